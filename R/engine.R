@@ -1,0 +1,53 @@
+# An engine is a target opened in C. It lasts for one call and is never saved. Its functions take
+# points as columns, in the sampler's coordinates, and the potential is minus the log density.
+
+#' Vector instructions that this machine offers
+#'
+#' The package uses the first, unless the option `pdmpsplit.backend` names another.
+#'
+#' @return The names of the back ends, fastest first.
+#' @examples
+#' pdmp_backends()
+#' @export
+pdmp_backends <- function() .Call(C_backends)
+
+open_engine <- function(target) {
+  backend <- getOption("pdmpsplit.backend") %||% pdmp_backends()[1]
+  list(target = target, dim = target$dim, handle = .Call(C_open_target, target, backend))
+}
+
+potential_at <- function(engine, points) .Call(C_potential, engine$handle, points)
+
+# `scale` sets the width of finite differences, for a target that has no gradient.
+gradient_at <- function(engine, points, scale) .Call(C_gradient, engine$handle, points, scale)
+
+curvature_at <- function(engine, point) .Call(C_curvature, engine$handle, point)
+
+report_at <- function(engine, points) .Call(C_report, engine$handle, points)
+
+# A search looks at places far from any that a chain visits. A function that fails there has, for
+# the search, no value. An error that a second try does not repeat, such as a time limit, has
+# another cause and goes on to the user.
+probe <- function(evaluate, points, size) {
+  attempt <- function(points) tryCatch(suppressWarnings(evaluate(points)), error = identity)
+  values <- attempt(points)
+  if (!inherits(values, "error")) {
+    return(values)
+  }
+  points <- as.matrix(points)
+  again <- lapply(seq_len(ncol(points)), function(k) attempt(points[, k]))
+  failed <- vapply(again, inherits, NA, "error")
+  if (!any(failed) || inherits(values, "pdmpsplit_error")) stop(values)
+  again[failed] <- list(rep(NaN, size))
+  unlist(again)
+}
+
+# Inf wherever the density is not a positive number.
+probe_potential <- function(engine, points) {
+  values <- probe(function(x) potential_at(engine, x), points, 1)
+  replace(values, !is.finite(values), Inf)
+}
+
+probe_gradient <- function(engine, points, scale) {
+  matrix(probe(function(x) gradient_at(engine, x, scale), points, engine$dim), engine$dim)
+}

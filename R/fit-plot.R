@@ -1,0 +1,137 @@
+#' Plot a fit
+#'
+#' @param x A fit.
+#' @param type What to draw.
+#' * `"overview"`: the trace and the density of each variable, side by side.
+#' * `"trace"`, `"density"`: one of those, with a line for each chain. The lines should overlap.
+#' * `"intervals"`: medians with central 50% and 95% intervals.
+#' * `"pairs"`: a scatter plot for each pair of variables.
+#' * `"path"`: successive positions of one chain in the plane of two variables, over all draws.
+#' @param variables Names or positions of the variables to draw. The default is the first few.
+#' @param chain,steps For `"path"`: which chain, and how many of its stored steps.
+#' @param ... Graphical parameters, for [graphics::par()].
+#' @return `x`, invisibly.
+#' @examples
+#' fit <- pdmp_glm(mpg ~ wt + hp, data = mtcars, seed = 1)
+#' plot(fit)
+#' plot(fit, "intervals", variables = c("wt", "sigma"))
+#' plot(fit, "path", variables = c("wt", "hp"))
+#' @export
+plot.pdmp_fit <- function(x, type = c("overview", "trace", "density", "intervals", "pairs", "path"),
+                          variables = NULL, chain = 1, steps = 50, ...) {
+  most <- c(overview = 8, trace = 12, density = 12, intervals = 30, pairs = 5, path = 2)
+  type <- check_choice(type, "type", names(most))
+  draws <- stored_matrix(x, "plot()")
+  variables <- choose_plotted(variables, colnames(draws), most[[type]], type)
+  draws <- draws[, variables, drop = FALSE]
+  if (!all(is.finite(draws))) {
+    abort("The draws of ", quote_names(colnames(draws)[!is.finite(colSums(draws))]), " are not finite.")
+  }
+  # Setting the layout resets the text size, so that is restored last.
+  old <- graphics::par(unique(c("mfrow", "mar", "mgp", "tcl", "las", "cex", names(list(...)))))
+  panels <- type %in% c("overview", "trace", "density", "pairs")
+  on.exit(graphics::par(if (panels) old else old[names(old) != "mfrow"]))
+  graphics::par(mgp = c(1.9, 0.5, 0), tcl = -0.3, ...)
+  switch(type,
+    overview = plot_panels(x, variables, list(plot_trace, plot_density)),
+    trace = plot_panels(x, variables, list(plot_trace)),
+    density = plot_panels(x, variables, list(plot_density)),
+    intervals = plot_intervals(draws),
+    pairs = plot_pairs(draws),
+    path = plot_path(draws, nrow(x$draws), check_count(chain, "chain", upper = ncol(x$draws)),
+      steps = check_count(steps, "steps")
+    )
+  )
+  invisible(x)
+}
+
+choose_plotted <- function(variables, names, most, type) {
+  if (is.null(variables)) {
+    variables <- seq_len(min(length(names), most))
+    if (length(names) > most && type != "path") {
+      message("Showing ", most, " of ", length(names), " variables. Choose with `variables`.")
+    }
+  }
+  variables <- select_variables(variables, names, "variables")
+  if (type == "pairs" && length(variables) < 2 || type == "path" && length(variables) != 2) {
+    abort("A plot of `type` \"", type, "\" needs two `variables`.")
+  }
+  variables
+}
+
+# Okabe and Ito's palette, which suits colour-blind readers, without its black and yellow.
+plot_colors <- function(count) {
+  rep_len(c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"), count)
+}
+
+evenly_spaced <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
+
+plot_panels <- function(fit, variables, painters) {
+  across <- min(ceiling(length(variables) / 4), 4 %/% length(painters))
+  down <- min(ceiling(length(variables) / across), 4)
+  graphics::par(mfrow = c(down, across * length(painters)), mar = c(3, 3, 1.8, 0.6))
+  for (variable in variables) {
+    for (paint in painters) paint(variable_draws(fit, variable), fit$keep$names[variable], fit$thin)
+  }
+}
+
+plot_trace <- function(draws, name, thin) {
+  rows <- evenly_spaced(nrow(draws), 1000)
+  graphics::matplot(rows * thin, draws[rows, , drop = FALSE],
+    type = if (length(rows) > 1) "l" else "p", pch = 16, lty = 1, lwd = 0.6,
+    col = plot_colors(ncol(draws)), main = name, xlab = "Step", ylab = "Value"
+  )
+}
+
+plot_density <- function(draws, name, thin) {
+  # Far outliers would squeeze the body of a heavy-tailed variable into one line.
+  quartiles <- stats::quantile(draws, c(0.25, 0.75), names = FALSE)
+  limits <- range(draws)
+  if (diff(quartiles) > 0) {
+    limits <- clamp(limits, quartiles[1] - 5 * diff(quartiles), quartiles[2] + 5 * diff(quartiles))
+  }
+  width <- if (length(draws) > 1) 1.5 * stats::bw.nrd0(draws) else 1
+  if (diff(limits) == 0) limits <- limits + c(-3, 3) * width
+  curves <- apply(draws, 2, function(chain) {
+    stats::density(chain, bw = width, from = limits[1], to = limits[2], n = 256)$y
+  })
+  graphics::matplot(seq(limits[1], limits[2], length.out = 256), curves,
+    type = "l", lty = 1, col = plot_colors(ncol(draws)), ylim = c(0, max(curves)), main = name,
+    xlab = "Value", ylab = "Density"
+  )
+}
+
+plot_intervals <- function(draws) {
+  points <- apply(draws, 2, stats::quantile, c(0.025, 0.25, 0.5, 0.75, 0.975))
+  rows <- rev(seq_len(ncol(draws)))
+  graphics::par(mar = c(3.2, min(2 + 0.5 * max(nchar(colnames(draws))), 14), 1, 1))
+  graphics::plot(range(points), c(0.5, ncol(draws) + 0.5),
+    type = "n", yaxt = "n", ylab = "", xlab = "Median, with central 50% and 95% intervals"
+  )
+  graphics::axis(2, rows, colnames(draws), las = 1)
+  graphics::abline(v = 0, col = "grey70", lty = 2)
+  graphics::segments(points[1, ], rows, points[5, ], rows, col = plot_colors(1))
+  graphics::segments(points[2, ], rows, points[4, ], rows, col = plot_colors(1), lwd = 4)
+  graphics::points(points[3, ], rows, pch = 21, bg = "white")
+}
+
+plot_pairs <- function(draws) {
+  graphics::pairs(draws[evenly_spaced(nrow(draws), 2000), , drop = FALSE],
+    pch = 16, cex = 0.4, gap = 0.4, col = grDevices::adjustcolor(plot_colors(1), 0.3)
+  )
+}
+
+plot_path <- function(draws, rows, chain, steps) {
+  path <- draws[(chain - 1) * rows + seq_len(min(steps + 1, rows)), , drop = FALSE]
+  cloud <- rbind(draws[evenly_spaced(nrow(draws), 3000), , drop = FALSE], path)
+  graphics::par(mar = c(3.2, 3.2, 2, 1))
+  graphics::plot(cloud,
+    pch = 16, cex = 0.4, col = "grey80",
+    main = paste(count_of(nrow(path) - 1, "stored step"), "of chain", chain)
+  )
+  graphics::lines(path, type = "o", pch = 16, cex = 0.6, col = plot_colors(1))
+  graphics::points(path[1, , drop = FALSE], pch = 17, cex = 1.4, col = plot_colors(2)[2])
+  graphics::legend("topright", c("Start", "Path", "All draws"),
+    pch = c(17, 16, 16), lty = c(0, 1, 0), col = c(plot_colors(2)[2:1], "grey80"), bty = "n"
+  )
+}

@@ -1,0 +1,70 @@
+#' @rdname pdmp_fit
+#' @export
+print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
+  check_fit(x, "x")
+  count <- length(summary_names(x))
+  shown <- seq_len(min(count, check_count(most, "most")))
+  cat(describe_target(x$target), describe_run(x), describe_exactness(x), "", sep = "\n")
+  print(format_summary(summarise_variables(x, shown, c(0.025, 0.975)), digits), right = TRUE)
+  if (count > length(shown)) {
+    cat("... and ", count_of(count - length(shown), "more variable"), ": see summary().\n", sep = "")
+  }
+  if (length(x$problems) > 0) {
+    lines <- strsplit(format_problems(x$problems), "\n", fixed = TRUE)[[1]]
+    cat("", strwrap(lines, exdent = 2), sep = "\n")
+  }
+  invisible(x)
+}
+
+describe_target <- function(target) UseMethod("describe_target")
+
+#' @export
+describe_target.default <- function(target) paste("Target:", target$title)
+
+describe_run <- function(fit) {
+  c(
+    sampler_title(fit$sampler),
+    paste0(
+      count_of(ncol(fit$draws), "chain"), " of ", count_of(steps_taken(fit$state), "step"),
+      " after ", format_count(fit$warmup), " of warm-up",
+      if (fit$thin > 1) paste0(", 1 in ", format_count(fit$thin), " stored"),
+      "; step size ", signif(fit$tuning$step_size, 3),
+      if (fit$sampler$adjust) {
+        sprintf(", acceptance %.2f", mean(sampler_stats(fit)$accept_rate))
+      }
+    )
+  )
+}
+
+describe_exactness <- function(fit) {
+  on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate)
+  if (!fit$sampler$adjust) {
+    paste0(
+      "The draws carry a step-size bias, of the order of its square",
+      if (on_grid) ", and each chain stays on a grid", "."
+    )
+  } else if (on_grid) {
+    "With `jitter = 0` each chain stays on a grid, and samples the target restricted to it."
+  } else {
+    "The draws are exact: the step size leaves only Monte Carlo error."
+  }
+}
+
+# Each row is shown to the precision that its standard deviation calls for.
+format_summary <- function(table, digits) {
+  digits <- check_count(digits, "digits", upper = 15)
+  locations <- as.matrix(table[c("mean", "sd", "q2.5", "q97.5")])
+  shown <- t(vapply(seq_len(nrow(table)), function(row) {
+    values <- locations[row, ]
+    places <- digits - 1 - floor(log10(values[["sd"]]))
+    if (is.finite(places)) values <- round(values, places)
+    format(values, digits = if (is.finite(places)) 15 else digits)
+  }, character(4)))
+  shown <- data.frame(
+    shown,
+    rhat = sprintf("%.2f", table$rhat), ess_bulk = round(table$ess_bulk),
+    ess_tail = round(table$ess_tail), row.names = table$variable
+  )
+  known <- vapply(table[names(shown)], function(column) !all(is.na(column)), NA)
+  shown[known | names(shown) == "mean"]
+}

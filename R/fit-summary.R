@@ -1,0 +1,95 @@
+#' @rdname pdmp_fit
+#' @export
+summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ...) {
+  check_fit(object, "object")
+  probs <- check_numbers(probs, "probs")
+  if (any(probs < 0 | probs > 1)) abort("`probs` must lie from 0 to 1.")
+  summarise_variables(object, seq_along(summary_names(object)), probs)
+}
+
+has_draws <- function(fit) length(fit$draws) > 0
+
+summary_names <- function(fit) if (has_draws(fit)) fit$keep$names else fit$target$names
+
+summarise_variables <- function(fit, variables, probs) {
+  columns <- c(
+    "mean", "sd", paste0("q", 100 * probs), "mcse_mean", "rhat", "ess_bulk", "ess_tail"
+  )
+  table <- matrix(NA_real_, length(variables), length(columns), dimnames = list(NULL, columns))
+  if (has_draws(fit)) {
+    for (k in seq_along(variables)) {
+      table[k, ] <- summarise_draws_of(variable_draws(fit, variables[k]), probs)
+    }
+  } else {
+    moments <- posterior_moments(fit)
+    table[, c("mean", "sd")] <- c(moments$mean[variables], moments$sd[variables])
+  }
+  data.frame(variable = summary_names(fit)[variables], table, check.names = FALSE)
+}
+
+# Iteration x chain.
+variable_draws <- function(fit, variable) matrix(fit$draws[, , variable], nrow(fit$draws))
+
+summarise_draws_of <- function(draws, probs) {
+  quantiles <- if (anyNA(draws)) NA * probs else stats::quantile(draws, probs, names = FALSE)
+  diagnostics <- rep(NA_real_, 4)
+  if (nrow(draws) >= 8 && all(is.finite(draws))) {
+    # posterior warns when it caps the effective size of draws that are better than independent.
+    diagnostics <- suppressWarnings(c(
+      posterior::mcse_mean(draws), posterior::rhat(draws), posterior::ess_bulk(draws),
+      posterior::ess_tail(draws)
+    ))
+  }
+  c(mean(draws), stats::sd(draws), quantiles, diagnostics)
+}
+
+# The positions, among summary_names(), of the variables that coef() and its kin report.
+estimated_variables <- function(fit) {
+  names <- summary_names(fit)
+  if (inherits(fit, "pdmp_glm") && fit$target$kind == "linear") {
+    which(names != fit$target$names[fit$target$dim])
+  } else {
+    seq_along(names)
+  }
+}
+
+#' @rdname pdmp_fit
+#' @importFrom stats coef
+#' @export
+coef.pdmp_fit <- function(object, ...) {
+  check_fit(object, "object")
+  means <- if (has_draws(object)) colMeans(object$draws, dims = 2) else posterior_moments(object)$mean
+  means[estimated_variables(object)]
+}
+
+#' @rdname pdmp_fit
+#' @importFrom stats vcov
+#' @export
+vcov.pdmp_fit <- function(object, ...) {
+  stats::cov(stored_matrix(object, "vcov()")[, estimated_variables(object), drop = FALSE])
+}
+
+#' @rdname pdmp_fit
+#' @importFrom stats confint
+#' @export
+confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
+  draws <- stored_matrix(object, "confint()")
+  probs <- central_probs(level)
+  parm <- if (missing(parm)) {
+    estimated_variables(object)
+  } else {
+    select_variables(parm, colnames(draws), "parm")
+  }
+  limits <- t(apply(draws[, parm, drop = FALSE], 2, stats::quantile, probs, names = FALSE))
+  colnames(limits) <- paste(format(100 * probs, trim = TRUE), "%")
+  limits
+}
+
+central_probs <- function(level) (1 + c(-1, 1) * check_fraction(level, "level")) / 2
+
+stored_matrix <- function(fit, user) {
+  if (!has_draws(check_fit(fit))) {
+    abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
+  }
+  as.matrix(fit)
+}

@@ -1,0 +1,120 @@
+#' Working with a fit
+#'
+#' [pdmp_sample()] and [pdmp_glm()] return a fit. It is plain R data: it survives [saveRDS()], and
+#' opens on another machine and in every later version of the package.
+#'
+#' The `posterior` package's `as_draws()` family and `coda::as.mcmc.list()` also take a fit.
+#'
+#' @param x,object A fit.
+#' @param probs The probabilities of the quantiles to show.
+#' @param digits The number of significant digits to show.
+#' @param most The largest number of variables to show.
+#' @param parm Names or positions of variables. The default is those of `coef()`.
+#' @param level The probability of the central interval.
+#' @param row.names,optional Not used.
+#' @param ... Not used.
+#' @return
+#' * `summary()`: a data frame with a row for each stored `variable`: its `mean`, `sd`, quantiles,
+#'   the Monte Carlo standard error `mcse_mean`, and `rhat`, `ess_bulk` and `ess_tail` as the
+#'   `posterior` package defines them. With `keep = FALSE`, only `mean` and `sd` are known.
+#' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
+#'   regression these cover the coefficients, without `sigma`.
+#' * `as.array()`: the draws as iteration x chain x variable.
+#' * `as.matrix()`, `as.data.frame()`: the draws with a column for each variable, chain after chain.
+#' @seealso [plot.pdmp_fit()], [predict.pdmp_glm()], [posterior_moments()], [sampler_stats()],
+#'   [pdmp_continue()]
+#' @examples
+#' fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)
+#' summary(fit)
+#' confint(fit)
+#' head(as.data.frame(fit))
+#' @name pdmp_fit
+NULL
+
+# A fit before its first step.
+new_fit <- function(target, sampler, warm, keep, thin, time_warmup) {
+  structure(
+    list(
+      format_version = format_version, target = target, sampler = sampler, tuning = warm$tuning,
+      state = begin_sampling(warm$state), keep = keep, thin = thin, warmup = warm$steps,
+      warmup_gradients = unname(warm$gradients), time_warmup = time_warmup, time_sampling = 0,
+      draws = new_draws(0, ncol(warm$state$position), keep$names), problems = character()
+    ),
+    class = c(if (inherits(target, "pdmp_regression")) "pdmp_glm", "pdmp_fit")
+  )
+}
+
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "pdmp_fit")) reject_argument(name, "a fit from pdmp_sample()", fit)
+  check_format(fit, name)
+  whole <- tryCatch(is_whole_fit(fit), error = function(error) FALSE)
+  if (!isTRUE(whole)) abort("The parts of `", name, "` do not match. Was it edited by hand?")
+  fit
+}
+
+is_whole_fit <- function(fit) {
+  state <- fit$state
+  chains <- ncol(state$position)
+  same <- function(a, b) identical(as.double(a), as.double(b))
+  all(
+    is.double(fit$draws), is.numeric(fit$tuning$step_size), length(fit$tuning$step_size) == 1,
+    same(dim(fit$draws), c(steps_taken(state) %/% fit$thin, chains, length(fit$keep$names))),
+    same(dim(state$counts), c(length(count_names), chains)),
+    vapply(state[c("position", "mean", "squares")], function(part) {
+      same(dim(part), c(fit$target$dim, chains))
+    }, NA)
+  )
+}
+
+#' Mean and standard deviation of every variable
+#'
+#' These are accumulated over all steps after warm-up and all chains, whatever `keep` and `thin`
+#' are.
+#'
+#' @param fit A fit.
+#' @return A list of two named vectors, `mean` and `sd`.
+#' @examples
+#' fit <- pdmp_sample(target_gaussian(1:3), keep = FALSE, seed = 1)
+#' posterior_moments(fit)
+#' @export
+posterior_moments <- function(fit) {
+  state <- check_fit(fit)$state
+  steps <- steps_taken(state)
+  mean <- rowMeans(state$mean)
+  squares <- rowSums(state$squares) + steps * rowSums((state$mean - mean)^2)
+  draws <- steps * ncol(state$mean)
+  sd <- if (draws > 1) sqrt(squares / (draws - 1)) else NA * mean
+  list(mean = stats::setNames(mean, fit$target$names), sd = stats::setNames(sd, fit$target$names))
+}
+
+#' What the sampler did
+#'
+#' @param fit A fit.
+#' @return A data frame with a row for each `chain`. Counts are of the steps after warm-up.
+#' * `step_size`, `refresh_rate`: as given or tuned.
+#' * `accept_rate`: the mean probability of acceptance; 1 without the Metropolis filter.
+#' * `n_gradient`, `n_density`: evaluations of the gradient and, by the filter, of the log density.
+#' * `n_bounce`: reflections, or for Zig-Zag flips of single coordinates.
+#' * `n_nonfinite`: proposals rejected because the log density or gradient was not finite.
+#' * `n_gradient_warmup`: gradients in the steps of warm-up.
+#' * `time_warmup`, `time_sampling`: elapsed seconds, shared equally among the chains. Warm-up
+#'   includes the search for the mode.
+#' @examples
+#' sampler_stats(pdmp_sample(target_quartic(), seed = 1))
+#' @export
+sampler_stats <- function(fit) {
+  counts <- as.data.frame(t(check_fit(fit)$state$counts))
+  data.frame(
+    chain = seq_len(nrow(counts)),
+    step_size = fit$tuning$step_size,
+    refresh_rate = fit$tuning$refresh_rate,
+    accept_rate = 1 - counts$rejections / counts$steps,
+    n_gradient = counts$gradients,
+    n_density = counts$densities,
+    n_bounce = counts$bounces,
+    n_nonfinite = counts$nonfinite,
+    n_gradient_warmup = fit$warmup_gradients,
+    time_warmup = fit$time_warmup / nrow(counts),
+    time_sampling = fit$time_sampling / nrow(counts)
+  )
+}

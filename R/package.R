@@ -1,0 +1,30 @@
+#' pdmpsplit: Zig-Zag and Bouncy Particle samplers by splitting schemes
+#'
+#' A *target* says what to sample, a *sampler* says how to step, and a *fit* holds what came out.
+#' Start with [pdmp_glm()] for a regression, or with [target_function()] and [pdmp_sample()] for a
+#' model of your own.
+#'
+#' @section Options:
+#' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit may take. The default is
+#'   `4e9`.
+#' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
+#'   the fastest. A seed gives the same draws only with the same back end.
+#'
+#' @section Conditions:
+#' Errors have class `pdmpsplit_error` and warnings class `pdmpsplit_warning`. An error in a
+#' function that you supply reaches you unchanged.
+#'
+#' @references Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling
+#'   with splitting schemes. *Journal of Machine Learning Research*.
+#' @useDynLib pdmpsplit, .registration = TRUE, .fixes = "C_"
+#' @keywords internal
+"_PACKAGE"
+
+# Of saved targets and fits. See "Saved objects" in docs/architecture.md before changing it.
+format_version <- 1L
+
+`%||%` <- function(value, default) if (is.null(value)) default else value
+
+seconds_now <- function() as.double(Sys.time())
+
+clamp <- function(value, lower, upper) pmin.int(pmax.int(value, lower), upper)

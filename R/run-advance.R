@@ -1,0 +1,62 @@
+# A runner advances chains in chunks of about a tenth of a second, between which R handles
+# interrupts and progress. It is an environment, so that its pace carries over from call to call.
+new_runner <- function(engine, cores, total_steps, progress) {
+  runner <- new.env(parent = emptyenv())
+  runner$engine <- engine
+  runner$cores <- cores
+  runner$chunk <- 1
+  runner$done <- 0
+  if (progress) runner$bar <- utils::txtProgressBar(0, total_steps, style = 3, file = stderr())
+  runner
+}
+
+close_runner <- function(runner) {
+  if (!is.null(runner$bar)) close(runner$bar)
+  runner$bar <- NULL
+}
+
+keep_pace <- function(runner, steps, began) {
+  affordable <- 0.1 * steps / max(seconds_now() - began, 1e-6)
+  runner$chunk <- max(1, floor(min(affordable, 16 * runner$chunk, 1e8)))
+  runner$done <- runner$done + steps
+  if (!is.null(runner$bar)) utils::setTxtProgressBar(runner$bar, runner$done)
+}
+
+no_store <- list(thin = 1L)
+
+advance_chunk <- function(runner, dynamics, state, steps, store) {
+  joint <- any(c("DR", "BR") %in% dynamics$moves)
+  if (joint && isTRUE(dynamics$refresh_rate * dynamics$step_size > 1e4)) {
+    abort("`refresh_rate` times `step_size` asks for more than 10,000 refreshments in every step.")
+  }
+  state$step_size[] <- dynamics$step_size
+  state <- .Call(C_advance, runner$engine$handle, dynamics, state, steps, store, runner$cores)
+  if (any(state$failed != 0)) {
+    chain <- which(state$failed != 0)[1]
+    stop_unadjusted(runner, state, chain, "gradient", state$counts[["steps", chain]])
+  }
+  state
+}
+
+stop_unadjusted <- function(runner, state, chain, what, step) {
+  place <- report_at(runner$engine, state$position[, chain])
+  warming_up <- is.null(state$mean)
+  if (warming_up) step <- step + (runner$steps_before %||% 0)
+  abort(
+    "The ", what, " is not finite at ", format_point(place), ", which chain ", chain,
+    " reached in step ", format_count(step), if (warming_up) " of warm-up",
+    ". An unadjusted sampler cannot reject that step: use `adjust = TRUE` or a smaller ",
+    "`step_size` than ", signif(state$step_size[chain], 3), "."
+  )
+}
+
+advance <- function(runner, dynamics, state, steps, store = no_store) {
+  while (steps > 0) {
+    began <- seconds_now()
+    chunk <- min(steps, runner$chunk)
+    state <- advance_chunk(runner, dynamics, state, chunk, store)
+    keep_pace(runner, chunk, began)
+    steps <- steps - chunk
+  }
+  state
+}

@@ -1,0 +1,97 @@
+# Where the chains start: their `positions` as columns and, if `approximate`, a `factor` for the
+# target's spread. Starts that the user gave are kept, unless `move_far` and they are so far out
+# that a chain would spend its warm-up on the way in.
+choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
+  given <- !is.null(init)
+  starts <- if (given) given_starts(engine, init, chains) else random_starts(engine, chains)
+  if (given && !approximate) {
+    return(list(positions = starts))
+  }
+  guess <- approximate_target(engine$target, engine, starts, dense)
+  for (chain in seq_len(chains)) {
+    center <- guess$centers[, chain]
+    level <- probe_potential(engine, center)
+    far <- function() potential_at(engine, starts[, chain]) - level > 50 + 5 * engine$dim
+    if (!given || (move_far && far())) {
+      starts[, chain] <- disperse(engine, center, level, guess$factor)
+    }
+  }
+  list(positions = starts, factor = guess$factor)
+}
+
+# Wider than the guess, so that chains which fail to mix can be seen to.
+disperse <- function(engine, center, level, factor) {
+  for (width in 1.5 * 0.7^(0:30)) {
+    start <- center + width * drop(factor_times(factor, stats::rnorm(engine$dim)))
+    if (probe_potential(engine, start) - level < 10 + 2 * engine$dim) {
+      return(start)
+    }
+  }
+  center
+}
+
+start_problem <- function(engine, x) {
+  potential <- potential_at(engine, x)
+  if (!is.finite(potential)) {
+    return(paste("log density is", format(-potential)))
+  }
+  if (!lacks_gradient(engine$target) && !all(is.finite(gradient_at(engine, x, NULL)))) {
+    return("gradient is not finite")
+  }
+  NULL
+}
+
+# Later tries suit supports such as the positive numbers, the unit cube, a simplex and ordered
+# values.
+random_start <- function(dim, try) {
+  size <- 10^sample(-2:3, 1)
+  switch(if (try <= 3) 1 else 2 + try %% 6,
+    stats::runif(dim, -2, 2),
+    stats::runif(dim),
+    stats::runif(dim) / dim,
+    sort(stats::runif(dim, 0, size)),
+    stats::runif(dim, -size, size),
+    size * stats::runif(dim, 0.5, 2),
+    -size * stats::runif(dim)
+  )
+}
+
+random_starts <- function(engine, chains, tries = 100) {
+  starts <- matrix(0, engine$dim, chains)
+  for (chain in seq_len(chains)) {
+    for (try in seq_len(tries)) {
+      starts[, chain] <- random_start(engine$dim, try)
+      problem <- suppressWarnings(start_problem(engine, starts[, chain]))
+      if (is.null(problem)) break
+    }
+    if (!is.null(problem) && chain == 1) {
+      abort(
+        "No starting point was found in ", tries, " random tries. At the last, the ", problem,
+        ". Give `init`, a point where the log density and its gradient are finite."
+      )
+    }
+    if (!is.null(problem)) starts[, chain] <- starts[, 1]
+  }
+  starts
+}
+
+given_starts <- function(engine, init, chains) {
+  if (is.function(init)) {
+    takes_chain <- length(setdiff(names(formals(init)), "...")) > 0
+    init <- lapply(seq_len(chains), function(chain) if (takes_chain) init(chain) else init())
+  } else if (!is.list(init)) {
+    init <- rep(list(init), chains)
+  } else if (length(init) != chains || identical(names(init), engine$target$names)) {
+    abort("A list in `init` must hold one vector for each of the ", count_of(chains, "chain"), ".")
+  }
+  starts <- vapply(seq_len(chains), function(chain) {
+    x <- check_point(init[[chain]], "init", engine$target)
+    position <- sampler_coordinates(engine$target, x)$position
+    problem <- if (is.null(position)) "log density is -Inf" else start_problem(engine, position)
+    if (!is.null(problem)) {
+      abort("The ", problem, " at the `init` of chain ", chain, ", ", format_point(x), ".")
+    }
+    position
+  }, numeric(engine$dim))
+  matrix(starts, engine$dim)
+}

@@ -1,0 +1,52 @@
+# The state of all chains, with a column for each. src/glue/state.c reads and writes it.
+
+count_names <- c(
+  "steps", "gradients", "densities", "bounces", "refreshments", "nonfinite", "rejections", "stall",
+  "longest_stall"
+)
+
+# Each chain has its own generator, seeded with 256 bits from R's.
+new_streams <- function(chains) matrix(as.raw(sample.int(256, 32 * chains, TRUE) - 1), 32)
+
+# NaN marks what C has yet to compute: the gradient, the potential and the first velocity.
+new_state <- function(positions, streams) {
+  chains <- ncol(positions)
+  reset_counts(list(
+    position = positions,
+    velocity = array(0, dim(positions)),
+    gradient = array(NaN, dim(positions)),
+    potential = rep(NaN, chains),
+    refresh_clock = rep(NaN, chains),
+    step_size = rep(NaN, chains),
+    failed = numeric(chains),
+    stream = streams
+  ))
+}
+
+reset_counts <- function(state) {
+  chains <- ncol(state$position)
+  state$counts <- matrix(0, length(count_names), chains, dimnames = list(count_names, NULL))
+  state
+}
+
+# Running moments mark the sampling phase.
+begin_sampling <- function(state) {
+  state$mean <- array(0, dim(state$position))
+  state$squares <- array(0, dim(state$position))
+  reset_counts(state)
+}
+
+steps_taken <- function(state) state$counts[["steps", 1]]
+
+# What src/glue/dynamics.c reads. `tuning` holds step_size, refresh_rate, factor, rough_gradient
+# and difference_scale.
+sampler_dynamics <- function(sampler, tuning) {
+  word <- active_moves(sampler$scheme, sampler$refresh_rate)
+  c(word, tuning, list(
+    velocity = sampler$velocity %||% "signs",
+    excess_rate = sampler$excess_rate %||% 0,
+    smooth_rates = identical(sampler$rates, "smooth"),
+    adjust = sampler$adjust,
+    jitter = sampler$jitter
+  ))
+}

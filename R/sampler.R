@@ -1,0 +1,134 @@
+#' Zig-Zag and Bouncy Particle samplers
+#'
+#' Both move a particle in straight lines, and change its velocity where the density falls.
+#' Zig-Zag flips the signs of single coordinates; the Bouncy Particle sampler reflects the whole
+#' velocity in the gradient. A step runs three moves in turn: **D** drifts, **B** bounces and
+#' **R** draws a new velocity. Zig-Zag is the default, and is usually the faster.
+#'
+#' @section Schemes:
+#' `scheme` is a palindrome over D, B and R. The middle letter runs for the whole step and the
+#' others for half; a letter that occurs more often shares the step in the same proportions.
+#' Without an R, refreshment is part of B. In `"DR_B_DR"` and `"B_DR_B"`, drift and refreshment
+#' run together, exactly. A gradient is computed only when the particle has moved since the last,
+#' which is once a step for `"DBD"`, `"RDBDR"`, `"DBRBD"`, `"DRBRD"`, `"BDRDB"`, `"BDB"` and those
+#' two.
+#'
+#' The Metropolis filter compares the bounce at the midpoint of a step with the bounce of the
+#' reverse step. So only DBD can be adjusted, with refreshment outside it.
+#'
+#' @section The grid:
+#' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the
+#' filter. Means are then still accurate, but quantiles are no finer than the grid.
+#'
+#' @param step_size The duration of a step, in the units of the metric. `NULL` tunes it in warm-up:
+#'   with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
+#'   against the Monte Carlo error of the run.
+#' @param subsample Whether to use the target's split of its forces into many terms.
+#' @param adjust Whether to apply the non-reversible Metropolis filter, which removes the bias of
+#'   order `step_size^2` at the cost of one log density a step.
+#' @param scheme The order of the moves. See "Schemes".
+#' @param refresh_rate The rate at which the velocity is drawn afresh. `NULL` tunes it in warm-up.
+#' @param metric The covariance that the sampler takes the target to have. `"dense"` and
+#'   `"diagonal"` learn it in warm-up, and `"auto"` chooses between them. `"unit"` is the identity.
+#'   A vector of variances or a covariance matrix is used as it is. In a Gaussian regression, its
+#'   last coordinate is `log(sigma)`.
+#' @param jitter Each step lasts `step_size` times a uniform number between `1 - jitter` and
+#'   `1 + jitter`.
+#' @param rates With `s` the rate at which a coordinate's motion lowers the log density, it flips
+#'   at rate `max(s, 0)` (`"canonical"`) or `log(1 + exp(s))` (`"smooth"`).
+#' @param excess_rate A constant added to the rate of every coordinate.
+#' @param velocity Whether velocities are uniform on the unit sphere or standard normal.
+#' @return A sampler, for [pdmp_sample()] or [pdmp_glm()].
+#' @examples
+#' zigzag()
+#'
+#' # Algorithm 1 of the paper
+#' fit <- pdmp_sample(target_quartic(), zigzag(step_size = 0.2, adjust = FALSE), seed = 1)
+#' fit
+#'
+#' pdmp_sample(target_gaussian(c(0, 0)), bps(), seed = 1)
+#' @export
+zigzag <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
+                   refresh_rate = 0, metric = if (is.null(step_size)) "auto" else "unit",
+                   jitter = if (adjust) 0.3 else 0, rates = c("canonical", "smooth"),
+                   excess_rate = 0) {
+  sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
+  sampler$rates <- check_choice(rates, "rates", c("canonical", "smooth"))
+  sampler$excess_rate <- check_nonnegative(excess_rate, "excess_rate")
+  structure(sampler, class = c("pdmp_zigzag", "pdmp_sampler"))
+}
+
+#' @rdname zigzag
+#' @export
+bps <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
+                refresh_rate = NULL, metric = if (is.null(step_size)) "auto" else "unit",
+                jitter = if (adjust) 0.3 else 0, velocity = c("sphere", "gaussian")) {
+  sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
+  sampler$velocity <- check_choice(velocity, "velocity", c("sphere", "gaussian"))
+  structure(sampler, class = c("pdmp_bps", "pdmp_sampler"))
+}
+
+splitting_sampler <- function(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter) {
+  sampler <- list(
+    step_size = if (!is.null(step_size)) check_positive(step_size, "step_size"),
+    subsample = check_flag(subsample, "subsample"),
+    adjust = check_flag(adjust, "adjust"),
+    scheme = scheme,
+    refresh_rate = if (!is.null(refresh_rate)) check_nonnegative(refresh_rate, "refresh_rate"),
+    metric = check_metric(metric),
+    jitter = check_nonnegative(jitter, "jitter")
+  )
+  if (jitter > 1) reject_argument("jitter", "a number from 0 to 1", jitter)
+  if (subsample && adjust) {
+    abort(
+      "`adjust = TRUE` cannot go with `subsample = TRUE`: the Metropolis filter needs the whole ",
+      "log density at every step."
+    )
+  }
+  parse_scheme(scheme)
+  if (adjust) check_adjustable(scheme, refresh_rate)
+  sampler
+}
+
+check_metric <- function(metric) {
+  if (is.numeric(metric)) {
+    check_covariance(metric, "metric")
+  } else {
+    check_choice(metric, "metric", c("auto", "unit", "diagonal", "dense"))
+  }
+}
+
+# A sampler holds the arguments that made it, so making it again checks any edits by hand.
+check_sampler <- function(sampler) {
+  make <- switch(class(sampler)[1],
+    pdmp_zigzag = zigzag,
+    pdmp_bps = bps,
+    reject_argument("sampler", "a sampler such as zigzag() or bps()", sampler)
+  )
+  with_context("`sampler` is not valid: ", do.call(make, unclass(sampler)))
+}
+
+is_zigzag <- function(sampler) inherits(sampler, "pdmp_zigzag")
+
+stays_on_grid <- function(sampler, refresh_rate = sampler$refresh_rate) {
+  turns_in_drift <- "DR" %in% parse_scheme(sampler$scheme)$moves && !identical(refresh_rate, 0)
+  is_zigzag(sampler) && sampler$jitter == 0 && !turns_in_drift
+}
+
+sampler_title <- function(sampler) {
+  paste0(
+    if (sampler$adjust) "Metropolis-adjusted " else "Unadjusted ",
+    if (is_zigzag(sampler)) "Zig-Zag" else "Bouncy Particle", " sampler, scheme ", sampler$scheme
+  )
+}
+
+#' @export
+print.pdmp_sampler <- function(x, ...) {
+  describe <- function(value) {
+    if (is.null(value)) "tuned in warm-up" else if (length(value) > 1) "given" else format(value)
+  }
+  shown <- unclass(x)[setdiff(names(x), c("adjust", "scheme"))]
+  cat(sampler_title(x), "\n", sep = "")
+  cat(paste0("  ", format(names(shown)), "  ", vapply(shown, describe, ""), "\n"), sep = "")
+  invisible(x)
+}

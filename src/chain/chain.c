@@ -1,0 +1,64 @@
+#include "chain/chain.h"
+
+static inline void trace_add(Trace *trace, const double *values) {
+  if (trace->next) {
+    for (size_t k = 0; k < trace->variable_count; k++) {
+      trace->next[k * trace->stride] = values[trace->variables[k] - 1];
+    }
+    trace->next++;
+  }
+}
+
+static inline const double *current_report(Chain *chain) {
+  Particle *const particle = &chain->particle;
+  const Target *const target = particle->dynamics->target;
+  if (!target->table->report) {
+    return particle->position;
+  }
+  target->table->report(target, particle->position, particle->scratch, chain->report);
+  return chain->report;
+}
+
+void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
+  Particle *const particle = &chain->particle;
+  size_t since_stored = (size_t)fmod(particle->counts.steps, (double)chain->thin);
+  for (size_t step = 0; step < steps; step++) {
+    particle->counts.steps++;
+    if (!scheme_step(scheme, chain->step_size, particle, &chain->origin)) {
+      chain->failed = true;
+      return;
+    }
+    const double *report = NULL;
+    if (chain->mean) {
+      report = current_report(chain);
+      vector_update_moments(particle->kernels, particle->dim, 1 / particle->counts.steps, report,
+                            chain->mean, chain->squares);
+    }
+    if (++since_stored == chain->thin) {
+      since_stored = 0;
+      if (report) {
+        trace_add(&chain->draws, report);
+      } else {
+        trace_add(&chain->sites, particle->site);
+        trace_add(&chain->gradients, particle->gradient);
+      }
+    }
+  }
+}
+
+void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
+                    int threads) {
+  // One thread must stay out of OpenMP: R code may jump, and a forked child would hang in it.
+  if (threads <= 1) {
+    for (size_t i = 0; i < count; i++) {
+      chain_advance(chains[i], scheme, steps);
+    }
+    return;
+  }
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) schedule(dynamic)
+#endif
+  for (size_t i = 0; i < count; i++) {
+    chain_advance(chains[i], scheme, steps);
+  }
+}

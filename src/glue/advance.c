@@ -1,0 +1,70 @@
+// Runs all chains for one chunk of steps.
+#include <limits.h>
+
+#include "glue/dynamics.h"
+#include "glue/entry_points.h"
+#include "glue/machine.h"
+#include "glue/state.h"
+#include "glue/targets.h"
+
+// The chain's place in the array `name` of the store, if there is one. The array is filled in
+// place, since copying it for every chunk would double the memory of a run.
+static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t index,
+                        size_t chains, size_t steps) {
+  SEXP array = field(store, name);
+  if (Rf_isNull(array)) {
+    return (Trace){0};
+  }
+  SEXP variables = field(store, "variables");
+  if (TYPEOF(variables) != INTSXP) {
+    fail("The stored `variables` must be integers.");
+  }
+  const size_t count = (size_t)Rf_xlength(variables);
+  const int *const numbers = INTEGER(variables);
+  for (size_t k = 0; k < count; k++) {
+    if (numbers[k] < 1 || (size_t)numbers[k] > chain->particle.dim) {
+      fail("The stored `variables` must be among the target's.");
+    }
+  }
+  const size_t rows = (size_t)Rf_nrows(array);
+  double *const values = as_doubles(array, name, rows * chains * count);
+  const size_t done = (size_t)chain->particle.counts.steps;
+  const size_t skipped = count_field(store, "skipped_rows", 0, done / chain->thin);
+  if ((done + steps) / chain->thin - skipped > rows) {
+    fail("The array `%s` is too short for the run.", name);
+  }
+  return (Trace){values + index * rows + (done / chain->thin - skipped), rows * chains, numbers,
+                 count};
+}
+
+// Returns the new state, and leaves the old one as it was, so an interrupt costs only this chunk.
+SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store,
+                  SEXP cores) {
+  R_CheckUserInterrupt();
+  const Target *const target = target_from_handle(handle);
+  const Dynamics dynamics = read_dynamics(settings, target);
+  const Scheme scheme = read_scheme(settings, &dynamics);
+  const size_t steps = as_count(step_count, "steps", 0, INT_MAX);
+  const size_t count = state_chain_count(state);
+
+  Chain **const chains = take_memory(R_NilValue, count, sizeof(Chain *));
+  for (size_t i = 0; i < count; i++) {
+    Chain *const chain = chains[i] = load_chain(state, i, &dynamics, &scheme);
+    chain->thin = count_field(store, "thin", 1, INT_MAX);
+    chain->draws = open_trace(store, "draws", chain, i, count, steps);
+    chain->sites = open_trace(store, "sites", chain, i, count, steps);
+    chain->gradients = open_trace(store, "gradients", chain, i, count, steps);
+    if (chain->sites.next) {
+      chain->particle.site = take_vector(R_NilValue, chain->particle.position, target->dim);
+    }
+  }
+  const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
+  chains_advance(chains, count, &scheme, steps, thread_count(requested, count));
+
+  SEXP result = PROTECT(Rf_duplicate(state));
+  for (size_t i = 0; i < count; i++) {
+    save_chain(chains[i], i, result);
+  }
+  UNPROTECT(1);
+  return result;
+}

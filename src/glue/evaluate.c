@@ -1,0 +1,94 @@
+// A target's functions at given points, for mode search and for users. Points are the columns of a
+// matrix, in the sampler's coordinates.
+#include "glue/entry_points.h"
+#include "glue/targets.h"
+
+typedef struct {
+  const Target *target;
+  size_t count;
+  const double *points;
+  double *x;
+  void *scratch;
+} Evaluation;
+
+static Evaluation begin(SEXP handle, SEXP points) {
+  const Target *const target = target_from_handle(handle);
+  const size_t count = (size_t)Rf_xlength(points) / target->dim;
+  return (Evaluation){target, count, as_doubles(points, "x", count * target->dim),
+                      take_vector(R_NilValue, NULL, target->dim),
+                      take_memory(R_NilValue, target->scratch_bytes, 1)};
+}
+
+static double *point(const Evaluation *evaluation, size_t index) {
+  const size_t dim = evaluation->target->dim;
+  R_CheckUserInterrupt();
+  memcpy(evaluation->x, evaluation->points + index * dim, dim * sizeof(double));
+  return evaluation->x;
+}
+
+SEXP pdmp_potential(SEXP handle, SEXP points) {
+  const Evaluation at = begin(handle, points);
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)at.count));
+  for (size_t i = 0; i < at.count; i++) {
+    const double value = at.target->table->potential(at.target, point(&at, i), at.scratch);
+    REAL(result)[i] = value;
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+// The result has the shape of `points`. A NULL function means central differences at `scale`.
+static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, SEXP scale) {
+  const size_t dim = at->target->dim;
+  double *const value = take_vector(R_NilValue, NULL, dim);
+  SEXP result = PROTECT(Rf_duplicate(points));
+  for (size_t i = 0; i < at->count; i++) {
+    if (function) {
+      function(at->target, point(at, i), at->scratch, value);
+    } else {
+      difference_gradient(at->target, as_doubles(scale, "scale", dim), point(at, i), at->scratch,
+                          value);
+    }
+    memcpy(REAL(result) + i * dim, value, dim * sizeof(double));
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale) {
+  const Evaluation at = begin(handle, points);
+  return map_points(&at, points, at.target->table->gradient, scale);
+}
+
+// NULL if the target has none.
+SEXP pdmp_rough_gradient(SEXP handle, SEXP points) {
+  const Evaluation at = begin(handle, points);
+  const VectorField rough = at.target->table->rough_gradient;
+  return rough ? map_points(&at, points, rough, R_NilValue) : R_NilValue;
+}
+
+SEXP pdmp_report(SEXP handle, SEXP points) {
+  const Evaluation at = begin(handle, points);
+  const VectorField report = at.target->table->report;
+  return report ? map_points(&at, points, report, R_NilValue) : points;
+}
+
+// At one point. NULL if the target has none.
+SEXP pdmp_curvature(SEXP handle, SEXP x) {
+  const Evaluation at = begin(handle, x);
+  const size_t dim = at.target->dim;
+  if (!at.target->table->curvature || at.count != 1) {
+    return R_NilValue;
+  }
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, (int)dim, (int)dim));
+  double *const matrix = REAL(result);
+  memset(matrix, 0, dim * dim * sizeof(double));
+  at.target->table->curvature(at.target, point(&at, 0), at.scratch, matrix);
+  for (size_t j = 0; j < dim; j++) {
+    for (size_t i = 0; i < j; i++) {
+      matrix[i * dim + j] = matrix[j * dim + i];
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,22 @@
+// Memory that R owns, so that an error or an interrupt leaks nothing.
+//
+// An owner is an external pointer, and keeps the memory until it is collected. With R_NilValue as
+// owner, the memory lasts until the .Call returns.
+#ifndef PDMP_GLUE_MEMORY_H
+#define PDMP_GLUE_MEMORY_H
+
+#include "glue/r_api.h"
+#include "simd/algebra.h"
+
+void keep_alive(SEXP owner, SEXP object);
+
+// Zeroed and aligned, on cache lines of its own.
+void *take_memory(SEXP owner, size_t count, size_t size);
+
+// A padded copy of `values`, or zeros if that is NULL.
+double *take_vector(SEXP owner, const double *values, size_t length);
+
+// From a rows x columns matrix or, for a square map, a vector of its diagonal.
+LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns);
+
+#endif

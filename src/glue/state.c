@@ -1,0 +1,103 @@
+#include "glue/state.h"
+
+#include <float.h>
+
+#include "glue/memory.h"
+
+enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
+
+size_t state_chain_count(SEXP state) {
+  return (size_t)Rf_xlength(field(state, "step_size"));
+}
+
+static double *column(SEXP state, const char *name, size_t rows, size_t index) {
+  return doubles_field(state, name, rows * state_chain_count(state)) + rows * index;
+}
+
+static unsigned char *stream_column(SEXP state, size_t index) {
+  SEXP streams = field(state, "stream");
+  if (TYPEOF(streams) != RAWSXP ||
+      (size_t)Rf_xlength(streams) != STREAM_BYTES * state_chain_count(state)) {
+    fail("The state's `stream` must hold %d raw bytes a chain.", STREAM_BYTES);
+  }
+  return RAW(streams) + STREAM_BYTES * index;
+}
+
+static double *load_vector(SEXP state, const char *name, size_t dim, size_t index) {
+  return take_vector(R_NilValue, column(state, name, dim, index), dim);
+}
+
+static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Particle *particle) {
+  const Target *const target = dynamics->target;
+  const size_t dim = target->dim;
+  const bool unit_metric = map_is_identity(&dynamics->metric);
+  *particle = (Particle){.dynamics = dynamics, .kernels = target->kernels, .dim = dim};
+  particle->scratch = take_memory(R_NilValue, target->scratch_bytes, 1);
+  particle->position = load_vector(state, "position", dim, index);
+  particle->velocity = load_vector(state, "velocity", dim, index);
+  particle->gradient = load_vector(state, "gradient", dim, index);
+  particle->direction = unit_metric ? particle->velocity : take_vector(R_NilValue, NULL, dim);
+  particle->force = unit_metric ? particle->gradient : take_vector(R_NilValue, NULL, dim);
+  particle->potential = *column(state, "potential", 1, index);
+  particle->refresh_clock = *column(state, "refresh_clock", 1, index);
+  memcpy(&particle->counts, column(state, "counts", COUNT_FIELDS, index), sizeof(Counts));
+  stream_load(&particle->stream, stream_column(state, index));
+
+  // A gradient that belongs to another position is saved as NaN.
+  particle->gradient_is_current = !isnan(particle->gradient[0]);
+  if (particle->gradient_is_current) {
+    whiten_gradient(particle);
+  }
+  if (isnan(particle->refresh_clock)) {
+    dynamics->process.draw_velocity(particle);
+    particle->refresh_clock = stream_exponential(&particle->stream);
+  }
+}
+
+Chain *load_chain(SEXP state, size_t index, const Dynamics *dynamics, const Scheme *scheme) {
+  const size_t dim = dynamics->target->dim;
+  Chain *const chain = take_memory(R_NilValue, 1, sizeof(Chain));
+  load_particle(state, index, dynamics, &chain->particle);
+  chain->step_size = *column(state, "step_size", 1, index);
+  const double steps = chain->particle.counts.steps;
+  if (!(chain->step_size > 0 && chain->step_size <= DBL_MAX && steps >= 0 && steps < 0x1p53)) {
+    fail("The state's `step_size` must be positive, and its `counts` must not be negative.");
+  }
+  if (scheme_is_adjusted(scheme)) {
+    chain->origin = (Origin){take_vector(R_NilValue, NULL, dim), take_vector(R_NilValue, NULL, dim),
+                             take_vector(R_NilValue, NULL, dim)};
+  }
+  if (!Rf_isNull(field(state, "mean"))) {
+    chain->mean = load_vector(state, "mean", dim, index);
+    chain->squares = load_vector(state, "squares", dim, index);
+  }
+  if (dynamics->target->table->report) {
+    chain->report = take_vector(R_NilValue, NULL, dim);
+  }
+  return chain;
+}
+
+static void save_values(SEXP state, const char *name, size_t rows, size_t index,
+                        const void *values) {
+  memcpy(column(state, name, rows, index), values, rows * sizeof(double));
+}
+
+void save_chain(const Chain *chain, size_t index, SEXP state) {
+  const Particle *const particle = &chain->particle;
+  const size_t dim = particle->dim;
+  save_values(state, "position", dim, index, particle->position);
+  save_values(state, "velocity", dim, index, particle->velocity);
+  save_values(state, "gradient", dim, index, particle->gradient);
+  if (!particle->gradient_is_current) {
+    *column(state, "gradient", dim, index) = NAN;
+  }
+  save_values(state, "potential", 1, index, &particle->potential);
+  save_values(state, "refresh_clock", 1, index, &particle->refresh_clock);
+  save_values(state, "counts", COUNT_FIELDS, index, &particle->counts);
+  stream_save(&particle->stream, stream_column(state, index));
+  *column(state, "failed", 1, index) = chain->failed;
+  if (chain->mean) {
+    save_values(state, "mean", dim, index, chain->mean);
+    save_values(state, "squares", dim, index, chain->squares);
+  }
+}

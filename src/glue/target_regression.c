@@ -1,0 +1,92 @@
+// Regression targets, read from the lists that target_glm() makes.
+#include <float.h>
+#include <limits.h>
+#include <math.h>
+
+#include "glue/entry_points.h"
+#include "glue/targets.h"
+#include "targets/glm.h"
+#include "targets/linear.h"
+
+static Coefficients read_coefficients(SEXP spec, size_t count) {
+  SEXP prior = field(spec, "prior");
+  return (Coefficients){.count = count,
+                        .center = doubles_field(spec, "center", count),
+                        .scale = doubles_field(spec, "scale", count),
+                        .prior_mean = doubles_field(prior, "mean", count),
+                        .prior_precision = doubles_field(prior, "precision", count),
+                        .prior_df = doubles_field(prior, "df", count)};
+}
+
+static size_t row_count(SEXP list) {
+  const R_xlen_t rows = Rf_xlength(field(list, "response"));
+  if (rows < 1 || rows > INT_MAX) {
+    fail("The target's `response` must have from 1 to %d values.", INT_MAX);
+  }
+  return (size_t)rows;
+}
+
+void open_glm_target(SEXP handle, SEXP spec, Target *target) {
+  static const char *const links[FAMILY_COUNT + 1] = {
+      [FAMILY_LOGIT] = "logit", [FAMILY_PROBIT] = "probit", [FAMILY_POISSON] = "log"};
+  const size_t rows = row_count(spec);
+  const GlmData data = {.family = (Family)choice_field(spec, "link", links),
+                        .rows = rows,
+                        .design = doubles_field(spec, "design", rows * target->dim),
+                        .response = doubles_field(spec, "response", rows),
+                        .offset = optional_doubles_field(spec, "offset", rows),
+                        .weights = optional_doubles_field(spec, "weights", rows)};
+  GlmModel *const model = take_memory(handle, 1, sizeof(GlmModel));
+  model->coefficients = read_coefficients(spec, target->dim);
+  const size_t panel_rows = target->kernels->panel_rows;
+  const size_t length = glm_packed_length(&data, target->dim, panel_rows);
+  double *const precise = take_memory(handle, length, sizeof(double));
+  float *const rough = take_memory(handle, length, sizeof(float));
+  glm_pack(&data, panel_rows, precise, rough, model);
+  target->table = &glm_table;
+  target->model = model;
+  target->scratch_bytes = glm_scratch_bytes(model);
+}
+
+void open_linear_target(SEXP handle, SEXP spec, Target *target) {
+  const size_t count = count_field(spec, "dim", 2, INT_MAX) - 1;
+  SEXP reduced = field(spec, "reduced");
+  const size_t rows = row_count(reduced);
+  LinearModel *const model = take_memory(handle, 1, sizeof(LinearModel));
+  model->coefficients = read_coefficients(spec, count);
+  (void)doubles_field(reduced, "design", rows * count);
+  model->design = take_map(handle, field(reduced, "design"), "design", rows, count);
+  model->response = take_vector(handle, doubles_field(reduced, "response", rows), rows);
+  model->total_weight = number_field(reduced, "total_weight", 0, DBL_MAX);
+  model->sigma_rate = number_field(spec, "sigma_rate", 0, DBL_MAX);
+  if (!model->design.dense.values) {
+    fail("The target's reduced `design` must be a matrix.");
+  }
+  target->table = &linear_table;
+  target->model = model;
+  target->scratch_bytes = padded(rows) * sizeof(double);
+}
+
+// The mean and standard deviation of each column, with no copy of the matrix. The deviation of a
+// constant column is exactly 0.
+SEXP pdmp_column_moments(SEXP design) {
+  const size_t rows = (size_t)Rf_nrows(design);
+  const size_t columns = (size_t)Rf_ncols(design);
+  const double *column = as_doubles(design, "design", rows * columns);
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, 2, (int)columns));
+  for (size_t j = 0; j < columns; j++, column += rows) {
+    double sum = 0;
+    for (size_t i = 1; i < rows; i++) {
+      sum += column[i] - column[0];
+    }
+    const double mean = rows > 0 ? column[0] + sum / (double)rows : NAN;
+    double squares = 0;
+    for (size_t i = 0; i < rows; i++) {
+      squares += (column[i] - mean) * (column[i] - mean);
+    }
+    REAL(result)[2 * j] = mean;
+    REAL(result)[2 * j + 1] = rows > 1 ? sqrt(squares / (double)(rows - 1)) : 0;
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,16 @@
+// From a target as R data to a Target. The handle is an external pointer that owns all its memory.
+// It lives for one call of the package, and is never saved.
+#ifndef PDMP_GLUE_TARGETS_H
+#define PDMP_GLUE_TARGETS_H
+
+#include "glue/memory.h"
+#include "targets/target.h"
+
+const Target *target_from_handle(SEXP handle);
+
+// Each fills in the table, model and scratch size of a target whose dim and kernels are set.
+void open_function_target(SEXP handle, SEXP spec, Target *target);
+void open_glm_target(SEXP handle, SEXP spec, Target *target);
+void open_linear_target(SEXP handle, SEXP spec, Target *target);
+
+#endif

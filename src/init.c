@@ -1,0 +1,29 @@
+#include "glue/entry_points.h"
+#include "glue/machine.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+// The cast through void (*)(void) is the one that compilers accept between function types.
+#define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))pdmp_##name, arguments}
+
+static const R_CallMethodDef entries[] = {
+    ENTRY(backends, 0),
+    ENTRY(open_target, 2),
+    ENTRY(column_moments, 1),
+    ENTRY(potential, 2),
+    ENTRY(gradient, 3),
+    ENTRY(rough_gradient, 2),
+    ENTRY(report, 2),
+    ENTRY(curvature, 2),
+    ENTRY(advance, 6),
+    ENTRY(mixing, 1),
+    {NULL, NULL, 0},
+};
+
+attribute_visible void R_init_pdmpsplit(DllInfo *dll) {
+  R_registerRoutines(dll, NULL, entries, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+  machine_on_load();
+}

@@ -1,0 +1,48 @@
+#include "moves/filter.h"
+
+static double potential_here(Particle *particle) {
+  const Target *const target = particle->dynamics->target;
+  particle->counts.densities++;
+  return target->table->potential(target, particle->position, particle->scratch);
+}
+
+void filter_open(Particle *particle, const Origin *origin) {
+  if (isnan(particle->potential)) {
+    particle->potential = potential_here(particle);
+  }
+  update_direction(particle);
+  vector_copy(particle->dim, particle->position, origin->position);
+  vector_copy(particle->dim, particle->velocity, origin->velocity);
+  vector_copy(particle->dim, particle->direction, origin->direction);
+  particle->log_ratio = 0;
+}
+
+static void reject(Particle *particle, const Origin *origin) {
+  vector_copy(particle->dim, origin->position, particle->position);
+  vector_scale(particle->dim, -1, origin->velocity, particle->velocity);
+  vector_scale(particle->dim, -1, origin->direction, particle->direction);
+  particle->direction_is_current = true;
+  particle->gradient_is_current = false;
+  Counts *const counts = &particle->counts;
+  counts->stall++;
+  counts->longest_stall = fmax(counts->longest_stall, counts->stall);
+}
+
+void filter_close(Particle *particle, const Origin *origin) {
+  const double potential = particle->met_nonfinite ? NAN : potential_here(particle);
+  const double log_ratio = particle->potential - potential + particle->log_ratio;
+  double acceptance = 0;
+  if (isfinite(potential) && !isnan(log_ratio)) {
+    acceptance = log_ratio >= 0 ? 1 : exp(log_ratio);
+  } else {
+    particle->counts.nonfinite++;
+  }
+  particle->met_nonfinite = false;
+  particle->counts.rejections += 1 - acceptance;
+  if (stream_uniform(&particle->stream) < acceptance) {
+    particle->potential = potential;
+    particle->counts.stall = 0;
+  } else {
+    reject(particle, origin);
+  }
+}

@@ -1,0 +1,23 @@
+// The letters of a scheme, and the two processes.
+#ifndef PDMP_MOVES_MOVES_H
+#define PDMP_MOVES_MOVES_H
+
+#include "moves/particle.h"
+
+void drift(Particle *particle, double time);
+void refresh(Particle *particle, double time);
+
+// D or B together with R, simulated exactly.
+void drift_and_refresh(Particle *particle, double time);
+void bounce_and_refresh(Particle *particle, double time);
+
+void zigzag_bounce(Particle *particle, double time);
+// For smooth or excess rates.
+void zigzag_bounce_both_ways(Particle *particle, double time);
+void draw_signs(Particle *particle);
+
+void bouncy_bounce(Particle *particle, double time);
+void draw_gaussian(Particle *particle);
+void draw_on_sphere(Particle *particle);
+
+#endif

@@ -1,0 +1,33 @@
+#include "moves/particle.h"
+
+void whiten_gradient(Particle *particle) {
+  if (particle->force != particle->gradient) {
+    map_transposed_times(particle->kernels, &particle->dynamics->metric, particle->gradient,
+                         particle->force);
+  }
+}
+
+bool update_force(Particle *particle) {
+  if (particle->gradient_is_current) {
+    return true;
+  }
+  const Dynamics *const dynamics = particle->dynamics;
+  if (dynamics->gradient) {
+    dynamics->gradient(dynamics->target, particle->position, particle->scratch,
+                       particle->gradient);
+  } else {
+    difference_gradient(dynamics->target, dynamics->difference_scale, particle->position,
+                        particle->scratch, particle->gradient);
+  }
+  particle->counts.gradients++;
+  if (particle->site) {
+    vector_copy(particle->dim, particle->position, particle->site);
+  }
+  whiten_gradient(particle);
+  // The test does not involve the velocity, so a step and its reverse fail it together.
+  const bool finite =
+      isfinite(vector_dot(particle->kernels, particle->dim, particle->force, particle->force));
+  particle->gradient_is_current = finite;
+  particle->met_nonfinite |= !finite;
+  return finite;
+}

@@ -1,0 +1,72 @@
+// The state that moves act on, and the rules that they follow.
+//
+// With a metric L L', the process is the paper's in the coordinates u of x = L u. The position is
+// kept as x and the velocity in u, so the drift follows L v and bounces see L' times the gradient.
+#ifndef PDMP_MOVES_PARTICLE_H
+#define PDMP_MOVES_PARTICLE_H
+
+#include "random/stream.h"
+#include "targets/target.h"
+
+typedef struct Particle Particle;
+
+// Runs one part of the generator for the given time.
+typedef void (*Move)(Particle *particle, double time);
+
+typedef struct {
+  Move bounce;
+  void (*draw_velocity)(Particle *particle);
+} Process;
+
+// Shared by all chains, and constant while they run.
+typedef struct {
+  const Target *target;
+  VectorField gradient; // NULL for central differences
+  const double *difference_scale;
+  LinearMap metric; // L
+  Process process;
+  double refresh_rate, excess_rate;
+  bool smooth_rates;
+} Dynamics;
+
+// Doubles, so that R stores them as they are and they cannot overflow.
+typedef struct {
+  double steps, gradients, densities, bounces, refreshments, nonfinite;
+  double rejections;           // the sum of rejection probabilities
+  double stall, longest_stall; // consecutive rejections
+} Counts;
+
+struct Particle {
+  const Dynamics *dynamics;
+  const Kernels *kernels;
+  size_t dim;
+  double *position, *velocity, *gradient;
+  double *direction; // L v; under the unit metric, the velocity itself
+  double *force;     // L' gradient; under the unit metric, the gradient itself
+  double *site;      // if not NULL, receives the position at which each gradient is taken
+  bool direction_is_current, gradient_is_current;
+  bool met_nonfinite;
+  double potential;     // at the position; kept up only by the Metropolis filter
+  double log_ratio;     // log of reverse over forward probability of the bounces so far
+  double refresh_clock; // an Exp(1) budget that refresh_rate uses up
+  Stream stream;
+  Counts counts;
+  void *scratch;
+};
+
+// Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,
+// and sets met_nonfinite, if they are not finite.
+bool update_force(Particle *particle);
+
+// The force that belongs to the gradient in hand.
+void whiten_gradient(Particle *particle);
+
+static inline void update_direction(Particle *particle) {
+  if (!particle->direction_is_current && particle->direction != particle->velocity) {
+    map_times(particle->kernels, &particle->dynamics->metric, particle->velocity,
+              particle->direction);
+  }
+  particle->direction_is_current = true;
+}
+
+#endif

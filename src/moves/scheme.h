@@ -1,0 +1,34 @@
+// A splitting scheme as data, and the step that interprets it.
+#ifndef PDMP_MOVES_SCHEME_H
+#define PDMP_MOVES_SCHEME_H
+
+#include "moves/particle.h"
+
+typedef struct {
+  Move move;
+  double share; // of the step
+} Letter;
+
+typedef struct {
+  const Letter *letters;
+  size_t length;
+  // The Metropolis filter judges the letters from filter_begin up to filter_end, or none if these
+  // are equal.
+  size_t filter_begin, filter_end;
+  double jitter;
+} Scheme;
+
+static inline bool scheme_is_adjusted(const Scheme *scheme) {
+  return scheme->filter_begin < scheme->filter_end;
+}
+
+// Room for the state that a rejection goes back to.
+typedef struct {
+  double *position, *velocity, *direction;
+} Origin;
+
+// Returns false if an unadjusted step met a gradient that is not finite. The particle then stays
+// where that happened.
+bool scheme_step(const Scheme *scheme, double step_size, Particle *particle, const Origin *origin);
+
+#endif

@@ -1,0 +1,47 @@
+// The one source of every back end. The including file defines BACKEND, BACKEND_NAME, VECTOR_BYTES,
+// INSTRUCTIONS (a target attribute) and, if it has them, INTRINSIC.
+#include "simd/kernels.h"
+
+#define KERNEL static INSTRUCTIONS
+#define INLINE static inline __attribute__((always_inline)) INSTRUCTIONS
+#define UNROLLED _Pragma("GCC unroll 24")
+
+// Eight independent sums of doubles hide the latency of a multiply-add.
+enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
+
+// The code in these headers is compiled twice. TYPED(name) gives each copy its own names.
+#define REAL_BITS 32
+#define TYPED(name) name##_single
+#include "simd/lanes.h"
+
+#include "simd/lane_math.h"
+
+#include "simd/row_gradient.h"
+#undef REAL_BITS
+#undef TYPED
+
+#define REAL_BITS 64
+#define TYPED(name) name##_double
+#include "simd/lanes.h"
+
+#include "simd/lane_math.h"
+
+#include "simd/row_gradient.h"
+
+#include "simd/row_loss.h"
+#include "simd/vector_kernels.h"
+
+const Kernels BACKEND = {
+    .name = BACKEND_NAME,
+    .panel_rows = PANEL_ROWS,
+    .add_scaled = add_scaled,
+    .multiply = multiply,
+    .dot = dot,
+    .matrix_times = matrix_times,
+    .update_moments = update_moments,
+    .flip = flip,
+    .row_loss = row_loss,
+    .row_gradient = row_gradient_double,
+    .row_gradient_single = row_gradient_single,
+    .row_curvature = row_curvature,
+};

@@ -1,0 +1,16 @@
+#include "simd/kernels.h"
+
+size_t supported_kernels(const Kernels *found[MAX_BACKENDS]) {
+  size_t count = 0;
+#ifdef PDMP_HAS_AVX
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+    found[count++] = &avx512_kernels;
+  }
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    found[count++] = &avx2_kernels;
+  }
+#endif
+  found[count++] = &portable_kernels;
+  return count;
+}

@@ -1,0 +1,81 @@
+// The fused vector operations that every back end offers.
+//
+// Every array given to a kernel is aligned to ALIGNMENT and filled with zeros up to padded(length),
+// so no kernel has a tail loop.
+#ifndef PDMP_SIMD_KERNELS_H
+#define PDMP_SIMD_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// GCC misaligns the stack for AVX on Windows.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define PDMP_HAS_AVX 1
+#endif
+
+enum { ALIGNMENT = 64, PADDING = 8 };
+
+static inline size_t padded(size_t length) {
+  return (length + PADDING - 1) / PADDING * PADDING;
+}
+
+// Column-major, each column padded.
+typedef struct {
+  size_t rows, columns;
+  const double *values;
+} Matrix;
+
+typedef enum { FAMILY_LOGIT, FAMILY_PROBIT, FAMILY_POISSON, FAMILY_COUNT } Family;
+
+// Regression data in double or in single precision, cut into panels of Kernels.panel_rows rows. A
+// panel holds its piece of every column, then of the response, and then of the weights if
+// `weighted`, so that one pass reads memory once and in order.
+typedef struct {
+  Family family;
+  size_t panels, columns;
+  bool weighted;
+  const void *values;
+  const void *last_weights; // of the last panel, where 0 marks the rows that only fill it
+} Panels;
+
+// What a Zig-Zag bounce did. log_ratio is its term in the Metropolis filter.
+typedef struct {
+  double count, log_ratio;
+} Bounces;
+
+// Writes the gradient of the loss to out, using ROW_SCRATCH bytes of scratch a column.
+enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
+typedef void (*RowGradient)(const Panels *data, const double *coefficients, void *scratch,
+                            double *out);
+
+typedef struct {
+  const char *name;
+  size_t panel_rows;
+  void (*add_scaled)(size_t n, double factor, const double *x, double *y);
+  void (*multiply)(size_t n, const double *a, const double *b, double *out);
+  double (*dot)(size_t n, const double *a, const double *b);
+  void (*matrix_times)(const Matrix *matrix, const double *x, double *out);
+  // Welford's update, where share is 1 / (number of values so far).
+  void (*update_moments)(size_t n, double share, const double *x, double *mean, double *squares);
+  // Flips v[i] with probability 1 - exp(-time (v[i] force[i])+), by a uniform made from key and i.
+  Bounces (*flip)(size_t n, double time, const double *force, uint64_t key, double *v);
+  // The loss is minus the log likelihood, up to a constant.
+  double (*row_loss)(const Panels *data, const double *coefficients);
+  RowGradient row_gradient, row_gradient_single;
+  // Adds the Hessian of the loss in the first `size` columns to the upper triangle of out.
+  void (*row_curvature)(const Panels *data, const double *coefficients, size_t size, double *out);
+} Kernels;
+
+extern const Kernels portable_kernels;
+#ifdef PDMP_HAS_AVX
+extern const Kernels avx2_kernels;
+extern const Kernels avx512_kernels;
+#endif
+
+enum { MAX_BACKENDS = 3 };
+
+// Lists the back ends that this processor runs, fastest first, and returns their number.
+size_t supported_kernels(const Kernels *found[MAX_BACKENDS]);
+
+#endif

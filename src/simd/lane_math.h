@@ -1,0 +1,64 @@
+// exp, log and the normal tail on vectors, to about 1e-14 in double precision and 1e-7 in single.
+#ifndef lanes_exp
+#define lanes_polynomial TYPED(lanes_polynomial)
+#define lanes_exp TYPED(lanes_exp)
+#define lanes_scaled_tail TYPED(lanes_scaled_tail)
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#endif
+
+// The leading coefficient comes first.
+INLINE Lanes lanes_polynomial(Lanes x, const Real *coefficients, size_t count) {
+  Lanes value = lanes_of(coefficients[0]);
+  UNROLLED for (size_t i = 1; i < count; i++) {
+    value = value * x + coefficients[i];
+  }
+  return value;
+}
+
+// Writes x as k log(2) + r, and puts k in the exponent of the Taylor series of exp(r). Arguments
+// are clamped from below early enough that products of the result stay clear of slow subnormals.
+INLINE Lanes lanes_exp(Lanes x) {
+#if REAL_BITS == 64
+  static const Real series[] = {1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320,
+    1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1, 1};
+  const Real rounder = 0x1.8p52;
+  const int mantissa_bits = 52;
+  x = lanes_max(-600, lanes_min(709, x));
+#else
+  static const Real series[] = {1.0F / 720, 1.0F / 120, 1.0F / 24, 1.0F / 6, 1.0F / 2, 1, 1};
+  const Real rounder = 0x1.8p23F;
+  const int mantissa_bits = 23;
+  x = lanes_max(-60, lanes_min(88, x));
+#endif
+  const Lanes shifted = x * (Real)1.4426950408889634 + rounder;
+  const Lanes k = shifted - rounder;
+  const Lanes r = x - k * (Real)0.693359375 + k * (Real)2.1219444005469057e-4;
+  const Lanes near_one = lanes_polynomial(r, series, COUNT(series));
+  return (Lanes)((Bits)near_one + ((Bits)shifted << mantissa_bits));
+}
+
+// pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from tools/mills-coefficients.R.
+INLINE Lanes lanes_scaled_tail(Lanes t) {
+#if REAL_BITS == 64
+  static const Real fitted[] = {-1.2833651734951378e-09, 6.8079795990175259e-09, 1.9607357751136998e-08, -5.685951986724718e-08, -1.6233534793602214e-07, 2.3539973551881085e-07, 1.027149653255194e-06, -6.0058766592745137e-07, -5.9230609731787857e-06, 7.016035376365369e-07, 3.5145711293380224e-05, -1.9032263052548149e-06, -0.00023109518266907971, 0.00013334326095930848, 0.001630818496465804, -0.0034796922390609004, -0.0075401889702947818, 0.060396574882892323, -0.18652185795951076, 0.38713740074241432, -0.60789664197189286, 0.75528513041575052, };
+#else
+  static const Real fitted[] = {-0.000162616316F, 0.000129340123F, 0.00157575208F, -0.00347619646F, -0.00752125553F, 0.0603953134F, -0.186524184F, 0.387137559F, -0.607896596F, 0.755285127F, };
+#endif
+  const Lanes inverse = 1 / (t + 4);
+  return inverse * lanes_polynomial((t - 4) * inverse, fitted, COUNT(fitted));
+}
+
+#if REAL_BITS == 64
+// For positive normal x. Writes x as 2^k m with m near 1, and sums the series of
+// log(m) = 2 atanh((m - 1) / (m + 1)).
+INLINE Lanes lanes_log(Lanes x) {
+  static const Real series[] = {2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11,
+                                2.0 / 9,  2.0 / 7,  2.0 / 5,  2.0 / 3,  2};
+  const Bits one = (Bits)lanes_of(1);
+  const Bits exponent = ((Bits)x + (one - (Bits)lanes_of(0.7071067811865476))) >> 52;
+  const Lanes m = (Lanes)((Bits)x - (exponent << 52) + one);
+  const Lanes k = (Lanes)(exponent | (Bits)lanes_of(0x1p52)) - (0x1p52 + 1023);
+  const Lanes s = (m - 1) / (m + 1);
+  return k * 0.6931471805599453 + s * lanes_polynomial(s * s, series, COUNT(series));
+}
+#endif

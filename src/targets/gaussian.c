@@ -1,0 +1,19 @@
+#include "targets/standard.h"
+
+// Leaves x - mean at the start of scratch.
+static void gradient(const Target *target, const double *x, void *scratch, double *out) {
+  const GaussianModel *const model = target->model;
+  double *const centered = scratch;
+  vector_copy(target->dim, x, centered);
+  vector_add_scaled(target->kernels, target->dim, -1, model->mean, centered);
+  map_times(target->kernels, &model->precision, centered, out);
+}
+
+static double potential(const Target *target, const double *x, void *scratch) {
+  double *const centered = scratch;
+  double *const slope = centered + padded(target->dim);
+  gradient(target, x, scratch, slope);
+  return 0.5 * vector_dot(target->kernels, target->dim, centered, slope);
+}
+
+const TargetTable gaussian_table = {.potential = potential, .gradient = gradient};

@@ -1,0 +1,41 @@
+// What a sampler may ask of a target. The potential is minus the log density, up to a constant.
+//
+// Vectors are aligned and padded as simd/kernels.h describes. Each thread passes its own scratch of
+// Target.scratch_bytes, aligned and at first zero. Every entry is a pure function of x.
+#ifndef PDMP_TARGETS_TARGET_H
+#define PDMP_TARGETS_TARGET_H
+
+#include "simd/algebra.h"
+
+typedef struct Target Target;
+
+typedef void (*VectorField)(const Target *target, const double *x, void *scratch, double *out);
+
+typedef struct {
+  double (*potential)(const Target *target, const double *x, void *scratch);
+  // The remaining entries may be NULL.
+  VectorField gradient;
+  // Faster and less precise. The Metropolis filter stays exact with it.
+  VectorField rough_gradient;
+  // Adds a positive semi-definite stand-in for the Hessian to the upper triangle of a dim x dim
+  // matrix, which is not padded.
+  VectorField curvature;
+  // From the coordinates that the sampler moves in to the variables that users see.
+  VectorField report;
+  // The functions run R code, so only R's own thread may call them.
+  bool calls_r;
+} TargetTable;
+
+struct Target {
+  const TargetTable *table;
+  const void *model;
+  const Kernels *kernels;
+  size_t dim, scratch_bytes;
+};
+
+// Central differences of the potential, on one side only where the other is not finite. `scale` is
+// the size of a typical move in each coordinate. x is changed and put back.
+void difference_gradient(const Target *target, const double *scale, double *x, void *scratch,
+                         double *out);
+
+#endif
