@@ -3,7 +3,7 @@
 # that a chain would spend its warm-up on the way in.
 choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   given <- !is.null(init)
-  starts <- if (given) given_starts(engine, init, chains) else random_starts(engine, chains)
+  starts <- if (given) given_starts(engine, init, chains) else own_starts(engine$target, engine, chains)
   if (given && !approximate) {
     return(list(positions = starts))
   }
@@ -56,7 +56,12 @@ random_start <- function(dim, try) {
   )
 }
 
-random_starts <- function(engine, chains, tries = 100) {
+# Points of finite density, as columns, from which to search when the user gave none.
+own_starts <- function(target, engine, chains) UseMethod("own_starts")
+
+#' @export
+own_starts.default <- function(target, engine, chains) {
+  tries <- 100
   starts <- matrix(0, engine$dim, chains)
   for (chain in seq_len(chains)) {
     for (try in seq_len(tries)) {

@@ -7,7 +7,7 @@ needs_tuning <- function(sampler) {
 # A dense metric costs two products with a matrix a step, which must not dwarf the gradient.
 wants_dense <- function(sampler, target) {
   if (identical(sampler$metric, "auto")) {
-    target$dim <= max(250, min(NROW(target$design), 1000))
+    !isTRUE(target$independent) && target$dim <= max(250, min(NROW(target$design), 1000))
   } else {
     identical(sampler$metric, "dense")
   }

@@ -5,20 +5,13 @@
 #include <R_ext/Visibility.h>
 
 // The cast through void (*)(void) is the one that compilers accept between function types.
-#define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))pdmp_##name, arguments}
+#define ENTRY(name, arguments)                                                                     \
+  { #name, (DL_FUNC)(void (*)(void))pdmp_##name, arguments }
 
 static const R_CallMethodDef entries[] = {
-    ENTRY(backends, 0),
-    ENTRY(open_target, 2),
-    ENTRY(column_moments, 1),
-    ENTRY(potential, 2),
-    ENTRY(gradient, 3),
-    ENTRY(rough_gradient, 2),
-    ENTRY(report, 2),
-    ENTRY(curvature, 2),
-    ENTRY(advance, 6),
-    ENTRY(mixing, 1),
-    {NULL, NULL, 0},
+    ENTRY(backends, 0), ENTRY(open_target, 2),    ENTRY(column_moments, 1), ENTRY(potential, 2),
+    ENTRY(gradient, 3), ENTRY(rough_gradient, 2), ENTRY(report, 2),         ENTRY(curvature, 2),
+    ENTRY(advance, 6),  ENTRY(mixing, 1),         {NULL, NULL, 0},
 };
 
 attribute_visible void R_init_pdmpsplit(DllInfo *dll) {

@@ -38,8 +38,7 @@ static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t
 }
 
 // Returns the new state, and leaves the old one as it was, so an interrupt costs only this chunk.
-SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store,
-                  SEXP cores) {
+SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores) {
   R_CheckUserInterrupt();
   const Target *const target = target_from_handle(handle);
   const Dynamics dynamics = read_dynamics(settings, target);

@@ -13,8 +13,7 @@ bool update_force(Particle *particle) {
   }
   const Dynamics *const dynamics = particle->dynamics;
   if (dynamics->gradient) {
-    dynamics->gradient(dynamics->target, particle->position, particle->scratch,
-                       particle->gradient);
+    dynamics->gradient(dynamics->target, particle->position, particle->scratch, particle->gradient);
   } else {
     difference_gradient(dynamics->target, dynamics->difference_scale, particle->position,
                         particle->scratch, particle->gradient);

@@ -9,8 +9,7 @@ static inline void run_letters(const Scheme *scheme, size_t begin, size_t end, d
   }
 }
 
-bool scheme_step(const Scheme *scheme, double step_size, Particle *particle,
-                 const Origin *origin) {
+bool scheme_step(const Scheme *scheme, double step_size, Particle *particle, const Origin *origin) {
   if (scheme->jitter > 0) {
     step_size *= 1 + scheme->jitter * (2 * stream_uniform(&particle->stream) - 1);
   }

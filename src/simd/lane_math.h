@@ -9,7 +9,8 @@
 // The leading coefficient comes first.
 INLINE Lanes lanes_polynomial(Lanes x, const Real *coefficients, size_t count) {
   Lanes value = lanes_of(coefficients[0]);
-  UNROLLED for (size_t i = 1; i < count; i++) {
+  UNROLLED
+  for (size_t i = 1; i < count; i++) {
     value = value * x + coefficients[i];
   }
   return value;
@@ -19,8 +20,9 @@ INLINE Lanes lanes_polynomial(Lanes x, const Real *coefficients, size_t count) {
 // are clamped from below early enough that products of the result stay clear of slow subnormals.
 INLINE Lanes lanes_exp(Lanes x) {
 #if REAL_BITS == 64
-  static const Real series[] = {1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320,
-    1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1, 1};
+  static const Real series[] = {
+      1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720,
+      1.0 / 120,      1.0 / 24,      1.0 / 6,      1.0 / 2,     1,          1};
   const Real rounder = 0x1.8p52;
   const int mantissa_bits = 52;
   x = lanes_max(-600, lanes_min(709, x));
@@ -40,9 +42,21 @@ INLINE Lanes lanes_exp(Lanes x) {
 // pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from tools/mills-coefficients.R.
 INLINE Lanes lanes_scaled_tail(Lanes t) {
 #if REAL_BITS == 64
-  static const Real fitted[] = {-1.2833651734951378e-09, 6.8079795990175259e-09, 1.9607357751136998e-08, -5.685951986724718e-08, -1.6233534793602214e-07, 2.3539973551881085e-07, 1.027149653255194e-06, -6.0058766592745137e-07, -5.9230609731787857e-06, 7.016035376365369e-07, 3.5145711293380224e-05, -1.9032263052548149e-06, -0.00023109518266907971, 0.00013334326095930848, 0.001630818496465804, -0.0034796922390609004, -0.0075401889702947818, 0.060396574882892323, -0.18652185795951076, 0.38713740074241432, -0.60789664197189286, 0.75528513041575052, };
+  static const Real fitted[] = {
+      -1.2833651734951378e-09, 6.8079795990175259e-09,  1.9607357751136998e-08,
+      -5.685951986724718e-08,  -1.6233534793602214e-07, 2.3539973551881085e-07,
+      1.027149653255194e-06,   -6.0058766592745137e-07, -5.9230609731787857e-06,
+      7.016035376365369e-07,   3.5145711293380224e-05,  -1.9032263052548149e-06,
+      -0.00023109518266907971, 0.00013334326095930848,  0.001630818496465804,
+      -0.0034796922390609004,  -0.0075401889702947818,  0.060396574882892323,
+      -0.18652185795951076,    0.38713740074241432,     -0.60789664197189286,
+      0.75528513041575052,
+  };
 #else
-  static const Real fitted[] = {-0.000162616316F, 0.000129340123F, 0.00157575208F, -0.00347619646F, -0.00752125553F, 0.0603953134F, -0.186524184F, 0.387137559F, -0.607896596F, 0.755285127F, };
+  static const Real fitted[] = {
+      -0.000162616316F, 0.000129340123F, 0.00157575208F, -0.00347619646F, -0.00752125553F,
+      0.0603953134F,    -0.186524184F,   0.387137559F,   -0.607896596F,   0.755285127F,
+  };
 #endif
   const Lanes inverse = 1 / (t + 4);
   return inverse * lanes_polynomial((t - 4) * inverse, fitted, COUNT(fitted));

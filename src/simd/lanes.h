@@ -62,10 +62,12 @@ INLINE Lanes lanes_abs(Lanes x) {
 // Pairwise, for a short chain of dependent additions.
 INLINE Real lanes_sum(Lanes x) {
   Real part[LANES];
-  UNROLLED for (size_t i = 0; i < LANES; i++) {
+  UNROLLED
+  for (size_t i = 0; i < LANES; i++) {
     part[i] = x[i];
   }
-  UNROLLED for (size_t i = LANES - 1; i > 0; i--) {
+  UNROLLED
+  for (size_t i = LANES - 1; i > 0; i--) {
     part[i & (i - 1)] += part[i];
   }
   return part[0];

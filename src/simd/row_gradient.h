@@ -28,11 +28,13 @@ INLINE const Lanes *panel_weights(const Panels *data, size_t index) {
 
 INLINE void panel_predictor(const Lanes *panel, size_t columns, const Real *coefficients,
                             Lanes eta[PANEL_VECTORS]) {
-  UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+  UNROLLED
+  for (size_t k = 0; k < PANEL_VECTORS; k++) {
     eta[k] = lanes_of(0);
   }
   for (size_t j = 0; j < columns; j++) {
-    UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+    UNROLLED
+    for (size_t k = 0; k < PANEL_VECTORS; k++) {
       eta[k] += panel[j * PANEL_VECTORS + k] * coefficients[j];
     }
   }
@@ -52,8 +54,7 @@ INLINE Lanes loss_slope(Family family, Lanes eta, Lanes y) {
   return (Real)NORMAL_PEAK * residual / (scaled * (1 - tail));
 }
 
-INLINE void add_gradient(Family family, const Panels *data, const Real *coefficients,
-                         Lanes *sums) {
+INLINE void add_gradient(Family family, const Panels *data, const Real *coefficients, Lanes *sums) {
   const size_t columns = data->columns;
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const panel = panel_at(data, index);
@@ -61,17 +62,20 @@ INLINE void add_gradient(Family family, const Panels *data, const Real *coeffici
     const Lanes *const weights = panel_weights(data, index);
     Lanes slope[PANEL_VECTORS];
     panel_predictor(panel, columns, coefficients, slope);
-    UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+    UNROLLED
+    for (size_t k = 0; k < PANEL_VECTORS; k++) {
       slope[k] = loss_slope(family, slope[k], y[k]);
     }
     if (weights) {
-      UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      UNROLLED
+      for (size_t k = 0; k < PANEL_VECTORS; k++) {
         slope[k] *= weights[k];
       }
     }
     for (size_t j = 0; j < columns; j++) {
       Lanes sum = sums[j];
-      UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      UNROLLED
+      for (size_t k = 0; k < PANEL_VECTORS; k++) {
         sum += panel[j * PANEL_VECTORS + k] * slope[k];
       }
       sums[j] = sum;

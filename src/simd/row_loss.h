@@ -20,7 +20,8 @@ INLINE Lanes weighted_loss(Family family, Lanes eta, Lanes y) {
 INLINE Lanes unweighted_loss(Family family, const Lanes eta[PANEL_VECTORS], const Lanes *y) {
   Lanes sum = lanes_of(0);
   Lanes product = lanes_of(1);
-  UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+  UNROLLED
+  for (size_t k = 0; k < PANEL_VECTORS; k++) {
     if (family == FAMILY_POISSON) {
       sum += weighted_loss(family, eta[k], y[k]);
     } else if (family == FAMILY_LOGIT) {
@@ -48,7 +49,8 @@ INLINE double total_loss(Family family, const Panels *data, const double *coeffi
     Lanes eta[PANEL_VECTORS];
     panel_predictor(panel_at(data, index), data->columns, coefficients, eta);
     if (weights) {
-      UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      UNROLLED
+      for (size_t k = 0; k < PANEL_VECTORS; k++) {
         total += weights[k] * weighted_loss(family, eta[k], y[k]);
       }
     } else {
@@ -94,18 +96,21 @@ KERNEL void row_curvature(const Panels *data, const double *coefficients, size_t
     const Lanes *const weights = panel_weights(data, index);
     Lanes curvature[PANEL_VECTORS];
     panel_predictor(panel, data->columns, coefficients, curvature);
-    UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+    UNROLLED
+    for (size_t k = 0; k < PANEL_VECTORS; k++) {
       curvature[k] = loss_curvature(data->family, curvature[k], y[k]);
       curvature[k] *= weights ? weights[k] : lanes_of(1);
     }
     for (size_t j = 0; j < size; j++) {
       Lanes column[PANEL_VECTORS];
-      UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      UNROLLED
+      for (size_t k = 0; k < PANEL_VECTORS; k++) {
         column[k] = curvature[k] * panel[j * PANEL_VECTORS + k];
       }
       for (size_t i = 0; i <= j; i++) {
         Lanes sum = lanes_of(0);
-        UNROLLED for (size_t k = 0; k < PANEL_VECTORS; k++) {
+        UNROLLED
+        for (size_t k = 0; k < PANEL_VECTORS; k++) {
           sum += column[k] * panel[i * PANEL_VECTORS + k];
         }
         out[j * size + i] += lanes_sum(sum);

@@ -31,11 +31,13 @@ INLINE void strip_times(const Matrix *matrix, size_t first, size_t height, const
   const Lanes *const strip = (const Lanes *)matrix->values + first;
   Lanes sum[8] = {{0}};
   for (size_t j = 0; j < matrix->columns; j++) {
-    UNROLLED for (size_t k = 0; k < height; k++) {
+    UNROLLED
+    for (size_t k = 0; k < height; k++) {
       sum[k] += strip[j * stride + k] * x[j];
     }
   }
-  UNROLLED for (size_t k = 0; k < height; k++) {
+  UNROLLED
+  for (size_t k = 0; k < height; k++) {
     ((Lanes *)out)[first + k] = sum[k];
   }
 }
@@ -59,8 +61,7 @@ KERNEL void matrix_times(const Matrix *matrix, const double *x, double *out) {
   }
 }
 
-KERNEL void update_moments(size_t n, double share, const double *x, double *mean,
-                           double *squares) {
+KERNEL void update_moments(size_t n, double share, const double *x, double *mean, double *squares) {
   for (size_t i = 0; i < vector_count(n); i++) {
     const Lanes gap = ((const Lanes *)x)[i] - ((Lanes *)mean)[i];
     ((Lanes *)mean)[i] += share * gap;
@@ -79,7 +80,8 @@ INLINE Lanes uniform_from_counter(Bits counter) {
 KERNEL Bounces flip(size_t n, double time, const double *force, uint64_t key, double *v) {
   const uint64_t increment = UINT64_C(0x9e3779b97f4a7c15);
   Bits counter = {0};
-  UNROLLED for (size_t lane = 0; lane < LANES; lane++) {
+  UNROLLED
+  for (size_t lane = 0; lane < LANES; lane++) {
     counter[lane] = lane * increment;
   }
   counter += key;

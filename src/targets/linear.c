@@ -2,61 +2,90 @@
 
 #include <math.h>
 
-// Leaves fitted minus observed in `residual`.
-static double residual_squares(const Target *target, const double *x, double *residual) {
+// A point in all its forms. The vectors lie in scratch.
+typedef struct {
+  double sigma, precision;      // precision is (unit / sigma)^2
+  double *c, *sd, *coefficient; // sd is that of c given sigma
+} Point;
+
+static Point locate(const Target *target, const double *z, double *scratch) {
   const LinearModel *const model = target->model;
-  map_times(target->kernels, &model->design, x, residual);
-  vector_add_scaled(target->kernels, model->design.rows, -1, model->response, residual);
-  return vector_dot(target->kernels, model->design.rows, residual, residual);
+  const size_t count = model->coefficients.count;
+  const double sigma = exp(z[count]);
+  const double precision = (model->unit / sigma) * (model->unit / sigma);
+  const Point at = {sigma, precision, scratch, scratch + padded(count),
+                    scratch + 2 * padded(count)};
+  for (size_t k = 0; k < count; k++) {
+    const double singular = model->singular[k];
+    const double sd = at.sd[k] = 1 / sqrt(precision * singular * singular + model->stiffness[k]);
+    at.c[k] = sd * (z[k] + sd * singular * model->residual[k] * (precision - 1));
+  }
+  map_times(target->kernels, &model->basis, at.c, at.coefficient);
+  vector_add_scaled(target->kernels, count, 1, model->origin, at.coefficient);
+  return at;
 }
 
-// The Jacobian of log(sigma) takes 1 from the weight.
-static double potential(const Target *target, const double *x, void *scratch) {
-  const LinearModel *const model = target->model;
-  const double log_sigma = x[target->dim - 1];
-  const double sigma = exp(log_sigma);
-  return 0.5 * residual_squares(target, x, scratch) / (sigma * sigma) +
-         (model->total_weight - 1) * log_sigma + model->sigma_rate * sigma +
-         prior_potential(&model->coefficients, x);
-}
-
-static void gradient(const Target *target, const double *x, void *scratch, double *out) {
-  const LinearModel *const model = target->model;
-  const size_t last = target->dim - 1;
-  const double sigma = exp(x[last]);
-  const double precision = 1 / (sigma * sigma);
-  const double squares = residual_squares(target, x, scratch);
-  map_transposed_times(target->kernels, &model->design, scratch, out);
-  vector_scale(last, precision, out, out);
-  add_prior_gradient(&model->coefficients, x, out);
-  out[last] = model->total_weight - 1 - squares * precision + model->sigma_rate * sigma;
-}
-
-// The terms between sigma and the coefficients are left out, which keeps the matrix positive.
-static void curvature(const Target *target, const double *x, void *scratch, double *out) {
-  const LinearModel *const model = target->model;
-  const size_t dim = target->dim;
-  const size_t rows = model->design.rows;
-  const double *const columns = model->design.dense.values;
-  const double sigma = exp(x[dim - 1]);
-  const double precision = 1 / (sigma * sigma);
-  for (size_t j = 0; j + 1 < dim; j++) {
-    for (size_t i = 0; i <= j; i++) {
-      out[j * dim + i] += precision * vector_dot(target->kernels, rows, columns + i * padded(rows),
-                                                 columns + j * padded(rows));
+// One logarithm serves many factors.
+static double log_product(size_t count, const double *factors) {
+  double sum = 0;
+  double product = 1;
+  for (size_t k = 0; k < count; k++) {
+    product *= factors[k];
+    if (product < 1e-100 || product > 1e100) {
+      sum += log(product);
+      product = 1;
     }
   }
-  add_prior_curvature(&model->coefficients, x, dim, out);
-  out[dim * dim - 1] +=
-      2 * residual_squares(target, x, scratch) * precision + model->sigma_rate * sigma;
+  return sum + log(product);
 }
 
-static void report(const Target *target, const double *x, void *scratch, double *out) {
-  (void)scratch;
+// The Jacobian of log(sigma) takes 1 from the weight, and that of z is the product of the sds.
+static double potential(const Target *target, const double *z, void *scratch) {
   const LinearModel *const model = target->model;
-  report_coefficients(&model->coefficients, x, out);
-  out[target->dim - 1] = exp(x[target->dim - 1]);
+  const size_t count = model->coefficients.count;
+  const Point at = locate(target, z, scratch);
+  double squares = model->rest;
+  for (size_t k = 0; k < count; k++) {
+    const double misfit = model->singular[k] * at.c[k] - model->residual[k];
+    squares += misfit * misfit;
+  }
+  return 0.5 * at.precision * squares + (model->total_weight - 1) * z[count] +
+         model->sigma_rate * at.sigma + prior_potential(&model->coefficients, at.coefficient) -
+         log_product(count, at.sd);
 }
 
-const TargetTable linear_table = {
-    .potential = potential, .gradient = gradient, .curvature = curvature, .report = report};
+static void gradient(const Target *target, const double *z, void *scratch, double *out) {
+  const LinearModel *const model = target->model;
+  const size_t count = model->coefficients.count;
+  const Point at = locate(target, z, scratch);
+  double *const prior_slope = at.coefficient + padded(count);
+  double *const prior_slope_in_c = prior_slope + padded(count);
+  memset(prior_slope, 0, count * sizeof(double));
+  add_prior_gradient(&model->coefficients, at.coefficient, prior_slope);
+  map_transposed_times(target->kernels, &model->basis, prior_slope, prior_slope_in_c);
+
+  double along_sigma = model->total_weight - 1 + model->sigma_rate * at.sigma;
+  double squares = model->rest;
+  for (size_t k = 0; k < count; k++) {
+    const double singular = model->singular[k];
+    const double misfit = singular * at.c[k] - model->residual[k];
+    const double slope = at.precision * singular * misfit + prior_slope_in_c[k];
+    // With z fixed, log(sigma) moves log(sd) at the rate `share` and c at the rate `motion`.
+    const double gain = at.precision * singular * at.sd[k] * at.sd[k];
+    const double share = gain * singular;
+    const double motion = 2 * gain * misfit - share * at.sd[k] * z[k];
+    out[k] = slope * at.sd[k];
+    along_sigma += slope * motion - share;
+    squares += misfit * misfit;
+  }
+  out[count] = along_sigma - at.precision * squares;
+}
+
+static void report(const Target *target, const double *z, void *scratch, double *out) {
+  const LinearModel *const model = target->model;
+  const Point at = locate(target, z, scratch);
+  report_coefficients(&model->coefficients, at.coefficient, out);
+  out[target->dim - 1] = at.sigma;
+}
+
+const TargetTable linear_table = {.potential = potential, .gradient = gradient, .report = report};

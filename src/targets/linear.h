@@ -1,18 +1,25 @@
 // Gaussian regression from sufficient statistics, so a step's cost does not grow with the rows.
+//
+// The coefficients are origin + basis c, where the basis makes both the likelihood and a normal
+// stand-in for the prior independent in c. The sampler moves in the standard scores z of c given
+// sigma, and last in log(sigma). That removes the funnel that few residual degrees of freedom make.
 #ifndef PDMP_TARGETS_LINEAR_H
 #define PDMP_TARGETS_LINEAR_H
 
 #include "targets/coefficients.h"
 #include "targets/target.h"
 
-// |response - design x|^2 is the weighted residual sum of squares of the full data. The last
-// coordinate is log(sigma), with an exponential prior on sigma. Scratch: one value a row of design.
+// The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The stand-in
+// has precision `stiffness` in c, and with it c = 0 is the mode at sigma = unit.
 typedef struct {
   Coefficients coefficients;
-  LinearMap design;
-  const double *response;
-  double total_weight, sigma_rate;
+  LinearMap basis;
+  const double *origin, *singular, *residual, *stiffness;
+  double unit, rest, total_weight;
+  double sigma_rate; // of its exponential prior
 } LinearModel;
+
+enum { LINEAR_SCRATCH_VECTORS = 5 };
 
 extern const TargetTable linear_table;
 

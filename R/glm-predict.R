@@ -1,0 +1,116 @@
+#' Predict from a regression
+#'
+#' Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty
+#' is that of the coefficients, and leaves out the noise of a new observation.
+#'
+#' @param object A fit from [pdmp_glm()] that stored all coefficients.
+#' @param newdata A data frame with the predictors, and with the variables of any offset. The
+#'   default is the rows that were fitted. A row with a missing value gives `NA`.
+#' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
+#' @param se.fit Whether to give posterior standard deviations too.
+#' @param interval `"credible"` adds the limits of a central interval.
+#' @param level The probability of that interval.
+#' @param draws Whether to return every draw in place of a summary.
+#' @param ... Not used.
+#' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
+#'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
+#'   a matrix with a row for each draw and a column for each row of the data.
+#' @examples
+#' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
+#' predict(fit, data.frame(wt = c(2.5, 3, 3.5)), type = "response", interval = "credible")
+#' @importFrom stats predict
+#' @export
+predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"),
+                             se.fit = FALSE, # nolint: object_name_linter.
+                             interval = c("none", "credible"), level = 0.95, draws = FALSE, ...) {
+  check_no_dots(...)
+  type <- check_choice(type, "type", c("link", "response"))
+  interval <- check_choice(interval, "interval", c("none", "credible"))
+  probs <- if (interval == "credible") central_probs(level)
+  check_flag(se.fit, "se.fit")
+  target <- object$target
+  coefficients <- coefficient_draws(object)
+  rows <- if (is.null(newdata)) fitted_rows(target) else new_rows(target, newdata)
+  link <- if (type == "link") "identity" else target$link
+  pad <- function(values) stats::napredict(rows$na_action, values)
+  if (check_flag(draws, "draws")) {
+    check_prediction_size(nrow(coefficients), nrow(rows$design))
+    values <- t(prediction_draws(rows, seq_along(rows$names), coefficients, link))
+    return(t(pad(`rownames<-`(values, rows$names))))
+  }
+  # The mean of a linear function needs only the mean of the draws.
+  if (link == "identity" && !se.fit && is.null(probs)) coefficients <- t(colMeans(coefficients))
+  table <- pad(summarise_predictions(rows, coefficients, link, se.fit, probs))
+  column <- function(name) stats::setNames(table[, name], rownames(table))
+  fit <- if (is.null(probs)) column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
+  if (se.fit) list(fit = fit, se.fit = column("se")) else fit
+}
+
+coefficient_draws <- function(fit) {
+  draws <- stored_matrix(fit, "predict()")
+  names <- fit$target$names[seq_along(fit$target$scale)]
+  if (!is.null(fit$keep$transform) || !all(names %in% colnames(draws))) {
+    abort("predict() needs the draws of all coefficients. Run the fit again with `keep = NULL`.")
+  }
+  draws[, names, drop = FALSE]
+}
+
+check_prediction_size <- function(draws, rows) {
+  if (8 * as.double(draws) * rows > getOption("pdmpsplit.max_bytes", 4e9)) {
+    abort(
+      "`draws = TRUE` would give more draws than the option `pdmpsplit.max_bytes` allows. ",
+      "Predict fewer rows at a time."
+    )
+  }
+}
+
+fitted_rows <- function(target) {
+  names <- row.names(structure(list(), row.names = target$row_names, class = "data.frame"))
+  list(design = target$design, offset = target$offset, names = names, na_action = target$na_action)
+}
+
+new_rows <- function(target, newdata) {
+  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
+  if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
+  terms <- stats::delete.response(target$terms)
+  context <- "`newdata` does not suit the model: "
+  frame <- with_context(context, eval(as.call(c(
+    quote(stats::model.frame), quote(terms), quote(newdata),
+    offset = target$offset_call, na.action = quote(stats::na.pass), xlev = quote(target$levels)
+  ))))
+  if (is.data.frame(newdata) && nrow(frame) != nrow(newdata)) {
+    abort(context, "it lacks ", quote_names(setdiff(all.vars(terms), names(newdata))), ".")
+  }
+  with_context(context, stats::.checkMFClasses(attr(terms, "dataClasses"), frame))
+  design <- with_context(context, stats::model.matrix(terms, frame, target$contrasts))
+  list(design = design, offset = read_offset(frame), names = row.names(frame))
+}
+
+# Draws x the rows `at`.
+prediction_draws <- function(rows, at, coefficients, link) {
+  values <- tcrossprod(coefficients, rows$design[at, , drop = FALSE])
+  if (!is.null(rows$offset)) values <- values + rep(rows$offset[at], each = nrow(values))
+  switch(link,
+    identity = values,
+    logit = 1 / (1 + exp(-values)),
+    probit = array(stats::pnorm(values), dim(values)),
+    log = exp(values)
+  )
+}
+
+# In blocks, since all draws of all rows may not fit in memory.
+summarise_predictions <- function(rows, coefficients, link, with_sd, probs) {
+  all_rows <- seq_along(rows$names)
+  table <- matrix(NA_real_, length(all_rows), 4)
+  dimnames(table) <- list(rows$names, c("fit", "se", "lwr", "upr"))
+  block <- as.integer(max(1, 1e6 %/% max(dim(coefficients))))
+  for (at in split(all_rows, all_rows %/% block)) {
+    values <- prediction_draws(rows, at, coefficients, link)
+    table[at, "fit"] <- colMeans(values)
+    if (with_sd) table[at, "se"] <- apply(values, 2, stats::sd)
+    if (!is.null(probs)) {
+      table[at, c("lwr", "upr")] <- t(apply(values, 2, stats::quantile, probs, na.rm = TRUE))
+    }
+  }
+  table
+}

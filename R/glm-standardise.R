@@ -1,0 +1,88 @@
+# Samplers move in the coefficients of (x - center) / scale. This gives `center`, `scale`, the
+# `prior` of those coefficients and the response's `unit`, which is s in ?pdmp_glm.
+standardise <- function(model, prior, prior_intercept) {
+  used <- if (any(model$weights == 0)) model$weights > 0
+  moments <- .Call(
+    C_column_moments, if (is.null(used)) model$design else model$design[used, , drop = FALSE]
+  )
+  names <- model$coefficient_names
+  if (!all(is.finite(moments))) {
+    abort("The values of ", quote_names(names[!is.finite(colSums(moments))]), " are too large.")
+  }
+  mean <- moments[1, ]
+  varies <- moments[2, ] > 1e-14 * abs(mean)
+  sd <- ifelse(varies, moments[2, ], 1)
+  slopes <- seq_along(names) > model$intercept
+  center <- if (model$intercept) mean * slopes else 0 * mean
+  scale <- if (model$intercept) sd else ifelse(varies | mean != 0, sqrt(colSums(moments^2)), 1)
+
+  y <- if (is.null(used)) model$response else model$response[used]
+  unit <- switch(model$link, identity = response_sd(y), probit = 1.6, 1)
+  expanded <- expand_prior(prior, "prior", names[slopes], scale[slopes], unit / sd[slopes])
+  if (model$intercept) {
+    prior_intercept <- prior_intercept %||%
+      prior_normal(if (model$link == "identity") mean(y) else 0, autoscale = TRUE)
+    expanded <- Map(c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded)
+  }
+  list(center = center, scale = scale, prior = expanded, unit = unit)
+}
+
+response_sd <- function(y) {
+  sd <- if (length(y) > 1) stats::sd(y) else 0
+  if (!is.finite(sd)) abort("The values of the response are too large.")
+  if (sd > 0) sd else 1
+}
+
+# From the user's coefficients, as columns, to the standardised ones.
+to_standard <- function(target, coefficients) {
+  coefficients <- as.matrix(coefficients)
+  standard <- coefficients * target$scale
+  standard[1, ] <- standard[1, ] + colSums(coefficients * target$center)
+  standard
+}
+
+gradient_from_standard <- function(target, gradient) {
+  gradient * target$scale + gradient[1] * target$center
+}
+
+as_dense_factor <- function(factor, dim) if (is.matrix(factor)) factor else diag(factor %||% 1, dim)
+
+# The precision of the normal prior that has the same gradient at x.
+local_precision <- function(prior, x) {
+  excess <- (1 + 1 / prior$df) / (1 + (x - prior$mean)^2 * prior$precision / prior$df)
+  prior$precision * excess
+}
+
+new_regression <- function(kind, title, names, model, ...) {
+  kept <- model[setdiff(names(model), "unit")]
+  do.call(new_target, c(
+    list(kind = kind, title = title, names = make.unique(names), class = "pdmp_regression", ...),
+    kept
+  ), quote = TRUE)
+}
+
+# `gram` is a multiple of X'WX for the standardised design.
+check_identified <- function(model, gram) {
+  flat <- which(model$prior$precision == 0)
+  if (length(flat) == 0) {
+    return(invisible())
+  }
+  # A constant or a full set of indicators would be told from the intercept by its prior alone.
+  if (model$intercept) flat <- union(1, flat)
+  gram <- gram[flat, flat, drop = FALSE]
+  size <- sqrt(diag(gram))
+  size[size <= 1e-12 * max(size)] <- Inf
+  parts <- qr(gram / tcrossprod(size), tol = 1e-11)
+  if (parts$rank < length(flat)) {
+    aliased <- flat[parts$pivot[seq_along(flat) > parts$rank]]
+    abort(
+      "Under a flat prior the data cannot determine ", quote_names(model$coefficient_names[aliased]),
+      if (length(flat) > count_rows(model)) {
+        ", since there are more columns than rows"
+      } else {
+        ", which is constant or collinear with other columns"
+      },
+      ". Drop such columns, or use a proper prior such as prior_normal()."
+    )
+  }
+}

@@ -1,0 +1,114 @@
+#' Bayesian generalised linear models
+#'
+#' `pdmp_glm()` takes the model arguments of [stats::glm()] and draws from the exact posterior.
+#' `target_glm()` builds the same posterior as a target, without sampling.
+#'
+#' @section Priors:
+#' The defaults are those of `rstanarm::stan_glm()`, so the two give the same posterior. Let `s` be
+#' `sd(y)` for the Gaussian family, 1.6 for the probit link and 1 otherwise.
+#' * The coefficient of a predictor `x` is normal with mean 0 and sd `2.5 * s / sd(x)`.
+#' * The intercept *at centred predictors* is normal with sd `2.5 * s`, around `mean(y)` for the
+#'   Gaussian family and 0 otherwise.
+#' * The Gaussian family's `sigma` is exponential with mean `sd(y)`.
+#'
+#' Draws are of the coefficients of your own predictors, named as `glm()` names them.
+#'
+#' @param formula A model formula, as for [stats::glm()].
+#' @param family `gaussian()`, `binomial()` with the logit or probit link, or `poisson()`. A
+#'   binomial response is 0 or 1, logical, a factor or character vector of two levels (the second
+#'   is a success), `cbind(successes, failures)`, or a proportion with the trials as `weights`.
+#' @param data A data frame. Other variables are taken from the environment of `formula`.
+#' @param weights How many times each row counts in the likelihood. For the Gaussian family this
+#'   differs from [stats::lm()], whose weights scale the variance.
+#' @param subset Which rows to use.
+#' @param na.action What to do about missing values. The default drops their rows.
+#' @param offset A term of the linear predictor whose coefficient is 1.
+#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()].
+#' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
+#'   above.
+#' @param ... Arguments for [pdmp_sample()], such as `iter`, `seed`, `cores` and `sampler`.
+#' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
+#'   returns a target.
+#' @examples
+#' fit <- pdmp_glm(am ~ wt + hp, family = binomial(), data = mtcars, seed = 1)
+#' fit
+#'
+#' counts <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
+#' confint(counts)
+#' @export
+pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
+                     na.action, # nolint: object_name_linter.
+                     offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...) {
+  check_sampling_arguments(...names())
+  pdmp_sample(regression_target(environment(), parent.frame()), ...)
+}
+
+#' @rdname pdmp_glm
+#' @importFrom stats gaussian
+#' @export
+target_glm <- function(formula, family = gaussian(), data, weights, subset,
+                       na.action, # nolint: object_name_linter.
+                       offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL) {
+  regression_target(environment(), parent.frame())
+}
+
+check_sampling_arguments <- function(given) {
+  known <- names(formals(pdmp_sample))[-1]
+  unknown <- given[!is.na(given) & nzchar(given) & is.na(pmatch(given, known))]
+  if (length(unknown) > 0) {
+    abort("Neither pdmp_glm() nor pdmp_sample() has the argument ", quote_names(unknown), ".")
+  }
+}
+
+# `arguments` is the frame of a call with the arguments of target_glm().
+regression_target <- function(arguments, caller) {
+  family <- check_family(arguments$family)
+  check_prior(arguments$prior, "prior")
+  if (!is.null(arguments$prior_intercept)) check_prior(arguments$prior_intercept, "prior_intercept")
+  model <- read_model(arguments, caller, family)
+  model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
+  if (family$link == "identity") new_linear_target(model) else new_glm_target(model)
+}
+
+supported_links <- list(gaussian = "identity", binomial = c("logit", "probit"), poisson = "log")
+
+# Only the names are kept, since a family object holds environments.
+check_family <- function(family) {
+  if (is.character(family)) {
+    family <- getExportedValue("stats", check_choice(family, "family", names(supported_links)))
+  }
+  if (is.function(family)) family <- with_context("`family` is not a family: ", family())
+  if (!inherits(family, "family")) reject_argument("family", "a family such as binomial()", family)
+  if (!isTRUE(family$link %in% supported_links[[family$family]])) {
+    offered <- paste0(names(supported_links), " (", vapply(supported_links, toString, ""), ")")
+    abort(
+      "`family` ", family$family, " with the ", family$link, " link is not supported. Use one of ",
+      toString(offered), "."
+    )
+  }
+  unclass(family)[c("family", "link")]
+}
+
+#' @export
+describe_target.pdmp_regression <- function(target) {
+  dropped <- length(target$na_action)
+  c(
+    paste0(target$title, ": ", deparse1(stats::formula(target$terms))),
+    paste0(
+      count_of(count_rows(target), "row"),
+      if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
+    )
+  )
+}
+
+count_rows <- function(model) {
+  if (is.null(model$weights)) length(model$response) else sum(model$weights > 0)
+}
+
+#' @importFrom stats nobs
+#' @export
+nobs.pdmp_glm <- function(object, ...) count_rows(object$target)
+
+#' @importFrom stats formula
+#' @export
+formula.pdmp_glm <- function(x, ...) stats::formula(x$target$terms)

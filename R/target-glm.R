@@ -1,0 +1,99 @@
+# Binomial and Poisson regression (src/targets/glm.c).
+new_glm_target <- function(model) {
+  title <- switch(model$link, logit = "Logistic", probit = "Probit", log = "Poisson")
+  target <- new_regression("glm", paste(title, "regression"), model$coefficient_names, model)
+  if (any(target$prior$precision == 0)) check_flat_prior(target)
+  target
+}
+
+#' @export
+sampler_coordinates.pdmp_target_glm <- function(target, x) {
+  list(
+    position = drop(to_standard(target, x)), log_jacobian = 0,
+    pull_back = function(gradient) gradient_from_standard(target, gradient)
+  )
+}
+
+#' @export
+sampler_factor.pdmp_target_glm <- function(target, factor) {
+  to_standard(target, as_dense_factor(factor, target$dim))
+}
+
+# The intercept that fits the mean response, and no other effect.
+#' @export
+own_starts.pdmp_target_glm <- function(target, engine, chains) {
+  start <- numeric(target$dim)
+  if (target$intercept) {
+    weights <- target$weights %||% rep(1, length(target$response))
+    events <- sum(weights * target$response) + 0.5
+    offset <- target$offset %||% 0
+    start[1] <- if (target$link == "log") {
+      log(events / sum(weights * exp(offset - max(offset)))) - max(offset)
+    } else {
+      stats::make.link(target$link)$linkfun(events / (sum(weights) + 1)) - mean(offset)
+    }
+  }
+  problem <- start_problem(engine, start)
+  if (!is.null(problem)) {
+    abort("The model's ", problem, " with no effects in it. Is `offset` on the scale of the link?")
+  }
+  matrix(start, target$dim, chains)
+}
+
+glm_mode <- function(engine, tolerance) {
+  start <- drop(own_starts(engine$target, engine, 1))
+  newton(engine, start, function(x) curvature_at(engine, x), tolerance, most_steps = 200)
+}
+
+#' @export
+approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) {
+  if (!dense && target$dim > 1000) {
+    return(NextMethod())
+  }
+  mode <- glm_mode(engine, tolerance = 0.01)
+  list(centers = matrix(mode$x, target$dim, ncol(starts)), factor = precision_factor(mode$hessian))
+}
+
+check_flat_prior <- function(target) {
+  plain <- target
+  plain$offset <- NULL
+  plain$prior$precision[] <- 0
+  check_identified(target, curvature_at(open_engine(plain), numeric(target$dim)))
+
+  describe <- function(names) {
+    paste0(
+      "The outcomes are separated: the likelihood keeps rising as ", quote_names(names),
+      " grows without bound"
+    )
+  }
+  advice <- " Use a proper prior, such as the default."
+  runaway <- runaway_coefficients(target)
+  if (length(runaway) > 0) {
+    abort(describe(runaway), ", so a flat prior gives no posterior.", advice)
+  }
+  if (target$intercept && target$prior$precision[1] > 0) {
+    target$prior$precision[1] <- 0
+    runaway <- runaway_coefficients(target)
+    if (length(runaway) > 0) {
+      warn(describe(runaway), ", and only the prior of the intercept holds it back.", advice)
+    }
+  }
+}
+
+# Where there is no mode, Newton's method ends up heading in a direction along which the potential
+# never rises.
+runaway_coefficients <- function(target) {
+  engine <- open_engine(target)
+  mode <- glm_mode(engine, tolerance = 1e-10)
+  direction <- mode$direction * (target$prior$precision == 0)
+  reach <- max(abs(target$design %*% report_at(engine, direction)) * sign(target$weights %||% 1))
+  if (!isTRUE(reach > 0)) {
+    return(character())
+  }
+  rise <- probe_potential(engine, mode$x + 30 / reach * direction) - mode$potential
+  if (rise > 1e-4) {
+    return(character())
+  }
+  moving <- which(abs(direction) > 0.01 * max(abs(direction)))
+  target$names[if (target$intercept && length(moving) > 1) setdiff(moving, 1) else moving]
+}

@@ -1,0 +1,142 @@
+# Gaussian regression. src/targets/linear.h explains the coordinates.
+new_linear_target <- function(model) {
+  triangle <- compress_rows(model)
+  count <- length(model$scale)
+  if (any(model$prior$precision == 0)) {
+    check_identified(model, crossprod(triangle[, seq_len(count), drop = FALSE]))
+  }
+  total_weight <- sum(model$weights %||% length(model$response))
+  check_residual(model, triangle, total_weight)
+  normal <- all(model$prior$df == Inf)
+  target <- new_regression("linear", "Gaussian regression", c(model$coefficient_names, "sigma"),
+    model,
+    total_weight = total_weight, sigma_rate = 1 / model$unit, independent = normal
+  )
+  # A Student t prior's stand-in starts wide, and then follows the mode.
+  precision <- model$prior$precision * ifelse(model$prior$df == Inf, 1, 0.01)
+  for (round in seq_len(if (normal) 1 else 6)) {
+    target$reduced <- diagonalise(triangle, model$prior$mean, precision, model$unit)
+    engine <- open_engine(target)
+    target$log_sigma <- likeliest_log_sigma(engine)
+    mode <- report_at(engine, c(numeric(count), target$log_sigma))[seq_len(count)]
+    precision <- local_precision(model$prior, drop(to_standard(model, mode)))
+  }
+  target
+}
+
+# The R of a QR decomposition of the weighted, standardised [design, response]. Taking the rows in
+# blocks spares a copy of the design.
+compress_rows <- function(model) {
+  rows <- length(model$response)
+  block <- max(4 * length(model$scale), 2e5 %/% length(model$scale))
+  triangle <- NULL
+  for (first in seq(1, rows, by = block)) {
+    at <- first:min(first + block - 1, rows)
+    design <- t((t(model$design[at, , drop = FALSE]) - model$center) / model$scale)
+    response <- model$response[at] - (model$offset[at] %||% 0)
+    weighted <- cbind(design, response, deparse.level = 0) * sqrt(model$weights[at] %||% 1)
+    triangle <- qr.R(qr(rbind(triangle, weighted), tol = 0))
+  }
+  triangle
+}
+
+# With spare rows and no residual, the posterior has infinite mass at sigma = 0.
+check_residual <- function(model, triangle, total_weight) {
+  last <- ncol(triangle)
+  parts <- qr(triangle[, -last, drop = FALSE], tol = 1e-11)
+  residual <- sqrt(sum(qr.resid(parts, triangle[, last])^2))
+  if (total_weight >= parts$rank + 1 && residual <= 1e-14 * sqrt(sum(triangle[, last]^2))) {
+    abort(
+      "The model fits the response `", deparse1(model$terms[[2]]), "` exactly, so `sigma` has no ",
+      "posterior. Is the response constant, or also among the predictors?"
+    )
+  }
+}
+
+diagonalise <- function(triangle, mean, precision, unit) {
+  count <- length(mean)
+  design <- triangle[, seq_len(count), drop = FALSE] / unit
+  response <- triangle[, count + 1] / unit
+  joint <- qr(rbind(design, diag(sqrt(precision), count)), tol = 0)
+  origin <- qr.coef(joint, c(response, sqrt(precision) * mean))
+  root <- qr.R(joint)
+  parts <- svd(t(backsolve(root, t(design), transpose = TRUE)), nu = nrow(design), nv = count)
+  basis <- backsolve(root, parts$v)
+  residual <- drop(crossprod(parts$u, response - design %*% origin))
+  paired <- seq_along(parts$d)
+  fill <- function(values) c(values, numeric(count - length(values)))
+  list(
+    basis = basis, origin = origin, singular = fill(parts$d), residual = fill(residual[paired]),
+    stiffness = colSums(precision * basis^2), unit = unit, rest = sum(residual[-paired]^2)
+  )
+}
+
+# Under normal priors, the potential at z = 0 is that of the marginal posterior of log(sigma).
+likeliest_log_sigma <- function(engine) {
+  along <- function(values) {
+    probe_potential(engine, rbind(matrix(0, engine$dim - 1, length(values)), values))
+  }
+  best <- log(engine$target$reduced$unit)
+  for (width in 40^c(1, 0, -1, -2)) {
+    grid <- best + width * (-40:40) / 40
+    best <- grid[which.min(along(grid))]
+  }
+  best
+}
+
+#' @export
+own_starts.pdmp_target_linear <- function(target, engine, chains) {
+  matrix(c(numeric(target$dim - 1), target$log_sigma), target$dim, chains)
+}
+
+#' @export
+approximate_target.pdmp_target_linear <- function(target, engine, starts, dense) {
+  centers <- own_starts(target, engine, ncol(starts))
+  guess <- c(rep(1, target$dim - 1), 1 / sqrt(2 * target$total_weight + 1))
+  list(centers = centers, factor = axis_scales(engine, centers[, 1], guess))
+}
+
+# The law of c given sigma, and the rates at which log(sigma) moves its mean and log(sd).
+conditional_law <- function(reduced, sigma) {
+  precision <- (reduced$unit / sigma)^2
+  variance <- 1 / (precision * reduced$singular^2 + reduced$stiffness)
+  mean <- variance * reduced$singular * reduced$residual * (precision - 1)
+  gain <- precision * reduced$singular * variance
+  list(
+    mean = mean, sd = sqrt(variance), share = gain * reduced$singular,
+    motion = 2 * gain * (reduced$singular * mean - reduced$residual)
+  )
+}
+
+#' @export
+sampler_coordinates.pdmp_target_linear <- function(target, x) {
+  last <- target$dim
+  sigma <- x[last]
+  if (sigma <= 0) {
+    return(NULL)
+  }
+  reduced <- target$reduced
+  law <- conditional_law(reduced, sigma)
+  rotated <- drop(factor_solve(reduced$basis, to_standard(target, x[-last]) - reduced$origin))
+  z <- (rotated - law$mean) / law$sd
+  pull_back <- function(gradient) {
+    slope <- gradient[-last] / law$sd
+    along_sigma <- gradient[last] - sum(slope * (law$motion + law$share * law$sd * z) + law$share)
+    standard <- solve(t(reduced$basis), slope, tol = 0)
+    c(gradient_from_standard(target, standard), (along_sigma - 1) / sigma)
+  }
+  list(
+    position = c(z, log(sigma)), log_jacobian = -sum(log(law$sd)) - log(sigma),
+    pull_back = pull_back
+  )
+}
+
+# The map between the coordinates is not linear, so its derivative at the mode stands in.
+#' @export
+sampler_factor.pdmp_target_linear <- function(target, factor) {
+  last <- target$dim
+  factor <- as_dense_factor(factor, last)
+  law <- conditional_law(target$reduced, exp(target$log_sigma))
+  rotated <- factor_solve(target$reduced$basis, to_standard(target, factor[-last, , drop = FALSE]))
+  rbind((rotated - outer(law$motion, factor[last, ])) / law$sd, factor[last, ])
+}
