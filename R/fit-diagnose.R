@@ -15,21 +15,43 @@ format_problems <- function(problems) {
 }
 
 find_problems <- function(fit) {
-  as.character(c(mixing_problem(fit), stall_problem(fit), nonfinite_problem(fit)))
+  mixing <- measure_mixing(fit)
+  as.character(c(
+    frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
+    nonfinite_problem(fit)
+  ))
 }
 
-mixing_problem <- function(fit) {
-  rows <- nrow(fit$draws)
+# `rhat` of every variable, and `ess` of the stored ones if there are enough draws.
+measure_mixing <- function(fit) {
+  rhat <- stats::setNames(moment_rhat(fit$state), fit$target$names)
+  if (nrow(fit$draws) < 20 || !has_draws(fit)) {
+    return(list(rhat = rhat))
+  }
+  stored <- .Call(C_mixing, fit$draws)
+  row <- function(k) stats::setNames(stored[k, ], fit$keep$names)
+  list(rhat = c(rhat, row(1)), ess = row(2))
+}
+
+# Where steps are lost in rounding, every other check sees a constant and is content.
+frozen_problem <- function(fit) {
+  state <- fit$state
+  steps <- steps_taken(state)
+  spread <- sqrt(rowMeans(state$squares) / steps)
+  frozen <- !is.finite(spread) | spread < 1e-14 * abs(rowMeans(state$mean))
+  if (steps >= 20 && any(frozen) && min(state$counts["longest_stall", ]) < steps / 2) {
+    paste0(
+      "The values of ", quote_names(fit$target$names[frozen]), " are too large for their steps to ",
+      "show in double precision. The target may have infinite mass. If not, shift or rescale it."
+    )
+  }
+}
+
+mixing_problem <- function(fit, mixing) {
   if (steps_taken(fit$state) < 20) {
     return("The run is too short to check. Raise `iter`.")
   }
-  rhat <- stats::setNames(moment_rhat(fit$state), fit$target$names)
-  ess <- NULL
-  if (rows >= 20 && length(fit$draws) > 0) {
-    mixing <- .Call(C_mixing, fit$draws)
-    rhat <- c(rhat, stats::setNames(mixing[1, ], fit$keep$names))
-    ess <- stats::setNames(mixing[2, ], fit$keep$names)
-  }
+  rhat <- mixing$rhat
   if (any(rhat > most_rhat, na.rm = TRUE) && steps_taken(fit$state) >= 200) {
     worst <- which.max(rhat)
     return(paste0(
@@ -39,7 +61,7 @@ mixing_problem <- function(fit) {
       "plot(fit), and try other parameters or stronger priors."
     ))
   }
-  if (length(fit$draws) > 0) ess_problem(fit, ess)
+  if (has_draws(fit)) ess_problem(fit, mixing$ess)
 }
 
 ess_problem <- function(fit, ess) {
@@ -64,12 +86,15 @@ moment_rhat <- function(state) {
   sqrt(1 + between / (rowMeans(state$squares) / steps_taken(state)))
 }
 
-# At the tuned acceptance rate, even 20 rejections in a row hardly happen by chance. A long run of
-# them marks a region that the step is too long for, and which the chains therefore seldom enter.
-stall_problem <- function(fit) {
+# At the tuned acceptance rate, even 10 rejections in a row hardly happen by chance: they mark a
+# region that the step is too long for. In a run that mixes well that is most often a steep edge,
+# which does little harm. Beside slow mixing it is the mouth of a funnel, whose mass goes unseen.
+stall_problem <- function(fit, ess) {
   counts <- fit$state$counts
   longest <- max(counts["longest_stall", ])
-  if (longest >= clamp(steps_taken(fit$state), 20, getOption("stall", 50))) {
+  mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
+  limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
+  if (longest >= clamp(steps_taken(fit$state), 10, limit)) {
     paste0(
       "Chain ", which.max(counts["longest_stall", ]), " was stuck for ", count_of(longest, "step"),
       ", so part of the target is too narrow for the step. Try a `step_size` below ",

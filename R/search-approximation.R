@@ -61,5 +61,8 @@ score_guess <- function(engine, guess, noise) {
     if (potential - level < engine$dim + 2) break
   }
   if (is.finite(potential)) guess$factor <- width * guess$factor
-  c(guess, list(fits = width == 1, score = factor_log_det(guess$factor) - potential))
+  # Deep in a funnel, offsets that are lost in rounding would seem to cost nothing.
+  if (any(factor_scales(guess$factor) < 1e-13 * abs(guess$center))) potential <- Inf
+  score <- factor_log_det(guess$factor) - potential
+  c(guess, list(fits = width == 1 && is.finite(score), score = score))
 }

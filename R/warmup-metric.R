@@ -76,7 +76,7 @@ learn_correlations <- function(sites, forces, early) {
     return(NULL)
   }
   # The ridge leaves the metric as it is in directions that the window has not explored.
-  ridge <- diag(size^2 * getOption("ridge", 1e-3), length(size))
+  ridge <- diag(size^2 * 0.01, length(size))
   root <- chol(force_scatter + ridge)
   middle <- symmetric_power(root %*% tcrossprod(site_scatter + ridge, root), 0.5)
   symmetric_power(backsolve(root, t(backsolve(root, middle))), signal / 2)

@@ -6,13 +6,14 @@ goal_rejection <- 0.1
 # The chance of a bounce in a step: of one coordinate for Zig-Zag, where 0.48 is a step of 1.3
 # standard deviations on a Gaussian. Such targets reject nothing, yet longer steps mix worse in the
 # tails.
-most_bounces <- function(sampler) if (is_zigzag(sampler)) 0.48 else getOption("bb", 0.35)
+most_bounces <- function(sampler) if (is_zigzag(sampler)) 0.48 else 0.45
 
 # Bounces in unit time at unit speed on a standard normal target.
 unit_bounce_rate <- 1 / sqrt(2 * pi)
 
+# The Bouncy Particle's rule gave the best worst-variable ESS over 17 targets of 1 to 100 variables.
 refresh_rate_for <- function(sampler, bounce_rate, dim) {
-  if (is_zigzag(sampler)) 0.1 * bounce_rate else getOption("rr", 1.5) * bounce_rate / dim^getOption("pp", 0.5)
+  bounce_rate * if (is_zigzag(sampler)) 0.1 else 1.2 / dim^0.3
 }
 
 # Before any step has been taken, from the guess at the target's `spread`.
