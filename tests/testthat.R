@@ -1,0 +1,4 @@
+library(testthat)
+library(pdmpsplit)
+
+test_check("pdmpsplit")

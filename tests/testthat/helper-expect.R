@@ -1,0 +1,50 @@
+# Tolerances are multiples of the Monte Carlo standard error. At 4.5, a correct sampler fails one
+# comparison in 150,000, so the suite's few thousand pass whatever the seed.
+most_errors <- 4.5
+
+# How many standard errors the mean of iteration x chain `values` lies from `truth`.
+error_in_mcse <- function(values, truth, truth_error = 0) {
+  values <- as.matrix(values) + 0
+  (mean(values) - truth) / sqrt(suppressWarnings(posterior::mcse_mean(values))^2 + truth_error^2)
+}
+
+expect_mean <- function(values, truth, truth_error = 0, label = "error in standard errors") {
+  testthat::expect_lt(abs(error_in_mcse(values, truth, truth_error)), most_errors, label = label)
+}
+
+# A `law` is a list of mean, variance and a quantile function.
+law_errors <- function(draws, law, probs = c(0.01, 0.1, 0.5, 0.9, 0.99)) {
+  c(
+    error_in_mcse(draws, law$mean), error_in_mcse((draws - law$mean)^2, law$variance),
+    vapply(probs, function(p) error_in_mcse(draws < law$quantile(p), p), 0)
+  )
+}
+
+expect_law <- function(draws, law, label = "worst error in standard errors") {
+  testthat::expect_lt(max(abs(law_errors(draws, law))), most_errors, label = label)
+}
+
+expect_refusal <- function(code, pattern) {
+  testthat::expect_error({{ code }}, pattern, class = "pdmpsplit_error")
+}
+
+expect_caution <- function(code, pattern) {
+  testthat::expect_warning({{ code }}, pattern, class = "pdmpsplit_warning")
+}
+
+draws_of <- function(fit, variable = 1) matrix(as.array(fit)[, , variable], nrow(as.array(fit)))
+
+least_ess <- function(fit) min(summary(fit)[c("ess_bulk", "ess_tail")])
+
+# For runs that are too short to pass the end-of-run check, and are not meant to.
+quietly <- function(code) suppressWarnings(code, classes = "pdmpsplit_warning")
+
+short_run <- function(target, ..., iter = 200, warmup = 100, seed = 1) {
+  quietly(pdmp_sample(target, ..., iter = iter, warmup = warmup, seed = seed))
+}
+
+# Runs a function in a new R process that has this package.
+in_new_process <- function(code, ..., run = callr::r) {
+  testthat::skip_if_not_installed("callr")
+  run(code, list(...), libpath = c(dirname(find.package("pdmpsplit")), .libPaths()))
+}

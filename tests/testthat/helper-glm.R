@@ -1,0 +1,43 @@
+# The log posterior of a regression under the default priors, from R's own densities.
+reference_posterior <- function(x, y, family, weights = 1, offset = 0) {
+  s <- switch(family$link, identity = stats::sd(y), probit = 1.6, 1)
+  slopes <- x[, -1, drop = FALSE]
+  function(theta) {
+    beta <- theta[seq_len(ncol(x))]
+    eta <- drop(x %*% beta) + offset
+    cdf <- if (family$link == "logit") stats::plogis else stats::pnorm
+    likelihood <- switch(family$family,
+      gaussian = stats::dnorm(y, eta, theta[length(theta)], log = TRUE),
+      poisson = stats::dpois(y, exp(eta), log = TRUE),
+      binomial = y * cdf(eta, log.p = TRUE) + (1 - y) * cdf(-eta, log.p = TRUE)
+    )
+    gaussian <- family$family == "gaussian"
+    sum(
+      weights * likelihood,
+      stats::dnorm(beta[-1], 0, 2.5 * s / apply(slopes, 2, stats::sd), log = TRUE),
+      stats::dnorm(sum(colMeans(x) * beta), if (gaussian) mean(y) else 0, 2.5 * s, log = TRUE),
+      if (gaussian) stats::dexp(theta[length(theta)], 1 / s, log = TRUE)
+    )
+  }
+}
+
+all_families <- list(binomial(), binomial("probit"), poisson(), gaussian())
+
+simulate_response <- function(family, eta) {
+  mean <- family$linkinv(eta)
+  switch(family$family,
+    gaussian = stats::rnorm(length(eta), mean),
+    poisson = stats::rpois(length(eta), mean),
+    binomial = stats::rbinom(length(eta), 1, mean)
+  )
+}
+
+# Two posteriors are the same if their log densities differ by a constant. `other` is a target or a
+# function.
+expect_same_posterior <- function(target, other, spread = 0.3) {
+  points <- withr::with_seed(1, matrix(stats::runif(4 * target$dim, 0.1, 1) * spread, 4))
+  theirs <- if (is.function(other)) apply(points, 1, other) else log_density(other, points)
+  testthat::expect_equal(diff(log_density(target, points)), diff(theirs), tolerance = 1e-9)
+}
+
+short_glm <- function(...) short_run(target_glm(...))

@@ -1,0 +1,65 @@
+test_that("chains in different modes are reported, stored or not", {
+  modes <- target_function(function(x) log(stats::dnorm(x, -8) + stats::dnorm(x, 8)), dim = 1)
+  for (keep in list(NULL, FALSE)) {
+    expect_caution(
+      fit <- pdmp_sample(modes, init = list(-8, 8), chains = 2, iter = 500, keep = keep, seed = 1),
+      "chains disagree on `x`"
+    )
+  }
+  expect_output(print(fit), "Do not trust")
+})
+
+test_that("slow mixing is reported with what to try", {
+  expect_caution(
+    pdmp_sample(target_gaussian(), zigzag(0.02), iter = 4000, seed = 1),
+    "Raise `"
+  )
+})
+
+test_that("improper targets end, with a warning", {
+  level <- target_function(function(x) -x[1]^2 / 2, function(x) c(-x[1], 0), dim = 2)
+  expect_caution(pdmp_sample(level, seed = 1), "infinite mass")
+  expect_caution(pdmp_sample(target_function(identity, function(x) 1, 1), seed = 1), "infinite mass")
+})
+
+test_that("a funnel with no finite mode ends, with a warning", {
+  effects <- c(28, 8, -3, 7, -1, 1, 18, 12)
+  errors <- c(15, 10, 16, 11, 9, 11, 10, 18)
+  schools <- target_function(
+    function(x) {
+      -sum((effects - x[-1])^2 / errors^2, x[-1]^2 * exp(-2 * x[1])) / 2 - 7 * x[1] - exp(x[1]) / 5
+    },
+    function(x) {
+      pull <- x[-1] * exp(-2 * x[1])
+      c(sum(x[-1] * pull) - 7 - exp(x[1]) / 5, (effects - x[-1]) / errors^2 - pull)
+    },
+    dim = 9
+  )
+  for (seed in 1:3) expect_caution(pdmp_sample(schools, seed = seed), "Do not trust")
+})
+
+test_that("a stuck chain is reported, and can still be summarised", {
+  expect_caution(
+    fit <- pdmp_sample(target_quartic(), zigzag(1e3, jitter = 0.1), init = 0.3, seed = 1),
+    "Do not trust"
+  )
+  expect_silent(table <- summary(fit))
+  expect_equal(table$mean, 0.3)
+})
+
+test_that("a very short run says that it is too short", {
+  expect_caution(pdmp_sample(target_quartic(), iter = 5, seed = 1), "too short")
+})
+
+test_that("a stored value that is always 0 raises no warning", {
+  expect_silent(fit <- pdmp_sample(target_quartic(), keep = function(x) c(x = x, zero = 0), seed = 1))
+  expect_silent(table <- summary(fit))
+  expect_equal(table$sd[2], 0)
+})
+
+test_that("the quick effective size agrees with theory", {
+  withr::local_seed(1)
+  # Repeating each draw 10 times divides the effective size of any function by 10.
+  draws <- array(rep(stats::rnorm(4 * 2000 * 30), each = 10), c(20000, 4, 30))
+  expect_equal(stats::median(.Call(C_mixing, draws)[2, ]), 8000, tolerance = 0.2)
+})

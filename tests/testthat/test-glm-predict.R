@@ -1,0 +1,48 @@
+insurance <- MASS::Insurance
+fit <- pdmp_glm(Claims ~ District + poly(as.numeric(Age), 2), poisson(), insurance,
+  offset = log(Holders), iter = 500, seed = 1
+)
+
+test_that("new rows use the new offset, the fitted basis and the fitted levels", {
+  classic <- stats::glm(formula(fit), poisson(), insurance, offset = log(Holders))
+  classic$coefficients <- coef(fit)
+  rows <- droplevels(transform(insurance[c(20, 21, 60), ], Holders = c(1, 10, 1e4)))
+  expect_equal(predict(fit, rows), predict(classic, rows))
+  expect_equal(predict(fit, transform(rows, District = as.character(District))), predict(classic, rows))
+  expect_equal(predict(fit), predict(classic, insurance))
+})
+
+test_that("summaries are those of the draws", {
+  rows <- insurance[1:3, ]
+  draws <- predict(fit, rows, type = "response", draws = TRUE)
+  expect_equal(draws, exp(predict(fit, rows, draws = TRUE)))
+  result <- predict(fit, rows, type = "response", se.fit = TRUE, interval = "credible", level = 0.8)
+  expect_equal(result$fit[, "fit"], colMeans(draws))
+  expect_equal(result$fit[, "upr"], apply(draws, 2, stats::quantile, 0.9))
+  expect_equal(result$se.fit, apply(draws, 2, stats::sd))
+})
+
+test_that("each link is inverted", {
+  for (family in all_families) {
+    fit <- short_glm(am ~ wt, family, mtcars)
+    expected <- colMeans(family$linkinv(predict(fit, mtcars[1:2, ], draws = TRUE)))
+    expect_equal(predict(fit, mtcars[1:2, ], type = "response"), expected)
+  }
+})
+
+test_that("a missing value gives NA, and no rows give nothing", {
+  rows <- transform(insurance[1:3, ], Holders = c(5, NA, 5))
+  expect_equal(unname(is.na(predict(fit, rows, interval = "credible")[, "lwr"])), c(FALSE, TRUE, FALSE))
+  expect_length(predict(short_glm(am ~ wt, data = mtcars), mtcars[0, ]), 0)
+})
+
+test_that("rows that do not suit the model are refused", {
+  expect_refusal(predict(fit, transform(insurance, District = "9")), "District has new level")
+  expect_refusal(predict(fit, insurance[c("District", "Age")]), "Holders")
+  simple <- short_glm(am ~ wt, data = mtcars)
+  expect_refusal(predict(simple, data.frame(wt = "heavy")), "wt")
+  expect_refusal(predict(simple, data = mtcars), "Unknown argument: `data`")
+  expect_refusal(predict(short_run(simple$target, keep = "wt")), "all coefficients")
+  outside <- short_glm(am ~ wt, data = mtcars, offset = mtcars$vs)
+  expect_refusal(predict(outside, mtcars[1:3, ]), "offset")
+})

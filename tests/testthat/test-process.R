@@ -1,0 +1,64 @@
+test_that("a saved regression prints, predicts and continues in a new process", {
+  make_fit <- function() {
+    ballast <- stats::runif(1e6)
+    power <- 2
+    curve <- function(x) x^power
+    list(quietly(pdmp_glm(mpg ~ curve(wt) + log(hp + power), data = mtcars, iter = 100)), ballast)
+  }
+  fit <- make_fit()[[1]]
+  file <- withr::local_tempfile()
+  saveRDS(fit, file, compress = FALSE)
+  expect_lt(file.size(file), 1e5)
+  there <- in_new_process(function(file) {
+    library(pdmpsplit)
+    fit <- readRDS(file)
+    list(
+      printed = utils::capture.output(fit), predicted = predict(fit, mtcars[1:3, ]),
+      continued = as.array(suppressWarnings(pdmp_continue(fit, 50)))
+    )
+  }, file)
+  expect_identical(there$printed, utils::capture.output(fit))
+  expect_identical(there$predicted, predict(fit, mtcars[1:3, ]))
+  expect_identical(there$continued, as.array(quietly(pdmp_continue(fit, 50))))
+})
+
+test_that("a forked child runs after its parent used threads", {
+  skip_on_os("windows")
+  same <- in_new_process(function() {
+    run <- function(...) as.array(pdmpsplit::pdmp_sample(pdmpsplit::target_quartic(), cores = 2, seed = 1))
+    parent <- run()
+    vapply(parallel::mclapply(1:2, run, mc.cores = 2), identical, NA, parent)
+  }, run = function(...) callr::r(..., timeout = 120))
+  expect_equal(same, c(TRUE, TRUE))
+})
+
+test_that("a time limit stops a run that would take hours", {
+  run <- function() {
+    setTimeLimit(elapsed = 0.3)
+    on.exit(setTimeLimit())
+    pdmp_sample(target_gaussian(numeric(500)), zigzag(1), iter = 2e9, warmup = 0, keep = FALSE)
+  }
+  expect_error(suppressMessages(run()), "time limit")
+})
+
+test_that("Ctrl-C keeps the draws so far, and says where", {
+  skip_on_os("windows")
+  found <- in_new_process(function() {
+    library(pdmpsplit)
+    calls <- 0
+    keep <- function(x) {
+      calls <<- calls + 1
+      if (calls == 2000) tools::pskill(Sys.getpid(), tools::SIGINT)
+      x
+    }
+    said <- utils::capture.output(type = "message", tryCatch(
+      pdmp_sample(target_quartic(), iter = 1e6, keep = keep, seed = 1),
+      interrupt = function(condition) NULL
+    ))
+    whole <- pdmp_sample(target_quartic(), iter = 1e5, seed = 1)
+    list(said = said, kept = as.array(pdmp_interrupted()), whole = as.array(whole))
+  })
+  expect_match(found$said, "pdmp_interrupted\\(\\) returns the draws", all = FALSE)
+  expect_gt(nrow(found$kept), 0)
+  expect_equal(as.vector(found$kept), as.vector(found$whole[seq_len(nrow(found$kept)), , ]))
+})
