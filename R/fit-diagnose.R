@@ -56,7 +56,8 @@ mixing_problem <- function(fit, mixing) {
     worst <- which.max(rhat)
     return(paste0(
       if (ncol(fit$draws) > 1) "The chains" else "The two halves of the chain", " disagree on `",
-      names(worst), "` (R-hat ", format(rhat[[worst]], digits = 3), "). Raise `warmup` and `iter`. ",
+      names(worst), "` (R-hat ", format(rhat[[worst]], digits = 3),
+      "). Raise `warmup` and `iter`. ",
       "If that does not help, the target may have several modes, a funnel or infinite mass: see ",
       "plot(fit), and try other parameters or stronger priors."
     ))

@@ -25,7 +25,9 @@ plot.pdmp_fit <- function(x, type = c("overview", "trace", "density", "intervals
   variables <- choose_plotted(variables, colnames(draws), most[[type]], type)
   draws <- draws[, variables, drop = FALSE]
   if (!all(is.finite(draws))) {
-    abort("The draws of ", quote_names(colnames(draws)[!is.finite(colSums(draws))]), " are not finite.")
+    abort(
+      "The draws of ", quote_names(colnames(draws)[!is.finite(colSums(draws))]), " are not finite."
+    )
   }
   # Setting the layout resets the text size, so that is restored last.
   old <- graphics::par(unique(c("mfrow", "mar", "mgp", "tcl", "las", "cex", names(list(...)))))

@@ -7,7 +7,9 @@ print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   cat(describe_target(x$target), describe_run(x), describe_exactness(x), "", sep = "\n")
   print(format_summary(summarise_variables(x, shown, c(0.025, 0.975)), digits), right = TRUE)
   if (count > length(shown)) {
-    cat("... and ", count_of(count - length(shown), "more variable"), ": see summary().\n", sep = "")
+    cat(
+      "... and ", count_of(count - length(shown), "more variable"), ": see summary().\n", sep = ""
+    )
   }
   if (length(x$problems) > 0) {
     lines <- strsplit(format_problems(x$problems), "\n", fixed = TRUE)[[1]]

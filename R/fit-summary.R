@@ -58,7 +58,8 @@ estimated_variables <- function(fit) {
 #' @export
 coef.pdmp_fit <- function(object, ...) {
   check_fit(object, "object")
-  means <- if (has_draws(object)) colMeans(object$draws, dims = 2) else posterior_moments(object)$mean
+  means <- posterior_moments(object)$mean
+  if (has_draws(object)) means <- colMeans(object$draws, dims = 2)
   means[estimated_variables(object)]
 }
 

@@ -59,6 +59,7 @@ is_whole_fit <- function(fit) {
   all(
     is.double(fit$draws), is.numeric(fit$tuning$step_size), length(fit$tuning$step_size) == 1,
     same(dim(fit$draws), c(steps_taken(state) %/% fit$thin, chains, length(fit$keep$names))),
+    length(state$step_size) == chains, is_number(fit$time_sampling),
     same(dim(state$counts), c(length(count_names), chains)),
     vapply(state[c("position", "mean", "squares")], function(part) {
       same(dim(part), c(fit$target$dim, chains))

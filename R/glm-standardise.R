@@ -22,7 +22,9 @@ standardise <- function(model, prior, prior_intercept) {
   if (model$intercept) {
     prior_intercept <- prior_intercept %||%
       prior_normal(if (model$link == "identity") mean(y) else 0, autoscale = TRUE)
-    expanded <- Map(c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded)
+    expanded <- Map(
+      c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded
+    )
   }
   list(center = center, scale = scale, prior = expanded, unit = unit)
 }
@@ -76,7 +78,8 @@ check_identified <- function(model, gram) {
   if (parts$rank < length(flat)) {
     aliased <- flat[parts$pivot[seq_along(flat) > parts$rank]]
     abort(
-      "Under a flat prior the data cannot determine ", quote_names(model$coefficient_names[aliased]),
+      "Under a flat prior the data cannot determine ",
+      quote_names(model$coefficient_names[aliased]),
       if (length(flat) > count_rows(model)) {
         ", since there are more columns than rows"
       } else {

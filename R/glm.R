@@ -19,7 +19,7 @@
 #'   is a success), `cbind(successes, failures)`, or a proportion with the trials as `weights`.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #' @param weights How many times each row counts in the likelihood. For the Gaussian family this
-#'   differs from [stats::lm()], whose weights scale the variance.
+#'   differs from [stats::lm()], whose weights scale the variance, and from rstanarm 2.21.3.
 #' @param subset Which rows to use.
 #' @param na.action What to do about missing values. The default drops their rows.
 #' @param offset A term of the linear predictor whose coefficient is 1.
@@ -90,7 +90,7 @@ check_family <- function(family) {
 }
 
 #' @export
-describe_target.pdmp_regression <- function(target) {
+describe_target.pdmp_regression <- function(target) { # nolint
   dropped <- length(target$na_action)
   c(
     paste0(target$title, ": ", deparse1(stats::formula(target$terms))),

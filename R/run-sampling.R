@@ -4,8 +4,8 @@ last_run <- new.env(parent = emptyenv())
 #'
 #' When Ctrl-C, a time limit or an error stops a run after its warm-up, the draws so far are kept.
 #'
-#' @return The fit of the last run that was cut short, or `NULL` if there was none. [pdmp_continue()]
-#'   takes it further.
+#' @return The fit of the last run that was cut short, or `NULL` if there was none.
+#'   [pdmp_continue()] takes it further.
 #' @examples
 #' pdmp_interrupted()
 #' @export
@@ -30,6 +30,8 @@ extend_fit <- function(fit, runner, iter) {
   }
   on.exit(if (steps_taken(state) > steps_taken(fit$state)) rescue_fit(runner, current_fit()))
 
+  # A run that stops loses its last chunk, and `keep` may be far slower than warm-up was.
+  runner$chunk <- min(runner$chunk, 16)
   while (steps_taken(state) < last_step) {
     chunk_began <- seconds_now()
     steps <- min(last_step - steps_taken(state), runner$chunk, most_buffered_steps(fit))

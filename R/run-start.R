@@ -3,11 +3,12 @@
 # that a chain would spend its warm-up on the way in.
 choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   given <- !is.null(init)
-  starts <- if (given) given_starts(engine, init, chains) else own_starts(engine$target, engine, chains)
+  target <- engine$target
+  starts <- if (given) given_starts(engine, init, chains) else own_starts(target, engine, chains)
   if (given && !approximate) {
     return(list(positions = starts))
   }
-  guess <- approximate_target(engine$target, engine, starts, dense)
+  guess <- approximate_target(target, engine, starts, dense)
   for (chain in seq_len(chains)) {
     center <- guess$centers[, chain]
     level <- probe_potential(engine, center)

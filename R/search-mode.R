@@ -2,6 +2,7 @@
 # the `path` of ever better points. Scales are measured afresh for each pass, since those at a far
 # start say little about the mode.
 climb <- function(engine, x) {
+  x <- leave_cliff(engine, x)
   best <- list(x = x, potential = probe_potential(engine, x))
   path <- list(x)
   scale <- axis_scales(engine, x)
@@ -25,6 +26,29 @@ climb <- function(engine, x) {
     scale <- axis_scales(engine, best$x, scale)
   }
   c(best, list(scale = scale, path = c(path, list(best$x))))
+}
+
+# On a wall such as exp(x) at x = 300, every scale is lost in rounding. The logarithm of the
+# potential has the same minimum, and gentle slopes.
+leave_cliff <- function(engine, x) {
+  best <- list(x = x, potential = probe_potential(engine, x))
+  if (best$potential < 1e10) {
+    return(x)
+  }
+  scale <- pmax.int(abs(x), 1)
+  objective <- function(u) {
+    point <- x + scale * u
+    value <- if (all(is.finite(point))) probe_potential(engine, point) else Inf
+    if (value < best$potential) best <<- list(x = point, potential = value)
+    log(max(value, 1e6))
+  }
+  slope <- function(u) {
+    value <- probe_potential(engine, x + scale * u)
+    gradient <- scale * drop(probe_gradient(engine, x + scale * u, 1e-3 * scale)) / value
+    replace(gradient, !is.finite(gradient) | value < 1e6, 0)
+  }
+  minimise(objective, slope, engine$dim)
+  best$x
 }
 
 # Run for its calls of `objective`, which keeps the best point itself.

@@ -7,7 +7,7 @@ new_glm_target <- function(model) {
 }
 
 #' @export
-sampler_coordinates.pdmp_target_glm <- function(target, x) {
+sampler_coordinates.pdmp_target_glm <- function(target, x) { # nolint
   list(
     position = drop(to_standard(target, x)), log_jacobian = 0,
     pull_back = function(gradient) gradient_from_standard(target, gradient)
@@ -15,13 +15,13 @@ sampler_coordinates.pdmp_target_glm <- function(target, x) {
 }
 
 #' @export
-sampler_factor.pdmp_target_glm <- function(target, factor) {
+sampler_factor.pdmp_target_glm <- function(target, factor) { # nolint
   to_standard(target, as_dense_factor(factor, target$dim))
 }
 
 # The intercept that fits the mean response, and no other effect.
 #' @export
-own_starts.pdmp_target_glm <- function(target, engine, chains) {
+own_starts.pdmp_target_glm <- function(target, engine, chains) { # nolint
   start <- numeric(target$dim)
   if (target$intercept) {
     weights <- target$weights %||% rep(1, length(target$response))
@@ -46,7 +46,7 @@ glm_mode <- function(engine, tolerance) {
 }
 
 #' @export
-approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) {
+approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) { # nolint
   if (!dense && target$dim > 1000) {
     return(NextMethod())
   }

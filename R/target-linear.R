@@ -85,12 +85,12 @@ likeliest_log_sigma <- function(engine) {
 }
 
 #' @export
-own_starts.pdmp_target_linear <- function(target, engine, chains) {
+own_starts.pdmp_target_linear <- function(target, engine, chains) { # nolint
   matrix(c(numeric(target$dim - 1), target$log_sigma), target$dim, chains)
 }
 
 #' @export
-approximate_target.pdmp_target_linear <- function(target, engine, starts, dense) {
+approximate_target.pdmp_target_linear <- function(target, engine, starts, dense) { # nolint
   centers <- own_starts(target, engine, ncol(starts))
   guess <- c(rep(1, target$dim - 1), 1 / sqrt(2 * target$total_weight + 1))
   list(centers = centers, factor = axis_scales(engine, centers[, 1], guess))
@@ -109,7 +109,7 @@ conditional_law <- function(reduced, sigma) {
 }
 
 #' @export
-sampler_coordinates.pdmp_target_linear <- function(target, x) {
+sampler_coordinates.pdmp_target_linear <- function(target, x) { # nolint
   last <- target$dim
   sigma <- x[last]
   if (sigma <= 0) {
@@ -133,7 +133,7 @@ sampler_coordinates.pdmp_target_linear <- function(target, x) {
 
 # The map between the coordinates is not linear, so its derivative at the mode stands in.
 #' @export
-sampler_factor.pdmp_target_linear <- function(target, factor) {
+sampler_factor.pdmp_target_linear <- function(target, factor) { # nolint
   last <- target$dim
   factor <- as_dense_factor(factor, last)
   law <- conditional_law(target$reduced, exp(target$log_sigma))

@@ -45,8 +45,10 @@ target_cauchy <- function(scale = 1) {
 }
 
 #' @export
-approximate_target.pdmp_target_gaussian <- function(target, engine, starts, dense) {
+approximate_target.pdmp_target_gaussian <- function(target, engine, starts, dense) { # nolint
   precision <- target$precision
   if (is.matrix(precision) && !dense) precision <- diag(precision)
-  list(centers = matrix(target$mean, target$dim, ncol(starts)), factor = precision_factor(precision))
+  list(
+    centers = matrix(target$mean, target$dim, ncol(starts)), factor = precision_factor(precision)
+  )
 }

@@ -40,7 +40,7 @@ is a success), \code{cbind(successes, failures)}, or a proportion with the trial
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.}
 
 \item{weights}{How many times each row counts in the likelihood. For the Gaussian family this
-differs from \code{\link[stats:lm]{stats::lm()}}, whose weights scale the variance.}
+differs from \code{\link[stats:lm]{stats::lm()}}, whose weights scale the variance, and from rstanarm 2.21.3.}
 
 \item{subset}{Which rows to use.}
 

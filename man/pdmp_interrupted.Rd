@@ -7,8 +7,8 @@
 pdmp_interrupted()
 }
 \value{
-The fit of the last run that was cut short, or \code{NULL} if there was none. \code{\link[=pdmp_continue]{pdmp_continue()}}
-takes it further.
+The fit of the last run that was cut short, or \code{NULL} if there was none.
+\code{\link[=pdmp_continue]{pdmp_continue()}} takes it further.
 }
 \description{
 When Ctrl-C, a time limit or an error stops a run after its warm-up, the draws so far are kept.

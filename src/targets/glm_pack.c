@@ -37,6 +37,16 @@ static void pack_panel(const GlmData *data, const Coefficients *coefficients, si
   }
 }
 
+// A weight of 0 alone would not silence a row whose loss overflows.
+static void clear_unused_rows(const Panels *shape, size_t panel_rows, double *panel) {
+  const double *const weights = panel + (shape->columns + 1) * panel_rows;
+  for (size_t i = 0; i < panel_rows; i++) {
+    for (size_t j = 0; weights[i] == 0 && j <= shape->columns; j++) {
+      panel[j * panel_rows + i] = 0;
+    }
+  }
+}
+
 void glm_pack(const GlmData *data, size_t panel_rows, double *precise, float *rough,
               GlmModel *model) {
   const Panels shape = layout(data, model->coefficients.count, panel_rows);
@@ -44,6 +54,9 @@ void glm_pack(const GlmData *data, size_t panel_rows, double *precise, float *ro
   for (size_t index = 0; index < shape.panels; index++) {
     const size_t start = index * length;
     pack_panel(data, &model->coefficients, index * panel_rows, panel_rows, precise + start);
+    if (shape.weighted) {
+      clear_unused_rows(&shape, panel_rows, precise + start);
+    }
     for (size_t i = start; i < start + length; i++) {
       rough[i] = (float)precise[i];
     }

@@ -11,7 +11,7 @@ test_that("chains in different modes are reported, stored or not", {
 
 test_that("slow mixing is reported with what to try", {
   expect_caution(
-    pdmp_sample(target_gaussian(), zigzag(0.02), iter = 4000, seed = 1),
+    pdmp_sample(target_gaussian(), zigzag(0.002), seed = 1),
     "Raise `"
   )
 })
@@ -19,7 +19,9 @@ test_that("slow mixing is reported with what to try", {
 test_that("improper targets end, with a warning", {
   level <- target_function(function(x) -x[1]^2 / 2, function(x) c(-x[1], 0), dim = 2)
   expect_caution(pdmp_sample(level, seed = 1), "infinite mass")
-  expect_caution(pdmp_sample(target_function(identity, function(x) 1, 1), seed = 1), "infinite mass")
+  expect_caution(
+    pdmp_sample(target_function(identity, function(x) 1, 1), seed = 1), "infinite mass"
+  )
 })
 
 test_that("a funnel with no finite mode ends, with a warning", {
@@ -52,7 +54,9 @@ test_that("a very short run says that it is too short", {
 })
 
 test_that("a stored value that is always 0 raises no warning", {
-  expect_silent(fit <- pdmp_sample(target_quartic(), keep = function(x) c(x = x, zero = 0), seed = 1))
+  expect_silent(
+    fit <- pdmp_sample(target_quartic(), keep = function(x) c(x = x, zero = 0), seed = 1)
+  )
   expect_silent(table <- summary(fit))
   expect_equal(table$sd[2], 0)
 })

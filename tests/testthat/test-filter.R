@@ -76,7 +76,7 @@ test_that("jitter takes the adjusted chain off its grid", {
   expect_true(all(draws_of(on_grid) %in% grid))
   expect_mean(draws_of(on_grid)^2, stats::weighted.mean(grid^2, exp(-grid^4)))
   expect_output(print(on_grid), "stays on a grid")
-  expect_gt(length(unique(draws_of(run(0.3))[, 1])), 4000)
+  expect_gt(length(unique(draws_of(run(0.3))[, 1])), 100 * length(grid))
 })
 
 test_that("a wrong gradient slows the adjusted chain but leaves it exact", {

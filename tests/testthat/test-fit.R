@@ -24,7 +24,9 @@ test_that("coef, vcov and confint cover the coefficients", {
   draws <- as.matrix(fit)[, 1:3]
   expect_equal(coef(fit), colMeans(draws))
   expect_equal(vcov(fit), stats::cov(draws))
-  expect_equal(confint(fit, "wt", 0.5)[1, ], stats::quantile(draws[, 2], c(0.25, 0.75)), ignore_attr = TRUE)
+  expect_equal(
+    confint(fit, "wt", 0.5)[1, ], stats::quantile(draws[, 2], c(0.25, 0.75)), ignore_attr = TRUE
+  )
 })
 
 test_that("print says whether the draws are exact", {

@@ -76,7 +76,9 @@ test_that("weights repeat rows, and zero weights drop them", {
     wild <- transform(mtcars, wt = ifelse(cyl > 4, wt, 1e200))
     expect_same_posterior(target_glm(am ~ wt, family, wild, weights = 1 * (cyl > 4)), dropped)
   }
-  expect_refusal(target_glm(am ~ wt, data = mtcars, weights = -am), "`weights` must not be negative")
+  expect_refusal(
+    target_glm(am ~ wt, data = mtcars, weights = -am), "`weights` must not be negative"
+  )
   expect_refusal(target_glm(am ~ wt, data = mtcars, weights = 0 * am), "No rows")
 })
 
@@ -116,6 +118,8 @@ test_that("bad model arguments are named", {
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars[0, ]), "No rows")
   expect_refusal(pdmp_glm(mpg ~ wt, mtcars), "`family`")
   expect_refusal(pdmp_glm(mpg ~ wt, inverse.gaussian(), mtcars), "not supported")
-  expect_refusal(pdmp_glm(mpg ~ factor(am), data = mtcars, subset = am == 1), "`factor\\(am\\)` has only")
+  expect_refusal(
+    pdmp_glm(mpg ~ factor(am), data = mtcars, subset = am == 1), "`factor\\(am\\)` has only"
+  )
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, iterations = 10), "`iterations`")
 })

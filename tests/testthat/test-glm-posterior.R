@@ -44,12 +44,16 @@ test_that("sigma matches its marginal law when there are more columns than rows"
 test_that("predictors at any scale, and calendar years, mix like standardised ones", {
   withr::local_seed(1)
   z <- matrix(stats::rnorm(400 * 2), 400)
-  data <- data.frame(tiny = 1e-8 * z[, 1], huge = 1e8 * (z[, 2] + 50), year = sample(1990:2020, 400, TRUE))
+  data <- data.frame(
+    tiny = 1e-8 * z[, 1], huge = 1e8 * (z[, 2] + 50), year = sample(1990:2020, 400, TRUE)
+  )
   for (family in all_families) {
     data$y <- simulate_response(family, 0.5 * z[, 1])
     fit <- pdmp_glm(y ~ tiny + huge + year + I(year^2), family, data, iter = 2000, seed = 1)
     expect_gt(least_ess(fit), 2500)
-    expect_equal(coef(fit)[["tiny"]], stats::coef(stats::glm(y ~ ., family, data))[["tiny"]], tolerance = 0.1)
+    expect_equal(
+      coef(fit)[["tiny"]], stats::coef(stats::glm(y ~ ., family, data))[["tiny"]], tolerance = 0.1
+    )
   }
 })
 

@@ -8,7 +8,9 @@ test_that("new rows use the new offset, the fitted basis and the fitted levels",
   classic$coefficients <- coef(fit)
   rows <- droplevels(transform(insurance[c(20, 21, 60), ], Holders = c(1, 10, 1e4)))
   expect_equal(predict(fit, rows), predict(classic, rows))
-  expect_equal(predict(fit, transform(rows, District = as.character(District))), predict(classic, rows))
+  expect_equal(
+    predict(fit, transform(rows, District = as.character(District))), predict(classic, rows)
+  )
   expect_equal(predict(fit), predict(classic, insurance))
 })
 
@@ -32,7 +34,9 @@ test_that("each link is inverted", {
 
 test_that("a missing value gives NA, and no rows give nothing", {
   rows <- transform(insurance[1:3, ], Holders = c(5, NA, 5))
-  expect_equal(unname(is.na(predict(fit, rows, interval = "credible")[, "lwr"])), c(FALSE, TRUE, FALSE))
+  expect_equal(
+    unname(is.na(predict(fit, rows, interval = "credible")[, "lwr"])), c(FALSE, TRUE, FALSE)
+  )
   expect_length(predict(short_glm(am ~ wt, data = mtcars), mtcars[0, ]), 0)
 })
 

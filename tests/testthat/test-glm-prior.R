@@ -1,10 +1,14 @@
-small <- data.frame(y = c(0, 1, 1, 0, 1, 0, 1), a = c(1, 4, 2, 3, 9, 5, 0), b = c(2, 1, 2, 5, 3, 0, 1))
+small <- data.frame(
+  y = c(0, 1, 1, 0, 1, 0, 1), a = c(1, 4, 2, 3, 9, 5, 0), b = c(2, 1, 2, 5, 3, 0, 1)
+)
 
 test_that("given priors refer to the raw coefficients and the centred intercept", {
   x <- cbind(1, small$a, small$b)
   for (family in list(binomial(), gaussian())) {
     with_prior <- function(prior) {
-      target_glm(y ~ a + b, family, small, prior = prior, prior_intercept = prior_student_t(4, 1, 3))
+      target_glm(
+        y ~ a + b, family, small, prior = prior, prior_intercept = prior_student_t(4, 1, 3)
+      )
     }
     reference <- function(log_prior) {
       function(theta) {
@@ -39,7 +43,9 @@ test_that("separation works under a proper prior, and is named under a flat one"
   expect_caution(target_glm(y ~ x, binomial(), uneven, prior = prior_flat()), "separated.*`x`")
   empty_cell <- data.frame(y = c(3, 5, 0, 0), group = c("a", "a", "b", "b"))
   expect_refusal(
-    target_glm(y ~ group, poisson(), empty_cell, prior = prior_flat(), prior_intercept = prior_flat()),
+    target_glm(
+      y ~ group, poisson(), empty_cell, prior = prior_flat(), prior_intercept = prior_flat()
+    ),
     "`groupb` grows"
   )
   expect_silent(target_glm(type ~ ., binomial(), MASS::Pima.tr, prior = prior_flat()))
@@ -48,7 +54,9 @@ test_that("separation works under a proper prior, and is named under a flat one"
 test_that("collinear, constant and empty columns keep their prior, unless it is flat", {
   data <- transform(mtcars, twice = 2 * wt, constant = 7, empty = 0)
   for (family in list(binomial(), gaussian())) {
-    fit <- pdmp_glm(am ~ wt + twice + constant + empty, family, data, prior = prior_normal(0, 2), seed = 1)
+    fit <- pdmp_glm(
+      am ~ wt + twice + constant + empty, family, data, prior = prior_normal(0, 2), seed = 1
+    )
     expect_law(draws_of(fit, "empty"), normal_law(0, 2))
     expect_law(draws_of(fit, "constant"), normal_law(0, 2))
     expect_law(2 * draws_of(fit, "wt") - draws_of(fit, "twice"), normal_law(0, sqrt(20)))

@@ -38,7 +38,9 @@ for (scheme in names(scheme_words)) {
 }
 
 test_that("the comparison tells one scheme's law from another's", {
-  fit <- run_on_grid(target_gaussian(), zigzag(0.5, adjust = FALSE, scheme = "DRBRD", refresh_rate = 2))
+  fit <- run_on_grid(
+    target_gaussian(), zigzag(0.5, adjust = FALSE, scheme = "DRBRD", refresh_rate = 2)
+  )
   other <- grid_law(identity, scheme_words$DBRBD, 0.5, 2)
   expect_gt(error_in_mcse(draws_of(fit)^2, sum(other$x^2 * other$prob)), most_errors)
 })
@@ -66,7 +68,9 @@ test_that("each coordinate of a product target follows the grid law, on every ba
 
 test_that("the joint schemes are DBD and BDB when nothing refreshes", {
   for (scheme in c("DR_B_DR", "B_DR_B")) {
-    fit <- run_on_grid(target_gaussian(), bps(0.5, adjust = FALSE, scheme = scheme, refresh_rate = 0))
+    fit <- run_on_grid(
+      target_gaussian(), bps(0.5, adjust = FALSE, scheme = scheme, refresh_rate = 0)
+    )
     word <- scheme_words[[if (scheme == "B_DR_B") "BDB" else "DBD"]]
     expect_grid_law(fit, grid_law(identity, word, 0.5), scheme)
   }

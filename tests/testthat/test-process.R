@@ -25,7 +25,8 @@ test_that("a saved regression prints, predicts and continues in a new process", 
 test_that("a forked child runs after its parent used threads", {
   skip_on_os("windows")
   same <- in_new_process(function() {
-    run <- function(...) as.array(pdmpsplit::pdmp_sample(pdmpsplit::target_quartic(), cores = 2, seed = 1))
+    library(pdmpsplit)
+    run <- function(...) as.array(pdmp_sample(target_quartic(), cores = 2, seed = 1))
     parent <- run()
     vapply(parallel::mclapply(1:2, run, mc.cores = 2), identical, NA, parent)
   }, run = function(...) callr::r(..., timeout = 120))

@@ -3,7 +3,9 @@ logistic <- target_glm(am ~ wt + hp + qsec + drat, binomial(), mtcars)
 test_that("a seed gives the same draws on any number of cores", {
   for (sampler in list(zigzag(), bps(), zigzag(adjust = FALSE, scheme = "BDB"))) {
     run <- function(cores) {
-      as.array(short_run(logistic, sampler, init = function() stats::rnorm(5, 0, 0.01), cores = cores))
+      as.array(
+        short_run(logistic, sampler, init = function() stats::rnorm(5, 0, 0.01), cores = cores)
+      )
     }
     draws <- run(1)
     expect_identical(run(2), draws)
@@ -30,7 +32,9 @@ test_that("`init` is a vector, a list or a function, on the user's scale", {
   }
   linear <- target_glm(mpg ~ wt, data = mtcars)
   start <- c(30, -4, 2)
-  expect_equal(first_draws(linear, start), rbind(start, start), ignore_attr = TRUE, tolerance = 1e-6)
+  expect_equal(
+    first_draws(linear, start), rbind(start, start), ignore_attr = TRUE, tolerance = 1e-6
+  )
   expected <- rbind(1:5, 2:6) / 100
   for (init in list(list(1:5 / 100, 2:6 / 100), function(chain) (chain + 0:4) / 100)) {
     expect_equal(first_draws(logistic, init), expected, ignore_attr = TRUE, tolerance = 1e-6)
@@ -47,7 +51,9 @@ test_that("`thin` and `keep` choose among the same draws, and moments cover them
   expect_identical(as.array(short_run(logistic, keep = c("hp", "wt"))), draws[, , c("hp", "wt")])
   expect_identical(as.array(short_run(logistic, keep = 2)), draws[, , 2, drop = FALSE])
   ratio <- short_run(logistic, keep = function(x) c(ratio = x[["wt"]] / x[["hp"]]), thin = 3)
-  expect_equal(draws_of(ratio), (draws[, , "wt"] / draws[, , "hp"])[seq(3, 200, 3), ], ignore_attr = TRUE)
+  expect_equal(
+    draws_of(ratio), (draws[, , "wt"] / draws[, , "hp"])[seq(3, 200, 3), ], ignore_attr = TRUE
+  )
 
   none <- short_run(logistic, keep = FALSE, thin = 9)
   expect_length(as.array(none), 0)

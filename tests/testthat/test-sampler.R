@@ -1,5 +1,7 @@
 test_that("defaults follow from the step size and the filter", {
-  expect_equal(zigzag()[c("adjust", "metric", "jitter")], list(TRUE, "auto", 0.3), ignore_attr = TRUE)
+  expect_equal(
+    zigzag()[c("adjust", "metric", "jitter")], list(TRUE, "auto", 0.3), ignore_attr = TRUE
+  )
   plain <- zigzag(0.5, adjust = FALSE)
   expect_equal(plain[c("metric", "jitter", "refresh_rate")], list("unit", 0, 0), ignore_attr = TRUE)
   expect_null(bps()$refresh_rate)

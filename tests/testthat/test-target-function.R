@@ -17,7 +17,9 @@ test_that("proposals outside the support are counted rejections", {
 
 test_that("an unadjusted chain stops there, giving the step and the place", {
   run <- function(target) {
-    suppressMessages(pdmp_sample(target, zigzag(0.5, adjust = FALSE), init = 1, seed = 1, warmup = 0))
+    suppressMessages(
+      pdmp_sample(target, zigzag(0.5, adjust = FALSE), init = 1, seed = 1, warmup = 0)
+    )
   }
   expect_refusal(
     run(half_normal(-Inf, function(x) if (x > 0) -x else NaN)),
@@ -28,7 +30,9 @@ test_that("an unadjusted chain stops there, giving the step and the place", {
 
 test_that("our own starts are tried again, and the user's are not", {
   inside <- function(x) if (all(x > 0 & x < 1)) sum(5 * log(x) + 5 * log1p(-x)) else -Inf
-  expect_mean(draws_of(quietly(pdmp_sample(target_function(inside, dim = 6), iter = 1000, seed = 1))), 0.5)
+  expect_mean(
+    draws_of(quietly(pdmp_sample(target_function(inside, dim = 6), iter = 1000, seed = 1))), 0.5
+  )
   expect_refusal(pdmp_sample(target_function(function(x) -Inf, dim = 2)), "No starting point")
   expect_refusal(pdmp_sample(half_normal(-Inf), init = -1), "-Inf at the `init` of chain 1")
 })
@@ -38,7 +42,9 @@ test_that("values of the wrong length or type are named", {
   expect_refusal(pdmp_sample(with_gradient(function(x) 1)), "`gradient` .* length 2")
   expect_refusal(pdmp_sample(with_gradient(function(x) c("a", "b"))), "`gradient` .* character")
   expect_refusal(pdmp_sample(with_gradient(as.list)), "`gradient` .* list")
-  expect_refusal(pdmp_sample(target_function(function(x) -x^2, dim = 2)), "`log_density` .* length 1")
+  expect_refusal(
+    pdmp_sample(target_function(function(x) -x^2, dim = 2)), "`log_density` .* length 1"
+  )
   expect_identical(
     as.array(short_run(with_gradient(function(x) -t(x)))), as.array(short_run(normal_function()))
   )
