@@ -60,7 +60,7 @@ read_frame <- function(arguments, caller) {
   )
   frame <- with_context("Cannot read the model's variables: ", eval(as.call(c(
     quote(stats::model.frame), quote(formula), data = quote(data), expressions,
-    na.action = quote(look_then_treat), drop.unused.levels = TRUE
+    na.action = look_then_treat, drop.unused.levels = TRUE
   ))))
   attr(frame, "response_levels") <- seen$response_levels
   attr(frame, "data_names") <- names(data)

@@ -8,13 +8,13 @@ typedef struct {
   double *c, *sd, *coefficient; // sd is that of c given sigma
 } Point;
 
-static Point locate(const Target *target, const double *z, double *scratch) {
+static Point locate(const Target *target, const double *z, void *scratch) {
   const LinearModel *const model = target->model;
   const size_t count = model->coefficients.count;
   const double sigma = exp(z[count]);
   const double precision = (model->unit / sigma) * (model->unit / sigma);
-  const Point at = {sigma, precision, scratch, scratch + padded(count),
-                    scratch + 2 * padded(count)};
+  double *const room = scratch;
+  const Point at = {sigma, precision, room, room + padded(count), room + 2 * padded(count)};
   for (size_t k = 0; k < count; k++) {
     const double singular = model->singular[k];
     const double sd = at.sd[k] = 1 / sqrt(precision * singular * singular + model->stiffness[k]);

@@ -1,0 +1,89 @@
+# The engine's ratios: vector code, threads, R-function targets and memory. From the project's root:
+#   Rscript inst/bench/engine.R
+# It needs rstanarm, mlbench and kernlab for their data, and an otherwise idle machine.
+
+library(pdmpsplit)
+source("inst/bench/regression-cases.R")
+
+seconds <- function(code) {
+  gc()
+  began <- Sys.time()
+  code
+  as.double(Sys.time() - began, units = "secs")
+}
+
+# Takes turns between the two, so that a change in the machine's pace hits both.
+ratio <- function(slow, fast, times = 5) stats::median(replicate(times, slow() / fast()))
+
+whole_call <- function(case, backend = pdmp_backends()[1], cores = 1) {
+  function() {
+    old <- options(pdmpsplit.backend = backend)
+    on.exit(options(old))
+    seconds(do.call(pdmp_glm, c(case, seed = 1, cores = cores)))
+  }
+}
+
+logistic <- regression_cases[c("pima", "wells", "sonar", "spam", "simulated")]
+cat("Whole call, portable over vector code, and one core over two\n")
+print(round(t(vapply(logistic, function(case) {
+  timers <- c(
+    sapply(pdmp_backends(), whole_call, case = case),
+    two_cores = whole_call(case, cores = 2)
+  )
+  times <- apply(replicate(3, vapply(timers, function(timer) timer(), 0)), 1, stats::median)
+  c(
+    times[["portable"]] / times[setdiff(pdmp_backends(), "portable")],
+    times[[1]] / times["two_cores"]
+  )
+}, numeric(length(pdmp_backends())))), 2))
+
+x <- stats::model.matrix(type ~ ., MASS::Pima.tr)
+x[, -1] <- scale(x[, -1])
+y <- as.double(MASS::Pima.tr$type == "Yes")
+functions <- list(
+  quartic = list(function(b) -sum(b^4), function(b) -4 * b^3, 3),
+  normal = list(function(b) -sum(b^2) / 2, function(b) -b, 100),
+  logistic = list(
+    function(b) sum(stats::plogis((2 * y - 1) * (x %*% b), log.p = TRUE)) - sum(b^2) / 2,
+    function(b) drop(crossprod(x, y - stats::plogis(x %*% b))) - b, 8
+  )
+)
+cat("\nA stored step of an R-function target over a bare loop of its two functions\n")
+print(round(vapply(functions, function(model) {
+  density <- model[[1]]
+  gradient <- model[[2]]
+  fit <- pdmp_sample(target_function(density, gradient, model[[3]]), iter = 1000, seed = 1)
+  points <- asplit(unname(as.matrix(fit)), 1)
+  points <- rep(lapply(points, as.vector), 20)
+  bare_loop <- function() {
+    for (point in points) {
+      gradient(point)
+      density(point)
+    }
+  }
+  ratio(function() seconds(pdmp_continue(fit, 20000)), function() seconds(bare_loop()))
+}, 0), 2))
+
+# The rise of the process's peak resident size, which Linux lets a process reset.
+peak_bytes <- function(code) {
+  resident <- function(field) {
+    1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  }
+  gc()
+  writeLines("5", "/proc/self/clear_refs")
+  before <- resident("VmRSS")
+  code
+  resident("VmHWM") - before
+}
+
+if (file.exists("/proc/self/clear_refs")) {
+  cat("\nPeak memory, less the stored draws, over the design matrix (500,000 x 50)\n")
+  data <- simulated_logistic(5e5, 50)
+  print(round(vapply(list(binomial = binomial(), gaussian = gaussian()), function(family) {
+    fit <- NULL
+    peak <- peak_bytes(fit <- suppressWarnings(
+      pdmp_glm(y ~ ., family, data, iter = 100, warmup = 100, chains = 2, seed = 1)
+    ))
+    (peak - 8 * length(as.array(fit))) / (8 * 5e5 * 50)
+  }, 0), 2))
+}

@@ -1,0 +1,42 @@
+# Effective draws per second of pdmp_glm() beside its peers. From the project's root:
+#   Rscript inst/bench/regression.R [case ...]
+# It needs rstanarm, MCMCpack, mlbench and kernlab, and an otherwise idle machine.
+
+source("inst/bench/regression-cases.R")
+source("inst/bench/regression-peers.R")
+
+least_ess <- function(draws) {
+  ess <- function(values) c(posterior::ess_bulk(values), posterior::ess_tail(values))
+  min(suppressWarnings(apply(draws, 3, ess)))
+}
+
+# NA if the contender fails.
+ess_per_second <- function(contender, case, seed) {
+  gc()
+  began <- Sys.time()
+  draws <- tryCatch(suppressWarnings(contender(case, seed)), error = function(error) NULL)
+  seconds <- as.double(Sys.time() - began, units = "secs")
+  if (is.null(draws)) NA else least_ess(draws()) / seconds
+}
+
+measure <- function(case) {
+  with_prior <- c(case, list(joint_prior = joint_prior(case))) # nolint: object_usage_linter.
+  rates <- sapply(1:5, function(seed) {
+    vapply(names(contenders), function(name) {
+      ess_per_second(contenders[[name]], if (name == "mcmcpack") with_prior else case, seed)
+    }, 0)
+  })
+  medians <- apply(rates, 1, stats::median, na.rm = TRUE)
+  c(medians,
+    over_rstanarm = medians[["pdmpsplit"]] / medians[["rstanarm"]],
+    over_best = medians[["pdmpsplit"]] / max(medians[-1], na.rm = TRUE)
+  )
+}
+
+# Loading packages is no part of a fit.
+for (package in c("pdmpsplit", "rstanarm", "MCMCpack", "posterior")) loadNamespace(package)
+
+chosen <- commandArgs(trailingOnly = TRUE)
+if (length(chosen) == 0) chosen <- names(regression_cases)
+options(width = 120, scipen = 9)
+print(signif(t(vapply(regression_cases[chosen], measure, numeric(length(contenders) + 2))), 3))

@@ -1,0 +1,11 @@
+# Lints all R code. The package must be installed, so that lintr knows its functions.
+# Run it from the project's root.
+
+library(testthat)
+library(pdmpsplit)
+invisible(source_test_helpers("tests/testthat", env = globalenv()))
+source("tools/setup.R")
+
+lints <- c(lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE))
+for (lint in lints) print(lint)
+quit(status = length(lints) > 0)
