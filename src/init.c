@@ -9,9 +9,26 @@
   { #name, (DL_FUNC)(void (*)(void))pdmp_##name, arguments }
 
 static const R_CallMethodDef entries[] = {
-    ENTRY(backends, 0), ENTRY(open_target, 2),    ENTRY(column_moments, 1), ENTRY(potential, 2),
-    ENTRY(gradient, 3), ENTRY(rough_gradient, 2), ENTRY(report, 2),         ENTRY(curvature, 2),
-    ENTRY(advance, 6),  ENTRY(mixing, 1),         {NULL, NULL, 0},
+    ENTRY(backends, 0),
+    ENTRY(open_target, 2),
+    ENTRY(column_moments, 1),
+    ENTRY(potential, 2),
+    ENTRY(gradient, 3),
+    ENTRY(rough_gradient, 2),
+    ENTRY(report, 2),
+    ENTRY(curvature, 2),
+    ENTRY(advance, 6),
+    ENTRY(mixing, 1),
+    ENTRY(measure_line, 2),
+    ENTRY(f2, 3),
+    ENTRY(mean_absolute_f2, 1),
+    ENTRY(line_mean, 3),
+    ENTRY(mean_times_f2, 3),
+    ENTRY(grid_law, 4),
+    ENTRY(rejection_constant, 5),
+    ENTRY(open_radius, 2),
+    ENTRY(simulate, 1),
+    {NULL, NULL, 0},
 };
 
 attribute_visible void R_init_pdmpsplit(DllInfo *dll) {

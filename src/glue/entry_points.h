@@ -17,4 +17,14 @@ SEXP pdmp_curvature(SEXP handle, SEXP x);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_mixing(SEXP draws);
 
+SEXP pdmp_measure_line(SEXP line, SEXP with_refreshment);
+SEXP pdmp_f2(SEXP line, SEXP positions, SEXP velocities);
+SEXP pdmp_mean_absolute_f2(SEXP line);
+SEXP pdmp_line_mean(SEXP line, SEXP f, SEXP name);
+SEXP pdmp_mean_times_f2(SEXP line, SEXP f, SEXP name);
+SEXP pdmp_grid_law(SEXP word, SEXP slopes, SEXP site_count, SEXP anchor);
+SEXP pdmp_rejection_constant(SEXP handle, SEXP x, SEXP v, SEXP scales, SEXP process);
+SEXP pdmp_open_radius(SEXP source, SEXP cap);
+SEXP pdmp_simulate(SEXP spec);
+
 #endif

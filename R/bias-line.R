@@ -1,0 +1,85 @@
+# A line is an engine for a one-dimensional target, with a survey of where its mass lies.
+# src/glue/theory_line.c reads it.
+open_line <- function(target) {
+  target <- check_target(target)
+  if (target$dim != 1) {
+    abort(
+      "`target` has ", count_of(target$dim, "variable"), ", but the theory of the bias covers ",
+      "only one-dimensional targets."
+    )
+  }
+  engine <- open_plain_engine(target)
+  c(engine, survey_line(engine))
+}
+
+# The theory speaks of the user's variables, and a regression is sampled in other coordinates.
+open_plain_engine <- function(target) {
+  engine <- open_engine(target)
+  if (target$kind %in% c("function", "gaussian", "quartic", "cauchy")) {
+    return(engine)
+  }
+  open_engine(target_function(
+    function(x) user_log_density(engine, x), function(x) user_gradient(engine, x), target$dim
+  ))
+}
+
+# Cuts the line into panels on which quadrature is safe: narrow near each mode, and ending wherever
+# the slope changes its sign, since f2 has a kink there.
+survey_line <- function(engine) {
+  modes <- find_modes(engine)
+  level <- modes$potential[1]
+  ends <- c(which.min(modes$x), which.max(modes$x))
+  left <- survey_tail(engine, modes$x[ends[1]], -modes$scale[ends[1]], level)
+  right <- survey_tail(engine, modes$x[ends[2]], modes$scale[ends[2]], level)
+  borders <- c(modes$x[ends[1]], modes$peaks, modes$x[ends[2]])
+  inner <- lapply(seq_along(modes$x), function(k) {
+    points <- modes$x[k] + modes$scale[k] * c(-panel_offsets, panel_offsets)
+    place <- rank(modes$x)[k]
+    points[points > borders[place] & points < borders[place + 1]]
+  })
+  list(
+    modes = modes$x, scales = modes$scale, level = level, support = c(left$end, right$end),
+    breaks = sort(unique(c(left$breaks, modes$x, modes$peaks, unlist(inner), right$breaks)))
+  )
+}
+
+panel_offsets <- c(1 / 16, 1 / 4, seq(0.5, 3, by = 0.5), 2^(2:60))
+
+# Breaks outwards from a mode until the density is negligible, and the `end` of the support.
+survey_tail <- function(engine, mode, scale, level) {
+  breaks <- mode + scale * panel_offsets
+  rise <- probe_potential(engine, breaks) - level
+  end <- sign(scale) * Inf
+  stop_at <- which(rise > negligible_rise)[1]
+  if (!is.na(stop_at) && rise[stop_at] == Inf) {
+    end <- find_end_of_support(engine, mode, breaks[stop_at])
+    open <- abs(breaks - mode) < abs(end - mode) / 2
+    breaks <- c(breaks[open], end - (end - mode) * 2^-(1:30))
+    stop_at <- which(probe_potential(engine, breaks) - level > negligible_rise)[1]
+  }
+  # One empty panel shows that a steep tail has ended.
+  list(breaks = utils::head(breaks, min(stop_at + 1, length(breaks), na.rm = TRUE)), end = end)
+}
+
+find_end_of_support <- function(engine, inside, outside) {
+  for (round in 1:60) {
+    middle <- (inside + outside) / 2
+    if (is.finite(probe_potential(engine, middle))) inside <- middle else outside <- middle
+  }
+  outside
+}
+
+# Adds the target's `mass`, and the `means` that f2 needs.
+measure_line <- function(line, with_refreshment) {
+  c(line, .Call(C_measure_line, line, with_refreshment))
+}
+
+line_density <- function(line, x) exp(line$level - probe_potential(line, x)) / line$mass
+
+# Draws from a histogram of the target, far finer than any effect of a start on a chain's average.
+draw_from_line <- function(line, count) {
+  cuts <- stats::approx(line$breaks, n = 64 * (length(line$breaks) - 1) + 1)$y
+  widths <- diff(cuts)
+  cells <- sample.int(length(widths), count, TRUE, widths * line_density(line, cuts[-1] - widths / 2))
+  cuts[cells] + widths[cells] * stats::runif(count)
+}
