@@ -59,6 +59,7 @@ compare_schemes <- function(target, step_size, refresh_rates = 0,
   }
   iter <- rep_len(vapply(iter, check_count, 0L, "iter"), length(step_size))
   replicates <- check_count(replicates, "replicates", lower = 0, upper = 1e5)
+  cap <- check_cap(cap, target)
   process <- check_choice(process, "process", c("bps", "zigzag"))
   cores <- check_count(cores, "cores")
   progress <- check_flag(progress, "progress")
@@ -67,12 +68,14 @@ compare_schemes <- function(target, step_size, refresh_rates = 0,
     on.exit(restore_random_stream())
   }
 
-  problem <- radius_problem(target, check_cap(cap, target), cases)
+  problem <- radius_problem(target, cap, cases)
   by_case <- function(compute) {
     do.call(rbind, Map(compute, cases$scheme, cases$step_size, cases$refresh_rate))
   }
-  expanded <- by_case(function(...) expanded_errors(problem, ...))
-  exact <- by_case(function(...) exact_errors(problem, ...))
+  theory <- by_case(function(...) {
+    errors <- c(expanded_errors(problem, ...), exact_errors(problem, ...))
+    errors[c("tv", "tv_exact", "bias", "bias_exact", "rmse_exact")]
+  })
 
   steps <- function(size) iter[match(size, step_size)]
   runner <- new_runner(problem$engine, cores, sum(as.double(steps(cases$step_size))), progress)
@@ -83,9 +86,8 @@ compare_schemes <- function(target, step_size, refresh_rates = 0,
     summarise_errors(replicate_errors(problem, runner, sampler, steps(size), replicates))
   })
 
-  columns <- cbind(expanded, exact)[, c("tv", "tv_exact", "bias", "bias_exact", "rmse_exact"), drop = FALSE]
   structure(
-    data.frame(cases, columns, simulated, row.names = NULL),
+    data.frame(cases, theory, simulated, row.names = NULL),
     class = c("pdmp_comparison", "data.frame"), truth = problem$truth, cap = problem$cap
   )
 }

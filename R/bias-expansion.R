@@ -47,7 +47,8 @@
 #' @param scheme The order of the moves, as in [zigzag()]. See "Formulas".
 #' @param refresh_rate The rate at which the velocity is drawn afresh.
 #' @param step_size The duration of a step. `bias_tv()` and `bias_expectation()` take several.
-#' @param f A function of one number that returns one number.
+#' @param f A function of one number that returns one number. It may jump, but quadrature can miss
+#'   a feature that is much narrower than the target.
 #' @return
 #' * `bias_f2()`: `f2` for each position and velocity.
 #' * `bias_density()`: the second-order density of the position, at each `x`.
@@ -152,8 +153,9 @@ bias_constant <- function(expansion, f, name) -.Call(C_mean_times_f2, expansion,
 warn_of_large_steps <- function(expansion, step_size, tv_constant) {
   curvature <- expansion$means$curvature
   # RDBDR has no bias on a Gaussian, however long its steps.
-  largest <- if (tv_constant < 1e-8 * curvature) Inf else sqrt(min(0.15 / tv_constant, 4 / curvature))
-  if (max(step_size) > largest) {
+  has_bias <- tv_constant > 1e-8 * curvature
+  largest <- sqrt(min(0.15 / tv_constant, 4 / curvature))
+  if (has_bias && max(step_size) > largest) {
     warn(
       "`step_size` ", signif(max(step_size), 3), " is too large for the second-order expansion, ",
       "which for this target, scheme and refreshment rate means little above ", signif(largest, 2),

@@ -4,7 +4,7 @@ grid_word <- function(scheme, step_size, refresh_rate) {
   if ("DR" %in% word$moves) {
     return(NULL)
   }
-  if (!is.finite(refresh_rate * step_size)) abort("`refresh_rate` times `step_size` must be finite.")
+  if (refresh_rate * step_size == Inf) abort("`refresh_rate` times `step_size` must be finite.")
   drifts <- word$shares * (word$moves == "D")
   is_whole <- function(count) all(abs(drifts * count - round(drifts * count)) < 1e-9)
   step_ticks <- Find(is_whole, seq_len(2 * nchar(scheme)))
@@ -27,6 +27,8 @@ grid_law <- function(line, word, origin, tolerance, max_points) {
   if (spacing < 1e-10 * max(abs(c(origin, line$modes)))) {
     abort("`step_size` is lost in rounding beside `origin` or the target's modes.")
   }
+  # A long word has a wide band, which may take at most 1 GB.
+  max_points <- min(max_points, 1e9 %/% (16 * (4 * sum(word$ticks) / word$site_ticks + 3)))
   center <- round((line$modes[1] - origin) / spacing)
   position <- function(sites) origin + (center + sites) * spacing
   least <- 8 * sum(word$ticks)
@@ -46,9 +48,7 @@ grid_law <- function(line, word, origin, tolerance, max_points) {
     if (!any(short) || room == 0) break
     reach <- reach + short * pmin(3 * reach, room)
   }
-  if (line$target$kind == "function") {
-    check_unreached(law$x, law$prob, !is.finite(probe_potential(line, law$x)), "log density")
-  }
+  if (line$target$kind == "function") check_within_support(line, law)
   law
 }
 
@@ -57,9 +57,12 @@ grid_law <- function(line, word, origin, tolerance, max_points) {
 solve_grid <- function(line, word, position, reach) {
   step_ticks <- sum(word$ticks)
   ticks <- seq(-reach[1] * word$site_ticks - step_ticks, reach[2] * word$site_ticks + step_ticks)
-  bounces <- ticks %% word$site_ticks %in% (cumsum(word$ticks)[word$bounce_times > 0] %% word$site_ticks)
+  # Most words bounce only on sites or only between them, and need no other slopes.
+  bounce_ticks <- cumsum(word$ticks)[word$bounce_times > 0]
+  needed <- (ticks %% word$site_ticks) %in% (bounce_ticks %% word$site_ticks)
   slopes <- numeric(length(ticks))
-  slopes[bounces] <- probe_gradient(line, position(ticks[bounces] / word$site_ticks), line$scales[1])
+  places <- matrix(position(ticks[needed] / word$site_ticks), 1)
+  slopes[needed] <- probe_gradient(line, places, line$scales[1])
 
   failed <- ticks[!is.finite(slopes)]
   nearest <- c(min(-failed[failed <= 0], Inf), min(failed[failed >= 0], Inf))
@@ -97,9 +100,10 @@ tail_masses <- function(mass, anchor) {
 
 negligible_mass <- 1e-9
 
-check_unreached <- function(x, prob, forbidden, what) {
-  mass <- colSums(prob) * forbidden
-  if (sum(mass) > negligible_mass) refuse_reached(what, x[which.max(mass)])
+# The chain needs no density, so a finite gradient outside the support would go unseen.
+check_within_support <- function(line, law) {
+  outside <- colSums(law$prob) * !is.finite(potential_along(line, law$x))
+  if (sum(outside) > negligible_mass) refuse_reached("log density", law$x[which.max(outside)])
 }
 
 refuse_reached <- function(what, place) {

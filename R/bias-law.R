@@ -30,7 +30,8 @@
 #' @param tolerance The most probability to leave out; it is a warning if `max_points` does not
 #'   allow that. `NULL` aims for 1e-14, but since a heavy tail cannot get there, warns only above
 #'   1e-3.
-#' @param max_points The most positions that the grid may have.
+#' @param max_points The most positions that the grid may have. For a long word it is lowered, so
+#'   that the transition matrix fits in 1 GB.
 #' @return A data frame with a row for each position `x` and velocity `v`, and its probability
 #'   `prob`. The probabilities sum to 1. The attribute `truncation` is described above, and
 #'   `spacing` is the distance between positions.
@@ -55,7 +56,7 @@ stationary_law <- function(target, step_size, scheme = "RDBDR", refresh_rate = 0
   }
   if (!is_number(origin)) reject_argument("origin", "a finite number", origin)
   goal <- if (is.null(tolerance)) 1e-14 else check_fraction(tolerance, "tolerance")
-  max_points <- check_count(max_points, "max_points", lower = 100, upper = 1e7)
+  max_points <- check_count(max_points, "max_points", lower = 100, upper = 5e6)
 
   law <- grid_law(open_line(target), word, origin, goal / 2, max_points)
   if (any(law$tails == Inf)) {

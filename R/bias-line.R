@@ -23,10 +23,15 @@ open_plain_engine <- function(target) {
   ))
 }
 
+potential_along <- function(engine, x) probe_potential(engine, matrix(x, 1))
+
 # Cuts the line into panels on which quadrature is safe: narrow near each mode, and ending wherever
 # the slope changes its sign, since f2 has a kink there.
 survey_line <- function(engine) {
   modes <- find_modes(engine)
+  if (any(modes$scale < pmax(1e-12 * abs(modes$x), 1e-100) | modes$scale > 1e100)) {
+    abort("The target is too narrow or too wide for double precision. Shift and rescale it.")
+  }
   level <- modes$potential[1]
   ends <- c(which.min(modes$x), which.max(modes$x))
   left <- survey_tail(engine, modes$x[ends[1]], -modes$scale[ends[1]], level)
@@ -48,14 +53,14 @@ panel_offsets <- c(1 / 16, 1 / 4, seq(0.5, 3, by = 0.5), 2^(2:60))
 # Breaks outwards from a mode until the density is negligible, and the `end` of the support.
 survey_tail <- function(engine, mode, scale, level) {
   breaks <- mode + scale * panel_offsets
-  rise <- probe_potential(engine, breaks) - level
+  rise <- potential_along(engine, breaks) - level
   end <- sign(scale) * Inf
   stop_at <- which(rise > negligible_rise)[1]
   if (!is.na(stop_at) && rise[stop_at] == Inf) {
     end <- find_end_of_support(engine, mode, breaks[stop_at])
     open <- abs(breaks - mode) < abs(end - mode) / 2
     breaks <- c(breaks[open], end - (end - mode) * 2^-(1:30))
-    stop_at <- which(probe_potential(engine, breaks) - level > negligible_rise)[1]
+    stop_at <- which(potential_along(engine, breaks) - level > negligible_rise)[1]
   }
   # One empty panel shows that a steep tail has ended.
   list(breaks = utils::head(breaks, min(stop_at + 1, length(breaks), na.rm = TRUE)), end = end)
@@ -64,7 +69,7 @@ survey_tail <- function(engine, mode, scale, level) {
 find_end_of_support <- function(engine, inside, outside) {
   for (round in 1:60) {
     middle <- (inside + outside) / 2
-    if (is.finite(probe_potential(engine, middle))) inside <- middle else outside <- middle
+    if (is.finite(potential_along(engine, middle))) inside <- middle else outside <- middle
   }
   outside
 }
@@ -74,12 +79,13 @@ measure_line <- function(line, with_refreshment) {
   c(line, .Call(C_measure_line, line, with_refreshment))
 }
 
-line_density <- function(line, x) exp(line$level - probe_potential(line, x)) / line$mass
+line_density <- function(line, x) exp(line$level - potential_along(line, x)) / line$mass
 
 # Draws from a histogram of the target, far finer than any effect of a start on a chain's average.
 draw_from_line <- function(line, count) {
   cuts <- stats::approx(line$breaks, n = 64 * (length(line$breaks) - 1) + 1)$y
   widths <- diff(cuts)
-  cells <- sample.int(length(widths), count, TRUE, widths * line_density(line, cuts[-1] - widths / 2))
+  masses <- widths * line_density(line, cuts[-1] - widths / 2)
+  cells <- sample.int(length(masses), count, replace = TRUE, prob = masses)
   cuts[cells] + widths[cells] * stats::runif(count)
 }

@@ -16,7 +16,7 @@ find_modes <- function(engine) {
 # A first scan covers every order of magnitude. Later ones look around the modes found so far, at
 # their own scales, for neighbours that the first could not tell apart.
 search_modes <- function(engine) {
-  potential <- function(x) probe_potential(engine, x)
+  potential <- function(x) potential_along(engine, x)
   magnitudes <- c(10^seq(-10, 12, by = 0.05), seq(0.5, 200, by = 0.5))
   scan <- extend_scan(NULL, c(0, magnitudes, -magnitudes), potential)
   modes <- numeric()
@@ -28,7 +28,7 @@ search_modes <- function(engine) {
     bottoms <- vapply(fresh, function(k) zoom_in(potential, scan$x[k + -1:1]), 0)
     modes <- c(modes, bottoms)
     around <- lapply(utils::head(bottoms, 5), function(x) {
-      x + axis_scales(engine, x) * sinh(seq(-10, 10, by = 0.025))
+      x + mode_scale(x, engine) * sinh(seq(-10, 10, by = 0.025))
     })
     scan <- extend_scan(scan, c(bottoms, unlist(around)), potential)
   }
@@ -44,8 +44,18 @@ search_modes <- function(engine) {
   }, 0)
   list(
     x = scan$x[dips], potential = scan$potential[dips],
-    scale = vapply(scan$x[dips], function(x) axis_scales(engine, x), 0), peaks = peaks
+    scale = vapply(scan$x[dips], mode_scale, 0, engine), peaks = peaks
   )
+}
+
+# The width of a mode. A low bump on a broad hill shows its own only at short distances.
+mode_scale <- function(x, engine) {
+  broad <- axis_scales(engine, x)
+  distances <- broad * 4^-(1:5)
+  rises <- potential_along(engine, x + c(distances, -distances)) - potential_along(engine, x)
+  bends <- rowSums(matrix(rises, ncol = 2))
+  seen <- is.finite(bends) & bends > 1e-6
+  min(broad, distances[seen] / sqrt(bends[seen]))
 }
 
 # Where the potential has risen by this much, the density is close to underflow.

@@ -10,6 +10,7 @@
 #'   line joins the points.
 #' @param against What to put on the horizontal axis. The default is the one that varies. The other
 #'   must have a single value.
+#' @param main A title for each panel.
 #' @param ... Graphical parameters, for [graphics::par()].
 #' @return `x`, invisibly.
 #' @examples
@@ -17,7 +18,7 @@
 #' comparison <- compare_schemes(target_quartic(), steps, schemes = c("DBD", "BDB"), seed = 1)
 #' plot(comparison)
 #' @export
-plot.pdmp_comparison <- function(x, type = NULL, against = NULL, ...) {
+plot.pdmp_comparison <- function(x, type = NULL, against = NULL, main = NULL, ...) {
   needed <- c("scheme", "step_size", "refresh_rate", unlist(comparison_panels), "rmse_se")
   if (!all(needed %in% names(x))) {
     abort("`x` has lost the columns ", quote_names(setdiff(needed, names(x))), ".")
@@ -26,16 +27,21 @@ plot.pdmp_comparison <- function(x, type = NULL, against = NULL, ...) {
   filled <- vapply(comparison_panels, function(columns) any(is.finite(unlist(x[columns]))), NA)
   if (!any(filled)) abort("`x` holds no errors to plot.")
   type <- vapply(type %||% names(which(filled)), check_choice, "", "type", names(filled))
-  if (!all(filled[type])) abort("`x` holds no values for the `type` ", quote_names(type[!filled[type]]), ".")
+  empty <- type[!filled[type]]
+  if (length(empty) > 0) abort("`x` holds no values for the `type` ", quote_names(empty), ".")
 
   # Setting the layout resets the text size, so that is restored last.
   changed <- c(if (length(type) > 1) "mfrow", "mar", "mgp", "tcl", "cex", names(list(...)))
   old <- graphics::par(unique(changed))
   on.exit(graphics::par(old))
   if (length(type) > 1) graphics::par(mfrow = c(1, length(type)))
-  graphics::par(mar = c(3.2, 3.2, 2, 0.8), mgp = c(1.9, 0.5, 0), tcl = -0.3)
+  headroom <- if (is.null(main)) 2 else 3
+  graphics::par(mar = c(3.2, 3.6, headroom, 0.8), mgp = c(1.9, 0.5, 0), tcl = -0.3)
   graphics::par(list(...))
-  for (panel in type) plot_errors(x, panel, against)
+  for (k in seq_along(type)) {
+    plot_errors(x, type[k], against)
+    graphics::title(main[min(k, length(main))], line = 1.7)
+  }
   invisible(x)
 }
 
@@ -60,6 +66,10 @@ plot_errors <- function(x, panel, against) {
   if (logarithmic) values[values < 1e-8 * max(values, na.rm = TRUE)] <- NA
   bars <- if (panel == "rmse") 2 * x$rmse_se else numeric(nrow(x))
   limits <- range(values, values[, 2] + bars, if (!logarithmic) 0, finite = TRUE)
+  # An exact limit far below the noise would squeeze the simulation into a corner.
+  if (logarithmic && panel == "rmse" && !all(is.na(values[, 2]))) {
+    limits[1] <- max(limits[1], min(values[, 2], na.rm = TRUE) / 3)
+  }
   graphics::plot(range(x[[against]]), limits,
     type = "n", log = if (logarithmic && limits[1] > 0) "xy" else "",
     xlab = if (logarithmic) "Step size" else "Refreshment rate", ylab = error_label(x, panel)

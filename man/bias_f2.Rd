@@ -28,7 +28,8 @@ bias_expectation(target, f, step_size, scheme = "RDBDR", refresh_rate = 0)
 
 \item{step_size}{The duration of a step. \code{bias_tv()} and \code{bias_expectation()} take several.}
 
-\item{f}{A function of one number that returns one number.}
+\item{f}{A function of one number that returns one number. It may jump, but quadrature can miss
+a feature that is much narrower than the target.}
 }
 \value{
 \itemize{

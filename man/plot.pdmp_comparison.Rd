@@ -4,7 +4,7 @@
 \alias{plot.pdmp_comparison}
 \title{Plot a comparison of schemes}
 \usage{
-\method{plot}{pdmp_comparison}(x, type = NULL, against = NULL, ...)
+\method{plot}{pdmp_comparison}(x, type = NULL, against = NULL, main = NULL, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=compare_schemes]{compare_schemes()}}, or some of its rows.}
@@ -19,6 +19,8 @@ line joins the points.
 
 \item{against}{What to put on the horizontal axis. The default is the one that varies. The other
 must have a single value.}
+
+\item{main}{A title for each panel.}
 
 \item{...}{Graphical parameters, for \code{\link[graphics:par]{graphics::par()}}.}
 }

@@ -29,7 +29,8 @@ stationary_law(
 allow that. \code{NULL} aims for 1e-14, but since a heavy tail cannot get there, warns only above
 1e-3.}
 
-\item{max_points}{The most positions that the grid may have.}
+\item{max_points}{The most positions that the grid may have. For a long word it is lowered, so
+that the transition matrix fits in 1 GB.}
 }
 \value{
 A data frame with a row for each position \code{x} and velocity \code{v}, and its probability

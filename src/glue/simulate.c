@@ -18,7 +18,7 @@ typedef struct {
 // New each time, because the function may keep it.
 static SEXP state_as_vector(const Model *model, const double *state) {
   SEXP vector = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)model->dim));
-  memcpy(REAL(vector), state, model->dim * sizeof(double));
+  vector_scale(model->dim, 1, state, REAL(vector));
   if (model->names != R_NilValue) {
     Rf_setAttrib(vector, R_NamesSymbol, model->names);
   }
@@ -37,13 +37,14 @@ static void evaluate(const Model *model, SEXP call, size_t length, double *out) 
     fail("`%s` must return a value of length %.0f, but returned one of length %.0f in step %.0f.",
          name, (double)length, (double)Rf_xlength(value), model->step);
   }
-  memcpy(out, REAL(PROTECT(Rf_coerceVector(value, REALSXP))), length * sizeof(double));
-  UNPROTECT(2);
+  const double *const numbers = REAL(PROTECT(Rf_coerceVector(value, REALSXP)));
   for (size_t i = 0; i < length; i++) {
+    out[i] = numbers[i];
     if (!isfinite(out[i])) {
       fail("`%s` returned a value that is not finite in step %.0f.", name, model->step);
     }
   }
+  UNPROTECT(2);
 }
 
 static void call_on_state(const Model *model, SEXP function, const double *state, size_t length,

@@ -19,7 +19,8 @@ static Range remaining(const Band *band, size_t anchor, size_t state) {
 }
 
 // Skips the chain's visits to `state`, and leaves on its diagonal the chance of moving on from it.
-static void eliminate(const Band *band, size_t anchor, size_t state) {
+// Returns false if there is none.
+static bool eliminate(const Band *band, size_t anchor, size_t state) {
   const Range others = remaining(band, anchor, state);
   double onward = 0;
   for (size_t to = others.begin; to < others.end; to++) {
@@ -32,6 +33,7 @@ static void eliminate(const Band *band, size_t anchor, size_t state) {
       *band_entry(band, from, to) += *band_entry(band, from, state) * share;
     }
   }
+  return onward > 0;
 }
 
 // What flows into a state flows out. Logarithms carry the weight across a valley of any depth.
@@ -83,10 +85,14 @@ static bool add_law(const Band *band, size_t anchor, double lower, double upper,
 
 bool band_stationary_law(const Band *band, size_t anchor, double *work, double *law) {
   for (size_t state = band->states - 1; state > anchor + 1; state--) {
-    eliminate(band, anchor, state);
+    if (!eliminate(band, anchor, state)) {
+      return false;
+    }
   }
   for (size_t state = 0; state < anchor; state++) {
-    eliminate(band, anchor, state);
+    if (!eliminate(band, anchor, state)) {
+      return false;
+    }
   }
   for (size_t state = 0; state < band->states; state++) {
     law[state] = 0;

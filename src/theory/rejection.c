@@ -25,7 +25,7 @@ static void find_gradient(const StepStart *start) {
     return;
   }
   double *const axis = start->turned;
-  memset(axis, 0, target->dim * sizeof(double));
+  vector_scale(target->dim, 0, start->v, axis);
   for (size_t i = 0; i < target->dim; i++) {
     axis[i] = 1;
     start->gradient[i] = along(start, axis).first;
