@@ -19,7 +19,7 @@ ess_per_second <- function(contender, case, seed) {
   if (is.null(draws)) NA else least_ess(draws()) / seconds
 }
 
-measure <- function(case) {
+measure <- function(case, contenders) {
   with_prior <- c(case, list(joint_prior = joint_prior(case))) # nolint: object_usage_linter.
   rates <- sapply(1:5, function(seed) {
     vapply(names(contenders), function(name) {
@@ -39,4 +39,4 @@ for (package in c("pdmpsplit", "rstanarm", "MCMCpack", "posterior")) loadNamespa
 chosen <- commandArgs(trailingOnly = TRUE)
 if (length(chosen) == 0) chosen <- names(regression_cases)
 options(width = 120, scipen = 9)
-print(signif(t(vapply(regression_cases[chosen], measure, numeric(length(contenders) + 2))), 3))
+print(signif(t(sapply(regression_cases[chosen], measure, contenders)), 3))
