@@ -11,9 +11,11 @@
 #' @export
 pdmp_backends <- function() .Call(C_backends)
 
-open_engine <- function(target) {
+# With a `split` from split_forces(), the target is set up for subsampling.
+open_engine <- function(target, split = NULL) {
   backend <- getOption("pdmpsplit.backend") %||% pdmp_backends()[1]
-  list(target = target, dim = target$dim, handle = .Call(C_open_target, target, backend))
+  handle <- .Call(C_open_target, c(list(split = split), target), backend)
+  list(target = target, dim = target$dim, split = split, handle = handle)
 }
 
 potential_at <- function(engine, points) .Call(C_potential, engine$handle, points)

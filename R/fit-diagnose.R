@@ -6,6 +6,8 @@ fewest_effective_draws <- 200
 
 diagnose <- function(fit) {
   fit$problems <- find_problems(fit)
+  waste <- wasted_subsampling(fit)
+  if (!is.null(waste)) warn(waste)
   if (length(fit$problems) > 0) warn(format_problems(fit$problems))
   fit
 }
@@ -28,6 +30,8 @@ measure_mixing <- function(fit) {
   if (nrow(fit$draws) < 20 || !has_draws(fit)) {
     return(list(rhat = rhat))
   }
+  # Chains in mirror images of each other agree on the target's own statistic.
+  if (identical(fit$keep$names, fit$target$statistic)) rhat <- NULL
   stored <- .Call(C_mixing, fit$draws)
   row <- function(k) stats::setNames(stored[k, ], fit$keep$names)
   list(rhat = c(rhat, row(1)), ess = row(2))

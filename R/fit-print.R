@@ -34,15 +34,19 @@ describe_run <- function(fit) {
       if (fit$sampler$adjust) {
         sprintf(", acceptance %.2f", mean(sampler_stats(fit)$accept_rate))
       }
-    )
+    ),
+    describe_subsampling(fit)
   )
 }
 
 describe_exactness <- function(fit) {
   on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate)
   if (!fit$sampler$adjust) {
+    split <- fit$tuning$split
+    first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)
     paste0(
-      "The draws carry a step-size bias, of the order of its square",
+      "The draws ", if (!is.null(split)) "are subsampled and ", "carry a step-size bias, ",
+      if (first_order) "of first order since terms are not thinned" else "of the order of its square",
       if (on_grid) ", and each chain stays on a grid", "."
     )
   } else if (on_grid) {

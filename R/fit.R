@@ -95,6 +95,8 @@ posterior_moments <- function(fit) {
 #' * `step_size`, `refresh_rate`: as given or tuned.
 #' * `accept_rate`: the mean probability of acceptance; 1 without the Metropolis filter.
 #' * `n_gradient`, `n_density`: evaluations of the gradient and, by the filter, of the log density.
+#'   With subsampling, the gradient is that of the cheap part.
+#' * `n_term`: terms or rows that subsampling read.
 #' * `n_bounce`: reflections, or for Zig-Zag flips of single coordinates.
 #' * `n_nonfinite`: proposals rejected because the log density or gradient was not finite.
 #' * `n_gradient_warmup`: gradients in the steps of warm-up.
@@ -112,6 +114,7 @@ sampler_stats <- function(fit) {
     accept_rate = 1 - counts$rejections / counts$steps,
     n_gradient = counts$gradients,
     n_density = counts$densities,
+    n_term = counts$terms + counts$bulk_terms,
     n_bounce = counts$bounces,
     n_nonfinite = counts$nonfinite,
     n_gradient_warmup = fit$warmup_gradients,

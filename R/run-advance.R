@@ -33,6 +33,7 @@ advance_chunk <- function(runner, dynamics, state, steps, store) {
   state <- .Call(C_advance, runner$engine$handle, dynamics, state, steps, store, runner$cores)
   if (any(state$failed != 0)) {
     chain <- which(state$failed != 0)[1]
+    if (state$failed[chain] %in% split_faults) stop_split(runner, state, chain)
     stop_unadjusted(runner, state, chain, "gradient", state$counts[["steps", chain]])
   }
   state
@@ -45,8 +46,9 @@ stop_unadjusted <- function(runner, state, chain, what, step) {
   abort(
     "The ", what, " is not finite at ", format_point(place), ", which chain ", chain,
     " reached in step ", format_count(step), if (warming_up) " of warm-up",
-    ". An unadjusted sampler cannot reject that step: use `adjust = TRUE` or a smaller ",
-    "`step_size` than ", signif(state$step_size[chain], 3), "."
+    ". An unadjusted sampler cannot reject that step: use ",
+    if (!runs_without_density(runner$engine)) "`adjust = TRUE` or ", "a smaller `step_size` than ",
+    signif(state$step_size[chain], 3), "."
   )
 }
 

@@ -14,6 +14,7 @@ resolve_keep <- function(keep, engine, start) {
   } else if (isFALSE(keep)) {
     integer()
   } else {
+    if (is.character(keep)) names <- c(names, engine$target$statistic)
     select_variables(keep, names, "keep")
   }
   list(names = names[variables], variables = variables)

@@ -37,7 +37,11 @@ extend_fit <- function(fit, runner, iter) {
     steps <- min(last_step - steps_taken(state), runner$chunk, most_buffered_steps(fit))
     store <- chunk_store(fit, draws, steps_taken(state), steps)
     moved <- advance_chunk(runner, dynamics, state, steps, store)
-    if (!fit$sampler$adjust) check_still_inside(runner, moved)
+    if (runs_without_density(runner$engine)) {
+      check_bound(runner$engine, moved$position, most_terms = 100, turn = steps_taken(moved))
+    } else if (!fit$sampler$adjust) {
+      check_still_inside(runner, moved)
+    }
     if (!is.null(fit$keep$transform) && nrow(store$draws) > 0) {
       rows <- store$skipped_rows + seq_len(nrow(store$draws))
       draws[rows, , ] <- transform_draws(fit$keep, fit$target, store$draws)

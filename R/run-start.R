@@ -32,6 +32,10 @@ disperse <- function(engine, center, level, factor) {
 }
 
 start_problem <- function(engine, x) {
+  # One density may cost more than the whole run, whose first step finds a bad start anyway.
+  if (isTRUE(engine$target$is_split) && runs_without_density(engine)) {
+    return(NULL)
+  }
   potential <- potential_at(engine, x)
   if (!is.finite(potential)) {
     return(paste("log density is", format(-potential)))

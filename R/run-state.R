@@ -2,7 +2,7 @@
 
 count_names <- c(
   "steps", "gradients", "densities", "bounces", "refreshments", "nonfinite", "rejections", "stall",
-  "longest_stall"
+  "longest_stall", "terms", "bulk_terms", "term_bounces"
 )
 
 # Each chain has its own generator, seeded with 256 bits from R's.
@@ -38,14 +38,19 @@ begin_sampling <- function(state) {
 
 steps_taken <- function(state) state$counts[["steps", 1]]
 
-# What src/glue/dynamics.c reads. `tuning` holds step_size, refresh_rate, factor, rough_gradient
-# and difference_scale.
+# What src/glue/dynamics.c reads. `tuning` holds step_size, refresh_rate, factor, rough_gradient,
+# difference_scale and split.
 sampler_dynamics <- function(sampler, tuning) {
-  word <- active_moves(sampler$scheme, sampler$refresh_rate)
+  word <- if (is_baseline(sampler)) {
+    baseline_word(sampler)
+  } else {
+    active_moves(sampler$scheme, sampler$refresh_rate)
+  }
   c(word, tuning, list(
     velocity = sampler$velocity %||% "signs",
     excess_rate = sampler$excess_rate %||% 0,
     smooth_rates = identical(sampler$rates, "smooth"),
+    bound_weights = bound_weights(sampler, tuning$split, tuning$factor),
     adjust = sampler$adjust,
     jitter = sampler$jitter
   ))

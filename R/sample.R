@@ -20,7 +20,7 @@
 #' 256 bits from R's. On one machine the draws depend on the seed, and not on `cores`.
 #'
 #' @param target What to sample, such as a [target_function()].
-#' @param sampler How to step: [zigzag()] or [bps()].
+#' @param sampler How to step: [zigzag()], [bps()] or the baseline [hmc_laplace()].
 #' @param iter The number of steps of each chain after warm-up.
 #' @param warmup The number of steps of each chain that tune the sampler and are not stored.
 #' @param thin Every `thin`-th step is stored.
@@ -67,9 +67,6 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   cores <- check_count(cores, "cores")
   progress <- check_flag(progress, "progress")
   if (check_flag(future, "future")) abort("`future = TRUE` is not supported. Use `cores`.")
-  if (sampler$subsample) {
-    abort("`subsample = TRUE` needs a target that splits its forces, and this one does not.")
-  }
   force(init)
   force(keep)
   if (!is.null(seed)) {
@@ -77,7 +74,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
     on.exit(restore_random_stream())
   }
 
-  engine <- open_engine(target)
+  engine <- open_engine(target, choose_split(target, sampler))
   if (!is.function(keep)) {
     check_draws_size(iter %/% thin, chains, length(resolve_keep(keep, engine)$names))
   }
@@ -109,7 +106,7 @@ pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress 
   if (missing(iter)) abort("`iter` is missing: give the number of steps to add.")
   iter <- check_count(iter, "iter", upper = .Machine$integer.max - steps_taken(fit$state))
   fit$sampler <- check_sampler(fit$sampler)
-  engine <- open_engine(check_target(fit$target))
+  engine <- open_engine(check_target(fit$target), fit$tuning$split)
   runner <- new_runner(engine, check_count(cores, "cores"), iter, check_flag(progress, "progress"))
   on.exit(close_runner(runner))
   extend_fit(fit, runner, iter)

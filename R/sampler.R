@@ -16,6 +16,15 @@
 #' The Metropolis filter compares the bounce at the midpoint of a step with the bounce of the
 #' reverse step. So only DBD can be adjusted, with refreshment outside it.
 #'
+#' @section Subsampling:
+#' With `subsample = TRUE` the gradient is split into a cheap part, computed at every step, and many
+#' terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy Particle
+#' reflects in the part or term that caused each. The targets that offer a split are binomial and
+#' Poisson regression (see [pdmp_glm()]), [target_sum()] and [target_particles()].
+#'
+#' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the Monte
+#' Carlo error by a rule of thumb. To check it, run again with half the step.
+#'
 #' @section The grid:
 #' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the
 #' filter. Means are then still accurate, but quantiles are no finer than the grid.
@@ -23,7 +32,7 @@
 #' @param step_size The duration of a step, in the units of the metric. `NULL` tunes it in warm-up:
 #'   with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
 #'   against the Monte Carlo error of the run.
-#' @param subsample Whether to use the target's split of its forces into many terms.
+#' @param subsample Whether to use the target's split of its forces. See "Subsampling".
 #' @param adjust Whether to apply the non-reversible Metropolis filter, which removes the bias of
 #'   order `step_size^2` at the cost of one log density a step.
 #' @param scheme The order of the moves. See "Schemes".
@@ -98,24 +107,36 @@ check_metric <- function(metric) {
   }
 }
 
+# The function that made a sampler. NULL if there is none.
+sampler_maker <- function(sampler) {
+  switch(class(sampler)[1], pdmp_zigzag = zigzag, pdmp_bps = bps, pdmp_hmc_laplace = hmc_laplace)
+}
+
+sampler_arguments <- function(sampler) {
+  if (is_baseline(sampler)) sampler[names(formals(sampler_maker(sampler)))] else unclass(sampler)
+}
+
 # A sampler holds the arguments that made it, so making it again checks any edits by hand.
 check_sampler <- function(sampler) {
-  make <- switch(class(sampler)[1],
-    pdmp_zigzag = zigzag,
-    pdmp_bps = bps,
-    reject_argument("sampler", "a sampler such as zigzag() or bps()", sampler)
-  )
-  with_context("`sampler` is not valid: ", do.call(make, unclass(sampler)))
+  make <- sampler_maker(sampler)
+  if (is.null(make)) reject_argument("sampler", "a sampler such as zigzag() or bps()", sampler)
+  with_context("`sampler` is not valid: ", do.call(make, sampler_arguments(sampler)))
 }
 
 is_zigzag <- function(sampler) inherits(sampler, "pdmp_zigzag")
 
 stays_on_grid <- function(sampler, refresh_rate = sampler$refresh_rate) {
+  if (is_baseline(sampler)) {
+    return(sampler$on_grid)
+  }
   turns_in_drift <- "DR" %in% parse_scheme(sampler$scheme)$moves && !identical(refresh_rate, 0)
   is_zigzag(sampler) && sampler$jitter == 0 && !turns_in_drift
 }
 
 sampler_title <- function(sampler) {
+  if (is_baseline(sampler)) {
+    return(sampler$title)
+  }
   paste0(
     if (sampler$adjust) "Metropolis-adjusted " else "Unadjusted ",
     if (is_zigzag(sampler)) "Zig-Zag" else "Bouncy Particle", " sampler, scheme ", sampler$scheme
@@ -127,7 +148,8 @@ print.pdmp_sampler <- function(x, ...) {
   describe <- function(value) {
     if (is.null(value)) "tuned in warm-up" else if (length(value) > 1) "given" else format(value)
   }
-  shown <- unclass(x)[setdiff(names(x), c("adjust", "scheme"))]
+  shown <- sampler_arguments(x)
+  shown <- shown[setdiff(names(shown), c("adjust", "scheme"))]
   cat(sampler_title(x), "\n", sep = "")
   cat(paste0("  ", format(names(shown)), "  ", vapply(shown, describe, ""), "\n"), sep = "")
   invisible(x)

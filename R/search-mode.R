@@ -72,17 +72,19 @@ difference_hessian <- function(engine, x, scale) {
 }
 
 # Damped Newton steps, until the gain that they predict falls below `tolerance`. Returns `x`, its
-# `potential`, the last `hessian` and the last `direction`.
+# `potential`, the last `gradient`, `hessian` and `direction`, and whether it `converged`, in which
+# case those belong to `x`.
 newton <- function(engine, x, hessian_at, tolerance, most_steps, scale = NULL) {
-  found <- list(x = x, potential = probe_potential(engine, x))
+  found <- list(x = x, potential = probe_potential(engine, x), converged = FALSE)
   for (step in seq_len(most_steps)) {
     found$hessian <- hessian_at(found$x)
-    gradient <- drop(probe_gradient(engine, found$x, scale))
+    found$gradient <- gradient <- drop(probe_gradient(engine, found$x, scale))
     if (is.null(found$hessian) || !all(is.finite(c(gradient, found$hessian)))) break
     found$direction <- -solve_positive(found$hessian, gradient)
     gain <- -sum(found$direction * gradient) / 2
     better <- if (isTRUE(gain > tolerance)) search_line(engine, found)
-    if (is.null(better)) break
+    found$converged <- is.null(better)
+    if (found$converged) break
     found[c("x", "potential")] <- better
   }
   found

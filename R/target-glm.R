@@ -40,9 +40,9 @@ own_starts.pdmp_target_glm <- function(target, engine, chains) { # nolint
   matrix(start, target$dim, chains)
 }
 
-glm_mode <- function(engine, tolerance) {
-  start <- drop(own_starts(engine$target, engine, 1))
-  newton(engine, start, function(x) curvature_at(engine, x), tolerance, most_steps = 200)
+glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
+  start <- start %||% drop(own_starts(engine$target, engine, 1))
+  newton(engine, start, function(x) curvature_at(engine, x), tolerance, most_steps)
 }
 
 #' @export

@@ -75,17 +75,24 @@ unadjusted_step <- function(sampler, warm, iter) {
   }
   pilot_step <- seen$bounces / unit_bounce_rate
   unit <- seen$step_size / pilot_step
-  constant <- 2 * seen$rejection / pilot_step^3
-  if (!has_dbd_core(sampler$scheme, sampler$refresh_rate)) {
-    # These schemes are biased even on a Gaussian, and more so the more they refresh.
-    refresh_rate <- warm$tuning$refresh_rate * unit
-    constant <- constant + 0.25 + refresh_rate + refresh_rate^2 / 4
-  }
+  constant <- 2 * seen$rejection / pilot_step^3 + scheme_bias(sampler, warm$tuning, unit)
   steps <- as.double(iter) * ncol(warm$state$position)
   step <- (0.5 / (constant * sqrt(steps)))^0.4
-  # A grid shifts quantiles by up to half its spacing.
   if (stays_on_grid(sampler) || seen$dim == 1 && sampler$jitter == 0) {
-    step <- min(step, (34 / iter)^(1 / 3))
+    step <- min(step, grid_step(iter))
   }
   min(step * unit, warm$tuning$step_size)
 }
+
+# What a scheme adds to K. Only those around DBD are free of bias on a Gaussian, and the others have
+# more the more they refresh. `unit` is the time of one standard deviation.
+scheme_bias <- function(sampler, tuning, unit) {
+  if (has_dbd_core(sampler$scheme, sampler$refresh_rate)) {
+    return(0)
+  }
+  refresh_rate <- tuning$refresh_rate * unit
+  0.25 + refresh_rate + refresh_rate^2 / 4
+}
+
+# A grid shifts quantiles by up to half its spacing.
+grid_step <- function(iter) (34 / iter)^(1 / 3)

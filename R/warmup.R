@@ -15,6 +15,9 @@ wants_dense <- function(sampler, target) {
 
 # The chains' first `state` and the sampler's first `tuning`.
 start_chains <- function(engine, sampler, init, chains, warmup) {
+  if (runs_without_density(engine)) {
+    return(start_split_chains(engine, sampler, init, chains, warmup))
+  }
   streams <- new_streams(chains)
   target <- engine$target
   given_factor <- if (!learns_metric(sampler)) metric_factor(sampler$metric, target)
@@ -76,6 +79,9 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
     return(list(
       state = state, tuning = start$tuning, steps = warmup, gradients = state$counts["gradients", ]
     ))
+  }
+  if (runs_without_density(runner$engine)) {
+    return(warm_up_split(runner, sampler, start, warmup, iter))
   }
   # Rejections are what shows that a step is too long, so the filter is on while it is tuned.
   pilot <- sampler

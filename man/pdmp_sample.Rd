@@ -22,7 +22,7 @@ pdmp_sample(
 \arguments{
 \item{target}{What to sample, such as a \code{\link[=target_function]{target_function()}}.}
 
-\item{sampler}{How to step: \code{\link[=zigzag]{zigzag()}} or \code{\link[=bps]{bps()}}.}
+\item{sampler}{How to step: \code{\link[=zigzag]{zigzag()}}, \code{\link[=bps]{bps()}} or the baseline \code{\link[=hmc_laplace]{hmc_laplace()}}.}
 
 \item{iter}{The number of steps of each chain after warm-up.}
 

@@ -15,6 +15,8 @@ A data frame with a row for each \code{chain}. Counts are of the steps after war
 \item \code{step_size}, \code{refresh_rate}: as given or tuned.
 \item \code{accept_rate}: the mean probability of acceptance; 1 without the Metropolis filter.
 \item \code{n_gradient}, \code{n_density}: evaluations of the gradient and, by the filter, of the log density.
+With subsampling, the gradient is that of the cheap part.
+\item \code{n_term}: terms or rows that subsampling read.
 \item \code{n_bounce}: reflections, or for Zig-Zag flips of single coordinates.
 \item \code{n_nonfinite}: proposals rejected because the log density or gradient was not finite.
 \item \code{n_gradient_warmup}: gradients in the steps of warm-up.

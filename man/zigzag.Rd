@@ -33,7 +33,7 @@ bps(
 with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
 against the Monte Carlo error of the run.}
 
-\item{subsample}{Whether to use the target's split of its forces into many terms.}
+\item{subsample}{Whether to use the target's split of its forces. See "Subsampling".}
 
 \item{adjust}{Whether to apply the non-reversible Metropolis filter, which removes the bias of
 order \code{step_size^2} at the cost of one log density a step.}
@@ -77,6 +77,17 @@ two.
 
 The Metropolis filter compares the bounce at the midpoint of a step with the bounce of the
 reverse step. So only DBD can be adjusted, with refreshment outside it.
+}
+
+\section{Subsampling}{
+
+With \code{subsample = TRUE} the gradient is split into a cheap part, computed at every step, and many
+terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy Particle
+reflects in the part or term that caused each. The targets that offer a split are binomial and
+Poisson regression (see \code{\link[=pdmp_glm]{pdmp_glm()}}), \code{\link[=target_sum]{target_sum()}} and \code{\link[=target_particles]{target_particles()}}.
+
+There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the Monte
+Carlo error by a rule of thumb. To check it, run again with half the step.
 }
 
 \section{The grid}{

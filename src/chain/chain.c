@@ -19,6 +19,17 @@ static inline const double *current_report(Chain *chain) {
   return chain->report;
 }
 
+static inline void store_draw(Chain *chain, const double *report) {
+  const Target *const target = chain->particle.dynamics->target;
+  if (!target->table->statistic) {
+    trace_add(&chain->draws, report);
+    return;
+  }
+  chain->report[target->dim] = target->table->statistic(target, report);
+  trace_add(&chain->draws, report);
+  chain->report[target->dim] = 0; // it lies in the padding
+}
+
 void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
   Particle *const particle = &chain->particle;
   size_t since_stored = (size_t)fmod(particle->counts.steps, (double)chain->thin);
@@ -37,7 +48,7 @@ void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
     if (++since_stored == chain->thin) {
       since_stored = 0;
       if (report) {
-        trace_add(&chain->draws, report);
+        store_draw(chain, report);
       } else {
         trace_add(&chain->sites, particle->site);
         trace_add(&chain->gradients, particle->gradient);

@@ -17,14 +17,14 @@ typedef struct {
   Origin origin;
   double step_size;
   size_t thin;            // steps between rows of the traces
-  double *report;         // the position in the user's variables
+  double *report;         // the position in the user's variables, and then the target's statistic
   double *mean, *squares; // of the report over all steps; NULL in warm-up
   Trace draws;            // of the report
   Trace sites, gradients; // for the metric: each gradient with the place where it was taken
   bool failed;
 } Chain;
 
-// Stops early, and sets `failed`, where an unadjusted chain meets a gradient that is not finite.
+// Stops early, and sets `failed`, where an unadjusted step fails. The particle holds the fault.
 void chain_advance(Chain *chain, const Scheme *scheme, size_t steps);
 
 // A chain's draws depend on neither the number of threads nor how its steps are cut into calls.

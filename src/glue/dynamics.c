@@ -1,9 +1,12 @@
 #include "glue/dynamics.h"
 
 #include <float.h>
+#include <limits.h>
 
+#include "baselines/baselines.h"
 #include "glue/memory.h"
 #include "moves/moves.h"
+#include "targets/split.h"
 
 static Process read_process(SEXP settings, const Dynamics *dynamics) {
   static const char *const velocities[] = {"signs", "sphere", "gaussian", NULL};
@@ -12,6 +15,54 @@ static Process read_process(SEXP settings, const Dynamics *dynamics) {
                                {bouncy_bounce, draw_on_sphere},
                                {bouncy_bounce, draw_gaussian}};
   return processes[choice_field(settings, "velocity", velocities)];
+}
+
+static Move split_bounce(const Dynamics *dynamics) {
+  const SplitTable *const split = dynamics->target->table->split;
+  if (dynamics->common_bounce == bouncy_bounce) {
+    return split->bounds ? bouncy_bounce_thinned : bouncy_bounce_unthinned;
+  }
+  if (!split->bounds) {
+    return zigzag_bounce_unthinned;
+  }
+  const bool separable = split->term_coordinate && !dynamics->metric.dense.values &&
+                         dynamics->common_bounce == zigzag_bounce;
+  return separable ? zigzag_bounce_by_coordinate : zigzag_bounce_thinned;
+}
+
+static void read_split(SEXP settings, Dynamics *dynamics) {
+  const Target *const target = dynamics->target;
+  if (!target->table->split) {
+    fail("The tuning has a `split`, but the target offers none. Was this fit edited by hand?");
+  }
+  dynamics->split = true;
+  dynamics->gradient = target->table->split->common;
+  dynamics->common_bounce = dynamics->process.bounce;
+  dynamics->process.bounce = split_bounce(dynamics);
+  if (target->table->split->bounds) {
+    const size_t count = target->split.bounds;
+    dynamics->bound_weights =
+        take_vector(R_NilValue, doubles_field(settings, "bound_weights", count), count);
+  }
+}
+
+static const void *read_hmc(SEXP baseline) {
+  HmcSettings *const settings = take_memory(R_NilValue, 1, sizeof(HmcSettings));
+  *settings = (HmcSettings){count_field(baseline, "n_outer", 1, INT_MAX),
+                            count_field(baseline, "n_inner", 1, INT_MAX)};
+  return settings;
+}
+
+// A baseline takes the place of B, in a scheme of that one letter.
+static void read_baseline(SEXP baseline, Dynamics *dynamics) {
+  static const char *const names[] = {"hmc_laplace", NULL};
+  static const struct {
+    Move move;
+    const void *(*read)(SEXP baseline);
+  } baselines[] = {{hmc_laplace, read_hmc}};
+  const size_t index = choice_field(baseline, "name", names);
+  dynamics->process.bounce = baselines[index].move;
+  dynamics->baseline = baselines[index].read(baseline);
 }
 
 Dynamics read_dynamics(SEXP settings, const Target *target) {
@@ -32,6 +83,12 @@ Dynamics read_dynamics(SEXP settings, const Target *target) {
     dynamics.metric = take_map(R_NilValue, factor, "factor", dim, dim);
   }
   dynamics.process = read_process(settings, &dynamics);
+  if (!Rf_isNull(field(settings, "split"))) {
+    read_split(settings, &dynamics);
+  }
+  if (!Rf_isNull(field(settings, "baseline"))) {
+    read_baseline(field(settings, "baseline"), &dynamics);
+  }
   return dynamics;
 }
 
@@ -47,6 +104,9 @@ Scheme read_scheme(SEXP settings, const Dynamics *dynamics) {
   const double *const shares = doubles_field(settings, "shares", length);
   Letter *const letters = take_memory(R_NilValue, length, sizeof(Letter));
   const bool adjust = flag_field(settings, "adjust");
+  if (adjust && (dynamics->split || !dynamics->target->table->potential)) {
+    fail("The Metropolis filter needs the whole gradient and the log density.");
+  }
   Scheme scheme = {.letters = letters, .jitter = number_field(settings, "jitter", 0, 1)};
   for (size_t i = 0; i < length; i++) {
     const Move move = moves[choose(CHAR(STRING_ELT(word, (R_xlen_t)i)), "moves", names)];

@@ -28,6 +28,9 @@ static double *point(const Evaluation *evaluation, size_t index) {
 
 SEXP pdmp_potential(SEXP handle, SEXP points) {
   const Evaluation at = begin(handle, points);
+  if (!at.target->table->potential) {
+    fail("This target has no log density, only gradients.");
+  }
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   for (size_t i = 0; i < at.count; i++) {
     const double value = at.target->table->potential(at.target, point(&at, i), at.scratch);

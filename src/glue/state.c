@@ -38,6 +38,13 @@ static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Pa
   particle->gradient = load_vector(state, "gradient", dim, index);
   particle->direction = unit_metric ? particle->velocity : take_vector(R_NilValue, NULL, dim);
   particle->force = unit_metric ? particle->gradient : take_vector(R_NilValue, NULL, dim);
+  if (dynamics->split) {
+    particle->term = take_vector(R_NilValue, NULL, dim);
+    particle->term_force = unit_metric ? particle->term : take_vector(R_NilValue, NULL, dim);
+  }
+  if (dynamics->baseline) {
+    particle->momentum = take_vector(R_NilValue, NULL, dim);
+  }
   particle->potential = *column(state, "potential", 1, index);
   particle->refresh_clock = *column(state, "refresh_clock", 1, index);
   memcpy(&particle->counts, column(state, "counts", COUNT_FIELDS, index), sizeof(Counts));
@@ -72,7 +79,7 @@ Chain *load_chain(SEXP state, size_t index, const Dynamics *dynamics, const Sche
     chain->squares = load_vector(state, "squares", dim, index);
   }
   if (dynamics->target->table->report) {
-    chain->report = take_vector(R_NilValue, NULL, dim);
+    chain->report = take_vector(R_NilValue, NULL, dim + 1);
   }
   return chain;
 }
@@ -95,7 +102,7 @@ void save_chain(const Chain *chain, size_t index, SEXP state) {
   save_values(state, "refresh_clock", 1, index, &particle->refresh_clock);
   save_values(state, "counts", COUNT_FIELDS, index, &particle->counts);
   stream_save(&particle->stream, stream_column(state, index));
-  *column(state, "failed", 1, index) = chain->failed;
+  *column(state, "failed", 1, index) = chain->failed ? particle->fault : FAULT_NONE;
   if (chain->mean) {
     save_values(state, "mean", dim, index, chain->mean);
     save_values(state, "squares", dim, index, chain->squares);

@@ -36,13 +36,17 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
                         .response = doubles_field(spec, "response", rows),
                         .offset = optional_doubles_field(spec, "offset", rows),
                         .weights = optional_doubles_field(spec, "weights", rows)};
+  const Coefficients coefficients = read_coefficients(spec, target->dim);
+  if (!Rf_isNull(field(spec, "split"))) {
+    open_tall_target(handle, field(spec, "split"), &data, &coefficients, target);
+    return;
+  }
   GlmModel *const model = take_memory(handle, 1, sizeof(GlmModel));
-  model->coefficients = read_coefficients(spec, target->dim);
-  const size_t panel_rows = target->kernels->panel_rows;
-  const size_t length = glm_packed_length(&data, target->dim, panel_rows);
+  model->coefficients = coefficients;
+  const size_t length = glm_packed_length(&data, target->dim, target->kernels->panel_rows);
   double *const precise = take_memory(handle, length, sizeof(double));
   float *const rough = take_memory(handle, length, sizeof(float));
-  glm_pack(&data, panel_rows, precise, rough, model);
+  glm_pack(&data, target->kernels, precise, rough, model);
   target->table = &glm_table;
   target->model = model;
   target->scratch_bytes = glm_scratch_bytes(model);

@@ -5,6 +5,7 @@
 
 #include "glue/entry_points.h"
 #include "glue/machine.h"
+#include "targets/particles.h"
 #include "targets/standard.h"
 
 static void open_gaussian_target(SEXP handle, SEXP spec, Target *target) {
@@ -30,6 +31,13 @@ static void open_cauchy_target(SEXP handle, SEXP spec, Target *target) {
   target->model = take_vector(handle, &scale, 1);
 }
 
+static void open_particles_target(SEXP handle, SEXP spec, Target *target) {
+  (void)handle;
+  (void)spec;
+  target->table = &particles_table;
+  target->split = (SplitSizes){.bounds = 1, .all_terms = (double)target->dim};
+}
+
 static const struct {
   const char *kind;
   void (*open)(SEXP handle, SEXP spec, Target *target);
@@ -37,6 +45,7 @@ static const struct {
     {"function", open_function_target}, {"gaussian", open_gaussian_target},
     {"quartic", open_quartic_target},   {"cauchy", open_cauchy_target},
     {"glm", open_glm_target},           {"linear", open_linear_target},
+    {"sum", open_sum_target},           {"particles", open_particles_target},
 };
 
 static SEXP handle_tag(void) {

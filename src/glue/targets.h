@@ -4,7 +4,7 @@
 #define PDMP_GLUE_TARGETS_H
 
 #include "glue/memory.h"
-#include "targets/target.h"
+#include "targets/glm.h"
 
 const Target *target_from_handle(SEXP handle);
 
@@ -12,5 +12,8 @@ const Target *target_from_handle(SEXP handle);
 void open_function_target(SEXP handle, SEXP spec, Target *target);
 void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
+void open_sum_target(SEXP handle, SEXP spec, Target *target);
+void open_tall_target(SEXP handle, SEXP split, const GlmData *data,
+                      const Coefficients *coefficients, Target *target);
 
 #endif

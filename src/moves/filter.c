@@ -29,7 +29,7 @@ static void reject(Particle *particle, const Origin *origin) {
 }
 
 void filter_close(Particle *particle, const Origin *origin) {
-  const double potential = particle->met_nonfinite ? NAN : potential_here(particle);
+  const double potential = particle->fault ? NAN : potential_here(particle);
   const double log_ratio = particle->potential - potential + particle->log_ratio;
   double acceptance = 0;
   if (isfinite(potential) && !isnan(log_ratio)) {
@@ -37,7 +37,7 @@ void filter_close(Particle *particle, const Origin *origin) {
   } else {
     particle->counts.nonfinite++;
   }
-  particle->met_nonfinite = false;
+  particle->fault = FAULT_NONE;
   particle->counts.rejections += 1 - acceptance;
   if (stream_uniform(&particle->stream) < acceptance) {
     particle->potential = potential;

@@ -19,5 +19,14 @@ void draw_signs(Particle *particle);
 void bouncy_bounce(Particle *particle, double time);
 void draw_gaussian(Particle *particle);
 void draw_on_sphere(Particle *particle);
+// Mirrors the velocity, whose product with `force` is `slope`.
+void reflect(Particle *particle, const double *force, double slope);
+
+// B on split forces. Thinning simulates it exactly, and needs bounds on the terms.
+void zigzag_bounce_thinned(Particle *particle, double time);
+void zigzag_bounce_by_coordinate(Particle *particle, double time);
+void zigzag_bounce_unthinned(Particle *particle, double time);
+void bouncy_bounce_thinned(Particle *particle, double time);
+void bouncy_bounce_unthinned(Particle *particle, double time);
 
 #endif

@@ -27,6 +27,8 @@ bool update_force(Particle *particle) {
   const bool finite =
       isfinite(vector_dot(particle->kernels, particle->dim, particle->force, particle->force));
   particle->gradient_is_current = finite;
-  particle->met_nonfinite |= !finite;
+  if (!finite) {
+    particle->fault = FAULT_NONFINITE;
+  }
   return finite;
 }

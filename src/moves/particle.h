@@ -27,6 +27,11 @@ typedef struct {
   Process process;
   double refresh_rate, excess_rate;
   bool smooth_rates;
+  // With split forces, `gradient` is the common part and common_bounce is B for that part alone.
+  bool split;
+  Move common_bounce;
+  const double *bound_weights; // see bound_weights() in R
+  const void *baseline;        // the settings of a move from baselines/
 } Dynamics;
 
 // Doubles, so that R stores them as they are and they cannot overflow.
@@ -34,7 +39,12 @@ typedef struct {
   double steps, gradients, densities, bounces, refreshments, nonfinite;
   double rejections;           // the sum of rejection probabilities
   double stall, longest_stall; // consecutive rejections
+  double terms, bulk_terms;    // drawn at random, and read in passes
+  double term_bounces;
 } Counts;
+
+// Why a step failed. R knows these numbers.
+typedef enum { FAULT_NONE, FAULT_NONFINITE, FAULT_BOUND, FAULT_EVENTS } Fault;
 
 struct Particle {
   const Dynamics *dynamics;
@@ -44,8 +54,11 @@ struct Particle {
   double *direction; // L v; under the unit metric, the velocity itself
   double *force;     // L' gradient; under the unit metric, the gradient itself
   double *site;      // if not NULL, receives the position at which each gradient is taken
+  double *momentum;  // work space for baselines
+  // With split forces, a random term and L' times it.
+  double *term, *term_force;
   bool direction_is_current, gradient_is_current;
-  bool met_nonfinite;
+  Fault fault;
   double potential;     // at the position; kept up only by the Metropolis filter
   double log_ratio;     // log of reverse over forward probability of the bounces so far
   double refresh_clock; // an Exp(1) budget that refresh_rate uses up
@@ -55,7 +68,7 @@ struct Particle {
 };
 
 // Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,
-// and sets met_nonfinite, if they are not finite.
+// and sets the fault, if they are not finite.
 bool update_force(Particle *particle);
 
 // The force that belongs to the gradient in hand.

@@ -36,13 +36,13 @@ void refresh(Particle *particle, double time) {
 
 static void run_between_refreshments(Move move, Particle *particle, double time) {
   const double rate = particle->dynamics->refresh_rate;
-  while (particle->refresh_clock < rate * time && !particle->met_nonfinite) {
+  while (particle->refresh_clock < rate * time && !particle->fault) {
     const double wait = particle->refresh_clock / rate;
     move(particle, wait);
     renew_velocity(particle);
     time -= wait;
   }
-  if (!particle->met_nonfinite) {
+  if (!particle->fault) {
     particle->refresh_clock -= rate * time;
     move(particle, time);
   }

@@ -4,7 +4,7 @@
 
 static inline void run_letters(const Scheme *scheme, size_t begin, size_t end, double step_size,
                                Particle *particle) {
-  for (size_t i = begin; i < end && !particle->met_nonfinite; i++) {
+  for (size_t i = begin; i < end && !particle->fault; i++) {
     scheme->letters[i].move(particle, scheme->letters[i].share * step_size);
   }
 }
@@ -15,7 +15,7 @@ bool scheme_step(const Scheme *scheme, double step_size, Particle *particle, con
   }
   if (!scheme_is_adjusted(scheme)) {
     run_letters(scheme, 0, scheme->length, step_size, particle);
-    return !particle->met_nonfinite;
+    return !particle->fault;
   }
   run_letters(scheme, 0, scheme->filter_begin, step_size, particle);
   filter_open(particle, origin);

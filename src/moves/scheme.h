@@ -27,8 +27,8 @@ typedef struct {
   double *position, *velocity, *direction;
 } Origin;
 
-// Returns false if an unadjusted step met a gradient that is not finite. The particle then stays
-// where that happened.
+// Returns false if an unadjusted step failed. The particle then stays where that happened, and
+// holds the fault.
 bool scheme_step(const Scheme *scheme, double step_size, Particle *particle, const Origin *origin);
 
 #endif

@@ -1,5 +1,8 @@
 // The one source of every back end. The including file defines BACKEND, BACKEND_NAME, VECTOR_BYTES,
 // INSTRUCTIONS (a target attribute) and, if it has them, INTRINSIC.
+#include <math.h>
+#include <string.h>
+
 #include "simd/kernels.h"
 
 #define KERNEL static INSTRUCTIONS
@@ -31,6 +34,10 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 #include "simd/row_loss.h"
 #include "simd/vector_kernels.h"
 
+#include "simd/laplace_kernels.h"
+#include "simd/particle_kernels.h"
+#include "simd/row_survey.h"
+
 const Kernels BACKEND = {
     .name = BACKEND_NAME,
     .panel_rows = PANEL_ROWS,
@@ -44,4 +51,13 @@ const Kernels BACKEND = {
     .row_gradient = row_gradient_double,
     .row_gradient_single = row_gradient_single,
     .row_curvature = row_curvature,
+    .row_survey = row_survey,
+    .standardise = standardise,
+    .subtract_mean = subtract_mean,
+    .spring_gradient = spring_gradient,
+    .repulsion_energy = repulsion_energy,
+    .add_repulsion = add_repulsion,
+    .repulsion_from = repulsion_from,
+    .draw_laplace = draw_laplace,
+    .laplace_kick = laplace_kick,
 };

@@ -36,7 +36,7 @@ typedef struct {
   size_t panels, columns;
   bool weighted;
   const void *values;
-  const void *last_weights; // of the last panel, where 0 marks the rows that only fill it
+  const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
 } Panels;
 
 // What a Zig-Zag bounce did. log_ratio is its term in the Metropolis filter.
@@ -65,6 +65,23 @@ typedef struct {
   RowGradient row_gradient, row_gradient_single;
   // Adds the Hessian of the loss in the first `size` columns to the upper triangle of out.
   void (*row_curvature)(const Panels *data, const double *coefficients, size_t size, double *out);
+  // For each row: the length of its product with an upper triangular matrix, and the envelope that
+  // targets/remainder.h describes.
+  void (*row_survey)(const Panels *data, const double *coefficients, const Matrix *triangle,
+                     double *lengths, double *envelopes);
+  // (x - center) factor. x need be neither aligned nor padded.
+  void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
+  void (*subtract_mean)(size_t n, const double *x, double *out);
+  // The particle chain: the gradient of its springs, and the potential of its repulsion with its
+  // gradient. repulsion_from is the part of one particle at `source`, times n.
+  void (*spring_gradient)(size_t n, const double *x, double *out);
+  double (*repulsion_energy)(size_t n, const double *x);
+  void (*add_repulsion)(size_t n, const double *x, double *out);
+  void (*repulsion_from)(size_t n, const double *x, double source, double *out);
+  // Standard Laplace variables, made from key and their index.
+  void (*draw_laplace)(size_t n, uint64_t key, double *momentum);
+  // Takes time * force from the momentum, and makes v its sign.
+  void (*laplace_kick)(size_t n, double time, const double *force, double *momentum, double *v);
 } Kernels;
 
 extern const Kernels portable_kernels;

@@ -4,6 +4,39 @@ INLINE size_t vector_count(size_t n) {
   return (n + LANES - 1) / LANES;
 }
 
+// From any address.
+INLINE Lanes lanes_load(const double *x) {
+  Lanes lanes;
+  memcpy(&lanes, x, sizeof(lanes));
+  return lanes;
+}
+
+// The positions in an array of the lanes of its vector `index`.
+INLINE Lanes lane_places(size_t index) {
+  static const double places[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return lanes_load(places) + (double)(int64_t)(index * LANES);
+}
+
+// Vector `index` of an array, with zeros from position `end` on.
+INLINE Lanes lanes_before(size_t index, size_t end, Lanes x) {
+  if ((index + 1) * LANES <= end) {
+    return x;
+  }
+  return (Lanes)((Bits)(lane_places(index) < (double)end) & (Bits)x);
+}
+
+INLINE Lanes lanes_sqrt(Lanes x) {
+#ifdef INTRINSIC
+  return NATIVE(sqrt)(x);
+#else
+  UNROLLED
+  for (size_t lane = 0; lane < LANES; lane++) {
+    x[lane] = sqrt(x[lane]);
+  }
+  return x;
+#endif
+}
+
 KERNEL void add_scaled(size_t n, double factor, const double *x, double *y) {
   for (size_t i = 0; i < vector_count(n); i++) {
     ((Lanes *)y)[i] += factor * ((const Lanes *)x)[i];
@@ -77,17 +110,22 @@ INLINE Lanes uniform_from_counter(Bits counter) {
   return (Lanes)((counter >> 12) | (Bits)lanes_of(1)) - 1;
 }
 
-KERNEL Bounces flip(size_t n, double time, const double *force, uint64_t key, double *v) {
-  const uint64_t increment = UINT64_C(0x9e3779b97f4a7c15);
+#define COUNTER_INCREMENT UINT64_C(0x9e3779b97f4a7c15)
+
+INLINE Bits first_counter(uint64_t key) {
   Bits counter = {0};
   UNROLLED
   for (size_t lane = 0; lane < LANES; lane++) {
-    counter[lane] = lane * increment;
+    counter[lane] = lane * COUNTER_INCREMENT;
   }
-  counter += key;
+  return counter + key;
+}
+
+KERNEL Bounces flip(size_t n, double time, const double *force, uint64_t key, double *v) {
+  Bits counter = first_counter(key);
   Lanes count = lanes_of(0);
   Lanes log_ratio = lanes_of(0);
-  for (size_t i = 0; i < vector_count(n); i++, counter += LANES * increment) {
+  for (size_t i = 0; i < vector_count(n); i++, counter += LANES * COUNTER_INCREMENT) {
     const Lanes velocity = ((const Lanes *)v)[i];
     const Lanes hazard = time * velocity * ((const Lanes *)force)[i];
     const Bits flipped = (Bits)(uniform_from_counter(counter) > lanes_exp(-hazard));

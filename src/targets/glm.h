@@ -24,8 +24,12 @@ extern const TargetTable glm_table;
 // The number of values that one copy of the data takes in panels.
 size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows);
 
-// Standardises the data into two zeroed arrays of that length, and points the model at them.
-void glm_pack(const GlmData *data, size_t panel_rows, double *precise, float *rough,
+// Standardises `count` rows from `first` into `out`, which has the packed length of that many.
+Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients, const Kernels *kernels,
+                     size_t first, size_t count, double *out);
+
+// Packs all rows into two arrays of that length, and points the model at them.
+void glm_pack(const GlmData *data, const Kernels *kernels, double *precise, float *rough,
               GlmModel *model);
 
 size_t glm_scratch_bytes(const GlmModel *model);

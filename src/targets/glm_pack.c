@@ -1,9 +1,9 @@
 // Lays regression data out in the panels that the kernels read.
 #include "targets/glm.h"
 
-static Panels layout(const GlmData *data, size_t coefficients, size_t panel_rows) {
+static Panels layout(const GlmData *data, size_t rows, size_t coefficients, size_t panel_rows) {
   return (Panels){.family = data->family,
-                  .panels = (data->rows + panel_rows - 1) / panel_rows,
+                  .panels = (rows + panel_rows - 1) / panel_rows,
                   .columns = coefficients + (data->offset != NULL),
                   .weighted = data->weights != NULL};
 }
@@ -13,20 +13,16 @@ static size_t panel_length(const Panels *shape, size_t panel_rows) {
 }
 
 size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows) {
-  const Panels shape = layout(data, coefficients, panel_rows);
+  const Panels shape = layout(data, data->rows, coefficients, panel_rows);
   return shape.panels * panel_length(&shape, panel_rows) + panel_rows;
 }
 
-static void pack_panel(const GlmData *data, const Coefficients *coefficients, size_t first,
-                       size_t panel_rows, double *out) {
-  const size_t rows = data->rows - first < panel_rows ? data->rows - first : panel_rows;
+static void pack_panel(const GlmData *data, const Coefficients *coefficients,
+                       const Kernels *kernels, size_t first, size_t rows, double *out) {
+  const size_t panel_rows = kernels->panel_rows;
   for (size_t j = 0; j < coefficients->count; j++, out += panel_rows) {
-    const double *const column = data->design + j * data->rows + first;
-    const double center = coefficients->center[j];
-    const double inverse_scale = 1 / coefficients->scale[j];
-    for (size_t i = 0; i < rows; i++) {
-      out[i] = (column[i] - center) * inverse_scale;
-    }
+    kernels->standardise(rows, coefficients->center[j], 1 / coefficients->scale[j],
+                         data->design + j * data->rows + first, out);
   }
   const double *const extras[] = {data->offset, data->response, data->weights};
   for (size_t j = 0; j < 3; j++) {
@@ -47,28 +43,39 @@ static void clear_unused_rows(const Panels *shape, size_t panel_rows, double *pa
   }
 }
 
-void glm_pack(const GlmData *data, size_t panel_rows, double *precise, float *rough,
-              GlmModel *model) {
-  const Panels shape = layout(data, model->coefficients.count, panel_rows);
+Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients, const Kernels *kernels,
+                     size_t first, size_t count, double *out) {
+  const size_t panel_rows = kernels->panel_rows;
+  Panels shape = layout(data, count, coefficients->count, panel_rows);
   const size_t length = panel_length(&shape, panel_rows);
-  for (size_t index = 0; index < shape.panels; index++) {
-    const size_t start = index * length;
-    pack_panel(data, &model->coefficients, index * panel_rows, panel_rows, precise + start);
+  shape.values = out;
+  for (size_t done = 0; done < count; done += panel_rows, out += length) {
+    const size_t rows = count - done < panel_rows ? count - done : panel_rows;
+    if (rows < panel_rows) {
+      memset(out, 0, length * sizeof(double));
+      for (size_t i = 0; i < panel_rows; i++) {
+        out[length + i] = i < rows;
+      }
+      shape.last_weights = out + length;
+    }
+    pack_panel(data, coefficients, kernels, first + done, rows, out);
     if (shape.weighted) {
-      clear_unused_rows(&shape, panel_rows, precise + start);
-    }
-    for (size_t i = start; i < start + length; i++) {
-      rough[i] = (float)precise[i];
+      clear_unused_rows(&shape, panel_rows, out);
     }
   }
-  const size_t end = shape.panels * length;
-  for (size_t i = 0; i < data->rows - (shape.panels - 1) * panel_rows; i++) {
-    precise[end + i] = 1;
-    rough[end + i] = 1;
+  return shape;
+}
+
+void glm_pack(const GlmData *data, const Kernels *kernels, double *precise, float *rough,
+              GlmModel *model) {
+  const size_t length = glm_packed_length(data, model->coefficients.count, kernels->panel_rows);
+  model->precise = glm_pack_rows(data, &model->coefficients, kernels, 0, data->rows, precise);
+  for (size_t i = 0; i < length; i++) {
+    rough[i] = (float)precise[i];
   }
-  model->precise = model->rough = shape;
-  model->precise.values = precise;
-  model->precise.last_weights = precise + end;
+  model->rough = model->precise;
   model->rough.values = rough;
-  model->rough.last_weights = rough + end;
+  if (model->precise.last_weights) {
+    model->rough.last_weights = rough + length - kernels->panel_rows;
+  }
 }

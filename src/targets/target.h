@@ -8,12 +8,13 @@
 #include "simd/algebra.h"
 
 typedef struct Target Target;
+typedef struct SplitTable SplitTable;
 
 typedef void (*VectorField)(const Target *target, const double *x, void *scratch, double *out);
 
 typedef struct {
+  // Any entry may be NULL, but not both of the first two.
   double (*potential)(const Target *target, const double *x, void *scratch);
-  // The remaining entries may be NULL.
   VectorField gradient;
   // Faster and less precise. The Metropolis filter stays exact with it.
   VectorField rough_gradient;
@@ -22,15 +23,27 @@ typedef struct {
   VectorField curvature;
   // From the coordinates that the sampler moves in to the variables that users see.
   VectorField report;
+  // One more number that chains can store, from the report. It needs `report`.
+  double (*statistic)(const Target *target, const double *report);
+  const SplitTable *split; // see targets/split.h
   // The functions run R code, so only R's own thread may call them.
   bool calls_r;
 } TargetTable;
+
+typedef struct {
+  size_t bounds; // 1, or the dimension
+  // The terms that the whole gradient reads, and those that the common part does.
+  double all_terms, common_terms;
+  // The proposals in a step above which the whole gradient is cheaper. 0 if it is never to be used.
+  double break_even;
+} SplitSizes;
 
 struct Target {
   const TargetTable *table;
   const void *model;
   const Kernels *kernels;
   size_t dim, scratch_bytes;
+  SplitSizes split;
 };
 
 // Central differences of the potential, on one side only where the other is not finite. `scale` is

@@ -1,0 +1,81 @@
+# A split is plain data that a fit keeps in its tuning, and from which C sets up the target's split
+# forces. Its `bounds` says what the numbers that C computes at a position bound: "each" coordinate
+# of a term, all of them ("shared"), its "length" once `root` has whitened it, or "none".
+new_split <- function(target, bounds, ...) list(bounds = bounds, dim = target$dim, ...)
+
+split_forces <- function(target) UseMethod("split_forces")
+
+#' @export
+split_forces.default <- function(target) {
+  abort(
+    "`subsample = TRUE` needs a target that splits its forces, and this one does not. Use ",
+    "target_sum(), target_particles() or a binomial or Poisson regression."
+  )
+}
+
+# NULL if the sampler is to use the whole gradient.
+choose_split <- function(target, sampler) {
+  if (sampler$adjust && lacks_density(target)) {
+    abort(
+      "The Metropolis filter needs a log density, and this target has only gradients. Give the ",
+      "sampler `subsample = TRUE` or `adjust = FALSE`."
+    )
+  }
+  if (is_baseline(sampler)) {
+    return(if (sampler$uses_split && isTRUE(target$is_split)) split_forces(target))
+  }
+  split <- if (sampler$subsample) split_forces(target)
+  if (identical(split$bounds, "none") && !has_canonical_rates(sampler)) {
+    abort("Smooth or excess rates need thinning, so the target needs a `bound`.")
+  }
+  split
+}
+
+has_canonical_rates <- function(sampler) {
+  !identical(sampler$rates, "smooth") && (sampler$excess_rate %||% 0) == 0
+}
+
+# Thinning needs a bound on L'g for every term g: on its 1-norm for Zig-Zag, and on its length for
+# the Bouncy Particle. That norm of these weights times the target's bounds is one.
+bound_weights <- function(sampler, split, factor) {
+  if (is.null(split) || split$bounds == "none") {
+    return(NULL)
+  }
+  zigzag <- is_zigzag(sampler)
+  if (split$bounds == "length") {
+    whitened <- split$root %*% as_dense_factor(factor, split$dim)
+    gain <- norm(whitened, "2")
+    return(if (zigzag) min(sqrt(split$dim) * gain, sum(sqrt(colSums(whitened^2)))) else gain)
+  }
+  weights <- factor_scales(factor %||% rep(1, split$dim))
+  if (is.matrix(factor)) {
+    weights <- if (zigzag) rowSums(abs(factor)) else weights * norm(factor / weights, "2")
+  }
+  if (split$bounds == "each") {
+    weights
+  } else if (zigzag) {
+    split$dim * max(weights)
+  } else {
+    sqrt(sum(weights^2))
+  }
+}
+
+# The values of Fault in src/moves/particle.h that only split forces cause.
+split_faults <- c(bound = 2, events = 3)
+
+stop_split <- function(runner, state, chain) {
+  position <- state$position[, chain]
+  place <- paste0(
+    format_point(report_at(runner$engine, position)), ", which chain ", chain, " reached"
+  )
+  if (state$failed[chain] == split_faults[["bound"]]) {
+    abort(
+      "A term's gradient is above its `bound` at ", place, ". The draws would be wrong: the bound ",
+      "must hold for every term at every point."
+    )
+  }
+  abort(
+    "One step would take over a million events at ", place, ". Use a smaller `step_size` than ",
+    signif(state$step_size[chain], 3), ", a tighter `bound`, or an `init` nearer to the mode."
+  )
+}

@@ -1,0 +1,67 @@
+# The step of a chain on split forces. Lengths here are in units of the time in which a standard
+# normal target would bounce as often.
+
+pilot_step <- 0.6
+
+# The `rate` of bounces in one coordinate (Zig-Zag) or in all, and the `share` that terms caused.
+observe_split <- function(sampler, counts, step_size, dim) {
+  seen <- observe(sampler, counts, step_size, dim)
+  list(
+    time = seen$steps * step_size, rate = seen$bounces / step_size,
+    share = sum(counts["term_bounces", ]) / max(sum(counts["bounces", ]), 1)
+  )
+}
+
+pool_observations <- function(earlier, seen) {
+  times <- c(earlier$time, seen$time)
+  bounces <- times * c(earlier$rate, seen$rate)
+  list(
+    time = sum(times), rate = sum(bounces) / sum(times),
+    share = stats::weighted.mean(c(earlier$share, seen$share), bounces)
+  )
+}
+
+# From 0, if each coordinate of the common force is a multiple of that coordinate alone, to 1. At 0
+# the common force causes no bias at any step.
+gaussian_misfit <- function(factor, store) {
+  factor <- factor %||% 1
+  sites <- factor_solve(factor, centered_window(store$sites))
+  forces <- factor_transposed_times(factor, centered_window(store$gradients))
+  unexplained <- 1 - rowSums(sites * forces)^2 / (rowSums(sites^2) * rowSums(forces^2))
+  sqrt(clamp(sum(unexplained, na.rm = TRUE), 0, 1))
+}
+
+# The standard deviation of the narrowest coordinate, under the metric.
+least_spread <- function(factor, store) {
+  sites <- factor_solve(factor %||% 1, centered_window(store$sites))
+  sqrt(min(rowMeans(sites^2)))
+}
+
+centered_window <- function(values) centered_columns(values, rep(TRUE, prod(dim(values)[1:2])))
+
+# As in unadjusted_step(), the bias is to be half the Monte Carlo error, here
+# width / sqrt(steps * step): noisy terms make a chain diffuse across a target `width` units wide. A
+# chain that is still on its way in overstates the width, hence the limit on what that may allow.
+#
+# Terms push both ways at a rate g. A thinned step h then weakens the force by the share
+# h^2 g (1.6 + g) / 3, and about as much again comes from their not being linear. Without thinning
+# the share is of the order of h g.
+accurate_step <- function(sampler, warm, seen, iter) {
+  split <- warm$tuning$split
+  unit <- unit_bounce_rate / seen$rate
+  allowed <- 0.5 / sqrt(as.double(iter) * ncol(warm$state$position))
+  width <- max(1, min(warm$spread / unit, 0.02 / allowed))
+  allowed <- allowed * width
+  both_ways <- unit_bounce_rate * if (has_canonical_rates(sampler)) seen$share else 1
+  constant <- 1.2 * both_ways + 0.1 * warm$misfit + scheme_bias(sampler, warm$tuning, unit)
+  step <- min((allowed / constant)^0.4, 1)
+  if (identical(split$bounds, "none")) step <- min(step, (allowed / (2 * both_ways))^(2 / 3))
+  dim <- nrow(warm$state$position)
+  if (stays_on_grid(sampler) || dim == 1 && sampler$jitter == 0) {
+    # A variable that mixes many coordinates takes far more values than any one of them.
+    rotated <- !is.null(split$root) && sampler$metric[1] %in% c("auto", "dense")
+    mixed <- if (rotated || identical(split$bounds, "shared")) ceiling(dim / 2) else 1
+    step <- min(step, width * grid_step(iter)^(1 / mixed))
+  }
+  step
+}

@@ -1,0 +1,124 @@
+// Passes over all rows. Each lays out one block of rows at a time, which stays in the cache while
+// the kernels of ordinary regression work on it.
+#include "targets/glm_tall.h"
+
+enum { BLOCK_ROWS = 512 };
+
+static size_t wide(const Target *target) {
+  return padded(target->dim + 1);
+}
+
+// In doubles: the predictors with offset, response and weights, and the last panel's weights.
+static size_t block_length(const Target *target) {
+  return (target->dim + 4) * BLOCK_ROWS;
+}
+
+static size_t exact_length(const Target *target) {
+  return wide(target) * (2 + ROW_SCRATCH / sizeof(double));
+}
+
+TallScratch tall_scratch(const Target *target, void *scratch) {
+  TallScratch parts = {.shares = scratch};
+  parts.gap = (double *)scratch + padded(sizeof(Shares) / sizeof(double));
+  parts.product = parts.gap + wide(target);
+  parts.exact = parts.product + wide(target);
+  parts.point = (double *)parts.exact + exact_length(target);
+  parts.slope = parts.point + wide(target);
+  parts.lengths = parts.slope + wide(target);
+  parts.envelopes = parts.lengths + BLOCK_ROWS;
+  parts.block = parts.envelopes + BLOCK_ROWS;
+  parts.kernel = parts.block + block_length(target);
+  return parts;
+}
+
+size_t tall_scratch_bytes(const Target *target) {
+  const size_t doubles = padded(sizeof(Shares) / sizeof(double)) + 4 * wide(target) +
+                         exact_length(target) + 2 * (size_t)BLOCK_ROWS + block_length(target);
+  return doubles * sizeof(double) + wide(target) * ROW_SCRATCH;
+}
+
+typedef struct {
+  const Target *target;
+  const TallModel *model;
+  TallScratch scratch;
+  size_t first, rows; // of the block in hand
+  Panels panels;
+} Pass;
+
+static Pass begin_pass(const Target *target, const double *x, void *scratch) {
+  const Pass pass = {
+      .target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
+  memcpy(pass.scratch.point, x, target->dim * sizeof(double));
+  pass.scratch.point[target->dim] = 1;
+  return pass;
+}
+
+static bool next_block(Pass *pass) {
+  const GlmData *const data = &pass->model->data;
+  pass->first += pass->rows;
+  pass->rows = data->rows - pass->first < BLOCK_ROWS ? data->rows - pass->first : BLOCK_ROWS;
+  if (pass->rows == 0) {
+    return false;
+  }
+  pass->panels = glm_pack_rows(data, &pass->model->coefficients, pass->target->kernels, pass->first,
+                               pass->rows, pass->scratch.block);
+  return true;
+}
+
+static double potential(const Target *target, const double *x, void *scratch) {
+  Pass pass = begin_pass(target, x, scratch);
+  double sum = prior_potential(&pass.model->coefficients, x);
+  while (next_block(&pass)) {
+    sum += target->kernels->row_loss(&pass.panels, pass.scratch.point);
+  }
+  return sum;
+}
+
+static void gradient(const Target *target, const double *x, void *scratch, double *out) {
+  Pass pass = begin_pass(target, x, scratch);
+  memset(out, 0, target->dim * sizeof(double));
+  while (next_block(&pass)) {
+    target->kernels->row_gradient(&pass.panels, pass.scratch.point, pass.scratch.kernel,
+                                  pass.scratch.slope);
+    for (size_t j = 0; j < target->dim; j++) {
+      out[j] += pass.scratch.slope[j];
+    }
+  }
+  add_prior_gradient(&pass.model->coefficients, x, out);
+}
+
+static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+  Pass pass = begin_pass(target, x, scratch);
+  while (next_block(&pass)) {
+    target->kernels->row_curvature(&pass.panels, pass.scratch.point, target->dim, out);
+  }
+  add_prior_curvature(&pass.model->coefficients, x, target->dim, out);
+}
+
+void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch, Grade *grades) {
+  const TallModel *const model = target->model;
+  const double *const weights = model->data.weights;
+  Pass pass = begin_pass(target, model->expansion.center, scratch);
+  const TallScratch *const parts = &pass.scratch;
+  while (next_block(&pass)) {
+    target->kernels->row_survey(&pass.panels, parts->point, inverse_root, parts->lengths,
+                                parts->envelopes);
+    grade_rows(&model->expansion.strata, pass.rows, parts->lengths, parts->envelopes,
+               weights ? weights + pass.first : NULL, grades + pass.first);
+  }
+}
+
+static void report(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  const TallModel *const model = target->model;
+  report_coefficients(&model->coefficients, x, out);
+}
+
+const TargetTable tall_table = {
+    .potential = potential, .gradient = gradient, .curvature = curvature, .report = report};
+
+const TargetTable tall_split_table = {.potential = potential,
+                                      .gradient = gradient,
+                                      .curvature = curvature,
+                                      .report = report,
+                                      .split = &glm_split};
