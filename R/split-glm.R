@@ -56,20 +56,17 @@ rotated_factor <- function(split) {
 # A row drawn at random takes about as long as this many in a step of the full-data sampler.
 rows_per_proposal <- 20
 
-# The work to move one standard deviation, which the full-data sampler does in about one step, as a
-# share of that sampler's.
+# The work for an effective draw, as a share of the full-data sampler's, which takes about three
+# steps for one. Where mixing was not measured, a bounce of each coordinate stands for a draw.
 relative_cost <- function(fit) {
   total <- rowSums(fit$state$counts)
   seen <- observe(fit$sampler, fit$state$counts, fit$tuning$step_size, fit$target$dim)
-  distance <- total[["steps"]] * min(seen$bounces / unit_bounce_rate, fit$tuning$step_size /
-    typical_step(fit$tuning))
-  (total[["bulk_terms"]] + rows_per_proposal * total[["terms"]]) / distance / count_rows(fit$target)
-}
-
-# The step in which a particle of unit speed moves about one standard deviation.
-typical_step <- function(tuning) {
-  split <- tuning$split
-  sqrt(split$dim / sum((split$root %*% as_dense_factor(tuning$factor, split$dim))^2))
+  draws <- seen$steps * seen$bounces
+  # Draws that `thin` has made nearly independent say nothing of the steps between them.
+  ess <- measure_mixing(fit)$ess
+  draws <- min(draws, ess[ess < 0.2 * seen$steps / fit$thin], na.rm = TRUE)
+  work <- total[["bulk_terms"]] + rows_per_proposal * total[["terms"]]
+  work / draws / (3 * count_rows(fit$target))
 }
 
 # NULL unless a regression's subsampling was more work than using all rows.
