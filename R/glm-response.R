@@ -33,6 +33,10 @@ read_weights <- function(frame) {
 is_whole <- function(values) abs(values - round(values)) < 1e-7 * pmax.int(1, abs(values))
 
 check_counts <- function(y, refuse) {
+  # The usual case needs few vectors as long as the data.
+  if (min(y) >= 0 && (!is.double(y) || identical(y, floor(y)))) {
+    return(invisible())
+  }
   bad <- y < 0 | !is_whole(y)
   if (any(bad)) refuse("must hold counts, 0 or more, but holds ", format(y[bad][1]), ".")
 }

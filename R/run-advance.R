@@ -16,7 +16,9 @@ close_runner <- function(runner) {
 }
 
 keep_pace <- function(runner, steps, began) {
-  affordable <- 0.1 * steps / max(seconds_now() - began, 1e-6)
+  # Every chunk copies the state, so a large one gets longer chunks.
+  seconds <- clamp(4e-6 * runner$engine$dim, 0.1, 0.4)
+  affordable <- seconds * steps / max(seconds_now() - began, 1e-6)
   runner$chunk <- max(1, floor(min(affordable, 16 * runner$chunk, 1e8)))
   runner$done <- runner$done + steps
   if (!is.null(runner$bar)) utils::setTxtProgressBar(runner$bar, runner$done)

@@ -31,10 +31,4 @@ typedef struct {
 // Simulates B exactly.
 void bounce_by_thinning(Particle *particle, double time, const Thinning *process);
 
-static inline void count_term_bounce(Particle *particle) {
-  particle->counts.bounces++;
-  particle->counts.term_bounces++;
-  particle->direction_is_current = false;
-}
-
 #endif

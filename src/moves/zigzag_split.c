@@ -3,6 +3,12 @@
 #include "moves/terms.h"
 #include "targets/split.h"
 
+static void count_term_flips(Particle *particle, int flips) {
+  particle->counts.bounces += flips;
+  particle->counts.term_bounces += flips;
+  particle->direction_is_current &= flips == 0;
+}
+
 // The coordinates' rates lie end to end, so one term serves them all.
 static void flip_in_term(Particle *particle, double threshold) {
   double *const v = particle->velocity;
@@ -11,7 +17,7 @@ static void flip_in_term(Particle *particle, double threshold) {
     threshold -= rate > 0 ? rate : 0;
     if (threshold < 0) {
       v[i] = -v[i];
-      count_term_bounce(particle);
+      count_term_flips(particle, 1);
       return;
     }
   }
@@ -66,10 +72,10 @@ void zigzag_bounce_by_coordinate(Particle *particle, double time) {
     const double share = place - (double)i;
     flip_in_common_force(particle, i, (share - used) * time);
     used = share;
-    if (stream_uniform(stream) * bound < particle->velocity[i] * term) {
-      particle->velocity[i] *= -1;
-      count_term_bounce(particle);
-    }
+    // A branch here would be a coin toss.
+    const int flips = stream_uniform(stream) * bound < particle->velocity[i] * term;
+    particle->velocity[i] *= 1 - 2 * flips;
+    count_term_flips(particle, flips);
   }
   particle->force[current] *= 1 - used;
   zigzag_bounce(particle, time);

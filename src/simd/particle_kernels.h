@@ -70,7 +70,7 @@ KERNEL double repulsion_energy(size_t n, const double *x) {
       sum += lanes_before(i, j, lanes_sqrt(1 + gap * gap));
     }
   }
-  return -lanes_sum(sum) / (double)n;
+  return -lanes_sum(sum) / (double)n - 0.5; // the last for each particle with itself
 }
 
 KERNEL void subtract_mean(size_t n, const double *x, double *out) {
