@@ -20,7 +20,7 @@ find_problems <- function(fit) {
   mixing <- measure_mixing(fit)
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
-    nonfinite_problem(fit)
+    nonfinite_problem(fit), long_step_problem(fit)
   ))
 }
 

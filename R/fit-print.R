@@ -46,7 +46,7 @@ describe_exactness <- function(fit) {
     first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)
     paste0(
       "The draws ", if (!is.null(split)) "are subsampled and ", "carry a step-size bias, ",
-      if (first_order) "of first order since terms are not thinned" else "of the order of its square",
+      if (first_order) "of first order without thinning" else "of the order of its square",
       if (on_grid) ", and each chain stays on a grid", "."
     )
   } else if (on_grid) {

@@ -17,9 +17,9 @@
 #' For binomial and Poisson models with very many rows, `sampler = zigzag(subsample = TRUE)` or
 #' `bps(subsample = TRUE)` makes a step cheaper the more rows there are. A few passes over the data
 #' expand the posterior about its mode. Steps then follow that Gaussian, and correct it with rows
-#' drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are read
-#' at every step. The draws carry a small step-size bias, and a warning says if the posterior is too
-#' far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
+#' drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are
+#' read at every step. The draws carry a small step-size bias, and a warning says if the posterior
+#' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
 #' @param formula A model formula, as for [stats::glm()].
 #' @param family `gaussian()`, `binomial()` with the logit or probit link, or `poisson()`. A

@@ -1,5 +1,5 @@
-# A baseline is a sampler that the paper compares with. It is the move `name` in src/baselines, and is
-# never tuned. `arguments` are those of the function that made it, and go to C as they are.
+# A baseline is a sampler that the paper compares with. It is the move `name` in src/baselines, and
+# is never tuned. `arguments` are those of the function that made it, and go to C as they are.
 new_baseline <- function(name, title, arguments, uses_split = FALSE, on_grid = FALSE) {
   structure(
     c(arguments, list(

@@ -1,8 +1,8 @@
 #' Hamiltonian Monte Carlo with Laplace momenta and two time scales
 #'
 #' The baseline that the paper compares with on [target_particles()]. It is unadjusted and is not
-#' tuned. The kinetic energy is `sum(abs(p))`, so every coordinate moves at speed 1, and steep forces
-#' cannot make a trajectory explode.
+#' tuned. The kinetic energy is `sum(abs(p))`, so every coordinate moves at speed 1, and steep
+#' forces cannot make a trajectory explode.
 #'
 #' An iteration draws a new momentum and takes `n_outer` outer steps. Each has `n_inner` leapfrog
 #' steps in the common force, between two half kicks by independent random terms. The paper's

@@ -18,12 +18,12 @@
 #'
 #' @section Subsampling:
 #' With `subsample = TRUE` the gradient is split into a cheap part, computed at every step, and many
-#' terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy Particle
-#' reflects in the part or term that caused each. The targets that offer a split are binomial and
-#' Poisson regression (see [pdmp_glm()]), [target_sum()] and [target_particles()].
+#' terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy
+#' Particle reflects in the part or term that caused each. The targets that offer a split are
+#' binomial and Poisson regression (see [pdmp_glm()]), [target_sum()] and [target_particles()].
 #'
-#' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the Monte
-#' Carlo error by a rule of thumb. To check it, run again with half the step.
+#' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
+#' Monte Carlo error by a rule of thumb. To check it, run again with half the step.
 #'
 #' @section The grid:
 #' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the

@@ -2,7 +2,7 @@
 # potential about the mode; C grades the rows from that each time it opens the target.
 #' @export
 split_forces.pdmp_target_glm <- function(target) { # nolint
-  engine <- open_engine(target, new_split(target, "length"))
+  engine <- open_in_blocks(target)
   # The expansion keeps the gradient at its centre, so that need not be the mode exactly.
   mode <- glm_mode(engine, tolerance = 0.02, start = pilot_mode(target))
   if (!mode$converged) mode <- glm_mode(engine, tolerance = 0.02)
@@ -28,6 +28,9 @@ split_forces.pdmp_target_linear <- function(target) { # nolint
   NULL
 }
 
+# For a few passes over the rows, which need no packed copy of them.
+open_in_blocks <- function(target) open_engine(target, new_split(target, "length"))
+
 # The mode of evenly spaced rows, weighted to stand for all, spares most passes over the whole data.
 # NULL if there are too few rows for that to pay.
 pilot_mode <- function(target) {
@@ -42,7 +45,7 @@ pilot_mode <- function(target) {
   target$offset <- target$offset[chosen]
   target$weights <- (target$weights[chosen] %||% rep(1, count)) * rows / count
   if (any(target$weights > 0)) {
-    glm_mode(open_engine(target, new_split(target, "length")), tolerance = 1, most_steps = 20)$x
+    glm_mode(open_in_blocks(target), tolerance = 1, most_steps = 20)$x
   }
 }
 

@@ -3,6 +3,12 @@
 
 pilot_step <- 0.6
 
+# Terms push both ways at a rate g. A thinned step h then weakens the force by the share
+# h^2 g (1.6 + g) / 3, and about as much again comes from their not being linear. One term that
+# stands in for all adds a share of the order of h g. These are the factors of h^2 g and of h g.
+thinning_bias <- 1.2
+stand_in_bias <- 2
+
 # The `rate` of bounces in one coordinate (Zig-Zag) or in all, and the `share` that terms caused.
 observe_split <- function(sampler, counts, step_size, dim) {
   seen <- observe(sampler, counts, step_size, dim)
@@ -42,10 +48,6 @@ centered_window <- function(values) centered_columns(values, rep(TRUE, prod(dim(
 # As in unadjusted_step(), the bias is to be half the Monte Carlo error, here
 # width / sqrt(steps * step): noisy terms make a chain diffuse across a target `width` units wide. A
 # chain that is still on its way in overstates the width, hence the limit on what that may allow.
-#
-# Terms push both ways at a rate g. A thinned step h then weakens the force by the share
-# h^2 g (1.6 + g) / 3, and about as much again comes from their not being linear. Without thinning
-# the share is of the order of h g.
 accurate_step <- function(sampler, warm, seen, iter) {
   split <- warm$tuning$split
   unit <- unit_bounce_rate / seen$rate
@@ -53,9 +55,12 @@ accurate_step <- function(sampler, warm, seen, iter) {
   width <- max(1, min(warm$spread / unit, 0.02 / allowed))
   allowed <- allowed * width
   both_ways <- unit_bounce_rate * if (has_canonical_rates(sampler)) seen$share else 1
-  constant <- 1.2 * both_ways + 0.1 * warm$misfit + scheme_bias(sampler, warm$tuning, unit)
+  constant <- thinning_bias * both_ways + 0.1 * warm$misfit +
+    scheme_bias(sampler, warm$tuning, unit)
   step <- min((allowed / constant)^0.4, 1)
-  if (identical(split$bounds, "none")) step <- min(step, (allowed / (2 * both_ways))^(2 / 3))
+  if (identical(split$bounds, "none")) {
+    step <- min(step, (allowed / (stand_in_bias * both_ways))^(2 / 3))
+  }
   dim <- nrow(warm$state$position)
   if (stays_on_grid(sampler) || dim == 1 && sampler$jitter == 0) {
     # A variable that mixes many coordinates takes far more values than any one of them.
@@ -64,4 +69,24 @@ accurate_step <- function(sampler, warm, seen, iter) {
     step <- min(step, width * grid_step(iter)^(1 / mixed))
   }
   step
+}
+
+# No filter guards these runs, so the rates that they saw must vouch for the step.
+long_step_problem <- function(fit) {
+  split <- fit$tuning$split
+  if (is.null(split) || is_baseline(fit$sampler) || steps_taken(fit$state) < 200) {
+    return(NULL)
+  }
+  step_size <- fit$tuning$step_size
+  seen <- observe_split(fit$sampler, fit$state$counts, step_size, fit$target$dim)
+  bounces <- seen$rate * step_size
+  step <- bounces / unit_bounce_rate
+  bias <- bounces * seen$share * (thinning_bias * step + stand_in_bias * (split$bounds == "none"))
+  if (bias > 0.1 || bounces > most_bounces(fit$sampler)) {
+    paste0(
+      "The step is so long that its bias may be 10% or more. ",
+      if (is.null(fit$sampler$step_size)) "Raise `warmup`" else "Leave it to be tuned",
+      ", or give a `step_size` well below ", signif(step_size, 2), "."
+    )
+  }
 }

@@ -1,5 +1,5 @@
-# Start and warm-up for chains that cannot afford, or do not have, the log density. With no filter to
-# show the error of a step, the step follows from the rates of bounces.
+# Start and warm-up for chains that cannot afford, or do not have, the log density. With no filter
+# to show the error of a step, the step follows from the rates of bounces.
 
 runs_without_density <- function(engine) !is.null(engine$split) || lacks_density(engine$target)
 
@@ -14,7 +14,8 @@ start_split_chains <- function(engine, sampler, init, chains, warmup) {
   )
   if (!is.null(split$root)) {
     spread <- rotated_factor(split)
-    positions <- starts_near_center(engine, init, chains, spread, needs_tuning(sampler) && warmup > 0)
+    move_far <- needs_tuning(sampler) && warmup > 0
+    positions <- starts_near_center(engine, init, chains, spread, move_far)
     if (learns_metric(sampler)) {
       tuning$factor <- if (sampler$metric == "diagonal") diagonal_factor(spread) else spread
     }

@@ -58,7 +58,7 @@ check_flat_prior <- function(target) {
   plain <- target
   plain$offset <- NULL
   plain$prior$precision[] <- 0
-  check_identified(target, curvature_at(open_engine(plain), numeric(target$dim)))
+  check_identified(target, curvature_at(open_in_blocks(plain), numeric(target$dim)))
 
   describe <- function(names) {
     paste0(
@@ -83,7 +83,7 @@ check_flat_prior <- function(target) {
 # Where there is no mode, Newton's method ends up heading in a direction along which the potential
 # never rises.
 runaway_coefficients <- function(target) {
-  engine <- open_engine(target)
+  engine <- open_in_blocks(target)
   mode <- glm_mode(engine, tolerance = 1e-10)
   direction <- mode$direction * (target$prior$precision == 0)
   reach <- max(abs(target$design %*% report_at(engine, direction)) * sign(target$weights %||% 1))

@@ -44,15 +44,15 @@ target_particles <- function(n) {
 }
 
 #' @export
-split_forces.pdmp_target_particles <- function(target) new_split(target, "shared")
+split_forces.pdmp_target_particles <- function(target) new_split(target, "shared") # nolint
 
 #' @export
 sampler_coordinates.pdmp_target_particles <- function(target, x) { # nolint
   list(position = x - mean(x), log_jacobian = 0, pull_back = identity)
 }
 
-# A long chain takes very many steps to stretch, so it starts stretched. Distant particles repel with
-# a force of 1 / n, and each spring holds the particles on one side against those on the other.
+# A long chain takes very many steps to stretch, so it starts stretched. Distant particles repel
+# with a force of 1 / n, and each spring holds the particles on one side against those on the other.
 #' @export
 own_starts.pdmp_target_particles <- function(target, engine, chains) { # nolint
   n <- as.double(target$dim)

@@ -19,8 +19,8 @@ A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
 The baseline that the paper compares with on \code{\link[=target_particles]{target_particles()}}. It is unadjusted and is not
-tuned. The kinetic energy is \code{sum(abs(p))}, so every coordinate moves at speed 1, and steep forces
-cannot make a trajectory explode.
+tuned. The kinetic energy is \code{sum(abs(p))}, so every coordinate moves at speed 1, and steep
+forces cannot make a trajectory explode.
 }
 \details{
 An iteration draws a new momentum and takes \code{n_outer} outer steps. Each has \code{n_inner} leapfrog

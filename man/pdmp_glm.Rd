@@ -82,9 +82,9 @@ Draws are of the coefficients of your own predictors, named as \code{glm()} name
 For binomial and Poisson models with very many rows, \code{sampler = zigzag(subsample = TRUE)} or
 \code{bps(subsample = TRUE)} makes a step cheaper the more rows there are. A few passes over the data
 expand the posterior about its mode. Steps then follow that Gaussian, and correct it with rows
-drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are read
-at every step. The draws carry a small step-size bias, and a warning says if the posterior is too
-far from Gaussian for subsampling to pay. See \code{vignette("tall-data")}.
+drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are
+read at every step. The draws carry a small step-size bias, and a warning says if the posterior
+is too far from Gaussian for subsampling to pay. See \code{vignette("tall-data")}.
 }
 
 \examples{

@@ -45,8 +45,8 @@ second order in the step, as for any unadjusted sampler. A step calls \code{grad
 only if terms are small. Control variates make them so: subtract from each term its gradient at
 the mode, or its linear approximation there, and add the sum of those to \code{common_gradient}.
 
-A bound that fails would give wrong draws, so it is an error. The sampler checks each term that it
-draws, and between steps some more terms are checked, since a bound that is far too small
+A bound that fails would give wrong draws, so it is an error. The sampler checks each term that
+it draws, and between steps some more terms are checked, since a bound that is far too small
 proposes hardly any. A failure in a few terms among very many can still go unseen.
 
 Without a \code{bound}, one random term stands in for all until the next bounce. \strong{That adds an error
@@ -57,8 +57,8 @@ least \code{dim} times a step.
 \section{Starts and tuning}{
 
 With no log density there is no search for a mode, and no check of the gradients. Give an \code{init}
-near the mass of the target; the default is uniform from -2 to 2. Warm-up learns a diagonal metric
-from the draws, or a dense one if you ask for it.
+near the mass of the target; the default is uniform from -2 to 2. Warm-up learns a diagonal
+metric from the draws, or a dense one if you ask for it.
 
 The Metropolis filter cannot run on this target. With \code{adjust = FALSE} and no subsampling, every
 step sums all terms.

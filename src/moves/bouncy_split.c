@@ -1,5 +1,4 @@
-// B for the Bouncy Particle process on split forces: it reflects in the force that caused the
-// event.
+// B for the Bouncy Particle process on split forces: it reflects in the force behind the event.
 #include "moves/moves.h"
 #include "moves/terms.h"
 

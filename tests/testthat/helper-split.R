@@ -1,5 +1,5 @@
-# The stationary law of one-dimensional DBD on the grid step * Z, given `stay(x, v)`, the chance that
-# B at x leaves the velocity v as it is. The flows across each midpoint must balance.
+# The stationary law of one-dimensional DBD on the grid step * Z, given `stay(x, v)`, the chance
+# that B at x leaves the velocity v as it is. The flows across each midpoint must balance.
 balance_law <- function(stay, step, reach = 12) {
   x <- step * seq(-ceiling(reach / step), ceiling(reach / step))
   ratios <- vapply(x[-1] - step / 2, function(middle) stay(middle, 1) / stay(middle, -1), 0)

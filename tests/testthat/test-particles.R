@@ -26,7 +26,8 @@ test_that("split Zig-Zag flips with the exact chances, and never a velocity of 0
     # A matrix takes the path for whole terms, since it is dense if only by a trifle.
     dense <- diag(scales^2) + 1e-9
     for (metric in list(scales^2, dense)) {
-      after <- bounce_once(target_particles(10), zigzag(0.1, TRUE, metric = metric), x, v, 1.2, 8000)
+      sampler <- zigzag(0.1, TRUE, metric = metric)
+      after <- bounce_once(target_particles(10), sampler, x, v, 1.2, 8000)
       expect_chances((after == v)[-5, ], chances[-5])
       expect_true(all(after[5, ] == 0))
     }

@@ -22,7 +22,7 @@ test_that("passes in blocks give the density, gradient and curvature of the pack
       plain <- target_glm(y ~ ., family, tall_rows(1030, family, c(0, 0.5, -0.5)))
       for (target in list(plain, awkward_target(family))) {
         packed <- open_engine(target)
-        blocks <- open_engine(target, new_split(target, "length"))
+        blocks <- open_in_blocks(target)
         x <- c(-1, 0.1, 0.2)
         expect_equal(potential_at(blocks, x), potential_at(packed, x))
         expect_equal(gradient_at(blocks, x, NULL), gradient_at(packed, x, NULL))

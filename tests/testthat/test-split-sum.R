@@ -120,6 +120,36 @@ test_that("a fit says that it is subsampled, and the order of its bias", {
   expect_lt(abs(sum(sampler_stats(fit(1))$n_term) - 720) / sqrt(720), most_errors)
 })
 
+test_that("a step that biases the draws by a tenth comes with a warning", {
+  second_moment <- function(stay, step) law_moments(balance_law(stay(step), step))[2]
+  truth <- second_moment(stay_thinned, 0.02)
+  run <- function(bound, step) pdmp_sample(three_term_target(bound), zigzag(step, TRUE), seed = 1)
+  expect_gt(second_moment(stay_thinned, 1.2) / truth, 1.1)
+  expect_caution(run(1, 1.2), "step is so long")
+  expect_gt(second_moment(stay_unthinned, 0.5) / truth, 1.1)
+  expect_caution(run(NULL, 0.5), "step is so long")
+  expect_silent(run(1, 0.2))
+})
+
+test_that("a tuned step follows the target's scale, and its exact bias is small", {
+  truth <- law_moments(balance_law(stay_thinned(0.02), 0.02))[2]
+  term <- three_terms$term
+  for (scale in c(1e-5, 1e4)) {
+    for (bound in list(1 / scale, NULL)) {
+      target <- target_sum(
+        function(x, j) -term(x / scale, j) / scale, 3, 1, bound, function(x) -x / 2 / scale^2
+      )
+      fit <- short_run(target, zigzag(subsample = TRUE), iter = 5000, warmup = 1000, init = 0)
+      step <- fit$tuning$step_size / scale
+      stay <- if (is.null(bound)) stay_unthinned else stay_thinned
+      bias <- law_moments(balance_law(stay(step), step, reach = 7))[2] - truth
+      error <- posterior::mcse_mean((draws_of(fit) / scale)^2)
+      expect_lt(abs(bias), error)
+      expect_lt(error, 0.15 * truth)
+    }
+  }
+})
+
 test_that("runs on a sum continue exactly", {
   for (bound in list(1, NULL)) {
     expect_reproducible(three_term_target(bound, dim = 2), zigzag(subsample = TRUE))
