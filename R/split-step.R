@@ -3,11 +3,16 @@
 
 pilot_step <- 0.6
 
-# Terms push both ways at a rate g. A thinned step h then weakens the force by the share
-# h^2 g (1.6 + g) / 3, and about as much again comes from their not being linear. One term that
-# stands in for all adds a share of the order of h g. These are the factors of h^2 g and of h g.
-thinning_bias <- 1.2
-stand_in_bias <- 2
+# Terms cause a `share` of the bounces, by pushing both ways at a rate g. A thinned step h then
+# weakens a force of mean size s by the fraction h^2 g (2 s + g) / 3. This is the factor of h^2,
+# with a margin of about 2.
+thinning_bias <- function(share) {
+  both_ways <- unit_bounce_rate * share
+  both_ways * (1.2 * (1 - share) + 0.5 * both_ways)
+}
+
+# One term that stands in for all adds a fraction of up to about h g. This is the factor of h.
+stand_in_bias <- function(share) unit_bounce_rate * share
 
 # The `rate` of bounces in one coordinate (Zig-Zag) or in all, and the `share` that terms caused.
 observe_split <- function(sampler, counts, step_size, dim) {
@@ -54,12 +59,13 @@ accurate_step <- function(sampler, warm, seen, iter) {
   allowed <- 0.5 / sqrt(as.double(iter) * ncol(warm$state$position))
   width <- max(1, min(warm$spread / unit, 0.02 / allowed))
   allowed <- allowed * width
-  both_ways <- unit_bounce_rate * if (has_canonical_rates(sampler)) seen$share else 1
-  constant <- thinning_bias * both_ways + 0.1 * warm$misfit +
+  # Smooth and excess rates push both ways too, and terms need not be linear.
+  share <- if (has_canonical_rates(sampler)) seen$share else 0.6
+  constant <- thinning_bias(share) + 0.1 * max(warm$misfit, share) +
     scheme_bias(sampler, warm$tuning, unit)
   step <- min((allowed / constant)^0.4, 1)
   if (identical(split$bounds, "none")) {
-    step <- min(step, (allowed / (stand_in_bias * both_ways))^(2 / 3))
+    step <- min(step, (allowed / stand_in_bias(share))^(2 / 3))
   }
   dim <- nrow(warm$state$position)
   if (stays_on_grid(sampler) || dim == 1 && sampler$jitter == 0) {
@@ -81,7 +87,8 @@ long_step_problem <- function(fit) {
   seen <- observe_split(fit$sampler, fit$state$counts, step_size, fit$target$dim)
   bounces <- seen$rate * step_size
   step <- bounces / unit_bounce_rate
-  bias <- bounces * seen$share * (thinning_bias * step + stand_in_bias * (split$bounds == "none"))
+  bias <- thinning_bias(seen$share) * step^2
+  if (split$bounds == "none") bias <- bias + stand_in_bias(seen$share) * step
   if (bias > 0.1 || bounces > most_bounces(fit$sampler)) {
     paste0(
       "The step is so long that its bias may be 10% or more. ",
