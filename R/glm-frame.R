@@ -10,7 +10,7 @@ read_model <- function(arguments, caller, family) {
   if (ncol(design) == 0) abort("`formula` has no coefficient to estimate.")
   names <- colnames(design)
   contrasts <- attr(design, "contrasts")
-  attributes(design) <- list(dim = dim(design))
+  .Call(C_strip_design, design)
 
   outcome <- read_response(frame, family)
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")

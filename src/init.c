@@ -12,6 +12,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(backends, 0),
     ENTRY(open_target, 2),
     ENTRY(column_moments, 1),
+    ENTRY(strip_design, 1),
     ENTRY(potential, 2),
     ENTRY(gradient, 3),
     ENTRY(rough_gradient, 2),

@@ -7,6 +7,7 @@
 SEXP pdmp_backends(void);
 SEXP pdmp_open_target(SEXP spec, SEXP backend);
 SEXP pdmp_column_moments(SEXP design);
+SEXP pdmp_strip_design(SEXP design);
 
 SEXP pdmp_potential(SEXP handle, SEXP points);
 SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale);

@@ -95,3 +95,12 @@ SEXP pdmp_column_moments(SEXP design) {
   UNPROTECT(1);
   return result;
 }
+
+// Leaves a new design matrix with only its dimensions. That is done in place because R, which
+// cannot tell that nothing else holds what model.matrix() returned, would copy the whole matrix.
+SEXP pdmp_strip_design(SEXP design) {
+  Rf_setAttrib(design, R_DimNamesSymbol, R_NilValue);
+  Rf_setAttrib(design, Rf_install("assign"), R_NilValue);
+  Rf_setAttrib(design, Rf_install("contrasts"), R_NilValue);
+  return R_NilValue;
+}
