@@ -21,7 +21,7 @@ static inline const double *current_report(Chain *chain) {
 
 static inline void store_draw(Chain *chain, const double *report) {
   const Target *const target = chain->particle.dynamics->target;
-  if (!target->table->statistic) {
+  if (!chain->report || !target->table->statistic) {
     trace_add(&chain->draws, report);
     return;
   }
