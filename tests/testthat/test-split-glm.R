@@ -57,11 +57,14 @@ test_that("the split rates differ by the slope of the whole posterior, near the 
 })
 
 test_that("subsampled draws match quadrature where the posterior is skewed", {
-  for (family in thinned_families) {
-    data <- tall_rows(3000, family, c(if (family$link == "probit") -2.6 else -5.5, 0.3))
+  # The last two have rare failures instead of rare successes.
+  for (case in 1:5) {
+    family <- thinned_families[[c(1:3, 1:2)[case]]]
+    side <- if (case > 3) -1 else 1
+    data <- tall_rows(3000, family, side * c(if (family$link == "probit") -2.6 else -5.5, 0.3))
     target <- target_glm(y ~ x, family, data)
     laplace <- suppressWarnings(summary(stats::glm(y ~ x, family, data))$coefficients)
-    axis <- function(k) laplace[k, 1] + laplace[k, 2] * seq(-8, 6, length.out = 21)
+    axis <- function(k) laplace[k, 1] + side * laplace[k, 2] * seq(-8, 6, length.out = 21)
     grid <- as.matrix(expand.grid(axis(1), axis(2)))
     log_weight <- apply(grid, 1, reference_posterior(cbind(1, data$x), data$y, family))
     weight <- exp(log_weight - max(log_weight))
@@ -121,6 +124,25 @@ test_that("a start far from the mode falls back on all rows, or is moved while t
 
   moved <- short_run(target, zigzag(subsample = TRUE), init = c(50, 2))
   expect_lt(max(abs(coef(moved) - mode)), 0.05)
+})
+
+test_that("odd designs subsample like the plain ones that they equal", {
+  data <- tall_rows(2000, binomial(), c(0.3, 0.5))
+  draws_for <- function(formula, ...) {
+    target <- target_glm(formula, binomial(), data, ...)
+    fit <- short_run(target, zigzag(subsample = TRUE), iter = 3000, warmup = 300)
+    function(k) draws_of(fit, k)
+  }
+  plain <- draws_for(y ~ x)(2)
+  expect_slope <- function(draws) expect_mean(draws, mean(plain), posterior::mcse_mean(plain))
+  expect_slope(draws_for(y ~ I(1e8 * x))(2) * 1e8)
+  expect_slope(draws_for(cbind(y, 1 - y) ~ x + I(0 * x))(2))
+  expect_slope(draws_for(y ~ x, prior = prior_flat())(2))
+  twice <- draws_for(y ~ x + I(x + 0))
+  expect_slope(twice(2) + twice(3))
+  # Under a flat prior on the log odds, the chance has a beta law.
+  chance <- stats::plogis(draws_for(y ~ 1, prior_intercept = prior_flat())(1))
+  expect_mean(chance, mean(data$y))
 })
 
 test_that("a step reads fewer rows the more there are", {
