@@ -20,7 +20,7 @@ find_problems <- function(fit) {
   mixing <- measure_mixing(fit)
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
-    nonfinite_problem(fit), long_step_problem(fit)
+    nonfinite_problem(fit), long_step_problem(fit), fit$tuning$trap
   ))
 }
 
@@ -34,7 +34,15 @@ measure_mixing <- function(fit) {
   if (identical(fit$keep$names, fit$target$statistic)) rhat <- NULL
   stored <- .Call(C_mixing, fit$draws)
   row <- function(k) stats::setNames(stored[k, ], fit$keep$names)
-  list(rhat = c(rhat, row(1)), ess = row(2))
+  stored_rhat <- row(1)
+  list(rhat = c(rhat, stored_rhat[which(stored_rhat > chance_rhat(fit$draws))]), ess = row(2))
+}
+
+# What few but independent draws reach by chance, in one run of a thousand.
+chance_rhat <- function(draws) {
+  df <- 2 * ncol(draws) - 1
+  worst <- stats::qchisq(0.001 / (3 * dim(draws)[3]), df, lower.tail = FALSE)
+  sqrt(1 + worst / df / (nrow(draws) / 2))
 }
 
 # Where steps are lost in rounding, every other check sees a constant and is content.
@@ -63,10 +71,20 @@ mixing_problem <- function(fit, mixing) {
       names(worst), "` (R-hat ", format(rhat[[worst]], digits = 3),
       "). Raise `warmup` and `iter`. ",
       "If that does not help, the target may have several modes, a funnel or infinite mass: see ",
-      "plot(fit), and try other parameters or stronger priors."
+      "plot(fit), and try other parameters or stronger priors.", metric_advice(fit)
     ))
   }
+  if (!has_draws(fit) && ncol(fit$draws) == 1) {
+    return("One chain that stores nothing cannot be checked. Raise `chains`, or `keep` a variable.")
+  }
   if (has_draws(fit)) ess_problem(fit, mixing$ess)
+}
+
+metric_advice <- function(fit) {
+  chose_diagonal <- identical(fit$sampler$metric, "auto") && !wants_dense(fit$sampler, fit$target)
+  if (chose_diagonal && !isTRUE(fit$target$independent) && fit$target$dim <= 5000) {
+    " If variables are correlated, give the sampler `metric = \"dense\"`."
+  }
 }
 
 ess_problem <- function(fit, ess) {
@@ -74,12 +92,13 @@ ess_problem <- function(fit, ess) {
   if (is.null(ess) || stored < fewest_effective_draws) {
     return(paste0("Only ", count_of(stored, "draw"), " stored. Raise `iter` or lower `thin`."))
   }
-  if (any(ess < fewest_effective_draws, na.rm = TRUE)) {
+  if (any(ess < min(fewest_effective_draws, stored / 2), na.rm = TRUE)) {
     worst <- which.min(ess)
     paste0(
       "The chains mix slowly: `", names(worst), "` has about ", signif(ess[[worst]], 2),
       " effective draws. Raise `iter`, or add steps with pdmp_continue()",
-      if (!is.null(fit$sampler$step_size)) ", or leave `step_size` to be tuned", "."
+      if (!is.null(fit$sampler$step_size)) ", or leave `step_size` to be tuned", ".",
+      metric_advice(fit)
     )
   }
 }
@@ -116,6 +135,29 @@ nonfinite_problem <- function(fit) {
       "The log density or its gradient was not finite at ", signif(100 * share, 2),
       "% of the proposals, which were rejected. That is right only if the density is 0 there. ",
       "Look for overflow, or transform bounded variables."
+    )
+  }
+}
+
+# Without refreshment a particle can be confined to part of the space, where all chains look well.
+# NULL if there is no sign of that at the `positions`.
+trap_problem <- function(engine, sampler, tuning, positions) {
+  if (engine$dim == 1 || !identical(tuning$refresh_rate, 0)) {
+    return(NULL)
+  }
+  advice <- " Give the sampler `refresh_rate = NULL`, or a positive one."
+  if (inherits(sampler, "pdmp_bps")) {
+    return(paste0("Without refreshment the Bouncy Particle can miss much of a target.", advice))
+  }
+  if (engine$target$kind != "function" || sampler$rates == "smooth" || sampler$excess_rate > 0) {
+    return(NULL)
+  }
+  nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)
+  flat <- rowSums(probe_gradient(engine, nearby, tuning$difference_scale) != 0, na.rm = TRUE) == 0
+  if (sum(flat) > 1) {
+    paste0(
+      "The density is flat along ", quote_names(engine$target$names[flat]), ", so Zig-Zag moves ",
+      "them together along one line.", advice
     )
   }
 }

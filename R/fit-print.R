@@ -40,7 +40,7 @@ describe_run <- function(fit) {
 }
 
 describe_exactness <- function(fit) {
-  on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate)
+  on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
   if (!fit$sampler$adjust) {
     split <- fit$tuning$split
     first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)

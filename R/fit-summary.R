@@ -30,8 +30,11 @@ summarise_variables <- function(fit, variables, probs) {
 # Iteration x chain.
 variable_draws <- function(fit, variable) matrix(fit$draws[, , variable], nrow(fit$draws))
 
+quantiles_of <- function(draws, probs) {
+  if (anyNA(draws)) NA * probs else stats::quantile(draws, probs, names = FALSE)
+}
+
 summarise_draws_of <- function(draws, probs) {
-  quantiles <- if (anyNA(draws)) NA * probs else stats::quantile(draws, probs, names = FALSE)
   diagnostics <- rep(NA_real_, 4)
   if (nrow(draws) >= 8 && all(is.finite(draws))) {
     # posterior warns when it caps the effective size of draws that are better than independent.
@@ -40,7 +43,7 @@ summarise_draws_of <- function(draws, probs) {
       posterior::ess_tail(draws)
     ))
   }
-  c(mean(draws), stats::sd(draws), quantiles, diagnostics)
+  c(mean(draws), stats::sd(draws), quantiles_of(draws, probs), diagnostics)
 }
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
@@ -81,8 +84,8 @@ confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
   } else {
     select_variables(parm, colnames(draws), "parm")
   }
-  limits <- t(apply(draws[, parm, drop = FALSE], 2, stats::quantile, probs, names = FALSE))
-  colnames(limits) <- paste(format(100 * probs, trim = TRUE), "%")
+  limits <- t(vapply(parm, function(k) quantiles_of(draws[, k], probs), probs))
+  dimnames(limits) <- list(colnames(draws)[parm], paste(format(100 * probs, trim = TRUE), "%"))
   limits
 }
 

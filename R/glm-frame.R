@@ -16,7 +16,7 @@ read_model <- function(arguments, caller, family) {
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
   offset_call <- given_expression(arguments, "offset")
   environment(terms) <- light_scope(
-    c(all.names(attr(terms, "predvars")), all.names(offset_call)), environment(terms),
+    c(as.list(attr(terms, "predvars"))[-(1:2)], offset_call), environment(terms),
     attr(frame, "data_names"), attr(frame, "data_rows")
   )
   c(family, outcome, list(
@@ -40,7 +40,7 @@ read_frame <- function(arguments, caller) {
     formula <- with_context("`formula` is not valid: ", stats::as.formula(formula, caller))
   }
   if (!inherits(formula, "formula")) reject_argument("formula", "a formula such as y ~ x", formula)
-  if (any(vapply(formula_terms(formula[[length(formula)]]), is_grouping_term, NA))) {
+  if (has_grouping_term(formula[[length(formula)]])) {
     abort("`formula` has a term such as (1 | group). Write such a model with target_function().")
   }
   data <- if (is_given(arguments, "data")) arguments$data
@@ -68,18 +68,20 @@ read_frame <- function(arguments, caller) {
   frame
 }
 
-formula_terms <- function(side) {
-  terms <- list()
-  while (is.call(side) && identical(side[[1]], quote(`+`)) && length(side) == 3) {
-    terms <- c(terms, side[[3]])
-    side <- side[[2]]
+# A bar inside a function such as I() is an ordinary "or". The walk is a loop, since a formula of
+# thousands of terms is too deep to recur on.
+has_grouping_term <- function(side) {
+  pending <- list(side)
+  while (length(pending) > 0) {
+    calls <- Filter(is.call, pending)
+    operators <- vapply(calls, function(term) deparse1(term[[1]]), "")
+    if (any(operators %in% c("|", "||"))) {
+      return(TRUE)
+    }
+    joined <- calls[operators %in% c("+", "-", "*", "/", ":", "^", "(")]
+    pending <- unlist(lapply(joined, function(term) as.list(term)[-1]))
   }
-  c(terms, side)
-}
-
-is_grouping_term <- function(term) {
-  is.call(term) && identical(term[[1]], quote(`(`)) && is.call(term[[2]]) &&
-    identical(term[[2]][[1]], quote(`|`))
+  FALSE
 }
 
 column_label <- function(name) sub("^\\((weights|offset)\\)$", "\\1", name)

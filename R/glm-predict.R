@@ -15,6 +15,9 @@
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.
+#'
+#'   `fitted()` is the expected response of the fitted rows, and `residuals()` the response minus
+#'   that. `sigma()` is the posterior mean of `sigma`, or 1 for a family without it.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 #' predict(fit, data.frame(wt = c(2.5, 3, 3.5)), type = "response", interval = "credible")
@@ -46,6 +49,26 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   if (se.fit) list(fit = fit, se.fit = column("se")) else fit
 }
 
+#' @rdname predict.pdmp_glm
+#' @importFrom stats fitted
+#' @export
+fitted.pdmp_glm <- function(object, ...) predict(object, type = "response")
+
+#' @rdname predict.pdmp_glm
+#' @importFrom stats residuals
+#' @export
+residuals.pdmp_glm <- function(object, ...) {
+  check_no_dots(...)
+  stats::naresid(object$target$na_action, object$target$response) - fitted(object)
+}
+
+#' @rdname predict.pdmp_glm
+#' @importFrom stats sigma
+#' @export
+sigma.pdmp_glm <- function(object, ...) {
+  if (object$target$kind == "linear") posterior_moments(object)$mean[[object$target$dim]] else 1
+}
+
 coefficient_draws <- function(fit) {
   draws <- stored_matrix(fit, "predict()")
   names <- fit$target$names[seq_along(fit$target$scale)]
@@ -74,12 +97,14 @@ new_rows <- function(target, newdata) {
   if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
   terms <- stats::delete.response(target$terms)
   context <- "`newdata` does not suit the model: "
+  lacking <- setdiff(attr(environment(terms), "variables"), names(newdata))
+  if (length(lacking) > 0) abort(context, "it lacks ", quote_names(lacking), ".")
   frame <- with_context(context, eval(as.call(c(
     quote(stats::model.frame), quote(terms), quote(newdata),
     offset = target$offset_call, na.action = quote(stats::na.pass), xlev = quote(target$levels)
   ))))
   if (is.data.frame(newdata) && nrow(frame) != nrow(newdata)) {
-    abort(context, "it lacks ", quote_names(setdiff(all.vars(terms), names(newdata))), ".")
+    abort(context, "the formula takes its rows from elsewhere, as in data$x. Name columns alone.")
   }
   with_context(context, stats::.checkMFClasses(attr(terms, "dataClasses"), frame))
   design <- with_context(context, stats::model.matrix(terms, frame, target$contrasts))

@@ -14,7 +14,11 @@ read_response <- function(frame, family) {
     if (family$family == "poisson") check_counts(y, refuse)
     list(response = as.double(y), weights = weights)
   }
-  if (all(outcome$weights == 1)) outcome["weights"] <- list(NULL)
+  # The kernels for unweighted binomial data take responses of 0 and 1 only.
+  fractions <- function() family$family == "binomial" && !all(outcome$response %in% 0:1)
+  if (!is.null(outcome$weights) && all(outcome$weights == 1) && !fractions()) {
+    outcome["weights"] <- list(NULL)
+  }
   outcome
 }
 

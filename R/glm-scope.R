@@ -1,38 +1,58 @@
 # A formula holds the environment in which it was written, and a saved fit would take all of that
-# along. This stand-in holds only what predictions need: the functions and the small constants,
-# such as knots, among `names`. Whatever is in the data, or has as many `rows`, must come anew.
-light_scope <- function(names, scope, data_names = NULL, rows = NULL, depth = 0) {
+# along. This stand-in holds only the functions and constants, such as knots, that `code` names.
+# Variables, which are in the data or have as many `rows`, must come anew: the attribute
+# "variables" lists them, so that a global of the same name is never taken in their place.
+light_scope <- function(code, scope, data_names = NULL, rows = NULL, depth = 0) {
   scope <- scope %||% globalenv()
   light <- new.env(parent = topenv(scope))
-  for (name in setdiff(names, c(data_names, "", "..."))) {
-    value <- tryCatch(get0(name, scope), error = function(error) NULL)
-    if (is.function(value)) {
-      if (!is_standard_function(value)) light[[name]] <- light_function(value, depth)
-    } else if (is_small_constant(value, rows)) {
-      light[[name]] <- value
+  look_up <- function(name, mode) tryCatch(get0(name, scope, mode), error = function(error) NULL)
+  values <- unique(value_names(code))
+  variables <- intersect(values, data_names)
+  for (name in unique(unlist(lapply(code, all.names)))) {
+    if (!name %in% setdiff(values, data_names)) {
+      value <- look_up(name, "function")
+    } else if (is_variable(value <- look_up(name, "any"), rows)) {
+      variables <- c(variables, name)
+      next
     }
+    if (is.function(value)) value <- if (!is_standard_function(value)) light_function(value, depth)
+    if (!is.null(value)) light[[name]] <- value
   }
-  light
+  structure(light, variables = variables)
+}
+
+# The names that code looks up as values: not those that it calls, nor those after `$`.
+value_names <- function(code) {
+  if (is.name(code)) {
+    return(setdiff(as.character(code), c("", "...")))
+  }
+  if (is.call(code)) {
+    operator <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
+    if (operator %in% c("::", ":::")) {
+      return(NULL)
+    }
+    code <- as.list(code)[if (operator %in% c("$", "@")) 2 else if (nzchar(operator)) -1 else TRUE]
+  }
+  if (is.list(code)) unlist(lapply(code, value_names), use.names = FALSE)
 }
 
 is_standard_function <- function(value) {
   is.primitive(value) || environmentName(environment(value)) %in% c("base", "stats")
 }
 
-is_small_constant <- function(value, rows) {
-  (is.atomic(value) || is.list(value)) && !is.null(value) &&
-    (is.null(rows) || utils::object.size(value) < 1e5 && (NROW(value) != rows || rows == 1))
+# A data frame is kept, for terms such as x - mean(training$x).
+is_variable <- function(value, rows) {
+  is.atomic(value) && isTRUE(rows > 1) && NROW(value) == rows
 }
 
 # The depth is bounded because functions may call each other.
-light_function <- function(value, depth) {
+light_function <- function(value, depth = 0) {
   if (isNamespace(environment(value)) || depth > 4) {
     return(value)
   }
   value <- utils::removeSource(value)
-  used <- unlist(lapply(c(formals(value), body(value)), all.names))
   environment(value) <- light_scope(
-    used, environment(value), names(formals(value)),
+    c(formals(value), list(body(value))), environment(value), names(formals(value)),
     depth = depth + 1
   )
   value

@@ -11,6 +11,9 @@
 #'   Gaussian family and 0 otherwise.
 #' * The Gaussian family's `sigma` is exponential with mean `sd(y)`.
 #'
+#' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
+#' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
+#'
 #' Draws are of the coefficients of your own predictors, named as `glm()` names them.
 #'
 #' @section Tall data:

@@ -3,11 +3,18 @@
 new_runner <- function(engine, cores, total_steps, progress) {
   runner <- new.env(parent = emptyenv())
   runner$engine <- engine
-  runner$cores <- cores
+  runner$cores <- if (is_forked_child()) 1L else cores
   runner$chunk <- 1
   runner$done <- 0
   if (progress) runner$bar <- utils::txtProgressBar(0, total_steps, style = 3, file = stderr())
   runner
+}
+
+# OpenMP hangs in a fork of a process that used it. C notices a fork after the package was loaded,
+# and this one before.
+is_forked_child <- function() {
+  is_child <- if (isNamespaceLoaded("parallel")) get0("isChild", asNamespace("parallel"))
+  is.function(is_child) && isTRUE(is_child())
 }
 
 close_runner <- function(runner) {

@@ -30,7 +30,8 @@
 #'   starts around a mode.
 #' @param keep What to store: `NULL` for every variable, the names or positions of some, a function
 #'   of a draw that returns numbers, or `FALSE` for nothing. [posterior_moments()] covers every
-#'   variable in any case. Draws above the option `pdmpsplit.max_bytes` (4 GB) are refused.
+#'   variable in any case. Draws above the option `pdmpsplit.max_bytes` (4 GB) are refused. A
+#'   function is saved with the fit, and so is its environment.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
 #'   follows [set.seed()].
 #' @param cores The number of threads for the chains. A target written in R uses one.
@@ -85,6 +86,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   runner <- new_runner(engine, cores, as.double(warmup) + iter, progress)
   on.exit(close_runner(runner), add = TRUE)
   warm <- warm_up(runner, sampler, start, warmup, iter)
+  warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
   extend_fit(new_fit(target, sampler, warm, keep, thin, seconds_now() - began), runner, iter)
 }
 

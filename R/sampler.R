@@ -125,12 +125,13 @@ check_sampler <- function(sampler) {
 
 is_zigzag <- function(sampler) inherits(sampler, "pdmp_zigzag")
 
-stays_on_grid <- function(sampler, refresh_rate = sampler$refresh_rate) {
+stays_on_grid <- function(sampler, refresh_rate = sampler$refresh_rate, dim = Inf) {
   if (is_baseline(sampler)) {
     return(sampler$on_grid)
   }
   turns_in_drift <- "DR" %in% parse_scheme(sampler$scheme)$moves && !identical(refresh_rate, 0)
-  is_zigzag(sampler) && sampler$jitter == 0 && !turns_in_drift
+  unit_speed <- is_zigzag(sampler) || dim == 1 && sampler$velocity == "sphere"
+  unit_speed && sampler$jitter == 0 && !turns_in_drift
 }
 
 sampler_title <- function(sampler) {

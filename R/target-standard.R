@@ -18,6 +18,10 @@ target_gaussian <- function(mean = 0, cov = NULL, precision = NULL) {
   mean <- check_numbers(mean, "mean")
   if (!is.null(cov) && !is.null(precision)) abort("Give `cov` or `precision`, not both.")
   given <- if (is.null(cov)) "precision" else "cov"
+  labels <- rownames(cov %||% precision) %||% names(cov %||% precision)
+  if (!is.null(labels) && !is.null(names(mean)) && !identical(labels, names(mean))) {
+    abort("`mean` and `", given, "` must name the same variables in the same order.")
+  }
   spread <- check_covariance(cov %||% precision %||% 1, given)
   dim <- max(length(mean), NROW(spread))
   if (!length(mean) %in% c(1, dim) || !NROW(spread) %in% c(1, dim)) {
@@ -30,7 +34,7 @@ target_gaussian <- function(mean = 0, cov = NULL, precision = NULL) {
     "gaussian",
     title = "Gaussian",
     names = if (named) check_names(names(mean), "names(mean)") else default_names(dim),
-    mean = rep_len(as.vector(mean), dim), precision = spread
+    mean = rep_len(as.vector(mean), dim), precision = spread, independent = !is.matrix(spread)
   )
 }
 

@@ -47,7 +47,8 @@ learn_factor <- function(factor, store, dense) {
     return(factor)
   }
   # A gradient that hardly varies, as between walls, says nothing, and the draws alone decide.
-  force_spread <- pmax.int(force_spread, 0.1 * pmin.int(site_spread, 1 / site_spread))
+  level <- force_spread < 0.1 * pmin.int(site_spread, 1 / site_spread)
+  force_spread[level] <- 1 / site_spread[level]
   scales <- clamp(sqrt(site_spread / force_spread), 1e-4, 1e4)
   factor <- factor_product(factor, scales / exp(mean(log(scales))))
   if (!dense || nrow(sites) == 1) {

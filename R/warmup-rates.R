@@ -40,6 +40,7 @@ observe <- function(sampler, counts, step_size, dim) {
   list(
     step_size = step_size, dim = dim, steps = total[["steps"]],
     rejection = total[["rejections"]] / total[["steps"]],
+    edges = total[["nonfinite"]] / total[["steps"]],
     bounces = (total[["bounces"]] + 0.5) / (chances + 1)
   )
 }
@@ -53,7 +54,8 @@ tune_rates <- function(sampler, tuning, observed, longest_step) {
     change <- min(by_rejection, most_bounces(sampler) / observed$bounces, 3)
     step_size <- clamp(min(step_size * change, longest_step), 1e-100, 1e100)
   }
-  bounce_rate <- observed$bounces / observed$step_size
+  # Where the density is flat, only rejections at its edges turn the particle.
+  bounce_rate <- max(observed$bounces, observed$edges) / observed$step_size
   list(step_size, sampler$refresh_rate %||% refresh_rate_for(sampler, bounce_rate, observed$dim))
 }
 

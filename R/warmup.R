@@ -7,7 +7,9 @@ needs_tuning <- function(sampler) {
 # A dense metric costs two products with a matrix a step, which must not dwarf the gradient.
 wants_dense <- function(sampler, target) {
   if (identical(sampler$metric, "auto")) {
-    !isTRUE(target$independent) && target$dim <= max(250, min(NROW(target$design), 1000))
+    # R functions pay for the Hessian with two gradients a variable.
+    most <- if (target$kind == "function") 250 else clamp(NROW(target$design), 500, 1000)
+    !isTRUE(target$independent) && target$dim <= most
   } else {
     identical(sampler$metric, "dense")
   }

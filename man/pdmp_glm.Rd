@@ -74,6 +74,9 @@ Gaussian family and 0 otherwise.
 \item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}.
 }
 
+As in rstanarm, these means and standard deviations are over the rows as given, whatever their
+weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
+
 Draws are of the coefficients of your own predictors, named as \code{glm()} names them.
 }
 

@@ -38,7 +38,8 @@ starts around a mode.}
 
 \item{keep}{What to store: \code{NULL} for every variable, the names or positions of some, a function
 of a draw that returns numbers, or \code{FALSE} for nothing. \code{\link[=posterior_moments]{posterior_moments()}} covers every
-variable in any case. Draws above the option \code{pdmpsplit.max_bytes} (4 GB) are refused.}
+variable in any case. Draws above the option \code{pdmpsplit.max_bytes} (4 GB) are refused. A
+function is saved with the fit, and so is its environment.}
 
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the run
 follows \code{\link[=set.seed]{set.seed()}}.}

@@ -2,6 +2,9 @@
 % Please edit documentation in R/glm-predict.R
 \name{predict.pdmp_glm}
 \alias{predict.pdmp_glm}
+\alias{fitted.pdmp_glm}
+\alias{residuals.pdmp_glm}
+\alias{sigma.pdmp_glm}
 \title{Predict from a regression}
 \usage{
 \method{predict}{pdmp_glm}(
@@ -14,6 +17,12 @@
   draws = FALSE,
   ...
 )
+
+\method{fitted}{pdmp_glm}(object, ...)
+
+\method{residuals}{pdmp_glm}(object, ...)
+
+\method{sigma}{pdmp_glm}(object, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all coefficients.}
@@ -37,6 +46,9 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
 \code{lwr} and \code{upr}. With \code{se.fit = TRUE}, a list of that \code{fit} and \code{se.fit}. With \code{draws = TRUE},
 a matrix with a row for each draw and a column for each row of the data.
+
+\code{fitted()} is the expected response of the fitted rows, and \code{residuals()} the response minus
+that. \code{sigma()} is the posterior mean of \code{sigma}, or 1 for a family without it.
 }
 \description{
 Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty

@@ -67,3 +67,19 @@ test_that("the quick effective size agrees with theory", {
   draws <- array(rep(stats::rnorm(4 * 2000 * 30), each = 10), c(20000, 4, 30))
   expect_equal(stats::median(.Call(C_mixing, draws)[2, ]), 8000, tolerance = 0.2)
 })
+
+test_that("a particle that can be trapped is reported, and refreshment frees it", {
+  square <- target_function(function(x) sum(stats::dunif(x, log = TRUE)), dim = 2)
+  expect_caution(pdmp_sample(square, init = c(0.5, 0.5), iter = 500, seed = 1), "flat along `x")
+  freed <- quietly(pdmp_sample(square, zigzag(refresh_rate = NULL), init = c(0.5, 0.5), seed = 1))
+  expect_mean(abs(draws_of(freed, 1) - 0.5) < 0.25 & abs(draws_of(freed, 2) - 0.5) > 0.25, 0.25)
+  expect_caution(pdmp_sample(target_gaussian(1:2), bps(refresh_rate = 0)), "Without refreshment")
+})
+
+test_that("a run that cannot be checked says so", {
+  expect_caution(pdmp_sample(target_quartic(), chains = 1, keep = FALSE), "cannot be checked")
+})
+
+test_that("few but independent draws raise no alarm", {
+  for (seed in 1:5) expect_silent(pdmp_sample(target_gaussian(1:20), thin = 50, seed = seed))
+})

@@ -123,3 +123,18 @@ test_that("bad model arguments are named", {
   )
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, iterations = 10), "`iterations`")
 })
+
+test_that("weights that undo the trials leave the proportions as they are", {
+  data <- data.frame(x = seq(-2, 2, length.out = 128), yes = rep_len(0:4, 128))
+  for (family in all_families[1:2]) {
+    target <- target_glm(cbind(yes, 4 - yes) ~ x, family, data, weights = rep(0.25, 128))
+    expect_same_posterior(target, reference_posterior(cbind(1, data$x), data$yes / 4, family))
+  }
+})
+
+test_that("a grouping term is refused wherever it stands", {
+  for (formula in c(mpg ~ wt + (1 | cyl) - 1, mpg ~ wt | cyl, mpg ~ (wt || cyl) * hp)) {
+    expect_refusal(target_glm(formula, data = mtcars), "group")
+  }
+  expect_equal(target_glm(mpg ~ I(am | vs), data = mtcars)$dim, 3)
+})

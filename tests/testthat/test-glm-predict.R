@@ -50,3 +50,24 @@ test_that("rows that do not suit the model are refused", {
   outside <- short_glm(am ~ wt, data = mtcars, offset = mtcars$vs)
   expect_refusal(predict(outside, mtcars[1:3, ]), "offset")
 })
+
+test_that("predictions use what the formula saw, and never a global of the same name", {
+  fit_on <- function(training) {
+    gears <- training$gear
+    short_glm(mpg ~ I(wt - mean(training$wt)) + gears, data = training)
+  }
+  fit <- fit_on(mtcars)
+  assign("training", data.frame(wt = 100), globalenv())
+  assign("gears", 1:3, globalenv())
+  withr::defer(rm("training", "gears", envir = globalenv()))
+  expect_equal(predict(fit, transform(mtcars, gears = gear)[1:3, ]), predict(fit)[1:3])
+  expect_refusal(predict(fit, mtcars[1:3, ]), "lacks `gears`")
+})
+
+test_that("fitted values, residuals and sigma are close to least squares", {
+  fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
+  classic <- stats::lm(dist ~ speed, cars)
+  expect_equal(fitted(fit), fitted(classic), tolerance = 0.01)
+  expect_equal(residuals(fit), cars$dist - fitted(fit))
+  expect_equal(sigma(fit), mean(draws_of(fit, "sigma")))
+})

@@ -88,3 +88,10 @@ test_that("bad priors are named", {
   expect_refusal(target_glm(y ~ a + b, data = small, prior = prior_normal(c(a = 1, z = 2))), "`z`")
   expect_output(print(prior_student_t(3, autoscale = TRUE)), "df 3, mean 0, scale 2.5, scaled")
 })
+
+test_that("priors that keep the model from the data are reported", {
+  data <- transform(mtcars, y = 1000 + wt, level = 1000)
+  expect_caution(target_glm(y ~ hp + offset(level), data = data), "priors keep the model far")
+  expect_caution(target_glm(y ~ 0 + factor(cyl), data = data), "priors keep the model far")
+  expect_silent(target_glm(y ~ factor(cyl), data = data))
+})

@@ -63,3 +63,12 @@ test_that("Ctrl-C keeps the draws so far, and says where", {
   expect_gt(nrow(found$kept), 0)
   expect_equal(as.vector(found$kept), as.vector(found$whole[seq_len(nrow(found$kept)), , ]))
 })
+
+test_that("a forked child that loads the package itself keeps to one thread", {
+  skip_on_os("windows")
+  cores <- in_new_process(function() {
+    in_child <- function(job) asNamespace("pdmpsplit")$new_runner(NULL, 2, 1, FALSE)$cores
+    unlist(parallel::mclapply(1:2, in_child, mc.cores = 2))
+  })
+  expect_equal(cores, c(1, 1))
+})

@@ -79,3 +79,10 @@ test_that("what a window stores does not grow with its length", {
   size <- function(steps) length(new_window_store(state, steps, dense = TRUE)$sites)
   expect_lte(size(1e8), 1.5 * size(1e3))
 })
+
+test_that("a flat variable does not spoil the metric of the others", {
+  target <- target_function(function(x) stats::dunif(x[1], log = TRUE) - x[2]^2 / 2, dim = 2)
+  fit <- quietly(pdmp_sample(target, seed = 1))
+  expect_gt(least_ess(fit), 100)
+  expect_mean(draws_of(fit, 2)^2, 1)
+})
