@@ -18,12 +18,22 @@ open_engine <- function(target, split = NULL) {
   list(target = target, dim = target$dim, split = split, handle = handle)
 }
 
-potential_at <- function(engine, points) .Call(C_potential, engine$handle, points)
+# An engine may have a region as its `barrier`, which is then added to the potential.
+potential_at <- function(engine, points) {
+  values <- .Call(C_potential, engine$handle, points)
+  if (is.null(engine$barrier)) values else values + barrier_potential(engine$barrier, points)
+}
 
 # `scale` sets the width of finite differences, for a target that has no gradient.
-gradient_at <- function(engine, points, scale) .Call(C_gradient, engine$handle, points, scale)
+gradient_at <- function(engine, points, scale) {
+  values <- .Call(C_gradient, engine$handle, points, scale)
+  if (is.null(engine$barrier)) values else values + barrier_gradient(engine$barrier, points)
+}
 
-curvature_at <- function(engine, point) .Call(C_curvature, engine$handle, point)
+curvature_at <- function(engine, point) {
+  values <- .Call(C_curvature, engine$handle, point)
+  if (is.null(engine$barrier)) values else values + barrier_curvature(engine$barrier, point)
+}
 
 report_at <- function(engine, points) .Call(C_report, engine$handle, points)
 

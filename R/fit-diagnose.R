@@ -17,10 +17,11 @@ format_problems <- function(problems) {
 }
 
 find_problems <- function(fit) {
-  mixing <- measure_mixing(fit)
+  rare <- rarely_included(fit)
+  mixing <- lapply(measure_mixing(fit), function(values) values[!names(values) %in% rare])
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
-    nonfinite_problem(fit), long_step_problem(fit), fit$tuning$trap
+    nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap
   ))
 }
 
@@ -82,7 +83,7 @@ mixing_problem <- function(fit, mixing) {
 
 metric_advice <- function(fit) {
   chose_diagonal <- identical(fit$sampler$metric, "auto") && !wants_dense(fit$sampler, fit$target)
-  if (chose_diagonal && !isTRUE(fit$target$independent) && fit$target$dim <= 5000) {
+  if (chose_diagonal && may_be_correlated(fit$target) && fit$target$dim <= 5000) {
     " If variables are correlated, give the sampler `metric = \"dense\"`."
   }
 }
@@ -149,7 +150,8 @@ trap_problem <- function(engine, sampler, tuning, positions) {
   if (inherits(sampler, "pdmp_bps")) {
     return(paste0("Without refreshment the Bouncy Particle can miss much of a target.", advice))
   }
-  if (engine$target$kind != "function" || sampler$rates == "smooth" || sampler$excess_rate > 0) {
+  if (engine$target$kind != "function" || has_atoms(engine$target) ||
+    sampler$rates == "smooth" || sampler$excess_rate > 0) {
     return(NULL)
   }
   nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)

@@ -7,6 +7,7 @@
 #' * `"intervals"`: medians with central 50% and 95% intervals.
 #' * `"pairs"`: a scatter plot for each pair of variables.
 #' * `"path"`: successive positions of one chain in the plane of two variables, over all draws.
+#' * `"inclusion"`: the largest [inclusion_probs()], for a fit that selects variables.
 #' @param variables Names or positions of the variables to draw. The default is the first few.
 #' @param chain,steps For `"path"`: which chain, and how many of its stored steps.
 #' @param ... Graphical parameters, for [graphics::par()].
@@ -17,10 +18,20 @@
 #' plot(fit, "intervals", variables = c("wt", "sigma"))
 #' plot(fit, "path", variables = c("wt", "hp"))
 #' @export
-plot.pdmp_fit <- function(x, type = c("overview", "trace", "density", "intervals", "pairs", "path"),
+plot.pdmp_fit <- function(x,
+                          type = c(
+                            "overview", "trace", "density", "intervals", "pairs", "path",
+                            "inclusion"
+                          ),
                           variables = NULL, chain = 1, steps = 50, ...) {
   most <- c(overview = 8, trace = 12, density = 12, intervals = 30, pairs = 5, path = 2)
-  type <- check_choice(type, "type", names(most))
+  type <- check_choice(type, "type", c(names(most), "inclusion"))
+  if (type == "inclusion") {
+    old <- graphics::par(mar = graphics::par("mar"), mgp = c(1.9, 0.5, 0), tcl = -0.3, ...)
+    on.exit(graphics::par(old))
+    plot_inclusion(x, variables, most[["intervals"]])
+    return(invisible(x))
+  }
   draws <- stored_matrix(x, "plot()")
   variables <- choose_plotted(variables, colnames(draws), most[[type]], type)
   draws <- draws[, variables, drop = FALSE]
@@ -103,14 +114,20 @@ plot_density <- function(draws, name, thin) {
   )
 }
 
+# Opens a plot with a row for each of `names`, and returns their heights.
+plot_rows <- function(names, limits, label) {
+  rows <- rev(seq_along(names))
+  graphics::par(mar = c(3.2, min(2 + 0.5 * max(nchar(names)), 14), 1, 1))
+  graphics::plot(limits, c(0.5, length(names) + 0.5),
+    type = "n", yaxt = "n", ylab = "", xlab = label
+  )
+  graphics::axis(2, rows, names, las = 1)
+  rows
+}
+
 plot_intervals <- function(draws) {
   points <- apply(draws, 2, stats::quantile, c(0.025, 0.25, 0.5, 0.75, 0.975))
-  rows <- rev(seq_len(ncol(draws)))
-  graphics::par(mar = c(3.2, min(2 + 0.5 * max(nchar(colnames(draws))), 14), 1, 1))
-  graphics::plot(range(points), c(0.5, ncol(draws) + 0.5),
-    type = "n", yaxt = "n", ylab = "", xlab = "Median, with central 50% and 95% intervals"
-  )
-  graphics::axis(2, rows, colnames(draws), las = 1)
+  rows <- plot_rows(colnames(draws), range(points), "Median, with central 50% and 95% intervals")
   graphics::abline(v = 0, col = "grey70", lty = 2)
   graphics::segments(points[1, ], rows, points[5, ], rows, col = plot_colors(1))
   graphics::segments(points[2, ], rows, points[4, ], rows, col = plot_colors(1), lwd = 4)

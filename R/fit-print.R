@@ -4,13 +4,22 @@ print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   check_fit(x, "x")
   count <- length(summary_names(x))
   shown <- seq_len(min(count, check_count(most, "most")))
-  cat(describe_target(x$target), describe_run(x), describe_exactness(x), "", sep = "\n")
+  selects <- has_atoms(x$target) && is.null(x$keep$transform)
+  if (selects) {
+    inclusion <- rowMeans(chain_inclusion(x))[match(summary_names(x), x$target$names)]
+    shown <- sort(order(-inclusion)[shown])
+  }
+  writeLines(c(
+    describe_target(x$target), describe_constraints(x$target), describe_run(x),
+    describe_exactness(x), ""
+  ))
   print(format_summary(summarise_variables(x, shown, c(0.025, 0.975)), digits), right = TRUE)
   if (count > length(shown)) {
     cat(
       "... and ", count_of(count - length(shown), "more variable"), ": see summary().\n", sep = ""
     )
   }
+  if (selects) print_selection(x)
   if (length(x$problems) > 0) {
     lines <- strsplit(format_problems(x$problems), "\n", fixed = TRUE)[[1]]
     cat("", strwrap(lines, exdent = 2), sep = "\n")
@@ -71,6 +80,7 @@ format_summary <- function(table, digits) {
     rhat = sprintf("%.2f", table$rhat), ess_bulk = round(table$ess_bulk),
     ess_tail = round(table$ess_tail), row.names = table$variable
   )
+  if (!is.null(table$inclusion)) shown$inclusion <- sprintf("%.3f", table$inclusion)
   known <- vapply(table[names(shown)], function(column) !all(is.na(column)), NA)
   shown[known | names(shown) == "mean"]
 }

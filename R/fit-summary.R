@@ -24,7 +24,13 @@ summarise_variables <- function(fit, variables, probs) {
     moments <- posterior_moments(fit)
     table[, c("mean", "sd")] <- c(moments$mean[variables], moments$sd[variables])
   }
-  data.frame(variable = summary_names(fit)[variables], table, check.names = FALSE)
+  table <- data.frame(variable = summary_names(fit)[variables], table, check.names = FALSE)
+  if (has_atoms(fit$target) && is.null(fit$keep$transform)) {
+    inclusion <- inclusion_table(fit)
+    table[c("inclusion", "mcse_inclusion")] <-
+      inclusion[match(table$variable, inclusion$variable), c("inclusion", "mcse")]
+  }
+  table
 }
 
 # Iteration x chain.
@@ -36,7 +42,8 @@ quantiles_of <- function(draws, probs) {
 
 summarise_draws_of <- function(draws, probs) {
   diagnostics <- rep(NA_real_, 4)
-  if (nrow(draws) >= 8 && all(is.finite(draws))) {
+  # A variable that is nearly always on its atom has too few other draws to diagnose.
+  if (nrow(draws) >= 8 && all(is.finite(draws)) && mean(draws != 0) > 0.02) {
     # posterior warns when it caps the effective size of draws that are better than independent.
     diagnostics <- suppressWarnings(c(
       posterior::mcse_mean(draws), posterior::rhat(draws), posterior::ess_bulk(draws),
@@ -49,7 +56,7 @@ summarise_draws_of <- function(draws, probs) {
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
   names <- summary_names(fit)
-  if (inherits(fit, "pdmp_glm") && fit$target$kind == "linear") {
+  if (identical(fit$target$link, "identity")) {
     which(names != fit$target$names[fit$target$dim])
   } else {
     seq_along(names)

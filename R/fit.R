@@ -36,7 +36,7 @@ new_fit <- function(target, sampler, warm, keep, thin, time_warmup) {
   structure(
     list(
       format_version = format_version, target = target, sampler = sampler, tuning = warm$tuning,
-      state = begin_sampling(warm$state), keep = keep, thin = thin, warmup = warm$steps,
+      state = begin_sampling(warm$state, target), keep = keep, thin = thin, warmup = warm$steps,
       warmup_gradients = unname(warm$gradients), time_warmup = time_warmup, time_sampling = 0,
       draws = new_draws(0, ncol(warm$state$position), keep$names), problems = character()
     ),
@@ -55,15 +55,14 @@ check_fit <- function(fit, name = "fit") {
 is_whole_fit <- function(fit) {
   state <- fit$state
   chains <- ncol(state$position)
+  columns <- c("position", "mean", "squares", if (has_atoms(fit$target)) "nonzero")
   same <- function(a, b) identical(as.double(a), as.double(b))
   all(
     is.double(fit$draws), is.numeric(fit$tuning$step_size), length(fit$tuning$step_size) == 1,
     same(dim(fit$draws), c(steps_taken(state) %/% fit$thin, chains, length(fit$keep$names))),
     length(state$step_size) == chains, is_number(fit$time_sampling),
     same(dim(state$counts), c(length(count_names), chains)),
-    vapply(state[c("position", "mean", "squares")], function(part) {
-      same(dim(part), c(fit$target$dim, chains))
-    }, NA)
+    vapply(state[columns], function(part) same(dim(part), c(fit$target$dim, chains)), NA)
   )
 }
 
@@ -98,6 +97,7 @@ posterior_moments <- function(fit) {
 #'   With subsampling, the gradient is that of the cheap part.
 #' * `n_term`: terms or rows that subsampling read.
 #' * `n_bounce`: reflections, or for Zig-Zag flips of single coordinates.
+#' * `n_wall`: hits of the walls of [target_bounded()].
 #' * `n_nonfinite`: proposals rejected because the log density or gradient was not finite.
 #' * `n_gradient_warmup`: gradients in the steps of warm-up.
 #' * `time_warmup`, `time_sampling`: elapsed seconds, shared equally among the chains. Warm-up
@@ -116,6 +116,7 @@ sampler_stats <- function(fit) {
     n_density = counts$densities,
     n_term = counts$terms + counts$bulk_terms,
     n_bounce = counts$bounces,
+    n_wall = counts$wall_hits,
     n_nonfinite = counts$nonfinite,
     n_gradient_warmup = fit$warmup_gradients,
     time_warmup = fit$time_warmup / nrow(counts),

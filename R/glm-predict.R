@@ -66,7 +66,7 @@ residuals.pdmp_glm <- function(object, ...) {
 #' @importFrom stats sigma
 #' @export
 sigma.pdmp_glm <- function(object, ...) {
-  if (object$target$kind == "linear") posterior_moments(object)$mean[[object$target$dim]] else 1
+  if (object$target$link == "identity") posterior_moments(object)$mean[[object$target$dim]] else 1
 }
 
 coefficient_draws <- function(fit) {

@@ -89,3 +89,28 @@ check_identified <- function(model, gram) {
     )
   }
 }
+
+is_slope <- function(target) {
+  seq_len(target$dim) > target$intercept & seq_len(target$dim) <= length(target$scale)
+}
+
+# In standardised coefficients and log(sigma): the intercept that fits the mean response, and no
+# other effect.
+null_model <- function(target) {
+  start <- numeric(target$dim)
+  weights <- target$weights %||% rep(1, length(target$response))
+  offset <- target$offset %||% 0
+  if (target$link == "identity") {
+    start[1] <- target$intercept * stats::weighted.mean(target$response - offset, weights)
+    spread <- sqrt(stats::weighted.mean((target$response - offset - start[1])^2, weights))
+    start[target$dim] <- log(if (spread > 0) spread else 1)
+  } else if (target$intercept) {
+    events <- sum(weights * target$response) + 0.5
+    start[1] <- if (target$link == "log") {
+      log(events / sum(weights * exp(offset - max(offset)))) - max(offset)
+    } else {
+      stats::make.link(target$link)$linkfun(events / (sum(weights) + 1)) - mean(offset)
+    }
+  }
+  start
+}

@@ -34,10 +34,13 @@
 #' @param subset Which rows to use.
 #' @param na.action What to do about missing values. The default drops their rows.
 #' @param offset A term of the linear predictor whose coefficient is 1.
-#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()].
+#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()]
+#'   and [prior_spike_slab()].
 #' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
 #'   above.
 #' @param ... Arguments for [pdmp_sample()], such as `iter`, `seed`, `cores` and `sampler`.
+#' @param lower,upper Bounds on coefficients, as in `c(age = 0)`. One number with no name bounds all
+#'   but the intercept. They cut the prior off: see [target_bounded()].
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @examples
@@ -49,7 +52,8 @@
 #' @export
 pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      na.action, # nolint: object_name_linter.
-                     offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...) {
+                     offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
+                     lower = NULL, upper = NULL) {
   check_sampling_arguments(...names())
   pdmp_sample(regression_target(environment(), parent.frame()), ...)
 }
@@ -59,7 +63,8 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
 #' @export
 target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        na.action, # nolint: object_name_linter.
-                       offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL) {
+                       offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
+                       lower = NULL, upper = NULL) {
   regression_target(environment(), parent.frame())
 }
 
@@ -76,9 +81,29 @@ regression_target <- function(arguments, caller) {
   family <- check_family(arguments$family)
   check_prior(arguments$prior, "prior")
   if (!is.null(arguments$prior_intercept)) check_prior(arguments$prior_intercept, "prior_intercept")
+  if (!is.null(arguments$prior_intercept$inclusion)) {
+    abort("`prior_intercept` cannot be prior_spike_slab(): the intercept is always in the model.")
+  }
   model <- read_model(arguments, caller, family)
   model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
-  if (family$link == "identity") new_linear_target(model) else new_glm_target(model)
+  selects <- any(arguments$prior$inclusion < 1)
+  linear <- family$link == "identity"
+  target <- if (linear) new_linear_target(model, centered = selects) else new_glm_target(model)
+  if (selects) target <- target_sticky(target, spike_rates(target, arguments$prior))
+  target_bounded(
+    target, coefficient_bounds(arguments$lower, "lower", target, -Inf),
+    coefficient_bounds(arguments$upper, "upper", target, Inf)
+  )
+}
+
+coefficient_bounds <- function(bounds, argument, target, none) {
+  if (length(bounds) == 1 && is.null(names(bounds)) && is.numeric(bounds)) {
+    ifelse(is_slope(target), bounds, none)
+  } else if (is.null(names(bounds)) && !is.null(bounds)) {
+    reject_argument(argument, "one number, or numbers named after coefficients", bounds)
+  } else {
+    bounds %||% none
+  }
 }
 
 supported_links <- list(gaussian = "identity", binomial = c("logit", "probit"), poisson = "log")

@@ -38,6 +38,46 @@ prior_student_t <- function(df, mean = 0, scale = 2.5, autoscale = FALSE) {
 #' @export
 prior_flat <- function() new_prior("flat", 0, Inf, Inf, FALSE)
 
+#' A prior that selects variables
+#'
+#' Each coefficient other than the intercept is exactly 0 with probability `1 - inclusion`, and
+#' otherwise normal around 0. Every column of the design is selected on its own, so the levels of a
+#' factor are too.
+#'
+#' @details
+#' The answer depends on `sd`: the wider the slab, the more evidence a variable needs. With many
+#' columns, set `inclusion` near the share that you expect to matter.
+#'
+#' A step passes over the rows for the columns in the model and for up to 64 others, which it tries
+#' to move in or out by Metropolis jumps. Each remaining column costs a few operations. Unadjusted
+#' samplers make no jumps, and change their model far more slowly.
+#'
+#' @param inclusion The prior probability that a coefficient is not 0. 1 keeps it in the model.
+#' @param sd The standard deviation of the slab.
+#' @param autoscale Whether to scale `sd` to the data, as for [prior_normal()], which also explains
+#'   how to give a value for each coefficient.
+#' @return A prior, for [pdmp_glm()].
+#' @seealso [inclusion_probs()]; `vignette("constraints-and-selection", "pdmpsplit")`
+#' @examples
+#' prior <- prior_spike_slab(inclusion = 0.5, sd = 1, autoscale = TRUE)
+#' pdmp_glm(case ~ parity + induced + spontaneous, binomial(), infert, prior = prior, seed = 1)
+#' @export
+prior_spike_slab <- function(inclusion = 0.5, sd = 2.5, autoscale = FALSE) {
+  inclusion <- check_numbers(inclusion, "inclusion", positive = TRUE)
+  if (any(inclusion > 1)) abort("`inclusion` must be at most 1, but holds ", max(inclusion), ".")
+  prior <- prior_normal(0, sd, autoscale)
+  prior[c("name", "inclusion")] <- list("spike and slab", inclusion)
+  prior
+}
+
+# For target_sticky(): the prior odds times the slab's density at 0.
+spike_rates <- function(target, prior) {
+  slopes <- which(is_slope(target))
+  inclusion <- match_prior_values(prior$inclusion, "prior", target$coefficient_names[slopes])
+  density <- target$scale[slopes] * sqrt(target$prior$precision[slopes] / (2 * pi))
+  replace(rep(Inf, target$dim), slopes, inclusion / (1 - inclusion) * density)
+}
+
 new_prior <- function(name, mean, scale, df, autoscale) {
   structure(
     list(
@@ -53,6 +93,7 @@ print.pdmp_prior <- function(x, ...) {
   show <- function(label, values) paste0(", ", label, " ", list_some(signif(values, 4)))
   cat(
     "Prior: ", x$name, if (x$name == "Student t") show("df", x$df),
+    if (!is.null(x$inclusion)) show("inclusion", x$inclusion),
     if (x$name != "flat") c(show("mean", x$mean), show("scale", x$scale)),
     if (x$autoscale) ", scaled to the data", "\n",
     sep = ""
@@ -62,7 +103,7 @@ print.pdmp_prior <- function(x, ...) {
 
 check_prior <- function(prior, name) {
   if (!inherits(prior, "pdmp_prior")) {
-    reject_argument(name, "prior_normal(), prior_student_t() or prior_flat()", prior)
+    reject_argument(name, "a prior such as prior_normal() or prior_flat()", prior)
   }
   prior
 }

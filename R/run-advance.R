@@ -33,6 +33,9 @@ keep_pace <- function(runner, steps, began) {
 
 no_store <- list(thin = 1L)
 
+# FAULT_WALLS in src/moves/particle.h.
+wall_fault <- 4
+
 advance_chunk <- function(runner, dynamics, state, steps, store) {
   joint <- any(c("DR", "BR") %in% dynamics$moves)
   if (joint && isTRUE(dynamics$refresh_rate * dynamics$step_size > 1e4)) {
@@ -42,6 +45,13 @@ advance_chunk <- function(runner, dynamics, state, steps, store) {
   state <- .Call(C_advance, runner$engine$handle, dynamics, state, steps, store, runner$cores)
   if (any(state$failed != 0)) {
     chain <- which(state$failed != 0)[1]
+    if (state$failed[chain] == wall_fault) {
+      abort(
+        "One step of chain ", chain,
+        " would meet walls or atoms over 100,000 times. Use a smaller ",
+        "`step_size` than ", signif(state$step_size[chain], 3), ", or `metric = \"auto\"`."
+      )
+    }
     if (state$failed[chain] %in% split_faults) stop_split(runner, state, chain)
     stop_unadjusted(runner, state, chain, "gradient", state$counts[["steps", chain]])
   }

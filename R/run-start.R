@@ -14,7 +14,8 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
     level <- probe_potential(engine, center)
     far <- function() potential_at(engine, starts[, chain]) - level > 50 + 5 * engine$dim
     if (!given || (move_far && far())) {
-      starts[, chain] <- disperse(engine, center, level, guess$factor)
+      if (!isTRUE(guess$dispersed)) center <- disperse(engine, center, level, guess$factor)
+      starts[, chain] <- center
     }
   }
   list(positions = starts, factor = guess$factor)
@@ -70,7 +71,7 @@ own_starts.default <- function(target, engine, chains) {
   starts <- matrix(0, engine$dim, chains)
   for (chain in seq_len(chains)) {
     for (try in seq_len(tries)) {
-      starts[, chain] <- random_start(engine$dim, try)
+      starts[, chain] <- move_inside(target$region, random_start(engine$dim, try))
       problem <- suppressWarnings(start_problem(engine, starts[, chain]))
       if (is.null(problem)) break
     }
@@ -97,6 +98,11 @@ given_starts <- function(engine, init, chains) {
   starts <- vapply(seq_len(chains), function(chain) {
     x <- check_point(init[[chain]], "init", engine$target)
     position <- sampler_coordinates(engine$target, x)$position
+    if (!is_inside(engine$target$constraints, x)) {
+      abort(
+        "The `init` of chain ", chain, ", ", format_point(x), ", is outside the target's walls."
+      )
+    }
     problem <- if (is.null(position)) "log density is -Inf" else start_problem(engine, position)
     if (!is.null(problem)) {
       abort("The ", problem, " at the `init` of chain ", chain, ", ", format_point(x), ".")

@@ -2,7 +2,7 @@
 
 count_names <- c(
   "steps", "gradients", "densities", "bounces", "refreshments", "nonfinite", "rejections", "stall",
-  "longest_stall", "terms", "bulk_terms", "term_bounces"
+  "longest_stall", "terms", "bulk_terms", "term_bounces", "wall_hits", "frozen"
 )
 
 # Each chain has its own generator, seeded with 256 bits from R's.
@@ -30,7 +30,8 @@ reset_counts <- function(state) {
 }
 
 # Running moments mark the sampling phase.
-begin_sampling <- function(state) {
+begin_sampling <- function(state, target = NULL) {
+  if (has_atoms(target)) state$nonzero <- array(0, dim(state$position))
   state$mean <- array(0, dim(state$position))
   state$squares <- array(0, dim(state$position))
   reset_counts(state)
@@ -39,7 +40,7 @@ begin_sampling <- function(state) {
 steps_taken <- function(state) state$counts[["steps", 1]]
 
 # What src/glue/dynamics.c reads. `tuning` holds step_size, refresh_rate, factor, rough_gradient,
-# difference_scale and split.
+# difference_scale, split, jumps and coupling.
 sampler_dynamics <- function(sampler, tuning) {
   word <- if (is_baseline(sampler)) {
     baseline_word(sampler)

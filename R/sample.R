@@ -60,7 +60,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   began <- seconds_now()
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   target <- check_target(target)
-  sampler <- check_sampler(sampler)
+  sampler <- fit_sampler_to(target, check_sampler(sampler))
   iter <- check_count(iter, "iter")
   warmup <- check_count(warmup, "warmup", lower = 0)
   thin <- check_count(thin, "thin", upper = iter)

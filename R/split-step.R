@@ -70,7 +70,8 @@ accurate_step <- function(sampler, warm, seen, iter) {
   dim <- nrow(warm$state$position)
   if (stays_on_grid(sampler) || dim == 1 && sampler$jitter == 0) {
     # A variable that mixes many coordinates takes far more values than any one of them.
-    rotated <- !is.null(split$root) && sampler$metric[1] %in% c("auto", "dense")
+    rotated <- !is.null(split$root) && sum(warm$state$counts["frozen", ]) == 0 &&
+      sampler$metric[1] %in% c("auto", "dense")
     mixed <- if (rotated || identical(split$bounds, "shared")) ceiling(dim / 2) else 1
     step <- min(step, width * grid_step(iter)^(1 / mixed))
   }

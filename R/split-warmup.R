@@ -31,6 +31,8 @@ start_split_chains <- function(engine, sampler, init, chains, warmup) {
     tuning$step_size <- sampler$step_size %||% 1e-3
     tuning$refresh_rate <- sampler$refresh_rate %||% 1
   }
+  tuning["factor"] <- list(keep_on_axes(target, tuning$factor))
+  if (has_atoms(target) && !is.null(split$root)) tuning <- first_rates(sampler, tuning, spread)
   list(state = new_state(positions, streams), tuning = tuning)
 }
 
@@ -44,7 +46,8 @@ starts_near_center <- function(engine, init, chains, spread, move_far) {
     kept <- !move_far | colSums((split$root %*% (starts - split$center))^2) < 100 + 10 * split$dim
   }
   for (chain in which(!kept)) {
-    starts[, chain] <- disperse(engine, split$center, split$potential, spread)
+    start <- disperse(engine, split$center, split$potential, spread)
+    starts[, chain] <- move_inside(engine$target$region, start, factor_scales(spread))
   }
   starts
 }
@@ -94,7 +97,7 @@ run_split_window <- function(runner, sampler, warm, steps, iter, inner) {
 learn_from_window <- function(sampler, warm, store, target) {
   tuning <- warm$tuning
   warm$misfit <- gaussian_misfit(tuning$factor, store)
-  keeps_metric <- !is.null(tuning$split$root) ||
+  keeps_metric <- !is.null(tuning$split$root) || has_atoms(target) ||
     identical(sampler$metric, "auto") && isTRUE(target$equal_scales)
   if (learns_metric(sampler) && !keeps_metric) {
     warm$tuning$factor <- factor_from_sites(tuning$factor, store, sampler$metric == "dense")

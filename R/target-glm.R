@@ -19,20 +19,9 @@ sampler_factor.pdmp_target_glm <- function(target, factor) { # nolint
   to_standard(target, as_dense_factor(factor, target$dim))
 }
 
-# The intercept that fits the mean response, and no other effect.
 #' @export
 own_starts.pdmp_target_glm <- function(target, engine, chains) { # nolint
-  start <- numeric(target$dim)
-  if (target$intercept) {
-    weights <- target$weights %||% rep(1, length(target$response))
-    events <- sum(weights * target$response) + 0.5
-    offset <- target$offset %||% 0
-    start[1] <- if (target$link == "log") {
-      log(events / sum(weights * exp(offset - max(offset)))) - max(offset)
-    } else {
-      stats::make.link(target$link)$linkfun(events / (sum(weights) + 1)) - mean(offset)
-    }
-  }
+  start <- null_model(target)
   problem <- start_problem(engine, start)
   if (!is.null(problem)) {
     abort("The model's ", problem, " with no effects in it. Is `offset` on the scale of the link?")

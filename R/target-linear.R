@@ -1,5 +1,5 @@
 # Gaussian regression. src/targets/linear.h explains the coordinates.
-new_linear_target <- function(model) {
+new_linear_target <- function(model, centered) {
   triangle <- compress_rows(model)
   count <- length(model$scale)
   if (any(model$prior$precision == 0)) {
@@ -12,6 +12,9 @@ new_linear_target <- function(model) {
     model,
     total_weight = total_weight, sigma_rate = 1 / model$unit, independent = normal
   )
+  if (centered) {
+    return(center_linear_target(target, triangle))
+  }
   # A Student t prior's stand-in starts wide, and then follows the mode.
   precision <- model$prior$precision * ifelse(model$prior$df == Inf, 1, 0.01)
   for (round in seq_len(if (normal) 1 else 6)) {

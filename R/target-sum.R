@@ -89,7 +89,8 @@ split_forces.pdmp_target_sum <- function(target) { # nolint
 
 #' @export
 own_starts.pdmp_target_sum <- function(target, engine, chains) { # nolint
-  matrix(stats::runif(target$dim * chains, -2, 2), target$dim)
+  start <- function(chain) move_inside(target$region, stats::runif(target$dim, -2, 2))
+  matrix(vapply(seq_len(chains), start, numeric(target$dim)), target$dim)
 }
 
 # Thinning sees only the terms that the bound proposes, so it cannot find out that a bound of 0 is

@@ -113,5 +113,6 @@ print.pdmp_target <- function(x, ...) {
   cat("Target: ", x$title, "\n", count_of(x$dim, "variable"), ": ", list_some(x$names, 8), "\n",
     sep = ""
   )
+  writeLines(as.character(describe_constraints(x)))
   invisible(x)
 }

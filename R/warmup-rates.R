@@ -33,15 +33,17 @@ first_rates <- function(sampler, tuning, spread) {
   tuning
 }
 
-# Means over all chains in one round. Half a bounce is added, since none may have been seen.
+# Means over all chains in one round. Half a bounce is added, since none may have been seen. A
+# coordinate's hit of a wall counts as a bounce.
 observe <- function(sampler, counts, step_size, dim) {
   total <- rowSums(counts)
-  chances <- total[["steps"]] * if (is_zigzag(sampler)) dim else 1
+  chances <- total[["steps"]] * (if (is_zigzag(sampler)) dim else 1) - total[["frozen"]]
+  hits <- total[["wall_hits"]] / max(total[["steps"]] * dim - total[["frozen"]], 1)
   list(
     step_size = step_size, dim = dim, steps = total[["steps"]],
     rejection = total[["rejections"]] / total[["steps"]],
     edges = total[["nonfinite"]] / total[["steps"]],
-    bounces = (total[["bounces"]] + 0.5) / (chances + 1)
+    bounces = (total[["bounces"]] + 0.5) / (max(chances, 0) + 1) + hits
   )
 }
 

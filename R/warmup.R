@@ -4,12 +4,21 @@ needs_tuning <- function(sampler) {
   is.null(sampler$step_size) || is.null(sampler$refresh_rate) || learns_metric(sampler)
 }
 
+# In the sense that a dense metric could help.
+may_be_correlated <- function(target) {
+  if (has_atoms(target)) {
+    !inherits(target, "pdmp_regression") && any(target$region$rate == Inf)
+  } else {
+    !isTRUE(target$independent) || !is.null(target$region$limits)
+  }
+}
+
 # A dense metric costs two products with a matrix a step, which must not dwarf the gradient.
 wants_dense <- function(sampler, target) {
   if (identical(sampler$metric, "auto")) {
     # R functions pay for the Hessian with two gradients a variable.
     most <- if (target$kind == "function") 250 else clamp(NROW(target$design), 500, 1000)
-    !isTRUE(target$independent) && target$dim <= most
+    may_be_correlated(target) && target$dim <= most
   } else {
     identical(sampler$metric, "dense")
   }
@@ -40,6 +49,8 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   if (learns_metric(sampler)) {
     tuning$factor <- if (wants_dense(sampler, target)) spread else diagonal_factor(spread)
   }
+  tuning["factor"] <- list(keep_on_axes(target, tuning$factor))
+  tuning <- tune_jumps(engine, tuning, start$positions, renew = TRUE)
   if (tunes) tuning <- first_rates(sampler, tuning, spread)
   list(state = new_state(start$positions, streams), tuning = tuning)
 }
@@ -104,7 +115,8 @@ run_window <- function(runner, sampler, warm, steps, inner) {
   target <- runner$engine$target
   state <- reset_counts(warm$state)
   runner$steps_before <- warm$steps
-  store <- if (inner) new_window_store(state, steps, wants_dense(sampler, target)) else no_store
+  dense <- wants_dense(sampler, target)
+  store <- if (inner) new_window_store(state, steps, dense) else no_store
   dynamics <- sampler_dynamics(sampler, warm$tuning)
   rates <- c("step_size", "refresh_rate")
   for (round in round_lengths(steps)) {
@@ -115,11 +127,12 @@ run_window <- function(runner, sampler, warm, steps, inner) {
   }
   warm$tuning[rates] <- dynamics[rates]
   if (inner && learns_metric(sampler)) {
-    warm$tuning$factor <- learn_factor(warm$tuning$factor, store, wants_dense(sampler, target))
+    warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, dense)
     if (lacks_gradient(target)) warm$tuning$difference_scale <- factor_scales(warm$tuning$factor)
   } else if (inner && is_zigzag(sampler)) {
     warm$longest_step <- stiffest_step(warm$tuning$factor, store)
   }
+  warm$tuning <- tune_jumps(runner$engine, warm$tuning, state$position, renew = inner)
   warm$state <- state
   warm$steps <- warm$steps + steps
   warm$gradients <- warm$gradients + state$counts["gradients", ]

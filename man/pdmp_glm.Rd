@@ -15,7 +15,9 @@ pdmp_glm(
   offset,
   prior = prior_normal(autoscale = TRUE),
   prior_intercept = NULL,
-  ...
+  ...,
+  lower = NULL,
+  upper = NULL
 )
 
 target_glm(
@@ -27,7 +29,9 @@ target_glm(
   na.action,
   offset,
   prior = prior_normal(autoscale = TRUE),
-  prior_intercept = NULL
+  prior_intercept = NULL,
+  lower = NULL,
+  upper = NULL
 )
 }
 \arguments{
@@ -48,12 +52,16 @@ differs from \code{\link[stats:lm]{stats::lm()}}, whose weights scale the varian
 
 \item{offset}{A term of the linear predictor whose coefficient is 1.}
 
-\item{prior}{The prior of the coefficients other than the intercept. See \code{\link[=prior_normal]{prior_normal()}}.}
+\item{prior}{The prior of the coefficients other than the intercept. See \code{\link[=prior_normal]{prior_normal()}}
+and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
 
 \item{prior_intercept}{The prior of the intercept at centred predictors. \code{NULL} is the default
 above.}
 
 \item{...}{Arguments for \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{iter}, \code{seed}, \code{cores} and \code{sampler}.}
+
+\item{lower, upper}{Bounds on coefficients, as in \code{c(age = 0)}. One number with no name bounds all
+but the intercept. They cut the prior off: see \code{\link[=target_bounded]{target_bounded()}}.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{pdmp_fit}(
   x,
-  type = c("overview", "trace", "density", "intervals", "pairs", "path"),
+  type = c("overview", "trace", "density", "intervals", "pairs", "path", "inclusion"),
   variables = NULL,
   chain = 1,
   steps = 50,
@@ -23,6 +23,7 @@
 \item \code{"intervals"}: medians with central 50\% and 95\% intervals.
 \item \code{"pairs"}: a scatter plot for each pair of variables.
 \item \code{"path"}: successive positions of one chain in the plane of two variables, over all draws.
+\item \code{"inclusion"}: the largest \code{\link[=inclusion_probs]{inclusion_probs()}}, for a fit that selects variables.
 }}
 
 \item{variables}{Names or positions of the variables to draw. The default is the first few.}

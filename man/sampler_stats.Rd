@@ -18,6 +18,7 @@ A data frame with a row for each \code{chain}. Counts are of the steps after war
 With subsampling, the gradient is that of the cheap part.
 \item \code{n_term}: terms or rows that subsampling read.
 \item \code{n_bounce}: reflections, or for Zig-Zag flips of single coordinates.
+\item \code{n_wall}: hits of the walls of \code{\link[=target_bounded]{target_bounded()}}.
 \item \code{n_nonfinite}: proposals rejected because the log density or gradient was not finite.
 \item \code{n_gradient_warmup}: gradients in the steps of warm-up.
 \item \code{time_warmup}, \code{time_sampling}: elapsed seconds, shared equally among the chains. Warm-up

@@ -45,6 +45,9 @@ void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
       vector_update_moments(particle->kernels, particle->dim, 1 / particle->counts.steps, report,
                             chain->mean, chain->squares);
     }
+    for (size_t i = 0; chain->nonzero && i < particle->dim; i++) {
+      chain->nonzero[i] += particle->position[i] != 0;
+    }
     if (++since_stored == chain->thin) {
       since_stored = 0;
       if (report) {

@@ -19,6 +19,7 @@ typedef struct {
   size_t thin;            // steps between rows of the traces
   double *report;         // the position in the user's variables, and then the target's statistic
   double *mean, *squares; // of the report over all steps; NULL in warm-up
+  double *nonzero;        // with atoms, the steps that each coordinate spent off 0
   Trace draws;            // of the report
   Trace sites, gradients; // for the metric: each gradient with the place where it was taken
   bool failed;

@@ -6,14 +6,16 @@
 #include "baselines/baselines.h"
 #include "glue/memory.h"
 #include "moves/moves.h"
+#include "targets/region.h"
 #include "targets/split.h"
 
 static Process read_process(SEXP settings, const Dynamics *dynamics) {
   static const char *const velocities[] = {"signs", "sphere", "gaussian", NULL};
   const bool canonical = !dynamics->smooth_rates && dynamics->excess_rate == 0;
-  const Process processes[] = {{canonical ? zigzag_bounce : zigzag_bounce_both_ways, draw_signs},
-                               {bouncy_bounce, draw_on_sphere},
-                               {bouncy_bounce, draw_gaussian}};
+  const Process processes[] = {
+      {canonical ? zigzag_bounce : zigzag_bounce_both_ways, draw_signs, zigzag_rebound},
+      {bouncy_bounce, draw_on_sphere, bouncy_rebound},
+      {bouncy_bounce, draw_gaussian, bouncy_rebound}};
   return processes[choice_field(settings, "velocity", velocities)];
 }
 
@@ -65,12 +67,33 @@ static void read_baseline(SEXP baseline, Dynamics *dynamics) {
   dynamics->baseline = baselines[index].read(baseline);
 }
 
+// With atoms, R has put them and all walls on the metric's axes.
+static void meet_region(SEXP settings, Dynamics *dynamics) {
+  const Target *const target = dynamics->target;
+  const Region *const region = target->region;
+  const bool slanted = region->normals.columns > 0 || dynamics->metric.dense.values;
+  dynamics->drift = slanted && !region->rate ? drift_between_walls : drift_along_axes;
+  if (!region->rate) {
+    return;
+  }
+  dynamics->moving_bounce = dynamics->process.bounce;
+  dynamics->process.bounce = bounce_unfrozen;
+  if (target->table->moving_gradient) {
+    dynamics->gradient = target->table->moving_gradient;
+  }
+  if (target->table->survey && flag_field(settings, "adjust")) {
+    dynamics->jumps = count_field(settings, "jumps", 0, target->dim);
+    dynamics->coupling = optional_doubles_field(settings, "coupling", target->dim * target->dim);
+  }
+}
+
 Dynamics read_dynamics(SEXP settings, const Target *target) {
   const size_t dim = target->dim;
   const TargetTable *const table = target->table;
   const bool rough = flag_field(settings, "rough_gradient") && table->rough_gradient;
   Dynamics dynamics = {.target = target,
                        .gradient = rough ? table->rough_gradient : table->gradient,
+                       .drift = drift,
                        .metric = {.rows = dim, .columns = dim},
                        .refresh_rate = number_field(settings, "refresh_rate", 0, DBL_MAX),
                        .excess_rate = number_field(settings, "excess_rate", 0, DBL_MAX),
@@ -89,12 +112,15 @@ Dynamics read_dynamics(SEXP settings, const Target *target) {
   if (!Rf_isNull(field(settings, "baseline"))) {
     read_baseline(field(settings, "baseline"), &dynamics);
   }
+  if (target->region) {
+    meet_region(settings, &dynamics);
+  }
   return dynamics;
 }
 
 Scheme read_scheme(SEXP settings, const Dynamics *dynamics) {
   static const char *const names[] = {"D", "B", "R", "DR", "BR", NULL};
-  const Move moves[] = {drift, dynamics->process.bounce, refresh, drift_and_refresh,
+  const Move moves[] = {dynamics->drift, dynamics->process.bounce, refresh, drift_and_refresh,
                         bounce_and_refresh};
   SEXP word = field(settings, "moves");
   if (TYPEOF(word) != STRSXP) {
@@ -102,7 +128,7 @@ Scheme read_scheme(SEXP settings, const Dynamics *dynamics) {
   }
   const size_t length = (size_t)Rf_xlength(word);
   const double *const shares = doubles_field(settings, "shares", length);
-  Letter *const letters = take_memory(R_NilValue, length, sizeof(Letter));
+  Letter *const letters = take_memory(R_NilValue, length + 1, sizeof(Letter));
   const bool adjust = flag_field(settings, "adjust");
   if (adjust && (dynamics->split || !dynamics->target->table->potential)) {
     fail("The Metropolis filter needs the whole gradient and the log density.");
@@ -119,6 +145,9 @@ Scheme read_scheme(SEXP settings, const Dynamics *dynamics) {
       scheme.filter_end = scheme.length + 1;
     }
     letters[scheme.length++] = (Letter){move, shares[i]};
+  }
+  if (dynamics->jumps > 0) {
+    letters[scheme.length++] = (Letter){jump, 0};
   }
   return scheme;
 }

@@ -2,6 +2,7 @@
 // matrix, in the sampler's coordinates.
 #include "glue/entry_points.h"
 #include "glue/targets.h"
+#include "targets/region.h"
 
 typedef struct {
   const Target *target;
@@ -33,7 +34,7 @@ SEXP pdmp_potential(SEXP handle, SEXP points) {
   }
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   for (size_t i = 0; i < at.count; i++) {
-    const double value = at.target->table->potential(at.target, point(&at, i), at.scratch);
+    const double value = potential_inside(at.target, point(&at, i), at.scratch);
     REAL(result)[i] = value;
   }
   UNPROTECT(1);
@@ -43,14 +44,17 @@ SEXP pdmp_potential(SEXP handle, SEXP points) {
 // The result has the shape of `points`. A NULL function means central differences at `scale`.
 static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, SEXP scale) {
   const size_t dim = at->target->dim;
+  const bool is_report = function && function == at->target->table->report;
   double *const value = take_vector(R_NilValue, NULL, dim);
   SEXP result = PROTECT(Rf_duplicate(points));
   for (size_t i = 0; i < at->count; i++) {
-    if (function) {
-      function(at->target, point(at, i), at->scratch, value);
+    double *const x = point(at, i);
+    if (!is_report && !is_inside(at->target, x)) {
+      vector_scale(dim, NAN, x, value);
+    } else if (function) {
+      function(at->target, x, at->scratch, value);
     } else {
-      difference_gradient(at->target, as_doubles(scale, "scale", dim), point(at, i), at->scratch,
-                          value);
+      difference_gradient(at->target, as_doubles(scale, "scale", dim), x, at->scratch, value);
     }
     memcpy(REAL(result) + i * dim, value, dim * sizeof(double));
   }

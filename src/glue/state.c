@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "glue/memory.h"
+#include "moves/shear.h"
 
 enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
 
@@ -45,6 +46,12 @@ static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Pa
   if (dynamics->baseline) {
     particle->momentum = take_vector(R_NilValue, NULL, dim);
   }
+  if (target->region) {
+    particle->work = take_vector(R_NilValue, NULL, dim);
+  }
+  if (dynamics->jumps > 0) {
+    particle->shear = take_memory(R_NilValue, 1, sizeof(Shear));
+  }
   particle->potential = *column(state, "potential", 1, index);
   particle->refresh_clock = *column(state, "refresh_clock", 1, index);
   memcpy(&particle->counts, column(state, "counts", COUNT_FIELDS, index), sizeof(Counts));
@@ -78,6 +85,9 @@ Chain *load_chain(SEXP state, size_t index, const Dynamics *dynamics, const Sche
     chain->mean = load_vector(state, "mean", dim, index);
     chain->squares = load_vector(state, "squares", dim, index);
   }
+  if (!Rf_isNull(field(state, "nonzero"))) {
+    chain->nonzero = load_vector(state, "nonzero", dim, index);
+  }
   if (dynamics->target->table->report) {
     chain->report = take_vector(R_NilValue, NULL, dim + 1);
   }
@@ -106,5 +116,8 @@ void save_chain(const Chain *chain, size_t index, SEXP state) {
   if (chain->mean) {
     save_values(state, "mean", dim, index, chain->mean);
     save_values(state, "squares", dim, index, chain->squares);
+  }
+  if (chain->nonzero) {
+    save_values(state, "nonzero", dim, index, chain->nonzero);
   }
 }

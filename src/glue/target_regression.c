@@ -7,8 +7,9 @@
 #include "glue/targets.h"
 #include "targets/glm.h"
 #include "targets/linear.h"
+#include "targets/region.h"
 
-static Coefficients read_coefficients(SEXP spec, size_t count) {
+Coefficients read_coefficients(SEXP spec, size_t count) {
   SEXP prior = field(spec, "prior");
   return (Coefficients){.count = count,
                         .center = doubles_field(spec, "center", count),
@@ -39,6 +40,10 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
   const Coefficients coefficients = read_coefficients(spec, target->dim);
   if (!Rf_isNull(field(spec, "split"))) {
     open_tall_target(handle, field(spec, "split"), &data, &coefficients, target);
+    return;
+  }
+  if (target->region && target->region->rate) {
+    open_glm_columns(handle, &data, &coefficients, target);
     return;
   }
   GlmModel *const model = take_memory(handle, 1, sizeof(GlmModel));

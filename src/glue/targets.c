@@ -42,10 +42,15 @@ static const struct {
   const char *kind;
   void (*open)(SEXP handle, SEXP spec, Target *target);
 } openers[] = {
-    {"function", open_function_target}, {"gaussian", open_gaussian_target},
-    {"quartic", open_quartic_target},   {"cauchy", open_cauchy_target},
-    {"glm", open_glm_target},           {"linear", open_linear_target},
-    {"sum", open_sum_target},           {"particles", open_particles_target},
+    {"function", open_function_target},
+    {"gaussian", open_gaussian_target},
+    {"quartic", open_quartic_target},
+    {"cauchy", open_cauchy_target},
+    {"glm", open_glm_target},
+    {"linear", open_linear_target},
+    {"sum", open_sum_target},
+    {"particles", open_particles_target},
+    {"centered_linear", open_centered_linear_target},
 };
 
 static SEXP handle_tag(void) {
@@ -66,6 +71,7 @@ SEXP pdmp_open_target(SEXP spec, SEXP backend) {
   Target *const target = take_memory(handle, 1, sizeof(Target));
   target->kernels = kernels_named(as_string(backend, "pdmpsplit.backend"));
   target->dim = count_field(spec, "dim", 1, INT_MAX);
+  target->region = read_region(handle, field(spec, "region"), target->dim);
   const char *const kind = as_string(field(spec, "kind"), "kind");
   for (size_t i = 0; i < sizeof(openers) / sizeof(openers[0]); i++) {
     if (strcmp(kind, openers[i].kind) == 0) {

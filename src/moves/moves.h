@@ -7,6 +7,15 @@
 void drift(Particle *particle, double time);
 void refresh(Particle *particle, double time);
 
+// D among walls and atoms. It fails rather than take more than this many events.
+enum { MOST_WALL_EVENTS = 100000 };
+void drift_along_axes(Particle *particle, double time);
+void drift_between_walls(Particle *particle, double time);
+void zigzag_rebound(Particle *particle, const double *normal);
+void bouncy_rebound(Particle *particle, const double *normal);
+void bounce_unfrozen(Particle *particle, double time);
+void jump(Particle *particle, double time);
+
 // D or B together with R, simulated exactly.
 void drift_and_refresh(Particle *particle, double time);
 void bounce_and_refresh(Particle *particle, double time);

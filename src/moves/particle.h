@@ -9,6 +9,7 @@
 #include "targets/target.h"
 
 typedef struct Particle Particle;
+typedef struct Shear Shear;
 
 // Runs one part of the generator for the given time.
 typedef void (*Move)(Particle *particle, double time);
@@ -16,6 +17,7 @@ typedef void (*Move)(Particle *particle, double time);
 typedef struct {
   Move bounce;
   void (*draw_velocity)(Particle *particle);
+  void (*rebound)(Particle *particle, const double *normal); // from a wall
 } Process;
 
 // Shared by all chains, and constant while they run.
@@ -25,6 +27,10 @@ typedef struct {
   const double *difference_scale;
   LinearMap metric; // L
   Process process;
+  Move drift;
+  Move moving_bounce;     // with atoms, B for the coordinates that are not frozen
+  size_t jumps;           // the coordinates that J visits in a step
+  const double *coupling; // for J: NULL, or a fixed dim x dim stand-in for the Hessian
   double refresh_rate, excess_rate;
   bool smooth_rates;
   // With split forces, `gradient` is the common part and common_bounce is B for that part alone.
@@ -41,10 +47,11 @@ typedef struct {
   double stall, longest_stall; // consecutive rejections
   double terms, bulk_terms;    // drawn at random, and read in passes
   double term_bounces;
+  double wall_hits, frozen; // frozen coordinates are summed over the B moves
 } Counts;
 
 // Why a step failed. R knows these numbers.
-typedef enum { FAULT_NONE, FAULT_NONFINITE, FAULT_BOUND, FAULT_EVENTS } Fault;
+typedef enum { FAULT_NONE, FAULT_NONFINITE, FAULT_BOUND, FAULT_EVENTS, FAULT_WALLS } Fault;
 
 struct Particle {
   const Dynamics *dynamics;
@@ -55,6 +62,7 @@ struct Particle {
   double *force;     // L' gradient; under the unit metric, the gradient itself
   double *site;      // if not NULL, receives the position at which each gradient is taken
   double *momentum;  // work space for baselines
+  double *work;      // and for walls and atoms
   // With split forces, a random term and L' times it.
   double *term, *term_force;
   bool direction_is_current, gradient_is_current;
@@ -65,6 +73,7 @@ struct Particle {
   Stream stream;
   Counts counts;
   void *scratch;
+  Shear *shear;
 };
 
 // Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,

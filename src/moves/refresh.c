@@ -49,7 +49,7 @@ static void run_between_refreshments(Move move, Particle *particle, double time)
 }
 
 void drift_and_refresh(Particle *particle, double time) {
-  run_between_refreshments(drift, particle, time);
+  run_between_refreshments(particle->dynamics->drift, particle, time);
 }
 
 void bounce_and_refresh(Particle *particle, double time) {

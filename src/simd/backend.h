@@ -34,6 +34,7 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 #include "simd/row_loss.h"
 #include "simd/vector_kernels.h"
 
+#include "simd/column_kernels.h"
 #include "simd/laplace_kernels.h"
 #include "simd/particle_kernels.h"
 #include "simd/row_survey.h"
@@ -52,6 +53,8 @@ const Kernels BACKEND = {
     .row_gradient_single = row_gradient_single,
     .row_curvature = row_curvature,
     .row_survey = row_survey,
+    .column_loss = column_loss,
+    .column_derivatives = column_derivatives,
     .standardise = standardise,
     .subtract_mean = subtract_mean,
     .spring_gradient = spring_gradient,

@@ -69,6 +69,11 @@ typedef struct {
   // targets/remainder.h describes.
   void (*row_survey)(const Panels *data, const double *coefficients, const Matrix *triangle,
                      double *lengths, double *envelopes);
+  // The loss and its derivatives in a given linear predictor. `curvature` may be NULL.
+  double (*column_loss)(Family family, size_t n, const double *eta, const double *y,
+                        const double *weights);
+  void (*column_derivatives)(Family family, size_t n, const double *eta, const double *y,
+                             const double *weights, double *slope, double *curvature);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   void (*subtract_mean)(size_t n, const double *x, double *out);

@@ -1,6 +1,4 @@
-#include <math.h>
-
-#include "targets/target.h"
+#include "targets/region.h"
 
 void difference_gradient(const Target *target, const double *scale, double *x, void *scratch,
                          double *out) {
@@ -10,16 +8,16 @@ void difference_gradient(const Target *target, const double *scale, double *x, v
     double right = center + width;
     double left = center - width;
     x[i] = right;
-    double at_right = target->table->potential(target, x, scratch);
+    double at_right = potential_inside(target, x, scratch);
     x[i] = left;
-    double at_left = target->table->potential(target, x, scratch);
+    double at_left = potential_inside(target, x, scratch);
     x[i] = center;
     if (!isfinite(at_right)) {
       right = center;
-      at_right = target->table->potential(target, x, scratch);
+      at_right = potential_inside(target, x, scratch);
     } else if (!isfinite(at_left)) {
       left = center;
-      at_left = target->table->potential(target, x, scratch);
+      at_left = potential_inside(target, x, scratch);
     }
     out[i] = (at_right - at_left) / (right - left);
   }

@@ -9,6 +9,11 @@
 
 typedef struct Target Target;
 typedef struct SplitTable SplitTable;
+typedef struct Region Region;
+
+typedef struct {
+  double slope, curvature;
+} Parabola;
 
 typedef void (*VectorField)(const Target *target, const double *x, void *scratch, double *out);
 
@@ -25,6 +30,14 @@ typedef struct {
   VectorField report;
   // One more number that chains can store, from the report. It needs `report`.
   double (*statistic)(const Target *target, const double *report);
+  // A gradient that may be 0 in coordinates that lie on their atoms.
+  VectorField moving_gradient;
+  // `survey` returns the potential. Until the next survey or gradient, the other two describe it
+  // there: `parabola` along a coordinate that was 0, and `surveyed_slope` along one of that
+  // `value`.
+  double (*survey)(const Target *target, const double *x, void *scratch);
+  Parabola (*parabola)(const Target *target, size_t index, void *scratch);
+  double (*surveyed_slope)(const Target *target, size_t index, double value, void *scratch);
   const SplitTable *split; // see targets/split.h
   // The functions run R code, so only R's own thread may call them.
   bool calls_r;
@@ -41,6 +54,7 @@ typedef struct {
 struct Target {
   const TargetTable *table;
   const void *model;
+  const Region *region; // NULL, or see targets/region.h
   const Kernels *kernels;
   size_t dim, scratch_bytes;
   SplitSizes split;

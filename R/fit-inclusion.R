@@ -1,0 +1,152 @@
+#' Which variables are in the model
+#'
+#' For a fit with [prior_spike_slab()] or of a [target_sticky()]. A variable is in the model where
+#' its draw is not 0.
+#'
+#' @param fit A fit.
+#' @param se Whether to give Monte Carlo standard errors too.
+#' @param n The largest number of models to list.
+#' @return `inclusion_probs()` gives a named vector of posterior probabilities, which is 1 for a
+#'   variable with no atom, such as an intercept. It covers every step, whatever `keep` and `thin`
+#'   are. With `se = TRUE` it gives a data frame of `variable`, `inclusion` and `mcse`. The errors
+#'   come from batches of the stored draws, or else from the spread between chains.
+#'
+#'   `top_models()` gives a data frame of the most frequent models: the names of their variables
+#'   with atoms in `model`, the number of these in `size`, `prob` and its `mcse`.
+#' @seealso `plot(fit, "inclusion")`. [predict.pdmp_glm()] and `coef()` average over models.
+#' @examples
+#' fit <- pdmp_glm(mpg ~ ., data = mtcars, prior = prior_spike_slab(0.3, 0.5, TRUE), seed = 1)
+#' inclusion_probs(fit, se = TRUE)
+#' top_models(fit, 3)
+#' @export
+inclusion_probs <- function(fit, se = FALSE) {
+  table <- inclusion_table(check_selection(fit))
+  if (identical(fit$target$link, "identity")) table <- table[-nrow(table), ]
+  if (check_flag(se, "se")) table else stats::setNames(table$inclusion, table$variable)
+}
+
+#' @rdname inclusion_probs
+#' @export
+top_models <- function(fit, n = 5) {
+  n <- check_count(n, "n")
+  names <- check_selection(fit)$target$names[atom_variables(fit$target)]
+  if (!stores_variables(fit, names)) {
+    abort("top_models() needs the draws of all variables with atoms. Run again with `keep = NULL`.")
+  }
+  keys <- character(nrow(fit$draws) * ncol(fit$draws))
+  for (k in seq_along(names)) {
+    inside <- which(fit$draws[, , match(names[k], fit$keep$names)] != 0)
+    keys[inside] <- paste(keys[inside], k)
+  }
+  distinct <- unique(keys)
+  best <- distinct[utils::head(order(-tabulate(match(keys, distinct))), n)]
+  members <- lapply(strsplit(trimws(best), " ", fixed = TRUE), function(k) names[as.integer(k)])
+  visits <- lapply(best, function(key) matrix(keys == key, nrow(fit$draws)))
+  data.frame(
+    model = ifelse(lengths(members) > 0, vapply(members, paste, "", collapse = " + "), "(none)"),
+    size = lengths(members), prob = vapply(visits, mean, 0), mcse = vapply(visits, batch_error, 0)
+  )
+}
+
+check_selection <- function(fit) {
+  if (!has_atoms(check_fit(fit)$target)) {
+    abort("This fit selects no variables. Use prior_spike_slab() or target_sticky().")
+  }
+  fit
+}
+
+stores_variables <- function(fit, names) {
+  has_draws(fit) && is.null(fit$keep$transform) && all(names %in% fit$keep$names)
+}
+
+# The standard error of the mean of iteration x chain values. Batches are few and long, since models
+# may change slowly, and their spread includes any disagreement between chains.
+batch_error <- function(values) {
+  batches <- ceiling(20 / ncol(values))
+  length <- nrow(values) %/% batches
+  if (length == 0) {
+    return(NA_real_)
+  }
+  means <- .colMeans(values[seq_len(length * batches), ], length, batches * ncol(values))
+  stats::sd(means) / sqrt(length(means))
+}
+
+# Variable x chain.
+chain_inclusion <- function(fit) {
+  shares <- fit$state$nonzero / steps_taken(fit$state)
+  shares[!is.finite(fit$target$region$rate), ] <- 1
+  shares
+}
+
+inclusion_table <- function(fit) {
+  shares <- chain_inclusion(fit)
+  inclusion <- rowMeans(shares)
+  chains <- ncol(shares)
+  mcse <- if (chains > 1) sqrt(rowSums((shares - inclusion)^2) / (chains - 1) / chains) else NA
+  mcse <- rep_len(as.double(mcse), length(inclusion))
+  mcse[inclusion %in% 0:1] <- 0
+  if (stores_variables(fit, NULL) && nrow(fit$draws) >= 20) {
+    stored <- match(fit$target$names, fit$keep$names)
+    for (k in which(!is.na(stored) & inclusion > 0 & inclusion < 1)) {
+      mcse[k] <- batch_error(variable_draws(fit, stored[k]) != 0)
+    }
+  }
+  data.frame(variable = fit$target$names, inclusion, mcse)
+}
+
+# A rare visitor to the model has few effective draws, and that does no harm.
+rarely_included <- function(fit) {
+  if (has_atoms(fit$target)) fit$target$names[rowMeans(chain_inclusion(fit)) < 0.1]
+}
+
+selection_problem <- function(fit) {
+  if (!has_atoms(fit$target) || steps_taken(fit$state) < 20) {
+    return(NULL)
+  }
+  shares <- chain_inclusion(fit)
+  gaps <- do.call(pmax.int, asplit(shares, 2)) - do.call(pmin.int, asplit(shares, 2))
+  if (max(gaps) > 0.25) {
+    worst <- which.max(gaps)
+    return(paste0(
+      "The chains disagree on the model: `", fit$target$names[worst], "` is in it for ",
+      paste0(round(100 * range(shares[worst, ])), "%", collapse = " of one chain and "),
+      " of another. Raise `iter`, with `thin` to save memory."
+    ))
+  }
+  still <- do.call(pmax.int, asplit(shares * (1 - shares), 2)) == 0
+  if (all(still) && !inherits(fit$target, "pdmp_regression") && any(shares == 0)) {
+    "No variable entered or left the model, so the chains may be stuck. Raise `iter` or `rate`."
+  }
+}
+
+print_selection <- function(fit) {
+  cat("\nMean number of variables in the model: ",
+    signif(sum(chain_inclusion(fit)[atom_variables(fit$target), ]) / ncol(fit$draws), 3), "\n",
+    sep = ""
+  )
+  if (stores_variables(fit, fit$target$names[atom_variables(fit$target)])) {
+    models <- top_models(fit, 3)
+    long <- nchar(models$model) > 70
+    models$model[long] <- paste0(substr(models$model[long], 1, 67), "...")
+    cat("Most probable models:\n", sprintf("  %.3f  %s\n", models$prob, models$model), sep = "")
+  }
+}
+
+plot_inclusion <- function(fit, variables, most) {
+  table <- inclusion_table(check_selection(fit))
+  shown <- if (is.null(variables)) {
+    atoms <- atom_variables(fit$target)
+    utils::head(atoms[order(-table$inclusion[atoms])], most)
+  } else {
+    select_variables(variables, table$variable, "variables")
+  }
+  table <- table[shown, ]
+  rows <- plot_rows(table$variable, c(0, 1), "Inclusion probability, with two standard errors")
+  graphics::segments(0, rows, table$inclusion, rows, col = "grey80")
+  graphics::segments(
+    pmax(table$inclusion - 2 * table$mcse, 0), rows, pmin(table$inclusion + 2 * table$mcse, 1),
+    rows,
+    col = plot_colors(1), lwd = 4
+  )
+  graphics::points(table$inclusion, rows, pch = 21, bg = "white")
+}

@@ -1,0 +1,136 @@
+# Starting points and a first metric inside a region.
+
+# The distances of the columns of x from the slanted walls.
+slanted_slack <- function(region, x) {
+  (region$limits %||% 0) - crossprod(region$normals %||% matrix(0, NROW(x), 0), x)
+}
+
+is_inside <- function(region, x) {
+  is.null(region) || all(x >= region$lower, x <= region$upper, slanted_slack(region, x) >= 0)
+}
+
+# A coordinate on or beyond a wall comes back by a random part of the `reach`, or of the box.
+move_inside <- function(region, x, reach = 2) {
+  if (is.null(region)) {
+    return(x)
+  }
+  wall <- clamp(x, region$lower, region$upper)
+  depth <- pmin.int(pmax.int(reach, 1e-8 * abs(wall)), region$upper - region$lower) *
+    stats::runif(length(x), 0.1, 0.9)
+  x <- wall + depth * ((x <= region$lower) - (x >= region$upper))
+  for (halving in 1:100) {
+    if (all(slanted_slack(region, x) > 0)) {
+      return(x)
+    }
+    x <- (x + region$interior) / 2
+  }
+  region$interior
+}
+
+# Gauss-Newton steps on the squares by which a point falls short of a margin inside every wall, for
+# ever smaller margins.
+find_interior <- function(region) {
+  dim <- length(region$lower)
+  limits <- c(region$limits, region$upper, -region$lower)
+  normals <- cbind(region$normals, diag(dim), -diag(dim))[, is.finite(limits), drop = FALSE]
+  sizes <- sqrt(colSums(normals^2))
+  normals <- t(normals) / sizes
+  limits <- limits[is.finite(limits)] / sizes
+  x <- numeric(dim)
+  for (margin in max(1e-8 * abs(limits), 1) * 10^-(0:12)) {
+    shortfall <- function(x) pmax.int(drop(normals %*% x) - limits + margin, 0)
+    for (step in 1:50) {
+      short <- shortfall(x)
+      if (all(short < 0.9 * margin)) {
+        return(x)
+      }
+      active <- normals[short > 0, , drop = FALSE]
+      move <- solve(crossprod(active) + diag(1e-10, dim), crossprod(active, short[short > 0]))
+      tries <- x - outer(drop(move), 2^-(0:20))
+      losses <- apply(tries, 2, function(point) sum(shortfall(point)^2))
+      if (min(losses) > 0.999 * sum(short^2)) break
+      x <- tries[, which.min(losses)]
+    }
+  }
+  abort("No point lies strictly inside all the walls. Check `constraints` and `limits`.")
+}
+
+# The log barrier, with its first two derivatives. The mode of a target may lie on a wall, or be
+# infinite there. With the barrier it lies among the mass, and the Hessian feels the walls.
+barrier_potential <- function(region, points) {
+  points <- matrix(points, length(region$lower))
+  slack <- rbind(points - region$lower, region$upper - points, slanted_slack(region, points))
+  slack[slack == Inf] <- 1
+  -colSums(log(slack * (slack > 0)))
+}
+
+# `softness` is added to the distances from the box's walls, and `slanted_softness` to the others.
+barrier_gradient <- function(region, points, softness = 0, slanted_softness = 0) {
+  force <- 1 / (region$upper - points + softness) - 1 / (points - region$lower + softness)
+  if (is.null(region$limits)) {
+    return(force)
+  }
+  slack <- slanted_slack(region, matrix(points, length(region$lower)))
+  force + as.vector(region$normals %*% (1 / (slack + slanted_softness)))
+}
+
+barrier_curvature <- function(region, x) {
+  box <- diag(1 / (region$upper - x)^2 + 1 / (x - region$lower)^2, length(x))
+  if (is.null(region$limits)) {
+    return(box)
+  }
+  box + crossprod(t(region$normals) / drop(slanted_slack(region, x)))
+}
+
+#' @export
+own_starts.pdmp_constrained <- function(target, engine, chains) { # nolint
+  if (!inherits(target, "pdmp_regression")) {
+    return(NextMethod())
+  }
+  starts <- matrix(null_model(target), target$dim, chains)
+  starts[] <- apply(starts, 2, move_inside, region = target$region, null_model_scales(target))
+  starts[atom_variables(target), ] <- 0
+  starts
+}
+
+#' @export
+approximate_target.pdmp_constrained <- function(target, engine, starts, dense) { # nolint
+  regression <- inherits(target, "pdmp_regression")
+  if (regression && has_atoms(target)) {
+    return(sparse_starts(target, engine, ncol(starts)))
+  }
+  if (regression) starts <- own_starts(target, engine, ncol(starts))
+  starts[] <- apply(starts, 2, move_inside, region = target$region, reach = 1e-3)
+  engine$barrier <- target$region
+  if (!regression || !dense && target$dim > 1000) {
+    return(approximate_target.default(target, engine, starts, dense))
+  }
+  mode <- newton(engine, starts[, 1], function(x) curvature_at(engine, x), 0.01, most_steps = 500)
+  list(centers = matrix(mode$x, target$dim, ncol(starts)), factor = precision_factor(mode$hessian))
+}
+
+# Chains start in different small models, since all columns at once may be more than the rows bear.
+sparse_starts <- function(target, engine, chains) {
+  region <- target$region
+  scales <- pmin.int(null_model_scales(target), (region$upper - region$lower) / 3)
+  starts <- own_starts(target, engine, chains)
+  atoms <- atom_variables(target)
+  for (chain in seq_len(chains)) {
+    chosen <- atoms[sample.int(length(atoms), min(length(atoms), 5))]
+    moved <- move_inside(region, scales * stats::rnorm(target$dim), scales)
+    starts[chosen, chain] <- moved[chosen]
+  }
+  list(centers = starts, factor = scales, dispersed = TRUE)
+}
+
+# The conditional standard deviations of a regression with no effects in it.
+null_model_scales <- function(target) {
+  weights <- target$weights %||% rep(1, length(target$response))
+  events <- sum(weights * target$response) + 0.5
+  information <- switch(target$link,
+    identity = sum(weights) * exp(-2 * null_model(target)[target$dim]),
+    log = events,
+    events * (1 - events / (sum(weights) + 1)) * if (target$link == "probit") 1.6^2 else 1
+  )
+  1 / sqrt(c(information + target$prior$precision, if (target$link == "identity") 2 * sum(weights)))
+}

@@ -1,0 +1,154 @@
+// D where walls and atoms lie on the metric's axes, so that each coordinate meets its own alone.
+#include "moves/moves.h"
+#include "targets/region.h"
+
+typedef struct {
+  double lower, upper;
+  double x, speed;
+  double hits;
+} Flight;
+
+static double between(double lower, double x, double upper) {
+  return x < lower ? lower : x > upper ? upper : x;
+}
+
+// Folds the straight path into the box, so any number of hits costs the same.
+static void fly_between_walls(Flight *flight, double time) {
+  const double end = flight->x + flight->speed * time;
+  if (end >= flight->lower && end <= flight->upper) {
+    flight->x = end;
+    return;
+  }
+  const bool rising = flight->speed > 0;
+  const double width = flight->upper - flight->lower;
+  const double beyond = rising ? end - flight->upper : flight->lower - end;
+  const double rest = fmod(beyond, 2 * width);
+  const bool returning = rest <= width;
+  const double depth = returning ? rest : 2 * width - rest;
+  flight->x =
+      between(flight->lower, rising ? flight->upper - depth : flight->lower + depth, flight->upper);
+  flight->speed = returning ? -flight->speed : flight->speed;
+  flight->hits = 1 + floor(beyond / width);
+}
+
+// A coordinate at 0 is frozen, and thaws at `rate` times its speed in its old direction. An atom on
+// a wall is passed twice, once each way. Waits have no memory, so one Exp(1) `budget` serves all
+// coordinates in turn and no clock is kept between drifts.
+static void fly_past_atom(Flight *flight, double rate, double time, double *budget,
+                          Particle *particle) {
+  const double thaw_rate = rate * fabs(flight->speed);
+  for (size_t events = 0; events < MOST_WALL_EVENTS; events++) {
+    const bool rising = flight->speed > 0;
+    const double wall = rising ? flight->upper : flight->lower;
+    if (flight->x == 0) {
+      if (*budget >= thaw_rate * time) {
+        *budget -= thaw_rate * time;
+        return;
+      }
+      time -= *budget / thaw_rate;
+      *budget = stream_exponential(&particle->stream);
+    }
+    const bool to_atom = rising ? flight->x < 0 : flight->x > 0;
+    const double stop = to_atom ? 0 : wall;
+    const double needed = (stop - flight->x) / flight->speed;
+    if (needed > time) {
+      flight->x = between(flight->lower, flight->x + flight->speed * time, flight->upper);
+      return;
+    }
+    time -= needed;
+    flight->x = stop;
+    if (!to_atom) {
+      flight->speed = -flight->speed;
+      flight->hits++;
+    }
+  }
+  particle->fault = FAULT_WALLS;
+}
+
+static double axis_scale(const LinearMap *metric, size_t i) {
+  if (metric->dense.values) {
+    return metric->dense.values[i * padded(metric->rows) + i];
+  }
+  return metric->diagonal ? metric->diagonal[i] : 1;
+}
+
+static bool is_free(const Region *region, size_t i) {
+  return !has_atom(region, i) && region->lower[i] == -INFINITY && region->upper[i] == INFINITY;
+}
+
+static double move_coordinate(Particle *particle, size_t i, double time, double *budget) {
+  const Region *const region = particle->dynamics->target->region;
+  const double speed = axis_scale(&particle->dynamics->metric, i) * particle->velocity[i];
+  Flight flight = {region->lower[i], region->upper[i], particle->position[i], speed, 0};
+  if (has_atom(region, i)) {
+    fly_past_atom(&flight, region->rate[i], time, budget, particle);
+  } else {
+    fly_between_walls(&flight, time);
+  }
+  if (flight.hits > 0) {
+    particle->velocity[i] *= flight.speed == speed ? 1 : -1;
+    particle->counts.wall_hits += flight.hits;
+    particle->direction_is_current = false;
+  }
+  return flight.x;
+}
+
+// Under a dense metric the free coordinates follow whatever way the others really went.
+static void drift_under_dense_metric(Particle *particle, double time, double *budget) {
+  const LinearMap *const metric = &particle->dynamics->metric;
+  const Region *const region = particle->dynamics->target->region;
+  double *const x = particle->position;
+  double *const travel = particle->work;
+  for (size_t i = 0; i < particle->dim; i++) {
+    if (is_free(region, i)) {
+      travel[i] = particle->velocity[i] * time;
+    } else {
+      const double end = move_coordinate(particle, i, time, budget);
+      travel[i] = (end - x[i]) / axis_scale(metric, i);
+      x[i] = end;
+    }
+  }
+  map_times(particle->kernels, metric, travel, particle->direction);
+  particle->direction_is_current = false;
+  for (size_t i = 0; i < particle->dim; i++) {
+    x[i] += is_free(region, i) ? particle->direction[i] : 0;
+  }
+}
+
+void drift_along_axes(Particle *particle, double time) {
+  const LinearMap *const metric = &particle->dynamics->metric;
+  const double *const rate = particle->dynamics->target->region->rate;
+  double *const x = particle->position;
+  double budget = rate ? stream_exponential(&particle->stream) : 0;
+  particle->gradient_is_current = false;
+  if (metric->dense.values) {
+    drift_under_dense_metric(particle, time, &budget);
+    return;
+  }
+  for (size_t i = 0; i < particle->dim; i++) {
+    // Among thousands of atoms, nearly all just stay frozen. Zig-Zag has speed 1.
+    const double cost = rate && x[i] == 0 ? rate[i] * time * axis_scale(metric, i) : INFINITY;
+    if (cost <= budget) {
+      budget -= cost;
+    } else {
+      x[i] = move_coordinate(particle, i, time, &budget);
+    }
+  }
+}
+
+// B sees a frozen coordinate at rest, so it neither flips nor enters the filter.
+void bounce_unfrozen(Particle *particle, double time) {
+  const Region *const region = particle->dynamics->target->region;
+  double *const v = particle->velocity;
+  double *const held = particle->work;
+  size_t frozen = 0;
+  for (size_t i = 0; i < particle->dim; i++) {
+    const bool is_frozen = particle->position[i] == 0 && has_atom(region, i);
+    held[i] = is_frozen ? v[i] : 0;
+    v[i] -= held[i];
+    frozen += is_frozen;
+  }
+  particle->counts.frozen += (double)frozen;
+  particle->dynamics->moving_bounce(particle, time);
+  vector_add_scaled(particle->kernels, particle->dim, 1, held, v);
+}
