@@ -11,10 +11,11 @@
 #' @export
 pdmp_backends <- function() .Call(C_backends)
 
+chosen_backend <- function() getOption("pdmpsplit.backend") %||% pdmp_backends()[1]
+
 # With a `split` from split_forces(), the target is set up for subsampling.
 open_engine <- function(target, split = NULL) {
-  backend <- getOption("pdmpsplit.backend") %||% pdmp_backends()[1]
-  handle <- .Call(C_open_target, c(list(split = split), target), backend)
+  handle <- .Call(C_open_target, c(list(split = split), target), chosen_backend())
   list(target = target, dim = target$dim, split = split, handle = handle)
 }
 

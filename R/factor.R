@@ -1,9 +1,13 @@
 # A factor L is a square root of a covariance L L': a matrix, or a vector for a diagonal one.
 
-factor_times <- function(factor, z) if (is.matrix(factor)) factor %*% z else factor * z
+product <- function(left, right) .Call(C_product, left, right, chosen_backend())
+
+self_product <- function(matrix) product(matrix, t(matrix))
+
+factor_times <- function(factor, z) if (is.matrix(factor)) product(factor, z) else factor * z
 
 factor_transposed_times <- function(factor, z) {
-  if (is.matrix(factor)) crossprod(factor, z) else factor * z
+  if (is.matrix(factor)) product(t(factor), z) else factor * z
 }
 
 factor_product <- function(left, right) {
@@ -17,7 +21,13 @@ factor_product <- function(left, right) {
 # Rows are brought to one scale first, so that units cannot make the matrix look singular.
 factor_solve <- function(factor, x) {
   scales <- factor_scales(factor)
-  if (is.matrix(factor)) solve(factor / scales, x / scales, tol = 0) else x / factor
+  if (!is.matrix(factor)) {
+    x / factor
+  } else if (NCOL(x) > nrow(factor)) {
+    product(solve(factor / scales, tol = 0), x / scales)
+  } else {
+    solve(factor / scales, x / scales, tol = 0)
+  }
 }
 
 factor_scales <- function(factor) if (is.matrix(factor)) sqrt(rowSums(factor^2)) else factor
@@ -32,7 +42,7 @@ try_cholesky <- function(matrix) tryCatch(chol(matrix), error = function(error) 
 symmetric_power <- function(matrix, power, floor = 1e-14) {
   parts <- eigen(matrix, symmetric = TRUE)
   values <- pmax.int(abs(parts$values), floor * max(abs(parts$values)))
-  tcrossprod(parts$vectors * rep(values^(power / 2), each = nrow(matrix)))
+  self_product(parts$vectors * rep(values^(power / 2), each = nrow(matrix)))
 }
 
 # Zig-Zag moves along the columns of the factor. The symmetric root keeps them closest to the

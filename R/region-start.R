@@ -102,7 +102,8 @@ approximate_target.pdmp_constrained <- function(target, engine, starts, dense) {
   if (regression) starts <- own_starts(target, engine, ncol(starts))
   starts[] <- apply(starts, 2, move_inside, region = target$region, reach = 1e-3)
   engine$barrier <- target$region
-  if (!regression || !dense && target$dim > 1000) {
+  knows_hessian <- regression || target$kind == "gaussian"
+  if (!knows_hessian || !dense && target$dim > most_axes) {
     return(approximate_target.default(target, engine, starts, dense))
   }
   mode <- newton(engine, starts[, 1], function(x) curvature_at(engine, x), 0.01, most_steps = 500)

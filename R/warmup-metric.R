@@ -20,6 +20,9 @@ window_columns <- function(values) t(matrix(values, ncol = dim(values)[3]))
 # Each chain is centred on its own, so that the distance between modes does not count as spread.
 centered_columns <- function(values, usable) {
   rows <- nrow(values)
+  if (all(usable)) {
+    return(window_columns(values - rep(colMeans(values), each = rows)))
+  }
   values[!usable] <- 0
   counts <- pmax.int(colSums(matrix(usable, rows)), 1)
   window_columns((values - rep(colSums(values) / counts, each = rows)) * usable)
@@ -62,7 +65,7 @@ learn_factor <- function(factor, store, dense) {
 # The root of S, shrunk towards the identity by the share of the signal that the two halves of the
 # window agree on. NULL if they agree on none.
 learn_correlations <- function(sites, forces, early) {
-  scatter <- function(columns, half) tcrossprod(columns[, half, drop = FALSE])
+  scatter <- function(columns, half) self_product(columns[, half, drop = FALSE])
   site_halves <- list(scatter(sites, early), scatter(sites, !early))
   force_halves <- list(scatter(forces, early), scatter(forces, !early))
   site_scatter <- site_halves[[1]] + site_halves[[2]]
@@ -79,6 +82,7 @@ learn_correlations <- function(sites, forces, early) {
   # The ridge leaves the metric as it is in directions that the window has not explored.
   ridge <- diag(size^2 * 0.01, length(size))
   root <- chol(force_scatter + ridge)
-  middle <- symmetric_power(root %*% tcrossprod(site_scatter + ridge, root), 0.5)
-  symmetric_power(backsolve(root, t(backsolve(root, middle))), signal / 2)
+  middle <- symmetric_power(product(root, product(site_scatter + ridge, t(root))), 0.5)
+  inverse <- backsolve(root, diag(length(size)))
+  symmetric_power(product(inverse, product(middle, t(inverse))), signal / 2)
 }

@@ -20,6 +20,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(curvature, 2),
     ENTRY(advance, 6),
     ENTRY(mixing, 1),
+    ENTRY(product, 3),
     ENTRY(measure_line, 2),
     ENTRY(f2, 3),
     ENTRY(mean_absolute_f2, 1),

@@ -31,6 +31,14 @@ double *take_vector(SEXP owner, const double *values, size_t length) {
   return copy;
 }
 
+Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns) {
+  double *const copy = take_vector(owner, NULL, padded(rows) * columns);
+  for (size_t j = 0; j < columns; j++) {
+    memcpy(copy + j * padded(rows), values + j * rows, rows * sizeof(double));
+  }
+  return (Matrix){rows, columns, copy};
+}
+
 LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns) {
   LinearMap map = {.rows = rows, .columns = columns};
   if (rows == columns && !Rf_isMatrix(value)) {
@@ -38,14 +46,13 @@ LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t
     return map;
   }
   const double *const values = as_doubles(value, name, rows * columns);
-  double *const dense = take_vector(owner, NULL, padded(rows) * columns);
   double *const transposed = take_vector(owner, NULL, padded(columns) * rows);
   for (size_t j = 0; j < columns; j++) {
     for (size_t i = 0; i < rows; i++) {
-      dense[j * padded(rows) + i] = transposed[i * padded(columns) + j] = values[j * rows + i];
+      transposed[i * padded(columns) + j] = values[j * rows + i];
     }
   }
-  map.dense = (Matrix){rows, columns, dense};
+  map.dense = take_matrix(owner, values, rows, columns);
   map.transposed = (Matrix){columns, rows, transposed};
   return map;
 }

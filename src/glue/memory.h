@@ -16,6 +16,9 @@ void *take_memory(SEXP owner, size_t count, size_t size);
 // A padded copy of `values`, or zeros if that is NULL.
 double *take_vector(SEXP owner, const double *values, size_t length);
 
+// A padded copy of a column-major matrix.
+Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns);
+
 // From a rows x columns matrix or, for a square map, a vector of its diagonal.
 LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns);
 

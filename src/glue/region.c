@@ -21,12 +21,8 @@ const Region *read_region(SEXP handle, SEXP list, size_t dim) {
   const size_t slanted = (size_t)Rf_xlength(field(list, "limits"));
   if (slanted > 0) {
     region->limits = doubles_field(list, "limits", slanted);
-    const double *const given = doubles_field(list, "normals", dim * slanted);
-    double *const normals = take_vector(handle, NULL, padded(dim) * slanted);
-    for (size_t k = 0; k < slanted; k++) {
-      memcpy(normals + k * padded(dim), given + k * dim, dim * sizeof(double));
-    }
-    region->normals = (Matrix){dim, slanted, normals};
+    region->normals =
+        take_matrix(handle, doubles_field(list, "normals", dim * slanted), dim, slanted);
   }
   return region;
 }

@@ -55,6 +55,7 @@ typedef struct {
   void (*add_scaled)(size_t n, double factor, const double *x, double *y);
   void (*multiply)(size_t n, const double *a, const double *b, double *out);
   double (*dot)(size_t n, const double *a, const double *b);
+  // x need be neither aligned nor padded.
   void (*matrix_times)(const Matrix *matrix, const double *x, double *out);
   // Welford's update, where share is 1 / (number of values so far).
   void (*update_moments)(size_t n, double share, const double *x, double *mean, double *squares);

@@ -16,4 +16,21 @@ static double potential(const Target *target, const double *x, void *scratch) {
   return 0.5 * vector_dot(target->kernels, target->dim, centered, slope);
 }
 
-const TargetTable gaussian_table = {.potential = potential, .gradient = gradient};
+static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+  (void)x;
+  (void)scratch;
+  const LinearMap *const precision = &((const GaussianModel *)target->model)->precision;
+  const size_t dim = target->dim;
+  for (size_t j = 0; j < dim; j++) {
+    if (precision->diagonal) {
+      out[j * dim + j] += precision->diagonal[j];
+      continue;
+    }
+    for (size_t i = 0; i <= j; i++) {
+      out[j * dim + i] += precision->dense.values[j * padded(dim) + i];
+    }
+  }
+}
+
+const TargetTable gaussian_table = {
+    .potential = potential, .gradient = gradient, .curvature = curvature};
