@@ -142,7 +142,7 @@ gaussian_radius_problem <- function(target) {
       "mean of its statistic, and draws from the target to start from."
     )
   }
-  engine <- open_engine(target)
+  engine <- open_plain_engine(target)
   precision <- target$precision
   factor <- if (is.matrix(precision)) t(chol(chol2inv(chol(precision)))) else 1 / sqrt(precision)
   list(

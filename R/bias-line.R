@@ -14,6 +14,7 @@ open_line <- function(target) {
 
 # The theory speaks of the user's variables, and a regression is sampled in other coordinates.
 open_plain_engine <- function(target) {
+  if (!is.null(target$region)) abort("The theory of the bias does not cover walls or atoms.")
   engine <- open_engine(target)
   if (target$kind %in% c("function", "gaussian", "quartic", "cauchy")) {
     return(engine)

@@ -5,6 +5,7 @@ library(testthat)
 library(pdmpsplit)
 invisible(source_test_helpers("tests/testthat", env = globalenv()))
 source("tools/setup.R")
+source("inst/bench/measure.R")
 
 lints <- c(lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE))
 for (lint in lints) print(lint)

@@ -3,14 +3,8 @@
 # It needs rstanarm, mlbench and kernlab for their data, and an otherwise idle machine.
 
 library(pdmpsplit)
+source("inst/bench/measure.R")
 source("inst/bench/regression-cases.R")
-
-seconds <- function(code) {
-  gc()
-  began <- Sys.time()
-  code
-  as.double(Sys.time() - began, units = "secs")
-}
 
 # Takes turns between the two, so that a change in the machine's pace hits both.
 ratio <- function(slow, fast, times = 5) stats::median(replicate(times, slow() / fast()))

@@ -2,21 +2,15 @@
 #   Rscript inst/bench/regression.R [case ...]
 # It needs rstanarm, MCMCpack, mlbench and kernlab, and an otherwise idle machine.
 
+source("inst/bench/measure.R")
 source("inst/bench/regression-cases.R")
 source("inst/bench/regression-peers.R")
 
-least_ess <- function(draws) {
-  ess <- function(values) c(posterior::ess_bulk(values), posterior::ess_tail(values))
-  min(suppressWarnings(apply(draws, 3, ess)))
-}
-
 # NA if the contender fails.
 ess_per_second <- function(contender, case, seed) {
-  gc()
-  began <- Sys.time()
-  draws <- tryCatch(suppressWarnings(contender(case, seed)), error = function(error) NULL)
-  seconds <- as.double(Sys.time() - began, units = "secs")
-  if (is.null(draws)) NA else least_ess(draws()) / seconds
+  draws <- NULL
+  time <- seconds(try(draws <- suppressWarnings(contender(case, seed)), silent = TRUE))
+  if (is.null(draws)) NA else least_ess(draws()) / time
 }
 
 measure <- function(case, contenders) {
@@ -38,5 +32,4 @@ for (package in c("pdmpsplit", "rstanarm", "MCMCpack", "posterior")) loadNamespa
 
 chosen <- commandArgs(trailingOnly = TRUE)
 if (length(chosen) == 0) chosen <- names(regression_cases)
-options(width = 120, scipen = 9)
 print(signif(t(sapply(regression_cases[chosen], measure, contenders)), 3))

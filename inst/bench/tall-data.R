@@ -4,7 +4,7 @@
 # With no argument it runs them all. They need nycflights13, rstanarm and about 4 GB of memory.
 
 library(pdmpsplit)
-options(width = 120)
+source("inst/bench/measure.R")
 parts <- commandArgs(trailingOnly = TRUE)
 wanted <- function(part) length(parts) == 0 || part %in% parts
 
@@ -20,13 +20,6 @@ simulate_rows <- function(rows, family) {
 
 families <- list(logistic = binomial(), poisson = poisson())
 samplers <- list(zigzag = zigzag(subsample = TRUE), bps = bps(subsample = TRUE))
-
-least_ess <- function(fit) min(summary(fit)[c("ess_bulk", "ess_tail")])
-
-seconds <- function(code) {
-  gc()
-  system.time(code, gcFirst = FALSE)[["elapsed"]]
-}
 
 # Worst over the coefficients, in posterior sds for means and as a ratio for sds.
 accuracy <- function(target) {
@@ -69,7 +62,7 @@ if (wanted("scaling")) {
       unlist(lapply(samplers, function(sampler) {
         fit <- pdmp_sample(target, sampler, iter = 1e5, thin = 2, seed = 1)
         stats <- sampler_stats(fit)
-        c(time = 1e6 * sum(stats$time_sampling) / least_ess(fit), rows = mean(stats$n_term) / 1e5)
+        c(time = 1e6 * sum(stats$time_sampling) / least_ess(as.array(fit)), rows = mean(stats$n_term) / 1e5)
       }))
     }, numeric(4))
     cat(name, "\n")
@@ -120,8 +113,8 @@ if (wanted("peers")) {
     theirs <- rstanarm_ess_per_second(data, family)
     c(
       seconds = ours, over_glm_time = ours / stats::median(times[2, ]),
-      ess_per_second = least_ess(fit) / ours, rstanarm_ess_per_second = theirs,
-      over_rstanarm = least_ess(fit) / ours / theirs, peak_over_design = memory / (8 * 1e7)
+      ess_per_second = least_ess(as.array(fit)) / ours, rstanarm_ess_per_second = theirs,
+      over_rstanarm = least_ess(as.array(fit)) / ours / theirs, peak_over_design = memory / (8 * 1e7)
     )
   }, numeric(6))))
 }

@@ -1,10 +1,10 @@
 # Measures the theory of the bias: the speed of a one-dimensional step against plain R, the orders
 # of the weak error and of the rejection rate, and the paper's normal-target experiment in full.
 #
-# Usage: Rscript theory.R [cores]
+# From the project's root: Rscript inst/bench/theory.R [cores]
 library(pdmpsplit)
 cores <- as.integer(c(commandArgs(trailingOnly = TRUE), 1)[1])
-seconds <- function(code) system.time(code)[["elapsed"]]
+source("inst/bench/measure.R")
 
 # RDBDR as one would first write it. Returns the average of x^2.
 plain_loop <- function(steps, h, rate, gradient) {

@@ -27,7 +27,8 @@ rejection_draws <- function(mean, cov, inside, count = 4e5) {
 }
 
 expect_like_draws <- function(fit, reference, label) {
-  features <- function(x) cbind(x, x^2, x[, 1] * x[, 2], x[, 1] < stats::quantile(reference[, 1], 0.05))
+  tail <- stats::quantile(reference[, 1], 0.05)
+  features <- function(x) cbind(x, x^2, x[, 1] * x[, 2], x[, 1] < tail)
   ours <- features(as.matrix(fit))
   theirs <- features(reference)
   for (k in seq_len(ncol(ours))) {

@@ -112,7 +112,7 @@ test_that("binomial and Poisson selection match quadrature, with and without wal
   axis <- seq(-3.95, 3.95, 0.1)
   grid <- as.matrix(expand.grid(seq(-2.5, 2.5, 0.1), c(0, axis), c(0, axis)))
   eta <- tcrossprod(cbind(1, x), grid)
-  mass <- function(beta, inclusion) ifelse(beta == 0, 1 - inclusion, inclusion * stats::dnorm(beta) / 10)
+  mass <- function(beta, w) ifelse(beta == 0, 1 - w, w * stats::dnorm(beta) / 10)
   prior <- stats::dnorm(grid[, 1]) * mass(grid[, 2], 0.4) * mass(grid[, 3], 0.6)
   for (family in all_families[1:3]) {
     y <- simulate_response(family, 0.5 * x[, 1])

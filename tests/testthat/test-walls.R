@@ -101,7 +101,8 @@ test_that("the unadjusted error falls with the step", {
   for (process in list(zigzag, bps)) {
     error <- vapply(c(1, 0.5, 0.25), function(step) {
       sampler <- process(step, adjust = FALSE, jitter = 0.3, refresh_rate = 0)
-      posterior_moments(pdmp_sample(target, sampler, iter = 5e5, keep = FALSE, seed = 1))$mean - truth
+      fit <- pdmp_sample(target, sampler, iter = 5e5, keep = FALSE, seed = 1)
+      posterior_moments(fit)$mean - truth
     }, 0)
     expect_true(all(abs(error[-1]) < abs(error[-3]) / 2))
   }
@@ -136,6 +137,8 @@ test_that("bad walls are named", {
     pdmp_sample(target_bounded(target, 0), init = c(1, -1)), "outside the target's walls"
   )
   expect_refusal(pdmp_sample(target_bounded(target, 0), hmc_laplace(0.1, 1, 1)), "knows no walls")
+  expect_refusal(bias_tv(target_bounded(target_gaussian(), 0), 0.5), "does not cover walls")
+  expect_refusal(compare_schemes(target_sticky(target, 1), 0.5), "does not cover walls")
   expect_refusal(target_bounded(target_particles(3), 0), "no fixed origin")
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, lower = c(0, 0)), "named after coefficients")
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, lower = c(weight = 0)), "`weight`")
