@@ -62,7 +62,10 @@ if (wanted("scaling")) {
       unlist(lapply(samplers, function(sampler) {
         fit <- pdmp_sample(target, sampler, iter = 1e5, thin = 2, seed = 1)
         stats <- sampler_stats(fit)
-        c(time = 1e6 * sum(stats$time_sampling) / least_ess(as.array(fit)), rows = mean(stats$n_term) / 1e5)
+        c(
+          time = 1e6 * sum(stats$time_sampling) / least_ess(as.array(fit)),
+          rows = mean(stats$n_term) / 1e5
+        )
       }))
     }, numeric(4))
     cat(name, "\n")
@@ -114,7 +117,8 @@ if (wanted("peers")) {
     c(
       seconds = ours, over_glm_time = ours / stats::median(times[2, ]),
       ess_per_second = least_ess(as.array(fit)) / ours, rstanarm_ess_per_second = theirs,
-      over_rstanarm = least_ess(as.array(fit)) / ours / theirs, peak_over_design = memory / (8 * 1e7)
+      over_rstanarm = least_ess(as.array(fit)) / ours / theirs,
+      peak_over_design = memory / (8 * 1e7)
     )
   }, numeric(6))))
 }
