@@ -33,10 +33,21 @@ measure_mixing <- function(fit) {
   }
   # Chains in mirror images of each other agree on the target's own statistic.
   if (identical(fit$keep$names, fit$target$statistic)) rhat <- NULL
+  # Chains on different grids have different quantiles, so only their means can be compared.
+  if (!is.null(rhat) && on_separate_grids(fit)) {
+    chains <- lapply(seq_len(ncol(fit$draws)), function(chain) {
+      .Call(C_mixing, fit$draws[, chain, , drop = FALSE])[2, ]
+    })
+    return(list(rhat = rhat, ess = stats::setNames(Reduce(`+`, chains), fit$keep$names)))
+  }
   stored <- .Call(C_mixing, fit$draws)
   row <- function(k) stats::setNames(stored[k, ], fit$keep$names)
   stored_rhat <- row(1)
   list(rhat = c(rhat, stored_rhat[which(stored_rhat > chance_rhat(fit$draws))]), ess = row(2))
+}
+
+on_separate_grids <- function(fit) {
+  ncol(fit$draws) > 1 && stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
 }
 
 # What few but independent draws reach by chance, in one run of a thousand.

@@ -150,7 +150,8 @@ plot_path <- function(draws, rows, chain, steps) {
   )
   graphics::lines(path, type = "o", pch = 16, cex = 0.6, col = plot_colors(1))
   graphics::points(path[1, , drop = FALSE], pch = 17, cex = 1.4, col = plot_colors(2)[2])
-  graphics::legend("topright", c("Start", "Path", "All draws"),
+  rising <- sum(diff(cloud[, 1]) * diff(cloud[, 2])) > 0
+  graphics::legend(if (rising) "topleft" else "topright", c("Start", "Path", "All draws"),
     pch = c(17, 16, 16), lty = c(0, 1, 0), col = c(plot_colors(2)[2:1], "grey80"), bty = "n"
   )
 }

@@ -83,3 +83,10 @@ test_that("a run that cannot be checked says so", {
 test_that("few but independent draws raise no alarm", {
   for (seed in 1:5) expect_silent(pdmp_sample(target_gaussian(1:20), thin = 50, seed = seed))
 })
+
+test_that("chains on different grids are not taken for chains in different modes", {
+  for (seed in 1:10) {
+    expect_silent(pdmp_sample(target_quartic(), zigzag(0.5, adjust = FALSE), seed = seed))
+  }
+  expect_caution(pdmp_sample(target_gaussian(), zigzag(0.001, adjust = FALSE), seed = 1), "Raise `")
+})
