@@ -141,8 +141,12 @@ stall_problem <- function(fit, ess) {
 }
 
 nonfinite_problem <- function(fit) {
-  share <- sum(fit$state$counts["nonfinite", ]) / sum(fit$state$counts["steps", ])
-  if (share > 0.01) {
+  total <- rowSums(fit$state$counts)
+  share <- total[["nonfinite"]] / total[["steps"]]
+  # The filter rejects a step that meets too many walls in the same way.
+  if (share > 0.01 && total[["wall_hits"]] >= 1e5 * total[["nonfinite"]]) {
+    "Steps were rejected for meeting walls over 100,000 times. Leave `step_size` to be tuned."
+  } else if (share > 0.01) {
     paste0(
       "The log density or its gradient was not finite at ", signif(100 * share, 2),
       "% of the proposals, which were rejected. That is right only if the density is 0 there. ",
@@ -161,15 +165,20 @@ trap_problem <- function(engine, sampler, tuning, positions) {
   if (inherits(sampler, "pdmp_bps")) {
     return(paste0("Without refreshment the Bouncy Particle can miss much of a target.", advice))
   }
-  if (engine$target$kind != "function" || has_atoms(engine$target) ||
-    sampler$rates == "smooth" || sampler$excess_rate > 0) {
+  target <- engine$target
+  may_be_flat <- (target$kind == "function" || has_walls(target)) && !runs_without_density(engine)
+  if (!may_be_flat || !has_canonical_rates(sampler)) {
     return(NULL)
   }
   nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)
-  flat <- rowSums(probe_gradient(engine, nearby, tuning$difference_scale) != 0, na.rm = TRUE) == 0
+  slopes <- rowMeans(abs(probe_gradient(engine, nearby, tuning$difference_scale)), na.rm = TRUE)
+  # Between walls, slope times width is about the chance of a bounce in one crossing.
+  width <- if (has_walls(target)) target$region$upper - target$region$lower else Inf
+  flat <- (slopes == 0 | slopes * width < 0.02) %in% TRUE
+  flat[atom_variables(target)] <- FALSE
   if (sum(flat) > 1) {
     paste0(
-      "The density is flat along ", quote_names(engine$target$names[flat]), ", so Zig-Zag moves ",
+      "The density is flat along ", quote_names(target$names[flat]), ", so Zig-Zag may move ",
       "them together along one line.", advice
     )
   }

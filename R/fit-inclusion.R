@@ -84,7 +84,7 @@ inclusion_table <- function(fit) {
   chains <- ncol(shares)
   mcse <- if (chains > 1) sqrt(rowSums((shares - inclusion)^2) / (chains - 1) / chains) else NA
   mcse <- rep_len(as.double(mcse), length(inclusion))
-  mcse[inclusion %in% 0:1] <- 0
+  mcse[inclusion %in% 0:1] <- ifelse(seldom_switched(fit), NA, 0)[inclusion %in% 0:1]
   if (stores_variables(fit, NULL) && nrow(fit$draws) >= 20) {
     stored <- match(fit$target$names, fit$keep$names)
     for (k in which(!is.na(stored) & inclusion > 0 & inclusion < 1)) {
@@ -113,10 +113,31 @@ selection_problem <- function(fit) {
       " of another. Raise `iter`, with `thin` to save memory."
     ))
   }
-  still <- do.call(pmax.int, asplit(shares * (1 - shares), 2)) == 0
-  if (all(still) && !inherits(fit$target, "pdmp_regression") && any(shares == 0)) {
-    "No variable entered or left the model, so the chains may be stuck. Raise `iter` or `rate`."
+  unsure <- seldom_switched(fit)
+  if (any(unsure)) {
+    paste0(
+      "The chains have had few chances to move ", quote_names(fit$target$names[unsure]),
+      " in or out of the model, so their inclusion is not known. Raise `iter` with `thin`",
+      if (inherits(fit, "pdmp_glm")) ", or use the default sampler", "."
+    )
   }
+}
+
+# Without jumps, a variable switches as often as it thaws. For one that was never frozen, the share
+# of time that it should be is judged from the normal tail of its draws.
+seldom_switched <- function(fit) {
+  target <- fit$target
+  if (fit$sampler$adjust && !is.null(fit$tuning$jumps)) {
+    return(logical(target$dim))
+  }
+  frozen <- 1 - rowMeans(chain_inclusion(fit))
+  moments <- posterior_moments(fit)
+  odds <- stats::dnorm(0, moments$mean, moments$sd) / target$constraints$rate
+  frozen[frozen == 0] <- (1 / (1 + 1 / odds))[frozen == 0]
+  factor <- fit$tuning$factor %||% 1
+  time <- sum(fit$state$counts["steps", ]) * fit$tuning$step_size
+  thaws <- frozen * time * target$region$rate * if (is.matrix(factor)) diag(factor) else factor
+  (frozen > 0.01 & thaws < 10) %in% TRUE
 }
 
 print_selection <- function(fit) {

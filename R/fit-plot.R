@@ -84,34 +84,51 @@ plot_panels <- function(fit, variables, painters) {
   down <- min(ceiling(length(variables) / across), 4)
   graphics::par(mfrow = c(down, across * length(painters)), mar = c(3, 3, 1.8, 0.6))
   for (variable in variables) {
-    for (paint in painters) paint(variable_draws(fit, variable), fit$keep$names[variable], fit$thin)
+    for (paint in painters) paint(variable_draws(fit, variable), fit$keep$names[variable], fit)
   }
 }
 
-plot_trace <- function(draws, name, thin) {
+plot_trace <- function(draws, name, fit) {
   rows <- evenly_spaced(nrow(draws), 1000)
-  graphics::matplot(rows * thin, draws[rows, , drop = FALSE],
+  graphics::matplot(rows * fit$thin, draws[rows, , drop = FALSE],
     type = if (length(rows) > 1) "l" else "p", pch = 16, lty = 1, lwd = 0.6,
     col = plot_colors(ncol(draws)), main = name, xlab = "Step", ylab = "Value"
   )
 }
 
-plot_density <- function(draws, name, thin) {
+plot_density <- function(draws, name, fit) {
+  index <- if (is.null(fit$keep$transform)) match(name, fit$target$names) else NA
+  given <- fit$target$constraints
+  walls <- c(given$lower[index], given$upper[index])
+  smooth <- draws != 0 | !index %in% atom_variables(fit$target)
+  values <- if (any(smooth)) draws[smooth] else 0
   # Far outliers would squeeze the body of a heavy-tailed variable into one line.
-  quartiles <- stats::quantile(draws, c(0.25, 0.75), names = FALSE)
-  limits <- range(draws)
+  quartiles <- stats::quantile(values, c(0.25, 0.75), names = FALSE)
+  limits <- range(values)
   if (diff(quartiles) > 0) {
     limits <- clamp(limits, quartiles[1] - 5 * diff(quartiles), quartiles[2] + 5 * diff(quartiles))
   }
-  width <- if (length(draws) > 1) 1.5 * stats::bw.nrd0(draws) else 1
+  width <- if (length(values) > 1) 1.5 * stats::bw.nrd0(values) else 1
   if (diff(limits) == 0) limits <- limits + c(-3, 3) * width
-  curves <- apply(draws, 2, function(chain) {
-    stats::density(chain, bw = width, from = limits[1], to = limits[2], n = 256)$y
-  })
+  if (!all(smooth)) limits <- range(limits, 0)
+  curves <- vapply(seq_len(ncol(draws)), function(chain) {
+    mirrored_density(draws[smooth[, chain], chain], walls[is.finite(walls)], width, limits)
+  }, numeric(256)) / nrow(draws)
   graphics::matplot(seq(limits[1], limits[2], length.out = 256), curves,
-    type = "l", lty = 1, col = plot_colors(ncol(draws)), ylim = c(0, max(curves)), main = name,
-    xlab = "Value", ylab = "Density"
+    type = "l", lty = 1, col = plot_colors(ncol(draws)), ylim = c(0, max(curves, 1e-300)),
+    main = name, ylab = "Density",
+    xlab = if (all(smooth)) "Value" else sprintf("Value (exactly 0 in %.1f%%)", 100 * mean(!smooth))
   )
+  if (!all(smooth)) graphics::abline(v = 0, lty = 2)
+}
+
+# The sum of the values' kernels. Their mirror images give back what leaks through the walls.
+mirrored_density <- function(values, walls, width, limits) {
+  if (length(values) == 0) {
+    return(numeric(256))
+  }
+  values <- c(values, outer(-values, 2 * as.double(walls), "+"))
+  length(values) * stats::density(values, bw = width, from = limits[1], to = limits[2], n = 256)$y
 }
 
 # Opens a plot with a row for each of `names`, and returns their heights.

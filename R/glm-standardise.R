@@ -65,7 +65,8 @@ new_regression <- function(kind, title, names, model, ...) {
 
 # `gram` is a multiple of X'WX for the standardised design.
 check_identified <- function(model, gram) {
-  flat <- which(model$prior$precision == 0)
+  boxed <- is.finite(model$bounds$upper - model$bounds$lower)[seq_along(model$scale)]
+  flat <- which(model$prior$precision == 0 & !boxed)
   if (length(flat) == 0) {
     return(invisible())
   }

@@ -86,24 +86,25 @@ regression_target <- function(arguments, caller) {
   }
   model <- read_model(arguments, caller, family)
   model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
-  selects <- any(arguments$prior$inclusion < 1)
   linear <- family$link == "identity"
+  model$bounds <- list(
+    lower = coefficient_bounds(arguments$lower, "lower", model, linear, -Inf),
+    upper = coefficient_bounds(arguments$upper, "upper", model, linear, Inf)
+  )
+  selects <- any(arguments$prior$inclusion < 1)
   target <- if (linear) new_linear_target(model, centered = selects) else new_glm_target(model)
   if (selects) target <- target_sticky(target, spike_rates(target, arguments$prior))
-  target_bounded(
-    target, coefficient_bounds(arguments$lower, "lower", target, -Inf),
-    coefficient_bounds(arguments$upper, "upper", target, Inf)
-  )
+  target_bounded(target, model$bounds$lower, model$bounds$upper)
 }
 
-coefficient_bounds <- function(bounds, argument, target, none) {
-  if (length(bounds) == 1 && is.null(names(bounds)) && is.numeric(bounds)) {
-    ifelse(is_slope(target), bounds, none)
-  } else if (is.null(names(bounds)) && !is.null(bounds)) {
+coefficient_bounds <- function(bounds, argument, model, linear, none) {
+  names <- make.unique(c(model$coefficient_names, if (linear) "sigma"))
+  if (length(bounds) > 1 && is.null(names(bounds))) {
     reject_argument(argument, "one number, or numbers named after coefficients", bounds)
-  } else {
-    bounds %||% none
   }
+  values <- per_variable(bounds %||% none, argument, names, none)
+  if (is.null(names(bounds))) values[!is_slope(c(model, dim = length(names)))] <- none
+  values
 }
 
 supported_links <- list(gaussian = "identity", binomial = c("logit", "probit"), poisson = "log")

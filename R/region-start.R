@@ -9,14 +9,13 @@ is_inside <- function(region, x) {
   is.null(region) || all(x >= region$lower, x <= region$upper, slanted_slack(region, x) >= 0)
 }
 
-# A coordinate on or beyond a wall comes back by a random part of the `reach`, or of the box.
-move_inside <- function(region, x, reach = 2) {
+# A coordinate on or beyond a wall comes back by a `share` of the `reach`, or of the box.
+move_inside <- function(region, x, reach = 2, share = stats::runif(length(x), 0.1, 0.9)) {
   if (is.null(region)) {
     return(x)
   }
   wall <- clamp(x, region$lower, region$upper)
-  depth <- pmin.int(pmax.int(reach, 1e-8 * abs(wall)), region$upper - region$lower) *
-    stats::runif(length(x), 0.1, 0.9)
+  depth <- pmin.int(pmax.int(reach, 1e-8 * abs(wall)), region$upper - region$lower) * share
   x <- wall + depth * ((x <= region$lower) - (x >= region$upper))
   for (halving in 1:100) {
     if (all(slanted_slack(region, x) > 0)) {
@@ -25,6 +24,18 @@ move_inside <- function(region, x, reach = 2) {
     x <- (x + region$interior) / 2
   }
   region$interior
+}
+
+# A point on one of the user's walls may fall just outside it in the sampler's coordinates.
+undo_rounding <- function(region, x) {
+  if (is.null(region) || is.null(x)) {
+    return(x)
+  }
+  x <- clamp(x, region$lower, region$upper)
+  if (any(slanted_slack(region, x) < 1e-12 * abs(region$limits %||% 0))) {
+    x <- x + 1e-9 * (region$interior - x)
+  }
+  x
 }
 
 # Gauss-Newton steps on the squares by which a point falls short of a margin inside every wall, for
@@ -90,7 +101,19 @@ own_starts.pdmp_constrained <- function(target, engine, chains) { # nolint
   starts <- matrix(null_model(target), target$dim, chains)
   starts[] <- apply(starts, 2, move_inside, region = target$region, null_model_scales(target))
   starts[atom_variables(target), ] <- 0
+  if (target$link == "log" && target$intercept) {
+    starts[] <- apply(starts, 2, refit_intercept, target)
+  }
   starts
+}
+
+# An effect that a wall forces on a Poisson model could put its means beyond any double.
+refit_intercept <- function(start, target) {
+  slopes <- replace(start / target$scale, 1, 0)
+  effects <- drop(target$design %*% slopes) - sum(slopes * target$center)
+  target$offset <- effects + (target$offset %||% 0)
+  refitted <- replace(start, 1, null_model(target)[1])
+  if (is_inside(target$region, refitted)) refitted else start
 }
 
 #' @export
@@ -106,8 +129,19 @@ approximate_target.pdmp_constrained <- function(target, engine, starts, dense) {
   if (!knows_hessian || !dense && target$dim > most_axes) {
     return(approximate_target.default(target, engine, starts, dense))
   }
-  mode <- newton(engine, starts[, 1], function(x) curvature_at(engine, x), 0.01, most_steps = 500)
+  mode <- barrier_mode(engine, starts[, 1])
   list(centers = matrix(mode$x, target$dim, ncol(starts)), factor = precision_factor(mode$hessian))
+}
+
+barrier_mode <- function(engine, start) {
+  mode <- newton(engine, start, function(x) curvature_at(engine, x), 0.01, most_steps = 500)
+  if (!all(is.finite(c(mode$potential, mode$hessian)))) {
+    abort(
+      "The walls are too close together, or too far from the target's mass, for double precision. ",
+      "Check `lower` and `upper`, or rescale the variables."
+    )
+  }
+  mode
 }
 
 # Chains start in different small models, since all columns at once may be more than the rows bear.

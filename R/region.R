@@ -84,7 +84,22 @@ slant_first_walls <- function(region) {
 }
 
 #' @export
-split_forces.pdmp_constrained <- function(target) split_forces(unconstrained(target)) # nolint
+split_forces.pdmp_constrained <- function(target) { # nolint
+  split <- split_forces(unconstrained(target))
+  if (is.null(split$root) || !has_walls(target)) {
+    return(split)
+  }
+  # A regression's expansion must be where the mass is, and its metric must feel the walls.
+  engine <- open_in_blocks(target)
+  start <- move_inside(target$region, split$center, factor_scales(split$inverse_root), share = 0.5)
+  mode <- barrier_mode(c(engine, list(barrier = target$region)), start)
+  root <- chol(mode$hessian)
+  new_split(target, "length",
+    center = mode$x, potential = potential_at(engine, mode$x),
+    gradient = gradient_at(engine, mode$x, NULL), hessian = curvature_at(engine, mode$x),
+    root = root, inverse_root = backsolve(root, diag(target$dim))
+  )
+}
 
 describe_constraints <- function(target) {
   given <- target$constraints

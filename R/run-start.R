@@ -103,6 +103,7 @@ given_starts <- function(engine, init, chains) {
         "The `init` of chain ", chain, ", ", format_point(x), ", is outside the target's walls."
       )
     }
+    position <- undo_rounding(engine$target$region, position)
     problem <- if (is.null(position)) "log density is -Inf" else start_problem(engine, position)
     if (!is.null(problem)) {
       abort("The ", problem, " at the `init` of chain ", chain, ", ", format_point(x), ".")

@@ -15,6 +15,7 @@
 #'
 #' Walls turn a particle without any randomness, which could keep it on one path where the density
 #' is flat. So when Zig-Zag tunes its step here, it tunes a small `refresh_rate` in place of 0.
+#' With a `step_size` of your own it does not, and warns if that matters.
 #'
 #' @param target A target.
 #' @param lower,upper The walls: one number for all variables, one for each, or a named vector for

@@ -84,5 +84,12 @@ runaway_coefficients <- function(target) {
     return(character())
   }
   moving <- which(abs(direction) > 0.01 * max(abs(direction)))
+  # A wall in the way holds a coefficient as any proper prior would.
+  wall <- ifelse(direction > 0, target$bounds$upper, target$bounds$lower)
+  blocked <- moving[is.finite(wall[moving])]
+  if (length(blocked) > 0) {
+    target$prior$precision[blocked] <- 1
+    return(runaway_coefficients(target))
+  }
   target$names[if (target$intercept && length(moving) > 1) setdiff(moving, 1) else moving]
 }

@@ -12,7 +12,7 @@ new_linear_target <- function(model, centered) {
     model,
     total_weight = total_weight, sigma_rate = 1 / model$unit, independent = normal
   )
-  if (centered) {
+  if (centered || any(is.finite(unlist(model$bounds)))) {
     return(center_linear_target(target, triangle))
   }
   # A Student t prior's stand-in starts wide, and then follows the mode.

@@ -40,6 +40,7 @@ steep ramp.
 
 Walls turn a particle without any randomness, which could keep it on one path where the density
 is flat. So when Zig-Zag tunes its step here, it tunes a small \code{refresh_rate} in place of 0.
+With a \code{step_size} of your own it does not, and warns if that matters.
 }
 \examples{
 gamma <- target_function(function(x) 2 * log(x) - x, function(x) 2 / x - 1, dim = 1)

@@ -31,6 +31,26 @@ print(round(t(vapply(logistic, function(case) {
   )
 }, numeric(length(pdmp_backends())))), 2))
 
+# The portable back end itself uses 16-byte vectors, so scalar code is compiled here.
+source_file <- file.path(tempdir(), "scalar.c")
+invisible(file.copy("inst/bench/scalar.c", source_file))
+system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", shQuote(source_file)), stdout = FALSE)
+scalar <- dyn.load(sub("[.]c$", .Platform$dynlib.ext, source_file))$scalar_logistic
+cat("\nOne density and one gradient in scalar C, over a whole stored step of ours\n")
+print(round(vapply(logistic, function(case) {
+  fit <- suppressWarnings(do.call(pdmp_glm, c(case, iter = 500, chains = 1, seed = 1)))
+  design <- fit$target$design
+  steps <- ceiling(3e8 / (length(design) + 50 * nrow(design)))
+  arguments <- list(
+    scalar, design, fit$target$response, dim(design), as.double(coef(fit)), as.integer(steps),
+    numeric(nrow(design)), numeric(ncol(design) + 1)
+  )
+  ratio(
+    function() seconds(do.call(.C, arguments)),
+    function() seconds(suppressWarnings(pdmp_continue(fit, steps))), 3
+  )
+}, 0), 2))
+
 x <- stats::model.matrix(type ~ ., MASS::Pima.tr)
 x[, -1] <- scale(x[, -1])
 y <- as.double(MASS::Pima.tr$type == "Yes")

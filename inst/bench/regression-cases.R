@@ -28,6 +28,6 @@ regression_cases <- list(
   epilepsy = list(
     formula = y ~ lbase * trt + lage + V4, family = stats::poisson(), data = MASS::epil
   ),
-  biopsy = binary(stats::na.omit(MASS::biopsy[-1]), "class", "probit"),
+  births = binary(MASS::birthwt[-10], "low", "probit"),
   boston = list(formula = medv ~ ., family = stats::gaussian(), data = MASS::Boston)
 )

@@ -22,7 +22,7 @@ static Birth plan_birth(Particle *particle, size_t i) {
   const double rate = target->region->rate[i];
   const double mean = -parabola.slope / parabola.curvature;
   const double log_odds =
-      0.5 * (log(rate * rate / parabola.curvature) + log_two_pi - mean * parabola.slope);
+      0.5 * (2 * log(rate) - log(parabola.curvature) + log_two_pi - mean * parabola.slope);
   return (Birth){mean, parabola.curvature, fmin(log_odds, 0)};
 }
 

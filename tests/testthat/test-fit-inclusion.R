@@ -59,3 +59,18 @@ test_that("a fit without atoms, or without their draws, says so", {
   expect_refusal(inclusion_probs(plain), "selects no variables")
   expect_refusal(top_models(short_run(selection, keep = "hp")), "all variables with atoms")
 })
+
+test_that("an atom that the chains never reach, or never leave, is reported", {
+  far <- target_sticky(target_gaussian(c(near = 0, far = 6)), stats::dnorm(c(0, 6)))
+  expect_caution(fit <- pdmp_sample(far, seed = 1), "few chances to move `far`")
+  expect_equal(is.na(inclusion_probs(fit, se = TRUE)$mcse), c(FALSE, TRUE))
+  expect_caution(pdmp_sample(target_sticky(target_gaussian(), 1e-9), seed = 1), "few chances")
+  expect_silent(pdmp_sample(target_sticky(target_gaussian(6), 1), seed = 1))
+})
+
+test_that("a vanishing prior keeps every variable out", {
+  fit <- short_glm(mpg ~ wt + drat, data = mtcars, prior = prior_spike_slab(1e-170))
+  expect_equal(unname(inclusion_probs(fit)), c(1, 0, 0))
+  withr::local_pdf(NULL)
+  expect_silent(plot(fit))
+})

@@ -143,3 +143,57 @@ test_that("bad walls are named", {
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, lower = c(0, 0)), "named after coefficients")
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, lower = c(weight = 0)), "`weight`")
 })
+
+test_that("a nearly flat box with a given step is reported", {
+  target <- target_bounded(target_gaussian(cov = c(1e4, 1e4)), 0, 1)
+  expect_caution(pdmp_sample(target, zigzag(0.5), seed = 1), "flat along")
+  expect_silent(pdmp_sample(target, zigzag(0.5, refresh_rate = 0.5), seed = 1))
+})
+
+test_that("walls far from the data work, or say why they cannot", {
+  fit <- pdmp_glm(carb ~ hp, poisson(), mtcars, lower = c(hp = 5), seed = 1)
+  # Only the strongest car then counts, and the slope's excess over its wall is exponential.
+  expect_equal(coef(fit)[["hp"]] - 5, stats::sd(draws_of(fit, 2)), tolerance = 0.1)
+  expect_refusal(pdmp_sample(target_bounded(target_gaussian(1:2), 0, 1e-200)), "too close together")
+})
+
+test_that("subsampling follows a wall that is far from the free mode", {
+  withr::local_seed(1)
+  data <- data.frame(a = stats::rnorm(2e4), y = stats::rbinom(2e4, 1, 0.3))
+  data$b <- data$a + stats::rnorm(2e4, 0, 0.5)
+  target <- target_glm(y ~ a + b, binomial(), data, lower = c(a = 1))
+  exact <- summary(pdmp_sample(target, iter = 1000, seed = 1))
+  fit <- pdmp_sample(target, zigzag(subsample = TRUE), seed = 1)
+  for (k in 1:3) expect_mean(draws_of(fit, k), exact$mean[k], exact$mcse_mean[k])
+})
+
+test_that("walls can make a flat prior proper", {
+  data <- data.frame(x = 1:10, twin = 1:10, y = 1:10 > 5)
+  flat <- function(...) target_glm(data = data, prior = prior_flat(), ...)
+  expect_silent(flat(y ~ x, binomial(), upper = 3))
+  expect_refusal(flat(y ~ x, binomial(), lower = 0), "separated")
+  for (family in list(binomial(), gaussian())) {
+    draws <- as.matrix(short_run(flat(y ~ x + twin, family, lower = -1, upper = 3)))
+    expect_true(all(draws[, "x"] >= -1 & draws[, "x"] <= 3))
+  }
+})
+
+test_that("a start on the intercept's wall is inside", {
+  for (wall in c(17.3, 0.7, 20.1)) {
+    target <- target_glm(mpg ~ wt + drat, data = mtcars, lower = c(`(Intercept)` = wall))
+    expect_gte(min(draws_of(short_run(target, init = c(wall, -3, 3.3, 3.1)))), wall)
+  }
+})
+
+test_that("steps that meet too many walls are reported as that", {
+  cov <- ar_matrix(2, 0.9)
+  target <- target_bounded(target_gaussian(cov = cov), c(0, -Inf), c(1e-8, Inf))
+  expect_caution(
+    pdmp_sample(target, zigzag(1, metric = cov), iter = 20, warmup = 0, chains = 1), "meeting walls"
+  )
+})
+
+test_that("a plotted density keeps its height at a wall", {
+  values <- stats::qexp(stats::ppoints(1e4))
+  expect_equal(mirrored_density(values, 0, 0.02, c(0, 1))[1] / 1e4, 1, tolerance = 0.03)
+})
