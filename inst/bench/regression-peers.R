@@ -12,6 +12,8 @@ rstanarm_with <- function(...) {
   function(case, seed) {
     chains <- if (prod(dim(case$data)) > 1e4) 1 else 4
     settings <- list(chains = chains, cores = 1, seed = seed, refresh = 0, ...)
+    # Its random starts often fail on a probit model with raw predictors.
+    if (case$family$link == "probit") settings$init <- 0
     fit <- do.call(rstanarm::stan_glm, c(case, settings))
     function() as.array(fit)
   }
