@@ -45,7 +45,9 @@ tuned_loop <- function(steps, h, rate) {
 
 package_loop <- function(steps, h, rate) {
   sampler <- zigzag(h, adjust = FALSE, refresh_rate = rate)
-  fit <- pdmp_sample(target_gaussian(), sampler, steps, 0, chains = 1, init = 0, keep = FALSE)
+  fit <- suppressWarnings(
+    pdmp_sample(target_gaussian(), sampler, steps, 0, chains = 1, init = 0, keep = FALSE)
+  )
   moments <- posterior_moments(fit)
   moments$mean^2 + moments$sd^2
 }
