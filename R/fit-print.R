@@ -50,12 +50,14 @@ describe_run <- function(fit) {
 
 describe_exactness <- function(fit) {
   on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
-  if (!fit$sampler$adjust) {
+  if (is_continuous(fit$sampler)) {
+    "The draws are exact, provided that `lipschitz` holds everywhere."
+  } else if (!fit$sampler$adjust) {
     split <- fit$tuning$split
     first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)
     paste0(
       "The draws ", if (!is.null(split)) "are subsampled and ", "carry a step-size bias, ",
-      if (first_order) "of first order without thinning" else "of the order of its square",
+      if (first_order) "of first order without thinning" else bias_order(fit),
       if (on_grid) ", and each chain stays on a grid", "."
     )
   } else if (on_grid) {
@@ -63,6 +65,10 @@ describe_exactness <- function(fit) {
   } else {
     "The draws are exact: the step size leaves only Monte Carlo error."
   }
+}
+
+bias_order <- function(fit) {
+  if (inherits(fit$sampler, "pdmp_ula")) "of first order" else "of the order of its square"
 }
 
 # Each row is shown to the precision that its standard deviation calls for.

@@ -69,7 +69,7 @@ is_whole_fit <- function(fit) {
 #' Mean and standard deviation of every variable
 #'
 #' These are accumulated over all steps after warm-up and all chains, whatever `keep` and `thin`
-#' are.
+#' are. For [zigzag_thinning()] they are averages over time.
 #'
 #' @param fit A fit.
 #' @return A list of two named vectors, `mean` and `sd`.
@@ -82,8 +82,8 @@ posterior_moments <- function(fit) {
   steps <- steps_taken(state)
   mean <- rowMeans(state$mean)
   squares <- rowSums(state$squares) + steps * rowSums((state$mean - mean)^2)
-  draws <- steps * ncol(state$mean)
-  sd <- if (draws > 1) sqrt(squares / (draws - 1)) else NA * mean
+  divisor <- steps * ncol(state$mean) - !is_continuous(fit$sampler)
+  sd <- if (divisor > 0) sqrt(squares / divisor) else NA * mean
   list(mean = stats::setNames(mean, fit$target$names), sd = stats::setNames(sd, fit$target$names))
 }
 

@@ -52,20 +52,31 @@ advance_chunk <- function(runner, dynamics, state, steps, store) {
         "`step_size` than ", signif(state$step_size[chain], 3), ", or `metric = \"auto\"`."
       )
     }
-    if (state$failed[chain] %in% split_faults) stop_split(runner, state, chain)
-    stop_unadjusted(runner, state, chain, "gradient", state$counts[["steps", chain]])
+    step <- state$counts[["steps", chain]]
+    if (state$failed[chain] %in% split_faults) {
+      if (is.null(dynamics$baseline$lipschitz)) stop_split(runner, state, chain)
+      stop_thinning(state$failed[chain], describe_place(runner, state, chain, step))
+    }
+    stop_unadjusted(runner, dynamics, state, chain, "gradient", step)
   }
   state
 }
 
-stop_unadjusted <- function(runner, state, chain, what, step) {
+describe_place <- function(runner, state, chain, step) {
   place <- report_at(runner$engine, state$position[, chain])
   warming_up <- is.null(state$mean)
   if (warming_up) step <- step + (runner$steps_before %||% 0)
+  paste0(
+    format_point(place), ", which chain ", chain, " reached in step ", format_count(step),
+    if (warming_up) " of warm-up"
+  )
+}
+
+stop_unadjusted <- function(runner, dynamics, state, chain, what, step) {
+  place <- describe_place(runner, state, chain, step)
+  if (!is.null(dynamics$baseline)) stop_diverged(dynamics$baseline, what, place, dynamics$step_size)
   abort(
-    "The ", what, " is not finite at ", format_point(place), ", which chain ", chain,
-    " reached in step ", format_count(step), if (warming_up) " of warm-up",
-    ". An unadjusted sampler cannot reject that step: use ",
+    "The ", what, " is not finite at ", place, ". An unadjusted sampler cannot reject that step: use ",
     if (!runs_without_density(runner$engine)) "`adjust = TRUE` or ", "a smaller `step_size` than ",
     signif(state$step_size[chain], 3), "."
   )

@@ -40,7 +40,7 @@ extend_fit <- function(fit, runner, iter) {
     if (runs_without_density(runner$engine)) {
       check_bound(runner$engine, moved$position, most_terms = 100, turn = steps_taken(moved))
     } else if (!fit$sampler$adjust) {
-      check_still_inside(runner, moved)
+      check_still_inside(runner, dynamics, moved)
     }
     if (!is.null(fit$keep$transform) && nrow(store$draws) > 0) {
       rows <- store$skipped_rows + seq_len(nrow(store$draws))
@@ -82,9 +82,9 @@ most_buffered_steps <- function(fit) {
 }
 
 # An unadjusted chain needs no density, so a finite gradient outside the support would go unseen.
-check_still_inside <- function(runner, state) {
+check_still_inside <- function(runner, dynamics, state) {
   outside <- which(!is.finite(potential_at(runner$engine, state$position)))
   if (length(outside) > 0) {
-    stop_unadjusted(runner, state, outside[1], "log density", steps_taken(state))
+    stop_unadjusted(runner, dynamics, state, outside[1], "log density", steps_taken(state))
   }
 }

@@ -20,7 +20,8 @@
 #' 256 bits from R's. On one machine the draws depend on the seed, and not on `cores`.
 #'
 #' @param target What to sample, such as a [target_function()].
-#' @param sampler How to step: [zigzag()], [bps()] or the baseline [hmc_laplace()].
+#' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
+#'   [ubu()], [zigzag_thinning()] and [hmc_laplace()].
 #' @param iter The number of steps of each chain after warm-up.
 #' @param warmup The number of steps of each chain that tune the sampler and are not stored.
 #' @param thin Every `thin`-th step is stored.
@@ -61,6 +62,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   target <- check_target(target)
   sampler <- fit_sampler_to(target, check_sampler(sampler))
+  if (is_continuous(sampler)) sampler$step_size <- thinning_step(sampler, target)
   iter <- check_count(iter, "iter")
   warmup <- check_count(warmup, "warmup", lower = 0)
   thin <- check_count(thin, "thin", upper = iter)
@@ -86,7 +88,9 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   runner <- new_runner(engine, cores, as.double(warmup) + iter, progress)
   on.exit(close_runner(runner), add = TRUE)
   warm <- warm_up(runner, sampler, start, warmup, iter)
-  warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
+  if (!is_baseline(sampler)) {
+    warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
+  }
   extend_fit(new_fit(target, sampler, warm, keep, thin, seconds_now() - began), runner, iter)
 }
 

@@ -109,7 +109,10 @@ check_metric <- function(metric) {
 
 # The function that made a sampler. NULL if there is none.
 sampler_maker <- function(sampler) {
-  switch(class(sampler)[1], pdmp_zigzag = zigzag, pdmp_bps = bps, pdmp_hmc_laplace = hmc_laplace)
+  switch(class(sampler)[1],
+    pdmp_zigzag = zigzag, pdmp_bps = bps, pdmp_hmc_laplace = hmc_laplace, pdmp_ula = ula,
+    pdmp_mala = mala, pdmp_ubu = ubu, pdmp_zigzag_thinning = zigzag_thinning
+  )
 }
 
 sampler_arguments <- function(sampler) {
@@ -146,8 +149,9 @@ sampler_title <- function(sampler) {
 
 #' @export
 print.pdmp_sampler <- function(x, ...) {
+  unset <- if (is_baseline(x)) "chosen for the target" else "tuned in warm-up"
   describe <- function(value) {
-    if (is.null(value)) "tuned in warm-up" else if (length(value) > 1) "given" else format(value)
+    if (is.null(value)) unset else if (length(value) > 1) "given" else format(value)
   }
   shown <- sampler_arguments(x)
   shown <- shown[setdiff(names(shown), c("adjust", "scheme"))]

@@ -1,7 +1,8 @@
 learns_metric <- function(sampler) is.character(sampler$metric) && sampler$metric != "unit"
 
 needs_tuning <- function(sampler) {
-  is.null(sampler$step_size) || is.null(sampler$refresh_rate) || learns_metric(sampler)
+  !is_baseline(sampler) &&
+    (is.null(sampler$step_size) || is.null(sampler$refresh_rate) || learns_metric(sampler))
 }
 
 # In the sense that a dense metric could help.

@@ -22,7 +22,8 @@ pdmp_sample(
 \arguments{
 \item{target}{What to sample, such as a \code{\link[=target_function]{target_function()}}.}
 
-\item{sampler}{How to step: \code{\link[=zigzag]{zigzag()}}, \code{\link[=bps]{bps()}} or the baseline \code{\link[=hmc_laplace]{hmc_laplace()}}.}
+\item{sampler}{How to step: \code{\link[=zigzag]{zigzag()}}, \code{\link[=bps]{bps()}}, or one of the baselines \code{\link[=ula]{ula()}}, \code{\link[=mala]{mala()}},
+\code{\link[=ubu]{ubu()}}, \code{\link[=zigzag_thinning]{zigzag_thinning()}} and \code{\link[=hmc_laplace]{hmc_laplace()}}.}
 
 \item{iter}{The number of steps of each chain after warm-up.}
 

@@ -14,7 +14,7 @@ A list of two named vectors, \code{mean} and \code{sd}.
 }
 \description{
 These are accumulated over all steps after warm-up and all chains, whatever \code{keep} and \code{thin}
-are.
+are. For \code{\link[=zigzag_thinning]{zigzag_thinning()}} they are averages over time.
 }
 \examples{
 fit <- pdmp_sample(target_gaussian(1:3), keep = FALSE, seed = 1)

@@ -12,4 +12,21 @@ typedef struct {
 // One trajectory from a fresh momentum. `time` is the length of an outer step.
 void hmc_laplace(Particle *particle, double time);
 
+void ula(Particle *particle, double time);
+// It runs its own Metropolis test, so the scheme has no filter.
+void mala(Particle *particle, double time);
+
+typedef struct {
+  double friction;
+} UbuSettings;
+
+void ubu(Particle *particle, double time);
+
+typedef struct {
+  double lipschitz;
+} ThinningSettings;
+
+// Follows the process for the given time, and leaves the moments of that path in the particle.
+void zigzag_thinning(Particle *particle, double time);
+
 #endif

@@ -30,6 +30,24 @@ static inline void store_draw(Chain *chain, const double *report) {
   chain->report[target->dim] = 0; // it lies in the padding
 }
 
+static inline void add_to_moments(Chain *chain, const double *values) {
+  const Particle *const particle = &chain->particle;
+  const double share = 1 / particle->counts.steps;
+  if (particle->dim < LONG_VECTOR) {
+    vector_update_moments(particle->kernels, particle->dim, share, values, chain->mean,
+                          chain->squares);
+  } else {
+    long_update_moments(particle_team(particle), particle->dim, share, values, chain->mean,
+                        chain->squares);
+  }
+}
+
+// The variance over time is that between the means of the steps plus that within them.
+static void add_path_to_moments(Chain *chain) {
+  add_to_moments(chain, chain->particle.path_mean);
+  particle_add_scaled(&chain->particle, 1, chain->particle.path_variance, chain->squares);
+}
+
 void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
   Particle *const particle = &chain->particle;
   size_t since_stored = (size_t)fmod(particle->counts.steps, (double)chain->thin);
@@ -42,8 +60,11 @@ void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
     const double *report = NULL;
     if (chain->mean) {
       report = current_report(chain);
-      vector_update_moments(particle->kernels, particle->dim, 1 / particle->counts.steps, report,
-                            chain->mean, chain->squares);
+      if (particle->path_mean) {
+        add_path_to_moments(chain);
+      } else {
+        add_to_moments(chain, report);
+      }
     }
     for (size_t i = 0; chain->nonzero && i < particle->dim; i++) {
       chain->nonzero[i] += particle->position[i] != 0;

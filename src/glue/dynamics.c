@@ -55,16 +55,39 @@ static const void *read_hmc(SEXP baseline) {
   return settings;
 }
 
+static const void *read_ubu(SEXP baseline) {
+  UbuSettings *const settings = take_memory(R_NilValue, 1, sizeof(UbuSettings));
+  settings->friction = number_field(baseline, "friction", 0, DBL_MAX);
+  return settings;
+}
+
+static const void *read_thinning(SEXP baseline) {
+  ThinningSettings *const settings = take_memory(R_NilValue, 1, sizeof(ThinningSettings));
+  settings->lipschitz = number_field(baseline, "lipschitz", DBL_MIN, DBL_MAX);
+  return settings;
+}
+
 // A baseline takes the place of B, in a scheme of that one letter.
 static void read_baseline(SEXP baseline, Dynamics *dynamics) {
-  static const char *const names[] = {"hmc_laplace", NULL};
+  static const char *const names[] = {"hmc_laplace", "ula", "mala", "ubu", "zigzag_thinning", NULL};
   static const struct {
     Move move;
     const void *(*read)(SEXP baseline);
-  } baselines[] = {{hmc_laplace, read_hmc}};
+  } baselines[] = {{hmc_laplace, read_hmc},
+                   {ula, NULL},
+                   {mala, NULL},
+                   {ubu, read_ubu},
+                   {zigzag_thinning, read_thinning}};
   const size_t index = choice_field(baseline, "name", names);
-  dynamics->process.bounce = baselines[index].move;
-  dynamics->baseline = baselines[index].read(baseline);
+  const Move move = dynamics->process.bounce = baselines[index].move;
+  if (move == mala && !dynamics->target->table->potential) {
+    fail("mala() needs a log density, and this target has only gradients.");
+  }
+  dynamics->baseline = baselines[index].read ? baselines[index].read(baseline) : NULL;
+  // The path is integrated in the sampler's coordinates, which must then be the user's.
+  dynamics->continuous = move == zigzag_thinning && map_is_identity(&dynamics->metric) &&
+                         !dynamics->target->table->report;
+  dynamics->own_filter = move == mala;
 }
 
 // With atoms, R has put them and all walls on the metric's axes.
@@ -129,7 +152,7 @@ Scheme read_scheme(SEXP settings, const Dynamics *dynamics) {
   const size_t length = (size_t)Rf_xlength(word);
   const double *const shares = doubles_field(settings, "shares", length);
   Letter *const letters = take_memory(R_NilValue, length + 1, sizeof(Letter));
-  const bool adjust = flag_field(settings, "adjust");
+  const bool adjust = flag_field(settings, "adjust") && !dynamics->own_filter;
   if (adjust && (dynamics->split || !dynamics->target->table->potential)) {
     fail("The Metropolis filter needs the whole gradient and the log density.");
   }

@@ -43,10 +43,14 @@ static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Pa
     particle->term = take_vector(R_NilValue, NULL, dim);
     particle->term_force = unit_metric ? particle->term : take_vector(R_NilValue, NULL, dim);
   }
-  if (dynamics->baseline) {
+  if (dynamics->baseline || dynamics->own_filter) {
     particle->momentum = take_vector(R_NilValue, NULL, dim);
   }
-  if (target->region) {
+  if (dynamics->continuous) {
+    particle->path_mean = take_vector(R_NilValue, NULL, dim);
+    particle->path_variance = take_vector(R_NilValue, NULL, dim);
+  }
+  if (target->region || dynamics->own_filter) {
     particle->work = take_vector(R_NilValue, NULL, dim);
   }
   if (dynamics->jumps > 0) {

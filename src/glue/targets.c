@@ -71,6 +71,7 @@ SEXP pdmp_open_target(SEXP spec, SEXP backend) {
   Target *const target = take_memory(handle, 1, sizeof(Target));
   target->kernels = kernels_named(as_string(backend, "pdmpsplit.backend"));
   target->dim = count_field(spec, "dim", 1, INT_MAX);
+  target->threads = 1;
   target->region = read_region(handle, field(spec, "region"), target->dim);
   const char *const kind = as_string(field(spec, "kind"), "kind");
   for (size_t i = 0; i < sizeof(openers) / sizeof(openers[0]); i++) {

@@ -3,7 +3,6 @@
 
 void drift(Particle *particle, double time) {
   update_direction(particle);
-  vector_add_scaled(particle->kernels, particle->dim, time, particle->direction,
-                    particle->position);
+  particle_add_scaled(particle, time, particle->direction, particle->position);
   particle->gradient_is_current = false;
 }

@@ -1,15 +1,21 @@
 #include "moves/filter.h"
 
+#include "moves/moves.h"
+
 static double potential_here(Particle *particle) {
   const Target *const target = particle->dynamics->target;
   particle->counts.densities++;
   return target->table->potential(target, particle->position, particle->scratch);
 }
 
-void filter_open(Particle *particle, const Origin *origin) {
+void update_potential(Particle *particle) {
   if (isnan(particle->potential)) {
     particle->potential = potential_here(particle);
   }
+}
+
+void filter_open(Particle *particle, const Origin *origin) {
+  update_potential(particle);
   update_direction(particle);
   vector_copy(particle->dim, particle->position, origin->position);
   vector_copy(particle->dim, particle->velocity, origin->velocity);
@@ -23,12 +29,10 @@ static void reject(Particle *particle, const Origin *origin) {
   vector_scale(particle->dim, -1, origin->direction, particle->direction);
   particle->direction_is_current = true;
   particle->gradient_is_current = false;
-  Counts *const counts = &particle->counts;
-  counts->stall++;
-  counts->longest_stall = fmax(counts->longest_stall, counts->stall);
 }
 
-void filter_close(Particle *particle, const Origin *origin) {
+// Inlined, since a call would show in a one-dimensional step.
+static inline __attribute__((always_inline)) bool accepts(Particle *particle) {
   const double potential = particle->fault ? NAN : potential_here(particle);
   const double log_ratio = particle->potential - potential + particle->log_ratio;
   double acceptance = 0;
@@ -42,7 +46,20 @@ void filter_close(Particle *particle, const Origin *origin) {
   if (stream_uniform(&particle->stream) < acceptance) {
     particle->potential = potential;
     particle->counts.stall = 0;
-  } else {
+    return true;
+  }
+  Counts *const counts = &particle->counts;
+  counts->stall++;
+  counts->longest_stall = fmax(counts->longest_stall, counts->stall);
+  return false;
+}
+
+bool filter_accepts(Particle *particle) {
+  return accepts(particle);
+}
+
+void filter_close(Particle *particle, const Origin *origin) {
+  if (!accepts(particle)) {
     reject(particle, origin);
   }
 }

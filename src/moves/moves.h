@@ -38,4 +38,9 @@ void zigzag_bounce_unthinned(Particle *particle, double time);
 void bouncy_bounce_thinned(Particle *particle, double time);
 void bouncy_bounce_unthinned(Particle *particle, double time);
 
+// The Metropolis test, for a move that keeps its own way back. update_potential() comes before the
+// proposal. filter_accepts() judges it by the particle's log_ratio, and clears any fault.
+void update_potential(Particle *particle);
+bool filter_accepts(Particle *particle);
+
 #endif

@@ -24,8 +24,7 @@ bool update_force(Particle *particle) {
   }
   whiten_gradient(particle);
   // The test does not involve the velocity, so a step and its reverse fail it together.
-  const bool finite =
-      isfinite(vector_dot(particle->kernels, particle->dim, particle->force, particle->force));
+  const bool finite = isfinite(particle_dot(particle, particle->force, particle->force));
   particle->gradient_is_current = finite;
   if (!finite) {
     particle->fault = FAULT_NONFINITE;

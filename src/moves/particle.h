@@ -6,6 +6,7 @@
 #define PDMP_MOVES_PARTICLE_H
 
 #include "random/stream.h"
+#include "simd/long_vectors.h"
 #include "targets/target.h"
 
 typedef struct Particle Particle;
@@ -38,6 +39,8 @@ typedef struct {
   Move common_bounce;
   const double *bound_weights; // see bound_weights() in R
   const void *baseline;        // the settings of a move from baselines/
+  bool continuous;             // that move leaves the moments of its path
+  bool own_filter;             // or runs its own Metropolis test
 } Dynamics;
 
 // Doubles, so that R stores them as they are and they cannot overflow.
@@ -62,7 +65,7 @@ struct Particle {
   double *force;     // L' gradient; under the unit metric, the gradient itself
   double *site;      // if not NULL, receives the position at which each gradient is taken
   double *momentum;  // work space for baselines
-  double *work;      // and for walls and atoms
+  double *work;      // for them too, and for walls and atoms
   // With split forces, a random term and L' times it.
   double *term, *term_force;
   bool direction_is_current, gradient_is_current;
@@ -74,6 +77,7 @@ struct Particle {
   Counts counts;
   void *scratch;
   Shear *shear;
+  double *path_mean, *path_variance; // over the time of the last step, if that is continuous
 };
 
 // Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,
@@ -82,6 +86,24 @@ bool update_force(Particle *particle);
 
 // The force that belongs to the gradient in hand.
 void whiten_gradient(Particle *particle);
+
+static inline Team particle_team(const Particle *particle) {
+  return (Team){particle->kernels, particle->dynamics->target->threads};
+}
+
+static inline void particle_add_scaled(const Particle *particle, double factor, const double *x,
+                                       double *y) {
+  if (particle->dim < LONG_VECTOR) {
+    vector_add_scaled(particle->kernels, particle->dim, factor, x, y);
+  } else {
+    long_add_scaled(particle_team(particle), particle->dim, factor, x, y);
+  }
+}
+
+static inline double particle_dot(const Particle *particle, const double *a, const double *b) {
+  return particle->dim < LONG_VECTOR ? vector_dot(particle->kernels, particle->dim, a, b)
+                                     : long_dot(particle_team(particle), particle->dim, a, b);
+}
 
 static inline void update_direction(Particle *particle) {
   if (!particle->direction_is_current && particle->direction != particle->velocity) {

@@ -36,6 +36,7 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 
 #include "simd/column_kernels.h"
 #include "simd/laplace_kernels.h"
+#include "simd/normal_kernels.h"
 #include "simd/particle_kernels.h"
 #include "simd/row_survey.h"
 
@@ -63,4 +64,5 @@ const Kernels BACKEND = {
     .repulsion_from = repulsion_from,
     .draw_laplace = draw_laplace,
     .laplace_kick = laplace_kick,
+    .mix_normals = mix_normals,
 };

@@ -20,6 +20,9 @@ static inline size_t padded(size_t length) {
   return (length + PADDING - 1) / PADDING * PADDING;
 }
 
+// The random number of coordinate i comes from the counter key + i COUNTER_INCREMENT.
+#define COUNTER_INCREMENT UINT64_C(0x9e3779b97f4a7c15)
+
 // Column-major, each column padded.
 typedef struct {
   size_t rows, columns;
@@ -88,6 +91,8 @@ typedef struct {
   void (*draw_laplace)(size_t n, uint64_t key, double *momentum);
   // Takes time * force from the momentum, and makes v its sign.
   void (*laplace_kick)(size_t n, double time, const double *force, double *momentum, double *v);
+  // Makes x into keep x + scale z, with z standard normal and made from key and the index.
+  void (*mix_normals)(size_t n, uint64_t key, double keep, double scale, double *x);
 } Kernels;
 
 extern const Kernels portable_kernels;

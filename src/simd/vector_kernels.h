@@ -110,8 +110,6 @@ INLINE Lanes uniform_from_counter(Bits counter) {
   return (Lanes)((counter >> 12) | (Bits)lanes_of(1)) - 1;
 }
 
-#define COUNTER_INCREMENT UINT64_C(0x9e3779b97f4a7c15)
-
 INLINE Bits first_counter(uint64_t key) {
   Bits counter = {0};
   UNROLLED

@@ -58,6 +58,10 @@ struct Target {
   const Kernels *kernels;
   size_t dim, scratch_bytes;
   SplitSizes split;
+  // A target that can share one evaluation among threads needs this much more scratch for each but
+  // the first. It is 0 for all others, whose `threads` is 1.
+  size_t thread_bytes;
+  size_t threads;
 };
 
 // Central differences of the potential, on one side only where the other is not finite. `scale` is

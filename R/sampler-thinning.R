@@ -1,0 +1,64 @@
+#' The Zig-Zag process in continuous time
+#'
+#' The exact process, simulated by Poisson thinning with the paper's bound: in `d` dimensions, the
+#' rate at which a coordinate flips grows by at most `lipschitz * sqrt(d)` in unit time. Every
+#' proposal costs a gradient and flips one coordinate at most, whereas a step of [zigzag()] may flip
+#' them all. It is a baseline, and is very slow in high dimension.
+#'
+#' A step follows the process for the time `step_size`, and takes one gradient more than it has
+#' proposals. Draws are the positions at the ends of steps. [posterior_moments()] gives the exact
+#' time averages over the whole path. Regressions and [target_particles()] move in other coordinates
+#' than they report, so their moments come from the ends of steps. Neither kind has any bias.
+#'
+#' @param lipschitz A Lipschitz constant of the gradient of the log density, such as the largest
+#'   eigenvalue of the Hessian anywhere. A proposal that shows it to be too small stops the run with
+#'   an error. A [target_deblur()] with `smoothing` holds its own as `target$lipschitz`.
+#' @param step_size The time between draws, which does not change the process. `NULL` chooses a time
+#'   that holds up to about ten proposals.
+#' @return A sampler, for [pdmp_sample()].
+#' @seealso [ula()]
+#' @examples
+#' fit <- pdmp_sample(target_gaussian(c(0, 0), c(1, 0.25)), zigzag_thinning(4), seed = 1)
+#' posterior_moments(fit)
+#' sampler_stats(fit)[c("n_gradient", "n_bounce")]
+#' @export
+zigzag_thinning <- function(lipschitz, step_size = NULL) {
+  if (missing(lipschitz)) abort("zigzag_thinning() needs `lipschitz`, from which its bound comes.")
+  arguments <- list(
+    lipschitz = check_positive(lipschitz, "lipschitz"),
+    step_size = if (!is.null(step_size)) check_positive(step_size, "step_size")
+  )
+  new_baseline("zigzag_thinning", "Zig-Zag process in continuous time, by thinning", arguments)
+}
+
+is_continuous <- function(sampler) inherits(sampler, "pdmp_zigzag_thinning")
+
+thinning_step <- function(sampler, target) {
+  if (isTRUE(target$has_kinks)) {
+    abort("The gradient of this target jumps, so no `lipschitz` bounds it. Give it `smoothing`.")
+  }
+  # The growth of the bounds alone brings a proposal in about this time.
+  wait <- 1 / (sqrt(sampler$lipschitz) * target$dim^0.75)
+  step_size <- sampler$step_size %||% min(10 * wait, 2 / sqrt(sampler$lipschitz))
+  # A step cannot be interrupted.
+  if (step_size > 1e4 * wait) {
+    abort(
+      "With this `lipschitz`, a step would hold thousands of proposals. Use a `step_size` below ",
+      signif(1e4 * wait, 2), ", and `thin` to store fewer draws."
+    )
+  }
+  step_size
+}
+
+stop_thinning <- function(fault, place) {
+  if (fault == split_faults[["bound"]]) {
+    abort(
+      "A rate is above its bound at ", place, ". The draws would be wrong: `lipschitz` is too ",
+      "small, or the gradient has no Lipschitz constant."
+    )
+  }
+  abort(
+    "One step would take over 100,000 proposals at ", place, ". Use a smaller `step_size`, or an ",
+    "`init` nearer to the mode."
+  )
+}
