@@ -20,11 +20,15 @@ print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
     )
   }
   if (selects) print_selection(x)
-  if (length(x$problems) > 0) {
-    lines <- strsplit(format_problems(x$problems), "\n", fixed = TRUE)[[1]]
+  print_problems(x$problems)
+  invisible(x)
+}
+
+print_problems <- function(problems) {
+  if (length(problems) > 0) {
+    lines <- strsplit(format_problems(problems), "\n", fixed = TRUE)[[1]]
     cat("", strwrap(lines, exdent = 2), sep = "\n")
   }
-  invisible(x)
 }
 
 describe_target <- function(target) UseMethod("describe_target")
@@ -68,7 +72,13 @@ describe_exactness <- function(fit) {
 }
 
 bias_order <- function(fit) {
-  if (inherits(fit$sampler, "pdmp_ula")) "of first order" else "of the order of its square"
+  if (inherits(fit$sampler, "pdmp_ula")) {
+    "of first order"
+  } else if (isTRUE(fit$target$has_kinks)) {
+    "which shrinks with the step"
+  } else {
+    "of the order of its square"
+  }
 }
 
 # Each row is shown to the precision that its standard deviation calls for.

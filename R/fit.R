@@ -78,13 +78,17 @@ is_whole_fit <- function(fit) {
 #' posterior_moments(fit)
 #' @export
 posterior_moments <- function(fit) {
-  state <- check_fit(fit)$state
+  lapply(pooled_moments(check_fit(fit)), stats::setNames, fit$target$names)
+}
+
+pooled_moments <- function(fit) {
+  state <- fit$state
   steps <- steps_taken(state)
   mean <- rowMeans(state$mean)
   squares <- rowSums(state$squares) + steps * rowSums((state$mean - mean)^2)
   divisor <- steps * ncol(state$mean) - !is_continuous(fit$sampler)
   sd <- if (divisor > 0) sqrt(squares / divisor) else NA * mean
-  list(mean = stats::setNames(mean, fit$target$names), sd = stats::setNames(sd, fit$target$names))
+  list(mean = mean, sd = sd)
 }
 
 #' What the sampler did

@@ -6,8 +6,19 @@ new_runner <- function(engine, cores, total_steps, progress) {
   runner$cores <- if (is_forked_child()) 1L else cores
   runner$chunk <- 1
   runner$done <- 0
+  if (is_large(engine$target)) runner$workspace <- .Call(C_new_workspace)
   if (progress) runner$bar <- utils::txtProgressBar(0, total_steps, style = 3, file = stderr())
   runner
+}
+
+# The state of a large target is not copied for every chunk: C keeps its work space, and overwrites
+# a state that nothing else refers to. That needs a target with nothing to check after a chunk.
+is_large <- function(target) isTRUE(target$finite_everywhere) && target$dim >= 4096
+
+# R lets garbage grow with the memory in use, so that of a huge state is collected between phases.
+collect_garbage <- function(target) {
+  if (is_large(target) && target$dim >= 2^18) gc()
+  invisible()
 }
 
 # OpenMP hangs in a fork of a process that used it. C notices a fork after the package was loaded,
@@ -20,6 +31,7 @@ is_forked_child <- function() {
 close_runner <- function(runner) {
   if (!is.null(runner$bar)) close(runner$bar)
   runner$bar <- NULL
+  runner$workspace <- NULL
 }
 
 keep_pace <- function(runner, steps, began) {
@@ -36,12 +48,14 @@ no_store <- list(thin = 1L)
 # FAULT_WALLS in src/moves/particle.h.
 wall_fault <- 4
 
-advance_chunk <- function(runner, dynamics, state, steps, store) {
+# `owned` promises that no other object shares a part of the state.
+advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) {
   joint <- any(c("DR", "BR") %in% dynamics$moves)
   if (joint && isTRUE(dynamics$refresh_rate * dynamics$step_size > 1e4)) {
     abort("`refresh_rate` times `step_size` asks for more than 10,000 refreshments in every step.")
   }
   state$step_size[] <- dynamics$step_size
+  if (!is.null(runner$workspace)) store <- c(store, workspace = runner$workspace, overwrite = owned)
   state <- .Call(C_advance, runner$engine$handle, dynamics, state, steps, store, runner$cores)
   if (any(state$failed != 0)) {
     chain <- which(state$failed != 0)[1]
@@ -76,17 +90,19 @@ stop_unadjusted <- function(runner, dynamics, state, chain, what, step) {
   place <- describe_place(runner, state, chain, step)
   if (!is.null(dynamics$baseline)) stop_diverged(dynamics$baseline, what, place, dynamics$step_size)
   abort(
-    "The ", what, " is not finite at ", place, ". An unadjusted sampler cannot reject that step: use ",
+    "The ", what, " is not finite at ", place,
+    ". An unadjusted sampler cannot reject that step: use ",
     if (!runs_without_density(runner$engine)) "`adjust = TRUE` or ", "a smaller `step_size` than ",
     signif(state$step_size[chain], 3), "."
   )
 }
 
-advance <- function(runner, dynamics, state, steps, store = no_store) {
+advance <- function(runner, dynamics, state, steps, store = no_store, owned = FALSE) {
   while (steps > 0) {
     began <- seconds_now()
     chunk <- min(steps, runner$chunk)
-    state <- advance_chunk(runner, dynamics, state, chunk, store)
+    state <- advance_chunk(runner, dynamics, state, chunk, store, owned)
+    owned <- TRUE
     keep_pace(runner, chunk, began)
     steps <- steps - chunk
   }

@@ -11,11 +11,12 @@ last_run <- new.env(parent = emptyenv())
 #' @export
 pdmp_interrupted <- function() last_run$fit
 
-# Adds `iter` steps to a fit.
-extend_fit <- function(fit, runner, iter) {
+# Adds `iter` steps to a fit. Its state may be overwritten if it is `owned`.
+extend_fit <- function(fit, runner, iter, owned = FALSE) {
   began <- seconds_now()
   state <- fit$state
-  last_step <- steps_taken(state) + iter
+  first_step <- steps_taken(state)
+  last_step <- first_step + iter
   chains <- ncol(state$position)
   dynamics <- sampler_dynamics(fit$sampler, fit$tuning)
   draws <- new_draws(last_step %/% fit$thin, chains, fit$keep$names)
@@ -28,7 +29,7 @@ extend_fit <- function(fit, runner, iter) {
     fit$time_sampling <- fit$time_sampling + seconds_now() - began
     fit
   }
-  on.exit(if (steps_taken(state) > steps_taken(fit$state)) rescue_fit(runner, current_fit()))
+  on.exit(if (steps_taken(state) > first_step) rescue_fit(runner, current_fit()))
 
   # A run that stops loses its last chunk, and `keep` may be far slower than warm-up was.
   runner$chunk <- min(runner$chunk, 16)
@@ -36,10 +37,13 @@ extend_fit <- function(fit, runner, iter) {
     chunk_began <- seconds_now()
     steps <- min(last_step - steps_taken(state), runner$chunk, most_buffered_steps(fit))
     store <- chunk_store(fit, draws, steps_taken(state), steps)
-    moved <- advance_chunk(runner, dynamics, state, steps, store)
+    # A `keep` that fails must leave the state where the draws end.
+    overwrite <- owned && is.null(fit$keep$transform)
+    moved <- advance_chunk(runner, dynamics, state, steps, store, overwrite)
+    owned <- TRUE
     if (runs_without_density(runner$engine)) {
       check_bound(runner$engine, moved$position, most_terms = 100, turn = steps_taken(moved))
-    } else if (!fit$sampler$adjust) {
+    } else if (!fit$sampler$adjust && !isTRUE(fit$target$finite_everywhere)) {
       check_still_inside(runner, dynamics, moved)
     }
     if (!is.null(fit$keep$transform) && nrow(store$draws) > 0) {
@@ -51,13 +55,25 @@ extend_fit <- function(fit, runner, iter) {
   }
   on.exit()
   close_runner(runner)
-  diagnose(current_fit())
+  collect_garbage(fit$target)
+  finish_run(fit$target, current_fit(), announce = TRUE)
+}
+
+# Gives a fit its `problems`, and warns of them if it is to `announce` them.
+finish_run <- function(target, fit, announce) UseMethod("finish_run")
+
+#' @export
+finish_run.default <- function(target, fit, announce) {
+  if (announce) {
+    return(diagnose(fit))
+  }
+  fit$problems <- find_problems(fit)
+  fit
 }
 
 rescue_fit <- function(runner, fit) {
   close_runner(runner)
-  fit$problems <- find_problems(fit)
-  last_run$fit <- fit
+  last_run$fit <- finish_run(fit$target, fit, announce = FALSE)
   message(
     "The run stopped after ", count_of(steps_taken(fit$state), "step"),
     ". pdmp_interrupted() returns the draws so far."

@@ -35,7 +35,8 @@
 #'   function is saved with the fit, and so is its environment.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
 #'   follows [set.seed()].
-#' @param cores The number of threads for the chains. A target written in R uses one.
+#' @param cores The number of threads for the chains. A target written in R uses one. With fewer
+#'   chains than threads, the threads share each step of a large [target_deblur()].
 #' @param future Whether to send the chains to the current `future::plan()`. Only `FALSE` is
 #'   supported.
 #' @param progress Whether to show a progress bar.
@@ -83,6 +84,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   }
   start <- start_chains(engine, sampler, init, chains, warmup)
   keep <- resolve_keep(keep, engine, start$state$position[, 1])
+  collect_garbage(target)
   check_draws_size(iter %/% thin, chains, length(keep$names))
 
   runner <- new_runner(engine, cores, as.double(warmup) + iter, progress)
@@ -91,7 +93,8 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   if (!is_baseline(sampler)) {
     warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
   }
-  extend_fit(new_fit(target, sampler, warm, keep, thin, seconds_now() - began), runner, iter)
+  fit <- new_fit(target, sampler, warm, keep, thin, seconds_now() - began)
+  extend_fit(fit, runner, iter, owned = TRUE)
 }
 
 #' Take more steps
@@ -99,7 +102,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
 #' Continues the chains of a fit with the same tuning and no new warm-up. The draws are those that
 #' one longer run of that tuned sampler would have given.
 #'
-#' @param fit A fit.
+#' @param fit A fit, or a result of [pdmp_deblur()].
 #' @param iter The number of steps to add to each chain.
 #' @inheritParams pdmp_sample
 #' @return A fit with the old draws and the new.
@@ -108,6 +111,9 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
 #' dim(as.array(pdmp_continue(fit, 500)))
 #' @export
 pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress = interactive()) {
+  if (inherits(fit, "pdmp_deblur")) {
+    return(continue_deblurring(fit, iter, cores, progress))
+  }
   fit <- check_fit(fit)
   if (missing(iter)) abort("`iter` is missing: give the number of steps to add.")
   iter <- check_count(iter, "iter", upper = .Machine$integer.max - steps_taken(fit$state))

@@ -14,7 +14,7 @@
 #'   eigenvalue of the Hessian anywhere. A proposal that shows it to be too small stops the run with
 #'   an error. A [target_deblur()] with `smoothing` holds its own as `target$lipschitz`.
 #' @param step_size The time between draws, which does not change the process. `NULL` chooses a time
-#'   that holds up to about ten proposals.
+#'   that holds from one to a few dozen proposals, once the chain has settled.
 #' @return A sampler, for [pdmp_sample()].
 #' @seealso [ula()]
 #' @examples

@@ -86,10 +86,12 @@ warmup_windows <- function(warmup) {
   diff(c(0, round(warmup * shares)))
 }
 
-# Returns the `state` and `tuning` to sample with, and the `gradients` that it took.
+# Returns the `state` and `tuning` to sample with, and the `gradients` that it took. The state in
+# `start` may be overwritten.
 warm_up <- function(runner, sampler, start, warmup, iter) {
   if (!needs_tuning(sampler)) {
-    state <- advance(runner, sampler_dynamics(sampler, start$tuning), start$state, warmup)
+    dynamics <- sampler_dynamics(sampler, start$tuning)
+    state <- advance(runner, dynamics, start$state, warmup, owned = TRUE)
     return(list(
       state = state, tuning = start$tuning, steps = warmup, gradients = state$counts["gradients", ]
     ))

@@ -12,11 +12,12 @@ pdmp_continue(
 )
 }
 \arguments{
-\item{fit}{A fit.}
+\item{fit}{A fit, or a result of \code{\link[=pdmp_deblur]{pdmp_deblur()}}.}
 
 \item{iter}{The number of steps to add to each chain.}
 
-\item{cores}{The number of threads for the chains. A target written in R uses one.}
+\item{cores}{The number of threads for the chains. A target written in R uses one. With fewer
+chains than threads, the threads share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 
 \item{progress}{Whether to show a progress bar.}
 }

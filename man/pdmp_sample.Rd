@@ -45,7 +45,8 @@ function is saved with the fit, and so is its environment.}
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the run
 follows \code{\link[=set.seed]{set.seed()}}.}
 
-\item{cores}{The number of threads for the chains. A target written in R uses one.}
+\item{cores}{The number of threads for the chains. A target written in R uses one. With fewer
+chains than threads, the threads share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 
 \item{future}{Whether to send the chains to the current \code{future::plan()}. Only \code{FALSE} is
 supported.}

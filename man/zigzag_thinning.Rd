@@ -12,7 +12,7 @@ eigenvalue of the Hessian anywhere. A proposal that shows it to be too small sto
 an error. A \code{\link[=target_deblur]{target_deblur()}} with \code{smoothing} holds its own as \code{target$lipschitz}.}
 
 \item{step_size}{The time between draws, which does not change the process. \code{NULL} chooses a time
-that holds up to about ten proposals.}
+that holds from one to a few dozen proposals, once the chain has settled.}
 }
 \value{
 A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}}.

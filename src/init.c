@@ -18,6 +18,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(rough_gradient, 2),
     ENTRY(report, 2),
     ENTRY(curvature, 2),
+    ENTRY(new_workspace, 0),
     ENTRY(advance, 6),
     ENTRY(mixing, 1),
     ENTRY(product, 3),

@@ -39,30 +39,47 @@ static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t
                  count};
 }
 
+// Threads work within each chain where the target allows it and there are too few chains for them.
+// That takes a copy of the target, which would lose what a wrapper with a report keeps behind it.
+static size_t threads_in_chain(const Target *target, size_t requested, size_t chains) {
+  const size_t threads = (size_t)thread_count(requested, target->dim / (LONG_VECTOR / 2));
+  return target->thread_bytes > 0 && !target->table->report && chains < threads ? threads : 1;
+}
+
 // Returns the new state, and leaves the old one as it was, so an interrupt costs only this chunk.
+// If the store says to `overwrite`, a chunk that succeeds is saved into the old state instead.
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores) {
   R_CheckUserInterrupt();
-  const Target *const target = target_from_handle(handle);
+  const Target *target = target_from_handle(handle);
+  const size_t count = state_chain_count(state);
+  const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
+  Target shared = *target;
+  shared.threads = threads_in_chain(target, requested, count);
+  target = shared.threads > 1 ? &shared : target;
   const Dynamics dynamics = read_dynamics(settings, target);
   const Scheme scheme = read_scheme(settings, &dynamics);
   const size_t steps = as_count(step_count, "steps", 0, INT_MAX);
-  const size_t count = state_chain_count(state);
 
+  Pool pool = open_pool(field(store, "workspace"));
   Chain **const chains = take_memory(R_NilValue, count, sizeof(Chain *));
   for (size_t i = 0; i < count; i++) {
-    Chain *const chain = chains[i] = load_chain(state, i, &dynamics, &scheme);
+    Chain *const chain = chains[i] = load_chain(&pool, state, i, &dynamics, &scheme);
     chain->thin = count_field(store, "thin", 1, INT_MAX);
     chain->draws = open_trace(store, "draws", chain, i, count, steps);
     chain->sites = open_trace(store, "sites", chain, i, count, steps);
     chain->gradients = open_trace(store, "gradients", chain, i, count, steps);
     if (chain->sites.next) {
-      chain->particle.site = take_vector(R_NilValue, chain->particle.position, target->dim);
+      chain->particle.site = pool_vector(&pool, chain->particle.position, target->dim);
     }
   }
-  const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
-  chains_advance(chains, count, &scheme, steps, thread_count(requested, count));
+  chains_advance(chains, count, &scheme, steps,
+                 target->threads > 1 ? 1 : thread_count(requested, count));
 
-  SEXP result = PROTECT(Rf_duplicate(state));
+  bool overwrite = !Rf_isNull(field(store, "overwrite")) && flag_field(store, "overwrite");
+  for (size_t i = 0; i < count; i++) {
+    overwrite = overwrite && !chains[i]->failed;
+  }
+  SEXP result = PROTECT(overwrite ? state : Rf_duplicate(state));
   for (size_t i = 0; i < count; i++) {
     save_chain(chains[i], i, result);
   }

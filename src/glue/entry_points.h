@@ -15,6 +15,7 @@ SEXP pdmp_rough_gradient(SEXP handle, SEXP points);
 SEXP pdmp_report(SEXP handle, SEXP points);
 SEXP pdmp_curvature(SEXP handle, SEXP x);
 
+SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);
 SEXP pdmp_mixing(SEXP draws);

@@ -1,5 +1,11 @@
 #include "glue/memory.h"
 
+#include "glue/entry_points.h"
+
+static unsigned char *aligned(unsigned char *start) {
+  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+}
+
 void keep_alive(SEXP owner, SEXP object) {
   PROTECT(object);
   R_SetExternalPtrProtected(owner, Rf_cons(object, R_ExternalPtrProtected(owner)));
@@ -20,7 +26,7 @@ void *take_memory(SEXP owner, size_t count, size_t size) {
     start = RAW(block);
   }
   memset(start, 0, bytes);
-  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+  return aligned(start);
 }
 
 double *take_vector(SEXP owner, const double *values, size_t length) {
@@ -55,4 +61,56 @@ LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t
   map.dense = take_matrix(owner, values, rows, columns);
   map.transposed = (Matrix){columns, rows, transposed};
   return map;
+}
+
+static SEXP workspace_tag(void) {
+  return Rf_install("pdmpsplit_workspace");
+}
+
+SEXP pdmp_new_workspace(void) {
+  SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue));
+  SEXP workspace = R_MakeExternalPtr(NULL, workspace_tag(), head);
+  UNPROTECT(1);
+  return workspace;
+}
+
+Pool open_pool(SEXP workspace) {
+  if (Rf_isNull(workspace)) {
+    return (Pool){R_NilValue};
+  }
+  if (TYPEOF(workspace) != EXTPTRSXP || R_ExternalPtrTag(workspace) != workspace_tag()) {
+    fail("The `workspace` is not open.");
+  }
+  return (Pool){R_ExternalPtrProtected(workspace)};
+}
+
+// The block is zero from byte `filled` on, and the caller fills what lies before.
+static void *next_block(Pool *pool, size_t bytes, size_t filled) {
+  if (Rf_isNull(pool->last_taken)) {
+    return take_memory(R_NilValue, bytes, 1);
+  }
+  if (Rf_isNull(CDR(pool->last_taken))) {
+    SETCDR(pool->last_taken, Rf_cons(R_NilValue, R_NilValue));
+  }
+  SEXP cell = pool->last_taken = CDR(pool->last_taken);
+  const R_xlen_t size = (R_xlen_t)(bytes + 2 * (size_t)ALIGNMENT);
+  if (Rf_xlength(CAR(cell)) < size) {
+    SETCAR(cell, Rf_allocVector(RAWSXP, size));
+  }
+  unsigned char *const start = aligned(RAW(CAR(cell)));
+  memset(start + filled, 0, bytes + ALIGNMENT - filled);
+  return start;
+}
+
+void *pool_memory(Pool *pool, size_t bytes) {
+  return next_block(pool, bytes, 0);
+}
+
+double *pool_vector(Pool *pool, const double *values, size_t length) {
+  const size_t filled = values ? length * sizeof(double) : 0;
+  double *const copy = next_block(pool, padded(length) * sizeof(double), filled);
+  if (values) {
+    memcpy(copy, values, filled);
+  }
+  return copy;
 }

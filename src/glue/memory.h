@@ -10,7 +10,7 @@
 
 void keep_alive(SEXP owner, SEXP object);
 
-// Zeroed and aligned, on cache lines of its own.
+// Zeroed and aligned, on cache lines of its own. PADDING more doubles may be read behind it.
 void *take_memory(SEXP owner, size_t count, size_t size);
 
 // A padded copy of `values`, or zeros if that is NULL.
@@ -21,5 +21,18 @@ Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns
 
 // From a rows x columns matrix or, for a square map, a vector of its diagonal.
 LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns);
+
+// A workspace is an external pointer whose blocks serve call after call, if these ask for the same
+// sizes in the same order. Long vectors would otherwise pile up as garbage, and be paged in anew.
+typedef struct {
+  SEXP last_taken; // R_NilValue without a workspace, and the memory then lasts for the .Call
+} Pool;
+
+// `workspace` may be R_NilValue.
+Pool open_pool(SEXP workspace);
+
+// Like take_memory() and take_vector().
+void *pool_memory(Pool *pool, size_t bytes);
+double *pool_vector(Pool *pool, const double *values, size_t length);
 
 #endif

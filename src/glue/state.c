@@ -24,34 +24,36 @@ static unsigned char *stream_column(SEXP state, size_t index) {
   return RAW(streams) + STREAM_BYTES * index;
 }
 
-static double *load_vector(SEXP state, const char *name, size_t dim, size_t index) {
-  return take_vector(R_NilValue, column(state, name, dim, index), dim);
+static double *load_vector(Pool *pool, SEXP state, const char *name, size_t dim, size_t index) {
+  return pool_vector(pool, column(state, name, dim, index), dim);
 }
 
-static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Particle *particle) {
+static void load_particle(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
+                          Particle *particle) {
   const Target *const target = dynamics->target;
   const size_t dim = target->dim;
   const bool unit_metric = map_is_identity(&dynamics->metric);
   *particle = (Particle){.dynamics = dynamics, .kernels = target->kernels, .dim = dim};
-  particle->scratch = take_memory(R_NilValue, target->scratch_bytes, 1);
-  particle->position = load_vector(state, "position", dim, index);
-  particle->velocity = load_vector(state, "velocity", dim, index);
-  particle->gradient = load_vector(state, "gradient", dim, index);
-  particle->direction = unit_metric ? particle->velocity : take_vector(R_NilValue, NULL, dim);
-  particle->force = unit_metric ? particle->gradient : take_vector(R_NilValue, NULL, dim);
+  particle->scratch =
+      pool_memory(pool, target->scratch_bytes + (target->threads - 1) * target->thread_bytes);
+  particle->position = load_vector(pool, state, "position", dim, index);
+  particle->velocity = load_vector(pool, state, "velocity", dim, index);
+  particle->gradient = load_vector(pool, state, "gradient", dim, index);
+  particle->direction = unit_metric ? particle->velocity : pool_vector(pool, NULL, dim);
+  particle->force = unit_metric ? particle->gradient : pool_vector(pool, NULL, dim);
   if (dynamics->split) {
-    particle->term = take_vector(R_NilValue, NULL, dim);
-    particle->term_force = unit_metric ? particle->term : take_vector(R_NilValue, NULL, dim);
+    particle->term = pool_vector(pool, NULL, dim);
+    particle->term_force = unit_metric ? particle->term : pool_vector(pool, NULL, dim);
   }
   if (dynamics->baseline || dynamics->own_filter) {
-    particle->momentum = take_vector(R_NilValue, NULL, dim);
+    particle->momentum = pool_vector(pool, NULL, dim);
   }
   if (dynamics->continuous) {
-    particle->path_mean = take_vector(R_NilValue, NULL, dim);
-    particle->path_variance = take_vector(R_NilValue, NULL, dim);
+    particle->path_mean = pool_vector(pool, NULL, dim);
+    particle->path_variance = pool_vector(pool, NULL, dim);
   }
   if (target->region || dynamics->own_filter) {
-    particle->work = take_vector(R_NilValue, NULL, dim);
+    particle->work = pool_vector(pool, NULL, dim);
   }
   if (dynamics->jumps > 0) {
     particle->shear = take_memory(R_NilValue, 1, sizeof(Shear));
@@ -72,28 +74,29 @@ static void load_particle(SEXP state, size_t index, const Dynamics *dynamics, Pa
   }
 }
 
-Chain *load_chain(SEXP state, size_t index, const Dynamics *dynamics, const Scheme *scheme) {
+Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
+                  const Scheme *scheme) {
   const size_t dim = dynamics->target->dim;
   Chain *const chain = take_memory(R_NilValue, 1, sizeof(Chain));
-  load_particle(state, index, dynamics, &chain->particle);
+  load_particle(pool, state, index, dynamics, &chain->particle);
   chain->step_size = *column(state, "step_size", 1, index);
   const double steps = chain->particle.counts.steps;
   if (!(chain->step_size > 0 && chain->step_size <= DBL_MAX && steps >= 0 && steps < 0x1p53)) {
     fail("The state's `step_size` must be positive, and its `counts` must not be negative.");
   }
   if (scheme_is_adjusted(scheme)) {
-    chain->origin = (Origin){take_vector(R_NilValue, NULL, dim), take_vector(R_NilValue, NULL, dim),
-                             take_vector(R_NilValue, NULL, dim)};
+    chain->origin = (Origin){pool_vector(pool, NULL, dim), pool_vector(pool, NULL, dim),
+                             pool_vector(pool, NULL, dim)};
   }
   if (!Rf_isNull(field(state, "mean"))) {
-    chain->mean = load_vector(state, "mean", dim, index);
-    chain->squares = load_vector(state, "squares", dim, index);
+    chain->mean = load_vector(pool, state, "mean", dim, index);
+    chain->squares = load_vector(pool, state, "squares", dim, index);
   }
   if (!Rf_isNull(field(state, "nonzero"))) {
-    chain->nonzero = load_vector(state, "nonzero", dim, index);
+    chain->nonzero = load_vector(pool, state, "nonzero", dim, index);
   }
   if (dynamics->target->table->report) {
-    chain->report = take_vector(R_NilValue, NULL, dim + 1);
+    chain->report = pool_vector(pool, NULL, dim + 1);
   }
   return chain;
 }

@@ -51,6 +51,7 @@ static const struct {
     {"sum", open_sum_target},
     {"particles", open_particles_target},
     {"centered_linear", open_centered_linear_target},
+    {"deblur", open_deblur_target},
 };
 
 static SEXP handle_tag(void) {

@@ -35,6 +35,7 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 #include "simd/vector_kernels.h"
 
 #include "simd/column_kernels.h"
+#include "simd/image_kernels.h"
 #include "simd/laplace_kernels.h"
 #include "simd/normal_kernels.h"
 #include "simd/particle_kernels.h"
@@ -65,4 +66,12 @@ const Kernels BACKEND = {
     .draw_laplace = draw_laplace,
     .laplace_kick = laplace_kick,
     .mix_normals = mix_normals,
+    .combine = combine,
+    .apply_taps = apply_taps,
+    .slide_sum = slide_sum,
+    .unit_differences = unit_differences,
+    .dual_step = dual_step,
+    .add_adjoint_differences = add_adjoint_differences,
+    .butterfly = butterfly,
+    .multiply_conjugate = multiply_conjugate,
 };

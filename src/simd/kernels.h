@@ -52,6 +52,29 @@ enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
 typedef void (*RowGradient)(const Panels *data, const double *coefficients, void *scratch,
                             double *out);
 
+// A stencil, as weights at offsets from a pixel. apply_taps() works in strips that divide
+// TAP_STRIP.
+enum { TAP_STRIP = 32 };
+
+typedef struct {
+  size_t offset;
+  double weight;
+} Tap;
+
+typedef struct {
+  size_t count;
+  Tap *list;
+} Taps;
+
+// Two numbers for each pixel of a column, which belong to its differences. A zero precedes `down`.
+typedef struct {
+  double *down, *across;
+} Field;
+
+typedef struct {
+  double *real, *imaginary;
+} Complexes;
+
 typedef struct {
   const char *name;
   size_t panel_rows;
@@ -93,6 +116,25 @@ typedef struct {
   void (*laplace_kick)(size_t n, double time, const double *force, double *momentum, double *v);
   // Makes x into keep x + scale z, with z standard normal and made from key and the index.
   void (*mix_normals)(size_t n, uint64_t key, double keep, double scale, double *x);
+  // a x + b y, on arrays that need be neither aligned nor padded.
+  void (*combine)(size_t n, double a, const double *x, double b, const double *y, double *out);
+  // Reads and writes up to the end of the last strip.
+  void (*apply_taps)(size_t n, const Taps *taps, const double *in, double *out);
+  void (*slide_sum)(size_t n, const double *entering, const double *leaving, double *sum);
+  // The forward differences D of an image, in a column of n pixels. It and the `next` need not be
+  // aligned, and what lies in the PADDING behind them is read but ignored. unit_differences()
+  // scales them to the unit sphere, and returns the sum of their lengths. dual_step() adds them to
+  // `ahead`, projects that on the unit ball as the new `dual`, and extrapolates.
+  double (*unit_differences)(size_t n, bool isotropic, const double *column, const double *next,
+                             Field unit);
+  void (*dual_step)(size_t n, bool isotropic, double inertia, const double *column,
+                    const double *next, Field dual, Field ahead);
+  // a x + b D'field, in exactly n pixels. `previous` is the field's `across` in the column before.
+  void (*add_adjoint_differences)(size_t n, double a, const double *x, double b, Field field,
+                                  const double *previous, double *out);
+  // With w = cosine + i sine: (a + b, (a - b) / w), or for the inverse (a + w b, a - w b).
+  void (*butterfly)(size_t n, bool inverse, double cosine, double sine, Complexes a, Complexes b);
+  void (*multiply_conjugate)(size_t n, Complexes factor, Complexes x);
 } Kernels;
 
 extern const Kernels portable_kernels;

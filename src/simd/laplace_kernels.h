@@ -13,7 +13,6 @@ KERNEL void draw_laplace(size_t n, uint64_t key, double *momentum) {
 KERNEL void laplace_kick(size_t n, double time, const double *force, double *momentum, double *v) {
   for (size_t i = 0; i < vector_count(n); i++) {
     const Lanes p = ((Lanes *)momentum)[i] -= time * ((const Lanes *)force)[i];
-    const Bits sign = (Bits)p ^ (Bits)lanes_abs(p);
-    ((Lanes *)v)[i] = (Lanes)((Bits)(p != 0) & (sign | (Bits)lanes_of(1)));
+    ((Lanes *)v)[i] = lanes_sign(p);
   }
 }

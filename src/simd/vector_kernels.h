@@ -25,6 +25,11 @@ INLINE Lanes lanes_before(size_t index, size_t end, Lanes x) {
   return (Lanes)((Bits)(lane_places(index) < (double)end) & (Bits)x);
 }
 
+INLINE Lanes lanes_sign(Lanes x) {
+  const Bits sign = (Bits)x ^ (Bits)lanes_abs(x);
+  return (Lanes)((Bits)(x != 0) & (sign | (Bits)lanes_of(1)));
+}
+
 INLINE Lanes lanes_sqrt(Lanes x) {
 #ifdef INTRINSIC
   return NATIVE(sqrt)(x);

@@ -1,0 +1,78 @@
+// Scratch holds the residual, a value for each column, and then for each thread the work spaces of
+// the prior and of the blur. These stay apart, since the prior relies on zeros in its padding.
+#include "targets/deblur.h"
+
+typedef struct {
+  Team team;
+  double *residual, *column_values, *variation_work, *blur_work;
+  size_t work_stride;
+} Space;
+
+static size_t observed_count(const DeblurModel *model) {
+  return model->precision > 0 ? model->forward.result.rows * model->forward.result.columns : 0;
+}
+
+void size_deblur_scratch(Target *target) {
+  const DeblurModel *const model = target->model;
+  const size_t forward = blur_work_length(&model->forward);
+  const size_t adjoint = blur_work_length(&model->adjoint);
+  const size_t work =
+      variation_work_length(&model->variation) + (forward > adjoint ? forward : adjoint);
+  const size_t shared = padded(observed_count(model)) + padded(model->variation.shape.columns);
+  target->thread_bytes = work * sizeof(double);
+  target->scratch_bytes = shared * sizeof(double) + target->thread_bytes;
+}
+
+static Space space_in(const Target *target, void *scratch) {
+  const DeblurModel *const model = target->model;
+  Space space = {.team = {target->kernels, target->threads},
+                 .residual = scratch,
+                 .work_stride = target->thread_bytes / sizeof(double)};
+  space.column_values = space.residual + padded(observed_count(model));
+  space.variation_work = space.column_values + padded(model->variation.shape.columns);
+  space.blur_work = space.variation_work + variation_work_length(&model->variation);
+  return space;
+}
+
+static void find_residual(const DeblurModel *model, const Space *space, const double *x) {
+  blur_apply(&model->forward, space->team,
+             (BlurOperands){x, 1, -1, model->observed, space->residual}, space->blur_work,
+             space->work_stride);
+}
+
+static double potential(const Target *target, const double *x, void *scratch) {
+  const DeblurModel *const model = target->model;
+  const Space space = space_in(target, scratch);
+  variation_apply(&model->variation, space.team,
+                  (VariationOperands){.image = x, .values = space.column_values},
+                  space.variation_work, space.work_stride);
+  double sum = 0;
+  for (size_t j = 0; j < model->variation.shape.columns; j++) {
+    sum += space.column_values[j];
+  }
+  if (model->ridge > 0) {
+    sum += model->ridge / 2 * long_dot(space.team, target->dim, x, x);
+  }
+  if (model->precision > 0) {
+    find_residual(model, &space, x);
+    sum += model->precision / 2 *
+           long_dot(space.team, observed_count(model), space.residual, space.residual);
+  }
+  return sum;
+}
+
+static void gradient(const Target *target, const double *x, void *scratch, double *out) {
+  const DeblurModel *const model = target->model;
+  const Space space = space_in(target, scratch);
+  variation_apply(&model->variation, space.team,
+                  (VariationOperands){.image = x, .gradient = out, .ridge = model->ridge},
+                  space.variation_work, space.work_stride);
+  if (model->precision > 0) {
+    find_residual(model, &space, x);
+    blur_apply(&model->adjoint, space.team,
+               (BlurOperands){space.residual, model->precision, 1, out, out}, space.blur_work,
+               space.work_stride);
+  }
+}
+
+const TargetTable deblur_table = {.potential = potential, .gradient = gradient};
