@@ -29,7 +29,7 @@ estimate_tv_weight <- function(target, cores) {
       state <<- advance(runner, sampler_dynamics(sampler, tuning), state, steps, owned = TRUE)
       balance <- (target$dim - 1) / (weight * potential_at(variation, state$position))
       path <- c(path, min(weight * balance^gain, highest))
-      if (length(path) %% 4 == 0) collect_garbage(target)
+      collect_garbage(target, full = FALSE)
     }
     path
   }

@@ -82,6 +82,7 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(1, 0), cores)
     target <- target_with(tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
+    collect_garbage(target)
     fit <- without_warnings(pdmp_sample(
       target, sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),

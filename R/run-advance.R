@@ -15,9 +15,9 @@ new_runner <- function(engine, cores, total_steps, progress) {
 # a state that nothing else refers to. That needs a target with nothing to check after a chunk.
 is_large <- function(target) isTRUE(target$finite_everywhere) && target$dim >= 4096
 
-# R lets garbage grow with the memory in use, so that of a huge state is collected between phases.
-collect_garbage <- function(target) {
-  if (is_large(target) && target$dim >= 2^18) gc()
+# R lets garbage grow with the memory in use, so that of a large state is collected between phases.
+collect_garbage <- function(target, full = TRUE) {
+  if (is_large(target) && target$dim >= 2^16) gc(full = full)
   invisible()
 }
 
@@ -36,7 +36,7 @@ close_runner <- function(runner) {
 
 keep_pace <- function(runner, steps, began) {
   # Every chunk copies the state, so a large one gets longer chunks.
-  seconds <- clamp(4e-6 * runner$engine$dim, 0.1, 0.4)
+  seconds <- clamp(4e-6 * runner$engine$dim, 0.1, if (is.null(runner$workspace)) 0.4 else 0.6)
   affordable <- seconds * steps / max(seconds_now() - began, 1e-6)
   runner$chunk <- max(1, floor(min(affordable, 16 * runner$chunk, 1e8)))
   runner$done <- runner$done + steps

@@ -55,8 +55,9 @@ extend_fit <- function(fit, runner, iter, owned = FALSE) {
   }
   on.exit()
   close_runner(runner)
+  fit <- current_fit()
   collect_garbage(fit$target)
-  finish_run(fit$target, current_fit(), announce = TRUE)
+  finish_run(fit$target, fit, announce = TRUE)
 }
 
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.

@@ -127,7 +127,7 @@ first_guess <- function(target) {
 
 #' @export
 own_starts.pdmp_target_deblur <- function(target, engine, chains) { # nolint
-  matrix(first_guess(target), target$dim, chains)
+  matrix(move_inside(target$region, first_guess(target), pixel_scale(target)), target$dim, chains)
 }
 
 # The mode is flat in patches, unlike any draw, and a search for it would cost more than the run.

@@ -3,7 +3,7 @@
 #include <math.h>
 
 // Beyond this many products a pixel, Fourier transforms are faster.
-enum { MOST_TAPS = 160, TILE_ROWS = 512, TILE_COLUMNS = 64 };
+enum { MOST_TAPS = 160, TILE_ROWS = 2048, TILE_COLUMNS = 64, TILE_PIXELS = 49152 };
 
 static size_t divide_up(size_t a, size_t b) {
   return (a + b - 1) / b;
@@ -136,8 +136,12 @@ void plan_blur(SEXP handle, const Kernels *kernels, const double *weights, Blur 
   const Shape shape = blur->weights;
   const Structure structure = find_structure(weights, shape);
   const size_t separable_taps = structure.constant ? 0 : shape.rows + shape.columns;
-  blur->tile = (Shape){padded(tile_side(blur->result.rows, TILE_ROWS)),
-                       tile_side(blur->result.columns, TILE_COLUMNS)};
+  // Tall tiles read memory in long runs. They are narrow enough for the cache, unless the kernel's
+  // margin would then be most of the work.
+  blur->tile.rows = padded(tile_side(blur->result.rows, TILE_ROWS));
+  const double width =
+      fmax((double)TILE_PIXELS / (double)blur->tile.rows, 2.0 * (double)shape.columns);
+  blur->tile.columns = tile_side(blur->result.columns, (size_t)fmin(width, TILE_COLUMNS));
   blur->stride = divide_up(blur->tile.rows + shape.rows - 1, TAP_STRIP) * TAP_STRIP + PADDING;
   if (structure.separable && separable_taps < structure.nonzero && separable_taps <= MOST_TAPS) {
     plan_separable(handle, weights, structure, blur);

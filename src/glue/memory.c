@@ -1,5 +1,9 @@
 #include "glue/memory.h"
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "glue/entry_points.h"
 
 static unsigned char *aligned(unsigned char *start) {
@@ -84,6 +88,20 @@ Pool open_pool(SEXP workspace) {
   return (Pool){R_ExternalPtrProtected(workspace)};
 }
 
+// A sweep over many megabytes of small pages keeps missing the cache of addresses.
+static void prefer_huge_pages(SEXP block) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = (size_t)1 << 21;
+  const size_t size = (size_t)Rf_xlength(block);
+  const size_t skipped = page - (uintptr_t)RAW(block) % page;
+  if (size >= skipped + page) {
+    (void)madvise(RAW(block) + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
+  }
+#else
+  (void)block;
+#endif
+}
+
 // The block is zero from byte `filled` on, and the caller fills what lies before.
 static void *next_block(Pool *pool, size_t bytes, size_t filled) {
   if (Rf_isNull(pool->last_taken)) {
@@ -96,6 +114,7 @@ static void *next_block(Pool *pool, size_t bytes, size_t filled) {
   const R_xlen_t size = (R_xlen_t)(bytes + 2 * (size_t)ALIGNMENT);
   if (Rf_xlength(CAR(cell)) < size) {
     SETCAR(cell, Rf_allocVector(RAWSXP, size));
+    prefer_huge_pages(CAR(cell));
   }
   unsigned char *const start = aligned(RAW(CAR(cell)));
   memset(start + filled, 0, bytes + ALIGNMENT - filled);

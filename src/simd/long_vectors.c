@@ -9,6 +9,7 @@ typedef struct Job Job;
 // The arguments of a kernel. `run` applies it to one block, and returns its sums.
 struct Job {
   Bounces (*run)(const Job *job, size_t first, size_t length);
+  Order order;
   double factor, scale;
   uint64_t key;
   const double *in, *other_in;
@@ -33,7 +34,7 @@ static Bounces run_blocks(Team team, size_t n, Job job) {
   job.block_length = (n / MOST_BLOCKS / BLOCK_UNIT + 1) * BLOCK_UNIT;
   job.sums = sums;
   const size_t count = (n + job.block_length - 1) / job.block_length;
-  share_tasks(team.threads, count, run_block, &job);
+  share_tasks(team.threads, count, job.order, run_block, &job);
   Bounces total = {0, 0};
   for (size_t i = 0; i < count; i++) {
     total.count += sums[i].count;
@@ -48,7 +49,9 @@ static Bounces add_scaled_block(const Job *job, size_t first, size_t length) {
 }
 
 void long_add_scaled(Team team, size_t n, double factor, const double *x, double *y) {
-  run_blocks(team, n, (Job){.run = add_scaled_block, .factor = factor, .in = x, .out = y});
+  run_blocks(
+      team, n,
+      (Job){.run = add_scaled_block, .order = BACKWARDS, .factor = factor, .in = x, .out = y});
 }
 
 static Bounces dot_block(const Job *job, size_t first, size_t length) {
@@ -56,7 +59,8 @@ static Bounces dot_block(const Job *job, size_t first, size_t length) {
 }
 
 double long_dot(Team team, size_t n, const double *a, const double *b) {
-  return run_blocks(team, n, (Job){.run = dot_block, .in = a, .other_in = b}).count;
+  return run_blocks(team, n, (Job){.run = dot_block, .order = BACKWARDS, .in = a, .other_in = b})
+      .count;
 }
 
 static Bounces moments_block(const Job *job, size_t first, size_t length) {

@@ -10,6 +10,7 @@ typedef struct {
   BlurOperands operands;
   double *work;
   size_t work_stride;
+  size_t first_tile, tile_count;
 } Job;
 
 typedef struct {
@@ -25,8 +26,9 @@ static size_t tiles_down(const Blur *blur) {
   return (blur->result.rows + blur->tile.rows - 1) / blur->tile.rows;
 }
 
-static size_t tile_count(const Blur *blur) {
-  return tiles_down(blur) * ((blur->result.columns + blur->tile.columns - 1) / blur->tile.columns);
+static size_t tiles_before(const Blur *blur, size_t column) {
+  return tiles_down(blur) *
+         ((smaller(column, blur->result.columns) + blur->tile.columns - 1) / blur->tile.columns);
 }
 
 static Tile tile_at(const Blur *blur, size_t index) {
@@ -87,7 +89,7 @@ static void blur_by_taps(const void *shared, size_t index, size_t thread) {
   const Job *const job = shared;
   const Blur *const blur = job->blur;
   const Kernels *const kernels = job->kernels;
-  const Tile tile = tile_at(blur, index);
+  const Tile tile = tile_at(blur, job->first_tile + index);
   const size_t height = tile.shape.rows + blur->weights.rows - 1;
   double *const line = job->work + thread * job->work_stride;
   double *const runs = line + blur_line_length(blur);
@@ -119,19 +121,19 @@ static void blur_by_fourier(const void *shared, size_t index, size_t thread) {
   const Job *const job = shared;
   const Blur *const blur = job->blur;
   const size_t size = fourier_size(&blur->fourier);
-  const size_t parts = smaller(2, tile_count(blur) - 2 * index);
+  const size_t parts = smaller(2, job->tile_count - 2 * index);
   double *const work = job->work + thread * job->work_stride;
   const Complexes pair = {work, work + size};
   const Complexes spectrum = {work + 2 * size, work + 3 * size};
   memset(work, 0, 4 * size * sizeof(double));
   for (size_t part = 0; part < parts; part++) {
-    gather(job, tile_at(blur, 2 * index + part), work + part * size);
+    gather(job, tile_at(blur, job->first_tile + 2 * index + part), work + part * size);
   }
   fourier_forward(job->kernels, &blur->fourier, pair, spectrum);
   job->kernels->multiply_conjugate(size, blur->spectrum, spectrum);
   fourier_inverse(job->kernels, &blur->fourier, spectrum, pair);
   for (size_t part = 0; part < parts; part++) {
-    const Tile tile = tile_at(blur, 2 * index + part);
+    const Tile tile = tile_at(blur, job->first_tile + 2 * index + part);
     for (size_t j = 0; j < tile.shape.columns; j++) {
       store_column(job, tile, j, work + part * size + j * blur->stride);
     }
@@ -145,13 +147,20 @@ size_t blur_work_length(const Blur *blur) {
   return 4 * blur_line_length(blur) + (blur->tile.columns + blur->weights.columns) * blur->stride;
 }
 
-void blur_apply(const Blur *blur, Team team, BlurOperands operands, double *work,
+void blur_apply(const Blur *blur, Team team, Strip strip, BlurOperands operands, double *work,
                 size_t work_stride) {
-  Job job = {blur, team.kernels, operands, NULL, work_stride};
+  const size_t first = tiles_before(blur, strip.begin);
+  Job job = {blur,
+             team.kernels,
+             operands,
+             NULL,
+             work_stride,
+             first,
+             tiles_before(blur, strip.end) - first};
   job.work = work;
   if (blur->method == BLUR_FOURIER) {
-    share_tasks(team.threads, (tile_count(blur) + 1) / 2, blur_by_fourier, &job);
+    share_tasks(team.threads, (job.tile_count + 1) / 2, FORWARDS, blur_by_fourier, &job);
   } else {
-    share_tasks(team.threads, tile_count(blur), blur_by_taps, &job);
+    share_tasks(team.threads, job.tile_count, FORWARDS, blur_by_taps, &job);
   }
 }

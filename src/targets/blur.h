@@ -11,6 +11,11 @@ typedef struct {
   size_t rows, columns;
 } Shape;
 
+// Columns from `begin` up to `end`.
+typedef struct {
+  size_t begin, end;
+} Strip;
+
 typedef enum { BLUR_DIRECT, BLUR_SEPARABLE, BLUR_BOX, BLUR_FOURIER } BlurMethod;
 
 typedef struct {
@@ -42,8 +47,8 @@ typedef struct {
   double *out; // factor times the result, plus addend_factor times the addend, which it may be
 } BlurOperands;
 
-// Thread t has the work space at work + t work_stride.
-void blur_apply(const Blur *blur, Team team, BlurOperands operands, double *work,
+// Computes the tiles that start in the strip. Thread t has the work space at work + t work_stride.
+void blur_apply(const Blur *blur, Team team, Strip strip, BlurOperands operands, double *work,
                 size_t work_stride);
 
 #endif

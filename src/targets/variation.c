@@ -13,6 +13,7 @@
 typedef struct {
   const Variation *variation;
   Team team;
+  Strip strip;
   VariationOperands operands;
   double *work;
   size_t work_stride;
@@ -142,12 +143,12 @@ static void sweep_dual(const Band *band) {
 
 static void sweep_band(const void *shared, size_t index, size_t thread) {
   const Job *const job = shared;
-  const size_t columns = job->variation->shape.columns;
+  const size_t columns = job->strip.end - job->strip.begin;
   const size_t length = line_length(job->variation);
   double *const work = job->work + thread * job->work_stride;
   const Band band = {.job = job,
-                     .begin = columns * index / job->team.threads,
-                     .end = columns * (index + 1) / job->team.threads,
+                     .begin = job->strip.begin + columns * index / job->team.threads,
+                     .end = job->strip.begin + columns * (index + 1) / job->team.threads,
                      .zeros = work,
                      .gradient = work + length,
                      .midpoint = work + 2 * length,
@@ -159,9 +160,9 @@ static void sweep_band(const void *shared, size_t index, size_t thread) {
   }
 }
 
-void variation_apply(const Variation *variation, Team team, VariationOperands operands,
+void variation_apply(const Variation *variation, Team team, Strip strip, VariationOperands operands,
                      double *work, size_t work_stride) {
-  Job job = {variation, team, operands, NULL, work_stride};
+  Job job = {variation, team, strip, operands, NULL, work_stride};
   job.work = work;
-  share_tasks(team.threads, team.threads, sweep_band, &job);
+  share_tasks(team.threads, team.threads, FORWARDS, sweep_band, &job);
 }

@@ -26,7 +26,7 @@ typedef struct {
 size_t variation_work_length(const Variation *variation);
 
 // Thread t has the work space at work + t work_stride.
-void variation_apply(const Variation *variation, Team team, VariationOperands operands,
+void variation_apply(const Variation *variation, Team team, Strip strip, VariationOperands operands,
                      double *work, size_t work_stride);
 
 #endif

@@ -20,7 +20,7 @@ test_that("blur_image() spreads a point into the kernel, and wraps or crops", {
 
 test_that("the blur agrees with R's fft and with its adjoint, on every path and back end", {
   cases <- expand.grid(
-    kernel = names(kernels), edges = c("periodic", "open"), rows = c(15, 45, 530),
+    kernel = names(kernels), edges = c("periodic", "open"), rows = c(15, 45, 2060),
     stringsAsFactors = FALSE
   )
   for (k in seq_len(nrow(cases))) {
@@ -152,6 +152,30 @@ test_that("threads within a chain change nothing", {
     }
     expect_identical(run(2)$state, run(1)$state)
   }
+})
+
+test_that("one thread's strips give the gradient that two find in one piece", {
+  y <- noisy(shapes_image(700, 1100), 0.02)
+  for (edges in c("periodic", "open")) {
+    target <- target_deblur(y, kernels$general, 0.02, 10,
+      smoothing = if (edges == "open") 1e-3 else 0, edges = edges, prox_iter = 3
+    )
+    gradient <- function(cores) {
+      engine <- open_engine(target)
+      tuning <- list(step_size = 1e-6, refresh_rate = 0, rough_gradient = FALSE)
+      dynamics <- sampler_dynamics(ula(1e-6), tuning)
+      state <- new_state(own_starts(target, engine, 1), matrix(as.raw(1:32)))
+      advance(new_runner(engine, cores, 1, FALSE), dynamics, state, 1)$gradient
+    }
+    expect_true(identical(gradient(1), gradient(2)))
+  }
+})
+
+test_that("walls keep the pixels positive", {
+  y <- noisy(shapes_image(8, 9) - 0.2, 0.05)
+  target <- target_bounded(target_deblur(y, matrix(0.25, 2, 2), 0.05, 5), lower = 0)
+  expect_gte(min(as.array(unadjusted_run(target))), 0)
+  expect_gte(min(as.array(short_run(target))), 0)
 })
 
 test_that("a large state is overwritten only where nothing else refers to it", {
