@@ -5,8 +5,8 @@
 #'
 #' @section The sampler:
 #' The default is unadjusted Zig-Zag, since the Metropolis filter would need very short steps among
-#' so many pixels. Its step is the paper's, `2 / sqrt(L)` for the Lipschitz constant `L` of the
-#' likelihood, or less where a pixel's own spread calls for it. On small test images this biased
+#' so many pixels. Its step is `1.6 / sqrt(L)` for the Lipschitz constant `L` of the likelihood, a
+#' little below the paper's, or less where a pixel's spread calls for it. On test images this biased
 #' the standard deviations by under 2%. To check it, run again with half the step.
 #'
 #' @section The weight of the prior:
@@ -115,11 +115,11 @@ per_channel <- function(value, name, count) {
 # The problems of all colours are announced together.
 without_warnings <- function(code) suppressWarnings(code, classes = "pdmpsplit_warning")
 
-# Neighbours flip together at the midpoint of a step, which heats the image unless the step is short
-# against both the stiffest direction of the blur and the spread of a single pixel.
-deblur_step <- function(target) min(2 / sqrt(smooth_lipschitz(target)), 0.4 * pixel_scale(target))
+# Neighbours flip together, so a step must be short against both the spread of a single pixel and
+# the stiffest direction of the blur. The bias rises sharply if jitter takes any beyond 2 / sqrt(L).
+deblur_step <- function(target) min(1.6 / sqrt(smooth_lipschitz(target)), 0.4 * pixel_scale(target))
 
-deblur_sampler <- function(target) zigzag(deblur_step(target), adjust = FALSE, jitter = 0.3)
+deblur_sampler <- function(target) zigzag(deblur_step(target), adjust = FALSE, jitter = 0.15)
 
 # A pixel turns after about its spread given the others, and so diffuses over the wider range that
 # the prior leaves to the detail which the blur hides.

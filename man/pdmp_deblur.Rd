@@ -84,8 +84,8 @@ images. Both are accumulated while sampling, so memory does not grow with the ru
 \section{The sampler}{
 
 The default is unadjusted Zig-Zag, since the Metropolis filter would need very short steps among
-so many pixels. Its step is the paper's, \code{2 / sqrt(L)} for the Lipschitz constant \code{L} of the
-likelihood, or less where a pixel's own spread calls for it. On small test images this biased
+so many pixels. Its step is \code{1.6 / sqrt(L)} for the Lipschitz constant \code{L} of the likelihood, a
+little below the paper's, or less where a pixel's spread calls for it. On test images this biased
 the standard deviations by under 2\%. To check it, run again with half the step.
 }
 
