@@ -2,7 +2,7 @@
 #   Rscript inst/bench/imaging.R image.png [minutes] [folder] [part ...]
 # All samplers get the same number of gradients: what the slowest takes in `minutes` (default 20).
 # Finished runs are kept in `folder`, which also receives the figure, so the parts can be run one at
-# a time. They are default, ula, ubu, zigzag, continuous, mymala, reference1, reference2 and table.
+# a time. They are default, ula, ubu, zigzag, continuous, reference1, reference2 and table.
 
 library(pdmpsplit)
 source("inst/bench/measure.R")
@@ -48,15 +48,16 @@ if (wanted("default")) {
 samplers <- list(
   ula = ula(1 / lipschitz), ubu = ubu(1 / sqrt(lipschitz)),
   zigzag = zigzag(2 / sqrt(lipschitz), adjust = FALSE), continuous = zigzag_thinning(lipschitz),
-  mymala = mala(2 / lipschitz / length(truth)^(1 / 3)),
   reference1 = ubu(0.5 / sqrt(lipschitz), 20), reference2 = ubu(0.5 / sqrt(lipschitz), 20)
 )
+
+seeds <- c(ula = 1, ubu = 2, zigzag = 3, continuous = 4, reference1 = 6, reference2 = 7)
 
 # One chain, which cannot pass the check at the end of a run.
 run <- function(name, iter, warmup) {
   suppressWarnings(classes = "pdmpsplit_warning", pdmp_sample(
     target, samplers[[name]],
-    iter = iter, warmup = warmup, chains = 1, keep = FALSE, seed = match(name, names(samplers))
+    iter = iter, warmup = warmup, chains = 1, keep = FALSE, seed = seeds[[name]]
   ))
 }
 
@@ -104,11 +105,11 @@ if (wanted("table")) {
   print(signif(digits = 3, t(vapply(compared, function(run) {
     c(
       gradients = run$n_gradient + run$n_gradient_warmup,
-      seconds = run$time_warmup + run$time_sampling, acceptance = run$accept_rate,
+      seconds = run$time_warmup + run$time_sampling,
       mean_vs_truth = immse(run$mean, truth), mean_vs_reference = immse(run$mean, reference$mean),
       sd_vs_reference = immse(run$sd, reference$sd), mean_sd = mean(run$sd)
     )
-  }, numeric(7)))))
+  }, numeric(6)))))
   cat("\nThe reference, with its own errors from the distance between its two runs:\n")
   print(signif(digits = 3, c(
     mean_vs_truth = immse(reference$mean, truth), mean_sd = mean(reference$sd),
