@@ -110,6 +110,12 @@ static void meet_region(SEXP settings, Dynamics *dynamics) {
   }
 }
 
+static bool is_plain_line(const Dynamics *dynamics) {
+  const Move bounce = dynamics->process.bounce;
+  return dynamics->target->dim == 1 && dynamics->gradient && map_is_identity(&dynamics->metric) &&
+         (bounce == zigzag_bounce || bounce == bouncy_bounce);
+}
+
 Dynamics read_dynamics(SEXP settings, const Target *target) {
   const size_t dim = target->dim;
   const TargetTable *const table = target->table;
@@ -137,6 +143,9 @@ Dynamics read_dynamics(SEXP settings, const Target *target) {
   }
   if (target->region) {
     meet_region(settings, &dynamics);
+  } else if (is_plain_line(&dynamics)) {
+    dynamics.drift = drift_one;
+    dynamics.process.bounce = bounce_one;
   }
   return dynamics;
 }

@@ -7,6 +7,10 @@
 void drift(Particle *particle, double time);
 void refresh(Particle *particle, double time);
 
+// For one variable under the unit metric.
+void drift_one(Particle *particle, double time);
+void bounce_one(Particle *particle, double time);
+
 // D among walls and atoms. It fails rather than take more than this many events.
 enum { MOST_WALL_EVENTS = 100000 };
 void drift_along_axes(Particle *particle, double time);

@@ -4,6 +4,11 @@
 static void gradient(const Target *target, const double *x, void *scratch, double *out) {
   const GaussianModel *const model = target->model;
   double *const centered = scratch;
+  if (target->dim == 1 && model->precision.diagonal) {
+    const double gap = centered[0] = x[0] - model->mean[0];
+    out[0] = gap * model->precision.diagonal[0];
+    return;
+  }
   vector_copy(target->dim, x, centered);
   vector_add_scaled(target->kernels, target->dim, -1, model->mean, centered);
   map_times(target->kernels, &model->precision, centered, out);
