@@ -17,8 +17,8 @@ split_forces.default <- function(target) {
 choose_split <- function(target, sampler) {
   if (sampler$adjust && lacks_density(target)) {
     abort(
-      "The Metropolis filter needs a log density, and this target has only gradients. Give the ",
-      "sampler `subsample = TRUE` or `adjust = FALSE`."
+      "The Metropolis filter needs a log density, and this target has only gradients. Use ",
+      "zigzag() or bps() with `subsample = TRUE` or `adjust = FALSE`."
     )
   }
   if (is_baseline(sampler)) {
