@@ -4,12 +4,10 @@
 most_rhat <- 1.03
 fewest_effective_draws <- 200
 
-diagnose <- function(fit) {
-  fit$problems <- find_problems(fit)
+announce_problems <- function(fit) {
   waste <- wasted_subsampling(fit)
   if (!is.null(waste)) warn(waste)
   if (length(fit$problems) > 0) warn(format_problems(fit$problems))
-  fit
 }
 
 format_problems <- function(problems) {

@@ -65,10 +65,8 @@ finish_run <- function(target, fit, announce) UseMethod("finish_run")
 
 #' @export
 finish_run.default <- function(target, fit, announce) {
-  if (announce) {
-    return(diagnose(fit))
-  }
   fit$problems <- find_problems(fit)
+  if (announce) announce_problems(fit)
   fit
 }
 

@@ -9,7 +9,7 @@ static Matrix take_square(SEXP owner, SEXP list, const char *name, size_t dim) {
   if (!Rf_isMatrix(field(list, name))) {
     fail("The split's `%s` must be a matrix. Was this fit edited by hand?", name);
   }
-  return take_map(owner, field(list, name), name, dim, dim).dense;
+  return take_matrix(owner, doubles_field(list, name, dim * dim), dim, dim);
 }
 
 static void sort_rows(SEXP handle, SEXP split, const Target *target, Strata *strata) {

@@ -29,34 +29,40 @@ static double power_of_two_below(double value) {
   return exp2(floor(log2(value)));
 }
 
+// The odd and even parts of a function about x, at 1, 2, ... steps of h.
+typedef struct {
+  double center, odd[3], even[3];
+} Stencil;
+
+static Stencil
+take_stencil(double (*value_at)(const Probe *, const double *, const double *, double), int reach,
+             const Probe *probe, const double *x, const double *direction, double h) {
+  Stencil stencil = {.center = value_at(probe, x, direction, 0)};
+  for (int k = 0; k < reach; k++) {
+    const double ahead = value_at(probe, x, direction, (k + 1) * h) - stencil.center;
+    const double behind = value_at(probe, x, direction, -(k + 1) * h) - stencil.center;
+    stencil.odd[k] = ahead - behind;
+    stencil.even[k] = ahead + behind;
+  }
+  return stencil;
+}
+
 // Five points, with an error of order four.
 static Derivatives from_slopes(const Probe *probe, const double *x, const double *direction,
                                double h) {
-  const double center = slope_at(probe, x, direction, 0);
-  double odd[2];
-  double even[2];
-  for (int k = 0; k < 2; k++) {
-    const double ahead = slope_at(probe, x, direction, (k + 1) * h) - center;
-    const double behind = slope_at(probe, x, direction, -(k + 1) * h) - center;
-    odd[k] = ahead - behind;
-    even[k] = ahead + behind;
-  }
-  return (Derivatives){center, (8 * odd[0] - odd[1]) / (12 * h),
+  const Stencil stencil = take_stencil(slope_at, 2, probe, x, direction, h);
+  const double *const odd = stencil.odd;
+  const double *const even = stencil.even;
+  return (Derivatives){stencil.center, (8 * odd[0] - odd[1]) / (12 * h),
                        (16 * even[0] - even[1]) / (12 * h * h)};
 }
 
 // Seven points, with an error of order six, or four for the third derivative.
 static Derivatives from_potentials(const Probe *probe, const double *x, const double *direction,
                                    double h) {
-  const double center = potential_at(probe, x, direction, 0);
-  double odd[3];
-  double even[3];
-  for (int k = 0; k < 3; k++) {
-    const double ahead = potential_at(probe, x, direction, (k + 1) * h) - center;
-    const double behind = potential_at(probe, x, direction, -(k + 1) * h) - center;
-    odd[k] = ahead - behind;
-    even[k] = ahead + behind;
-  }
+  const Stencil stencil = take_stencil(potential_at, 3, probe, x, direction, h);
+  const double *const odd = stencil.odd;
+  const double *const even = stencil.even;
   return (Derivatives){(45 * odd[0] - 9 * odd[1] + odd[2]) / (60 * h),
                        (270 * even[0] - 27 * even[1] + 2 * even[2]) / (180 * h * h),
                        (-13 * odd[0] + 8 * odd[1] - odd[2]) / (8 * h * h * h)};
