@@ -54,14 +54,7 @@ summarise_draws_of <- function(draws, probs) {
 }
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
-estimated_variables <- function(fit) {
-  names <- summary_names(fit)
-  if (identical(fit$target$link, "identity")) {
-    which(names != fit$target$names[fit$target$dim])
-  } else {
-    seq_along(names)
-  }
-}
+estimated_variables <- function(fit) which(!summary_names(fit) %in% auxiliary_name(fit$target))
 
 #' @rdname pdmp_fit
 #' @importFrom stats coef
@@ -91,12 +84,15 @@ confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
   } else {
     select_variables(parm, colnames(draws), "parm")
   }
-  limits <- t(vapply(parm, function(k) quantiles_of(draws[, k], probs), probs))
-  dimnames(limits) <- list(colnames(draws)[parm], paste(format(100 * probs, trim = TRUE), "%"))
-  limits
+  `colnames<-`(central_limits(draws, parm, probs), paste(format(100 * probs, trim = TRUE), "%"))
 }
 
-central_probs <- function(level) (1 + c(-1, 1) * check_fraction(level, "level")) / 2
+central_limits <- function(draws, variables, probs) {
+  limits <- t(vapply(variables, function(k) quantiles_of(draws[, k], probs), probs))
+  `rownames<-`(limits, colnames(draws)[variables])
+}
+
+central_probs <- function(level, name = "level") (1 + c(-1, 1) * check_fraction(level, name)) / 2
 
 stored_matrix <- function(fit, user) {
   if (!has_draws(check_fit(fit))) {

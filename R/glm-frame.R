@@ -23,7 +23,8 @@ read_model <- function(arguments, caller, family) {
     design = design, coefficient_names = names, offset = read_offset(frame),
     intercept = attr(terms, "intercept") == 1, terms = terms, offset_call = offset_call,
     levels = stats::.getXlevels(terms, frame), contrasts = contrasts,
-    row_names = .row_names_info(frame, 0L), na_action = attr(frame, "na.action")
+    row_names = .row_names_info(frame, 0L), na_action = attr(frame, "na.action"),
+    response_form = response_form(frame, family)
   ))
 }
 

@@ -18,6 +18,7 @@
 #'
 #'   `fitted()` is the expected response of the fitted rows, and `residuals()` the response minus
 #'   that. `sigma()` is the posterior mean of `sigma`, or 1 for a family without it.
+#' @seealso [posterior_predict.pdmp_glm()] for new observations, with their noise.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 #' predict(fit, data.frame(wt = c(2.5, 3, 3.5)), type = "response", interval = "credible")
@@ -32,18 +33,19 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   probs <- if (interval == "credible") central_probs(level)
   check_flag(se.fit, "se.fit")
   target <- object$target
-  coefficients <- coefficient_draws(object)
+  coefficients <- coefficient_draws(object, "predict()")
   rows <- if (is.null(newdata)) fitted_rows(target) else new_rows(target, newdata)
   link <- if (type == "link") "identity" else target$link
-  pad <- function(values) stats::napredict(rows$na_action, values)
   if (check_flag(draws, "draws")) {
-    check_prediction_size(nrow(coefficients), nrow(rows$design))
-    values <- t(prediction_draws(rows, seq_along(rows$names), coefficients, link))
-    return(t(pad(`rownames<-`(values, rows$names))))
+    advice <- "Predict fewer rows at a time."
+    check_prediction_size(nrow(coefficients), nrow(rows$design), "`draws = TRUE`", advice)
+    values <- prediction_draws(rows, seq_along(rows$names), coefficients, link)
+    return(pad_columns(`colnames<-`(values, rows$names), rows))
   }
   # The mean of a linear function needs only the mean of the draws.
   if (link == "identity" && !se.fit && is.null(probs)) coefficients <- t(colMeans(coefficients))
-  table <- pad(summarise_predictions(rows, coefficients, link, se.fit, probs))
+  table <- summarise_predictions(rows, coefficients, link, se.fit, probs)
+  table <- stats::napredict(rows$na_action, table)
   column <- function(name) stats::setNames(table[, name], rownames(table))
   fit <- if (is.null(probs)) column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
   if (se.fit) list(fit = fit, se.fit = column("se")) else fit
@@ -69,22 +71,27 @@ sigma.pdmp_glm <- function(object, ...) {
   if (object$target$link == "identity") posterior_moments(object)$mean[[object$target$dim]] else 1
 }
 
-coefficient_draws <- function(fit) {
-  draws <- stored_matrix(fit, "predict()")
+coefficient_draws <- function(fit, user) {
+  draws <- stored_matrix(fit, user)
   names <- fit$target$names[seq_along(fit$target$scale)]
   if (!is.null(fit$keep$transform) || !all(names %in% colnames(draws))) {
-    abort("predict() needs the draws of all coefficients. Run the fit again with `keep = NULL`.")
+    abort(user, " needs the draws of all coefficients. Run the fit again with `keep = NULL`.")
   }
   draws[, names, drop = FALSE]
 }
 
-check_prediction_size <- function(draws, rows) {
+check_prediction_size <- function(draws, rows, subject, advice) {
   if (8 * as.double(draws) * rows > getOption("pdmpsplit.max_bytes", 4e9)) {
     abort(
-      "`draws = TRUE` would give more draws than the option `pdmpsplit.max_bytes` allows. ",
-      "Predict fewer rows at a time."
+      subject, " would take ", signif(8e-9 * draws * rows, 3), " GB, more than the option ",
+      "`pdmpsplit.max_bytes` allows.", if (!is.null(advice)) " ", advice
     )
   }
+}
+
+# Under na.exclude(), a column of NA for each dropped row.
+pad_columns <- function(values, rows) {
+  if (inherits(rows$na_action, "exclude")) t(stats::napredict(rows$na_action, t(values))) else values
 }
 
 fitted_rows <- function(target) {
@@ -112,24 +119,20 @@ new_rows <- function(target, newdata) {
 }
 
 # Draws x the rows `at`.
-prediction_draws <- function(rows, at, coefficients, link) {
+prediction_draws <- function(rows, at, coefficients, link = "identity") {
   values <- tcrossprod(coefficients, rows$design[at, , drop = FALSE])
   if (!is.null(rows$offset)) values <- values + rep(rows$offset[at], each = nrow(values))
-  switch(link,
-    identity = values,
-    logit = 1 / (1 + exp(-values)),
-    probit = array(stats::pnorm(values), dim(values)),
-    log = exp(values)
-  )
+  if (link == "identity") values else array(links[[link]]$inverse(values), dim(values))
 }
+
+rows_per_block <- function(coefficients) as.integer(max(1, 1e6 %/% max(dim(coefficients))))
 
 # In blocks, since all draws of all rows may not fit in memory.
 summarise_predictions <- function(rows, coefficients, link, with_sd, probs) {
   all_rows <- seq_along(rows$names)
   table <- matrix(NA_real_, length(all_rows), 4)
   dimnames(table) <- list(rows$names, c("fit", "se", "lwr", "upr"))
-  block <- as.integer(max(1, 1e6 %/% max(dim(coefficients))))
-  for (at in split(all_rows, all_rows %/% block)) {
+  for (at in split(all_rows, all_rows %/% rows_per_block(coefficients))) {
     values <- prediction_draws(rows, at, coefficients, link)
     table[at, "fit"] <- colMeans(values)
     if (with_sd) table[at, "se"] <- apply(values, 2, stats::sd)

@@ -55,7 +55,11 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
                      lower = NULL, upper = NULL) {
   check_sampling_arguments(...names())
-  pdmp_sample(regression_target(environment(), parent.frame()), ...)
+  target <- regression_target(environment(), parent.frame())
+  call <- light_call(environment(), target)
+  fit <- pdmp_sample(target, ...)
+  fit$call <- call
+  fit
 }
 
 #' @rdname pdmp_glm

@@ -4,9 +4,19 @@
 #' Start with [pdmp_glm()] for a regression, or with [target_function()] and [pdmp_sample()] for a
 #' model of your own.
 #'
+#' @section Other packages:
+#' Methods for these are registered when they load. None is loaded with pdmpsplit.
+#' * posterior: the `as_draws()` family, `summarise_draws()`, `variables()`, `ndraws()` and its kin,
+#'   and `rhat()`.
+#' * coda: `as.mcmc.list()`, and `as.mcmc()`, which puts the chains end to end.
+#' * loo: see [loo.pdmp_fit()].
+#' * rstantools: see [posterior_predict.pdmp_glm()] and [posterior_interval.pdmp_fit()].
+#' * bayesplot: the `mcmc_*()` plots, `rhat()`, `neff_ratio()` and [pp_check.pdmp_glm()].
+#' * generics and broom: see [tidy.pdmp_fit()].
+#'
 #' @section Options:
-#' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit may take. The default is
-#'   `4e9`.
+#' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, or one matrix of
+#'   predictions, may take. The default is `4e9`.
 #' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
 #'   the fastest. A seed gives the same draws only with the same back end.
 #'

@@ -10,11 +10,25 @@ A \emph{target} says what to sample, a \emph{sampler} says how to step, and a \e
 Start with \code{\link[=pdmp_glm]{pdmp_glm()}} for a regression, or with \code{\link[=target_function]{target_function()}} and \code{\link[=pdmp_sample]{pdmp_sample()}} for a
 model of your own.
 }
+\section{Other packages}{
+
+Methods for these are registered when they load. None is loaded with pdmpsplit.
+\itemize{
+\item posterior: the \code{as_draws()} family, \code{summarise_draws()}, \code{variables()}, \code{ndraws()} and its kin,
+and \code{rhat()}.
+\item coda: \code{as.mcmc.list()}, and \code{as.mcmc()}, which puts the chains end to end.
+\item loo: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
+\item rstantools: see \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}} and \code{\link[=posterior_interval.pdmp_fit]{posterior_interval.pdmp_fit()}}.
+\item bayesplot: the \verb{mcmc_*()} plots, \code{rhat()}, \code{neff_ratio()} and \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}.
+\item generics and broom: see \code{\link[=tidy.pdmp_fit]{tidy.pdmp_fit()}}.
+}
+}
+
 \section{Options}{
 
 \itemize{
-\item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit may take. The default is
-\code{4e9}.
+\item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, or one matrix of
+predictions, may take. The default is \code{4e9}.
 \item \code{pdmpsplit.backend}: the vector instructions to use, one of \code{\link[=pdmp_backends]{pdmp_backends()}}. The default is
 the fastest. A seed gives the same draws only with the same back end.
 }

@@ -58,3 +58,6 @@ is that of the coefficients, and leaves out the noise of a new observation.
 fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 predict(fit, data.frame(wt = c(2.5, 3, 3.5)), type = "response", interval = "credible")
 }
+\seealso{
+\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}} for new observations, with their noise.
+}

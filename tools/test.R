@@ -3,6 +3,7 @@
 
 source("tools/setup.R")
 install_missing(c("callr", "coda", "MASS", "testthat", "tibble", "withr"))
+install_missing(c("bayesplot", "digest", "generics", "loo", "rstantools"))
 install_for_this_run()
 
 pattern <- commandArgs(trailingOnly = TRUE)
