@@ -47,7 +47,8 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, se
   # By name, since a plot may label an axis with the code of its argument.
   arguments <- c(outcomes, arguments)
   if (!all(nzchar(names(arguments)))) abort("The arguments for the plot must be named.")
-  do.call(plot, sapply(names(arguments), as.name), envir = list2env(arguments))
+  scope <- list2env(arguments, parent = environment(plot))
+  do.call(paste0("ppc_", kind), sapply(names(arguments), as.name), envir = scope)
 }
 
 check_plot_kind <- function(plotfun) {

@@ -53,7 +53,12 @@ recorded_call <- function(fit) {
   )
 }
 
-family_code <- function(target) call(target$family, link = target$link)
+family_code <- function(target) {
+  if (target$family == "neg_binomial_2") {
+    return(quote(pdmpsplit::negative_binomial()))
+  }
+  call(target$family, link = target$link)
+}
 
 with_full_names <- function(arguments) {
   known <- setdiff(c(names(formals(pdmp_glm)), names(formals(pdmp_sample))[-1]), "...")

@@ -7,11 +7,11 @@ glm_fit <- function(...) quietly(pdmp_glm(..., iter = 250, warmup = 100, seed = 
 cases <- transform(esoph[1:20, ], total = ncases + ncontrols, age = as.numeric(agegp), w = 1:2)
 cases$share <- cases$ncases / cases$total
 
-families <- list(
+every_family <- list(
   gaussian(), poisson(), binomial(), binomial("probit"), binomial("cloglog"), "neg_binomial_2",
   Gamma("log")
 )
-family_fits <- lapply(families, function(family) {
+family_fits <- lapply(every_family, function(family) {
   binary <- is.list(family) && family$family == "binomial"
   glm_fit(if (binary) am ~ wt else carb ~ wt, family, mtcars, offset = drat / 10)
 })
