@@ -3,11 +3,11 @@
 #' Methods for the loo package. `loo()` estimates how well a model predicts a row that it has not
 #' seen, by Pareto-smoothed importance sampling, and `waic()` gives the widely applicable
 #' information criterion. `loo::loo_compare()` and `loo::loo_model_weights()` take the results, also
-#' beside those of rstanarm.
+#' beside those of rstanarm. The second needs the same number of `draws` for every model.
 #'
 #' The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
-#' rows. Time does: for many thousands of rows, use fewer `draws` or more `cores`. `loo()` allows for
-#' the autocorrelation of the chains through the relative efficiency of each row.
+#' rows. Time does: for many thousands of rows, use fewer `draws` or more `cores`. `loo()` allows
+#' for the autocorrelation of the chains through the relative efficiency of each row.
 #'
 #' @section Weights:
 #' A binomial row is left out with all its trials. A row with other `weights` stands for that many

@@ -24,7 +24,8 @@
 #' bayesplot::mcmc_intervals(fit, regex_pars = "tension")
 #' @method pp_check pdmp_glm
 #' @rawNamespace S3method(bayesplot::pp_check, pdmp_glm)
-pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, seed = NULL, ...) { # nolint
+pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # nolint
+                              seed = NULL, ...) {
   kind <- check_plot_kind(plotfun)
   plot <- getExportedValue("bayesplot", paste0("ppc_", kind))
   target <- check_fit(object, "object")$target
@@ -77,7 +78,8 @@ values_of_rows <- function(values, name, rows) {
   dropped <- rows$na_action
   if (length(dropped) > 0 && length(values) == count + length(dropped)) values <- values[-dropped]
   if (length(values) != count) {
-    reject_argument(name, paste("a vector with a value for each of", count_of(count, "row")), values)
+    expected <- paste("a vector with a value for each of", count_of(count, "row"))
+    reject_argument(name, expected, values)
   }
   values
 }

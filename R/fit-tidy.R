@@ -20,7 +20,8 @@
 #' generics::tidy(fit, conf.int = TRUE)
 #' @method tidy pdmp_fit
 #' @rawNamespace S3method(generics::tidy, pdmp_fit)
-tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...) { # nolint
+tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
+                          exponentiate = FALSE, ...) {
   estimate <- coef(x)
   terms <- names(estimate)
   variables <- estimated_variables(x)

@@ -91,7 +91,8 @@ check_prediction_size <- function(draws, rows, subject, advice) {
 
 # Under na.exclude(), a column of NA for each dropped row.
 pad_columns <- function(values, rows) {
-  if (inherits(rows$na_action, "exclude")) t(stats::napredict(rows$na_action, t(values))) else values
+  dropped <- rows$na_action
+  if (inherits(dropped, "exclude")) t(stats::napredict(dropped, t(values))) else values
 }
 
 fitted_rows <- function(target) {

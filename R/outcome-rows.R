@@ -11,7 +11,8 @@ response_form <- function(frame, family) {
   }
   if (is.factor(y) || is.character(y)) {
     declared <- attr(frame, "response_levels")
-    return(list(type = "factor", levels = if (length(declared) == 2) declared else levels(factor(y))))
+    levels <- if (length(declared) == 2) declared else levels(factor(y))
+    return(list(type = "factor", levels = levels))
   }
   if (NCOL(y) == 2) {
     if (!is.null(weights)) form$trials <- unname(rowSums(y))

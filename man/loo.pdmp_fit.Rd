@@ -32,12 +32,12 @@ names the rows whose Pareto k is too high for their estimate to be trusted.
 Methods for the loo package. \code{loo()} estimates how well a model predicts a row that it has not
 seen, by Pareto-smoothed importance sampling, and \code{waic()} gives the widely applicable
 information criterion. \code{loo::loo_compare()} and \code{loo::loo_model_weights()} take the results, also
-beside those of rstanarm.
+beside those of rstanarm. The second needs the same number of \code{draws} for every model.
 }
 \details{
 The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
-rows. Time does: for many thousands of rows, use fewer \code{draws} or more \code{cores}. \code{loo()} allows for
-the autocorrelation of the chains through the relative efficiency of each row.
+rows. Time does: for many thousands of rows, use fewer \code{draws} or more \code{cores}. \code{loo()} allows
+for the autocorrelation of the chains through the relative efficiency of each row.
 }
 \section{Weights}{
 

@@ -23,9 +23,8 @@ test_that("elpd agrees with rstanarm's, as does the hash of the response", {
 test_that("elpd is that of leaving each row out, by quadrature", {
   counts <- InsectSprays$count[InsectSprays$spray == "C"]
   rate <- exp(seq(-4, 4, by = 0.005))
-  evidence <- function(y) {
-    log(sum(vapply(rate, function(r) prod(stats::dpois(y, r)), 0) * stats::dnorm(log(rate), 0, 2.5)))
-  }
+  prior <- stats::dnorm(log(rate), 0, 2.5)
+  evidence <- function(y) log(sum(prior * vapply(rate, function(r) prod(stats::dpois(y, r)), 0)))
   exact <- sum(evidence(counts) - vapply(seq_along(counts), function(k) evidence(counts[-k]), 0))
   fit <- pdmp_glm(counts ~ 1, poisson(), seed = 1)
   expect_lt(abs(elpd(loo::loo(fit)) - exact) / elpd_error(rstantools::log_lik(fit)), most_errors)

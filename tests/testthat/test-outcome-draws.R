@@ -27,7 +27,9 @@ true_law <- function(fit) {
     gaussian = list(last^2, stats::dnorm(y, mu, last, log = TRUE)),
     poisson = list(mu, stats::dpois(y, mu, log = TRUE)),
     binomial = list(mu * (1 - mu), stats::dbinom(y, 1, mu, log = TRUE)),
-    neg_binomial_2 = list(mu + mu^2 / last, stats::dnbinom(y, last, last / (last + mu), log = TRUE)),
+    neg_binomial_2 = list(
+      mu + mu^2 / last, stats::dnbinom(y, last, last / (last + mu), log = TRUE)
+    ),
     Gamma = list(mu^2 / last, stats::dgamma(y, last, scale = mu / last, log = TRUE))
   )
   list(eta = eta, mean = mu, variance = law[[1]], log_lik = law[[2]])
