@@ -21,7 +21,7 @@
 #' @export
 inclusion_probs <- function(fit, se = FALSE) {
   table <- inclusion_table(check_selection(fit))
-  if (identical(fit$target$link, "identity")) table <- table[-nrow(table), ]
+  if (has_dispersion(fit$target)) table <- table[-nrow(table), ]
   if (check_flag(se, "se")) table else stats::setNames(table$inclusion, table$variable)
 }
 

@@ -56,7 +56,7 @@ summarise_draws_of <- function(draws, probs) {
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
   names <- summary_names(fit)
-  if (identical(fit$target$link, "identity")) {
+  if (has_dispersion(fit$target)) {
     which(names != fit$target$names[fit$target$dim])
   } else {
     seq_along(names)

@@ -119,6 +119,7 @@ prediction_draws <- function(rows, at, coefficients, link) {
     identity = values,
     logit = 1 / (1 + exp(-values)),
     probit = array(stats::pnorm(values), dim(values)),
+    cloglog = -expm1(-exp(values)),
     log = exp(values)
   )
 }

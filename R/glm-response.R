@@ -11,7 +11,10 @@ read_response <- function(frame, family) {
     if (!(is.numeric(y) || is.logical(y)) || is.matrix(y)) {
       refuse("must be one numeric column for the ", family$family, " family.")
     }
-    if (family$family == "poisson") check_counts(y, refuse)
+    if (family$family %in% c("poisson", "neg_binomial_2")) check_counts(y, refuse)
+    if (family$family == "Gamma" && min(y) <= 0) {
+      refuse("must be above 0 for the Gamma family, but holds ", format(min(y)), ".")
+    }
     list(response = as.double(y), weights = weights)
   }
   # The kernels for unweighted binomial data take responses of 0 and 1 only.

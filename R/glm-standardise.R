@@ -35,31 +35,17 @@ response_sd <- function(y) {
   if (sd > 0) sd else 1
 }
 
-# From the user's coefficients, as columns, to the standardised ones.
-to_standard <- function(target, coefficients) {
-  coefficients <- as.matrix(coefficients)
-  standard <- coefficients * target$scale
-  standard[1, ] <- standard[1, ] + colSums(coefficients * target$center)
-  standard
-}
-
-gradient_from_standard <- function(target, gradient) {
-  gradient * target$scale + gradient[1] * target$center
-}
-
-as_dense_factor <- function(factor, dim) if (is.matrix(factor)) factor else diag(factor %||% 1, dim)
-
 # The precision of the normal prior that has the same gradient at x.
 local_precision <- function(prior, x) {
   excess <- (1 + 1 / prior$df) / (1 + (x - prior$mean)^2 * prior$precision / prior$df)
   prior$precision * excess
 }
 
-new_regression <- function(kind, title, names, model, ...) {
+new_regression <- function(kind, model, ...) {
   kept <- model[setdiff(names(model), "unit")]
   do.call(new_target, c(
-    list(kind = kind, title = title, names = make.unique(names), class = "pdmp_regression", ...),
-    kept
+    list(kind = kind, title = regression_title(model), names = regression_names(model)),
+    list(class = "pdmp_regression", ...), kept
   ), quote = TRUE)
 }
 
@@ -95,8 +81,7 @@ is_slope <- function(target) {
   seq_len(target$dim) > target$intercept & seq_len(target$dim) <= length(target$scale)
 }
 
-# In standardised coefficients and log(sigma): the intercept that fits the mean response, and no
-# other effect.
+# In the sampler's coordinates: the intercept that fits the mean response, and no other effect.
 null_model <- function(target) {
   start <- numeric(target$dim)
   weights <- target$weights %||% rep(1, length(target$response))
@@ -106,7 +91,7 @@ null_model <- function(target) {
     spread <- sqrt(stats::weighted.mean((target$response - offset - start[1])^2, weights))
     start[target$dim] <- log(if (spread > 0) spread else 1)
   } else if (target$intercept) {
-    events <- sum(weights * target$response) + 0.5
+    events <- sum(weights * target$response) + if (target$family == "Gamma") 0 else 0.5
     start[1] <- if (target$link == "log") {
       log(events / sum(weights * exp(offset - max(offset)))) - max(offset)
     } else {

@@ -9,7 +9,9 @@
 #' * The coefficient of a predictor `x` is normal with mean 0 and sd `2.5 * s / sd(x)`.
 #' * The intercept *at centred predictors* is normal with sd `2.5 * s`, around `mean(y)` for the
 #'   Gaussian family and 0 otherwise.
-#' * The Gaussian family's `sigma` is exponential with mean `sd(y)`.
+#' * The Gaussian family's `sigma` is exponential with mean `sd(y)`. The Gamma's `shape` and the
+#'   negative binomial's `reciprocal_dispersion` are exponential with mean 1, which holds them down
+#'   where rows are few and vary little.
 #'
 #' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
 #' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
@@ -25,9 +27,10 @@
 #' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
 #' @param formula A model formula, as for [stats::glm()].
-#' @param family `gaussian()`, `binomial()` with the logit or probit link, or `poisson()`. A
-#'   binomial response is 0 or 1, logical, a factor or character vector of two levels (the second
-#'   is a success), `cbind(successes, failures)`, or a proportion with the trials as `weights`.
+#' @param family `gaussian()`, `binomial()` with the logit, probit or cloglog link, `poisson()`,
+#'   [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a factor or
+#'   character vector of two levels (the second is a success), `cbind(successes, failures)`, or a
+#'   proportion with the trials as `weights`.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #' @param weights How many times each row counts in the likelihood. For the Gaussian family this
 #'   differs from [stats::lm()], whose weights scale the variance, and from rstanarm 2.21.3.
@@ -88,8 +91,8 @@ regression_target <- function(arguments, caller) {
   model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
   linear <- family$link == "identity"
   model$bounds <- list(
-    lower = coefficient_bounds(arguments$lower, "lower", model, linear, -Inf),
-    upper = coefficient_bounds(arguments$upper, "upper", model, linear, Inf)
+    lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
+    upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
   )
   selects <- any(arguments$prior$inclusion < 1)
   target <- if (linear) new_linear_target(model, centered = selects) else new_glm_target(model)
@@ -97,33 +100,14 @@ regression_target <- function(arguments, caller) {
   target_bounded(target, model$bounds$lower, model$bounds$upper)
 }
 
-coefficient_bounds <- function(bounds, argument, model, linear, none) {
-  names <- make.unique(c(model$coefficient_names, if (linear) "sigma"))
+coefficient_bounds <- function(bounds, argument, model, none) {
+  names <- regression_names(model)
   if (length(bounds) > 1 && is.null(names(bounds))) {
     reject_argument(argument, "one number, or numbers named after coefficients", bounds)
   }
   values <- per_variable(bounds %||% none, argument, names, none)
   if (is.null(names(bounds))) values[!is_slope(c(model, dim = length(names)))] <- none
   values
-}
-
-supported_links <- list(gaussian = "identity", binomial = c("logit", "probit"), poisson = "log")
-
-# Only the names are kept, since a family object holds environments.
-check_family <- function(family) {
-  if (is.character(family)) {
-    family <- getExportedValue("stats", check_choice(family, "family", names(supported_links)))
-  }
-  if (is.function(family)) family <- with_context("`family` is not a family: ", family())
-  if (!inherits(family, "family")) reject_argument("family", "a family such as binomial()", family)
-  if (!isTRUE(family$link %in% supported_links[[family$family]])) {
-    offered <- paste0(names(supported_links), " (", vapply(supported_links, toString, ""), ")")
-    abort(
-      "`family` ", family$family, " with the ", family$link, " link is not supported. Use one of ",
-      toString(offered), "."
-    )
-  }
-  unclass(family)[c("family", "link")]
 }
 
 #' @export

@@ -107,9 +107,9 @@ own_starts.pdmp_constrained <- function(target, engine, chains) { # nolint
   starts
 }
 
-# An effect that a wall forces on a Poisson model could put its means beyond any double.
+# An effect that a wall forces on a log link could put its means beyond any double.
 refit_intercept <- function(start, target) {
-  slopes <- replace(start / target$scale, 1, 0)
+  slopes <- replace(start[seq_along(target$scale)] / target$scale, 1, 0)
   effects <- drop(target$design %*% slopes) - sum(slopes * target$center)
   target$offset <- effects + (target$offset %||% 0)
   refitted <- replace(start, 1, null_model(target)[1])
@@ -162,10 +162,12 @@ sparse_starts <- function(target, engine, chains) {
 null_model_scales <- function(target) {
   weights <- target$weights %||% rep(1, length(target$response))
   events <- sum(weights * target$response) + 0.5
-  information <- switch(target$link,
-    identity = sum(weights) * exp(-2 * null_model(target)[target$dim]),
-    log = events,
+  information <- switch(target$family,
+    gaussian = sum(weights) * exp(-2 * null_model(target)[target$dim]),
+    poisson = events,
+    neg_binomial_2 = 1 / (1 / events + 1 / sum(weights)),
+    Gamma = sum(weights),
     events * (1 - events / (sum(weights) + 1)) * if (target$link == "probit") 1.6^2 else 1
   )
-  1 / sqrt(c(information + target$prior$precision, if (target$link == "identity") 2 * sum(weights)))
+  1 / sqrt(c(information + target$prior$precision, if (has_dispersion(target)) 2 * sum(weights)))
 }

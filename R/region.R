@@ -46,11 +46,11 @@ sampler_region.pdmp_regression <- function(target, constraints) {
   region <- constraints
   coefficients <- seq_along(target$scale)
   centered <- any(target$center != 0)
-  fixed <- c(centered, logical(length(coefficients) - 1), rep(TRUE, target$link == "identity"))
+  fixed <- c(centered, logical(length(coefficients) - 1), rep(TRUE, has_dispersion(target)))
   if (any(is.finite(region$rate[fixed]))) {
     abort(quote_names(target$names[fixed & is.finite(region$rate)]), " cannot have an atom.")
   }
-  if (target$link == "identity") region <- bound_log_sigma(region, target$dim)
+  if (has_dispersion(target)) region <- bound_log_dispersion(region, dispersion_name(target))
   if (centered) region <- slant_first_walls(region)
   for (side in c("lower", "upper")) {
     region[[side]][coefficients] <- region[[side]][coefficients] * target$scale
@@ -63,9 +63,10 @@ sampler_region.pdmp_regression <- function(target, constraints) {
   region
 }
 
-bound_log_sigma <- function(region, last) {
-  if (region$upper[last] <= 0) abort("`upper` must be above 0 for `sigma`.")
-  if (any(region$normals[last, ] != 0)) abort("`constraints` cannot involve `sigma`.")
+bound_log_dispersion <- function(region, name) {
+  last <- length(region$upper)
+  if (region$upper[last] <= 0) abort("`upper` must be above 0 for `", name, "`.")
+  if (any(region$normals[last, ] != 0)) abort("`constraints` cannot involve `", name, "`.")
   region$lower[last] <- log(max(region$lower[last], 0))
   region$upper[last] <- log(region$upper[last])
   region

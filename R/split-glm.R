@@ -2,6 +2,12 @@
 # potential about the mode; C grades the rows from that each time it opens the target.
 #' @export
 split_forces.pdmp_target_glm <- function(target) { # nolint
+  if (has_dispersion(target)) {
+    abort(
+      "`subsample = TRUE` needs a binomial or Poisson regression: it has no bound on a row's ",
+      "force on `", dispersion_name(target), "`. Leave `subsample` out."
+    )
+  }
   engine <- open_in_blocks(target)
   # The expansion keeps the gradient at its centre, so that need not be the mode exactly.
   mode <- glm_mode(engine, tolerance = 0.02, start = pilot_mode(target))

@@ -1,22 +1,21 @@
-# Binomial and Poisson regression (src/targets/glm.c).
+# Regression in every family but the Gaussian (src/targets/glm.c).
 new_glm_target <- function(model) {
-  title <- switch(model$link, logit = "Logistic", probit = "Probit", log = "Poisson")
-  target <- new_regression("glm", paste(title, "regression"), model$coefficient_names, model)
-  if (any(target$prior$precision == 0)) check_flat_prior(target)
+  target <- new_regression("glm", model)
+  if (has_dispersion(model)) target$dispersion_terms <- dispersion_terms(model)
+  if (any(target$prior$precision == 0)) check_flat_prior(without_dispersion(target))
   target
 }
 
-#' @export
-sampler_coordinates.pdmp_target_glm <- function(target, x) { # nolint
-  list(
-    position = drop(to_standard(target, x)), log_jacobian = 0,
-    pull_back = function(gradient) gradient_from_standard(target, gradient)
-  )
-}
-
-#' @export
-sampler_factor.pdmp_target_glm <- function(target, factor) { # nolint
-  to_standard(target, as_dense_factor(factor, target$dim))
+# Coefficients run away in the same directions as they would in a Poisson model.
+without_dispersion <- function(target) {
+  if (!has_dispersion(target)) {
+    return(target)
+  }
+  if (target$family == "Gamma") target$response[] <- 1
+  target$family <- "poisson"
+  target$dim <- length(target$scale)
+  target$bounds <- lapply(target$bounds, utils::head, -1)
+  target
 }
 
 #' @export

@@ -8,8 +8,7 @@ new_linear_target <- function(model, centered) {
   total_weight <- sum(model$weights %||% length(model$response))
   check_residual(model, triangle, total_weight)
   normal <- all(model$prior$df == Inf)
-  target <- new_regression("linear", "Gaussian regression", c(model$coefficient_names, "sigma"),
-    model,
+  target <- new_regression("linear", model,
     total_weight = total_weight, sigma_rate = 1 / model$unit, independent = normal
   )
   if (centered || any(is.finite(unlist(model$bounds)))) {

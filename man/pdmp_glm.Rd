@@ -37,9 +37,10 @@ target_glm(
 \arguments{
 \item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}.}
 
-\item{family}{\code{gaussian()}, \code{binomial()} with the logit or probit link, or \code{poisson()}. A
-binomial response is 0 or 1, logical, a factor or character vector of two levels (the second
-is a success), \code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}.}
+\item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit or cloglog link, \code{poisson()},
+\code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a factor or
+character vector of two levels (the second is a success), \code{cbind(successes, failures)}, or a
+proportion with the trials as \code{weights}.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.}
 
@@ -79,7 +80,9 @@ The defaults are those of \code{rstanarm::stan_glm()}, so the two give the same 
 \item The coefficient of a predictor \code{x} is normal with mean 0 and sd \code{2.5 * s / sd(x)}.
 \item The intercept \emph{at centred predictors} is normal with sd \code{2.5 * s}, around \code{mean(y)} for the
 Gaussian family and 0 otherwise.
-\item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}.
+\item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}. The Gamma's \code{shape} and the
+negative binomial's \code{reciprocal_dispersion} are exponential with mean 1, which holds them down
+where rows are few and vary little.
 }
 
 As in rstanarm, these means and standard deviations are over the rows as given, whatever their

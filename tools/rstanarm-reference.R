@@ -1,6 +1,7 @@
 # Writes the posterior moments that the tests compare with, from long runs of rstanarm.
 # Run it from the project's root.
 
+library(rstanarm)
 source("tests/testthat/fixtures/rstanarm-models.R")
 
 moments <- function(model, arguments) {

@@ -12,9 +12,10 @@ static void finish(const ColumnModel *model, Target *target) {
 }
 
 void open_glm_columns(SEXP handle, const GlmData *data, const Coefficients *coefficients,
-                      Target *target) {
+                      const DispersionTerms *dispersion, Target *target) {
+  const size_t count = coefficients->count;
   const size_t rows = data->rows;
-  double *const design = take_vector(handle, NULL, padded(rows) * target->dim);
+  double *const design = take_vector(handle, NULL, padded(rows) * count);
   double *const offset = take_vector(handle, data->offset, rows);
   double *const weights = take_vector(handle, NULL, rows);
   // A weight of 0 alone would not silence a row whose loss overflows.
@@ -22,19 +23,19 @@ void open_glm_columns(SEXP handle, const GlmData *data, const Coefficients *coef
     weights[i] = data->weights ? data->weights[i] : 1;
     offset[i] = weights[i] > 0 ? offset[i] : 0;
   }
-  for (size_t j = 0; j < target->dim; j++) {
+  for (size_t j = 0; j < count; j++) {
     for (size_t i = 0; i < rows; i++) {
       const double value = data->design[j * rows + i] - coefficients->center[j];
       design[j * padded(rows) + i] = weights[i] > 0 ? value / coefficients->scale[j] : 0;
     }
   }
   ColumnModel *const model = take_memory(handle, 1, sizeof(ColumnModel));
-  *model = (ColumnModel){.coefficients = *coefficients,
-                         .design = {rows, target->dim, design},
-                         .response = take_vector(handle, data->response, rows),
-                         .offset = offset,
-                         .weights = weights,
-                         .family = data->family};
+  *model = (ColumnModel){
+      .coefficients = *coefficients,
+      .design = {rows, count, design},
+      .offset = offset,
+      .outcomes = {data->family, rows, take_vector(handle, data->response, rows), weights},
+      .dispersion = dispersion};
   finish(model, target);
 }
 

@@ -1,13 +1,11 @@
-// Regression targets, read from the lists that target_glm() makes.
+// What all regressions read from the lists that target_glm() makes, and the Gaussian one.
 #include <float.h>
 #include <limits.h>
 #include <math.h>
 
 #include "glue/entry_points.h"
 #include "glue/targets.h"
-#include "targets/glm.h"
 #include "targets/linear.h"
-#include "targets/region.h"
 
 Coefficients read_coefficients(SEXP spec, size_t count) {
   SEXP prior = field(spec, "prior");
@@ -17,44 +15,6 @@ Coefficients read_coefficients(SEXP spec, size_t count) {
                         .prior_mean = doubles_field(prior, "mean", count),
                         .prior_precision = doubles_field(prior, "precision", count),
                         .prior_df = doubles_field(prior, "df", count)};
-}
-
-static size_t row_count(SEXP list) {
-  const R_xlen_t rows = Rf_xlength(field(list, "response"));
-  if (rows < 1 || rows > INT_MAX) {
-    fail("The target's `response` must have from 1 to %d values.", INT_MAX);
-  }
-  return (size_t)rows;
-}
-
-void open_glm_target(SEXP handle, SEXP spec, Target *target) {
-  static const char *const links[FAMILY_COUNT + 1] = {
-      [FAMILY_LOGIT] = "logit", [FAMILY_PROBIT] = "probit", [FAMILY_POISSON] = "log"};
-  const size_t rows = row_count(spec);
-  const GlmData data = {.family = (Family)choice_field(spec, "link", links),
-                        .rows = rows,
-                        .design = doubles_field(spec, "design", rows * target->dim),
-                        .response = doubles_field(spec, "response", rows),
-                        .offset = optional_doubles_field(spec, "offset", rows),
-                        .weights = optional_doubles_field(spec, "weights", rows)};
-  const Coefficients coefficients = read_coefficients(spec, target->dim);
-  if (!Rf_isNull(field(spec, "split"))) {
-    open_tall_target(handle, field(spec, "split"), &data, &coefficients, target);
-    return;
-  }
-  if (target->region && target->region->rate) {
-    open_glm_columns(handle, &data, &coefficients, target);
-    return;
-  }
-  GlmModel *const model = take_memory(handle, 1, sizeof(GlmModel));
-  model->coefficients = coefficients;
-  const size_t length = glm_packed_length(&data, target->dim, target->kernels->panel_rows);
-  double *const precise = take_memory(handle, length, sizeof(double));
-  float *const rough = take_memory(handle, length, sizeof(float));
-  glm_pack(&data, target->kernels, precise, rough, model);
-  target->table = &glm_table;
-  target->model = model;
-  target->scratch_bytes = glm_scratch_bytes(model);
 }
 
 void open_linear_target(SEXP handle, SEXP spec, Target *target) {

@@ -18,7 +18,7 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_glm_columns(SEXP handle, const GlmData *data, const Coefficients *coefficients,
-                      Target *target);
+                      const DispersionTerms *dispersion, Target *target);
 void open_deblur_target(SEXP handle, SEXP spec, Target *target);
 void open_sum_target(SEXP handle, SEXP spec, Target *target);
 void open_tall_target(SEXP handle, SEXP split, const GlmData *data,

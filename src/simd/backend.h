@@ -12,12 +12,18 @@
 // Eight independent sums of doubles hide the latency of a multiply-add.
 enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 
+// Half of the vector registers.
+enum { SPARE_REGISTERS = VECTOR_BYTES == 64 ? 16 : 8 };
+
 // The code in these headers is compiled twice. TYPED(name) gives each copy its own names.
 #define REAL_BITS 32
 #define TYPED(name) name##_single
 #include "simd/lanes.h"
 
 #include "simd/lane_math.h"
+
+#include "simd/family_slopes.h"
+#include "simd/panels.h"
 
 #include "simd/row_gradient.h"
 #undef REAL_BITS
@@ -29,12 +35,17 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)) };
 
 #include "simd/lane_math.h"
 
+#include "simd/family_slopes.h"
+#include "simd/panels.h"
+
 #include "simd/row_gradient.h"
 
+#include "simd/family_losses.h"
 #include "simd/row_loss.h"
 #include "simd/vector_kernels.h"
 
 #include "simd/column_kernels.h"
+#include "simd/gamma_kernels.h"
 #include "simd/image_kernels.h"
 #include "simd/laplace_kernels.h"
 #include "simd/normal_kernels.h"
@@ -50,13 +61,15 @@ const Kernels BACKEND = {
     .matrix_times = matrix_times,
     .update_moments = update_moments,
     .flip = flip,
-    .row_loss = row_loss,
-    .row_gradient = row_gradient_double,
-    .row_gradient_single = row_gradient_single,
+    .row_losses = row_losses,
+    .row_gradients = row_gradients_double,
+    .row_gradients_single = row_gradients_single,
     .row_curvature = row_curvature,
     .row_survey = row_survey,
     .column_loss = column_loss,
     .column_derivatives = column_derivatives,
+    .log_gamma_sum = log_gamma_sum,
+    .digamma_sum = digamma_sum,
     .standardise = standardise,
     .subtract_mean = subtract_mean,
     .spring_gradient = spring_gradient,

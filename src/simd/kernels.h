@@ -29,7 +29,26 @@ typedef struct {
   const double *values;
 } Matrix;
 
-typedef enum { FAMILY_LOGIT, FAMILY_PROBIT, FAMILY_POISSON, FAMILY_COUNT } Family;
+// Kernels take a binomial response as a proportion, and a Gamma response as its logarithm.
+typedef enum {
+  FAMILY_LOGIT,
+  FAMILY_PROBIT,
+  FAMILY_CLOGLOG,
+  FAMILY_POISSON,
+  FAMILY_NEGATIVE_BINOMIAL,
+  FAMILY_GAMMA,
+  FAMILY_COUNT
+} Family;
+
+static inline bool has_dispersion(Family family) {
+  return family == FAMILY_NEGATIVE_BINOMIAL || family == FAMILY_GAMMA;
+}
+
+typedef struct {
+  Family family;
+  size_t rows;
+  const double *response, *weights;
+} Outcomes;
 
 // Regression data in double or in single precision, cut into panels of Kernels.panel_rows rows. A
 // panel holds its piece of every column, then of the response, and then of the weights if
@@ -47,10 +66,19 @@ typedef struct {
   double count, log_ratio;
 } Bounces;
 
-// Writes the gradient of the loss to out, using ROW_SCRATCH bytes of scratch a column.
-enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
-typedef void (*RowGradient)(const Panels *data, const double *coefficients, void *scratch,
-                            double *out);
+// Where a pass over the rows is made, and what it finds there. The loss is minus the log
+// likelihood, less its terms that hold no coefficient.
+typedef struct {
+  const double *coefficients;
+  double log_dispersion; // 0 in a family without one
+  void *scratch;         // for a gradient: ROW_SCRATCH bytes a column
+  double loss, *gradient, dispersion_gradient;
+} RowPoint;
+
+enum { ROW_SCRATCH = ALIGNMENT + sizeof(double), MOST_POINTS = 4 };
+
+// One pass serves up to MOST_POINTS points, and gives each what a pass of its own would.
+typedef void (*RowPass)(const Panels *data, size_t count, RowPoint *points);
 
 // A stencil, as weights at offsets from a pixel. apply_taps() works in strips that divide
 // TAP_STRIP.
@@ -87,20 +115,23 @@ typedef struct {
   void (*update_moments)(size_t n, double share, const double *x, double *mean, double *squares);
   // Flips v[i] with probability 1 - exp(-time (v[i] force[i])+), by a uniform made from key and i.
   Bounces (*flip)(size_t n, double time, const double *force, uint64_t key, double *v);
-  // The loss is minus the log likelihood, up to a constant.
-  double (*row_loss)(const Panels *data, const double *coefficients);
-  RowGradient row_gradient, row_gradient_single;
-  // Adds the Hessian of the loss in the first `size` columns to the upper triangle of out.
-  void (*row_curvature)(const Panels *data, const double *coefficients, size_t size, double *out);
+  RowPass row_losses, row_gradients, row_gradients_single;
+  // Adds the Hessian of the loss in the first `size` columns to the upper triangle of out, whose
+  // columns are `stride` apart.
+  void (*row_curvature)(const Panels *data, const RowPoint *point, size_t size, size_t stride,
+                        double *out);
   // For each row: the length of its product with an upper triangular matrix, and the envelope that
   // targets/remainder.h describes.
   void (*row_survey)(const Panels *data, const double *coefficients, const Matrix *triangle,
                      double *lengths, double *envelopes);
-  // The loss and its derivatives in a given linear predictor. `curvature` may be NULL.
-  double (*column_loss)(Family family, size_t n, const double *eta, const double *y,
-                        const double *weights);
-  void (*column_derivatives)(Family family, size_t n, const double *eta, const double *y,
-                             const double *weights, double *slope, double *curvature);
+  // The loss and its derivatives in a given linear predictor. `curvatures` may be NULL. The second
+  // returns the derivative in log_dispersion.
+  double (*column_loss)(const Outcomes *outcomes, const double *eta, double log_dispersion);
+  double (*column_derivatives)(const Outcomes *outcomes, const double *eta, double log_dispersion,
+                               double *slopes, double *curvatures);
+  // sum(weights f(values + shift)), for values of at least 1.
+  double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   void (*subtract_mean)(size_t n, const double *x, double *out);

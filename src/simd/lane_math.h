@@ -2,6 +2,7 @@
 #ifndef lanes_exp
 #define lanes_polynomial TYPED(lanes_polynomial)
 #define lanes_exp TYPED(lanes_exp)
+#define lanes_log TYPED(lanes_log)
 #define lanes_scaled_tail TYPED(lanes_scaled_tail)
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #endif
@@ -62,17 +63,25 @@ INLINE Lanes lanes_scaled_tail(Lanes t) {
   return inverse * lanes_polynomial((t - 4) * inverse, fitted, COUNT(fitted));
 }
 
-#if REAL_BITS == 64
 // For positive normal x. Writes x as 2^k m with m near 1, and sums the series of
 // log(m) = 2 atanh((m - 1) / (m + 1)).
 INLINE Lanes lanes_log(Lanes x) {
+#if REAL_BITS == 64
   static const Real series[] = {2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11,
                                 2.0 / 9,  2.0 / 7,  2.0 / 5,  2.0 / 3,  2};
-  const Bits one = (Bits)lanes_of(1);
-  const Bits exponent = ((Bits)x + (one - (Bits)lanes_of(0.7071067811865476))) >> 52;
-  const Lanes m = (Lanes)((Bits)x - (exponent << 52) + one);
-  const Lanes k = (Lanes)(exponent | (Bits)lanes_of(0x1p52)) - (0x1p52 + 1023);
-  const Lanes s = (m - 1) / (m + 1);
-  return k * 0.6931471805599453 + s * lanes_polynomial(s * s, series, COUNT(series));
-}
+  const Real whole = 0x1p52;
+  const Real bias = 1023;
+  const int mantissa_bits = 52;
+#else
+  static const Real series[] = {2.0F / 7, 2.0F / 5, 2.0F / 3, 2};
+  const Real whole = 0x1p23F;
+  const Real bias = 127;
+  const int mantissa_bits = 23;
 #endif
+  const Bits one = (Bits)lanes_of(1);
+  const Bits exponent = ((Bits)x + (one - (Bits)lanes_of(0.7071067811865476))) >> mantissa_bits;
+  const Lanes m = (Lanes)((Bits)x - (exponent << mantissa_bits) + one);
+  const Lanes k = (Lanes)(exponent | (Bits)lanes_of(whole)) - (whole + bias);
+  const Lanes s = (m - 1) / (m + 1);
+  return k * (Real)0.6931471805599453 + s * lanes_polynomial(s * s, series, COUNT(series));
+}

@@ -7,6 +7,7 @@
 #define LANES TYPED(LANES)
 #define PANEL_VECTORS TYPED(PANEL_VECTORS)
 #define lanes_of TYPED(lanes_of)
+#define lanes_fma TYPED(lanes_fma)
 #define lanes_select TYPED(lanes_select)
 #define lanes_max TYPED(lanes_max)
 #define lanes_min TYPED(lanes_min)
@@ -32,6 +33,15 @@ enum { LANES = VECTOR_BYTES / sizeof(Real), PANEL_VECTORS = PANEL_ROWS / LANES }
 
 INLINE Lanes lanes_of(double value) {
   return (Real)value - (Lanes){0};
+}
+
+// a b + c. Left to itself, a compiler may fuse these in one loop and not in another.
+INLINE Lanes lanes_fma(Lanes a, Lanes b, Lanes c) {
+#ifdef INTRINSIC
+  return NATIVE(fmadd)(a, b, c);
+#else
+  return a * b + c;
+#endif
 }
 
 INLINE Lanes lanes_select(Bits mask, Lanes yes, Lanes no) {

@@ -1,108 +1,55 @@
 // A regression's loss and its Hessian, in double precision.
 
-// The loss of a row with any response in its family's range.
-INLINE Lanes weighted_loss(Family family, Lanes eta, Lanes y) {
-  if (family == FAMILY_POISSON) {
-    return lanes_exp(eta) - y * eta;
+INLINE Lanes panel_loss(Family family, Dispersion dispersion, const Lanes *y, const Lanes *weights,
+                        const Lanes *eta) {
+  if (!weights) {
+    return unweighted_loss(family, dispersion, eta, y);
   }
-  if (family == FAMILY_LOGIT) {
-    return lanes_max(0, eta) - y * eta + lanes_log(1 + lanes_exp(-lanes_abs(eta)));
-  }
-  const Lanes half_square = 0.5 * eta * eta;
-  const Lanes scaled = lanes_scaled_tail(lanes_abs(eta));
-  const Lanes surprise = lanes_select((Bits)(eta > 0), 1 - y, y);
-  return surprise * (half_square - lanes_log(scaled)) -
-         (1 - surprise) * lanes_log(1 - scaled * lanes_exp(-half_square));
-}
-
-// The loss of a panel of rows with weight 1, which for the binomial families have response 0 or 1.
-// Their logarithms are taken once, of a product.
-INLINE Lanes unweighted_loss(Family family, const Lanes eta[PANEL_VECTORS], const Lanes *y) {
   Lanes sum = lanes_of(0);
-  Lanes product = lanes_of(1);
-  UNROLLED
   for (size_t k = 0; k < PANEL_VECTORS; k++) {
-    if (family == FAMILY_POISSON) {
-      sum += weighted_loss(family, eta[k], y[k]);
-    } else if (family == FAMILY_LOGIT) {
-      sum += lanes_max(0, eta[k]) - y[k] * eta[k];
-      product += product * lanes_exp(-lanes_abs(eta[k]));
-    } else {
-      const Lanes half_square = 0.5 * eta[k] * eta[k];
-      const Lanes scaled = lanes_scaled_tail(lanes_abs(eta[k]));
-      const Bits expected = (Bits)(eta[k] * (y[k] - 0.5) > 0);
-      sum += lanes_select(expected, lanes_of(0), half_square);
-      product *= lanes_select(expected, 1 - scaled * lanes_exp(-half_square), scaled);
-    }
+    sum += weights[k] * row_loss(family, dispersion, eta[k], y[k]);
   }
-  if (family == FAMILY_POISSON) {
-    return sum;
-  }
-  return family == FAMILY_LOGIT ? sum + lanes_log(product) : sum - lanes_log(product);
+  return sum;
 }
 
-INLINE double total_loss(Family family, const Panels *data, const double *coefficients) {
-  Lanes total = lanes_of(0);
+KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
+  const Family family = data->family;
+  const double *coefficients[MOST_POINTS];
+  Dispersion dispersions[MOST_POINTS];
+  Lanes totals[MOST_POINTS] = {{0}};
+  for (size_t p = 0; p < count; p++) {
+    coefficients[p] = points[p].coefficients;
+    dispersions[p] = dispersion_of(family, points[p].log_dispersion);
+  }
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const y = panel_response(data, index);
     const Lanes *const weights = panel_weights(data, index);
-    Lanes eta[PANEL_VECTORS];
-    panel_predictor(panel_at(data, index), data->columns, coefficients, eta);
-    if (weights) {
-      UNROLLED
-      for (size_t k = 0; k < PANEL_VECTORS; k++) {
-        total += weights[k] * weighted_loss(family, eta[k], y[k]);
-      }
-    } else {
-      total += unweighted_loss(family, eta, y);
+    Piece eta[MOST_POINTS];
+    panel_predictors(count, panel_at(data, index), data->columns, coefficients, eta);
+    for (size_t p = 0; p < count; p++) {
+      totals[p] += WITH_CONSTANT_FAMILY(family, panel_loss, dispersions[p], y, weights, eta[p]);
     }
   }
-  return lanes_sum(total);
+  for (size_t p = 0; p < count; p++) {
+    points[p].loss = lanes_sum(totals[p]);
+  }
 }
 
-KERNEL double row_loss(const Panels *data, const double *coefficients) {
-  if (data->family == FAMILY_LOGIT) {
-    return total_loss(FAMILY_LOGIT, data, coefficients);
-  }
-  if (data->family == FAMILY_PROBIT) {
-    return total_loss(FAMILY_PROBIT, data, coefficients);
-  }
-  return total_loss(FAMILY_POISSON, data, coefficients);
-}
-
-// The second derivative of a row's loss in its linear predictor.
-INLINE Lanes loss_curvature(Family family, Lanes eta, Lanes y) {
-  const Lanes t = lanes_abs(eta);
-  if (family == FAMILY_POISSON) {
-    return lanes_exp(eta);
-  }
-  if (family == FAMILY_LOGIT) {
-    const Lanes odds = lanes_exp(-t);
-    return odds / ((1 + odds) * (1 + odds));
-  }
-  const Lanes scaled = lanes_scaled_tail(t);
-  const Lanes bell = lanes_exp(-0.5 * t * t);
-  const Lanes steep = NORMAL_PEAK / scaled;
-  const Lanes gentle = NORMAL_PEAK * bell / (1 - scaled * bell);
-  const Lanes surprise = lanes_select((Bits)(eta > 0), 1 - y, y);
-  return surprise * steep * (steep - t) + (1 - surprise) * gentle * (gentle + t);
-}
-
-KERNEL void row_curvature(const Panels *data, const double *coefficients, size_t size,
+KERNEL void row_curvature(const Panels *data, const RowPoint *point, size_t size, size_t stride,
                           double *out) {
+  const Dispersion dispersion = dispersion_of(data->family, point->log_dispersion);
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const panel = panel_at(data, index);
     const Lanes *const y = panel_response(data, index);
     const Lanes *const weights = panel_weights(data, index);
-    Lanes curvature[PANEL_VECTORS];
-    panel_predictor(panel, data->columns, coefficients, curvature);
-    UNROLLED
+    Piece curvature;
+    panel_predictors(1, panel, data->columns, &point->coefficients, &curvature);
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
-      curvature[k] = loss_curvature(data->family, curvature[k], y[k]);
+      curvature[k] = loss_curvature(data->family, dispersion, curvature[k], y[k]);
       curvature[k] *= weights ? weights[k] : lanes_of(1);
     }
     for (size_t j = 0; j < size; j++) {
-      Lanes column[PANEL_VECTORS];
+      Piece column;
       UNROLLED
       for (size_t k = 0; k < PANEL_VECTORS; k++) {
         column[k] = curvature[k] * panel[j * PANEL_VECTORS + k];
@@ -113,7 +60,7 @@ KERNEL void row_curvature(const Panels *data, const double *coefficients, size_t
         for (size_t k = 0; k < PANEL_VECTORS; k++) {
           sum += column[k] * panel[i * PANEL_VECTORS + k];
         }
-        out[j * size + i] += lanes_sum(sum);
+        out[j * stride + i] += lanes_sum(sum);
       }
     }
   }

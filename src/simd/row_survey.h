@@ -10,10 +10,14 @@ KERNEL void standardise(size_t n, double center, double factor, const double *x,
 }
 
 // For the probit link, the third derivative of -log(pnorm(s)) is at most 359.01 exp(-3 s) in size.
-// For the others it is at most the second, whose logarithm has a slope of at most 1.
+// Under the cloglog link it is at most exp(eta), or half that for a success. For the others it is
+// at most the second, whose logarithm has a slope of at most 1.
 INLINE Lanes third_derivative_envelope(Family family, Lanes eta, Lanes y) {
+  if (family == FAMILY_CLOGLOG) {
+    return (1 - 0.5 * y) * lanes_exp(eta);
+  }
   if (family != FAMILY_PROBIT) {
-    return loss_curvature(family, eta, y);
+    return loss_curvature(family, dispersion_of(family, 0), eta, y);
   }
   const Lanes odds = lanes_exp(lanes_min(600, 3 * eta));
   return 360 * (y / odds + (1 - y) * odds);
@@ -24,16 +28,17 @@ KERNEL void row_survey(const Panels *data, const double *coefficients, const Mat
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const panel = panel_at(data, index);
     const Lanes *const y = panel_response(data, index);
-    Lanes squares[PANEL_VECTORS] = {{0}};
-    Lanes product[PANEL_VECTORS];
+    Piece squares = {{0}};
+    Piece product;
     for (size_t j = 0; j < triangle->columns; j++) {
-      panel_predictor(panel, j + 1, triangle->values + j * padded(triangle->rows), product);
+      const double *const column = triangle->values + j * padded(triangle->rows);
+      panel_predictors(1, panel, j + 1, &column, &product);
       UNROLLED
       for (size_t k = 0; k < PANEL_VECTORS; k++) {
         squares[k] += product[k] * product[k];
       }
     }
-    panel_predictor(panel, data->columns, coefficients, product);
+    panel_predictors(1, panel, data->columns, &coefficients, &product);
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
       const size_t at = index * PANEL_VECTORS + k;
       ((Lanes *)lengths)[at] = lanes_sqrt(squares[k]);

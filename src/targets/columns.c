@@ -7,8 +7,9 @@ typedef struct {
   double *eta, *slope, *curvature, *product;
 } Rows;
 
+// Two vectors for dispersion_curvature() follow them.
 size_t column_scratch_bytes(const ColumnModel *model) {
-  return 4 * padded(model->design.rows) * sizeof(double);
+  return (4 * padded(model->design.rows) + 2 * padded(model->design.columns + 1)) * sizeof(double);
 }
 
 static Rows rows_in(const ColumnModel *model, void *scratch) {
@@ -19,6 +20,10 @@ static Rows rows_in(const ColumnModel *model, void *scratch) {
 
 static const double *column(const ColumnModel *model, size_t j) {
   return model->design.values + j * padded(model->design.rows);
+}
+
+static double log_dispersion(const ColumnModel *model, const double *x) {
+  return model->dispersion ? x[model->coefficients.count] : 0;
 }
 
 // Fills in eta, which for a Gaussian is the residual. Returns the priors' potential.
@@ -42,8 +47,10 @@ static double potential(const Target *target, const double *x, void *scratch) {
   double *const eta = rows_in(model, scratch).eta;
   const double prior = predict(target, x, eta);
   if (!model->gaussian) {
-    return prior +
-           target->kernels->column_loss(model->family, rows, eta, model->response, model->weights);
+    const double logarithm = log_dispersion(model, x);
+    return prior + target->kernels->column_loss(&model->outcomes, eta, logarithm) +
+           (model->dispersion ? dispersion_potential(model->dispersion, target->kernels, logarithm)
+                              : 0);
   }
   const double log_sigma = x[target->dim - 1];
   const double sigma = exp(log_sigma);
@@ -51,20 +58,20 @@ static double potential(const Target *target, const double *x, void *scratch) {
          (model->total_weight - 1) * log_sigma + model->sigma_rate * sigma;
 }
 
-// From eta.
-static void differentiate(const Target *target, const double *x, Rows at, bool twice) {
+// From eta. Returns the derivative of the loss in the logarithm of a dispersion.
+static double differentiate(const Target *target, const double *x, Rows at, bool twice) {
   const ColumnModel *const model = target->model;
   const size_t rows = model->design.rows;
   if (!model->gaussian) {
-    target->kernels->column_derivatives(model->family, rows, at.eta, model->response,
-                                        model->weights, at.slope, twice ? at.curvature : NULL);
-    return;
+    return target->kernels->column_derivatives(&model->outcomes, at.eta, log_dispersion(model, x),
+                                               at.slope, twice ? at.curvature : NULL);
   }
   const double precision = exp(-2 * x[target->dim - 1]);
   vector_scale(rows, precision, at.eta, at.slope);
   for (size_t i = 0; twice && i < rows; i++) {
     at.curvature[i] = precision;
   }
+  return 0;
 }
 
 static void find_gradient(const Target *target, const double *x, void *scratch, bool skip_frozen,
@@ -73,7 +80,7 @@ static void find_gradient(const Target *target, const double *x, void *scratch, 
   const size_t rows = model->design.rows;
   const Rows at = rows_in(model, scratch);
   predict(target, x, at.eta);
-  differentiate(target, x, at, false);
+  const double along_dispersion = differentiate(target, x, at, false);
   for (size_t j = 0; j < model->coefficients.count; j++) {
     const bool skipped = skip_frozen && x[j] == 0 && has_atom(target->region, j);
     out[j] = skipped ? 0
@@ -83,6 +90,10 @@ static void find_gradient(const Target *target, const double *x, void *scratch, 
   if (model->gaussian) {
     out[target->dim - 1] = model->total_weight - 1 + model->sigma_rate * exp(x[target->dim - 1]) -
                            vector_dot(target->kernels, rows, at.eta, at.slope);
+  } else if (model->dispersion) {
+    out[target->dim - 1] =
+        along_dispersion +
+        dispersion_gradient(model->dispersion, target->kernels, x[target->dim - 1]);
   }
 }
 
@@ -107,7 +118,7 @@ static double second_derivative(const Target *target, size_t i, size_t j, Rows a
   return vector_dot(target->kernels, rows, column(model, j), at.product);
 }
 
-// No jump moves sigma, so its slope is not needed.
+// No jump moves sigma or a dispersion, so its slope is not needed.
 static double surveyed_slope(const Target *target, size_t j, double value, void *scratch) {
   const ColumnModel *const model = target->model;
   if (j == model->coefficients.count) {
@@ -125,7 +136,8 @@ static Parabola parabola(const Target *target, size_t j, void *scratch) {
                         local_precision(&model->coefficients, j, 0)};
 }
 
-// The terms between sigma and the coefficients are left out, which keeps the matrix positive.
+// The terms between the last coordinate and the coefficients are left out, which keeps the matrix
+// positive.
 static void curvature(const Target *target, const double *x, void *scratch, double *out) {
   const ColumnModel *const model = target->model;
   const size_t dim = target->dim;
@@ -140,6 +152,9 @@ static void curvature(const Target *target, const double *x, void *scratch, doub
   if (model->gaussian) {
     out[dim * dim - 1] += model->total_weight + model->sigma_rate * exp(x[dim - 1]) +
                           vector_dot(target->kernels, model->design.rows, at.eta, at.slope);
+  } else if (model->dispersion) {
+    out[dim * dim - 1] +=
+        dispersion_curvature(target, x, scratch, at.product + padded(model->design.rows));
   }
 }
 
@@ -147,7 +162,7 @@ static void report(const Target *target, const double *x, void *scratch, double 
   (void)scratch;
   const ColumnModel *const model = target->model;
   report_coefficients(&model->coefficients, x, out);
-  if (model->gaussian) {
+  if (model->coefficients.count < target->dim) {
     out[target->dim - 1] = exp(x[target->dim - 1]);
   }
 }

@@ -5,15 +5,17 @@
 #define PDMP_TARGETS_COLUMNS_H
 
 #include "targets/coefficients.h"
-#include "targets/target.h"
+#include "targets/dispersion.h"
 
-// All vectors are padded, and the design is standardised. A Gaussian model has log(sigma) as its
-// last coordinate, with its weights and offset already in its rows.
+// All vectors are padded, and the design is standardised. The last coordinate is the logarithm of
+// sigma or of the dispersion, if the family has one. A Gaussian model has no `outcomes`: its
+// weights and response are already in its design and offset.
 typedef struct {
   Coefficients coefficients;
   Matrix design;
-  const double *response, *offset, *weights;
-  Family family;
+  const double *offset;
+  Outcomes outcomes;
+  const DispersionTerms *dispersion; // or NULL
   bool gaussian;
   double total_weight, sigma_rate;
 } ColumnModel;

@@ -1,12 +1,13 @@
-// Binomial and Poisson regression.
+// Regression in every family but the Gaussian. The logarithm of any dispersion is the last
+// coordinate.
 #ifndef PDMP_TARGETS_GLM_H
 #define PDMP_TARGETS_GLM_H
 
 #include "targets/coefficients.h"
-#include "targets/target.h"
+#include "targets/dispersion.h"
 
 // The data as R holds them. Offset and weights may be NULL. Without weights, a binomial response
-// is 0 or 1.
+// is 0 or 1. A Gamma response is a logarithm.
 typedef struct {
   Family family;
   size_t rows;
@@ -15,11 +16,22 @@ typedef struct {
 
 typedef struct {
   Coefficients coefficients;
+  const DispersionTerms *dispersion; // NULL if the family has none
   // An offset is one more column, whose coefficient is 1.
   Panels precise, rough;
 } GlmModel;
 
 extern const TargetTable glm_table;
+
+// Numbers the rows' `groups` of equal predictors, in order of appearance. Returns their count, or 0
+// if that exceeds `most`. `slots` is 2 most + 1 zeros.
+size_t glm_group_rows(const GlmData *data, size_t columns, size_t most, uint32_t *slots,
+                      uint32_t *groups);
+
+// One row for each of the `count` groups, in `out`, which is (columns + 3) count zeros. A Gamma
+// response must not yet be a logarithm.
+GlmData glm_merge_rows(const GlmData *data, size_t columns, const uint32_t *groups, size_t count,
+                       double *out);
 
 // The number of values that one copy of the data takes in panels.
 size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows);
@@ -32,6 +44,6 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients, cons
 void glm_pack(const GlmData *data, const Kernels *kernels, double *precise, float *rough,
               GlmModel *model);
 
-size_t glm_scratch_bytes(const GlmModel *model);
+size_t glm_scratch_bytes(size_t dim);
 
 #endif

@@ -14,7 +14,7 @@ static size_t block_length(const Target *target) {
 }
 
 static size_t exact_length(const Target *target) {
-  return wide(target) * (2 + ROW_SCRATCH / sizeof(double));
+  return glm_scratch_bytes(target->dim) / sizeof(double);
 }
 
 TallScratch tall_scratch(const Target *target, void *scratch) {
@@ -43,11 +43,14 @@ typedef struct {
   TallScratch scratch;
   size_t first, rows; // of the block in hand
   Panels panels;
+  RowPoint point;
 } Pass;
 
 static Pass begin_pass(const Target *target, const double *x, void *scratch) {
-  const Pass pass = {
-      .target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
+  Pass pass = {.target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
+  pass.point = (RowPoint){.coefficients = pass.scratch.point,
+                          .scratch = pass.scratch.kernel,
+                          .gradient = pass.scratch.slope};
   memcpy(pass.scratch.point, x, target->dim * sizeof(double));
   pass.scratch.point[target->dim] = 1;
   return pass;
@@ -69,7 +72,8 @@ static double potential(const Target *target, const double *x, void *scratch) {
   Pass pass = begin_pass(target, x, scratch);
   double sum = prior_potential(&pass.model->coefficients, x);
   while (next_block(&pass)) {
-    sum += target->kernels->row_loss(&pass.panels, pass.scratch.point);
+    target->kernels->row_losses(&pass.panels, 1, &pass.point);
+    sum += pass.point.loss;
   }
   return sum;
 }
@@ -78,8 +82,7 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
   Pass pass = begin_pass(target, x, scratch);
   memset(out, 0, target->dim * sizeof(double));
   while (next_block(&pass)) {
-    target->kernels->row_gradient(&pass.panels, pass.scratch.point, pass.scratch.kernel,
-                                  pass.scratch.slope);
+    target->kernels->row_gradients(&pass.panels, 1, &pass.point);
     for (size_t j = 0; j < target->dim; j++) {
       out[j] += pass.scratch.slope[j];
     }
@@ -90,7 +93,7 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
 static void curvature(const Target *target, const double *x, void *scratch, double *out) {
   Pass pass = begin_pass(target, x, scratch);
   while (next_block(&pass)) {
-    target->kernels->row_curvature(&pass.panels, pass.scratch.point, target->dim, out);
+    target->kernels->row_curvature(&pass.panels, &pass.point, target->dim, target->dim, out);
   }
   add_prior_curvature(&pass.model->coefficients, x, target->dim, out);
 }

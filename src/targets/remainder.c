@@ -6,8 +6,13 @@
 RemainderBounds remainder_bounds(Family family) {
   static const RemainderBounds bounds[FAMILY_COUNT] = {[FAMILY_LOGIT] = {0.09623, 1},
                                                        [FAMILY_PROBIT] = {0.2958, 3},
+                                                       [FAMILY_CLOGLOG] = {INFINITY, 1},
                                                        [FAMILY_POISSON] = {INFINITY, 1}};
   return bounds[family];
+}
+
+static double poisson_remainder(double eta, double t) {
+  return exp(eta) * (expm1(t) - t);
 }
 
 // For eta <= 0, where this form keeps its precision however rare the outcome is.
@@ -36,9 +41,28 @@ static double probit_remainder(double eta, double t) {
   return ratio - inverse_mills(eta + t) - ratio * (eta + ratio) * t;
 }
 
+// m / (exp(m) - 1) with m = exp(eta), which is minus the slope of a success's loss.
+static double cloglog_force(double eta) {
+  const double m = exp(fmax(fmin(eta, 6), -700));
+  return m / expm1(m);
+}
+
+static double cloglog_remainder(double eta, double t) {
+  // Here the force is 1 - m / 2 to double precision, and differences of it would be lost.
+  if (fmax(eta, eta + t) < -18) {
+    return 0.5 * poisson_remainder(eta, t);
+  }
+  const double force = cloglog_force(eta);
+  return force - cloglog_force(eta + t) - force * (force + exp(fmin(eta, 6)) - 1) * t;
+}
+
 double row_remainder(Family family, double eta, double y, double t) {
   if (family == FAMILY_POISSON) {
-    return exp(eta) * (expm1(t) - t);
+    return poisson_remainder(eta, t);
+  }
+  if (family == FAMILY_CLOGLOG) {
+    return (y > 0 ? y * cloglog_remainder(eta, t) : 0) +
+           (y < 1 ? (1 - y) * poisson_remainder(eta, t) : 0);
   }
   if (family == FAMILY_LOGIT) {
     return eta <= 0 ? logit_remainder(eta, t) : -logit_remainder(-eta, -t);

@@ -17,12 +17,24 @@ typedef struct {
 
 typedef void (*VectorField)(const Target *target, const double *x, void *scratch, double *out);
 
+// Several points, each with its own scratch and the place for its result.
+typedef struct {
+  size_t count;
+  const double *x[MOST_POINTS];
+  void *scratch[MOST_POINTS];
+  double *out[MOST_POINTS];
+} Batch;
+
+typedef void (*BatchEntry)(const Target *target, const Batch *batch);
+
 typedef struct {
   // Any entry may be NULL, but not both of the first two.
   double (*potential)(const Target *target, const double *x, void *scratch);
   VectorField gradient;
   // Faster and less precise. The Metropolis filter stays exact with it.
   VectorField rough_gradient;
+  // The three above for several points at once, with the same results bit for bit. All or none.
+  BatchEntry potentials, gradients, rough_gradients;
   // Adds a positive semi-definite stand-in for the Hessian to the upper triangle of a dim x dim
   // matrix, which is not padded.
   VectorField curvature;

@@ -5,31 +5,53 @@ reference_posterior <- function(x, y, family, weights = 1, offset = 0) {
   function(theta) {
     beta <- theta[seq_len(ncol(x))]
     eta <- drop(x %*% beta) + offset
-    cdf <- if (family$link == "logit") stats::plogis else stats::pnorm
+    last <- theta[length(theta)]
     likelihood <- switch(family$family,
-      gaussian = stats::dnorm(y, eta, theta[length(theta)], log = TRUE),
+      gaussian = stats::dnorm(y, eta, last, log = TRUE),
       poisson = stats::dpois(y, exp(eta), log = TRUE),
-      binomial = y * cdf(eta, log.p = TRUE) + (1 - y) * cdf(-eta, log.p = TRUE)
+      neg_binomial_2 = stats::dnbinom(y, size = last, mu = exp(eta), log = TRUE),
+      Gamma = stats::dgamma(y, last, last / exp(eta), log = TRUE),
+      binomial = y * log_chance(family, eta, TRUE) + (1 - y) * log_chance(family, eta, FALSE)
     )
     gaussian <- family$family == "gaussian"
     sum(
       weights * likelihood,
       stats::dnorm(beta[-1], 0, 2.5 * s / apply(slopes, 2, stats::sd), log = TRUE),
       stats::dnorm(sum(colMeans(x) * beta), if (gaussian) mean(y) else 0, 2.5 * s, log = TRUE),
-      if (gaussian) stats::dexp(theta[length(theta)], 1 / s, log = TRUE)
+      if (length(theta) > ncol(x)) stats::dexp(last, 1 / s, log = TRUE)
     )
   }
 }
 
-all_families <- list(binomial(), binomial("probit"), poisson(), gaussian())
+log_chance <- function(family, eta, success) {
+  switch(family$link,
+    logit = stats::plogis(eta, lower.tail = success, log.p = TRUE),
+    probit = stats::pnorm(eta, lower.tail = success, log.p = TRUE),
+    cloglog = stats::pexp(exp(eta), lower.tail = success, log.p = TRUE)
+  )
+}
+
+all_families <- list(
+  binomial(), binomial("probit"), poisson(), gaussian(), binomial("cloglog"), negative_binomial(),
+  Gamma("log")
+)
 
 simulate_response <- function(family, eta) {
   mean <- family$linkinv(eta)
   switch(family$family,
     gaussian = stats::rnorm(length(eta), mean),
     poisson = stats::rpois(length(eta), mean),
+    neg_binomial_2 = stats::rnbinom(length(eta), size = 2, mu = mean),
+    Gamma = stats::rgamma(length(eta), 2, 2 / mean),
     binomial = stats::rbinom(length(eta), 1, mean)
   )
+}
+
+# mtcars with its response `am` in the family's range.
+cars_for <- function(family) {
+  cars <- mtcars
+  cars$am <- cars$am + (family$family == "Gamma")
+  cars
 }
 
 # Two posteriors are the same if their log densities differ by a constant. `other` is a target or a

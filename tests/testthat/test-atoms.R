@@ -114,7 +114,7 @@ test_that("binomial and Poisson selection match quadrature, with and without wal
   eta <- tcrossprod(cbind(1, x), grid)
   mass <- function(beta, w) ifelse(beta == 0, 1 - w, w * stats::dnorm(beta) / 10)
   prior <- stats::dnorm(grid[, 1]) * mass(grid[, 2], 0.4) * mass(grid[, 3], 0.6)
-  for (family in all_families[1:3]) {
+  for (family in all_families[c(1:3, 5)]) {
     y <- simulate_response(family, 0.5 * x[, 1])
     mean <- family$linkinv(eta)
     terms <- y * log(mean) + if (family$link == "log") -mean else (1 - y) * log1p(-mean)
@@ -135,7 +135,8 @@ test_that("the column layout has the same density as the row layout", {
   for (backend in pdmp_backends()) {
     withr::local_options(pdmpsplit.backend = backend)
     for (family in all_families) {
-      plain <- target_glm(am ~ wt + qsec, family, mtcars[1:27, ], weights = carb - 1, offset = vs)
+      cars <- cars_for(family)[1:27, ]
+      plain <- target_glm(am ~ wt + qsec, family, cars, weights = carb - 1, offset = vs)
       sticky <- target_sticky(plain, 1)
       points <- rbind(c(0.2, 0, 0.1, 1), c(0.1, -0.3, 0, 2), c(0.5, 0, 0, 3))[, seq_len(plain$dim)]
       expect_equal(diff(log_density(sticky, points)), diff(log_density(plain, points)))

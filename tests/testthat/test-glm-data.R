@@ -66,14 +66,15 @@ test_that("Inf is an error that names the column", {
 
 test_that("weights repeat rows, and zero weights drop them", {
   for (family in all_families) {
-    repeated <- mtcars[rep(1:32, mtcars$carb), ]
-    weighted <- fixed(am ~ wt, family, mtcars, weights = carb)
+    cars <- cars_for(family)
+    repeated <- cars[rep(1:32, cars$carb), ]
+    weighted <- fixed(am ~ wt, family, cars, weights = carb)
     # The prior of sigma follows the unweighted response.
     weighted$sigma_rate <- 1 / stats::sd(repeated$am)
     expect_same_posterior(weighted, fixed(am ~ wt, family, repeated))
-    dropped <- target_glm(am ~ wt, family, mtcars, subset = cyl > 4)
-    expect_same_posterior(target_glm(am ~ wt, family, mtcars, weights = 1 * (cyl > 4)), dropped)
-    wild <- transform(mtcars, wt = ifelse(cyl > 4, wt, 1e200))
+    dropped <- target_glm(am ~ wt, family, cars, subset = cyl > 4)
+    expect_same_posterior(target_glm(am ~ wt, family, cars, weights = 1 * (cyl > 4)), dropped)
+    wild <- transform(cars, wt = ifelse(cyl > 4, wt, 1e200))
     expect_same_posterior(target_glm(am ~ wt, family, wild, weights = 1 * (cyl > 4)), dropped)
   }
   expect_refusal(

@@ -40,14 +40,14 @@ test_that("the single-precision gradient and the curvature match the gradient", 
   x <- matrix(stats::rnorm(300 * 5), 300)
   for (backend in pdmp_backends()) {
     withr::local_options(pdmpsplit.backend = backend)
-    for (family in all_families[1:3]) {
+    for (family in all_families[-4]) {
       y <- simulate_response(family, x[, 1])
       engine <- open_engine(target_glm(y ~ x, family, offset = x[, 2], weights = 1 + (x[, 3] > 0)))
-      point <- stats::rnorm(6, 0, 0.3)
+      point <- stats::rnorm(engine$dim, 0, 0.3)
       gradient <- gradient_at(engine, point, NULL)
       expect_equal(.Call(C_rough_gradient, engine$handle, point), gradient, tolerance = 1e-5)
-      hessian <- difference_hessian(engine, point, rep(1e-4, 6))
-      expect_equal(curvature_at(engine, point), hessian, tolerance = 1e-6)
+      hessian <- difference_hessian(engine, point, rep(1e-4, engine$dim))
+      expect_equal(curvature_at(engine, point)[1:6, 1:6], hessian[1:6, 1:6], tolerance = 1e-6)
     }
   }
 })

@@ -51,9 +51,9 @@ test_that("predictors at any scale, and calendar years, mix like standardised on
     data$y <- simulate_response(family, 0.5 * z[, 1])
     fit <- pdmp_glm(y ~ tiny + huge + year + I(year^2), family, data, iter = 2000, seed = 1)
     expect_gt(least_ess(fit), 2500)
-    expect_equal(
-      coef(fit)[["tiny"]], stats::coef(stats::glm(y ~ ., family, data))[["tiny"]], tolerance = 0.1
-    )
+    counts <- family$family == "neg_binomial_2"
+    classical <- if (counts) MASS::glm.nb(y ~ ., data) else stats::glm(y ~ ., family, data)
+    expect_equal(coef(fit)[["tiny"]], stats::coef(classical)[["tiny"]], tolerance = 0.1)
   }
 })
 

@@ -26,7 +26,7 @@ test_that("summaries are those of the draws", {
 
 test_that("each link is inverted", {
   for (family in all_families) {
-    fit <- short_glm(am ~ wt, family, mtcars)
+    fit <- short_glm(am ~ wt, family, cars_for(family))
     expected <- colMeans(family$linkinv(predict(fit, mtcars[1:2, ], draws = TRUE)))
     expect_equal(predict(fit, mtcars[1:2, ], type = "response"), expected)
   }

@@ -1,4 +1,4 @@
-thinned_families <- list(binomial(), binomial("probit"), poisson())
+thinned_families <- list(binomial(), binomial("probit"), poisson(), binomial("cloglog"))
 
 # Rare events, an offset, weights from 0 to huge, and two rows of high leverage.
 awkward_target <- function(family, rows = 3001) {
@@ -58,9 +58,9 @@ test_that("the split rates differ by the slope of the whole posterior, near the 
 
 test_that("subsampled draws match quadrature where the posterior is skewed", {
   # The last two have rare failures instead of rare successes.
-  for (case in 1:5) {
-    family <- thinned_families[[c(1:3, 1:2)[case]]]
-    side <- if (case > 3) -1 else 1
+  for (case in 1:6) {
+    family <- thinned_families[[c(1:4, 1:2)[case]]]
+    side <- if (case > 4) -1 else 1
     data <- tall_rows(3000, family, side * c(if (family$link == "probit") -2.6 else -5.5, 0.3))
     target <- target_glm(y ~ x, family, data)
     laplace <- suppressWarnings(summary(stats::glm(y ~ x, family, data))$coefficients)

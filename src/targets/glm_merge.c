@@ -1,0 +1,75 @@
+// Rows with the same predictors and offset act as one, with their total weight and mean response,
+// since every family's loss is linear in the response, up to terms that hold no coefficient.
+#include "targets/glm.h"
+
+static uint64_t mix_in(uint64_t hash, double value) {
+  uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof(bits));
+  hash = (hash ^ bits ^ (bits >> 32)) * COUNTER_INCREMENT;
+  return hash ^ (hash >> 29);
+}
+
+static uint64_t row_hash(const GlmData *data, size_t columns, size_t row) {
+  uint64_t hash = data->offset ? mix_in(0, data->offset[row]) : 0;
+  for (size_t j = 0; j < columns; j++) {
+    hash = mix_in(hash, data->design[j * data->rows + row]);
+  }
+  return hash;
+}
+
+static bool same_rows(const GlmData *data, size_t columns, size_t a, size_t b) {
+  for (size_t j = 0; j < columns; j++) {
+    if (data->design[j * data->rows + a] != data->design[j * data->rows + b]) {
+      return false;
+    }
+  }
+  return !data->offset || data->offset[a] == data->offset[b];
+}
+
+size_t glm_group_rows(const GlmData *data, size_t columns, size_t most, uint32_t *slots,
+                      uint32_t *groups) {
+  size_t count = 0;
+  for (size_t row = 0; row < data->rows; row++) {
+    // A slot holds 0, or one more than the first row of a group.
+    size_t at = row_hash(data, columns, row) % (2 * most + 1);
+    while (slots[at] && !same_rows(data, columns, slots[at] - 1, row)) {
+      at = (at + 1) % (2 * most + 1);
+    }
+    if (slots[at]) {
+      groups[row] = groups[slots[at] - 1];
+    } else if (count == most) {
+      return 0;
+    } else {
+      slots[at] = (uint32_t)row + 1;
+      groups[row] = (uint32_t)count++;
+    }
+  }
+  return count;
+}
+
+GlmData glm_merge_rows(const GlmData *data, size_t columns, const uint32_t *groups, size_t count,
+                       double *out) {
+  double *const response = out + columns * count;
+  double *const weights = response + count;
+  double *const offset = data->offset ? weights + count : NULL;
+  size_t seen = 0;
+  for (size_t row = 0; row < data->rows; row++) {
+    const size_t group = groups[row];
+    if (group == seen) {
+      seen++;
+      for (size_t j = 0; j < columns; j++) {
+        out[j * count + group] = data->design[j * data->rows + row];
+      }
+      if (offset) {
+        offset[group] = data->offset[row];
+      }
+    }
+    const double weight = data->weights ? data->weights[row] : 1;
+    weights[group] += weight;
+    response[group] += weight * data->response[row];
+  }
+  for (size_t group = 0; group < count; group++) {
+    response[group] = weights[group] > 0 ? response[group] / weights[group] : 1;
+  }
+  return (GlmData){data->family, count, out, response, offset, weights};
+}
