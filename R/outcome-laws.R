@@ -63,8 +63,4 @@ outcome_laws <- list(
 )
 
 # The name of sigma, reciprocal_dispersion or shape, or NULL for a target without one.
-auxiliary_name <- function(target) {
-  if (inherits(target, "pdmp_regression") && target$dim > length(target$scale)) {
-    target$names[target$dim]
-  }
-}
+auxiliary_name <- function(target) if (has_dispersion(target)) target$names[target$dim]

@@ -65,3 +65,10 @@ test_that("what cannot be updated is explained", {
   expect_refusal(update(fit, mtcars), "`formula.` must be a formula")
   expect_refusal(update(fit, draws = 10), "has the argument `draws`")
 })
+
+test_that("a family that was passed as a value is kept by name", {
+  for (family in list(negative_binomial(), Gamma("log"), poisson)) {
+    made <- do.call(pdmp_glm, list(carb ~ wt, family, quote(mtcars), seed = 1))
+    expect_same_draws(update(made), made)
+  }
+})
