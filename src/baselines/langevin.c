@@ -8,7 +8,7 @@ static void mix_normals(Particle *particle, double keep, double scale, double *x
   if (particle->dim < LONG_VECTOR) {
     particle->kernels->mix_normals(particle->dim, key, keep, scale, x);
   } else {
-    long_mix_normals(particle_team(particle), particle->dim, key, keep, scale, x);
+    submit_pass(particle, normals_pass(key, keep, scale, x));
   }
 }
 

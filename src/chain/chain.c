@@ -20,6 +20,10 @@ static inline const double *current_report(Chain *chain) {
 }
 
 static inline void store_draw(Chain *chain, const double *report) {
+  if (!chain->draws.next) {
+    return;
+  }
+  catch_up(&chain->particle);
   const Target *const target = chain->particle.dynamics->target;
   if (!chain->report || !target->table->statistic) {
     trace_add(&chain->draws, report);
@@ -31,14 +35,13 @@ static inline void store_draw(Chain *chain, const double *report) {
 }
 
 static inline void add_to_moments(Chain *chain, const double *values) {
-  const Particle *const particle = &chain->particle;
+  Particle *const particle = &chain->particle;
   const double share = 1 / particle->counts.steps;
   if (particle->dim < LONG_VECTOR) {
     vector_update_moments(particle->kernels, particle->dim, share, values, chain->mean,
                           chain->squares);
   } else {
-    long_update_moments(particle_team(particle), particle->dim, share, values, chain->mean,
-                        chain->squares);
+    submit_pass(particle, moments_pass(share, values, chain->mean, chain->squares));
   }
 }
 
@@ -55,7 +58,7 @@ void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
     particle->counts.steps++;
     if (!scheme_step(scheme, chain->step_size, particle, &chain->origin)) {
       chain->failed = true;
-      return;
+      break;
     }
     const double *report = NULL;
     if (chain->mean) {
@@ -79,6 +82,7 @@ void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
       }
     }
   }
+  catch_up(particle);
 }
 
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,

@@ -2,7 +2,9 @@
 
 #include <float.h>
 
+#include "baselines/baselines.h"
 #include "glue/memory.h"
+#include "moves/moves.h"
 #include "moves/shear.h"
 
 enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
@@ -74,6 +76,18 @@ static void load_particle(Pool *pool, SEXP state, size_t index, const Dynamics *
   }
 }
 
+static bool works_by_passes(const Dynamics *dynamics, const Scheme *scheme) {
+  const Target *const target = dynamics->target;
+  for (size_t i = 0; i < scheme->length; i++) {
+    const Move move = scheme->letters[i].move;
+    if (move != drift && move != zigzag_bounce && move != ula && move != ubu) {
+      return false;
+    }
+  }
+  return target->dim >= LONG_VECTOR && !target->table->report && !scheme_is_adjusted(scheme) &&
+         map_is_identity(&dynamics->metric);
+}
+
 Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
                   const Scheme *scheme) {
   const size_t dim = dynamics->target->dim;
@@ -87,6 +101,9 @@ Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics
   if (scheme_is_adjusted(scheme)) {
     chain->origin = (Origin){pool_vector(pool, NULL, dim), pool_vector(pool, NULL, dim),
                              pool_vector(pool, NULL, dim)};
+  }
+  if (works_by_passes(dynamics, scheme)) {
+    chain->particle.backlog = take_memory(R_NilValue, 1, sizeof(Backlog));
   }
   if (!Rf_isNull(field(state, "mean"))) {
     chain->mean = load_vector(pool, state, "mean", dim, index);

@@ -1,5 +1,26 @@
 #include "moves/particle.h"
 
+Bounces submit_pass(Particle *particle, Pass pass) {
+  Backlog *const backlog = particle->backlog;
+  if (!backlog) {
+    return run_passes(particle_team(particle), particle->dim, &pass, 1);
+  }
+  if (backlog->count == MOST_WAITING) {
+    run_backlog(particle);
+  }
+  backlog->passes[backlog->count++] = pass;
+  return (Bounces){0, 0};
+}
+
+void run_backlog(Particle *particle) {
+  Backlog *const backlog = particle->backlog;
+  if (backlog->count > 0) {
+    particle->counts.bounces +=
+        run_passes(particle_team(particle), particle->dim, backlog->passes, backlog->count).count;
+    backlog->count = 0;
+  }
+}
+
 void whiten_gradient(Particle *particle) {
   if (particle->force != particle->gradient) {
     map_transposed_times(particle->kernels, &particle->dynamics->metric, particle->gradient,
@@ -11,6 +32,7 @@ bool update_force(Particle *particle) {
   if (particle->gradient_is_current) {
     return true;
   }
+  catch_up(particle);
   const Dynamics *const dynamics = particle->dynamics;
   if (dynamics->gradient) {
     dynamics->gradient(dynamics->target, particle->position, particle->scratch, particle->gradient);

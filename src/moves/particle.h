@@ -56,6 +56,14 @@ typedef struct {
 // Why a step failed. R knows these numbers.
 typedef enum { FAULT_NONE, FAULT_NONFINITE, FAULT_BOUND, FAULT_EVENTS, FAULT_WALLS } Fault;
 
+// Passes over long vectors that wait to run together, since each alone would be bound by memory.
+// Only a chain whose moves touch its vectors through passes and update_force() may have one.
+enum { MOST_WAITING = 12 };
+typedef struct {
+  Pass passes[MOST_WAITING];
+  size_t count;
+} Backlog;
+
 struct Particle {
   const Dynamics *dynamics;
   const Kernels *kernels;
@@ -78,6 +86,7 @@ struct Particle {
   void *scratch;
   Shear *shear;
   double *path_mean, *path_variance; // over the time of the last step, if that is continuous
+  Backlog *backlog;                  // or NULL
 };
 
 // Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,
@@ -91,12 +100,23 @@ static inline Team particle_team(const Particle *particle) {
   return (Team){particle->kernels, particle->dynamics->target->threads};
 }
 
-static inline void particle_add_scaled(const Particle *particle, double factor, const double *x,
+// Runs a pass over long vectors, or leaves it in the backlog, which then counts its bounces.
+Bounces submit_pass(Particle *particle, Pass pass);
+void run_backlog(Particle *particle);
+
+// Comes before anything but a pass reads the particle's vectors.
+static inline void catch_up(Particle *particle) {
+  if (particle->backlog) {
+    run_backlog(particle);
+  }
+}
+
+static inline void particle_add_scaled(Particle *particle, double factor, const double *x,
                                        double *y) {
   if (particle->dim < LONG_VECTOR) {
     vector_add_scaled(particle->kernels, particle->dim, factor, x, y);
   } else {
-    long_add_scaled(particle_team(particle), particle->dim, factor, x, y);
+    submit_pass(particle, add_scaled_pass(factor, x, y));
   }
 }
 

@@ -17,10 +17,9 @@ void zigzag_bounce(Particle *particle, double time) {
   Bounces bounces = {0, 0};
   if (particle->dim > SHORT_VECTOR) {
     const uint64_t key = stream_bits(&particle->stream);
-    bounces =
-        particle->dim < LONG_VECTOR
-            ? particle->kernels->flip(particle->dim, time, particle->force, key, v)
-            : long_flip(particle_team(particle), particle->dim, time, particle->force, key, v);
+    bounces = particle->dim < LONG_VECTOR
+                  ? particle->kernels->flip(particle->dim, time, particle->force, key, v)
+                  : submit_pass(particle, flip_pass(time, particle->force, key, v));
   } else {
     for (size_t i = 0; i < particle->dim; i++) {
       const double hazard = time * v[i] * particle->force[i];

@@ -13,11 +13,24 @@ typedef struct {
   size_t threads;
 } Team;
 
-void long_add_scaled(Team team, size_t n, double factor, const double *x, double *y);
+// A kernel that treats each coordinate on its own, with its arguments.
+typedef struct Pass Pass;
+struct Pass {
+  Bounces (*run)(const Pass *pass, const Kernels *kernels, size_t first, size_t length);
+  double factor, scale;
+  uint64_t key;
+  const double *in, *other_in;
+  double *out, *other_out;
+};
+
+Pass add_scaled_pass(double factor, const double *x, double *y);
+Pass moments_pass(double share, const double *x, double *mean, double *squares);
+Pass flip_pass(double time, const double *force, uint64_t key, double *v);
+Pass normals_pass(uint64_t key, double keep, double scale, double *x);
+
+// As if one after the other, but in a single sweep through memory. Returns what the flips did.
+Bounces run_passes(Team team, size_t n, const Pass *passes, size_t count);
+
 double long_dot(Team team, size_t n, const double *a, const double *b);
-void long_update_moments(Team team, size_t n, double share, const double *x, double *mean,
-                         double *squares);
-Bounces long_flip(Team team, size_t n, double time, const double *force, uint64_t key, double *v);
-void long_mix_normals(Team team, size_t n, uint64_t key, double keep, double scale, double *x);
 
 #endif
