@@ -4,6 +4,11 @@ INLINE void lanes_store(double *out, Lanes x) {
   memcpy(out, &x, sizeof(x));
 }
 
+// To the second level of the cache, since a column would crowd the first.
+INLINE void fetch(const double *upcoming) {
+  __builtin_prefetch(upcoming, 0, 2);
+}
+
 KERNEL void combine(size_t n, double a, const double *x, double b, const double *y, double *out) {
   size_t i = 0;
   for (; i + LANES <= n; i += LANES) {
@@ -14,9 +19,14 @@ KERNEL void combine(size_t n, double a, const double *x, double b, const double 
   }
 }
 
-KERNEL void apply_taps(size_t n, const Taps *taps, const double *in, double *out) {
+KERNEL void apply_taps(size_t n, const Taps *taps, const double *in, double *out,
+                       const double *upcoming) {
   enum { HEIGHT = 4 };
   for (size_t first = 0; first < n; first += (size_t)HEIGHT * LANES) {
+    UNROLLED
+    for (size_t k = 0; k < (size_t)HEIGHT * LANES; k += PADDING) {
+      fetch(upcoming + first + k);
+    }
     Lanes sum[HEIGHT] = {{0}};
     for (size_t t = 0; t < taps->count; t++) {
       const double *const source = in + first + taps->list[t].offset;
@@ -54,9 +64,10 @@ INLINE Lanes pair_length(LanePair pair) {
 }
 
 KERNEL double unit_differences(size_t n, bool isotropic, const double *column, const double *next,
-                               Field unit) {
+                               Field unit, const double *upcoming) {
   Lanes sum = lanes_of(0);
   for (size_t i = 0; i < vector_count(n); i++) {
+    fetch(upcoming + i * LANES);
     const LanePair d = differences(i, n, column, next);
     if (isotropic) {
       const Lanes length = pair_length(d);

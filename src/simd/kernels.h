@@ -118,15 +118,17 @@ typedef struct {
   void (*mix_normals)(size_t n, uint64_t key, double keep, double scale, double *x);
   // a x + b y, on arrays that need be neither aligned nor padded.
   void (*combine)(size_t n, double a, const double *x, double b, const double *y, double *out);
-  // Reads and writes up to the end of the last strip.
-  void (*apply_taps)(size_t n, const Taps *taps, const double *in, double *out);
+  // Reads and writes up to the end of the last strip. While it computes, it fetches about n doubles
+  // at `upcoming` into the cache for the caller, and so does unit_differences().
+  void (*apply_taps)(size_t n, const Taps *taps, const double *in, double *out,
+                     const double *upcoming);
   void (*slide_sum)(size_t n, const double *entering, const double *leaving, double *sum);
   // The forward differences D of an image, in a column of n pixels. It and the `next` need not be
   // aligned, and what lies in the PADDING behind them is read but ignored. unit_differences()
   // scales them to the unit sphere, and returns the sum of their lengths. dual_step() adds them to
   // `ahead`, projects that on the unit ball as the new `dual`, and extrapolates.
   double (*unit_differences)(size_t n, bool isotropic, const double *column, const double *next,
-                             Field unit);
+                             Field unit, const double *upcoming);
   void (*dual_step)(size_t n, bool isotropic, double inertia, const double *column,
                     const double *next, Field dual, Field ahead);
   // a x + b D'field, in exactly n pixels. `previous` is the field's `across` in the column before.

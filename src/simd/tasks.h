@@ -7,8 +7,7 @@
 // `thread` counts from 0, and picks a work space. The result must not depend on it.
 typedef void (*Task)(const void *job, size_t index, size_t thread);
 
-// The passes of a step take turns in direction, so that each starts on what the last left in the
-// cache.
+// A pass that runs backwards starts on what the last one left in the cache.
 typedef enum { FORWARDS, BACKWARDS } Order;
 
 // Runs tasks 0 to count - 1, of which each thread takes a stretch.

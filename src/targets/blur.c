@@ -78,9 +78,13 @@ static void gather(const Job *job, Tile tile, double *out) {
   }
 }
 
+static size_t result_offset(const Blur *blur, Tile tile, size_t j) {
+  return (tile.column + j) * blur->result.rows + tile.row;
+}
+
 static void store_column(const Job *job, Tile tile, size_t j, const double *values) {
   const BlurOperands *const to = &job->operands;
-  const size_t offset = (tile.column + j) * job->blur->result.rows + tile.row;
+  const size_t offset = result_offset(job->blur, tile, j);
   job->kernels->combine(tile.shape.rows, to->factor, values, to->addend_factor, to->addend + offset,
                         to->out + offset);
 }
@@ -98,19 +102,22 @@ static void blur_by_taps(const void *shared, size_t index, size_t thread) {
   gather(job, tile, copy);
   for (size_t j = 0; j < tile.shape.columns; j++) {
     const double *const window = copy + j * blur->stride;
+    const size_t offset = result_offset(blur, tile, j);
+    const double *const addend = job->operands.addend + offset;
+    const double *const out = job->operands.out + offset;
     if (blur->method == BLUR_DIRECT) {
-      kernels->apply_taps(tile.shape.rows, &blur->across, window, result);
+      kernels->apply_taps(tile.shape.rows, &blur->across, window, result, out);
     } else {
       if (blur->method == BLUR_BOX && j > 0) {
         kernels->slide_sum(height, window + (blur->weights.columns - 1) * blur->stride,
                            window - blur->stride, line);
       } else {
-        kernels->apply_taps(height, &blur->across, window, line);
+        kernels->apply_taps(height, &blur->across, window, line, addend);
       }
       if (blur->runs.count > 0) {
-        kernels->apply_taps(height - blur->runs.count + 1, &blur->runs, line, runs);
+        kernels->apply_taps(height - blur->runs.count + 1, &blur->runs, line, runs, addend);
       }
-      kernels->apply_taps(tile.shape.rows, &blur->down, line, result);
+      kernels->apply_taps(tile.shape.rows, &blur->down, line, result, out);
     }
     store_column(job, tile, j, result);
   }

@@ -73,11 +73,13 @@ static void sweep_directions(const Band *band) {
   const Job *const job = band->job;
   const Variation *const variation = job->variation;
   const size_t rows = variation->shape.rows;
+  const double *const upcoming =
+      job->operands.gradient ? job->operands.gradient : job->operands.image;
   for (size_t j = band->begin > 0 ? band->begin - 1 : 0; j < band->end; j++) {
     const size_t next = j + 1 < variation->shape.columns ? j + 1 : j;
-    const double total =
-        job->team.kernels->unit_differences(rows, variation->isotropic, image_column(band, j),
-                                            image_column(band, next), slot_of(band, j).dual);
+    const double total = job->team.kernels->unit_differences(
+        rows, variation->isotropic, image_column(band, j), image_column(band, next),
+        slot_of(band, j).dual, upcoming + j * rows);
     if (j >= band->begin && job->operands.gradient) {
       write_gradient(band, j, job->operands.ridge, job->operands.gradient + j * rows);
     } else if (j >= band->begin) {
