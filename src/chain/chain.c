@@ -51,53 +51,79 @@ static void add_path_to_moments(Chain *chain) {
   particle_add_scaled(&chain->particle, 1, chain->particle.path_variance, chain->squares);
 }
 
-void chain_advance(Chain *chain, const Scheme *scheme, size_t steps) {
-  Particle *const particle = &chain->particle;
-  size_t since_stored = (size_t)fmod(particle->counts.steps, (double)chain->thin);
-  for (size_t step = 0; step < steps; step++) {
-    particle->counts.steps++;
-    if (!scheme_step(scheme, chain->step_size, particle, &chain->origin)) {
-      chain->failed = true;
-      break;
-    }
-    const double *report = NULL;
-    if (chain->mean) {
-      report = current_report(chain);
-      if (particle->path_mean) {
-        add_path_to_moments(chain);
-      } else {
-        add_to_moments(chain, report);
-      }
-    }
-    for (size_t i = 0; chain->nonzero && i < particle->dim; i++) {
-      chain->nonzero[i] += particle->position[i] != 0;
-    }
-    if (++since_stored == chain->thin) {
-      since_stored = 0;
-      if (report) {
-        store_draw(chain, report);
-      } else {
-        trace_add(&chain->sites, particle->site);
-        trace_add(&chain->gradients, particle->gradient);
-      }
+static inline void record_step(Chain *chain) {
+  const Particle *const particle = &chain->particle;
+  const double *report = NULL;
+  if (chain->mean) {
+    report = current_report(chain);
+    if (particle->path_mean) {
+      add_path_to_moments(chain);
+    } else {
+      add_to_moments(chain, report);
     }
   }
-  catch_up(particle);
+  for (size_t i = 0; chain->nonzero && i < particle->dim; i++) {
+    chain->nonzero[i] += particle->position[i] != 0;
+  }
+  if (++chain->since_stored == chain->thin) {
+    chain->since_stored = 0;
+    if (report) {
+      store_draw(chain, report);
+    } else {
+      trace_add(&chain->sites, particle->site);
+      trace_add(&chain->gradients, particle->gradient);
+    }
+  }
+}
+
+static void flock_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps) {
+  Flock flock = {.count = count};
+  for (size_t p = 0; p < count; p++) {
+    Chain *const chain = chains[p];
+    flock.members[p] = &chain->particle;
+    flock.origins[p] = &chain->origin;
+    flock.step_sizes[p] = chain->step_size;
+    chain->since_stored = (size_t)fmod(chain->particle.counts.steps, (double)chain->thin);
+  }
+  for (size_t step = 0; step < steps; step++) {
+    for (size_t p = 0; p < count; p++) {
+      chains[p]->particle.counts.steps++;
+    }
+    if (!scheme_step(scheme, &flock)) {
+      chains[0]->failed = true;
+      break;
+    }
+    for (size_t p = 0; p < count; p++) {
+      record_step(chains[p]);
+    }
+  }
+  catch_up(&chains[0]->particle);
+}
+
+// Every thread gets a flock before any flock grows.
+static size_t flock_size(const Dynamics *dynamics, const Scheme *scheme, size_t count,
+                         int threads) {
+  if (!dynamics->gradients || !scheme_is_adjusted(scheme)) {
+    return 1;
+  }
+  const size_t share = (count + (size_t)threads - 1) / (size_t)threads;
+  return share < MOST_POINTS ? share : MOST_POINTS;
 }
 
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
                     int threads) {
+  const size_t size = flock_size(chains[0]->particle.dynamics, scheme, count, threads);
   // One thread must stay out of OpenMP: R code may jump, and a forked child would hang in it.
   if (threads <= 1) {
-    for (size_t i = 0; i < count; i++) {
-      chain_advance(chains[i], scheme, steps);
+    for (size_t i = 0; i < count; i += size) {
+      flock_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
     }
     return;
   }
 #ifdef _OPENMP
 #pragma omp parallel for num_threads(threads) schedule(dynamic)
 #endif
-  for (size_t i = 0; i < count; i++) {
-    chain_advance(chains[i], scheme, steps);
+  for (size_t i = 0; i < count; i += size) {
+    flock_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
   }
 }

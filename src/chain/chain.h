@@ -16,7 +16,8 @@ typedef struct {
   Particle particle;
   Origin origin;
   double step_size;
-  size_t thin;            // steps between rows of the traces
+  size_t thin; // steps between rows of the traces
+  size_t since_stored;
   double *report;         // the position in the user's variables, and then the target's statistic
   double *mean, *squares; // of the report over all steps; NULL in warm-up
   double *nonzero;        // with atoms, the steps that each coordinate spent off 0
@@ -25,10 +26,9 @@ typedef struct {
   bool failed;
 } Chain;
 
-// Stops early, and sets `failed`, where an unadjusted step fails. The particle holds the fault.
-void chain_advance(Chain *chain, const Scheme *scheme, size_t steps);
-
-// A chain's draws depend on neither the number of threads nor how its steps are cut into calls.
+// A chain stops early, and sets `failed`, where an unadjusted step fails. Its particle holds the
+// fault. A chain's draws depend on neither the number of threads nor how its steps are cut into
+// calls.
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
                     int threads);
 

@@ -87,6 +87,7 @@ static void read_baseline(SEXP baseline, Dynamics *dynamics) {
   // The path is integrated in the sampler's coordinates, which must then be the user's.
   dynamics->continuous = move == zigzag_thinning && map_is_identity(&dynamics->metric) &&
                          !dynamics->target->table->report;
+  dynamics->gradients = NULL;
   dynamics->own_filter = move == mala;
 }
 
@@ -122,6 +123,7 @@ Dynamics read_dynamics(SEXP settings, const Target *target) {
   const bool rough = flag_field(settings, "rough_gradient") && table->rough_gradient;
   Dynamics dynamics = {.target = target,
                        .gradient = rough ? table->rough_gradient : table->gradient,
+                       .gradients = rough ? table->rough_gradients : table->gradients,
                        .drift = drift,
                        .metric = {.rows = dim, .columns = dim},
                        .refresh_rate = number_field(settings, "refresh_rate", 0, DBL_MAX),

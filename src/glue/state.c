@@ -10,7 +10,11 @@
 enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
 
 size_t state_chain_count(SEXP state) {
-  return (size_t)Rf_xlength(field(state, "step_size"));
+  const size_t count = (size_t)Rf_xlength(field(state, "step_size"));
+  if (count == 0) {
+    fail("The state's `step_size` must have a value for each chain.");
+  }
+  return count;
 }
 
 static double *column(SEXP state, const char *name, size_t rows, size_t index) {

@@ -14,13 +14,17 @@ void update_potential(Particle *particle) {
   }
 }
 
-void filter_open(Particle *particle, const Origin *origin) {
-  update_potential(particle);
-  update_direction(particle);
-  vector_copy(particle->dim, particle->position, origin->position);
-  vector_copy(particle->dim, particle->velocity, origin->velocity);
-  vector_copy(particle->dim, particle->direction, origin->direction);
-  particle->log_ratio = 0;
+void filter_open(const Flock *flock) {
+  for (size_t p = 0; p < flock->count; p++) {
+    Particle *const particle = flock->members[p];
+    const Origin *const origin = flock->origins[p];
+    update_potential(particle);
+    update_direction(particle);
+    vector_copy(particle->dim, particle->position, origin->position);
+    vector_copy(particle->dim, particle->velocity, origin->velocity);
+    vector_copy(particle->dim, particle->direction, origin->direction);
+    particle->log_ratio = 0;
+  }
 }
 
 static void reject(Particle *particle, const Origin *origin) {
@@ -31,9 +35,12 @@ static void reject(Particle *particle, const Origin *origin) {
   particle->gradient_is_current = false;
 }
 
+static double proposed_potential(Particle *particle) {
+  return particle->fault ? NAN : potential_here(particle);
+}
+
 // Inlined, since a call would show in a one-dimensional step.
-static inline __attribute__((always_inline)) bool accepts(Particle *particle) {
-  const double potential = particle->fault ? NAN : potential_here(particle);
+static inline __attribute__((always_inline)) bool accepts(Particle *particle, double potential) {
   const double log_ratio = particle->potential - potential + particle->log_ratio;
   double acceptance = 0;
   if (isfinite(potential) && !isnan(log_ratio)) {
@@ -55,11 +62,19 @@ static inline __attribute__((always_inline)) bool accepts(Particle *particle) {
 }
 
 bool filter_accepts(Particle *particle) {
-  return accepts(particle);
+  return accepts(particle, proposed_potential(particle));
 }
 
-void filter_close(Particle *particle, const Origin *origin) {
-  if (!accepts(particle)) {
-    reject(particle, origin);
+void filter_close(const Flock *flock) {
+  double potentials[MOST_POINTS] = {0};
+  if (flock->count == 1) {
+    potentials[0] = proposed_potential(flock->members[0]);
+  } else {
+    find_potentials(flock, potentials);
+  }
+  for (size_t p = 0; p < flock->count; p++) {
+    if (!accepts(flock->members[p], potentials[p])) {
+      reject(flock->members[p], flock->origins[p]);
+    }
   }
 }

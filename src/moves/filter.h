@@ -2,9 +2,9 @@
 #ifndef PDMP_MOVES_FILTER_H
 #define PDMP_MOVES_FILTER_H
 
-#include "moves/scheme.h"
+#include "moves/flock.h"
 
-void filter_open(Particle *particle, const Origin *origin);
-void filter_close(Particle *particle, const Origin *origin);
+void filter_open(const Flock *flock);
+void filter_close(const Flock *flock);
 
 #endif

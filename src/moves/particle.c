@@ -28,18 +28,7 @@ void whiten_gradient(Particle *particle) {
   }
 }
 
-bool update_force(Particle *particle) {
-  if (particle->gradient_is_current) {
-    return true;
-  }
-  catch_up(particle);
-  const Dynamics *const dynamics = particle->dynamics;
-  if (dynamics->gradient) {
-    dynamics->gradient(dynamics->target, particle->position, particle->scratch, particle->gradient);
-  } else {
-    difference_gradient(dynamics->target, dynamics->difference_scale, particle->position,
-                        particle->scratch, particle->gradient);
-  }
+bool take_gradient(Particle *particle) {
   particle->counts.gradients++;
   if (particle->site) {
     vector_copy(particle->dim, particle->position, particle->site);
@@ -52,4 +41,19 @@ bool update_force(Particle *particle) {
     particle->fault = FAULT_NONFINITE;
   }
   return finite;
+}
+
+bool update_force(Particle *particle) {
+  if (particle->gradient_is_current) {
+    return true;
+  }
+  catch_up(particle);
+  const Dynamics *const dynamics = particle->dynamics;
+  if (dynamics->gradient) {
+    dynamics->gradient(dynamics->target, particle->position, particle->scratch, particle->gradient);
+  } else {
+    difference_gradient(dynamics->target, dynamics->difference_scale, particle->position,
+                        particle->scratch, particle->gradient);
+  }
+  return take_gradient(particle);
 }

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
   const Target *target;
   VectorField gradient; // NULL for central differences
+  BatchEntry gradients; // NULL, or the same for several particles
   const double *difference_scale;
   LinearMap metric; // L
   Process process;
@@ -92,6 +93,9 @@ struct Particle {
 // Brings gradient and force up to date, at no cost if the particle has not moved. Returns false,
 // and sets the fault, if they are not finite.
 bool update_force(Particle *particle);
+
+// The second half of that, for a gradient that has just been evaluated.
+bool take_gradient(Particle *particle);
 
 // The force that belongs to the gradient in hand.
 void whiten_gradient(Particle *particle);

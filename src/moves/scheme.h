@@ -2,7 +2,7 @@
 #ifndef PDMP_MOVES_SCHEME_H
 #define PDMP_MOVES_SCHEME_H
 
-#include "moves/particle.h"
+#include "moves/flock.h"
 
 typedef struct {
   Move move;
@@ -22,13 +22,8 @@ static inline bool scheme_is_adjusted(const Scheme *scheme) {
   return scheme->filter_begin < scheme->filter_end;
 }
 
-// Room for the state that a rejection goes back to.
-typedef struct {
-  double *position, *velocity, *direction;
-} Origin;
-
 // Returns false if an unadjusted step failed. The particle then stays where that happened, and
 // holds the fault.
-bool scheme_step(const Scheme *scheme, double step_size, Particle *particle, const Origin *origin);
+bool scheme_step(const Scheme *scheme, const Flock *flock);
 
 #endif

@@ -35,35 +35,6 @@ INLINE Lanes row_loss(Family family, Dispersion dispersion, Lanes eta, Lanes y) 
          (1 - surprise) * lanes_log(1 - scaled * lanes_exp(-half_square));
 }
 
-// Of a panel of rows with weight 1, whose binomial responses are 0 or 1. The logit and the probit
-// then need one logarithm, of a product.
-INLINE Lanes unweighted_loss(Family family, Dispersion dispersion, const Lanes *eta,
-                             const Lanes *y) {
-  Lanes sum = lanes_of(0);
-  Lanes product = lanes_of(1);
-  for (size_t k = 0; k < PANEL_VECTORS; k++) {
-    if (family == FAMILY_LOGIT) {
-      sum += lanes_max(0, eta[k]) - y[k] * eta[k];
-      product += product * lanes_exp(-lanes_abs(eta[k]));
-    } else if (family == FAMILY_PROBIT) {
-      const Lanes half_square = 0.5 * eta[k] * eta[k];
-      const Lanes scaled = lanes_scaled_tail(lanes_abs(eta[k]));
-      const Bits expected = (Bits)(eta[k] * (y[k] - 0.5) > 0);
-      sum += lanes_select(expected, lanes_of(0), half_square);
-      product *= lanes_select(expected, 1 - scaled * lanes_exp(-half_square), scaled);
-    } else {
-      sum += row_loss(family, dispersion, eta[k], y[k]);
-    }
-  }
-  if (family == FAMILY_LOGIT) {
-    return sum + lanes_log(product);
-  }
-  if (family == FAMILY_PROBIT) {
-    return sum - lanes_log(product);
-  }
-  return sum;
-}
-
 // In the linear predictor.
 INLINE Lanes loss_curvature(Family family, Dispersion dispersion, Lanes eta, Lanes y) {
   if (family == FAMILY_POISSON) {

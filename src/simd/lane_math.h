@@ -4,17 +4,30 @@
 #define lanes_exp TYPED(lanes_exp)
 #define lanes_log TYPED(lanes_log)
 #define lanes_scaled_tail TYPED(lanes_scaled_tail)
+#define lanes_take_exponent TYPED(lanes_take_exponent)
+#define MOST_TERMS 24
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #endif
 
-// The leading coefficient comes first.
+// The leading coefficient comes first. Estrin's scheme joins terms in pairs, then pairs of those,
+// and so on: Horner's long chain of dependent steps would leave the processor waiting.
 INLINE Lanes lanes_polynomial(Lanes x, const Real *coefficients, size_t count) {
-  Lanes value = lanes_of(coefficients[0]);
+  Lanes terms[MOST_TERMS];
   UNROLLED
-  for (size_t i = 1; i < count; i++) {
-    value = value * x + coefficients[i];
+  for (size_t i = 0; i < count; i++) {
+    terms[i] = lanes_of(coefficients[count - 1 - i]);
   }
-  return value;
+  UNROLLED
+  for (size_t level = 0; level < 5; level++, x *= x) {
+    const size_t gap = (size_t)1 << level;
+    UNROLLED
+    for (size_t i = 0; i < MOST_TERMS; i++) {
+      if (i % (2 * gap) == 0 && i + gap < count) {
+        terms[i] += terms[i + gap] * x;
+      }
+    }
+  }
+  return terms[0];
 }
 
 // Writes x as k log(2) + r, and puts k in the exponent of the Taylor series of exp(r). Arguments
@@ -63,25 +76,32 @@ INLINE Lanes lanes_scaled_tail(Lanes t) {
   return inverse * lanes_polynomial((t - 4) * inverse, fitted, COUNT(fitted));
 }
 
-// For positive normal x. Writes x as 2^k m with m near 1, and sums the series of
-// log(m) = 2 atanh((m - 1) / (m + 1)).
-INLINE Lanes lanes_log(Lanes x) {
+// Writes a positive normal x as 2^k m with m near 1. Leaves m in x, and returns log(2^k).
+INLINE Lanes lanes_take_exponent(Lanes *x) {
 #if REAL_BITS == 64
-  static const Real series[] = {2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11,
-                                2.0 / 9,  2.0 / 7,  2.0 / 5,  2.0 / 3,  2};
   const Real whole = 0x1p52;
   const Real bias = 1023;
   const int mantissa_bits = 52;
 #else
-  static const Real series[] = {2.0F / 7, 2.0F / 5, 2.0F / 3, 2};
   const Real whole = 0x1p23F;
   const Real bias = 127;
   const int mantissa_bits = 23;
 #endif
   const Bits one = (Bits)lanes_of(1);
-  const Bits exponent = ((Bits)x + (one - (Bits)lanes_of(0.7071067811865476))) >> mantissa_bits;
-  const Lanes m = (Lanes)((Bits)x - (exponent << mantissa_bits) + one);
-  const Lanes k = (Lanes)(exponent | (Bits)lanes_of(whole)) - (whole + bias);
-  const Lanes s = (m - 1) / (m + 1);
-  return k * (Real)0.6931471805599453 + s * lanes_polynomial(s * s, series, COUNT(series));
+  const Bits exponent = ((Bits)*x + (one - (Bits)lanes_of(0.7071067811865476))) >> mantissa_bits;
+  *x = (Lanes)((Bits)*x - (exponent << mantissa_bits) + one);
+  return ((Lanes)(exponent | (Bits)lanes_of(whole)) - (whole + bias)) * (Real)0.6931471805599453;
+}
+
+// For positive normal x, by the series of log(m) = 2 atanh((m - 1) / (m + 1)).
+INLINE Lanes lanes_log(Lanes x) {
+#if REAL_BITS == 64
+  static const Real series[] = {2.0 / 19, 2.0 / 17, 2.0 / 15, 2.0 / 13, 2.0 / 11,
+                                2.0 / 9,  2.0 / 7,  2.0 / 5,  2.0 / 3,  2};
+#else
+  static const Real series[] = {2.0F / 7, 2.0F / 5, 2.0F / 3, 2};
+#endif
+  const Lanes whole = lanes_take_exponent(&x);
+  const Lanes s = (x - 1) / (x + 1);
+  return whole + s * lanes_polynomial(s * s, series, COUNT(series));
 }
