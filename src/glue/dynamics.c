@@ -43,8 +43,7 @@ static void read_split(SEXP settings, Dynamics *dynamics) {
   dynamics->process.bounce = split_bounce(dynamics);
   if (target->table->split->bounds) {
     const size_t count = target->split.bounds;
-    dynamics->bound_weights =
-        take_vector(R_NilValue, doubles_field(settings, "bound_weights", count), count);
+    dynamics->bound_weights = take_field(R_NilValue, settings, "bound_weights", count);
   }
 }
 

@@ -41,6 +41,10 @@ double *take_vector(SEXP owner, const double *values, size_t length) {
   return copy;
 }
 
+double *take_field(SEXP owner, SEXP list, const char *name, size_t length) {
+  return take_vector(owner, doubles_field(list, name, length), length);
+}
+
 Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns) {
   double *const copy = take_vector(owner, NULL, padded(rows) * columns);
   for (size_t j = 0; j < columns; j++) {

@@ -16,6 +16,9 @@ void *take_memory(SEXP owner, size_t count, size_t size);
 // A padded copy of `values`, or zeros if that is NULL.
 double *take_vector(SEXP owner, const double *values, size_t length);
 
+// A padded copy of a list's vector `name`, which must have that length.
+double *take_field(SEXP owner, SEXP list, const char *name, size_t length);
+
 // A padded copy of a column-major matrix.
 Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns);
 

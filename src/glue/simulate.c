@@ -89,7 +89,7 @@ static SEXP bind_function(SEXP spec, const char *name, SEXP scope) {
 }
 
 static Path start_path(SEXP spec, size_t dim) {
-  Path path = {.state = take_vector(R_NilValue, doubles_field(spec, "state", dim), dim),
+  Path path = {.state = take_field(R_NilValue, spec, "state", dim),
                .midpoint = take_vector(R_NilValue, NULL, dim),
                .velocity = take_vector(R_NilValue, NULL, dim)};
   SEXP stream = field(spec, "stream");

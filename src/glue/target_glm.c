@@ -30,13 +30,12 @@ static GlmData read_data(SEXP spec, Family family, size_t columns) {
 static DispersionTerms *read_dispersion(SEXP handle, SEXP list) {
   const size_t count = (size_t)Rf_xlength(field(list, "values"));
   DispersionTerms *const terms = take_memory(handle, 1, sizeof(DispersionTerms));
-  *terms = (DispersionTerms){
-      .count = count,
-      .values = take_vector(handle, doubles_field(list, "values", count), count),
-      .weights = take_vector(handle, doubles_field(list, "weights", count), count),
-      .power = number_field(list, "power", 0, DBL_MAX),
-      .rate = number_field(list, "rate", 0, DBL_MAX),
-      .entropy = number_field(list, "entropy", 0, DBL_MAX)};
+  *terms = (DispersionTerms){.count = count,
+                             .values = take_field(handle, list, "values", count),
+                             .weights = take_field(handle, list, "weights", count),
+                             .power = number_field(list, "power", 0, DBL_MAX),
+                             .rate = number_field(list, "rate", 0, DBL_MAX),
+                             .entropy = number_field(list, "entropy", 0, DBL_MAX)};
   return terms;
 }
 

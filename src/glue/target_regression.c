@@ -21,17 +21,16 @@ void open_linear_target(SEXP handle, SEXP spec, Target *target) {
   const size_t count = count_field(spec, "dim", 2, INT_MAX) - 1;
   SEXP reduced = field(spec, "reduced");
   LinearModel *const model = take_memory(handle, 1, sizeof(LinearModel));
-  *model =
-      (LinearModel){.coefficients = read_coefficients(spec, count),
-                    .basis = take_map(handle, field(reduced, "basis"), "basis", count, count),
-                    .origin = take_vector(handle, doubles_field(reduced, "origin", count), count),
-                    .singular = doubles_field(reduced, "singular", count),
-                    .residual = doubles_field(reduced, "residual", count),
-                    .stiffness = doubles_field(reduced, "stiffness", count),
-                    .unit = number_field(reduced, "unit", DBL_MIN, DBL_MAX),
-                    .rest = number_field(reduced, "rest", 0, DBL_MAX),
-                    .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
-                    .sigma_rate = number_field(spec, "sigma_rate", 0, DBL_MAX)};
+  *model = (LinearModel){.coefficients = read_coefficients(spec, count),
+                         .basis = take_map(handle, field(reduced, "basis"), "basis", count, count),
+                         .origin = take_field(handle, reduced, "origin", count),
+                         .spectrum = {take_field(handle, reduced, "singular", count),
+                                      take_field(handle, reduced, "residual", count),
+                                      take_field(handle, reduced, "stiffness", count)},
+                         .unit = number_field(reduced, "unit", DBL_MIN, DBL_MAX),
+                         .rest = number_field(reduced, "rest", 0, DBL_MAX),
+                         .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
+                         .sigma_rate = number_field(spec, "sigma_rate", 0, DBL_MAX)};
   target->table = &linear_table;
   target->model = model;
   target->scratch_bytes = LINEAR_SCRATCH_VECTORS * padded(count) * sizeof(double);

@@ -66,7 +66,7 @@ static void linearise_light_rows(SEXP handle, SEXP split, const Target *target,
   exact->table->curvature(exact, expansion->center, scratch, exact_hessian);
 
   const double *const hessian = doubles_field(split, "hessian", dim * dim);
-  double *const intercept = take_vector(handle, doubles_field(split, "gradient", dim), dim);
+  double *const intercept = take_field(handle, split, "gradient", dim);
   double *const slope = take_vector(handle, NULL, padded(dim) * dim);
   for (size_t j = 0; j < dim; j++) {
     intercept[j] -= exact_gradient[j];
@@ -91,7 +91,7 @@ void open_tall_target(SEXP handle, SEXP split, const GlmData *data,
     return;
   }
   Expansion *const expansion = &model->expansion;
-  expansion->center = take_vector(handle, doubles_field(split, "center", target->dim), target->dim);
+  expansion->center = take_field(handle, split, "center", target->dim);
   expansion->root = take_square(handle, split, "root", target->dim);
   sort_rows(handle, split, target, &expansion->strata);
   const size_t first_heavy = expansion->strata.first[ROW_HEAVY];

@@ -11,7 +11,7 @@
 static void open_gaussian_target(SEXP handle, SEXP spec, Target *target) {
   const size_t dim = target->dim;
   GaussianModel *const model = take_memory(handle, 1, sizeof(GaussianModel));
-  model->mean = take_vector(handle, doubles_field(spec, "mean", dim), dim);
+  model->mean = take_field(handle, spec, "mean", dim);
   model->precision = take_map(handle, field(spec, "precision"), "precision", dim, dim);
   target->table = &gaussian_table;
   target->model = model;

@@ -48,6 +48,7 @@ enum { SPARE_REGISTERS = VECTOR_BYTES == 64 ? 16 : 8 };
 #include "simd/gamma_kernels.h"
 #include "simd/image_kernels.h"
 #include "simd/laplace_kernels.h"
+#include "simd/linear_kernels.h"
 #include "simd/normal_kernels.h"
 #include "simd/particle_kernels.h"
 #include "simd/row_survey.h"
@@ -70,6 +71,7 @@ const Kernels BACKEND = {
     .column_derivatives = column_derivatives,
     .log_gamma_sum = log_gamma_sum,
     .digamma_sum = digamma_sum,
+    .conditional_normals = conditional_normals,
     .standardise = standardise,
     .subtract_mean = subtract_mean,
     .spring_gradient = spring_gradient,

@@ -61,6 +61,11 @@ typedef struct {
   const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
 } Panels;
 
+// A Gaussian regression in a basis that makes it diagonal. See targets/linear.h.
+typedef struct {
+  const double *singular, *residual, *stiffness;
+} Spectrum;
+
 // What a Zig-Zag bounce did. log_ratio is its term in the Metropolis filter.
 typedef struct {
   double count, log_ratio;
@@ -132,6 +137,9 @@ typedef struct {
   // sum(weights f(values + shift)), for values of at least 1.
   double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
   double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  // The sd of each coefficient given the noise's precision, and its value at the standard score z.
+  void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
+                              double *sd, double *value);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   void (*subtract_mean)(size_t n, const double *x, double *out);

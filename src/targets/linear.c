@@ -15,11 +15,7 @@ static Point locate(const Target *target, const double *z, void *scratch) {
   const double precision = (model->unit / sigma) * (model->unit / sigma);
   double *const room = scratch;
   const Point at = {sigma, precision, room, room + padded(count), room + 2 * padded(count)};
-  for (size_t k = 0; k < count; k++) {
-    const double singular = model->singular[k];
-    const double sd = at.sd[k] = 1 / sqrt(precision * singular * singular + model->stiffness[k]);
-    at.c[k] = sd * (z[k] + sd * singular * model->residual[k] * (precision - 1));
-  }
+  target->kernels->conditional_normals(count, precision, &model->spectrum, z, at.sd, at.c);
   map_times(target->kernels, &model->basis, at.c, at.coefficient);
   vector_add_scaled(target->kernels, count, 1, model->origin, at.coefficient);
   return at;
@@ -46,7 +42,7 @@ static double potential(const Target *target, const double *z, void *scratch) {
   const Point at = locate(target, z, scratch);
   double squares = model->rest;
   for (size_t k = 0; k < count; k++) {
-    const double misfit = model->singular[k] * at.c[k] - model->residual[k];
+    const double misfit = model->spectrum.singular[k] * at.c[k] - model->spectrum.residual[k];
     squares += misfit * misfit;
   }
   return 0.5 * at.precision * squares + (model->total_weight - 1) * z[count] +
@@ -67,8 +63,8 @@ static void gradient(const Target *target, const double *z, void *scratch, doubl
   double along_sigma = model->total_weight - 1 + model->sigma_rate * at.sigma;
   double squares = model->rest;
   for (size_t k = 0; k < count; k++) {
-    const double singular = model->singular[k];
-    const double misfit = singular * at.c[k] - model->residual[k];
+    const double singular = model->spectrum.singular[k];
+    const double misfit = singular * at.c[k] - model->spectrum.residual[k];
     const double slope = at.precision * singular * misfit + prior_slope_in_c[k];
     // With z fixed, log(sigma) moves log(sd) at the rate `share` and c at the rate `motion`.
     const double gain = at.precision * singular * at.sd[k] * at.sd[k];

@@ -14,7 +14,8 @@
 typedef struct {
   Coefficients coefficients;
   LinearMap basis;
-  const double *origin, *singular, *residual, *stiffness;
+  const double *origin;
+  Spectrum spectrum;
   double unit, rest, total_weight;
   double sigma_rate; // of its exponential prior
 } LinearModel;
