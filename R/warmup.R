@@ -53,7 +53,16 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   tuning["factor"] <- list(keep_on_axes(target, tuning$factor))
   tuning <- tune_jumps(engine, tuning, start$positions, renew = TRUE)
   if (tunes) tuning <- first_rates(sampler, tuning, spread)
-  list(state = new_state(start$positions, streams), tuning = tuning)
+  list(
+    state = new_state(start$positions, streams), tuning = tuning,
+    metric_fits = has_exact_guess(target) && is.null(sampler$step_size) && learns_metric(sampler) &&
+      identical(tuning$factor, spread)
+  )
+}
+
+# Whether the first guess is the Gaussian with the target's own Hessian at its only mode.
+has_exact_guess <- function(target) {
+  target$kind %in% c("glm", "linear") && is.null(target$region) && all(target$prior$df == Inf)
 }
 
 # NULL is the identity, which C skips.
@@ -106,12 +115,26 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
   warm <- c(start, list(steps = 0, gradients = numeric(ncol(start$state$position))))
   windows <- warmup_windows(warmup)
   for (k in seq_along(windows)[windows > 0]) {
-    warm <- run_window(runner, pilot, warm, windows[k], inner = k > 1 && k < length(windows))
+    inner <- k > 1 && k < length(windows) && !warm$metric_fits
+    warm <- run_window(runner, pilot, warm, windows[k], inner)
+    warm$metric_fits <- warm$metric_fits && looks_gaussian(pilot, warm)
+    if (warm$metric_fits && warm$steps >= settling_steps) break
   }
   if (!sampler$adjust && is.null(sampler$step_size)) {
     warm$tuning$step_size <- unadjusted_step(sampler, warm, iter)
   }
   warm
+}
+
+# An exact guess at a target that is nearly Gaussian leaves nothing to learn, and warm-up ends once
+# it has taken this many steps.
+settling_steps <- 150
+
+# Few rejections in the last window, although its step reached the longest that is of any use.
+looks_gaussian <- function(sampler, warm) {
+  total <- rowSums(warm$state$counts)
+  total[["rejections"]] < goal_rejection * total[["steps"]] &&
+    warm$observed$bounces > 0.8 * most_bounces(sampler)
 }
 
 run_window <- function(runner, sampler, warm, steps, inner) {
