@@ -73,6 +73,7 @@ advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) 
     }
     stop_unadjusted(runner, dynamics, state, chain, "gradient", step)
   }
+  check_stable(runner, dynamics, state)
   state
 }
 

@@ -51,3 +51,22 @@ untuned_step <- function(step_size, name) {
   if (missing(step_size)) abort(name, "() is not tuned, so it needs a `step_size`.")
   list(step_size = check_positive(step_size, "step_size"))
 }
+
+# Just beyond its stable steps, a chain grows too slowly to overflow. No stable one climbs so far
+# above where the run began.
+check_stable <- function(runner, dynamics, state) {
+  if (!isTRUE(dynamics$baseline$name %in% c("ula", "ubu")) || runs_without_density(runner$engine)) {
+    return(invisible())
+  }
+  levels <- potential_at(runner$engine, state$position)
+  first <- runner$first_levels <- runner$first_levels %||% levels
+  chain <- which(is.finite(levels) & levels - first > 1e6 * runner$engine$dim + 1e3 * abs(first))[1]
+  if (!is.na(chain)) {
+    abort(
+      "The log density has fallen to ", signif(-levels[chain], 3), " at ",
+      describe_place(runner, state, chain, steps_taken(state)), ". The chain has diverged, and ",
+      dynamics$baseline$name, "() cannot reject a step. Use a smaller `step_size` than ",
+      signif(dynamics$step_size, 3), ", or zigzag()."
+    )
+  }
+}

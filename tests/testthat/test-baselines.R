@@ -118,6 +118,14 @@ test_that("the baselines continue exactly, and run on R functions", {
   }
 })
 
+test_that("divergence is an error even if it is too slow to overflow, and a far start is none", {
+  expect_refusal(pdmp_sample(target_gaussian(), ula(2.01), seed = 1), "diverged.*than 2.01")
+  expect_refusal(pdmp_sample(target_gaussian(), ubu(2.001, 0.01), seed = 1), "fallen to.*ubu")
+  for (sampler in list(ula(1.99), ubu(1.5, 0.01))) {
+    expect_equal(nrow(as.array(short_run(target_gaussian(), sampler, init = 1e8))), 200)
+  }
+})
+
 test_that("divergence and bad settings are named", {
   expect_refusal(pdmp_sample(target_gaussian(), ula(2.5)), "diverged.*ula\\(\\).*than 2.5")
   expect_refusal(pdmp_sample(target_quartic(), ubu(3)), "diverged.*ubu\\(\\)")
