@@ -165,7 +165,8 @@ trap_problem <- function(engine, sampler, tuning, positions) {
   }
   target <- engine$target
   may_be_flat <- (target$kind == "function" || has_walls(target)) && !runs_without_density(engine)
-  if (!may_be_flat || !has_canonical_rates(sampler)) {
+  # Among many pixels, some have a slight slope by chance.
+  if (!may_be_flat || !has_canonical_rates(sampler) || target$kind == "deblur") {
     return(NULL)
   }
   nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)

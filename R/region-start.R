@@ -118,6 +118,9 @@ refit_intercept <- function(start, target) {
 
 #' @export
 approximate_target.pdmp_constrained <- function(target, engine, starts, dense) { # nolint
+  if (target$kind == "deblur") {
+    return(NextMethod())
+  }
   regression <- inherits(target, "pdmp_regression")
   if (regression && has_atoms(target)) {
     return(sparse_starts(target, engine, ncol(starts)))

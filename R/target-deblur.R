@@ -11,7 +11,7 @@
 #' `"2"` and so on. `target$shape` has the number of rows and columns. With open edges, `x` has a
 #' margin, and `target$rows` and `target$columns` say where the observed part lies. Chains start at
 #' the observed image. Give [pdmp_sample()] `keep = FALSE` or a few pixels, and read the rest from
-#' [posterior_moments()].
+#' [posterior_moments()]. [target_bounded()] keeps the pixels within a range, such as 0 to 1.
 #'
 #' @section The kernel:
 #' It is the image of a single bright pixel, which lies in row `nrow(kernel) %/% 2 + 1` and column
@@ -136,6 +136,9 @@ approximate_target.pdmp_target_deblur <- function(target, engine, starts, dense)
   scale <- pixel_scale(target)
   centers <- own_starts(target, engine, ncol(starts))
   centers <- centers + stats::rnorm(length(centers), sd = scale / 2)
+  if (!is.null(target$region)) {
+    centers[] <- apply(centers, 2, move_inside, region = target$region, reach = scale)
+  }
   list(centers = centers, factor = rep(scale, target$dim), dispersed = TRUE)
 }
 

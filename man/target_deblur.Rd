@@ -55,7 +55,7 @@ They are the pixels of \code{x}, column after column, and their names are their 
 \code{"2"} and so on. \code{target$shape} has the number of rows and columns. With open edges, \code{x} has a
 margin, and \code{target$rows} and \code{target$columns} say where the observed part lies. Chains start at
 the observed image. Give \code{\link[=pdmp_sample]{pdmp_sample()}} \code{keep = FALSE} or a few pixels, and read the rest from
-\code{\link[=posterior_moments]{posterior_moments()}}.
+\code{\link[=posterior_moments]{posterior_moments()}}. \code{\link[=target_bounded]{target_bounded()}} keeps the pixels within a range, such as 0 to 1.
 }
 
 \section{The kernel}{

@@ -115,6 +115,19 @@ static void drift_under_dense_metric(Particle *particle, double time, double *bu
   }
 }
 
+// Among the many pixels of an image, few meet a wall in any step.
+static void drift_in_box(Particle *particle, double time) {
+  const Region *const region = particle->dynamics->target->region;
+  const LinearMap metric = particle->dynamics->metric;
+  double *const x = particle->position;
+  double no_budget = 0;
+  for (size_t i = 0; i < particle->dim; i++) {
+    const double end = x[i] + axis_scale(&metric, i) * particle->velocity[i] * time;
+    const bool inside = end >= region->lower[i] && end <= region->upper[i];
+    x[i] = inside ? end : move_coordinate(particle, i, time, &no_budget);
+  }
+}
+
 void drift_along_axes(Particle *particle, double time) {
   const LinearMap *const metric = &particle->dynamics->metric;
   const double *const rate = particle->dynamics->target->region->rate;
@@ -125,9 +138,13 @@ void drift_along_axes(Particle *particle, double time) {
     drift_under_dense_metric(particle, time, &budget);
     return;
   }
+  if (!rate) {
+    drift_in_box(particle, time);
+    return;
+  }
   for (size_t i = 0; i < particle->dim; i++) {
     // Among thousands of atoms, nearly all just stay frozen. Zig-Zag has speed 1.
-    const double cost = rate && x[i] == 0 ? rate[i] * time * axis_scale(metric, i) : INFINITY;
+    const double cost = x[i] == 0 ? rate[i] * time * axis_scale(metric, i) : INFINITY;
     if (cost <= budget) {
       budget -= cost;
     } else {

@@ -178,6 +178,44 @@ test_that("walls keep the pixels positive", {
   expect_gte(min(as.array(short_run(target))), 0)
 })
 
+test_that("a large image between walls starts at the data, with no false alarm", {
+  y <- noisy(shapes_image(256, 256) - 0.2, 0.02)
+  target <- target_bounded(target_deblur(y, matrix(1 / 9, 3, 3), 0.02, 10), 0, 0.6)
+  starts <- choose_starts(open_engine(target), NULL, 2, TRUE, FALSE, FALSE)$positions
+  expect_true(all(starts > 0 & starts < 0.6))
+  # A mode would be flat in patches, and would have lost the noise.
+  middle <- y > 0.3 & y < 0.5
+  expect_gt(stats::cor(starts[middle, 1], y[middle]), 0.5)
+  fit <- unadjusted_run(target, iter = 5, warmup = 20, chains = 1, keep = FALSE)
+  expect_null(fit$tuning$trap)
+})
+
+test_that("passes that wait for one sweep give the draws of passes that run at once", {
+  y <- noisy(shapes_image(131, 150), 0.02)
+  target <- target_deblur(y, matrix(1 / 9, 3, 3), 0.02, 10)
+  engine <- open_engine(target)
+  run <- function(sampler, factor, thin) {
+    tuning <- list(step_size = sampler$step_size, refresh_rate = 0, rough_gradient = FALSE)
+    dynamics <- sampler_dynamics(sampler, c(tuning, list(factor = factor)))
+    state <- begin_sampling(new_state(matrix(y), matrix(as.raw(1:32))))
+    store <- list(
+      thin = thin, variables = c(1L, target$dim), skipped_rows = 0,
+      draws = array(0, c(7 %/% thin, 1, 2))
+    )
+    state <- advance_chunk(new_runner(engine, 1, 7, FALSE), dynamics, state, 7, store)
+    c(state[c("position", "velocity", "mean", "squares", "counts")], store["draws"])
+  }
+  zigzags <- lapply(c("DBD", "BDB"), function(word) zigzag(0.01, adjust = FALSE, scheme = word))
+  # No pass waits under a metric, and this one changes nothing.
+  for (sampler in c(zigzags, list(ula(1e-4), ubu(0.01)))) {
+    for (thin in c(1, 3)) {
+      expect_equal(run(sampler, NULL, thin), run(sampler, rep(1, target$dim), thin),
+        tolerance = 1e-12
+      )
+    }
+  }
+})
+
 test_that("a large state is overwritten only where nothing else refers to it", {
   target <- target_deblur(noisy(shapes_image(64, 70), 0.02), kernels$box, 0.02, 10)
   expect_reproducible(target, zigzag(0.01, adjust = FALSE), keep = c(1, 4480), chains = 2)
