@@ -123,32 +123,38 @@ if (wanted("threads")) {
 }
 
 # The rise of a new process's peak resident memory over a whole call, garbage included.
-peak_doubles <- function(side, iter, chains, smoothing) {
-  callr::r(function(side, iter, chains, smoothing) {
+peak_doubles <- function(side, iter, chains, smoothing, sapg) {
+  callr::r(function(side, iter, chains, smoothing, sapg) {
     kilobytes <- function(name) {
       as.numeric(gsub("\\D", "", grep(name, readLines("/proc/self/status"), value = TRUE)))
     }
+    # More noise shortens the rounds of SAPG.
+    noise_sd <- if (sapg) 0.02 else 0.0024
+    weight <- if (!sapg) 10.74
     run <- function(image) {
-      suppressWarnings(pdmpsplit::pdmp_deblur(image, matrix(1 / 81, 9, 9), 0.0024, 10.74,
+      suppressWarnings(pdmpsplit::pdmp_deblur(image, matrix(1 / 81, 9, 9), noise_sd, weight,
         smoothing = smoothing, iter = iter, warmup = 20, chains = chains
       ))
     }
     run(diag(16))
-    image <- stats::rnorm(side^2, sd = 0.0024)
+    image <- stats::rnorm(side^2, sin(seq_len(side) / 3), noise_sd)
     dim(image) <- c(side, side)
     gc()
     before <- kilobytes("VmRSS")
     run(image)
     (kilobytes("VmHWM") - before) * 1024 / 8 / side^2 / chains
-  }, list(side, iter, chains, smoothing))
+  }, list(side, iter, chains, smoothing, sapg))
 }
 
 if (wanted("memory")) {
   cat("\nPeak memory, in doubles a pixel and chain:\n")
   cases <- data.frame(
     side = c(256, 256, 1024, 1024, 1024, 1024, 2048), iter = c(50, 10000, 50, 800, 50, 50, 50),
-    chains = c(2, 2, 1, 1, 2, 1, 1), smoothing = c(0, 0, 0, 0, 0, 3e-5, 0)
+    chains = c(2, 2, 1, 1, 2, 1, 1), smoothing = c(0, 0, 0, 0, 0, 3e-5, 0), sapg = FALSE
   )
+  cases <- rbind(cases, data.frame(
+    side = c(256, 256, 512), iter = 50, chains = c(1, 2, 1), smoothing = 0, sapg = TRUE
+  ))
   cases$doubles <- round(do.call(mapply, c(list(peak_doubles), cases)), 1)
   print(cases, row.names = FALSE)
 }
