@@ -9,7 +9,6 @@ averaged_rounds <- 100
 
 # Returns the `weight`, its `path` over the rounds, and any `problem`.
 estimate_tv_weight <- function(target, cores) {
-  check_shows_detail(target)
   guess <- first_guess(target)
   variation <- variation_engine(target, guess)
   # The observed image is smoother than the truth, so the search starts below its weight.

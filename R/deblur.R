@@ -18,11 +18,12 @@
 #' @section What to trust:
 #' The standard deviations hold if the kernel, the noise and the prior do. The run warns if the
 #' typical pixel has fewer than 20 effective draws, if draws do not fit the image to within the
-#' noise, and if the estimate of the weight did not settle.
+#' noise or spread more widely than the posterior allows, and if the estimate of the weight did not
+#' settle.
 #'
 #' @param image The observed image on any scale, such as 0 to 1 or 0 to 255: a matrix, or an array
 #'   of rows x columns x channels as `png::readPNG()` and `jpeg::readJPEG()` return. Colours are
-#'   deblurred one by one, and transparency is left out.
+#'   deblurred one by one, or once if all are the same, and transparency is left out.
 #' @param noise_sd The standard deviation of the noise, in the units of the image. One number, or
 #'   one for each colour.
 #' @param tv_weight The weight of the total variation: one number, one for each colour, or `NULL` to
@@ -64,7 +65,7 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
   noise_sd <- per_channel(noise_sd, "noise_sd", length(channels))
   if (!is.null(tv_weight)) tv_weight <- per_channel(tv_weight, "tv_weight", length(channels))
   cores <- check_count(cores, "cores")
-  check_sampling_dots(...)
+  check_run_settings(sampler, iter, warmup, chains, ...)
   edges <- check_choice(edges, "edges", c("auto", "periodic", "open"))
   wraps <- all(vapply(channels, edges_wrap, NA))
   if (edges == "auto") edges <- if (wraps) "periodic" else "open"
@@ -73,20 +74,31 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     on.exit(restore_random_stream())
   }
 
-  fits <- lapply(seq_along(channels), function(k) {
-    target_with <- function(weight, smoothing) {
-      target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,
-        prox_iter
-      )
-    }
-    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(1, 0), cores)
-    target <- target_with(tv_weight[k] %||% estimate$weight, smoothing)
+  target_with <- function(k, weight, smoothing) {
+    target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,
+      prox_iter
+    )
+  }
+  # Grey is often stored as three equal colours, which separate runs would tint with their noise.
+  same <- function(values) all(vapply(values, identical, NA, values[[1]]))
+  runs <- if (same(channels) && same(noise_sd) && same(tv_weight)) 1 else length(channels)
+  # A mistake in the last colour must not wait for the runs of the others.
+  check_kernel(kernel, channels[[1]])
+  check_nonnegative(smoothing, "smoothing")
+  for_each_colour(runs, function(k) {
+    target <- target_with(k, tv_weight[k] %||% 1, 0)
+    if (is.null(tv_weight)) check_shows_detail(target)
+  })
+
+  fits <- lapply(seq_len(runs), function(k) {
+    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(k, 1, 0), cores)
+    target <- target_with(k, tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
     collect_garbage(target)
     fit <- without_warnings(pdmp_sample(
       target, sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),
-      warmup = warmup %||% round(clamp(20 * crossing, 500, 2e4)),
+      warmup = warmup %||% round(clamp(20 * crossing, least_warmup(sampler), 2e4)),
       chains = chains, keep = keep, cores = cores, ...
     ))
     fit$tv_weight_path <- estimate$path
@@ -94,10 +106,15 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     fit$problems <- c(fit$problems, fit$model_problems)
     fit
   })
-  deblurred(fits)
+  deblurred(rep_len(fits, length(channels)))
 }
 
-check_sampling_dots <- function(...) {
+# pdmp_sample() would find these mistakes only after the weight has been estimated.
+check_run_settings <- function(sampler, iter, warmup, chains, ...) {
+  if (!is.null(sampler)) check_sampler(sampler)
+  if (!is.null(iter)) check_count(iter, "iter")
+  if (!is.null(warmup)) check_count(warmup, "warmup", lower = 0)
+  check_count(chains, "chains")
   given <- names(list(...)) %||% character(...length())
   unknown <- setdiff(given, setdiff(names(formals(pdmp_sample)), "target"))
   if (length(unknown) > 0) {
@@ -131,6 +148,9 @@ crossing_steps <- function(target) {
   max(widest, scale)^2 / (scale * deblur_step(target))
 }
 
+# The Bouncy Particle sheds the energy of its start only as it is refreshed.
+least_warmup <- function(sampler) if (inherits(sampler, "pdmp_bps")) 10000 else 500
+
 edge_problem <- function(target, wraps) {
   if (target$edges == "periodic" && !wraps && length(target$kernel) > 1) {
     "The image does not seem to wrap around, so expect ripples. Use `edges = \"open\"`."
@@ -138,8 +158,16 @@ edge_problem <- function(target, wraps) {
 }
 
 noise_problem <- function(target) {
-  if (target$noise_sd > max(target$image) - min(target$image)) {
-    "`noise_sd` is above the whole range of the image. Is it in the units of the image?"
+  span <- max(target$image) - min(target$image)
+  if (target$noise_sd > span) {
+    return("`noise_sd` is above the whole range of the image. Is it in the units of the image?")
+  }
+  # A blurred draw can fit an image whose noise is understated, so the misfit need not show this.
+  if (target$noise_sd < 0.25 && span > 15 && all(target$image == round(target$image))) {
+    paste0(
+      "The pixels are whole numbers, so rounding alone gives noise of sd 0.29, which is above ",
+      "`noise_sd`. Is it in the units of the image?"
+    )
   }
 }
 
@@ -149,7 +177,7 @@ deblurred <- function(fits) {
   result <- fits[[1]]
   if (length(fits) > 1) {
     part <- function(name) lapply(fits, `[[`, name)
-    names(fits) <- c("red", "green", "blue")
+    names(fits) <- colour_names
     label <- function(colour, problems) sprintf("In %s: %s", colour, problems)
     result <- structure(class = "pdmp_deblur", list(
       format_version = format_version, mean = bind_channels(part("mean")),

@@ -7,8 +7,9 @@ fewest_effective_images <- 20
 finish_run.pdmp_target_deblur <- function(target, fit, announce) { # nolint
   fit$effective_draws <- effective_images(fit)
   fit$problems <- as.character(c(
-    image_mixing_problem(fit), stored_pixel_problem(fit), misfit_problem(fit), prox_problem(fit),
-    stall_problem(fit, NULL), nonfinite_problem(fit), fit$tuning$trap, fit$model_problems
+    image_mixing_problem(fit), stored_pixel_problem(fit),
+    misfit_problem(fit) %||% spread_problem(fit), prox_problem(fit), stall_problem(fit, NULL),
+    nonfinite_problem(fit), fit$tuning$trap, fit$model_problems
   ))
   if (announce && length(fit$problems) > 0) warn(format_problems(fit$problems))
   fit
@@ -64,6 +65,25 @@ misfit_problem <- function(fit) {
       "A blurred draw differs from the image by ", signif(sqrt(squares / count), 2), " times ",
       "`noise_sd`. The noise may be larger (is it in the units of the image?), the `kernel` or ",
       "`edges` wrong, `tv_weight` too large, the step too long or `warmup` too short."
+    )
+  }
+}
+
+# By parts, (x - mean) times the gradient of the potential averages 1 a pixel, or less between
+# walls. Chains that all carry too much energy agree with each other, and only this shows them up.
+heat_of <- function(fit) {
+  x <- fit$state$position[, 1]
+  gradient <- gradient_at(open_engine(fit$target), x, NULL)
+  drop(crossprod(x - fit$state$mean[, 1], gradient)) / length(x)
+}
+
+spread_problem <- function(fit) {
+  count <- fit$target$dim
+  heat <- heat_of(fit)
+  if (isTRUE(heat > 1.25 * stats::qchisq(1e-6, count, lower.tail = FALSE) / count)) {
+    paste0(
+      "The draws spread about ", signif(sqrt(heat), 2), " times as widely as the posterior, so ",
+      "the sd is too large. Raise `warmup`, shorten the step or use the default `sampler`."
     )
   }
 }

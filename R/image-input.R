@@ -9,6 +9,12 @@ image_channels <- function(image) {
     abort("`image` holds packed colours. Read it as an array of numbers, with `native = FALSE`.")
   }
   shape <- dim(image)
+  if (length(shape) > 3) {
+    abort(
+      "`image` has the dimensions ", paste(shape, collapse = " x "), ". Give one frame as rows x ",
+      "columns x channels; drop() removes dimensions of length 1."
+    )
+  }
   holds_numbers <- is.numeric(image) || is.logical(image) || is.raw(image)
   if (!holds_numbers || !length(shape) %in% 2:3 || length(image) == 0) {
     reject_argument("image", "a numeric matrix, or an array of rows x columns x channels", image)
@@ -20,7 +26,26 @@ image_channels <- function(image) {
     abort("`image` must have 1 to 4 channels in its last dimension, not ", shape[3], ".")
   }
   image <- unclass(image)
-  lapply(if (shape[3] < 3) 1 else 1:3, function(k) check_pixels(matrix(image[, , k], shape[1])))
+  for_each_colour(if (shape[3] < 3) 1 else 3, function(k) {
+    check_pixels(matrix(image[, , k], shape[1]))
+  })
+}
+
+colour_names <- c("red", "green", "blue")
+
+# lapply() over one or three channels, whose errors say which colour is at fault.
+for_each_colour <- function(count, action) {
+  lapply(seq_len(count), function(k) {
+    withCallingHandlers(action(k), pdmpsplit_error = function(error) {
+      if (count > 1) abort("In ", colour_names[k], ": ", conditionMessage(error))
+    })
+  })
+}
+
+check_one_colour <- function(fit, name) {
+  if (inherits(fit, "pdmp_deblur") && !inherits(fit, "pdmp_fit")) {
+    abort("`", name, "` holds a fit for each colour. Give one, such as `", name, "$channels$red`.")
+  }
 }
 
 # A plain double matrix is returned as it is, which spares a copy.

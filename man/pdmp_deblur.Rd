@@ -30,7 +30,7 @@ pdmp_deblur(
 \arguments{
 \item{image}{The observed image on any scale, such as 0 to 1 or 0 to 255: a matrix, or an array
 of rows x columns x channels as \code{png::readPNG()} and \code{jpeg::readJPEG()} return. Colours are
-deblurred one by one, and transparency is left out.}
+deblurred one by one, or once if all are the same, and transparency is left out.}
 
 \item{kernel}{The blur, as a matrix no larger than the image.}
 
@@ -101,7 +101,8 @@ approximation (SAPG). That is the weight at which the posterior mean of the tota
 
 The standard deviations hold if the kernel, the noise and the prior do. The run warns if the
 typical pixel has fewer than 20 effective draws, if draws do not fit the image to within the
-noise, and if the estimate of the weight did not settle.
+noise or spread more widely than the posterior allows, and if the estimate of the weight did not
+settle.
 }
 
 \examples{

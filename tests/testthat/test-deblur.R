@@ -98,6 +98,50 @@ test_that("results that should not be trusted say so", {
   expect_match(toString(speck$problems), "did not settle")
 })
 
+test_that("whole-number pixels with less noise than their rounding are questioned", {
+  problems <- function(sd) quick_deblur(round(255 * observed), noise_sd = sd)$problems
+  expect_match(toString(problems(0.02)), "rounding alone")
+  expect_false(any(grepl("rounding", problems(5))))
+})
+
+test_that("chains that agree on too wide a law are reported", {
+  # Each pixel is normal, and ULA at this step doubles its variance.
+  denoise <- function(step) pdmp_deblur(observed, matrix(1), 0.02, 0, sampler = ula(step), seed = 1)
+  expect_caution(wide <- denoise(0.02^2), "times as widely")
+  expect_lt(abs(heat_of(wide) / 2 - 1), most_errors * sqrt(2 / length(sharp)))
+  expect_silent(denoise(0.02^2 / 10))
+})
+
+test_that("the Bouncy Particle is given the time to settle", {
+  mean_sd <- function(...) mean(pdmp_deblur(observed[1:15, 1:15], box, 0.02, 10, ..., seed = 1)$sd)
+  # With the warm-up that Zig-Zag needs, it is about a third too large.
+  expect_equal(mean_sd(sampler = bps(), iter = 2e4), mean_sd(), tolerance = 0.1)
+})
+
+test_that("grey that is stored as three colours stays grey", {
+  result <- quick_deblur(array(observed, c(24, 32, 3)))
+  expect_identical(result$mean, array(quick_deblur(observed)$mean, c(24, 32, 3)))
+  longer <- quietly(pdmp_continue(result, 10))
+  expect_identical(longer$mean[, , 3], longer$mean[, , 1])
+  expect_refusal(sampler_stats(result), "fit\\$channels\\$red")
+  weighted <- quick_deblur(array(observed, c(24, 32, 3)), tv_weight = c(10, 10, 40))
+  expect_equal(weighted$tv_weight[["blue"]], 40)
+})
+
+test_that("mistakes are found before any sampling, and name their colour", {
+  with_blue <- function(blue) array(c(observed, 1 - observed, blue), c(24, 32, 3))
+  withr::local_seed(1)
+  before <- .Random.seed
+  expect_refusal(pdmp_deblur(with_blue(0 * sharp), box, 0.02), "In blue: .*no more than its noise")
+  expect_refusal(pdmp_deblur(with_blue(sharp * NA), box, 0.02), "In blue: .*missing")
+  expect_refusal(pdmp_deblur(with_blue(sharp), box, c(0.02, -1, 0.02)), "In green: `noise_sd`")
+  expect_refusal(pdmp_deblur(observed, box, 0.02, iter = -1), "`iter`")
+  expect_refusal(pdmp_deblur(observed, box, 0.02, smoothing = -1), "`smoothing`")
+  expect_refusal(pdmp_deblur(observed, box, 0.02, sampler = "ula"), "`sampler`")
+  expect_refusal(pdmp_deblur(array(observed, c(24, 32, 1, 1)), box, 0.02), "24 x 32 x 1 x 1")
+  expect_identical(.Random.seed, before)
+})
+
 test_that("bad arguments are named", {
   expect_refusal(pdmp_deblur(observed, box), "needs `image`, `kernel` and `noise_sd`")
   expect_refusal(pdmp_deblur(observed, box, c(1, 2)), "`noise_sd` must be one number")
