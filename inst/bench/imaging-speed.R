@@ -88,16 +88,17 @@ if (wanted("step")) {
 }
 
 if (wanted("scaling")) {
-  cat("\nNanoseconds a pixel and step:\n")
+  cat("\nNanoseconds a pixel and step, as the median of three rounds:\n")
   sides <- c(128, 256, 512, 1024, 2048)
-  print(signif(digits = 3, sapply(setNames(sides, sides), function(side) {
-    iter <- max(400, round(2e8 / side^2))
+  rounds <- replicate(3, sapply(setNames(sides, sides), function(side) {
+    iter <- max(200, round(2e8 / side^2))
     times <- c(
       default = step_seconds(make_target(side), iter),
       smoothed = step_seconds(smoothed_target(side), iter)
     )
     1e9 * times / side^2
-  })))
+  }))
+  print(signif(apply(rounds, 1:2, median), 3))
 }
 
 if (wanted("kernels")) {
