@@ -118,7 +118,7 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
     inner <- k > 1 && k < length(windows) && !warm$metric_fits
     warm <- run_window(runner, pilot, warm, windows[k], inner)
     warm$metric_fits <- warm$metric_fits && looks_gaussian(pilot, warm)
-    if (warm$metric_fits && warm$steps >= settling_steps) break
+    if (warm$metric_fits && warm$steps >= settling_steps(warmup)) break
   }
   if (!sampler$adjust && is.null(sampler$step_size)) {
     warm$tuning$step_size <- unadjusted_step(sampler, warm, iter)
@@ -127,8 +127,8 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
 }
 
 # An exact guess at a target that is nearly Gaussian leaves nothing to learn, and warm-up ends once
-# it has taken this many steps.
-settling_steps <- 150
+# it has taken this many steps. A user who asks for a longer one still gets a longer one.
+settling_steps <- function(warmup) max(150, 0.15 * warmup)
 
 # Few rejections in the last window, although its step reached the longest that is of any use.
 looks_gaussian <- function(sampler, warm) {

@@ -17,7 +17,8 @@ whole_call <- function(case, backend = pdmp_backends()[1], cores = 1) {
   }
 }
 
-logistic <- regression_cases[c("pima", "wells", "sonar", "spam", "simulated")]
+logistic <- regression_cases[c("pima", "wells", "sonar", "spam")]
+logistic$simulated <- binary(simulated_logistic(1e4, 100), "y")
 cat("Whole call, portable over vector code, and one core over two\n")
 print(round(t(vapply(logistic, function(case) {
   timers <- c(

@@ -12,8 +12,8 @@ rstanarm_with <- function(...) {
   function(case, seed) {
     chains <- if (prod(dim(case$data)) > 1e4) 1 else 4
     settings <- list(chains = chains, cores = 1, seed = seed, refresh = 0, ...)
-    # Its random starts often fail on a probit model with raw predictors.
-    if (case$family$link == "probit") settings$init <- 0
+    # Its random starts often fail with these links and raw predictors.
+    if (case$family$link %in% c("probit", "cloglog")) settings$init <- 0
     fit <- do.call(rstanarm::stan_glm, c(case, settings))
     function() as.array(fit)
   }
@@ -33,18 +33,21 @@ joint_prior <- function(case) {
   )
 }
 
-# MCMCregress() cannot give sigma an exponential prior, and keeps its own vague one. The
+# MCMCregress() and MCMCnegbin() keep their own vague priors on sigma and the dispersion. The
 # random-walk samplers get the best scale for a Gaussian, since their default fails beyond a few
-# coefficients.
+# coefficients. MCMCpack has no Gamma family, no cloglog link and no offset.
 fit_mcmcpack <- function(case, seed) {
   prior <- case$joint_prior
   walk <- list(tune = 2.38 / sqrt(length(prior$b0)))
   arguments <- c(list(case$formula, data = case$data, seed = seed), prior)
-  fit <- switch(case$family$link,
-    logit = do.call(MCMCpack::MCMClogit, c(arguments, walk)),
-    log = do.call(MCMCpack::MCMCpoisson, c(arguments, walk)),
-    probit = do.call(MCMCpack::MCMCprobit, arguments),
-    identity = do.call(MCMCpack::MCMCregress, arguments)
+  stopifnot(!"offset" %in% all.names(case$formula))
+  fit <- switch(paste(case$family$family, case$family$link),
+    "binomial logit" = do.call(MCMCpack::MCMClogit, c(arguments, walk)),
+    "binomial probit" = do.call(MCMCpack::MCMCprobit, arguments),
+    "poisson log" = do.call(MCMCpack::MCMCpoisson, c(arguments, walk)),
+    "neg_binomial_2 log" = do.call(MCMCpack::MCMCnegbin, arguments),
+    "gaussian identity" = do.call(MCMCpack::MCMCregress, arguments),
+    stop("MCMCpack has no such model.")
   )
   function() array(fit, c(nrow(fit), 1, ncol(fit)))
 }
