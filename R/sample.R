@@ -23,7 +23,8 @@
 #' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
 #'   [ubu()], [zigzag_thinning()] and [hmc_laplace()].
 #' @param iter The number of steps of each chain after warm-up.
-#' @param warmup The number of steps of each chain that tune the sampler and are not stored.
+#' @param warmup The number of steps of each chain that tune the sampler and are not stored. A
+#'   regression whose posterior proves nearly Gaussian takes only about a sixth of them.
 #' @param thin Every `thin`-th step is stored.
 #' @param chains The number of chains.
 #' @param init Where to start: one vector for all chains, a list with a vector for each, or a

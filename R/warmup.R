@@ -55,14 +55,9 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   if (tunes) tuning <- first_rates(sampler, tuning, spread)
   list(
     state = new_state(start$positions, streams), tuning = tuning,
-    metric_fits = has_exact_guess(target) && is.null(sampler$step_size) && learns_metric(sampler) &&
-      identical(tuning$factor, spread)
+    metric_fits = is.null(sampler$step_size) && learns_metric(sampler) &&
+      identical(tuning$factor, spread) && has_exact_guess(target)
   )
-}
-
-# Whether the first guess is the Gaussian with the target's own Hessian at its only mode.
-has_exact_guess <- function(target) {
-  target$kind %in% c("glm", "linear") && is.null(target$region) && all(target$prior$df == Inf)
 }
 
 # NULL is the identity, which C skips.
@@ -124,17 +119,6 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
     warm$tuning$step_size <- unadjusted_step(sampler, warm, iter)
   }
   warm
-}
-
-# An exact guess at a target that is nearly Gaussian leaves nothing to learn, and warm-up ends once
-# it has taken this many steps. A user who asks for a longer one still gets a longer one.
-settling_steps <- function(warmup) max(150, 0.15 * warmup)
-
-# Few rejections in the last window, although its step reached the longest that is of any use.
-looks_gaussian <- function(sampler, warm) {
-  total <- rowSums(warm$state$counts)
-  total[["rejections"]] < goal_rejection * total[["steps"]] &&
-    warm$observed$bounces > 0.8 * most_bounces(sampler)
 }
 
 run_window <- function(runner, sampler, warm, steps, inner) {

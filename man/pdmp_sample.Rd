@@ -27,7 +27,8 @@ pdmp_sample(
 
 \item{iter}{The number of steps of each chain after warm-up.}
 
-\item{warmup}{The number of steps of each chain that tune the sampler and are not stored.}
+\item{warmup}{The number of steps of each chain that tune the sampler and are not stored. A
+regression whose posterior proves nearly Gaussian takes only about a sixth of them.}
 
 \item{thin}{Every \code{thin}-th step is stored.}
 

@@ -86,3 +86,15 @@ test_that("a flat variable does not spoil the metric of the others", {
   expect_gt(least_ess(fit), 100)
   expect_mean(draws_of(fit, 2)^2, 1)
 })
+
+test_that("warm-up ends early only where the metric from the mode already serves", {
+  steps <- function(formula, data, ...) {
+    fit <- pdmp_glm(formula, binomial(), data, ..., seed = 1)
+    expect_gt(least_ess(fit), 1000)
+    mean(sampler_stats(fit)$n_gradient_warmup)
+  }
+  expect_lt(steps(type ~ ., MASS::Pima.tr), 200)
+  expect_gte(steps(type ~ ., MASS::Pima.tr, warmup = 3000), 450)
+  expect_gte(steps(type ~ ., MASS::Pima.tr, prior = prior_student_t(3, autoscale = TRUE)), 1000)
+  expect_gte(steps(I(Species == "setosa") ~ ., iris), 1000)
+})
