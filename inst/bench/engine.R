@@ -36,20 +36,32 @@ print(round(t(vapply(logistic, function(case) {
 source_file <- file.path(tempdir(), "scalar.c")
 invisible(file.copy("inst/bench/scalar.c", source_file))
 system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", shQuote(source_file)), stdout = FALSE)
-scalar <- dyn.load(sub("[.]c$", .Platform$dynlib.ext, source_file))$scalar_logistic
+yardsticks <- dyn.load(sub("[.]c$", .Platform$dynlib.ext, source_file))
 cat("\nOne density and one gradient in scalar C, over a whole stored step of ours\n")
 print(round(vapply(logistic, function(case) {
   fit <- suppressWarnings(do.call(pdmp_glm, c(case, iter = 500, chains = 1, seed = 1)))
   design <- fit$target$design
   steps <- ceiling(3e8 / (length(design) + 50 * nrow(design)))
   arguments <- list(
-    scalar, design, fit$target$response, dim(design), as.double(coef(fit)), as.integer(steps),
-    numeric(nrow(design)), numeric(ncol(design) + 1)
+    yardsticks$scalar_logistic, design, fit$target$response, dim(design), as.double(coef(fit)),
+    as.integer(steps), numeric(nrow(design)), numeric(ncol(design) + 1)
   )
   ratio(
     function() seconds(do.call(.C, arguments)),
     function() seconds(suppressWarnings(pdmp_continue(fit, steps))), 3
   )
+}, 0), 2))
+
+cat("\nA step of one chain on 1e6 x 20, over the time to read the design matrix once\n")
+tall <- target_glm(y ~ ., binomial(), simulated_logistic(1e6, 20))
+print(round(vapply(c(alone = 1, one_of_four = 4), function(chains) {
+  fit <- suppressWarnings(pdmp_sample(tall, iter = 1, warmup = 20, chains = chains, seed = 1))
+  # Differences leave out what a call costs before its first step or pass.
+  steps <- function(count) seconds(suppressWarnings(pdmp_continue(fit, count))) / chains
+  reads <- function(count) {
+    seconds(.C(yardsticks$scalar_read, tall$design, length(tall$design), count, 0))
+  }
+  ratio(function() steps(55) - steps(5), function() reads(55L) - reads(5L), 3)
 }, 0), 2))
 
 x <- stats::model.matrix(type ~ ., MASS::Pima.tr)
@@ -78,18 +90,6 @@ print(round(vapply(functions, function(model) {
   }
   ratio(function() seconds(pdmp_continue(fit, 20000)), function() seconds(bare_loop()))
 }, 0), 2))
-
-# The rise of the process's peak resident size, which Linux lets a process reset.
-peak_bytes <- function(code) {
-  resident <- function(field) {
-    1024 * as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
-  }
-  gc()
-  writeLines("5", "/proc/self/clear_refs")
-  before <- resident("VmRSS")
-  code
-  resident("VmHWM") - before
-}
 
 if (file.exists("/proc/self/clear_refs")) {
   cat("\nPeak memory, less the stored draws, over the design matrix (500,000 x 50)\n")

@@ -4,8 +4,6 @@
 
 library(pdmpsplit)
 source("inst/bench/measure.R")
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
 
 box <- matrix(1 / 81, 9, 9)
 noise_sd <- 0.0024

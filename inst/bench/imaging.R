@@ -10,7 +10,7 @@ arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) == 0) stop("Give the path of a grey PNG image.")
 minutes <- if (length(arguments) > 1) as.numeric(arguments[2]) else 20
 folder <- if (length(arguments) > 2) arguments[3] else "imaging-results"
-wanted <- function(part) length(arguments) < 4 || part %in% arguments[-(1:3)]
+parts <- arguments[-(1:3)]
 dir.create(folder, showWarnings = FALSE)
 
 kept <- function(name, code) {
@@ -30,7 +30,7 @@ target <- target_deblur(observed, kernel, noise_sd, 10.74, smoothing = 5 * noise
 lipschitz <- target$lipschitz
 immse <- function(a, b) mean((a - b)^2)
 
-if (wanted("default")) {
+if (wanted("default", parts)) {
   row <- function(...) {
     time <- seconds(result <- pdmp_deblur(observed, kernel, noise_sd, ..., ridge = 1, seed = 1))
     c(
@@ -91,9 +91,9 @@ measure <- function(name) {
   c(lapply(posterior_moments(fit), matrix, nrow(truth)), sampler_stats(fit))
 }
 
-for (name in Filter(wanted, names(samplers))) kept(name, measure(name))
+for (name in names(samplers)[wanted(names(samplers), parts)]) kept(name, measure(name))
 
-if (wanted("table")) {
+if (wanted("table", parts)) {
   runs <- sapply(names(samplers), function(name) kept(name, measure(name)), simplify = FALSE)
   first <- runs$reference1
   second <- runs$reference2

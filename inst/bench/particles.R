@@ -4,9 +4,7 @@
 # With no argument it runs all four.
 
 library(pdmpsplit)
-options(width = 120)
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
+source("inst/bench/measure.R")
 
 # Of the spread, from the long adjusted runs of the paper's authors.
 reference <- rbind(

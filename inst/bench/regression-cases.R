@@ -4,14 +4,6 @@ package_data <- function(name, package) {
   get(utils::data(list = name, package = package, envir = environment()))
 }
 
-simulated_logistic <- function(rows, columns) {
-  set.seed(1)
-  x <- matrix(stats::rnorm(rows * (columns - 1)), rows)
-  for (j in 2:ncol(x)) x[, j] <- 0.5 * x[, j - 1] + sqrt(0.75) * x[, j]
-  eta <- drop(x %*% stats::rnorm(ncol(x), 0, 1 / sqrt(columns)))
-  data.frame(y = stats::rbinom(rows, 1, stats::plogis(eta)), x)
-}
-
 # Every peer takes a response of zeros and ones.
 binary <- function(data, response, link = "logit") {
   y <- data[[response]]

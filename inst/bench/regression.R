@@ -13,13 +13,18 @@ ess_per_second <- function(contender, case, seed) {
   if (is.null(draws)) NA else least_ess(draws()) / time
 }
 
+# The median of five seeds. A peer that has used two minutes on a case gets no further seed.
 measure <- function(case, contenders) {
   with_prior <- c(case, list(joint_prior = joint_prior(case))) # nolint: object_usage_linter.
-  rates <- sapply(1:5, function(seed) {
-    vapply(names(contenders), function(name) {
-      ess_per_second(contenders[[name]], if (name == "mcmcpack") with_prior else case, seed)
-    }, 0)
-  })
+  rates <- matrix(NA_real_, length(contenders), 5, dimnames = list(names(contenders)))
+  spent <- vapply(contenders, function(contender) 0, 0)
+  for (seed in 1:5) {
+    for (name in names(which(spent < 120))) {
+      given <- if (name == "mcmcpack") with_prior else case
+      time <- seconds(rates[name, seed] <- ess_per_second(contenders[[name]], given, seed))
+      spent[name] <- spent[name] + time
+    }
+  }
   medians <- apply(rates, 1, stats::median, na.rm = TRUE)
   c(medians,
     over_rstanarm = medians[["pdmpsplit"]] / medians[["rstanarm"]],
@@ -30,6 +35,7 @@ measure <- function(case, contenders) {
 # Loading packages is no part of a fit.
 for (package in c("pdmpsplit", "rstanarm", "MCMCpack", "posterior")) loadNamespace(package)
 
-chosen <- commandArgs(trailingOnly = TRUE)
-if (length(chosen) == 0) chosen <- names(regression_cases)
-print(signif(t(sapply(regression_cases[chosen], measure, contenders)), 3))
+rates <- t(sapply(regression_cases[wanted(names(regression_cases))], measure, contenders))
+print(signif(rates, 3))
+cat("\nGeometric means\n")
+print(signif(exp(colMeans(log(rates[, c("over_rstanarm", "over_best"), drop = FALSE]))), 3))

@@ -1,5 +1,4 @@
-// What one step of logistic regression needs, in plain scalar C: a density, and a gradient at
-// another point. It is the yardstick of engine.R.
+// The yardsticks of engine.R, in plain scalar C.
 #include <math.h>
 #include <stddef.h>
 
@@ -31,7 +30,8 @@ static double dot(const double *a, const double *b, size_t n) {
   return sum[0] + sum[1] + sum[2] + sum[3];
 }
 
-// Adds up the gradients, and after them the losses, in `out`.
+// What one step of logistic regression needs: a density, and a gradient at another point. Adds up
+// the gradients, and after them the losses, in `out`.
 void scalar_logistic(const double *x, const double *y, const int *shape, const double *beta,
                      const int *steps, double *eta, double *out) {
   const size_t rows = (size_t)shape[0];
@@ -48,5 +48,16 @@ void scalar_logistic(const double *x, const double *y, const int *shape, const d
     for (size_t j = 0; j < columns; j++) {
       out[j] += dot(x + j * rows, eta, rows);
     }
+  }
+}
+
+// One value from each cache line, so that memory alone sets the pace.
+void scalar_read(const double *x, const int *length, const int *passes, double *total) {
+  for (int pass = 0; pass < *passes; pass++) {
+    double sum = 0;
+    for (int i = 0; i < *length; i += 8) {
+      sum += x[i];
+    }
+    *total += sum;
   }
 }

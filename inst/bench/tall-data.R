@@ -5,8 +5,6 @@
 
 library(pdmpsplit)
 source("inst/bench/measure.R")
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
 
 # Nine predictors with AR(0.5) correlation, and an intercept.
 simulate_rows <- function(rows, family) {
