@@ -1,4 +1,4 @@
-# What the other scripts share: installing missing packages, and this one.
+# What the other scripts share: installing missing packages and this one, and running its tests.
 
 use_writable_library <- function() {
   if (file.access(.libPaths()[1], 2) == 0) {
@@ -48,4 +48,26 @@ install_for_this_run <- function() {
   library <- tempfile("library")
   dir.create(library)
   install_pdmpsplit(library)
+}
+
+install_test_packages <- function() {
+  install_missing(c("callr", "coda", "MASS", "testthat", "tibble", "withr"))
+  install_missing(c("bayesplot", "digest", "generics", "loo", "rstantools"))
+}
+
+# Runs the test files that match on the installed package. A test that warns has failed.
+tests_pass <- function(pattern = NULL) {
+  results <- as.data.frame(testthat::test_dir(
+    "tests/testthat",
+    filter = pattern, reporter = "check",
+    package = "pdmpsplit", load_package = "installed", stop_on_failure = FALSE
+  ))
+  failed <- results$failed > 0 | results$error | results$warning > 0
+  skipped <- results$skipped & !failed
+  if (any(failed)) writeLines(paste0("Failed or warned: ", results$test[failed]))
+  cat(sum(!failed & !skipped), " passed, ", sum(failed), " failed",
+    if (any(skipped)) paste0(", ", sum(skipped), " skipped"), "\n",
+    sep = ""
+  )
+  !any(failed)
 }

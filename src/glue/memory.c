@@ -4,10 +4,27 @@
 #include <sys/mman.h>
 #endif
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
+#endif
+
 #include "glue/entry_points.h"
 
-static unsigned char *aligned(unsigned char *start) {
-  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+// A block has this much to spare, so that an array in it can have cache lines of its own.
+enum { SLACK = 2 * ALIGNMENT };
+
+// The array of `bytes` in a block. It is zero from byte `filled` on, and the caller fills the rest.
+static void *array_in(unsigned char *block, size_t bytes, size_t filled) {
+  const size_t skipped = ALIGNMENT - (uintptr_t)block % ALIGNMENT;
+  ASAN_UNPOISON_MEMORY_REGION(block, bytes + SLACK);
+  memset(block + skipped + filled, 0, bytes + ALIGNMENT - filled);
+  // The slack would hide a short overrun from the address sanitizer.
+  ASAN_POISON_MEMORY_REGION(block, skipped);
+  ASAN_POISON_MEMORY_REGION(block + skipped + bytes, SLACK - skipped);
+  return block + skipped;
 }
 
 void keep_alive(SEXP owner, SEXP object) {
@@ -20,21 +37,17 @@ void *take_memory(SEXP owner, size_t count, size_t size) {
   if ((double)count * (double)size > 0.5 * (double)R_XLEN_T_MAX) {
     fail("The problem needs more memory than R can address.");
   }
-  const size_t bytes = count * size + 2 * (size_t)ALIGNMENT;
-  unsigned char *start = NULL;
+  const size_t bytes = count * size;
   if (Rf_isNull(owner)) {
-    start = (unsigned char *)R_alloc(bytes, 1);
-  } else {
-    SEXP block = Rf_allocVector(RAWSXP, (R_xlen_t)bytes);
-    keep_alive(owner, block);
-    start = RAW(block);
+    return array_in((unsigned char *)R_alloc(bytes + SLACK, 1), bytes, 0);
   }
-  memset(start, 0, bytes);
-  return aligned(start);
+  SEXP block = Rf_allocVector(RAWSXP, (R_xlen_t)(bytes + SLACK));
+  keep_alive(owner, block);
+  return array_in(RAW(block), bytes, 0);
 }
 
 double *take_vector(SEXP owner, const double *values, size_t length) {
-  double *const copy = take_memory(owner, padded(length), sizeof(double));
+  double *const copy = take_memory(owner, length + PADDING, sizeof(double));
   if (values) {
     memcpy(copy, values, length * sizeof(double));
   }
@@ -106,7 +119,6 @@ static void prefer_huge_pages(SEXP block) {
 #endif
 }
 
-// The block is zero from byte `filled` on, and the caller fills what lies before.
 static void *next_block(Pool *pool, size_t bytes, size_t filled) {
   if (Rf_isNull(pool->last_taken)) {
     return take_memory(R_NilValue, bytes, 1);
@@ -115,14 +127,12 @@ static void *next_block(Pool *pool, size_t bytes, size_t filled) {
     SETCDR(pool->last_taken, Rf_cons(R_NilValue, R_NilValue));
   }
   SEXP cell = pool->last_taken = CDR(pool->last_taken);
-  const R_xlen_t size = (R_xlen_t)(bytes + 2 * (size_t)ALIGNMENT);
+  const R_xlen_t size = (R_xlen_t)(bytes + SLACK);
   if (Rf_xlength(CAR(cell)) < size) {
     SETCAR(cell, Rf_allocVector(RAWSXP, size));
     prefer_huge_pages(CAR(cell));
   }
-  unsigned char *const start = aligned(RAW(CAR(cell)));
-  memset(start + filled, 0, bytes + ALIGNMENT - filled);
-  return start;
+  return array_in(RAW(CAR(cell)), bytes, filled);
 }
 
 void *pool_memory(Pool *pool, size_t bytes) {
@@ -131,7 +141,7 @@ void *pool_memory(Pool *pool, size_t bytes) {
 
 double *pool_vector(Pool *pool, const double *values, size_t length) {
   const size_t filled = values ? length * sizeof(double) : 0;
-  double *const copy = next_block(pool, padded(length) * sizeof(double), filled);
+  double *const copy = next_block(pool, (length + PADDING) * sizeof(double), filled);
   if (values) {
     memcpy(copy, values, filled);
   }

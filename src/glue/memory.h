@@ -10,10 +10,11 @@
 
 void keep_alive(SEXP owner, SEXP object);
 
-// Zeroed and aligned, on cache lines of its own. PADDING more doubles may be read behind it.
+// Zeroed and aligned, on cache lines of its own.
 void *take_memory(SEXP owner, size_t count, size_t size);
 
-// A padded copy of `values`, or zeros if that is NULL.
+// A copy of `values`, or zeros if that is NULL. A whole PADDING of zeros follows, because the last
+// column of an image may start anywhere and is read in whole vectors.
 double *take_vector(SEXP owner, const double *values, size_t length);
 
 // A padded copy of a list's vector `name`, which must have that length.

@@ -1,0 +1,110 @@
+# Short runs through all the C code, for the modes that are too slow for the tests. Each case returns
+# numbers. A run fails if the cases miss an entry point or a kind of target.
+
+# Odd sizes leave a tail in every vector and panel.
+draw <- function(target, sampler = zigzag(), chains = 3, warmup = 20, ...) {
+  fit <- pdmp_sample(target, sampler, iter = 19, warmup = warmup, chains = chains, ...)
+  as.array(pdmp_continue(fit, 2))
+}
+
+on_each_backend <- function(run) {
+  function() {
+    on.exit(options(pdmpsplit.backend = NULL))
+    lapply(pdmp_backends(), function(backend) {
+      options(pdmpsplit.backend = backend)
+      run()
+    })
+  }
+}
+
+regression <- function(family, rows = 67, ...) {
+  data <- data.frame(x = stats::rnorm(rows), z = stats::rnorm(rows), group = gl(3, 1, rows))
+  data$y <- stats::rbinom(rows, 1, stats::plogis(data$x)) + (family$family == "Gamma")
+  target_glm(family = family, data = data, ...)
+}
+
+every_family <- list(
+  gaussian(), binomial(), binomial("probit"), binomial("cloglog"), poisson(), negative_binomial(),
+  Gamma("log")
+)
+correlated <- function(dim) target_gaussian(cov = diag(dim) + 0.5)
+wells <- target_function(function(x) x^2 - x^4 / 4, function(x) 2 * x - x^3, 1)
+
+deblurring <- function(kernel, size = c(13, 19), ...) {
+  target_deblur(matrix(stats::runif(prod(size)), size[1]), kernel / sum(kernel), 0.1, 2, ...)
+}
+
+workload <- list(
+  samplers = on_each_backend(function() {
+    samplers <- list(
+      zigzag(), bps(), bps(0.2, adjust = FALSE, scheme = "DR_B_DR", velocity = "gaussian"),
+      zigzag(0.2, rates = "smooth", excess_rate = 1), ula(0.1), mala(0.1), ubu(0.1),
+      zigzag_thinning(2), hmc_laplace(0.1, 2, 2)
+    )
+    lapply(samplers, draw, target = correlated(9))
+  }),
+  one_variable = function() list(draw(target_quartic(), cores = 2), draw(target_cauchy(), bps())),
+  r_functions = function() {
+    list(draw(wells), draw(target_function(function(x) -sum(x^2), dim = 2), keep = sum))
+  },
+  families = on_each_backend(function() {
+    lapply(every_family, function(family) draw(regression(family, formula = y ~ x + offset(z))))
+  }),
+  merged_rows = function() {
+    lapply(every_family[c(2, 7)], function(family) {
+      draw(regression(family, formula = y ~ group), chains = 7, cores = 2)
+    })
+  },
+  walls = function() {
+    slanted <- target_bounded(correlated(3), lower = -1, constraints = rbind(c(1, 1, 0)))
+    list(
+      draw(slanted), draw(slanted, bps()),
+      draw(regression(poisson(), formula = y ~ x + z, lower = 0), chains = 4)
+    )
+  },
+  atoms = on_each_backend(function() {
+    lapply(every_family[c(1, 2, 6)], function(family) {
+      draw(regression(family, formula = y ~ ., prior = prior_spike_slab(), upper = c(z = 1)))
+    })
+  }),
+  subsampling = on_each_backend(function() {
+    tall <- regression(binomial(), 1003, formula = y ~ x + z)
+    lapply(list(zigzag(subsample = TRUE), bps(subsample = TRUE)), function(sampler) {
+      list(draw(tall, sampler), draw(target_particles(9), sampler), draw(target_particles(9)))
+    })
+  }),
+  sums = function() {
+    lapply(list(NULL, 1), function(bound) {
+      target <- target_sum(function(x, j) tanh(j - x), 3, 1, bound, function(x) -x)
+      draw(target, zigzag(0.1, subsample = TRUE), init = 1)
+    })
+  },
+  images = on_each_backend(function() {
+    speckled <- function(size) matrix(stats::runif(size^2), size)
+    targets <- list(
+      deblurring(matrix(1, 5, 5)), deblurring(outer(1:3, 1:5), edges = "open"),
+      deblurring(speckled(3), tv = "anisotropic", smoothing = 0.01),
+      deblurring(speckled(25), c(32, 32))
+    )
+    lapply(targets, draw, zigzag(0.01, adjust = FALSE), chains = 1, warmup = 2)
+  }),
+  long_vectors = function() {
+    target <- deblurring(matrix(1, 3, 3), c(131, 127))
+    draw(target, zigzag(0.01, adjust = FALSE), chains = 1, warmup = 2, keep = 1, cores = 2)
+  },
+  theory = function() {
+    comparison <- compare_schemes(target_gaussian(), 0.5, 1, "DRBRD", iter = 50, replicates = 2)
+    list(
+      bias_f2(target_quartic(), 1), bias_tv(target_cauchy(), 0.5),
+      bias_expectation(target_gaussian(), abs, 0.5), stationary_law(wells, 0.5)$prob,
+      rejection_constant(correlated(2), c(1, -1), c(1, 1)), nrow(comparison),
+      nrow(compare_schemes(correlated(2), 0.5, 1, "RDBDR", iter = 50, replicates = 2))
+    )
+  },
+  simulation = function() {
+    simulate <- function(...) {
+      pdmp_simulate(..., rate = abs, jump = sqrt, state = 2, step_size = 0.5, iter = 9)
+    }
+    list(simulate(flow = `+`), simulate(vector_field = sqrt))
+  }
+)
