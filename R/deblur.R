@@ -27,8 +27,8 @@
 #'   one for each colour.
 #' @param tv_weight The weight of the total variation: one number, one for each colour, or `NULL` to
 #'   estimate it.
-#' @param ... For `pdmp_deblur()`, more arguments of [pdmp_sample()], such as `thin`. Not used by
-#'   `print()`.
+#' @param ... For `pdmp_deblur()`, more arguments of [pdmp_sample()], such as `thin`, `future`
+#'   or `checkpoint`. Not used by `print()`.
 #' @param edges `"periodic"` or `"open"`, as in [target_deblur()]. `"auto"` takes periodic edges
 #'   only if the image runs on smoothly from each side to the opposite one.
 #' @param sampler A sampler, or `NULL` for the default.
@@ -63,8 +63,9 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
   channels <- image_channels(image)
   noise_sd <- per_channel(noise_sd, "noise_sd", length(channels))
   if (!is.null(tv_weight)) tv_weight <- per_channel(tv_weight, "tv_weight", length(channels))
-  cores <- check_count(cores, "cores")
   check_sampling_dots(...)
+  control <- new_control(cores, ...)
+  check_checkpoint_path(control$file)
   edges <- check_choice(edges, "edges", c("auto", "periodic", "open"))
   wraps <- all(vapply(channels, edges_wrap, NA))
   if (edges == "auto") edges <- if (wraps) "periodic" else "open"
@@ -73,7 +74,7 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     on.exit(restore_random_stream())
   }
 
-  fits <- lapply(seq_along(channels), function(k) {
+  runs <- lapply(seq_along(channels), function(k) {
     target_with <- function(weight, smoothing) {
       target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,
         prox_iter
@@ -83,18 +84,18 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     target <- target_with(tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
     collect_garbage(target)
-    fit <- without_warnings(pdmp_sample(
+    run <- plan_run(
       target, sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),
       warmup = warmup %||% round(clamp(20 * crossing, 500, 2e4)),
-      chains = chains, keep = keep, cores = cores, ...
-    ))
-    fit$tv_weight_path <- estimate$path
-    fit$model_problems <- c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
-    fit$problems <- c(fit$problems, fit$model_problems)
-    fit
+      chains = chains, keep = keep, ...
+    )
+    run$setup$extras$tv_weight_path <- estimate$path
+    run$setup$extras$model_problems <-
+      c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
+    run
   })
-  deblurred(fits)
+  carry_out(new_job(runs, "pdmp_deblur_checkpoint"), control)
 }
 
 check_sampling_dots <- function(...) {
@@ -111,9 +112,6 @@ per_channel <- function(value, name, count) {
   }
   rep_len(value, count)
 }
-
-# The problems of all colours are announced together.
-without_warnings <- function(code) suppressWarnings(code, classes = "pdmpsplit_warning")
 
 # Neighbours flip together, so a step must be short against both the spread of a single pixel and
 # the stiffest direction of the blur. The bias rises sharply if jitter takes any beyond 2 / sqrt(L).
@@ -144,7 +142,7 @@ noise_problem <- function(target) {
 }
 
 # The result, from a fit for each channel.
-deblurred <- function(fits) {
+deblurred <- function(fits, announce) {
   fits <- lapply(fits, add_images)
   result <- fits[[1]]
   if (length(fits) > 1) {
@@ -157,7 +155,7 @@ deblurred <- function(fits) {
       problems = as.character(unlist(Map(label, names(fits), part("problems"))))
     ))
   }
-  if (length(result$problems) > 0) warn(format_problems(result$problems))
+  if (announce && length(result$problems) > 0) warn(format_problems(result$problems))
   result
 }
 
@@ -177,12 +175,20 @@ channel_fits <- function(result) {
   if (inherits(result, "pdmp_fit")) list(result) else check_format(result, "fit")$channels
 }
 
-continue_deblurring <- function(result, ...) {
-  deblurred(lapply(channel_fits(result), function(fit) {
-    fit[c("mean", "sd")] <- NULL
-    class(fit) <- "pdmp_fit"
-    without_warnings(pdmp_continue(fit, ...))
-  }))
+#' @export
+as_job.pdmp_deblur <- function(fit) { # nolint
+  runs <- lapply(unname(channel_fits(fit)), function(channel) {
+    channel[c("mean", "sd")] <- NULL
+    class(channel) <- "pdmp_fit"
+    fit_run(channel)
+  })
+  new_job(runs, "pdmp_deblur_checkpoint")
+}
+
+# The problems of all colours are announced together.
+#' @export
+job_result.pdmp_deblur_checkpoint <- function(job, announce) { # nolint
+  deblurred(lapply(job$runs, finished_fit, announce = FALSE), announce)
 }
 
 #' @rdname pdmp_deblur

@@ -48,7 +48,7 @@ describe_run <- function(fit) {
         sprintf(", acceptance %.2f", mean(sampler_stats(fit)$accept_rate))
       }
     ),
-    describe_subsampling(fit)
+    describe_subsampling(fit), describe_lagging(fit)
   )
 }
 

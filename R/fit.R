@@ -62,6 +62,7 @@ is_whole_fit <- function(fit) {
     same(dim(fit$draws), c(steps_taken(state) %/% fit$thin, chains, length(fit$keep$names))),
     length(state$step_size) == chains, is_number(fit$time_sampling),
     same(dim(state$counts), c(length(count_names), chains)),
+    are_r_streams(state$target_streams, chains), are_r_streams(state$keep_streams, chains),
     vapply(state[columns], function(part) same(dim(part), c(fit$target$dim, chains)), NA)
   )
 }
@@ -112,7 +113,7 @@ pooled_moments <- function(fit) {
 sampler_stats <- function(fit) {
   counts <- as.data.frame(t(check_fit(fit)$state$counts))
   data.frame(
-    chain = seq_len(nrow(counts)),
+    chain = chain_numbers(fit),
     step_size = fit$tuning$step_size,
     refresh_rate = fit$tuning$refresh_rate,
     accept_rate = 1 - counts$rejections / counts$steps,

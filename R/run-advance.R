@@ -39,14 +39,15 @@ keep_pace <- function(runner, steps, began) {
   seconds <- clamp(4e-6 * runner$engine$dim, 0.1, if (is.null(runner$workspace)) 0.4 else 0.6)
   affordable <- seconds * steps / max(seconds_now() - began, 1e-6)
   runner$chunk <- max(1, floor(min(affordable, 16 * runner$chunk, 1e8)))
+  count_steps(runner, steps)
+}
+
+count_steps <- function(runner, steps) {
   runner$done <- runner$done + steps
   if (!is.null(runner$bar)) utils::setTxtProgressBar(runner$bar, runner$done)
 }
 
 no_store <- list(thin = 1L)
-
-# FAULT_WALLS in src/moves/particle.h.
-wall_fault <- 4
 
 # `owned` promises that no other object shares a part of the state.
 advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) {
@@ -55,56 +56,41 @@ advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) 
     abort("`refresh_rate` times `step_size` asks for more than 10,000 refreshments in every step.")
   }
   state$step_size[] <- dynamics$step_size
-  if (!is.null(runner$workspace)) store <- c(store, workspace = runner$workspace, overwrite = owned)
-  state <- .Call(C_advance, runner$engine$handle, dynamics, state, steps, store, runner$cores)
-  if (any(state$failed != 0)) {
-    chain <- which(state$failed != 0)[1]
-    if (state$failed[chain] == wall_fault) {
-      abort(
-        "One step of chain ", chain,
-        " would meet walls or atoms over 100,000 times. Use a smaller ",
-        "`step_size` than ", signif(state$step_size[chain], 3), ", or `metric = \"auto\"`."
-      )
-    }
-    step <- state$counts[["steps", chain]]
-    if (state$failed[chain] %in% split_faults) {
-      if (is.null(dynamics$baseline$lipschitz)) stop_split(runner, state, chain)
-      stop_thinning(state$failed[chain], describe_place(runner, state, chain, step))
-    }
-    stop_unadjusted(runner, dynamics, state, chain, "gradient", step)
+  move <- function(state, ...) {
+    .Call(C_advance, runner$engine$handle, dynamics, state, steps, c(store, ...), runner$cores)
   }
+  state <- if (is.null(runner$workspace)) {
+    move_on_r_streams(state, move)
+  } else {
+    move(state, workspace = runner$workspace, overwrite = owned)
+  }
+  check_faults(runner, dynamics, state)
   state
 }
 
-describe_place <- function(runner, state, chain, step) {
-  place <- report_at(runner$engine, state$position[, chain])
-  warming_up <- is.null(state$mean)
-  if (warming_up) step <- step + (runner$steps_before %||% 0)
-  paste0(
-    format_point(place), ", which chain ", chain, " reached in step ", format_count(step),
-    if (warming_up) " of warm-up"
+move_on_r_streams <- function(state, move) {
+  moved <- NULL
+  streams <- on_r_streams(
+    state$target_streams,
+    together = function() moved <<- move(state),
+    alone = function(chain) {
+      moved <<- move(if (chain == 1) state else moved, chain = chain, overwrite = chain > 1)
+    }
   )
-}
-
-stop_unadjusted <- function(runner, dynamics, state, chain, what, step) {
-  place <- describe_place(runner, state, chain, step)
-  if (!is.null(dynamics$baseline)) stop_diverged(dynamics$baseline, what, place, dynamics$step_size)
-  abort(
-    "The ", what, " is not finite at ", place,
-    ". An unadjusted sampler cannot reject that step: use ",
-    if (!runs_without_density(runner$engine)) "`adjust = TRUE` or ", "a smaller `step_size` than ",
-    signif(state$step_size[chain], 3), "."
-  )
+  moved$target_streams <- streams
+  moved
 }
 
 advance <- function(runner, dynamics, state, steps, store = no_store, owned = FALSE) {
-  while (steps > 0) {
+  call <- open_call(runner, state, steps, store)
+  state <- call$state
+  while (steps_taken(state) < call$last_step) {
     began <- seconds_now()
-    chunk <- min(steps, runner$chunk)
+    chunk <- min(call$last_step - steps_taken(state), runner$chunk)
     state <- advance_chunk(runner, dynamics, state, chunk, store, owned)
     owned <- TRUE
     keep_pace(runner, chunk, began)
-    steps <- steps - chunk
+    record_call(runner, state)
   }
   state
 }

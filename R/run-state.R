@@ -39,6 +39,19 @@ begin_sampling <- function(state, target = NULL) {
 
 steps_taken <- function(state) state$counts[["steps", 1]]
 
+select_chains <- function(state, chains) {
+  lapply(state, function(field) {
+    if (is.matrix(field)) field[, chains, drop = FALSE] else field[chains]
+  })
+}
+
+bind_chains <- function(states) {
+  lapply(stats::setNames(nm = names(states[[1]])), function(name) {
+    fields <- lapply(states, `[[`, name)
+    do.call(if (is.matrix(fields[[1]])) cbind else c, fields)
+  })
+}
+
 # What src/glue/dynamics.c reads. `tuning` holds step_size, refresh_rate, factor, rough_gradient,
 # difference_scale, split, jumps and coupling.
 sampler_dynamics <- function(sampler, tuning) {
@@ -53,6 +66,7 @@ sampler_dynamics <- function(sampler, tuning) {
     smooth_rates = identical(sampler$rates, "smooth"),
     bound_weights = bound_weights(sampler, tuning$split, tuning$factor),
     adjust = sampler$adjust,
-    jitter = sampler$jitter
+    jitter = sampler$jitter,
+    sampler = sampler
   ))
 }

@@ -17,7 +17,9 @@
 #'
 #' @section Random numbers:
 #' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with
-#' 256 bits from R's. On one machine the draws depend on the seed, and not on `cores`.
+#' 256 bits from R's. On one machine the draws depend on the seed, and not on `cores`, `future` or
+#' checkpoints. If a target or `keep` function draws from R's generator, each chain has its own
+#' stream of that too.
 #'
 #' @param target What to sample, such as a [target_function()].
 #' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
@@ -37,9 +39,15 @@
 #'   follows [set.seed()].
 #' @param cores The number of threads for the chains. A target written in R uses one. With fewer
 #'   chains than threads, the threads share each step of a large [target_deblur()].
-#' @param future Whether to send the chains to the current `future::plan()`. Only `FALSE` is
-#'   supported.
+#' @param future Whether to send the chains to the current `future::plan()` after warm-up. See
+#'   [pdmp_workers].
 #' @param progress Whether to show a progress bar.
+#' @param checkpoint The path of a file in which to save the run as it goes, or `NULL`.
+#'   [pdmp_continue()] resumes a run from it.
+#' @param checkpoint_every The seconds between checkpoints.
+#' @param tune_for The number of steps of each chain for which the step size of an unadjusted
+#'   sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
+#'   run beyond that. Other samplers do not use it.
 #' @return A fit. See [pdmp_fit] for what to do with it, and [pdmp_interrupted()] for a run that
 #'   was cut short.
 #' @examples
@@ -58,9 +66,25 @@
 pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, thin = 1,
                         chains = 4, init = NULL, keep = NULL, seed = NULL,
                         cores = getOption("mc.cores", 1), future = FALSE,
-                        progress = interactive()) {
-  began <- seconds_now()
+                        progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
+                        tune_for = max(iter, 5000)) {
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
+  # Arguments that draw random numbers must do so before the seed is set.
+  list(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
+  check_checkpoint_path(control$file)
+  if (!is.null(seed)) {
+    restore_random_stream <- use_seed(seed)
+    on.exit(restore_random_stream())
+  }
+  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  carry_out(new_job(list(run)), control)
+}
+
+# A run (see R/run-job.R) whose chains stand at their starts.
+plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NULL, keep,
+                     tune_for = max(iter, 5000), ...) {
+  began <- seconds_now()
   target <- check_target(target)
   sampler <- fit_sampler_to(target, check_sampler(sampler))
   if (is_continuous(sampler)) sampler$step_size <- thinning_step(sampler, target)
@@ -68,69 +92,20 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   warmup <- check_count(warmup, "warmup", lower = 0)
   thin <- check_count(thin, "thin", upper = iter)
   chains <- check_count(chains, "chains", upper = 1e5)
-  cores <- check_count(cores, "cores")
-  progress <- check_flag(progress, "progress")
-  if (check_flag(future, "future")) abort("`future = TRUE` is not supported. Use `cores`.")
-  force(init)
-  force(keep)
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  tune_for <- check_count(tune_for, "tune_for")
 
   engine <- open_engine(target, choose_split(target, sampler))
   if (!is.function(keep)) {
     check_draws_size(iter %/% thin, chains, length(resolve_keep(keep, engine)$names))
   }
   start <- start_chains(engine, sampler, init, chains, warmup)
+  start$state <- add_r_streams(start$state)
   keep <- resolve_keep(keep, engine, start$state$position[, 1])
   collect_garbage(target)
   check_draws_size(iter %/% thin, chains, length(keep$names))
-
-  runner <- new_runner(engine, cores, as.double(warmup) + iter, progress)
-  on.exit(close_runner(runner), add = TRUE)
-  warm <- warm_up(runner, sampler, start, warmup, iter)
-  if (!is_baseline(sampler)) {
-    warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
-  }
-  fit <- new_fit(target, sampler, warm, keep, thin, seconds_now() - began)
-  extend_fit(fit, runner, iter, owned = TRUE)
-}
-
-#' Take more steps
-#'
-#' Continues the chains of a fit with the same tuning and no new warm-up. The draws are those that
-#' one longer run of that tuned sampler would have given.
-#'
-#' @param fit A fit, or a result of [pdmp_deblur()].
-#' @param iter The number of steps to add to each chain.
-#' @inheritParams pdmp_sample
-#' @return A fit with the old draws and the new.
-#' @examples
-#' fit <- pdmp_sample(target_quartic(), iter = 1000, seed = 1)
-#' dim(as.array(pdmp_continue(fit, 500)))
-#' @export
-pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress = interactive()) {
-  if (inherits(fit, "pdmp_deblur")) {
-    return(continue_deblurring(fit, iter, cores, progress))
-  }
-  fit <- check_fit(fit)
-  if (missing(iter)) abort("`iter` is missing: give the number of steps to add.")
-  iter <- check_count(iter, "iter", upper = .Machine$integer.max - steps_taken(fit$state))
-  fit$sampler <- check_sampler(fit$sampler)
-  engine <- open_engine(check_target(fit$target), fit$tuning$split)
-  runner <- new_runner(engine, check_count(cores, "cores"), iter, check_flag(progress, "progress"))
-  on.exit(close_runner(runner))
-  extend_fit(fit, runner, iter)
-}
-
-# Returns a function that puts R's random stream back as it was.
-use_seed <- function(seed) {
-  seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
-  home <- globalenv()
-  saved <- home[[".Random.seed"]]
-  set.seed(seed)
-  function() {
-    if (is.null(saved)) rm(".Random.seed", envir = home) else home[[".Random.seed"]] <- saved
-  }
+  list(last_step = iter, engine = engine, setup = list(
+    target = target, split = engine$split, sampler = sampler, start = start, keep = keep,
+    thin = thin, warmup = warmup, tune_for = tune_for, seconds = seconds_now() - began,
+    journal = new_journal()
+  ))
 }

@@ -14,14 +14,12 @@ new_baseline <- function(name, title, arguments, uses_split = FALSE, on_grid = F
 
 is_baseline <- function(sampler) inherits(sampler, "pdmp_baseline")
 
-# `place` says where a chain met a log density or gradient that is not finite.
-stop_diverged <- function(baseline, what, place, step_size) {
+#' @export
+stop_nonfinite.pdmp_baseline <- function(sampler, what, where) { # nolint
   abort(
-    "The ", what, " is not finite at ", place, ". The chain has diverged, or left the target's ",
-    "support, and ", baseline$name, "() cannot reject a step. Use ",
-    if (baseline$name != "zigzag_thinning") {
-      paste0("a smaller `step_size` than ", signif(step_size, 3), ", or ")
-    },
+    "The ", what, " is not finite at ", where$place, ". The chain has diverged, or left the ",
+    "target's support, and ", sampler$name, "() cannot reject a step. Use ",
+    if (!is_continuous(sampler)) paste0("a smaller `step_size` than ", where$step_size, ", or "),
     "zigzag()."
   )
 }

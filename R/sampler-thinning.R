@@ -50,15 +50,17 @@ thinning_step <- function(sampler, target) {
   step_size
 }
 
-stop_thinning <- function(fault, place) {
-  if (fault == split_faults[["bound"]]) {
-    abort(
-      "A rate is above its bound at ", place, ". The draws would be wrong: `lipschitz` is too ",
-      "small, or the gradient has no Lipschitz constant."
-    )
-  }
-  abort(
-    "One step would take over 100,000 proposals at ", place, ". Use a smaller `step_size`, or an ",
-    "`init` nearer to the mode."
+#' @export
+stop_fault.pdmp_zigzag_thinning <- function(sampler, fault, where) { # nolint
+  switch(fault,
+    bound = abort(
+      "A rate is above its bound at ", where$place, ". The draws would be wrong: `lipschitz` is ",
+      "too small, or the gradient has no Lipschitz constant."
+    ),
+    events = abort(
+      "One step would take over 100,000 proposals at ", where$place, ". Use a smaller ",
+      "`step_size`, or an `init` nearer to the mode."
+    ),
+    NextMethod()
   )
 }

@@ -59,23 +59,3 @@ bound_weights <- function(sampler, split, factor) {
     sqrt(sum(weights^2))
   }
 }
-
-# The values of Fault in src/moves/particle.h that only split forces cause.
-split_faults <- c(bound = 2, events = 3)
-
-stop_split <- function(runner, state, chain) {
-  position <- state$position[, chain]
-  place <- paste0(
-    format_point(report_at(runner$engine, position)), ", which chain ", chain, " reached"
-  )
-  if (state$failed[chain] == split_faults[["bound"]]) {
-    abort(
-      "A term's gradient is above its `bound` at ", place, ". The draws would be wrong: the bound ",
-      "must hold for every term at every point."
-    )
-  }
-  abort(
-    "One step would take over a million events at ", place, ". Use a smaller `step_size` than ",
-    signif(state$step_size[chain], 3), ", a tighter `bound`, or an `init` nearer to the mode."
-  )
-}

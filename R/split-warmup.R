@@ -62,7 +62,10 @@ warm_up_split <- function(runner, sampler, start, warmup, iter) {
   for (k in seq_along(windows)[windows > 0]) {
     # Long steps reach the target's mass sooner. The last window settles at the length to be used.
     last <- k == length(windows)
-    warm <- run_split_window(runner, sampler, warm, windows[k], if (last) iter, k > 1 && !last)
+    inner <- k > 1 && !last
+    warm <- in_stage(runner, {
+      run_split_window(runner, sampler, warm, windows[k], if (last) iter, inner)
+    })
   }
   warm
 }

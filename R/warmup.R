@@ -106,7 +106,8 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
   warm <- c(start, list(steps = 0, gradients = numeric(ncol(start$state$position))))
   windows <- warmup_windows(warmup)
   for (k in seq_along(windows)[windows > 0]) {
-    warm <- run_window(runner, pilot, warm, windows[k], inner = k > 1 && k < length(windows))
+    inner <- k > 1 && k < length(windows)
+    warm <- in_stage(runner, run_window(runner, pilot, warm, windows[k], inner))
   }
   if (!sampler$adjust && is.null(sampler$step_size)) {
     warm$tuning$step_size <- unadjusted_step(sampler, warm, iter)

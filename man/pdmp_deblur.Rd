@@ -40,8 +40,8 @@ one for each colour.}
 \item{tv_weight}{The weight of the total variation: one number, one for each colour, or \code{NULL} to
 estimate it.}
 
-\item{...}{For \code{pdmp_deblur()}, more arguments of \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{thin}. Not used by
-\code{print()}.}
+\item{...}{For \code{pdmp_deblur()}, more arguments of \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{thin}, \code{future}
+or \code{checkpoint}. Not used by \code{print()}.}
 
 \item{tv}{The kind of total variation.}
 

@@ -16,7 +16,10 @@ pdmp_sample(
   seed = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
-  progress = interactive()
+  progress = interactive(),
+  checkpoint = NULL,
+  checkpoint_every = 60,
+  tune_for = max(iter, 5000)
 )
 }
 \arguments{
@@ -48,10 +51,19 @@ follows \code{\link[=set.seed]{set.seed()}}.}
 \item{cores}{The number of threads for the chains. A target written in R uses one. With fewer
 chains than threads, the threads share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 
-\item{future}{Whether to send the chains to the current \code{future::plan()}. Only \code{FALSE} is
-supported.}
+\item{future}{Whether to send the chains to the current \code{future::plan()} after warm-up. See
+\link{pdmp_workers}.}
 
 \item{progress}{Whether to show a progress bar.}
+
+\item{checkpoint}{The path of a file in which to save the run as it goes, or \code{NULL}.
+\code{\link[=pdmp_continue]{pdmp_continue()}} resumes a run from it.}
+
+\item{checkpoint_every}{The seconds between checkpoints.}
+
+\item{tune_for}{The number of steps of each chain for which the step size of an unadjusted
+sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
+run beyond that. Other samplers do not use it.}
 }
 \value{
 A fit. See \link{pdmp_fit} for what to do with it, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} for a run that
@@ -80,7 +92,9 @@ that no chain found.
 \section{Random numbers}{
 
 R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with
-256 bits from R's. On one machine the draws depend on the seed, and not on \code{cores}.
+256 bits from R's. On one machine the draws depend on the seed, and not on \code{cores}, \code{future} or
+checkpoints. If a target or \code{keep} function draws from R's generator, each chain has its own
+stream of that too.
 }
 
 \examples{

@@ -20,6 +20,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(curvature, 2),
     ENTRY(new_workspace, 0),
     ENTRY(advance, 6),
+    ENTRY(refill, 2),
     ENTRY(mixing, 1),
     ENTRY(product, 3),
     ENTRY(measure_line, 2),

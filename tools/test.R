@@ -2,7 +2,7 @@
 # Run it from the project's root.
 
 source("tools/setup.R")
-install_missing(c("callr", "coda", "MASS", "testthat", "tibble", "withr"))
+install_missing(c("callr", "coda", "future", "MASS", "testthat", "tibble", "withr"))
 install_for_this_run()
 
 pattern <- commandArgs(trailingOnly = TRUE)

@@ -46,12 +46,26 @@ static size_t threads_in_chain(const Target *target, size_t requested, size_t ch
   return target->thread_bytes > 0 && !target->table->report && chains < threads ? threads : 1;
 }
 
+// Puts back what a checkpoint saved of an array that pdmp_advance() fills in place.
+SEXP pdmp_refill(SEXP array, SEXP values) {
+  const size_t count = (size_t)Rf_xlength(array);
+  if (count > 0) {
+    memmove(as_doubles(array, "store", count), as_doubles(values, "journal", count),
+            count * sizeof(double));
+  }
+  return R_NilValue;
+}
+
 // Returns the new state, and leaves the old one as it was, so an interrupt costs only this chunk.
 // If the store says to `overwrite`, a chunk that succeeds is saved into the old state instead.
+// If it names a `chain`, only that one moves.
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores) {
   R_CheckUserInterrupt();
   const Target *target = target_from_handle(handle);
-  const size_t count = state_chain_count(state);
+  const size_t all = state_chain_count(state);
+  const bool alone = !Rf_isNull(field(store, "chain"));
+  const size_t first = alone ? count_field(store, "chain", 1, all) - 1 : 0;
+  const size_t count = alone ? 1 : all;
   const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
   Target shared = *target;
   shared.threads = threads_in_chain(target, requested, count);
@@ -63,11 +77,11 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
   Pool pool = open_pool(field(store, "workspace"));
   Chain **const chains = take_memory(R_NilValue, count, sizeof(Chain *));
   for (size_t i = 0; i < count; i++) {
-    Chain *const chain = chains[i] = load_chain(&pool, state, i, &dynamics, &scheme);
+    Chain *const chain = chains[i] = load_chain(&pool, state, first + i, &dynamics, &scheme);
     chain->thin = count_field(store, "thin", 1, INT_MAX);
-    chain->draws = open_trace(store, "draws", chain, i, count, steps);
-    chain->sites = open_trace(store, "sites", chain, i, count, steps);
-    chain->gradients = open_trace(store, "gradients", chain, i, count, steps);
+    chain->draws = open_trace(store, "draws", chain, first + i, all, steps);
+    chain->sites = open_trace(store, "sites", chain, first + i, all, steps);
+    chain->gradients = open_trace(store, "gradients", chain, first + i, all, steps);
     if (chain->sites.next) {
       chain->particle.site = pool_vector(&pool, chain->particle.position, target->dim);
     }
@@ -81,7 +95,7 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
   }
   SEXP result = PROTECT(overwrite ? state : Rf_duplicate(state));
   for (size_t i = 0; i < count; i++) {
-    save_chain(chains[i], i, result);
+    save_chain(chains[i], first + i, result);
   }
   UNPROTECT(1);
   return result;

@@ -1,0 +1,185 @@
+# A checkpoint file is a job (see R/run-job.R) that readRDS() can read.
+
+full_path <- function(path, name) {
+  if (!is.character(path) || length(path) != 1 || is.na(path) || !nzchar(path)) {
+    reject_argument(name, "the path of a file", path)
+  }
+  if (dir.exists(path)) abort("`", name, "` must be the path of a file, but is a directory.")
+  # The working directory may change during a run, and a link is to stay one.
+  if (file.exists(path)) {
+    return(normalizePath(path, "/"))
+  }
+  file.path(normalizePath(dirname(path), "/", mustWork = FALSE), basename(path))
+}
+
+quote_path <- function(file) encodeString(file, quote = "\"")
+
+resume_call <- function(file) paste0("pdmp_continue(", quote_path(file), ")")
+
+# Beside the file, since only a rename within a file system is atomic. A fixed name lets the next
+# write clear away what a kill left.
+draft_path <- function(file) paste0(file, ".pdmpsplit-draft")
+
+# Refuses a path that cannot be written, or that holds anything which `job` does not.
+check_checkpoint_path <- function(file, job = NULL) {
+  if (is.null(file)) {
+    return(invisible())
+  }
+  if (file.exists(file)) {
+    saved <- try_reading(file)
+    if (!inherits(saved, "pdmp_checkpoint")) {
+      abort(
+        "`checkpoint` names ", quote_path(file), ", which exists and is not a whole checkpoint. ",
+        "It was left as it is: choose another path."
+      )
+    }
+    if (!is_earlier_stage(check_job(saved), job)) {
+      abort(
+        "`checkpoint` names a file that already holds a run, ", describe_progress(saved), ". ",
+        resume_call(file), " resumes that. To start afresh, delete the file or choose another path."
+      )
+    }
+  }
+  check_writable(file)
+}
+
+check_writable <- function(file) {
+  failure <- file_failure(file.create(draft_path(file)))
+  unlink(draft_path(file), expand = FALSE)
+  if (!is.null(failure)) abort("`checkpoint` cannot be written: ", failure, ".")
+}
+
+# The duration of its warm-up, to the microsecond, and its tuning tell one run from another.
+is_earlier_stage <- function(saved, job) {
+  precedes <- function(old, new) {
+    marks <- c("time_warmup", "tuning")
+    !is.null(old$fit) && identical(old$fit[marks], new$fit[marks]) &&
+      run_steps(old) <= run_steps(new)
+  }
+  length(saved$runs) == length(job$runs) && all(mapply(precedes, saved$runs, job$runs))
+}
+
+# R's file functions give their reasons in warnings. NULL if `code` worked.
+file_failure <- function(code) {
+  reason <- NULL
+  note <- function(condition) reason <<- reason %||% conditionMessage(condition)
+  worked <- withCallingHandlers(
+    tryCatch(code, error = function(error) {
+      # A time limit strikes wherever R happens to be, and must still stop the run.
+      if (conditionMessage(error) %in% time_limit_messages()) stop(error)
+      note(error)
+    }),
+    warning = function(warning) {
+      note(warning)
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (!isTRUE(worked)) reason %||% "the system gave no reason"
+}
+
+time_limit_messages <- function() {
+  gettext(paste("reached", outer(c("", "session "), c("elapsed", "CPU"), paste0), "time limit"),
+    domain = "R"
+  )
+}
+
+# A job as another process needs it.
+portable <- function(job) {
+  job$runs <- lapply(job$runs, function(run) run[names(run) != "engine"])
+  job[c("version", "backend")] <- list(package_version_here(), chosen_backend())
+  job
+}
+
+package_version_here <- function() unname(getNamespaceVersion("pdmpsplit"))
+
+# Draws hardly compress, and swapping the order of their bytes would slow the write.
+write_atomically <- function(object, file) {
+  draft <- draft_path(file)
+  on.exit(unlink(draft, expand = FALSE))
+  write_draft <- function() {
+    connection <- file(draft, "wb")
+    on.exit(close(connection))
+    suppressWarnings(serialize(object, connection, xdr = FALSE))
+    on.exit()
+    # A full disk may show only when the last buffer is written.
+    (close(connection) %||% 0) == 0
+  }
+  write_draft() && file.rename(draft, file)
+}
+
+# Returns a function that saves a job if that is due, and says whether it did. A write that fails
+# must not cost the run, and the next may work.
+checkpoint_writer <- function(control) {
+  last_write <- -Inf
+  warned <- FALSE
+  function(job, now = FALSE) {
+    if (is.null(control$file) || !now && seconds_now() - last_write < control$every) {
+      return(FALSE)
+    }
+    job <- portable(job)
+    job$every <- control$every
+    failure <- file_failure(write_atomically(job, control$file))
+    last_write <<- seconds_now()
+    if (!is.null(failure) && !warned) {
+      warned <<- TRUE
+      warn("A checkpoint could not be written, and the run went on without it: ", failure, ".")
+    }
+    is.null(failure)
+  }
+}
+
+# NULL if the file holds no whole R object. Reading a pipe, whose size is 0, would never return.
+try_reading <- function(file) {
+  if (isTRUE(file.size(file) > 0)) {
+    tryCatch(suppressWarnings(readRDS(file)), error = function(error) NULL)
+  }
+}
+
+read_checkpoint <- function(file) {
+  if (!file.exists(file)) abort("There is no checkpoint file ", quote_path(file), ".")
+  job <- try_reading(file)
+  if (is.null(job)) {
+    abort(quote_path(file), " cannot be read. It is cut short, damaged or not a checkpoint.")
+  }
+  if (!inherits(job, "pdmp_checkpoint")) {
+    abort(
+      quote_path(file), " holds ", describe_value(job), ", not a checkpoint.",
+      if (inherits(job, c("pdmp_fit", "pdmp_deblur"))) " Open a saved fit with readRDS()."
+    )
+  }
+  check_job(job)
+}
+
+check_job <- function(job) {
+  check_format(job, "checkpoint")
+  is_whole <- function(run) {
+    if (is.null(run$fit)) check_target(run$setup$target) else check_fit(run$fit)
+    is_number(run$last_step) && is_number(steps_left(run)) && run_steps(run) <= run$last_step
+  }
+  whole <- tryCatch(all(vapply(job$runs, is_whole, NA)), error = function(error) FALSE)
+  if (!whole || length(job$runs) == 0) {
+    abort("The parts of the checkpoint do not match. Was it edited by hand?")
+  }
+  job
+}
+
+describe_progress <- function(job) {
+  describe <- function(run) {
+    if (is.null(run$fit)) {
+      return("in warm-up")
+    }
+    steps <- format_count(unique(range(part_steps(fit_parts(run$fit)))))
+    paste("at step", paste(steps, collapse = " to "), "of", format_count(run$last_step))
+  }
+  paste(vapply(job$runs, describe, ""), collapse = "; ")
+}
+
+#' @export
+print.pdmp_checkpoint <- function(x, ...) {
+  run <- check_job(x)$runs[[1]]
+  writeLines(c(
+    describe_target((run$fit %||% run$setup)$target),
+    paste0("A checkpoint ", describe_progress(x), ". pdmp_continue() resumes it.")
+  ))
+  invisible(x)
+}

@@ -1,0 +1,59 @@
+# What a worker does. A leg takes one part of a fit to its last step, or as far as its time allows.
+
+# Only base R can be relied on until the worker's version is known.
+leg_expression <- quote(local({
+  wanted <- .pdmpsplit_order$version
+  home <- if (requireNamespace("pdmpsplit", quietly = TRUE)) asNamespace("pdmpsplit")
+  found <- if (!is.null(home)) unname(getNamespaceVersion(home))
+  if (identical(found, wanted) && is.function(home$run_leg)) {
+    home$run_leg(.pdmpsplit_order)
+  } else {
+    list(loss = paste0(
+      "The worker on ", Sys.info()[["nodename"]], " has ",
+      if (is.null(found)) "no pdmpsplit" else paste("another pdmpsplit, version", found),
+      ". Install there the one that this session has, version ", wanted, "."
+    ))
+  }
+}, envir = new.env()))
+
+this_process <- function() c(Sys.info()[["nodename"]], Sys.getpid())
+
+# Returns the `part` with its new draws. If it stopped early, that is a `failure` that stops the
+# whole run, or a `loss` of this worker alone.
+run_leg <- function(order) {
+  deadline <- seconds_now() + order$seconds
+  model <- order$model
+  current_part <- function() NULL
+  chunks <- 0
+  go_on <- function(current) {
+    current_part <<- current
+    chunks <<- chunks + 1
+    (chunks == 1 || seconds_now() < deadline) && !file.exists(order$stop_file)
+  }
+  stopped <- function(condition) list(part = current_part(), failure = condition)
+  # Under a sequential plan, the worker is the user's own session.
+  interrupted <- function(condition) {
+    if (identical(order$session, this_process())) {
+      return(stopped(condition))
+    }
+    list(part = current_part(), loss = "The worker was interrupted.")
+  }
+
+  # The session has checked the size of all draws, under its own limit.
+  before <- options(
+    pdmpsplit.backend = offered_backend(order$backend, "A worker"), pdmpsplit.max_bytes = Inf
+  )
+  workers_stream <- random_stream()
+  on.exit({
+    options(before)
+    set_random_stream(workers_stream)
+  })
+  # The chains' seeds are for the session's kind of generator.
+  set_random_stream(order$random_stream)
+  tryCatch(error = stopped, interrupt = interrupted, {
+    engine <- open_engine(model$target, model$tuning$split)
+    check_same_target(engine, model$sampler, order$part$state)
+    runner <- new_runner(engine, order$cores, 0, FALSE)
+    list(part = extend_part(model, order$part, runner, order$last_step, go_on))
+  })
+}

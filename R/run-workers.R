@@ -1,0 +1,213 @@
+#' Chains on other processes, or on a cluster
+#'
+#' With `future = TRUE`, [pdmp_sample()], [pdmp_glm()], [pdmp_deblur()] and [pdmp_continue()] send
+#' their chains to the current `future::plan()`. The draws are those of a local run. It is the way
+#' to run a target written in R in parallel; for other targets on one machine, `cores` is cheaper.
+#'
+#' @section What runs where:
+#' The chains pool what they learn some 40 times in warm-up, and a job for each would mostly wait.
+#' So the search for the mode and the warm-up run in your session, on `cores` threads. By default
+#' they take a sixth of the steps. The chains are then shared out among the workers, with one future
+#' for each worker, which uses `cores` threads too.
+#'
+#' With a `checkpoint`, a future returns after `checkpoint_every` seconds, your session saves the
+#' run, and a new future goes on. Workers need no access to the file. On a cluster, choose an
+#' interval that is long against the wait in the queue, and within the time limit of a job.
+#'
+#' @section What workers need:
+#' * The same version of pdmpsplit. Any other is refused.
+#' * The same vector back end, for the same draws. A worker that lacks it warns, and gives other
+#'   draws that are as valid. On mixed machines, set `options(pdmpsplit.backend = "portable")`.
+#' * The packages that your functions use. Those and the global variables that the functions name
+#'   are found and sent. A variable that is reached by [get()], or a global S3 method, is not.
+#'
+#' What your functions change on a worker, as by `<<-`, stays there.
+#'
+#' @section When a worker dies:
+#' A warning names its chains, and the fit has those that finished. `pdmp_continue(fit)` runs the
+#' others from where they were last seen, and gives the fit of an unbroken run. If no chain finishes
+#' it is an error, and [pdmp_interrupted()] keeps the warm-up. Before future 1.40, call `plan()`
+#' again to replace a dead worker.
+#'
+#' After Ctrl-C or an error in one of your functions, workers on this machine stop, and
+#' [pdmp_interrupted()] has the chains that got furthest. Workers elsewhere are cancelled if future
+#' can do that, and their steps since the last checkpoint are lost.
+#'
+#' @section Slurm:
+#' With future.batchtools, each future is a job. This runs each of 8 chains in jobs of an hour:
+#'
+#' ```r
+#' future::plan(future.batchtools::batchtools_slurm,
+#'   workers = 8, resources = list(time = "01:15:00", mem = "4G")
+#' )
+#' fit <- pdmp_sample(target,
+#'   iter = 1e6, thin = 100, chains = 8, seed = 1,
+#'   future = TRUE, checkpoint = "run.rds", checkpoint_every = 3600
+#' )
+#'
+#' # If this session is killed, set the plan in a new one, and then
+#' fit <- pdmp_continue("run.rds", future = TRUE)
+#' ```
+#'
+#' The names in `resources` are those that your site's job template reads. If warm-up is too heavy
+#' for a login node, submit this script itself as a job.
+#' @examplesIf requireNamespace("future", quietly = TRUE)
+#' \donttest{
+#' future::plan("multisession", workers = 2)
+#' target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 3)
+#' fit <- pdmp_sample(target, seed = 1, future = TRUE)
+#' future::plan("sequential")
+#'
+#' identical(as.array(fit), as.array(pdmp_sample(target, seed = 1)))
+#' }
+#' @name pdmp_workers
+NULL
+
+# As extend_here(), but parts whose workers were lost stay where they were last seen.
+extend_on_workers <- function(fit, runner, last_step, track, control) {
+  crew <- new_crew(fit, last_step, control)
+  current_parts <- function() crew$parts
+  track(current_parts, now = TRUE)
+  on.exit(recall_crew(crew))
+  per_step <- steps_left(list(fit = fit, last_step = last_step)) / chain_steps_left(crew)
+  began <- seconds_now()
+  while (length(crew$waiting) + length(crew$running) > 0) {
+    before <- chain_steps_left(crew)
+    launch_legs(crew)
+    collect_legs(crew)
+    if (!is.null(crew$failure)) raise_again(crew$failure)
+    if (chain_steps_left(crew) < before) {
+      count_steps(runner, per_step * (before - chain_steps_left(crew)))
+      if (chain_steps_left(crew) > 0) track(current_parts, now = TRUE)
+    } else {
+      # Every look may be a query to a cluster's scheduler.
+      Sys.sleep(clamp((seconds_now() - began) / 100, 0.005, 5))
+    }
+  }
+  on.exit()
+  report_losses(crew)
+  crew$parts
+}
+
+# A crew holds the `parts`, the indices of those `waiting` for one of its `slots`, the futures of
+# those `running`, the reasons for its `losses`, and any `failure` of the chains themselves.
+new_crew <- function(fit, last_step, control) {
+  slots <- max(1, min(future::nbrOfWorkers(), count_chains(fit)))
+  parts <- share_out(fit_parts(fit), last_step, slots)
+  model <- unclass(fit)[c("target", "sampler", "tuning", "keep", "thin")]
+  order <- list(
+    model = model, last_step = last_step, cores = control$cores, backend = chosen_backend(),
+    seconds = if (is.null(control$file)) Inf else control$every, version = package_version_here(),
+    random_stream = random_stream(), stop_file = tempfile("pdmpsplit-stop-"),
+    session = this_process()
+  )
+  list2env(parent = emptyenv(), list(
+    order = order, needs = outside_needs(model), slots = slots, parts = parts,
+    waiting = which(part_steps(parts) < last_step), running = list(), losses = character()
+  ))
+}
+
+# Cuts the parts that have steps to take into about one for each slot.
+share_out <- function(parts, last_step, slots) {
+  behind <- part_steps(parts) < last_step
+  size <- ceiling(length(part_chains(parts[behind])) / slots)
+  pieces <- lapply(parts[behind], function(part) {
+    columns <- seq_along(part$chains)
+    lapply(unname(split(columns, (columns - 1) %/% size)), select_part, part = part)
+  })
+  c(parts[!behind], unlist(pieces, recursive = FALSE))
+}
+
+chain_steps_left <- function(crew) {
+  sum((crew$order$last_step - part_steps(crew$parts)) * lengths(lapply(crew$parts, `[[`, "chains")))
+}
+
+# Only the errors of future itself tell of a worker. Any other is the user's, or a time limit.
+catch_loss <- function(code) tryCatch(code, FutureError = identity)
+
+launch_legs <- function(crew) {
+  # The limit is there for data that are sent by mistake.
+  before <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
+  on.exit(options(before))
+  while (length(crew$waiting) > 0 && length(crew$running) < crew$slots) {
+    k <- crew$waiting[1]
+    order <- c(crew$order, list(part = crew$parts[[k]]))
+    order$part$draws <- blank_draws(order$part$draws, rows = 0)
+    leg <- catch_loss(future::future(
+      leg_expression,
+      substitute = FALSE, envir = globalenv(), seed = NULL, packages = crew$needs$packages,
+      globals = c(crew$needs$globals, list(.pdmpsplit_order = order)),
+      label = paste0("pdmpsplit-chain-", order$part$chains[1])
+    ))
+    if (!inherits(leg, "FutureError")) {
+      crew$running[[as.character(k)]] <- leg
+    } else if (length(crew$running) > 0) {
+      # The plan counts a dead worker, so the part waits for a live one.
+      crew$slots <- length(crew$running)
+      break
+    } else {
+      crew$losses <- c(crew$losses, conditionMessage(leg))
+    }
+    crew$waiting <- crew$waiting[-1]
+  }
+}
+
+collect_legs <- function(crew) {
+  for (name in names(crew$running)) {
+    leg <- crew$running[[name]]
+    outcome <- catch_loss(if (future::resolved(leg)) future::value(leg))
+    if (is.null(outcome)) next
+    crew$running[[name]] <- NULL
+    if (inherits(outcome, "FutureError")) outcome <- list(loss = conditionMessage(outcome))
+    take_outcome(crew, as.integer(name), outcome)
+  }
+}
+
+take_outcome <- function(crew, k, outcome) {
+  if (!is.null(outcome$part)) {
+    outcome$part$draws <- bind_draws(crew$parts[[k]]$draws, outcome$part$draws)
+    crew$parts[[k]] <- outcome$part
+  }
+  if (!is.null(outcome$loss)) {
+    crew$losses <- c(crew$losses, outcome$loss)
+  } else if (!is.null(outcome$failure)) {
+    crew$failure <- crew$failure %||% outcome$failure
+  } else if (part_steps(crew$parts[k]) < crew$order$last_step) {
+    crew$waiting <- c(crew$waiting, k)
+  }
+}
+
+raise_again <- function(condition) {
+  if (inherits(condition, "error")) stop(condition)
+  signalCondition(condition)
+  invokeRestart("abort")
+}
+
+# Workers that see this machine's files hand in their steps. The others can only be cancelled.
+recall_crew <- function(crew) {
+  if (length(crew$running) == 0) {
+    return(invisible())
+  }
+  file.create(crew$order$stop_file, showWarnings = FALSE)
+  deadline <- seconds_now() + 0.8
+  while (length(crew$running) > 0 && seconds_now() < deadline) {
+    try(collect_legs(crew), silent = TRUE)
+    Sys.sleep(0.01)
+  }
+  if ("cancel" %in% getNamespaceExports("future")) {
+    for (leg in crew$running) catch_loss(getExportedValue("future", "cancel")(leg))
+  }
+}
+
+report_losses <- function(crew) {
+  lost <- part_steps(crew$parts) < crew$order$last_step
+  if (!any(lost)) {
+    return(invisible())
+  }
+  reasons <- paste0("\n* ", utils::head(unique(crew$losses), 3), collapse = "")
+  if (all(lost)) abort("No chain finished, since every worker failed.", reasons)
+  warn(
+    "A worker failed, so the fit lacks ", name_chains(part_chains(crew$parts[lost])),
+    ". The finished chains are kept, and pdmp_continue(fit) runs the rest.", reasons
+  )
+}
