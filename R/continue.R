@@ -23,7 +23,7 @@
 #' @section Functions in a new process:
 #' A function is saved with its environment, but not with global variables or attached packages.
 #' Define and attach those again first. With an adjusted sampler, a warning says if the log density
-#' has changed.
+#' in the new process is not the one that the chains last saw.
 #'
 #' @param fit A fit, a result of [pdmp_deblur()], or the path of a checkpoint file.
 #' @param iter The number of steps to add to each chain, beyond those that a checkpoint has planned.

@@ -34,8 +34,8 @@ new_control <- function(cores, future = FALSE, progress = interactive(), checkpo
 }
 
 carry_out <- function(job, control) {
-  users_stream <- random_stream()
-  on.exit(set_random_stream(users_stream))
+  restore_random_stream <- hold_random_stream()
+  on.exit(restore_random_stream())
   save <- checkpoint_writer(control)
   for (k in which(!vapply(job$runs, is_finished, NA))) {
     with_run <- function(run) {
@@ -78,13 +78,14 @@ complete_run <- function(run, control, save, rescue) {
     run <- list(last_step = run$last_step, fit = fit)
     track(function() run)
     runner$journal <- NULL
-  } else {
+  } else if (!identical(run$fit$session, this_session())) {
     check_same_target(engine, run$fit$sampler, run$fit$state)
   }
   check_draws_size(run$last_step %/% run$fit$thin, count_chains(run$fit), dim(run$fit$draws)[3])
   began <- seconds_now()
   run_of <- function(parts) {
     run$fit <- with_parts(run$fit, parts)
+    run$fit$session <- this_session()
     run$fit$time_sampling <- run$fit$time_sampling + seconds_now() - began
     run
   }
@@ -98,6 +99,12 @@ complete_run <- function(run, control, save, rescue) {
   close_runner(runner)
   run_of(parts)
 }
+
+# Tells this R process from others, even where all have the same process number.
+this_session <- local({
+  first_asked <- NULL
+  function() c(Sys.getpid(), first_asked <<- first_asked %||% seconds_now())
+})
 
 reopen_engine <- function(run) {
   source <- run$fit %||% run$setup

@@ -16,8 +16,6 @@ leg_expression <- quote(local({
   }
 }, envir = new.env()))
 
-this_process <- function() c(Sys.info()[["nodename"]], Sys.getpid())
-
 # Returns the `part` with its new draws. If it stopped early, that is a `failure` that stops the
 # whole run, or a `loss` of this worker alone.
 run_leg <- function(order) {
@@ -33,7 +31,7 @@ run_leg <- function(order) {
   stopped <- function(condition) list(part = current_part(), failure = condition)
   # Under a sequential plan, the worker is the user's own session.
   interrupted <- function(condition) {
-    if (identical(order$session, this_process())) {
+    if (identical(order$session, this_session())) {
       return(stopped(condition))
     }
     list(part = current_part(), loss = "The worker was interrupted.")
@@ -43,10 +41,10 @@ run_leg <- function(order) {
   before <- options(
     pdmpsplit.backend = offered_backend(order$backend, "A worker"), pdmpsplit.max_bytes = Inf
   )
-  workers_stream <- random_stream()
+  restore_random_stream <- hold_random_stream()
   on.exit({
     options(before)
-    set_random_stream(workers_stream)
+    restore_random_stream()
   })
   # The chains' seeds are for the session's kind of generator.
   set_random_stream(order$random_stream)

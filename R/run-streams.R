@@ -15,12 +15,23 @@ set_random_stream <- function(stream) {
   invisible()
 }
 
-# Returns a function that puts R's random stream back as it was.
+# Returns a function that puts R's random stream back as it was, with its kind of generator.
+hold_random_stream <- function() {
+  saved <- random_stream()
+  if (is.null(saved)) set.seed(NULL)
+  of_same_kind <- random_stream()
+  function() {
+    set_random_stream(of_same_kind)
+    set_random_stream(saved)
+  }
+}
+
+# Also returns such a function.
 use_seed <- function(seed) {
   seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
-  saved <- random_stream()
+  restore <- hold_random_stream()
   set.seed(seed)
-  function() set_random_stream(saved)
+  restore
 }
 
 # If chains shared R's stream, a function that draws from it would see numbers that depend on the

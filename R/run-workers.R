@@ -26,8 +26,8 @@
 #' @section When a worker dies:
 #' A warning names its chains, and the fit has those that finished. `pdmp_continue(fit)` runs the
 #' others from where they were last seen, and gives the fit of an unbroken run. If no chain finishes
-#' it is an error, and [pdmp_interrupted()] keeps the warm-up. Before future 1.40, call `plan()`
-#' again to replace a dead worker.
+#' it is an error, and [pdmp_interrupted()] keeps the warm-up. Versions of future before 1.40
+#' do not replace a dead worker: set `plan("sequential")`, and then your plan again.
 #'
 #' After Ctrl-C or an error in one of your functions, workers on this machine stop, and
 #' [pdmp_interrupted()] has the chains that got furthest. Workers elsewhere are cancelled if future
@@ -99,7 +99,7 @@ new_crew <- function(fit, last_step, control) {
     model = model, last_step = last_step, cores = control$cores, backend = chosen_backend(),
     seconds = if (is.null(control$file)) Inf else control$every, version = package_version_here(),
     random_stream = random_stream(), stop_file = tempfile("pdmpsplit-stop-"),
-    session = this_process()
+    session = this_session()
   )
   list2env(parent = emptyenv(), list(
     order = order, needs = outside_needs(model), slots = slots, parts = parts,
@@ -170,6 +170,7 @@ take_outcome <- function(crew, k, outcome) {
   }
   if (!is.null(outcome$loss)) {
     crew$losses <- c(crew$losses, outcome$loss)
+    crew$slots <- max(1, crew$slots - 1)
   } else if (!is.null(outcome$failure)) {
     crew$failure <- crew$failure %||% outcome$failure
   } else if (part_steps(crew$parts[k]) < crew$order$last_step) {

@@ -65,7 +65,7 @@ disk, is a warning, and the run goes on.
 
 A function is saved with its environment, but not with global variables or attached packages.
 Define and attach those again first. With an adjusted sampler, a warning says if the log density
-has changed.
+in the new process is not the one that the chains last saw.
 }
 
 \examples{

@@ -37,8 +37,8 @@ What your functions change on a worker, as by \verb{<<-}, stays there.
 
 A warning names its chains, and the fit has those that finished. \code{pdmp_continue(fit)} runs the
 others from where they were last seen, and gives the fit of an unbroken run. If no chain finishes
-it is an error, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} keeps the warm-up. Before future 1.40, call \code{plan()}
-again to replace a dead worker.
+it is an error, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} keeps the warm-up. Versions of future before 1.40
+do not replace a dead worker: set \code{plan("sequential")}, and then your plan again.
 
 After Ctrl-C or an error in one of your functions, workers on this machine stop, and
 \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} has the chains that got furthest. Workers elsewhere are cancelled if future

@@ -70,12 +70,13 @@ deblur_colours <- function(iter, ...) {
   quietly(pdmp_deblur(picture, matrix(1 / 9, 3, 3), 0.1, 5, iter = iter, warmup = 30, seed = 1, ...))
 }
 
-# Every checkpoint that `code` writes to `file`, as it was written.
-written_checkpoints <- function(code, file) {
+# Every checkpoint that `code` writes, as a new process would read it.
+written_checkpoints <- function(code) {
   written <- list()
   home <- asNamespace("pdmpsplit")
-  note <- function() written[[length(written) + 1]] <<- readRDS(file)
-  suppressMessages(trace("write_atomically", exit = as.call(list(note)), print = FALSE, where = home))
+  note <- function(job) written[[length(written) + 1]] <<- deep_copy(job)
+  tracer <- as.call(list(note, quote(object)))
+  suppressMessages(trace("write_atomically", tracer, print = FALSE, where = home))
   on.exit(suppressMessages(untrace("write_atomically", where = home)))
   force(code)
   written

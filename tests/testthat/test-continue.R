@@ -5,7 +5,11 @@ test_that("2n steps equal n steps continued for n in a new process, for every sa
   file <- withr::local_tempfile()
   saveRDS(halves, file)
   continued <- in_new_process(function(file) {
-    lapply(readRDS(file), function(fit) suppressWarnings(pdmpsplit::pdmp_continue(fit, 50)))
+    options(warn = 2)
+    muffle <- function(warning) {
+      if (grepl("^Do not trust these|ubsampl", warning$message)) invokeRestart("muffleWarning")
+    }
+    withCallingHandlers(lapply(readRDS(file), pdmpsplit::pdmp_continue, 50), warning = muffle)
   }, file)
   for (name in names(wholes)) expect_same_chains(continued[[name]], wholes[[name]], name)
   # Continuing here leaves the fit that it starts from as it was.
@@ -40,11 +44,15 @@ test_that("a chain's kind of generator does not become the user's", {
   expect_equal(RNGkind()[1], "Mersenne-Twister")
 })
 
-test_that("continuing warns if the target's data have changed", {
-  center <- 0
-  target <- target_function(function(x) -(x - center)^2 / 2, function(x) center - x, dim = 1)
-  fit <- pdmp_sample(target, iter = 2000, seed = 1)
+test_that("a fit from another process warns if the target's data have changed", {
+  fit <- in_new_process(function() {
+    assign("pdmp_center", 0, globalenv())
+    density <- evalq(function(x) -(x - pdmp_center)^2 / 2, globalenv())
+    pdmpsplit::pdmp_sample(pdmpsplit::target_function(density, dim = 1), iter = 2000, seed = 1)
+  })
+  withr::defer(rm("pdmp_center", envir = globalenv()))
+  assign("pdmp_center", 0, globalenv())
   expect_silent(pdmp_continue(fit, 1))
-  center <- 0.5
+  assign("pdmp_center", 0.5, globalenv())
   expect_caution(pdmp_continue(fit, 1), "target has changed")
 })

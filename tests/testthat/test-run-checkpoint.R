@@ -7,7 +7,7 @@ test_that("runs resume to the same draws from checkpoints in warm-up and in samp
   for (name in names(runs)) {
     file <- withr::local_tempfile()
     whole <- runs[[name]]()
-    written <- written_checkpoints(file = file, {
+    written <- written_checkpoints({
       expect_same_chains(runs[[name]](checkpoint = file, checkpoint_every = 0), whole, name)
     })
     expect_match(describe_progress(written[[2]]), "^in warm-up")
@@ -50,9 +50,9 @@ test_that("a run that is killed again and again resumes to the same draws, and l
     on.exit(process$kill())
     process$poll_io(60000)
     expect_equal(process$read_output_lines(), "hanging")
-    process$signal(tools::SIGKILL)
-    process$wait()
-    expect_equal(process$get_exit_status(), -tools::SIGKILL)
+    tools::pskill(process$get_pid(), tools::SIGKILL)
+    process$wait(10000)
+    expect_false(process$is_alive())
     describe_progress(readRDS(file))
   }
   expect_equal(kill_at(2000), "in warm-up")
@@ -77,7 +77,7 @@ test_that("checkpoints come at their interval", {
   }
   count <- function(every) {
     file <- withr::local_tempfile()
-    length(written_checkpoints(file = file, {
+    length(written_checkpoints({
       short_run(target_quartic(), chains = 1, keep = slow, checkpoint = file, checkpoint_every = every)
     }))
   }
@@ -87,15 +87,16 @@ test_that("checkpoints come at their interval", {
 
 test_that("an error saves the run, and says how to resume it", {
   file <- withr::local_tempfile()
-  calls_left <- Inf
-  target <- target_function(function(x) {
-    calls_left <<- calls_left - 1
-    if (calls_left == 0) stop("out of luck")
+  # An option is not saved with the function.
+  withr::local_options(calls_left = Inf)
+  target <- evalq(envir = baseenv(), pdmpsplit::target_function(function(x) {
+    options(calls_left = getOption("calls_left") - 1)
+    if (getOption("calls_left") == 0) stop("out of luck")
     -x^4
-  }, function(x) -4 * x^3, dim = 1)
+  }, function(x) -4 * x^3, dim = 1))
   run <- function(...) short_run(target, warmup = 500, iter = 500, ...)
   whole <- run()
-  calls_left <- 1500
+  options(calls_left = 1500)
   expect_message(expect_error(run(checkpoint = file), "luck"), "in warm-up.*pdmp_continue")
 
   older <- readRDS(file)
@@ -103,7 +104,7 @@ test_that("an error saves the run, and says how to resume it", {
   expect_message(again <- quietly(pdmp_continue(older)), "warm-up starts again")
   expect_same_chains(again, whole)
 
-  calls_left <- 1800
+  options(calls_left = 1800)
   expect_message(expect_error(pdmp_continue(file), "luck"), "after [0-9]+ steps.*resumes it")
   expect_output(print(readRDS(file)), "A checkpoint at step [0-9]+ of 500")
   expect_same_chains(quietly(pdmp_continue(file)), whole)
@@ -155,7 +156,7 @@ test_that("a write that fails leaves the last checkpoint whole, and the run goes
   calls <- 0
   keep <- function(x) {
     calls <<- calls + 1
-    if (calls == 100) dir.create(draft_path(file))
+    if (calls == 100) dir.create(draft_path(file), showWarnings = FALSE)
     x
   }
   run <- function(...) pdmp_sample(target_quartic(), iter = 2000, keep = keep, seed = 1, ...)
@@ -168,7 +169,7 @@ test_that("a write that fails leaves the last checkpoint whole, and the run goes
 test_that("a run resumes on the back end with which it began", {
   file <- withr::local_tempfile()
   written <- withr::with_options(list(pdmpsplit.backend = "portable"), {
-    written_checkpoints(whole <- run_case(run_cases()$bps, 50, checkpoint = file), file)
+    written_checkpoints(whole <- run_case(run_cases()$bps, 50, checkpoint = file))
   })
   expect_same_chains(quietly(pdmp_continue(written[[1]])), whole)
   expect_null(getOption("pdmpsplit.backend"))

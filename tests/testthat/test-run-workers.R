@@ -88,7 +88,7 @@ local({
     file <- withr::local_tempfile()
     case <- run_cases()$functions
     whole <- run_case(case, 40)
-    written <- written_checkpoints(file = file, {
+    written <- written_checkpoints({
       there <- run_case(case, 40, future = TRUE, checkpoint = file, checkpoint_every = 0)
     })
     expect_same_chains(there, whole)
@@ -128,17 +128,21 @@ local({
   test_that("a worker that dies is reported, the finished chains are kept, and the rest can follow", {
     skip_on_os("windows")
     target <- acting_target(killer(1))
-    whole <- pdmp_sample(target, iter = 2000, seed = 1)
+    file <- withr::local_tempfile()
+    run <- function(...) pdmp_sample(target, iter = 2000, seed = 1, ...)
+    whole <- run()
+    # The other worker has many more futures to take after the death.
     expect_caution(
-      fit <- pdmp_sample(target, iter = 2000, seed = 1, future = TRUE),
+      fit <- run(future = TRUE, checkpoint = file, checkpoint_every = 0.002),
       "lacks chains (1, 2|3, 4)"
     )
+    expect_same_chains(pdmp_continue(file), whole)
     kept <- sampler_stats(fit)$chain
     expect_length(kept, 2)
     expect_identical(as.array(fit), as.array(whole)[, kept, , drop = FALSE])
     expect_output(print(fit), "2 chains of 2,000.*Left out as unfinished")
     expect_same_chains(pdmp_continue(fit), whole)
-    # The plan may still count the dead worker.
+    local_workers()
     expect_same_chains(pdmp_continue(fit, 10, future = TRUE), pdmp_continue(whole, 10))
   })
 })

@@ -15,3 +15,23 @@ test_that("fits of every format version open whole, and continue", {
     }
   }
 })
+
+test_that("images of format version 1 open whole, and continue", {
+  saved_images <- readRDS(test_path("fixtures", "format-1-images.rds"))
+  expect_length(saved_images, 4)
+  for (saved in saved_images) {
+    result <- saved$result
+    expect_output(print(result), "2 chains of 25 steps")
+    fit <- result$channels[[1]] %||% result
+    expect_equal(posterior_moments(fit), saved$moments)
+    expect_equal(diff(log_density(fit$target, saved$points)), saved$density_gap)
+
+    longer <- quietly(pdmp_continue(result, 25))
+    expect_identical(class(longer), class(result))
+    expect_identical(longer$tv_weight, result$tv_weight)
+    expect_identical(dim(longer$sd), dim(result$sd))
+    expect_output(print(longer), "2 chains of 50 steps")
+    # As the release that saved them continued. In so few steps, back ends differ only by rounding.
+    expect_equal(posterior_moments(longer$channels[[1]] %||% longer)$mean, saved$later_mean)
+  }
+})
