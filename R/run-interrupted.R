@@ -31,9 +31,9 @@ rescue_job <- function(job, k, control, save) {
   kept <- steps > 0 || control$future && !is.null(run$fit)
   if (kept) last_run$fit <- if (steps > 0) finished_fit(run, announce = FALSE) else portable(job)
   if (kept || saved) {
+    stage <- if (steps > 0) count_of(steps, "step") else "warm-up"
     message(
-      "The run stopped ", if (is.null(run$fit)) "in warm-up" else "after ",
-      if (!is.null(run$fit)) count_of(steps, "step"), ".",
+      "The run stopped ", if (is.null(run$fit)) "in " else "after ", stage, ".",
       if (steps > 0) " pdmp_interrupted() returns the draws so far.",
       if (saved) {
         paste0(" ", resume_call(control$file), " resumes it.")

@@ -16,17 +16,30 @@ leg_expression <- quote(local({
   }
 }, envir = new.env()))
 
+# Returns a function that says whether the user's session has asked its workers to stop, or has
+# ended. A worker on another machine sees neither.
+watch_session <- function(order) {
+  same_machine <- .Platform$OS.type == "unix" && order$machine == Sys.info()[["nodename"]]
+  signs_of_life <- function() {
+    # Signal 0 only asks whether a process exists.
+    c(dir.exists(dirname(order$stop_file)), same_machine && tools::pskill(order$session[1], 0))
+  }
+  at_first <- signs_of_life()
+  function() file.exists(order$stop_file) || any(at_first & !signs_of_life())
+}
+
 # Returns the `part` with its new draws. If it stopped early, that is a `failure` that stops the
 # whole run, or a `loss` of this worker alone.
 run_leg <- function(order) {
   deadline <- seconds_now() + order$seconds
   model <- order$model
   current_part <- function() NULL
+  is_recalled <- watch_session(order)
   chunks <- 0
   go_on <- function(current) {
     current_part <<- current
     chunks <<- chunks + 1
-    (chunks == 1 || seconds_now() < deadline) && !file.exists(order$stop_file)
+    (chunks == 1 || seconds_now() < deadline) && !is_recalled()
   }
   stopped <- function(condition) list(part = current_part(), failure = condition)
   # Under a sequential plan, the worker is the user's own session.

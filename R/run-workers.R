@@ -30,8 +30,9 @@
 #' do not replace a dead worker: set `plan("sequential")`, and then your plan again.
 #'
 #' After Ctrl-C or an error in one of your functions, workers on this machine stop, and
-#' [pdmp_interrupted()] has the chains that got furthest. Workers elsewhere are cancelled if future
-#' can do that, and their steps since the last checkpoint are lost.
+#' [pdmp_interrupted()] has the chains that got furthest. They also stop if your session ends.
+#' Workers elsewhere lose their steps since the last checkpoint. From future 1.49 on, a scheduler's
+#' jobs are cancelled; otherwise such workers run to the end of their future.
 #'
 #' @section Slurm:
 #' With future.batchtools, each future is a job. This runs each of 8 chains in jobs of an hour:
@@ -99,7 +100,7 @@ new_crew <- function(fit, last_step, control) {
     model = model, last_step = last_step, cores = control$cores, backend = chosen_backend(),
     seconds = if (is.null(control$file)) Inf else control$every, version = package_version_here(),
     random_stream = random_stream(), stop_file = tempfile("pdmpsplit-stop-"),
-    session = this_session()
+    session = this_session(), machine = Sys.info()[["nodename"]]
   )
   list2env(parent = emptyenv(), list(
     order = order, needs = outside_needs(model), slots = slots, parts = parts,
@@ -186,9 +187,6 @@ raise_again <- function(condition) {
 
 # Workers that see this machine's files hand in their steps. The others can only be cancelled.
 recall_crew <- function(crew) {
-  if (length(crew$running) == 0) {
-    return(invisible())
-  }
   file.create(crew$order$stop_file, showWarnings = FALSE)
   deadline <- seconds_now() + 0.8
   while (length(crew$running) > 0 && seconds_now() < deadline) {
@@ -196,7 +194,9 @@ recall_crew <- function(crew) {
     Sys.sleep(0.01)
   }
   if ("cancel" %in% getNamespaceExports("future")) {
-    for (leg in crew$running) catch_loss(getExportedValue("future", "cancel")(leg))
+    # Cancelling can leave a worker of a socket cluster unfit for the user's next future.
+    legs <- Filter(function(leg) !inherits(leg, "ClusterFuture"), crew$running)
+    for (leg in legs) catch_loss(getExportedValue("future", "cancel")(leg))
   }
 }
 

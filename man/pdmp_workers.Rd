@@ -41,8 +41,9 @@ it is an error, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} keeps th
 do not replace a dead worker: set \code{plan("sequential")}, and then your plan again.
 
 After Ctrl-C or an error in one of your functions, workers on this machine stop, and
-\code{\link[=pdmp_interrupted]{pdmp_interrupted()}} has the chains that got furthest. Workers elsewhere are cancelled if future
-can do that, and their steps since the last checkpoint are lost.
+\code{\link[=pdmp_interrupted]{pdmp_interrupted()}} has the chains that got furthest. They also stop if your session ends.
+Workers elsewhere lose their steps since the last checkpoint. From future 1.49 on, a scheduler's
+jobs are cancelled; otherwise such workers run to the end of their future.
 }
 
 \section{Slurm}{

@@ -1,16 +1,12 @@
 skip_if_not_installed("future")
 
-# Two real processes, which find this package where the test did.
-local_workers <- function(libraries = dirname(find.package("pdmpsplit")), count = 2,
-                          frame = parent.frame()) {
-  cluster <- parallel::makePSOCKcluster(count)
-  parallel::clusterCall(cluster, eval, call(".libPaths", c(libraries, .libPaths())))
-  before <- future::plan("cluster", workers = cluster)
-  withr::defer(envir = frame, {
-    future::plan(before)
-    for (k in seq_len(count)) try(parallel::stopCluster(cluster[k]), silent = TRUE)
-    for (node in cluster) try(close(node$con), silent = TRUE)
+# Two new processes, which find this package where the test did.
+local_workers <- function(frame = parent.frame()) {
+  future::plan("sequential")
+  withr::with_libpaths(dirname(find.package("pdmpsplit")), action = "prefix", {
+    future::plan("multisession", workers = 2)
   })
+  withr::defer(future::plan("sequential"), frame)
 }
 
 # A target that, off this process, calls `act()` at the given call of its log density.
@@ -115,12 +111,14 @@ local({
     skip_on_os("windows")
     session <- Sys.getpid()
     token <- withr::local_tempfile()
-    press <- function() if (dir.create(token, FALSE)) tools::pskill(session, tools::SIGINT)
+    # The second worker to get here presses it, so that both futures have been launched.
+    press <- function() if (!dir.create(token, FALSE)) tools::pskill(session, tools::SIGINT)
     environment(press) <- list2env(list(session = session, token = token), parent = baseenv())
     target <- acting_target(press, at = 500)
     run <- function(iter, ...) short_run(target, iter = iter, keep = FALSE, ...)
-    expect_message(tryCatch(run(1e9, future = TRUE), interrupt = identity), "pdmp_interrupted")
+    expect_message(tryCatch(run(1e7, future = TRUE), interrupt = identity), "pdmp_interrupted")
     steps <- steps_taken(pdmp_interrupted()$state)
+    expect_gt(steps, 0)
     expect_same_chains(quietly(pdmp_continue(pdmp_interrupted(), 1)), run(steps + 1))
     expect_equal(future::value(lapply(1:2, function(k) future::future(k))), list(1, 2))
   })
@@ -149,8 +147,8 @@ local({
 
 test_that("if every worker dies, the warm-up is kept", {
   skip_on_os("windows")
-  local_workers(count = 1)
-  target <- acting_target(killer(1))
+  local_workers()
+  target <- acting_target(killer(2))
   expect_message(
     expect_refusal(short_run(target, future = TRUE), "No chain finished"), "no new warm-up"
   )
@@ -166,6 +164,18 @@ test_that("a worker with another version is refused, and one without the back en
   expect_match(work(version = "0.0.1")$loss, "another pdmpsplit.*version 0.0.1")
   expect_caution(outcome <- work(backend = "another"), "worker lacks .* back end")
   expect_identical(outcome$part$draws, as.array(quietly(pdmp_continue(fit, 100))))
+})
+
+test_that("a worker sees that the session on its machine was killed", {
+  skip_on_os("windows")
+  session <- in_new_process(function() Sys.sleep(60), run = callr::r_bg)
+  withr::defer(session$kill())
+  is_recalled <- watch_session(list(
+    session = session$get_pid(), machine = Sys.info()[["nodename"]], stop_file = tempfile()
+  ))
+  expect_false(is_recalled())
+  session$kill()
+  expect_true(is_recalled())
 })
 
 test_that("the sequential plan gives the same draws", {
