@@ -84,16 +84,14 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     target <- target_with(tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
     collect_garbage(target)
-    run <- plan_run(
-      target, sampler %||% deblur_sampler(target),
+    problems <- c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
+    plan_run(
+      with_fit_fields(target, tv_weight_path = estimate$path, model_problems = problems),
+      sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),
       warmup = warmup %||% round(clamp(20 * crossing, 500, 2e4)),
       chains = chains, keep = keep, ...
     )
-    run$setup$extras$tv_weight_path <- estimate$path
-    run$setup$extras$model_problems <-
-      c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
-    run
   })
   carry_out(new_job(runs, "pdmp_deblur_checkpoint"), control)
 }

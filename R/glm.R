@@ -60,9 +60,7 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
   check_sampling_arguments(...names())
   target <- regression_target(environment(), parent.frame())
   call <- light_call(environment(), target)
-  fit <- pdmp_sample(target, ...)
-  fit$call <- call
-  fit
+  pdmp_sample(with_fit_fields(target, call = call), ...)
 }
 
 #' @rdname pdmp_glm

@@ -132,7 +132,7 @@ warm_up_run <- function(run, runner, track, fresh) {
     warm$tuning$trap <- trap_problem(runner$engine, sampler, warm$tuning, warm$state$position)
   }
   fit <- new_fit(setup$target, sampler, warm, setup$keep, setup$thin, seconds())
-  fit[names(setup$extras)] <- setup$extras
+  for (name in names(setup$fields)) fit[[name]] <- setup$fields[[name]]
   fit
 }
 

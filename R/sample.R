@@ -85,7 +85,8 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
 plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NULL, keep,
                      tune_for = max(iter, 5000), ...) {
   began <- seconds_now()
-  target <- check_target(target)
+  fields <- attr(check_target(target), "fit_fields")
+  attr(target, "fit_fields") <- NULL
   sampler <- fit_sampler_to(target, check_sampler(sampler))
   if (is_continuous(sampler)) sampler$step_size <- thinning_step(sampler, target)
   iter <- check_count(iter, "iter")
@@ -106,6 +107,9 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
   list(last_step = iter, engine = engine, setup = list(
     target = target, split = engine$split, sampler = sampler, start = start, keep = keep,
     thin = thin, warmup = warmup, tune_for = tune_for, seconds = seconds_now() - began,
-    journal = new_journal()
+    journal = new_journal(), fields = fields
   ))
 }
+
+# Fields for the fit of this target, which a run that is resumed or cut short must have too.
+with_fit_fields <- function(target, ...) structure(target, fit_fields = list(...))

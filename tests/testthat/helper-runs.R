@@ -19,6 +19,7 @@ list_run_cases <- function() {
   list(
     zigzag = list(gaussian), bps = list(logistic, bps()),
     linear = list(target_glm(mpg ~ wt, data = cars), thin = 7),
+    counts = list(target_glm(carb ~ wt, "neg_binomial_2", cars)),
     smooth = list(gaussian, zigzag(rates = "smooth", excess_rate = 0.1, metric = "diagonal")),
     unadjusted = list(logistic, zigzag(adjust = FALSE)),
     unadjusted_bps = list(gaussian, bps(adjust = FALSE, velocity = "gaussian")),

@@ -122,6 +122,8 @@ test_that("regressions and continued runs save, and only a later stage replaces 
   expect_refusal(pdmp_continue(first, 10, checkpoint = file), "at step 150 of 150")
   expect_same_chains(quietly(pdmp_continue(file, 50)), run(200))
   expect_identical(predict(quietly(pdmp_continue(file))), predict(run(200)))
+  expect_false(is.null(first$call))
+  expect_identical(quietly(pdmp_continue(file))$call, first$call)
   expect_equal(list.files(dirname(file), basename(file)), basename(file))
 })
 
