@@ -18,11 +18,12 @@
 #' @section What to trust:
 #' The standard deviations hold if the kernel, the noise and the prior do. The run warns if the
 #' typical pixel has fewer than 20 effective draws, if draws do not fit the image to within the
-#' noise, and if the estimate of the weight did not settle.
+#' noise or spread more widely than the posterior allows, and if the estimate of the weight did not
+#' settle.
 #'
 #' @param image The observed image on any scale, such as 0 to 1 or 0 to 255: a matrix, or an array
 #'   of rows x columns x channels as `png::readPNG()` and `jpeg::readJPEG()` return. Colours are
-#'   deblurred one by one, and transparency is left out.
+#'   deblurred one by one, or once if all are the same, and transparency is left out.
 #' @param noise_sd The standard deviation of the noise, in the units of the image. One number, or
 #'   one for each colour.
 #' @param tv_weight The weight of the total variation: one number, one for each colour, or `NULL` to
@@ -63,7 +64,7 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
   channels <- image_channels(image)
   noise_sd <- per_channel(noise_sd, "noise_sd", length(channels))
   if (!is.null(tv_weight)) tv_weight <- per_channel(tv_weight, "tv_weight", length(channels))
-  check_sampling_dots(...)
+  check_run_settings(sampler, iter, warmup, chains, ...)
   control <- new_control(cores, ...)
   check_checkpoint_path(control$file)
   edges <- check_choice(edges, "edges", c("auto", "periodic", "open"))
@@ -74,14 +75,25 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     on.exit(restore_random_stream())
   }
 
-  runs <- lapply(seq_along(channels), function(k) {
-    target_with <- function(weight, smoothing) {
-      target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,
-        prox_iter
-      )
-    }
-    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(1, 0), cores)
-    target <- target_with(tv_weight[k] %||% estimate$weight, smoothing)
+  target_with <- function(k, weight, smoothing) {
+    target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,
+      prox_iter
+    )
+  }
+  # Grey is often stored as three equal colours, which separate runs would tint with their noise.
+  grey <- all_same(channels) && all_same(noise_sd) && all_same(tv_weight)
+  count <- if (grey) 1 else length(channels)
+  # A mistake in the last colour must not wait for the runs of the others.
+  check_kernel(kernel, channels[[1]])
+  check_nonnegative(smoothing, "smoothing")
+  for_each_colour(count, function(k) {
+    target <- target_with(k, tv_weight[k] %||% 1, 0)
+    if (is.null(tv_weight)) check_shows_detail(target)
+  })
+
+  runs <- lapply(seq_len(count), function(k) {
+    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(k, 1, 0), control$cores)
+    target <- target_with(k, tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
     collect_garbage(target)
     problems <- c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
@@ -89,20 +101,27 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
       with_fit_fields(target, tv_weight_path = estimate$path, model_problems = problems),
       sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),
-      warmup = warmup %||% round(clamp(20 * crossing, 500, 2e4)),
+      warmup = warmup %||% round(clamp(20 * crossing, least_warmup(sampler), 2e4)),
       chains = chains, keep = keep, ...
     )
   })
-  carry_out(new_job(runs, "pdmp_deblur_checkpoint"), control)
+  carry_out(deblur_job(runs, length(channels)), control)
 }
 
-check_sampling_dots <- function(...) {
+# pdmp_sample() would find these mistakes only after the weight has been estimated.
+check_run_settings <- function(sampler, iter, warmup, chains, ...) {
+  if (!is.null(sampler)) check_sampler(sampler)
+  if (!is.null(iter)) check_count(iter, "iter")
+  if (!is.null(warmup)) check_count(warmup, "warmup", lower = 0)
+  check_count(chains, "chains")
   given <- names(list(...)) %||% character(...length())
   unknown <- setdiff(given, setdiff(names(formals(pdmp_sample)), "target"))
   if (length(unknown) > 0) {
     abort("Unknown argument: ", quote_names(ifelse(nzchar(unknown), unknown, "unnamed")), ".")
   }
 }
+
+all_same <- function(values) all(vapply(values, identical, NA, values[[1]]))
 
 per_channel <- function(value, name, count) {
   if (!is.numeric(value) || !length(value) %in% c(1, count)) {
@@ -127,6 +146,9 @@ crossing_steps <- function(target) {
   max(widest, scale)^2 / (scale * deblur_step(target))
 }
 
+# The Bouncy Particle sheds the energy of its start only as it is refreshed.
+least_warmup <- function(sampler) if (inherits(sampler, "pdmp_bps")) 10000 else 500
+
 edge_problem <- function(target, wraps) {
   if (target$edges == "periodic" && !wraps && length(target$kernel) > 1) {
     "The image does not seem to wrap around, so expect ripples. Use `edges = \"open\"`."
@@ -134,8 +156,16 @@ edge_problem <- function(target, wraps) {
 }
 
 noise_problem <- function(target) {
-  if (target$noise_sd > max(target$image) - min(target$image)) {
-    "`noise_sd` is above the whole range of the image. Is it in the units of the image?"
+  span <- max(target$image) - min(target$image)
+  if (target$noise_sd > span) {
+    return("`noise_sd` is above the whole range of the image. Is it in the units of the image?")
+  }
+  # A blurred draw can fit an image whose noise is understated, so the misfit need not show this.
+  if (target$noise_sd < 0.25 && span > 15 && all(target$image == round(target$image))) {
+    paste0(
+      "The pixels are whole numbers, so rounding alone gives noise of sd 0.29, which is above ",
+      "`noise_sd`. Is it in the units of the image?"
+    )
   }
 }
 
@@ -145,7 +175,7 @@ deblurred <- function(fits, announce) {
   result <- fits[[1]]
   if (length(fits) > 1) {
     part <- function(name) lapply(fits, `[[`, name)
-    names(fits) <- c("red", "green", "blue")
+    names(fits) <- colour_names
     label <- function(colour, problems) sprintf("In %s: %s", colour, problems)
     result <- structure(class = "pdmp_deblur", list(
       format_version = format_version, mean = bind_channels(part("mean")),
@@ -173,20 +203,28 @@ channel_fits <- function(result) {
   if (inherits(result, "pdmp_fit")) list(result) else check_format(result, "fit")$channels
 }
 
+# One run may stand for all the `channels`.
+deblur_job <- function(runs, channels) {
+  job <- new_job(runs, "pdmp_deblur_checkpoint")
+  job$channels <- channels
+  job
+}
+
 #' @export
 as_job.pdmp_deblur <- function(fit) { # nolint
-  runs <- lapply(unname(channel_fits(fit)), function(channel) {
+  fits <- unname(channel_fits(fit))
+  runs <- lapply(if (all_same(fits)) fits[1] else fits, function(channel) {
     channel[c("mean", "sd")] <- NULL
     class(channel) <- "pdmp_fit"
     fit_run(channel)
   })
-  new_job(runs, "pdmp_deblur_checkpoint")
+  deblur_job(runs, length(fits))
 }
 
 # The problems of all colours are announced together.
 #' @export
 job_result.pdmp_deblur_checkpoint <- function(job, announce) { # nolint
-  deblurred(lapply(job$runs, finished_fit, announce = FALSE), announce)
+  deblurred(rep_len(lapply(job$runs, finished_fit, announce = FALSE), job$channels), announce)
 }
 
 #' @rdname pdmp_deblur

@@ -65,6 +65,7 @@ advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) 
     move(state, workspace = runner$workspace, overwrite = owned)
   }
   check_faults(runner, dynamics, state)
+  check_stable(runner, dynamics, state)
   state
 }
 
