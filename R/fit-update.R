@@ -7,6 +7,7 @@
 #' the environment of the caller. So names in the call, such as that of the data, are looked up
 #' where you call `update()`. Constants in the terms that you keep, such as knots, stay those of the
 #' fit. Data or functions that were passed as values, as by [do.call()], must be given again.
+#' A `checkpoint` file belongs to one run, so the new run has none unless you name another.
 #'
 #' A fit from [pdmp_sample()], or one saved by a version without this method, holds no call, and
 #' gives an error.
@@ -25,6 +26,7 @@
 update.pdmp_fit <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   caller <- parent.frame()
   arguments <- as.list(recorded_call(check_fit(object, "object")))[-1]
+  arguments[["checkpoint"]] <- NULL
   changes <- as.list(substitute(list(...)))[-1]
   if (sum(nzchar(names(changes))) < length(changes)) {
     abort("The arguments to change must be named, as in `data = other`.")

@@ -6,6 +6,8 @@ list_run_cases <- function() {
   cars <- datasets::mtcars
   gaussian <- target_gaussian(1:3, 0.5 + diag(3))
   logistic <- target_glm(am ~ wt + hp, stats::binomial(), cars)
+  # Enough for chains to share their passes over the rows.
+  many_rows <- data.frame(y = sin(1:20000) > 0, x = sin(outer(1:20000, sqrt(2:21))))
   quartic <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 2)
   noisy <- target_function(function(x) stats::rnorm(1, -x^2 / 2, 0.1), function(x) -x, dim = 1)
   terms <- function(...) {
@@ -20,6 +22,8 @@ list_run_cases <- function() {
     zigzag = list(gaussian), bps = list(logistic, bps()),
     linear = list(target_glm(mpg ~ wt, data = cars), thin = 7),
     counts = list(target_glm(carb ~ wt, "neg_binomial_2", cars)),
+    durations = list(target_glm(mpg ~ wt, stats::Gamma("log"), cars)),
+    many_rows = list(target_glm(y ~ ., stats::binomial("cloglog"), many_rows)),
     smooth = list(gaussian, zigzag(rates = "smooth", excess_rate = 0.1, metric = "diagonal")),
     unadjusted = list(logistic, zigzag(adjust = FALSE)),
     unadjusted_bps = list(gaussian, bps(adjust = FALSE, velocity = "gaussian")),

@@ -4,6 +4,15 @@ test_that("runs resume to the same draws from checkpoints in warm-up and in samp
   )]
   runs <- lapply(cases, function(case) function(...) run_case(case, 60, ...))
   runs$colours <- function(...) deblur_colours(40, ...)
+  runs$early_end <- function(...) {
+    fit <- quietly(pdmp_glm(breaks ~ ., poisson(), warpbreaks, iter = 60, seed = 1, ...))
+    expect_lt(fit$warmup, 1000)
+    fit
+  }
+  runs$grey_as_colours <- function(...) {
+    picture <- array(outer(1:8 > 4, rep(1, 8)) + sin(1:64) / 10, c(8, 8, 3))
+    quietly(pdmp_deblur(picture, matrix(1 / 9, 3, 3), 0.1, 5, iter = 40, seed = 1, ...))
+  }
   for (name in names(runs)) {
     file <- withr::local_tempfile()
     whole <- runs[[name]]()
@@ -125,6 +134,17 @@ test_that("regressions and continued runs save, and only a later stage replaces 
   expect_false(is.null(first$call))
   expect_identical(quietly(pdmp_continue(file))$call, first$call)
   expect_equal(list.files(dirname(file), basename(file)), basename(file))
+})
+
+test_that("an update leaves the checkpoint of its fit alone, and may have its own", {
+  file <- withr::local_tempfile()
+  other <- withr::local_tempfile()
+  fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1, checkpoint = file, checkpoint_every = 5)
+  wider <- pdmp_glm(mpg ~ wt + hp, data = mtcars, seed = 1)
+  expect_same_chains(update(pdmp_continue(file), . ~ . + hp), wider)
+  update(fit, . ~ . + hp, checkpoint = other)
+  expect_same_chains(pdmp_continue(other), wider)
+  expect_same_chains(pdmp_continue(file), fit)
 })
 
 test_that("a bad path is refused before any work, and other files are left alone", {

@@ -42,6 +42,12 @@ local({
     expect_same_chains(longer, run_case(cases$linear, 100))
   })
 
+  test_that("a regression that ran on workers can be updated", {
+    fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1, future = TRUE)
+    expect_true(update(fit, . ~ hp, evaluate = FALSE)$future)
+    expect_same_chains(update(fit, . ~ hp), pdmp_glm(mpg ~ hp, data = mtcars, seed = 1))
+  })
+
   test_that("the steps are taken on the workers, whose warnings come back", {
     fit <- short_run(target_quartic(), keep = function(x) Sys.getpid(), future = TRUE)
     expect_length(setdiff(as.array(fit), Sys.getpid()), 2)
