@@ -28,8 +28,8 @@
 #'   one for each colour.
 #' @param tv_weight The weight of the total variation: one number, one for each colour, or `NULL` to
 #'   estimate it.
-#' @param ... For `pdmp_deblur()`, more arguments of [pdmp_sample()], such as `thin`. Not used by
-#'   `print()`.
+#' @param ... For `pdmp_deblur()`, more arguments of [pdmp_sample()], such as `thin`, `future`
+#'   or `checkpoint`. Not used by `print()`.
 #' @param edges `"periodic"` or `"open"`, as in [target_deblur()]. `"auto"` takes periodic edges
 #'   only if the image runs on smoothly from each side to the opposite one.
 #' @param sampler A sampler, or `NULL` for the default.
@@ -64,8 +64,9 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
   channels <- image_channels(image)
   noise_sd <- per_channel(noise_sd, "noise_sd", length(channels))
   if (!is.null(tv_weight)) tv_weight <- per_channel(tv_weight, "tv_weight", length(channels))
-  cores <- check_count(cores, "cores")
   check_run_settings(sampler, iter, warmup, chains, ...)
+  control <- new_control(cores, ...)
+  check_checkpoint_path(control$file)
   edges <- check_choice(edges, "edges", c("auto", "periodic", "open"))
   wraps <- all(vapply(channels, edges_wrap, NA))
   if (edges == "auto") edges <- if (wraps) "periodic" else "open"
@@ -80,33 +81,31 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
     )
   }
   # Grey is often stored as three equal colours, which separate runs would tint with their noise.
-  same <- function(values) all(vapply(values, identical, NA, values[[1]]))
-  runs <- if (same(channels) && same(noise_sd) && same(tv_weight)) 1 else length(channels)
+  grey <- all_same(channels) && all_same(noise_sd) && all_same(tv_weight)
+  count <- if (grey) 1 else length(channels)
   # A mistake in the last colour must not wait for the runs of the others.
   check_kernel(kernel, channels[[1]])
   check_nonnegative(smoothing, "smoothing")
-  for_each_colour(runs, function(k) {
+  for_each_colour(count, function(k) {
     target <- target_with(k, tv_weight[k] %||% 1, 0)
     if (is.null(tv_weight)) check_shows_detail(target)
   })
 
-  fits <- lapply(seq_len(runs), function(k) {
-    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(k, 1, 0), cores)
+  runs <- lapply(seq_len(count), function(k) {
+    estimate <- if (is.null(tv_weight)) estimate_tv_weight(target_with(k, 1, 0), control$cores)
     target <- target_with(k, tv_weight[k] %||% estimate$weight, smoothing)
     crossing <- crossing_steps(target)
     collect_garbage(target)
-    fit <- without_warnings(pdmp_sample(
-      target, sampler %||% deblur_sampler(target),
+    problems <- c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
+    plan_run(
+      with_fit_fields(target, tv_weight_path = estimate$path, model_problems = problems),
+      sampler %||% deblur_sampler(target),
       iter = iter %||% round(clamp(100 * crossing, 2000, 1e5)),
       warmup = warmup %||% round(clamp(20 * crossing, least_warmup(sampler), 2e4)),
-      chains = chains, keep = keep, cores = cores, ...
-    ))
-    fit$tv_weight_path <- estimate$path
-    fit$model_problems <- c(estimate$problem, edge_problem(target, wraps), noise_problem(target))
-    fit$problems <- c(fit$problems, fit$model_problems)
-    fit
+      chains = chains, keep = keep, ...
+    )
   })
-  deblurred(rep_len(fits, length(channels)))
+  carry_out(deblur_job(runs, length(channels)), control)
 }
 
 # pdmp_sample() would find these mistakes only after the weight has been estimated.
@@ -122,15 +121,14 @@ check_run_settings <- function(sampler, iter, warmup, chains, ...) {
   }
 }
 
+all_same <- function(values) all(vapply(values, identical, NA, values[[1]]))
+
 per_channel <- function(value, name, count) {
   if (!is.numeric(value) || !length(value) %in% c(1, count)) {
     reject_argument(name, paste0("one number", if (count > 1) ", or one for each colour"), value)
   }
   rep_len(value, count)
 }
-
-# The problems of all colours are announced together.
-without_warnings <- function(code) suppressWarnings(code, classes = "pdmpsplit_warning")
 
 # Neighbours flip together, so a step must be short against both the spread of a single pixel and
 # the stiffest direction of the blur. The bias rises sharply if jitter takes any beyond 2 / sqrt(L).
@@ -172,7 +170,7 @@ noise_problem <- function(target) {
 }
 
 # The result, from a fit for each channel.
-deblurred <- function(fits) {
+deblurred <- function(fits, announce) {
   fits <- lapply(fits, add_images)
   result <- fits[[1]]
   if (length(fits) > 1) {
@@ -185,7 +183,7 @@ deblurred <- function(fits) {
       problems = as.character(unlist(Map(label, names(fits), part("problems"))))
     ))
   }
-  if (length(result$problems) > 0) warn(format_problems(result$problems))
+  if (announce && length(result$problems) > 0) warn(format_problems(result$problems))
   result
 }
 
@@ -205,12 +203,28 @@ channel_fits <- function(result) {
   if (inherits(result, "pdmp_fit")) list(result) else check_format(result, "fit")$channels
 }
 
-continue_deblurring <- function(result, ...) {
-  deblurred(lapply(channel_fits(result), function(fit) {
-    fit[c("mean", "sd")] <- NULL
-    class(fit) <- "pdmp_fit"
-    without_warnings(pdmp_continue(fit, ...))
-  }))
+# One run may stand for all the `channels`.
+deblur_job <- function(runs, channels) {
+  job <- new_job(runs, "pdmp_deblur_checkpoint")
+  job$channels <- channels
+  job
+}
+
+#' @export
+as_job.pdmp_deblur <- function(fit) { # nolint
+  fits <- unname(channel_fits(fit))
+  runs <- lapply(if (all_same(fits)) fits[1] else fits, function(channel) {
+    channel[c("mean", "sd")] <- NULL
+    class(channel) <- "pdmp_fit"
+    fit_run(channel)
+  })
+  deblur_job(runs, length(fits))
+}
+
+# The problems of all colours are announced together.
+#' @export
+job_result.pdmp_deblur_checkpoint <- function(job, announce) { # nolint
+  deblurred(rep_len(lapply(job$runs, finished_fit, announce = FALSE), job$channels), announce)
 }
 
 #' @rdname pdmp_deblur

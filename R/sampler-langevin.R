@@ -59,12 +59,14 @@ check_stable <- function(runner, dynamics, state) {
     return(invisible())
   }
   levels <- potential_at(runner$engine, state$position)
-  first <- runner$first_levels <- runner$first_levels %||% levels
+  chains <- runner$chains %||% seq_along(levels)
+  if (anyNA(runner$first_levels[chains] %||% NA)) runner$first_levels[chains] <- levels
+  first <- runner$first_levels[chains]
   chain <- which(is.finite(levels) & levels - first > 1e6 * runner$engine$dim + 1e3 * abs(first))[1]
   if (!is.na(chain)) {
     abort(
       "The log density has fallen to ", signif(-levels[chain], 3), " at ",
-      describe_place(runner, state, chain, steps_taken(state)), ". The chain has diverged, and ",
+      locate_chain(runner, dynamics, state, chain)$place, ". The chain has diverged, and ",
       dynamics$baseline$name, "() cannot reject a step. Use a smaller `step_size` than ",
       signif(dynamics$step_size, 3), ", or zigzag()."
     )

@@ -111,7 +111,7 @@ warm_up <- function(runner, sampler, start, warmup, iter) {
   windows <- warmup_windows(warmup)
   for (k in seq_along(windows)[windows > 0]) {
     inner <- k > 1 && k < length(windows) && !warm$metric_fits
-    warm <- run_window(runner, pilot, warm, windows[k], inner)
+    warm <- in_stage(runner, run_window(runner, pilot, warm, windows[k], inner))
     warm$metric_fits <- warm$metric_fits && looks_gaussian(pilot, warm)
     if (warm$metric_fits && warm$steps >= settling_steps(warmup)) break
   }

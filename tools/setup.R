@@ -51,7 +51,7 @@ install_for_this_run <- function() {
 }
 
 install_test_packages <- function() {
-  install_missing(c("callr", "coda", "MASS", "testthat", "tibble", "withr"))
+  install_missing(c("callr", "coda", "future", "MASS", "testthat", "tibble", "withr"))
   install_missing(c("bayesplot", "digest", "generics", "loo", "rstantools"))
 }
 
