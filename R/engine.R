@@ -15,7 +15,8 @@ chosen_backend <- function() getOption("pdmpsplit.backend") %||% pdmp_backends()
 
 # With a `split` from split_forces(), the target is set up for subsampling.
 open_engine <- function(target, split = NULL) {
-  handle <- .Call(C_open_target, c(list(split = split), target), chosen_backend())
+  spec <- c(list(split = split), live_parts(target), target)
+  handle <- .Call(C_open_target, spec, chosen_backend())
   list(target = target, dim = target$dim, split = split, handle = handle)
 }
 

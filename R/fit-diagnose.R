@@ -15,8 +15,8 @@ format_problems <- function(problems) {
 }
 
 find_problems <- function(fit) {
-  rare <- rarely_included(fit)
-  mixing <- lapply(measure_mixing(fit), function(values) values[!names(values) %in% rare])
+  exempt <- c(rarely_included(fit), derived_constants(fit))
+  mixing <- lapply(measure_mixing(fit), function(values) values[!names(values) %in% exempt])
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
     nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap
@@ -55,12 +55,25 @@ chance_rhat <- function(draws) {
   sqrt(1 + worst / df / (nrow(draws) / 2))
 }
 
+# A Stan model may compute constants, such as the sum of a simplex, which vary only by rounding.
+derived_constants <- function(fit) {
+  if (fit$target$kind == "stan") {
+    moments <- pooled_moments(fit)
+    fit$target$names[which(moments$sd <= 1e-14 * abs(moments$mean))]
+  }
+}
+
 # Where steps are lost in rounding, every other check sees a constant and is content.
 frozen_problem <- function(fit) {
   state <- fit$state
   steps <- steps_taken(state)
   spread <- sqrt(rowMeans(state$squares) / steps)
   frozen <- !is.finite(spread) | spread < 1e-14 * abs(rowMeans(state$mean))
+  if (fit$target$kind == "stan") {
+    # Some parameters are constant by their type, as on the diagonal of a correlation matrix.
+    frozen <- (frozen | spread == 0) & seq_along(frozen) <= fit$target$parameter_count
+    if (fit$target$parameter_count - sum(frozen) >= fit$target$dim) frozen <- FALSE
+  }
   if (steps >= 20 && any(frozen) && min(state$counts["longest_stall", ]) < steps / 2) {
     paste0(
       "The values of ", quote_names(fit$target$names[frozen]), " are too large for their steps to ",
@@ -164,7 +177,7 @@ trap_problem <- function(engine, sampler, tuning, positions) {
     return(paste0("Without refreshment the Bouncy Particle can miss much of a target.", advice))
   }
   target <- engine$target
-  may_be_flat <- (target$kind == "function" || has_walls(target)) && !runs_without_density(engine)
+  may_be_flat <- (is_users_model(target) || has_walls(target)) && !runs_without_density(engine)
   if (!may_be_flat || !has_canonical_rates(sampler)) {
     return(NULL)
   }
@@ -176,8 +189,8 @@ trap_problem <- function(engine, sampler, tuning, positions) {
   flat[atom_variables(target)] <- FALSE
   if (sum(flat) > 1) {
     paste0(
-      "The density is flat along ", quote_names(target$names[flat]), ", so Zig-Zag may move ",
-      "them together along one line.", advice
+      "The density is flat along ", quote_names(point_names(target)[flat]), ", so Zig-Zag may ",
+      "move them together along one line.", advice
     )
   }
 }

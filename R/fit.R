@@ -55,14 +55,15 @@ check_fit <- function(fit, name = "fit") {
 is_whole_fit <- function(fit) {
   state <- fit$state
   chains <- ncol(state$position)
-  columns <- c("position", "mean", "squares", if (has_atoms(fit$target)) "nonzero")
+  columns <- c("mean", "squares", if (has_atoms(fit$target)) "nonzero")
   same <- function(a, b) identical(as.double(a), as.double(b))
   all(
     is.double(fit$draws), is.numeric(fit$tuning$step_size), length(fit$tuning$step_size) == 1,
     same(dim(fit$draws), c(steps_taken(state) %/% fit$thin, chains, length(fit$keep$names))),
     length(state$step_size) == chains, is_number(fit$time_sampling),
     same(dim(state$counts), c(length(count_names), chains)),
-    vapply(state[columns], function(part) same(dim(part), c(fit$target$dim, chains)), NA)
+    same(dim(state$position), c(fit$target$dim, chains)),
+    vapply(state[columns], function(part) same(dim(part), c(length(fit$target$names), chains)), NA)
   )
 }
 

@@ -6,6 +6,13 @@ no_constraints <- function(dim) {
   list(lower = rep(-Inf, dim), upper = rep(Inf, dim), rate = rep(Inf, dim))
 }
 
+check_constrainable <- function(target) {
+  if (check_target(target)$kind == "stan") {
+    abort("A Stan model cannot have walls or atoms. Declare its bounds in the Stan program.")
+  }
+  target
+}
+
 constrain <- function(target, constraints) {
   if (identical(constraints, no_constraints(target$dim))) {
     return(target)

@@ -43,7 +43,7 @@ select_variables <- function(selection, names, argument) {
 
 # Default names such as "x[1]" would only leak into the names of the result.
 named_point <- function(target, x) {
-  if (!identical(target$names[1], default_names(min(target$dim, 2))[1])) names(x) <- target$names
+  if (!identical(target$names[1], default_names(min(length(x), 2))[1])) names(x) <- target$names
   x
 }
 
@@ -60,7 +60,7 @@ check_kept <- function(value, count) {
 # From an iteration x chain x variable array to the kept values in the same layout.
 transform_draws <- function(keep, target, draws) {
   count <- length(keep$names)
-  points <- t(matrix(draws, ncol = target$dim))
+  points <- t(matrix(draws, ncol = length(target$names)))
   rownames(points) <- names(named_point(target, points[, 1]))
   values <- vapply(seq_len(ncol(points)), function(k) {
     as.double(check_kept(keep$transform(points[, k]), count))

@@ -85,7 +85,7 @@ chunk_store <- function(fit, draws, done, steps) {
   if (!is.null(fit$keep$transform)) {
     store$skipped_rows <- done %/% fit$thin
     rows <- (done + steps) %/% fit$thin - store$skipped_rows
-    store$draws <- array(0, c(rows, ncol(draws), fit$target$dim))
+    store$draws <- array(0, c(rows, ncol(draws), length(fit$target$names)))
   } else if (length(draws) > 0) {
     store$draws <- draws
   }

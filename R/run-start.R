@@ -4,7 +4,11 @@
 choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   given <- !is.null(init)
   target <- engine$target
-  starts <- if (given) given_starts(engine, init, chains) else own_starts(target, engine, chains)
+  starts <- if (given) {
+    given_starts(target, engine, init, chains)
+  } else {
+    own_starts(target, engine, chains)
+  }
   if (given && !approximate) {
     return(list(positions = starts))
   }
@@ -86,10 +90,18 @@ own_starts.default <- function(target, engine, chains) {
   starts
 }
 
-given_starts <- function(engine, init, chains) {
+call_init <- function(init, chains) {
+  takes_chain <- length(setdiff(names(formals(init)), "...")) > 0
+  lapply(seq_len(chains), function(chain) if (takes_chain) init(chain) else init())
+}
+
+# The user's `init` as positions, in columns.
+given_starts <- function(target, engine, init, chains) UseMethod("given_starts")
+
+#' @export
+given_starts.default <- function(target, engine, init, chains) {
   if (is.function(init)) {
-    takes_chain <- length(setdiff(names(formals(init)), "...")) > 0
-    init <- lapply(seq_len(chains), function(chain) if (takes_chain) init(chain) else init())
+    init <- call_init(init, chains)
   } else if (!is.list(init)) {
     init <- rep(list(init), chains)
   } else if (length(init) != chains || identical(names(init), engine$target$names)) {

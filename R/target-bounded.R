@@ -34,7 +34,7 @@
 #' pdmp_sample(ordered, bps(), seed = 1)
 #' @export
 target_bounded <- function(target, lower = -Inf, upper = Inf, constraints = NULL, limits = 0) {
-  target <- check_target(target)
+  target <- check_constrainable(target)
   given <- target$constraints %||% no_constraints(target$dim)
   given$lower <- pmax.int(given$lower, per_variable(lower, "lower", target$names, -Inf))
   given$upper <- pmin.int(given$upper, per_variable(upper, "upper", target$names, Inf))

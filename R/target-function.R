@@ -17,6 +17,7 @@
 #' @param dim The number of variables. It may be left out if `names` is given.
 #' @param names The names of the variables. If given, the functions receive a named vector.
 #' @return A target, for [pdmp_sample()].
+#' @seealso [target_compiled()], [target_stan()] and [target_tmb()] for models in other languages.
 #' @examples
 #' target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 3)
 #' summary(pdmp_sample(target, seed = 1))
@@ -38,6 +39,11 @@ target_function <- function(log_density, gradient = NULL, dim, names = NULL) {
   )
 }
 
-lacks_gradient <- function(target) target$kind == "function" && is.null(target$gradient)
+lacks_gradient <- function(target) {
+  isFALSE(target$has_gradient) || target$kind == "function" && is.null(target$gradient)
+}
 
-has_user_gradient <- function(target) target$kind == "function" && !is.null(target$gradient)
+# One written by hand, which may be wrong.
+has_user_gradient <- function(target) {
+  target$kind %in% c("function", "compiled") && !lacks_gradient(target)
+}

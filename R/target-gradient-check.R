@@ -41,7 +41,7 @@ compare_gradient <- function(engine, x, coordinates) {
   excess <- ifelse(is.finite(gradient), abs(gradient - difference) / tolerance, Inf)
   excess[!is.finite(tolerance)] <- NA
   result <- data.frame(
-    variable = engine$target$names[coordinates], gradient, difference, ok = excess <= 1
+    variable = point_names(engine$target)[coordinates], gradient, difference, ok = excess <= 1
   )
   if (any(excess > 1, na.rm = TRUE)) {
     error <- ifelse(is.finite(gradient), abs(gradient - difference) * scale, Inf)

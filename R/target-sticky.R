@@ -27,7 +27,7 @@
 #' inclusion_probs(pdmp_sample(target, seed = 1))
 #' @export
 target_sticky <- function(target, rate) {
-  target <- check_target(target)
+  target <- check_constrainable(target)
   if (missing(rate)) abort("`rate` is missing: give the inverse weight of the atoms.")
   for_all <- length(rate) == 1 && is.null(names(rate))
   rate <- per_variable(rate, "rate", target$names, Inf)

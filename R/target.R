@@ -14,11 +14,24 @@ check_target <- function(target) {
     reject_argument("target", "a target, such as one from target_function()", target)
   }
   check_format(target, "target")
-  if (!is.character(target$names) || !isTRUE(length(target$names) == target$dim)) {
+  if (!is.character(target$names) || !isTRUE(length(point_names(target)) == target$dim)) {
     abort("The target's `dim` must be the number of its `names`. Was it edited by hand?")
   }
   target
 }
+
+# What C needs of a target but cannot be saved with it, such as the address of its code.
+live_parts <- function(target) UseMethod("live_parts")
+
+#' @export
+live_parts.default <- function(target) NULL
+
+# A point has a number for each of the target's variables, except in a Stan model, whose variables
+# are computed from fewer unconstrained ones.
+point_names <- function(target) target[["unconstrained"]] %||% target$names
+
+# The package knows nothing of such a target but what its functions return.
+is_users_model <- function(target) target$kind %in% c("function", "compiled", "stan")
 
 default_names <- function(count, stem = "x") {
   if (count == 1) stem else paste0(stem, "[", seq_len(count), "]")
@@ -37,7 +50,7 @@ check_point <- function(x, name, target) {
   if (length(x) != target$dim) {
     abort("`", name, "` must have length ", target$dim, ", the target's, not ", length(x), ".")
   }
-  if (setequal(names(x), target$names)) x <- x[target$names]
+  if (setequal(names(x), point_names(target))) x <- x[point_names(target)]
   as.vector(x)
 }
 
@@ -61,7 +74,8 @@ sampler_factor.default <- function(target, factor) factor
 #'
 #' @param target A target.
 #' @param x A point: one number for each of the target's variables. For several points, a matrix
-#'   with one in each row or, if the target has one variable, a vector.
+#'   with one in each row or, if the target has one variable, a vector. For a
+#'   [target_stan()], points are on Stan's unconstrained scale.
 #' @return `log_density()` gives a number for each point, up to a constant that does not depend on
 #'   `x`. `grad_log_density()` gives the gradients, in the shape of `x`.
 #' @seealso [check_gradient()]
@@ -110,7 +124,8 @@ user_gradient <- function(engine, x) {
 
 #' @export
 print.pdmp_target <- function(x, ...) {
-  cat("Target: ", x$title, "\n", count_of(x$dim, "variable"), ": ", list_some(x$names, 8), "\n",
+  cat("Target: ", x$title, "\n", count_of(length(x$names), "variable"), ": ",
+    list_some(x$names, 8), "\n",
     sep = ""
   )
   writeLines(as.character(describe_constraints(x)))

@@ -17,8 +17,8 @@ may_be_correlated <- function(target) {
 # A dense metric costs two products with a matrix a step, which must not dwarf the gradient.
 wants_dense <- function(sampler, target) {
   if (identical(sampler$metric, "auto")) {
-    # R functions pay for the Hessian with two gradients a variable.
-    most <- if (target$kind == "function") 250 else clamp(NROW(target$design), 500, 1000)
+    # Users' models pay for the Hessian with two gradients a variable.
+    most <- if (is_users_model(target)) 250 else clamp(NROW(target$design), 500, 1000)
     may_be_correlated(target) && target$dim <= most
   } else {
     identical(sampler$metric, "dense")
@@ -37,7 +37,7 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   dense <- wants_dense(sampler, target) || target$dim <= 100
   start <- choose_starts(engine, init, chains, tunes, dense, move_far = tunes && warmup > 0)
   first <- start$positions[, 1]
-  spread <- start$factor %||% if (target$kind == "function") axis_scales(engine, first)
+  spread <- start$factor %||% if (is_users_model(target)) axis_scales(engine, first)
   if (has_user_gradient(target)) check_gradient_near(engine, first, factor_scales(spread))
 
   tuning <- list(

@@ -13,7 +13,8 @@ grad_log_density(target, x)
 \item{target}{A target.}
 
 \item{x}{A point: one number for each of the target's variables. For several points, a matrix
-with one in each row or, if the target has one variable, a vector.}
+with one in each row or, if the target has one variable, a vector. For a
+\code{\link[=target_stan]{target_stan()}}, points are on Stan's unconstrained scale.}
 }
 \value{
 \code{log_density()} gives a number for each point, up to a constant that does not depend on

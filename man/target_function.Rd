@@ -37,3 +37,6 @@ R functions run on one thread, whatever \code{cores} is.
 target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 3)
 summary(pdmp_sample(target, seed = 1))
 }
+\seealso{
+\code{\link[=target_compiled]{target_compiled()}}, \code{\link[=target_stan]{target_stan()}} and \code{\link[=target_tmb]{target_tmb()}} for models in other languages.
+}

@@ -11,6 +11,8 @@
 static const R_CallMethodDef entries[] = {
     ENTRY(backends, 0),
     ENTRY(open_target, 2),
+    ENTRY(describe_compiled, 1),
+    ENTRY(is_registered, 2),
     ENTRY(column_moments, 1),
     ENTRY(strip_design, 1),
     ENTRY(potential, 2),

@@ -37,9 +37,9 @@ static inline void store_draw(Chain *chain, const double *report) {
 static inline void add_to_moments(Chain *chain, const double *values) {
   Particle *const particle = &chain->particle;
   const double share = 1 / particle->counts.steps;
-  if (particle->dim < LONG_VECTOR) {
-    vector_update_moments(particle->kernels, particle->dim, share, values, chain->mean,
-                          chain->squares);
+  const size_t count = particle->dynamics->target->report_dim;
+  if (count < LONG_VECTOR || count != particle->dim) {
+    vector_update_moments(particle->kernels, count, share, values, chain->mean, chain->squares);
   } else {
     submit_pass(particle, moments_pass(share, values, chain->mean, chain->squares));
   }

@@ -22,7 +22,9 @@ static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t
   const size_t count = (size_t)Rf_xlength(variables);
   const int *const numbers = INTEGER(variables);
   const Target *const target = chain->particle.dynamics->target;
-  const size_t most = target->dim + (target->table->statistic && strcmp(name, "draws") == 0);
+  const size_t most = strcmp(name, "draws") == 0
+                          ? target->report_dim + (target->table->statistic != NULL)
+                          : target->dim;
   for (size_t k = 0; k < count; k++) {
     if (numbers[k] < 1 || (size_t)numbers[k] > most) {
       fail("The stored `variables` must be among the target's.");

@@ -6,6 +6,8 @@
 
 SEXP pdmp_backends(void);
 SEXP pdmp_open_target(SEXP spec, SEXP backend);
+SEXP pdmp_describe_compiled(SEXP spec);
+SEXP pdmp_is_registered(SEXP package, SEXP symbol);
 SEXP pdmp_column_moments(SEXP design);
 SEXP pdmp_strip_design(SEXP design);
 

@@ -44,12 +44,11 @@ SEXP pdmp_potential(SEXP handle, SEXP points) {
 // The result has the shape of `points`. A NULL function means central differences at `scale`.
 static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, SEXP scale) {
   const size_t dim = at->target->dim;
-  const bool is_report = function && function == at->target->table->report;
   double *const value = take_vector(R_NilValue, NULL, dim);
   SEXP result = PROTECT(Rf_duplicate(points));
   for (size_t i = 0; i < at->count; i++) {
     double *const x = point(at, i);
-    if (!is_report && !is_inside(at->target, x)) {
+    if (!is_inside(at->target, x)) {
       vector_scale(dim, NAN, x, value);
     } else if (function) {
       function(at->target, x, at->scratch, value);
@@ -77,7 +76,20 @@ SEXP pdmp_rough_gradient(SEXP handle, SEXP points) {
 SEXP pdmp_report(SEXP handle, SEXP points) {
   const Evaluation at = begin(handle, points);
   const VectorField report = at.target->table->report;
-  return report ? map_points(&at, points, report, R_NilValue) : points;
+  if (!report) {
+    return points;
+  }
+  const size_t rows = at.target->report_dim;
+  double *const value = take_vector(R_NilValue, NULL, rows);
+  SEXP result =
+      PROTECT(rows == at.target->dim ? Rf_duplicate(points)
+                                     : Rf_allocVector(REALSXP, (R_xlen_t)(rows * at.count)));
+  for (size_t i = 0; i < at.count; i++) {
+    report(at.target, point(&at, i), at.scratch, value);
+    memcpy(REAL(result) + i * rows, value, rows * sizeof(double));
+  }
+  UNPROTECT(1);
+  return result;
 }
 
 // At one point. NULL if the target has none.

@@ -91,6 +91,7 @@ static bool works_by_passes(const Dynamics *dynamics, const Scheme *scheme) {
 Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
                   const Scheme *scheme) {
   const size_t dim = dynamics->target->dim;
+  const size_t reported = dynamics->target->report_dim;
   Chain *const chain = take_memory(R_NilValue, 1, sizeof(Chain));
   load_particle(pool, state, index, dynamics, &chain->particle);
   chain->step_size = *column(state, "step_size", 1, index);
@@ -106,14 +107,14 @@ Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics
     chain->particle.backlog = take_memory(R_NilValue, 1, sizeof(Backlog));
   }
   if (!Rf_isNull(field(state, "mean"))) {
-    chain->mean = load_vector(pool, state, "mean", dim, index);
-    chain->squares = load_vector(pool, state, "squares", dim, index);
+    chain->mean = load_vector(pool, state, "mean", reported, index);
+    chain->squares = load_vector(pool, state, "squares", reported, index);
   }
   if (!Rf_isNull(field(state, "nonzero"))) {
     chain->nonzero = load_vector(pool, state, "nonzero", dim, index);
   }
   if (dynamics->target->table->report) {
-    chain->report = pool_vector(pool, NULL, dim + 1);
+    chain->report = pool_vector(pool, NULL, reported + 1);
   }
   return chain;
 }
@@ -138,8 +139,9 @@ void save_chain(const Chain *chain, size_t index, SEXP state) {
   stream_save(&particle->stream, stream_column(state, index));
   *column(state, "failed", 1, index) = chain->failed ? particle->fault : FAULT_NONE;
   if (chain->mean) {
-    save_values(state, "mean", dim, index, chain->mean);
-    save_values(state, "squares", dim, index, chain->squares);
+    const size_t reported = particle->dynamics->target->report_dim;
+    save_values(state, "mean", reported, index, chain->mean);
+    save_values(state, "squares", reported, index, chain->squares);
   }
   if (chain->nonzero) {
     save_values(state, "nonzero", dim, index, chain->nonzero);

@@ -6,7 +6,7 @@
 
 typedef struct {
   SEXP scope; // binds the two symbols, so that errors show them and not the functions' bodies
-  SEXP log_density, gradient;
+  SEXP log_density, gradient, report;
   SEXP names;
 } FunctionModel;
 
@@ -32,11 +32,21 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
   read_negated(call_at(target, model->gradient, x), "gradient", target->dim, out);
 }
 
+static void report(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  const FunctionModel *const model = target->model;
+  SEXP values = PROTECT(call_at(target, model->report, x));
+  vector_copy(target->report_dim, as_doubles(values, "report", target->report_dim), out);
+  UNPROTECT(1);
+}
+
+static const TargetTable with_report = {
+    .potential = potential, .gradient = gradient, .report = report, .calls_r = true};
 static const TargetTable with_gradient = {
     .potential = potential, .gradient = gradient, .calls_r = true};
 static const TargetTable without_gradient = {.potential = potential, .calls_r = true};
 
-void open_function_target(SEXP handle, SEXP spec, Target *target) {
+static FunctionModel *open_functions(SEXP handle, SEXP spec, Target *target) {
   FunctionModel *const model = take_memory(handle, 1, sizeof(FunctionModel));
   model->scope = R_NewEnv(R_GlobalEnv, FALSE, 0);
   keep_alive(handle, model->scope);
@@ -48,4 +58,18 @@ void open_function_target(SEXP handle, SEXP spec, Target *target) {
     model->gradient = bind_function(spec, "gradient", model->scope);
     target->table = &with_gradient;
   }
+  return model;
+}
+
+void open_function_target(SEXP handle, SEXP spec, Target *target) {
+  open_functions(handle, spec, target);
+}
+
+// R functions of the unconstrained parameters, whose report is every variable of the model.
+void open_stan_target(SEXP handle, SEXP spec, Target *target) {
+  FunctionModel *const model = open_functions(handle, spec, target);
+  model->gradient = bind_function(spec, "gradient", model->scope);
+  model->report = bind_function(spec, "report", model->scope);
+  target->table = &with_report;
+  target->report_dim = (size_t)Rf_xlength(field(spec, "names"));
 }

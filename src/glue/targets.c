@@ -43,6 +43,8 @@ static const struct {
   void (*open)(SEXP handle, SEXP spec, Target *target);
 } openers[] = {
     {"function", open_function_target},
+    {"compiled", open_compiled_target},
+    {"stan", open_stan_target},
     {"gaussian", open_gaussian_target},
     {"quartic", open_quartic_target},
     {"cauchy", open_cauchy_target},
@@ -78,6 +80,7 @@ SEXP pdmp_open_target(SEXP spec, SEXP backend) {
   for (size_t i = 0; i < sizeof(openers) / sizeof(openers[0]); i++) {
     if (strcmp(kind, openers[i].kind) == 0) {
       openers[i].open(handle, spec, target);
+      target->report_dim = target->report_dim ? target->report_dim : target->dim;
       R_SetExternalPtrAddr(handle, target);
       UNPROTECT(1);
       return handle;

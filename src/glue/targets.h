@@ -14,6 +14,8 @@ Coefficients read_coefficients(SEXP spec, size_t count);
 
 // Each fills in the table, model and scratch size of a target whose dim and kernels are set.
 void open_function_target(SEXP handle, SEXP spec, Target *target);
+void open_compiled_target(SEXP handle, SEXP spec, Target *target);
+void open_stan_target(SEXP handle, SEXP spec, Target *target);
 void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);

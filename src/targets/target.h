@@ -69,6 +69,7 @@ struct Target {
   const Region *region; // NULL, or see targets/region.h
   const Kernels *kernels;
   size_t dim, scratch_bytes;
+  size_t report_dim; // the variables that users see: `dim`, unless `report` gives more
   SplitSizes split;
   // A target that can share one evaluation among threads needs this much more scratch for each but
   // the first. It is 0 for all others, whose `threads` is 1.
