@@ -9,11 +9,22 @@ typedef struct {
   int centred;
 } Data;
 
+// Every call is counted, which keeps these models off threads.
+static double densities, gradients;
+
+void take_counts(double *out) {
+  out[0] = densities;
+  out[1] = gradients;
+  densities = gradients = 0;
+}
+
 #define FUNCTIONS_OF(name)                                                                         \
   static double name##_density(const double *x, const void *data, double *work) {                  \
+    densities++;                                                                                   \
     return name(x, data, work, NULL);                                                              \
   }                                                                                                \
   static void name##_gradient(const double *x, const void *data, double *work, double *out) {      \
+    gradients++;                                                                                   \
     name(x, data, work, out);                                                                      \
   }
 
@@ -29,7 +40,6 @@ static Data *begin_model(pdmp_model *model,
   model->log_density = log_density;
   model->gradient = gradient;
   model->data = data;
-  model->thread_safe = 1;
   return data;
 }
 

@@ -1,0 +1,16 @@
+// Random generated quantities, in a model that rstan can generate them again for.
+data {
+  real shape;
+}
+parameters {
+  vector<lower=0>[2] rate;
+}
+transformed parameters {
+  real total = sum(rate);
+}
+model {
+  rate ~ gamma(shape, 1);
+}
+generated quantities {
+  real noisy[2] = normal_rng(rate, 1);
+}
