@@ -22,7 +22,8 @@ find_entry <- function(origin) {
   if (!is.null(origin$package)) {
     return(package_entry(origin$package, symbol))
   }
-  address_in(library_of(origin$source), symbol) %||% abort(
+  library <- library_of(origin$source)
+  address_in(library, symbol) %||% abort(
     "The source has no symbol `", symbol, "`. Is `model` the name in its PDMP_MODEL(name)?"
   )
 }
