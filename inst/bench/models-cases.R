@@ -8,6 +8,8 @@ schools_data <- list(
 patients <- MASS::epil[!duplicated(MASS::epil$subject), ]
 patient_design <- stats::model.matrix(~ lbase * trt + lage, patients)
 returns <- 100 * diff(log(as.vector(datasets::EuStockMarkets[, "DAX"])))
+# Holidays have returns of exactly 0, which would give stochastic volatility infinite mass.
+returns <- returns[returns != 0]
 crash <- MASS::mcycle[seq(1, 133, by = 4), ]
 discoveries <- colSums(matrix(datasets::discoveries, 4))
 
@@ -25,6 +27,8 @@ model_cases <- list(
   gp = list(model = "gp", data = list(
     N = nrow(crash), t = standardise(crash$times), y = standardise(crash$accel)
   )),
-  gp_counts = list(model = "gp_counts", data = list(N = 25, t = standardise(1:25), y = discoveries)),
+  gp_counts = list(
+    model = "gp_counts", data = list(N = 25, t = standardise(1:25), y = discoveries)
+  ),
   funnel = list(model = "schools", data = c(schools_data, centred = 1))
 )
