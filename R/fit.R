@@ -56,7 +56,7 @@ check_fit <- function(fit, name = "fit") {
 is_whole_fit <- function(fit) {
   state <- fit$state
   chains <- ncol(state$position)
-  columns <- c("position", "mean", "squares", if (has_atoms(fit$target)) "nonzero")
+  columns <- c("mean", "squares", if (has_atoms(fit$target)) "nonzero")
   same <- function(a, b) identical(as.double(a), as.double(b))
   all(
     is.double(fit$draws), is.numeric(fit$tuning$step_size), length(fit$tuning$step_size) == 1,
@@ -64,7 +64,8 @@ is_whole_fit <- function(fit) {
     length(state$step_size) == chains, is_number(fit$time_sampling),
     same(dim(state$counts), c(length(count_names), chains)),
     are_r_streams(state$target_streams, chains), are_r_streams(state$keep_streams, chains),
-    vapply(state[columns], function(part) same(dim(part), c(fit$target$dim, chains)), NA)
+    same(dim(state$position), c(fit$target$dim, chains)),
+    vapply(state[columns], function(part) same(dim(part), c(length(fit$target$names), chains)), NA)
   )
 }
 
