@@ -31,13 +31,14 @@ declared_packages <- function(field) {
   trimws(sub("[(].*", "", strsplit(read.dcf("DESCRIPTION", field), ",")[[1]]))
 }
 
-install_pdmpsplit <- function(library = NULL) {
+# Objects that are left in src may be from a debugging build, so users get fresh ones.
+install_pdmpsplit <- function(library = NULL, fresh = TRUE) {
   install_missing(declared_packages("Imports"))
   if (is.null(library)) use_writable_library() else .libPaths(c(library, .libPaths()))
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   log <- tempfile()
   message("Installing pdmpsplit into ", .libPaths()[1])
-  arguments <- c("CMD", "INSTALL", "--preclean", "-l", shQuote(.libPaths()[1]), ".")
+  arguments <- c("CMD", "INSTALL", if (fresh) "--preclean", "-l", shQuote(.libPaths()[1]), ".")
   if (system2(file.path(R.home("bin"), "R"), arguments, stdout = log, stderr = log) != 0) {
     stop("The installation failed:\n", paste(utils::tail(readLines(log), 30), collapse = "\n"))
   }
@@ -47,7 +48,7 @@ install_pdmpsplit <- function(library = NULL) {
 install_for_this_run <- function() {
   library <- tempfile("library")
   dir.create(library)
-  install_pdmpsplit(library)
+  install_pdmpsplit(library, fresh = FALSE)
 }
 
 install_test_packages <- function() {
