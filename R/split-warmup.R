@@ -24,7 +24,7 @@ start_split_chains <- function(engine, sampler, init, chains, warmup) {
     positions <- if (is.null(init)) {
       own_starts(target, engine, chains)
     } else {
-      given_starts(engine, init, chains)
+      given_starts(target, engine, init, chains)
     }
     check_bound(engine, positions, most_terms = 500)
     # Nothing is known of the scale, and a step grows out of a short start unharmed.
@@ -42,7 +42,7 @@ starts_near_center <- function(engine, init, chains, spread, move_far) {
   starts <- matrix(0, split$dim, chains)
   kept <- logical(chains)
   if (!is.null(init)) {
-    starts <- given_starts(engine, init, chains)
+    starts <- given_starts(engine$target, engine, init, chains)
     kept <- !move_far | colSums((split$root %*% (starts - split$center))^2) < 100 + 10 * split$dim
   }
   for (chain in which(!kept)) {

@@ -60,7 +60,7 @@ GlmData glm_merge_rows(const GlmData *data, size_t columns, const uint32_t *grou
       for (size_t j = 0; j < columns; j++) {
         out[j * count + group] = data->design[j * data->rows + row];
       }
-      if (offset) {
+      if (data->offset) {
         offset[group] = data->offset[row];
       }
     }
