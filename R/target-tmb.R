@@ -44,7 +44,9 @@ target_tmb <- function(object, laplace = FALSE) {
   if (!is.null(library)) load_tmb_library(library)
   functions <- tmb_functions(model, joint)
   level <- functions$log_density(start)
-  if (length(level) != 1) abort("The object's `fn` must return one number, not ", length(level), ".")
+  if (length(level) != 1) {
+    abort("The object's `fn` must return one number, not ", length(level), ".")
+  }
   new_target(
     "function",
     title = paste(c(

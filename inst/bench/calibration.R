@@ -11,7 +11,8 @@ set.seed(if (length(given) > 1) given[2] else 1)
 level <- 0.05
 
 models <- names(calibration_models)
-cases <- expand.grid(model = models, setting = names(calibration_settings), stringsAsFactors = FALSE)
+settings <- names(calibration_settings)
+cases <- expand.grid(model = models, setting = settings, stringsAsFactors = FALSE)
 ranks <- Map(calibration_ranks, cases$model, cases$setting, replicates)
 
 # Data sets are independent, so a family's or a setting's ranks may be pooled to see smaller errors.
@@ -24,8 +25,8 @@ tests <- sum(lengths(p_values))
 least <- vapply(p_values, min, 0)
 
 cat("The least p-value among the quantities, from", replicates, "data sets a cell:\n")
-cells <- outer(c(models, "all"), c(names(calibration_settings), "all"), paste)
-labels <- list(c(models, "all"), c(names(calibration_settings), "all"))
+labels <- list(c(models, "all"), c(settings, "all"))
+cells <- outer(labels[[1]], labels[[2]], paste)
 print(signif(matrix(least[cells], nrow(cells), dimnames = labels), 2))
 cat(sprintf(
   "\n%d tests, %.1f%% of them below 0.05. The least p-value is %.2g, or %.2g after Bonferroni.\n",
@@ -42,5 +43,6 @@ broken <- vapply(names(broken_samplers), function(name) {
 }, 0)
 
 passed <- tests * min(least) > level && all(tests * broken < level)
-cat(sprintf("\n%s after %.0f s of CPU time\n", if (passed) "PASS" else "FAIL", sum(proc.time()[1:2])))
+verdict <- if (passed) "PASS" else "FAIL"
+cat(sprintf("\n%s after %.0f s of CPU time\n", verdict, sum(proc.time()[1:2])))
 quit(status = !passed)

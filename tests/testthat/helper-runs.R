@@ -17,7 +17,9 @@ list_run_cases <- function() {
     picture <- outer(1:side, 1:side, function(i, j) (i > side / 2) + sin(i * j) / 10)
     target_deblur(picture, matrix(1 / 9, 3, 3), 0.1, 5, ...)
   }
-  scheme <- function(make, word, ...) make(0.3, adjust = FALSE, scheme = word, refresh_rate = 1, ...)
+  scheme <- function(make, word, ...) {
+    make(0.3, adjust = FALSE, scheme = word, refresh_rate = 1, ...)
+  }
   list(
     zigzag = list(gaussian), bps = list(logistic, bps()),
     linear = list(target_glm(mpg ~ wt, data = cars), thin = 7),
@@ -32,17 +34,21 @@ list_run_cases <- function() {
     dbrbd = list(target_cauchy(), scheme(bps, "DBRBD")),
     dr_b_dr = list(gaussian, scheme(bps, "DR_B_DR")),
     b_dr_b = list(gaussian, scheme(zigzag, "B_DR_B")),
-    ula = list(gaussian, ula(0.1)), mala = list(logistic, mala(0.1)), ubu = list(gaussian, ubu(0.3)),
+    ula = list(gaussian, ula(0.1)), mala = list(logistic, mala(0.1)),
+    ubu = list(gaussian, ubu(0.3)),
     thinning = list(gaussian, zigzag_thinning(2)),
     hmc = list(target_particles(5), hmc_laplace(0.05, 3, 2), keep = "spread"),
     particles = list(target_particles(5), zigzag(subsample = TRUE)),
-    tall = list(logistic, zigzag(subsample = TRUE)), tall_bps = list(logistic, bps(subsample = TRUE)),
+    tall = list(logistic, zigzag(subsample = TRUE)),
+    tall_bps = list(logistic, bps(subsample = TRUE)),
     bounded_sum = list(terms(bound = 1), bps(subsample = TRUE)),
     unbounded_sum = list(terms(), zigzag(0.1, subsample = TRUE)),
     box = list(target_bounded(gaussian, 0, 2.5)),
     slanted = list(target_bounded(gaussian, constraints = c(1, -1, 1)), bps()),
     sticky = list(target_sticky(gaussian, 1)),
-    selection = list(target_glm(am ~ wt + qsec, stats::binomial(), cars, prior = prior_spike_slab())),
+    selection = list(
+      target_glm(am ~ wt + qsec, stats::binomial(), cars, prior = prior_spike_slab())
+    ),
     linear_selection = list(target_glm(mpg ~ wt + qsec, data = cars, prior = prior_spike_slab())),
     functions = list(quartic, keep = function(x) c(radius = sum(x^2)), thin = 3),
     differences = list(target_function(function(x) -sum(x^4), dim = 2), keep = "x[2]"),
@@ -72,7 +78,8 @@ expect_same_chains <- function(fit, expected, label = NULL) {
 
 deblur_colours <- function(iter, ...) {
   picture <- array(outer(1:8 > 4, rep(1, 24)) + sin(1:192) / 10, c(8, 8, 3))
-  quietly(pdmp_deblur(picture, matrix(1 / 9, 3, 3), 0.1, 5, iter = iter, warmup = 30, seed = 1, ...))
+  box <- matrix(1 / 9, 3, 3)
+  quietly(pdmp_deblur(picture, box, 0.1, 5, iter = iter, warmup = 30, seed = 1, ...))
 }
 
 # Every checkpoint that `code` writes, as a new process would read it.

@@ -3,10 +3,10 @@
 random_regression <- function(family, ...) {
   rows <- sample(panel_lengths, 1)
   x <- matrix(stats::rnorm(rows * sample(8, 1)), rows)
-  y <- simulate_response(family, x[, 1] / 2)
+  data <- list(x = x, y = simulate_response(family, x[, 1] / 2))
   weights <- if (stats::runif(1) < 0.5) stats::runif(rows, 0.5, 2)
   offset <- if (stats::runif(1) < 0.5) stats::rnorm(rows, 0, 0.3)
-  target_glm(y ~ x, family, weights = weights, offset = offset, ...)
+  target_glm(y ~ x, family, data, weights = weights, offset = offset, ...)
 }
 
 columns_of <- function(state, chains) {

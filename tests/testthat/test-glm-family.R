@@ -42,7 +42,9 @@ test_that("rows with equal predictors are merged without changing the posterior"
       offset <- sample(c(0, 0.3), 300, TRUE)
       used <- if (is.null(weights)) TRUE else weights > 0
       target <- target_glm(y ~ x[, -1], family, weights = weights, offset = offset)
-      reference <- reference_posterior(x[used, ], y[used], family, weights[used] %||% 1, offset[used])
+      reference <- reference_posterior(
+        x[used, ], y[used], family, weights[used] %||% 1, offset[used]
+      )
       expect_same_posterior(target, reference)
       expect_same_posterior(target_sticky(target, 1), reference)
     }

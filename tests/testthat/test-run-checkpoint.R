@@ -87,7 +87,9 @@ test_that("checkpoints come at their interval", {
   count <- function(every) {
     file <- withr::local_tempfile()
     length(written_checkpoints({
-      short_run(target_quartic(), chains = 1, keep = slow, checkpoint = file, checkpoint_every = every)
+      short_run(target_quartic(),
+        chains = 1, keep = slow, checkpoint = file, checkpoint_every = every
+      )
     }))
   }
   expect_equal(count(3600), 2)
@@ -154,7 +156,9 @@ test_that("a bad path is refused before any work, and other files are left alone
   run <- function(path, ...) pdmp_sample(untouched, checkpoint = path, ...)
   expect_refusal(run(file.path(folder, "none", "run.rds")), "cannot be written")
   expect_refusal(run(folder), "is a directory")
-  for (path in list(NA_character_, "", 1, TRUE, c("a", "b"))) expect_refusal(run(path), "`checkpoint`")
+  for (path in list(NA_character_, "", 1, TRUE, c("a", "b"))) {
+    expect_refusal(run(path), "`checkpoint`")
+  }
   expect_refusal(run(file, checkpoint_every = -1), "`checkpoint_every`")
   expect_refusal(pdmp_continue(file), "no checkpoint file")
 

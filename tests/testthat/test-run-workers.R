@@ -11,11 +11,15 @@ local_workers <- function(frame = parent.frame()) {
 
 # A target that, off this process, calls `act()` at the given call of its log density.
 acting_target <- function(act, at = 50) {
-  scope <- list2env(list(act = act, left = at, session = Sys.getpid()), parent = baseenv())
-  evalq(envir = scope, pdmpsplit::target_function(function(x) {
-    if (Sys.getpid() != session && (left <<- left - 1) == 0) act()
-    -x^4
-  }, function(x) -4 * x^3, dim = 1))
+  make <- function(act, left, session) {
+    force(c(act, left, session))
+    pdmpsplit::target_function(function(x) {
+      if (Sys.getpid() != session && (left <<- left - 1) == 0) act()
+      -x^4
+    }, function(x) -4 * x^3, dim = 1)
+  }
+  environment(make) <- baseenv()
+  make(act, at, Sys.getpid())
 }
 
 # Kills the first `count` workers that call it.
@@ -129,7 +133,7 @@ local({
     expect_equal(future::value(lapply(1:2, function(k) future::future(k))), list(1, 2))
   })
 
-  test_that("a worker that dies is reported, the finished chains are kept, and the rest can follow", {
+  test_that("a dead worker is reported, the finished chains are kept, and the rest can follow", {
     skip_on_os("windows")
     target <- acting_target(killer(1))
     file <- withr::local_tempfile()

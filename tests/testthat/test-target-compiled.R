@@ -23,7 +23,10 @@ continue_elsewhere <- function(fit, libraries = character()) {
     fit <- readRDS(file)
     library(pdmpsplit)
     capture.output(print(fit))
-    tryCatch(as.array(suppressWarnings(pdmp_continue(fit, 200))), pdmpsplit_error = conditionMessage)
+    tryCatch(
+      as.array(suppressWarnings(pdmp_continue(fit, 200))),
+      pdmpsplit_error = conditionMessage
+    )
   }, file, libraries)
 }
 
@@ -102,7 +105,8 @@ install_model_package <- function(name, library, init = NULL) {
   writeLines(paste0("useDynLib(", name, ")"), file.path(folder, "NAMESPACE"))
   writeLines(c(readLines(source_file), init), file.path(folder, "src", "models.c"))
   libraries <- c(dirname(find.package("pdmpsplit")), .libPaths())
-  callr::rcmd("INSTALL", c("--no-test-load", "-l", library, folder), libraries, fail_on_status = TRUE)
+  arguments <- c("--no-test-load", "-l", library, folder)
+  callr::rcmd("INSTALL", arguments, libraries, fail_on_status = TRUE)
 }
 
 test_that("a model from a package is found by its symbol or registration, in any process", {

@@ -49,7 +49,8 @@ test_that("init is on the constrained scale, in any of its forms", {
   for (init in list(draw[1:21], rev(draw[1:16]), unname(draw[1:16]), draw)) {
     expect_equal(first_draw(init)[1:16], draw[1:16], tolerance = 1e-6)
   }
-  for (init in list(function(chain_id) list(rate = chain_id), list(list(rate = 1), list(rate = 2)))) {
+  inits <- list(function(chain_id) list(rate = chain_id), list(list(rate = 1), list(rate = 2)))
+  for (init in inits) {
     expect_equal(first_draw(init, 2)[, "rate"], 1:2, tolerance = 1e-6)
   }
   expect_refusal(first_draw(list(rate = -1)), "cannot start.*Stan says.*rate")

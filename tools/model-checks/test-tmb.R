@@ -12,7 +12,9 @@ rows <- list(x = rnorm(30), group = rep(0:4, 6))
 rows$y <- 1 + rows$x + rnorm(5)[rows$group + 1] + rnorm(30)
 make_object <- function(random = NULL, map = list(log_sd = factor(NA))) {
   parameters <- list(beta = c(0, 0), log_sd = 0, u = numeric(5))
-  utils::capture.output(object <- TMB::MakeADFun(rows, parameters, map, random = random, DLL = "groups"))
+  utils::capture.output(
+    object <- TMB::MakeADFun(rows, parameters, map, random = random, DLL = "groups")
+  )
   object
 }
 

@@ -28,9 +28,11 @@ build_settings <- function(build) {
     ),
     clang = c(
       CC = "clang", CFLAGS = strict,
-      SHLIB_OPENMP_CFLAGS = if (compiles("clang", "-fopenmp", "#include <omp.h>")) "-fopenmp" else ""
+      SHLIB_OPENMP_CFLAGS = strrep("-fopenmp", compiles("clang", "-fopenmp", "#include <omp.h>"))
     ),
-    c23 = c(CC = if (compiles("gcc", "-std=c23")) "gcc -std=c23" else "gcc -std=c2x", CFLAGS = strict),
+    c23 = c(
+      CC = if (compiles("gcc", "-std=c23")) "gcc -std=c23" else "gcc -std=c2x", CFLAGS = strict
+    ),
     "no-openmp" = c(CFLAGS = strict, SHLIB_OPENMP_CFLAGS = "")
   )
 }

@@ -17,20 +17,20 @@ watch <- watch_calls()
 library(pdmpsplit)
 source("tools/modes/workload.R")
 
-run_case <- function(name) {
+run_case <- function(case) {
   set.seed(1)
-  result <- suppressWarnings(workload[[name]](), classes = "pdmpsplit_warning")
+  result <- suppressWarnings(case(), classes = "pdmpsplit_warning")
   numbers <- unlist(result)
-  if (!is.numeric(numbers) || !all(is.finite(numbers))) stop("The result is not all finite numbers.")
+  if (!is.numeric(numbers) || !all(is.finite(numbers))) stop("The result is not all finite.")
   result
 }
 
 for (name in names(workload)) {
   message(name, ", at ", round(proc.time()[["elapsed"]]), " s")
-  result <- run_case(name)
+  result <- run_case(workload[[name]])
   if (torture) {
     watch$start_torture()
-    if (!identical(run_case(name), result)) stop("Collecting garbage changed the result.")
+    if (!identical(run_case(workload[[name]]), result)) stop("Collecting garbage changed the result.")
     watch$stop_torture()
   }
 }

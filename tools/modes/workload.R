@@ -1,5 +1,5 @@
-# Short runs through all the C code, for the modes that are too slow for the tests. Each case returns
-# numbers. A run fails if the cases miss an entry point or a kind of target.
+# Short runs through all the C code, for the modes that are too slow for the tests. Each case
+# returns numbers. A run fails if the cases miss an entry point or a kind of target.
 
 # Odd sizes leave a tail in every vector and panel.
 draw <- function(target, sampler = zigzag(), chains = 3, warmup = 20, ...) {
