@@ -62,6 +62,19 @@ check_choice <- function(value, name, choices) {
   choices[found]
 }
 
+check_string <- function(value, name) {
+  if (!is.character(value) || length(value) != 1 || is.na(value) || !nzchar(value)) {
+    reject_argument(name, "one string", value)
+  }
+  as.vector(value)
+}
+
+check_named_list <- function(value, name) {
+  if (!is.list(value)) reject_argument(name, "a named list", value)
+  if (length(value) > 0) check_names(names(value), paste0("names(", name, ")"))
+  as.list(value)
+}
+
 check_function <- function(value, name) {
   if (!is.function(value)) reject_argument(name, "a function", value)
   value

@@ -102,19 +102,6 @@ target_compiled <- function(file = NULL, data = list(), names = NULL, model = NU
   target
 }
 
-check_string <- function(value, name) {
-  if (!is.character(value) || length(value) != 1 || is.na(value) || !nzchar(value)) {
-    reject_argument(name, "one string", value)
-  }
-  as.vector(value)
-}
-
-check_named_list <- function(value, name) {
-  if (!is.list(value)) reject_argument(name, "a named list", value)
-  if (length(value) > 0) check_names(names(value), paste0("names(", name, ")"))
-  as.list(value)
-}
-
 check_model_data <- function(data) {
   data <- check_named_list(data, "data")
   for (name in names(data)) {

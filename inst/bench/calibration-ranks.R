@@ -120,8 +120,9 @@ posterior_draws <- function(problem, target = problem_target(problem),
 
 # Each is wrong in one way, and is tried in the `setting` where that matters.
 broken_samplers <- list(
+  # Not DBD, which is exact on a Gaussian and so nearly right here.
   no_filter = list(setting = "plain", draw = function(problem) {
-    sampler <- pdmpsplit::zigzag(2, adjust = FALSE, metric = "dense", jitter = 0.3)
+    sampler <- pdmpsplit::zigzag(2, adjust = FALSE, scheme = "BDB", metric = "dense", jitter = 0.3)
     posterior_draws(problem, sampler = sampler)
   }),
   # The ranks of all variables are uniform, and only the log likelihood can tell.

@@ -20,9 +20,9 @@ test_that("ranks are uniform in every family, and with walls and atoms", {
 
 test_that("calibration sees samplers that are broken on purpose", {
   withr::local_seed(2)
-  for (name in c("no_filter", "ignores_data")) {
+  for (name in c("overconfident", "ignores_data")) {
     broken <- broken_samplers[[name]]
-    p_values <- pooled_p_values(ranks_by_model(broken$setting, 8, broken$draw))
+    p_values <- pooled_p_values(ranks_by_model(broken$setting, 24, broken$draw))
     expect_lt(p_values[["log_likelihood"]], least_p_value, label = name)
   }
 })

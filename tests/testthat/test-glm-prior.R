@@ -74,7 +74,9 @@ test_that("more columns than rows work, unless the prior is flat", {
   x <- matrix(stats::rnorm(12 * 30), 12)
   for (family in all_families) {
     y <- simulate_response(family, x[, 1])
-    expect_gt(least_ess(quietly(pdmp_glm(y ~ x, family, seed = 1))), 200)
+    # Columns that fit every row leave a funnel between the Gamma shape and the coefficients.
+    iter <- if (family$family == "Gamma") 15000 else 5000
+    expect_gt(least_ess(quietly(pdmp_glm(y ~ x, family, iter = iter, seed = 1))), 200)
     expect_refusal(target_glm(y ~ x, family, prior = prior_flat()), "more columns than rows")
   }
 })
