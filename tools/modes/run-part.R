@@ -30,7 +30,7 @@ for (name in names(workload)) {
   result <- run_case(workload[[name]])
   if (torture) {
     watch$start_torture()
-    if (!identical(run_case(workload[[name]]), result)) stop("Collecting garbage changed the result.")
+    if (!identical(run_case(workload[[name]]), result)) stop("Torture changed the result.")
     watch$stop_torture()
   }
 }

@@ -47,6 +47,28 @@ workload <- list(
   r_functions = function() {
     list(draw(wells), draw(target_function(function(x) -sum(x^2), dim = 2), keep = sum))
   },
+  compiled = function() {
+    absent <- try(target_compiled(package = "stats", model = "none"), silent = TRUE)
+    stopifnot(grepl("has no symbol", absent))
+    file <- "tests/testthat/fixtures/models.c"
+    draw(target_compiled(file, list(shape = 1:9), model = "log_gamma"), cores = 2)
+  },
+  # What a Stan model is to C: two functions, and a third that reports other variables.
+  stan = function() {
+    reporting <- list(kind = "stan", names = c("x", "square"), report = function(x) c(x, x^2))
+    draw(utils::modifyList(wells, c(reporting, unconstrained = "x", parameter_count = 1)))
+  },
+  checkpoints = function() {
+    file <- tempfile()
+    # The gradient fails in a window of warm-up that stores its draws.
+    options(calls_left = 300)
+    target <- target_function(function(x) -sum(x^4), function(x) {
+      if (options(calls_left = getOption("calls_left") - 1)[[1]] == 0) stop("Out of calls.")
+      -4 * x^3
+    }, 3)
+    try(draw(target, warmup = 200, checkpoint = file, checkpoint_every = 0), silent = TRUE)
+    as.array(pdmp_continue(file))
+  },
   families = on_each_backend(function() {
     lapply(every_family, function(family) draw(regression(family, formula = y ~ x + offset(z))))
   }),
