@@ -11,7 +11,7 @@ cost <- function(size, family) {
   callr::r(function(size, family) {
     source("inst/bench/measure.R")
     fit_to <- function(data, iter) pdmpsplit::pdmp_glm(y ~ ., family, data, iter = iter, seed = 1)
-    fit_to(simulated_logistic(100, 2), 2000)
+    fit_to(simulated_logistic(100, 3), 2000)
     data <- simulated_logistic(size[["rows"]], size[["columns"]])
     bytes <- peak_bytes(fit_to(data, size[["iter"]]))
     c(seconds = seconds(fit_to(data, size[["iter"]])), megabytes = bytes / 1e6)
