@@ -33,7 +33,9 @@ given_starts.pdmp_target_stan <- function(target, engine, init, chains) { # noli
 # Some or all parameters, each in its shape.
 init_as_list <- function(target, init) {
   if (!is.list(init)) {
-    return(split_parameters(target, parameter_values(target, check_numbers(init, "init"))))
+    # In a whole draw, a generated quantity need not be finite.
+    if (is.numeric(init)) init <- parameter_values(target, init)
+    return(split_parameters(target, check_numbers(init, "init")))
   }
   init <- check_named_list(init, "init")
   unknown <- setdiff(names(init), c(names(target$shapes), sub("[[].*", "", target$names), "lp__"))

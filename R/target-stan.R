@@ -112,7 +112,7 @@ unless_rejected <- function(code, otherwise) {
 
 stan_fingerprint <- function(instance) {
   point <- sin(seq_len(instance$num_pars_unconstrained())) / 2
-  unless_rejected(instance$log_prob(point, TRUE, FALSE), NaN)
+  with_context("The model fails. ", unless_rejected(instance$log_prob(point, TRUE, FALSE), NaN))
 }
 
 #' @export
