@@ -33,7 +33,15 @@ new_control <- function(cores, future = FALSE, progress = interactive(), checkpo
   )
 }
 
+check_run_size <- function(run) {
+  source <- run$fit %||% run$setup
+  chains <- if (is.null(run$fit)) ncol(source$start$state$position) else count_chains(source)
+  check_draws_size(run$last_step %/% source$thin, chains, length(source$keep$names))
+}
+
 carry_out <- function(job, control) {
+  # Before any save, since a checkpoint with a plan that is refused could never be resumed.
+  for (run in Filter(Negate(is_finished), job$runs)) check_run_size(run)
   restore_random_stream <- hold_random_stream()
   on.exit(restore_random_stream())
   save <- checkpoint_writer(control)
@@ -81,7 +89,6 @@ complete_run <- function(run, control, save, rescue) {
   } else if (!identical(run$fit$session, this_session())) {
     check_same_target(engine, run$fit$sampler, run$fit$state)
   }
-  check_draws_size(run$last_step %/% run$fit$thin, count_chains(run$fit), dim(run$fit$draws)[3])
   began <- seconds_now()
   run_of <- function(parts) {
     run$fit <- with_parts(run$fit, parts)

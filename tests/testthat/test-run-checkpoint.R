@@ -202,3 +202,18 @@ test_that("a run resumes on the back end with which it began", {
   written[[1]]$backend <- "another"
   expect_match(capture_warnings(pdmp_continue(written[[1]])), "lacks .* back end", all = FALSE)
 })
+
+test_that("a request for too many draws leaves the checkpoint as it was", {
+  file <- withr::local_tempfile()
+  written <- written_checkpoints({
+    short_run(target_quartic(), checkpoint = file, checkpoint_every = 0)
+  })
+  whole <- short_run(target_quartic())
+  for (job in written[c(1, length(written))]) {
+    saveRDS(job, file)
+    before <- tools::md5sum(file)
+    expect_refusal(pdmp_continue(file, 2e9), "pdmpsplit.max_bytes")
+    expect_identical(tools::md5sum(file), before)
+    expect_identical(as.array(quietly(pdmp_continue(file))), as.array(whole))
+  }
+})
