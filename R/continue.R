@@ -51,6 +51,7 @@
 pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress = interactive(),
                           future = FALSE, checkpoint = if (is.character(fit)) fit,
                           checkpoint_every = NULL) {
+  if (missing(fit)) abort("`fit` is missing: give a fit, or the path of a checkpoint file.")
   job <- as_job(fit)
   has_plan <- is.character(fit) || inherits(fit, "pdmp_checkpoint")
   if (!missing(iter)) {

@@ -45,6 +45,7 @@ new_fit <- function(target, sampler, warm, keep, thin, time_warmup) {
 }
 
 check_fit <- function(fit, name = "fit") {
+  if (missing(fit)) abort("`", name, "` is missing: give a fit from pdmp_sample().")
   check_one_colour(fit, name)
   if (!inherits(fit, "pdmp_fit")) reject_argument(name, "a fit from pdmp_sample()", fit)
   check_format(fit, name)

@@ -47,13 +47,13 @@ read_frame <- function(arguments, caller) {
   data <- if (is_given(arguments, "data")) arguments$data
   if (is.matrix(data)) data <- as.data.frame(data)
   treat_missing <- if (is_given(arguments, "na.action")) arguments$na.action
-  treat_missing <- treat_missing %||% getOption("na.action", "na.omit")
+  treat_missing <- check_na_action(treat_missing %||% getOption("na.action", "na.omit"), caller)
 
   # This sees the frame before unused levels go. It also spares complete data a copy.
   seen <- NULL
   look_then_treat <- function(frame) {
     seen <<- list(response_levels = if (length(frame) > 0) levels(frame[[1]]), rows = nrow(frame))
-    if (anyNA(frame)) match.fun(treat_missing)(frame) else frame
+    if (anyNA(frame)) treat_missing(frame) else frame
   }
   expressions <- lapply(c(weights = "weights", subset = "subset", offset = "offset"),
     given_expression,
@@ -67,6 +67,16 @@ read_frame <- function(arguments, caller) {
   attr(frame, "data_names") <- names(data)
   attr(frame, "data_rows") <- seen$rows
   frame
+}
+
+check_na_action <- function(action, caller) {
+  found <- if (is.character(action) && length(action) == 1 && nzchar(action)) {
+    get0(action, asNamespace("stats"), "function") %||% get0(action, caller, "function")
+  } else {
+    action
+  }
+  if (!is.function(found)) reject_argument("na.action", "a function such as na.omit", action)
+  found
 }
 
 # A bar inside a function such as I() is an ordinary "or". The walk is a loop, since a formula of

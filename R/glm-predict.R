@@ -81,7 +81,7 @@ coefficient_draws <- function(fit, user) {
 }
 
 check_prediction_size <- function(draws, rows, subject, advice) {
-  if (8 * as.double(draws) * rows > getOption("pdmpsplit.max_bytes", 4e9)) {
+  if (8 * as.double(draws) * rows > max_bytes()) {
     abort(
       subject, " would take ", signif(8e-9 * draws * rows, 3), " GB, more than the option ",
       "`pdmpsplit.max_bytes` allows.", if (!is.null(advice)) " ", advice

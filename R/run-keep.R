@@ -68,9 +68,13 @@ transform_draws <- function(keep, target, draws) {
   t(matrix(values, count))
 }
 
-check_draws_size <- function(rows, chains, variables) {
+max_bytes <- function() {
   limit <- getOption("pdmpsplit.max_bytes", 4e9)
-  if (!identical(limit, Inf)) check_positive(limit, "options(pdmpsplit.max_bytes)")
+  if (identical(limit, Inf)) limit else check_positive(limit, "options(pdmpsplit.max_bytes)")
+}
+
+check_draws_size <- function(rows, chains, variables) {
+  limit <- max_bytes()
   bytes <- 8 * as.double(rows) * chains * variables
   if (bytes > limit) {
     abort(

@@ -71,7 +71,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         tune_for = max(iter, 5000)) {
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   # Arguments that draw random numbers must do so before the seed is set.
-  list(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
   check_checkpoint_path(control$file)
   if (!is.null(seed)) {

@@ -35,6 +35,9 @@
 #' @export
 target_bounded <- function(target, lower = -Inf, upper = Inf, constraints = NULL, limits = 0) {
   target <- check_constrainable(target)
+  if (missing(constraints) && !missing(limits)) {
+    abort("`limits` needs `constraints`. To bound single variables, use `lower` and `upper`.")
+  }
   given <- target$constraints %||% no_constraints(target$dim)
   given$lower <- pmax.int(given$lower, per_variable(lower, "lower", target$names, -Inf))
   given$upper <- pmin.int(given$upper, per_variable(upper, "upper", target$names, Inf))

@@ -10,6 +10,7 @@ new_target <- function(kind, title, names, ..., class = NULL) {
 }
 
 check_target <- function(target) {
+  if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   if (!inherits(target, "pdmp_target")) {
     reject_argument("target", "a target, such as one from target_function()", target)
   }
@@ -46,6 +47,7 @@ check_names <- function(names, name) {
 
 # A point with the target's names in another order is put in the target's.
 check_point <- function(x, name, target) {
+  if (missing(x)) abort("`", name, "` is missing: give a point.")
   x <- check_numbers(x, name)
   if (length(x) != target$dim) {
     abort("`", name, "` must have length ", target$dim, ", the target's, not ", length(x), ".")
@@ -99,6 +101,7 @@ grad_log_density <- function(target, x) {
 }
 
 as_points <- function(x, target) {
+  if (missing(x)) abort("`x` is missing: give one or more points.")
   if (is.matrix(x) && ncol(x) == target$dim) {
     lapply(seq_len(nrow(x)), function(row) check_point(x[row, ], "x", target))
   } else if (target$dim == 1) {
