@@ -7,6 +7,7 @@
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
 #'   default is the rows that were fitted. A row with a missing value gives `NA`.
 #' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
+#'   `residuals()` has only `"response"`, whereas those of [stats::glm()] default to the deviance.
 #' @param se.fit Whether to give posterior standard deviations too.
 #' @param interval `"credible"` adds the limits of a central interval.
 #' @param level The probability of that interval.
@@ -54,13 +55,20 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
 #' @rdname predict.pdmp_glm
 #' @importFrom stats fitted
 #' @export
-fitted.pdmp_glm <- function(object, ...) predict(object, type = "response")
+fitted.pdmp_glm <- function(object, ...) {
+  # brms takes this argument, and the fitted rows would be a wrong answer to it.
+  if (!is.null(list(...)[["newdata"]])) {
+    abort("fitted() takes no `newdata`. Use predict(fit, newdata, type = \"response\").")
+  }
+  predict(object, type = "response")
+}
 
 #' @rdname predict.pdmp_glm
 #' @importFrom stats residuals
 #' @export
-residuals.pdmp_glm <- function(object, ...) {
+residuals.pdmp_glm <- function(object, type = "response", ...) {
   check_no_dots(...)
+  check_choice(type, "type", "response")
   stats::naresid(object$target$na_action, object$target$response) - fitted(object)
 }
 
@@ -107,6 +115,7 @@ new_rows <- function(target, newdata) {
   context <- "`newdata` does not suit the model: "
   lacking <- setdiff(attr(environment(terms), "variables"), names(newdata))
   if (length(lacking) > 0) abort(context, "it lacks ", quote_names(lacking), ".")
+  newdata <- with_typed_gaps(newdata, attr(terms, "dataClasses"))
   frame <- with_context(context, eval(as.call(c(
     quote(stats::model.frame), quote(terms), quote(newdata),
     offset = target$offset_call, na.action = quote(stats::na.pass), xlev = quote(target$levels)
@@ -117,6 +126,19 @@ new_rows <- function(target, newdata) {
   with_context(context, stats::.checkMFClasses(attr(terms, "dataClasses"), frame))
   design <- with_context(context, stats::model.matrix(terms, frame, target$contrasts))
   list(design = design, offset = read_offset(frame), names = row.names(frame))
+}
+
+# A column of nothing but NA is logical, whatever it stands for.
+with_typed_gaps <- function(newdata, classes) {
+  for (name in intersect(names(newdata), names(classes))) {
+    column <- newdata[[name]]
+    if (is.logical(column) && all(is.na(column))) {
+      newdata[[name]] <- switch(classes[[name]],
+        numeric = as.double(column), factor = , ordered = , character = factor(column), column
+      )
+    }
+  }
+  newdata
 }
 
 # Draws x the rows `at`.

@@ -20,7 +20,7 @@
 
 \method{fitted}{pdmp_glm}(object, ...)
 
-\method{residuals}{pdmp_glm}(object, ...)
+\method{residuals}{pdmp_glm}(object, type = "response", ...)
 
 \method{sigma}{pdmp_glm}(object, ...)
 }
@@ -30,7 +30,8 @@
 \item{newdata}{A data frame with the predictors, and with the variables of any offset. The
 default is the rows that were fitted. A row with a missing value gives \code{NA}.}
 
-\item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.}
+\item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.
+\code{residuals()} has only \code{"response"}, whereas those of \code{\link[stats:glm]{stats::glm()}} default to the deviance.}
 
 \item{se.fit}{Whether to give posterior standard deviations too.}
 

@@ -71,3 +71,18 @@ test_that("fitted values, residuals and sigma are close to least squares", {
   expect_equal(residuals(fit), cars$dist - fitted(fit))
   expect_equal(sigma(fit), mean(draws_of(fit, "sigma")))
 })
+
+test_that("a new column of nothing but NA gives NA", {
+  rows <- transform(mtcars, cyl = factor(cyl), gear = ordered(gear), vs = as.character(vs))
+  fit <- short_glm(mpg ~ wt + cyl + gear + vs, data = rows)
+  for (name in c("wt", "cyl", "gear", "vs")) {
+    expect_silent(values <- predict(fit, replace(rows[1, ], name, NA)))
+    expect_identical(is.na(values), c("Mazda RX4" = TRUE))
+  }
+})
+
+test_that("fitted() and residuals() answer only the question that was asked", {
+  expect_refusal(fitted(fit, newdata = insurance[1:2, ]), "Use predict")
+  expect_identical(residuals(fit, type = "response"), residuals(fit))
+  expect_refusal(residuals(fit, type = "deviance"), "`type`")
+})
