@@ -61,7 +61,7 @@ check_plot_kind <- function(plotfun) {
 }
 
 default_nreps <- function(kind, observations) {
-  if (kind %in% c("hist", "dens", "boxplot", "freqpoly")) {
+  if (kind %in% c("hist", "dens", "dots", "boxplot", "freqpoly")) {
     8
   } else if (grepl("^(freqpoly_grouped|error_(binned|hist.*|scatter)|scatter)$", kind)) {
     3

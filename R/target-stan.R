@@ -39,11 +39,11 @@
 #' @examples
 #' \dontrun{
 #' model <- rstan::stan_model(model_code = "
-#'   data { int n; int y[n]; }
+#'   data { int n; vector[n] y; }
 #'   parameters { real<lower=0> rate; }
-#'   model { rate ~ exponential(1); y ~ poisson(rate); }
+#'   model { rate ~ exponential(1); y ~ exponential(rate); }
 #' ")
-#' pdmp_sample(target_stan(model, list(n = 3, y = c(2, 0, 5))), init = list(rate = 1))
+#' pdmp_sample(target_stan(model, list(n = 3, y = c(2, 0.4, 5))), init = list(rate = 1))
 #' }
 #' @export
 target_stan <- function(model, data = NULL, seed = 1) {

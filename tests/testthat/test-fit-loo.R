@@ -68,7 +68,9 @@ test_that("weights give the result of repeated rows", {
 test_that("models are compared by name, and only on the same response", {
   flat <- update(line, . ~ 1)
   table <- loo::loo_compare(loo::loo(flat), loo::loo(line))
-  expect_equal(rownames(table), c("line", "flat"))
+  # From loo 2.10 on, the names are in a column.
+  models <- if (is.data.frame(table)) table$model else rownames(table)
+  expect_equal(models, c("line", "flat"))
   expect_equal(loo::loo_compare(flat, line), table)
   expect_warning(loo::loo_compare(line, update(line, sqrt(.) ~ .)), "same y variable")
   expect_refusal(loo::loo_compare(line, criterion = "waic"), "fits or results")

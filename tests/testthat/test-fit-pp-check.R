@@ -52,3 +52,7 @@ test_that("bayesplot's plots of draws take a fit", {
   expect_equal(bayesplot::rhat(fit), stats::setNames(table$rhat, table$variable))
   expect_equal(bayesplot::neff_ratio(fit, "Temp"), c(Temp = table$ess_bulk[2] / 800))
 })
+
+test_that("the dot plot of later versions of bayesplot gets few panels", {
+  expect_equal(default_nreps("dots", 100), default_nreps("hist", 100))
+})
