@@ -18,7 +18,7 @@
 #'   the Monte Carlo standard error `mcse_mean`, and `rhat`, `ess_bulk` and `ess_tail` as the
 #'   `posterior` package defines them. With `keep = FALSE`, only `mean` and `sd` are known.
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
-#'   regression these cover the coefficients, without `sigma`.
+#'   regression these cover the coefficients, without `sigma`, `shape` or `reciprocal_dispersion`.
 #' * `as.array()`: the draws as iteration x chain x variable.
 #' * `as.matrix()`, `as.data.frame()`: the draws with a column for each variable, chain after chain.
 #' @seealso [plot.pdmp_fit()], [predict.pdmp_glm()], [posterior_moments()], [sampler_stats()],

@@ -11,7 +11,7 @@
 #' of a constant is taken as 1.
 #'
 #' A flat prior needs data that pin every coefficient down. Collinear columns and separated
-#' outcomes are then errors.
+#' outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.
 #'
 #' @param mean The centre.
 #' @param sd,scale The spread.

@@ -38,8 +38,9 @@
 #'   function is saved with the fit, and so is its environment.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
 #'   follows [set.seed()].
-#' @param cores The number of threads for the chains. A target written in R uses one. With fewer
-#'   chains than threads, the threads share each step of a large [target_deblur()].
+#' @param cores The number of threads for the chains. A target from R, Stan or TMB uses one, as does
+#'   a [target_compiled()] that is not `thread_safe`. With fewer chains than threads, the threads
+#'   share each step of a large [target_deblur()].
 #' @param future Whether to send the chains to the current `future::plan()` after warm-up. See
 #'   [pdmp_workers].
 #' @param progress Whether to show a progress bar.

@@ -39,8 +39,8 @@
 #' @param refresh_rate The rate at which the velocity is drawn afresh. `NULL` tunes it in warm-up.
 #' @param metric The covariance that the sampler takes the target to have. `"dense"` and
 #'   `"diagonal"` learn it in warm-up, and `"auto"` chooses between them. `"unit"` is the identity.
-#'   A vector of variances or a covariance matrix is used as it is. In a Gaussian regression, its
-#'   last coordinate is `log(sigma)`.
+#'   A vector of variances or a covariance matrix is used as it is. In a regression with
+#'   `sigma`, `shape` or `reciprocal_dispersion`, its last coordinate is the logarithm of that.
 #' @param jitter Each step lasts `step_size` times a uniform number between `1 - jitter` and
 #'   `1 + jitter`.
 #' @param rates With `s` the rate at which a coordinate's motion lowers the log density, it flips

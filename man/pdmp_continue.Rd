@@ -20,8 +20,9 @@ pdmp_continue(
 \item{iter}{The number of steps to add to each chain, beyond those that a checkpoint has planned.
 Leave it out to finish a checkpoint, or the chains that a fit lost on \link[=pdmp_workers]{workers}.}
 
-\item{cores}{The number of threads for the chains. A target written in R uses one. With fewer
-chains than threads, the threads share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
+\item{cores}{The number of threads for the chains. A target from R, Stan or TMB uses one, as does
+a \code{\link[=target_compiled]{target_compiled()}} that is not \code{thread_safe}. With fewer chains than threads, the threads
+share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 
 \item{progress}{Whether to show a progress bar.}
 

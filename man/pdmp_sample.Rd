@@ -49,8 +49,9 @@ function is saved with the fit, and so is its environment.}
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the run
 follows \code{\link[=set.seed]{set.seed()}}.}
 
-\item{cores}{The number of threads for the chains. A target written in R uses one. With fewer
-chains than threads, the threads share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
+\item{cores}{The number of threads for the chains. A target from R, Stan or TMB uses one, as does
+a \code{\link[=target_compiled]{target_compiled()}} that is not \code{thread_safe}. With fewer chains than threads, the threads
+share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 
 \item{future}{Whether to send the chains to the current \code{future::plan()} after warm-up. See
 \link{pdmp_workers}.}

@@ -36,7 +36,7 @@ otherwise. The standard deviations are over the rows of positive weight, unweigh
 of a constant is taken as 1.
 
 A flat prior needs data that pin every coefficient down. Collinear columns and separated
-outcomes are then errors.
+outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.
 }
 \examples{
 pdmp_glm(mpg ~ wt + hp, data = mtcars, prior = prior_normal(sd = c(wt = 5, hp = 0.1)), seed = 1)

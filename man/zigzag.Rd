@@ -44,8 +44,8 @@ order \code{step_size^2} at the cost of one log density a step.}
 
 \item{metric}{The covariance that the sampler takes the target to have. \code{"dense"} and
 \code{"diagonal"} learn it in warm-up, and \code{"auto"} chooses between them. \code{"unit"} is the identity.
-A vector of variances or a covariance matrix is used as it is. In a Gaussian regression, its
-last coordinate is \code{log(sigma)}.}
+A vector of variances or a covariance matrix is used as it is. In a regression with
+\code{sigma}, \code{shape} or \code{reciprocal_dispersion}, its last coordinate is the logarithm of that.}
 
 \item{jitter}{Each step lasts \code{step_size} times a uniform number between \code{1 - jitter} and
 \code{1 + jitter}.}
