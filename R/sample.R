@@ -38,8 +38,9 @@
 #'   function is saved with the fit, and so is its environment.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
 #'   follows [set.seed()].
-#' @param cores The number of threads for the chains. A target written in R uses one. With fewer
-#'   chains than threads, the threads share each step of a large [target_deblur()].
+#' @param cores The number of threads for the chains. A target from R, Stan or TMB uses one, as does
+#'   a [target_compiled()] that is not `thread_safe`. With fewer chains than threads, the threads
+#'   share each step of a large [target_deblur()].
 #' @param future Whether to send the chains to the current `future::plan()` after warm-up. See
 #'   [pdmp_workers].
 #' @param progress Whether to show a progress bar.
@@ -71,7 +72,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         tune_for = max(iter, 5000)) {
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   # Arguments that draw random numbers must do so before the seed is set.
-  list(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
   check_checkpoint_path(control$file)
   if (!is.null(seed)) {
