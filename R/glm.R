@@ -127,11 +127,3 @@ describe_target.pdmp_regression <- function(target) { # nolint
 count_rows <- function(model) {
   if (is.null(model$weights)) length(model$response) else sum(model$weights > 0)
 }
-
-#' @importFrom stats nobs
-#' @export
-nobs.pdmp_glm <- function(object, ...) count_rows(object$target)
-
-#' @importFrom stats formula
-#' @export
-formula.pdmp_glm <- function(x, ...) stats::formula(x$target$terms)

@@ -1,5 +1,5 @@
 # How time and memory grow at ten times the rows, the columns and the steps. From the project's
-# root, on an otherwise idle Linux machine with the callr package:
+# root, on an otherwise idle machine with the callr package:
 #   Rscript inst/bench/growth.R [binomial] [gaussian]
 
 source("inst/bench/measure.R")
@@ -13,8 +13,10 @@ cost <- function(size, family) {
     fit_to <- function(data, iter) pdmpsplit::pdmp_glm(y ~ ., family, data, iter = iter, seed = 1)
     fit_to(simulated_logistic(100, 3), 2000)
     data <- simulated_logistic(size[["rows"]], size[["columns"]])
-    bytes <- peak_bytes(fit_to(data, size[["iter"]]))
-    c(seconds = seconds(fit_to(data, size[["iter"]])), megabytes = bytes / 1e6)
+    fit <- NULL
+    bytes <- peak_heap_bytes(fit <- fit_to(data, size[["iter"]]))
+    time <- stats::median(replicate(5, seconds(fit_to(data, size[["iter"]]))))
+    c(steps = fit$warmup + size[["iter"]], seconds = time, megabytes = bytes / 1e6)
   }, list(size, family))
 }
 
@@ -23,7 +25,7 @@ dimnames(sizes) <- list(c("usual", paste("tenfold", names(usual))), names(usual)
 for (family in Filter(wanted, c("binomial", "gaussian"))) {
   costs <- t(apply(sizes, 1, cost, family))
   growth <- sweep(costs, 2, costs["usual", ], "/")
-  colnames(growth) <- c("time_growth", "memory_growth")
+  colnames(growth) <- c("steps_growth", "time_growth", "memory_growth")
   cat("\n", family, "\n", sep = "")
   print(cbind(sizes, signif(cbind(costs, growth), 3)))
 }

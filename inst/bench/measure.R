@@ -30,6 +30,13 @@ peak_bytes <- function(code) {
   resident("VmHWM") - before
 }
 
+# The rise of R's heap, which holds the memory of our C too. Garbage not yet collected counts.
+peak_heap_bytes <- function(code) {
+  before <- gc(reset = TRUE)["Vcells", "used"]
+  code
+  8 * (gc()["Vcells", "max used"] - before)
+}
+
 # An intercept and AR(0.5) predictors, with a binary response.
 simulated_logistic <- function(rows, columns) {
   set.seed(1)

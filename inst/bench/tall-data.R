@@ -96,19 +96,12 @@ rstanarm_ess_per_second <- function(data, family) {
   ess / gradients(small) / pace
 }
 
-# Garbage that R has not yet collected counts too.
-peak_bytes <- function(code) {
-  before <- gc(reset = TRUE)["Vcells", "used"]
-  code
-  8 * (gc()["Vcells", "max used"] - before)
-}
-
 if (wanted("peers")) {
   cat("\nThe whole call on 1e6 rows\n")
   print(signif(digits = 3, vapply(families, function(family) {
     data <- simulate_rows(1e6, family)
     call <- function() pdmp_glm(y ~ ., family, data, sampler = samplers$zigzag, seed = 1)
-    memory <- peak_bytes(fit <- call())
+    memory <- peak_heap_bytes(fit <- call())
     times <- replicate(3, c(seconds(call()), seconds(stats::glm(y ~ ., family, data))))
     ours <- stats::median(times[1, ])
     theirs <- rstanarm_ess_per_second(data, family)

@@ -1,0 +1,44 @@
+#' The parts of a fitted regression
+#'
+#' These give what they give for [stats::glm()]. A fit keeps its design matrix but no copy of the
+#' data, so `model.frame()` is an error.
+#'
+#' @param object,x,formula A fit from [pdmp_glm()].
+#' @param ... Not used.
+#' @return The number of rows with positive weight, the formula, its terms, the family, or the
+#'   design matrix of the fitted rows.
+#' @examples
+#' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
+#' nobs(fit)
+#' family(fit)
+#' head(model.matrix(fit))
+#' @importFrom stats family formula model.frame model.matrix nobs terms
+#' @export
+nobs.pdmp_glm <- function(object, ...) count_rows(object$target)
+
+#' @rdname nobs.pdmp_glm
+#' @export
+formula.pdmp_glm <- function(x, ...) stats::formula(x$target$terms)
+
+#' @rdname nobs.pdmp_glm
+#' @export
+terms.pdmp_glm <- function(x, ...) x$target$terms
+
+#' @rdname nobs.pdmp_glm
+#' @export
+family.pdmp_glm <- function(object, ...) eval(family_code(object$target), asNamespace("stats"))
+
+#' @rdname nobs.pdmp_glm
+#' @export
+model.matrix.pdmp_glm <- function(object, ...) {
+  check_no_dots(...)
+  rows <- fitted_rows(object$target)
+  `dimnames<-`(rows$design, list(rows$names, object$target$names[seq_len(ncol(rows$design))]))
+}
+
+# The default method would read whatever now has the names in the formula.
+#' @rdname nobs.pdmp_glm
+#' @export
+model.frame.pdmp_glm <- function(formula, ...) {
+  abort("A fit keeps no copy of its data. Use model.frame(formula(fit), data).")
+}
