@@ -7,9 +7,21 @@ warn <- function(...) {
   warning(warningCondition(paste0(...), class = "pdmpsplit_warning"))
 }
 
+# As tryCatch(code, error = handler), but for a time limit. That strikes once, wherever R happens to
+# be, so a handler that took it would let the run go on without end.
+on_error <- function(code, handler = function(error) NULL) {
+  tryCatch(code, error = function(error) if (is_time_limit(error)) stop(error) else handler(error))
+}
+
+# R gives these errors no class.
+is_time_limit <- function(error) {
+  limits <- outer(c("", "session "), c("elapsed", "CPU"), paste0)
+  any(conditionMessage(error) %in% gettext(paste("reached", limits, "time limit"), domain = "R"))
+}
+
 # For errors of base R that stem from the user's input.
 with_context <- function(context, code) {
-  tryCatch(code, error = function(error) abort(context, conditionMessage(error)))
+  on_error(code, function(error) abort(context, conditionMessage(error)))
 }
 
 list_some <- function(items, most = 5) {

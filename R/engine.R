@@ -40,10 +40,10 @@ curvature_at <- function(engine, point) {
 report_at <- function(engine, points) .Call(C_report, engine$handle, points)
 
 # A search looks at places far from any that a chain visits. A function that fails there has, for
-# the search, no value. An error that a second try does not repeat, such as a time limit, has
-# another cause and goes on to the user.
+# the search, no value. An error that a second try does not repeat has another cause, and goes on
+# to the user.
 probe <- function(evaluate, points, size) {
-  attempt <- function(points) tryCatch(suppressWarnings(evaluate(points)), error = identity)
+  attempt <- function(points) on_error(suppressWarnings(evaluate(points)), identity)
   values <- attempt(points)
   if (!inherits(values, "error")) {
     return(values)

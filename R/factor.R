@@ -36,7 +36,7 @@ factor_log_det <- function(factor) {
   if (is.matrix(factor)) as.vector(determinant(factor)$modulus) else sum(log(factor))
 }
 
-try_cholesky <- function(matrix) tryCatch(chol(matrix), error = function(error) NULL)
+try_cholesky <- function(matrix) on_error(chol(matrix))
 
 # Eigenvalues that rounding has made tiny or negative are raised to a floor.
 symmetric_power <- function(matrix, power, floor = 1e-14) {

@@ -49,7 +49,7 @@ check_fit <- function(fit, name = "fit") {
   check_one_colour(fit, name)
   if (!inherits(fit, "pdmp_fit")) reject_argument(name, "a fit from pdmp_sample()", fit)
   check_format(fit, name)
-  whole <- tryCatch(is_whole_fit(fit), error = function(error) FALSE)
+  whole <- on_error(is_whole_fit(fit), function(error) FALSE)
   if (!isTRUE(whole)) abort("The parts of `", name, "` do not match. Was it edited by hand?")
   fit
 }

@@ -5,7 +5,7 @@
 light_scope <- function(code, scope, data_names = NULL, rows = NULL, depth = 0) {
   scope <- scope %||% globalenv()
   light <- new.env(parent = topenv(scope))
-  look_up <- function(name, mode) tryCatch(get0(name, scope, mode), error = function(error) NULL)
+  look_up <- function(name, mode) on_error(get0(name, scope, mode))
   values <- unique(value_names(code))
   variables <- intersect(values, data_names)
   for (name in unique(unlist(lapply(code, all.names)))) {

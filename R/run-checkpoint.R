@@ -64,23 +64,13 @@ file_failure <- function(code) {
   reason <- NULL
   note <- function(condition) reason <<- reason %||% conditionMessage(condition)
   worked <- withCallingHandlers(
-    tryCatch(code, error = function(error) {
-      # A time limit strikes wherever R happens to be, and must still stop the run.
-      if (conditionMessage(error) %in% time_limit_messages()) stop(error)
-      note(error)
-    }),
+    on_error(code, note),
     warning = function(warning) {
       note(warning)
       invokeRestart("muffleWarning")
     }
   )
   if (!isTRUE(worked)) reason %||% "the system gave no reason"
-}
-
-time_limit_messages <- function() {
-  gettext(paste("reached", outer(c("", "session "), c("elapsed", "CPU"), paste0), "time limit"),
-    domain = "R"
-  )
 }
 
 # A job as another process needs it.
@@ -131,7 +121,7 @@ checkpoint_writer <- function(control) {
 # NULL if the file holds no whole R object. Reading a pipe, whose size is 0, would never return.
 try_reading <- function(file) {
   if (isTRUE(file.size(file) > 0)) {
-    tryCatch(suppressWarnings(readRDS(file)), error = function(error) NULL)
+    on_error(suppressWarnings(readRDS(file)))
   }
 }
 
@@ -156,7 +146,7 @@ check_job <- function(job) {
     if (is.null(run$fit)) check_target(run$setup$target) else check_fit(run$fit)
     is_number(run$last_step) && is_number(steps_left(run)) && run_steps(run) <= run$last_step
   }
-  whole <- tryCatch(all(vapply(job$runs, is_whole, NA)), error = function(error) FALSE)
+  whole <- on_error(all(vapply(job$runs, is_whole, NA)), function(error) FALSE)
   if (!whole || length(job$runs) == 0) {
     abort("The parts of the checkpoint do not match. Was it edited by hand?")
   }

@@ -10,7 +10,7 @@ outside_needs <- function(object) {
     new
   }
   # An argument that was never given has no value.
-  value_in <- function(home, name) tryCatch(get(name, home), error = function(error) NULL)
+  value_in <- function(home, name) on_error(get(name, home))
 
   visit_name <- function(name, scope) {
     home <- home_of(name, scope)

@@ -29,7 +29,7 @@ find_entry <- function(origin) {
 }
 
 address_in <- function(library, symbol) {
-  tryCatch(getNativeSymbolInfo(symbol, library)$address, error = function(error) NULL)
+  on_error(getNativeSymbolInfo(symbol, library)$address)
 }
 
 package_entry <- function(package, symbol) {

@@ -8,7 +8,7 @@ own_starts.pdmp_target_stan <- function(target, engine, chains) { # nolint
 }
 
 stan_objection <- function(target, position) {
-  result <- tryCatch(stan_instance(target$origin)$log_prob(position, TRUE, FALSE), error = identity)
+  result <- on_error(stan_instance(target$origin)$log_prob(position, TRUE, FALSE), identity)
   if (inherits(result, "error")) paste(" Stan says:", trimws(conditionMessage(result)))
 }
 

@@ -33,13 +33,38 @@ test_that("a forked child runs after its parent used threads", {
   expect_equal(same, c(TRUE, TRUE))
 })
 
+# R's compiler forgives any error, so a limit that strikes while it works is lost.
+local_no_compiler <- function(scope = parent.frame()) {
+  level <- compiler::enableJIT(0)
+  withr::defer(compiler::enableJIT(level), scope)
+}
+
 test_that("a time limit stops a run that would take hours", {
+  local_no_compiler()
   run <- function() {
     setTimeLimit(elapsed = 0.3)
     on.exit(setTimeLimit())
     pdmp_sample(target_gaussian(numeric(500)), zigzag(1), iter = 2e9, warmup = 0, keep = FALSE)
   }
   expect_error(suppressMessages(run()), "time limit")
+})
+
+test_that("a time limit stops a run wherever it strikes, also where errors are forgiven", {
+  local_no_compiler()
+  for (strike_at in 1:20) {
+    calls <- 0
+    density <- function(x) {
+      calls <<- calls + 1
+      if (calls == strike_at) {
+        setTimeLimit(elapsed = 0.001)
+        for (turn in 1:1e8) NULL
+      }
+      -sum(x^4)
+    }
+    run <- function() short_run(target_function(density, function(x) -4 * x^3, dim = 2))
+    expect_error(suppressMessages(run()), "time limit", label = paste("Call", strike_at))
+    setTimeLimit()
+  }
 })
 
 test_that("Ctrl-C keeps the draws so far, and says where", {
