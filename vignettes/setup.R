@@ -1,6 +1,7 @@
 # What all vignettes share.
 
-knitr::opts_chunk$set(fig.width = 7, fig.height = 4, dpi = 96, comment = "#>", collapse = TRUE)
+# Finer figures would take the installed package past CRAN's 5 MB.
+knitr::opts_chunk$set(fig.width = 7, fig.height = 4, dpi = 75, comment = "#>", collapse = TRUE)
 knitr::opts_chunk$set(fig.path = file.path("figure", sub("[.]Rmd$", "-", knitr::current_input())))
 
 # Without pandoc, a caption is not shown unless it is written out.
