@@ -31,7 +31,8 @@ modes <- list(
   ),
   clang = list(build = "clang"),
   c23 = list(build = "c23"),
-  "no-openmp" = list(build = "no-openmp")
+  # R's Makeconf still names OpenMP, so the limit tells the tests that there is one thread.
+  "no-openmp" = list(build = "no-openmp", variables = function() c(OMP_THREAD_LIMIT = "1"))
 )
 
 read_options <- function(arguments) {
