@@ -1,5 +1,6 @@
 // Targets written as R functions.
 #include <math.h>
+#include <string.h>
 
 #include "glue/callbacks.h"
 #include "glue/targets.h"
@@ -36,7 +37,8 @@ static void report(const Target *target, const double *x, void *scratch, double 
   (void)scratch;
   const FunctionModel *const model = target->model;
   SEXP values = PROTECT(call_at(target, model->report, x));
-  vector_copy(target->report_dim, as_doubles(values, "report", target->report_dim), out);
+  const size_t count = target->report_dim;
+  memcpy(out, as_doubles(values, "report", count), count * sizeof(double));
   UNPROTECT(1);
 }
 

@@ -9,6 +9,7 @@
 
 enum { SHORT_VECTOR = 3 };
 
+// It copies the padding too, which R's vectors do not have.
 static inline void vector_copy(size_t n, const double *x, double *out) {
   if (n == 1) {
     out[0] = x[0];
