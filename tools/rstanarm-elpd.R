@@ -5,8 +5,9 @@ library(rstanarm)
 source("tests/testthat/fixtures/elpd-models.R")
 
 elpd <- function(model, arguments) {
-  fit <- do.call(stan_glm, c(arguments, list(iter = 6000, warmup = 1000, seed = 1, refresh = 0)))
-  result <- loo(fit)
+  settings <- list(iter = 6000, warmup = 1000, seed = 1, refresh = 0)
+  fit <- do.call(rstanarm::stan_glm, c(arguments, settings))
+  result <- loo::loo(fit)
   values <- c(
     elpd = result$estimates["elpd_loo", "Estimate"],
     error = elpd_error(log_lik(fit)), # nolint: object_usage_linter.
