@@ -10,7 +10,8 @@
 source("tools/setup.R")
 source("tools/modes/builds.R")
 
-# R itself is not instrumented, so the sanitizer's library has to be loaded before it.
+# R itself is not instrumented, so the sanitizer's library has to be loaded before it. R pools
+# vectors of up to 16 doubles, so a read past the end of one of those is seen only by chance.
 sanitizer_variables <- function() {
   c(
     LD_PRELOAD = system2("gcc", "-print-file-name=libasan.so", stdout = TRUE),
