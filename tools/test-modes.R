@@ -32,8 +32,7 @@ modes <- list(
   ),
   clang = list(build = "clang"),
   c23 = list(build = "c23"),
-  # R's Makeconf still names OpenMP, so the limit tells the tests that there is one thread.
-  "no-openmp" = list(build = "no-openmp", variables = function() c(OMP_THREAD_LIMIT = "1"))
+  "no-openmp" = list(build = "no-openmp")
 )
 
 read_options <- function(arguments) {
