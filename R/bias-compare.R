@@ -54,6 +54,7 @@ compare_schemes <- function(target, step_size, refresh_rates = 0,
   target <- check_target(target)
   step_size <- check_step_sizes(step_size)
   cases <- comparison_cases(schemes, step_size, refresh_rates)
+  iter <- plain_numbers(iter)
   if (!is.numeric(iter) || !length(iter) %in% c(1, length(step_size))) {
     reject_argument("iter", "one number, or one for each step size", iter)
   }

@@ -30,14 +30,15 @@ plot.pdmp_comparison <- function(x, type = NULL, against = NULL, main = NULL, ..
   empty <- type[!filled[type]]
   if (length(empty) > 0) abort("`x` holds no values for the `type` ", quote_names(empty), ".")
 
+  settings <- graphical_parameters(...)
   # Setting the layout resets the text size, so that is restored last.
-  changed <- c(if (length(type) > 1) "mfrow", "mar", "mgp", "tcl", "cex", names(list(...)))
+  changed <- c(if (length(type) > 1) "mfrow", "mar", "mgp", "tcl", "cex", names(settings))
   old <- graphics::par(unique(changed))
   on.exit(graphics::par(old))
   if (length(type) > 1) graphics::par(mfrow = c(1, length(type)))
   headroom <- if (is.null(main)) 2 else 3
   graphics::par(mar = c(3.2, 3.6, headroom, 0.8), mgp = c(1.9, 0.5, 0), tcl = -0.3)
-  graphics::par(list(...))
+  graphics::par(settings)
   for (k in seq_along(type)) {
     plot_errors(x, type[k], against)
     graphics::title(main[min(k, length(main))], line = 1.7)

@@ -12,6 +12,7 @@ check_flag <- function(value, name) {
 }
 
 check_count <- function(value, name, lower = 1, upper = .Machine$integer.max) {
+  value <- plain_numbers(value)
   if (!is_number(value) || value != round(value) || value < lower || value > upper) {
     range <- paste("a whole number from", format_count(lower), "to", format_count(upper))
     reject_argument(name, range, value)
@@ -20,16 +21,19 @@ check_count <- function(value, name, lower = 1, upper = .Machine$integer.max) {
 }
 
 check_positive <- function(value, name) {
+  value <- plain_numbers(value)
   if (!is_number(value) || value <= 0) reject_argument(name, "a finite number above 0", value)
   as.double(value)
 }
 
 check_nonnegative <- function(value, name) {
+  value <- plain_numbers(value)
   if (!is_number(value) || value < 0) reject_argument(name, "a finite number, 0 or more", value)
   as.double(value)
 }
 
 check_fraction <- function(value, name) {
+  value <- plain_numbers(value)
   if (!is_number(value) || value <= 0 || value >= 1) {
     reject_argument(name, "a number between 0 and 1", value)
   }
@@ -38,6 +42,7 @@ check_fraction <- function(value, name) {
 
 # Keeps names and dimensions.
 check_numbers <- function(value, name, positive = FALSE) {
+  value <- plain_numbers(value)
   if (!is.numeric(value) || length(value) == 0) reject_argument(name, "numeric", value)
   bad <- !is.finite(value) | (positive & value <= 0)
   if (any(bad)) {
@@ -94,11 +99,32 @@ check_covariance <- function(value, name) {
   (value + t(value)) / 2
 }
 
+# "" for an argument with no name. None is evaluated.
+dot_names <- function(...) {
+  names <- ...names() %||% character(...length())
+  replace(names, is.na(names), "")
+}
+
+quote_arguments <- function(names) {
+  list_some(ifelse(nzchar(names), paste0("`", names, "`"), "an unnamed one"))
+}
+
 check_no_dots <- function(...) {
-  if (...length() > 0) {
-    given <- names(list(...)) %||% character(...length())
-    abort("Unknown argument: ", quote_names(ifelse(nzchar(given), given, "unnamed")), ".")
+  if (...length() > 0) abort("Unknown argument: ", quote_arguments(dot_names(...)), ".")
+}
+
+# For methods that have always run with any arguments, and so must go on running. `given` are the
+# names of their dots, and `passed_on` those that R's own functions give to any method.
+warn_of_unused <- function(method, given, passed_on = NULL) {
+  unused <- given[!given %in% passed_on]
+  if (length(unused) > 0) {
+    warn(method, " does not use this argument, and ignored it: ", quote_arguments(unused), ".")
   }
+}
+
+# A list that is printed passes these to its elements.
+warn_of_unused_in_print <- function(given) {
+  warn_of_unused("print()", given, names(formals(print.default)))
 }
 
 check_format <- function(object, name) {

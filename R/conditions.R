@@ -7,6 +7,13 @@ warn <- function(...) {
   warning(warningCondition(paste0(...), class = "pdmpsplit_warning"))
 }
 
+inform <- function(...) {
+  message(structure(
+    list(message = paste0(..., "\n"), call = NULL),
+    class = c("pdmpsplit_message", "message", "condition")
+  ))
+}
+
 # As tryCatch(code, error = handler), but for a time limit. That strikes once, wherever R happens to
 # be, so a handler that took it would let the run go on without end.
 on_error <- function(code, handler = function(error) NULL) {

@@ -21,11 +21,12 @@ plot.pdmp_deblur <- function(x, which = c("observed", "mean", "sd"), ...) {
   means <- lapply(fits, `[[`, "mean")
   limits <- range(vapply(c(observed, means), robust_range, numeric(2)))
 
+  settings <- graphical_parameters(...)
   # Setting the layout resets the text size, so that is restored last.
-  old <- graphics::par(unique(c("mfrow", "mar", "cex", names(list(...)))))
+  old <- graphics::par(unique(c("mfrow", "mar", "cex", names(settings))))
   on.exit(graphics::par(if (length(which) > 1) old else old[names(old) != "mfrow"]))
   if (length(which) > 1) graphics::par(mfrow = c(1, length(which)), cex = 0.85)
-  graphics::par(mar = c(0.3, 0.5, 0.3, 0.5), ...)
+  graphics::par(c(list(mar = c(0.3, 0.5, 0.3, 0.5)), settings))
   for (panel in which) {
     switch(panel,
       observed = plot_brightness(observed, limits, "Observed"),

@@ -114,16 +114,14 @@ check_run_settings <- function(sampler, iter, warmup, chains, ...) {
   if (!is.null(iter)) check_count(iter, "iter")
   if (!is.null(warmup)) check_count(warmup, "warmup", lower = 0)
   check_count(chains, "chains")
-  given <- names(list(...)) %||% character(...length())
-  unknown <- setdiff(given, setdiff(names(formals(pdmp_sample)), "target"))
-  if (length(unknown) > 0) {
-    abort("Unknown argument: ", quote_names(ifelse(nzchar(unknown), unknown, "unnamed")), ".")
-  }
+  unknown <- setdiff(dot_names(...), setdiff(names(formals(pdmp_sample)), "target"))
+  if (length(unknown) > 0) abort("Unknown argument: ", quote_arguments(unknown), ".")
 }
 
 all_same <- function(values) all(vapply(values, identical, NA, values[[1]]))
 
 per_channel <- function(value, name, count) {
+  value <- plain_numbers(value)
   if (!is.numeric(value) || !length(value) %in% c(1, count)) {
     reject_argument(name, paste0("one number", if (count > 1) ", or one for each colour"), value)
   }
@@ -231,6 +229,7 @@ job_result.pdmp_deblur_checkpoint <- function(job, announce) { # nolint
 #' @param x A result of `pdmp_deblur()`.
 #' @export
 print.pdmp_deblur <- function(x, ...) {
+  warn_of_unused_in_print(dot_names(...))
   fits <- channel_fits(x)
   for (k in seq_along(fits)) {
     fit <- check_fit(fits[[k]], "x")

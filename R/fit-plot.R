@@ -8,7 +8,8 @@
 #' * `"pairs"`: a scatter plot for each pair of variables.
 #' * `"path"`: successive positions of one chain in the plane of two variables, over all draws.
 #' * `"inclusion"`: the largest [inclusion_probs()], for a fit that selects variables.
-#' @param variables Names or positions of the variables to draw. The default is the first few.
+#' @param variables,pars Names or positions of the variables to draw, under either name. The default
+#'   is the first few.
 #' @param chain,steps For `"path"`: which chain, and how many of its stored steps.
 #' @param ... Graphical parameters, for [graphics::par()].
 #' @return `x`, invisibly.
@@ -23,11 +24,14 @@ plot.pdmp_fit <- function(x,
                             "overview", "trace", "density", "intervals", "pairs", "path",
                             "inclusion"
                           ),
-                          variables = NULL, chain = 1, steps = 50, ...) {
+                          variables = NULL, chain = 1, steps = 50, ..., pars = NULL) {
+  if (!is.null(variables) && !is.null(pars)) abort("Give `variables` or `pars`, not both.")
+  variables <- variables %||% pars
+  settings <- c(list(mgp = c(1.9, 0.5, 0), tcl = -0.3), graphical_parameters(...))
   most <- c(overview = 8, trace = 12, density = 12, intervals = 30, pairs = 5, path = 2)
   type <- check_choice(type, "type", c(names(most), "inclusion"))
   if (type == "inclusion") {
-    old <- graphics::par(mar = graphics::par("mar"), mgp = c(1.9, 0.5, 0), tcl = -0.3, ...)
+    old <- graphics::par(c(list(mar = graphics::par("mar")), settings))
     on.exit(graphics::par(old))
     plot_inclusion(x, variables, most[["intervals"]])
     return(invisible(x))
@@ -41,10 +45,10 @@ plot.pdmp_fit <- function(x,
     )
   }
   # Setting the layout resets the text size, so that is restored last.
-  old <- graphics::par(unique(c("mfrow", "mar", "mgp", "tcl", "las", "cex", names(list(...)))))
+  old <- graphics::par(unique(c("mfrow", "mar", "las", "cex", names(settings))))
   panels <- type %in% c("overview", "trace", "density", "pairs")
   on.exit(graphics::par(if (panels) old else old[names(old) != "mfrow"]))
-  graphics::par(mgp = c(1.9, 0.5, 0), tcl = -0.3, ...)
+  graphics::par(settings)
   switch(type,
     overview = plot_panels(x, variables, list(plot_trace, plot_density)),
     trace = plot_panels(x, variables, list(plot_trace)),
@@ -56,6 +60,13 @@ plot.pdmp_fit <- function(x,
     )
   )
   invisible(x)
+}
+
+# Those of a plot's dots that par() can set.
+graphical_parameters <- function(...) {
+  known <- dot_names(...) %in% names(graphics::par(no.readonly = TRUE))
+  warn_of_unused("plot()", dot_names(...)[!known])
+  list(...)[known]
 }
 
 choose_plotted <- function(variables, names, most, type) {

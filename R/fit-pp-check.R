@@ -74,6 +74,7 @@ default_nreps <- function(kind, observations) {
 }
 
 values_of_rows <- function(values, name, rows) {
+  values <- plain_numbers(values)
   count <- length(rows$names)
   dropped <- rows$na_action
   if (length(dropped) > 0 && length(values) == count + length(dropped)) values <- values[-dropped]

@@ -1,6 +1,7 @@
 #' @rdname pdmp_fit
 #' @export
 print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
+  warn_of_unused_in_print(dot_names(...))
   check_fit(x, "x")
   count <- length(summary_names(x))
   shown <- seq_len(min(count, check_count(most, "most")))

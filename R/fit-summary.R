@@ -1,10 +1,12 @@
 #' @rdname pdmp_fit
 #' @export
-summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ...) {
+summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = NULL,
+                             regex_pars = NULL) {
+  warn_of_unused("summary()", dot_names(...))
   check_fit(object, "object")
   probs <- check_numbers(probs, "probs")
   if (any(probs < 0 | probs > 1)) abort("`probs` must lie from 0 to 1.")
-  summarise_variables(object, seq_along(summary_names(object)), probs)
+  summarise_variables(object, choose_variables(summary_names(object), pars, regex_pars), probs)
 }
 
 has_draws <- function(fit) length(fit$draws) > 0
@@ -60,6 +62,7 @@ estimated_variables <- function(fit) which(!summary_names(fit) %in% auxiliary_na
 #' @importFrom stats coef
 #' @export
 coef.pdmp_fit <- function(object, ...) {
+  warn_of_unused("coef()", dot_names(...), "complete")
   check_fit(object, "object")
   means <- posterior_moments(object)$mean
   if (has_draws(object)) means <- colMeans(object$draws, dims = 2)
@@ -69,14 +72,17 @@ coef.pdmp_fit <- function(object, ...) {
 #' @rdname pdmp_fit
 #' @importFrom stats vcov
 #' @export
-vcov.pdmp_fit <- function(object, ...) {
-  stats::cov(stored_matrix(object, "vcov()")[, estimated_variables(object), drop = FALSE])
+vcov.pdmp_fit <- function(object, ..., correlation = FALSE) {
+  warn_of_unused("vcov()", dot_names(...), "complete")
+  measure <- if (check_flag(correlation, "correlation")) stats::cor else stats::cov
+  measure(stored_matrix(object, "vcov()")[, estimated_variables(object), drop = FALSE])
 }
 
 #' @rdname pdmp_fit
 #' @importFrom stats confint
 #' @export
 confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
+  warn_of_unused("confint()", dot_names(...))
   draws <- stored_matrix(object, "confint()")
   probs <- central_probs(level)
   parm <- if (missing(parm)) {
@@ -94,9 +100,11 @@ central_limits <- function(draws, variables, probs) {
 
 central_probs <- function(level, name = "level") (1 + c(-1, 1) * check_fraction(level, name)) / 2
 
-stored_matrix <- function(fit, user) {
+stored_matrix <- function(fit, user) as.matrix(check_stored(fit, user))
+
+check_stored <- function(fit, user) {
   if (!has_draws(check_fit(fit))) {
     abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
   }
-  as.matrix(fit)
+  fit
 }

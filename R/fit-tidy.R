@@ -9,7 +9,7 @@
 #' @param exponentiate Whether to give `exp()` of the estimates and limits, such as odds ratios. As
 #'   in broom, `std.error` stays on the scale of the coefficients.
 #' @param pars Names or positions of variables. The default is all that were stored.
-#' @param ... Not used. `tidy()` ignores them, since table packages pass their own.
+#' @param ... Not used. A warning or error names any that is given.
 #' @return `tidy()` gives a tibble with a row for each `term` of [coef()]: the posterior mean
 #'   `estimate` and standard deviation `std.error`, then `conf.low` and `conf.high` if asked for,
 #'   and under a spike-and-slab prior the probability of `inclusion`.
@@ -22,6 +22,9 @@
 #' @rawNamespace S3method(generics::tidy, pdmp_fit)
 tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
                           exponentiate = FALSE, ...) {
+  # Table packages ask any model for its fixed effects, which are all that there are.
+  all_fixed <- identical(list(...)[["effects"]], "fixed")
+  warn_of_unused("tidy()", dot_names(...), if (all_fixed) "effects")
   estimate <- coef(x)
   terms <- names(estimate)
   variables <- estimated_variables(x)
@@ -52,6 +55,6 @@ posterior_interval.pdmp_fit <- function(object, prob = 0.9, pars = NULL, ...) { 
   check_no_dots(...)
   draws <- stored_matrix(object, "posterior_interval()")
   probs <- central_probs(prob, "prob")
-  variables <- select_variables(pars %||% seq_len(ncol(draws)), colnames(draws), "pars")
+  variables <- choose_variables(colnames(draws), pars)
   `colnames<-`(central_limits(draws, variables, probs), paste0(100 * probs, "%"))
 }

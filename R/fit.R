@@ -3,7 +3,9 @@
 #' [pdmp_sample()] and [pdmp_glm()] return a fit. It is plain R data: it survives [saveRDS()], and
 #' opens on another machine and in every later version of the package.
 #'
-#' The `posterior` package's `as_draws()` family and `coda::as.mcmc.list()` also take a fit.
+#' The `posterior` package's `as_draws()` family also takes a fit, with `variable` and `regex` to
+#' choose variables, and so does `coda::as.mcmc.list()`, with `pars`. A fit does not have the fields
+#' of [stats::glm()], such as `fit$coefficients`: use the functions below.
 #'
 #' @param x,object A fit.
 #' @param probs The probabilities of the quantiles to show.
@@ -11,8 +13,12 @@
 #' @param most The largest number of variables to show.
 #' @param parm Names or positions of variables. The default is those of `coef()`.
 #' @param level The probability of the central interval.
-#' @param row.names,optional Not used.
-#' @param ... Not used.
+#' @param pars,regex_pars The variables to give: their names or positions, and regular expressions
+#'   that match their names. The default is all that were stored.
+#' @param correlation Whether to give correlations in place of covariances.
+#' @param row.names Names for the rows, or `NULL`.
+#' @param optional Not used.
+#' @param ... Not used. A warning names any that is given.
 #' @return
 #' * `summary()`: a data frame with a row for each stored `variable`: its `mean`, `sd`, quantiles,
 #'   the Monte Carlo standard error `mcse_mean`, and `rhat`, `ess_bulk` and `ess_tail` as the

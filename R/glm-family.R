@@ -47,6 +47,9 @@ regression_names <- function(model) make.unique(c(model$coefficient_names, dispe
 
 # Only the names are kept, since a family object holds environments.
 check_family <- function(family) {
+  if (is.data.frame(family)) {
+    abort("`family` is a data frame. It is the second argument, so give the data as `data = `.")
+  }
   if (is.character(family)) {
     name <- check_choice(family, "family", c(names(families), "negative_binomial"))
     family <- if (startsWith(name, "neg")) negative_binomial else getExportedValue("stats", name)

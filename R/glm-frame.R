@@ -1,31 +1,33 @@
 # From the model arguments of target_glm() to numbers, by the rules of glm().
-read_model <- function(arguments, caller, family) {
-  frame <- read_frame(arguments, caller)
+read_model <- function(formula, family, arguments, caller) {
+  input <- read_input(formula, arguments)
+  treat_missing <- read_na_action(arguments, caller)
+  frame <- read_frame(input, treat_missing)
   terms <- attr(frame, "terms")
-  if (attr(terms, "response") == 0) abort("`formula` needs a response, to the left of the `~`.")
-  if (nrow(frame) == 0) abort("No rows are left to fit. Check `data`, `subset` and missing values.")
+  mistaken <- warn_of_numbers_as_text(frame, input$extras, input$mask)
+  if (nrow(frame) == 0) refuse_empty_frame(frame)
   check_finite_columns(frame)
-  check_levels(frame[-1])
-  design <- with_context("Cannot build the design matrix: ", stats::model.matrix(terms, frame))
-  if (ncol(design) == 0) abort("`formula` has no coefficient to estimate.")
-  names <- colnames(design)
-  contrasts <- attr(design, "contrasts")
-  .Call(C_strip_design, design)
-
-  outcome <- read_response(frame, family)
+  check_numeric_columns(frame, input)
+  outcome <- read_response(frame, family, function() quiet_value(terms[[2]], input$mask))
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
-  offset_call <- given_expression(arguments, "offset")
-  environment(terms) <- light_scope(
-    c(as.list(attr(terms, "predvars"))[-(1:2)], offset_call), environment(terms),
-    attr(frame, "data_names"), attr(frame, "data_rows")
+
+  contrasts <- check_contrasts(arguments$contrasts, frame, terms)
+  check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
+  check_levels(frame, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
+  built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
+  if (ncol(built$design) == 0) abort("`formula` has no coefficient to estimate.")
+  c(
+    family, outcome,
+    list(
+      design = built$design, coefficient_names = built$names, offset = read_offset(frame),
+      intercept = attr(terms, "intercept") == 1, levels = stats::.getXlevels(terms, frame),
+      contrasts = built$contrasts, row_names = .row_names_info(frame, 0L),
+      na_action = attr(frame, "na.action"), response_form = response_form(frame, family)
+    ),
+    prediction_terms(
+      frame, input$extras, input$mask, names(input$data), attr(frame, "data_rows")
+    )
   )
-  c(family, outcome, list(
-    design = design, coefficient_names = names, offset = read_offset(frame),
-    intercept = attr(terms, "intercept") == 1, terms = terms, offset_call = offset_call,
-    levels = stats::.getXlevels(terms, frame), contrasts = contrasts,
-    row_names = .row_names_info(frame, 0L), na_action = attr(frame, "na.action"),
-    response_form = response_form(frame, family)
-  ))
 }
 
 is_given <- function(arguments, name) !eval(call("missing", as.name(name)), arguments)
@@ -34,42 +36,125 @@ given_expression <- function(arguments, name) {
   if (is_given(arguments, name)) eval(call("substitute", as.name(name)), arguments)
 }
 
-read_frame <- function(arguments, caller) {
-  if (!is_given(arguments, "formula")) abort("`formula` is missing: give one such as y ~ x.")
-  formula <- arguments$formula
-  if (is.character(formula) && length(formula) == 1) {
-    formula <- with_context("`formula` is not valid: ", stats::as.formula(formula, caller))
-  }
-  if (!inherits(formula, "formula")) reject_argument("formula", "a formula such as y ~ x", formula)
-  if (has_grouping_term(formula[[length(formula)]])) {
-    abort("`formula` has a term such as (1 | group). Write such a model with target_function().")
-  }
+# The `formula`, the code of the weights, subset and offset (`extras`), the `data`, and the `mask`
+# in which all that code finds plain numbers.
+read_input <- function(formula, arguments) {
+  extras <- sapply(row_arguments, given_expression, arguments = arguments, simplify = FALSE)
   data <- if (is_given(arguments, "data")) arguments$data
-  if (is.matrix(data)) data <- as.data.frame(data)
-  treat_missing <- if (is_given(arguments, "na.action")) arguments$na.action
-  treat_missing <- check_na_action(treat_missing %||% getOption("na.action", "na.omit"), caller)
+  if (is.matrix(data) || is.object(data) && !is.data.frame(data) && !is.environment(data)) {
+    data <- with_context("`data` must be a data frame: ", as.data.frame(data))
+  }
+  if (!is.null(data) && !is.list(data) && !is.environment(data)) {
+    reject_argument("data", "a data frame", data)
+  }
+  used <- unique(c(all.vars(formula), unlist(lapply(Filter(is.language, extras), all.vars))))
+  if ("." %in% used) used <- union(setdiff(used, "."), names(data))
+  if (is.environment(data)) {
+    data <- plain_scope(data, used)
+  } else {
+    warn_of_dropped_commas(data, used)
+    data <- plain_columns(data, used)
+    scope <- environment(formula) %||% globalenv()
+    environment(formula) <- plain_scope(scope, setdiff(used, names(data)))
+  }
+  mask <- data_mask(data, environment(formula))
+  list(formula = formula, extras = extras, data = data, mask = mask)
+}
 
+# `scope`, behind plain numbers for those of its variables that need them.
+plain_scope <- function(scope, names) {
+  front <- new.env(parent = scope)
+  for (name in names) {
+    value <- on_error(get0(name, scope))
+    plain <- plain_column(value, name)
+    if (!identical(plain, value)) front[[name]] <- plain
+  }
+  if (length(front) > 0) front else scope
+}
+
+plain_frame <- function(frame) {
+  map_columns(frame, which(vapply(frame, is.object, NA)), function(column, name) {
+    plain_numbers(column)
+  })
+}
+
+read_frame <- function(input, treat_missing) {
   # This sees the frame before unused levels go. It also spares complete data a copy.
   seen <- NULL
   look_then_treat <- function(frame) {
-    seen <<- list(response_levels = if (length(frame) > 0) levels(frame[[1]]), rows = nrow(frame))
-    if (anyNA(frame)) treat_missing(frame) else frame
+    frame <- plain_frame(frame)
+    seen <<- list(response_levels = levels(frame[[1]]), rows = nrow(frame))
+    if (!anyNA(frame)) {
+      return(frame)
+    }
+    seen$gaps <<- vapply(frame, function(column) sum(!stats::complete.cases(column)), 0)
+    treat_missing(frame)
   }
-  expressions <- lapply(c(weights = "weights", subset = "subset", offset = "offset"),
-    given_expression,
-    arguments = arguments
+  frame <- on_error(
+    eval(as.call(c(
+      quote(stats::model.frame), quote(input$formula), data = quote(input$data), input$extras,
+      na.action = look_then_treat, drop.unused.levels = TRUE
+    ))),
+    function(error) refuse_variables(error, input, seen)
   )
-  frame <- with_context("Cannot read the model's variables: ", eval(as.call(c(
-    quote(stats::model.frame), quote(formula), data = quote(data), expressions,
-    na.action = look_then_treat, drop.unused.levels = TRUE
-  ))))
   attr(frame, "response_levels") <- seen$response_levels
-  attr(frame, "data_names") <- names(data)
-  attr(frame, "data_rows") <- seen$rows
+  attr(frame, "gaps") <- seen$gaps
+  attr(frame, "chosen_rows") <- seen$rows
+  # `subset` has already taken its rows from what the handler of missing values sees.
+  all_rows <- if (!is.null(input$extras$subset)) quiet_value(input$formula[[2]], input$mask)
+  attr(frame, "data_rows") <- if (is.null(all_rows)) seen$rows else NROW(all_rows)
   frame
 }
 
-check_na_action <- function(action, caller) {
+# R's error seldom says which column is at fault.
+refuse_variables <- function(error, input, seen) {
+  terms <- on_error(stats::terms(input$formula, data = input$data))
+  codes <- c(as.list(attr(terms, "variables"))[-1], Filter(is.language, input$extras))
+  failing <- Filter(function(code) is.null(quiet_value(code, input$mask)), Filter(is.call, codes))
+  is_absent <- function(name) {
+    value <- quiet_value(as.name(name), input$mask)
+    is.null(value) || is.function(value)
+  }
+  absent <- Filter(is_absent, unique(value_names(c(Filter(is.name, codes), failing))))
+  cause <- if (!is.null(seen$gaps)) {
+    paste0("Values are missing in ", quote_names(column_label(names(which(seen$gaps > 0)))), ".")
+  } else if (length(absent) > 0 && is.list(input$data)) {
+    paste0(
+      "`data` has no column ", quote_names(absent), ". Its columns are ",
+      quote_names(names(input$data)), "."
+    )
+  } else if (length(failing) > 0) {
+    blame_text(failing, input$mask) %||% paste0("The term is `", code_label(failing[[1]]), "`.")
+  }
+  abort(
+    "Cannot read the model's variables: ", conditionMessage(error),
+    if (!is.null(cause)) paste0("\n", cause)
+  )
+}
+
+refuse_empty_frame <- function(frame) {
+  gaps <- sort(attr(frame, "gaps"), decreasing = TRUE)
+  rows <- attr(frame, "chosen_rows")
+  if (rows == 0) {
+    cause <- if (attr(frame, "data_rows") == 0) "the data have none" else "`subset` chooses none"
+    abort("No rows are left to fit: ", cause, ".")
+  }
+  names <- column_label(names(gaps))
+  if (any(gaps == rows)) {
+    abort(
+      "No rows are left to fit: ", quote_names(names[gaps == rows]), " is empty, with a missing ",
+      "value in every row. Drop that column."
+    )
+  }
+  abort(
+    "No rows are left to fit: each has a missing value. The most are in ",
+    list_some(paste0("`", names, "` (", format_count(gaps), ")")[gaps > 0]), "."
+  )
+}
+
+read_na_action <- function(arguments, caller) {
+  action <- if (is_given(arguments, "na.action")) arguments$na.action
+  action <- action %||% getOption("na.action", "na.omit")
   found <- if (is.character(action) && length(action) == 1 && nzchar(action)) {
     get0(action, asNamespace("stats"), "function") %||% get0(action, caller, "function")
   } else {
@@ -79,27 +164,12 @@ check_na_action <- function(action, caller) {
   found
 }
 
-# A bar inside a function such as I() is an ordinary "or". The walk is a loop, since a formula of
-# thousands of terms is too deep to recur on.
-has_grouping_term <- function(side) {
-  pending <- list(side)
-  while (length(pending) > 0) {
-    calls <- Filter(is.call, pending)
-    operators <- vapply(calls, function(term) deparse1(term[[1]]), "")
-    if (any(operators %in% c("|", "||"))) {
-      return(TRUE)
-    }
-    joined <- calls[operators %in% c("+", "-", "*", "/", ":", "^", "(")]
-    pending <- unlist(lapply(joined, function(term) as.list(term)[-1]))
-  }
-  FALSE
-}
-
 column_label <- function(name) sub("^\\((weights|offset)\\)$", "\\1", name)
 
 check_finite_columns <- function(frame) {
-  for (k in seq_along(frame)) {
-    column <- unclass(frame[[k]])
+  columns <- unclass(frame)
+  for (k in seq_along(columns)) {
+    column <- unclass(columns[[k]])
     # A sum is finite only if every value is, and needs no vector as long as the column.
     if (!anyNA(column) && (!is.double(column) || is.finite(sum(column)))) next
     bad <- which(is.na(column) | is.infinite(column))[1]
@@ -111,16 +181,19 @@ check_finite_columns <- function(frame) {
   }
 }
 
-check_levels <- function(predictors) {
-  single <- vapply(predictors, function(column) {
-    (is.factor(column) || is.character(column)) && length(unique(column)) < 2
-  }, NA)
-  single <- single & !names(predictors) %in% c("(weights)", "(offset)")
-  if (any(single)) {
-    abort(
-      quote_names(names(predictors)[single]), " has only one level in the rows used, so it has ",
-      "no effect to estimate. Take it out of the formula."
-    )
+# Weights and offsets.
+check_numeric_columns <- function(frame, input) {
+  terms <- attr(frame, "terms")
+  offsets <- attr(terms, "offset")
+  codes <- c(as.list(attr(terms, "variables"))[offsets + 1], input$extras[c("weights", "offset")])
+  names <- c(names(frame)[offsets], "(weights)", "(offset)")
+  for (k in seq_along(names)) {
+    if (is_text(frame[[names[k]]])) {
+      abort(
+        "`", column_label(names[k]), "` must be numeric. ",
+        blame_text(codes[k], input$mask) %||% paste0("`", code_label(codes[[k]]), "` is text.")
+      )
+    }
   }
 }
 

@@ -5,28 +5,49 @@
 #'
 #' @param object,x,formula A fit from [pdmp_glm()].
 #' @param ... Not used.
-#' @return The number of rows with positive weight, the formula, its terms, the family, or the
-#'   design matrix of the fitted rows.
+#' @return The number of rows with positive weight, the formula, its terms, the family, the
+#'   weights (with any binomial trials), or the design matrix of the fitted rows.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 #' nobs(fit)
 #' family(fit)
 #' head(model.matrix(fit))
-#' @importFrom stats family formula model.frame model.matrix nobs terms
+#' @importFrom stats family formula model.frame model.matrix nobs terms weights
 #' @export
-nobs.pdmp_glm <- function(object, ...) count_rows(object$target)
+nobs.pdmp_glm <- function(object, ...) {
+  warn_of_unused("nobs()", dot_names(...), "use.fallback")
+  count_rows(object$target)
+}
 
 #' @rdname nobs.pdmp_glm
 #' @export
-formula.pdmp_glm <- function(x, ...) stats::formula(x$target$terms)
+formula.pdmp_glm <- function(x, ...) {
+  warn_of_unused("formula()", dot_names(...), "env")
+  stats::formula(x$target$terms)
+}
 
 #' @rdname nobs.pdmp_glm
 #' @export
-terms.pdmp_glm <- function(x, ...) x$target$terms
+terms.pdmp_glm <- function(x, ...) {
+  warn_of_unused("terms()", dot_names(...), "data")
+  x$target$terms
+}
 
 #' @rdname nobs.pdmp_glm
 #' @export
-family.pdmp_glm <- function(object, ...) eval(family_code(object$target), asNamespace("stats"))
+family.pdmp_glm <- function(object, ...) {
+  warn_of_unused("family()", dot_names(...))
+  eval(family_code(object$target), asNamespace("stats"))
+}
+
+#' @rdname nobs.pdmp_glm
+#' @export
+weights.pdmp_glm <- function(object, ...) {
+  warn_of_unused("weights()", dot_names(...))
+  rows <- fitted_rows(object$target)
+  weights <- object$target$weights %||% rep(1, length(rows$names))
+  stats::naresid(rows$na_action, stats::setNames(weights, rows$names))
+}
 
 #' @rdname nobs.pdmp_glm
 #' @export

@@ -5,7 +5,8 @@
 #'
 #' @param object A fit from [pdmp_glm()] that stored all coefficients.
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
-#'   default is the rows that were fitted. A row with a missing value gives `NA`.
+#'   default is the rows that were fitted. A row with a missing value gives `NA`. See
+#'   [pdmp_columns] for units, and for terms such as `x - mean(x)`.
 #' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
 #'   `residuals()` has only `"response"`, whereas those of [stats::glm()] default to the deviance.
 #' @param se.fit Whether to give posterior standard deviations too.
@@ -60,6 +61,7 @@ fitted.pdmp_glm <- function(object, ...) {
   if (!is.null(list(...)[["newdata"]])) {
     abort("fitted() takes no `newdata`. Use predict(fit, newdata, type = \"response\").")
   }
+  warn_of_unused("fitted()", dot_names(...), "newdata")
   predict(object, type = "response")
 }
 
@@ -76,6 +78,7 @@ residuals.pdmp_glm <- function(object, type = "response", ...) {
 #' @importFrom stats sigma
 #' @export
 sigma.pdmp_glm <- function(object, ...) {
+  warn_of_unused("sigma()", dot_names(...), "use.fallback")
   if (object$target$link == "identity") posterior_moments(object)$mean[[object$target$dim]] else 1
 }
 
@@ -106,39 +109,6 @@ pad_columns <- function(values, rows) {
 fitted_rows <- function(target) {
   names <- row.names(structure(list(), row.names = target$row_names, class = "data.frame"))
   list(design = target$design, offset = target$offset, names = names, na_action = target$na_action)
-}
-
-new_rows <- function(target, newdata) {
-  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
-  if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
-  terms <- stats::delete.response(target$terms)
-  context <- "`newdata` does not suit the model: "
-  lacking <- setdiff(attr(environment(terms), "variables"), names(newdata))
-  if (length(lacking) > 0) abort(context, "it lacks ", quote_names(lacking), ".")
-  newdata <- with_typed_gaps(newdata, attr(terms, "dataClasses"))
-  frame <- with_context(context, eval(as.call(c(
-    quote(stats::model.frame), quote(terms), quote(newdata),
-    offset = target$offset_call, na.action = quote(stats::na.pass), xlev = quote(target$levels)
-  ))))
-  if (is.data.frame(newdata) && nrow(frame) != nrow(newdata)) {
-    abort(context, "the formula takes its rows from elsewhere, as in data$x. Name columns alone.")
-  }
-  with_context(context, stats::.checkMFClasses(attr(terms, "dataClasses"), frame))
-  design <- with_context(context, stats::model.matrix(terms, frame, target$contrasts))
-  list(design = design, offset = read_offset(frame), names = row.names(frame))
-}
-
-# A column of nothing but NA is logical, whatever it stands for.
-with_typed_gaps <- function(newdata, classes) {
-  for (name in intersect(names(newdata), names(classes))) {
-    column <- newdata[[name]]
-    if (is.logical(column) && all(is.na(column))) {
-      newdata[[name]] <- switch(classes[[name]],
-        numeric = as.double(column), factor = , ordered = , character = factor(column), column
-      )
-    }
-  }
-  newdata
 }
 
 # Draws x the rows `at`.

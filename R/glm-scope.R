@@ -8,8 +8,10 @@ light_scope <- function(code, scope, data_names = NULL, rows = NULL, depth = 0) 
   look_up <- function(name, mode) on_error(get0(name, scope, mode))
   values <- unique(value_names(code))
   variables <- intersect(values, data_names)
-  for (name in unique(unlist(lapply(code, all.names)))) {
-    if (!name %in% setdiff(values, data_names)) {
+  outside <- setdiff(values, data_names)
+  in_calls <- unlist(lapply(Filter(is.call, code), all.names))
+  for (name in unique(c(outside, in_calls))) {
+    if (!name %in% outside) {
       value <- look_up(name, "function")
     } else if (is_variable(value <- look_up(name, "any"), rows)) {
       variables <- c(variables, name)
@@ -19,21 +21,6 @@ light_scope <- function(code, scope, data_names = NULL, rows = NULL, depth = 0) 
     if (!is.null(value)) light[[name]] <- value
   }
   structure(light, variables = variables)
-}
-
-# The names that code looks up as values: not those that it calls, nor those after `$`.
-value_names <- function(code) {
-  if (is.name(code)) {
-    return(setdiff(as.character(code), c("", "...")))
-  }
-  if (is.call(code)) {
-    operator <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
-    if (operator %in% c("::", ":::")) {
-      return(NULL)
-    }
-    code <- as.list(code)[if (operator %in% c("$", "@")) 2 else if (nzchar(operator)) -1 else TRUE]
-  }
-  if (is.list(code)) unlist(lapply(code, value_names), use.names = FALSE)
 }
 
 is_standard_function <- function(value) {

@@ -1,5 +1,5 @@
 # Samplers move in the coefficients of (x - center) / scale. This gives `center`, `scale`, the
-# `prior` of those coefficients and the response's `unit`, which is s in ?pdmp_glm.
+# `prior` of those coefficients and the `unit` of sigma, which is the mean of its prior.
 standardise <- function(model, prior, prior_intercept) {
   used <- if (any(model$weights == 0)) model$weights > 0
   moments <- .Call(
@@ -18,15 +18,17 @@ standardise <- function(model, prior, prior_intercept) {
 
   y <- if (is.null(used)) model$response else model$response[used]
   unit <- switch(model$link, identity = response_sd(y), probit = 1.6, 1)
+  prior <- without_labels(prior, model)
   expanded <- expand_prior(prior, "prior", names[slopes], scale[slopes], unit / sd[slopes])
   if (model$intercept) {
     prior_intercept <- prior_intercept %||%
       prior_normal(if (model$link == "identity") mean(y) else 0, autoscale = TRUE)
+    prior_intercept <- without_labels(prior_intercept, model, c("Intercept", "intercept"))
     expanded <- Map(
       c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded
     )
   }
-  list(center = center, scale = scale, prior = expanded, unit = unit)
+  list(center = center, scale = scale, prior = expanded, unit = unit * sigma_factor(model))
 }
 
 response_sd <- function(y) {
@@ -89,7 +91,7 @@ null_model <- function(target) {
   if (target$link == "identity") {
     start[1] <- target$intercept * stats::weighted.mean(target$response - offset, weights)
     spread <- sqrt(stats::weighted.mean((target$response - offset - start[1])^2, weights))
-    start[target$dim] <- log(if (spread > 0) spread else 1)
+    start[target$dim] <- log(sigma_factor(target) * if (spread > 0) spread else 1)
   } else if (target$intercept) {
     events <- sum(weights * target$response) + if (target$family == "Gamma") 0 else 0.5
     start[1] <- if (target$link == "log") {

@@ -4,8 +4,8 @@
 #' `target_glm()` builds the same posterior as a target, without sampling.
 #'
 #' @section Priors:
-#' The defaults are those of `rstanarm::stan_glm()`, so the two give the same posterior. Let `s` be
-#' `sd(y)` for the Gaussian family, 1.6 for the probit link and 1 otherwise.
+#' The defaults follow `rstanarm::stan_glm()`. Let `s` be `sd(y)` for the Gaussian family, 1.6 for
+#' the probit link and 1 otherwise.
 #' * The coefficient of a predictor `x` is normal with mean 0 and sd `2.5 * s / sd(x)`.
 #' * The intercept *at centred predictors* is normal with sd `2.5 * s`, around `mean(y)` for the
 #'   Gaussian family and 0 otherwise.
@@ -18,6 +18,34 @@
 #'
 #' Draws are of the coefficients of your own predictors, named as `glm()` names them.
 #'
+#' @section Differences from rstanarm:
+#' The two give the same posterior, except in these cases.
+#' * With the probit link, rstanarm multiplies the scale of every prior by `dnorm(0) / dlogis(0)`,
+#'   which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
+#'   with `autoscale = TRUE`: `prior_normal(sd = 1)` has sd 1 under every link.
+#' * In rstanarm a prior of `NULL` is flat. Here `prior_intercept = NULL` is the default normal
+#'   prior, and `prior = NULL` is an error. Use [prior_flat()] for either.
+#' * In a Gaussian model, rstanarm's `weights` do not give the posterior of repeated rows, as ours
+#'   do. This holds for its versions 2.21 and 2.32.
+#'
+#' @section Weights:
+#' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they
+#' mean in a binomial or Poisson [stats::glm()]. But [stats::lm()], and `glm()` with the Gaussian or
+#' Gamma family, take weights as precisions, whose overall size does not matter. With those families
+#' a message therefore says that the weights count rows, unless you set `precision_weights`.
+#'
+#' With `precision_weights = TRUE`, a Gaussian row of weight `w` counts once and has the variance
+#' `sigma^2 / w`, as in `lm()`. The prior mean of `sigma` is then `sd(y) * sqrt(mean(w))`, so that
+#' rescaling the weights leaves the posterior of the coefficients as it is.
+#'
+#' @section Size:
+#' The design matrix is dense. It takes 8 bytes for each row and column, and the contrasts of a
+#' factor of `k` levels take `8 * k^2` more. A design above the option `pdmpsplit.max_bytes` (4 GB)
+#' is refused before it is built. Fitting may need two and a half times the memory of the design.
+#'
+#' R's own reading of a formula cannot be interrupted, and its time grows with the square of the
+#' number of variables. Put more than about 5,000 predictors in one matrix, as in `y ~ X`.
+#'
 #' @section Tall data:
 #' For binomial and Poisson models with very many rows, `sampler = zigzag(subsample = TRUE)` or
 #' `bps(subsample = TRUE)` makes a step cheaper the more rows there are. A few passes over the data
@@ -29,21 +57,23 @@
 #' @param formula A model formula, as for [stats::glm()].
 #' @param family `gaussian()`, `binomial()` with the logit, probit or cloglog link, `poisson()`,
 #'   [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a factor or
-#'   character vector of two levels (the second is a success), `cbind(successes, failures)`, or a
-#'   proportion with the trials as `weights`.
+#'   text of two levels, `cbind(successes, failures)`, or a proportion with the trials as `weights`.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
-#' @param weights How many times each row counts in the likelihood. For the Gaussian family this
-#'   differs from [stats::lm()], whose weights scale the variance, and from rstanarm 2.21.3.
+#'   [pdmp_columns] says how columns are read, and which of them draw a warning.
+#' @param weights How many times each row counts in the likelihood. See the section on weights.
 #' @param subset Which rows to use.
 #' @param na.action What to do about missing values. The default drops their rows.
 #' @param offset A term of the linear predictor whose coefficient is 1.
 #' @param prior The prior of the coefficients other than the intercept. See [prior_normal()]
 #'   and [prior_spike_slab()].
 #' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
-#'   above.
+#'   above, and is not flat.
 #' @param ... Arguments for [pdmp_sample()], such as `iter`, `seed`, `cores` and `sampler`.
 #' @param lower,upper Bounds on coefficients, as in `c(age = 0)`. One number with no name bounds all
 #'   but the intercept. They cut the prior off: see [target_bounded()].
+#' @param contrasts A list that gives the contrasts of factors by name, as for [stats::glm()].
+#' @param precision_weights `TRUE` gives the `weights` of a Gaussian model their meaning in
+#'   [stats::lm()]. With `FALSE` or `NULL` they count rows, and `FALSE` omits the message.
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @examples
@@ -56,7 +86,7 @@
 pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      na.action, # nolint: object_name_linter.
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
-                     lower = NULL, upper = NULL) {
+                     lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL) {
   check_sampling_arguments(...names())
   target <- regression_target(environment(), parent.frame())
   call <- light_call(environment(), target)
@@ -69,7 +99,7 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
 target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        na.action, # nolint: object_name_linter.
                        offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
-                       lower = NULL, upper = NULL) {
+                       lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL) {
   regression_target(environment(), parent.frame())
 }
 
@@ -83,13 +113,22 @@ check_sampling_arguments <- function(given) {
 
 # `arguments` is the frame of a call with the arguments of target_glm().
 regression_target <- function(arguments, caller) {
+  formula <- read_formula(arguments, caller)
   family <- check_family(arguments$family)
+  if (is.null(arguments$prior)) {
+    abort(
+      "`prior` cannot be NULL. For flat priors, which NULL means in rstanarm, use ",
+      "`prior = prior_flat()` and `prior_intercept = prior_flat()`: here `prior_intercept = NULL` ",
+      "is the default normal prior."
+    )
+  }
   check_prior(arguments$prior, "prior")
   if (!is.null(arguments$prior_intercept)) check_prior(arguments$prior_intercept, "prior_intercept")
   if (!is.null(arguments$prior_intercept$inclusion)) {
     abort("`prior_intercept` cannot be prior_spike_slab(): the intercept is always in the model.")
   }
-  model <- read_model(arguments, caller, family)
+  model <- read_model(formula, family, arguments, caller)
+  model$weighting <- read_weighting(arguments$precision_weights, model)
   model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
   linear <- family$link == "identity"
   model$bounds <- list(
@@ -120,10 +159,14 @@ describe_target.pdmp_regression <- function(target) { # nolint
     paste0(
       count_of(count_rows(target), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
-    )
+    ),
+    describe_success(target), describe_weights(target)
   )
 }
 
-count_rows <- function(model) {
-  if (is.null(model$weights)) length(model$response) else sum(model$weights > 0)
+describe_success <- function(target) {
+  levels <- target$response_form$levels
+  if (!is.null(levels)) {
+    paste0("A success is ", quote_text(levels[2]), ", and a failure ", quote_text(levels[1]), ".")
+  }
 }

@@ -8,6 +8,7 @@ image_channels <- function(image) {
   if (inherits(image, c("nativeRaster", "raster"))) {
     abort("`image` holds packed colours. Read it as an array of numbers, with `native = FALSE`.")
   }
+  image <- plain_numbers(image)
   shape <- dim(image)
   if (length(shape) > 3) {
     abort(

@@ -13,6 +13,9 @@
 #' 1s included, say how many times a row counts. They do not change a prediction, which is for one
 #' such row, and they multiply its log-likelihood. A row of `newdata` counts once.
 #'
+#' In a fit with `precision_weights = TRUE`, each row counts once and has the variance
+#' `sigma^2 / weight`, in `newdata` too. A weight of 0 gives `NA`.
+#'
 #' Predictions have the columns of [predict.pdmp_glm()], so under `na.action = na.exclude` a dropped
 #' row gives `NA`. `log_lik()` has a column for each of the [nobs()] rows that were fitted, and none
 #' for a row of weight 0. A row of `newdata` with a missing value gives `NA`.
@@ -25,6 +28,8 @@
 #'   number picks the same draws in each of these functions.
 #' @param trials The binomial trials of the rows of `newdata`. By default they are read from it as
 #'   they were from the data, and are 1 for a binary response.
+#' @param weights The precision weights of the rows of `newdata`, for a fit that has such. By
+#'   default they are read from it as they were from the data.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   outcomes follow [set.seed()].
 #' @param transform Whether to apply the inverse link, which gives `posterior_epred()`.
@@ -46,10 +51,10 @@
 #' @method posterior_predict pdmp_glm
 #' @rawNamespace S3method(rstantools::posterior_predict, pdmp_glm)
 posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
-                                       trials = NULL, seed = NULL) {
+                                       trials = NULL, seed = NULL, weights = NULL) {
   check_no_dots(...)
   parameters <- parameter_draws(object, draws, "posterior_predict()")
-  rows <- outcome_rows(object, newdata, trials)
+  rows <- outcome_rows(object, newdata, trials, weights)
   outcome <- random_outcome(object$target, rows, parameters)
   pad_columns(with_seed(seed, by_row(rows, parameters, outcome)), rows)
 }
@@ -76,11 +81,12 @@ posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL
 #' @method predictive_interval pdmp_glm
 #' @rawNamespace S3method(rstantools::predictive_interval, pdmp_glm)
 predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # nolint
-                                         draws = NULL, ..., trials = NULL, seed = NULL) {
+                                         draws = NULL, ..., trials = NULL, seed = NULL,
+                                         weights = NULL) {
   check_no_dots(...)
   probs <- central_probs(prob, "prob")
   parameters <- parameter_draws(object, draws, "predictive_interval()")
-  rows <- outcome_rows(object, newdata, trials)
+  rows <- outcome_rows(object, newdata, trials, weights)
   outcome <- random_outcome(object$target, rows, parameters)
   limits_of <- function(row, eta) quantiles_of(outcome(row, eta), probs)
   limits <- t(pad_columns(with_seed(seed, by_row(rows, parameters, limits_of, size = 2)), rows))
@@ -90,14 +96,17 @@ predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # n
 #' @rdname posterior_predict.pdmp_glm
 #' @method log_lik pdmp_fit
 #' @rawNamespace S3method(rstantools::log_lik, pdmp_fit)
-log_lik.pdmp_fit <- function(object, newdata = NULL, draws = NULL, ..., trials = NULL) { # nolint
+log_lik.pdmp_fit <- function(object, newdata = NULL, draws = NULL, ..., trials = NULL, # nolint
+                             weights = NULL) {
   check_no_dots(...)
   if (!inherits(object, "pdmp_glm")) {
-    if (!is.null(newdata %||% trials)) abort("`newdata` and `trials` need a fit from pdmp_glm().")
+    if (!is.null(newdata %||% trials %||% weights)) {
+      abort("`newdata`, `trials` and `weights` need a fit from pdmp_glm().")
+    }
     return(stored_log_lik(object, draws, "log_lik()"))
   }
   parameters <- parameter_draws(object, draws, "log_lik()")
-  rows <- outcome_rows(object, newdata, trials, with_response = TRUE)
+  rows <- outcome_rows(object, newdata, trials, weights, with_response = TRUE)
   one_copy <- row_log_lik(object$target, rows, parameters)
   all_copies <- function(row, eta) rows$copies[row] * one_copy(row, eta)
   by_row(rows, parameters, all_copies, at = which(rows$copies > 0))
@@ -142,7 +151,8 @@ row_log_lik <- function(target, rows, parameters) {
     }
     law$log_lik(
       y, eta,
-      auxiliary = parameters$auxiliary, trials = rows$trials[row], link = links[[target$link]]
+      auxiliary = parameters$auxiliary, trials = rows$trials[row], link = links[[target$link]],
+      precision = rows$precision[row] %||% 1
     )
   }
 }
@@ -158,10 +168,14 @@ random_outcome <- function(target, rows, parameters) {
   law <- outcome_laws[[target$family]]
   inverse <- links[[target$link]]$inverse
   function(row, eta) {
-    if (is.na(rows$trials[row]) || anyNA(eta)) {
+    precision <- rows$precision[row] %||% 1
+    if (is.na(rows$trials[row]) || is.na(precision) || anyNA(eta)) {
       return(NA_real_ + eta)
     }
-    law$random(inverse(eta), auxiliary = parameters$auxiliary, trials = rows$trials[row])
+    law$random(
+      inverse(eta),
+      auxiliary = parameters$auxiliary, trials = rows$trials[row], precision = precision
+    )
   }
 }
 

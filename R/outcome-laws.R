@@ -27,12 +27,17 @@ links <- list(
   )
 )
 
-# `y` and `trials` are those of one row, with a binomial `y` as a proportion. The linear predictor
-# `eta`, the mean `mu` and `auxiliary`, the variable after the coefficients, have a value a draw.
+# `y`, `trials` and `precision` are those of one row, with a binomial `y` as a proportion. The
+# linear predictor `eta`, the mean `mu` and `auxiliary`, the variable after the coefficients, have a
+# value for each draw.
 outcome_laws <- list(
   gaussian = list(
-    log_lik = function(y, eta, auxiliary, ...) stats::dnorm(y, eta, auxiliary, log = TRUE),
-    random = function(mu, auxiliary, ...) stats::rnorm(length(mu), mu, auxiliary)
+    log_lik = function(y, eta, auxiliary, precision, ...) {
+      stats::dnorm(y, eta, auxiliary / sqrt(precision), log = TRUE)
+    },
+    random = function(mu, auxiliary, precision, ...) {
+      stats::rnorm(length(mu), mu, auxiliary / sqrt(precision))
+    }
   ),
   binomial = list(
     log_lik = function(y, eta, trials, link, ...) {

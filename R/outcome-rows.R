@@ -1,5 +1,6 @@
 # Rows of data with their outcomes. To the predictors of fitted_rows() and new_rows() these add the
-# `response`, the binomial `trials`, and the `copies`: how many times each row counts.
+# `response`, the binomial `trials`, the `copies` (how many times each row counts), and under
+# precision weights the `precision`.
 
 # What read_response() loses of how the response was written.
 response_form <- function(frame, family) {
@@ -9,10 +10,8 @@ response_form <- function(frame, family) {
   if (family$family != "binomial") {
     return(form)
   }
-  if (is.factor(y) || is.character(y)) {
-    declared <- attr(frame, "response_levels")
-    levels <- if (length(declared) == 2) declared else levels(factor(y))
-    return(list(type = "factor", levels = levels))
+  if (is_text(y)) {
+    return(list(type = "factor", levels = response_levels(frame)))
   }
   if (NCOL(y) == 2) {
     if (!is.null(weights)) form$trials <- unname(rowSums(y))
@@ -37,6 +36,10 @@ observed_rows <- function(target) {
   weights <- target$weights %||% ones
   trials <- if (has_trials(target)) fitted_trials(target) %||% ones else ones
   copies <- ifelse(trials > 0, weights / trials, 0)
+  if (has_precision_weights(target)) {
+    copies <- sign(weights)
+    rows$precision <- replace(weights, weights == 0, NA)
+  }
   c(rows, list(response = target$response, trials = trials, copies = copies))
 }
 
@@ -52,33 +55,53 @@ fitted_trials <- function(target) {
 }
 
 # The rows to predict or, `with_response`, to score.
-outcome_rows <- function(fit, newdata, trials, with_response = FALSE) {
+outcome_rows <- function(fit, newdata, trials, weights, with_response = FALSE) {
   target <- fit$target
   if (!is.null(trials) && (is.null(newdata) || target$family != "binomial")) {
     abort("`trials` is only for the `newdata` of a binomial model.")
   }
+  if (!is.null(weights) && (is.null(newdata) || !has_precision_weights(target))) {
+    abort("`weights` is only for the `newdata` of a fit with `precision_weights = TRUE`.")
+  }
   if (is.null(newdata)) {
     return(observed_rows(target))
   }
-  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
-  rows <- new_rows(target, newdata)
+  newdata <- read_newdata(target, newdata)
+  rows <- design_rows(target, newdata)
   count <- length(rows$names)
   if (with_response && has_count_columns(target) && !is.null(trials)) {
     abort("`trials` cannot be given: the successes and failures in `newdata` set them.")
   }
   rows$trials <- check_trials(trials %||% new_trials(fit, newdata, count), count)
   rows$copies <- rep(1, count)
+  if (has_precision_weights(target)) {
+    weights <- weights %||% new_weights(fit, newdata, count, "weights")
+    rows$precision <- check_precisions(weights, count)
+  }
   if (with_response) rows$response <- new_response(target, newdata, rows$trials)
   rows
 }
 
-check_trials <- function(trials, count) {
-  if (!is.numeric(trials) || !length(trials) %in% c(1, count)) {
-    reject_argument("trials", "one number, or one for each row of `newdata`", trials)
+per_new_row <- function(values, name, count) {
+  values <- plain_numbers(values)
+  if (!is.numeric(values) || !length(values) %in% c(1, count)) {
+    reject_argument(name, "one number, or one for each row of `newdata`", values)
   }
+  rep_len(as.double(values), count)
+}
+
+check_precisions <- function(weights, count) {
+  weights <- per_new_row(weights, "weights", count)
+  bad <- !is.na(weights) & (is.infinite(weights) | weights < 0)
+  if (any(bad)) abort("The weights must be finite, 0 or more, not ", weights[bad][1], ".")
+  replace(weights, weights %in% 0, NA)
+}
+
+check_trials <- function(trials, count) {
+  trials <- per_new_row(trials, "trials", count)
   bad <- !is.na(trials) & (is.infinite(trials) | trials < 0 | !is_whole(trials))
   if (any(bad)) abort("The trials must be whole numbers, 0 or more, not ", trials[bad][1], ".")
-  rep_len(as.double(trials), count)
+  trials
 }
 
 response_code <- function(target) attr(target$terms, "predvars")[[2]]
@@ -88,15 +111,22 @@ new_trials <- function(fit, newdata, count) {
   if (!has_trials(target)) {
     return(1)
   }
+  if (!has_count_columns(target)) {
+    return(new_weights(fit, newdata, count, "trials"))
+  }
   advice <- " Add that, or give `trials`."
-  if (has_count_columns(target)) {
-    return(rowSums(new_column(response_code(target), target, newdata, count, "trials", advice)))
+  rowSums(new_column(response_code(target), target, newdata, count, "trials", advice))
+}
+
+# `role` is what the model's weights are, and the argument that could give them instead.
+new_weights <- function(fit, newdata, count, role) {
+  code <- fit$target$weights_call %||% fit$call$weights
+  if (length(value_names(code)) == 0 || is_unrecorded(code)) {
+    abort(
+      "The fit does not know which column of `newdata` holds the ", role, ". Give `", role, "`."
+    )
   }
-  weights <- fit$call$weights
-  if (!is.language(weights) || is_unrecorded(weights)) {
-    abort("The fit does not know which column of `newdata` holds the trials. Give `trials`.")
-  }
-  new_column(weights, target, newdata, count, "trials", advice)
+  new_column(code, fit$target, newdata, count, role, paste0(" Add that, or give `", role, "`."))
 }
 
 # A global variable never stands in for one that `newdata` lacks.
@@ -104,10 +134,11 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
   scope <- environment(target$terms)
   lacking <- setdiff(value_names(code), c(names(newdata), names(scope), "pi"))
   if (length(lacking) > 0) {
-    abort("`newdata` lacks ", quote_names(lacking), ", for the ", role, ".", advice)
+    abort("`newdata` lacks ", name_sources(target, lacking), ", for the ", role, ".", advice)
   }
+  check_terms_by_row(stats::setNames(list(code), code_label(code)), newdata, scope)
   context <- paste0("Cannot read the ", role, " from `newdata`: ")
-  values <- with_context(context, eval(code, newdata, scope))
+  values <- plain_numbers(with_context(context, eval(code, newdata, scope)))
   if (NROW(values) != count) abort(context, "it needs one value for each row.")
   values
 }
@@ -117,7 +148,7 @@ new_response <- function(target, newdata, trials) {
   code <- response_code(target)
   y <- new_column(code, target, newdata, length(trials), "response")
   levels <- target$response_form$levels
-  if (target$family == "binomial" && (is.factor(y) || is.character(y))) {
+  if (target$family == "binomial" && is_text(y)) {
     check_response_levels(y, levels, deparse1(code))
   }
   frame <- data.frame(row.names = seq_along(trials))
@@ -127,7 +158,7 @@ new_response <- function(target, newdata, trials) {
   response <- rep(NA_real_, length(trials))
   if (any(known)) {
     frame <- structure(frame[known, , drop = FALSE], response_levels = levels)
-    response[known] <- read_response(frame, target[c("family", "link")])$response
+    response[known] <- read_response(frame, target[c("family", "link")], function() y)$response
   }
   response
 }

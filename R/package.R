@@ -15,14 +15,15 @@
 #' * generics and broom: see [tidy.pdmp_fit()].
 #'
 #' @section Options:
-#' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, or one matrix of
-#'   predictions, may take. The default is `4e9`.
+#' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, one design matrix or one
+#'   matrix of predictions may take. The default is `4e9`.
 #' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
 #'   the fastest. A seed gives the same draws only with the same back end.
 #'
 #' @section Conditions:
 #' Errors have class `pdmpsplit_error` and warnings class `pdmpsplit_warning`. An error in a
-#' function that you supply reaches you unchanged.
+#' function that you supply reaches you unchanged. A method names any argument that it does not use,
+#' in an error or a warning.
 #'
 #' @references Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling
 #'   with splitting schemes. *Journal of Machine Learning Research*.

@@ -2,7 +2,7 @@
 #'
 #' Coefficients are independent under these priors. Each parameter takes one number, or a vector
 #' with one for each coefficient other than the intercept, in the order of [stats::model.matrix()]
-#' or under its names.
+#' or under its names. A name that matches no coefficient is an error.
 #'
 #' @details
 #' `autoscale = TRUE` multiplies `sd` or `scale` by `s / sd(x)` for a predictor `x`, and by `s` for
@@ -73,7 +73,8 @@ prior_spike_slab <- function(inclusion = 0.5, sd = 2.5, autoscale = FALSE) {
 # For target_sticky(): the prior odds times the slab's density at 0.
 spike_rates <- function(target, prior) {
   slopes <- which(is_slope(target))
-  inclusion <- match_prior_values(prior$inclusion, "prior", target$coefficient_names[slopes])
+  inclusion <- without_labels(prior, target)$inclusion
+  inclusion <- match_prior_values(inclusion, "prior", target$coefficient_names[slopes])
   density <- target$scale[slopes] * sqrt(target$prior$precision[slopes] / (2 * pi))
   replace(rep(Inf, target$dim), slopes, inclusion / (1 - inclusion) * density)
 }
@@ -90,6 +91,7 @@ new_prior <- function(name, mean, scale, df, autoscale) {
 
 #' @export
 print.pdmp_prior <- function(x, ...) {
+  warn_of_unused_in_print(dot_names(...))
   show <- function(label, values) paste0(", ", label, " ", list_some(signif(values, 4)))
   cat(
     "Prior: ", x$name, if (x$name == "Student t") show("df", x$df),
@@ -120,9 +122,28 @@ expand_prior <- function(prior, argument, names, scale, unit) {
   list(mean = expand(prior$mean) * scale, precision = precision, df = expand(prior$df))
 }
 
+# quantile(y, 0.5) and colMeans(data)["y"] give one number with a name that the user did not choose.
+without_labels <- function(prior, model, others = NULL) {
+  for (part in c("mean", "scale", "df", "inclusion")) {
+    name <- names(prior[[part]])
+    if (length(name) != 1 || name %in% model$coefficient_names) next
+    labels <- c("", "Mean", "Median", all.vars(model$terms[[2]]), others)
+    if (name %in% labels || grepl("^[0-9.]+%$", name)) names(prior[[part]]) <- NULL
+  }
+  prior
+}
+
 match_prior_values <- function(values, argument, names) {
-  if (length(values) == 1 && !isTRUE(names(values) %in% names)) {
+  if (length(values) == 1 && is.null(names(values))) {
     return(rep(values, length(names)))
+  }
+  unknown <- setdiff(names(values), c(names, ""))
+  if (length(unknown) > 0) {
+    abort(
+      "`", argument, "` names ", quote_names(unknown), ", but its coefficients are ",
+      if (length(names) > 0) quote_names(names) else "none", ".",
+      if (length(values) == 1) " For one value that covers them all, leave the name out."
+    )
   }
   if (length(values) != length(names)) {
     abort(

@@ -172,5 +172,6 @@ null_model_scales <- function(target) {
     Gamma = sum(weights),
     events * (1 - events / (sum(weights) + 1)) * if (target$link == "probit") 1.6^2 else 1
   )
-  1 / sqrt(c(information + target$prior$precision, if (has_dispersion(target)) 2 * sum(weights)))
+  along_dispersion <- if (has_dispersion(target)) 2 * count_observations(target)
+  1 / sqrt(c(information + target$prior$precision, along_dispersion))
 }

@@ -48,6 +48,7 @@ named_point <- function(target, x) {
 }
 
 check_kept <- function(value, count) {
+  value <- plain_numbers(value)
   if (!(is.numeric(value) || is.logical(value)) || length(value) != count) {
     abort(
       "`keep` must return ", count_of(count, "number"), " at every draw, but returned ",

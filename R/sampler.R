@@ -149,6 +149,7 @@ sampler_title <- function(sampler) {
 
 #' @export
 print.pdmp_sampler <- function(x, ...) {
+  warn_of_unused_in_print(dot_names(...))
   unset <- if (is_baseline(x)) "chosen for the target" else "tuned in warm-up"
   describe <- function(value) {
     if (is.null(value)) unset else if (length(value) > 1) "given" else format(value)

@@ -62,6 +62,7 @@ target_bounded <- function(target, lower = -Inf, upper = Inf, constraints = NULL
 
 # One number for each of `names`.
 per_variable <- function(values, argument, names, default) {
+  values <- plain_numbers(values)
   if (!is.numeric(values) || length(values) == 0 || anyNA(values)) {
     reject_argument(argument, "numbers, none of them missing", values)
   }

@@ -5,7 +5,7 @@ new_linear_target <- function(model, centered) {
   if (any(model$prior$precision == 0)) {
     check_identified(model, crossprod(triangle[, seq_len(count), drop = FALSE]))
   }
-  total_weight <- sum(model$weights %||% length(model$response))
+  total_weight <- as.double(count_observations(model))
   check_residual(model, triangle, total_weight)
   normal <- all(model$prior$df == Inf)
   target <- new_regression("linear", model,

@@ -49,7 +49,7 @@
 target_stan <- function(model, data = NULL, seed = 1) {
   if (missing(model)) abort("`model` is missing: give a result of rstan::stan_model().")
   seed <- check_count(seed, "seed", lower = 0)
-  if (!is.null(data)) data <- check_named_list(data, "data")
+  if (!is.null(data)) data <- plain_columns(check_named_list(data, "data"))
   model <- check_stan_model(model)
   program <- if (inherits(model, "stanfit")) attr(model, "stanmodel") else model
   origin <- if (inherits(model, "stanfit") && is.null(data)) {

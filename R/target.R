@@ -53,6 +53,14 @@ check_point <- function(x, name, target) {
     abort("`", name, "` must have length ", target$dim, ", the target's, not ", length(x), ".")
   }
   if (setequal(names(x), point_names(target))) x <- x[point_names(target)]
+  # Other names are only labels, unless they show that the order is not the target's.
+  place <- if (!is.null(names(x))) match(names(x), point_names(target))
+  if (any(place != seq_along(x), na.rm = TRUE) && !anyDuplicated(names(x)[!is.na(place)])) {
+    abort(
+      "`", name, "` names ", quote_names(names(x)[nzchar(names(x))]), ", but the variables are ",
+      quote_names(point_names(target)), "."
+    )
+  }
   as.vector(x)
 }
 
@@ -127,6 +135,7 @@ user_gradient <- function(engine, x) {
 
 #' @export
 print.pdmp_target <- function(x, ...) {
+  warn_of_unused_in_print(dot_names(...))
   cat("Target: ", x$title, "\n", count_of(length(x$names), "variable"), ": ",
     list_some(x$names, 8), "\n",
     sep = ""

@@ -5,6 +5,7 @@
 \alias{formula.pdmp_glm}
 \alias{terms.pdmp_glm}
 \alias{family.pdmp_glm}
+\alias{weights.pdmp_glm}
 \alias{model.matrix.pdmp_glm}
 \alias{model.frame.pdmp_glm}
 \title{The parts of a fitted regression}
@@ -17,6 +18,8 @@
 
 \method{family}{pdmp_glm}(object, ...)
 
+\method{weights}{pdmp_glm}(object, ...)
+
 \method{model.matrix}{pdmp_glm}(object, ...)
 
 \method{model.frame}{pdmp_glm}(formula, ...)
@@ -27,8 +30,8 @@
 \item{...}{Not used.}
 }
 \value{
-The number of rows with positive weight, the formula, its terms, the family, or the
-design matrix of the fitted rows.
+The number of rows with positive weight, the formula, its terms, the family, the
+weights (with any binomial trials), or the design matrix of the fitted rows.
 }
 \description{
 These give what they give for \code{\link[stats:glm]{stats::glm()}}. A fit keeps its design matrix but no copy of the

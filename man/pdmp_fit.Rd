@@ -13,34 +13,54 @@
 \alias{pdmp_fit}
 \title{Working with a fit}
 \usage{
-\method{as.array}{pdmp_fit}(x, ...)
+\method{as.array}{pdmp_fit}(x, ..., pars = NULL, regex_pars = NULL)
 
-\method{as.matrix}{pdmp_fit}(x, ...)
+\method{as.matrix}{pdmp_fit}(x, ..., pars = NULL, regex_pars = NULL)
 
-\method{as.data.frame}{pdmp_fit}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{pdmp_fit}(
+  x,
+  row.names = NULL,
+  optional = FALSE,
+  ...,
+  pars = NULL,
+  regex_pars = NULL
+)
 
 \method{print}{pdmp_fit}(x, digits = 3, most = 20, ...)
 
-\method{summary}{pdmp_fit}(object, probs = c(0.025, 0.5, 0.975), ...)
+\method{summary}{pdmp_fit}(
+  object,
+  probs = c(0.025, 0.5, 0.975),
+  ...,
+  pars = NULL,
+  regex_pars = NULL
+)
 
 \method{coef}{pdmp_fit}(object, ...)
 
-\method{vcov}{pdmp_fit}(object, ...)
+\method{vcov}{pdmp_fit}(object, ..., correlation = FALSE)
 
 \method{confint}{pdmp_fit}(object, parm, level = 0.95, ...)
 }
 \arguments{
 \item{x, object}{A fit.}
 
-\item{...}{Not used.}
+\item{...}{Not used. A warning names any that is given.}
 
-\item{row.names, optional}{Not used.}
+\item{pars, regex_pars}{The variables to give: their names or positions, and regular expressions
+that match their names. The default is all that were stored.}
+
+\item{row.names}{Names for the rows, or \code{NULL}.}
+
+\item{optional}{Not used.}
 
 \item{digits}{The number of significant digits to show.}
 
 \item{most}{The largest number of variables to show.}
 
 \item{probs}{The probabilities of the quantiles to show.}
+
+\item{correlation}{Whether to give correlations in place of covariances.}
 
 \item{parm}{Names or positions of variables. The default is those of \code{coef()}.}
 
@@ -62,7 +82,9 @@ regression these cover the coefficients, without \code{sigma}, \code{shape} or \
 opens on another machine and in every later version of the package.
 }
 \details{
-The \code{posterior} package's \code{as_draws()} family and \code{coda::as.mcmc.list()} also take a fit.
+The \code{posterior} package's \code{as_draws()} family also takes a fit, with \code{variable} and \code{regex} to
+choose variables, and so does \code{coda::as.mcmc.list()}, with \code{pars}. A fit does not have the fields
+of \code{\link[stats:glm]{stats::glm()}}, such as \code{fit$coefficients}: use the functions below.
 }
 \examples{
 fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)

@@ -17,7 +17,9 @@ pdmp_glm(
   prior_intercept = NULL,
   ...,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  contrasts = NULL,
+  precision_weights = NULL
 )
 
 target_glm(
@@ -31,7 +33,9 @@ target_glm(
   prior = prior_normal(autoscale = TRUE),
   prior_intercept = NULL,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  contrasts = NULL,
+  precision_weights = NULL
 )
 }
 \arguments{
@@ -39,13 +43,12 @@ target_glm(
 
 \item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit or cloglog link, \code{poisson()},
 \code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a factor or
-character vector of two levels (the second is a success), \code{cbind(successes, failures)}, or a
-proportion with the trials as \code{weights}.}
+text of two levels, \code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}.}
 
-\item{data}{A data frame. Other variables are taken from the environment of \code{formula}.}
+\item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
+\link{pdmp_columns} says how columns are read, and which of them draw a warning.}
 
-\item{weights}{How many times each row counts in the likelihood. For the Gaussian family this
-differs from \code{\link[stats:lm]{stats::lm()}}, whose weights scale the variance, and from rstanarm 2.21.3.}
+\item{weights}{How many times each row counts in the likelihood. See the section on weights.}
 
 \item{subset}{Which rows to use.}
 
@@ -57,12 +60,17 @@ differs from \code{\link[stats:lm]{stats::lm()}}, whose weights scale the varian
 and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
 
 \item{prior_intercept}{The prior of the intercept at centred predictors. \code{NULL} is the default
-above.}
+above, and is not flat.}
 
 \item{...}{Arguments for \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{iter}, \code{seed}, \code{cores} and \code{sampler}.}
 
 \item{lower, upper}{Bounds on coefficients, as in \code{c(age = 0)}. One number with no name bounds all
 but the intercept. They cut the prior off: see \code{\link[=target_bounded]{target_bounded()}}.}
+
+\item{contrasts}{A list that gives the contrasts of factors by name, as for \code{\link[stats:glm]{stats::glm()}}.}
+
+\item{precision_weights}{\code{TRUE} gives the \code{weights} of a Gaussian model their meaning in
+\code{\link[stats:lm]{stats::lm()}}. With \code{FALSE} or \code{NULL} they count rows, and \code{FALSE} omits the message.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}
@@ -74,8 +82,8 @@ returns a target.
 }
 \section{Priors}{
 
-The defaults are those of \code{rstanarm::stan_glm()}, so the two give the same posterior. Let \code{s} be
-\code{sd(y)} for the Gaussian family, 1.6 for the probit link and 1 otherwise.
+The defaults follow \code{rstanarm::stan_glm()}. Let \code{s} be \code{sd(y)} for the Gaussian family, 1.6 for
+the probit link and 1 otherwise.
 \itemize{
 \item The coefficient of a predictor \code{x} is normal with mean 0 and sd \code{2.5 * s / sd(x)}.
 \item The intercept \emph{at centred predictors} is normal with sd \code{2.5 * s}, around \code{mean(y)} for the
@@ -89,6 +97,42 @@ As in rstanarm, these means and standard deviations are over the rows as given, 
 weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
 
 Draws are of the coefficients of your own predictors, named as \code{glm()} names them.
+}
+
+\section{Differences from rstanarm}{
+
+The two give the same posterior, except in these cases.
+\itemize{
+\item With the probit link, rstanarm multiplies the scale of every prior by \code{dnorm(0) / dlogis(0)},
+which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
+with \code{autoscale = TRUE}: \code{prior_normal(sd = 1)} has sd 1 under every link.
+\item In rstanarm a prior of \code{NULL} is flat. Here \code{prior_intercept = NULL} is the default normal
+prior, and \code{prior = NULL} is an error. Use \code{\link[=prior_flat]{prior_flat()}} for either.
+\item In a Gaussian model, rstanarm's \code{weights} do not give the posterior of repeated rows, as ours
+do. This holds for its versions 2.21 and 2.32.
+}
+}
+
+\section{Weights}{
+
+\code{weights} are frequencies: a row of weight 3 counts as three equal rows. That is also what they
+mean in a binomial or Poisson \code{\link[stats:glm]{stats::glm()}}. But \code{\link[stats:lm]{stats::lm()}}, and \code{glm()} with the Gaussian or
+Gamma family, take weights as precisions, whose overall size does not matter. With those families
+a message therefore says that the weights count rows, unless you set \code{precision_weights}.
+
+With \code{precision_weights = TRUE}, a Gaussian row of weight \code{w} counts once and has the variance
+\code{sigma^2 / w}, as in \code{lm()}. The prior mean of \code{sigma} is then \code{sd(y) * sqrt(mean(w))}, so that
+rescaling the weights leaves the posterior of the coefficients as it is.
+}
+
+\section{Size}{
+
+The design matrix is dense. It takes 8 bytes for each row and column, and the contrasts of a
+factor of \code{k} levels take \code{8 * k^2} more. A design above the option \code{pdmpsplit.max_bytes} (4 GB)
+is refused before it is built. Fitting may need two and a half times the memory of the design.
+
+R's own reading of a formula cannot be interrupted, and its time grows with the square of the
+number of variables. Put more than about 5,000 predictors in one matrix, as in \code{y ~ X}.
 }
 
 \section{Tall data}{

@@ -27,8 +27,8 @@ and \code{rhat()}.
 \section{Options}{
 
 \itemize{
-\item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, or one matrix of
-predictions, may take. The default is \code{4e9}.
+\item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, one design matrix or one
+matrix of predictions may take. The default is \code{4e9}.
 \item \code{pdmpsplit.backend}: the vector instructions to use, one of \code{\link[=pdmp_backends]{pdmp_backends()}}. The default is
 the fastest. A seed gives the same draws only with the same back end.
 }
@@ -37,7 +37,8 @@ the fastest. A seed gives the same draws only with the same back end.
 \section{Conditions}{
 
 Errors have class \code{pdmpsplit_error} and warnings class \code{pdmpsplit_warning}. An error in a
-function that you supply reaches you unchanged.
+function that you supply reaches you unchanged. A method names any argument that it does not use,
+in an error or a warning.
 }
 
 \references{

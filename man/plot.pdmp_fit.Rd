@@ -10,7 +10,8 @@
   variables = NULL,
   chain = 1,
   steps = 50,
-  ...
+  ...,
+  pars = NULL
 )
 }
 \arguments{
@@ -26,7 +27,8 @@
 \item \code{"inclusion"}: the largest \code{\link[=inclusion_probs]{inclusion_probs()}}, for a fit that selects variables.
 }}
 
-\item{variables}{Names or positions of the variables to draw. The default is the first few.}
+\item{variables, pars}{Names or positions of the variables to draw, under either name. The default
+is the first few.}
 
 \item{chain, steps}{For \code{"path"}: which chain, and how many of its stored steps.}
 

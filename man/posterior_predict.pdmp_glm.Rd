@@ -14,7 +14,8 @@
   draws = NULL,
   ...,
   trials = NULL,
-  seed = NULL
+  seed = NULL,
+  weights = NULL
 )
 
 \method{posterior_epred}{pdmp_glm}(object, newdata = NULL, draws = NULL, ...)
@@ -28,10 +29,18 @@
   draws = NULL,
   ...,
   trials = NULL,
-  seed = NULL
+  seed = NULL,
+  weights = NULL
 )
 
-\method{log_lik}{pdmp_fit}(object, newdata = NULL, draws = NULL, ..., trials = NULL)
+\method{log_lik}{pdmp_fit}(
+  object,
+  newdata = NULL,
+  draws = NULL,
+  ...,
+  trials = NULL,
+  weights = NULL
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all variables. \code{log_lik()} also takes any fit
@@ -50,6 +59,9 @@ they were from the data, and are 1 for a binary response.}
 
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the
 outcomes follow \code{\link[=set.seed]{set.seed()}}.}
+
+\item{weights}{The precision weights of the rows of \code{newdata}, for a fit that has such. By
+default they are read from it as they were from the data.}
 
 \item{transform}{Whether to apply the inverse link, which gives \code{posterior_epred()}.}
 
@@ -82,6 +94,9 @@ option \code{pdmpsplit.max_bytes} is refused; ask for fewer \code{draws}. \code{
 The \code{weights} of a binomial proportion are its trials. Any others, those of a response of 0s and
 1s included, say how many times a row counts. They do not change a prediction, which is for one
 such row, and they multiply its log-likelihood. A row of \code{newdata} counts once.
+
+In a fit with \code{precision_weights = TRUE}, each row counts once and has the variance
+\code{sigma^2 / weight}, in \code{newdata} too. A weight of 0 gives \code{NA}.
 
 Predictions have the columns of \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, so under \code{na.action = na.exclude} a dropped
 row gives \code{NA}. \code{log_lik()} has a column for each of the \code{\link[=nobs]{nobs()}} rows that were fitted, and none

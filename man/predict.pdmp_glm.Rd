@@ -28,7 +28,8 @@
 \item{object}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all coefficients.}
 
 \item{newdata}{A data frame with the predictors, and with the variables of any offset. The
-default is the rows that were fitted. A row with a missing value gives \code{NA}.}
+default is the rows that were fitted. A row with a missing value gives \code{NA}. See
+\link{pdmp_columns} for units, and for terms such as \code{x - mean(x)}.}
 
 \item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.
 \code{residuals()} has only \code{"response"}, whereas those of \code{\link[stats:glm]{stats::glm()}} default to the deviance.}

@@ -27,7 +27,7 @@ A prior, for \code{\link[=pdmp_glm]{pdmp_glm()}}.
 \description{
 Coefficients are independent under these priors. Each parameter takes one number, or a vector
 with one for each coefficient other than the intercept, in the order of \code{\link[stats:model.matrix]{stats::model.matrix()}}
-or under its names.
+or under its names. A name that matches no coefficient is an error.
 }
 \details{
 \code{autoscale = TRUE} multiplies \code{sd} or \code{scale} by \code{s / sd(x)} for a predictor \code{x}, and by \code{s} for

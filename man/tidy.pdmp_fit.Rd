@@ -19,7 +19,7 @@
 \item{exponentiate}{Whether to give \code{exp()} of the estimates and limits, such as odds ratios. As
 in broom, \code{std.error} stays on the scale of the coefficients.}
 
-\item{...}{Not used. \code{tidy()} ignores them, since table packages pass their own.}
+\item{...}{Not used. A warning or error names any that is given.}
 
 \item{pars}{Names or positions of variables. The default is all that were stored.}
 }

@@ -15,6 +15,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(is_registered, 2),
     ENTRY(column_moments, 1),
     ENTRY(strip_design, 1),
+    ENTRY(empty_matrix, 2),
     ENTRY(potential, 2),
     ENTRY(gradient, 3),
     ENTRY(rough_gradient, 2),

@@ -37,6 +37,11 @@ static bool holds_numbers(SEXP value) {
 
 void read_negated(SEXP value, const char *name, size_t length, double *out) {
   PROTECT(value);
+  if (Rf_inherits(value, "integer64")) {
+    fail("`%s` returned an integer64, whose arithmetic rounds to whole numbers. Convert its data "
+         "with as.double().",
+         name);
+  }
   if (!holds_numbers(value)) {
     fail("`%s` must return numbers, but returned an object of type %s.", name,
          Rf_isFactor(value) ? "factor" : Rf_type2char(TYPEOF(value)));

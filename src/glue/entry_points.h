@@ -10,6 +10,7 @@ SEXP pdmp_describe_compiled(SEXP spec);
 SEXP pdmp_is_registered(SEXP package, SEXP symbol);
 SEXP pdmp_column_moments(SEXP design);
 SEXP pdmp_strip_design(SEXP design);
+SEXP pdmp_empty_matrix(SEXP rows, SEXP columns);
 
 SEXP pdmp_potential(SEXP handle, SEXP points);
 SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale);

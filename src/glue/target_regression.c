@@ -60,6 +60,12 @@ SEXP pdmp_column_moments(SEXP design) {
   return result;
 }
 
+// For R to fill in blocks. matrix() would first write to all of it, with no way to interrupt.
+SEXP pdmp_empty_matrix(SEXP rows, SEXP columns) {
+  return Rf_allocMatrix(REALSXP, (int)as_count(rows, "rows", 0, INT_MAX),
+                        (int)as_count(columns, "columns", 0, INT_MAX));
+}
+
 // Leaves a new design matrix with only its dimensions. That is done in place because R, which
 // cannot tell that nothing else holds what model.matrix() returned, would copy the whole matrix.
 SEXP pdmp_strip_design(SEXP design) {

@@ -62,4 +62,21 @@ expect_same_posterior <- function(target, other, spread = 0.3) {
   testthat::expect_equal(diff(log_density(target, points)), diff(theirs), tolerance = 1e-9)
 }
 
-short_glm <- function(...) short_run(target_glm(...))
+# Without the message that weights count rows.
+weighted_glm <- function(...) target_glm(..., precision_weights = FALSE)
+
+short_glm <- function(...) short_run(weighted_glm(...))
+
+warnings_of <- function(code) {
+  seen <- character()
+  withCallingHandlers(code, pdmpsplit_warning = function(warning) {
+    seen <<- c(seen, conditionMessage(warning))
+    invokeRestart("muffleWarning")
+  })
+  seen
+}
+
+# The warnings of a regression on the column `x`.
+with_column <- function(x, formula = y ~ x) {
+  warnings_of(target_glm(formula, data = data.frame(y = sin(seq_along(x)), x)))
+}

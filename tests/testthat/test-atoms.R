@@ -136,7 +136,7 @@ test_that("the column layout has the same density as the row layout", {
     withr::local_options(pdmpsplit.backend = backend)
     for (family in all_families) {
       cars <- cars_for(family)[1:27, ]
-      plain <- target_glm(am ~ wt + qsec, family, cars, weights = carb - 1, offset = vs)
+      plain <- weighted_glm(am ~ wt + qsec, family, cars, weights = carb - 1, offset = vs)
       sticky <- target_sticky(plain, 1)
       points <- rbind(c(0.2, 0, 0.1, 1), c(0.1, -0.3, 0, 2), c(0.5, 0, 0, 3))[, seq_len(plain$dim)]
       expect_equal(diff(log_density(sticky, points)), diff(log_density(plain, points)))

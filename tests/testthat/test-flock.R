@@ -6,7 +6,7 @@ random_regression <- function(family, ...) {
   data <- list(x = x, y = simulate_response(family, x[, 1] / 2))
   weights <- if (stats::runif(1) < 0.5) stats::runif(rows, 0.5, 2)
   offset <- if (stats::runif(1) < 0.5) stats::rnorm(rows, 0, 0.3)
-  target_glm(y ~ x, family, data, weights = weights, offset = offset, ...)
+  weighted_glm(y ~ x, family, data, weights = weights, offset = offset, ...)
 }
 
 columns_of <- function(state, chains) {

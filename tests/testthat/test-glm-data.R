@@ -3,7 +3,7 @@ trials <- data.frame(
   x = rep(c(cells$x, cells$x), c(cells$yes, cells$no)), y = rep(1:0, c(10, 8))
 )
 # Priors that do not depend on how the rows are laid out.
-fixed <- function(...) target_glm(..., prior = prior_normal(), prior_intercept = prior_flat())
+fixed <- function(...) weighted_glm(..., prior = prior_normal(), prior_intercept = prior_flat())
 
 test_that("every form of a binomial response gives the same posterior", {
   plain <- fixed(y ~ x, binomial(), trials)
@@ -138,4 +138,16 @@ test_that("a grouping term is refused wherever it stands", {
     expect_refusal(target_glm(formula, data = mtcars), "group")
   }
   expect_equal(target_glm(mpg ~ I(am | vs), data = mtcars)$dim, 3)
+})
+
+test_that("a slip in the call or the data is named", {
+  expect_refusal(pdmp_glm(mpg ~ wt, mtcars), "`data = `")
+  expect_refusal(pdmp_glm(mtcars, mpg ~ wt), "`data = `")
+  expect_refusal(pdmp_glm(mpg ~ ., data = transform(mtcars, notes = NA)), "`notes` is empty")
+  halves <- transform(mtcars, a = ifelse(am == 1, wt, NA), b = ifelse(am == 0, wt, NA))
+  expect_refusal(pdmp_glm(mpg ~ a + b, data = halves), "`a` \\(19\\), `b` \\(13\\)")
+  expect_refusal(pdmp_glm(mpg ~ a, data = halves, na.action = na.fail), "missing in `a`")
+  expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars, subset = am == 2), "`subset` chooses none")
+  expect_refusal(pdmp_glm(mpg ~ log(time), data = mtcars), "no column `time`.*are `mpg`")
+  expect_refusal(pdmp_glm(mpg ~ poly(am, 3), data = mtcars), "The term is `poly\\(am, 3\\)`")
 })

@@ -8,7 +8,7 @@ test_that("densities and gradients are right for every family, back end and shap
         y <- simulate_response(family, x[, 2] - 1)
         weights <- if (stats::runif(1) < 0.5) stats::runif(rows, 0.1, 3)
         offset <- if (stats::runif(1) < 0.5) stats::rnorm(rows)
-        target <- target_glm(y ~ x[, -1], family, weights = weights, offset = offset)
+        target <- weighted_glm(y ~ x[, -1], family, weights = weights, offset = offset)
         reference <- reference_posterior(x, y, family, weights %||% 1, offset %||% 0)
         expect_same_posterior(target, reference)
 
@@ -42,7 +42,8 @@ test_that("the single-precision gradient and the curvature match the gradient", 
     withr::local_options(pdmpsplit.backend = backend)
     for (family in all_families[-4]) {
       y <- simulate_response(family, x[, 1])
-      engine <- open_engine(target_glm(y ~ x, family, offset = x[, 2], weights = 1 + (x[, 3] > 0)))
+      target <- weighted_glm(y ~ x, family, offset = x[, 2], weights = 1 + (x[, 3] > 0))
+      engine <- open_engine(target)
       point <- stats::rnorm(engine$dim, 0, 0.3)
       gradient <- gradient_at(engine, point, NULL)
       expect_equal(.Call(C_rough_gradient, engine$handle, point), gradient, tolerance = 1e-5)

@@ -41,7 +41,7 @@ test_that("rows with equal predictors are merged without changing the posterior"
     for (weights in list(NULL, ifelse(x[, 2] == 1 & x[, 3] > 0, 0, stats::runif(300)))) {
       offset <- sample(c(0, 0.3), 300, TRUE)
       used <- if (is.null(weights)) TRUE else weights > 0
-      target <- target_glm(y ~ x[, -1], family, weights = weights, offset = offset)
+      target <- weighted_glm(y ~ x[, -1], family, weights = weights, offset = offset)
       reference <- reference_posterior(
         x[used, ], y[used], family, weights[used] %||% 1, offset[used]
       )

@@ -2,7 +2,7 @@
 
 expect_reference <- function(x, family, weights, offset, label) {
   y <- simulate_response(family, x[, 2] / 2)
-  target <- target_glm(y ~ x[, -1], family, weights = weights, offset = offset)
+  target <- weighted_glm(y ~ x[, -1], family, weights = weights, offset = offset)
   reference <- reference_posterior(x, y, family, weights %||% 1, offset %||% 0)
   point <- stats::runif(target$dim, 0.2, 0.4)
   slope <- apply(diag(1e-5, target$dim), 1, \(h) reference(point + h) - reference(point - h)) / 2e-5

@@ -6,11 +6,12 @@ fit <- pdmp_glm(Claims ~ District + poly(as.numeric(Age), 2), poisson(), insuran
 test_that("new rows use the new offset, the fitted basis and the fitted levels", {
   classic <- stats::glm(formula(fit), poisson(), insurance, offset = log(Holders))
   classic$coefficients <- coef(fit)
-  rows <- droplevels(transform(insurance[c(20, 21, 60), ], Holders = c(1, 10, 1e4)))
-  expect_equal(predict(fit, rows), predict(classic, rows))
-  expect_equal(
-    predict(fit, transform(rows, District = as.character(District))), predict(classic, rows)
-  )
+  rows <- transform(insurance[c(20, 21, 60), ], Holders = c(1, 10, 1e4))
+  # glm() is right only while `Age` keeps its unused levels, since the model reads its codes.
+  expected <- predict(classic, rows)
+  expect_equal(predict(fit, rows), expected)
+  expect_equal(predict(fit, droplevels(rows)), expected)
+  expect_equal(predict(fit, transform(rows, District = as.character(District))), expected)
   expect_equal(predict(fit), predict(classic, insurance))
 })
 
@@ -47,7 +48,7 @@ test_that("rows that do not suit the model are refused", {
   expect_refusal(predict(simple, data.frame(wt = "heavy")), "wt")
   expect_refusal(predict(simple, data = mtcars), "Unknown argument: `data`")
   expect_refusal(predict(short_run(simple$target, keep = "wt")), "all coefficients")
-  outside <- short_glm(am ~ wt, data = mtcars, offset = mtcars$vs)
+  outside <- short_glm(am ~ wt, data = mtcars, offset = mtcars[[8]])
   expect_refusal(predict(outside, mtcars[1:3, ]), "offset")
 })
 

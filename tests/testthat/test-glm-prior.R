@@ -97,3 +97,22 @@ test_that("priors that keep the model from the data are reported", {
   expect_caution(target_glm(y ~ 0 + factor(cyl), data = data), "priors keep the model far")
   expect_silent(target_glm(y ~ factor(cyl), data = data))
 })
+
+test_that("a name in a prior must be that of a coefficient", {
+  model <- function(...) target_glm(mpg ~ wt + factor(am), data = mtcars, ...)
+  priors <- list(
+    prior_normal(sd = c(am = 0.01)), prior_normal(c(am = 1)), prior_student_t(c(am = 3)),
+    prior_spike_slab(c(am = 0.5)), prior_normal(sd = c(wt = 1, am = 2))
+  )
+  for (prior in priors) expect_refusal(model(prior = prior), "names `am`.*`factor\\(am\\)1`")
+  expect_refusal(model(prior_intercept = prior_normal(c(wt = 1))), "`prior_intercept` names `wt`")
+  expect_refusal(model(prior = prior_normal(sd = c(wt = 1))), "1 value for 2")
+  # These names come from R.
+  for (centre in list(stats::quantile(1:39, 0.5), c(mpg = 20), c("(Intercept)" = 20))) {
+    expect_identical(
+      model(prior_intercept = prior_normal(centre))$prior,
+      model(prior_intercept = prior_normal(20))$prior
+    )
+  }
+  expect_refusal(model(prior = NULL), "`prior = prior_flat.*`prior_intercept = prior_flat")
+})

@@ -86,7 +86,7 @@ test_that("trials are read from counts or from weights, and told from copies", {
   expect_refusal(posterior_predict(counts, trials = 1), "only for the `newdata`")
   expect_refusal(log_lik(counts, cases, trials = 1), "cannot be given")
 
-  shares$call <- both$target$response_form <- NULL
+  shares$call <- shares$target$weights_call <- both$target$response_form <- NULL
   expect_refusal(posterior_predict(shares, cases), "Give `trials`")
   expect_refusal(log_lik(both), "only the product")
 })

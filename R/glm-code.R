@@ -1,0 +1,73 @@
+# Questions about the code of a formula's terms.
+
+# Without its package. "" where the function is itself computed.
+function_name <- function(code) {
+  head <- code[[1]]
+  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  if (is.name(head)) as.character(head) else ""
+}
+
+# Without the empty ones, as in x[, 1].
+call_arguments <- function(code) {
+  parts <- as.list(code)[-1]
+  parts[!vapply(parts, function(part) is.name(part) && !nzchar(as.character(part)), NA)]
+}
+
+# Names within such a call need not mean the model's variables.
+has_own_scope <- function(code) {
+  function_name(code) %in% c(
+    "function", "~", "{", "[", "[[", "$", "@", "::", ":::", "quote", "bquote", "substitute", "eval",
+    "local", "with", "within", "transform", "subset"
+  )
+}
+
+# The "x" of d$x, d[["x"]] and d[, "x"]. NULL for any other code.
+extracted_name <- function(code) {
+  if (!is.call(code) || !function_name(code) %in% c("$", "[[", "[") || !is.name(code[[2]])) {
+    return(NULL)
+  }
+  parts <- call_arguments(code)
+  name <- if (length(parts) == 2) code[[length(code)]]
+  if (is.character(name) || is.name(name) && function_name(code) == "$") as.character(name)
+}
+
+is_column_code <- function(code) is.name(code) || !is.null(extracted_name(code))
+
+# A list of the code of each column in `code`.
+columns_in <- function(code) {
+  if (is_column_code(code)) {
+    list(code)
+  } else if (is.call(code) && !has_own_scope(code)) {
+    unlist(lapply(call_arguments(code), columns_in))
+  }
+}
+
+# The names that code looks up as values: not those that it calls, nor those after `$`.
+value_names <- function(code) {
+  if (is.name(code)) {
+    name <- as.character(code)
+    return(if (nzchar(name) && name != "...") name)
+  }
+  if (is.call(code)) {
+    operator <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
+    if (operator %in% c("::", ":::")) {
+      return(NULL)
+    }
+    code <- as.list(code)[if (operator %in% c("$", "@")) 2 else if (nzchar(operator)) -1 else TRUE]
+  }
+  if (is.list(code)) unlist(lapply(code, value_names), use.names = FALSE)
+}
+
+# For a second look at code whose errors and warnings the user gets from model.frame(). NULL if it
+# fails.
+quiet_value <- function(code, mask) on_error(suppressMessages(suppressWarnings(eval(code, mask))))
+
+# The environment in which code finds the columns of `data` and, behind them, those of `scope`.
+data_mask <- function(data, scope) {
+  if (is.environment(data)) data else eval(as.call(list(environment)), data, scope)
+}
+
+code_label <- function(code) {
+  text <- deparse(code, width.cutoff = 100, nlines = 2)
+  paste0(text[1], if (length(text) > 1) "...")
+}
