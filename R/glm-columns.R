@@ -114,7 +114,7 @@ counted_columns <- function(code, mask) {
 }
 
 holds_numbers_as_text <- function(column) {
-  if (!is_text(column) || is.ordered(column)) {
+  if (!is_text(column) || is.ordered(column) || is.factor(column) && !has_digits(levels(column))) {
     return(FALSE)
   }
   counts <- value_counts(column)

@@ -60,7 +60,8 @@ fix_summaries <- function(code, mask, rows) {
 # The code such as d$x that new rows can answer with their column x, under that name. The name must
 # not stand for anything else in the model or its data.
 extracted_columns <- function(codes, mask, data_names, rows) {
-  found <- unique(Filter(is.call, unlist(lapply(Filter(is.call, codes), columns_in))))
+  extracts <- function(code) is.call(code) && any(c("$", "[[", "[") %in% all.names(code))
+  found <- unique(Filter(is.call, unlist(lapply(Filter(extracts, codes), columns_in))))
   if (length(found) == 0) {
     return(NULL)
   }

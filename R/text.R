@@ -31,6 +31,8 @@ number_pattern <- local({
   )
 })
 
+has_digits <- function(text) any(matches("\\d", text))
+
 looks_like_number <- function(text) matches(number_pattern, text)
 
 # NA where R's readers would not take the text for a number.
@@ -85,6 +87,9 @@ is_separate_accent <- function(points) points >= 0x300 & points < 0x370
 # Equal for text that differs only by case or spaces. Where some accents are written apart from
 # their letters, as macOS may do, accents are ignored too.
 fold_case <- function(text) {
+  if (!any(matches("[^!-~]", text))) {
+    return(chartr("A-Z", "a-z", text))
+  }
   points <- lapply(text, folded_points)
   if (any(is_separate_accent(unlist(points)))) points <- lapply(points, without_accents)
   vapply(points, intToUtf8, "")
