@@ -8,6 +8,17 @@
 #' starts at and around `par`. The target works on its own copy of the object, and leaves yours as
 #' it was.
 #'
+#' @section Approximations:
+#' With `laplace = FALSE` the density is the template's own, in all its parameters, including those
+#' named in `random` and `profile`. An object made with `intern = TRUE` or `integrate` no longer has
+#' that density, and is refused. With `laplace = TRUE` the density is that of `fn`, whichever way
+#' TMB removes the random effects: by the Laplace approximation, numerical integration or profiling.
+#' The printed target and fit name the approximation. Importance sampling (`MCcontrol`) is refused,
+#' since its proposal suits only one point.
+#'
+#' A list of your own functions is taken as it is. If they call a TMB object that has random
+#' effects, the draws share the error of its approximation, and the package cannot tell.
+#'
 #' @section Saving:
 #' In a new R process TMB rebuilds its tapes, for which it needs the template's library. The target
 #' loads that from its package or from where it was, if it is not loaded, and checks that it still
@@ -16,8 +27,8 @@
 #'
 #' @param object A result of `TMB::MakeADFun()`, or any list with `par`, `fn` and `gr` like it.
 #' @param laplace What to do with random effects. `FALSE` samples them with the other parameters,
-#'   which is exact. `TRUE` leaves them to TMB's Laplace approximation, whose error the draws then
-#'   share.
+#'   which is exact. `TRUE` leaves them to TMB's Laplace approximation, or to whichever other the
+#'   object was made with. The draws then share its error.
 #' @return A target, for [pdmp_sample()]. It runs on one thread.
 #' @examples
 #' # With TMB, `object` is MakeADFun(data, parameters, DLL = "your_template").
@@ -34,30 +45,88 @@ target_tmb <- function(object, laplace = FALSE) {
     reject_argument("object", "a result of TMB::MakeADFun(), with `par`, `fn` and `gr`", object)
   }
   check_flag(laplace, "laplace")
-  library <- tmb_library(object[["env"]])
+  env <- tmb_environment(object)
+  library <- tmb_library(env)
   model <- object[c("fn", "gr")]
-  if (!is.null(library)) model <- private_tmb_copy(object)
-  has_effects <- length(model$env$random) > 0
-  joint <- has_effects && !laplace
+  if (!is.null(library)) {
+    check_tmb_options(env, laplace)
+    load_tmb_library(library)
+    model <- private_tmb_copy(c(model, env = env))
+  }
+  joint <- length(model$env$random) > 0 && !laplace
   if (joint) check_joint_density(model)
   start <- check_numbers(if (joint) model$env$last.par.best else object[["par"]], "object$par")
-  if (!is.null(library)) load_tmb_library(library)
+  if (!is.null(library)) rebuild_tapes(model)
   functions <- tmb_functions(model, joint)
   level <- functions$log_density(start)
   if (length(level) != 1) {
     abort("The object's `fn` must return one number, not ", length(level), ".")
   }
+  approximation <- if (!joint) tmb_approximation(model$env)
   new_target(
     "function",
     title = paste(c(
       "TMB model", library$name, if (joint) "with its random effects",
-      if (has_effects && laplace) "under the Laplace approximation"
+      if (!is.null(approximation)) paste("under", approximation)
     ), collapse = " "),
     names = number_repeats(names(start), length(start)),
     log_density = functions$log_density, gradient = functions$gradient, pass_names = FALSE,
     library = library, start = as.vector(start), start_density = as.vector(level),
-    class = "pdmp_target_tmb"
+    approximation = approximation, class = "pdmp_target_tmb"
   )
+}
+
+# TMB's own `fn` leads to the environment even where the list has lost it.
+tmb_environment <- function(object) {
+  home <- environment(object[["fn"]])
+  object[["env"]] %||% if (is_tmb_environment(home)) home
+}
+
+check_tmb_options <- function(env, laplace) {
+  if (isTRUE(as.logical(env$ADreport))) {
+    abort("`object` was made with `ADreport = TRUE`, so its `fn` is not minus a log density.")
+  }
+  if (laplace && uses_importance_sampling(env)) {
+    abort(
+      "`object` was made with `doMC = TRUE` in `MCcontrol`. Its importance sampler is accurate ",
+      "only near one point, and resets R's seed. Make it without that, or use `laplace = FALSE`."
+    )
+  }
+  options <- c(if (is_intern(env)) "`intern = TRUE`", if (length(env$integrate) > 0) "`integrate`")
+  if (!laplace && length(options) > 0) {
+    abort(
+      "`object` was made with ", paste(options, collapse = " and "), ", so TMB has already ",
+      "integrated out random effects, and `laplace = FALSE` cannot sample them. For exact draws, ",
+      "call MakeADFun() without that. To sample the approximation, use `laplace = TRUE`."
+    )
+  }
+}
+
+is_intern <- function(env) isTRUE(as.logical(env$intern))
+
+# How the object's `fn` removes parameters from the template's density. NULL if it keeps them all.
+tmb_approximation <- function(env) {
+  profiled <- if (is.numeric(env$profile)) sum(env$profile) else 0
+  integrated <- length(env$random) > profiled
+  ways <- c(
+    if (length(env$integrate) > 0) "numerical integration",
+    if (integrated || is_intern(env)) "the Laplace approximation",
+    if (uses_importance_sampling(env)) "importance sampling",
+    if (profiled > 0) "profiling"
+  )
+  if (length(ways) > 0) paste(ways, collapse = " and ")
+}
+
+uses_importance_sampling <- function(env) length(env$random) > 0 && isTRUE(env$MCcontrol$doMC)
+
+#' @export
+describe_target.pdmp_target_tmb <- function(target) { # nolint
+  # Targets of the first release do not declare their approximation.
+  made <- environment(target$log_density)
+  approximation <- target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
+  c(NextMethod(), if (!is.null(approximation)) {
+    paste0("The target is approximate, so its draws share the error of ", approximation, ".")
+  })
 }
 
 number_repeats <- function(names, count) {
@@ -69,17 +138,6 @@ number_repeats <- function(names, count) {
   check_names(ifelse(repeated, paste0(names, "[", place, "]"), names), "names(object$par)")
 }
 
-# TMB's functions print, and remember their best point. The inner optimisation starts from there, so
-# while that moves the density depends on the chain's past.
-private_tmb_copy <- function(object) {
-  model <- unserialize(serialize(object[c("fn", "gr", "env")], NULL))
-  env <- model$env
-  env$tracemgc <- env$tracepar <- env$inner.control$trace <- FALSE
-  env$silent <- TRUE
-  env$value.best <- -Inf
-  model
-}
-
 check_joint_density <- function(model) {
   if (!identical(environment(model$fn), model$env)) {
     abort(
@@ -89,9 +147,17 @@ check_joint_density <- function(model) {
   }
 }
 
+# Saved targets are read through the `model` and `joint` of their functions, so those names stay.
 tmb_functions <- function(model, joint) {
-  fn <- if (joint) model$env$f else model$fn
-  gr <- if (joint) function(x) fn(x, order = 1) else model$gr
+  fn <- model$fn
+  gr <- model$gr
+  env <- model$env
+  if (joint) {
+    # As TMB's `fn` does, with the parameters that are not random.
+    is_valid <- function(x) is.null(env$validpar) || env$validpar(x[-env$random])
+    fn <- function(x) if (is_valid(x)) env$f(x) else NaN
+    gr <- function(x) env$f(x, order = 1)
+  }
   list(log_density = function(x) -fn(x), gradient = function(x) -gr(x))
 }
 
@@ -129,6 +195,7 @@ load_tmb_library <- function(library) {
 live_parts.pdmp_target_tmb <- function(target) { # nolint
   if (!is.null(target$library)) {
     load_tmb_library(target$library)
+    rebuild_tapes(environment(target$log_density)$model)
     now <- with_context("The TMB model cannot be rebuilt: ", target$log_density(target$start))
     check_same_density(now, target$start_density, "TMB model")
   }

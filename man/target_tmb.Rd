@@ -10,8 +10,8 @@ target_tmb(object, laplace = FALSE)
 \item{object}{A result of \code{TMB::MakeADFun()}, or any list with \code{par}, \code{fn} and \code{gr} like it.}
 
 \item{laplace}{What to do with random effects. \code{FALSE} samples them with the other parameters,
-which is exact. \code{TRUE} leaves them to TMB's Laplace approximation, whose error the draws then
-share.}
+which is exact. \code{TRUE} leaves them to TMB's Laplace approximation, or to whichever other the
+object was made with. The draws then share its error.}
 }
 \value{
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}. It runs on one thread.
@@ -26,6 +26,19 @@ A name that is repeated in \code{par} is numbered: \code{beta[1]}, \code{beta[2]
 starts at and around \code{par}. The target works on its own copy of the object, and leaves yours as
 it was.
 }
+\section{Approximations}{
+
+With \code{laplace = FALSE} the density is the template's own, in all its parameters, including those
+named in \code{random} and \code{profile}. An object made with \code{intern = TRUE} or \code{integrate} no longer has
+that density, and is refused. With \code{laplace = TRUE} the density is that of \code{fn}, whichever way
+TMB removes the random effects: by the Laplace approximation, numerical integration or profiling.
+The printed target and fit name the approximation. Importance sampling (\code{MCcontrol}) is refused,
+since its proposal suits only one point.
+
+A list of your own functions is taken as it is. If they call a TMB object that has random
+effects, the draws share the error of its approximation, and the package cannot tell.
+}
+
 \section{Saving}{
 
 In a new R process TMB rebuilds its tapes, for which it needs the template's library. The target

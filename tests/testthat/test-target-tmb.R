@@ -34,3 +34,68 @@ test_that("what is not a TMB object or a Stan model is refused", {
   expect_refusal(target_stan("absent.stan"), "does not exist")
   expect_refusal(target_stan("absent.stan", data = 1), "`data`")
 })
+
+# Has the parts of MakeADFun()'s result that the package reads. As there, `f` rebuilds the tapes of
+# a copy, and `fn` with random effects does not. The library is one that is always loaded.
+mock_tmb <- function(random = 2L, ...) {
+  env <- list2env(parent = baseenv(), list(DLL = "stats", random = random, ...))
+  evalq(envir = env, {
+    par <- last.par <- last.par.best <- c(a = 0, u = 0) # nolint
+    value.best <- Inf # nolint
+    profile <- get0("profile", inherits = FALSE)
+    ADFun <- list(ptr = NULL) # nolint
+    isNullPointer <- function(ptr) !identical(ptr, format.default(environment(retape))) # nolint
+    beSilent <- function() NULL # nolint
+    retape <- function(...) {
+      ADFun$ptr <<- format.default(environment(retape)) # nolint
+      if (is.character(profile)) profile <<- as.integer(names(par)[random] %in% profile)
+    }
+    retape()
+    f <- function(x, order = 0) if (order == 0) sum(x^2) / 2 else x
+    fn <- function(x) if (isNullPointer(ADFun$ptr)) stop("a null pointer") else x^2
+    gr <- function(x) 2 * x
+  })
+  list(par = c(a = 0), fn = env$fn, gr = env$gr, env = env)
+}
+
+test_that("the tapes of a copy are rebuilt before its `fn` is called", {
+  target <- target_tmb(mock_tmb(), laplace = TRUE)
+  expect_identical(log_density(target, 3), -9)
+  expect_identical(log_density(deep_copy(target), 3), -9)
+})
+
+test_that("an object that has lost its joint density is refused unless `laplace = TRUE`", {
+  intern <- mock_tmb(NULL, intern = TRUE)
+  expect_refusal(target_tmb(intern), "`intern = TRUE`.*`laplace = TRUE`")
+  expect_refusal(target_tmb(intern[c("par", "fn", "gr")]), "`intern = TRUE`")
+  for (random in list(NULL, 2L)) {
+    expect_refusal(target_tmb(mock_tmb(random, integrate = list(u = list()))), "`integrate`")
+  }
+})
+
+test_that("an `fn` that is no usable density is refused", {
+  expect_refusal(target_tmb(mock_tmb(MCcontrol = list(doMC = TRUE)), laplace = TRUE), "`doMC")
+  expect_refusal(target_tmb(mock_tmb(ADreport = TRUE), laplace = TRUE), "`ADreport = TRUE`")
+})
+
+test_that("a target and its fit name the approximation, if there is one", {
+  objects <- list(
+    "the Laplace approximation" = mock_tmb(),
+    "the Laplace approximation" = mock_tmb(NULL, intern = TRUE),
+    "numerical integration" = mock_tmb(NULL, integrate = list(u = list())),
+    "profiling" = mock_tmb(profile = 1L)
+  )
+  for (k in seq_along(objects)) {
+    target <- target_tmb(objects[[k]], laplace = TRUE)
+    expect_output(print(target), paste0("stats under ", names(objects)[k], "\n"))
+    expect_output(print(short_run(target)), paste("share the error of", names(objects)[k]))
+  }
+  for (object in list(mock_tmb(), mock_tmb(profile = 1L), mock_tmb(NULL), like_tmb)) {
+    expect_false(any(grepl("under|approx", capture.output(short_run(target_tmb(object))))))
+  }
+})
+
+test_that("the joint density is not finite where `validpar` says so", {
+  target <- target_tmb(mock_tmb(validpar = function(x) x < 1))
+  expect_identical(is.finite(log_density(target, rbind(c(0, 2), c(2, 0)))), c(TRUE, FALSE))
+})
