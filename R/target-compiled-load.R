@@ -84,16 +84,41 @@ compile_source <- function(source) {
       "PKG_CFLAGS += -Werror=implicit-function-declaration -Werror=incompatible-pointer-types",
       "-Werror=return-type"
     ),
+    # C++ only warns of a missing `return`, and the function then runs on into other code.
+    "PKG_CXXFLAGS += -Werror=return-type",
     if (uses_algebra) "PKG_LIBS += $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)"
   ), "Makevars")
   library <- paste0(basename(folder), .Platform$dynlib.ext)
+  restore_language <- use_english_messages()
+  on.exit(restore_language(), add = TRUE)
   status <- system2(
     file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", library, file),
     stdout = "commands.log", stderr = "errors.log"
   )
   if (status != 0 || !file.exists(library)) {
-    messages <- utils::head(readLines("errors.log", warn = FALSE), 20)
+    messages <- compiler_errors(readLines("errors.log", warn = FALSE))
     abort("The model could not be compiled.\n", paste(messages, collapse = "\n"))
   }
   file.path(folder, library)
+}
+
+# compiler_errors() looks for English words. Returns a function that undoes the change.
+use_english_messages <- function() {
+  before <- Sys.getenv("LANGUAGE", NA)
+  Sys.setenv(LANGUAGE = "en")
+  function() if (is.na(before)) Sys.unsetenv("LANGUAGE") else Sys.setenv(LANGUAGE = before)
+}
+
+# R prints only the first 1,000 bytes of an error, so warnings and notes must make way. A diagnostic
+# is a line that gives a place, and the lines after it that quote the source.
+compiler_errors <- function(log, most = 20) {
+  has <- function(pattern) grepl(pattern, log, useBytes = TRUE)
+  diagnostic <- cumsum(has("^\\S+: |^\\S.*:[0-9]+: |^In file included|generated[.]$"))
+  is_error <- has("^\\S.*: (fatal )?error: ") & !has(": (warning|note): ")
+  # The linker gives its reasons before its error, and does not mark them.
+  if (!any(is_error) || any(has("ld returned|linker command failed"))) {
+    return(utils::tail(log, most / 2))
+  }
+  errors <- log[diagnostic %in% diagnostic[is_error]]
+  c(utils::head(errors, most), if (length(errors) > most) "...")
 }

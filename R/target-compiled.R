@@ -23,7 +23,8 @@
 #'
 #' Neither function may throw a C++ exception, or count on what an earlier call left in `work`. As
 #' with [target_function()], the gradient is checked before sampling, and central differences stand
-#' in if there is none. `vignette("your-own-model")` has a worked example.
+#' in if there is none. A function that can end without returning its value does not compile.
+#' `vignette("your-own-model")` has a worked example.
 #'
 #' @section In a package:
 #' Add `LinkingTo: pdmpsplit` to `DESCRIPTION`. If the package turns off the search for symbols with

@@ -176,3 +176,37 @@ test_that("bad arguments and data are refused", {
   expect_refusal(from_file(data = list(shape = numeric())), "must set `dim`")
   expect_refusal(from_file("main_thread_only", list(shape = 1, safe = 1:2)), "length 1, not 2")
 })
+
+test_that("a missing `return` is refused, in C and in C++", {
+  for (ending in c(".c", ".cpp", ".cc")) {
+    file <- withr::local_tempfile(fileext = ending, lines = c(
+      "#include <pdmpsplit.h>",
+      "static double bowl(const double *x, const void *data, double *work) {",
+      "  if (x[0] > 0) return -x[0];",
+      "}",
+      "PDMP_MODEL(bowl) { model->dim = 1; model->log_density = bowl; }"
+    ))
+    expect_refusal(target_compiled(file), "could not be compiled.*return-type")
+  }
+})
+
+test_that("the compiler's errors are shown, however many warnings come first", {
+  withr::local_envvar(LANGUAGE = "de")
+  for (ending in c(".c", ".cpp")) {
+    file <- withr::local_tempfile(fileext = ending, lines = c(
+      "#include <pdmpsplit.h>", rep("#warning mind the error: gap", 30),
+      "PDMP_MODEL(a) { model->dim = first_slip; }", rep("#warning mind the gap", 30),
+      "int b(void) { return second_slip; }"
+    ))
+    error <- expect_refusal(target_compiled(file), "dim = first_slip.*return second_slip")
+    expect_false(grepl("mind the", conditionMessage(error)))
+  }
+  expect_identical(Sys.getenv("LANGUAGE"), "de")
+})
+
+test_that("a failure that is not the compiler's is shown by the end of the log", {
+  warnings <- rep("model.c:1:2: warning: mind the gap", 30)
+  linker <- c("ld: cannot find -llapack", "collect2: error: ld returned 1 exit status")
+  expect_identical(tail(compiler_errors(c(warnings, linker)), 2), linker)
+  expect_identical(compiler_errors("sh: gcc: not found"), "sh: gcc: not found")
+})
