@@ -1,8 +1,9 @@
 #' Chains on other processes, or on a cluster
 #'
 #' With `future = TRUE`, [pdmp_sample()], [pdmp_glm()], [pdmp_deblur()] and [pdmp_continue()] send
-#' their chains to the current `future::plan()`. The draws are those of a local run. It is the way
-#' to run a target written in R in parallel; for other targets on one machine, `cores` is cheaper.
+#' their chains to the current `future::plan()`. On like machines the draws are those of a local run.
+#' It is the way to run a target written in R in parallel; for other targets on one machine, `cores`
+#' is cheaper.
 #'
 #' @section What runs where:
 #' The chains pool what they learn some 40 times in warm-up, and a job for each would mostly wait.
@@ -16,8 +17,10 @@
 #'
 #' @section What workers need:
 #' * The same version of pdmpsplit. Any other is refused.
-#' * The same vector back end, for the same draws. A worker that lacks it warns, and gives other
-#'   draws that are as valid. On mixed machines, set `options(pdmpsplit.backend = "portable")`.
+#' * For the same draws, the same vector back end, kind of processor and build of the package. A
+#'   worker that lacks the back end warns, and gives other draws that are as valid. Every machine
+#'   has `options(pdmpsplit.backend = "portable")`, but that does not make their draws the same: ARM
+#'   processors fuse multiplications with additions, and so round differently from x86 ones.
 #' * The packages that your functions use. Those and the global variables that the functions name
 #'   are found and sent. A variable that is reached by [get()], or a global S3 method, is not.
 #'

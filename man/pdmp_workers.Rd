@@ -5,8 +5,9 @@
 \title{Chains on other processes, or on a cluster}
 \description{
 With \code{future = TRUE}, \code{\link[=pdmp_sample]{pdmp_sample()}}, \code{\link[=pdmp_glm]{pdmp_glm()}}, \code{\link[=pdmp_deblur]{pdmp_deblur()}} and \code{\link[=pdmp_continue]{pdmp_continue()}} send
-their chains to the current \code{future::plan()}. The draws are those of a local run. It is the way
-to run a target written in R in parallel; for other targets on one machine, \code{cores} is cheaper.
+their chains to the current \code{future::plan()}. On like machines the draws are those of a local run.
+It is the way to run a target written in R in parallel; for other targets on one machine, \code{cores}
+is cheaper.
 }
 \section{What runs where}{
 
@@ -24,8 +25,10 @@ interval that is long against the wait in the queue, and within the time limit o
 
 \itemize{
 \item The same version of pdmpsplit. Any other is refused.
-\item The same vector back end, for the same draws. A worker that lacks it warns, and gives other
-draws that are as valid. On mixed machines, set \code{options(pdmpsplit.backend = "portable")}.
+\item For the same draws, the same vector back end, kind of processor and build of the package. A
+worker that lacks the back end warns, and gives other draws that are as valid. Every machine
+has \code{options(pdmpsplit.backend = "portable")}, but that does not make their draws the same: ARM
+processors fuse multiplications with additions, and so round differently from x86 ones.
 \item The packages that your functions use. Those and the global variables that the functions name
 are found and sent. A variable that is reached by \code{\link[=get]{get()}}, or a global S3 method, is not.
 }
