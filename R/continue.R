@@ -17,7 +17,15 @@
 #'   whole. It holds the target and all draws so far, uncompressed.
 #' * A path that cannot be written is an error before any sampling. A later failure, such as a full
 #'   disk, is a warning, and the run goes on.
-#' * A file is replaced only by a later stage of the run that it holds. Give each run its own.
+#' * A file is replaced only by a later stage of the run that it holds. Give each run its own: two
+#'   calls with the same seed are two runs. If two continuations of one fit have diverged, neither
+#'   replaces the other. A run that finds its file rewritten by another warns, and leaves it alone.
+#' * A file ends with a checksum of its bytes. One that is damaged or cut short is refused, and left
+#'   as it is. [readRDS()] reads a checkpoint without that check. `pdmp_continue()` then checks the
+#'   draws, the states and the data in what was read, but not functions or their environments, so
+#'   it is safer to give the path. Files from before checksums were added open unchecked.
+#' * Ctrl-C stops the write of a large checkpoint, and the last one stays. The draws since then are
+#'   in [pdmp_interrupted()].
 #' * Another version of the package starts an unfinished warm-up again.
 #'
 #' @section Functions in a new process:
@@ -113,8 +121,8 @@ offered_backend <- function(backend, machine) {
   }
   warn(
     machine, " lacks the run's vector back end \"", backend, "\". The draws are as valid, but ",
-    "differ from those that it would give. For the same draws everywhere, start runs with ",
-    "options(pdmpsplit.backend = \"portable\")."
+    "differ from those that it would give. The same draws need the same back end, the same kind ",
+    "of processor and the same build of pdmpsplit."
   )
   pdmp_backends()[1]
 }

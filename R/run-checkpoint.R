@@ -1,4 +1,4 @@
-# A checkpoint file is a job (see R/run-job.R) that readRDS() can read.
+# When a job (see R/run-job.R) is saved to its checkpoint file, and which files are refused.
 
 full_path <- function(path, name) {
   if (!is.character(path) || length(path) != 1 || is.na(path) || !nzchar(path)) {
@@ -16,10 +16,6 @@ quote_path <- function(file) encodeString(file, quote = "\"")
 
 resume_call <- function(file) paste0("pdmp_continue(", quote_path(file), ")")
 
-# Beside the file, since only a rename within a file system is atomic. A fixed name lets the next
-# write clear away what a kill left.
-draft_path <- function(file) paste0(file, ".pdmpsplit-draft")
-
 # Refuses a path that cannot be written, or that holds anything which `job` does not.
 check_checkpoint_path <- function(file, job = NULL) {
   if (is.null(file)) {
@@ -35,7 +31,8 @@ check_checkpoint_path <- function(file, job = NULL) {
     }
     if (!is_earlier_stage(check_job(saved), job)) {
       abort(
-        "`checkpoint` names a file that already holds a run, ", describe_progress(saved), ". ",
+        "`checkpoint` names a file that already holds a run, ", describe_progress(saved),
+        if (!is.null(job)) ", which is not an earlier stage of this one", ". ",
         resume_call(file), " resumes that. To start afresh, delete the file or choose another path."
       )
     }
@@ -47,16 +44,6 @@ check_writable <- function(file) {
   failure <- file_failure(file.create(draft_path(file)))
   unlink(draft_path(file), expand = FALSE)
   if (!is.null(failure)) abort("`checkpoint` cannot be written: ", failure, ".")
-}
-
-# The duration of its warm-up, to the microsecond, and its tuning tell one run from another.
-is_earlier_stage <- function(saved, job) {
-  precedes <- function(old, new) {
-    marks <- c("time_warmup", "tuning")
-    !is.null(old$fit) && identical(old$fit[marks], new$fit[marks]) &&
-      run_steps(old) <= run_steps(new)
-  }
-  length(saved$runs) == length(job$runs) && all(mapply(precedes, saved$runs, job$runs))
 }
 
 # R's file functions give their reasons in warnings. NULL if `code` worked.
@@ -82,33 +69,35 @@ portable <- function(job) {
 
 package_version_here <- function() unname(getNamespaceVersion("pdmpsplit"))
 
-# Draws hardly compress, and swapping the order of their bytes would slow the write.
-write_atomically <- function(object, file) {
-  draft <- draft_path(file)
-  on.exit(unlink(draft, expand = FALSE))
-  write_draft <- function() {
-    connection <- file(draft, "wb")
-    on.exit(close(connection))
-    suppressWarnings(serialize(object, connection, xdr = FALSE))
-    on.exit()
-    # A full disk may show only when the last buffer is written.
-    (close(connection) %||% 0) == 0
-  }
-  write_draft() && file.rename(draft, file)
-}
-
 # Returns a function that saves a job if that is due, and says whether it did. A write that fails
 # must not cost the run, and the next may work.
 checkpoint_writer <- function(control) {
   last_write <- -Inf
   warned <- FALSE
-  function(job, now = FALSE) {
+  interrupted <- FALSE
+  # Two runs may be given one path before either has written to it.
+  own <- control$found_checksum
+  replace_file <- function(job) {
+    found <- checksum_in_header(control$file)
+    if (has_bytes(control$file) && !found %in% own) abort("something else has written to its file")
+    own <<- c(found, job$checksum)
+    write_atomically(job, control$file)
+  }
+  function(job, now = FALSE, stopping = FALSE) {
     if (is.null(control$file) || !now && seconds_now() - last_write < control$every) {
       return(FALSE)
     }
+    if (stopping && is_slow_to_save(job)) {
+      if (interrupted) {
+        return(FALSE)
+      }
+      message("Saving the checkpoint. Ctrl-C skips that, and leaves the last one.")
+    }
     job <- portable(job)
     job$every <- control$every
-    failure <- file_failure(write_atomically(job, control$file))
+    interrupted <<- TRUE
+    failure <- file_failure(replace_file(add_checksum(job)))
+    interrupted <<- FALSE
     last_write <<- seconds_now()
     if (!is.null(failure) && !warned) {
       warned <<- TRUE
@@ -118,11 +107,9 @@ checkpoint_writer <- function(control) {
   }
 }
 
-# NULL if the file holds no whole R object. Reading a pipe, whose size is 0, would never return.
-try_reading <- function(file) {
-  if (isTRUE(file.size(file) > 0)) {
-    on_error(suppressWarnings(readRDS(file)))
-  }
+# Ten million numbers take a good part of a second on a slow disk.
+is_slow_to_save <- function(job) {
+  sum(rapply(portable(job)$runs, function(leaf) as.double(length(leaf)), how = "unlist")) > 1e7
 }
 
 read_checkpoint <- function(file) {
@@ -150,7 +137,7 @@ check_job <- function(job) {
   if (!whole || length(job$runs) == 0) {
     abort("The parts of the checkpoint do not match. Was it edited by hand?")
   }
-  job
+  verify_checksum(job)
 }
 
 describe_progress <- function(job) {

@@ -14,6 +14,11 @@ last_run <- new.env(parent = emptyenv())
 #' @export
 pdmp_interrupted <- function(checkpoint = NULL) {
   if (is.null(checkpoint)) {
+    # The check of the draws has waited until now, so that Ctrl-C was answered at once.
+    if (!is.null(last_run$unchecked)) {
+      last_run$fit <- finished_fit(last_run$unchecked, announce = FALSE)
+      last_run$unchecked <- NULL
+    }
     return(last_run$fit)
   }
   job <- read_checkpoint(full_path(checkpoint, "checkpoint"))
@@ -27,9 +32,12 @@ pdmp_interrupted <- function(checkpoint = NULL) {
 rescue_job <- function(job, k, control, save) {
   run <- job$runs[[k]]
   steps <- run_steps(run)
-  saved <- save(job, now = TRUE)
   kept <- steps > 0 || control$future && !is.null(run$fit)
-  if (kept) last_run$fit <- if (steps > 0) finished_fit(run, announce = FALSE) else portable(job)
+  if (kept) {
+    last_run$fit <- if (steps == 0) portable(job)
+    last_run$unchecked <- if (steps > 0) run["fit"]
+  }
+  saved <- save(job, now = TRUE, stopping = TRUE)
   if (kept || saved) {
     stage <- if (steps > 0) count_of(steps, "step") else "warm-up"
     message(

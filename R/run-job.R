@@ -25,10 +25,11 @@ new_control <- function(cores, future = FALSE, progress = interactive(), checkpo
   if (check_flag(future, "future") && !requireNamespace("future", quietly = TRUE)) {
     abort("`future = TRUE` needs the package future. Run install.packages(\"future\").")
   }
+  file <- if (!is.null(checkpoint)) full_path(checkpoint, "checkpoint")
   list(
     cores = check_count(cores, "cores"), future = isTRUE(future),
     progress = check_flag(progress, "progress"),
-    file = if (!is.null(checkpoint)) full_path(checkpoint, "checkpoint"),
+    file = file, found_checksum = if (!is.null(file) && has_bytes(file)) checksum_in_header(file),
     every = check_nonnegative(checkpoint_every, "checkpoint_every")
   )
 }
@@ -45,7 +46,9 @@ carry_out <- function(job, control) {
   restore_random_stream <- hold_random_stream()
   on.exit(restore_random_stream())
   save <- checkpoint_writer(control)
-  for (k in which(!vapply(job$runs, is_finished, NA))) {
+  unfinished <- which(!vapply(job$runs, is_finished, NA))
+  job$runs[unfinished] <- lapply(job$runs[unfinished], extend_lineage)
+  for (k in unfinished) {
     with_run <- function(run) {
       job$runs[[k]] <- run
       job
@@ -55,9 +58,16 @@ carry_out <- function(job, control) {
       save = function(run, now = FALSE) save(with_run(run), now),
       rescue = function(run) rescue_job(with_run(run), k, control, save)
     ))
-    save(job, now = TRUE)
+    save_or_rescue(job, k, control, save)
   }
   job_result(job, announce = TRUE)
+}
+
+# Ctrl-C in the write that follows a run must not cost its draws.
+save_or_rescue <- function(job, k, control, save) {
+  on.exit(rescue_job(job, k, control, save))
+  save(job, now = TRUE)
+  on.exit()
 }
 
 # Returns the run at its last step, unless workers were lost. On the way it offers the run to
@@ -107,12 +117,6 @@ complete_run <- function(run, control, save, rescue) {
   run_of(parts)
 }
 
-# Tells this R process from others, even where all have the same process number.
-this_session <- local({
-  first_asked <- NULL
-  function() c(Sys.getpid(), first_asked <<- first_asked %||% seconds_now())
-})
-
 reopen_engine <- function(run) {
   source <- run$fit %||% run$setup
   open_engine(check_target(source$target), run$fit$tuning$split %||% run$setup$split)
@@ -140,6 +144,7 @@ warm_up_run <- function(run, runner, track, fresh) {
   }
   fit <- new_fit(setup$target, sampler, warm, setup$keep, setup$thin, seconds())
   for (name in names(setup$fields)) fit[[name]] <- setup$fields[[name]]
+  fit$lineage <- setup$lineage
   fit
 }
 

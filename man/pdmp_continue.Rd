@@ -57,7 +57,15 @@ finished run it returns the result. \code{\link[=pdmp_interrupted]{pdmp_interrup
 whole. It holds the target and all draws so far, uncompressed.
 \item A path that cannot be written is an error before any sampling. A later failure, such as a full
 disk, is a warning, and the run goes on.
-\item A file is replaced only by a later stage of the run that it holds. Give each run its own.
+\item A file is replaced only by a later stage of the run that it holds. Give each run its own: two
+calls with the same seed are two runs. If two continuations of one fit have diverged, neither
+replaces the other. A run that finds its file rewritten by another warns, and leaves it alone.
+\item A file ends with a checksum of its bytes. One that is damaged or cut short is refused, and left
+as it is. \code{\link[=readRDS]{readRDS()}} reads a checkpoint without that check. \code{pdmp_continue()} then checks the
+draws, the states and the data in what was read, but not functions or their environments, so
+it is safer to give the path. Files from before checksums were added open unchecked.
+\item Ctrl-C stops the write of a large checkpoint, and the last one stays. The draws since then are
+in \code{\link[=pdmp_interrupted]{pdmp_interrupted()}}.
 \item Another version of the package starts an unfinished warm-up again.
 }
 }

@@ -23,6 +23,10 @@ SEXP pdmp_refill(SEXP array, SEXP values);
 SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);
 SEXP pdmp_mixing(SEXP draws);
 
+SEXP pdmp_checksum(SEXP object);
+SEXP pdmp_write_checkpoint(SEXP object, SEXP path);
+SEXP pdmp_read_checkpoint(SEXP path);
+
 SEXP pdmp_measure_line(SEXP line, SEXP with_refreshment);
 SEXP pdmp_f2(SEXP line, SEXP positions, SEXP velocities);
 SEXP pdmp_mean_absolute_f2(SEXP line);
