@@ -24,8 +24,9 @@
 #'   as it is. [readRDS()] reads a checkpoint without that check. `pdmp_continue()` then checks the
 #'   draws, the states and the data in what was read, but not functions or their environments, so
 #'   it is safer to give the path. Files from before checksums were added open unchecked.
-#' * Ctrl-C stops the write of a large checkpoint, and the last one stays. The draws since then are
-#'   in [pdmp_interrupted()].
+#' * Ctrl-C during the write of a large checkpoint stops it, and the last one stays. The draws since
+#'   then are in [pdmp_interrupted()]. Ctrl-C between writes saves the run first, and says so if
+#'   that may take long; a second Ctrl-C skips it.
 #' * Another version of the package starts an unfinished warm-up again.
 #'
 #' @section Functions in a new process:

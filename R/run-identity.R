@@ -1,5 +1,5 @@
 # Tells runs, and R processes, apart. A run has a `lineage`, in its setup and then in its fit: for
-# each call that has worked on it, the step at which that call began, named by the call's identifier.
+# each call that has worked on it, the step at which that call began, named by an identifier.
 
 # Clocks are coarse, containers repeat process numbers and forks share memory, so only the system's
 # random bytes suffice alone. Windows has no such file, but neither does it fork.
@@ -87,5 +87,6 @@ is_ancestor <- function(old, new) {
 # Chains that have diverged do not meet again, so there is no need to copy gigabytes.
 shares_last_draws <- function(old, new, chains) {
   rows <- utils::tail(seq_len(nrow(old)), ceiling(1e6 / prod(dim(old)[-1])))
-  nrow(old) <= nrow(new) && identical(old[rows, , , drop = FALSE], new[rows, chains, , drop = FALSE])
+  nrow(old) <= nrow(new) &&
+    identical(old[rows, , , drop = FALSE], new[rows, chains, , drop = FALSE])
 }

@@ -1,9 +1,9 @@
 #' Chains on other processes, or on a cluster
 #'
 #' With `future = TRUE`, [pdmp_sample()], [pdmp_glm()], [pdmp_deblur()] and [pdmp_continue()] send
-#' their chains to the current `future::plan()`. On like machines the draws are those of a local run.
-#' It is the way to run a target written in R in parallel; for other targets on one machine, `cores`
-#' is cheaper.
+#' their chains to the current `future::plan()`. On like machines the draws are those of a local
+#' run. It is the way to run a target written in R in parallel; for other targets on one machine,
+#' `cores` is cheaper.
 #'
 #' @section What runs where:
 #' The chains pool what they learn some 40 times in warm-up, and a job for each would mostly wait.

@@ -64,8 +64,9 @@ replaces the other. A run that finds its file rewritten by another warns, and le
 as it is. \code{\link[=readRDS]{readRDS()}} reads a checkpoint without that check. \code{pdmp_continue()} then checks the
 draws, the states and the data in what was read, but not functions or their environments, so
 it is safer to give the path. Files from before checksums were added open unchecked.
-\item Ctrl-C stops the write of a large checkpoint, and the last one stays. The draws since then are
-in \code{\link[=pdmp_interrupted]{pdmp_interrupted()}}.
+\item Ctrl-C during the write of a large checkpoint stops it, and the last one stays. The draws since
+then are in \code{\link[=pdmp_interrupted]{pdmp_interrupted()}}. Ctrl-C between writes saves the run first, and says so if
+that may take long; a second Ctrl-C skips it.
 \item Another version of the package starts an unfinished warm-up again.
 }
 }

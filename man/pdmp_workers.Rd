@@ -5,9 +5,9 @@
 \title{Chains on other processes, or on a cluster}
 \description{
 With \code{future = TRUE}, \code{\link[=pdmp_sample]{pdmp_sample()}}, \code{\link[=pdmp_glm]{pdmp_glm()}}, \code{\link[=pdmp_deblur]{pdmp_deblur()}} and \code{\link[=pdmp_continue]{pdmp_continue()}} send
-their chains to the current \code{future::plan()}. On like machines the draws are those of a local run.
-It is the way to run a target written in R in parallel; for other targets on one machine, \code{cores}
-is cheaper.
+their chains to the current \code{future::plan()}. On like machines the draws are those of a local
+run. It is the way to run a target written in R in parallel; for other targets on one machine,
+\code{cores} is cheaper.
 }
 \section{What runs where}{
 

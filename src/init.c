@@ -24,6 +24,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(advance, 6),
     ENTRY(refill, 2),
     ENTRY(mixing, 1),
+    ENTRY(resize_draws, 3),
     ENTRY(checksum, 1),
     ENTRY(write_checkpoint, 2),
     ENTRY(read_checkpoint, 1),

@@ -23,6 +23,7 @@ SEXP pdmp_refill(SEXP array, SEXP values);
 SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);
 SEXP pdmp_mixing(SEXP draws);
 
+SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels);
 SEXP pdmp_checksum(SEXP object);
 SEXP pdmp_write_checkpoint(SEXP object, SEXP path);
 SEXP pdmp_read_checkpoint(SEXP path);

@@ -145,3 +145,17 @@ test_that("an interrupt in a write keeps the draws, and the last checkpoint whol
   expect_output(print(readRDS(file)), "in warm-up")
   expect_identical(nrow(last_run$unchecked$fit$draws), 10001L)
 })
+
+test_that("the draws so far are copied as R would copy them", {
+  for (names in list(character(), "a", c("a", "b", "c"))) {
+    draws <- new_draws(4, 2, names)
+    draws[] <- seq_along(draws)
+    for (rows in c(0, 1, 4, 6)) {
+      expect_identical(
+        .Call(C_resize_draws, draws, rows, dimnames(draws)),
+        draws[match(seq_len(rows), 1:4), , , drop = FALSE]
+      )
+    }
+  }
+  expect_refusal(.Call(C_resize_draws, matrix(1), 1, NULL), "must be an array")
+})

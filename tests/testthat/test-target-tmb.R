@@ -39,15 +39,16 @@ test_that("what is not a TMB object or a Stan model is refused", {
 # a copy, and `fn` with random effects does not. The library is one that is always loaded.
 mock_tmb <- function(random = 2L, ...) {
   env <- list2env(parent = baseenv(), list(DLL = "stats", random = random, ...))
+  # nolint start: object_name_linter, object_usage_linter.
   evalq(envir = env, {
-    par <- last.par <- last.par.best <- c(a = 0, u = 0) # nolint
-    value.best <- Inf # nolint
+    par <- last.par <- last.par.best <- c(a = 0, u = 0)
+    value.best <- Inf
     profile <- get0("profile", inherits = FALSE)
-    ADFun <- list(ptr = NULL) # nolint
-    isNullPointer <- function(ptr) !identical(ptr, format.default(environment(retape))) # nolint
-    beSilent <- function() NULL # nolint
+    ADFun <- list(ptr = NULL)
+    isNullPointer <- function(ptr) !identical(ptr, format.default(environment(retape)))
+    beSilent <- function() NULL
     retape <- function(...) {
-      ADFun$ptr <<- format.default(environment(retape)) # nolint
+      ADFun$ptr <<- format.default(environment(retape))
       if (is.character(profile)) profile <<- as.integer(names(par)[random] %in% profile)
     }
     retape()
@@ -55,6 +56,7 @@ mock_tmb <- function(random = 2L, ...) {
     fn <- function(x) if (isNullPointer(ADFun$ptr)) stop("a null pointer") else x^2
     gr <- function(x) 2 * x
   })
+  # nolint end
   list(par = c(a = 0), fn = env$fn, gr = env$gr, env = env)
 }
 
