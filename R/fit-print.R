@@ -53,10 +53,26 @@ describe_run <- function(fit) {
   )
 }
 
+# The name of the approximation that a target's density rests on, or NULL.
+target_approximation <- function(target) UseMethod("target_approximation")
+
+#' @export
+target_approximation.default <- function(target) NULL
+
 describe_exactness <- function(fit) {
+  approximation <- target_approximation(fit$target)
+  c(
+    if (!is.null(approximation)) {
+      paste0("The target is approximate, so its draws share the error of ", approximation, ".")
+    },
+    describe_sampling_error(fit, if (is.null(approximation)) "are exact" else "follow that target")
+  )
+}
+
+describe_sampling_error <- function(fit, exact) {
   on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
   if (is_continuous(fit$sampler)) {
-    "The draws are exact, provided that `lipschitz` holds everywhere."
+    paste0("The draws ", exact, ", provided that `lipschitz` holds everywhere.")
   } else if (!fit$sampler$adjust) {
     split <- fit$tuning$split
     first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)
@@ -68,7 +84,7 @@ describe_exactness <- function(fit) {
   } else if (on_grid) {
     "With `jitter = 0` each chain stays on a grid, and samples the target restricted to it."
   } else {
-    "The draws are exact: the step size leaves only Monte Carlo error."
+    paste0("The draws ", exact, ": the step size leaves only Monte Carlo error.")
   }
 }
 

@@ -18,7 +18,8 @@
 #' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, one design matrix or one
 #'   matrix of predictions may take. The default is `4e9`.
 #' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
-#'   the fastest. A seed gives the same draws only with the same back end.
+#'   the fastest. A seed gives the same draws only with the same back end, kind of processor and
+#'   build of the package.
 #'
 #' @section Conditions:
 #' Errors have class `pdmpsplit_error` and warnings class `pdmpsplit_warning`. An error in a

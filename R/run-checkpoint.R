@@ -153,6 +153,7 @@ describe_progress <- function(job) {
 
 #' @export
 print.pdmp_checkpoint <- function(x, ...) {
+  warn_of_unused_in_print(dot_names(...))
   run <- check_job(x)$runs[[1]]
   writeLines(c(
     describe_target((run$fit %||% run$setup)$target),

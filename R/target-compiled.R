@@ -106,7 +106,7 @@ target_compiled <- function(file = NULL, data = list(), names = NULL, model = NU
 check_model_data <- function(data) {
   data <- check_named_list(data, "data")
   for (name in names(data)) {
-    value <- data[[name]]
+    value <- plain_numbers(data[[name]])
     label <- paste0("data$", name)
     if (!is.numeric(value) && !is.logical(value) && !is.factor(value)) {
       reject_argument(label, "numeric", value)

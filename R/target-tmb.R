@@ -120,13 +120,10 @@ tmb_approximation <- function(env) {
 uses_importance_sampling <- function(env) length(env$random) > 0 && isTRUE(env$MCcontrol$doMC)
 
 #' @export
-describe_target.pdmp_target_tmb <- function(target) { # nolint
+target_approximation.pdmp_target_tmb <- function(target) { # nolint
   # Targets of the first release do not declare their approximation.
   made <- environment(target$log_density)
-  approximation <- target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
-  c(NextMethod(), if (!is.null(approximation)) {
-    paste0("The target is approximate, so its draws share the error of ", approximation, ".")
-  })
+  target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
 }
 
 number_repeats <- function(names, count) {

@@ -30,7 +30,8 @@ and \code{rhat()}.
 \item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, one design matrix or one
 matrix of predictions may take. The default is \code{4e9}.
 \item \code{pdmpsplit.backend}: the vector instructions to use, one of \code{\link[=pdmp_backends]{pdmp_backends()}}. The default is
-the fastest. A seed gives the same draws only with the same back end.
+the fastest. A seed gives the same draws only with the same back end, kind of processor and
+build of the package.
 }
 }
 

@@ -90,7 +90,9 @@ test_that("a target and its fit name the approximation, if there is one", {
   for (k in seq_along(objects)) {
     target <- target_tmb(objects[[k]], laplace = TRUE)
     expect_output(print(target), paste0("stats under ", names(objects)[k], "\n"))
-    expect_output(print(short_run(target)), paste("share the error of", names(objects)[k]))
+    printed <- utils::capture.output(short_run(target))
+    expect_match(printed, paste("share the error of", names(objects)[k]), all = FALSE)
+    expect_false(any(grepl("exact", printed)))
   }
   for (object in list(mock_tmb(), mock_tmb(profile = 1L), mock_tmb(NULL), like_tmb)) {
     expect_false(any(grepl("under|approx", capture.output(short_run(target_tmb(object))))))
