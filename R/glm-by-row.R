@@ -53,7 +53,7 @@ row_problem <- function(evaluate, columns, values) {
     stacked <- lapply(columns, take_rows, at)
     repeated <- evaluate(stacked)
     if (!is.null(repeated) && NROW(repeated) != length(at)) {
-      return("takes its rows from elsewhere")
+      return(if (length(unique(c(values, repeated))) > 1) "takes its rows from elsewhere")
     }
     # One column at a time, so that the added rows stay in the groups that the others define.
     for (k in seq_along(stacked)) {

@@ -39,6 +39,8 @@ columns_in <- function(code) {
     list(code)
   } else if (is.call(code) && !has_own_scope(code)) {
     unlist(lapply(call_arguments(code), columns_in))
+  } else if (is.call(code) && function_name(code) == "[" && is.call(code[[2]])) {
+    columns_in(code[[2]])
   }
 }
 
@@ -70,4 +72,27 @@ data_mask <- function(data, scope) {
 code_label <- function(code) {
   text <- deparse(code, width.cutoff = 100, nlines = 2)
   paste0(text[1], if (length(text) > 1) "...")
+}
+
+# The functions in `codes` that are given the column `name` itself.
+callers_of <- function(name, codes) {
+  is_it <- function(part) identical(part, as.name(name)) || identical(extracted_name(part), name)
+  unlist(lapply(Filter(is.call, codes), function(code) {
+    parts <- if (!is_column_code(code)) call_arguments(code)
+    c(if (any(vapply(parts, is_it, NA))) function_name(code), callers_of(name, parts))
+  }))
+}
+
+# For plain_column(). bit64 is exact where doubles are not: with labels, and with the differences of
+# very large numbers. Its other arithmetic rounds to whole numbers.
+exact_in <- function(codes) {
+  function(column, name) {
+    callers <- callers_of(name, codes)
+    exact <- c(
+      "factor", "as.factor", "ordered", "as.character", "paste", "paste0", "interaction", "%in%",
+      "match", "==", "!=",
+      if (any(abs(plain_numbers(column)) > 2^53, na.rm = TRUE)) c("-", "min", "max", "<", ">")
+    )
+    length(callers) > 0 && all(callers %in% exact) && requireNamespace("bit64", quietly = TRUE)
+  }
 }

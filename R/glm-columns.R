@@ -28,10 +28,12 @@
 #' Text looks like numbers if it has many different ones, or if only commas and marks such as
 #' `"n/a"` keep it from being numeric. A few codes, or postcodes with many rows each, are an
 #' ordinary factor. No check can tell whether a reader took 1.234 for a decimal or for thousands.
+#' Lost commas show only while the table carries readr's record of its columns, which most ways of
+#' changing it remove.
 #'
 #' @section New data:
 #' * Durations and measurements are converted to the units of the data, and dates and times to their
-#'   type and time zone. Factors get the levels that they had in the data.
+#'   type and time zone. A difference of times keeps its units, and a factor its levels.
 #' * A summary within a term keeps its value in the data, so `I(x - mean(x))` subtracts the mean of
 #'   the fitted `x`. This holds for `mean()`, `weighted.mean()`, `median()`, `sd()`, `var()`,
 #'   `mad()`, `IQR()`, `min()`, `max()`, `range()`, `quantile()`, `sum()`, `unique()` and
@@ -105,7 +107,7 @@ counted_columns <- function(code, mask) {
   }
   parts <- call_arguments(code)
   operator <- function_name(code)
-  own <- if (operator %in% c("<", ">", "<=", ">=", "I", "poly", "ns", "bs")) {
+  own <- if (operator %in% c("<", ">", "<=", ">=", "I", "pmin", "pmax", "poly", "ns", "bs")) {
     Filter(is_column_code, parts)
   } else if (operator %in% c("as.numeric", "as.double", "as.integer", "cbind", "ifelse")) {
     Filter(function(part) is_column_code(part) && is.factor(quiet_value(part, mask)), parts)
@@ -124,8 +126,15 @@ holds_numbers_as_text <- function(column) {
   }
   marks <- is_missing_mark(names(counts), among_numbers = TRUE)
   values <- names(counts)[numbers]
-  if (all(numbers | marks) && (any(marks) || any(matches("\\d,\\d", values)))) {
+  # Bands such as "<25,000" and doses such as "1,000 mg" are labels.
+  commas <- any(matches("\\d,\\d", values)) && !any(matches("[<>+A-Za-z]", values))
+  if (all(numbers | marks) && (any(marks) || commas)) {
     return(TRUE)
+  }
+  # So are numbers beside codes such as "7a", where each has many rows.
+  lettered <- matches("[A-Za-z]\\d|\\d[A-Za-z]", names(counts)) & counts >= 5
+  if (any(lettered & !numbers) && sum(counts) >= 10 * length(counts)) {
+    return(FALSE)
   }
   mostly <- mean(numbers[!marks]) >= 0.75
   all_read <- !anyNA(read_numbers(names(counts)))
@@ -151,12 +160,12 @@ too_many_for_codes <- function(values, rows, all_read) {
   if (all_read) {
     return(count > 0.6 * rows || fractions && count > 20)
   }
-  count > 0.4 * rows || fractions && count >= 10 || count > 20 && !are_postcodes(values)
+  count > 0.4 * rows || fractions && count >= 10 || count > 20 && !are_postcodes(values, rows)
 }
 
-are_postcodes <- function(values) {
-  same_width <- length(unique(nchar(values, "bytes"))) == 1
-  same_width && all(matches("^[0-9 ]{4,}$", values)) && !all(matches("^(18|19|20)..$", values))
+are_postcodes <- function(values, rows) {
+  are_years <- all(matches("^(18|19|20)..$", values))
+  rows >= 6 * length(values) && all(matches("^[0-9 ]{4,7}$", values)) && !are_years
 }
 
 # What the formula could not compute with, for the error that R raised.
@@ -184,11 +193,13 @@ warn_of_dropped_commas <- function(data, used) {
   if (length(columns) == 0) {
     return(invisible())
   }
-  largest <- vapply(columns, function(column) max(abs(column), na.rm = TRUE), 0)
-  doubtful <- any(largest < 1000) || identical(spec$delim, ";")
+  sizes <- vapply(columns, function(column) range(abs(column), na.rm = TRUE), numeric(2))
+  # Files with semicolons usually have decimal commas. readr does not record which mark it was told.
+  doubtful <- any(sizes[if (identical(spec$delim, ";")) 1 else 2, ] < 1000)
   (if (doubtful) warn else inform)(
-    "readr dropped any commas in ", list_some(paste0("`", names(columns), "`"), 50), ", so that `",
-    names(columns)[1], "` goes up to ", format_count(largest[[1]]), ". If they were decimal ",
-    "commas, read the file again with `locale = readr::locale(decimal_mark = \",\")`."
+    "readr dropped marks from the numbers in ", list_some(paste0("`", names(columns), "`"), 50),
+    ", and `", names(columns)[1], "` goes up to ", format_count(sizes[2, 1]), ". If that is ",
+    "wrong, they may have been decimal commas: read the file with ",
+    "`locale = readr::locale(decimal_mark = \",\")`."
   )
 }

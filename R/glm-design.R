@@ -12,12 +12,18 @@ predictor_names <- function(frame, terms) {
   names(frame)[setdiff(seq_len(variables), c(attr(terms, "response"), attr(terms, "offset")))]
 }
 
-check_contrasts <- function(contrasts, frame, terms) {
+check_contrasts <- function(contrasts, frame, terms, data_names) {
   if (is.null(contrasts)) {
     return(NULL)
   }
   contrasts <- check_named_list(contrasts, "contrasts")
   factors <- names(Filter(is_categorical, frame[predictor_names(frame, terms)]))
+  # update() may have dropped such a factor from the formula.
+  unused <- setdiff(intersect(names(contrasts), data_names), all.vars(attr(terms, "variables")))
+  if (length(unused) > 0) {
+    warn("`contrasts` names ", quote_names(unused), ", which is not in the model, and was ignored.")
+    contrasts <- contrasts[!names(contrasts) %in% unused]
+  }
   unknown <- setdiff(names(contrasts), factors)
   if (length(unknown) > 0) {
     abort(

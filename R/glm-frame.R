@@ -11,7 +11,7 @@ read_model <- function(formula, family, arguments, caller) {
   outcome <- read_response(frame, family, function() quiet_value(terms[[2]], input$mask))
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
 
-  contrasts <- check_contrasts(arguments$contrasts, frame, terms)
+  contrasts <- check_contrasts(arguments$contrasts, frame, terms, names(input$data))
   check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
   check_levels(frame, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
   built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
@@ -49,24 +49,30 @@ read_input <- function(formula, arguments) {
   }
   used <- unique(c(all.vars(formula), unlist(lapply(Filter(is.language, extras), all.vars))))
   if ("." %in% used) used <- union(setdiff(used, "."), names(data))
+  stays_exact <- exact_in(model_codes(formula, extras, data))
   if (is.environment(data)) {
-    data <- plain_scope(data, used)
+    data <- plain_scope(data, used, stays_exact)
   } else {
     warn_of_dropped_commas(data, used)
-    data <- plain_columns(data, used)
+    data <- plain_columns(data, used, stays_exact)
     scope <- environment(formula) %||% globalenv()
-    environment(formula) <- plain_scope(scope, setdiff(used, names(data)))
+    environment(formula) <- plain_scope(scope, setdiff(used, names(data)), stays_exact)
   }
   mask <- data_mask(data, environment(formula))
   list(formula = formula, extras = extras, data = data, mask = mask)
 }
 
+model_codes <- function(formula, extras, data) {
+  terms <- on_error(stats::terms(formula, data = data))
+  c(as.list(attr(terms, "variables"))[-1], Filter(is.language, extras))
+}
+
 # `scope`, behind plain numbers for those of its variables that need them.
-plain_scope <- function(scope, names) {
+plain_scope <- function(scope, names, stays_exact) {
   front <- new.env(parent = scope)
   for (name in names) {
     value <- on_error(get0(name, scope))
-    plain <- plain_column(value, name)
+    plain <- plain_column(value, name, stays_exact)
     if (!identical(plain, value)) front[[name]] <- plain
   }
   if (length(front) > 0) front else scope
@@ -81,9 +87,10 @@ plain_frame <- function(frame) {
 read_frame <- function(input, treat_missing) {
   # This sees the frame before unused levels go. It also spares complete data a copy.
   seen <- NULL
-  look_then_treat <- function(frame) {
-    frame <- plain_frame(frame)
-    seen <<- list(response_levels = levels(frame[[1]]), rows = nrow(frame))
+  look_then_treat <- function(given) {
+    frame <- plain_frame(given)
+    converted <- which(vapply(given, is.object, NA) & !vapply(frame, is.object, NA))
+    seen <<- list(response_levels = levels(frame[[1]]), rows = nrow(frame), converted = converted)
     if (!anyNA(frame)) {
       return(frame)
     }
@@ -97,6 +104,11 @@ read_frame <- function(input, treat_missing) {
     ))),
     function(error) refuse_variables(error, input, seen)
   )
+  # model.frame() has given the converted columns their classes back.
+  frame <- map_columns(frame, seen$converted, function(column, name) with_shape_of(column, column))
+  for (k in seen$converted) {
+    attr(attr(frame, "terms"), "dataClasses")[[k]] <- stats::.MFclass(frame[[k]]) # nolint
+  }
   attr(frame, "response_levels") <- seen$response_levels
   attr(frame, "gaps") <- seen$gaps
   attr(frame, "chosen_rows") <- seen$rows
@@ -108,8 +120,7 @@ read_frame <- function(input, treat_missing) {
 
 # R's error seldom says which column is at fault.
 refuse_variables <- function(error, input, seen) {
-  terms <- on_error(stats::terms(input$formula, data = input$data))
-  codes <- c(as.list(attr(terms, "variables"))[-1], Filter(is.language, input$extras))
+  codes <- model_codes(input$formula, input$extras, input$data)
   failing <- Filter(function(code) is.null(quiet_value(code, input$mask)), Filter(is.call, codes))
   is_absent <- function(name) {
     value <- quiet_value(as.name(name), input$mask)

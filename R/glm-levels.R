@@ -79,5 +79,6 @@ has_level_per_row <- function(levels, rows) rows >= 5 & levels > 0.75 * rows
 first_twins <- function(levels) {
   folded <- fold_case(levels)
   second <- anyDuplicated(folded)
-  if (second > 0) levels[c(match(folded[second], folded), second)]
+  are_genotypes <- second > 0 && all(matches("^([A-Za-z])(?i)\\1$", levels))
+  if (second > 0 && !are_genotypes) levels[c(match(folded[second], folded), second)]
 }

@@ -2,13 +2,13 @@
 # such as poly(x, 2), but not for x - mean(x), nor for d$x.
 
 # The model's `terms`, and the code of its offset and weights, made fit for new rows. `columns` has
-# an empty sample of each predictor, and `extracted` the code, such as d$x, that a name replaced.
+# an empty sample of each variable, and `extracted` the code, such as d$x, that a name replaced.
 prediction_terms <- function(frame, extras, mask, data_names, rows) {
   terms <- attr(frame, "terms")
   original <- c(as.list(attr(terms, "predvars"))[-1], extras[c("offset", "weights")])
   calls <- vapply(original, is.call, NA)
   codes <- original
-  codes[calls] <- lapply(original[calls], fix_summaries, mask, rows)
+  codes[calls] <- lapply(original[calls], fix_code, mask, rows)
   extracted <- extracted_columns(codes, mask, data_names, rows)
   if (length(extracted) > 0) codes[calls] <- lapply(codes[calls], name_columns, extracted)
 
@@ -20,7 +20,10 @@ prediction_terms <- function(frame, extras, mask, data_names, rows) {
     c(codes[predicting], original[predicting][calls[predicting]]), environment(terms),
     c(data_names, names(extracted)), rows
   )
-  variables <- as.character(attr(environment(terms), "variables"))
+  variables <- union(
+    as.character(attr(environment(terms), "variables")),
+    intersect(value_names(codes[-predicting]), c(data_names, names(extracted)))
+  )
   columns <- mget(variables, mask, ifnotfound = list(NULL), inherits = TRUE)
   for (name in intersect(variables, names(extracted))) {
     columns[[name]] <- eval(extracted[[name]], mask)
@@ -38,22 +41,45 @@ column_summaries <- c(
   "sum", "unique", "levels"
 )
 
-# Puts the value that a summary of a column has in the data in place of its code.
-fix_summaries <- function(code, mask, rows) {
-  if (has_own_scope(code)) {
+# Writes into code what it takes from whole columns: the value of a summary, the parameters of a
+# basis, and the units that R chooses for a difference of times.
+fix_code <- function(code, mask, rows, is_term = TRUE) {
+  name <- function_name(code)
+  summary <- if (!is_term && name %in% column_summaries) quiet_value(code, mask)
+  if (is.atomic(summary) && length(summary) > 0 && NROW(summary) != rows) {
+    return(summary)
+  }
+  for (k in inner_calls(code)) code[[k]] <- fix_code(code[[k]], mask, rows, is_term = FALSE)
+  # model.frame() has seen to a term that is itself a basis, unless it is written base::scale().
+  if (name %in% c("scale", if (!is_term) c("poly", "ns", "bs"))) {
+    fix_basis(code, quiet_value(code, mask))
+  } else if (name %in% c("-", "difftime")) {
+    fix_time_units(code, quiet_value(code, mask))
+  } else {
+    code
+  }
+}
+
+fix_time_units <- function(code, value) {
+  if (identical(class(value), "difftime")) call("units<-", code, units(value)) else code
+}
+
+# The places of the calls within `code` that are evaluated as it is.
+inner_calls <- function(code) {
+  places <- which(vapply(as.list(code), is.call, NA)[-1]) + 1
+  if (!has_own_scope(code)) places else if (function_name(code) == "[") intersect(places, 2)
+}
+
+fix_basis <- function(code, value) {
+  if (function_name(code) != "scale") {
+    return(stats::makepredictcall(value, code))
+  }
+  if (is.null(attr(value, "scaled:center") %||% attr(value, "scaled:scale"))) {
     return(code)
   }
-  for (k in which(vapply(as.list(code), is.call, NA)[-1]) + 1) {
-    name <- function_name(code[[k]])
-    is_basis <- name %in% c("scale", "poly", "ns", "bs")
-    value <- if (is_basis || name %in% column_summaries) quiet_value(code[[k]], mask)
-    if (!is_basis && is.atomic(value) && length(value) > 0 && NROW(value) != rows) {
-      code[[k]] <- value
-    } else {
-      code[[k]] <- fix_summaries(code[[k]], mask, rows)
-      if (is_basis) code[[k]] <- stats::makepredictcall(value, code[[k]])
-    }
-  }
+  code <- on_error(match.call(base::scale, code)) %||% code
+  code$center <- attr(value, "scaled:center") %||% FALSE
+  code$scale <- attr(value, "scaled:scale") %||% FALSE
   code
 }
 
@@ -62,6 +88,10 @@ fix_summaries <- function(code, mask, rows) {
 extracted_columns <- function(codes, mask, data_names, rows) {
   extracts <- function(code) is.call(code) && any(c("$", "[[", "[") %in% all.names(code))
   found <- unique(Filter(is.call, unlist(lapply(Filter(extracts, codes), columns_in))))
+  # New rows bring a matrix, or a column of the data, whole.
+  found <- Filter(function(code) {
+    !as.character(code[[2]]) %in% data_names && !is.atomic(quiet_value(code[[2]], mask))
+  }, found)
   if (length(found) == 0) {
     return(NULL)
   }
@@ -79,31 +109,6 @@ name_columns <- function(code, extracted) {
   if (any(vapply(extracted, identical, NA, code))) {
     return(as.name(extracted_name(code)))
   }
-  if (!has_own_scope(code)) {
-    for (k in which(vapply(as.list(code), is.call, NA)[-1]) + 1) {
-      code[[k]] <- name_columns(code[[k]], extracted)
-    }
-  }
+  for (k in inner_calls(code)) code[[k]] <- name_columns(code[[k]], extracted)
   code
 }
-
-# A column's type, units and levels, without its rows.
-empty_column <- function(column) {
-  if (is.factor(column)) {
-    return(factor(NULL, levels(column), exclude = NULL, ordered = is.ordered(column)))
-  }
-  if (!is.atomic(column) || isS4(column)) {
-    return(NULL)
-  }
-  kept <- c("scaled:center", "scaled:scale", if (has_units(column)) c("class", "units", "tzone"))
-  empty <- vector(typeof(column), 0)
-  if (is.matrix(column)) {
-    empty <- matrix(empty, 0, ncol(column), dimnames = list(NULL, colnames(column)))
-  }
-  for (name in intersect(kept, names(attributes(column)))) attr(empty, name) <- attr(column, name)
-  empty
-}
-
-unit_classes <- c("Date", "POSIXt", "difftime", "units")
-
-has_units <- function(column) inherits(column, unit_classes)

@@ -11,8 +11,12 @@ plain_numbers <- function(x) {
   if (is.null(values) || !inherits(x, "integer64") && identical(as.vector(values), stored)) {
     return(x)
   }
-  shape <- if (length(values) == length(stored)) attributes(x)[c("names", "dim", "dimnames")]
-  `attributes<-`(values, Filter(Negate(is.null), shape))
+  if (length(values) == length(stored)) with_shape_of(x, values) else values
+}
+
+with_shape_of <- function(x, values) {
+  shape <- Filter(Negate(is.null), attributes(x)[c("names", "dim", "dimnames")])
+  `attributes<-`(asS4(values, FALSE, complete = FALSE), shape)
 }
 
 # Without bit64, which need not be loaded or even installed when data.table has read such a column.
@@ -26,23 +30,27 @@ decode_integer64 <- function(bits) {
 }
 
 # A column, or a list of them, before a formula computes with it. S4 classes keep their own
-# arithmetic, and only the result is converted.
-plain_column <- function(column, name) {
+# arithmetic, and so do the 64-bit integers of which `stays_exact(column, name)` is true. There only
+# the result is converted.
+plain_column <- function(column, name, stays_exact) {
   if (is.data.frame(column) || is.list(column) && !is.object(column)) {
-    return(plain_columns(column))
+    return(plain_columns(column, stays_exact = stays_exact))
   }
   if (!inherits(column, "integer64")) {
     return(if (isS4(column)) column else plain_numbers(column))
+  }
+  if (stays_exact(column, name)) {
+    return(column)
   }
   values <- plain_numbers(column)
   warn_of_merged_integers(column, values, name)
   values
 }
 
-plain_columns <- function(columns, chosen = names(columns)) {
+plain_columns <- function(columns, chosen = names(columns), stays_exact = function(...) FALSE) {
   at <- which(names(columns) %in% chosen)
   at <- at[vapply(unclass(columns)[at], is.object, NA)]
-  map_columns(columns, at, plain_column)
+  map_columns(columns, at, function(column, name) plain_column(column, name, stays_exact))
 }
 
 # Replaces the columns `at` by `change(column, name)`, with no copy of the others.

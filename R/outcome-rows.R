@@ -136,6 +136,10 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
   if (length(lacking) > 0) {
     abort("`newdata` lacks ", name_sources(target, lacking), ", for the ", role, ".", advice)
   }
+  # A response that is a plain column gets its own checks.
+  if (is.call(code) || has_units(target$columns[[as.character(code)]])) {
+    newdata <- conform_columns(newdata, value_names(code), target, list(code))
+  }
   check_terms_by_row(stats::setNames(list(code), code_label(code)), newdata, scope)
   context <- paste0("Cannot read the ", role, " from `newdata`: ")
   values <- plain_numbers(with_context(context, eval(code, newdata, scope)))

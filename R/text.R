@@ -17,7 +17,7 @@ is_missing_mark <- function(text, among_numbers = FALSE) {
   matches(paste0("^\\s*(", paste(marks, collapse = "|"), ")\\s*$"), text)
 }
 
-# Numbers with any decimal mark and thousands separator, and with a sign, limit, currency or unit.
+# Numbers with any decimal mark and thousands separator, and with a sign, limit or currency.
 number_pattern <- local({
   space <- "(?: |\\xc2?\\xa0|\\xe2\\x80[\\x89\\xaf])"
   symbol <- paste0(
@@ -27,13 +27,20 @@ number_pattern <- local({
   grouped <- paste0("\\d{1,3}(?:,\\d\\d)*(?:(?:[,.']|\\xe2\\x80\\x99|", space, ")\\d{3})+")
   paste0(
     "^'?", symbol, "*(?:(?:", grouped, "|\\d+)(?:[.,]\\d*)?|[.,]\\d+)(?:[eE][-+]?\\d+)?",
-    symbol, "*(?: [a-z/]{1,5})?\\s*$"
+    symbol, "*\\s*$"
   )
 })
 
 has_digits <- function(text) any(matches("\\d", text))
 
-looks_like_number <- function(text) matches(number_pattern, text)
+# Letters after a number are a unit if they are always the same, and otherwise part of a code.
+looks_like_number <- function(text) {
+  unit_pattern <- "^(.*\\d) ?([A-Za-z/]{1,6})\\s*$"
+  part <- function(which, text) sub(unit_pattern, which, text, perl = TRUE, useBytes = TRUE)
+  measured <- matches(unit_pattern, text)
+  if (length(unique(part("\\2", text[measured]))) == 1) text <- part("\\1", text)
+  matches(number_pattern, text)
+}
 
 # NA where R's readers would not take the text for a number.
 read_numbers <- function(text) {
@@ -57,7 +64,7 @@ number_advice <- function(column) {
   if (any(matches("\\d,\\d", values))) {
     "Read the file with `dec = \",\"` if its commas are decimal, and otherwise remove them."
   } else if (length(marks) > 0) {
-    paste0("Read the file with `na.strings = ", quote_text(marks[1]), "`.")
+    paste0("Read the file with `na.strings = c(", toString(quote_text(union("NA", marks))), ")`.")
   } else {
     "Make numbers of it, as with as.numeric(as.character())."
   }

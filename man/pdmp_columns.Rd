@@ -39,13 +39,15 @@ Each of these names the column. The model is then fitted as it was written.\tabu
 Text looks like numbers if it has many different ones, or if only commas and marks such as
 \code{"n/a"} keep it from being numeric. A few codes, or postcodes with many rows each, are an
 ordinary factor. No check can tell whether a reader took 1.234 for a decimal or for thousands.
+Lost commas show only while the table carries readr's record of its columns, which most ways of
+changing it remove.
 }
 
 \section{New data}{
 
 \itemize{
 \item Durations and measurements are converted to the units of the data, and dates and times to their
-type and time zone. Factors get the levels that they had in the data.
+type and time zone. A difference of times keeps its units, and a factor its levels.
 \item A summary within a term keeps its value in the data, so \code{I(x - mean(x))} subtracts the mean of
 the fitted \code{x}. This holds for \code{mean()}, \code{weighted.mean()}, \code{median()}, \code{sd()}, \code{var()},
 \code{mad()}, \code{IQR()}, \code{min()}, \code{max()}, \code{range()}, \code{quantile()}, \code{sum()}, \code{unique()} and

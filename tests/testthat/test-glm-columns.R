@@ -8,6 +8,7 @@ test_that("numbers that arrive as text are named, with the first odd value", {
     forms <- list(
       chartr(".", ",", mtcars$wt), chartr(".", ",", ToothGrowth$dose), paste0("$", mtcars$hp),
       format(mtcars$hp * 100, big.mark = ","), format(mtcars$hp * 100, big.mark = " "),
+      paste0(mtcars$hp, "kg"), paste(mtcars$hp, "mmHg"),
       paste0(mtcars$wt, "%"), as.character(mtcars$wt), replace(mtcars$cyl, 2, "n/a")
     )
     for (form in forms) expect_match(with_column(as_column(form)), "`x` looks like numbers")
@@ -35,7 +36,9 @@ test_that("ordinary factors raise no alarm", {
     rep(sprintf("%05d", 37 * 1:60), 3), rep(1980:2020, 5), rep(c(0:9, "10+"), 9),
     rep(c("K", 1:12), 9), rep(c(0.1, 0.5, 1, 5, 10, "control"), 6), rep(1:10, 2),
     rep(c("<5", "5-10", ">10"), 4), rep(c("+", "-"), 5), rep(c("Na", "K", "Ca"), 3),
-    rep(paste0(1:5 * 10, "%"), 6), rep(paste(1000 + 1:30, "AB"), 4)
+    rep(paste0(1:5 * 10, "%"), 6), rep(paste(1000 + 1:30, c("AB", "CD")), 4),
+    rep(c("<25,000", "25,000+"), 16), rep(c(1:25, "7a", "7b"), 30), rep(c("AA", "Aa", "aa"), 5),
+    rep(c(postcodes - 5000, "unknown"), 20), rep(c(250 + 1:10 / 10, "V45.1"), 50)
   )
   for (x in ordinary) {
     expect_length(with_column(as.character(x)), 0)

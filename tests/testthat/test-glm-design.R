@@ -13,6 +13,7 @@ test_that("contrasts are those of glm(), for new rows too", {
   }
   model <- function(given) target_glm(breaks ~ tension, data = warpbreaks, contrasts = given)
   expect_refusal(model(list(tensoin = "contr.sum")), "`tensoin`.*factors are `tension`")
+  expect_caution(model(list(wool = "contr.sum")), "`wool`, which is not in the model")
   expect_refusal(model("contr.sum"), "named list")
   expect_refusal(model(list(tension = "contr.none")), "contr.none")
   ranked <- data.frame(y = sin(1:300), rank = ordered(rep(1:100, 3)))

@@ -10,7 +10,8 @@ test_that("a summary within a term keeps its value in the data", {
     "I(scale(wt)^2)", "as.numeric(scale(wt))", "log(wt / max(wt))", "poly(wt / sd(wt), 2)",
     "cut(wt, quantile(wt), include.lowest = TRUE)", "hp:I(wt - stats::weighted.mean(wt, hp))",
     "offset(wt - mean(wt))", "I(wt - mean(wt[am == 1]))", "factor(cyl, unique(cyl))",
-    "splines::ns(log(wt), 2)", "replace(wt, which(wt > 4), 4)", "ifelse(am == 1, wt, 0)"
+    "splines::ns(log(wt), 2)", "replace(wt, which(wt > 4), 4)", "ifelse(am == 1, wt, 0)",
+    "scale(wt)[, 1]", "base::scale(wt, TRUE, FALSE)", "poly(wt, 2)[, 2]"
   )
   for (term in terms) {
     fit <- short_glm(stats::reformulate(term, "mpg"), data = mtcars)
@@ -125,4 +126,41 @@ test_that("a fit that recorded none of this warns", {
   expect_caution(predict(as_released(y ~ I(x - mean(x))), data[1, ]), "other rows")
   expect_caution(predict(as_released(y ~ span), data[1, ]), "did not record units")
   expect_rows_as_fitted(as_released(y ~ log(x)), data[1:2, ], 1:2)
+})
+
+test_that("a difference of times keeps the units that R chose for the data", {
+  data <- data.frame(y = cars$dist, start = as.POSIXct("2020-01-01", "UTC") + 86400 * 0:49)
+  data$end <- data$start + 3600 * (0:49)^2 + 7200
+  terms <- c(
+    "I(start - min(start))", "difftime(end, start)", "offset(log(as.numeric(end - start)))"
+  )
+  for (term in terms) {
+    fit <- short_glm(stats::reformulate(term, "y"), data = data)
+    expect_rows_as_fitted(fit, data[c(11, 21), ], c(11, 21), term)
+  }
+})
+
+test_that("a term that reads the codes or the order of a factor gets those of the data", {
+  data <- transform(mtcars, size = ordered(cyl))
+  codes <- short_glm(mpg ~ as.numeric(size), data = data)
+  for (size in list(6, "6", factor(6))) expect_rows_as_fitted(codes, data.frame(size), 1)
+  for (size in list(5, "5")) expect_refusal(predict(codes, data.frame(size)), "new level \"5\"")
+  order <- short_glm(mpg ~ I(size > "4"), data = data)
+  expect_rows_as_fitted(order, data.frame(size = ordered(c(3, 4, 8))), c(3, 3, 5))
+})
+
+test_that("a matrix is asked for whole", {
+  x <- as.matrix(mtcars[c("wt", "hp")])
+  expect_rows_as_fitted(short_glm(mtcars$mpg ~ x[, "wt"]), list(x = x[1:2, ]), 1:2)
+  other <- list(x = as.matrix(mtcars[c("hp", "qsec")]))
+  expect_caution(predict(short_glm(mtcars$mpg ~ x), other), "`x` has the columns `hp`, `qsec`")
+})
+
+test_that("the response of new rows is converted too, but only where it is needed", {
+  skip_if_not_installed("rstantools")
+  data <- data.frame(x = cars$speed, span = as.difftime(cars$dist, units = "days"))
+  fit <- short_glm(as.numeric(span) ~ x, data = data)
+  units(data$span) <- "hours"
+  expect_equal(rstantools::log_lik(fit, data), rstantools::log_lik(fit))
+  expect_rows_as_fitted(fit, transform(data, span = "?"), 1:50)
 })

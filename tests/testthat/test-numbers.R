@@ -60,3 +60,25 @@ test_that("long identifiers that would merge as numbers are named", {
   data$id <- integer64_of(rep(4e15 + 1e6 * 1:3, 4))
   expect_silent(target_glm(y ~ id, data = data))
 })
+
+test_that("a response, weights or offset that is computed in such a class gives its numbers", {
+  data <- replace(mtcars, "wt", replace(mtcars$wt, 2, NA))
+  expected <- target_glm(carb ~ wt, poisson(), data, weights = gear, offset = vs)
+  expect_same_posterior(expected, target_glm(
+    integer64_of(carb) ~ wt, poisson(), data,
+    weights = integer64_of(gear), offset = cents_of(vs)
+  ))
+})
+
+test_that("64-bit labels and the differences of huge numbers stay exact", {
+  skip_if_not_installed("bit64")
+  data <- transform(mtcars, id = bit64::as.integer64(cyl * 1e5))
+  expect_equal(nobs(short_glm(mpg ~ wt, data = data, subset = id != "400000")), 21)
+  data$id <- bit64::as.integer64("1234567890123456780") + data$cyl
+  fit <- expect_silent(short_glm(mpg ~ factor(id), data = data))
+  expect_identical(names(coef(fit))[2], "factor(id)1234567890123456786")
+  expect_equal(predict(fit, data[3:5, ]), predict(fit)[3:5])
+  fit <- expect_silent(short_glm(mpg ~ I(id - min(id)), data = data))
+  expect_equal(unname(model.matrix(fit)[, 2]), data$cyl - 4)
+  expect_equal(predict(fit, data[1:2, ]), predict(fit)[1:2])
+})
