@@ -13,5 +13,13 @@ knitr::knit_hooks$set(plot = function(x, options) {
   )
 })
 
+# Stands in for the output of code that needs an optional package.
+note_if_absent <- function(package) {
+  if (requireNamespace(package, quietly = TRUE)) {
+    return("")
+  }
+  sprintf("> This page was built without the %s package. Install it to run this code.", package)
+}
+
 # The highlighter is loaded from the web.
-options(markdown.html.options = "-highlight_code")
+options(markdown.html.options = "-highlight_code", litedown.html.options = "-js_highlight")
