@@ -1,4 +1,4 @@
-# What the other scripts share: installing missing packages and this one, and running its tests.
+# What the other scripts share: installing missing packages and this one.
 
 use_writable_library <- function() {
   if (file.access(.libPaths()[1], 2) == 0) {
@@ -16,32 +16,54 @@ repositories <- function() {
   if (length(chosen) > 0) chosen else utils::getCRANmirrors(local.only = TRUE)$URL[1]
 }
 
-install_missing <- function(packages) {
-  absent <- function() Filter(function(name) !nzchar(system.file(package = name)), packages)
-  if (length(absent()) == 0) {
-    return(invisible())
+absent_packages <- function(packages) {
+  Filter(function(name) !nzchar(system.file(package = name)), packages)
+}
+
+# Returns whether all the packages are there. It is an error if `required` ones are not.
+install_missing <- function(packages, required = TRUE) {
+  absent <- absent_packages(packages)
+  if (length(absent) == 0) {
+    return(invisible(TRUE))
   }
+  message("Installing ", toString(absent), " from CRAN, with dependencies.")
   use_writable_library()
   cores <- max(1, parallel::detectCores(), na.rm = TRUE)
-  utils::install.packages(absent(), repos = repositories(), Ncpus = cores)
-  if (length(absent()) > 0) stop("Could not install ", toString(absent()), ".", call. = FALSE)
+  try(utils::install.packages(absent, repos = repositories(), Ncpus = cores))
+  absent <- absent_packages(packages)
+  if (length(absent) > 0) {
+    problem <- paste0("Could not install ", toString(absent), ".")
+    if (required) stop(problem, call. = FALSE) else message(problem)
+  }
+  invisible(length(absent) == 0)
 }
 
 declared_packages <- function(field) {
   trimws(sub("[(].*", "", strsplit(read.dcf("DESCRIPTION", field), ",")[[1]]))
 }
 
+# Runs R with this session's libraries. Its output is shown only if it fails.
+run_r <- function(arguments, failure) {
+  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  log <- tempfile()
+  if (system2(file.path(R.home("bin"), "R"), arguments, stdout = log, stderr = log) != 0) {
+    message(paste(utils::tail(readLines(log, warn = FALSE), 30), collapse = "\n"))
+    stop(failure, call. = FALSE)
+  }
+}
+
+# For two architectures, R 4.1 on Windows would compile everything again at each installation.
+install_folder <- function(folder, flags = NULL) {
+  arguments <- c("CMD", "INSTALL", "--no-multiarch", flags, "-l", shQuote(.libPaths()[1]))
+  run_r(c(arguments, shQuote(folder)), "The installation of pdmpsplit failed.")
+}
+
 # Objects that are left in src may be from a debugging build, so users get fresh ones.
 install_pdmpsplit <- function(library = NULL, fresh = TRUE) {
   install_missing(declared_packages("Imports"))
   if (is.null(library)) use_writable_library() else .libPaths(c(library, .libPaths()))
-  Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
-  log <- tempfile()
-  message("Installing pdmpsplit into ", .libPaths()[1])
-  arguments <- c("CMD", "INSTALL", if (fresh) "--preclean", "-l", shQuote(.libPaths()[1]), ".")
-  if (system2(file.path(R.home("bin"), "R"), arguments, stdout = log, stderr = log) != 0) {
-    stop("The installation failed:\n", paste(utils::tail(readLines(log), 30), collapse = "\n"))
-  }
+  message("Installing pdmpsplit into ", .libPaths()[1], ", which takes about a minute.")
+  install_folder(".", if (fresh) "--preclean")
 }
 
 # Leaves the user's own copy of the package as it is.
@@ -51,24 +73,8 @@ install_for_this_run <- function() {
   install_pdmpsplit(library, fresh = FALSE)
 }
 
-install_test_packages <- function() {
-  install_missing(c("callr", "coda", "future", "MASS", "testthat", "tibble", "withr"))
-  install_missing(c("bayesplot", "digest", "generics", "loo", "rstantools"))
-}
-
-# Runs the test files that match on the installed package. A test that warns has failed.
-tests_pass <- function(pattern = NULL) {
-  results <- as.data.frame(testthat::test_dir(
-    "tests/testthat",
-    filter = pattern, reporter = "check",
-    package = "pdmpsplit", load_package = "installed", stop_on_failure = FALSE
-  ))
-  failed <- results$failed > 0 | results$error | results$warning > 0
-  skipped <- results$skipped & !failed
-  if (any(failed)) writeLines(paste0("Failed or warned: ", results$test[failed]))
-  cat(sum(!failed & !skipped), " passed, ", sum(failed), " failed",
-    if (any(skipped)) paste0(", ", sum(skipped), " skipped"), "\n",
-    sep = ""
-  )
-  !any(failed)
+# A test that uses any other package starts with skip_if_not_installed().
+install_test_packages <- function(all = FALSE) {
+  install_missing(c("callr", "MASS", "testthat", "withr"))
+  if (all) install_missing(declared_packages("Suggests"), required = FALSE)
 }

@@ -96,7 +96,7 @@ report_step <- function(mode, step, passes) {
 
 options <- read_options(commandArgs(trailingOnly = TRUE))
 install_missing(declared_packages("Imports"))
-if (!options$quick) install_test_packages()
+if (!options$quick) install_test_packages(all = TRUE)
 failures <- sapply(options$modes, run_mode, options, simplify = FALSE)
 verdict <- function(failed) if (length(failed) > 0) paste("FAIL:", toString(failed)) else "PASS"
 writeLines(c("", paste(format(options$modes), vapply(failures, verdict, ""))))
