@@ -13,6 +13,9 @@ pdmp_backends <- function() .Call(C_backends)
 
 chosen_backend <- function() getOption("pdmpsplit.backend") %||% pdmp_backends()[1]
 
+# R itself looks for Ctrl-C and time limits once in a thousand operations, however long they take.
+check_interrupt <- function() invisible(.Call(C_check_interrupt))
+
 # With a `split` from split_forces(), the target is set up for subsampling.
 open_engine <- function(target, split = NULL) {
   spec <- c(list(split = split), live_parts(target), target)

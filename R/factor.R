@@ -1,9 +1,5 @@
 # A factor L is a square root of a covariance L L': a matrix, or a vector for a diagonal one.
 
-product <- function(left, right) .Call(C_product, left, right, chosen_backend())
-
-self_product <- function(matrix) product(matrix, t(matrix))
-
 factor_times <- function(factor, z) if (is.matrix(factor)) product(factor, z) else factor * z
 
 factor_transposed_times <- function(factor, z) {
@@ -21,28 +17,23 @@ factor_product <- function(left, right) {
 # Rows are brought to one scale first, so that units cannot make the matrix look singular.
 factor_solve <- function(factor, x) {
   scales <- factor_scales(factor)
-  if (!is.matrix(factor)) {
-    x / factor
-  } else if (NCOL(x) > nrow(factor)) {
-    product(solve(factor / scales, tol = 0), x / scales)
-  } else {
-    solve(factor / scales, x / scales, tol = 0)
-  }
+  if (is.matrix(factor)) solve_square(factor / scales, x / scales) else x / factor
 }
 
 factor_scales <- function(factor) if (is.matrix(factor)) sqrt(rowSums(factor^2)) else factor
 
 factor_log_det <- function(factor) {
-  if (is.matrix(factor)) as.vector(determinant(factor)$modulus) else sum(log(factor))
+  scales <- factor_scales(factor)
+  pivots <- if (is.matrix(factor)) abs(diag(householder_qr(factor / scales)$r))
+  sum(log(c(scales, pivots)))
 }
 
-try_cholesky <- function(matrix) on_error(chol(matrix))
-
-# Eigenvalues that rounding has made tiny or negative are raised to a floor.
+# The singular values are the sizes of the eigenvalues. Those that rounding has made tiny are raised
+# to a floor.
 symmetric_power <- function(matrix, power, floor = 1e-14) {
-  parts <- eigen(matrix, symmetric = TRUE)
-  values <- pmax.int(abs(parts$values), floor * max(abs(parts$values)))
-  self_product(parts$vectors * rep(values^(power / 2), each = nrow(matrix)))
+  parts <- singular_parts(matrix)
+  values <- pmax.int(parts$d, floor * max(parts$d))
+  self_product(parts$v * rep(values^(power / 2), each = nrow(matrix)))
 }
 
 # Zig-Zag moves along the columns of the factor. The symmetric root keeps them closest to the

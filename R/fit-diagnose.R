@@ -15,17 +15,22 @@ format_problems <- function(problems) {
 }
 
 find_problems <- function(fit) {
-  exempt <- c(rarely_included(fit), derived_constants(fit))
-  mixing <- lapply(measure_mixing(fit), function(values) values[!names(values) %in% exempt])
+  mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
     nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap
   ))
 }
 
-# `rhat` of every variable, and `ess` of the stored ones if there are enough draws.
-measure_mixing <- function(fit) {
-  rhat <- stats::setNames(moment_rhat(fit$state), fit$target$names)
+# The values of `rhat` that may be the worst, and `ess` of the stored variables if there are enough
+# draws. Names are read only where needed, since there may be millions.
+measure_mixing <- function(fit, exempt = NULL) {
+  named <- function(values, names = fit$keep$names) {
+    names(values) <- names
+    if (length(exempt) > 0) values[!names %in% exempt] else values
+  }
+  rhat <- named(moment_rhat(fit$state), fit$target$names)
+  rhat <- rhat[which.max(rhat)]
   if (nrow(fit$draws) < 20 || !has_draws(fit)) {
     return(list(rhat = rhat))
   }
@@ -36,12 +41,12 @@ measure_mixing <- function(fit) {
     chains <- lapply(seq_len(ncol(fit$draws)), function(chain) {
       .Call(C_mixing, fit$draws[, chain, , drop = FALSE])[2, ]
     })
-    return(list(rhat = rhat, ess = stats::setNames(Reduce(`+`, chains), fit$keep$names)))
+    return(list(rhat = rhat, ess = named(Reduce(`+`, chains))))
   }
   stored <- .Call(C_mixing, fit$draws)
-  row <- function(k) stats::setNames(stored[k, ], fit$keep$names)
-  stored_rhat <- row(1)
-  list(rhat = c(rhat, stored_rhat[which(stored_rhat > chance_rhat(fit$draws))]), ess = row(2))
+  stored_rhat <- named(stored[1, ])
+  beyond_chance <- stored_rhat[which(stored_rhat > chance_rhat(fit$draws))]
+  list(rhat = c(rhat, beyond_chance), ess = named(stored[2, ]))
 }
 
 on_separate_grids <- function(fit) {

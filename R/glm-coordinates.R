@@ -40,4 +40,11 @@ gradient_from_standard <- function(target, gradient) {
   gradient * target$scale + gradient[1] * target$center
 }
 
-as_dense_factor <- function(factor, dim) if (is.matrix(factor)) factor else diag(factor %||% 1, dim)
+# A metric that is diagonal in the user's coefficients is not so in the sampler's coordinates.
+as_dense_factor <- function(factor, dim) {
+  if (is.matrix(factor)) {
+    return(factor)
+  }
+  check_square_size(dim, "In a regression, a unit or given `metric`", "Use `metric = \"auto\"`")
+  diag(factor %||% 1, dim)
+}

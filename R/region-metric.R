@@ -13,15 +13,15 @@ keep_on_axes <- function(target, factor) {
     return(factor)
   }
   scales <- factor_scales(factor)
-  correlation <- tcrossprod(factor / scales)
-  inverse <- solve(correlation[held, held, drop = FALSE], tol = 0)
+  correlation <- self_product(factor / scales)
+  inverse <- solve_square(correlation[held, held, drop = FALSE])
   spread <- 1 / sqrt(diag(inverse))
   if (all(held)) {
     return(scales * spread)
   }
   between <- correlation[!held, held, drop = FALSE]
-  slopes <- between %*% inverse
-  rest <- correlation[!held, !held, drop = FALSE] - tcrossprod(slopes, between)
+  slopes <- product(between, inverse)
+  rest <- correlation[!held, !held, drop = FALSE] - product(slopes, t(between))
   aligned <- diag(replace(numeric(target$dim), held, spread))
   aligned[!held, held] <- slopes * rep(spread, each = nrow(slopes))
   aligned[!held, !held] <- symmetric_power(rest, 0.5)

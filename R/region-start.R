@@ -2,7 +2,7 @@
 
 # The distances of the columns of x from the slanted walls.
 slanted_slack <- function(region, x) {
-  (region$limits %||% 0) - crossprod(region$normals %||% matrix(0, NROW(x), 0), x)
+  (region$limits %||% 0) - product(t(region$normals %||% matrix(0, NROW(x), 0)), x)
 }
 
 is_inside <- function(region, x) {
@@ -38,34 +38,6 @@ undo_rounding <- function(region, x) {
   x
 }
 
-# Gauss-Newton steps on the squares by which a point falls short of a margin inside every wall, for
-# ever smaller margins.
-find_interior <- function(region) {
-  dim <- length(region$lower)
-  limits <- c(region$limits, region$upper, -region$lower)
-  normals <- cbind(region$normals, diag(dim), -diag(dim))[, is.finite(limits), drop = FALSE]
-  sizes <- sqrt(colSums(normals^2))
-  normals <- t(normals) / sizes
-  limits <- limits[is.finite(limits)] / sizes
-  x <- numeric(dim)
-  for (margin in max(1e-8 * abs(limits), 1) * 10^-(0:12)) {
-    shortfall <- function(x) pmax.int(drop(normals %*% x) - limits + margin, 0)
-    for (step in 1:50) {
-      short <- shortfall(x)
-      if (all(short < 0.9 * margin)) {
-        return(x)
-      }
-      active <- normals[short > 0, , drop = FALSE]
-      move <- solve(crossprod(active) + diag(1e-10, dim), crossprod(active, short[short > 0]))
-      tries <- x - outer(drop(move), 2^-(0:20))
-      losses <- apply(tries, 2, function(point) sum(shortfall(point)^2))
-      if (min(losses) > 0.999 * sum(short^2)) break
-      x <- tries[, which.min(losses)]
-    }
-  }
-  abort("No point lies strictly inside all the walls. Check `constraints` and `limits`.")
-}
-
 # The log barrier, with its first two derivatives. The mode of a target may lie on a wall, or be
 # infinite there. With the barrier it lies among the mass, and the Hessian feels the walls.
 barrier_potential <- function(region, points) {
@@ -82,7 +54,7 @@ barrier_gradient <- function(region, points, softness = 0, slanted_softness = 0)
     return(force)
   }
   slack <- slanted_slack(region, matrix(points, length(region$lower)))
-  force + as.vector(region$normals %*% (1 / (slack + slanted_softness)))
+  force + as.vector(product(region$normals, 1 / (slack + slanted_softness)))
 }
 
 barrier_curvature <- function(region, x) {
@@ -90,7 +62,7 @@ barrier_curvature <- function(region, x) {
   if (is.null(region$limits)) {
     return(box)
   }
-  box + crossprod(t(region$normals) / drop(slanted_slack(region, x)))
+  box + self_product(region$normals / rep(slanted_slack(region, x), each = length(x)))
 }
 
 #' @export
@@ -110,7 +82,7 @@ own_starts.pdmp_constrained <- function(target, engine, chains) { # nolint
 # An effect that a wall forces on a log link could put its means beyond any double.
 refit_intercept <- function(start, target) {
   slopes <- replace(start[seq_along(target$scale)] / target$scale, 1, 0)
-  effects <- drop(target$design %*% slopes) - sum(slopes * target$center)
+  effects <- drop(product(target$design, slopes)) - sum(slopes * target$center)
   target$offset <- effects + (target$offset %||% 0)
   refitted <- replace(start, 1, null_model(target)[1])
   if (is_inside(target$region, refitted)) refitted else start
@@ -138,13 +110,15 @@ approximate_target.pdmp_constrained <- function(target, engine, starts, dense) {
 
 barrier_mode <- function(engine, start) {
   mode <- newton(engine, start, function(x) curvature_at(engine, x), 0.01, most_steps = 500)
-  if (!all(is.finite(c(mode$potential, mode$hessian)))) {
-    abort(
-      "The walls are too close together, or too far from the target's mass, for double precision. ",
-      "Check `lower` and `upper`, or rescale the variables."
-    )
-  }
+  if (!all(is.finite(mode$potential), is.finite(mode$hessian))) refuse_tight_walls()
   mode
+}
+
+refuse_tight_walls <- function() {
+  abort(
+    "The walls are too close together, or too far from the target's mass, for double precision. ",
+    "Check `lower` and `upper`, or rescale the variables."
+  )
 }
 
 # Chains start in different small models, since all columns at once may be more than the rows bear.

@@ -101,11 +101,11 @@ split_forces.pdmp_constrained <- function(target) { # nolint
   engine <- open_in_blocks(target)
   start <- move_inside(target$region, split$center, factor_scales(split$inverse_root), share = 0.5)
   mode <- barrier_mode(c(engine, list(barrier = target$region)), start)
-  root <- chol(mode$hessian)
+  root <- try_cholesky(mode$hessian) %||% refuse_tight_walls()
   new_split(target, "length",
     center = mode$x, potential = potential_at(engine, mode$x),
     gradient = gradient_at(engine, mode$x, NULL), hessian = curvature_at(engine, mode$x),
-    root = root, inverse_root = backsolve(root, diag(target$dim))
+    root = root, inverse_root = solve_triangular(root)
   )
 }
 

@@ -95,9 +95,9 @@ solve_positive <- function(matrix, vector) {
   shape <- matrix / tcrossprod(scales)
   root <- try_cholesky(shape + diag(1e-13, nrow(shape)))
   if (is.null(root)) {
-    return(drop(symmetric_power(shape, -1) %*% (vector / scales)) / scales)
+    return(drop(product(symmetric_power(shape, -1), vector / scales)) / scales)
   }
-  backsolve(root, backsolve(root, vector / scales, transpose = TRUE)) / scales
+  drop(solve_triangular(root, solve_triangular(root, vector / scales, transposed = TRUE))) / scales
 }
 
 search_line <- function(engine, from) {

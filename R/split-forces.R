@@ -43,13 +43,13 @@ bound_weights <- function(sampler, split, factor) {
   }
   zigzag <- is_zigzag(sampler)
   if (split$bounds == "length") {
-    whitened <- split$root %*% as_dense_factor(factor, split$dim)
-    gain <- norm(whitened, "2")
+    whitened <- factor_product(split$root, factor %||% 1)
+    gain <- spectral_norm(whitened)
     return(if (zigzag) min(sqrt(split$dim) * gain, sum(sqrt(colSums(whitened^2)))) else gain)
   }
   weights <- factor_scales(factor %||% rep(1, split$dim))
   if (is.matrix(factor)) {
-    weights <- if (zigzag) rowSums(abs(factor)) else weights * norm(factor / weights, "2")
+    weights <- if (zigzag) rowSums(abs(factor)) else weights * spectral_norm(factor / weights)
   }
   if (split$bounds == "each") {
     weights

@@ -8,6 +8,7 @@ split_forces.pdmp_target_glm <- function(target) { # nolint
       "force on `", dispersion_name(target), "`. Leave `subsample` out."
     )
   }
+  check_square_size(target$dim, "`subsample = TRUE`", "Leave it out")
   engine <- open_in_blocks(target)
   # The expansion keeps the gradient at its centre, so that need not be the mode exactly.
   mode <- glm_mode(engine, tolerance = 0.02, start = pilot_mode(target))
@@ -21,7 +22,7 @@ split_forces.pdmp_target_glm <- function(target) { # nolint
   }
   new_split(target, "length",
     center = mode$x, potential = mode$potential, gradient = mode$gradient, hessian = mode$hessian,
-    root = root, inverse_root = backsolve(root, diag(target$dim))
+    root = root, inverse_root = solve_triangular(root)
   )
 }
 
@@ -59,7 +60,8 @@ pilot_mode <- function(target) {
 # coordinates, so its values do not show the grid that Zig-Zag keeps to, and the terms' rates are
 # shared evenly.
 rotated_factor <- function(split) {
-  split$inverse_root %*% qr.Q(qr(matrix(stats::rnorm(split$dim^2), split$dim)))
+  noise <- matrix(stats::rnorm(split$dim^2), split$dim)
+  t(reflect(householder_qr(noise)$reflectors, t(split$inverse_root), transposed = TRUE))
 }
 
 # A row drawn at random takes about as long as this many in a step of the full-data sampler.

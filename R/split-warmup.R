@@ -123,6 +123,6 @@ factor_from_sites <- function(factor, store, dense) {
   if (!dense || length(scales) == 1) {
     return(learnt)
   }
-  correlation <- tcrossprod(sites / scales) / ncol(sites)
+  correlation <- self_product(sites / scales) / ncol(sites)
   learnt * symmetric_power(0.95 * correlation + diag(0.05, length(scales)), 0.5)
 }

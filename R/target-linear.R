@@ -1,23 +1,26 @@
 # Gaussian regression. src/targets/linear.h explains the coordinates.
 new_linear_target <- function(model, centered) {
-  triangle <- compress_rows(model)
   count <- length(model$scale)
-  if (any(model$prior$precision == 0)) {
-    check_identified(model, crossprod(triangle[, seq_len(count), drop = FALSE]))
+  centered <- centered || any(is.finite(unlist(model$bounds)))
+  if (!centered) {
+    size <- core_size(length(model$response), count)
+    check_square_size(size, "This Gaussian regression", "Use fewer columns")
   }
+  triangle <- compress_rows(model)
+  check_flat_columns(model, function(columns) self_product(t(triangle[, columns, drop = FALSE])))
   total_weight <- sum(model$weights %||% length(model$response))
   check_residual(model, triangle, total_weight)
   normal <- all(model$prior$df == Inf)
   target <- new_regression("linear", model,
     total_weight = total_weight, sigma_rate = 1 / model$unit, independent = normal
   )
-  if (centered || any(is.finite(unlist(model$bounds)))) {
+  if (centered) {
     return(center_linear_target(target, triangle))
   }
   # A Student t prior's stand-in starts wide, and then follows the mode.
   precision <- model$prior$precision * ifelse(model$prior$df == Inf, 1, 0.01)
   for (round in seq_len(if (normal) 1 else 6)) {
-    target$reduced <- diagonalise(triangle, model$prior$mean, precision, model$unit)
+    target$reduced <- reduce_regression(triangle, model$prior$mean, precision, model$unit)
     engine <- open_engine(target)
     target$log_sigma <- likeliest_log_sigma(engine)
     mode <- report_at(engine, c(numeric(count), target$log_sigma))[seq_len(count)]
@@ -39,51 +42,19 @@ warn_of_prior_conflict <- function(target) {
   }
 }
 
-# The R of a QR decomposition of the weighted, standardised [design, response]. Taking the rows in
-# blocks spares a copy of the design.
-compress_rows <- function(model) {
-  rows <- length(model$response)
-  block <- max(4 * length(model$scale), 2e5 %/% length(model$scale))
-  triangle <- NULL
-  for (first in seq(1, rows, by = block)) {
-    at <- first:min(first + block - 1, rows)
-    design <- t((t(model$design[at, , drop = FALSE]) - model$center) / model$scale)
-    response <- model$response[at] - (model$offset[at] %||% 0)
-    weighted <- cbind(design, response, deparse.level = 0) * sqrt(model$weights[at] %||% 1)
-    triangle <- qr.R(qr(rbind(triangle, weighted), tol = 0))
-  }
-  triangle
-}
-
 # With spare rows and no residual, the posterior has infinite mass at sigma = 0.
 check_residual <- function(model, triangle, total_weight) {
   last <- ncol(triangle)
-  parts <- qr(triangle[, -last, drop = FALSE], tol = 1e-11)
-  residual <- sqrt(sum(qr.resid(parts, triangle[, last])^2))
-  if (total_weight >= parts$rank + 1 && residual <= 1e-14 * sqrt(sum(triangle[, last]^2))) {
+  parts <- householder_qr(triangle[, -last, drop = FALSE], tolerance = 1e-11)
+  rank <- sum(parts$independent)
+  rotated <- reflect(parts$reflectors, triangle[, last], transposed = TRUE)
+  residual <- sqrt(sum(rotated[seq_along(rotated) > rank]^2))
+  if (total_weight >= rank + 1 && residual <= 1e-14 * sqrt(sum(triangle[, last]^2))) {
     abort(
       "The model fits the response `", deparse1(model$terms[[2]]), "` exactly, so `sigma` has no ",
       "posterior. Is the response constant, or also among the predictors?"
     )
   }
-}
-
-diagonalise <- function(triangle, mean, precision, unit) {
-  count <- length(mean)
-  design <- triangle[, seq_len(count), drop = FALSE] / unit
-  response <- triangle[, count + 1] / unit
-  joint <- qr(rbind(design, diag(sqrt(precision), count)), tol = 0)
-  origin <- qr.coef(joint, c(response, sqrt(precision) * mean))
-  root <- qr.R(joint)
-  parts <- svd(t(backsolve(root, t(design), transpose = TRUE)), nu = nrow(design), nv = count)
-  basis <- backsolve(root, parts$v)
-  residual <- drop(crossprod(parts$u, response - design %*% origin))
-  paired <- seq_along(parts$d)
-  fill <- function(values) c(values, numeric(count - length(values)))
-  list(
-    basis = basis, origin = origin, singular = fill(parts$d), residual = fill(residual[paired]),
-    stiffness = colSums(precision * basis^2), unit = unit, rest = sum(residual[-paired]^2)
-  )
 }
 
 # Under normal priors, the potential at z = 0 is that of the marginal posterior of log(sigma).
@@ -132,12 +103,12 @@ sampler_coordinates.pdmp_target_linear <- function(target, x) { # nolint
   }
   reduced <- target$reduced
   law <- conditional_law(reduced, sigma)
-  rotated <- drop(factor_solve(reduced$basis, to_standard(target, x[-last]) - reduced$origin))
+  rotated <- drop(basis_solve(reduced, to_standard(target, x[-last]) - reduced$origin))
   z <- (rotated - law$mean) / law$sd
   pull_back <- function(gradient) {
     slope <- gradient[-last] / law$sd
     along_sigma <- gradient[last] - sum(slope * (law$motion + law$share * law$sd * z) + law$share)
-    standard <- solve(t(reduced$basis), slope, tol = 0)
+    standard <- basis_transposed_solve(reduced, slope)
     c(gradient_from_standard(target, standard), (along_sigma - 1) / sigma)
   }
   list(
@@ -152,6 +123,6 @@ sampler_factor.pdmp_target_linear <- function(target, factor) { # nolint
   last <- target$dim
   factor <- as_dense_factor(factor, last)
   law <- conditional_law(target$reduced, exp(target$log_sigma))
-  rotated <- factor_solve(target$reduced$basis, to_standard(target, factor[-last, , drop = FALSE]))
+  rotated <- basis_solve(target$reduced, to_standard(target, factor[-last, , drop = FALSE]))
   rbind((rotated - outer(law$motion, factor[last, ])) / law$sd, factor[last, ])
 }

@@ -34,7 +34,11 @@ point_names <- function(target) target[["unconstrained"]] %||% target$names
 # The package knows nothing of such a target but what its functions return.
 is_users_model <- function(target) target$kind %in% c("function", "compiled", "stan")
 
+# Very many names are made only as they are read (src/glue/names.c).
 default_names <- function(count, stem = "x") {
+  if (count > 1e5) {
+    return(.Call(C_indexed_names, stem, count))
+  }
   if (count == 1) stem else paste0(stem, "[", seq_len(count), "]")
 }
 
@@ -52,7 +56,7 @@ check_point <- function(x, name, target) {
   if (length(x) != target$dim) {
     abort("`", name, "` must have length ", target$dim, ", the target's, not ", length(x), ".")
   }
-  if (setequal(names(x), point_names(target))) x <- x[point_names(target)]
+  if (!is.null(names(x)) && setequal(names(x), point_names(target))) x <- x[point_names(target)]
   as.vector(x)
 }
 

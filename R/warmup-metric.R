@@ -81,8 +81,11 @@ learn_correlations <- function(sites, forces, early) {
   }
   # The ridge leaves the metric as it is in directions that the window has not explored.
   ridge <- diag(size^2 * 0.01, length(size))
-  root <- chol(force_scatter + ridge)
+  root <- try_cholesky(force_scatter + ridge)
+  if (is.null(root)) {
+    return(NULL)
+  }
   middle <- symmetric_power(product(root, product(site_scatter + ridge, t(root))), 0.5)
-  inverse <- backsolve(root, diag(length(size)))
+  inverse <- solve_triangular(root)
   symmetric_power(product(inverse, product(middle, t(inverse))), signal / 2)
 }

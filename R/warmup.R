@@ -27,6 +27,9 @@ wants_dense <- function(sampler, target) {
 
 # The chains' first `state` and the sampler's first `tuning`.
 start_chains <- function(engine, sampler, init, chains, warmup) {
+  if (identical(sampler$metric, "dense")) {
+    check_square_size(engine$dim, "A dense `metric`", "Use `metric = \"diagonal\"`")
+  }
   if (runs_without_density(engine)) {
     return(start_split_chains(engine, sampler, init, chains, warmup))
   }

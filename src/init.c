@@ -1,5 +1,6 @@
 #include "glue/entry_points.h"
 #include "glue/machine.h"
+#include "glue/names.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -25,6 +26,13 @@ static const R_CallMethodDef entries[] = {
     ENTRY(refill, 2),
     ENTRY(mixing, 1),
     ENTRY(product, 3),
+    ENTRY(householder_qr, 3),
+    ENTRY(reflect, 4),
+    ENTRY(cholesky, 2),
+    ENTRY(solve_triangular, 4),
+    ENTRY(singular_values, 3),
+    ENTRY(check_interrupt, 0),
+    ENTRY(indexed_names, 2),
     ENTRY(measure_line, 2),
     ENTRY(f2, 3),
     ENTRY(mean_absolute_f2, 1),
@@ -42,4 +50,5 @@ attribute_visible void R_init_pdmpsplit(DllInfo *dll) {
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
   machine_on_load();
+  names_on_load(dll);
 }

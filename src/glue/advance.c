@@ -62,7 +62,7 @@ SEXP pdmp_refill(SEXP array, SEXP values) {
 // If the store says to `overwrite`, a chunk that succeeds is saved into the old state instead.
 // If it names a `chain`, only that one moves.
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores) {
-  R_CheckUserInterrupt();
+  check_interrupt();
   const Target *target = target_from_handle(handle);
   const size_t all = state_chain_count(state);
   const bool alone = !Rf_isNull(field(store, "chain"));

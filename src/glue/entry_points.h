@@ -5,6 +5,8 @@
 #include "glue/r_api.h"
 
 SEXP pdmp_backends(void);
+SEXP pdmp_check_interrupt(void);
+SEXP pdmp_indexed_names(SEXP stem, SEXP count);
 SEXP pdmp_open_target(SEXP spec, SEXP backend);
 SEXP pdmp_describe_compiled(SEXP spec);
 SEXP pdmp_is_registered(SEXP package, SEXP symbol);
@@ -20,8 +22,14 @@ SEXP pdmp_curvature(SEXP handle, SEXP x);
 SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_refill(SEXP array, SEXP values);
-SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);
 SEXP pdmp_mixing(SEXP draws);
+
+SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);
+SEXP pdmp_householder_qr(SEXP matrix, SEXP tolerance, SEXP backend);
+SEXP pdmp_reflect(SEXP reflectors, SEXP x, SEXP transposed, SEXP backend);
+SEXP pdmp_cholesky(SEXP matrix, SEXP backend);
+SEXP pdmp_solve_triangular(SEXP triangle, SEXP right, SEXP transposed, SEXP backend);
+SEXP pdmp_singular_values(SEXP matrix, SEXP y, SEXP backend);
 
 SEXP pdmp_measure_line(SEXP line, SEXP with_refreshment);
 SEXP pdmp_f2(SEXP line, SEXP positions, SEXP velocities);

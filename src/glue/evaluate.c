@@ -22,7 +22,7 @@ static Evaluation begin(SEXP handle, SEXP points) {
 
 static double *point(const Evaluation *evaluation, size_t index) {
   const size_t dim = evaluation->target->dim;
-  R_CheckUserInterrupt();
+  check_interrupt();
   memcpy(evaluation->x, evaluation->points + index * dim, dim * sizeof(double));
   return evaluation->x;
 }
@@ -101,12 +101,14 @@ SEXP pdmp_curvature(SEXP handle, SEXP x) {
   }
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, (int)dim, (int)dim));
   double *const matrix = REAL(result);
-  memset(matrix, 0, dim * dim * sizeof(double));
-  at.target->table->curvature(at.target, point(&at, 0), at.scratch, matrix);
+  Pacer pacer = new_pacer();
+  clear_memory(matrix, dim * dim * sizeof(double));
+  at.target->table->curvature(at.target, point(&at, 0), at.scratch, &pacer, matrix);
   for (size_t j = 0; j < dim; j++) {
     for (size_t i = 0; i < j; i++) {
       matrix[i * dim + j] = matrix[j * dim + i];
     }
+    pace(&pacer, j);
   }
   UNPROTECT(1);
   return result;

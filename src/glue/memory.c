@@ -16,11 +16,32 @@
 // A block has this much to spare, so that an array in it can have cache lines of its own.
 enum { SLACK = 2 * ALIGNMENT };
 
+// The system pages fresh memory in at about a gigabyte a second.
+enum { PIECE = 1 << 24 };
+
+void clear_memory(void *out, size_t bytes) {
+  unsigned char *next = out;
+  for (; bytes > PIECE; bytes -= PIECE, next += PIECE) {
+    memset(next, 0, PIECE);
+    check_interrupt();
+  }
+  memset(next, 0, bytes);
+}
+
+void copy_memory(void *out, const void *from, size_t bytes) {
+  size_t done = 0;
+  for (; bytes - done > PIECE; done += PIECE) {
+    memcpy((unsigned char *)out + done, (const unsigned char *)from + done, PIECE);
+    check_interrupt();
+  }
+  memcpy((unsigned char *)out + done, (const unsigned char *)from + done, bytes - done);
+}
+
 // The array of `bytes` in a block. It is zero from byte `filled` on, and the caller fills the rest.
 static void *array_in(unsigned char *block, size_t bytes, size_t filled) {
   const size_t skipped = ALIGNMENT - (uintptr_t)block % ALIGNMENT;
   ASAN_UNPOISON_MEMORY_REGION(block, bytes + SLACK);
-  memset(block + skipped + filled, 0, bytes + ALIGNMENT - filled);
+  clear_memory(block + skipped + filled, bytes + ALIGNMENT - filled);
   // The slack would hide a short overrun from the address sanitizer.
   ASAN_POISON_MEMORY_REGION(block, skipped);
   ASAN_POISON_MEMORY_REGION(block + skipped + bytes, SLACK - skipped);
@@ -49,7 +70,7 @@ void *take_memory(SEXP owner, size_t count, size_t size) {
 double *take_vector(SEXP owner, const double *values, size_t length) {
   double *const copy = take_memory(owner, length + PADDING, sizeof(double));
   if (values) {
-    memcpy(copy, values, length * sizeof(double));
+    copy_memory(copy, values, length * sizeof(double));
   }
   return copy;
 }
@@ -60,10 +81,21 @@ double *take_field(SEXP owner, SEXP list, const char *name, size_t length) {
 
 Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns) {
   double *const copy = take_vector(owner, NULL, padded(rows) * columns);
+  Pacer pacer = new_pacer();
   for (size_t j = 0; j < columns; j++) {
     memcpy(copy + j * padded(rows), values + j * rows, rows * sizeof(double));
+    pace(&pacer, rows);
   }
   return (Matrix){rows, columns, copy};
+}
+
+Matrix take_reflectors(SEXP owner, SEXP value) {
+  if (!Rf_isMatrix(value) || Rf_ncols(value) > Rf_nrows(value)) {
+    fail("`reflectors` must be a matrix that is not wide. Was this target edited by hand?");
+  }
+  const size_t rows = (size_t)Rf_nrows(value);
+  const size_t columns = (size_t)Rf_ncols(value);
+  return take_matrix(owner, as_doubles(value, "reflectors", rows * columns), rows, columns);
 }
 
 LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns) {
@@ -74,10 +106,12 @@ LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t
   }
   const double *const values = as_doubles(value, name, rows * columns);
   double *const transposed = take_vector(owner, NULL, padded(columns) * rows);
+  Pacer pacer = new_pacer();
   for (size_t j = 0; j < columns; j++) {
     for (size_t i = 0; i < rows; i++) {
       transposed[i * padded(columns) + j] = values[j * rows + i];
     }
+    pace(&pacer, rows);
   }
   map.dense = take_matrix(owner, values, rows, columns);
   map.transposed = (Matrix){columns, rows, transposed};
@@ -143,7 +177,7 @@ double *pool_vector(Pool *pool, const double *values, size_t length) {
   const size_t filled = values ? length * sizeof(double) : 0;
   double *const copy = next_block(pool, (length + PADDING) * sizeof(double), filled);
   if (values) {
-    memcpy(copy, values, filled);
+    copy_memory(copy, values, filled);
   }
   return copy;
 }

@@ -10,6 +10,10 @@
 
 void keep_alive(SEXP owner, SEXP object);
 
+// These and all that follow check for interrupts while they fill a large array.
+void clear_memory(void *out, size_t bytes);
+void copy_memory(void *out, const void *from, size_t bytes);
+
 // Zeroed and aligned, on cache lines of its own.
 void *take_memory(SEXP owner, size_t count, size_t size);
 
@@ -22,6 +26,9 @@ double *take_field(SEXP owner, SEXP list, const char *name, size_t length);
 
 // A padded copy of a column-major matrix.
 Matrix take_matrix(SEXP owner, const double *values, size_t rows, size_t columns);
+
+// From an R matrix of Householder reflectors (see dense/dense.h).
+Matrix take_reflectors(SEXP owner, SEXP value);
 
 // From a rows x columns matrix or, for a square map, a vector of its diagonal.
 LinearMap take_map(SEXP owner, SEXP value, const char *name, size_t rows, size_t columns);

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "glue/entry_points.h"
+
 void fail(const char *format, ...) {
   char message[512];
   va_list arguments;
@@ -15,6 +17,22 @@ void fail(const char *format, ...) {
   SEXP text = PROTECT(Rf_mkString(message));
   Rf_eval(PROTECT(Rf_lang2(Rf_install("abort"), text)), package);
   Rf_error("%s", message);
+}
+
+// R looks at its time limits only in every sixth check.
+void check_interrupt(void) {
+  for (int i = 0; i < 6; i++) {
+    R_CheckUserInterrupt();
+  }
+}
+
+Pacer new_pacer(void) {
+  return (Pacer){.check = check_interrupt};
+}
+
+SEXP pdmp_check_interrupt(void) {
+  check_interrupt();
+  return R_NilValue;
 }
 
 __attribute__((noreturn)) static void fail_damaged(const char *name, const char *expected) {

@@ -10,7 +10,13 @@
 
 #include <stdbool.h>
 
+#include "simd/pacer.h"
+
 __attribute__((noreturn, format(printf, 1, 2))) void fail(const char *format, ...);
+
+// Answers Ctrl-C and time limits, and may allocate. A pacer does so now and then.
+void check_interrupt(void);
+Pacer new_pacer(void);
 
 // R_NilValue if the list has no such element.
 SEXP field(SEXP list, const char *name);

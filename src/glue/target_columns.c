@@ -23,11 +23,13 @@ void open_glm_columns(SEXP handle, const GlmData *data, const Coefficients *coef
     weights[i] = data->weights ? data->weights[i] : 1;
     offset[i] = weights[i] > 0 ? offset[i] : 0;
   }
+  Pacer pacer = new_pacer();
   for (size_t j = 0; j < count; j++) {
     for (size_t i = 0; i < rows; i++) {
       const double value = data->design[j * rows + i] - coefficients->center[j];
       design[j * padded(rows) + i] = weights[i] > 0 ? value / coefficients->scale[j] : 0;
     }
+    pace(&pacer, rows);
   }
   ColumnModel *const model = take_memory(handle, 1, sizeof(ColumnModel));
   *model = (ColumnModel){

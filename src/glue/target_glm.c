@@ -44,11 +44,12 @@ static GlmData merge_if_worthwhile(const GlmData *data, size_t columns) {
   const size_t most = data->weights ? data->rows - data->rows / 8 : data->rows / 2;
   uint32_t *const slots = take_memory(R_NilValue, 2 * most + 1, sizeof(uint32_t));
   uint32_t *const groups = take_memory(R_NilValue, data->rows, sizeof(uint32_t));
-  const size_t count = glm_group_rows(data, columns, most, slots, groups);
+  Pacer pacer = new_pacer();
+  const size_t count = glm_group_rows(data, columns, most, slots, groups, &pacer);
   if (count == 0) {
     return *data;
   }
-  return glm_merge_rows(data, columns, groups, count,
+  return glm_merge_rows(data, columns, groups, count, &pacer,
                         take_memory(R_NilValue, (columns + 3) * count, sizeof(double)));
 }
 
@@ -71,7 +72,8 @@ static void open_panels(SEXP handle, const GlmData *data, const Coefficients *co
   const size_t length = glm_packed_length(data, coefficients->count, target->kernels->panel_rows);
   double *const precise = take_memory(handle, length, sizeof(double));
   float *const rough = take_memory(handle, length, sizeof(float));
-  glm_pack(data, target->kernels, precise, rough, model);
+  Pacer pacer = new_pacer();
+  glm_pack(data, target->kernels, precise, rough, &pacer, model);
   target->table = &glm_table;
   target->model = model;
   target->scratch_bytes = glm_scratch_bytes(target->dim);

@@ -17,12 +17,41 @@ Coefficients read_coefficients(SEXP spec, size_t count) {
                         .prior_df = doubles_field(prior, "df", count)};
 }
 
+static const size_t *read_order(SEXP handle, SEXP rotation, size_t count) {
+  const double *const numbers = doubles_field(rotation, "order", count);
+  size_t *const order = take_memory(handle, count, sizeof(size_t));
+  for (size_t k = 0; k < count; k++) {
+    if (!(numbers[k] >= 1 && numbers[k] <= (double)count)) {
+      fail("The target's `order` must number its coefficients. Was it edited by hand?");
+    }
+    order[k] = (size_t)numbers[k] - 1;
+  }
+  return order;
+}
+
+static Basis read_basis(SEXP handle, SEXP reduced, size_t count) {
+  SEXP rotation = field(reduced, "rotation");
+  Basis basis = {.count = count};
+  size_t size = count;
+  if (!Rf_isNull(rotation)) {
+    basis.reflectors = take_reflectors(handle, field(rotation, "reflectors"));
+    if (basis.reflectors.rows > count) {
+      fail("The target's `reflectors` have too many rows. Was it edited by hand?");
+    }
+    basis.scale = doubles_field(rotation, "scale", basis.reflectors.rows);
+    basis.order = read_order(handle, rotation, count);
+    size = count - basis.reflectors.rows + basis.reflectors.columns;
+  }
+  basis.core = take_map(handle, field(reduced, "basis"), "basis", size, size);
+  return basis;
+}
+
 void open_linear_target(SEXP handle, SEXP spec, Target *target) {
   const size_t count = count_field(spec, "dim", 2, INT_MAX) - 1;
   SEXP reduced = field(spec, "reduced");
   LinearModel *const model = take_memory(handle, 1, sizeof(LinearModel));
   *model = (LinearModel){.coefficients = read_coefficients(spec, count),
-                         .basis = take_map(handle, field(reduced, "basis"), "basis", count, count),
+                         .basis = read_basis(handle, reduced, count),
                          .origin = take_field(handle, reduced, "origin", count),
                          .spectrum = {take_field(handle, reduced, "singular", count),
                                       take_field(handle, reduced, "residual", count),
@@ -43,7 +72,9 @@ SEXP pdmp_column_moments(SEXP design) {
   const size_t columns = (size_t)Rf_ncols(design);
   const double *column = as_doubles(design, "design", rows * columns);
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, 2, (int)columns));
+  Pacer pacer = new_pacer();
   for (size_t j = 0; j < columns; j++, column += rows) {
+    pace(&pacer, rows);
     double sum = 0;
     for (size_t i = 1; i < rows; i++) {
       sum += column[i] - column[0];

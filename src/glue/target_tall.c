@@ -17,7 +17,9 @@ static void sort_rows(SEXP handle, SEXP split, const Target *target, Strata *str
   const Matrix inverse_root = take_square(R_NilValue, split, "inverse_root", target->dim);
   Grade *const grades = take_memory(R_NilValue, data->rows, sizeof(Grade));
   strata_begin(data->family, target->dim, strata);
-  tall_survey(target, &inverse_root, take_memory(R_NilValue, target->scratch_bytes, 1), grades);
+  Pacer pacer = new_pacer();
+  tall_survey(target, &inverse_root, take_memory(R_NilValue, target->scratch_bytes, 1), &pacer,
+              grades);
   strata_fill(data->rows, grades, take_memory(handle, data->rows, sizeof(Row)),
               take_memory(handle, data->rows, sizeof(double)), strata);
 }
@@ -28,10 +30,12 @@ static const double *gather(const GlmData *data, const double *values, size_t co
     return NULL;
   }
   double *const chosen = take_memory(R_NilValue, count * columns, sizeof(double));
+  Pacer pacer = new_pacer();
   for (size_t j = 0; j < columns; j++) {
     for (size_t i = 0; i < count; i++) {
       chosen[j * count + i] = values[j * data->rows + rows[i].index];
     }
+    pace(&pacer, count);
   }
   return chosen;
 }
@@ -63,7 +67,8 @@ static void linearise_light_rows(SEXP handle, SEXP split, const Target *target,
   double *const exact_gradient = take_vector(R_NilValue, NULL, dim);
   double *const exact_hessian = take_vector(R_NilValue, NULL, dim * dim);
   exact->table->gradient(exact, expansion->center, scratch, exact_gradient);
-  exact->table->curvature(exact, expansion->center, scratch, exact_hessian);
+  Pacer pacer = new_pacer();
+  exact->table->curvature(exact, expansion->center, scratch, &pacer, exact_hessian);
 
   const double *const hessian = doubles_field(split, "hessian", dim * dim);
   double *const intercept = take_field(handle, split, "gradient", dim);
@@ -74,6 +79,7 @@ static void linearise_light_rows(SEXP handle, SEXP split, const Target *target,
       slope[j * padded(dim) + i] = slope[i * padded(dim) + j] =
           hessian[j * dim + i] - exact_hessian[j * dim + i];
     }
+    pace(&pacer, j);
   }
   expansion->intercept = intercept;
   expansion->slope = (Matrix){dim, dim, slope};

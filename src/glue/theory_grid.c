@@ -40,7 +40,7 @@ SEXP pdmp_grid_law(SEXP word, SEXP slopes, SEXP site_count, SEXP anchor) {
   double *const work = take_vector(R_NilValue, NULL, states);
   SEXP law = PROTECT(Rf_allocMatrix(REALSXP, 2, (int)grid.sites));
   grid_transitions(&grid, &band);
-  R_CheckUserInterrupt();
+  check_interrupt();
   if (!band_stationary_law(&band, first_anchor, work, REAL(law))) {
     fail("`step_size` is too large for this target: some bounces are certain to the last digit, "
          "and trap the chain in a part of its grid.");

@@ -45,6 +45,7 @@ enum { SPARE_REGISTERS = VECTOR_BYTES == 64 ? 16 : 8 };
 #include "simd/vector_kernels.h"
 
 #include "simd/column_kernels.h"
+#include "simd/dense_kernels.h"
 #include "simd/gamma_kernels.h"
 #include "simd/image_kernels.h"
 #include "simd/laplace_kernels.h"
@@ -60,12 +61,14 @@ const Kernels BACKEND = {
     .multiply = multiply,
     .dot = dot,
     .matrix_times = matrix_times,
+    .reflect = reflect,
+    .rotate = rotate,
     .update_moments = update_moments,
     .flip = flip,
     .row_losses = row_losses,
     .row_gradients = row_gradients_double,
     .row_gradients_single = row_gradients_single,
-    .row_curvature = row_curvature,
+    .panel_curvature = panel_curvature,
     .row_survey = row_survey,
     .column_loss = column_loss,
     .column_derivatives = column_derivatives,

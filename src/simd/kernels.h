@@ -116,15 +116,19 @@ typedef struct {
   double (*dot)(size_t n, const double *a, const double *b);
   // x need be neither aligned nor padded.
   void (*matrix_times)(const Matrix *matrix, const double *x, double *out);
+  // Makes x into x - v v'x.
+  void (*reflect)(size_t n, const double *v, double *x);
+  // Makes (x, y) into (cosine x + sine y, cosine y - sine x).
+  void (*rotate)(size_t n, double cosine, double sine, double *x, double *y);
   // Welford's update, where share is 1 / (number of values so far).
   void (*update_moments)(size_t n, double share, const double *x, double *mean, double *squares);
   // Flips v[i] with probability 1 - exp(-time (v[i] force[i])+), by a uniform made from key and i.
   Bounces (*flip)(size_t n, double time, const double *force, uint64_t key, double *v);
   RowPass row_losses, row_gradients, row_gradients_single;
-  // Adds the Hessian of the loss in the first `size` columns to the upper triangle of out, whose
-  // columns are `stride` apart.
-  void (*row_curvature)(const Panels *data, const RowPoint *point, size_t size, size_t stride,
-                        double *out);
+  // Adds the Hessian of one panel's loss in the first `size` columns to the upper triangle of out,
+  // whose columns are `stride` apart.
+  void (*panel_curvature)(const Panels *data, size_t index, const RowPoint *point, size_t size,
+                          size_t stride, double *out);
   // For each row: the length of its product with an upper triangular matrix, and the envelope that
   // targets/remainder.h describes.
   void (*row_survey)(const Panels *data, const double *coefficients, const Matrix *triangle,

@@ -62,33 +62,31 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
   }
 }
 
-KERNEL void row_curvature(const Panels *data, const RowPoint *point, size_t size, size_t stride,
-                          double *out) {
+KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *point, size_t size,
+                            size_t stride, double *out) {
   const Dispersion dispersion = dispersion_of(data->family, point->log_dispersion);
-  for (size_t index = 0; index < data->panels; index++) {
-    const Lanes *const panel = panel_at(data, index);
-    const Lanes *const y = panel_response(data, index);
-    const Lanes *const weights = panel_weights(data, index);
-    Piece curvature;
-    panel_predictors(1, panel, data->columns, &point->coefficients, &curvature);
+  const Lanes *const panel = panel_at(data, index);
+  const Lanes *const y = panel_response(data, index);
+  const Lanes *const weights = panel_weights(data, index);
+  Piece curvature;
+  panel_predictors(1, panel, data->columns, &point->coefficients, &curvature);
+  for (size_t k = 0; k < PANEL_VECTORS; k++) {
+    curvature[k] = loss_curvature(data->family, dispersion, curvature[k], y[k]);
+    curvature[k] *= weights ? weights[k] : lanes_of(1);
+  }
+  for (size_t j = 0; j < size; j++) {
+    Piece column;
+    UNROLLED
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
-      curvature[k] = loss_curvature(data->family, dispersion, curvature[k], y[k]);
-      curvature[k] *= weights ? weights[k] : lanes_of(1);
+      column[k] = curvature[k] * panel[j * PANEL_VECTORS + k];
     }
-    for (size_t j = 0; j < size; j++) {
-      Piece column;
+    for (size_t i = 0; i <= j; i++) {
+      Lanes sum = lanes_of(0);
       UNROLLED
       for (size_t k = 0; k < PANEL_VECTORS; k++) {
-        column[k] = curvature[k] * panel[j * PANEL_VECTORS + k];
+        sum += column[k] * panel[i * PANEL_VECTORS + k];
       }
-      for (size_t i = 0; i <= j; i++) {
-        Lanes sum = lanes_of(0);
-        UNROLLED
-        for (size_t k = 0; k < PANEL_VECTORS; k++) {
-          sum += column[k] * panel[i * PANEL_VECTORS + k];
-        }
-        out[j * stride + i] += lanes_sum(sum);
-      }
+      out[j * stride + i] += lanes_sum(sum);
     }
   }
 }

@@ -138,7 +138,8 @@ static Parabola parabola(const Target *target, size_t j, void *scratch) {
 
 // The terms between the last coordinate and the coefficients are left out, which keeps the matrix
 // positive.
-static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
+                      double *out) {
   const ColumnModel *const model = target->model;
   const size_t dim = target->dim;
   const Rows at = rows_in(model, scratch);
@@ -146,6 +147,7 @@ static void curvature(const Target *target, const double *x, void *scratch, doub
   for (size_t j = 0; j < model->coefficients.count; j++) {
     for (size_t i = 0; i <= j; i++) {
       out[j * dim + i] += second_derivative(target, i, j, at);
+      pace(pacer, model->design.rows);
     }
   }
   add_prior_curvature(&model->coefficients, x, dim, out);

@@ -21,7 +21,8 @@ static double potential(const Target *target, const double *x, void *scratch) {
   return 0.5 * vector_dot(target->kernels, target->dim, centered, slope);
 }
 
-static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
+                      double *out) {
   (void)x;
   (void)scratch;
   const LinearMap *const precision = &((const GaussianModel *)target->model)->precision;
@@ -34,6 +35,7 @@ static void curvature(const Target *target, const double *x, void *scratch, doub
     for (size_t i = 0; i <= j; i++) {
       out[j * dim + i] += precision->dense.values[j * padded(dim) + i];
     }
+    pace(pacer, j);
   }
 }
 

@@ -93,12 +93,21 @@ static void rough_gradient(const Target *target, const double *x, void *scratch,
   rough_gradients(target, &(Batch){1, {x}, {scratch}, {out}});
 }
 
+void add_row_curvature(const Target *target, const Panels *data, const RowPoint *point, size_t size,
+                       Pacer *pacer, double *out) {
+  for (size_t index = 0; index < data->panels; index++) {
+    target->kernels->panel_curvature(data, index, point, size, target->dim, out);
+    pace(pacer, target->kernels->panel_rows * size * size);
+  }
+}
+
 // The terms between the dispersion and the coefficients have mean 0, and are left out.
-static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
+                      double *out) {
   const GlmModel *const model = target->model;
   const size_t dim = target->dim;
   const RowPoint point = row_point(target, x, scratch);
-  target->kernels->row_curvature(&model->precise, &point, model->coefficients.count, dim, out);
+  add_row_curvature(target, &model->precise, &point, model->coefficients.count, pacer, out);
   add_prior_curvature(&model->coefficients, x, dim, out);
   if (model->dispersion) {
     out[dim * dim - 1] +=

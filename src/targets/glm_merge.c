@@ -27,9 +27,10 @@ static bool same_rows(const GlmData *data, size_t columns, size_t a, size_t b) {
 }
 
 size_t glm_group_rows(const GlmData *data, size_t columns, size_t most, uint32_t *slots,
-                      uint32_t *groups) {
+                      uint32_t *groups, Pacer *pacer) {
   size_t count = 0;
   for (size_t row = 0; row < data->rows; row++) {
+    pace(pacer, columns);
     // A slot holds 0, or one more than the first row of a group.
     size_t at = row_hash(data, columns, row) % (2 * most + 1);
     while (slots[at] && !same_rows(data, columns, slots[at] - 1, row)) {
@@ -48,12 +49,13 @@ size_t glm_group_rows(const GlmData *data, size_t columns, size_t most, uint32_t
 }
 
 GlmData glm_merge_rows(const GlmData *data, size_t columns, const uint32_t *groups, size_t count,
-                       double *out) {
+                       Pacer *pacer, double *out) {
   double *const response = out + columns * count;
   double *const weights = response + count;
   double *const offset = data->offset ? weights + count : NULL;
   size_t seen = 0;
   for (size_t row = 0; row < data->rows; row++) {
+    pace(pacer, columns);
     const size_t group = groups[row];
     if (group == seen) {
       seen++;

@@ -67,11 +67,24 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients, cons
 }
 
 void glm_pack(const GlmData *data, const Kernels *kernels, double *precise, float *rough,
-              GlmModel *model) {
-  const size_t length = glm_packed_length(data, model->coefficients.count, kernels->panel_rows);
-  model->precise = glm_pack_rows(data, &model->coefficients, kernels, 0, data->rows, precise);
-  for (size_t i = 0; i < length; i++) {
-    rough[i] = (float)precise[i];
+              Pacer *pacer, GlmModel *model) {
+  const size_t panel_rows = kernels->panel_rows;
+  const size_t length = glm_packed_length(data, model->coefficients.count, panel_rows);
+  model->precise = layout(data, data->rows, model->coefficients.count, panel_rows);
+  model->precise.values = precise;
+  const size_t each = panel_length(&model->precise, panel_rows);
+  for (size_t first = 0; first < data->rows; first += panel_rows) {
+    const size_t rows = data->rows - first < panel_rows ? data->rows - first : panel_rows;
+    double *const panel = precise + first / panel_rows * each;
+    model->precise.last_weights =
+        glm_pack_rows(data, &model->coefficients, kernels, first, rows, panel).last_weights;
+    pace(pacer, each);
+  }
+  for (size_t first = 0; first < length; first += panel_rows) {
+    for (size_t i = first; i < first + panel_rows; i++) {
+      rough[i] = (float)precise[i];
+    }
+    pace(pacer, panel_rows);
   }
   model->rough = model->precise;
   model->rough.values = rough;

@@ -90,15 +90,17 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
   add_prior_gradient(&pass.model->coefficients, x, out);
 }
 
-static void curvature(const Target *target, const double *x, void *scratch, double *out) {
+static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
+                      double *out) {
   Pass pass = begin_pass(target, x, scratch);
   while (next_block(&pass)) {
-    target->kernels->row_curvature(&pass.panels, &pass.point, target->dim, target->dim, out);
+    add_row_curvature(target, &pass.panels, &pass.point, target->dim, pacer, out);
   }
   add_prior_curvature(&pass.model->coefficients, x, target->dim, out);
 }
 
-void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch, Grade *grades) {
+void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch, Pacer *pacer,
+                 Grade *grades) {
   const TallModel *const model = target->model;
   const double *const weights = model->data.weights;
   Pass pass = begin_pass(target, model->expansion.center, scratch);
@@ -108,6 +110,7 @@ void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch
                                 parts->envelopes);
     grade_rows(&model->expansion.strata, pass.rows, parts->lengths, parts->envelopes,
                weights ? weights + pass.first : NULL, grades + pass.first);
+    pace(pacer, pass.rows * target->dim * target->dim);
   }
 }
 

@@ -27,7 +27,8 @@ extern const TargetTable tall_table, tall_split_table;
 size_t tall_scratch_bytes(const Target *target);
 
 // Grades every row. `inverse_root` is upper triangular.
-void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch, Grade *grades);
+void tall_survey(const Target *target, const Matrix *inverse_root, void *scratch, Pacer *pacer,
+                 Grade *grades);
 
 // The parts of a tall target's scratch.
 typedef struct {

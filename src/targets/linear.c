@@ -6,6 +6,7 @@
 typedef struct {
   double sigma, precision;      // precision is (unit / sigma)^2
   double *c, *sd, *coefficient; // sd is that of c given sigma
+  double *work;                 // for the basis
 } Point;
 
 static Point locate(const Target *target, const double *z, void *scratch) {
@@ -14,9 +15,14 @@ static Point locate(const Target *target, const double *z, void *scratch) {
   const double sigma = exp(z[count]);
   const double precision = (model->unit / sigma) * (model->unit / sigma);
   double *const room = scratch;
-  const Point at = {sigma, precision, room, room + padded(count), room + 2 * padded(count)};
+  const Point at = {sigma,
+                    precision,
+                    room,
+                    room + padded(count),
+                    room + 2 * padded(count),
+                    room + 5 * padded(count)};
   target->kernels->conditional_normals(count, precision, &model->spectrum, z, at.sd, at.c);
-  map_times(target->kernels, &model->basis, at.c, at.coefficient);
+  basis_times(target->kernels, &model->basis, at.c, at.work, at.coefficient);
   vector_add_scaled(target->kernels, count, 1, model->origin, at.coefficient);
   return at;
 }
@@ -58,7 +64,7 @@ static void gradient(const Target *target, const double *z, void *scratch, doubl
   double *const prior_slope_in_c = prior_slope + padded(count);
   memset(prior_slope, 0, count * sizeof(double));
   add_prior_gradient(&model->coefficients, at.coefficient, prior_slope);
-  map_transposed_times(target->kernels, &model->basis, prior_slope, prior_slope_in_c);
+  basis_transposed_times(target->kernels, &model->basis, prior_slope, at.work, prior_slope_in_c);
 
   double along_sigma = model->total_weight - 1 + model->sigma_rate * at.sigma;
   double squares = model->rest;

@@ -1,4 +1,4 @@
-// Gaussian regression from sufficient statistics, so a step's cost does not grow with the rows.
+// Gaussian regression from sufficient statistics, so a step costs columns x min(rows, columns).
 //
 // The coefficients are origin + basis c, where the basis makes both the likelihood and a normal
 // stand-in for the prior independent in c. The sampler moves in the standard scores z of c given
@@ -7,20 +7,21 @@
 #define PDMP_TARGETS_LINEAR_H
 
 #include "targets/coefficients.h"
+#include "targets/linear_basis.h"
 #include "targets/target.h"
 
 // The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The stand-in
 // has precision `stiffness` in c, and with it c = 0 is the mode at sigma = unit.
 typedef struct {
   Coefficients coefficients;
-  LinearMap basis;
+  Basis basis;
   const double *origin;
   Spectrum spectrum;
   double unit, rest, total_weight;
   double sigma_rate; // of its exponential prior
 } LinearModel;
 
-enum { LINEAR_SCRATCH_VECTORS = 5 };
+enum { LINEAR_SCRATCH_VECTORS = 5 + BASIS_WORK_VECTORS };
 
 extern const TargetTable linear_table;
 

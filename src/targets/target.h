@@ -6,6 +6,7 @@
 #define PDMP_TARGETS_TARGET_H
 
 #include "simd/algebra.h"
+#include "simd/pacer.h"
 
 typedef struct Target Target;
 typedef struct SplitTable SplitTable;
@@ -37,7 +38,8 @@ typedef struct {
   BatchEntry potentials, gradients, rough_gradients;
   // Adds a positive semi-definite stand-in for the Hessian to the upper triangle of a dim x dim
   // matrix, which is not padded.
-  VectorField curvature;
+  void (*curvature)(const Target *target, const double *x, void *scratch, Pacer *pacer,
+                    double *out);
   // From the coordinates that the sampler moves in to the variables that users see.
   VectorField report;
   // One more number that chains can store, from the report. It needs `report`.

@@ -1,0 +1,10 @@
+#ifndef PDMP_GLUE_NAMES_H
+#define PDMP_GLUE_NAMES_H
+
+#include "glue/r_api.h"
+
+#include <R_ext/Rdynload.h>
+
+void names_on_load(DllInfo *dll);
+
+#endif
