@@ -6,12 +6,13 @@ extend_part <- function(fit, part, runner, last_step, go_on, owned = FALSE) {
   dynamics <- sampler_dynamics(fit$sampler, fit$tuning)
   # A worker is not sent the earlier draws.
   skipped <- steps_taken(state) %/% fit$thin - nrow(part$draws)
-  draws <- new_draws(last_step %/% fit$thin - skipped, length(part$chains), fit$keep$names)
-  if (length(part$draws) > 0) draws[seq_len(nrow(part$draws)), , ] <- part$draws
+  rows <- last_step %/% fit$thin - skipped
+  check_draws_size(rows, length(part$chains), length(fit$keep$names))
+  draws <- .Call(C_resize_draws, part$draws, rows)
 
   current_part <- function() {
     rows <- steps_taken(state) %/% fit$thin - skipped
-    part$draws <- if (rows < nrow(draws)) draws[seq_len(rows), , , drop = FALSE] else draws
+    part$draws <- if (rows < nrow(draws)) .Call(C_resize_draws, draws, rows) else draws
     part$state <- state
     part
   }

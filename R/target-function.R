@@ -10,11 +10,15 @@
 #'
 #' R functions run on one thread, whatever `cores` is.
 #'
+#' With millions of variables, give [pdmp_sample()] positions in `keep`. The default names `"x[1]"`,
+#' `"x[2]"`, ... are made only when they are read, and R needs about half a minute for ten million.
+#' Looking a variable up by name reads them all, and so does saving the target or its fit.
+#'
 #' @param log_density A function of a numeric vector that returns the log density there, up to a
 #'   constant.
 #' @param gradient A function that returns the gradient of `log_density`. With `NULL`, central
 #'   differences stand in, at `2 * dim` calls of `log_density` a step.
-#' @param dim The number of variables. It may be left out if `names` is given.
+#' @param dim The number of variables, at most 100 million. It may be left out if `names` is given.
 #' @param names The names of the variables. If given, the functions receive a named vector.
 #' @return A target, for [pdmp_sample()].
 #' @seealso [target_compiled()], [target_stan()] and [target_tmb()] for models in other languages.

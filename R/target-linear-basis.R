@@ -59,20 +59,25 @@ diagonalise_wide <- function(design, response, mean, precision) {
   others <- order[-seq_len(rows)]
   scale <- 1 / sqrt(precision[others])
   parts <- householder_qr(t(design[, others, drop = FALSE]) * scale)
-  rotated_mean <- reflect(parts$reflectors, mean[others] / scale, transposed = TRUE)
+  unrotated <- list(
+    mean = c(mean[plain], reflect(parts$reflectors, mean[others] / scale, transposed = TRUE)),
+    precision = c(precision[plain], rep(1, length(others)))
+  )
+  core <- seq_len(2 * rows)
   reduced <- diagonalise(
     cbind(design[, plain, drop = FALSE], t(parts$r)), response,
-    c(mean[plain], rotated_mean[seq_len(rows)]), c(precision[plain], rep(1, rows))
+    unrotated$mean[core], unrotated$precision[core]
   )
-  rotated_origin <- replace(rotated_mean, seq_len(rows), reduced$origin[-seq_len(rows)])
-  reduced$origin[order] <- c(
-    reduced$origin[seq_len(rows)], scale * reflect(parts$reflectors, rotated_origin)
-  )
+  origin <- unrotated$origin <- c(reduced$origin, unrotated$mean[-core])
+  origin[-seq_len(rows)] <- scale * reflect(parts$reflectors, origin[-seq_len(rows)])
+  reduced$origin <- replace(origin, order, origin)
   unseen <- numeric(length(others) - rows)
   reduced$singular <- c(reduced$singular, unseen)
   reduced$residual <- c(reduced$residual, unseen)
   reduced$stiffness <- c(reduced$stiffness, unseen + 1)
-  reduced$rotation <- list(order = as.double(order), scale = scale, reflectors = parts$reflectors)
+  reduced$rotation <- list(
+    order = as.double(order), scale = scale, reflectors = parts$reflectors, unrotated = unrotated
+  )
   reduced
 }
 

@@ -13,7 +13,7 @@ constant.}
 \item{gradient}{A function that returns the gradient of \code{log_density}. With \code{NULL}, central
 differences stand in, at \code{2 * dim} calls of \code{log_density} a step.}
 
-\item{dim}{The number of variables. It may be left out if \code{names} is given.}
+\item{dim}{The number of variables, at most 100 million. It may be left out if \code{names} is given.}
 
 \item{names}{The names of the variables. If given, the functions receive a named vector.}
 }
@@ -32,6 +32,10 @@ parameter, and add the log Jacobian.
 gradient slows an adjusted sampler, and biases an unadjusted one.
 
 R functions run on one thread, whatever \code{cores} is.
+
+With millions of variables, give \code{\link[=pdmp_sample]{pdmp_sample()}} positions in \code{keep}. The default names \code{"x[1]"},
+\code{"x[2]"}, ... are made only when they are read, and R needs about half a minute for ten million.
+Looking a variable up by name reads them all, and so does saving the target or its fit.
 }
 \examples{
 target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 3)

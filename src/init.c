@@ -24,6 +24,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(new_workspace, 0),
     ENTRY(advance, 6),
     ENTRY(refill, 2),
+    ENTRY(resize_draws, 2),
     ENTRY(mixing, 1),
     ENTRY(product, 3),
     ENTRY(householder_qr, 3),

@@ -22,6 +22,7 @@ SEXP pdmp_curvature(SEXP handle, SEXP x);
 SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_refill(SEXP array, SEXP values);
+SEXP pdmp_resize_draws(SEXP draws, SEXP row_count);
 SEXP pdmp_mixing(SEXP draws);
 
 SEXP pdmp_product(SEXP left, SEXP right, SEXP backend);

@@ -43,16 +43,33 @@ static Basis read_basis(SEXP handle, SEXP reduced, size_t count) {
     size = count - basis.reflectors.rows + basis.reflectors.columns;
   }
   basis.core = take_map(handle, field(reduced, "basis"), "basis", size, size);
+  if (basis.core.diagonal) {
+    fail("The target's `basis` must be a matrix. Was it edited by hand?");
+  }
   return basis;
+}
+
+// Normal priors are the same in the coordinates that the core gives, which spares the reflectors.
+static Frame read_prior_frame(SEXP handle, SEXP spec, Frame frame) {
+  const size_t count = frame.basis.count;
+  if (frame.basis.order && flag_field(spec, "independent")) {
+    SEXP unrotated = field(field(field(spec, "reduced"), "rotation"), "unrotated");
+    frame.coefficients.prior_mean = doubles_field(unrotated, "mean", count);
+    frame.coefficients.prior_precision = doubles_field(unrotated, "precision", count);
+    frame.origin = take_field(handle, unrotated, "origin", count);
+    frame.basis.order = NULL;
+  }
+  return frame;
 }
 
 void open_linear_target(SEXP handle, SEXP spec, Target *target) {
   const size_t count = count_field(spec, "dim", 2, INT_MAX) - 1;
   SEXP reduced = field(spec, "reduced");
   LinearModel *const model = take_memory(handle, 1, sizeof(LinearModel));
-  *model = (LinearModel){.coefficients = read_coefficients(spec, count),
-                         .basis = read_basis(handle, reduced, count),
-                         .origin = take_field(handle, reduced, "origin", count),
+  const Frame reported = {read_coefficients(spec, count), read_basis(handle, reduced, count),
+                          take_field(handle, reduced, "origin", count)};
+  *model = (LinearModel){.reported = reported,
+                         .prior = read_prior_frame(handle, spec, reported),
                          .spectrum = {take_field(handle, reduced, "singular", count),
                                       take_field(handle, reduced, "residual", count),
                                       take_field(handle, reduced, "stiffness", count)},

@@ -39,9 +39,9 @@ SEXP pdmp_grid_law(SEXP word, SEXP slopes, SEXP site_count, SEXP anchor) {
                      take_memory(R_NilValue, states, (2 * width + 1) * sizeof(double))};
   double *const work = take_vector(R_NilValue, NULL, states);
   SEXP law = PROTECT(Rf_allocMatrix(REALSXP, 2, (int)grid.sites));
-  grid_transitions(&grid, &band);
-  check_interrupt();
-  if (!band_stationary_law(&band, first_anchor, work, REAL(law))) {
+  Pacer pacer = new_pacer();
+  grid_transitions(&grid, &band, &pacer);
+  if (!band_stationary_law(&band, first_anchor, work, &pacer, REAL(law))) {
     fail("`step_size` is too large for this target: some bounces are certain to the last digit, "
          "and trap the chain in a part of its grid.");
   }

@@ -9,9 +9,9 @@ typedef struct {
   double *work;                 // for the basis
 } Point;
 
-static Point locate(const Target *target, const double *z, void *scratch) {
+static Point locate(const Target *target, const Frame *frame, const double *z, void *scratch) {
   const LinearModel *const model = target->model;
-  const size_t count = model->coefficients.count;
+  const size_t count = target->dim - 1;
   const double sigma = exp(z[count]);
   const double precision = (model->unit / sigma) * (model->unit / sigma);
   double *const room = scratch;
@@ -22,8 +22,8 @@ static Point locate(const Target *target, const double *z, void *scratch) {
                     room + 2 * padded(count),
                     room + 5 * padded(count)};
   target->kernels->conditional_normals(count, precision, &model->spectrum, z, at.sd, at.c);
-  basis_times(target->kernels, &model->basis, at.c, at.work, at.coefficient);
-  vector_add_scaled(target->kernels, count, 1, model->origin, at.coefficient);
+  basis_times(target->kernels, &frame->basis, at.c, at.work, at.coefficient);
+  vector_add_scaled(target->kernels, count, 1, frame->origin, at.coefficient);
   return at;
 }
 
@@ -44,27 +44,28 @@ static double log_product(size_t count, const double *factors) {
 // The Jacobian of log(sigma) takes 1 from the weight, and that of z is the product of the sds.
 static double potential(const Target *target, const double *z, void *scratch) {
   const LinearModel *const model = target->model;
-  const size_t count = model->coefficients.count;
-  const Point at = locate(target, z, scratch);
+  const size_t count = target->dim - 1;
+  const Point at = locate(target, &model->prior, z, scratch);
   double squares = model->rest;
   for (size_t k = 0; k < count; k++) {
     const double misfit = model->spectrum.singular[k] * at.c[k] - model->spectrum.residual[k];
     squares += misfit * misfit;
   }
   return 0.5 * at.precision * squares + (model->total_weight - 1) * z[count] +
-         model->sigma_rate * at.sigma + prior_potential(&model->coefficients, at.coefficient) -
-         log_product(count, at.sd);
+         model->sigma_rate * at.sigma +
+         prior_potential(&model->prior.coefficients, at.coefficient) - log_product(count, at.sd);
 }
 
 static void gradient(const Target *target, const double *z, void *scratch, double *out) {
   const LinearModel *const model = target->model;
-  const size_t count = model->coefficients.count;
-  const Point at = locate(target, z, scratch);
+  const size_t count = target->dim - 1;
+  const Point at = locate(target, &model->prior, z, scratch);
   double *const prior_slope = at.coefficient + padded(count);
   double *const prior_slope_in_c = prior_slope + padded(count);
   memset(prior_slope, 0, count * sizeof(double));
-  add_prior_gradient(&model->coefficients, at.coefficient, prior_slope);
-  basis_transposed_times(target->kernels, &model->basis, prior_slope, at.work, prior_slope_in_c);
+  add_prior_gradient(&model->prior.coefficients, at.coefficient, prior_slope);
+  basis_transposed_times(target->kernels, &model->prior.basis, prior_slope, at.work,
+                         prior_slope_in_c);
 
   double along_sigma = model->total_weight - 1 + model->sigma_rate * at.sigma;
   double squares = model->rest;
@@ -85,8 +86,8 @@ static void gradient(const Target *target, const double *z, void *scratch, doubl
 
 static void report(const Target *target, const double *z, void *scratch, double *out) {
   const LinearModel *const model = target->model;
-  const Point at = locate(target, z, scratch);
-  report_coefficients(&model->coefficients, at.coefficient, out);
+  const Point at = locate(target, &model->reported, z, scratch);
+  report_coefficients(&model->reported.coefficients, at.coefficient, out);
   out[target->dim - 1] = at.sigma;
 }
 

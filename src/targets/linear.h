@@ -10,12 +10,18 @@
 #include "targets/linear_basis.h"
 #include "targets/target.h"
 
-// The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The stand-in
-// has precision `stiffness` in c, and with it c = 0 is the mode at sigma = unit.
+// Some `coefficients` with their priors, which are origin + basis c.
 typedef struct {
   Coefficients coefficients;
   Basis basis;
   const double *origin;
+} Frame;
+
+// The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The stand-in
+// has precision `stiffness` in c, and with it c = 0 is the mode at sigma = unit.
+typedef struct {
+  // The prior is computed in the frame that is reported, unless a cheaper one gives the same.
+  Frame reported, prior;
   Spectrum spectrum;
   double unit, rest, total_weight;
   double sigma_rate; // of its exponential prior

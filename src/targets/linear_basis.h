@@ -15,7 +15,7 @@ typedef struct {
   LinearMap core;
   Matrix reflectors;
   const double *scale;
-  const size_t *order; // NULL if the core is all
+  const size_t *order; // NULL if nothing follows the core
 } Basis;
 
 // `work` holds this many padded vectors of length `count`.

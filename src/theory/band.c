@@ -20,7 +20,8 @@ static Range remaining(const Band *band, size_t anchor, size_t state) {
 
 // Skips the chain's visits to `state`, and leaves on its diagonal the chance of moving on from it.
 // Returns false if there is none.
-static bool eliminate(const Band *band, size_t anchor, size_t state) {
+static bool eliminate(const Band *band, size_t anchor, size_t state, Pacer *pacer) {
+  pace(pacer, band->width * band->width);
   const Range others = remaining(band, anchor, state);
   double onward = 0;
   for (size_t to = others.begin; to < others.end; to++) {
@@ -58,14 +59,16 @@ static double log_weight(const Band *band, size_t anchor, size_t state, const do
 
 // Adds `share` times the law in which the anchors have the weights `lower` and `upper`.
 static bool add_law(const Band *band, size_t anchor, double lower, double upper, double share,
-                    double *logs, double *law) {
+                    double *logs, Pacer *pacer, double *law) {
   logs[anchor] = log(lower);
   logs[anchor + 1] = log(upper);
   for (size_t state = anchor; state > 0; state--) {
     logs[state - 1] = log_weight(band, anchor, state - 1, logs);
+    pace(pacer, band->width);
   }
   for (size_t state = anchor + 2; state < band->states; state++) {
     logs[state] = log_weight(band, anchor, state, logs);
+    pace(pacer, band->width);
   }
   double top = -INFINITY;
   for (size_t state = 0; state < band->states; state++) {
@@ -83,14 +86,14 @@ static bool add_law(const Band *band, size_t anchor, double lower, double upper,
   return isfinite(total);
 }
 
-bool band_stationary_law(const Band *band, size_t anchor, double *work, double *law) {
+bool band_stationary_law(const Band *band, size_t anchor, double *work, Pacer *pacer, double *law) {
   for (size_t state = band->states - 1; state > anchor + 1; state--) {
-    if (!eliminate(band, anchor, state)) {
+    if (!eliminate(band, anchor, state, pacer)) {
       return false;
     }
   }
   for (size_t state = 0; state < anchor; state++) {
-    if (!eliminate(band, anchor, state)) {
+    if (!eliminate(band, anchor, state, pacer)) {
       return false;
     }
   }
@@ -100,7 +103,8 @@ bool band_stationary_law(const Band *band, size_t anchor, double *work, double *
   const double up = *band_entry(band, anchor, anchor + 1);
   const double down = *band_entry(band, anchor + 1, anchor);
   if (up + down > 0) {
-    return add_law(band, anchor, down, up, 1, work, law);
+    return add_law(band, anchor, down, up, 1, work, pacer, law);
   }
-  return add_law(band, anchor, 1, 0, 0.5, work, law) && add_law(band, anchor, 0, 1, 0.5, work, law);
+  return add_law(band, anchor, 1, 0, 0.5, work, pacer, law) &&
+         add_law(band, anchor, 0, 1, 0.5, work, pacer, law);
 }

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "simd/pacer.h"
+
 typedef struct {
   size_t states;
   size_t width;   // no transition goes further than this
@@ -18,6 +20,6 @@ static inline double *band_entry(const Band *band, size_t from, size_t to) {
 // The long-run law from an even mixture of the states `anchor` and `anchor + 1`, which need not
 // communicate. Takes time linear in the states, and overwrites the band. `work` has a double a
 // state. Returns false if there is a state from which the chain never reaches those two.
-bool band_stationary_law(const Band *band, size_t anchor, double *work, double *law);
+bool band_stationary_law(const Band *band, size_t anchor, double *work, Pacer *pacer, double *law);
 
 #endif

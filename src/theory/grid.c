@@ -61,11 +61,12 @@ static size_t reflect(ptrdiff_t state, size_t states) {
   return (size_t)state < states ? (size_t)state : 2 * states - 1 - (size_t)state;
 }
 
-void grid_transitions(const Grid *grid, const Band *band) {
+void grid_transitions(const Grid *grid, const Band *band, Pacer *pacer) {
   const size_t reach = grid->step_ticks / grid->site_ticks;
   Spread spread = {{0}, {0}};
   for (size_t from = 0; from < band->states; from++) {
     run_step(grid, from, &spread);
+    pace(pacer, grid->length * grid->step_ticks);
     for (size_t k = 0; k <= 2 * reach; k++) {
       const ptrdiff_t to = 2 * ((ptrdiff_t)(from / 2 + k) - (ptrdiff_t)reach);
       *band_entry(band, from, reflect(to, band->states)) += spread.left[k * grid->site_ticks];

@@ -32,6 +32,6 @@ static inline size_t grid_band_width(const Grid *grid) {
 }
 
 // Adds the chances of one step to a band of zeros.
-void grid_transitions(const Grid *grid, const Band *band);
+void grid_transitions(const Grid *grid, const Band *band, Pacer *pacer);
 
 #endif

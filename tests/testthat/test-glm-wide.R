@@ -1,7 +1,8 @@
 # Weights that count more rows than the fit has freedom would leave no posterior.
 wide_data <- function(rows = 6, columns = 29) {
   x <- matrix(stats::rnorm(rows * columns, 1), rows) * rep(2^(seq_len(columns) %% 5), each = rows)
-  list(x = x, y = x[, 1] + stats::rnorm(rows), w = stats::runif(rows, 0.5, 1), o = seq_len(rows))
+  y <- x[, 1] + stats::rnorm(rows)
+  list(x = x, y = y, w = stats::runif(rows, 0.5, 1), o = stats::rnorm(rows))
 }
 
 # `log_prior` is that of the intercept at centred predictors, followed by the slopes.
@@ -19,8 +20,9 @@ wide_posterior <- function(data, log_prior) {
   }
 }
 
-wide_target <- function(data, ...) {
-  do.call(target_glm, list(y ~ x, data = data, weights = data$w, offset = data$o, ...))
+wide_target <- function(data, prior = prior_normal(), prior_intercept = NULL, ...) {
+  model <- list(y ~ x, data = data, weights = data$w, offset = data$o, ...)
+  do.call(target_glm, c(model, list(prior = prior, prior_intercept = prior_intercept)))
 }
 
 test_that("wide densities and gradients are right under every prior", {
@@ -34,8 +36,8 @@ test_that("wide densities and gradients are right under every prior", {
       means <- stats::rnorm(shape[2], 0, 0.02)
       scales <- replace(stats::runif(shape[2], 0.5, 2), shape[2], 1e3)
       priors <- list(
-        list(prior_normal(means, scales), prior_normal(1, 3), function(b) {
-          stats::dnorm(b, c(1, means), c(3, scales), log = TRUE)
+        list(prior_normal(means, scales), prior_normal(1, 30), function(b) {
+          stats::dnorm(b, c(1, means), c(30, scales), log = TRUE)
         }),
         list(prior_student_t(3, means, scales), prior_flat(), function(b) {
           stats::dt((b[-1] - means) / scales, 3, log = TRUE)
@@ -44,7 +46,7 @@ test_that("wide densities and gradients are right under every prior", {
       for (prior in priors) {
         reference <- wide_posterior(data, prior[[3]])
         for (lower in c(-Inf, 0)) {
-          target <- wide_target(data, prior = prior[[1]], prior_intercept = prior[[2]], lower = lower)
+          target <- quietly(wide_target(data, prior[[1]], prior[[2]], lower = lower))
           expect_same_posterior(target, reference)
           point <- stats::runif(target$dim, 0.2, 0.4)
           steps <- diag(1e-6, target$dim)

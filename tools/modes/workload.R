@@ -72,6 +72,17 @@ workload <- list(
   families = on_each_backend(function() {
     lapply(every_family, function(family) draw(regression(family, formula = y ~ x + offset(z))))
   }),
+  wide = on_each_backend(function() {
+    data <- list(x = matrix(stats::rnorm(5 * 38), 5), y = stats::rnorm(5))
+    lapply(list(prior_normal(), prior_student_t(3)), function(prior) {
+      target <- target_glm(y ~ x, data = data, prior = prior, prior_intercept = prior_flat())
+      list(draw(target), grad_log_density(target, rep(1, 40)))
+    })
+  }),
+  many_names = function() {
+    names <- target_function(sum, dim = 100001)$names
+    nchar(names[seq_along(names)][c(1, 100001)])
+  },
   merged_rows = function() {
     lapply(every_family[c(2, 7)], function(family) {
       draw(regression(family, formula = y ~ group), chains = 7, cores = 2)
