@@ -8,7 +8,8 @@ approximate_target.default <- function(target, engine, starts, dense) {
   climbs <- lapply(distinct, function(chain) climb(engine, starts[, chain]))
   potentials <- vapply(climbs, `[[`, 0, "potential")
   best <- climbs[[which.min(potentials)]]
-  noise <- matrix(stats::rnorm(engine$dim * 10), engine$dim)
+  # Among very many variables, one pair of draws is as telling as ten.
+  noise <- matrix(stats::rnorm(engine$dim * clamp(2e6 %/% engine$dim, 1, 10)), engine$dim)
   noise <- cbind(noise, -noise)
 
   laplace <- score_guess(engine, laplace_guess(engine, best, dense), noise)

@@ -59,15 +59,13 @@ check_residual <- function(model, triangle, total_weight) {
 
 # Under normal priors, the potential at z = 0 is that of the marginal posterior of log(sigma).
 likeliest_log_sigma <- function(engine) {
-  along <- function(values) {
-    probe_potential(engine, rbind(matrix(0, engine$dim - 1, length(values)), values))
+  grid <- log(engine$target$reduced$unit) + -40:40
+  points <- rbind(matrix(0, engine$dim - 1, length(grid)), grid)
+  best <- grid[which.min(probe_potential(engine, points))]
+  bounded <- function(step) {
+    min(potential_at(engine, c(numeric(engine$dim - 1), best + step)), 1e300, na.rm = TRUE)
   }
-  best <- log(engine$target$reduced$unit)
-  for (width in 40^c(1, 0, -1, -2)) {
-    grid <- best + width * (-40:40) / 40
-    best <- grid[which.min(along(grid))]
-  }
-  best
+  best + stats::optimize(bounded, c(-1, 1), tol = 1e-5)$minimum
 }
 
 #' @export

@@ -15,10 +15,15 @@ new_window_store <- function(state, steps, dense) {
   )
 }
 
-window_columns <- function(values) t(matrix(values, ncol = dim(values)[3]))
+window_columns <- function(values) {
+  values <- matrix(values, ncol = dim(values)[3])
+  check_interrupt()
+  t(values)
+}
 
 # Each chain is centred on its own, so that the distance between modes does not count as spread.
 centered_columns <- function(values, usable) {
+  check_interrupt()
   rows <- nrow(values)
   if (all(usable)) {
     return(window_columns(values - rep(colMeans(values), each = rows)))
@@ -31,6 +36,7 @@ centered_columns <- function(values, usable) {
 # Rejected proposals can have huge gradients, and heavy tails huge positions. Shrinking both sides
 # of such a pair alike keeps the relation between them.
 outlier_weights <- function(columns) {
+  check_interrupt()
   size <- sqrt(colSums(columns^2))
   typical <- stats::median(size)
   if (typical > 0) pmin.int(1, 5 * typical / size) else rep(1, length(size))
@@ -43,6 +49,7 @@ learn_factor <- function(factor, store, dense) {
   weights <- rep(pmin.int(outlier_weights(sites), outlier_weights(forces)), each = nrow(sites))
   sites <- sites * weights
   forces <- forces * weights
+  check_interrupt()
 
   site_spread <- sqrt(rowMeans(sites^2))
   force_spread <- sqrt(rowMeans(forces^2))

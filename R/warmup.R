@@ -41,7 +41,11 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   start <- choose_starts(engine, init, chains, tunes, dense, move_far = tunes && warmup > 0)
   first <- start$positions[, 1]
   spread <- start$factor %||% if (is_users_model(target)) axis_scales(engine, first)
-  if (has_user_gradient(target)) check_gradient_near(engine, first, factor_scales(spread))
+  if (has_user_gradient(target)) {
+    # Each coordinate that is checked costs about ten densities.
+    most <- clamp(2e7 %/% target$dim, 5, 1000)
+    check_gradient_near(engine, first, factor_scales(spread), most)
+  }
 
   tuning <- list(
     step_size = sampler$step_size,
