@@ -50,10 +50,10 @@ size_cases <- list(
   dense_metric_1500 = sampling(r_correlated(1500), sampler = zigzag(metric = "dense")),
   r_function_1e6 = sampling(r_function(1e6), keep = 1),
   r_function_1e7 = sampling(r_function(1e7), 2, 2, chains = 1, keep = 1),
-  particles_20000 = sampling(target_particles(2e4), 2, 2, sampler = zigzag(0.01), init = 1:2e4 / 2e4),
+  particles_20000 = sampling(target_particles(2e4), 2, 2, zigzag(0.01), init = 1:2e4 / 2e4),
   image_2048 = function() {
     image <- matrix(stats::runif(2048^2), 2048)
-    function() pdmp_deblur(image, matrix(1 / 81, 9, 9), 0.1, warmup = 20, iter = 20, seed = 1)
+    function() pdmp_deblur(image, matrix(1 / 81, 9, 9), 0.1, tv_weight = 5, warmup = 20, iter = 20)
   },
   theory = function() {
     long_word <- paste0(strrep("DB", 30), "D")
