@@ -145,7 +145,11 @@ gaussian_radius_problem <- function(target) {
   }
   engine <- open_plain_engine(target)
   precision <- target$precision
-  factor <- if (is.matrix(precision)) t(chol(chol2inv(chol(precision)))) else 1 / sqrt(precision)
+  factor <- if (is.matrix(precision)) {
+    solve_triangular(try_cholesky(precision))
+  } else {
+    1 / sqrt(precision)
+  }
   list(
     engine = engine, cap = Inf, truth = sum(target$mean^2) + sum(factor^2),
     draw = function(count) {

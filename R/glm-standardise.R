@@ -51,34 +51,6 @@ new_regression <- function(kind, model, ...) {
   ), quote = TRUE)
 }
 
-# `gram` is a multiple of X'WX for the standardised design.
-check_identified <- function(model, gram) {
-  boxed <- is.finite(model$bounds$upper - model$bounds$lower)[seq_along(model$scale)]
-  flat <- which(model$prior$precision == 0 & !boxed)
-  if (length(flat) == 0) {
-    return(invisible())
-  }
-  # A constant or a full set of indicators would be told from the intercept by its prior alone.
-  if (model$intercept) flat <- union(1, flat)
-  gram <- gram[flat, flat, drop = FALSE]
-  size <- sqrt(diag(gram))
-  size[size <= 1e-12 * max(size)] <- Inf
-  parts <- qr(gram / tcrossprod(size), tol = 1e-11)
-  if (parts$rank < length(flat)) {
-    aliased <- flat[parts$pivot[seq_along(flat) > parts$rank]]
-    abort(
-      "Under a flat prior the data cannot determine ",
-      quote_names(model$coefficient_names[aliased]),
-      if (length(flat) > count_rows(model)) {
-        ", since there are more columns than rows"
-      } else {
-        ", which is constant or collinear with other columns"
-      },
-      ". Drop such columns, or use a proper prior such as prior_normal()."
-    )
-  }
-}
-
 is_slope <- function(target) {
   seq_len(target$dim) > target$intercept & seq_len(target$dim) <= length(target$scale)
 }

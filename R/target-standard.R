@@ -28,7 +28,7 @@ target_gaussian <- function(mean = 0, cov = NULL, precision = NULL) {
     abort("`mean` has length ", length(mean), ", but `", given, "` has size ", NROW(spread), ".")
   }
   if (length(spread) == 1) spread <- rep(as.vector(spread), dim)
-  if (given == "cov") spread <- if (is.matrix(spread)) chol2inv(chol(spread)) else 1 / spread
+  if (given == "cov") spread <- if (is.matrix(spread)) invert_positive(spread) else 1 / spread
   named <- length(names(mean)) == dim
   new_target(
     "gaussian",

@@ -27,6 +27,9 @@ wants_dense <- function(sampler, target) {
 
 # The chains' first `state` and the sampler's first `tuning`.
 start_chains <- function(engine, sampler, init, chains, warmup) {
+  if (identical(sampler$metric, "dense")) {
+    check_square_size(engine$dim, "A dense `metric`", "Use `metric = \"diagonal\"`")
+  }
   if (runs_without_density(engine)) {
     return(start_split_chains(engine, sampler, init, chains, warmup))
   }
@@ -38,7 +41,11 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   start <- choose_starts(engine, init, chains, tunes, dense, move_far = tunes && warmup > 0)
   first <- start$positions[, 1]
   spread <- start$factor %||% if (is_users_model(target)) axis_scales(engine, first)
-  if (has_user_gradient(target)) check_gradient_near(engine, first, factor_scales(spread))
+  if (has_user_gradient(target)) {
+    # Each coordinate that is checked costs about ten densities.
+    most <- clamp(2e7 %/% target$dim, 5, 1000)
+    check_gradient_near(engine, first, factor_scales(spread), most)
+  }
 
   tuning <- list(
     step_size = sampler$step_size,

@@ -127,12 +127,8 @@ rescaling the weights leaves the posterior of the coefficients as it is.
 
 \section{Size}{
 
-The design matrix is dense. It takes 8 bytes for each row and column, and the contrasts of a
-factor of \code{k} levels take \code{8 * k^2} more. A design above the option \code{pdmpsplit.max_bytes} (4 GB)
-is refused before it is built. Fitting may need two and a half times the memory of the design.
-
-R's own reading of a formula cannot be interrupted, and its time grows with the square of the
-number of variables. Put more than about 5,000 predictors in one matrix, as in \code{y ~ X}.
+A design matrix above 4 GB is refused before it is built. \link{pdmp_limits} gives the limits, and the
+cost of having more columns than rows.
 }
 
 \section{Tall data}{

@@ -4,8 +4,6 @@
 
 #include "glue/entry_points.h"
 
-enum { NUMBERS_PER_INTERRUPT_CHECK = 1 << 20 };
-
 // The first `row_count` iterations of an iteration x chain x variable array, with NA for any that
 // it lacks, and with `labels` as dimnames.
 SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels) {
@@ -20,12 +18,11 @@ SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels) {
   const double *from = REAL(draws);
   double *to = REAL(resized);
   const double missing = NA_REAL;
+  Pacer pacer = new_pacer();
   for (size_t column = 0, at = 0; column < columns; column++) {
     for (size_t row = 0; row < rows; row++) {
-      to[at] = row < old_rows ? from[column * old_rows + row] : missing;
-      if (++at % NUMBERS_PER_INTERRUPT_CHECK == 0) {
-        R_CheckUserInterrupt();
-      }
+      to[at++] = row < old_rows ? from[column * old_rows + row] : missing;
+      pace(&pacer, 1);
     }
   }
   SEXP new_dim = PROTECT(Rf_allocVector(INTSXP, 3));

@@ -1,0 +1,38 @@
+#' Limits on size
+#'
+#' What large problems cost, which are refused, and how soon Ctrl-C is answered.
+#'
+#' @section Design matrices:
+#' The design matrix is dense. It takes 8 bytes for each row and column, and the contrasts of a
+#' factor of `k` levels take `8 * k^2` more. A design above the option `pdmpsplit.max_bytes` (4 GB)
+#' is refused before it is built. Fitting may need two and a half times the memory of the design.
+#'
+#' @section Wide regressions:
+#' With more columns than rows, a Gaussian regression is set up in a time of the order of
+#' `rows^2 * columns`, and a step of any family costs `rows * columns`. The exception is a
+#' `metric` that is dense, `"unit"` or given, which costs `columns^2` a step. A sampler with a
+#' `step_size` has the unit metric unless you ask for `metric = "auto"`.
+#'
+#' @section Square matrices:
+#' Some work holds about ten square matrices at once. It is refused if these would take more than
+#' the option `pdmpsplit.max_bytes` and have over 1,000 rows. The default of 4 GB allows 7,071 rows.
+#' The number of rows is:
+#' * with `metric = "dense"`, the number of variables;
+#' * in a regression with `subsample = TRUE`, or with a unit or diagonal `metric` of your own, the
+#'   number of variables;
+#' * with flat priors in a family other than the Gaussian, the number of such coefficients;
+#' * in a Gaussian regression with no bounds or atoms, the number of columns or twice the number of
+#'   rows, whichever is less.
+#'
+#' @section Interrupts:
+#' Ctrl-C and [setTimeLimit()] are answered within about a second, in set-up too. The wait is longer
+#' where one of these takes longer:
+#' * One step of all chains, unless the target is written in R. A step takes seconds for tens of
+#'   thousands of particles.
+#' * One operation of R on the state of all chains. That takes seconds for ten million variables.
+#' * R's reading of a formula, whose time grows with the square of the number of variables. Put more
+#'   than about 5,000 predictors in one matrix, as in `y ~ X`.
+#' * The last save of a large checkpoint, which a second Ctrl-C skips.
+#'
+#' @name pdmp_limits
+NULL
