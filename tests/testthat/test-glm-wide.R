@@ -22,7 +22,7 @@ wide_posterior <- function(data, log_prior) {
 
 wide_target <- function(data, prior = prior_normal(), prior_intercept = NULL, ...) {
   model <- list(y ~ x, data = data, weights = data$w, offset = data$o, ...)
-  do.call(target_glm, c(model, list(prior = prior, prior_intercept = prior_intercept)))
+  do.call(weighted_glm, c(model, list(prior = prior, prior_intercept = prior_intercept)))
 }
 
 test_that("wide densities and gradients are right under every prior", {

@@ -37,7 +37,7 @@ test_that("work that needs too large a square matrix is refused", {
     pdmp_sample(many_variables(7072), zigzag(metric = "dense"), keep = 1),
     "dense `metric`.*7,072 x 7,072.*7,071.*max_bytes"
   )
-  withr::local_options(pdmpsplit.max_bytes = 1e6)
+  withr::local_options(pdmpsplit.max_bytes = 1e7)
   x <- withr::with_seed(1, matrix(stats::rnorm(1002 * 1001), 1002))
   y <- rep(0:1, 501)
   expect_refusal(target_glm(y ~ x), "Gaussian regression.*1,002 x 1,002")

@@ -83,6 +83,10 @@ workload <- list(
     names <- target_function(sum, dim = 100001)$names
     nchar(names[seq_along(names)][c(1, 100001)])
   },
+  design_in_blocks = function() {
+    frame <- stats::model.frame(~x, list(x = stats::rnorm(5001)))
+    pdmpsplit:::build_design(frame, stats::terms(frame), NULL, cells = 8000)$design
+  },
   merged_rows = function() {
     lapply(every_family[c(2, 7)], function(family) {
       draw(regression(family, formula = y ~ group), chains = 7, cores = 2)
