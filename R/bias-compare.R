@@ -111,7 +111,7 @@ comparison_cases <- function(schemes, step_size, refresh_rates) {
 }
 
 check_cap <- function(cap, target) {
-  cap <- cap %||% if (target$kind == "cauchy") 2 * target$scale^2 else Inf
+  cap <- cap %||% target_trait(target, "square_cap")
   if (identical(cap, Inf)) {
     return(cap)
   }
@@ -137,23 +137,24 @@ radius_problem <- function(target, cap, cases) {
 }
 
 gaussian_radius_problem <- function(target) {
-  if (target$kind != "gaussian") {
+  law <- target_trait(target, "gaussian")
+  if (is.null(law)) {
     abort(
       "`target` must have one variable or be a target_gaussian(): a comparison needs the true ",
       "mean of its statistic, and draws from the target to start from."
     )
   }
   engine <- open_plain_engine(target)
-  precision <- target$precision
-  factor <- if (is.matrix(precision)) {
+  precision <- law$precision
+  root <- if (is.matrix(precision)) {
     solve_triangular(try_cholesky(precision))
   } else {
     1 / sqrt(precision)
   }
   list(
-    engine = engine, cap = Inf, truth = sum(target$mean^2) + sum(factor^2),
+    engine = engine, cap = Inf, truth = sum(law$mean^2) + sum(root^2),
     draw = function(count) {
-      target$mean + factor_times(factor, matrix(stats::rnorm(target$dim * count), target$dim))
+      law$mean + metric_times(root, matrix(stats::rnorm(target$dim * count), target$dim))
     }
   )
 }

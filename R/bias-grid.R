@@ -48,7 +48,7 @@ grid_law <- function(line, word, origin, tolerance, max_points) {
     if (!any(short) || room == 0) break
     reach <- reach + short * pmin(3 * reach, room)
   }
-  if (is_users_model(line$target)) check_within_support(line, law)
+  if (target_trait(line$target, "black_box")) check_within_support(line, law)
   law
 }
 

@@ -1,4 +1,4 @@
-# A line is an engine for a one-dimensional target, with a survey of where its mass lies.
+# A line is an engine for a one-dimensional target, with a partition of the range of its mass.
 # src/glue/theory_line.c reads it.
 open_line <- function(target) {
   target <- check_target(target)
@@ -9,14 +9,14 @@ open_line <- function(target) {
     )
   }
   engine <- open_plain_engine(target)
-  c(engine, survey_line(engine))
+  c(engine, partition_line(engine))
 }
 
 # The theory speaks of the user's variables, and a regression is sampled in other coordinates.
 open_plain_engine <- function(target) {
   if (!is.null(target$region)) abort("The theory of the bias does not cover walls or atoms.")
   engine <- open_engine(target)
-  if (target$kind %in% c("function", "gaussian", "quartic", "cauchy")) {
+  if (target_trait(target, "plain")) {
     return(engine)
   }
   open_engine(target_function(
@@ -28,15 +28,15 @@ potential_along <- function(engine, x) probe_potential(engine, matrix(x, 1))
 
 # Cuts the line into panels on which quadrature is safe: narrow near each mode, and ending wherever
 # the slope changes its sign, since f2 has a kink there.
-survey_line <- function(engine) {
+partition_line <- function(engine) {
   modes <- find_modes(engine)
   if (any(modes$scale < pmax(1e-12 * abs(modes$x), 1e-100) | modes$scale > 1e100)) {
     abort("The target is too narrow or too wide for double precision. Shift and rescale it.")
   }
   level <- modes$potential[1]
   ends <- c(which.min(modes$x), which.max(modes$x))
-  left <- survey_tail(engine, modes$x[ends[1]], -modes$scale[ends[1]], level)
-  right <- survey_tail(engine, modes$x[ends[2]], modes$scale[ends[2]], level)
+  left <- partition_tail(engine, modes$x[ends[1]], -modes$scale[ends[1]], level)
+  right <- partition_tail(engine, modes$x[ends[2]], modes$scale[ends[2]], level)
   borders <- c(modes$x[ends[1]], modes$peaks, modes$x[ends[2]])
   inner <- lapply(seq_along(modes$x), function(k) {
     points <- modes$x[k] + modes$scale[k] * c(-panel_offsets, panel_offsets)
@@ -52,7 +52,7 @@ survey_line <- function(engine) {
 panel_offsets <- c(1 / 16, 1 / 4, seq(0.5, 3, by = 0.5), 2^(2:60))
 
 # Breaks outwards from a mode until the density is negligible, and the `end` of the support.
-survey_tail <- function(engine, mode, scale, level) {
+partition_tail <- function(engine, mode, scale, level) {
   breaks <- mode + scale * panel_offsets
   rise <- potential_along(engine, breaks) - level
   end <- sign(scale) * Inf

@@ -1,12 +1,7 @@
 # The modes of a one-dimensional target, highest first: their places `x`, `potential` and `scale`,
 # and the `peaks` of the potential between them.
 find_modes <- function(engine) {
-  target <- engine$target
-  known <- switch(target$kind,
-    gaussian = c(target$mean, 1 / sqrt(target$precision)),
-    quartic = c(0, 1),
-    cauchy = c(0, target$scale)
-  )
+  known <- target_trait(engine$target, "mode")
   if (is.null(known)) {
     return(search_modes(engine))
   }

@@ -5,7 +5,7 @@ most_rhat <- 1.03
 fewest_effective_draws <- 200
 
 announce_problems <- function(fit) {
-  waste <- wasted_subsampling(fit)
+  waste <- review_subsampling(fit$target, fit)$waste
   if (!is.null(waste)) warn(waste)
   if (length(fit$problems) > 0) warn(format_problems(fit$problems))
 }
@@ -35,7 +35,7 @@ measure_mixing <- function(fit, exempt = NULL) {
     return(list(rhat = rhat))
   }
   # Chains in mirror images of each other agree on the target's own statistic.
-  if (identical(fit$keep$names, fit$target$statistic)) rhat <- NULL
+  if (identical(fit$keep$names, target_trait(fit$target, "statistic"))) rhat <- NULL
   # Chains on different grids have different quantiles, so only their means can be compared.
   if (!is.null(rhat) && on_separate_grids(fit)) {
     chains <- lapply(seq_len(ncol(fit$draws)), function(chain) {
@@ -60,9 +60,9 @@ chance_rhat <- function(draws) {
   sqrt(1 + worst / df / (nrow(draws) / 2))
 }
 
-# A Stan model may compute constants, such as the sum of a simplex, which vary only by rounding.
+# A target may compute constants, such as the sum of a simplex, which vary only by rounding.
 derived_constants <- function(fit) {
-  if (fit$target$kind == "stan") {
+  if (!is.null(target_trait(fit$target, "parameter_count"))) {
     moments <- pooled_moments(fit)
     fit$target$names[which(moments$sd <= 1e-14 * abs(moments$mean))]
   }
@@ -74,10 +74,11 @@ frozen_problem <- function(fit) {
   steps <- steps_taken(state)
   spread <- sqrt(rowMeans(state$squares) / steps)
   frozen <- !is.finite(spread) | spread < 1e-14 * abs(rowMeans(state$mean))
-  if (fit$target$kind == "stan") {
+  parameter_count <- target_trait(fit$target, "parameter_count")
+  if (!is.null(parameter_count)) {
     # Some parameters are constant by their type, as on the diagonal of a correlation matrix.
-    frozen <- (frozen | spread == 0) & seq_along(frozen) <= fit$target$parameter_count
-    if (fit$target$parameter_count - sum(frozen) >= fit$target$dim) frozen <- FALSE
+    frozen <- (frozen | spread == 0) & seq_along(frozen) <= parameter_count
+    if (parameter_count - sum(frozen) >= fit$target$dim) frozen <- FALSE
   }
   if (steps >= 20 && any(frozen) && min(state$counts["longest_stall", ]) < steps / 2) {
     paste0(
@@ -171,32 +172,24 @@ nonfinite_problem <- function(fit) {
   }
 }
 
-# Without refreshment a particle can be confined to part of the space, where all chains look well.
-# NULL if there is no sign of that at the `positions`.
-trap_problem <- function(engine, sampler, tuning, positions) {
-  if (engine$dim == 1 || !identical(tuning$refresh_rate, 0)) {
+# No filter guards these runs, so the rates that they saw must vouch for the step.
+long_step_problem <- function(fit) {
+  subsampling <- fit$tuning$split
+  tunable <- sampler_trait(fit$sampler, "tunable")
+  if (is.null(subsampling) || !tunable || steps_taken(fit$state) < 200) {
     return(NULL)
   }
-  advice <- " Give the sampler `refresh_rate = NULL`, or a positive one."
-  if (inherits(sampler, "pdmp_bps")) {
-    return(paste0("Without refreshment the Bouncy Particle can miss much of a target.", advice))
-  }
-  target <- engine$target
-  may_be_flat <- (is_users_model(target) || has_walls(target)) && !runs_without_density(engine)
-  # Among many pixels, some have a slight slope by chance.
-  if (!may_be_flat || !has_canonical_rates(sampler) || target$kind == "deblur") {
-    return(NULL)
-  }
-  nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)
-  slopes <- rowMeans(abs(probe_gradient(engine, nearby, tuning$difference_scale)), na.rm = TRUE)
-  # Between walls, slope times width is about the chance of a bounce in one crossing.
-  width <- if (has_walls(target)) target$region$upper - target$region$lower else Inf
-  flat <- (slopes == 0 | slopes * width < 0.02) %in% TRUE
-  flat[atom_variables(target)] <- FALSE
-  if (sum(flat) > 1) {
+  step_size <- fit$tuning$step_size
+  seen <- observe_bounces(fit$sampler, fit$state$counts, step_size, fit$target$dim)
+  bounces <- seen$rate * step_size
+  step <- bounces / unit_bounce_rate
+  bias <- thinning_bias(seen$share) * step^2
+  if (is_unthinned(subsampling)) bias <- bias + stand_in_bias(seen$share) * step
+  if (bias > 0.1 || bounces > most_bounces(fit$sampler)) {
     paste0(
-      "The density is flat along ", quote_names(point_names(target)[flat]), ", so Zig-Zag may ",
-      "move them together along one line.", advice
+      "The step is so long that its bias may be 10% or more. ",
+      if (is.null(fit$sampler$step_size)) "Raise `warmup`" else "Leave it to be tuned",
+      ", or give a `step_size` well below ", signif(step_size, 2), "."
     )
   }
 }

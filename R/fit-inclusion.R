@@ -21,7 +21,7 @@
 #' @export
 inclusion_probs <- function(fit, se = FALSE) {
   table <- inclusion_table(check_selection(fit))
-  if (has_dispersion(fit$target)) table <- table[-nrow(table), ]
+  table <- table[!table$variable %in% target_trait(fit$target, "auxiliary"), ]
   if (check_flag(se, "se")) table else stats::setNames(table$inclusion, table$variable)
 }
 
@@ -118,7 +118,7 @@ selection_problem <- function(fit) {
     paste0(
       "The chains have had few chances to move ", quote_names(fit$target$names[unsure]),
       " in or out of the model, so their inclusion is not known. Raise `iter` with `thin`",
-      if (inherits(fit, "pdmp_glm")) ", or use the default sampler", "."
+      if (target_trait(fit$target, "has_jumps")) ", or use the default sampler", "."
     )
   }
 }
@@ -134,9 +134,8 @@ seldom_switched <- function(fit) {
   moments <- posterior_moments(fit)
   odds <- stats::dnorm(0, moments$mean, moments$sd) / target$constraints$rate
   frozen[frozen == 0] <- (1 / (1 + 1 / odds))[frozen == 0]
-  factor <- fit$tuning$factor %||% 1
   time <- sum(fit$state$counts["steps", ]) * fit$tuning$step_size
-  thaws <- frozen * time * target$region$rate * if (is.matrix(factor)) diag(factor) else factor
+  thaws <- frozen * time * target$region$rate * metric_diagonal(fit$tuning$factor)
   (frozen > 0.01 & thaws < 10) %in% TRUE
 }
 

@@ -32,11 +32,6 @@ print_problems <- function(problems) {
   }
 }
 
-describe_target <- function(target) UseMethod("describe_target")
-
-#' @export
-describe_target.default <- function(target) paste("Target:", target$title)
-
 describe_run <- function(fit) {
   c(
     sampler_title(fit$sampler),
@@ -49,18 +44,12 @@ describe_run <- function(fit) {
         sprintf(", acceptance %.2f", mean(sampler_stats(fit)$accept_rate))
       }
     ),
-    describe_subsampling(fit), describe_lagging(fit)
+    review_subsampling(fit$target, fit)$lines, describe_lagging(fit)
   )
 }
 
-# The name of the approximation that a target's density rests on, or NULL.
-target_approximation <- function(target) UseMethod("target_approximation")
-
-#' @export
-target_approximation.default <- function(target) NULL
-
 describe_exactness <- function(fit) {
-  approximation <- target_approximation(fit$target)
+  approximation <- target_trait(fit$target, "approximation")
   c(
     if (!is.null(approximation)) {
       paste0("The target is approximate, so its draws share the error of ", approximation, ".")
@@ -71,14 +60,13 @@ describe_exactness <- function(fit) {
 
 describe_sampling_error <- function(fit, exact) {
   on_grid <- stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
-  if (is_continuous(fit$sampler)) {
+  if (sampler_trait(fit$sampler, "continuous")) {
     paste0("The draws ", exact, ", provided that `lipschitz` holds everywhere.")
   } else if (!fit$sampler$adjust) {
-    split <- fit$tuning$split
-    first_order <- identical(split$bounds, "none") || !is.null(split) && is_baseline(fit$sampler)
+    subsampled <- !is.null(fit$tuning$split)
     paste0(
-      "The draws ", if (!is.null(split)) "are subsampled and ", "carry a step-size bias, ",
-      if (first_order) "of first order without thinning" else bias_order(fit),
+      "The draws ", if (subsampled) "are subsampled and ", "carry a step-size bias, ",
+      describe_bias_order(fit),
       if (on_grid) ", and each chain stays on a grid", "."
     )
   } else if (on_grid) {
@@ -88,10 +76,14 @@ describe_sampling_error <- function(fit, exact) {
   }
 }
 
-bias_order <- function(fit) {
-  if (inherits(fit$sampler, "pdmp_ula")) {
+describe_bias_order <- function(fit) {
+  subsampling <- fit$tuning$split
+  traits <- sampler_traits(fit$sampler)
+  if (is_unthinned(subsampling) || !is.null(subsampling) && traits$subsampled_bias_order == 1) {
+    "of first order without thinning"
+  } else if (traits$bias_order == 1) {
     "of first order"
-  } else if (isTRUE(fit$target$has_kinks)) {
+  } else if (target_trait(fit$target, "has_kinks")) {
     "which shrinks with the step"
   } else {
     "of the order of its square"

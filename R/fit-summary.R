@@ -56,7 +56,9 @@ summarise_draws_of <- function(draws, probs) {
 }
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
-estimated_variables <- function(fit) which(!summary_names(fit) %in% auxiliary_name(fit$target))
+estimated_variables <- function(fit) {
+  which(!summary_names(fit) %in% target_trait(fit$target, "auxiliary"))
+}
 
 #' @rdname pdmp_fit
 #' @importFrom stats coef
@@ -107,4 +109,11 @@ check_stored <- function(fit, user) {
     abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
   }
   fit
+}
+
+# Positions among the rows of as.matrix(). A multiple of the chains takes as many from each.
+spaced_draws <- function(fit, count, name = "draws") {
+  total <- nrow(fit$draws) * as.double(ncol(fit$draws))
+  count <- check_count(count %||% total, name, upper = total)
+  ceiling(seq_len(count) * total / count)
 }

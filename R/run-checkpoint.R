@@ -119,9 +119,10 @@ read_checkpoint <- function(file) {
     abort(quote_path(file), " cannot be read. It is cut short, damaged or not a checkpoint.")
   }
   if (!inherits(job, "pdmp_checkpoint")) {
+    is_result <- inherits(job, "pdmp_fit") || !is.null(advise_one_fit(job, "fit"))
     abort(
       quote_path(file), " holds ", describe_value(job), ", not a checkpoint.",
-      if (inherits(job, c("pdmp_fit", "pdmp_deblur"))) " Open a saved fit with readRDS()."
+      if (is_result) " Open a saved fit with readRDS()."
     )
   }
   check_job(job)
@@ -145,7 +146,7 @@ describe_progress <- function(job) {
     if (is.null(run$fit)) {
       return("in warm-up")
     }
-    steps <- format_count(unique(range(part_steps(fit_parts(run$fit)))))
+    steps <- format_count(unique(range(shard_steps(fit_shards(run$fit)))))
     paste("at step", paste(steps, collapse = " to "), "of", format_count(run$last_step))
   }
   paste(vapply(job$runs, describe, ""), collapse = "; ")
@@ -160,4 +161,22 @@ print.pdmp_checkpoint <- function(x, ...) {
     paste0("A checkpoint ", describe_progress(x), ". pdmp_continue() resumes it.")
   ))
   invisible(x)
+}
+
+#' @export
+as_job.character <- function(fit) read_checkpoint(full_path(fit, "fit")) # nolint
+
+#' @export
+as_job.pdmp_checkpoint <- function(fit) check_job(fit) # nolint
+
+# A run may have been edited by hand, or come from an earlier release.
+adopt_run <- function(run, same_version) {
+  if (!is.null(run$fit)) {
+    run$fit$sampler <- check_sampler(run$fit$sampler)
+    run$fit$state <- add_r_streams(run$fit$state)
+  } else if (!same_version) {
+    message("The checkpoint is from another version of pdmpsplit, so its warm-up starts again.")
+    run$setup$journal <- new_journal()
+  }
+  run
 }

@@ -1,6 +1,6 @@
 # Errors for steps that a chain could not take. A sampler may have its own words for them.
 
-# The values of Fault in src/moves/particle.h.
+# The values of Fault in src/core/moves/particle.h.
 fault_names <- c("gradient", "bound", "events", "walls")
 
 check_faults <- function(runner, dynamics, state) {
@@ -20,40 +20,60 @@ locate_chain <- function(runner, dynamics, state, column) {
     chain = chain, step_size = signif(dynamics$step_size, 3),
     has_density = !runs_without_density(runner$engine),
     place = paste0(
-      format_point(report_at(runner$engine, state$position[, column])), ", which chain ", chain,
+      format_point(constrain_at(runner$engine, state$position[, column])), ", which chain ", chain,
       " reached in step ", format_count(step), if (warming_up) " of warm-up"
     )
   )
 }
 
-stop_fault <- function(sampler, fault, where) UseMethod("stop_fault")
-
-#' @export
-stop_fault.default <- function(sampler, fault, where) {
-  switch(fault,
-    walls = abort(
-      "One step of chain ", where$chain, " would meet walls or atoms over 100,000 times. Use a ",
-      "smaller `step_size` than ", where$step_size, ", or `metric = \"auto\"`."
-    ),
-    bound = abort(
-      "A term's gradient is above its `bound` at ", where$place, ". The draws would be wrong: the ",
-      "bound must hold for every term at every point."
-    ),
-    events = abort(
-      "One step would take over a million events at ", where$place, ". Use a smaller `step_size` ",
-      "than ", where$step_size, ", a tighter `bound`, or an `init` nearer to the mode."
-    ),
-    stop_nonfinite(sampler, "gradient", where)
-  )
+# Just beyond its stable steps, a chain grows too slowly to overflow. No stable one climbs so far
+# above where the run began.
+check_stable <- function(runner, dynamics, state) {
+  if (!sampler_trait(dynamics$sampler, "may_diverge") || runs_without_density(runner$engine)) {
+    return(invisible())
+  }
+  levels <- potential_at(runner$engine, state$position)
+  chains <- runner$chains %||% seq_along(levels)
+  if (anyNA(runner$first_levels[chains] %||% NA)) runner$first_levels[chains] <- levels
+  first <- runner$first_levels[chains]
+  chain <- which(is.finite(levels) & levels - first > 1e6 * runner$engine$dim + 1e3 * abs(first))[1]
+  if (!is.na(chain)) {
+    abort(
+      "The log density has fallen to ", signif(-levels[chain], 3), " at ",
+      locate_chain(runner, dynamics, state, chain)$place, ". The chain has diverged, and ",
+      dynamics$sampler$name, "() cannot reject a step. Use a smaller `step_size` than ",
+      signif(dynamics$step_size, 3), ", or zigzag()."
+    )
+  }
 }
 
-stop_nonfinite <- function(sampler, what, where) UseMethod("stop_nonfinite")
+# Without the filter, a bound that fails or a finite gradient outside the support would go unseen.
+check_unfiltered <- function(runner, dynamics, state) {
+  engine <- runner$engine
+  if (runs_without_density(engine)) {
+    check_term_bounds(engine$target, engine, state$position, 100, turn = steps_taken(state))
+  } else if (!dynamics$adjust && !target_trait(engine$target, "finite_everywhere")) {
+    outside <- which(!is.finite(potential_at(engine, state$position)))
+    if (length(outside) > 0) {
+      where <- locate_chain(runner, dynamics, state, outside[1])
+      stop_nonfinite(dynamics$sampler, "log density", where)
+    }
+  }
+}
 
-#' @export
-stop_nonfinite.default <- function(sampler, what, where) {
-  abort(
-    "The ", what, " is not finite at ", where$place, ". An unadjusted sampler cannot reject that ",
-    "step: use ", if (where$has_density) "`adjust = TRUE` or ", "a smaller `step_size` than ",
-    where$step_size, "."
-  )
+# A function may read variables that have changed since its chains stopped, or that a worker holds
+# with other values. The filter's last log density shows that, unless the function is random.
+check_same_target <- function(engine, sampler, state) {
+  saved <- state$potential[1]
+  if (!sampler$adjust || !is_number(saved) || are_in_use(state$target_streams)) {
+    return(invisible())
+  }
+  now <- potential_at(engine, state$position[, 1])
+  if (!isTRUE(abs(now - saved) < 1e-3 + 1e-9 * abs(saved))) {
+    warn(
+      "The target has changed: where a chain stopped, its log density was ", signif(-saved, 10),
+      " and is now ", signif(-now, 10), ". Do not trust the new draws. Check the variables that ",
+      "its functions read."
+    )
+  }
 }

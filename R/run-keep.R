@@ -3,7 +3,7 @@
 resolve_keep <- function(keep, engine, start) {
   names <- engine$target$names
   if (is.function(keep)) {
-    value <- keep(named_point(engine$target, report_at(engine, start)))
+    value <- keep(named_point(engine$target, constrain_at(engine, start)))
     check_kept(value, max(length(value), 1))
     named <- !is.null(names(value)) && all(nzchar(names(value))) && !anyNA(names(value))
     kept <- if (named) make.unique(names(value)) else default_names(length(value), "keep")
@@ -14,7 +14,7 @@ resolve_keep <- function(keep, engine, start) {
   } else if (isFALSE(keep)) {
     integer()
   } else {
-    if (is.character(keep)) names <- c(names, engine$target$statistic)
+    if (is.character(keep)) names <- c(names, target_trait(engine$target, "statistic"))
     select_variables(keep, names, "keep")
   }
   list(names = names[variables], variables = variables)
@@ -67,11 +67,6 @@ transform_draws <- function(keep, target, draws) {
     as.double(check_kept(keep$transform(points[, k]), count))
   }, numeric(count))
   t(matrix(values, count))
-}
-
-max_bytes <- function() {
-  limit <- getOption("pdmpsplit.max_bytes", 4e9)
-  if (identical(limit, Inf)) limit else check_positive(limit, "options(pdmpsplit.max_bytes)")
 }
 
 check_draws_size <- function(rows, chains, variables) {

@@ -1,39 +1,5 @@
 # R's own random numbers: the user's stream, and those of the functions that chains call.
 
-# NULL if R has drawn nothing yet.
-random_stream <- function() globalenv()[[".Random.seed"]]
-
-set_random_stream <- function(stream) {
-  home <- globalenv()
-  if (!is.null(stream)) {
-    home[[".Random.seed"]] <- stream
-    # R takes up the stream's kind of generator only when it next reads it.
-    RNGkind()
-  } else if (!is.null(random_stream())) {
-    rm(".Random.seed", envir = home)
-  }
-  invisible()
-}
-
-# Returns a function that puts R's random stream back as it was, with its kind of generator.
-hold_random_stream <- function() {
-  saved <- random_stream()
-  if (is.null(saved)) set.seed(NULL)
-  of_same_kind <- random_stream()
-  function() {
-    set_random_stream(of_same_kind)
-    set_random_stream(saved)
-  }
-}
-
-# Also returns such a function.
-use_seed <- function(seed) {
-  seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
-  restore <- hold_random_stream()
-  set.seed(seed)
-  restore
-}
-
 # If chains shared R's stream, a function that draws from it would see numbers that depend on the
 # chunks and on the other chains of its process. So each chain has one for its target and one for
 # `keep`. Until a function draws a number, these are only seeds.

@@ -1,5 +1,5 @@
-# A baseline is a sampler that the paper compares with. It is the move `name` in src/baselines, and
-# is never tuned. `arguments` are those of the function that made it, and go to C as they are.
+# A baseline is a sampler that the paper compares with. It is the move `name` in src/core/baselines,
+# and is never tuned. `arguments` are those of the function that made it, and go to C as they are.
 new_baseline <- function(name, title, arguments, uses_split = FALSE, on_grid = FALSE,
                          adjust = FALSE, velocity = "signs") {
   structure(
@@ -12,18 +12,48 @@ new_baseline <- function(name, title, arguments, uses_split = FALSE, on_grid = F
   )
 }
 
-is_baseline <- function(sampler) inherits(sampler, "pdmp_baseline")
-
 #' @export
 stop_nonfinite.pdmp_baseline <- function(sampler, what, where) { # nolint
   abort(
     "The ", what, " is not finite at ", where$place, ". The chain has diverged, or left the ",
     "target's support, and ", sampler$name, "() cannot reject a step. Use ",
-    if (!is_continuous(sampler)) paste0("a smaller `step_size` than ", where$step_size, ", or "),
+    if (!sampler_trait(sampler, "continuous")) {
+      paste0("a smaller `step_size` than ", where$step_size, ", or ")
+    },
     "zigzag()."
   )
 }
 
-baseline_word <- function(sampler) {
+#' @export
+sampler_traits.pdmp_baseline <- function(sampler) { # nolint
+  with_traits(NextMethod(), tunable = FALSE, subsampled_bias_order = 1)
+}
+
+#' @export
+sampler_arguments.pdmp_baseline <- function(sampler) { # nolint
+  sampler[names(formals(sampler_trait(sampler, "constructor")))]
+}
+
+#' @export
+sampler_title.pdmp_baseline <- function(sampler) sampler$title # nolint
+
+#' @export
+prepare_sampler.pdmp_baseline <- function(sampler, target) { # nolint
+  if (!is.null(target$region)) abort("This `sampler` knows no walls or atoms. Use zigzag().")
+  sampler
+}
+
+#' @export
+choose_subsampling.pdmp_baseline <- function(sampler, target) { # nolint
+  if (sampler$uses_split && target_trait(target, "sum_of_terms")) plan_subsampling(target)
+}
+
+#' @export
+sampler_word.pdmp_baseline <- function(sampler) { # nolint
   list(moves = "B", shares = 1, baseline = unclass(sampler))
+}
+
+#' @export
+stays_on_grid.pdmp_baseline <- function(sampler, refresh_rate = 0, dim = Inf) { # nolint
+  sampler$on_grid
 }

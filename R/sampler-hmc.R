@@ -8,7 +8,7 @@
 #' steps in the common force, between two half kicks by independent random terms. The paper's
 #' pseudo-code has a second factor of the step in its first inner kick, which is left out here.
 #'
-#' The split is that of [target_particles()] or [target_sum()]. The noise of its terms heats the
+#' The terms are those of [target_particles()] or [target_sum()]. Their noise heats the
 #' system, which is a bias of first order in the step. On any other target the whole gradient is the
 #' common force. Positions stay on a grid of spacing `step_size / n_inner`.
 #'
@@ -38,4 +38,9 @@ hmc_laplace <- function(step_size, n_outer, n_inner) {
   new_baseline("hmc_laplace", "Hamiltonian Monte Carlo with Laplace momenta", arguments,
     uses_split = TRUE, on_grid = TRUE
   )
+}
+
+#' @export
+sampler_traits.pdmp_hmc_laplace <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = hmc_laplace)
 }

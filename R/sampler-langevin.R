@@ -52,23 +52,17 @@ untuned_step <- function(step_size, name) {
   list(step_size = check_positive(step_size, "step_size"))
 }
 
-# Just beyond its stable steps, a chain grows too slowly to overflow. No stable one climbs so far
-# above where the run began.
-check_stable <- function(runner, dynamics, state) {
-  if (!isTRUE(dynamics$baseline$name %in% c("ula", "ubu")) || runs_without_density(runner$engine)) {
-    return(invisible())
-  }
-  levels <- potential_at(runner$engine, state$position)
-  chains <- runner$chains %||% seq_along(levels)
-  if (anyNA(runner$first_levels[chains] %||% NA)) runner$first_levels[chains] <- levels
-  first <- runner$first_levels[chains]
-  chain <- which(is.finite(levels) & levels - first > 1e6 * runner$engine$dim + 1e3 * abs(first))[1]
-  if (!is.na(chain)) {
-    abort(
-      "The log density has fallen to ", signif(-levels[chain], 3), " at ",
-      locate_chain(runner, dynamics, state, chain)$place, ". The chain has diverged, and ",
-      dynamics$baseline$name, "() cannot reject a step. Use a smaller `step_size` than ",
-      signif(dynamics$step_size, 3), ", or zigzag()."
-    )
-  }
+#' @export
+sampler_traits.pdmp_ula <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = ula, bias_order = 1, may_diverge = TRUE)
+}
+
+#' @export
+sampler_traits.pdmp_mala <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = mala)
+}
+
+#' @export
+sampler_traits.pdmp_ubu <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = ubu, may_diverge = TRUE)
 }

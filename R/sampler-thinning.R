@@ -31,10 +31,10 @@ zigzag_thinning <- function(lipschitz, step_size = NULL) {
   new_baseline("zigzag_thinning", "Zig-Zag process in continuous time, by thinning", arguments)
 }
 
-is_continuous <- function(sampler) inherits(sampler, "pdmp_zigzag_thinning")
-
-thinning_step <- function(sampler, target) {
-  if (isTRUE(target$has_kinks)) {
+#' @export
+prepare_sampler.pdmp_zigzag_thinning <- function(sampler, target) { # nolint
+  sampler <- NextMethod()
+  if (target_trait(target, "has_kinks")) {
     abort("The gradient of this target jumps, so no `lipschitz` bounds it. Give it `smoothing`.")
   }
   # The growth of the bounds alone brings a proposal in about this time.
@@ -47,7 +47,8 @@ thinning_step <- function(sampler, target) {
       signif(1e4 * wait, 2), ", and `thin` to store fewer draws."
     )
   }
-  step_size
+  sampler$step_size <- step_size
+  sampler
 }
 
 #' @export
@@ -63,4 +64,9 @@ stop_fault.pdmp_zigzag_thinning <- function(sampler, fault, where) { # nolint
     ),
     NextMethod()
   )
+}
+
+#' @export
+sampler_traits.pdmp_zigzag_thinning <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = zigzag_thinning, continuous = TRUE)
 }

@@ -27,7 +27,7 @@ An iteration draws a new momentum and takes \code{n_outer} outer steps. Each has
 steps in the common force, between two half kicks by independent random terms. The paper's
 pseudo-code has a second factor of the step in its first inner kick, which is left out here.
 
-The split is that of \code{\link[=target_particles]{target_particles()}} or \code{\link[=target_sum]{target_sum()}}. The noise of its terms heats the
+The terms are those of \code{\link[=target_particles]{target_particles()}} or \code{\link[=target_sum]{target_sum()}}. Their noise heats the
 system, which is a bias of first order in the step. On any other target the whole gradient is the
 common force. Positions stay on a grid of spacing \code{step_size / n_inner}.
 }

@@ -1,6 +1,8 @@
 #include "glue/entry_points.h"
 #include "glue/machine.h"
 #include "glue/names.h"
+#include "models/glm/open.h"
+#include "models/user/open.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -20,7 +22,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(potential, 2),
     ENTRY(gradient, 3),
     ENTRY(rough_gradient, 2),
-    ENTRY(report, 2),
+    ENTRY(constrain, 2),
     ENTRY(curvature, 2),
     ENTRY(new_workspace, 0),
     ENTRY(advance, 6),

@@ -7,9 +7,15 @@ invisible(source_test_helpers("tests/testthat", env = globalenv()))
 source("tools/setup.R")
 source("tools/tally.R")
 source("tools/modes/builds.R")
-source("inst/bench/measure.R")
-source("inst/bench/stan-cache.R")
+source("tools/layers/graph.R")
+source("tools/layers/r-calls.R")
+source("tools/layers/c-includes.R")
+source("bench/measure.R")
+source("bench/stan-cache.R")
 
-lints <- c(lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE))
+lints <- c(
+  lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE),
+  lintr::lint_dir("bench", relative_path = FALSE)
+)
 for (lint in lints) print(lint)
 quit(status = length(lints) > 0)

@@ -1,16 +1,16 @@
 // Runs all chains for one chunk of steps.
 #include <limits.h>
 
-#include "glue/dynamics.h"
 #include "glue/entry_points.h"
 #include "glue/machine.h"
+#include "glue/sampler.h"
 #include "glue/state.h"
 #include "glue/targets.h"
 
 // The chain's place in the array `name` of the store, if there is one. The array is filled in
 // place, since copying it for every chunk would double the memory of a run.
-static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t index,
-                        size_t chains, size_t steps) {
+static Trace open_trace(SEXP store, const char *name, const Target *target, const Chain *chain,
+                        size_t index, size_t chains, size_t steps) {
   SEXP array = field(store, name);
   if (Rf_isNull(array)) {
     return (Trace){0};
@@ -21,9 +21,8 @@ static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t
   }
   const size_t count = (size_t)Rf_xlength(variables);
   const int *const numbers = INTEGER(variables);
-  const Target *const target = chain->particle.dynamics->target;
   const size_t most = strcmp(name, "draws") == 0
-                          ? target->report_dim + (target->table->statistic != NULL)
+                          ? target->variable_count + (target->table->statistic != NULL)
                           : target->dim;
   for (size_t k = 0; k < count; k++) {
     if (numbers[k] < 1 || (size_t)numbers[k] > most) {
@@ -41,11 +40,8 @@ static Trace open_trace(SEXP store, const char *name, const Chain *chain, size_t
                  count};
 }
 
-// Threads work within each chain where the target allows it and there are too few chains for them.
-// That takes a copy of the target, which would lose what a wrapper with a report keeps behind it.
-static size_t threads_in_chain(const Target *target, size_t requested, size_t chains) {
-  const size_t threads = (size_t)thread_count(requested, target->dim / (LONG_VECTOR / 2));
-  return target->thread_bytes > 0 && !target->table->report && chains < threads ? threads : 1;
+SEXP pdmp_new_workspace(void) {
+  return new_workspace();
 }
 
 // Puts back what a checkpoint saved of an array that pdmp_advance() fills in place.
@@ -70,25 +66,22 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
   const size_t count = alone ? 1 : all;
   const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
   Target shared = *target;
-  shared.threads = threads_in_chain(target, requested, count);
+  shared.threads = threads_in_chain(target, (size_t)thread_count(requested, requested), count);
   target = shared.threads > 1 ? &shared : target;
-  const Dynamics dynamics = read_dynamics(settings, target);
-  const Scheme scheme = read_scheme(settings, &dynamics);
+  const Sampler sampler = read_sampler(settings, target);
   const size_t steps = as_count(step_count, "steps", 0, INT_MAX);
 
   Pool pool = open_pool(field(store, "workspace"));
   Chain **const chains = take_memory(R_NilValue, count, sizeof(Chain *));
   for (size_t i = 0; i < count; i++) {
-    Chain *const chain = chains[i] = load_chain(&pool, state, first + i, &dynamics, &scheme);
+    Chain *const chain = chains[i] = load_chain(&pool, state, first + i, target);
     chain->thin = count_field(store, "thin", 1, INT_MAX);
-    chain->draws = open_trace(store, "draws", chain, first + i, all, steps);
-    chain->sites = open_trace(store, "sites", chain, first + i, all, steps);
-    chain->gradients = open_trace(store, "gradients", chain, first + i, all, steps);
-    if (chain->sites.next) {
-      chain->particle.site = pool_vector(&pool, chain->particle.position, target->dim);
-    }
+    chain->draws = open_trace(store, "draws", target, chain, first + i, all, steps);
+    chain->sites = open_trace(store, "sites", target, chain, first + i, all, steps);
+    chain->gradients = open_trace(store, "gradients", target, chain, first + i, all, steps);
+    prepare_chain(chain, &sampler, pool_allocator(&pool));
   }
-  chains_advance(chains, count, &scheme, steps,
+  chains_advance(chains, count, &sampler.scheme, steps,
                  target->threads > 1 ? 1 : thread_count(requested, count));
 
   bool overwrite = !Rf_isNull(field(store, "overwrite")) && flag_field(store, "overwrite");

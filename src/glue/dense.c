@@ -6,7 +6,7 @@
 
 #include "glue/entry_points.h"
 #include "glue/machine.h"
-#include "glue/memory.h"
+#include "r/memory.h"
 
 static const Kernels *read_kernels(SEXP backend) {
   return kernels_named(as_string(backend, "pdmpsplit.backend"));

@@ -1,23 +1,18 @@
-// Everything that R calls. pdmp_name is C_name in R.
+// What R calls, apart from the entry points in a model's open.h. pdmp_name is C_name in R.
 #ifndef PDMP_GLUE_ENTRY_POINTS_H
 #define PDMP_GLUE_ENTRY_POINTS_H
 
-#include "glue/r_api.h"
+#include "r/api.h"
 
 SEXP pdmp_backends(void);
 SEXP pdmp_check_interrupt(void);
 SEXP pdmp_indexed_names(SEXP stem, SEXP count);
 SEXP pdmp_open_target(SEXP spec, SEXP backend);
-SEXP pdmp_describe_compiled(SEXP spec);
-SEXP pdmp_is_registered(SEXP package, SEXP symbol);
-SEXP pdmp_column_moments(SEXP design);
-SEXP pdmp_strip_design(SEXP design);
-SEXP pdmp_empty_matrix(SEXP rows, SEXP columns);
 
 SEXP pdmp_potential(SEXP handle, SEXP points);
 SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale);
 SEXP pdmp_rough_gradient(SEXP handle, SEXP points);
-SEXP pdmp_report(SEXP handle, SEXP points);
+SEXP pdmp_constrain(SEXP handle, SEXP points);
 SEXP pdmp_curvature(SEXP handle, SEXP x);
 
 SEXP pdmp_new_workspace(void);

@@ -1,8 +1,8 @@
 // A target's functions at given points, for mode search and for users. Points are the columns of a
 // matrix, in the sampler's coordinates.
+#include "core/target/region.h"
 #include "glue/entry_points.h"
 #include "glue/targets.h"
-#include "targets/region.h"
 
 typedef struct {
   const Target *target;
@@ -73,19 +73,19 @@ SEXP pdmp_rough_gradient(SEXP handle, SEXP points) {
   return rough ? map_points(&at, points, rough, R_NilValue) : R_NilValue;
 }
 
-SEXP pdmp_report(SEXP handle, SEXP points) {
+SEXP pdmp_constrain(SEXP handle, SEXP points) {
   const Evaluation at = begin(handle, points);
-  const VectorField report = at.target->table->report;
-  if (!report) {
+  const VectorField constrain = at.target->table->constrain;
+  if (!constrain) {
     return points;
   }
-  const size_t rows = at.target->report_dim;
+  const size_t rows = at.target->variable_count;
   double *const value = take_vector(R_NilValue, NULL, rows);
   SEXP result =
       PROTECT(rows == at.target->dim ? Rf_duplicate(points)
                                      : Rf_allocVector(REALSXP, (R_xlen_t)(rows * at.count)));
   for (size_t i = 0; i < at.count; i++) {
-    report(at.target, point(&at, i), at.scratch, value);
+    constrain(at.target, point(&at, i), at.scratch, value);
     memcpy(REAL(result) + i * rows, value, rows * sizeof(double));
   }
   UNPROTECT(1);

@@ -51,3 +51,8 @@ SEXP pdmp_backends(void) {
   UNPROTECT(1);
   return names;
 }
+
+SEXP pdmp_check_interrupt(void) {
+  check_interrupt();
+  return R_NilValue;
+}

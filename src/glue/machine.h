@@ -2,7 +2,7 @@
 #ifndef PDMP_GLUE_MACHINE_H
 #define PDMP_GLUE_MACHINE_H
 
-#include "glue/r_api.h"
+#include "r/api.h"
 #include "simd/kernels.h"
 
 void machine_on_load(void);

@@ -1,4 +1,4 @@
-#include "chain/mixing.h"
+#include "core/chain/mixing.h"
 
 #include "glue/entry_points.h"
 

@@ -1,7 +1,7 @@
 #ifndef PDMP_GLUE_NAMES_H
 #define PDMP_GLUE_NAMES_H
 
-#include "glue/r_api.h"
+#include "r/api.h"
 
 #include <R_ext/Rdynload.h>
 

@@ -1,5 +1,5 @@
-// A target's `region`, as constrain() in R makes it.
-#include "targets/region.h"
+// A target's `region`, as R/api-region.R describes it.
+#include "core/target/region.h"
 
 #include "glue/targets.h"
 

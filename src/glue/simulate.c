@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "glue/memory.h"
+#include "r/memory.h"
 #include "theory/djd.h"
 
 typedef struct {

@@ -2,11 +2,6 @@
 
 #include <float.h>
 
-#include "baselines/baselines.h"
-#include "glue/memory.h"
-#include "moves/moves.h"
-#include "moves/shear.h"
-
 enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
 
 size_t state_chain_count(SEXP state) {
@@ -34,91 +29,32 @@ static double *load_vector(Pool *pool, SEXP state, const char *name, size_t dim,
   return pool_vector(pool, column(state, name, dim, index), dim);
 }
 
-static void load_particle(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
-                          Particle *particle) {
-  const Target *const target = dynamics->target;
-  const size_t dim = target->dim;
-  const bool unit_metric = map_is_identity(&dynamics->metric);
-  *particle = (Particle){.dynamics = dynamics, .kernels = target->kernels, .dim = dim};
-  particle->scratch =
-      pool_memory(pool, target->scratch_bytes + (target->threads - 1) * target->thread_bytes);
+static void load_particle(Pool *pool, SEXP state, size_t index, size_t dim, Particle *particle) {
   particle->position = load_vector(pool, state, "position", dim, index);
   particle->velocity = load_vector(pool, state, "velocity", dim, index);
   particle->gradient = load_vector(pool, state, "gradient", dim, index);
-  particle->direction = unit_metric ? particle->velocity : pool_vector(pool, NULL, dim);
-  particle->force = unit_metric ? particle->gradient : pool_vector(pool, NULL, dim);
-  if (dynamics->split) {
-    particle->term = pool_vector(pool, NULL, dim);
-    particle->term_force = unit_metric ? particle->term : pool_vector(pool, NULL, dim);
-  }
-  if (dynamics->baseline || dynamics->own_filter) {
-    particle->momentum = pool_vector(pool, NULL, dim);
-  }
-  if (dynamics->continuous) {
-    particle->path_mean = pool_vector(pool, NULL, dim);
-    particle->path_variance = pool_vector(pool, NULL, dim);
-  }
-  if (target->region || dynamics->own_filter) {
-    particle->work = pool_vector(pool, NULL, dim);
-  }
-  if (dynamics->jumps > 0) {
-    particle->shear = take_memory(R_NilValue, 1, sizeof(Shear));
-  }
+  // A gradient that belongs to another position is saved as NaN.
+  particle->gradient_is_current = !isnan(particle->gradient[0]);
   particle->potential = *column(state, "potential", 1, index);
   particle->refresh_clock = *column(state, "refresh_clock", 1, index);
   memcpy(&particle->counts, column(state, "counts", COUNT_FIELDS, index), sizeof(Counts));
   stream_load(&particle->stream, stream_column(state, index));
-
-  // A gradient that belongs to another position is saved as NaN.
-  particle->gradient_is_current = !isnan(particle->gradient[0]);
-  if (particle->gradient_is_current) {
-    whiten_gradient(particle);
-  }
-  if (isnan(particle->refresh_clock)) {
-    dynamics->process.draw_velocity(particle);
-    particle->refresh_clock = stream_exponential(&particle->stream);
-  }
 }
 
-static bool works_by_passes(const Dynamics *dynamics, const Scheme *scheme) {
-  const Target *const target = dynamics->target;
-  for (size_t i = 0; i < scheme->length; i++) {
-    const Move move = scheme->letters[i].move;
-    if (move != drift && move != zigzag_bounce && move != ula && move != ubu) {
-      return false;
-    }
-  }
-  return target->dim >= LONG_VECTOR && !target->table->report && !scheme_is_adjusted(scheme) &&
-         map_is_identity(&dynamics->metric);
-}
-
-Chain *load_chain(Pool *pool, SEXP state, size_t index, const Dynamics *dynamics,
-                  const Scheme *scheme) {
-  const size_t dim = dynamics->target->dim;
-  const size_t reported = dynamics->target->report_dim;
+Chain *load_chain(Pool *pool, SEXP state, size_t index, const Target *target) {
   Chain *const chain = take_memory(R_NilValue, 1, sizeof(Chain));
-  load_particle(pool, state, index, dynamics, &chain->particle);
+  load_particle(pool, state, index, target->dim, &chain->particle);
   chain->step_size = *column(state, "step_size", 1, index);
   const double steps = chain->particle.counts.steps;
   if (!(chain->step_size > 0 && chain->step_size <= DBL_MAX && steps >= 0 && steps < 0x1p53)) {
     fail("The state's `step_size` must be positive, and its `counts` must not be negative.");
   }
-  if (scheme_is_adjusted(scheme)) {
-    chain->origin = (Origin){pool_vector(pool, NULL, dim), pool_vector(pool, NULL, dim),
-                             pool_vector(pool, NULL, dim)};
-  }
-  if (works_by_passes(dynamics, scheme)) {
-    chain->particle.backlog = take_memory(R_NilValue, 1, sizeof(Backlog));
-  }
   if (!Rf_isNull(field(state, "mean"))) {
-    chain->mean = load_vector(pool, state, "mean", reported, index);
-    chain->squares = load_vector(pool, state, "squares", reported, index);
+    chain->mean = load_vector(pool, state, "mean", target->variable_count, index);
+    chain->squares = load_vector(pool, state, "squares", target->variable_count, index);
   }
   if (!Rf_isNull(field(state, "nonzero"))) {
-    chain->nonzero = load_vector(pool, state, "nonzero", dim, index);
-  }
-  if (dynamics->target->table->report) {
-    chain->report = pool_vector(pool, NULL, reported + 1);
+    chain->nonzero = load_vector(pool, state, "nonzero", target->dim, index);
   }
   return chain;
 }
@@ -143,9 +79,9 @@ void save_chain(const Chain *chain, size_t index, SEXP state) {
   stream_save(&particle->stream, stream_column(state, index));
   *column(state, "failed", 1, index) = chain->failed ? particle->fault : FAULT_NONE;
   if (chain->mean) {
-    const size_t reported = particle->dynamics->target->report_dim;
-    save_values(state, "mean", reported, index, chain->mean);
-    save_values(state, "squares", reported, index, chain->squares);
+    const size_t count = particle->dynamics->target->variable_count;
+    save_values(state, "mean", count, index, chain->mean);
+    save_values(state, "squares", count, index, chain->squares);
   }
   if (chain->nonzero) {
     save_values(state, "nonzero", dim, index, chain->nonzero);

@@ -2,7 +2,7 @@
 #ifndef PDMP_GLUE_THEORY_EXPANSION_H
 #define PDMP_GLUE_THEORY_EXPANSION_H
 
-#include "glue/r_api.h"
+#include "r/api.h"
 #include "theory/expansion.h"
 
 // NULL if the line's target has no closed form.

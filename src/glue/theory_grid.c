@@ -2,7 +2,7 @@
 #include <limits.h>
 
 #include "glue/entry_points.h"
-#include "glue/memory.h"
+#include "r/memory.h"
 #include "theory/grid.h"
 
 // From the list that grid_word() makes in R.

@@ -3,7 +3,7 @@
 #ifndef PDMP_GLUE_THEORY_LINE_H
 #define PDMP_GLUE_THEORY_LINE_H
 
-#include "glue/r_api.h"
+#include "r/api.h"
 #include "theory/line.h"
 
 Probe open_probe(SEXP handle);

@@ -7,7 +7,7 @@
 // A second handle on an open target, whose chains keep the mean of the radius statistic.
 SEXP pdmp_open_radius(SEXP source, SEXP cap) {
   const Target *const target = target_from_handle(source);
-  if (target->table->report) {
+  if (target->table->constrain) {
     fail("The radius statistic needs a target that is sampled in its own variables.");
   }
   SEXP handle = PROTECT(R_MakeExternalPtr(NULL, R_ExternalPtrTag(source), R_NilValue));

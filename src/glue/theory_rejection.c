@@ -1,6 +1,6 @@
 #include "glue/entry_points.h"
-#include "glue/memory.h"
 #include "glue/theory_line.h"
+#include "r/memory.h"
 #include "theory/rejection.h"
 
 SEXP pdmp_rejection_constant(SEXP handle, SEXP x, SEXP v, SEXP scales, SEXP process) {

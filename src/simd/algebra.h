@@ -71,33 +71,19 @@ static inline void vector_update_moments(const Kernels *kernels, size_t n, doubl
   }
 }
 
-// A linear map: a dense matrix kept beside its transpose, a diagonal, or with neither the identity.
+// A linear map: a diagonal, or else a dense matrix kept beside its transpose.
 typedef struct {
   size_t rows, columns;
   const double *diagonal;
   Matrix dense, transposed;
 } LinearMap;
 
-static inline bool map_is_identity(const LinearMap *map) {
-  return !map->diagonal && !map->dense.values;
-}
-
-// Neither product is for the identity, which callers skip.
 static inline void map_times(const Kernels *kernels, const LinearMap *map, const double *x,
                              double *out) {
   if (map->diagonal) {
     vector_multiply(kernels, map->rows, map->diagonal, x, out);
   } else {
     kernels->matrix_times(&map->dense, x, out);
-  }
-}
-
-static inline void map_transposed_times(const Kernels *kernels, const LinearMap *map,
-                                        const double *x, double *out) {
-  if (map->diagonal) {
-    vector_multiply(kernels, map->rows, map->diagonal, x, out);
-  } else {
-    kernels->matrix_times(&map->transposed, x, out);
   }
 }
 

@@ -1,13 +1,5 @@
-#include "simd/kernels.h"
+#include "simd/avx512.h"
 
-#ifdef PDMP_HAS_AVX
-#include <immintrin.h>
-
-#define BACKEND avx512_kernels
-#define BACKEND_NAME "avx512"
-#define VECTOR_BYTES 64
-#define INSTRUCTIONS __attribute__((target("avx512f,avx512dq,fma")))
-#define INTRINSIC(operation, suffix) _mm512_##operation##_##suffix
-
+#ifdef BACKEND
 #include "simd/backend.h"
 #endif

@@ -5,12 +5,12 @@ size_t supported_kernels(const Kernels *found[MAX_BACKENDS]) {
 #ifdef PDMP_HAS_AVX
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
-    found[count++] = &avx512_kernels;
+    found[count++] = vector_kernels(BACKEND_AVX512);
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    found[count++] = &avx2_kernels;
+    found[count++] = vector_kernels(BACKEND_AVX2);
   }
 #endif
-  found[count++] = &portable_kernels;
+  found[count++] = vector_kernels(BACKEND_PORTABLE);
   return count;
 }

@@ -1,13 +1,12 @@
 // exp, log and the normal tail on vectors, to about 1e-14 in double precision and 1e-7 in single.
-#ifndef lanes_exp
-#define lanes_polynomial TYPED(lanes_polynomial)
-#define lanes_exp TYPED(lanes_exp)
-#define lanes_log TYPED(lanes_log)
-#define lanes_scaled_tail TYPED(lanes_scaled_tail)
-#define lanes_take_exponent TYPED(lanes_take_exponent)
-#define MOST_TERMS 24
+#ifndef PDMP_SIMD_LANE_MATH_H
+#define PDMP_SIMD_LANE_MATH_H
+
+#include "simd/lanes.h"
+
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
-#endif
+
+enum { MOST_TERMS = 24 };
 
 // The leading coefficient comes first. Estrin's scheme joins terms in pairs, then pairs of those,
 // and so on: Horner's long chain of dependent steps would leave the processor waiting.
@@ -105,3 +104,5 @@ INLINE Lanes lanes_log(Lanes x) {
   const Lanes s = (x - 1) / (x + 1);
   return whole + s * lanes_polynomial(s * s, series, COUNT(series));
 }
+
+#endif

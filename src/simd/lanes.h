@@ -1,21 +1,22 @@
-// Vector types and lane-wise primitives, in the precision that REAL_BITS names.
-#ifndef Real
-#define Real TYPED(Real)
-#define Word TYPED(Word)
-#define Lanes TYPED(Lanes)
-#define Bits TYPED(Bits)
-#define LANES TYPED(LANES)
-#define PANEL_VECTORS TYPED(PANEL_VECTORS)
-#define lanes_of TYPED(lanes_of)
-#define lanes_fma TYPED(lanes_fma)
-#define lanes_select TYPED(lanes_select)
-#define lanes_max TYPED(lanes_max)
-#define lanes_min TYPED(lanes_min)
-#define lanes_abs TYPED(lanes_abs)
-#define lanes_sum TYPED(lanes_sum)
+// Vector types and lane-wise primitives, in which all kernels are written. A kernel's one source is
+// compiled once for each back end, by a file that first includes portable.h, avx2.h or avx512.h.
+// It is in double precision, unless that file defines REAL_BITS as 32.
+#ifndef PDMP_SIMD_LANES_H
+#define PDMP_SIMD_LANES_H
+
+#include <math.h>
+#include <string.h>
+
+#include "simd/kernels.h"
+
+#define KERNEL static INSTRUCTIONS
+#define INLINE static inline __attribute__((always_inline)) INSTRUCTIONS
+#define UNROLLED _Pragma("GCC unroll 24")
+
+#ifndef REAL_BITS
+#define REAL_BITS 64
 #endif
 
-#undef NATIVE
 #if REAL_BITS == 64
 typedef double Real;
 typedef uint64_t Word;
@@ -29,7 +30,10 @@ typedef uint32_t Word;
 typedef Real Lanes __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Word Bits __attribute__((vector_size(VECTOR_BYTES)));
 
-enum { LANES = VECTOR_BYTES / sizeof(Real), PANEL_VECTORS = PANEL_ROWS / LANES };
+enum { LANES = VECTOR_BYTES / sizeof(Real) };
+
+// Half of the vector registers.
+enum { SPARE_REGISTERS = VECTOR_BYTES == 64 ? 16 : 8 };
 
 INLINE Lanes lanes_of(double value) {
   return (Real)value - (Lanes){0};
@@ -82,3 +86,5 @@ INLINE Real lanes_sum(Lanes x) {
   }
   return part[0];
 }
+
+#endif

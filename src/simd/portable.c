@@ -1,7 +1,3 @@
-// Sixteen-byte vectors: SSE2 on x86-64, NEON on ARM, and scalar code anywhere else.
-#define BACKEND portable_kernels
-#define BACKEND_NAME "portable"
-#define VECTOR_BYTES 16
-#define INSTRUCTIONS
+#include "simd/portable.h"
 
 #include "simd/backend.h"

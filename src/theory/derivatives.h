@@ -2,7 +2,7 @@
 #ifndef PDMP_THEORY_DERIVATIVES_H
 #define PDMP_THEORY_DERIVATIVES_H
 
-#include "targets/target.h"
+#include "core/target/target.h"
 
 // A target, with the room that evaluating it takes.
 typedef struct {

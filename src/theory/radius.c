@@ -1,6 +1,6 @@
 #include "theory/radius.h"
 
-static void report(const Target *target, const double *x, void *scratch, double *out) {
+static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const double cap = ((const RadiusTarget *)target)->cap;
   const double radius = vector_dot(target->kernels, target->dim, x, x);
@@ -9,6 +9,6 @@ static void report(const Target *target, const double *x, void *scratch, double 
 
 void make_radius_target(const Target *source, double cap, RadiusTarget *out) {
   *out = (RadiusTarget){*source, *source->table, cap};
-  out->table.report = report;
+  out->table.constrain = constrain;
   out->target.table = &out->table;
 }

@@ -18,10 +18,10 @@ grid_law <- function(slope, word, step, refresh_rate = 0, reach = 12, both_ways 
     inside <- ahead >= 1 & ahead <= length(x)
     diag(length(all))[ifelse(inside, locate(ahead, states$v), turned), ]
   }
-  climb <- states$v * slope(x[states$index])
+  find_mode <- states$v * slope(x[states$index])
   bounce <- function(time, extra) {
-    extra <- extra + both_ways(climb)
-    flip(pmax(climb, 0) + extra, pmax(-climb, 0) + extra, time)
+    extra <- extra + both_ways(find_mode)
+    flip(pmax(find_mode, 0) + extra, pmax(-find_mode, 0) + extra, time)
   }
   kernel <- Reduce(`%*%`, Map(function(move, share) {
     switch(move,

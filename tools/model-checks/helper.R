@@ -1,2 +1,2 @@
 source("../../tests/testthat/helper-expect.R", local = TRUE)
-source("../../inst/bench/stan-cache.R", local = TRUE)
+source("../../bench/stan-cache.R", local = TRUE)

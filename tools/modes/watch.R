@@ -4,9 +4,9 @@
 entry_points <- function() names(getDLLRegisteredRoutines("pdmpsplit")$.Call)
 
 target_kinds <- function() {
-  code <- readLines("src/glue/targets.c")
+  code <- readLines("src/models/models.c")
   kinds <- regmatches(code, regexpr("(?<=\\{\")\\w+(?=\", open_)", code, perl = TRUE))
-  if (length(kinds) == 0) stop("src/glue/targets.c no longer lists the kinds of target.")
+  if (length(kinds) == 0) stop("src/models/models.c no longer lists the kinds of target.")
   paste("target", kinds)
 }
 

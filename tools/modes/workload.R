@@ -23,10 +23,9 @@ regression <- function(family, rows = 67, ...) {
   target_glm(family = family, data = data, ...)
 }
 
-every_family <- list(
-  gaussian(), binomial(), binomial("probit"), binomial("cloglog"), poisson(), negative_binomial(),
-  Gamma("log")
-)
+every_family <- lapply(unname(pdmpsplit:::families), function(record) {
+  eval(pdmpsplit:::family_code(record))
+})
 correlated <- function(dim) target_gaussian(cov = diag(dim) + 0.5)
 wells <- target_function(function(x) x^2 - x^4 / 4, function(x) 2 * x - x^3, 1)
 
@@ -53,10 +52,10 @@ workload <- list(
     file <- "tests/testthat/fixtures/models.c"
     draw(target_compiled(file, list(shape = 1:9), model = "log_gamma"), cores = 2)
   },
-  # What a Stan model is to C: two functions, and a third that reports other variables.
+  # What a Stan model is to C: two functions, and a third that gives the user's variables.
   stan = function() {
-    reporting <- list(kind = "stan", names = c("x", "square"), report = function(x) c(x, x^2))
-    draw(utils::modifyList(wells, c(reporting, unconstrained = "x", parameter_count = 1)))
+    stan <- list(kind = "stan", names = c("x", "square"), constrain = function(x) c(x, x^2))
+    draw(utils::modifyList(wells, c(stan, unconstrained = "x", parameter_count = 1)))
   },
   checkpoints = function() {
     file <- tempfile()
@@ -88,7 +87,7 @@ workload <- list(
     pdmpsplit:::build_design(frame, stats::terms(frame), NULL, cells = 8000)$design
   },
   merged_rows = function() {
-    lapply(every_family[c(2, 7)], function(family) {
+    lapply(list(binomial(), Gamma("log")), function(family) {
       draw(regression(family, formula = y ~ group), chains = 7, cores = 2)
     })
   },
@@ -100,7 +99,7 @@ workload <- list(
     )
   },
   atoms = on_each_backend(function() {
-    lapply(every_family[c(1, 2, 6)], function(family) {
+    lapply(list(gaussian(), binomial(), negative_binomial()), function(family) {
       draw(regression(family, formula = y ~ ., prior = prior_spike_slab(), upper = c(z = 1)))
     })
   }),

@@ -1,0 +1,83 @@
+#' Compare a target's gradient with finite differences
+#'
+#' Warns, and names the worst coordinate, if the two differ by more than the error of the
+#' differences can explain. [pdmp_sample()] runs this check on a gradient that you wrote.
+#'
+#' @param target A target.
+#' @param x A point at which the log density is finite. Avoid the mode, where a gradient of the
+#'   wrong sign is also 0.
+#' @return A data frame with a row for each `variable`: the `gradient`, the finite `difference`,
+#'   and whether they agree (`ok`; `NA` where the log density is not finite on both sides).
+#' @examples
+#' target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 2)
+#' check_gradient(target, c(0.5, -1))
+#' @export
+check_gradient <- function(target, x) {
+  engine <- open_engine(check_target(target))
+  x <- check_point(x, "x", target)
+  if (!is.finite(user_log_density(engine, x))) abort("The log density is not finite at `x`.")
+  compare_gradient(engine, x, seq_along(x))
+}
+
+compare_gradient <- function(engine, x, coordinates) {
+  level <- -user_log_density(engine, x)
+  gradient <- user_gradient(engine, x)[coordinates]
+  along_axes <- function(which, distance) {
+    vapply(seq_along(which), function(k) {
+      index <- coordinates[which[k]]
+      moved <- replace(x, index, x[index] + distance[k])
+      -probe(function(point) user_log_density(engine, drop(point)), moved, 1)
+    }, 0)
+  }
+  scale <- search_scales(along_axes, level, rep(1, length(coordinates)))
+  slope <- function(width) {
+    width <- (x[coordinates] + width) - x[coordinates]
+    (along_axes(seq_along(width), -width) - along_axes(seq_along(width), width)) / (2 * width)
+  }
+  difference <- slope(1e-4 * scale)
+  # Two widths differ by about the error of the wider, whether from curvature or from rounding.
+  tolerance <- 10 * abs(difference - slope(1e-3 * scale)) + 1e-3 * abs(difference) +
+    (1e-4 + 1e-11 * abs(level)) / scale
+  excess <- ifelse(is.finite(gradient), abs(gradient - difference) / tolerance, Inf)
+  excess[!is.finite(tolerance)] <- NA
+  result <- data.frame(
+    variable = point_names(engine$target)[coordinates], gradient, difference, ok = excess <= 1
+  )
+  if (any(excess > 1, na.rm = TRUE)) {
+    error <- ifelse(is.finite(gradient), abs(gradient - difference) * scale, Inf)
+    warn_of_gradient(result, which.max(ifelse(excess > 1, error, NA)))
+  }
+  result
+}
+
+warn_of_gradient <- function(result, worst) {
+  reversed <- abs(result$gradient + result$difference) <= 0.01 * abs(result$difference)
+  warn(
+    "`gradient` disagrees with finite differences of `log_density` in ",
+    count_of(sum(!result$ok, na.rm = TRUE), "coordinate"), ". The worst is `",
+    result$variable[worst], "`: ", signif(result$gradient[worst], 4), " against ",
+    signif(result$difference[worst], 4), ".",
+    if (isTRUE(reversed[worst])) " Its sign is reversed: give the gradient of the log density."
+  )
+}
+
+# A little off the start, which may be a point of symmetry or a kink.
+check_gradient_near <- function(engine, start, scale, most = 1000) {
+  nearby <- start + 0.1 * scale * stats::rnorm(engine$dim)
+  if (!is.finite(probe_potential(engine, nearby))) nearby <- start
+  compare_gradient(engine, nearby, sort(sample.int(engine$dim, min(engine$dim, most))))
+}
+
+user_log_density <- function(engine, x) {
+  at <- sampler_coordinates(engine$target, x)
+  if (is.null(at)) -Inf else at$log_jacobian - potential_at(engine, at$position)
+}
+
+user_gradient <- function(engine, x) {
+  at <- sampler_coordinates(engine$target, x)
+  if (is.null(at)) {
+    return(rep(NaN, engine$dim))
+  }
+  scale <- if (!target_trait(engine$target, "has_gradient")) axis_scales(engine, at$position)
+  at$pull_back(-gradient_at(engine, at$position, scale))
+}

@@ -1,0 +1,112 @@
+# Minimises the potential from x. Returns the end point `x` with its `potential` and `scale`, and
+# the `path` of ever better points. Scales are measured afresh for each pass, since those at a far
+# start say little about the mode.
+find_mode <- function(engine, x) {
+  x <- leave_cliff(engine, x)
+  best <- list(x = x, potential = probe_potential(engine, x))
+  path <- list(x)
+  scale <- axis_scales(engine, x)
+  for (pass in 1:4) {
+    from <- best
+    objective <- function(u) {
+      point <- from$x + scale * u
+      value <- if (all(is.finite(point))) probe_potential(engine, point) else Inf
+      if (value < best$potential) {
+        best <<- list(x = point, potential = value)
+        if (engine$dim <= most_axes) path[[length(path) + 1]] <<- point
+      }
+      value - from$potential
+    }
+    slope <- function(u) {
+      gradient <- scale * drop(probe_gradient(engine, from$x + scale * u, scale))
+      clamp(replace(gradient, !is.finite(gradient), 0), -1e100, 1e100)
+    }
+    minimise(objective, slope, engine$dim)
+    if (from$potential - best$potential < 0.1) break
+    scale <- axis_scales(engine, best$x, scale)
+  }
+  c(best, list(scale = scale, path = c(path, list(best$x))))
+}
+
+# On a wall such as exp(x) at x = 300, every scale is lost in rounding. The logarithm of the
+# potential has the same minimum, and gentle slopes.
+leave_cliff <- function(engine, x) {
+  best <- list(x = x, potential = probe_potential(engine, x))
+  if (best$potential < 1e10) {
+    return(x)
+  }
+  scale <- pmax.int(abs(x), 1)
+  objective <- function(u) {
+    point <- x + scale * u
+    value <- if (all(is.finite(point))) probe_potential(engine, point) else Inf
+    if (value < best$potential) best <<- list(x = point, potential = value)
+    log(max(value, 1e6))
+  }
+  slope <- function(u) {
+    value <- probe_potential(engine, x + scale * u)
+    gradient <- scale * drop(probe_gradient(engine, x + scale * u, 1e-3 * scale)) / value
+    replace(gradient, !is.finite(gradient) | value < 1e6, 0)
+  }
+  minimise(objective, slope, engine$dim)
+  best$x
+}
+
+# Run for its calls of `objective`, which keeps the best point itself.
+minimise <- function(objective, slope, dim) {
+  if (dim <= most_axes) {
+    limits <- list(iter.max = 100, eval.max = 200, rel.tol = 1e-6)
+    stats::nlminb(numeric(dim), objective, slope, control = limits)
+  } else {
+    bounded <- function(u) min(objective(u), 1e3 * dim)
+    stats::optim(numeric(dim), bounded, slope, method = "L-BFGS-B", control = list(maxit = 100))
+  }
+}
+
+# Differences of the gradient across a tenth of a scale, which smooths over kinks. NULL unless the
+# potential bends upwards along every axis.
+difference_hessian <- function(engine, x, scale) {
+  steps <- diag(0.1 * scale, engine$dim)
+  change <- probe_gradient(engine, x + steps, scale) - probe_gradient(engine, x - steps, scale)
+  hessian <- change / rep(0.2 * scale, each = engine$dim)
+  if (all(is.finite(hessian)) && all(diag(hessian) > 0)) (hessian + t(hessian)) / 2
+}
+
+# Damped Newton steps, until the gain that they predict falls below `tolerance`. Returns `x`, its
+# `potential`, the last `gradient`, `hessian` and `direction`, and whether it `converged`, in which
+# case those belong to `x`.
+newton <- function(engine, x, hessian_at, tolerance, most_steps, scale = NULL) {
+  found <- list(x = x, potential = probe_potential(engine, x), converged = FALSE)
+  for (step in seq_len(most_steps)) {
+    found$hessian <- hessian_at(found$x)
+    found$gradient <- gradient <- drop(probe_gradient(engine, found$x, scale))
+    if (is.null(found$hessian) || !all(is.finite(c(gradient, found$hessian)))) break
+    found$direction <- -solve_positive(found$hessian, gradient)
+    gain <- -sum(found$direction * gradient) / 2
+    better <- if (isTRUE(gain > tolerance)) search_line(engine, found)
+    found$converged <- is.null(better)
+    if (found$converged) break
+    found[c("x", "potential")] <- better
+  }
+  found
+}
+
+solve_positive <- function(matrix, vector) {
+  scales <- sqrt(pmax.int(diag(matrix), 1e-300))
+  shape <- matrix / tcrossprod(scales)
+  root <- try_cholesky(shape + diag(1e-13, nrow(shape)))
+  if (is.null(root)) {
+    return(drop(product(symmetric_power(shape, -1), vector / scales)) / scales)
+  }
+  drop(solve_triangular(root, solve_triangular(root, vector / scales, transposed = TRUE))) / scales
+}
+
+search_line <- function(engine, from) {
+  for (length in 2^-(0:50)) {
+    x <- from$x + length * from$direction
+    potential <- if (all(is.finite(x))) probe_potential(engine, x) else Inf
+    if (potential < from$potential) {
+      return(list(x, potential))
+    }
+  }
+  NULL
+}

@@ -1,0 +1,66 @@
+# What walls and atoms ask of the metric.
+
+# With atoms, a variable that has an atom or a wall must be moved by one column of the metric alone.
+# It keeps its spread given the others of its kind, and the free variables their law given those.
+keep_on_axes <- function(target, metric) {
+  region <- target$region
+  if (!has_atoms(target) || metric_is_on_axes(metric)) {
+    return(metric)
+  }
+  held <- is.finite(region$rate) | is.finite(region$lower) | is.finite(region$upper)
+  root <- metric_matrix(metric, target$dim)
+  rows <- root[held, , drop = FALSE]
+  if (sum(rows != 0) == sum(held) && all(diag(root)[held] > 0)) {
+    return(metric)
+  }
+  scales <- metric_scales(metric)
+  correlation <- self_product(root / scales)
+  inverse <- solve_square(correlation[held, held, drop = FALSE])
+  spread <- 1 / sqrt(diag(inverse))
+  if (all(held)) {
+    return(scales * spread)
+  }
+  between <- correlation[!held, held, drop = FALSE]
+  slopes <- product(between, inverse)
+  rest <- correlation[!held, !held, drop = FALSE] - product(slopes, t(between))
+  aligned <- diag(replace(numeric(target$dim), held, spread))
+  aligned[!held, held] <- slopes * rep(spread, each = nrow(slopes))
+  aligned[!held, !held] <- symmetric_power(rest, 0.5)
+  scales * aligned
+}
+
+# Gradients do not feel walls, and would call a narrow box wide. A soft barrier stands in.
+add_wall_forces <- function(region, store) {
+  sites <- window_columns(store$sites)
+  softness <- function(values) 0.5 * sqrt(rowMeans((values - rowMeans(values))^2)) + 1e-300
+  forces <- barrier_gradient(region, sites, softness(sites), softness(slanted_slack(region, sites)))
+  store$gradients <- store$gradients + as.vector(t(forces))
+  store
+}
+
+# A frozen variable says nothing of how far it moves when free. While it moves, its mean square
+# force is its conditional precision. One that seldom moved follows the others.
+learn_moving_scales <- function(region, metric, store) {
+  sites <- window_columns(store$sites)
+  forces <- metric_transposed_times(metric, window_columns(store$gradients))
+  moving <- (sites != 0 | region$rate == Inf) & is.finite(forces)
+  counts <- rowSums(moving)
+  forces[!moving] <- 0
+  # The mean absolute value resists the huge gradients of rejected proposals.
+  change <- log(clamp(sqrt(2 / pi) * counts / rowSums(abs(forces)), 0.01, 10))
+  if (!any(counts >= 10)) {
+    return(metric)
+  }
+  typical <- stats::median(change[counts >= 10])
+  change <- typical + ifelse(counts > 0, (change - typical) * counts / (counts + 10), 0)
+  metric_rescale(metric, exp(change))
+}
+
+learn_metric <- function(target, metric, store, dense) {
+  if (has_walls(target)) store <- add_wall_forces(target$region, store)
+  if (has_atoms(target)) {
+    learn_moving_scales(target$region, metric, store)
+  } else {
+    metric_from_gradients(metric, store, dense)
+  }
+}

@@ -1,0 +1,131 @@
+# Where the chains start: their `positions` as columns and, if `approximate`, a `metric` for the
+# target's spread. Starts that the user gave are kept, unless `move_far` and they are so far out
+# that a chain would spend its warm-up on the way in.
+choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
+  given <- !is.null(init)
+  target <- engine$target
+  starts <- first_points(engine, init, chains)
+  if (given && !approximate) {
+    return(list(positions = starts))
+  }
+  approximation <- if (is.null(target$region)) {
+    approximate_target(target, engine, starts, dense)
+  } else {
+    approximate_in_region(target, engine, starts, dense)
+  }
+  for (chain in seq_len(chains)) {
+    center <- approximation$centers[, chain]
+    level <- probe_potential(engine, center)
+    far <- function() potential_at(engine, starts[, chain]) - level > 50 + 5 * engine$dim
+    if (!given || (move_far && far())) {
+      if (!isTRUE(approximation$dispersed)) {
+        center <- disperse(engine, center, level, approximation$metric)
+      }
+      starts[, chain] <- center
+    }
+  }
+  list(positions = starts, metric = approximation$metric)
+}
+
+first_points <- function(engine, init, chains) {
+  if (is.null(init)) {
+    own_starts(engine$target, engine, chains)
+  } else {
+    given_starts(engine$target, engine, init, chains)
+  }
+}
+
+# Wider than the approximation, so that chains which fail to mix can be seen to.
+disperse <- function(engine, center, level, metric) {
+  for (width in 1.5 * 0.7^(0:30)) {
+    start <- center + width * drop(metric_times(metric, stats::rnorm(engine$dim)))
+    if (probe_potential(engine, start) - level < 10 + 2 * engine$dim) {
+      return(start)
+    }
+  }
+  center
+}
+
+start_problem <- function(engine, x) {
+  # One density may cost more than the whole run, whose first step finds a bad start anyway.
+  if (target_trait(engine$target, "sum_of_terms") && runs_without_density(engine)) {
+    return(NULL)
+  }
+  potential <- potential_at(engine, x)
+  if (!is.finite(potential)) {
+    return(paste("log density is", format(-potential)))
+  }
+  has_gradient <- target_trait(engine$target, "has_gradient")
+  if (has_gradient && !all(is.finite(gradient_at(engine, x, NULL)))) {
+    return("gradient is not finite")
+  }
+  NULL
+}
+
+# Later tries suit supports such as the positive numbers, the unit cube, a simplex and ordered
+# values.
+random_start <- function(dim, try) {
+  size <- 10^sample(-2:3, 1)
+  switch(if (try <= 3) 1 else 2 + try %% 6,
+    stats::runif(dim, -2, 2),
+    stats::runif(dim),
+    stats::runif(dim) / dim,
+    sort(stats::runif(dim, 0, size)),
+    stats::runif(dim, -size, size),
+    size * stats::runif(dim, 0.5, 2),
+    -size * stats::runif(dim)
+  )
+}
+
+#' @export
+own_starts.default <- function(target, engine, chains) { # nolint
+  tries <- 100
+  starts <- matrix(0, engine$dim, chains)
+  for (chain in seq_len(chains)) {
+    for (try in seq_len(tries)) {
+      starts[, chain] <- move_inside(target$region, random_start(engine$dim, try))
+      problem <- suppressWarnings(start_problem(engine, starts[, chain]))
+      if (is.null(problem)) break
+    }
+    if (!is.null(problem) && chain == 1) {
+      abort(
+        "No starting point was found in ", tries, " random tries. At the last, the ", problem,
+        ". Give `init`, a point where the log density and its gradient are finite."
+      )
+    }
+    if (!is.null(problem)) starts[, chain] <- starts[, 1]
+  }
+  starts
+}
+
+call_init <- function(init, chains) {
+  takes_chain <- length(setdiff(names(formals(init)), "...")) > 0
+  lapply(seq_len(chains), function(chain) if (takes_chain) init(chain) else init())
+}
+
+#' @export
+given_starts.default <- function(target, engine, init, chains) { # nolint
+  if (is.function(init)) {
+    init <- call_init(init, chains)
+  } else if (!is.list(init)) {
+    init <- rep(list(init), chains)
+  } else if (length(init) != chains || identical(names(init), engine$target$names)) {
+    abort("A list in `init` must hold one vector for each of the ", count_of(chains, "chain"), ".")
+  }
+  starts <- vapply(seq_len(chains), function(chain) {
+    x <- check_point(init[[chain]], "init", engine$target)
+    position <- sampler_coordinates(engine$target, x)$position
+    if (!is_inside(engine$target$constraints, x)) {
+      abort(
+        "The `init` of chain ", chain, ", ", format_point(x), ", is outside the target's walls."
+      )
+    }
+    position <- undo_rounding(engine$target$region, position)
+    problem <- if (is.null(position)) "log density is -Inf" else start_problem(engine, position)
+    if (!is.null(problem)) {
+      abort("The ", problem, " at the `init` of chain ", chain, ", ", format_point(x), ".")
+    }
+    position
+  }, numeric(engine$dim))
+  matrix(starts, engine$dim)
+}

@@ -1,0 +1,71 @@
+# The tuner (see R/adapt-warmup.R) for chains that have the log density. Rejections show that a step
+# is too long, so the Metropolis filter is on while the step is tuned.
+rejection_tuner <- function(engine, sampler, iter) {
+  target <- engine$target
+  pilot <- sampler
+  if (is.null(sampler$step_size)) pilot[c("adjust", "scheme", "jitter")] <- list(TRUE, "RDBDR", 0.3)
+  if (sampler$adjust) pilot$jitter <- sampler$jitter
+  dense <- wants_dense(sampler, target)
+  list(
+    sampler = pilot, dense = dense, fields = list(),
+    observe = function(warm, counts, dynamics, window) {
+      warm$observed <- observe(pilot, counts, dynamics$step_size, target$dim)
+      warm
+    },
+    rates = function(warm, dynamics, window) {
+      tune_rates(pilot, dynamics, warm$observed, warm$longest_step)
+    },
+    learn = function(warm, store, window) {
+      if (window$learns) warm <- learn_from_gradients(sampler, warm, store, target, dense)
+      warm$tuning <- tune_jumps(engine, warm$tuning, warm$state$position, renew = window$learns)
+      warm
+    },
+    finish = function(warm) {
+      if (!sampler$adjust && is.null(sampler$step_size)) {
+        warm$tuning$step_size <- unadjusted_step(sampler, warm, iter)
+      }
+      warm
+    }
+  )
+}
+
+learn_from_gradients <- function(sampler, warm, store, target, dense) {
+  if (learns_metric(sampler)) {
+    metric <- warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, dense)
+    if (!target_trait(target, "has_gradient")) warm$tuning$difference_scale <- metric_scales(metric)
+  } else if (is_by_coordinate(sampler)) {
+    warm$longest_step <- stiffest_step(warm$tuning$factor, store)
+  }
+  warm
+}
+
+# The next step size and refreshment rate. The rejection rate grows with the cube of the step.
+tune_rates <- function(sampler, tuning, observed, longest_step) {
+  step_size <- tuning$step_size
+  if (is.null(sampler$step_size)) {
+    by_rejection <- (goal_rejection / observed$rejection)^(1 / 3)
+    if (observed$rejection > 0.9) by_rejection <- 0.2
+    change <- min(by_rejection, most_bounces(sampler) / observed$bounces, 3)
+    step_size <- clamp(min(step_size * change, longest_step), 1e-100, 1e100)
+  }
+  # Where the density is flat, only rejections at its edges turn the particle.
+  bounce_rate <- max(observed$bounces, observed$edges) / observed$step_size
+  list(step_size, sampler$refresh_rate %||% refresh_rate_for(sampler, bounce_rate, observed$dim))
+}
+
+# In standard deviations of the target, a step h has a bias of about K h^2, and N steps leave a
+# Monte Carlo error of about 1 / sqrt(N h). The step makes the first a fraction of the second. K is
+# read from the pilot's rejection rate, which stems from the same error in the energy.
+unadjusted_step <- function(sampler, warm, iter) {
+  seen <- warm$observed
+  if (is.null(seen)) refuse_untuned_step()
+  pilot_step <- seen$bounces / unit_bounce_rate
+  unit <- seen$step_size / pilot_step
+  constant <- 2 * seen$rejection / pilot_step^3 + scheme_bias(sampler, warm$tuning, unit)
+  steps <- as.double(iter) * ncol(warm$state$position)
+  step <- (0.5 / (constant * sqrt(steps)))^0.4
+  if (stays_on_grid(sampler) || seen$dim == 1 && sampler$jitter == 0) {
+    step <- min(step, grid_step(iter))
+  }
+  min(step * unit, warm$tuning$step_size)
+}

@@ -1,0 +1,75 @@
+# The one loop of warm-up. It runs growing windows, each of several rounds. After a round the step
+# size and refreshment rate change, and after a window the metric does.
+#
+# A `driver` takes the steps: it has the `engine`, `advance()`, and `stage()`, which lets a
+# checkpoint hold a finished window. A `tuner` makes the choices. It has
+#
+#   sampler   the sampler that warm-up runs
+#   dense     whether the metric learns correlations
+#   fields    its own first entries of `warm`, the record that goes from window to window
+#   observe   function(warm, counts, dynamics, window): `warm` with what a round's counts show
+#   rates     function(warm, dynamics, window): the next step size and refreshment rate
+#   learn     function(warm, store, window): `warm` after a window, whose gradients are in `store`
+#   finish    function(warm): `warm` with the tuning to sample with
+
+# Returns the `state` and `tuning` to sample with, and the `steps` and `gradients` that it took. The
+# state in `start` may be overwritten.
+warm_up <- function(driver, sampler, start, warmup, iter) {
+  warm <- c(start, list(steps = 0, gradients = numeric(ncol(start$state$position))))
+  if (needs_tuning(sampler)) {
+    tuner <- if (runs_without_density(driver$engine)) bounce_tuner else rejection_tuner
+    warm <- run_windows(driver, tuner(driver$engine, sampler, iter), warm, warmup)
+  } else {
+    dynamics <- sampler_dynamics(sampler, start$tuning)
+    warm <- add_steps(warm, driver$advance(dynamics, start$state, warmup, owned = TRUE), warmup)
+  }
+  warm$tuning$trap <- trap_problem(driver$engine, sampler, warm$tuning, warm$state$position)
+  warm
+}
+
+run_windows <- function(driver, tuner, warm, warmup) {
+  warm <- c(warm, tuner$fields)
+  lengths <- warmup_windows(warmup)
+  for (k in seq_along(lengths)[lengths > 0]) {
+    last <- k == length(lengths)
+    learns <- k > 1 && !last && !isTRUE(warm$metric_fits)
+    window <- list(steps = lengths[k], last = last, learns = learns)
+    warm <- driver$stage(run_window(driver, tuner, warm, window))
+    # Where the Laplace approximation is nearly the target, there is no metric left to learn.
+    warm$metric_fits <- isTRUE(warm$metric_fits) && looks_gaussian(tuner$sampler, warm)
+    if (warm$metric_fits && warm$steps >= settling_steps(warmup)) break
+  }
+  tuner$finish(warm)
+}
+
+run_window <- function(driver, tuner, warm, window) {
+  state <- reset_counts(warm$state)
+  store <- if (window$learns) new_window_store(state, window$steps, tuner$dense) else no_store
+  dynamics <- sampler_dynamics(tuner$sampler, warm$tuning)
+  rates <- c("step_size", "refresh_rate")
+  for (steps in round_lengths(window$steps)) {
+    before <- state$counts
+    state <- driver$advance(dynamics, state, steps, store, steps_before = warm$steps)
+    warm <- tuner$observe(warm, state$counts - before, dynamics, window)
+    dynamics[rates] <- tuner$rates(warm, dynamics, window)
+  }
+  warm$tuning[rates] <- dynamics[rates]
+  tuner$learn(add_steps(warm, state, window$steps), store, window)
+}
+
+add_steps <- function(warm, state, steps) {
+  warm$state <- state
+  warm$steps <- warm$steps + steps
+  warm$gradients <- warm$gradients + state$counts["gradients", ]
+  warm
+}
+
+# Few rejections in the last window, although its step reached the longest that is of any use.
+looks_gaussian <- function(sampler, warm) {
+  total <- rowSums(warm$state$counts)
+  total[["rejections"]] < goal_rejection * total[["steps"]] &&
+    warm$observed$bounces > 0.8 * most_bounces(sampler)
+}
+
+# A user who asks for a longer warm-up still gets a longer one.
+settling_steps <- function(warmup) max(150, 0.15 * warmup)

@@ -1,0 +1,61 @@
+# An engine is a target opened in C. It lasts for one call and is never saved. Its functions take
+# points as columns, in the sampler's coordinates, and the potential is minus the log density.
+
+# With a value of plan_subsampling(), the target is set up for subsampling.
+open_engine <- function(target, subsampling = NULL) {
+  spec <- c(list(split = subsampling), live_parts(target), target)
+  handle <- .Call(C_open_target, spec, chosen_backend())
+  list(target = target, dim = target$dim, subsampling = subsampling, handle = handle)
+}
+
+# Its chains cannot afford the log density, or do not have it.
+runs_without_density <- function(engine) {
+  !is.null(engine$subsampling) || !target_trait(engine$target, "has_density")
+}
+
+# An engine may have a region as its `barrier`, which is then added to the potential.
+potential_at <- function(engine, points) {
+  values <- .Call(C_potential, engine$handle, points)
+  if (is.null(engine$barrier)) values else values + barrier_potential(engine$barrier, points)
+}
+
+# `scale` sets the width of finite differences, for a target that has no gradient.
+gradient_at <- function(engine, points, scale) {
+  values <- .Call(C_gradient, engine$handle, points, scale)
+  if (is.null(engine$barrier)) values else values + barrier_gradient(engine$barrier, points)
+}
+
+curvature_at <- function(engine, point) {
+  values <- .Call(C_curvature, engine$handle, point)
+  if (is.null(engine$barrier)) values else values + barrier_curvature(engine$barrier, point)
+}
+
+# From the sampler's coordinates to the user's variables.
+constrain_at <- function(engine, points) .Call(C_constrain, engine$handle, points)
+
+# A search looks at places far from any that a chain visits. A function that fails there has, for
+# the search, no value. An error that a second try does not repeat has another cause, and goes on
+# to the user.
+probe <- function(evaluate, points, size) {
+  attempt <- function(points) on_error(suppressWarnings(evaluate(points)), identity)
+  values <- attempt(points)
+  if (!inherits(values, "error")) {
+    return(values)
+  }
+  points <- as.matrix(points)
+  again <- lapply(seq_len(ncol(points)), function(k) attempt(points[, k]))
+  failed <- vapply(again, inherits, NA, "error")
+  if (!any(failed) || inherits(values, "pdmpsplit_error")) stop(values)
+  again[failed] <- list(rep(NaN, size))
+  unlist(again)
+}
+
+# Inf wherever the density is not a positive number.
+probe_potential <- function(engine, points) {
+  values <- probe(function(x) potential_at(engine, x), points, 1)
+  replace(values, !is.finite(values), Inf)
+}
+
+probe_gradient <- function(engine, points, scale) {
+  matrix(probe(function(x) gradient_at(engine, x, scale), points, engine$dim), engine$dim)
+}

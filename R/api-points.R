@@ -1,0 +1,32 @@
+# Points in a target's variables, and their names.
+
+# A point has a number for each of the target's variables, except in a Stan model, whose variables
+# are computed from fewer unconstrained ones.
+point_names <- function(target) target[["unconstrained"]] %||% target$names
+
+# Very many names are made only as they are read (src/glue/names.c).
+default_names <- function(count, stem = "x") {
+  if (count > 1e5) {
+    return(.Call(C_indexed_names, stem, count))
+  }
+  if (count == 1) stem else paste0(stem, "[", seq_len(count), "]")
+}
+
+# A point with the target's names in another order is put in the target's.
+check_point <- function(x, name, target) {
+  if (missing(x)) abort("`", name, "` is missing: give a point.")
+  x <- check_numbers(x, name)
+  if (length(x) != target$dim) {
+    abort("`", name, "` must have length ", target$dim, ", the target's, not ", length(x), ".")
+  }
+  if (!is.null(names(x)) && setequal(names(x), point_names(target))) x <- x[point_names(target)]
+  # Other names are only labels, unless they show that the order is not the target's.
+  place <- if (!is.null(names(x))) match(names(x), point_names(target))
+  if (any(place != seq_along(x), na.rm = TRUE) && !anyDuplicated(names(x)[!is.na(place)])) {
+    abort(
+      "`", name, "` names ", quote_names(names(x)[nzchar(names(x))]), ", but the variables are ",
+      quote_names(point_names(target)), "."
+    )
+  }
+  as.vector(x)
+}

@@ -1,0 +1,202 @@
+# The whole contract between a target and the general code: its traits and its generics. General
+# code asks a target what it can do, and never what it is.
+
+# A target is plain data. C opens it by its `kind` (src/models/models.c), and R dispatches on its
+# classes.
+new_target <- function(kind, title, names, ..., class = NULL) {
+  structure(
+    list(
+      format_version = format_version, kind = kind, title = title, dim = length(names),
+      names = names, ...
+    ),
+    class = c(paste0("pdmp_target_", kind), class, "pdmp_target")
+  )
+}
+
+check_target <- function(target) {
+  if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
+  if (!inherits(target, "pdmp_target")) {
+    reject_argument("target", "a target, such as one from target_function()", target)
+  }
+  check_format(target, "target")
+  if (!is.character(target$names) || !isTRUE(length(point_names(target)) == target$dim)) {
+    abort("The target's `dim` must be the number of its `names`. Was it edited by hand?")
+  }
+  target
+}
+
+# Traits ------------------------------------------------------------------------------------------
+
+default_target_traits <- list(
+  # What can be evaluated. A target with no gradient gets finite differences.
+  has_density = TRUE,
+  has_gradient = TRUE,
+  has_hessian = FALSE,
+  # The gradient was written by hand, and is checked before a run.
+  handwritten_gradient = FALSE,
+  # Nothing is known of the target but what its functions return.
+  black_box = FALSE,
+  # The density is a sum of many terms, and may cost more than a whole subsampled run.
+  sum_of_terms = FALSE,
+  # The density and gradient are finite at every point, and come from C alone.
+  finite_everywhere = FALSE,
+  # The gradient jumps.
+  has_kinks = FALSE,
+  # The density cannot be flat along a variable, even between walls.
+  never_flat = FALSE,
+
+  # The sampler's coordinates are independent, or else they share one scale.
+  independent = FALSE,
+  equal_scales = FALSE,
+  # approximate_target() gives the Laplace approximation at the only mode.
+  exact_laplace = FALSE,
+  # The most variables for which a dense metric costs little beside the gradient.
+  most_dense = 500,
+  # Variables with atoms also enter and leave by the jump move J.
+  has_jumps = FALSE,
+
+  # The positions of the variables that a single `rate` of target_sticky() leaves with no atom.
+  never_selected = integer(),
+  # The names of the variables that coef() and its kin leave out.
+  auxiliary = character(),
+  # The name of one more number that `keep` can store.
+  statistic = NULL,
+  # If the variables are computed from the sampler's coordinates: how many of them are parameters.
+  # Any of them may then be constant.
+  parameter_count = NULL,
+  # The name of the approximation that the density rests on.
+  approximation = NULL,
+  # The class that its fits have before "pdmp_fit".
+  fit_class = NULL,
+
+  # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
+  # the only mode's place and scale in one dimension, the `mean` and `precision` of a Gaussian, and
+  # the limit that x^2 needs to have a mean.
+  plain = FALSE,
+  mode = NULL,
+  gaussian = NULL,
+  square_cap = Inf
+)
+
+# A black box pays for its Hessian with two gradients a variable.
+most_dense_black_box <- 250
+
+# A method returns with_traits(NextMethod(), ...). Traits are not stored, so that saved targets gain
+# new ones with no migration.
+target_traits <- function(target) UseMethod("target_traits")
+
+#' @export
+target_traits.default <- function(target) default_target_traits
+
+target_trait <- function(target, name) read_trait(target_traits(target), name)
+
+# Opening -----------------------------------------------------------------------------------------
+
+# What C needs of a target but cannot be saved with it, such as the address of its code.
+live_parts <- function(target) UseMethod("live_parts")
+
+#' @export
+live_parts.default <- function(target) NULL
+
+# The lines that print() begins with.
+describe_target <- function(target) UseMethod("describe_target")
+
+#' @export
+describe_target.default <- function(target) paste("Target:", target$title)
+
+# Coordinates -------------------------------------------------------------------------------------
+
+# The sampler may move in other coordinates than the user's variables. For a point x, this gives
+# its `position` there; the `log_jacobian` that turns that log density into the user's; and
+# `pull_back`, which does the same for a gradient. NULL means that x is outside the support.
+sampler_coordinates <- function(target, x) UseMethod("sampler_coordinates")
+
+#' @export
+sampler_coordinates.default <- function(target, x) {
+  list(position = x, log_jacobian = 0, pull_back = identity)
+}
+
+# Turns a metric for the user's variables into one for the sampler's coordinates.
+sampler_metric <- function(target, metric) UseMethod("sampler_metric")
+
+#' @export
+sampler_metric.default <- function(target, metric) metric
+
+# Walls and atoms (see R/api-region.R) ------------------------------------------------------------
+
+# Returns the target, unless it can have no walls or atoms at all.
+check_constrainable <- function(target) UseMethod("check_constrainable")
+
+#' @export
+check_constrainable.default <- function(target) target
+
+# The target in a form that can take walls and atoms, when it is about to get some.
+constrainable_form <- function(target) UseMethod("constrainable_form")
+
+#' @export
+constrainable_form.default <- function(target) target
+
+# Turns constraints on the user's variables into a region in the sampler's coordinates.
+sampler_region <- function(target, constraints) UseMethod("sampler_region")
+
+#' @export
+sampler_region.default <- function(target, constraints) constraints
+
+# Starts. The defaults search, and are in R/adapt-starts.R and R/adapt-approximation.R. -----------
+
+# Points of finite density, as columns, from which to search when the user gave none.
+own_starts <- function(target, engine, chains) UseMethod("own_starts")
+
+# The user's `init` as positions, in columns.
+given_starts <- function(target, engine, init, chains) UseMethod("given_starts")
+
+# A Gaussian approximation, from which chains start and the metric grows: `centers`, with a column
+# for each chain, one `metric`, and whether the centres are already `dispersed`. `starts` are points
+# of finite density to search from. The metric need not be `dense` unless that is asked for.
+approximate_target <- function(target, engine, starts, dense) UseMethod("approximate_target")
+
+# The same for a target with walls or atoms.
+approximate_in_region <- function(target, engine, starts, dense) UseMethod("approximate_in_region")
+
+# Subsampling (see R/api-subsampling.R) -----------------------------------------------------------
+
+# A value of new_subsampling(), or NULL to use the whole gradient after all.
+plan_subsampling <- function(target) UseMethod("plan_subsampling")
+
+#' @export
+plan_subsampling.default <- function(target) {
+  abort(
+    "`subsample = TRUE` needs a target that is a sum of terms, and this one is not. Use ",
+    "target_sum(), target_particles() or a binomial or Poisson regression."
+  )
+}
+
+# Fails if a bound on the terms does not hold at the `positions`. It looks at about `most_terms`,
+# which `turn` chooses.
+check_term_bounds <- function(target, engine, positions, most_terms, turn = 0) {
+  UseMethod("check_term_bounds")
+}
+
+#' @export
+check_term_bounds.default <- function(target, engine, positions, most_terms, turn = 0) invisible()
+
+# For a fit that subsampled: the `lines` for print(), and the `waste` to warn of if it did not pay.
+review_subsampling <- function(target, fit) UseMethod("review_subsampling")
+
+#' @export
+review_subsampling.default <- function(target, fit) NULL
+
+# Fits. The defaults that are not here are in R/fit-finish.R and R/fit-log-lik.R. -----------------
+
+# Gives a fit its `problems`, and warns of them if it is to `announce` them.
+finish_run <- function(target, fit, announce) UseMethod("finish_run")
+
+# The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
+# and `values(k)`, the draws of term k. `user` names the caller in errors.
+log_lik_terms <- function(target, fit, draws, user) UseMethod("log_lik_terms")
+
+# The observed response, by which loo_compare() tells that two fits have the same data, or NULL.
+observed_response <- function(target) UseMethod("observed_response")
+
+#' @export
+observed_response.default <- function(target) NULL

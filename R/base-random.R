@@ -1,0 +1,43 @@
+# The user's stream of R's random numbers.
+
+# NULL if R has drawn nothing yet.
+random_stream <- function() globalenv()[[".Random.seed"]]
+
+set_random_stream <- function(stream) {
+  home <- globalenv()
+  if (!is.null(stream)) {
+    home[[".Random.seed"]] <- stream
+    # R takes up the stream's kind of generator only when it next reads it.
+    RNGkind()
+  } else if (!is.null(random_stream())) {
+    rm(".Random.seed", envir = home)
+  }
+  invisible()
+}
+
+# Returns a function that puts R's random stream back as it was, with its kind of generator.
+hold_random_stream <- function() {
+  saved <- random_stream()
+  if (is.null(saved)) set.seed(NULL)
+  of_same_kind <- random_stream()
+  function() {
+    set_random_stream(of_same_kind)
+    set_random_stream(saved)
+  }
+}
+
+# Also returns such a function.
+use_seed <- function(seed) {
+  seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
+  restore <- hold_random_stream()
+  set.seed(seed)
+  restore
+}
+
+with_seed <- function(seed, code) {
+  if (!is.null(seed)) {
+    restore_random_stream <- use_seed(seed)
+    on.exit(restore_random_stream())
+  }
+  code
+}

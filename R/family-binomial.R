@@ -1,0 +1,91 @@
+# What the binomial family has under every link. The response is a proportion, with the trials in
+# the weights.
+
+# `log_success` and `log_failure` are log probabilities as functions of eta, which stay finite where
+# the inverse link rounds to 0 or 1. `unit` multiplies the scale of the default priors.
+binomial_family <- function(link, log_success, log_failure, unit = 1, ...) {
+  force(log_success)
+  force(log_failure)
+  new_family(
+    family = "binomial", link = link, constructor = quote(binomial), kernel = link,
+    read_response = binomial_response,
+    log_lik = function(y, eta, trials, ...) {
+      counts <- trials * c(y, 1 - y)
+      value <- rep(lgamma(trials + 1) - sum(lgamma(counts + 1)), length(eta))
+      if (counts[1] > 0) value <- value + counts[1] * log_success(eta)
+      if (counts[2] > 0) value <- value + counts[2] * log_failure(eta)
+      value
+    },
+    random = function(mu, trials, ...) stats::rbinom(length(mu), round(trials), mu),
+    null_intercept = function(data) {
+      share <- count_events(data) / (sum(data$weights) + 1)
+      stats::make.link(link)$linkfun(share) - mean(data$offset)
+    },
+    null_information = function(data, log_auxiliary) {
+      events <- count_events(data)
+      events * (1 - events / (sum(data$weights) + 1)) * unit^2
+    },
+    prior_unit = function(y) unit, mergeable = TRUE, has_trials = TRUE, ...
+  )
+}
+
+binomial_response <- function(y, weights, levels, refuse) {
+  if (is_text(y) && !is.matrix(y)) {
+    if (length(levels) != 2) {
+      refuse("must have two levels, but has ", length(levels), ": ", quote_names(levels), ".")
+    }
+    y <- as.character(y) == levels[2]
+  }
+  if (!is.numeric(y) && !is.logical(y)) refuse("must be numeric, logical or a factor.")
+  if (is.matrix(y)) {
+    if (ncol(y) != 2) refuse("must have two columns: successes and failures.")
+    check_counts(y, refuse)
+    trials <- as.double(y[, 1]) + y[, 2]
+    share <- as.double(y[, 1]) / pmax.int(trials, 1)
+    return(list(response = share, weights = trials * (weights %||% 1)))
+  }
+  y <- as.double(y)
+  if (!all(y == 0 | y == 1)) y <- read_proportions(y, weights, refuse)
+  list(response = y, weights = weights)
+}
+
+read_proportions <- function(y, weights, refuse) {
+  if (any(y < 0 | y > 1)) {
+    outside <- format(y[y < 0 | y > 1][1])
+    refuse("must lie from 0 to 1, but holds ", outside, ". ", range_advice(y, weights))
+  }
+  if (all(weights == 1)) refuse("holds proportions, which need the trials as `weights`.")
+  at <- which(y > 0 & y < 1 & weights > 0)
+  at <- at[!is_whole(y[at] * weights[at])]
+  trials <- weights[at]
+  nearest <- round(y[at] * trials) / trials
+  gap <- abs(y[at] - nearest)
+  typed <- is_whole(trials) & gap <= pmax.int(rounding_error(y[at]), 1e-3)
+  wrong <- at[!typed & gap * trials > 1e-3 * pmax.int(trials, 1)][1]
+  if (!is.na(wrong)) {
+    refuse(
+      "times `weights` must be a whole number of successes, but no count out of ",
+      format(weights[wrong]), " rounds to ", format(y[wrong]), "."
+    )
+  }
+  replace(y, at[typed], nearest[typed])
+}
+
+# Half a unit in the last decimal place, for values that were typed to a few places.
+rounding_error <- function(values) {
+  error <- numeric(length(values))
+  for (places in 3:1) error[is_whole(values * 10^places)] <- 0.5000001 * 10^-places
+  error
+}
+
+range_advice <- function(y, weights) {
+  codes <- sort(unique(y))
+  if (length(codes) == 2 && is.null(weights)) {
+    paste0(
+      "If it is coded ", codes[1], " and ", codes[2], ", put it in factor(), which makes ",
+      codes[2], " the success. For counts, use cbind(successes, failures)."
+    )
+  } else {
+    "For counts, use cbind(successes, failures). Divide percentages by 100."
+  }
+}

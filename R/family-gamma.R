@@ -1,0 +1,30 @@
+define_family_gamma <- function() {
+  new_family(
+    family = "Gamma", link = "log", constructor = quote(Gamma), title = "Gamma", kernel = "gamma",
+    inverse_link = exp,
+    read_response = function(y, weights, levels, refuse) {
+      y <- numeric_response(y, "Gamma", refuse)
+      if (min(y) <= 0) {
+        refuse("must be above 0 for the Gamma family, but holds ", format(min(y)), ".")
+      }
+      list(response = y, weights = weights)
+    },
+    log_lik = function(y, eta, auxiliary, ...) {
+      stats::dgamma(y, auxiliary$shape, auxiliary$shape * exp(-eta), log = TRUE)
+    },
+    random = function(mu, auxiliary, ...) {
+      stats::rgamma(length(mu), auxiliary$shape, auxiliary$shape / mu)
+    },
+    null_intercept = function(data) log_link_intercept(data, 0),
+    null_information = function(data, log_auxiliary) sum(data$weights),
+    mergeable = TRUE, log_concave = TRUE, glm_weights_differ = TRUE,
+    auxiliary = list(shape = auxiliary_parameter(terms = function(data) {
+      total <- sum(data$weights)
+      auxiliary_terms(values = 1, weights = total, power = total, rate = total, entropy = total)
+    })),
+    without_auxiliary = function(model) {
+      model$response[] <- 1
+      replace(model, "family", "poisson")
+    }
+  )
+}

@@ -1,0 +1,33 @@
+define_family_gaussian <- function() {
+  new_family(
+    family = "gaussian", link = "identity", constructor = quote(gaussian), title = "Gaussian",
+    kernel = NULL, inverse_link = identity,
+    read_response = function(y, weights, levels, refuse) {
+      list(response = numeric_response(y, "gaussian", refuse), weights = weights)
+    },
+    log_lik = function(y, eta, auxiliary, precision, ...) {
+      stats::dnorm(y, eta, auxiliary$sigma / sqrt(precision), log = TRUE)
+    },
+    random = function(mu, auxiliary, precision, ...) {
+      stats::rnorm(length(mu), mu, auxiliary$sigma / sqrt(precision))
+    },
+    null_intercept = function(data) stats::weighted.mean(data$response - data$offset, data$weights),
+    null_information = function(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
+    mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE,
+    prior_center = mean, prior_unit = response_sd,
+    auxiliary = list(sigma = auxiliary_parameter(
+      prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma, terms = NULL
+    ))
+  )
+}
+
+null_sigma <- function(data, intercept) {
+  spread <- sqrt(stats::weighted.mean((data$response - data$offset - intercept)^2, data$weights))
+  data$weight_scale * if (spread > 0) spread else 1
+}
+
+response_sd <- function(y) {
+  sd <- if (length(y) > 1) stats::sd(y) else 0
+  if (!is.finite(sd)) abort("The values of the response are too large.")
+  if (sd > 0) sd else 1
+}

@@ -1,0 +1,80 @@
+# A family with one link is a record. Its file defines a function define_family_<name>() that
+# returns new_family(), and R/model-glm-family.R collects these when the package is installed. An
+# argument with no default must be given, so a record that lacks one stops the installation.
+#
+# Several functions take `data`: the `response`, `weights` and `offset` of the fitted rows, none of
+# them NULL, and `weight_scale`, the root of the mean precision weight or else 1.
+new_family <- function(
+    # The names in a stats::family object, which fits save, and the code of its constructor.
+    family, link, constructor,
+    # It comes before "regression" in print().
+    title,
+    # The name in src/models/glm/families, or NULL for the Gaussian, which needs no pass over rows.
+    kernel,
+    # The mean response, from the linear predictor `eta`.
+    inverse_link,
+    # function(y, weights, levels, refuse) gives the `response` as doubles, and its `weights`.
+    # `levels` are those of a text response, and refuse(...) ends a sentence about the response.
+    read_response,
+    # function(y, eta, auxiliary, trials, precision) and function(mu, auxiliary, trials, precision),
+    # for one row. `eta`, `mu` and each element of the list `auxiliary` have a value for each draw.
+    log_lik, random,
+    # function(data): the intercept of a model with no other effect.
+    null_intercept,
+    # function(data, log_auxiliary): about the Fisher information of that intercept.
+    null_information,
+    # Whether the log likelihood is linear in the response, up to terms that hold no coefficient.
+    # Rows with equal predictors may then be merged.
+    mergeable,
+    # Whether it is concave in eta. If not, there may be several modes, and no flat priors.
+    log_concave,
+    # The family's own parameters: a named list of auxiliary_parameter().
+    auxiliary = list(),
+    # With those and a concave log likelihood: a function that changes the `family` and `response`
+    # of a model to one that has none, and whose coefficients run away in the same directions.
+    without_auxiliary = if (length(auxiliary) == 0) identity,
+    # The centre and the unit of the default priors, on the scale of eta.
+    prior_center = function(y) 0, prior_unit = function(y) 1,
+    # The response is a proportion, and the weights are its trials.
+    has_trials = FALSE,
+    # glm() takes the weights as precisions, and users are told that here they count rows.
+    glm_weights_differ = FALSE,
+    # The header defines FAMILY_SUBSAMPLES.
+    subsamples = FALSE) {
+  if (is.null(kernel) && family_key(list(family = family, link = link)) != "gaussian identity") {
+    stop("Only the Gaussian family with the identity link has no `kernel`.")
+  }
+  if (log_concave && !is.null(kernel) && is.null(without_auxiliary)) {
+    stop("A family with auxiliary parameters needs `without_auxiliary`.")
+  }
+  lapply(stats::setNames(nm = names(formals())), get, envir = environment())
+}
+
+# What tells a record from all others. A stats::family object and a model have it too.
+family_key <- function(model) paste(model$family, model$link)
+
+# A positive parameter, in whose logarithm samplers move. Each argument is a function.
+# * prior(unit): the `shape` and `rate` of its Gamma prior, given the family's prior_unit().
+# * start(data, intercept): its value in a model with no effect but that intercept.
+# * terms(data): the auxiliary_terms() of minus the log likelihood, if the family has a kernel.
+auxiliary_parameter <- function(prior = function(unit) list(shape = 1, rate = 1),
+                                start = function(data, intercept) 1, terms) {
+  list(prior = prior, start = start, terms = terms)
+}
+
+# The terms that hold the parameter s and no coefficient, as
+#   sum(weights * lgamma(values + s)) - power * log(s) + rate * s - entropy * s * log(s).
+# `values` must be at least 1. So write lgamma(s) as lgamma(1 + s) - log(s), which is also safe
+# however small s is.
+auxiliary_terms <- function(values = numeric(), weights = numeric(), power = 0, rate = 0,
+                            entropy = 0) {
+  list(values = values, weights = weights, power = power, rate = rate, entropy = entropy)
+}
+
+# The null_intercept() of a log link. A fraction of an event keeps it finite for counts of 0.
+log_link_intercept <- function(data, extra_events) {
+  events <- sum(data$weights * data$response) + extra_events
+  log(events / sum(data$weights * exp(data$offset - max(data$offset)))) - max(data$offset)
+}
+
+count_events <- function(data) sum(data$weights * data$response) + 0.5

@@ -1,0 +1,23 @@
+# What the families share in reading a response.
+
+numeric_response <- function(y, family, refuse) {
+  if (!(is.numeric(y) || is.logical(y)) || is.matrix(y)) {
+    refuse("must be one numeric column for the ", family, " family.")
+  }
+  as.double(y)
+}
+
+check_counts <- function(y, refuse) {
+  # The usual case needs few vectors as long as the data.
+  if (min(y) >= 0 && (!is.double(y) || identical(y, floor(y)))) {
+    return(invisible())
+  }
+  bad <- y < 0 | !is_whole(y)
+  if (any(bad)) refuse("must hold counts, 0 or more, but holds ", format(y[bad][1]), ".")
+}
+
+count_response <- function(y, weights, family, refuse) {
+  response <- numeric_response(y, family, refuse)
+  check_counts(y, refuse)
+  list(response = response, weights = weights)
+}

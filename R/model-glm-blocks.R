@@ -1,0 +1,34 @@
+# A regression's parameters are named blocks, in the user's variables and in the sampler's
+# coordinates alike. Blocks follow from the model, and are not saved.
+
+auxiliary_names <- function(model) as.character(names(family_record(model)$auxiliary))
+
+block_sizes <- function(model) {
+  c(coefficients = length(model$scale), auxiliary = length(auxiliary_names(model)))
+}
+
+# The positions in each block.
+parameter_blocks <- function(model) {
+  sizes <- block_sizes(model)
+  Map(function(size, end) seq_len(size) + (end - size), sizes, cumsum(sizes))
+}
+
+parameter_block <- function(model, name) parameter_blocks(model)[[name]]
+
+# As C reads them.
+block_ranges <- function(model) {
+  sizes <- block_sizes(model)
+  Map(function(size, end) list(first = end - size, count = size), sizes, cumsum(sizes))
+}
+
+regression_names <- function(model) make.unique(c(model$coefficient_names, auxiliary_names(model)))
+
+# A predictor may have taken the name that the family gives one of them.
+auxiliary_variables <- function(target) {
+  stats::setNames(target$names[parameter_block(target, "auxiliary")], auxiliary_names(target))
+}
+
+is_slope <- function(model) {
+  positions <- seq_len(sum(block_sizes(model)))
+  positions > model$intercept & positions %in% parameter_block(model, "coefficients")
+}

@@ -1,0 +1,63 @@
+# From a user's `family`, or a saved model, to its record (see R/family-record.R).
+
+collect_families <- function(home) {
+  records <- lapply(mget(ls(home, pattern = "^define_family_"), home), function(define) define())
+  keys <- vapply(records, family_key, "")
+  if (anyDuplicated(keys)) stop("Two records are for the family ", keys[anyDuplicated(keys)], ".")
+  stats::setNames(records, keys)
+}
+
+# The files of the families come before this one.
+families <- collect_families(environment(collect_families))
+
+family_record <- function(model) {
+  families[[family_key(model)[1]]] %||% abort(
+    "This version of pdmpsplit knows no such `family` and `link`. Was the target edited by hand?"
+  )
+}
+
+# A Gaussian regression, which is fitted from sufficient statistics.
+is_linear <- function(model) is.null(family_record(model)$kernel)
+
+inverse_link <- function(model) family_record(model)$inverse_link
+
+# The call that makes the family of a model or a record, in the namespace of stats.
+family_code <- function(model) as.call(list(family_record(model)$constructor, link = model$link))
+
+constructor_name <- function(record) utils::tail(all.names(record$constructor), 1)
+
+list_families <- function(records) {
+  links <- vapply(records, `[[`, "", "link")
+  toString(sort_text(sprintf("%s(\"%s\")", vapply(records, constructor_name, ""), links)))
+}
+
+# Only the names are kept, since a family object holds environments.
+check_family <- function(family) {
+  if (is.data.frame(family)) {
+    abort("`family` is a data frame. It is the second argument, so give the data as `data = `.")
+  }
+  if (is.character(family)) family <- family_constructor(family)
+  if (is.function(family)) family <- with_context("`family` is not a family: ", family())
+  if (!inherits(family, "family")) reject_argument("family", "a family such as binomial()", family)
+  if (!isTRUE(family_key(family) %in% names(families))) {
+    abort(
+      "`family` ", family$family, " with the ", family$link, " link is not supported. Use one of ",
+      list_families(families), "."
+    )
+  }
+  unclass(family)[c("family", "link")]
+}
+
+family_constructor <- function(name) {
+  known <- unname(c(vapply(families, `[[`, "", "family"), vapply(families, constructor_name, "")))
+  name <- check_choice(name, "family", unique(known))
+  eval(rep(families, 2)[[match(name, known)]]$constructor, asNamespace("stats"))
+}
+
+# The `data` that a record's functions take.
+family_data <- function(model) {
+  list(
+    response = model$response, weights = model$weights %||% rep(1, length(model$response)),
+    offset = model$offset %||% 0, weight_scale = sigma_factor(model)
+  )
+}

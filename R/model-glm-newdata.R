@@ -1,0 +1,76 @@
+# The rows of `newdata`, read as those of the data were.
+
+new_rows <- function(target, newdata) {
+  newdata <- read_newdata(target, newdata)
+  design_rows(target, newdata)
+}
+
+# With the columns that the model needs in the types and units of the data.
+read_newdata <- function(target, newdata) {
+  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
+  if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
+  codes <- c(as.list(attr(target$terms, "predvars"))[-1], target$weights_call)
+  codes <- c(codes, if (is.language(target$offset_call)) target$offset_call)
+  used <- unlist(lapply(codes, all.vars))
+  extracted <- target$extracted[!names(target$extracted) %in% names(newdata)]
+  for (name in names(extracted)) {
+    holder <- as.character(extracted[[name]][[2]])
+    if (is.list(newdata[[holder]])) newdata[[name]] <- newdata[[holder]][[name]]
+  }
+  predictors <- attr(environment(target$terms), "variables")
+  lacking <- setdiff(predictors, names(newdata))
+  if (length(lacking) > 0) refuse_newdata("it lacks ", name_sources(target, lacking), ".")
+  warn_of_dropped_commas(newdata, used)
+  newdata <- plain_columns(newdata, used, exact_in(codes))
+  newdata <- with_typed_gaps(newdata, attr(target$terms, "dataClasses"))
+  if (is.null(target$columns)) warn_of_unknown_units(newdata, predictors)
+  conform_columns(newdata, predictors, target, codes)
+}
+
+name_sources <- function(target, names) {
+  list_some(vapply(names, function(name) {
+    code <- target$extracted[[name]]
+    paste0("`", name, "`", if (!is.null(code)) paste0(" (for `", deparse1(code), "`)"))
+  }, ""))
+}
+
+# `newdata` is from read_newdata().
+design_rows <- function(target, newdata) {
+  terms <- stats::delete.response(target$terms)
+  codes <- as.list(attr(terms, "predvars"))[-1]
+  names(codes) <- names(attr(terms, "dataClasses"))[seq_along(codes) + 1]
+  if (!is.null(target$offset_call)) {
+    codes[[paste("offset =", code_label(target$offset_call))]] <- target$offset_call
+  }
+  check_terms_by_row(codes, newdata, environment(terms))
+  context <- "`newdata` does not suit the model: "
+  frame <- with_context(context, eval(as.call(c(
+    quote(stats::model.frame), quote(terms), quote(newdata),
+    offset = target$offset_call, na.action = quote(stats::na.pass), xlev = quote(target$levels)
+  ))))
+  frame <- plain_frame(frame)
+  # One column is the same as a matrix, such as scale() gives, and as a vector.
+  classes <- attr(terms, "dataClasses")
+  classes[classes == "nmatrix.1"] <- "numeric"
+  frame <- map_columns(frame, which(vapply(frame, is_one_column, NA)), function(column, name) {
+    as.vector(column)
+  })
+  with_context(context, stats::.checkMFClasses(classes, frame))
+  check_design_size(frame, terms, target$contrasts, "Predict fewer rows at a time")
+  design <- with_context(context, build_design(frame, terms, target$contrasts))$design
+  list(design = design, offset = read_offset(frame), names = row.names(frame))
+}
+
+is_one_column <- function(column) is.matrix(column) && is.numeric(column) && ncol(column) == 1
+
+# A column of nothing but NA is logical, whatever it stands for.
+with_typed_gaps <- function(newdata, classes) {
+  gaps <- which(names(newdata) %in% names(classes) & vapply(newdata, is_gap, NA))
+  map_columns(newdata, gaps, function(column, name) {
+    switch(classes[[name]],
+      numeric = , nmatrix.1 = as.double(column),
+      factor = , ordered = , character = factor(column),
+      column
+    )
+  })
+}

@@ -1,0 +1,70 @@
+# The `response` as numbers, and the `weights` or NULL if all are 1. A binomial response becomes a
+# proportion, with the trials in the weights. `as_given()` returns the response with all its rows,
+# so that a message can count them as the data do.
+read_response <- function(frame, family, as_given = function() frame[[1]]) {
+  refuse <- function(...) abort("The response `", names(frame)[1], "` ", ...)
+  record <- family_record(family)
+  weights <- read_weights(frame)
+  y <- frame[[1]]
+  if (inherits(y, "Surv")) refuse("holds censored times, which pdmp_glm() does not fit.")
+  if (is.matrix(y) && ncol(y) == 1) y <- y[, 1]
+  if (is_text(y)) check_text_response(y, record, as_given, refuse)
+  outcome <- record$read_response(y, weights, response_levels(frame), refuse)
+  # The kernels for unweighted binomial data take responses of 0 and 1 only.
+  fractions <- function() record$has_trials && !all(outcome$response %in% 0:1)
+  if (!is.null(outcome$weights) && all(outcome$weights == 1) && !fractions()) {
+    outcome["weights"] <- list(NULL)
+  }
+  outcome
+}
+
+# Text that is mostly numbers was meant as numbers, unless it is a binary outcome.
+check_text_response <- function(y, record, as_given, refuse) {
+  counts <- value_counts(y)
+  binary <- record$has_trials && !is.matrix(y) && length(counts) <= 2
+  if (binary || sum(counts[looks_like_number(names(counts))]) < sum(counts) / 2) {
+    return(invisible())
+  }
+  column <- as_given()
+  odd <- first_odd_value(column)
+  if (!is.null(odd) || !record$has_trials || is.matrix(y)) {
+    refuse(
+      "must be numeric, but is ", if (is.factor(y)) "a factor" else "text",
+      if (!is.null(odd)) paste(" that holds", odd), ". ", number_advice(column)
+    )
+  }
+}
+
+# Failure and then success, or NULL for a numeric response. A factor of two levels keeps their
+# meaning even where only one occurs. factor() would order text by the locale.
+response_levels <- function(frame) {
+  y <- frame[[1]]
+  declared <- attr(frame, "response_levels")
+  if (length(declared) == 2) {
+    declared
+  } else if (is.factor(y)) {
+    levels(droplevels(y))
+  } else if (is.character(y)) {
+    values <- unique(as.vector(y))
+    if (length(values) == 2) sort_text(values) else values
+  }
+}
+
+# What read_response() loses of how the response was written.
+response_form <- function(frame, family) {
+  y <- frame[[1]]
+  weights <- stats::model.weights(frame)
+  form <- list(type = typeof(y))
+  if (!family_record(family)$has_trials) {
+    return(form)
+  }
+  if (is_text(y)) {
+    return(list(type = "factor", levels = response_levels(frame)))
+  }
+  if (NCOL(y) == 2) {
+    if (!is.null(weights)) form$trials <- unname(rowSums(y))
+  } else if (!is.null(weights) && any(y > 0 & y < 1)) {
+    form$type <- typeof(weights)
+  }
+  form
+}

@@ -1,0 +1,57 @@
+# Regression in every family but the Gaussian (src/models/glm/open.c).
+new_glm_target <- function(model) {
+  target <- new_regression("glm", model)
+  terms <- auxiliary_potentials(model)
+  # Format 1 has the terms of a single parameter with no list around them.
+  if (length(terms) > 0) target$dispersion_terms <- if (length(terms) == 1) terms[[1]] else terms
+  if (any(target$prior$precision == 0)) check_flat_prior(flat_prior_model(target))
+  target
+}
+
+# For each auxiliary parameter, the terms of its likelihood, its prior and the Jacobian of its
+# logarithm.
+auxiliary_potentials <- function(model) {
+  lapply(unname(family_record(model)$auxiliary), function(parameter) {
+    terms <- parameter$terms(family_data(model))
+    prior <- parameter$prior(model$unit)
+    terms$power <- terms$power + prior$shape
+    terms$rate <- terms$rate + prior$rate
+    terms
+  })
+}
+
+#' @export
+live_parts.pdmp_target_glm <- function(target) { # nolint
+  terms <- target$dispersion_terms
+  c(family_record(target)[c("kernel", "mergeable")], list(
+    blocks = block_ranges(target),
+    auxiliary_terms = if (length(auxiliary_names(target)) == 1) list(terms) else as.list(terms)
+  ))
+}
+
+#' @export
+own_starts.pdmp_target_glm <- function(target, engine, chains) { # nolint
+  if (!is.null(target$region)) {
+    return(NextMethod())
+  }
+  start <- null_model(target)
+  problem <- start_problem(engine, start)
+  if (!is.null(problem)) {
+    abort("The model's ", problem, " with no effects in it. Is `offset` on the scale of the link?")
+  }
+  matrix(start, target$dim, chains)
+}
+
+glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
+  start <- start %||% drop(own_starts(engine$target, engine, 1))
+  newton(engine, start, function(x) curvature_at(engine, x), tolerance, most_steps)
+}
+
+#' @export
+approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) { # nolint
+  if (!dense && target$dim > 1000) {
+    return(NextMethod())
+  }
+  mode <- glm_mode(engine, tolerance = 0.01)
+  laplace_at(mode, ncol(starts))
+}

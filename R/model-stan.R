@@ -1,0 +1,190 @@
+#' A target from a Stan model
+#'
+#' The sampler moves on Stan's unconstrained scale. Draws, `init`, `keep` and [posterior_moments()]
+#' are on the scale of the program and under its names, and cover parameters, transformed parameters
+#' and generated quantities. There is no `lp__`.
+#'
+#' @details
+#' A proposal at which Stan raises a domain error, or calls `reject()`, is a rejection that
+#' [sampler_stats()] counts in `n_nonfinite`. Any other error, such as an index out of range, stops
+#' the run, as does an error in the generated quantities.
+#'
+#' `init` may be a named list of parameters as for rstan, in which those left out are drawn at
+#' random; a vector of all parameters, or a whole draw; a list of either with one for each chain; or
+#' a function that returns either.
+#'
+#' [log_density()], [grad_log_density()], [check_gradient()] and a sampler's `metric` refer to the
+#' unconstrained scale, Jacobian included, as `rstan::log_prob()` does.
+#'
+#' Every step calls rstan through R, on one thread. For a small model that costs more than the
+#' model itself, and [target_compiled()] is several times faster.
+#'
+#' @section Random generated quantities:
+#' Stan's own generator draws these, and its state cannot be saved. At the end of a run they are
+#' drawn again from a seed that the chain gives, so that they too follow the run's `seed`. That
+#' needs all parameters among the stored draws, and none of them a container with fewer than two
+#' elements. Otherwise they have the right law, but differ from run to run.
+#'
+#' @section Saving:
+#' A target that has its `data` holds the compiled model too, and comes back to life in any R
+#' process in which rstan can load that. One made from a `stanfit` alone lasts only for this
+#' process, because rstan does not keep the data. Printing or summarising a saved fit needs neither
+#' the model nor rstan.
+#'
+#' @param model A `stanmodel` from `rstan::stan_model()`, a `stanfit`, or the path of a Stan file.
+#' @param data The model's data, as a named list. With `NULL`, a `stanfit` uses those it was made
+#'   with.
+#' @param seed The seed of any random numbers in the `transformed data` block.
+#' @return A target, for [pdmp_sample()].
+#' @examples
+#' \dontrun{
+#' model <- rstan::stan_model(model_code = "
+#'   data { int n; vector[n] y; }
+#'   parameters { real<lower=0> rate; }
+#'   model { rate ~ exponential(1); y ~ exponential(rate); }
+#' ")
+#' pdmp_sample(target_stan(model, list(n = 3, y = c(2, 0.4, 5))), init = list(rate = 1))
+#' }
+#' @export
+target_stan <- function(model, data = NULL, seed = 1) {
+  if (missing(model)) abort("`model` is missing: give a result of rstan::stan_model().")
+  seed <- check_count(seed, "seed", lower = 0)
+  if (!is.null(data)) data <- plain_columns(check_named_list(data, "data"))
+  model <- check_stan_model(model)
+  program <- if (inherits(model, "stanfit")) attr(model, "stanmodel") else model
+  origin <- if (inherits(model, "stanfit") && is.null(data)) {
+    borrow_instance(model)
+  } else {
+    own_instance(program, data %||% list(), seed)
+  }
+  instance <- stan_instance(origin)
+  dim <- instance$num_pars_unconstrained()
+  if (dim == 0) abort("The Stan model has no parameters to sample.")
+  names_up_to <- function(...) bracket_names(instance$constrained_param_names(...))
+  parameters <- names_up_to(FALSE, FALSE)
+  target <- new_target(
+    "stan",
+    title = paste("Stan model", attr(program, "model_name")), names = names_up_to(TRUE, TRUE),
+    unconstrained = paste0(
+      "unconstrained ", bracket_names(instance$unconstrained_param_names(FALSE, FALSE))
+    ),
+    parameter_count = length(parameters), shapes = parameter_shapes(instance, parameters),
+    generated_count = length(names_up_to(FALSE, TRUE)) - length(parameters),
+    is_random = grepl("_rng\\s*[(]", stan_code(program)), origin = origin,
+    fingerprint = stan_fingerprint(instance), pass_names = FALSE
+  )
+  target$dim <- dim
+  target
+}
+
+check_stan_model <- function(model) {
+  if (is.character(model) && length(model) == 1) {
+    if (!utils::file_test("-f", model)) abort("The Stan file does not exist: ", model)
+    need_rstan()
+    return(with_context("The Stan model could not be compiled: ", rstan::stan_model(model)))
+  }
+  if (!inherits(model, c("stanmodel", "stanfit"))) {
+    reject_argument("model", "a stanmodel or stanfit of rstan, or the path of a Stan file", model)
+  }
+  model
+}
+
+# From "a.1.2" to "a[1,2]".
+bracket_names <- function(names) {
+  indexed <- grepl(".", names, fixed = TRUE)
+  names[indexed] <- paste0(chartr(".", ",", sub(".", "[", names[indexed], fixed = TRUE)), "]")
+  names
+}
+
+# The dimensions of each parameter. Empty variables have no names to tell their block by, and Stan
+# ignores those that it does not need.
+parameter_shapes <- function(instance, parameters) {
+  shapes <- lapply(instance$param_dims(), as.integer)
+  shapes[names(shapes) %in% sub("[[].*", "", parameters) | vapply(shapes, prod, 0) == 0]
+}
+
+# The promise returns from this function. That takes a fraction of the time of tryCatch(), which
+# would cost more than a small model.
+unless_rejected <- function(code, otherwise) {
+  delayedAssign("give_up", return(otherwise))
+  withCallingHandlers(code, `std::domain_error` = function(error) give_up) # nolint
+}
+
+stan_fingerprint <- function(instance) {
+  point <- sin(seq_len(instance$num_pars_unconstrained())) / 2
+  with_context("The model fails. ", unless_rejected(instance$log_prob(point, TRUE, FALSE), NaN))
+}
+
+#' @export
+live_parts.pdmp_target_stan <- function(target) { # nolint
+  instance <- stan_instance(target$origin)
+  check_same_density(stan_fingerprint(instance), target$fingerprint, "Stan model")
+  log_prob <- instance$log_prob
+  grad_log_prob <- instance$grad_log_prob
+  constrain_pars <- instance$constrain_pars
+  no_gradient <- rep(NaN, target$dim)
+  stop_constraining <- function(error) {
+    abort("Stan could not compute the model's variables at a draw. ", conditionMessage(error))
+  }
+  list(
+    log_density = function(x) unless_rejected(log_prob(x, TRUE, FALSE), NaN),
+    gradient = function(x) unless_rejected(grad_log_prob(x, TRUE), no_gradient),
+    constrain = function(x) withCallingHandlers(constrain_pars(x), `C++Error` = stop_constraining)
+  )
+}
+
+#' @export
+finish_run.pdmp_target_stan <- function(target, fit, announce) { # nolint
+  fit <- generate_again(fit)
+  finish_run.default(target, fit, announce)
+}
+
+can_generate_again <- function(fit) {
+  target <- fit$target
+  # rstan loses the names of containers with fewer than two elements.
+  is_whole <- vapply(target$shapes, function(shape) length(shape) == 0 || prod(shape) > 1, NA)
+  target$is_random && all(is_whole) && has_draws(fit) && is.null(fit$keep$transform) &&
+    all(seq_len(target$parameter_count) %in% fit$keep$variables)
+}
+
+# See "Random generated quantities" in the help. A chain's seed comes from its first draw, so a
+# longer run begins with the same values.
+generate_again <- function(fit) {
+  target <- fit$target
+  generated <- utils::tail(seq_along(target$names), target$generated_count)
+  stored <- which(generated %in% fit$keep$variables)
+  if (length(stored) == 0 || !can_generate_again(fit)) {
+    return(fit)
+  }
+  instance <- stan_instance(target$origin)
+  columns <- function(variables) match(variables, fit$keep$variables)
+  rows <- nrow(fit$draws)
+  for (chain in seq_len(ncol(fit$draws))) {
+    parameters <- matrix(fit$draws[, chain, columns(seq_len(target$parameter_count))], rows)
+    words <- readBin(writeBin(parameters[1, ], raw()), "integer", 2 * ncol(parameters))
+    seed <- as.integer(sum(as.double(words), na.rm = TRUE) %% .Machine$integer.max)
+    run <- with_output(instance$standalone_gqs(parameters, seed))
+    # Stan reports a draw that it skipped only by printing.
+    if (length(run$output) > 0) next
+    values <- matrix(unlist(run$value[stored]), rows)
+    fit$draws[, chain, columns(generated[stored])] <- values
+    if (fit$thin == 1) {
+      means <- colMeans(values)
+      fit$state$mean[generated[stored], chain] <- means
+      fit$state$squares[generated[stored], chain] <- colSums((values - rep(means, each = rows))^2)
+    }
+  }
+  fit
+}
+
+#' @export
+target_traits.pdmp_target_stan <- function(target) { # nolint
+  with_traits(NextMethod(),
+    black_box = TRUE, most_dense = most_dense_black_box, parameter_count = target$parameter_count
+  )
+}
+
+#' @export
+check_constrainable.pdmp_target_stan <- function(target) { # nolint
+  abort("A Stan model cannot have walls or atoms. Declare its bounds in the Stan program.")
+}

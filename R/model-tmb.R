@@ -1,0 +1,226 @@
+#' A target from a TMB object
+#'
+#' The log density is minus the object's `fn`, so the prior is flat in every parameter that the
+#' template gives none. That is often improper for the log of a random effect's standard deviation:
+#' give it a prior in the template, or walls with [target_bounded()].
+#'
+#' A name that is repeated in `par` is numbered: `beta[1]`, `beta[2]`. The search for the mode
+#' starts at and around `par`. The target works on its own copy of the object, and leaves yours as
+#' it was.
+#'
+#' @section Approximations:
+#' With `laplace = FALSE` the density is the template's own, in all its parameters, including those
+#' named in `random` and `profile`. An object made with `intern = TRUE` or `integrate` no longer has
+#' that density, and is refused. With `laplace = TRUE` the density is that of `fn`, whichever way
+#' TMB removes the random effects: by the Laplace approximation, numerical integration or profiling.
+#' The printed target and fit name the approximation. Importance sampling (`MCcontrol`) is refused,
+#' since its proposal suits only one point.
+#'
+#' A list of your own functions is taken as it is. If they call a TMB object that has random
+#' effects, the draws share the error of its approximation, and the package cannot tell.
+#'
+#' @section Saving:
+#' In a new R process TMB rebuilds its tapes, for which it needs the template's library. The target
+#' loads that from its package or from where it was, if it is not loaded, and checks that it still
+#' gives the same log density. Otherwise the error says what to load. Printing or summarising a
+#' saved fit does not need the library.
+#'
+#' @param object A result of `TMB::MakeADFun()`, or any list with `par`, `fn` and `gr` like it.
+#' @param laplace What to do with random effects. `FALSE` samples them with the other parameters,
+#'   which is exact. `TRUE` leaves them to TMB's Laplace approximation, or to whichever other the
+#'   object was made with. The draws then share its error.
+#' @return A target, for [pdmp_sample()]. It runs on one thread.
+#' @examples
+#' # With TMB, `object` is MakeADFun(data, parameters, DLL = "your_template").
+#' object <- list(
+#'   par = c(beta = 0, beta = 0),
+#'   fn = function(x) sum((x - 1:2)^2) / 2,
+#'   gr = function(x) matrix(x - 1:2, nrow = 1)
+#' )
+#' pdmp_sample(target_tmb(object), seed = 1)
+#' @export
+target_tmb <- function(object, laplace = FALSE) {
+  if (missing(object)) abort("`object` is missing: give a result of TMB::MakeADFun().")
+  if (!is.list(object) || !is.function(object[["fn"]]) || !is.function(object[["gr"]])) {
+    reject_argument("object", "a result of TMB::MakeADFun(), with `par`, `fn` and `gr`", object)
+  }
+  check_flag(laplace, "laplace")
+  env <- tmb_environment(object)
+  library <- tmb_library(env)
+  model <- object[c("fn", "gr")]
+  if (!is.null(library)) {
+    check_tmb_options(env, laplace)
+    load_tmb_library(library)
+    model <- private_tmb_copy(c(model, env = env))
+  }
+  joint <- length(model$env$random) > 0 && !laplace
+  if (joint) check_joint_density(model)
+  start <- check_numbers(if (joint) model$env$last.par.best else object[["par"]], "object$par")
+  if (!is.null(library)) rebuild_tapes(model)
+  functions <- tmb_functions(model, joint)
+  level <- functions$log_density(start)
+  if (length(level) != 1) {
+    abort("The object's `fn` must return one number, not ", length(level), ".")
+  }
+  approximation <- if (!joint) tmb_approximation(model$env)
+  new_target(
+    "function",
+    title = paste(c(
+      "TMB model", library$name, if (joint) "with its random effects",
+      if (!is.null(approximation)) paste("under", approximation)
+    ), collapse = " "),
+    names = number_repeats(names(start), length(start)),
+    log_density = functions$log_density, gradient = functions$gradient, pass_names = FALSE,
+    library = library, start = as.vector(start), start_density = as.vector(level),
+    approximation = approximation, class = "pdmp_target_tmb"
+  )
+}
+
+# TMB's own `fn` leads to the environment even where the list has lost it.
+tmb_environment <- function(object) {
+  home <- environment(object[["fn"]])
+  object[["env"]] %||% if (is_tmb_environment(home)) home
+}
+
+check_tmb_options <- function(env, laplace) {
+  if (isTRUE(as.logical(env$ADreport))) {
+    abort("`object` was made with `ADreport = TRUE`, so its `fn` is not minus a log density.")
+  }
+  if (laplace && uses_importance_sampling(env)) {
+    abort(
+      "`object` was made with `doMC = TRUE` in `MCcontrol`. Its importance sampler is accurate ",
+      "only near one point, and resets R's seed. Make it without that, or use `laplace = FALSE`."
+    )
+  }
+  options <- c(if (is_intern(env)) "`intern = TRUE`", if (length(env$integrate) > 0) "`integrate`")
+  if (!laplace && length(options) > 0) {
+    abort(
+      "`object` was made with ", paste(options, collapse = " and "), ", so TMB has already ",
+      "integrated out random effects, and `laplace = FALSE` cannot sample them. For exact draws, ",
+      "call MakeADFun() without that. To sample the approximation, use `laplace = TRUE`."
+    )
+  }
+}
+
+is_intern <- function(env) isTRUE(as.logical(env$intern))
+
+# How the object's `fn` removes parameters from the template's density. NULL if it keeps them all.
+tmb_approximation <- function(env) {
+  profiled <- if (is.numeric(env$profile)) sum(env$profile) else 0
+  integrated <- length(env$random) > profiled
+  ways <- c(
+    if (length(env$integrate) > 0) "numerical integration",
+    if (integrated || is_intern(env)) "the Laplace approximation",
+    if (uses_importance_sampling(env)) "importance sampling",
+    if (profiled > 0) "profiling"
+  )
+  if (length(ways) > 0) paste(ways, collapse = " and ")
+}
+
+uses_importance_sampling <- function(env) length(env$random) > 0 && isTRUE(env$MCcontrol$doMC)
+
+#' @export
+target_traits.pdmp_target_tmb <- function(target) { # nolint
+  # Targets of the first release do not declare their approximation.
+  made <- environment(target$log_density)
+  approximation <- target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
+  with_traits(NextMethod(), approximation = approximation)
+}
+
+number_repeats <- function(names, count) {
+  if (is.null(names)) {
+    return(default_names(count))
+  }
+  repeated <- names %in% names[duplicated(names)]
+  place <- stats::ave(seq_len(count), names, FUN = seq_along)
+  check_names(ifelse(repeated, paste0(names, "[", place, "]"), names), "names(object$par)")
+}
+
+check_joint_density <- function(model) {
+  if (!identical(environment(model$fn), model$env)) {
+    abort(
+      "The object's `fn` was replaced, and the joint density of its random effects would miss ",
+      "that change. Make it in the template, or use `laplace = TRUE`."
+    )
+  }
+}
+
+# Saved targets are read through the `model` and `joint` of their functions, so those names stay.
+tmb_functions <- function(model, joint) {
+  fn <- model$fn
+  gr <- model$gr
+  env <- model$env
+  if (joint) {
+    # As TMB's `fn` does, with the parameters that are not random.
+    is_valid <- function(x) is.null(env$validpar) || env$validpar(x[-env$random])
+    fn <- function(x) if (is_valid(x)) env$f(x) else NaN
+    gr <- function(x) env$f(x, order = 1)
+  }
+  list(log_density = function(x) -fn(x), gradient = function(x) -gr(x))
+}
+
+# How to find the template's code again. NULL for a list that only looks like a TMB object.
+tmb_library <- function(env) {
+  if (!is.environment(env) || !is.character(env$DLL)) {
+    return(NULL)
+  }
+  path <- getLoadedDLLs()[[env$DLL]][["path"]]
+  owners <- Filter(function(package) {
+    env$DLL %in% names(asNamespace(package)[[".__NAMESPACE__."]]$DLLs)
+  }, loadedNamespaces())
+  list(
+    name = env$DLL, path = if (!is.null(path)) normalizePath(path, mustWork = FALSE),
+    package = if (length(owners) > 0) owners[[1]]
+  )
+}
+
+load_tmb_library <- function(library) {
+  is_loaded <- function() library$name %in% names(getLoadedDLLs())
+  if (!is_loaded() && !is.null(library$package)) requireNamespace(library$package, quietly = TRUE)
+  if (!is_loaded() && isTRUE(file.exists(library$path %||% ""))) {
+    with_context("The library of the TMB model cannot be loaded: ", dyn.load(library$path))
+  }
+  if (!is_loaded()) {
+    abort(
+      "The TMB model needs its library `", library$name, "`, which is not loaded in this R process",
+      if (!is.null(library$path)) paste(" and is no longer at", library$path),
+      ". Compile the template, and call dyn.load(TMB::dynlib(\"", library$name, "\"))."
+    )
+  }
+}
+
+#' @export
+live_parts.pdmp_target_tmb <- function(target) { # nolint
+  if (!is.null(target$library)) {
+    load_tmb_library(target$library)
+    rebuild_tapes(environment(target$log_density)$model)
+    now <- with_context("The TMB model cannot be rebuilt: ", target$log_density(target$start))
+    check_same_density(now, target$start_density, "TMB model")
+  }
+  NULL
+}
+
+# A model that is rebuilt from other code or data would give wrong draws in silence.
+check_same_density <- function(now, before, what) {
+  if (!isTRUE(all.equal(as.vector(now), before, tolerance = 1e-6))) {
+    abort(
+      "The ", what, " has changed since the target was made: a log density of ", signif(before, 8),
+      " is now ", signif(now, 8), ". Make the target again."
+    )
+  }
+}
+
+# The user has chosen `par`, and a template may be finite nowhere else. Other starts lie around it.
+#' @export
+own_starts.pdmp_target_tmb <- function(target, engine, chains) { # nolint
+  start <- move_inside(target$region, target$start)
+  if (!is.null(start_problem(engine, start))) {
+    return(NextMethod())
+  }
+  starts <- matrix(start, engine$dim, chains)
+  for (chain in seq_len(chains)[-1]) {
+    other <- move_inside(target$region, start + stats::runif(engine$dim, -1, 1))
+    if (is.null(suppressWarnings(start_problem(engine, other)))) starts[, chain] <- other
+  }
+  starts
+}

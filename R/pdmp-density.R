@@ -1,0 +1,38 @@
+#' A target's log density and its gradient
+#'
+#' @param target A target.
+#' @param x A point: one number for each of the target's variables. For several points, a matrix
+#'   with one in each row or, if the target has one variable, a vector. For a
+#'   [target_stan()], points are on Stan's unconstrained scale.
+#' @return `log_density()` gives a number for each point, up to a constant that does not depend on
+#'   `x`. `grad_log_density()` gives the gradients, in the shape of `x`.
+#' @seealso [check_gradient()]
+#' @examples
+#' target <- target_gaussian(mean = c(1, 2))
+#' log_density(target, c(0, 0))
+#' grad_log_density(target, c(0, 0))
+#' @export
+log_density <- function(target, x) {
+  engine <- open_engine(check_target(target))
+  vapply(as_points(x, target), function(point) user_log_density(engine, point), 0)
+}
+
+#' @rdname log_density
+#' @export
+grad_log_density <- function(target, x) {
+  engine <- open_engine(check_target(target))
+  gradient <- function(point) user_gradient(engine, point)
+  values <- vapply(as_points(x, target), gradient, numeric(target$dim))
+  if (is.matrix(x)) matrix(values, nrow(x), byrow = TRUE) else as.vector(values)
+}
+
+as_points <- function(x, target) {
+  if (missing(x)) abort("`x` is missing: give one or more points.")
+  if (is.matrix(x) && ncol(x) == target$dim) {
+    lapply(seq_len(nrow(x)), function(row) check_point(x[row, ], "x", target))
+  } else if (target$dim == 1) {
+    as.list(as.vector(check_numbers(x, "x")))
+  } else {
+    list(check_point(x, "x", target))
+  }
+}

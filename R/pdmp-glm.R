@@ -1,0 +1,99 @@
+#' Bayesian generalised linear models
+#'
+#' `pdmp_glm()` takes the model arguments of [stats::glm()] and draws from the exact posterior.
+#' `target_glm()` builds the same posterior as a target, without sampling.
+#'
+#' @section Priors:
+#' The defaults follow `rstanarm::stan_glm()`. Let `s` be `sd(y)` for the Gaussian family, 1.6 for
+#' the probit link and 1 otherwise.
+#' * The coefficient of a predictor `x` is normal with mean 0 and sd `2.5 * s / sd(x)`.
+#' * The intercept *at centred predictors* is normal with sd `2.5 * s`, around `mean(y)` for the
+#'   Gaussian family and 0 otherwise.
+#' * The Gaussian family's `sigma` is exponential with mean `sd(y)`. The Gamma's `shape` and the
+#'   negative binomial's `reciprocal_dispersion` are exponential with mean 1, which holds them down
+#'   where rows are few and vary little.
+#'
+#' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
+#' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
+#'
+#' Draws are of the coefficients of your own predictors, named as `glm()` names them.
+#'
+#' @section Differences from rstanarm:
+#' The two give the same posterior, except in these cases.
+#' * With the probit link, rstanarm multiplies the scale of every prior by `dnorm(0) / dlogis(0)`,
+#'   which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
+#'   with `autoscale = TRUE`: `prior_normal(sd = 1)` has sd 1 under every link.
+#' * In rstanarm a prior of `NULL` is flat. Here `prior_intercept = NULL` is the default normal
+#'   prior, and `prior = NULL` is an error. Use [prior_flat()] for either.
+#' * In a Gaussian model, rstanarm's `weights` do not give the posterior of repeated rows, as ours
+#'   do. This holds for its versions 2.21 and 2.32.
+#'
+#' @section Weights:
+#' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they
+#' mean in a binomial or Poisson [stats::glm()]. But [stats::lm()], and `glm()` with the Gaussian or
+#' Gamma family, take weights as precisions, whose overall size does not matter. With those families
+#' a message therefore says that the weights count rows, unless you set `precision_weights`.
+#'
+#' With `precision_weights = TRUE`, a Gaussian row of weight `w` counts once and has the variance
+#' `sigma^2 / w`, as in `lm()`. The prior mean of `sigma` is then `sd(y) * sqrt(mean(w))`, so that
+#' rescaling the weights leaves the posterior of the coefficients as it is.
+#'
+#' @section Size:
+#' A design matrix above 4 GB is refused before it is built. [pdmp_limits] gives the limits, and the
+#' cost of having more columns than rows.
+#'
+#' @section Tall data:
+#' For binomial and Poisson models with very many rows, `sampler = zigzag(subsample = TRUE)` or
+#' `bps(subsample = TRUE)` makes a step cheaper the more rows there are. A few passes over the data
+#' expand the posterior about its mode. Steps then follow that Gaussian, and correct it with rows
+#' drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are
+#' read at every step. The draws carry a small step-size bias, and a warning says if the posterior
+#' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
+#'
+#' @param formula A model formula, as for [stats::glm()].
+#' @param family `gaussian()`, `binomial()` with the logit, probit or cloglog link, `poisson()`,
+#'   [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a factor or
+#'   text of two levels, `cbind(successes, failures)`, or a proportion with the trials as `weights`.
+#' @param data A data frame. Other variables are taken from the environment of `formula`.
+#'   [pdmp_columns] says how columns are read, and which of them draw a warning.
+#' @param weights How many times each row counts in the likelihood. See the section on weights.
+#' @param subset Which rows to use.
+#' @param na.action What to do about missing values. The default drops their rows.
+#' @param offset A term of the linear predictor whose coefficient is 1.
+#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()]
+#'   and [prior_spike_slab()].
+#' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
+#'   above, and is not flat.
+#' @param ... Arguments for [pdmp_sample()], such as `iter`, `seed`, `cores` and `sampler`.
+#' @param lower,upper Bounds on coefficients, as in `c(age = 0)`. One number with no name bounds all
+#'   but the intercept. They cut the prior off: see [target_bounded()].
+#' @param contrasts A list that gives the contrasts of factors by name, as for [stats::glm()].
+#' @param precision_weights `TRUE` gives the `weights` of a Gaussian model their meaning in
+#'   [stats::lm()]. With `FALSE` or `NULL` they count rows, and `FALSE` omits the message.
+#' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
+#'   returns a target.
+#' @examples
+#' fit <- pdmp_glm(am ~ wt + hp, family = binomial(), data = mtcars, seed = 1)
+#' fit
+#'
+#' counts <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
+#' confint(counts)
+#' @order 1
+#' @export
+pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
+                     na.action, # nolint: object_name_linter.
+                     offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
+                     lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL) {
+  check_sampling_arguments(...names())
+  target <- regression_target(environment(), parent.frame())
+  call <- light_call(environment(), target)
+  pdmp_sample(with_fit_fields(target, call = call), ...)
+}
+
+check_sampling_arguments <- function(given) {
+  known <- names(formals(pdmp_sample))[-1]
+  unknown <- given[!is.na(given) & nzchar(given) & is.na(pmatch(given, known))]
+  if (length(unknown) > 0) {
+    abort("Neither pdmp_glm() nor pdmp_sample() has the argument ", quote_names(unknown), ".")
+  }
+}

@@ -1,0 +1,84 @@
+#' Draw from a target
+#'
+#' Runs several chains through a warm-up that tunes the sampler, stores their draws, and warns if
+#' these should not be trusted.
+#'
+#' @section Warm-up:
+#' A search for the mode gives the starting points and a first metric. The chains then pool their
+#' draws and gradients to improve the metric, and share one step size. A setting that you give to
+#' the sampler is left as it is. While tuning, a chain whose `init` is very far from the target's
+#' mass starts near a mode instead.
+#'
+#' @section Warnings:
+#' Every run ends with a quick check. It warns when chains disagree, when a stored variable has
+#' fewer than about 200 effective draws in its centre or a tail, when a chain was stuck, and when
+#' over 1% of the proposals were not finite. `print()` repeats the warning. No check can see a mode
+#' that no chain found.
+#'
+#' @section Random numbers:
+#' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with
+#' 256 bits from R's. On one machine the draws depend on the seed, and not on `cores`, `future` or
+#' checkpoints. If a target or `keep` function draws from R's generator, each chain has its own
+#' stream of that too.
+#'
+#' @param target What to sample, such as a [target_function()].
+#' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
+#'   [ubu()], [zigzag_thinning()] and [hmc_laplace()].
+#' @param iter The number of steps of each chain after warm-up.
+#' @param warmup The number of steps of each chain that tune the sampler and are not stored. A
+#'   regression whose posterior proves nearly Gaussian takes only about a sixth of them.
+#' @param thin Every `thin`-th step is stored.
+#' @param chains The number of chains.
+#' @param init Where to start: one vector for all chains, a list with a vector for each, or a
+#'   function that returns a vector and may take the number of the chain. `NULL` gives dispersed
+#'   starts around a mode.
+#' @param keep What to store: `NULL` for every variable, the names or positions of some, a function
+#'   of a draw that returns numbers, or `FALSE` for nothing. [posterior_moments()] covers every
+#'   variable in any case. Draws above the option `pdmpsplit.max_bytes` (4 GB) are refused. A
+#'   function is saved with the fit, and so is its environment.
+#' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
+#'   follows [set.seed()].
+#' @param cores The number of threads for the chains. A target from R, Stan or TMB uses one, as does
+#'   a [target_compiled()] that is not `thread_safe`. With fewer chains than threads, the threads
+#'   share each step of a large [target_deblur()].
+#' @param future Whether to send the chains to the current `future::plan()` after warm-up. See
+#'   [pdmp_workers].
+#' @param progress Whether to show a progress bar.
+#' @param checkpoint The path of a file in which to save the run as it goes, or `NULL`.
+#'   [pdmp_continue()] resumes a run from it.
+#' @param checkpoint_every The seconds between checkpoints.
+#' @param tune_for The number of steps of each chain for which the step size of an unadjusted
+#'   sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
+#'   run beyond that. Other samplers do not use it.
+#' @return A fit. See [pdmp_fit] for what to do with it, and [pdmp_interrupted()] for a run that
+#'   was cut short.
+#' @examples
+#' # A banana-shaped density
+#' banana <- target_function(
+#'   function(x) -x[1]^2 / 2 - (x[2] - x[1]^2 / 4)^2 / 2,
+#'   function(x) c(-x[1] + (x[2] - x[1]^2 / 4) * x[1] / 2, x[1]^2 / 4 - x[2]),
+#'   dim = 2
+#' )
+#' fit <- pdmp_sample(banana, seed = 1)
+#' summary(fit)
+#'
+#' # Store one statistic only
+#' pdmp_sample(banana, keep = function(x) c(radius = sum(x^2)), seed = 1)
+#' @export
+pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, thin = 1,
+                        chains = 4, init = NULL, keep = NULL, seed = NULL,
+                        cores = getOption("mc.cores", 1), future = FALSE,
+                        progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
+                        tune_for = max(iter, 5000)) {
+  if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
+  # Arguments that draw random numbers must do so before the seed is set.
+  list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
+  control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
+  check_checkpoint_path(control$file)
+  if (!is.null(seed)) {
+    restore_random_stream <- use_seed(seed)
+    on.exit(restore_random_stream())
+  }
+  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  job_result(carry_out(new_job(list(run)), control), announce = TRUE)
+}

@@ -1,0 +1,165 @@
+#' Zig-Zag and Bouncy Particle samplers
+#'
+#' Both move a particle in straight lines, and change its velocity where the density falls.
+#' Zig-Zag flips the signs of single coordinates; the Bouncy Particle sampler reflects the whole
+#' velocity in the gradient. A step runs three moves in turn: **D** drifts, **B** bounces and
+#' **R** draws a new velocity. Zig-Zag is the default, and is usually the faster.
+#'
+#' @section Schemes:
+#' `scheme` is a palindrome over D, B and R. The middle letter runs for the whole step and the
+#' others for half; a letter that occurs more often shares the step in the same proportions.
+#' Without an R, refreshment is part of B. In `"DR_B_DR"` and `"B_DR_B"`, drift and refreshment
+#' run together, exactly. A gradient is computed only when the particle has moved since the last,
+#' which is once a step for `"DBD"`, `"RDBDR"`, `"DBRBD"`, `"DRBRD"`, `"BDRDB"`, `"BDB"` and those
+#' two.
+#'
+#' The Metropolis filter compares the bounce at the midpoint of a step with the bounce of the
+#' reverse step. So only DBD can be adjusted, with refreshment outside it.
+#'
+#' @section Subsampling:
+#' With `subsample = TRUE` the gradient is the sum of a cheap part, computed at every step, and many
+#' terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy
+#' Particle reflects in the part or term that caused each. The targets that can be subsampled are
+#' binomial and Poisson regression (see [pdmp_glm()]), [target_sum()] and [target_particles()].
+#'
+#' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
+#' Monte Carlo error by a rule of thumb. To check it, run again with half the step.
+#'
+#' @section The grid:
+#' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the
+#' filter. Means are then still accurate, but quantiles are no finer than the grid.
+#'
+#' @param step_size The duration of a step, in the units of the metric. `NULL` tunes it in warm-up:
+#'   with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
+#'   against the Monte Carlo error of the run.
+#' @param subsample Whether to draw terms of the gradient at random. See "Subsampling".
+#' @param adjust Whether to apply the non-reversible Metropolis filter, which removes the bias of
+#'   order `step_size^2` at the cost of one log density a step.
+#' @param scheme The order of the moves. See "Schemes".
+#' @param refresh_rate The rate at which the velocity is drawn afresh. `NULL` tunes it in warm-up.
+#' @param metric The covariance that the sampler takes the target to have. `"dense"` and
+#'   `"diagonal"` learn it in warm-up, and `"auto"` chooses between them. `"unit"` is the identity.
+#'   A vector of variances or a covariance matrix is used as it is. In a regression with
+#'   `sigma`, `shape` or `reciprocal_dispersion`, its last coordinate is the logarithm of that.
+#' @param jitter Each step lasts `step_size` times a uniform number between `1 - jitter` and
+#'   `1 + jitter`.
+#' @param rates With `s` the rate at which a coordinate's motion lowers the log density, it flips
+#'   at rate `max(s, 0)` (`"canonical"`) or `log(1 + exp(s))` (`"smooth"`).
+#' @param excess_rate A constant added to the rate of every coordinate.
+#' @param velocity Whether velocities are uniform on the unit sphere or standard normal.
+#' @return A sampler, for [pdmp_sample()] or [pdmp_glm()].
+#' @examples
+#' zigzag()
+#'
+#' # Algorithm 1 of the paper
+#' fit <- pdmp_sample(target_quartic(), zigzag(step_size = 0.2, adjust = FALSE), seed = 1)
+#' fit
+#'
+#' pdmp_sample(target_gaussian(c(0, 0)), bps(), seed = 1)
+#' @export
+zigzag <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
+                   refresh_rate = 0, metric = if (is.null(step_size)) "auto" else "unit",
+                   jitter = if (adjust) 0.3 else 0, rates = c("canonical", "smooth"),
+                   excess_rate = 0) {
+  sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
+  sampler$rates <- check_choice(rates, "rates", c("canonical", "smooth"))
+  sampler$excess_rate <- check_nonnegative(excess_rate, "excess_rate")
+  structure(sampler, class = c("pdmp_zigzag", "pdmp_sampler"))
+}
+
+#' @rdname zigzag
+#' @export
+bps <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
+                refresh_rate = NULL, metric = if (is.null(step_size)) "auto" else "unit",
+                jitter = if (adjust) 0.3 else 0, velocity = c("sphere", "gaussian")) {
+  sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
+  sampler$velocity <- check_choice(velocity, "velocity", c("sphere", "gaussian"))
+  structure(sampler, class = c("pdmp_bps", "pdmp_sampler"))
+}
+
+splitting_sampler <- function(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter) {
+  sampler <- list(
+    step_size = if (!is.null(step_size)) check_positive(step_size, "step_size"),
+    subsample = check_flag(subsample, "subsample"),
+    adjust = check_flag(adjust, "adjust"),
+    scheme = scheme,
+    refresh_rate = if (!is.null(refresh_rate)) check_nonnegative(refresh_rate, "refresh_rate"),
+    metric = check_metric(metric),
+    jitter = check_nonnegative(jitter, "jitter")
+  )
+  if (jitter > 1) reject_argument("jitter", "a number from 0 to 1", jitter)
+  if (subsample && adjust) {
+    abort(
+      "`adjust = TRUE` cannot go with `subsample = TRUE`: the Metropolis filter needs the whole ",
+      "log density at every step."
+    )
+  }
+  parse_scheme(scheme)
+  if (adjust) check_adjustable(scheme, refresh_rate)
+  sampler
+}
+
+check_metric <- function(metric) {
+  if (is.numeric(metric)) {
+    check_covariance(metric, "metric")
+  } else {
+    check_choice(metric, "metric", c("auto", "unit", "diagonal", "dense"))
+  }
+}
+
+#' @export
+sampler_traits.pdmp_zigzag <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = zigzag, by_coordinate = TRUE)
+}
+
+#' @export
+sampler_traits.pdmp_bps <- function(sampler) { # nolint
+  with_traits(NextMethod(), constructor = bps, needs_refreshment = TRUE)
+}
+
+#' @export
+sampler_arguments.pdmp_sampler <- function(sampler) unclass(sampler) # nolint
+
+#' @export
+sampler_title.pdmp_sampler <- function(sampler) { # nolint
+  paste0(
+    if (sampler$adjust) "Metropolis-adjusted " else "Unadjusted ",
+    if (is_by_coordinate(sampler)) "Zig-Zag" else "Bouncy Particle", " sampler, scheme ",
+    sampler$scheme
+  )
+}
+
+#' @export
+prepare_sampler.pdmp_sampler <- function(sampler, target) { # nolint
+  if (has_atoms(target) && !is_by_coordinate(sampler)) {
+    abort("Atoms need the Zig-Zag sampler, whose variables can stop one by one. Use zigzag().")
+  }
+  # See ?target_bounded.
+  tunes <- is_by_coordinate(sampler) && is.null(sampler$step_size) && sampler$scheme == "RDBDR"
+  if (has_walls(target) && target$dim > 1 && tunes && identical(sampler$refresh_rate, 0)) {
+    sampler["refresh_rate"] <- list(NULL)
+  }
+  sampler
+}
+
+#' @export
+choose_subsampling.pdmp_sampler <- function(sampler, target) { # nolint
+  subsampling <- if (sampler$subsample) plan_subsampling(target)
+  if (is_unthinned(subsampling) && !has_canonical_rates(sampler)) {
+    abort("Smooth or excess rates need thinning, so the target needs a `bound`.")
+  }
+  subsampling
+}
+
+#' @export
+sampler_word.pdmp_sampler <- function(sampler) { # nolint
+  active_moves(sampler$scheme, sampler$refresh_rate)
+}
+
+#' @export
+stays_on_grid.pdmp_sampler <- function(sampler, refresh_rate = sampler$refresh_rate, # nolint
+                                       dim = Inf) {
+  turns_in_drift <- "DR" %in% parse_scheme(sampler$scheme)$moves && !identical(refresh_rate, 0)
+  unit_speed <- is_by_coordinate(sampler) || dim == 1 && sampler$velocity == "sphere"
+  unit_speed && sampler$jitter == 0 && !turns_in_drift
+}

@@ -1,0 +1,132 @@
+#include "core/chain/chain.h"
+
+#include "core/baselines/baselines.h"
+#include "core/moves/passes.h"
+
+static inline void trace_add(Trace *trace, const double *values) {
+  if (trace->next) {
+    for (size_t k = 0; k < trace->variable_count; k++) {
+      trace->next[k * trace->stride] = values[trace->variables[k] - 1];
+    }
+    trace->next++;
+  }
+}
+
+static inline const double *current_variables(Chain *chain) {
+  Particle *const particle = &chain->particle;
+  const Target *const target = particle->dynamics->target;
+  if (!target->table->constrain) {
+    return particle->position;
+  }
+  target->table->constrain(target, particle->position, particle->scratch, chain->variables);
+  return chain->variables;
+}
+
+static inline void store_draw(Chain *chain, const double *variables) {
+  if (!chain->draws.next) {
+    return;
+  }
+  catch_up(&chain->particle);
+  const Target *const target = chain->particle.dynamics->target;
+  if (!chain->variables || !target->table->statistic) {
+    trace_add(&chain->draws, variables);
+    return;
+  }
+  chain->variables[target->dim] = target->table->statistic(target, variables);
+  trace_add(&chain->draws, variables);
+  chain->variables[target->dim] = 0; // it lies in the padding
+}
+
+static inline void add_to_moments(Chain *chain, const double *values) {
+  Particle *const particle = &chain->particle;
+  const double share = 1 / particle->counts.steps;
+  const size_t count = particle->dynamics->target->variable_count;
+  if (count < LONG_VECTOR || count != particle->dim) {
+    vector_update_moments(particle->kernels, count, share, values, chain->mean, chain->squares);
+  } else {
+    submit_pass(particle, moments_pass(share, values, chain->mean, chain->squares));
+  }
+}
+
+// The variance over time is that between the means of the steps plus that within them.
+static void add_path_to_moments(Chain *chain) {
+  add_to_moments(chain, chain->particle.path->mean);
+  particle_add_scaled(&chain->particle, 1, chain->particle.path->variance, chain->squares);
+}
+
+static inline void record_step(Chain *chain) {
+  const Particle *const particle = &chain->particle;
+  const double *variables = NULL;
+  if (chain->mean) {
+    variables = current_variables(chain);
+    if (particle->path) {
+      add_path_to_moments(chain);
+    } else {
+      add_to_moments(chain, variables);
+    }
+  }
+  for (size_t i = 0; chain->nonzero && i < particle->dim; i++) {
+    chain->nonzero[i] += particle->position[i] != 0;
+  }
+  if (++chain->since_stored == chain->thin) {
+    chain->since_stored = 0;
+    if (variables) {
+      store_draw(chain, variables);
+    } else {
+      trace_add(&chain->sites, particle->site);
+      trace_add(&chain->gradients, particle->gradient);
+    }
+  }
+}
+
+static void batch_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps) {
+  ParticleBatch batch = {.count = count};
+  for (size_t p = 0; p < count; p++) {
+    Chain *const chain = chains[p];
+    batch.members[p] = &chain->particle;
+    batch.origins[p] = &chain->origin;
+    batch.step_sizes[p] = chain->step_size;
+    chain->since_stored = (size_t)fmod(chain->particle.counts.steps, (double)chain->thin);
+  }
+  for (size_t step = 0; step < steps; step++) {
+    for (size_t p = 0; p < count; p++) {
+      chains[p]->particle.counts.steps++;
+    }
+    if (!scheme_step(scheme, &batch)) {
+      chains[0]->failed = true;
+      break;
+    }
+    for (size_t p = 0; p < count; p++) {
+      record_step(chains[p]);
+    }
+  }
+  catch_up(&chains[0]->particle);
+}
+
+// Every thread gets a batch before any batch grows.
+static size_t batch_size(const Dynamics *dynamics, const Scheme *scheme, size_t count,
+                         int threads) {
+  if (!dynamics->gradients || !scheme_is_adjusted(scheme)) {
+    return 1;
+  }
+  const size_t share = (count + (size_t)threads - 1) / (size_t)threads;
+  return share < MOST_POINTS ? share : MOST_POINTS;
+}
+
+void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
+                    int threads) {
+  const size_t size = batch_size(chains[0]->particle.dynamics, scheme, count, threads);
+  // One thread must stay out of OpenMP: R code may jump, and a forked child would hang in it.
+  if (threads <= 1) {
+    for (size_t i = 0; i < count; i += size) {
+      batch_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
+    }
+    return;
+  }
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) schedule(dynamic)
+#endif
+  for (size_t i = 0; i < count; i += size) {
+    batch_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
+  }
+}

@@ -1,0 +1,63 @@
+// B for the Zig-Zag process: coordinates flip independently, since the position stands still.
+#include "core/moves/moves.h"
+
+static void record_bounces(Particle *particle, Bounces bounces) {
+  particle->counts.bounces += bounces.count;
+  particle->log_ratio += bounces.log_ratio;
+  particle->direction_is_current &= bounces.count == 0;
+}
+
+// With canonical rates a coordinate flips at most once, and only those that do not flip enter the
+// filter.
+void zigzag_bounce(Particle *particle, double time) {
+  if (!update_force(particle)) {
+    return;
+  }
+  double *const v = particle->velocity;
+  Bounces bounces = {0, 0};
+  if (particle->dim > SHORT_VECTOR) {
+    const uint64_t key = stream_bits(&particle->stream);
+    bounces = particle->dim < LONG_VECTOR
+                  ? particle->kernels->flip(particle->dim, time, particle->force, key, v)
+                  : submit_pass(particle, flip_pass(time, particle->force, key, v));
+  } else {
+    for (size_t i = 0; i < particle->dim; i++) {
+      const double hazard = time * v[i] * particle->force[i];
+      if (stream_event(&particle->stream, hazard)) {
+        v[i] = -v[i];
+        bounces.count++;
+      } else {
+        bounces.log_ratio += hazard;
+      }
+    }
+  }
+  record_bounces(particle, bounces);
+}
+
+// Each coordinate is a two-state Markov chain that leaves its sign at rate `away` and returns at
+// rate `back`. It ends flipped with probability away * q.
+void zigzag_bounce_both_ways(Particle *particle, double time) {
+  if (!update_force(particle)) {
+    return;
+  }
+  const Dynamics *const dynamics = particle->dynamics;
+  double *const v = particle->velocity;
+  Bounces bounces = {0, 0};
+  for (size_t i = 0; i < particle->dim; i++) {
+    const double slope = v[i] * particle->force[i];
+    const double both =
+        dynamics->excess_rate + (dynamics->smooth_rates ? log1p(exp(-fabs(slope))) : 0);
+    const double away = both + fmax(slope, 0);
+    const double back = both + fmax(-slope, 0);
+    const double q = -expm1(-(away + back) * time) / (away + back);
+    if (stream_uniform(&particle->stream) < away * q) {
+      v[i] = -v[i];
+      bounces.count++;
+    } else {
+      // (1 - back q) / (1 - away q), free of cancellation.
+      const double memory = exp(-(away + back) * time);
+      bounces.log_ratio += log((away + back * memory) / (back + away * memory));
+    }
+  }
+  record_bounces(particle, bounces);
+}

@@ -1,0 +1,24 @@
+// The optional part of a target that serves several chains with one pass over its data.
+#ifndef PDMP_CORE_TARGET_BATCH_H
+#define PDMP_CORE_TARGET_BATCH_H
+
+#include "core/target/target.h"
+
+enum { MOST_POINTS = 4 };
+
+// Each point has its own scratch and the place for its result.
+typedef struct {
+  size_t count;
+  const double *x[MOST_POINTS];
+  void *scratch[MOST_POINTS];
+  double *out[MOST_POINTS];
+} PointBatch;
+
+typedef void (*BatchEntry)(const Target *target, const PointBatch *batch);
+
+// These give the results of the entries for one point, bit for bit, and exist where those do.
+struct BatchTable {
+  BatchEntry potentials, gradients, rough_gradients;
+};
+
+#endif

@@ -1,0 +1,60 @@
+#include "models/glm/auxiliary.h"
+
+#include <math.h>
+
+#include "models/glm/kernels/kernels.h"
+
+double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x) {
+  double sum = 0;
+  for (size_t k = 0; k < auxiliary->block.count; k++) {
+    const AuxiliaryTerms *const terms = &auxiliary->terms[k];
+    const double logarithm = x[auxiliary->block.first + k];
+    const double s = exp(logarithm);
+    sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights, s) -
+           terms->power * logarithm + s * (terms->rate - terms->entropy * logarithm);
+  }
+  return sum;
+}
+
+void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                            double *gradient) {
+  for (size_t k = 0; k < auxiliary->block.count; k++) {
+    const AuxiliaryTerms *const terms = &auxiliary->terms[k];
+    const size_t i = auxiliary->block.first + k;
+    const double s = exp(x[i]);
+    const double digammas =
+        glm_kernels_of(target)->digamma_sum(terms->count, terms->values, terms->weights, s);
+    gradient[i] += s * (digammas + terms->rate - terms->entropy * (x[i] + 1)) - terms->power;
+  }
+}
+
+void constrain_auxiliary(const AuxiliaryBlock *auxiliary, const double *x, double *out) {
+  const Block block = auxiliary->block;
+  for (size_t i = block.first; i < block.first + block.count; i++) {
+    out[i] = exp(x[i]);
+  }
+}
+
+// Away from the mode the potential need not be convex. The slope's own size then stands in, which
+// keeps a Newton step within a factor of e.
+static double curvature_along(const Target *target, size_t i, const double *x, void *scratch,
+                              double *work) {
+  const double width = 1e-3;
+  double *const gradient = work + padded(target->dim);
+  double slopes[2];
+  memcpy(work, x, target->dim * sizeof(double));
+  for (size_t side = 0; side < 2; side++) {
+    work[i] = x[i] + (side ? width : -width);
+    target->table->gradient(target, work, scratch, gradient);
+    slopes[side] = gradient[i];
+  }
+  return fmax(fmax((slopes[1] - slopes[0]) / (2 * width), fabs(slopes[0] + slopes[1]) / 2), 0.01);
+}
+
+void add_auxiliary_curvature(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                             void *scratch, double *work, double *matrix) {
+  const Block block = auxiliary->block;
+  for (size_t i = block.first; i < block.first + block.count; i++) {
+    matrix[i * target->dim + i] += curvature_along(target, i, x, scratch, work);
+  }
+}

@@ -1,0 +1,30 @@
+// The block of a family's auxiliary parameters, and the part of the potential that holds no
+// coefficient. Samplers move in their logarithms.
+#ifndef PDMP_MODELS_GLM_AUXILIARY_H
+#define PDMP_MODELS_GLM_AUXILIARY_H
+
+#include "core/target/target.h"
+#include "models/glm/family.h"
+
+// A run of coordinates: one of those that parameter_blocks() names in R.
+typedef struct {
+  size_t first, count;
+} Block;
+
+typedef struct {
+  Block block;
+  const AuxiliaryTerms *terms; // for each parameter
+} AuxiliaryBlock;
+
+// These take and fill whole vectors of the target.
+double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x);
+void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                            double *gradient);
+void constrain_auxiliary(const AuxiliaryBlock *auxiliary, const double *x, double *out);
+
+// Adds a positive stand-in for the second derivative of the whole potential in each parameter to
+// the diagonal. `work` has room for two padded vectors.
+void add_auxiliary_curvature(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                             void *scratch, double *work, double *matrix);
+
+#endif

@@ -1,0 +1,50 @@
+// Positive numbers with the mean exp(eta). The auxiliary parameter is the shape, and the kernels
+// take the response as its logarithm.
+#ifndef PDMP_MODELS_GLM_FAMILIES_GAMMA_H
+#define PDMP_MODELS_GLM_FAMILIES_GAMMA_H
+
+#include "models/glm/families/row.h"
+
+INLINE Lanes gamma_loss(Row row) {
+  return row.auxiliary->value[0] * (lanes_exp(row.y - row.eta) - 1 - (row.y - row.eta));
+}
+
+INLINE Lanes gamma_slope(Row row) {
+  return row.auxiliary->value[0] * (1 - lanes_exp(row.y - row.eta));
+}
+
+INLINE Lanes gamma_auxiliary_slope(Row row, Lanes slope, size_t k) {
+  return row.auxiliary->value[k] * (row.eta - row.y) - slope;
+}
+
+INLINE Lanes gamma_curvature(Row row) {
+  return row.auxiliary->value[0] * lanes_exp(row.y - row.eta);
+}
+
+// Their weighted sum is returned. `out` may be NULL.
+static double take_logarithms(const GlmData *data, double *out) {
+  double sum = 0;
+  for (size_t i = 0; i < data->rows; i++) {
+    const double logarithm = log(data->response[i]);
+    sum += logarithm * (data->weights ? data->weights[i] : 1);
+    if (out) {
+      out[i] = logarithm;
+    }
+  }
+  return sum;
+}
+
+// The spread of the responses within merged rows still tells of the shape.
+static void gamma_prepare(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
+                          Allocator allocator) {
+  double *const logarithms = allocate_vector(allocator, merged->rows);
+  terms[0].rate += take_logarithms(merged, logarithms) - take_logarithms(given, NULL);
+  merged->response = logarithms;
+}
+
+#endif
+
+#define FAMILY gamma
+#define FAMILY_AUXILIARY 1
+#define FAMILY_PREPARES
+#include "models/glm/families/register.h"

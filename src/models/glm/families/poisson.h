@@ -1,0 +1,34 @@
+// Counts with the mean exp(eta).
+#ifndef PDMP_MODELS_GLM_FAMILIES_POISSON_H
+#define PDMP_MODELS_GLM_FAMILIES_POISSON_H
+
+#include "models/glm/families/row.h"
+
+INLINE Lanes poisson_loss(Row row) {
+  return lanes_exp(row.eta) - row.y * row.eta;
+}
+
+INLINE Lanes poisson_slope(Row row) {
+  return lanes_exp(row.eta) - row.y;
+}
+
+INLINE Lanes poisson_curvature(Row row) {
+  return lanes_exp(row.eta);
+}
+
+INLINE Lanes poisson_envelope(Row row) {
+  return lanes_exp(row.eta);
+}
+
+static double poisson_remainder_at(double eta, double y, double t) {
+  (void)y;
+  return exponential_remainder(eta, t);
+}
+
+static const Remainder poisson_remainder = {INFINITY, 1, poisson_remainder_at};
+
+#endif
+
+#define FAMILY poisson
+#define FAMILY_SUBSAMPLES
+#include "models/glm/families/register.h"

@@ -1,0 +1,30 @@
+// A family's header ends by including this, outside its include guard. The first time, that makes
+// the family's loops over rows from its functions of one Row. The second time, it lists them.
+//
+// The header defines FAMILY as its name, here `name`, and these functions, which return Lanes:
+//   name_loss(row)        minus the log likelihood, less the terms that hold no eta
+//   name_slope(row)       its derivative in eta
+//   name_curvature(row)   its second derivative, or a stand-in if that can be negative
+//
+// It may define any of these macros, and must then define what they name:
+//   FAMILY_AUXILIARY      the number of auxiliary parameters. name_auxiliary_slope(row, slope, k)
+//                         is the loss's derivative in the logarithm of parameter k.
+//   FAMILY_PREPARES       name_prepare, for Family.prepare
+//   FAMILY_PRODUCT_SIGN   1 or -1. name_add_binary_loss(row, loss) returns the Loss with that of
+//                         a response of 0 or 1 added, which spares a logarithm.
+//   FAMILY_SUBSAMPLES     name_remainder, a Remainder, and name_envelope(row)
+#ifndef FAMILY
+#error "A family's header must define FAMILY before it includes register.h."
+#endif
+
+#ifdef LISTING_FAMILIES
+&OF_FAMILY(kernels),
+#else
+#include "models/glm/families/loops.h"
+#endif
+
+#undef FAMILY
+#undef FAMILY_AUXILIARY
+#undef FAMILY_PREPARES
+#undef FAMILY_PRODUCT_SIGN
+#undef FAMILY_SUBSAMPLES

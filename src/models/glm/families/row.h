@@ -1,0 +1,57 @@
+// What the header of a family works with. It is compiled in both precisions, so constants need a
+// cast to Real. register.h lists what it must define.
+#ifndef PDMP_MODELS_GLM_FAMILIES_ROW_H
+#define PDMP_MODELS_GLM_FAMILIES_ROW_H
+
+#include "models/glm/family.h"
+#include "simd/lane_math.h"
+
+// In the order of the family's record in R.
+typedef struct {
+  Real value[MOST_AUXILIARY], log[MOST_AUXILIARY];
+} Auxiliary;
+
+// A row in each lane: its linear predictor and its response.
+typedef struct {
+  Lanes eta, y;
+  const Auxiliary *auxiliary;
+} Row;
+
+// `count` vectors of rows. Without weights there are at most 8, and all rows have weight 1.
+typedef struct {
+  size_t count;
+  const Lanes *eta, *y, *weights;
+  const Auxiliary *auxiliary;
+} Rows;
+
+// Stands for sum + product_sign log(product), so that a whole pass takes one logarithm.
+typedef struct {
+  Lanes sum, product;
+} Loss;
+
+// A family's loops over rows. All but the envelopes are weighted, and `out` may be the rows' eta.
+// Single precision has only the slopes.
+typedef struct {
+  Family family;
+  double product_sign;
+  void (*add_losses)(const Rows *rows, Loss *loss);
+  // It adds those in the logarithms of the auxiliary parameters to `along_auxiliary`.
+  void (*find_slopes)(const Rows *rows, Lanes *out, Lanes *along_auxiliary);
+  void (*find_curvatures)(const Rows *rows, Lanes *out);
+  void (*find_envelopes)(const Rows *rows, Lanes *out);
+} FamilyKernels;
+
+#define JOIN_NAMES(stem, part) stem##_##part
+#define EXPAND_AND_JOIN(stem, part) JOIN_NAMES(stem, part)
+#define QUOTE(name) #name
+#define EXPAND_AND_QUOTE(name) QUOTE(name)
+
+// The function or table `part` of the family that is being registered.
+#define OF_FAMILY(part) EXPAND_AND_JOIN(FAMILY, part)
+
+// The Remainder of a loss of exp(eta).
+static inline double exponential_remainder(double eta, double t) {
+  return exp(eta) * (expm1(t) - t);
+}
+
+#endif

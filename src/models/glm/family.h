@@ -1,0 +1,51 @@
+// What a regression may ask of its family. The families themselves are in families/, and the
+// kernels that sum over rows call them.
+#ifndef PDMP_MODELS_GLM_FAMILY_H
+#define PDMP_MODELS_GLM_FAMILY_H
+
+#include "core/allocator.h"
+
+// Auxiliary parameters are those of a family itself, such as a shape. Raise the limit if need be.
+enum { MOST_AUXILIARY = 8 };
+
+typedef struct Family Family;
+
+// The data as R holds them. Offset and weights may be NULL. A binomial response is a proportion,
+// and without weights 0 or 1.
+typedef struct {
+  const Family *family;
+  size_t rows;
+  const double *design, *response, *offset, *weights;
+} GlmData;
+
+// The part of the potential that holds an auxiliary parameter s alone, with its prior and the
+// Jacobian of log(s), in which samplers move:
+//   sum(weights log(gamma(values + s))) - power log(s) + rate s - entropy s log(s).
+typedef struct {
+  size_t count;
+  const double *values, *weights; // padded
+  double power, rate, entropy;
+} AuxiliaryTerms;
+
+// For subsampling. With l a row's loss as a function of its linear predictor, the remainder at
+// eta + t is l'(eta + t) - l'(eta) - l''(eta) t. Its size is at most
+//   (global)  steepest t^2 / 2,                          since |l'''| <= steepest, and
+//   (local)   envelope (exp(s) - 1 - s) / growth^2,      since |l'''| <= envelope exp(s),
+// where s = growth |t| and the envelope is the row's own. The local bound is far the tighter where
+// an outcome is rare.
+typedef struct {
+  double steepest, growth;
+  double (*at)(double eta, double y, double t);
+} Remainder;
+
+struct Family {
+  size_t index; // in families/list.h
+  const char *name;
+  size_t auxiliary_count;
+  // NULL, or changes the `merged` rows and the terms for the kernels. `given` is before merging.
+  void (*prepare)(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
+                  Allocator allocator);
+  const Remainder *remainder; // NULL if the family cannot be subsampled
+};
+
+#endif

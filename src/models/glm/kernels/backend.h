@@ -1,0 +1,33 @@
+// The table of regression kernels, for the back end that the including file has chosen.
+#include "models/glm/kernels/columns.h"
+#include "models/glm/kernels/linear.h"
+#include "models/glm/kernels/log_gamma.h"
+#include "models/glm/kernels/row_bounds.h"
+#include "models/glm/kernels/row_gradient.h"
+#include "models/glm/kernels/row_loss.h"
+
+static bool find_family(const char *name, Family *out) {
+  for (size_t index = 0; index < COUNT(families); index++) {
+    if (strcmp(name, families[index]->family.name) == 0) {
+      *out = families[index]->family;
+      out->index = index;
+      return true;
+    }
+  }
+  return false;
+}
+
+const GlmKernels FOR_BACKEND(glm_kernels) = {
+    .panel_rows = PANEL_ROWS,
+    .find_family = find_family,
+    .row_losses = row_losses,
+    .row_gradients = row_gradients,
+    .panel_curvature = panel_curvature,
+    .row_bounds = row_bounds,
+    .column_loss = column_loss,
+    .column_derivatives = column_derivatives,
+    .log_gamma_sum = log_gamma_sum,
+    .digamma_sum = digamma_sum,
+    .conditional_normals = conditional_normals,
+    .standardise = standardise,
+};

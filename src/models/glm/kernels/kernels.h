@@ -1,0 +1,80 @@
+// The vector operations of regressions. Arrays are as simd/kernels.h describes.
+#ifndef PDMP_MODELS_GLM_KERNELS_KERNELS_H
+#define PDMP_MODELS_GLM_KERNELS_KERNELS_H
+
+#include "core/target/batch.h"
+#include "models/glm/family.h"
+
+// Regression data in double or in single precision, cut into panels of GlmKernels.panel_rows rows.
+// A panel holds its piece of every column, then of the response, and then of the weights if
+// `weighted`, so that one pass reads memory once and in order.
+typedef struct {
+  const Family *family;
+  size_t panels, columns;
+  bool weighted;
+  const void *values;
+  const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
+} Panels;
+
+// Where a pass over the rows is made, and what it finds there. The loss is minus the log
+// likelihood, less its terms that hold no coefficient.
+typedef struct {
+  const double *coefficients, *log_auxiliary;
+  void *scratch; // for a gradient: ROW_SCRATCH bytes a column
+  double loss, *gradient, *auxiliary_gradient;
+} RowPoint;
+
+enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
+
+// One pass serves up to MOST_POINTS points, and gives each what a pass of its own would.
+typedef void (*RowPass)(const Panels *data, size_t count, RowPoint *points);
+
+typedef struct {
+  const Family *family;
+  size_t rows;
+  const double *response, *weights;
+} Outcomes;
+
+// A Gaussian regression in a basis that makes it diagonal. See models/glm/linear/linear.h.
+typedef struct {
+  const double *singular, *residual, *stiffness;
+} Spectrum;
+
+typedef struct {
+  size_t panel_rows;
+  // False if families/list.h has none of that name.
+  bool (*find_family)(const char *name, Family *out);
+  RowPass row_losses, row_gradients;
+  // Adds the Hessian of one panel's loss in the first `size` columns to the upper triangle of out,
+  // whose columns are `stride` apart.
+  void (*panel_curvature)(const Panels *data, size_t index, const RowPoint *point, size_t size,
+                          size_t stride, double *out);
+  // For each row: the length of its product with an upper triangular matrix, and the envelope of
+  // its Remainder.
+  void (*row_bounds)(const Panels *data, const double *coefficients, const Matrix *triangle,
+                     double *lengths, double *envelopes);
+  // The loss and its derivatives in a given linear predictor. `curvatures` may be NULL.
+  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *log_auxiliary);
+  void (*column_derivatives)(const Outcomes *outcomes, const double *eta,
+                             const double *log_auxiliary, double *slopes, double *curvatures,
+                             double *auxiliary_gradient);
+  // sum(weights f(values + shift)), for values of at least 1.
+  double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  // The sd of each coefficient given the noise's precision, and its value at the standard score z.
+  void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
+                              double *sd, double *value);
+  // (x - center) factor. x need be neither aligned nor padded.
+  void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
+} GlmKernels;
+
+DECLARE_KERNELS(GlmKernels, glm_kernels)
+
+// The pass in single precision, on panels of floats.
+DECLARE_KERNELS(RowPass, single_row_gradients)
+
+static inline const GlmKernels *glm_kernels_of(const Target *target) {
+  return glm_kernels(target->kernels->backend);
+}
+
+#endif

@@ -1,0 +1,130 @@
+// Reads a regression whose family has a header in families/, and chooses how to store its data.
+#include "models/glm/open.h"
+
+#include <float.h>
+#include <limits.h>
+
+#include "core/target/region.h"
+#include "models/glm/columns.h"
+#include "models/glm/merge.h"
+#include "models/glm/rows.h"
+#include "models/glm/tall/tall.h"
+
+Coefficients read_coefficients(SEXP spec, size_t count) {
+  SEXP prior = field(spec, "prior");
+  return (Coefficients){.count = count,
+                        .center = doubles_field(spec, "center", count),
+                        .scale = doubles_field(spec, "scale", count),
+                        .prior_mean = doubles_field(prior, "mean", count),
+                        .prior_precision = doubles_field(prior, "precision", count),
+                        .prior_df = doubles_field(prior, "df", count)};
+}
+
+static const Family *read_family(SEXP handle, SEXP spec, const Target *target) {
+  const char *const name = as_string(field(spec, "kernel"), "kernel");
+  Family *const family = take_memory(handle, 1, sizeof(Family));
+  if (!glm_kernels_of(target)->find_family(name, family)) {
+    fail("No header in src/models/glm/families/list.h registers the kernel \"%s\".", name);
+  }
+  return family;
+}
+
+static Block read_block(SEXP spec, const char *name, size_t dim) {
+  SEXP block = field(field(spec, "blocks"), name);
+  const size_t first = count_field(block, "first", 0, dim);
+  return (Block){first, count_field(block, "count", 0, dim - first)};
+}
+
+static GlmData read_data(SEXP spec, const Family *family, size_t columns) {
+  const size_t rows = (size_t)Rf_xlength(field(spec, "response"));
+  if (rows < 1 || rows > INT_MAX) {
+    fail("The target's `response` must have from 1 to %d values.", INT_MAX);
+  }
+  return (GlmData){.family = family,
+                   .rows = rows,
+                   .design = doubles_field(spec, "design", rows * columns),
+                   .response = doubles_field(spec, "response", rows),
+                   .offset = optional_doubles_field(spec, "offset", rows),
+                   .weights = optional_doubles_field(spec, "weights", rows)};
+}
+
+static AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP lists, size_t parameters) {
+  if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != parameters) {
+    fail_damaged("dispersion_terms", "a list for each auxiliary parameter");
+  }
+  AuxiliaryTerms *const terms = take_memory(handle, parameters, sizeof(AuxiliaryTerms));
+  for (size_t k = 0; k < parameters; k++) {
+    SEXP list = VECTOR_ELT(lists, (R_xlen_t)k);
+    const size_t count = (size_t)Rf_xlength(field(list, "values"));
+    terms[k] = (AuxiliaryTerms){.count = count,
+                                .values = take_field(handle, list, "values", count),
+                                .weights = take_field(handle, list, "weights", count),
+                                .power = number_field(list, "power", -DBL_MAX, DBL_MAX),
+                                .rate = number_field(list, "rate", 0, DBL_MAX),
+                                .entropy = number_field(list, "entropy", 0, DBL_MAX)};
+  }
+  return terms;
+}
+
+static Matrix take_square(SEXP owner, SEXP list, const char *name, size_t dim) {
+  if (!Rf_isMatrix(field(list, name))) {
+    fail_damaged(name, "a matrix");
+  }
+  return take_matrix(owner, doubles_field(list, name, dim * dim), dim, dim);
+}
+
+static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coefficients *coefficients,
+                      Target *target) {
+  const size_t dim = target->dim;
+  const bool expanded = !Rf_isNull(field(list, "center"));
+  if (data->family->auxiliary_count > 0 || data->family->prepare ||
+      (expanded && !data->family->remainder)) {
+    fail("The family \"%s\" has no `split`, since it cannot be subsampled. Was this fit edited by "
+         "hand?",
+         data->family->name);
+  }
+  ExpansionPlan plan = {0};
+  if (expanded) {
+    plan = (ExpansionPlan){.center = take_field(handle, list, "center", dim),
+                           .gradient = doubles_field(list, "gradient", dim),
+                           .hessian = doubles_field(list, "hessian", dim * dim),
+                           .root = take_square(handle, list, "root", dim),
+                           .inverse_root = take_square(R_NilValue, list, "inverse_root", dim)};
+  }
+  Resources resources = resources_of(handle);
+  set_up_tall(data, coefficients, expanded ? &plan : NULL, &resources, target);
+}
+
+void open_glm_target(SEXP handle, SEXP spec, Target *target) {
+  const Family *const family = read_family(handle, spec, target);
+  const Block columns = read_block(spec, "coefficients", target->dim);
+  const Block block = read_block(spec, "auxiliary", target->dim);
+  // The kernels read the coefficients as an aligned vector.
+  if (columns.first != 0 || columns.count == 0 || columns.count + block.count != target->dim) {
+    fail_damaged("dim", "the number of coefficients and auxiliary parameters");
+  }
+  if (block.count != family->auxiliary_count) {
+    fail("The family \"%s\" has %d auxiliary parameters in R, but %d in its header.", family->name,
+         (int)block.count, (int)family->auxiliary_count);
+  }
+  const Coefficients coefficients = read_coefficients(spec, columns.count);
+  const GlmData given = read_data(spec, family, columns.count);
+  if (!Rf_isNull(field(spec, "split"))) {
+    open_tall(handle, field(spec, "split"), &given, &coefficients, target);
+    return;
+  }
+  Resources resources = resources_of(handle);
+  GlmData data =
+      flag_field(spec, "mergeable") ? merge_equal_rows(&given, columns.count, &resources) : given;
+  AuxiliaryTerms *const terms =
+      read_auxiliary_terms(handle, field(spec, "auxiliary_terms"), block.count);
+  if (family->prepare) {
+    family->prepare(&given, &data, terms, resources.temporary);
+  }
+  const AuxiliaryBlock auxiliary = {block, terms};
+  if (target->region && target->region->rate) {
+    set_up_columns(&data, &coefficients, &auxiliary, &resources, target);
+  } else {
+    set_up_rows(&data, &coefficients, &auxiliary, &resources, target);
+  }
+}

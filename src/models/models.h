@@ -1,0 +1,12 @@
+// The one list of the models that C can open.
+#ifndef PDMP_MODELS_MODELS_H
+#define PDMP_MODELS_MODELS_H
+
+#include "core/target/target.h"
+#include "r/api.h"
+
+// Reads the target's list `spec`, and fills in the table, model and scratch size of a target whose
+// dim, kernels and region are set. `handle` is the owner of its memory (see r/memory.h).
+void open_model(const char *kind, SEXP handle, SEXP spec, Target *target);
+
+#endif

@@ -1,0 +1,78 @@
+// Targets written as R functions.
+#include <math.h>
+#include <string.h>
+
+#include "models/user/open.h"
+#include "r/callbacks.h"
+
+typedef struct {
+  SEXP scope; // binds the two symbols, so that errors show them and not the functions' bodies
+  SEXP log_density, gradient, constrain;
+  SEXP names;
+} FunctionModel;
+
+static SEXP call_at(const Target *target, SEXP function, const double *x) {
+  const FunctionModel *const model = target->model;
+  SEXP argument = PROTECT(point_as_vector(target->dim, x, model->names));
+  SEXP value = Rf_eval(PROTECT(Rf_lang2(function, argument)), model->scope);
+  UNPROTECT(2);
+  return value;
+}
+
+static double potential(const Target *target, const double *x, void *scratch) {
+  (void)scratch;
+  const FunctionModel *const model = target->model;
+  double value = NAN;
+  read_negated(call_at(target, model->log_density, x), "log_density", 1, &value);
+  return value;
+}
+
+static void gradient(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  const FunctionModel *const model = target->model;
+  read_negated(call_at(target, model->gradient, x), "gradient", target->dim, out);
+}
+
+static void constrain(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  const FunctionModel *const model = target->model;
+  SEXP values = PROTECT(call_at(target, model->constrain, x));
+  const size_t count = target->variable_count;
+  memcpy(out, as_doubles(values, "constrain", count), count * sizeof(double));
+  UNPROTECT(1);
+}
+
+static const TargetTable with_constrain = {
+    .potential = potential, .gradient = gradient, .constrain = constrain, .calls_r = true};
+static const TargetTable with_gradient = {
+    .potential = potential, .gradient = gradient, .calls_r = true};
+static const TargetTable without_gradient = {.potential = potential, .calls_r = true};
+
+static FunctionModel *open_functions(SEXP handle, SEXP spec, Target *target) {
+  FunctionModel *const model = take_memory(handle, 1, sizeof(FunctionModel));
+  model->scope = R_NewEnv(R_GlobalEnv, FALSE, 0);
+  keep_alive(handle, model->scope);
+  model->log_density = bind_function(spec, "log_density", model->scope);
+  model->names = flag_field(spec, "pass_names") ? field(spec, "names") : R_NilValue;
+  target->model = model;
+  target->table = &without_gradient;
+  if (!Rf_isNull(field(spec, "gradient"))) {
+    model->gradient = bind_function(spec, "gradient", model->scope);
+    target->table = &with_gradient;
+  }
+  return model;
+}
+
+void open_function_target(SEXP handle, SEXP spec, Target *target) {
+  open_functions(handle, spec, target);
+}
+
+// R functions of the unconstrained parameters, from which `constrain` gives every variable of the
+// model.
+void open_stan_target(SEXP handle, SEXP spec, Target *target) {
+  FunctionModel *const model = open_functions(handle, spec, target);
+  model->gradient = bind_function(spec, "gradient", model->scope);
+  model->constrain = bind_function(spec, "constrain", model->scope);
+  target->table = &with_constrain;
+  target->variable_count = (size_t)Rf_xlength(field(spec, "names"));
+}

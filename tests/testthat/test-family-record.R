@@ -1,0 +1,147 @@
+# Every record in `families` must pass these, so a new family needs no entry here. They compare its
+# header with its record, and the record's functions with each other.
+
+family_object <- function(record) eval(family_code(record), asNamespace("stats"))
+
+for_each_family <- function(check) for (key in names(families)) check(families[[key]], key)
+
+some_auxiliary <- function(record, count = 1) {
+  lapply(record$auxiliary, function(parameter) rep(stats::runif(1, 1.5, 3), count))
+}
+
+draw_outcomes <- function(record, eta, auxiliary) {
+  record$random(record$inverse_link(eta), auxiliary = auxiliary, trials = 1, precision = 1)
+}
+
+row_log_lik <- function(record, y, eta, auxiliary) {
+  mapply(function(y, eta) {
+    record$log_lik(y, eta, auxiliary = auxiliary, trials = 1, precision = 1)
+  }, y, eta)
+}
+
+# Rows repeat, so that a family that allows it has them merged.
+contract_problem <- function(record, weighted, rows = 150) {
+  x <- matrix(stats::rnorm(40), 20)[sample(20, rows, TRUE), ]
+  if (!weighted) x <- x + stats::rnorm(length(x))
+  y <- draw_outcomes(record, x[, 1] / 2, some_auxiliary(record, rows))
+  weights <- if (weighted) stats::runif(rows, 0.1, 3)
+  offset <- if (weighted) sample(c(0, 0.3), rows, TRUE)
+  target <- weighted_glm(y ~ x, family_object(record),
+    weights = weights, offset = offset, prior = prior_normal(0, 2),
+    prior_intercept = prior_normal(0, 3)
+  )
+  priors <- lapply(record$auxiliary, function(parameter) parameter$prior(record$prior_unit(y)))
+  reference <- function(theta) {
+    auxiliary <- stats::setNames(as.list(theta[-(1:3)]), names(priors))
+    eta <- drop(cbind(1, x) %*% theta[1:3]) + (offset %||% 0)
+    sum(
+      (weights %||% 1) * row_log_lik(record, y, eta, auxiliary),
+      stats::dnorm(theta[2:3], 0, 2, log = TRUE),
+      stats::dnorm(sum(c(1, colMeans(x)) * theta[1:3]), 0, 3, log = TRUE),
+      unlist(Map(\(s, law) stats::dgamma(s, law$shape, law$rate, log = TRUE), auxiliary, priors))
+    )
+  }
+  list(target = target, reference = reference)
+}
+
+expect_header_matches <- function(record, weighted, label) {
+  problem <- contract_problem(record, weighted)
+  reference <- problem$reference
+  point <- stats::runif(problem$target$dim, 0.3, 0.8)
+  steps <- diag(1e-5, length(point))
+  slope <- apply(steps, 1, function(h) reference(point + h) - reference(point - h)) / 2e-5
+  # With atoms, the data are stored by columns.
+  for (target in list(problem$target, target_sticky(problem$target, 1))) {
+    testthat::expect_equal(
+      diff(log_density(target, rbind(point, 2 * point))), reference(2 * point) - reference(point),
+      tolerance = 1e-9, ignore_attr = TRUE, label = label
+    )
+    testthat::expect_equal(grad_log_density(target, point), slope, tolerance = 1e-6, label = label)
+  }
+}
+
+test_that("each family's header has the log likelihood of its record, on every back end", {
+  withr::local_seed(1)
+  for_each_backend(function(backend) {
+    for_each_family(function(record, key) {
+      for (weighted in c(FALSE, TRUE)) expect_header_matches(record, weighted, paste(key, backend))
+    })
+  })
+})
+
+test_that("each family's single-precision gradient and curvature agree with its gradient", {
+  withr::local_seed(2)
+  for_each_backend(function(backend) {
+    for_each_family(function(record, key) {
+      if (is_linear(record)) {
+        return()
+      }
+      engine <- open_engine(contract_problem(record, weighted = TRUE)$target)
+      point <- stats::rnorm(engine$dim, 0, 0.3)
+      rough <- .Call(C_rough_gradient, engine$handle, point)
+      expect_equal(rough, gradient_at(engine, point, NULL), tolerance = 1e-5, label = key)
+      curvature <- curvature_at(engine, point)[1:3, 1:3]
+      expect_gt(min(eigen(curvature)$values), 0, label = key)
+      if (record$log_concave) {
+        hessian <- difference_hessian(engine, point, rep(1e-4, engine$dim))
+        expect_equal(curvature, hessian[1:3, 1:3], tolerance = 1e-6, label = key)
+      }
+    })
+  })
+})
+
+test_that("each family draws outcomes from the law of its log likelihood", {
+  withr::local_seed(3)
+  count <- 3000
+  for_each_family(function(record, key) {
+    auxiliary <- some_auxiliary(record)
+    eta <- stats::runif(count, -1, 1.5)
+    y <- draw_outcomes(record, eta, lapply(auxiliary, rep, count))
+    at <- function(shift, auxiliary) row_log_lik(record, y, eta + shift, auxiliary)
+    # A likelihood ratio has mean 1 under the law in its denominator.
+    drawn <- at(0, auxiliary)
+    for (shift in c(-0.2, 0.2)) expect_mean(exp(at(shift, auxiliary) - drawn), 1, label = key)
+    for (name in names(auxiliary)) {
+      other <- replace(auxiliary, name, auxiliary[[name]] * 0.9)
+      expect_mean(exp(at(0, other) - drawn), 1, label = paste(key, name))
+    }
+  })
+})
+
+test_that("each family recovers a slope with no tuning, and subsamples if it says so", {
+  withr::local_seed(4)
+  for_each_family(function(record, key) {
+    x <- stats::rnorm(2000)
+    y <- draw_outcomes(record, 0.5 * x, some_auxiliary(record, 2000))
+    target <- target_glm(y ~ x, family_object(record))
+    for (subsample in unique(c(FALSE, record$subsamples))) {
+      expect_silent(fit <- pdmp_sample(target, zigzag(subsample = subsample), seed = 1))
+      expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
+    }
+    expect_equal(colnames(as.matrix(fit)), c("(Intercept)", "x", names(record$auxiliary)))
+  })
+})
+
+test_that("a record that lacks a part, or repeats another, is an error", {
+  whole <- families[["Gamma log"]]
+  required <- names(Filter(function(default) identical(deparse(default), ""), formals(new_family)))
+  expect_gt(length(required), 10)
+  for (name in c(required, "without_auxiliary")) {
+    expect_error(do.call(new_family, whole[names(whole) != name], quote = TRUE), name)
+  }
+  expect_error(auxiliary_parameter(), "terms")
+  student <- replace(families[["gaussian identity"]], "family", "student")
+  expect_error(do.call(new_family, student, quote = TRUE), "Only the Gaussian")
+  twice <- list2env(list(define_family_a = function() whole, define_family_b = function() whole))
+  expect_error(collect_families(twice), "Two records")
+})
+
+test_that("a kernel that is not listed, or has other parameters than its record, is an error", {
+  with_kernel <- function(kernel) {
+    target <- target_glm(carb ~ wt, poisson(), mtcars)
+    spec <- c(list(kernel = kernel), live_parts(target), target)
+    .Call(C_open_target, spec, chosen_backend())
+  }
+  expect_refusal(with_kernel("student"), "list.h registers the kernel \"student\"")
+  expect_refusal(with_kernel("gamma"), "0 auxiliary parameters in R, but 1 in its header")
+})

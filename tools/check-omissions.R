@@ -1,0 +1,83 @@
+# Breaks copies of the sources, one way at a time, and checks that each mistake is noticed: a family
+# that lacks a part, and code that leaves its layer. Run it from the project's root.
+
+library(testthat)
+source("tools/layers/graph.R")
+source("tools/layers/r-calls.R")
+source("tools/layers/c-includes.R")
+
+# A copy of `folder`, in which each file that `changes` names has passed through its function.
+changed_copy <- function(folder, changes) {
+  copy <- tempfile()
+  for (file in union(list.files(folder, "[.][Rch]$", recursive = TRUE), names(changes))) {
+    dir.create(dirname(file.path(copy, file)), showWarnings = FALSE, recursive = TRUE)
+    before <- if (file.exists(file.path(folder, file))) readLines(file.path(folder, file))
+    after <- if (file %in% names(changes)) changes[[file]](before) else before
+    stopifnot(identical(before, after) != file %in% names(changes))
+    writeLines(after, file.path(copy, file))
+  }
+  copy
+}
+
+adding <- function(...) lapply(list(...), function(line) function(lines) c(lines, line))
+
+# Layers -------------------------------------------------------------------------------------------
+
+# The call graph of the whole package takes seconds, so one made-up model stands for it.
+r_problems <- function(changes) {
+  r_layer_problems(changed_copy(tempfile(), c(changes, adding("model-a.R" = "families <- 1"))))
+}
+
+c_problems <- function(changes) c_layer_problems(changed_copy("src", changes))
+
+ring <- function(size) {
+  calls <- sprintf("ring%d <- function() ring%d()", seq_len(size), seq_len(size) %% size + 1)
+  do.call(adding, as.list(stats::setNames(calls, sprintf("run-ring%d.R", seq_len(size)))))
+}
+
+expect_length(r_problems(ring(5)), 0)
+expect_match(r_problems(ring(6)), "A circle of 6 files")
+expect_match(r_problems(adding("run-new.R" = "f <- function() families")), "a higher layer")
+expect_match(r_problems(adding("stray.R" = "f <- 1")), "no layer")
+for (test in c("x$kind == 'glm'", "x[['kind']]", "inherits(x, 'pdmp_target_glm')")) {
+  expect_match(r_problems(adding("fit-new.R" = paste("f <- function(x)", test))), "kind")
+}
+
+include <- function(file) sprintf("#include \"%s\"", file)
+
+expect_match(c_problems(adding("core/moves/new.c" = include("core/chain/chain.h"))), "higher")
+expect_match(c_problems(adding("core/moves/new.c" = include("../chain/chain.h"))), "higher")
+expect_match(c_problems(adding("glue/new.c" = include("models/glm/rows.h"))), "only that model")
+expect_match(c_problems(adding("models/image/new.c" = include("models/glm/rows.h"))), "that model")
+expect_match(c_problems(adding("core/chain/new.c" = "#include <Rinternals.h>")), "not call R")
+expect_match(c_problems(adding("r/a.h" = include("b.h"), "r/b.h" = include("r/a.h"))), "circle")
+expect_match(c_problems(adding("glue/new.c" = "if (strcmp(kind, \"glm\") == 0) {}")), "kind")
+expect_match(c_problems(adding("stray/new.c" = "int x;")), "no layer")
+
+# The header of a family ---------------------------------------------------------------------------
+
+# What the compiler says, with no warning turned on or made an error, or "" if the header compiles.
+compiler_errors <- function(family, pattern, replacement) {
+  header <- sprintf("models/glm/families/%s.h", family)
+  copy <- changed_copy("src", stats::setNames(list(\(x) gsub(pattern, replacement, x)), header))
+  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CC"), stdout = TRUE)
+  source <- file.path(copy, "models/glm/kernels/portable.c")
+  command <- paste(compiler, "-fsyntax-only -w -I", shQuote(copy), shQuote(source), "2>&1")
+  output <- suppressWarnings(system(command, intern = TRUE))
+  if (is.null(attr(output, "status"))) "" else paste(output, collapse = "\n")
+}
+
+expect_equal(compiler_errors("poisson", "^// Counts", "// Events"), "")
+parts <- list(
+  poisson = c("loss", "slope", "curvature", "envelope", "remainder"),
+  gamma = c("auxiliary_slope", "prepare"), logit = "add_binary_loss"
+)
+for (family in names(parts)) {
+  for (part in parts[[family]]) {
+    errors <- compiler_errors(family, paste0("\\b", family, "_", part, "\\b"), "other")
+    expect_match(errors, part, label = paste("Without", family, part))
+  }
+}
+expect_match(compiler_errors("poisson", "#define FAMILY poisson", ""), "must define FAMILY")
+
+cat("Every mistake was noticed.\n")
