@@ -1,4 +1,5 @@
 // The one list of families. It has no include guard: see register.h.
+#include "models/glm/families/cauchit.h"
 #include "models/glm/families/cloglog.h"
 #include "models/glm/families/gamma.h"
 #include "models/glm/families/logit.h"
