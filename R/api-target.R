@@ -55,10 +55,6 @@ default_target_traits <- list(
   # Variables with atoms also enter and leave by the jump move J.
   has_jumps = FALSE,
 
-  # The positions of the variables that a single `rate` of target_sticky() leaves with no atom.
-  never_selected = integer(),
-  # The names of the variables that coef() and its kin leave out.
-  auxiliary = character(),
   # The name of one more number that `keep` can store.
   statistic = NULL,
   # If the variables are computed from the sampler's coordinates: how many of them are parameters.
@@ -82,7 +78,7 @@ default_target_traits <- list(
 most_dense_black_box <- 250
 
 # A method returns with_traits(NextMethod(), ...). Traits are not stored, so that saved targets gain
-# new ones with no migration.
+# new ones with no migration. They are found each time that one is read, so must be cheap.
 target_traits <- function(target) UseMethod("target_traits")
 
 #' @export
@@ -135,6 +131,12 @@ constrainable_form <- function(target) UseMethod("constrainable_form")
 
 #' @export
 constrainable_form.default <- function(target) target
+
+# The positions of the variables that a single `rate` of target_sticky() leaves with no atom.
+never_selected <- function(target) UseMethod("never_selected")
+
+#' @export
+never_selected.default <- function(target) integer()
 
 # Turns constraints on the user's variables into a region in the sampler's coordinates.
 sampler_region <- function(target, constraints) UseMethod("sampler_region")
@@ -194,6 +196,12 @@ finish_run <- function(target, fit, announce) UseMethod("finish_run")
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
 # and `values(k)`, the draws of term k. `user` names the caller in errors.
 log_lik_terms <- function(target, fit, draws, user) UseMethod("log_lik_terms")
+
+# The names of the variables that coef() and its kin leave out.
+non_coefficients <- function(target) UseMethod("non_coefficients")
+
+#' @export
+non_coefficients.default <- function(target) character()
 
 # The observed response, by which loo_compare() tells that two fits have the same data, or NULL.
 observed_response <- function(target) UseMethod("observed_response")

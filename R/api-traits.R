@@ -2,18 +2,16 @@
 # and must not pass for a trait that is NULL.
 
 with_traits <- function(traits, ...) {
-  given <- list(...)
-  check_trait_names(names(given), traits)
-  traits[names(given)] <- given
+  known <- names(traits)
+  traits[...names()] <- list(...)
+  if (length(traits) > length(known)) stop_unknown_traits(setdiff(...names(), known))
   traits
 }
 
 read_trait <- function(traits, name) {
-  check_trait_names(name, traits)
-  traits[[name]]
+  value <- traits[[name]]
+  if (is.null(value) && !name %in% names(traits)) stop_unknown_traits(name)
+  value
 }
 
-check_trait_names <- function(names, traits) {
-  unknown <- names[!names %in% names(traits)]
-  if (length(unknown) > 0) stop("There is no trait ", quote_names(unknown), ".")
-}
+stop_unknown_traits <- function(names) stop("There is no trait ", quote_names(names), ".")

@@ -21,7 +21,7 @@
 #' @export
 inclusion_probs <- function(fit, se = FALSE) {
   table <- inclusion_table(check_selection(fit))
-  table <- table[!table$variable %in% target_trait(fit$target, "auxiliary"), ]
+  table <- table[!table$variable %in% non_coefficients(fit$target), ]
   if (check_flag(se, "se")) table else stats::setNames(table$inclusion, table$variable)
 }
 

@@ -57,7 +57,7 @@ summarise_draws_of <- function(draws, probs) {
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
-  which(!summary_names(fit) %in% target_trait(fit$target, "auxiliary"))
+  which(!summary_names(fit) %in% non_coefficients(fit$target))
 }
 
 #' @rdname pdmp_fit

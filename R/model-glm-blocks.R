@@ -10,10 +10,15 @@ block_sizes <- function(model) {
 # The positions in each block.
 parameter_blocks <- function(model) {
   sizes <- block_sizes(model)
-  Map(function(size, end) seq_len(size) + (end - size), sizes, cumsum(sizes))
+  Map(block_positions, sizes, cumsum(sizes))
 }
 
-parameter_block <- function(model, name) parameter_blocks(model)[[name]]
+parameter_block <- function(model, name) {
+  sizes <- block_sizes(model)
+  block_positions(sizes[[name]], cumsum(sizes)[[name]])
+}
+
+block_positions <- function(size, end) seq_len(size) + (end - size)
 
 # As C reads them.
 block_ranges <- function(model) {

@@ -2,12 +2,18 @@
 
 #' @export
 target_traits.pdmp_regression <- function(target) { # nolint
+  # With a class, each `$` would look for a method.
+  model <- unclass(target)
   with_traits(NextMethod(),
-    has_hessian = TRUE, independent = isTRUE(target$independent),
-    exact_laplace = is.null(target$region) && all(target$prior$df == Inf) &&
-      family_record(target)$log_concave,
-    most_dense = clamp(NROW(target$design), 500, 1000), has_jumps = TRUE,
-    never_selected = which(!is_slope(target)), auxiliary = unname(auxiliary_variables(target)),
-    fit_class = "pdmp_glm"
+    has_hessian = TRUE, independent = isTRUE(model$independent),
+    exact_laplace = is.null(model$region) && all(model$prior$df == Inf) &&
+      family_record(model)$log_concave,
+    most_dense = clamp(NROW(model$design), 500, 1000), has_jumps = TRUE, fit_class = "pdmp_glm"
   )
 }
+
+#' @export
+never_selected.pdmp_regression <- function(target) which(!is_slope(target)) # nolint
+
+#' @export
+non_coefficients.pdmp_regression <- function(target) unname(auxiliary_variables(target)) # nolint

@@ -32,7 +32,7 @@ target_sticky <- function(target, rate) {
   for_all <- length(rate) == 1 && is.null(names(rate))
   rate <- per_variable(rate, "rate", target$names, Inf)
   if (any(rate <= 0)) abort("`rate` must be above 0, but holds ", min(rate), ".")
-  if (for_all) rate[target_trait(target, "never_selected")] <- Inf
+  if (for_all) rate[never_selected(target)] <- Inf
   given <- target$constraints %||% no_constraints(target$dim)
   given$rate <- 1 / (1 / given$rate + 1 / rate)
   add_constraints(target, given)

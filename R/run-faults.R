@@ -29,7 +29,8 @@ locate_chain <- function(runner, dynamics, state, column) {
 # Just beyond its stable steps, a chain grows too slowly to overflow. No stable one climbs so far
 # above where the run began.
 check_stable <- function(runner, dynamics, state) {
-  if (!sampler_trait(dynamics$sampler, "may_diverge") || runs_without_density(runner$engine)) {
+  may_diverge <- !dynamics$adjust && sampler_trait(dynamics$sampler, "may_diverge")
+  if (!may_diverge || runs_without_density(runner$engine)) {
     return(invisible())
   }
   levels <- potential_at(runner$engine, state$position)

@@ -3,6 +3,10 @@ parse_scheme <- function(scheme) {
   if (!is.character(scheme) || length(scheme) != 1 || is.na(scheme)) {
     reject_argument("scheme", "one word such as \"RDBDR\"", scheme)
   }
+  if (scheme == "RDBDR") default_scheme else read_scheme(scheme)
+}
+
+read_scheme <- function(scheme) {
   refuse <- function(reason) abort("`scheme` \"", scheme, "\" ", reason, ".")
   moves <- strsplit(scheme, if (grepl("_", scheme, fixed = TRUE)) "_" else "")[[1]]
   moves[moves == "RD"] <- "DR"
@@ -27,8 +31,12 @@ parse_scheme <- function(scheme) {
 # Each move is exact, so two in a row equal one of their joint length.
 merge_repeats <- function(moves, shares) {
   last <- c(moves[-1] != moves[-length(moves)], TRUE)
-  list(moves = moves[last], shares = diff(c(0, cumsum(shares)[last])))
+  ends <- cumsum(shares)[last]
+  list(moves = moves[last], shares = ends - c(0, ends[-length(ends)]))
 }
+
+# A fit asks for its scheme a dozen times, which would show in the time of a small one.
+default_scheme <- read_scheme("RDBDR")
 
 # The moves that do anything at this refreshment rate.
 active_moves <- function(scheme, refresh_rate) {

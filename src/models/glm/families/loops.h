@@ -6,9 +6,7 @@
 
 _Static_assert(FAMILY_AUXILIARY <= MOST_AUXILIARY, "Raise MOST_AUXILIARY.");
 
-KERNEL void OF_FAMILY(find_slopes)(const Rows *given, Lanes *out, Lanes *along_auxiliary) {
-  // A copy, which the stores below cannot be taken to change.
-  const Rows rows = *given;
+INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliary) {
   Lanes sums[FAMILY_AUXILIARY + 1] = {{0}};
   for (size_t i = 0; i < rows.count; i++) {
     const Row row = {rows.eta[i], rows.y[i], rows.auxiliary};
@@ -28,8 +26,17 @@ KERNEL void OF_FAMILY(find_slopes)(const Rows *given, Lanes *out, Lanes *along_a
   }
 }
 
+KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
+                                   AuxiliarySlopes *along_auxiliary) {
+  // A copy, which the stores cannot be taken to change.
+  Rows rows = *given;
+  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
+    OF_FAMILY(point_slopes)(rows, out + p * rows.count, along_auxiliary[p]);
+  }
+}
+
 #if REAL_BITS == 64
-KERNEL void OF_FAMILY(add_losses)(const Rows *rows, Loss *loss) {
+INLINE void OF_FAMILY(add_point_loss)(const Rows *rows, Loss *loss) {
   Loss part = {lanes_of(0), lanes_of(1)};
 #ifdef FAMILY_PRODUCT_SIGN
   if (!rows->weights) {
@@ -47,6 +54,13 @@ KERNEL void OF_FAMILY(add_losses)(const Rows *rows, Loss *loss) {
     part.sum += weight * value;
   }
   loss->sum += part.sum;
+}
+
+KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *losses) {
+  Rows rows = *given;
+  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
+    OF_FAMILY(add_point_loss)(&rows, &losses[p]);
+  }
 }
 
 KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {

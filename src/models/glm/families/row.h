@@ -29,14 +29,26 @@ typedef struct {
   Lanes sum, product;
 } Loss;
 
+typedef Lanes AuxiliarySlopes[MOST_AUXILIARY];
+
+// The same rows at the next point.
+INLINE Rows at_next_point(Rows rows) {
+  rows.eta += rows.count;
+  rows.auxiliary++;
+  return rows;
+}
+
 // A family's loops over rows. All but the envelopes are weighted, and `out` may be the rows' eta.
 // Single precision has only the slopes.
 typedef struct {
   Family family;
   double product_sign;
-  void (*add_losses)(const Rows *rows, Loss *loss);
+  // These two serve several points, since a call costs as much as a vector of rows. The points'
+  // predictors, auxiliary parameters and results follow one another.
+  void (*add_losses)(const Rows *rows, size_t points, Loss *losses);
   // It adds those in the logarithms of the auxiliary parameters to `along_auxiliary`.
-  void (*find_slopes)(const Rows *rows, Lanes *out, Lanes *along_auxiliary);
+  void (*find_slopes)(const Rows *rows, size_t points, Lanes *out,
+                      AuxiliarySlopes *along_auxiliary);
   void (*find_curvatures)(const Rows *rows, Lanes *out);
   void (*find_envelopes)(const Rows *rows, Lanes *out);
 } FamilyKernels;

@@ -18,7 +18,7 @@ KERNEL double column_loss(const Outcomes *outcomes, const double *eta,
   Auxiliary auxiliary;
   const Rows rows = all_rows(outcomes, eta, log_auxiliary, &auxiliary);
   Loss loss = {lanes_of(0), lanes_of(1)};
-  kernels_for(outcomes->family)->add_losses(&rows, &loss);
+  kernels_for(outcomes->family)->add_losses(&rows, 1, &loss);
   return lanes_sum(loss.sum);
 }
 
@@ -28,8 +28,8 @@ KERNEL void column_derivatives(const Outcomes *outcomes, const double *eta,
   const FamilyKernels *const family = kernels_for(outcomes->family);
   Auxiliary auxiliary;
   const Rows rows = all_rows(outcomes, eta, log_auxiliary, &auxiliary);
-  Lanes along_auxiliary[MOST_AUXILIARY] = {{0}};
-  family->find_slopes(&rows, (Lanes *)slopes, along_auxiliary);
+  AuxiliarySlopes along_auxiliary = {{0}};
+  family->find_slopes(&rows, 1, (Lanes *)slopes, &along_auxiliary);
   for (size_t k = 0; k < outcomes->family->auxiliary_count; k++) {
     auxiliary_gradient[k] = lanes_sum(along_auxiliary[k]);
   }

@@ -12,7 +12,7 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
   Lanes *sums[MOST_POINTS];
   const Real *coefficients[MOST_POINTS];
   Auxiliary auxiliary[MOST_POINTS];
-  Lanes along_auxiliary[MOST_POINTS][MOST_AUXILIARY];
+  AuxiliarySlopes along_auxiliary[MOST_POINTS];
   for (size_t p = 0; p < count; p++) {
     sums[p] = points[p].scratch;
     Real *const rounded = (Real *)(sums[p] + columns);
@@ -31,10 +31,8 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     const Lanes *const weights = panel_weights(data, index);
     Piece slopes[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), columns, coefficients, slopes);
-    for (size_t p = 0; p < count; p++) {
-      const Rows rows = {PANEL_VECTORS, slopes[p], y, weights, &auxiliary[p]};
-      family->find_slopes(&rows, slopes[p], along_auxiliary[p]);
-    }
+    const Rows rows = {PANEL_VECTORS, (const Lanes *)slopes, y, weights, auxiliary};
+    family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
     add_panel_products(count, panel_at(data, index), columns, slopes, sums);
   }
   for (size_t p = 0; p < count; p++) {

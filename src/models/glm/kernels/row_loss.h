@@ -20,9 +20,8 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
     const Lanes *const weights = panel_weights(data, index);
     Piece eta[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), data->columns, coefficients, eta);
-    for (size_t p = 0; p < count; p++) {
-      family->add_losses(&(Rows){PANEL_VECTORS, eta[p], y, weights, &auxiliary[p]}, &losses[p]);
-    }
+    const Rows rows = {PANEL_VECTORS, (const Lanes *)eta, y, weights, auxiliary};
+    family->add_losses(&rows, count, losses);
   }
   for (size_t p = 0; p < count; p++) {
     points[p].loss = lanes_sum(losses[p].sum + family->product_sign * lanes_log(losses[p].product));
