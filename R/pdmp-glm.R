@@ -51,9 +51,11 @@
 #' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
 #' @param formula A model formula, as for [stats::glm()].
-#' @param family `gaussian()`, `binomial()` with the logit, probit or cloglog link, `poisson()`,
-#'   [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a factor or
-#'   text of two levels, `cbind(successes, failures)`, or a proportion with the trials as `weights`.
+#' @param family `gaussian()`, `binomial()` with the logit, probit, cloglog or cauchit link,
+#'   `poisson()`, [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a
+#'   factor or text of two levels, `cbind(successes, failures)`, or a proportion with the trials as
+#'   `weights`. The cauchit link has heavy tails, so it takes neither flat priors nor subsampling,
+#'   and its posterior can have several modes.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #'   [pdmp_columns] says how columns are read, and which of them draw a warning.
 #' @param weights How many times each row counts in the likelihood. See the section on weights.

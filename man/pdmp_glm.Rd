@@ -41,9 +41,11 @@ target_glm(
 \arguments{
 \item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}.}
 
-\item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit or cloglog link, \code{poisson()},
-\code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a factor or
-text of two levels, \code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}.}
+\item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit, cloglog or cauchit link,
+\code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a
+factor or text of two levels, \code{cbind(successes, failures)}, or a proportion with the trials as
+\code{weights}. The cauchit link has heavy tails, so it takes neither flat priors nor subsampling,
+and its posterior can have several modes.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
 \link{pdmp_columns} says how columns are read, and which of them draw a warning.}

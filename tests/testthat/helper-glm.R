@@ -27,6 +27,7 @@ log_chance <- function(family, eta, success) {
   switch(family$link,
     logit = stats::plogis(eta, lower.tail = success, log.p = TRUE),
     probit = stats::pnorm(eta, lower.tail = success, log.p = TRUE),
+    cauchit = stats::pcauchy(eta, lower.tail = success, log.p = TRUE),
     cloglog = stats::pexp(exp(eta), lower.tail = success, log.p = TRUE)
   )
 }
