@@ -21,7 +21,8 @@ new_family <- function(
     log_lik, random,
     # function(data): the intercept of a model with no other effect.
     null_intercept,
-    # function(data, log_auxiliary): about the Fisher information of that intercept.
+    # function(data, log_auxiliary): about the Fisher information of that intercept. The second
+    # argument is a named vector.
     null_information,
     # Whether the log likelihood is linear in the response, up to terms that hold no coefficient.
     # Rows with equal predictors may then be merged.
@@ -33,7 +34,8 @@ new_family <- function(
     # With those and a concave log likelihood: a function that changes the `family` and `response`
     # of a model to one that has none, and whose coefficients run away in the same directions.
     without_auxiliary = if (length(auxiliary) == 0) identity,
-    # The centre and the unit of the default priors, on the scale of eta.
+    # The centre and the unit of the default priors, on the scale of eta. An identity link needs
+    # both, since eta then has the units of the response.
     prior_center = function(y) 0, prior_unit = function(y) 1,
     # The response is a proportion, and the weights are its trials.
     has_trials = FALSE,
@@ -43,6 +45,9 @@ new_family <- function(
     subsamples = FALSE) {
   if (is.null(kernel) && family_key(list(family = family, link = link)) != "gaussian identity") {
     stop("Only the Gaussian family with the identity link has no `kernel`.")
+  }
+  if (link == "identity" && (missing(prior_center) || missing(prior_unit))) {
+    stop("A family with the identity link needs `prior_center` and `prior_unit`.")
   }
   if (log_concave && !is.null(kernel) && is.null(without_auxiliary)) {
     stop("A family with auxiliary parameters needs `without_auxiliary`.")
@@ -65,9 +70,10 @@ auxiliary_parameter <- function(prior = function(unit) list(shape = 1, rate = 1)
 # The terms that hold the parameter s and no coefficient, as
 #   sum(weights * lgamma(values + s)) - power * log(s) + rate * s - entropy * s * log(s).
 # `values` must be at least 1. So write lgamma(s) as lgamma(1 + s) - log(s), which is also safe
-# however small s is.
+# however small s is. A term that does not fit this form belongs in the loss of the family's header.
 auxiliary_terms <- function(values = numeric(), weights = numeric(), power = 0, rate = 0,
                             entropy = 0) {
+  stopifnot(values >= 1, length(weights) == length(values), rate >= 0, entropy >= 0)
   list(values = values, weights = weights, power = power, rate = rate, entropy = entropy)
 }
 

@@ -6,7 +6,7 @@ family_object <- function(record) eval(family_code(record), asNamespace("stats")
 for_each_family <- function(check) for (key in names(families)) check(families[[key]], key)
 
 some_auxiliary <- function(record, count = 1) {
-  lapply(record$auxiliary, function(parameter) rep(stats::runif(1, 1.5, 3), count))
+  lapply(record$auxiliary, function(parameter) stats::runif(count, 0.7, 3))
 }
 
 draw_outcomes <- function(record, eta, auxiliary) {
@@ -14,9 +14,10 @@ draw_outcomes <- function(record, eta, auxiliary) {
 }
 
 row_log_lik <- function(record, y, eta, auxiliary) {
-  mapply(function(y, eta) {
-    record$log_lik(y, eta, auxiliary = auxiliary, trials = 1, precision = 1)
-  }, y, eta)
+  auxiliary <- lapply(auxiliary, rep_len, length(y))
+  vapply(seq_along(y), function(i) {
+    record$log_lik(y[i], eta[i], auxiliary = lapply(auxiliary, `[`, i), trials = 1, precision = 1)
+  }, 0)
 }
 
 # Rows repeat, so that a family that allows it has them merged.
@@ -94,15 +95,20 @@ test_that("each family draws outcomes from the law of its log likelihood", {
   withr::local_seed(3)
   count <- 3000
   for_each_family(function(record, key) {
-    auxiliary <- some_auxiliary(record)
+    auxiliary <- some_auxiliary(record, count)
     eta <- stats::runif(count, -1, 1.5)
-    y <- draw_outcomes(record, eta, lapply(auxiliary, rep, count))
+    y <- draw_outcomes(record, eta, auxiliary)
     at <- function(shift, auxiliary) row_log_lik(record, y, eta + shift, auxiliary)
+    expect_equal(
+      record$log_lik(y[1], eta, auxiliary = auxiliary, trials = 1, precision = 1),
+      row_log_lik(record, rep(y[1], count), eta, auxiliary),
+      label = key
+    )
     # A likelihood ratio has mean 1 under the law in its denominator.
     drawn <- at(0, auxiliary)
     for (shift in c(-0.2, 0.2)) expect_mean(exp(at(shift, auxiliary) - drawn), 1, label = key)
     for (name in names(auxiliary)) {
-      other <- replace(auxiliary, name, auxiliary[[name]] * 0.9)
+      other <- replace(auxiliary, name, list(auxiliary[[name]] * 0.9))
       expect_mean(exp(at(0, other) - drawn), 1, label = paste(key, name))
     }
   })
@@ -112,13 +118,26 @@ test_that("each family recovers a slope with no tuning, and subsamples if it say
   withr::local_seed(4)
   for_each_family(function(record, key) {
     x <- stats::rnorm(2000)
-    y <- draw_outcomes(record, 0.5 * x, some_auxiliary(record, 2000))
+    y <- draw_outcomes(record, 0.5 * x, lapply(some_auxiliary(record), rep, 2000))
     target <- target_glm(y ~ x, family_object(record))
     for (subsample in unique(c(FALSE, record$subsamples))) {
       expect_silent(fit <- pdmp_sample(target, zigzag(subsample = subsample), seed = 1))
       expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
     }
     expect_equal(colnames(as.matrix(fit)), c("(Intercept)", "x", names(record$auxiliary)))
+  })
+})
+
+test_that("each family takes walls, and flat priors if its likelihood is log-concave", {
+  withr::local_seed(5)
+  for_each_family(function(record, key) {
+    x <- stats::rnorm(200)
+    y <- draw_outcomes(record, x / 2, lapply(some_auxiliary(record), rep, 200))
+    prior <- if (record$log_concave) prior_flat() else prior_normal()
+    expect_silent(
+      fit <- pdmp_glm(y ~ x, family_object(record), prior = prior, lower = c(x = 0.5), seed = 1)
+    )
+    expect_gte(min(draws_of(fit, "x")), 0.5, label = key)
   })
 })
 
@@ -132,6 +151,9 @@ test_that("a record that lacks a part, or repeats another, is an error", {
   expect_error(auxiliary_parameter(), "terms")
   student <- replace(families[["gaussian identity"]], "family", "student")
   expect_error(do.call(new_family, student, quote = TRUE), "Only the Gaussian")
+  student$kernel <- "student"
+  expect_error(do.call(new_family, student[names(student) != "prior_unit"], quote = TRUE), "unit")
+  expect_error(auxiliary_terms(values = 0.75, weights = 1), "values >= 1")
   twice <- list2env(list(define_family_a = function() whole, define_family_b = function() whole))
   expect_error(collect_families(twice), "Two records")
 })
@@ -142,6 +164,6 @@ test_that("a kernel that is not listed, or has other parameters than its record,
     spec <- c(list(kernel = kernel), live_parts(target), target)
     .Call(C_open_target, spec, chosen_backend())
   }
-  expect_refusal(with_kernel("student"), "list.h registers the kernel \"student\"")
+  expect_refusal(with_kernel("absent"), "list.h registers the kernel \"absent\"")
   expect_refusal(with_kernel("gamma"), "0 auxiliary parameters in R, but 1 in its header")
 })

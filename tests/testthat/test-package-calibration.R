@@ -6,6 +6,11 @@ least_p_value <- 2 * stats::pnorm(-most_errors)
 
 ranks_by_model <- function(...) lapply(names(calibration_models), calibration_ranks, ...)
 
+test_that("every family is calibrated", {
+  keys <- vapply(calibration_models, function(model) family_key(model$family), "")
+  expect_setequal(keys, names(families))
+})
+
 test_that("ranks are uniform in every family, and with walls and atoms", {
   withr::local_seed(1)
   ranks <- sapply(names(calibration_settings), ranks_by_model, replicates = 8)

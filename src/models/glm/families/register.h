@@ -2,13 +2,15 @@
 // the family's loops over rows from its functions of one Row. The second time, it lists them.
 //
 // The header defines FAMILY as its name, here `name`, and these functions, which return Lanes:
-//   name_loss(row)        minus the log likelihood, less the terms that hold no eta
+//   name_loss(row)        minus the log likelihood, less constants and the record's auxiliary terms
 //   name_slope(row)       its derivative in eta
 //   name_curvature(row)   its second derivative, or a stand-in if that can be negative
+// They must be finite where y and eta are 0, as in the rows that pad a vector.
 //
 // It may define any of these macros, and must then define what they name:
 //   FAMILY_AUXILIARY      the number of auxiliary parameters. name_auxiliary_slope(row, slope, k)
-//                         is the loss's derivative in the logarithm of parameter k.
+//                         is the loss's derivative in the logarithm of parameter k, given the
+//                         row's name_slope.
 //   FAMILY_PREPARES       name_prepare, for Family.prepare
 //   FAMILY_PRODUCT_SIGN   1 or -1. name_add_binary_loss(row, loss) returns the Loss with that of
 //                         a response of 0 or 1 added, which spares a logarithm.
