@@ -7,18 +7,11 @@ block_sizes <- function(model) {
   c(coefficients = length(model$scale), auxiliary = length(auxiliary_names(model)))
 }
 
-# The positions in each block.
-parameter_blocks <- function(model) {
-  sizes <- block_sizes(model)
-  Map(block_positions, sizes, cumsum(sizes))
-}
-
+# The positions in a block.
 parameter_block <- function(model, name) {
   sizes <- block_sizes(model)
-  block_positions(sizes[[name]], cumsum(sizes)[[name]])
+  seq_len(sizes[[name]]) + (cumsum(sizes) - sizes)[[name]]
 }
-
-block_positions <- function(size, end) seq_len(size) + (end - size)
 
 # As C reads them.
 block_ranges <- function(model) {

@@ -68,10 +68,10 @@ sparse_starts <- function(target, engine, chains) {
 
 # The conditional standard deviations of a regression with no effects in it.
 null_model_scales <- function(target) {
-  blocks <- parameter_blocks(target)
   information <- rep(2 * count_observations(target), target$dim)
-  log_auxiliary <- stats::setNames(null_model(target)[blocks$auxiliary], auxiliary_names(target))
-  information[blocks$coefficients] <- target$prior$precision +
+  log_auxiliary <- null_model(target)[parameter_block(target, "auxiliary")]
+  names(log_auxiliary) <- auxiliary_names(target)
+  information[parameter_block(target, "coefficients")] <- target$prior$precision +
     family_record(target)$null_information(family_data(target), log_auxiliary)
   1 / sqrt(information)
 }

@@ -4,15 +4,13 @@
 # andreabertazzi/splittingschemes_PDMP. This runs SAPG with those, and then lets its chain settle.
 
 library(pdmpsplit)
+source("bench/imaging-problem.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) == 0) stop("Give the path of a grey PNG image.")
-truth <- png::readPNG(arguments[1])
-if (!is.matrix(truth)) truth <- truth[, , 1]
-kernel <- matrix(1 / 81, 9, 9)
-blurred <- blur_image(truth, kernel)
-noise_sd <- sd(blurred) / 100
-set.seed(1)
-observed <- blurred + rnorm(length(blurred), sd = noise_sd)
+problem <- blurred_problem(arguments[1])
+kernel <- problem$kernel
+noise_sd <- problem$noise_sd
+observed <- problem$observed
 
 myula <- function(x, weight, steps) {
   target <- target_deblur(observed, kernel, noise_sd, weight,

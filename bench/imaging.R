@@ -6,6 +6,7 @@
 
 library(pdmpsplit)
 source("bench/measure.R")
+source("bench/imaging-problem.R")
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) == 0) stop("Give the path of a grey PNG image.")
 minutes <- if (length(arguments) > 1) as.numeric(arguments[2]) else 20
@@ -19,13 +20,11 @@ kept <- function(name, code) {
   readRDS(file)
 }
 
-truth <- png::readPNG(arguments[1])
-if (!is.matrix(truth)) truth <- truth[, , 1]
-kernel <- matrix(1 / 81, 9, 9)
-blurred <- blur_image(truth, kernel)
-noise_sd <- sd(blurred) / 100
-set.seed(1)
-observed <- blurred + rnorm(length(blurred), sd = noise_sd)
+problem <- blurred_problem(arguments[1])
+truth <- problem$truth
+kernel <- problem$kernel
+noise_sd <- problem$noise_sd
+observed <- problem$observed
 target <- target_deblur(observed, kernel, noise_sd, 10.74, smoothing = 5 * noise_sd^2, ridge = 1)
 lipschitz <- target$lipschitz
 immse <- function(a, b) mean((a - b)^2)

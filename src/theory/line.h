@@ -1,4 +1,4 @@
-// A one-dimensional target, with what survey_line() in R found out about it, and means under it.
+// A one-dimensional target, with what partition_line() in R found out about it, and means under it.
 #ifndef PDMP_THEORY_LINE_H
 #define PDMP_THEORY_LINE_H
 

@@ -63,6 +63,16 @@ expect_same_posterior <- function(target, other, spread = 0.3) {
   testthat::expect_equal(diff(log_density(target, points)), diff(theirs), tolerance = 1e-9)
 }
 
+# The change in log density from `point` to twice it, and the gradient there, are the reference's.
+expect_density_and_gradient <- function(target, reference, point, label) {
+  slope <- apply(diag(1e-5, target$dim), 1, \(h) reference(point + h) - reference(point - h)) / 2e-5
+  testthat::expect_equal(
+    diff(log_density(target, rbind(point, 2 * point))), reference(2 * point) - reference(point),
+    tolerance = 1e-10, ignore_attr = TRUE, label = label
+  )
+  testthat::expect_equal(grad_log_density(target, point), slope, tolerance = 1e-6, label = label)
+}
+
 # Without the message that weights count rows.
 weighted_glm <- function(...) target_glm(..., precision_weights = FALSE)
 

@@ -47,17 +47,10 @@ contract_problem <- function(record, weighted, rows = 150) {
 
 expect_header_matches <- function(record, weighted, label) {
   problem <- contract_problem(record, weighted)
-  reference <- problem$reference
   point <- stats::runif(problem$target$dim, 0.3, 0.8)
-  steps <- diag(1e-5, length(point))
-  slope <- apply(steps, 1, function(h) reference(point + h) - reference(point - h)) / 2e-5
   # With atoms, the data are stored by columns.
   for (target in list(problem$target, target_sticky(problem$target, 1))) {
-    testthat::expect_equal(
-      diff(log_density(target, rbind(point, 2 * point))), reference(2 * point) - reference(point),
-      tolerance = 1e-9, ignore_attr = TRUE, label = label
-    )
-    testthat::expect_equal(grad_log_density(target, point), slope, tolerance = 1e-6, label = label)
+    expect_density_and_gradient(target, problem$reference, point, label)
   }
 }
 

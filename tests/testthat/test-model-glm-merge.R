@@ -5,12 +5,7 @@ expect_reference <- function(x, family, weights, offset, label) {
   target <- weighted_glm(y ~ x[, -1], family, weights = weights, offset = offset)
   reference <- reference_posterior(x, y, family, weights %||% 1, offset %||% 0)
   point <- stats::runif(target$dim, 0.2, 0.4)
-  slope <- apply(diag(1e-5, target$dim), 1, \(h) reference(point + h) - reference(point - h)) / 2e-5
-  testthat::expect_equal(
-    diff(log_density(target, rbind(point, 2 * point))), reference(2 * point) - reference(point),
-    tolerance = 1e-10, ignore_attr = TRUE, label = label
-  )
-  testthat::expect_equal(grad_log_density(target, point), slope, tolerance = 1e-6, label = label)
+  expect_density_and_gradient(target, reference, point, label)
 }
 
 test_that("the posterior is the same however many rows repeat, in every family and back end", {

@@ -44,7 +44,9 @@ static void add_region(Dynamics *dynamics, const SamplerSettings *settings, Allo
   const Region *const region = dynamics->target->region;
   const bool slanted = region->normals.columns > 0 || !metric_is_on_axes(&dynamics->metric);
   dynamics->drift = slanted && !region->rate ? drift_between_walls : drift_along_axes;
-  dynamics->work_vectors += dynamics->work_vectors == 0;
+  if (dynamics->work_vectors == 0) {
+    dynamics->work_vectors = 1;
+  }
   if (region->rate) {
     add_selection(dynamics, settings->adjust ? settings->jumps : 0, settings->coupling, allocator);
   }

@@ -6,7 +6,7 @@
 #include "core/target/target.h"
 #include "models/glm/family.h"
 
-// A run of coordinates: one of those that parameter_blocks() names in R.
+// A run of coordinates: one of those that block_sizes() names in R.
 typedef struct {
   size_t first, count;
 } Block;

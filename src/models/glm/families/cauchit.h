@@ -32,24 +32,20 @@ INLINE Lanes cauchit_tail(Row row) {
   return lanes_select(distant, lanes_of(0), base) + INVERSE_PI * small_arctangent(above / below);
 }
 
-// The share of the trials that had that outcome.
-INLINE Lanes cauchit_surprise(Row row) {
-  return lanes_select((Bits)(row.eta > 0), 1 - row.y, row.y);
-}
-
 INLINE Lanes cauchit_density(Row row) {
   return INVERSE_PI / (1 + row.eta * row.eta);
 }
 
 INLINE Lanes cauchit_loss(Row row) {
   const Lanes tail = cauchit_tail(row);
-  const Lanes surprise = cauchit_surprise(row);
+  const Lanes surprise = binomial_surprise(row);
   return -surprise * lanes_log(tail) - (1 - surprise) * lanes_log(1 - tail);
 }
 
 INLINE Lanes cauchit_slope(Row row) {
   const Lanes tail = cauchit_tail(row);
-  const Lanes outward = cauchit_density(row) * (cauchit_surprise(row) - tail) / (tail * (1 - tail));
+  const Lanes outward =
+      cauchit_density(row) * (binomial_surprise(row) - tail) / (tail * (1 - tail));
   return lanes_select((Bits)(row.eta > 0), outward, -outward);
 }
 

@@ -6,15 +6,10 @@
 
 #define NORMAL_PEAK ((Real)0.3989422804014327)
 
-// The share of the trials that had the less likely outcome.
-INLINE Lanes probit_surprise(Row row) {
-  return lanes_select((Bits)(row.eta > 0), 1 - row.y, row.y);
-}
-
 INLINE Lanes probit_loss(Row row) {
   const Lanes half_square = (Real)0.5 * row.eta * row.eta;
   const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta));
-  const Lanes surprise = probit_surprise(row);
+  const Lanes surprise = binomial_surprise(row);
   return surprise * (half_square - lanes_log(scaled)) -
          (1 - surprise) * lanes_log(1 - scaled * lanes_exp(-half_square));
 }
@@ -41,7 +36,7 @@ INLINE Lanes probit_curvature(Row row) {
   const Lanes bell = lanes_exp((Real)-0.5 * t * t);
   const Lanes steep = NORMAL_PEAK / scaled;
   const Lanes gentle = NORMAL_PEAK * bell / (1 - scaled * bell);
-  const Lanes surprise = probit_surprise(row);
+  const Lanes surprise = binomial_surprise(row);
   return surprise * steep * (steep - t) + (1 - surprise) * gentle * (gentle + t);
 }
 

@@ -61,6 +61,11 @@ typedef struct {
 // The function or table `part` of the family that is being registered.
 #define OF_FAMILY(part) EXPAND_AND_JOIN(FAMILY, part)
 
+// Under a symmetric link, the share of the trials that had the less likely outcome.
+INLINE Lanes binomial_surprise(Row row) {
+  return lanes_select((Bits)(row.eta > 0), 1 - row.y, row.y);
+}
+
 // The Remainder of a loss of exp(eta).
 static inline double exponential_remainder(double eta, double t) {
   return exp(eta) * (expm1(t) - t);
