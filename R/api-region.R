@@ -10,7 +10,7 @@ add_constraints <- function(target, constraints) {
   if (identical(constraints, no_constraints(target$dim))) {
     return(target)
   }
-  target <- constrainable_form(target)
+  target <- constrainable_form(target, constraints)
   region <- sampler_region(target, constraints)
   region$rate[region$lower > 0 | region$upper < 0] <- Inf
   if (all(region$rate == Inf)) region$rate <- NULL

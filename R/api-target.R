@@ -64,6 +64,8 @@ default_target_traits <- list(
   approximation = NULL,
   # The class that its fits have before "pdmp_fit".
   fit_class = NULL,
+  # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R).
+  min_ess = NULL,
 
   # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
   # the only mode's place and scale in one dimension, the `mean` and `precision` of a Gaussian, and
@@ -126,11 +128,11 @@ check_constrainable <- function(target) UseMethod("check_constrainable")
 #' @export
 check_constrainable.default <- function(target) target
 
-# The target in a form that can take walls and atoms, when it is about to get some.
-constrainable_form <- function(target) UseMethod("constrainable_form")
+# The target in a form that can take walls and atoms, when it is about to get these `constraints`.
+constrainable_form <- function(target, constraints) UseMethod("constrainable_form")
 
 #' @export
-constrainable_form.default <- function(target) target
+constrainable_form.default <- function(target, constraints) target
 
 # The positions of the variables that a single `rate` of target_sticky() leaves with no atom.
 never_selected <- function(target) UseMethod("never_selected")
@@ -202,6 +204,19 @@ non_coefficients <- function(target) UseMethod("non_coefficients")
 
 #' @export
 non_coefficients.default <- function(target) character()
+
+# The positions of variables that are many and of little interest one by one, such as group effects.
+# Plots pass over them, and a default run stores them only if it has room.
+minor_variables <- function(target) UseMethod("minor_variables")
+
+#' @export
+minor_variables.default <- function(target) integer()
+
+# The steps after which a target with the trait `min_ess` first looks at its draws.
+first_run_steps <- function(target) UseMethod("first_run_steps")
+
+#' @export
+first_run_steps.default <- function(target) 5000
 
 # The observed response, by which loo_compare() tells that two fits have the same data, or NULL.
 observed_response <- function(target) UseMethod("observed_response")

@@ -16,7 +16,8 @@ define_family_gaussian <- function() {
     mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE,
     prior_center = mean, prior_unit = response_sd,
     auxiliary = list(sigma = auxiliary_parameter(
-      prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma, terms = NULL
+      prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma,
+      terms = function(data) auxiliary_terms(power = -sum(data$weights) / data$weight_scale^2)
     ))
   )
 }

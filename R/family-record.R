@@ -61,7 +61,7 @@ family_key <- function(model) paste(model$family, model$link)
 # A positive parameter, in whose logarithm samplers move. Each argument is a function.
 # * prior(unit): the `shape` and `rate` of its Gamma prior, given the family's prior_unit().
 # * start(data, intercept): its value in a model with no effect but that intercept.
-# * terms(data): the auxiliary_terms() of minus the log likelihood, if the family has a kernel.
+# * terms(data): the auxiliary_terms() of minus the log likelihood.
 auxiliary_parameter <- function(prior = function(unit) list(shape = 1, rate = 1),
                                 start = function(data, intercept) 1, terms) {
   list(prior = prior, start = start, terms = terms)

@@ -106,7 +106,16 @@ mixing_problem <- function(fit, mixing) {
   if (!has_draws(fit) && ncol(fit$draws) == 1) {
     return("One chain that stores nothing cannot be checked. Raise `chains`, or `keep` a variable.")
   }
-  if (has_draws(fit)) ess_problem(fit, mixing$ess)
+  if (has_draws(fit)) ess_problem(fit, mixing$ess) %||% shortfall_problem(fit)
+}
+
+shortfall_problem <- function(fit) {
+  if (!is.null(fit$shortfall)) {
+    paste0(
+      "The run reached its limit of length or memory while `", names(fit$shortfall), "` had ",
+      floor(fit$shortfall), " effective draws. Add steps with pdmp_continue()."
+    )
+  }
 }
 
 metric_advice <- function(fit) {

@@ -23,7 +23,7 @@ nobs.pdmp_glm <- function(object, ...) {
 #' @export
 formula.pdmp_glm <- function(x, ...) {
   warn_of_unused("formula()", dot_names(...), "env")
-  stats::formula(x$target$terms)
+  model_formula(x$target)
 }
 
 #' @rdname nobs.pdmp_glm

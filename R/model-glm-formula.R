@@ -11,9 +11,6 @@ read_formula <- function(arguments, caller) {
   }
   if (!inherits(formula, "formula")) reject_argument("formula", "a formula such as y ~ x", formula)
   if (length(formula) < 3) abort("`formula` needs a response, to the left of the `~`.")
-  if (has_grouping_term(formula[[3]])) {
-    abort("`formula` has a term such as (1 | group). Write such a model with target_function().")
-  }
   check_no_addition_terms(formula[[2]])
   formula
 }

@@ -1,21 +1,33 @@
 # From the model arguments of target_glm() to numbers, by the rules of glm().
 read_model <- function(formula, family, arguments, caller) {
-  input <- read_input(formula, arguments)
+  parts <- split_formula(formula)
+  with_slopes <- with_variables(parts$fixed, slope_variables(parts$terms))
+  input <- read_input(with_variables(with_slopes, factor_variables(parts$terms)), arguments)
   treat_missing <- read_na_action(arguments, caller)
-  frame <- read_frame(input, treat_missing)
+  whole <- read_frame(input, treat_missing)
+  frame_for <- function(formula) {
+    if (length(parts$terms) == 0) {
+      return(whole)
+    }
+    part_of_frame(whole, `[[<-`(input$formula, 3, formula[[3]]), input$data, c("(weights)", "(offset)"))
+  }
+  frame <- frame_for(parts$fixed)
+  predictors <- frame_for(with_slopes)
   terms <- attr(frame, "terms")
-  mistaken <- warn_of_numbers_as_text(frame, input$extras, input$mask)
+  mistaken <- warn_of_numbers_as_text(predictors, input$extras, input$mask)
   if (nrow(frame) == 0) refuse_empty_frame(frame)
-  check_finite_columns(frame)
+  check_finite_columns(whole)
   check_numeric_columns(frame, input)
   outcome <- read_response(frame, family, function() quiet_value(terms[[2]], input$mask))
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
 
   contrasts <- check_contrasts(arguments$contrasts, frame, terms, names(input$data))
   check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
-  check_levels(frame, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
+  check_levels(predictors, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
   built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
-  if (ncol(built$design) == 0) abort("`formula` has no coefficient to estimate.")
+  if (ncol(built$design) + length(parts$terms) == 0) {
+    abort("`formula` has no coefficient to estimate.")
+  }
   c(
     family, outcome,
     list(
@@ -26,7 +38,10 @@ read_model <- function(formula, family, arguments, caller) {
     ),
     prediction_terms(
       frame, input$extras, input$mask, names(input$data), attr(frame, "data_rows")
-    )
+    ),
+    if (length(parts$terms) > 0) {
+      list(groups = read_groups(parts$terms, whole, input), group_code = parts$code)
+    }
   )
 }
 

@@ -14,4 +14,6 @@ plan_subsampling.pdmp_target_centered_linear <- function(target) { # nolint
 }
 
 #' @export
-constrainable_form.pdmp_target_linear <- function(target) center_linear_target(target) # nolint
+constrainable_form.pdmp_target_linear <- function(target, constraints) { # nolint
+  center_linear_target(target)
+}

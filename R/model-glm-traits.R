@@ -16,4 +16,6 @@ target_traits.pdmp_regression <- function(target) { # nolint
 never_selected.pdmp_regression <- function(target) which(!is_slope(target)) # nolint
 
 #' @export
-non_coefficients.pdmp_regression <- function(target) unname(auxiliary_variables(target)) # nolint
+non_coefficients.pdmp_regression <- function(target) { # nolint
+  target$names[seq_along(target$names) > length(target$scale)]
+}

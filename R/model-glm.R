@@ -4,7 +4,8 @@
 target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        na.action, # nolint: object_name_linter.
                        offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
-                       lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL) {
+                       lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
+                       prior_groups = prior_covariance()) {
   regression_target(environment(), parent.frame())
 }
 
@@ -24,16 +25,22 @@ regression_target <- function(arguments, caller) {
   if (!is.null(arguments$prior_intercept$inclusion)) {
     abort("`prior_intercept` cannot be prior_spike_slab(): the intercept is always in the model.")
   }
+  prior_groups <- check_group_prior(arguments$prior_groups)
   model <- read_model(formula, family, arguments, caller)
   model$weighting <- read_weighting(arguments$precision_weights, model)
   model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
-  linear <- is_linear(model)
   model$bounds <- list(
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
     upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
   )
   selects <- any(arguments$prior$inclusion < 1)
-  target <- if (linear) new_linear_target(model, centered = selects) else new_glm_target(model)
+  target <- if (!is.null(model$groups)) {
+    new_multilevel_target(model, prior_groups)
+  } else if (is_linear(model)) {
+    new_linear_target(model, centered = selects)
+  } else {
+    new_glm_target(model)
+  }
   if (selects) target <- target_sticky(target, spike_rates(target, arguments$prior))
   target_bounded(target, model$bounds$lower, model$bounds$upper)
 }
@@ -52,7 +59,7 @@ coefficient_bounds <- function(bounds, argument, model, none) {
 describe_target.pdmp_regression <- function(target) { # nolint
   dropped <- length(target$na_action)
   c(
-    paste0(target$title, ": ", deparse1(stats::formula(target$terms))),
+    paste0(target$title, ": ", deparse1(model_formula(target))),
     paste0(
       count_of(count_rows(target), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")

@@ -71,6 +71,6 @@ target_traits.pdmp_target_particles <- function(target) { # nolint
 }
 
 #' @export
-constrainable_form.pdmp_target_particles <- function(target) { # nolint
+constrainable_form.pdmp_target_particles <- function(target, constraints) { # nolint
   abort("The particle chain has no fixed origin, so it cannot have walls or atoms.")
 }

@@ -85,7 +85,8 @@
 pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      na.action, # nolint: object_name_linter.
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
-                     lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL) {
+                     lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
+                     prior_groups = prior_covariance()) {
   check_sampling_arguments(...names())
   target <- regression_target(environment(), parent.frame())
   call <- light_call(environment(), target)

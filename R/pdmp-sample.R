@@ -71,6 +71,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
                         tune_for = max(iter, 5000)) {
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
+  chooses_length <- missing(iter) && !is.null(target_trait(check_target(target), "min_ess"))
   # Arguments that draw random numbers must do so before the seed is set.
   list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
@@ -78,6 +79,13 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   if (!is.null(seed)) {
     restore_random_stream <- use_seed(seed)
     on.exit(restore_random_stream())
+  }
+  if (chooses_length) {
+    plan <- plan_goal(target, chains, if (!missing(thin)) thin, keep)
+    target <- with_fit_fields(target, goal = plan$goal)
+    iter <- plan$iter
+    thin <- plan$thin
+    keep <- plan$keep
   }
   run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
   job_result(carry_out(new_job(list(run)), control), announce = TRUE)

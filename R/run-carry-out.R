@@ -13,12 +13,13 @@ carry_out <- function(job, control) {
       job$runs[[k]] <- run
       job
     }
-    job <- with_run(complete_run(
-      job$runs[[k]], control,
-      save = function(run, now = FALSE) save(with_run(run), now),
-      rescue = function(run) rescue_job(with_run(run), k, control, save)
-    ))
-    save_or_rescue(job, k, control, save)
+    save_run <- function(run, now = FALSE) save(with_run(run), now)
+    rescue <- function(run) rescue_job(with_run(run), k, control, save)
+    repeat {
+      run <- complete_run(job$runs[[k]], control, save_run, rescue)
+      job <- with_run(review_or_rescue(run, save_run, rescue))
+      if (job$runs[[k]]$last_step == run$last_step) break
+    }
   }
   job
 }
@@ -29,11 +30,13 @@ check_run_size <- function(run) {
   check_draws_size(run$last_step %/% source$thin, chains, length(source$keep$names))
 }
 
-# Ctrl-C in the write that follows a run must not cost its draws.
-save_or_rescue <- function(job, k, control, save) {
-  on.exit(rescue_job(job, k, control, save))
-  save(job, now = TRUE)
+# Ctrl-C in the review of a run's goal, or in the write that follows, must not cost its draws.
+review_or_rescue <- function(run, save, rescue) {
+  on.exit(rescue(run))
+  run <- pursue_goal(run)
+  save(run, now = TRUE)
   on.exit()
+  run
 }
 
 # Returns the run at its last step, unless workers were lost. On the way it offers the run to
@@ -69,6 +72,7 @@ complete_run <- function(run, control, save, rescue) {
   run_of <- function(shards) {
     run$fit <- with_shards(run$fit, shards)
     run$fit$session <- this_session()
+    run$fit$shortfall <- NULL
     run$fit$time_sampling <- run$fit$time_sampling + seconds_now() - began
     run
   }

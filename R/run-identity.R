@@ -70,7 +70,7 @@ precedes <- function(old, new) {
     is_ancestor(old, new)
   } else if (run_steps(old) == run_steps(new)) {
     identical(old$fit$state$position, new$fit$state$position[, chains, drop = FALSE])
-  } else if (length(old$fit$draws) > 0) {
+  } else if (length(old$fit$draws) > 0 && old$fit$thin == new$fit$thin) {
     shares_last_draws(old$fit$draws, new$fit$draws, chains)
   } else {
     is_ancestor(old, new)

@@ -17,7 +17,7 @@ steps_left <- function(run) {
   sum(run$last_step - shard_steps(fit_shards(run$fit)))
 }
 
-is_finished <- function(run) steps_left(run) == 0
+is_finished <- function(run) steps_left(run) == 0 && is.null(run$fit$goal)
 
 as_job <- function(fit) UseMethod("as_job")
 
@@ -27,5 +27,7 @@ as_job.default <- function(fit) new_job(list(fit_run(fit)))
 lengthen_run <- function(run, iter) {
   iter <- check_count(iter, "iter", upper = .Machine$integer.max - run$last_step)
   run$last_step <- run$last_step + iter
+  # The user has now chosen the length.
+  if (is.null(run$fit)) run$setup$fields$goal <- NULL else run$fit$goal <- NULL
   run
 }

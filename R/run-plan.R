@@ -29,4 +29,6 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
 }
 
 # Fields for the fit of this target, which a run that is resumed or cut short must have too.
-with_fit_fields <- function(target, ...) structure(target, fit_fields = list(...))
+with_fit_fields <- function(target, ...) {
+  structure(target, fit_fields = c(attr(target, "fit_fields"), list(...)))
+}

@@ -19,7 +19,8 @@ pdmp_glm(
   lower = NULL,
   upper = NULL,
   contrasts = NULL,
-  precision_weights = NULL
+  precision_weights = NULL,
+  prior_groups = prior_covariance()
 )
 
 target_glm(
@@ -35,7 +36,8 @@ target_glm(
   lower = NULL,
   upper = NULL,
   contrasts = NULL,
-  precision_weights = NULL
+  precision_weights = NULL,
+  prior_groups = prior_covariance()
 )
 }
 \arguments{

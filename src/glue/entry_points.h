@@ -19,6 +19,7 @@ SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_refill(SEXP array, SEXP values);
 SEXP pdmp_mixing(SEXP draws);
+SEXP pdmp_least_ess(SEXP draws, SEXP variables);
 
 SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels);
 SEXP pdmp_checksum(SEXP object);
@@ -31,6 +32,12 @@ SEXP pdmp_reflect(SEXP reflectors, SEXP x, SEXP transposed, SEXP backend);
 SEXP pdmp_cholesky(SEXP matrix, SEXP backend);
 SEXP pdmp_solve_triangular(SEXP triangle, SEXP right, SEXP transposed, SEXP backend);
 SEXP pdmp_singular_values(SEXP matrix, SEXP y, SEXP backend);
+
+SEXP pdmp_sparse_product(SEXP matrix, SEXP x, SEXP transposed);
+SEXP pdmp_sparse_gram(SEXP matrix, SEXP weights, SEXP most_entries);
+SEXP pdmp_cholesky_pattern(SEXP matrix, SEXP most_entries);
+SEXP pdmp_sparse_cholesky(SEXP parts);
+SEXP pdmp_sparse_solve(SEXP triangle, SEXP x, SEXP transposed);
 
 SEXP pdmp_measure_line(SEXP line, SEXP with_refreshment);
 SEXP pdmp_f2(SEXP line, SEXP positions, SEXP velocities);

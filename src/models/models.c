@@ -13,6 +13,7 @@ static const struct {
     {"glm", open_glm_target},
     {"linear", open_linear_target},
     {"centered_linear", open_centered_linear_target},
+    {"multilevel", open_multilevel_target},
     {"deblur", open_deblur_target},
     {"particles", open_particles_target},
     {"gaussian", open_gaussian_target},

@@ -20,22 +20,26 @@ Coefficients read_coefficients(SEXP spec, size_t count) {
                         .prior_df = doubles_field(prior, "df", count)};
 }
 
-static const Family *read_family(SEXP handle, SEXP spec, const Target *target) {
+const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t auxiliary_count) {
   const char *const name = as_string(field(spec, "kernel"), "kernel");
   Family *const family = take_memory(handle, 1, sizeof(Family));
   if (!glm_kernels_of(target)->find_family(name, family)) {
     fail("No header in src/models/glm/families/list.h registers the kernel \"%s\".", name);
   }
+  if (auxiliary_count != family->auxiliary_count) {
+    fail("The family \"%s\" has %d auxiliary parameters in R, but %d in its header.", family->name,
+         (int)auxiliary_count, (int)family->auxiliary_count);
+  }
   return family;
 }
 
-static Block read_block(SEXP spec, const char *name, size_t dim) {
+Block read_block(SEXP spec, const char *name, size_t dim) {
   SEXP block = field(field(spec, "blocks"), name);
   const size_t first = count_field(block, "first", 0, dim);
   return (Block){first, count_field(block, "count", 0, dim - first)};
 }
 
-static GlmData read_data(SEXP spec, const Family *family, size_t columns) {
+GlmData read_data(SEXP spec, const Family *family, size_t columns) {
   const size_t rows = (size_t)Rf_xlength(field(spec, "response"));
   if (rows < 1 || rows > INT_MAX) {
     fail("The target's `response` must have from 1 to %d values.", INT_MAX);
@@ -48,7 +52,18 @@ static GlmData read_data(SEXP spec, const Family *family, size_t columns) {
                    .weights = optional_doubles_field(spec, "weights", rows)};
 }
 
-static AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP lists, size_t parameters) {
+GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
+                     Resources *resources) {
+  GlmData data =
+      flag_field(spec, "mergeable") ? merge_equal_rows(given, columns, resources) : *given;
+  if (given->family->prepare) {
+    given->family->prepare(given, &data, terms, resources->temporary);
+  }
+  return data;
+}
+
+AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) {
+  SEXP lists = field(spec, "auxiliary_terms");
   if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != parameters) {
     fail_damaged("dispersion_terms", "a list for each auxiliary parameter");
   }
@@ -96,17 +111,13 @@ static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coeffic
 }
 
 void open_glm_target(SEXP handle, SEXP spec, Target *target) {
-  const Family *const family = read_family(handle, spec, target);
   const Block columns = read_block(spec, "coefficients", target->dim);
   const Block block = read_block(spec, "auxiliary", target->dim);
   // The kernels read the coefficients as an aligned vector.
   if (columns.first != 0 || columns.count == 0 || columns.count + block.count != target->dim) {
     fail_damaged("dim", "the number of coefficients and auxiliary parameters");
   }
-  if (block.count != family->auxiliary_count) {
-    fail("The family \"%s\" has %d auxiliary parameters in R, but %d in its header.", family->name,
-         (int)block.count, (int)family->auxiliary_count);
-  }
+  const Family *const family = read_family(handle, spec, target, block.count);
   const Coefficients coefficients = read_coefficients(spec, columns.count);
   const GlmData given = read_data(spec, family, columns.count);
   if (!Rf_isNull(field(spec, "split"))) {
@@ -114,13 +125,8 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
     return;
   }
   Resources resources = resources_of(handle);
-  GlmData data =
-      flag_field(spec, "mergeable") ? merge_equal_rows(&given, columns.count, &resources) : given;
-  AuxiliaryTerms *const terms =
-      read_auxiliary_terms(handle, field(spec, "auxiliary_terms"), block.count);
-  if (family->prepare) {
-    family->prepare(&given, &data, terms, resources.temporary);
-  }
+  AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, block.count);
+  const GlmData data = prepare_data(spec, &given, columns.count, terms, &resources);
   const AuxiliaryBlock auxiliary = {block, terms};
   if (target->region && target->region->rate) {
     set_up_columns(&data, &coefficients, &auxiliary, &resources, target);

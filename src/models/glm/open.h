@@ -2,19 +2,31 @@
 #ifndef PDMP_MODELS_GLM_OPEN_H
 #define PDMP_MODELS_GLM_OPEN_H
 
-#include "core/target/target.h"
+#include "models/glm/auxiliary.h"
 #include "models/glm/coefficients.h"
 #include "r/memory.h"
 
 void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
+void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
 
 // What all regressions read.
 Coefficients read_coefficients(SEXP spec, size_t count);
 
+// And those with a header in families/, or with groups.
+const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t auxiliary_count);
+Block read_block(SEXP spec, const char *name, size_t dim);
+GlmData read_data(SEXP spec, const Family *family, size_t columns);
+AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters);
+
+// The rows as the kernels take them, merged if the family allows it. They are temporary.
+GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
+                     Resources *resources);
+
 // Entry points.
 SEXP pdmp_column_moments(SEXP design);
+SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP log_auxiliary);
 SEXP pdmp_strip_design(SEXP design);
 SEXP pdmp_empty_matrix(SEXP rows, SEXP columns);
 

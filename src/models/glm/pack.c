@@ -16,6 +16,18 @@ size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_
   return shape.panels * panel_length(&shape, panel_rows) + panel_rows;
 }
 
+Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, size_t first,
+                   size_t most) {
+  Panels some = *data;
+  some.values = (const char *)data->values + first * panel_length(data, panel_rows) * value_bytes;
+  some.panels -= first;
+  if (some.panels > most) {
+    some.panels = most;
+    some.last_weights = NULL;
+  }
+  return some;
+}
+
 static void pack_panel(const GlmData *data, const Coefficients *coefficients,
                        const GlmKernels *kernels, size_t first, size_t rows, double *out) {
   const size_t panel_rows = kernels->panel_rows;

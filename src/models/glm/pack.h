@@ -12,6 +12,10 @@ size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_
 Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
                      const GlmKernels *kernels, size_t first, size_t count, double *out);
 
+// Up to `most` panels from `first`, of data whose numbers take `value_bytes` each.
+Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, size_t first,
+                   size_t most);
+
 // All rows, in double precision and then in single.
 void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKernels *kernels,
               Resources *resources, Panels *precise, Panels *rough);

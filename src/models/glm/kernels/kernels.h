@@ -22,6 +22,10 @@ typedef struct {
   const double *coefficients, *log_auxiliary;
   void *scratch; // for a gradient: ROW_SCRATCH bytes a column
   double loss, *gradient, *auxiliary_gradient;
+  // NULL, or a term of each row's predictor, `shift_stride` apart. A gradient replaces it by the
+  // slope of the row's loss.
+  double *shifts;
+  size_t shift_stride;
 } RowPoint;
 
 enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };

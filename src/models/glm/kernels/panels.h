@@ -69,6 +69,32 @@ INLINE void panel_predictors(size_t count, const Lanes *panel, size_t columns,
   }
 }
 
+INLINE void add_shifts(size_t count, const RowPoint *points, size_t index, Piece *eta) {
+  for (size_t p = 0; p < count && points[p].shifts; p++) {
+    const size_t stride = points[p].shift_stride;
+    const double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      Lanes shift = {0};
+      UNROLLED
+      for (size_t lane = 0; lane < LANES; lane++) {
+        shift[lane] = (Real)shifts[(k * LANES + lane) * stride];
+      }
+      eta[p][k] += shift;
+    }
+  }
+}
+
+INLINE void replace_shifts(size_t count, const RowPoint *points, size_t index, Piece *slopes) {
+  for (size_t p = 0; p < count && points[p].shifts; p++) {
+    const size_t stride = points[p].shift_stride;
+    double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    UNROLLED
+    for (size_t i = 0; i < PANEL_ROWS; i++) {
+      shifts[i * stride] = slopes[p][i / LANES][i % LANES];
+    }
+  }
+}
+
 INLINE void add_products(size_t count, const Lanes *panel, size_t columns, Piece *slopes,
                          Lanes *const *sums) {
   const size_t height = strip_height(count);

@@ -31,8 +31,10 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     const Lanes *const weights = panel_weights(data, index);
     Piece slopes[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), columns, coefficients, slopes);
+    add_shifts(count, points, index, slopes);
     const Rows rows = {PANEL_VECTORS, (const Lanes *)slopes, y, weights, auxiliary};
     family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
+    replace_shifts(count, points, index, slopes);
     add_panel_products(count, panel_at(data, index), columns, slopes, sums);
   }
   for (size_t p = 0; p < count; p++) {

@@ -20,6 +20,7 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
     const Lanes *const weights = panel_weights(data, index);
     Piece eta[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), data->columns, coefficients, eta);
+    add_shifts(count, points, index, eta);
     const Rows rows = {PANEL_VECTORS, (const Lanes *)eta, y, weights, auxiliary};
     family->add_losses(&rows, count, losses);
   }

@@ -1,0 +1,57 @@
+# Sparse matrix algebra that Ctrl-C can stop (src/sparse). A matrix is a list: its number of `rows`,
+# and its compressed columns as `starts`, `index` and `values`, all counted from 0. A symmetric
+# matrix is held as its lower triangle.
+#
+# The Matrix package has all of this, but takes longer to load than most models take to fit.
+
+# `lengths` are the numbers of entries in the columns.
+new_sparse <- function(rows, lengths, index, values) {
+  list(
+    rows = as.integer(rows), starts = c(0L, cumsum(as.integer(lengths))),
+    index = as.integer(index), values = as.double(values)
+  )
+}
+
+with_values <- function(matrix, values) replace(matrix, "values", list(values))
+
+column_lengths <- function(matrix) diff(matrix$starts)
+
+# The column of each entry, counted from 1.
+entry_columns <- function(matrix) rep.int(seq_along(matrix$starts[-1]), column_lengths(matrix))
+
+sparse_diagonal <- function(triangle) triangle$values[utils::head(triangle$starts, -1) + 1]
+
+# The entries `at`, in ascending order, as a matrix of the given size that holds them.
+select_entries <- function(matrix, at, rows, columns) {
+  new_sparse(rows, tabulate(entry_columns(matrix)[at], columns), matrix$index[at], matrix$values[at])
+}
+
+sparse_product <- function(matrix, x, transposed = FALSE) {
+  .Call(C_sparse_product, matrix, x, transposed)
+}
+
+symmetric_product <- function(triangle, x) {
+  sparse_product(triangle, x) + sparse_product(triangle, x, TRUE) - sparse_diagonal(triangle) * x
+}
+
+# These two give NULL if the result would have more than `most` entries. The first is A W A', for a
+# diagonal W.
+sparse_gram <- function(matrix, weights, most = .Machine$integer.max) {
+  .Call(C_sparse_gram, matrix, weights, most)
+}
+
+cholesky_pattern <- function(triangle, most = .Machine$integer.max) {
+  .Call(C_cholesky_pattern, triangle, most)
+}
+
+# The lower triangular `factor` of H + P on its `pattern`, or NULL unless that sum is positive
+# definite. Each column is in a `segment` of adjacent ones, and P lies within these. `schur` is what
+# is left of a column of H when the earlier segments are eliminated.
+sparse_cholesky <- function(h, p, pattern, segment = integer(pattern$rows)) {
+  values <- .Call(C_sparse_cholesky, list(h = h, p = p, pattern = pattern, segment = segment))
+  if (!is.null(values)) lapply(values, with_values, matrix = pattern)
+}
+
+sparse_solve <- function(triangle, x, transposed = FALSE) {
+  .Call(C_sparse_solve, triangle, x, transposed)
+}

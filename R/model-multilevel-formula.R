@@ -1,0 +1,132 @@
+# The group terms of a formula, such as (1 + x | g), read as lme4 reads them. The package reformulas
+# does this too, but loads Matrix (see R/base-sparse.R).
+
+# The `fixed` formula, the `code` of each group term as it was written, and the `terms` that these
+# stand for. Each term has the code of its `slopes` and of its `factor`.
+split_formula <- function(formula, argument = "formula") {
+  side <- length(formula)
+  if (!has_grouping_term(formula[[side]])) {
+    return(list(fixed = formula, terms = list()))
+  }
+  parts <- signed_parts(formula[[side]])
+  grouped <- vapply(parts, function(part) has_grouping_term(part$code), NA)
+  for (part in parts[grouped]) {
+    if (part$sign == "-" || !function_name(part$code) %in% c("|", "||")) {
+      abort(
+        "`", argument, "` has a group term within `", if (part$sign == "-") "- ",
+        code_label(part$code), "`. Add each in brackets of its own, as in y ~ x + (1 + x | g)."
+      )
+    }
+  }
+  fixed <- NULL
+  for (part in parts[!grouped]) {
+    plain <- is.null(fixed) && part$sign == "+"
+    fixed <- if (plain) part$code else as.call(c(as.name(part$sign), fixed, part$code))
+  }
+  formula[[side]] <- fixed %||% 1
+  code <- lapply(parts[grouped], `[[`, "code")
+  list(fixed = formula, code = code, terms = do.call(c, lapply(code, expand_bar, argument)))
+}
+
+without_brackets <- function(code) {
+  while (is.call(code) && function_name(code) == "(") code <- code[[2]]
+  code
+}
+
+# The parts of a sum, from the left. Brackets are opened only where they hold a group term.
+signed_parts <- function(code) {
+  parts <- list()
+  repeat {
+    is_sum <- is.call(code) && function_name(code) %in% c("+", "-")
+    last <- if (is_sum) code[[length(code)]] else code
+    sign <- if (is_sum) function_name(code) else "+"
+    own <- if (has_grouping_term(last)) without_brackets(last) else last
+    opens <- sign == "+" && !identical(own, last)
+    parts <- c(if (opens) signed_parts(own) else list(list(sign = sign, code = own)), parts)
+    if (!is_sum || length(code) == 2) break
+    code <- code[[2]]
+  }
+  parts
+}
+
+expand_bar <- function(bar, argument) {
+  refuse <- function(...) abort("`", argument, "` has the term (", code_label(bar), "). ", ...)
+  if (has_grouping_term(bar[[2]]) || has_grouping_term(bar[[3]])) {
+    refuse("It may hold only one bar. Write nested groups as (1 | a/b).")
+  }
+  if ("." %in% all.vars(bar)) refuse("Name its variables in place of the dot.")
+  terms <- slope_terms(bar[[2]])
+  if (!is.null(attr(terms, "offset"))) refuse("An offset belongs outside the brackets.")
+  if (length(slope_labels(terms)) == 0) refuse("It has no effect to vary.")
+  slopes <- if (function_name(bar) == "|") {
+    list(bar[[2]])
+  } else {
+    alone <- lapply(attr(terms, "term.labels"), function(label) call("+", 0, str2lang(label)))
+    c(if (attr(terms, "intercept") == 1) 1, alone)
+  }
+  factors <- nested_factors(bar[[3]])
+  for (part in do.call(c, lapply(factors, factor_parts))) {
+    if (!is.language(part) || is.call(part) && function_name(part) %in% c("+", "-", "*", "/")) {
+      refuse("After the bar comes one factor, as in g, a:b or a/b. Give each its own term.")
+    }
+  }
+  do.call(c, lapply(slopes, function(code) {
+    lapply(factors, function(factor) list(slopes = code, factor = factor))
+  }))
+}
+
+slope_terms <- function(slopes) {
+  with_context("A group term is not valid: ", stats::terms(stats::as.formula(call("~", slopes))))
+}
+
+slope_labels <- function(terms) {
+  c(if (attr(terms, "intercept") == 1) "(Intercept)", attr(terms, "term.labels"))
+}
+
+# a/b stands for b:a and a.
+nested_factors <- function(code) {
+  code <- without_brackets(code)
+  if (!is.call(code) || function_name(code) != "/") {
+    return(list(code))
+  }
+  outer <- nested_factors(code[[2]])
+  c(lapply(nested_factors(code[[3]]), function(inner) call(":", inner, outer[[1]])), outer)
+}
+
+# The variables whose combinations are the levels.
+factor_parts <- function(code) {
+  code <- without_brackets(code)
+  if (is.call(code) && function_name(code) == ":") {
+    c(factor_parts(code[[2]]), factor_parts(code[[3]]))
+  } else {
+    list(code)
+  }
+}
+
+term_variables <- function(terms) as.list(attr(terms, "variables"))[-1]
+
+# The formula with more variables, each as a term of its own.
+with_variables <- function(formula, variables) {
+  for (code in unique(variables)) formula[[3]] <- call("+", formula[[3]], code)
+  formula
+}
+
+slope_variables <- function(terms) {
+  do.call(c, lapply(terms, function(term) term_variables(slope_terms(term$slopes))))
+}
+
+factor_variables <- function(terms) do.call(c, lapply(lapply(terms, `[[`, "factor"), factor_parts))
+
+# A model's formula, with any dot written out.
+model_formula <- function(model) {
+  formula <- stats::formula(model$terms)
+  for (code in model$group_code) formula[[3]] <- call("+", formula[[3]], call("(", code))
+  # update() evaluates the formula, and needs the constants of all its terms.
+  scopes <- lapply(c(lapply(model$groups, `[[`, "slope_reader"), lapply(model$groups, `[[`, "level_reader")), function(reader) as.list(environment(reader$terms), all.names = TRUE))
+  constants <- do.call(c, scopes)
+  if (length(constants) > 0) {
+    own <- environment(formula)
+    environment(formula) <- list2env(c(constants, as.list(own, all.names = TRUE)), parent = parent.env(own))
+  }
+  formula
+}

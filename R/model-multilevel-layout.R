@@ -1,0 +1,99 @@
+# The order of a multilevel regression's effects and coefficients in the latent vector x, and the
+# sparse patterns that follow from it: see src/models/glm/multilevel/scores.h.
+
+# The finest factor comes first, level by level, and the coefficients last. One factor, or nested
+# ones, then leave no fill in the Cholesky factor. Coefficients that are `held` as their own
+# coordinates end the vector. Each column of x has its place among the target's `variables`, a
+# `factor` (0 for a coefficient), a `level`, and its entries of the prior precision.
+order_columns <- function(model, held) {
+  sizes <- count_group_columns(model$groups)
+  levels <- count_group_levels(model$groups)
+  term <- rep(seq_along(sizes), sizes * levels)
+  within <- sequence(sizes * levels) - 1L
+  column <- within %% sizes[term]
+  level <- within %/% sizes[term]
+  factor <- match(group_factors(model$groups), group_factors(model$groups))[term]
+  firsts <- cumsum(c(0, triangle_length(sizes)))
+  effects <- order(-levels[term], factor, level)
+  coefficients <- order(held)
+  list(
+    variables = c(length(held) + effects, coefficients), mapped = length(term) + sum(!held),
+    factor = c(factor[effects], integer(length(held))), level = c(level[effects], coefficients),
+    prior_counts = c((sizes[term] - column)[effects], rep(1L, length(held))),
+    prior_firsts = as.integer(c(
+      (firsts[term] + column * sizes[term] - triangle_length(column - 1))[effects],
+      firsts[length(firsts)] + coefficients - 1
+    ))
+  )
+}
+
+# For each row and each column of each term: the predictor's value, and the column of x that it
+# multiplies, counted from 0. `variables` gives the order of x.
+group_design <- function(model, variables) {
+  column_of <- order(variables) - 1L
+  index <- Map(function(term, at) column_of[t(at)[term$level, ]], model$groups, effect_variables(model))
+  list(index = unlist(index), values = unlist(lapply(model$groups, `[[`, "values")))
+}
+
+# The whole design, with a column for each row of the data and standardised predictors.
+transposed_design <- function(model, variables) {
+  rows <- length(model$response)
+  groups <- group_design(model, variables)
+  fixed <- (t(model$design) - model$center) / model$scale
+  columns <- order(variables)[seq_len(nrow(fixed))] - 1L
+  index <- rbind(t(matrix(groups$index, rows)), matrix(columns, nrow(fixed), rows))
+  values <- rbind(t(matrix(groups$values, rows)), fixed)
+  new_sparse(length(variables), rep(nrow(index), rows), index, values)
+}
+
+# P, from the list of its distinct entries.
+prior_precision <- function(layout, entries) {
+  counts <- layout$prior_counts
+  new_sparse(
+    length(counts), counts, sequence(counts, seq_along(counts) - 1L),
+    entries[sequence(counts, layout$prior_firsts + 1L)]
+  )
+}
+
+# The order of x, with the `design`, the `pattern` of the Cholesky factor and each column's
+# `segment`.
+new_layout <- function(model, held) {
+  layout <- order_columns(model, held)
+  layout$design <- transposed_design(model, layout$variables)
+  # Set-up holds about 80 bytes for each entry of the factor.
+  most <- floor(min(max(max_bytes() / 80, 1e6), .Machine$integer.max))
+  gram <- sparse_gram(layout$design, numeric(length(model$response)), most)
+  layout$pattern <- (if (!is.null(gram)) cholesky_pattern(gram, most)) %||% refuse_fill(model, most)
+  layout$segment <- cut_segments(layout, if (is_linear(model)) 0 else length(layout$design$index))
+  layout
+}
+
+refuse_fill <- function(model, most) {
+  effects <- count_group_levels(model$groups) * count_group_columns(model$groups)
+  effects <- rowsum(effects, group_factors(model$groups), reorder = FALSE)[, 1]
+  abort(
+    "The model is too large: it has ", count_of(length(model$scale), "coefficient"), ", and ",
+    list_some(paste0(format_count(effects), " effects of `", names(effects), "`")), ". Their joint ",
+    "precision needs a factor of over ", format_count(most), " numbers, which grows with the ",
+    "square of the effects that are crossed with the finest factor. Drop or coarsen a factor, or ",
+    "raise the option `pdmpsplit.max_bytes`."
+  )
+}
+
+# The last segment is factorised at every step. It takes in as many factors as it can while that
+# costs no more than the rest of the step. Each earlier factor is a segment, or has one for each
+# level if the fill links its levels.
+cut_segments <- function(layout, design_entries) {
+  pattern <- layout$pattern
+  part <- replace(layout$factor, seq_len(pattern$rows) > layout$mapped, -1L)
+  begins <- c(TRUE, diff(part) != 0)
+  from <- entry_columns(pattern)
+  to <- pattern$index + 1L
+  linked <- unique(part[from[part[from] == part[to] & layout$level[from] != layout$level[to]]])
+  cost <- rev(cumsum(rev(column_lengths(pattern)^2 / 2)))
+  budget <- 2000 + getOption("bud", 1) * (length(to) + 10 * pattern$rows + design_entries / 4)
+  last <- match(TRUE, begins & cost <= budget, pattern$rows + 1)
+  begins <- begins | part %in% linked & c(TRUE, diff(layout$level) != 0)
+  begins[seq_along(begins) > last] <- FALSE
+  cumsum(begins | seq_along(begins) == layout$mapped + 1)
+}

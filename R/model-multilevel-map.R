@@ -1,0 +1,62 @@
+# The `map` of a multilevel target, from a result of conditional_mode(). It is saved whole, since
+# the positions of a fit's chains mean nothing without it. src/models/glm/multilevel/scores.h and
+# model.h explain its parts.
+
+new_map <- function(model, layout, reference) {
+  size <- length(layout$variables)
+  mapped <- layout$mapped
+  schur <- reference$schur
+  columns <- entry_columns(schur)
+  inside <- layout$segment[columns] == layout$segment[schur$index + 1L]
+  pivots <- sparse_diagonal(reference$factor)
+  list(
+    places = layout$variables - 1L, center = reference$center, slope = reference$slope,
+    from_prior_mean = reference$center - in_latent_order(layout, reference$prior$mean),
+    segments = c(which(!duplicated(layout$segment[seq_len(mapped)])) - 1L, mapped),
+    live = select_entries(schur, which(inside & columns <= mapped), mapped, mapped),
+    coupling = select_entries(schur, telling_entries(schur, which(!inside), pivots), size, mapped),
+    prior_firsts = layout$prior_firsts, prior_counts = layout$prior_counts,
+    prior_stand_ins = reference$prior$precision, scale_center = reference$scales,
+    scale_root = diag(length(reference$scales)), powers = reference$powers,
+    gram = if (is_linear(model)) {
+      list(h = reference$h, slope = reference$slope, squares = 2 * reference$rows$loss)
+    },
+    # The spread of the coordinates that are not scores.
+    held_scales = 1 / pivots[-seq_len(mapped)]
+  )
+}
+
+# Most of the fill of crossed factors is tiny. The smallest entries go, for as long as the error
+# that they leave in the scores is small.
+telling_entries <- function(schur, at, pivots) {
+  if (length(at) < 1e4) {
+    return(at)
+  }
+  squares <- (schur$values[at] / pivots[entry_columns(schur)[at]] / pivots[schur$index[at] + 1L])^2
+  ranked <- sort(squares, method = "radix")
+  at[squares > c(-1, ranked)[sum(cumsum(ranked) < getOption("drop", 0.1)) + 1]]
+}
+
+# The map under which the coordinates are the coefficients and effects themselves.
+identity_map <- function(map) {
+  map[c("segments", "live", "coupling")] <- list(
+    0L, new_sparse(0, NULL, NULL, NULL), new_sparse(length(map$places), NULL, NULL, NULL)
+  )
+  map
+}
+
+# The positions, among the target's variables, of those that are their own coordinates.
+held_variables <- function(map) map$places[-seq_len(map$live$rows)] + 1L
+
+# The position whose scores and scales are those of the reference.
+central_position <- function(target) {
+  map <- target$map
+  replace(numeric(target$dim), held_variables(map), map$center[-seq_len(map$live$rows)])
+}
+
+# x, from the variables that users see.
+latent_vector <- function(target, variables) {
+  coefficients <- parameter_block(target, "coefficients")
+  if (length(coefficients) > 0) variables[coefficients] <- to_standard(target, variables[coefficients])
+  variables[target$map$places + 1L]
+}

@@ -1,0 +1,80 @@
+# The Gaussian stand-in for the effects and coefficients of a multilevel regression, given its
+# scales.
+
+# The `loss` of all rows, and each row's `slope` and `curvature` in its linear predictor.
+row_derivatives <- function(model, eta, log_auxiliary) {
+  data <- family_data(model)
+  if (!is_linear(model)) {
+    return(.Call(C_row_derivatives, c(family_record(model)["kernel"], data), eta, log_auxiliary))
+  }
+  curvature <- data$weights * exp(-2 * log_auxiliary)
+  slope <- curvature * (eta - data$response)
+  list(loss = sum(slope * (eta - data$response)) / 2, slope = slope, curvature = curvature)
+}
+
+# Their means over a normal predictor with the given `spread`, by three-point Gauss-Hermite
+# quadrature. Where a level has few rows, its posterior is far from its parabola at the mode.
+mean_row_derivatives <- function(model, eta, spread, log_auxiliary) {
+  middle <- row_derivatives(model, eta, log_auxiliary)
+  if (is.null(spread)) {
+    return(middle)
+  }
+  sides <- lapply(c(-1, 1) * sqrt(3), function(node) {
+    row_derivatives(model, eta + node * spread, log_auxiliary)
+  })
+  Map(function(low, middle, high) (low + 4 * middle + high) / 6, sides[[1]], middle, sides[[2]])
+}
+
+# Damped Newton steps from `reference$center`. Returns the reference with its new center, and there
+# the `rows` derivatives, their Hessian `h` and negative gradient `slope` in x, and the `factor` and
+# `schur` of sparse_cholesky().
+conditional_mode <- function(model, layout, reference, tolerance) {
+  log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
+  precisions <- c(term_precisions(model, reference$scales), reference$prior$precision)
+  precision <- prior_precision(layout, precisions)
+  prior_mean <- in_latent_order(layout, reference$prior$mean)
+  evaluate <- function(x) {
+    eta <- sparse_product(layout$design, x, transposed = TRUE) + (model$offset %||% 0)
+    rows <- mean_row_derivatives(model, eta, reference$spread, log_auxiliary)
+    pull <- symmetric_product(precision, x - prior_mean)
+    potential <- rows$loss + sum(pull * (x - prior_mean)) / 2
+    list(center = x, eta = eta, rows = rows, pull = pull, potential = potential)
+  }
+  at <- evaluate(reference$center)
+  for (step in 1:100) {
+    # One factorisation serves a Gaussian model, whose curvature is constant.
+    if (step == 1 || !is_linear(model)) {
+      h <- sparse_gram(layout$design, at$rows$curvature)
+      parts <- sparse_cholesky(h, precision, layout$pattern, layout$segment) %||% refuse_stand_in()
+    }
+    slope <- -sparse_product(layout$design, at$rows$slope)
+    scores <- sparse_solve(parts$factor, slope - at$pull)
+    if (!isTRUE(sum(scores^2) > tolerance) || step == 100) break
+    better <- descend(evaluate, at, sparse_solve(parts$factor, scores, transposed = TRUE))
+    if (is.null(better)) break
+    at <- better
+  }
+  found <- c(at[c("center", "eta", "rows")], list(h = h, slope = slope), parts)
+  replace(reference, names(found), found)
+}
+
+descend <- function(evaluate, from, direction) {
+  for (length in 2^-(0:40)) {
+    at <- evaluate(from$center + length * direction)
+    if (isTRUE(at$potential < from$potential)) {
+      return(at)
+    }
+  }
+}
+
+# From values for the coefficients, with 0 for the effects.
+in_latent_order <- function(layout, values) {
+  c(values, numeric(length(layout$variables) - length(values)))[layout$variables]
+}
+
+refuse_stand_in <- function() {
+  abort(
+    "The scales of this multilevel model are too extreme for double precision. Centre and rescale ",
+    "the predictors of its group terms, and check that any `offset` is on the scale of the link."
+  )
+}

@@ -1,0 +1,120 @@
+// Sparse matrix algebra for set-up: see R/base-sparse.R.
+#include "r/sparse.h"
+
+#include <limits.h>
+
+#include "glue/entry_points.h"
+#include "r/memory.h"
+
+static int *take_ints(size_t count) {
+  return take_memory(R_NilValue, count + 1, sizeof(int));
+}
+
+static Sparse transpose(const Sparse *matrix, Pacer *pacer) {
+  const size_t entries = sparse_entries(matrix);
+  const SparseArrays out = {take_ints(matrix->rows + 2), take_ints(entries),
+                            take_vector(R_NilValue, NULL, entries)};
+  return sparse_transpose(matrix, &out, pacer);
+}
+
+static SEXP zeros(size_t count) {
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)count));
+  clear_memory(REAL(result), count * sizeof(double));
+  UNPROTECT(1);
+  return result;
+}
+
+// A triangle of zeros for the second pass to fill, from the lengths that the first left in `out`.
+static SEXP new_triangle(size_t size, size_t entries, SparseArrays *out) {
+  const char *names[] = {"rows", "starts", "index", "values", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(result, 0, Rf_ScalarInteger((int)size));
+  SET_VECTOR_ELT(result, 1, Rf_allocVector(INTSXP, (R_xlen_t)size + 1));
+  SET_VECTOR_ELT(result, 2, Rf_allocVector(INTSXP, (R_xlen_t)entries));
+  SET_VECTOR_ELT(result, 3, zeros(entries));
+  int *const starts = INTEGER(VECTOR_ELT(result, 1));
+  starts[0] = 0;
+  for (size_t j = 0; j < size; j++) {
+    starts[j + 1] = starts[j] + out->starts[j];
+    out->starts[j] = starts[j];
+  }
+  out->index = INTEGER(VECTOR_ELT(result, 2));
+  out->values = REAL(VECTOR_ELT(result, 3));
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_sparse_product(SEXP matrix, SEXP x, SEXP transposed) {
+  const Sparse a = as_sparse(matrix, "matrix");
+  const bool flipped = Rf_asLogical(transposed) == TRUE;
+  const double *const values = as_doubles(x, "x", flipped ? a.rows : a.columns);
+  SEXP result = PROTECT(zeros(flipped ? a.columns : a.rows));
+  Pacer pacer = new_pacer();
+  sparse_add_product(&a, flipped, values, REAL(result), &pacer);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_sparse_gram(SEXP matrix, SEXP weights, SEXP most_entries) {
+  const Sparse a = as_sparse(matrix, "matrix");
+  const double *const w = as_doubles(weights, "weights", a.columns);
+  const size_t most = as_count(most_entries, "most", 0, INT_MAX);
+  Pacer pacer = new_pacer();
+  const Sparse transposed = transpose(&a, &pacer);
+  SparseArrays out = {.starts = take_ints(a.rows)};
+  const size_t entries = sparse_gram(&a, &transposed, w, most, &out, take_ints(2 * a.rows), &pacer);
+  if (entries > most) {
+    return R_NilValue;
+  }
+  SEXP result = PROTECT(new_triangle(a.rows, entries, &out));
+  sparse_gram(&a, &transposed, w, most, &out, take_ints(2 * a.rows), &pacer);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_cholesky_pattern(SEXP matrix, SEXP most_entries) {
+  const Sparse lower = as_lower_triangle(matrix, "matrix");
+  const size_t size = lower.columns;
+  const size_t most = as_count(most_entries, "most", 0, INT_MAX);
+  Pacer pacer = new_pacer();
+  const Sparse upper = transpose(&lower, &pacer);
+  SparseArrays out = {.starts = take_ints(size)};
+  const size_t entries = cholesky_pattern(&upper, most, &out, take_ints(2 * size), &pacer);
+  if (entries > most) {
+    return R_NilValue;
+  }
+  SEXP result = PROTECT(new_triangle(size, entries, &out));
+  cholesky_pattern(&upper, most, &out, take_ints(2 * size), &pacer);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_sparse_cholesky(SEXP parts) {
+  Factorisation task = {.h = as_lower_triangle(field(parts, "h"), "h"),
+                        .p = as_lower_triangle(field(parts, "p"), "p"),
+                        .pattern = as_lower_triangle(field(parts, "pattern"), "pattern")};
+  const size_t size = task.pattern.columns;
+  if (task.h.columns != size || task.p.columns != size) {
+    fail_damaged("pattern", "of the size of the matrix");
+  }
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"factor", "schur", ""}));
+  task.factor = REAL(SET_VECTOR_ELT(result, 0, zeros(sparse_entries(&task.pattern))));
+  task.schur = REAL(SET_VECTOR_ELT(result, 1, zeros(sparse_entries(&task.pattern))));
+  task.segment = indices_field(parts, "segment", size, size + 1);
+  task.work = take_vector(R_NilValue, NULL, 2 * size);
+  task.links = take_ints(3 * size);
+  Pacer pacer = new_pacer();
+  const bool positive = sparse_cholesky(&task, &pacer);
+  UNPROTECT(1);
+  return positive ? result : R_NilValue;
+}
+
+SEXP pdmp_sparse_solve(SEXP triangle, SEXP x, SEXP transposed) {
+  const Sparse lower = as_lower_triangle(triangle, "triangle");
+  SEXP result = PROTECT(Rf_duplicate(x));
+  Pacer pacer = new_pacer();
+  sparse_solve(&lower, Rf_asLogical(transposed) == TRUE, as_doubles(result, "x", lower.columns),
+               &pacer);
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,3 @@
+#include "simd/portable.h"
+
+#include "models/glm/multilevel/kernels/backend.h"
