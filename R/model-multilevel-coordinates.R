@@ -11,16 +11,19 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
   }
   mapped <- seq_len(map$live$rows)
   latent <- latent_vector(target, x)
-  plain <- replace(x, map$places + 1L, latent)
-  plain[at] <- solve_square(map$scale_root, scales - map$scale_center)
-  position <- replace(plain, map$places[mapped] + 1L, 0)
+  plain <- replace(x, c(map$places + 1L, at), c(latent, scales - map$scale_center))
+  quantiles <- find_quantile_scores(map$quantiles, plain[at])
+  position <- replace(plain, at, solve_square(map$scale_root, quantiles$scores))
+  position[map$places[mapped] + 1L] <- 0
+  target$map$correction <- no_correction
   offsets <- latent - latent_vector(target, drop(constrain_at(open_engine(target), position)))
   from_later <- scale_of_map(map, scales) * sparse_product(map$coupling, offsets, TRUE)
-  position[map$places[mapped] + 1L] <-
-    sparse_product(factor, offsets[mapped], TRUE) + sparse_solve(factor, from_later)
+  scores <- sparse_product(factor, offsets[mapped], TRUE) + sparse_solve(factor, from_later)
+  found <- uncorrected_scores(map, scales, scores)
   list(
-    position = position,
-    log_jacobian = sum(log(sparse_diagonal(factor))) - constrain_scales(target, scales)$log_det,
+    position = replace(position, map$places[mapped] + 1L, found$scores),
+    log_jacobian = sum(log(sparse_diagonal(factor))) - found$log_det - quantiles$log_det -
+      constrain_scales(target, scales)$log_det,
     pull_back = function(gradient) gradient_in_variables(target, plain, scales)
   )
 }
@@ -47,7 +50,7 @@ gradient_in_variables <- function(target, plain, scales) {
   slopes <- vapply(seq_along(scales), function(k) {
     Im(unlist(constrain_scales(target, scales + 1e-20i * (seq_along(scales) == k)))) * 1e20
   }, c(scales, 0))
-  along_scales <- solve_square(t(target$map$scale_root), gradient[at]) - slopes[nrow(slopes), ]
+  along_scales <- gradient[at] - slopes[nrow(slopes), ]
   replace(gradient, at, solve_square(t(slopes[-nrow(slopes), , drop = FALSE]), along_scales))
 }
 

@@ -17,7 +17,8 @@ new_map <- function(model, layout, reference) {
     coupling = select_entries(schur, telling_entries(schur, which(!inside), pivots), size, mapped),
     prior_firsts = layout$prior_firsts, prior_counts = layout$prior_counts,
     prior_stand_ins = reference$prior$precision, scale_center = reference$scales,
-    scale_root = diag(length(reference$scales)), powers = reference$powers,
+    scale_root = diag(length(reference$scales)), powers = curvature_powers(model, reference),
+    quantiles = normal_quantiles(rep(1, length(reference$scales))), correction = no_correction,
     gram = if (is_linear(model)) {
       list(h = reference$h, slope = reference$slope, squares = 2 * reference$rows$loss)
     },
@@ -37,8 +38,25 @@ telling_entries <- function(schur, at, pivots) {
   at[squares > c(-1, ranked)[sum(cumsum(ranked) < getOption("drop", 0.1)) + 1]]
 }
 
-# The map under which the coordinates are the coefficients and effects themselves.
+# How the curvature of the likelihood grows with each scale, as a power. That of the Gamma's shape is
+# 1. That of sigma must be exactly -2, since the Gaussian likelihood itself is scaled by it.
+curvature_powers <- function(model, reference) {
+  log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
+  total <- function(at) sum(row_derivatives(model, reference$eta, at)$curvature)
+  power <- function(k) {
+    step <- 0.5 * (seq_along(log_auxiliary) == k)
+    log(total(log_auxiliary + step) / total(log_auxiliary - step))
+  }
+  powers <- if (is_linear(model)) -2 else vapply(seq_along(log_auxiliary), power, 0)
+  c(replace(powers, !is.finite(powers), 0), numeric(length(reference$scales) - length(powers)))
+}
+
+# The map under which the coordinates are the coefficients and effects themselves, and the offsets of
+# the scales.
 identity_map <- function(map) {
+  count <- length(map$scale_center)
+  map[c("correction", "quantiles", "scale_root")] <-
+    list(no_correction, normal_quantiles(rep(1, count)), diag(count))
   map[c("segments", "live", "coupling")] <- list(
     0L, new_sparse(0, NULL, NULL, NULL), new_sparse(length(map$places), NULL, NULL, NULL)
   )

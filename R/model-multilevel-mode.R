@@ -12,17 +12,23 @@ row_derivatives <- function(model, eta, log_auxiliary) {
   list(loss = sum(slope * (eta - data$response)) / 2, slope = slope, curvature = curvature)
 }
 
-# Their means over a normal predictor with the given `spread`, by three-point Gauss-Hermite
-# quadrature. Where a level has few rows, its posterior is far from its parabola at the mode.
+# Their means over a normal predictor with the given `spread`. Where a level has few rows, its
+# posterior is far from its parabola at the mode. The trapezoidal rule is accurate here once its
+# nodes lie about a unit of the predictor apart.
 mean_row_derivatives <- function(model, eta, spread, log_auxiliary) {
-  middle <- row_derivatives(model, eta, log_auxiliary)
-  if (is.null(spread)) {
-    return(middle)
+  widest <- if (is.null(spread)) 0 else stats::quantile(spread, 0.9, names = FALSE)
+  if (widest < 0.2) {
+    return(row_derivatives(model, eta, log_auxiliary))
   }
-  sides <- lapply(c(-1, 1) * sqrt(3), function(node) {
-    row_derivatives(model, eta + node * spread, log_auxiliary)
-  })
-  Map(function(low, middle, high) (low + 4 * middle + high) / 6, sides[[1]], middle, sides[[2]])
+  half <- if (widest < 0.7) 1 else min(ceiling(2 * widest), 12)
+  nodes <- (-half:half) * if (half == 1) sqrt(3) else 3 / half
+  weights <- if (half == 1) c(1, 4, 1) else stats::dnorm(nodes)
+  sums <- list(loss = 0, slope = 0, curvature = 0)
+  for (k in seq_along(nodes)) {
+    found <- row_derivatives(model, eta + nodes[k] * spread, log_auxiliary)
+    sums <- Map(function(sum, values) sum + weights[k] / sum(weights) * values, sums, found)
+  }
+  sums
 }
 
 # Damped Newton steps from `reference$center`. Returns the reference with its new center, and there

@@ -4,114 +4,105 @@
 # stand-in is the mean potential over a few fixed draws of the scores, which is minus the evidence
 # lower bound, and is exact where the map is. Rounds of that alternate with a new map.
 
-# `box` has the `lower` and `upper` walls of the standardised coefficients.
+# `held` marks the coefficients that are their own coordinates, and `box` has the `lower` and
+# `upper` walls of the standardised coefficients.
 with_map <- function(target, held, box) {
   layout <- new_layout(target, held)
-  start <- null_model(target)[seq_along(held)]
   reference <- list(
-    scales = first_scales(target), center = in_latent_order(layout, start),
-    prior = list(mean = target$prior$mean, precision = target$prior$precision)
+    scales = first_scales(target), pinned = logical(length(held)),
+    center = in_latent_order(layout, null_model(target)[seq_along(held)]),
+    prior = target$prior[c("mean", "precision")]
   )
-  noise <- fixed_noise(layout, target$dim)
+  exact <- is_linear(target) && max(layout$segment[seq_len(layout$mapped)]) == 1
+  noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else getOption("pairs", 8))
   hessian <- diag(length(reference$scales))
   for (round in 1:30) {
     reference <- conditional_mode(target, layout, reference, tolerance = 1)
-    reference$powers <- curvature_powers(target, reference)
     target$map <- new_map(target, layout, reference)
     engine <- open_engine(target)
-    found <- likeliest_scales(engine, noise + central_position(target), hessian)
+    points <- noise + central_position(target)
+    if (!exact && round > 1) {
+      target$map$correction <- find_correction(engine, points)
+      if (length(target$map$correction$scales) > 0) engine <- open_engine(target)
+    }
+    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
+    found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
     hessian <- found$hessian
-    moved <- move_reference(engine, layout, reference, found$shift, box)
-    if (getOption("talk", FALSE)) cat(round, signif(reference$scales, 3), "|", sum(found$shift * hessian %*% found$shift), "\n")
-    settled <- identical(moved$pinned, reference$pinned) && (round > 2 || is_linear(target))
+    moved <- move_reference(engine, layout, reference, found$shift, box, noise)
+    if (getOption("talk", FALSE)) cat(round, signif(reference$scales, 3), "|", sum(found$shift * hessian %*% found$shift), "|", diag(hessian), "|", target$map$correction$scales, "\n")
+    settled <- identical(moved$pinned, reference$pinned) && (round > 1 || exact)
     if (settled && sum(found$shift * product(hessian, found$shift)) < 0.5) break
     reference <- moved
   }
-  target$map$scale_root <- as.matrix(metric_from_precision(hessian))
+  target$map[c("quantiles", "scale_root")] <- fit_quantiles(profile, found$shift, hessian)
   target
 }
 
-# Two antithetic pairs of scores, as positions. They are the same in every call.
-fixed_noise <- function(layout, dim) {
-  noise <- matrix(0, dim, 2)
-  mapped <- layout$variables[seq_len(layout$mapped)]
-  noise[mapped, ] <- sign(sin(seq_len(2 * layout$mapped)^2) + 1e-9)
-  cbind(noise, -noise)
+# Antithetic pairs of scores, as positions. Each score has the mean square 1, and they are the same
+# in every call.
+fixed_noise <- function(layout, dim, pairs) {
+  draws <- with_seed(1, matrix(stats::rnorm(layout$mapped * pairs), ncol = pairs))
+  noise <- matrix(0, dim, pairs)
+  noise[layout$variables[seq_len(layout$mapped)], ] <- draws / sqrt(rowMeans(draws^2))
+  noise[, rep(seq_len(pairs), each = 2)] * rep(c(1, -1), each = dim)
 }
 
-# The `shift` of the scales that minimises the mean potential at `points`, within the reach of one
-# map, and the `hessian` there. An earlier Hessian sets the scale of the search.
-likeliest_scales <- function(engine, points, hessian) {
+# A function of a shift of the scales, which gives the mean potential at `points` as its `level`,
+# and its `slope`.
+scale_profile <- function(engine, points) {
   at <- scale_variables(engine$target)
-  shifted <- function(shift) {
+  function(shift, parts = c("level", "slope")) {
     points[at, ] <- shift
-    points
+    slope <- if ("slope" %in% parts) rowMeans(gradient_at(engine, points, NULL)[at, , drop = FALSE])
+    level <- if ("level" %in% parts) mean(potential_at(engine, points))
+    list(level = min(level, Inf, na.rm = TRUE), slope = replace(slope, !is.finite(slope), 0))
   }
-  level <- mean(potential_at(engine, points))
-  if (!is.finite(level)) refuse_stand_in()
-  objective <- function(shift) min(mean(potential_at(engine, shifted(shift))) - level, Inf, na.rm = TRUE)
-  slope <- function(shift) {
-    slopes <- rowMeans(gradient_at(engine, shifted(shift), NULL)[at, , drop = FALSE])
-    replace(slopes, !is.finite(slopes), 0)
-  }
-  reach <- if (is_linear(engine$target)) 5 else 1
+}
+
+# The `shift` that minimises a profile, within the `reach` of one map, and the `hessian` there. An
+# earlier Hessian sets the scale of the search.
+likeliest_scales <- function(profile, hessian, reach) {
+  count <- nrow(hessian)
+  first <- profile(numeric(count), "level")$level
+  if (!is.finite(first)) refuse_stand_in()
+  slope <- function(shift) profile(shift, "slope")$slope
   shift <- stats::nlminb(
-    numeric(length(at)), objective, slope,
+    numeric(count), function(shift) profile(shift, "level")$level - first - 10, slope,
     scale = sqrt(diag(hessian)), lower = -reach, upper = reach,
     control = list(iter.max = 50, rel.tol = 1e-3)
   )$par
-  steps <- diag(1e-4, length(at))
-  hessian <- (apply(shift + steps, 2, slope) - slope(shift)) / 1e-4
-  # No scale is taken to be wider than a factor of about 10.
-  list(shift = shift, hessian = symmetric_power((hessian + t(hessian)) / 2 + 2e3 * steps, 1))
+  hessian <- (apply(shift + diag(1e-4, count), 2, slope) - slope(shift)) / 1e-4
+  # The ridge keeps every standard deviation below about 2.
+  list(shift = shift, hessian = symmetric_power((hessian + t(hessian)) / 2, 1) + diag(0.2, count))
 }
 
 # The reference at the shifted scales, from which the next Newton steps start.
-move_reference <- function(engine, layout, reference, shift, box) {
+move_reference <- function(engine, layout, reference, shift, box, noise) {
   target <- engine$target
   position <- replace(central_position(target), scale_variables(target), shift)
-  variables <- drop(constrain_at(engine, position))
+  latent_at <- function(position) latent_vector(target, drop(constrain_at(engine, position)))
   reference$scales <- reference$scales + shift
-  reference$center <- latent_vector(target, variables)
-  if (!is_linear(target) && getOption("smooth", TRUE)) reference$spread <- predictor_spread(engine, layout, position)
-  coefficients <- reference$center[order(layout$variables)[seq_along(box$lower)]]
+  reference$center <- latent_at(position)
+  if (!is_linear(target)) {
+    squares <- 0
+    for (k in seq(1, ncol(noise), by = 2)) {
+      offsets <- latent_at(position + noise[, k]) - reference$center
+      squares <- squares + sparse_product(layout$design, offsets, transposed = TRUE)^2
+    }
+    reference$spread <- sqrt(squares / (ncol(noise) / 2))
+  }
+  with_prior_stand_ins(reference, target$prior, box, order(layout$variables)[seq_along(box$lower)])
+}
+
+# Normal priors in place of those of the coefficients, which are the `columns` of x. One that has
+# left its walls is pinned to them from then on.
+with_prior_stand_ins <- function(reference, prior, box, columns) {
+  coefficients <- reference$center[columns]
   walls <- clamp(coefficients, box$lower, box$upper)
-  # A coefficient that has left its walls is pinned to them from then on.
-  pinned <- union(reference$pinned, which(walls != coefficients & !seq_along(walls) %in% reference$pinned))
-  new <- setdiff(pinned, reference$pinned)
-  reference$prior$mean[new] <- walls[new]
-  precision <- local_precision(target$prior, coefficients)
-  precision[pinned] <- 1e4 * sparse_diagonal(reference$h)[match(pinned, layout$variables)] + 1
-  reference$prior$precision <- precision
-  reference$pinned <- if (length(pinned) > 0) pinned
+  leaves <- walls != coefficients & !reference$pinned
+  reference$prior$mean[leaves] <- walls[leaves]
+  reference$pinned <- reference$pinned | leaves
+  reference$prior$precision <- local_precision(prior, coefficients) +
+    reference$pinned * 100 * sparse_diagonal(reference$h)[columns]
   reference
-}
-
-predictor_spread <- function(engine, layout, position) {
-  target <- engine$target
-  count <- getOption("count", 16)
-  predictor <- function(position) {
-    sparse_product(layout$design, latent_vector(target, drop(constrain_at(engine, position))), TRUE)
-  }
-  center <- predictor(position)
-  mapped <- layout$variables[seq_len(layout$mapped)]
-  squares <- 0
-  for (k in seq_len(count)) {
-    noise <- sign(sin((k * layout$mapped + seq_along(mapped))^2))
-    squares <- squares + (predictor(replace(position, mapped, noise)) - center)^2
-  }
-  sqrt(squares / count)
-}
-
-# How the curvature of the likelihood grows with each scale, as a power: -2 for sigma, and 1 for
-# the Gamma's shape.
-curvature_powers <- function(model, reference) {
-  log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
-  total <- function(at) sum(row_derivatives(model, reference$eta, at)$curvature)
-  powers <- vapply(seq_along(log_auxiliary), function(k) {
-    step <- 0.5 * (seq_along(log_auxiliary) == k)
-    log(total(log_auxiliary + step) / total(log_auxiliary - step))
-  }, 0)
-  if (is_linear(model)) powers <- -2
-  c(replace(powers, !is.finite(powers), 0), numeric(length(reference$scales) - length(powers)))
 }

@@ -1,5 +1,6 @@
 // A target's functions at given points, for mode search and for users. Points are the columns of a
 // matrix, in the sampler's coordinates.
+#include "core/target/batch.h"
 #include "core/target/region.h"
 #include "glue/entry_points.h"
 #include "glue/targets.h"
@@ -27,10 +28,45 @@ static double *point(const Evaluation *evaluation, size_t index) {
   return evaluation->x;
 }
 
+// Several points share the target's passes over its data, if it has such and needs no test of
+// walls.
+static const BatchTable *batch_table(const Evaluation *at) {
+  return at->count > 1 && !at->target->region ? at->target->table->batch : NULL;
+}
+
+// Each result has `length` numbers.
+static SEXP in_batches(const Evaluation *at, BatchEntry entry, size_t length, SEXP result) {
+  const size_t dim = at->target->dim;
+  PointBatch batch = {0};
+  double *x[MOST_POINTS];
+  PROTECT(result);
+  for (size_t p = 0; p < MOST_POINTS && p < at->count; p++) {
+    batch.x[p] = x[p] = take_vector(R_NilValue, NULL, dim);
+    batch.scratch[p] = p == 0 ? at->scratch : take_memory(R_NilValue, at->target->scratch_bytes, 1);
+    batch.out[p] = take_vector(R_NilValue, NULL, length);
+  }
+  for (size_t first = 0; first < at->count; first += MOST_POINTS) {
+    for (batch.count = 0; batch.count < MOST_POINTS && first + batch.count < at->count;
+         batch.count++) {
+      memcpy(x[batch.count], point(at, first + batch.count), dim * sizeof(double));
+    }
+    entry(at->target, &batch);
+    for (size_t p = 0; p < batch.count; p++) {
+      memcpy(REAL(result) + (first + p) * length, batch.out[p], length * sizeof(double));
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
 SEXP pdmp_potential(SEXP handle, SEXP points) {
   const Evaluation at = begin(handle, points);
   if (!at.target->table->potential) {
     fail("This target has no log density, only gradients.");
+  }
+  if (batch_table(&at)) {
+    return in_batches(&at, batch_table(&at)->potentials, 1,
+                      Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   }
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   for (size_t i = 0; i < at.count; i++) {
@@ -63,6 +99,9 @@ static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, 
 
 SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale) {
   const Evaluation at = begin(handle, points);
+  if (batch_table(&at)) {
+    return in_batches(&at, batch_table(&at)->gradients, at.target->dim, Rf_duplicate(points));
+  }
   return map_points(&at, points, at.target->table->gradient, scale);
 }
 

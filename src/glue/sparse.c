@@ -10,13 +10,6 @@ static int *take_ints(size_t count) {
   return take_memory(R_NilValue, count + 1, sizeof(int));
 }
 
-static Sparse transpose(const Sparse *matrix, Pacer *pacer) {
-  const size_t entries = sparse_entries(matrix);
-  const SparseArrays out = {take_ints(matrix->rows + 2), take_ints(entries),
-                            take_vector(R_NilValue, NULL, entries)};
-  return sparse_transpose(matrix, &out, pacer);
-}
-
 static SEXP zeros(size_t count) {
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)count));
   clear_memory(REAL(result), count * sizeof(double));
@@ -60,7 +53,7 @@ SEXP pdmp_sparse_gram(SEXP matrix, SEXP weights, SEXP most_entries) {
   const double *const w = as_doubles(weights, "weights", a.columns);
   const size_t most = as_count(most_entries, "most", 0, INT_MAX);
   Pacer pacer = new_pacer();
-  const Sparse transposed = transpose(&a, &pacer);
+  const Sparse transposed = take_transpose(R_NilValue, &a);
   SparseArrays out = {.starts = take_ints(a.rows)};
   const size_t entries = sparse_gram(&a, &transposed, w, most, &out, take_ints(2 * a.rows), &pacer);
   if (entries > most) {
@@ -77,7 +70,7 @@ SEXP pdmp_cholesky_pattern(SEXP matrix, SEXP most_entries) {
   const size_t size = lower.columns;
   const size_t most = as_count(most_entries, "most", 0, INT_MAX);
   Pacer pacer = new_pacer();
-  const Sparse upper = transpose(&lower, &pacer);
+  const Sparse upper = take_transpose(R_NilValue, &lower);
   SparseArrays out = {.starts = take_ints(size)};
   const size_t entries = cholesky_pattern(&upper, most, &out, take_ints(2 * size), &pacer);
   if (entries > most) {

@@ -2,6 +2,8 @@
 
 #include <limits.h>
 
+#include "r/memory.h"
+
 const int *indices_field(SEXP list, const char *name, size_t length, size_t end) {
   SEXP value = field(list, name);
   if (TYPEOF(value) != INTSXP || (size_t)Rf_xlength(value) != length) {
@@ -46,4 +48,13 @@ Sparse as_lower_triangle(SEXP value, const char *name) {
     fail_damaged(name, "a sparse lower triangle");
   }
   return matrix;
+}
+
+Sparse take_transpose(SEXP owner, const Sparse *matrix) {
+  const size_t entries = sparse_entries(matrix);
+  const SparseArrays out = {take_memory(owner, matrix->rows + 2, sizeof(int)),
+                            take_memory(owner, entries + 1, sizeof(int)),
+                            take_vector(owner, NULL, entries)};
+  Pacer pacer = new_pacer();
+  return sparse_transpose(matrix, &out, &pacer);
 }

@@ -12,4 +12,7 @@ const int *indices_field(SEXP list, const char *name, size_t length, size_t end)
 Sparse as_sparse(SEXP value, const char *name);
 Sparse as_lower_triangle(SEXP value, const char *name);
 
+// In memory that `owner` keeps (see r/memory.h).
+Sparse take_transpose(SEXP owner, const Sparse *matrix);
+
 #endif

@@ -2,7 +2,9 @@
 //
 // The variables are the coefficients, the group effects and then the `scales`: the logarithms of
 // the family's auxiliary parameters, and the parameters of each term's covariance (covariance.h).
-// Samplers move in the scores of the first two (scores.h), and in u of scales = center + root u.
+// Samplers move in the scores of the first two (scores.h), and in u of
+//   scales = center + spline(root u).
+// Each scale has its own spline, whose control points are about its posterior quantiles.
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_MODEL_H
 #define PDMP_MODELS_GLM_MULTILEVEL_MODEL_H
 
@@ -13,6 +15,9 @@
 // A pass over the rows takes this many at a time, so that their group effects stay in the cache.
 enum { BLOCK_ROWS = 512 };
 
+// They belong to the normal scores from -5 to 5.
+enum { QUANTILE_COUNT = 11 };
+
 typedef struct {
   const MultilevelKernels *kernels;
   ScoreMap map;
@@ -21,7 +26,7 @@ typedef struct {
   AuxiliaryBlock auxiliary;       // within the scales
   size_t term_count, scale_count;
   const GroupTerm *terms;
-  const double *scale_center, *scale_root;
+  const double *scale_center, *scale_root, *quantiles;
   const double *powers;          // log(s) is their product with scales - center
   const double *prior_stand_ins; // the entries of P for the coefficients
   // A Gaussian model has its sufficient statistics, and any other its rows.
@@ -38,6 +43,7 @@ typedef struct {
 // What one point needs of its own scratch.
 typedef struct {
   double *scales, *scale_gradient, *covariance_work;
+  double *slopes, *bends; // the first two derivatives of the splines
   double *coefficients, *coefficient_gradient, *block_gradient, *row_scratch;
   // The filter finds x at every proposal, and a chain then stores either that or the last. Flags 0
   // and 1 say whether these two are filled, and flag 2 which of them was asked for last.

@@ -19,6 +19,9 @@ static void find_latent(const Evaluation *evaluation, const double *const *x) {
     for (size_t k = 0; k < model->map.precision_count; k++) {
       shared->precisions[k * width + p] = shared->precisions[k * width];
     }
+    for (size_t k = 0; k < model->map.correction.count; k++) {
+      shared->features[k * width + p] = shared->features[k * width];
+    }
   }
   model->kernels->find_latent(&model->map, positions, shared);
   for (size_t p = 0; p < evaluation->count; p++) {
@@ -81,6 +84,7 @@ static void find_gradients(const Evaluation *evaluation, const double *const *x,
   }
   if (model->gram) {
     model->kernels->add_gram(model->gram, &evaluation->shared);
+    model->kernels->finish_gram(model->gram, &evaluation->shared);
   } else {
     add_row_gradients(evaluation, rough);
   }

@@ -42,9 +42,17 @@ static const int *find_coefficients(SEXP handle, const ScoreMap *map) {
   return columns;
 }
 
+static Correction read_correction(SEXP list, size_t mapped, size_t scales) {
+  const size_t count = (size_t)Rf_xlength(field(list, "scales"));
+  return (Correction){count, indices_field(list, "scales", count, scales),
+                      doubles_field(list, "shifts", count * mapped),
+                      doubles_field(list, "log_stretches", count * mapped)};
+}
+
 static const Gram *read_gram(SEXP handle, SEXP list, size_t size) {
   Gram *const gram = take_memory(handle, 1, sizeof(Gram));
-  *gram = (Gram){as_lower_triangle(field(list, "h"), "h"), doubles_field(list, "slope", size),
+  const Sparse h = as_lower_triangle(field(list, "h"), "h");
+  *gram = (Gram){h, take_transpose(handle, &h), doubles_field(list, "slope", size),
                  number_field(list, "squares", 0, DBL_MAX)};
   if (gram->h.columns != size) {
     fail_damaged("gram", "of the size of the model");
@@ -72,7 +80,8 @@ static const double *join_designs(SEXP list, const GlmData *data, size_t width,
 // The rows that fill the last panel have the weight 0, and any effect will do for them.
 static GroupRows pack_groups(SEXP handle, const GlmData *data, size_t columns, size_t width) {
   const double *const joined = data->design + data->rows * columns;
-  const size_t length = (data->rows + BLOCK_ROWS) * width;
+  const size_t stride = data->rows + BLOCK_ROWS;
+  const size_t length = stride * width;
   int *const index = take_memory(handle, length, sizeof(int));
   bool ones = true;
   for (size_t i = 0; i < data->rows * width; i++) {
@@ -82,13 +91,13 @@ static GroupRows pack_groups(SEXP handle, const GlmData *data, size_t columns, s
   for (size_t k = 0; k < width; k++) {
     check_interrupt();
     for (size_t i = 0; i < data->rows; i++) {
-      index[i * width + k] = (int)joined[k * data->rows + i];
+      index[k * stride + i] = (int)joined[k * data->rows + i];
       if (values) {
-        values[i * width + k] = joined[(width + k) * data->rows + i];
+        values[k * stride + i] = joined[(width + k) * data->rows + i];
       }
     }
   }
-  return (GroupRows){width, index, values};
+  return (GroupRows){width, stride, index, values};
 }
 
 static void read_rows(SEXP handle, SEXP spec, const Target *target, AuxiliaryTerms *terms,
@@ -122,11 +131,13 @@ void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
   AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, auxiliary);
   model->kernels = multilevel_kernels(target->kernels->backend);
   model->map = read_score_map(handle, map, effects, columns, precision_count);
+  model->map.correction = read_correction(field(map, "correction"), model->map.mapped, scales);
   model->coefficients = read_coefficients(spec, columns);
   model->coefficient_columns = find_coefficients(handle, &model->map);
   model->auxiliary = (AuxiliaryBlock){{0, auxiliary}, terms};
   model->scale_center = doubles_field(map, "scale_center", scales);
   model->scale_root = doubles_field(map, "scale_root", scales * scales);
+  model->quantiles = doubles_field(map, "quantiles", scales * QUANTILE_COUNT);
   model->powers = doubles_field(map, "powers", scales);
   model->prior_stand_ins = doubles_field(map, "prior_stand_ins", columns);
   if (Rf_isNull(field(spec, "kernel"))) {

@@ -79,5 +79,6 @@ ScoreMap read_score_map(SEXP handle, SEXP list, size_t effects, size_t coefficie
   check_places(&map);
   check_columns(&map);
   list_updates(handle, &map);
+  map.coupling_rows = take_transpose(handle, &map.coupling);
   return map;
 }

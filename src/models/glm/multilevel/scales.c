@@ -27,21 +27,46 @@ static size_t precision_place(const MultilevelModel *model, size_t scale, size_t
   return (scale - model->auxiliary.block.count) * model->kernels->width + p;
 }
 
+// The uniform cubic B-spline, which goes on straight beyond its ends.
+static double spline(const double *controls, double score, double *slope, double *bend) {
+  const double last = QUANTILE_COUNT - 3;
+  const double place = score + last / 2;
+  const double inside = place > 0 ? (place < last ? place : last) : 0;
+  const int piece = inside < last ? (int)inside : (int)last - 1;
+  const double *const c = controls + piece;
+  const double t = inside - piece;
+  const double first = (c[2] - c[0]) / 2;
+  const double second = c[2] - 2 * c[1] + c[0];
+  const double third = c[3] - 3 * (c[2] - c[1]) - c[0];
+  *slope = first + t * (second + t * third / 2);
+  *bend = place == inside ? second + t * third : 0;
+  return c[1] + second / 6 + t * (first + t * (second / 2 + t * third / 6)) +
+         *slope * (place - inside);
+}
+
 void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
   const MultilevelModel *const model = evaluation->model;
   const size_t count = model->scale_count;
-  double *const scales = evaluation->points[p].scales;
+  const PointWork *const point = &evaluation->points[p];
+  double *const scales = point->scales;
   double *const precisions = evaluation->shared.precisions;
   double log_scale = 0;
   for (size_t i = 0; i < count; i++) {
-    double offset = 0;
+    double score = 0;
     for (size_t k = 0; k < count; k++) {
-      offset += model->scale_root[k * count + i] * u[k];
+      score += model->scale_root[k * count + i] * u[k];
     }
+    const double offset =
+        spline(model->quantiles + i * QUANTILE_COUNT, score, &point->slopes[i], &point->bends[i]);
     scales[i] = model->scale_center[i] + offset;
     log_scale += model->powers[i] * offset;
   }
   evaluation->shared.scale[p] = exp(log_scale);
+  for (size_t k = 0; k < model->map.correction.count; k++) {
+    const int i = model->map.correction.scales[k];
+    evaluation->shared.features[k * model->kernels->width + p] =
+        tanh(scales[i] - model->scale_center[i]);
+  }
   for (TermPlace at = first_term(evaluation, p); at.first < count; at = next_term(at)) {
     factor_covariance(at.term, scales + at.first, log_unit(evaluation, p), at.work);
     write_precision(at.term, at.work, model->kernels->width,
@@ -60,14 +85,18 @@ double scale_potential(const Evaluation *evaluation, size_t p) {
        at = next_term(at)) {
     sum += covariance_potential(at.term, scales + at.first, log_unit(evaluation, p), at.work);
   }
+  for (size_t i = 0; i < model->scale_count; i++) {
+    sum -= log(evaluation->points[p].slopes[i]);
+  }
   return sum;
 }
 
 void finish_scale_gradient(const Evaluation *evaluation, size_t p, double *out) {
   const MultilevelModel *const model = evaluation->model;
   const size_t count = model->scale_count;
-  const double *const scales = evaluation->points[p].scales;
-  double *const gradient = evaluation->points[p].scale_gradient;
+  const PointWork *const point = &evaluation->points[p];
+  const double *const scales = point->scales;
+  double *const gradient = point->scale_gradient;
   add_auxiliary_gradient(evaluation->target, &model->auxiliary, scales, gradient);
   for (TermPlace at = first_term(evaluation, p); at.first < count; at = next_term(at)) {
     const double *const slopes =
@@ -76,8 +105,15 @@ void finish_scale_gradient(const Evaluation *evaluation, size_t p, double *out) 
                                                   slopes, at.work, gradient + at.first);
     gradient[0] += model->gram ? along_unit : 0;
   }
+  for (size_t k = 0; k < model->map.correction.count; k++) {
+    const size_t lane = k * model->kernels->width + p;
+    const double feature = evaluation->shared.features[lane];
+    gradient[model->map.correction.scales[k]] +=
+        (1 - feature * feature) * evaluation->shared.feature_slopes[lane];
+  }
   for (size_t i = 0; i < count; i++) {
     gradient[i] += model->powers[i] * evaluation->shared.log_scale_slope[p];
+    gradient[i] = gradient[i] * point->slopes[i] - point->bends[i] / point->slopes[i];
   }
   for (size_t k = 0; k < count; k++) {
     out[k] = 0;

@@ -4,7 +4,8 @@
 
 #include "models/glm/multilevel/model.h"
 
-// Finds them from u, and puts s and the entries of P in the point's lane. The others need this.
+// Finds them from u, and puts s, the entries of P and the features in the point's lane. The others
+// need this.
 void find_scales(const Evaluation *evaluation, size_t p, const double *u);
 
 // The terms of the potential that hold no coefficient and no effect.

@@ -19,13 +19,22 @@
 
 #include "sparse/sparse.h"
 
+// Where the stand-in is poor, z still depends on the scales. It is then
+//   z = exp(log_stretches f) coordinate + shifts f,
+// for the features f, which are the hyperbolic tangents of some scales' offsets from the reference.
+typedef struct {
+  size_t count;
+  const int *scales;
+  const double *shifts, *log_stretches; // a column for each feature
+} Correction;
+
 typedef struct {
   size_t size, effects, mapped;
   const int *places; // of each column among the target's coordinates
   const double *center, *slope, *from_prior_mean;
   size_t segment_count;
-  const int *segments; // their first columns, and then `mapped`
-  Sparse live, coupling;
+  const int *segments;                  // their first columns, and then `mapped`
+  Sparse live, coupling, coupling_rows; // the last is the transpose
   // For each column of `live` and each pair of its entries below the diagonal: the entry that
   // their product is taken from.
   const int *updates;
@@ -34,6 +43,7 @@ typedef struct {
   // prior_counts[j] entries from the diagonal down, which start at prior_firsts[j] in that list.
   const int *prior_firsts, *prior_counts;
   size_t precision_count;
+  Correction correction;
 } ScoreMap;
 
 // The space of one evaluation at several points. An array holds MultilevelKernels.width numbers for
@@ -44,6 +54,7 @@ typedef struct {
   double *precisions, *precision_slopes;       // the list of P's entries
   double *factor, *factor_slopes;              // L, with the inverse of its diagonal
   double *offsets, *latent, *gradient;         // x - center, x, and the gradient in x or z
+  double *features, *feature_slopes, *stretches, *stretched; // of the Correction
   // What the sweeps leave: R^-1 r, Q^-1 gradient, and the parts that pass between segments.
   double *mean_scores, *newton_step, *sent[2], *received[2];
 } ScoreWork;

@@ -22,6 +22,8 @@ static void cut_point(const Target *target, Cutter *cutter, PointWork *out) {
   }
   out->scales = cut(cutter, model->scale_count);
   out->scale_gradient = cut(cutter, model->scale_count);
+  out->slopes = cut(cutter, model->scale_count);
+  out->bends = cut(cutter, model->scale_count);
   out->covariance_work = cut(cutter, covariance_length);
   out->coefficients = cut(cutter, columns);
   out->coefficient_gradient = cut(cutter, columns);
@@ -43,6 +45,10 @@ static void cut_shared(const MultilevelModel *model, Cutter *cutter, Evaluation 
   work->potential = cut(cutter, width);
   work->precisions = cut(cutter, width * map->precision_count);
   work->precision_slopes = cut(cutter, width * map->precision_count);
+  work->features = cut(cutter, width * map->correction.count);
+  work->feature_slopes = cut(cutter, width * map->correction.count);
+  work->stretches = cut(cutter, map->correction.count > 0 ? width * map->mapped : 0);
+  work->stretched = cut(cutter, map->correction.count > 0 ? width * map->mapped : 0);
   work->factor = cut(cutter, width * sparse_entries(&map->live));
   work->factor_slopes = cut(cutter, width * sparse_entries(&map->live));
   double **const vectors[] = {&work->offsets,     &work->latent,      &work->gradient,

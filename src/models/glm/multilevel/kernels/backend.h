@@ -7,6 +7,7 @@ const MultilevelKernels FOR_BACKEND(multilevel_kernels) = {
     .find_latent = find_latent,
     .add_prior = add_prior,
     .add_gram = add_gram,
+    .finish_gram = finish_gram,
     .predict = predict,
     .add_slopes = add_slopes,
     .pull_back = pull_back,

@@ -2,13 +2,9 @@
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_KERNELS_FACTOR_H
 #define PDMP_MODELS_GLM_MULTILEVEL_KERNELS_FACTOR_H
 
+#include "models/glm/multilevel/kernels/columns.h"
 #include "models/glm/multilevel/scores.h"
-#include "simd/lane_arrays.h"
 #include "simd/lane_math.h"
-
-INLINE Lanes *lanes_at(double *array) {
-  return (Lanes *)array;
-}
 
 // Right-looking. Returns log det L. A pivot that rounding has made negative gives NaN in x.
 INLINE Lanes factorise(const ScoreMap *given, const ScoreWork *work) {

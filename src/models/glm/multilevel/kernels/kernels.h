@@ -6,29 +6,33 @@
 #include "models/glm/multilevel/scores.h"
 #include "simd/kernels.h"
 
-// The group design. Each row has `width` entries, with their columns of x in `index`.
+// The group design. Each row has `width` entries, `stride` apart, with their columns of x in
+// `index`.
 typedef struct {
-  size_t width;
+  size_t width, stride;
   const int *index;
   const double *values; // NULL if all are 1
 } GroupRows;
 
 // A Gaussian likelihood, as s (squares - 2 slope'd + d'H d) / 2 with d = x - center.
 typedef struct {
-  Sparse h;
+  Sparse h, h_rows; // the lower triangle, and its transpose
   const double *slope;
   double squares;
 } Gram;
 
 typedef struct {
   size_t width;
-  // From `width` positions, `scale` and `precisions`: finds x, and begins `potential` with
-  // log det R.
+  // From `width` positions, `scale`, `precisions` and `features`: finds x, and begins `potential`
+  // with log det R.
   void (*find_latent)(const ScoreMap *map, const double *const *positions, const ScoreWork *work);
   // Adds x'P x / 2 of the group effects to `potential`, and begins `gradient` and the slopes.
   void (*add_prior)(const ScoreMap *map, const ScoreWork *work);
+  // The first adds the loss, with a part of its gradient, and the second the rest of that.
   void (*add_gram)(const Gram *gram, const ScoreWork *work);
-  // The group effects' part of the predictor of `count` rows from `first`, and its transpose.
+  void (*finish_gram)(const Gram *gram, const ScoreWork *work);
+  // The group effects' part of the predictor of `count` rows from `first`, and its transpose. The
+  // count is a multiple of 8.
   void (*predict)(const GroupRows *rows, size_t first, size_t count, const double *latent,
                   double *out);
   void (*add_slopes)(const GroupRows *rows, size_t first, size_t count, const double *slopes,

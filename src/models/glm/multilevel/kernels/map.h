@@ -2,6 +2,7 @@
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_KERNELS_MAP_H
 #define PDMP_MODELS_GLM_MULTILEVEL_KERNELS_MAP_H
 
+#include "models/glm/multilevel/kernels/correction.h"
 #include "models/glm/multilevel/kernels/factor.h"
 
 INLINE bool is_coupled(const ScoreMap *map, int first, int end) {
@@ -10,40 +11,22 @@ INLINE bool is_coupled(const ScoreMap *map, int first, int end) {
 
 // Makes x into R^-1 x. A coupled segment leaves L'^-1 of its part in `sent`.
 KERNEL void sweep_down(const ScoreMap *map, const ScoreWork *work, Lanes *x, Lanes *sent) {
-  const Sparse coupling = map->coupling;
+  const Sparse rows = map->coupling_rows;
   const Lanes scale = *lanes_at(work->scale);
-  for (size_t segment = 0; segment < map->segment_count; segment++) {
+  // The columns that are their own coordinates follow the last segment.
+  for (size_t segment = 0; segment <= map->segment_count; segment++) {
     const int first = map->segments[segment];
-    const int end = map->segments[segment + 1];
-    solve_lower(map->live, lanes_at(work->factor), first, end, x);
-    if (!is_coupled(map, first, end)) {
-      continue;
+    const int end = segment < map->segment_count ? map->segments[segment + 1] : (int)map->size;
+    for (int j = first; j < end && rows.starts[j] < rows.starts[end]; j++) {
+      x[j] -= scale * sparse_dot(rows, rows.starts[j], rows.starts[j + 1], sent);
     }
-    solve_upper(map->live, lanes_at(work->factor), first, end, x, sent);
-    for (int j = first; j < end; j++) {
-      const Lanes value = scale * sent[j];
-      const int last = coupling.starts[j + 1];
-      for (int at = coupling.starts[j]; at < last; at++) {
-        x[coupling.index[at]] -= coupling.values[at] * value;
+    if (segment < map->segment_count) {
+      solve_lower(map->live, lanes_at(work->factor), first, end, x);
+      if (is_coupled(map, first, end)) {
+        solve_upper(map->live, lanes_at(work->factor), first, end, x, sent);
       }
     }
   }
-}
-
-// Four sums hide the latency of a multiply-add.
-INLINE Lanes sparse_dot(Sparse matrix, int first, int end, const Lanes *x) {
-  Lanes sums[4] = {{0}};
-  int at = first;
-  for (; at + 4 <= end; at += 4) {
-    UNROLLED
-    for (int k = 0; k < 4; k++) {
-      sums[k] += matrix.values[at + k] * x[matrix.index[at + k]];
-    }
-  }
-  for (; at < end; at++) {
-    sums[0] += matrix.values[at] * x[matrix.index[at]];
-  }
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 // Makes x into R'^-1 x. A coupled segment leaves what the later ones took from it in `received`.
@@ -94,7 +77,15 @@ KERNEL void find_latent(const ScoreMap *given, const double *const *positions,
       value[p] = positions[p][map.places[j]];
     }
     latent[j] = value;
-    offsets[j] = j < map.mapped ? mean_scores[j] + value : value - map.center[j];
+  }
+  if (map.correction.count > 0) {
+    *lanes_at(work->potential) -= correct_scores(map.correction, map.mapped, work, latent);
+  }
+  for (size_t j = 0; j < map.mapped; j++) {
+    offsets[j] = mean_scores[j] + latent[j];
+  }
+  for (size_t j = map.mapped; j < map.size; j++) {
+    offsets[j] = latent[j] - map.center[j];
   }
   sweep_up(given, work, offsets, lanes_at(work->received[0]));
   for (size_t j = 0; j < map.mapped; j++) {
@@ -150,6 +141,9 @@ KERNEL void pull_back(const ScoreMap *given, const ScoreWork *work) {
     }
   }
   *lanes_at(work->log_scale_slope) += along_log_scale + along_scale * *lanes_at(work->scale);
+  if (map.correction.count > 0) {
+    reverse_correction(map.correction, map.mapped, work);
+  }
 }
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_KERNELS_TERMS_H
 #define PDMP_MODELS_GLM_MULTILEVEL_KERNELS_TERMS_H
 
-#include "models/glm/multilevel/kernels/factor.h"
+#include "models/glm/multilevel/kernels/columns.h"
 #include "models/glm/multilevel/kernels/kernels.h"
 
 KERNEL void add_prior(const ScoreMap *given, const ScoreWork *work) {
@@ -37,14 +37,8 @@ KERNEL void add_gram(const Gram *gram, const ScoreWork *work) {
   Lanes *const gradient = lanes_at(work->gradient);
   Lanes sum = lanes_of(gram->squares / 2);
   for (size_t j = 0; j < h.columns; j++) {
-    const Lanes scaled = scale * offsets[j];
     const Lanes diagonal = h.values[h.starts[j]] * offsets[j];
-    const int end = h.starts[j + 1];
-    Lanes below = lanes_of(-gram->slope[j]);
-    for (int at = h.starts[j] + 1; at < end; at++) {
-      below += h.values[at] * offsets[h.index[at]];
-      gradient[h.index[at]] += h.values[at] * scaled;
-    }
+    const Lanes below = sparse_dot(h, h.starts[j] + 1, h.starts[j + 1], offsets) - gram->slope[j];
     gradient[j] += scale * (below + diagonal);
     sum += offsets[j] * (below + 0.5 * diagonal);
   }
@@ -52,9 +46,21 @@ KERNEL void add_gram(const Gram *gram, const ScoreWork *work) {
   *lanes_at(work->log_scale_slope) += scale * sum;
 }
 
-INLINE Lanes times_value(const GroupRows *rows, size_t at, Lanes x) {
-  if (rows->values) {
-    x *= rows->values[at];
+KERNEL void finish_gram(const Gram *gram, const ScoreWork *work) {
+  const Sparse rows = gram->h_rows;
+  const Lanes scale = *lanes_at(work->scale);
+  const Lanes *const offsets = lanes_at(work->offsets);
+  Lanes *const gradient = lanes_at(work->gradient);
+  for (size_t j = 0; j < rows.columns; j++) {
+    gradient[j] += scale * sparse_dot(rows, rows.starts[j], rows.starts[j + 1] - 1, offsets);
+  }
+}
+
+enum { ROW_RUN = 8 };
+
+INLINE Lanes times_value(const double *values, size_t at, Lanes x) {
+  if (values) {
+    x *= values[at];
   }
   return x;
 }
@@ -63,22 +69,39 @@ KERNEL void predict(const GroupRows *given, size_t first, size_t count, const do
                     double *out) {
   const GroupRows rows = *given;
   const Lanes *const x = (const Lanes *)latent;
-  for (size_t i = 0, at = first * rows.width; i < count; i++) {
-    Lanes sum = lanes_of(0);
-    for (size_t k = 0; k < rows.width; k++, at++) {
-      sum += times_value(&rows, at, x[rows.index[at]]);
+  for (size_t i = 0; i < count; i += ROW_RUN) {
+    Lanes sums[ROW_RUN] = {{0}};
+    for (size_t k = 0, at = first + i; k < rows.width; k++, at += rows.stride) {
+      UNROLLED
+      for (size_t r = 0; r < ROW_RUN; r++) {
+        sums[r] += times_value(rows.values, at + r, x[rows.index[at + r]]);
+      }
     }
-    lanes_at(out)[i] = sum;
+    UNROLLED
+    for (size_t r = 0; r < ROW_RUN; r++) {
+      lanes_at(out)[i + r] = sums[r];
+    }
   }
 }
 
+// The rows of a run are far apart, since neighbours often share a level and would wait for each
+// other. Their indices are read first, since a load may wait for the address of any store before
+// it.
 KERNEL void add_slopes(const GroupRows *given, size_t first, size_t count, const double *slopes,
                        double *gradient) {
   const GroupRows rows = *given;
-  for (size_t i = 0, at = first * rows.width; i < count; i++) {
-    const Lanes slope = ((const Lanes *)slopes)[i];
-    for (size_t k = 0; k < rows.width; k++, at++) {
-      lanes_at(gradient)[rows.index[at]] += times_value(&rows, at, slope);
+  const size_t gap = count / ROW_RUN;
+  for (size_t i = 0; i < gap; i++) {
+    for (size_t k = 0, at = first + i; k < rows.width; k++, at += rows.stride) {
+      Lanes *places[ROW_RUN];
+      UNROLLED
+      for (size_t r = 0; r < ROW_RUN; r++) {
+        places[r] = lanes_at(gradient) + rows.index[at + r * gap];
+      }
+      UNROLLED
+      for (size_t r = 0; r < ROW_RUN; r++) {
+        *places[r] += times_value(rows.values, at + r * gap, ((const Lanes *)slopes)[i + r * gap]);
+      }
     }
   }
 }
