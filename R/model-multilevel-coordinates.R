@@ -14,14 +14,14 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
   plain <- replace(x, c(map$places + 1L, at), c(latent, scales - map$scale_center))
   quantiles <- find_quantile_scores(map$quantiles, plain[at])
   position <- replace(plain, at, solve_square(map$scale_root, quantiles$scores))
-  position[map$places[mapped] + 1L] <- 0
-  target$map$correction <- no_correction
+  position[mapped_variables(map)] <- 0
+  target$map$correction <- NULL
   offsets <- latent - latent_vector(target, drop(constrain_at(open_engine(target), position)))
   from_later <- scale_of_map(map, scales) * sparse_product(map$coupling, offsets, TRUE)
   scores <- sparse_product(factor, offsets[mapped], TRUE) + sparse_solve(factor, from_later)
   found <- uncorrected_scores(map, scales, scores)
   list(
-    position = replace(position, map$places[mapped] + 1L, found$scores),
+    position = replace(position, mapped_variables(map), found$scores),
     log_jacobian = sum(log(sparse_diagonal(factor))) - found$log_det - quantiles$log_det -
       constrain_scales(target, scales)$log_det,
     pull_back = function(gradient) gradient_in_variables(target, plain, scales)

@@ -1,41 +1,74 @@
-# The `correction` of a map (see src/models/glm/multilevel/scores.h). Where levels have little data
-# and a large variance, their posteriors are skewed, and move with the scales in ways that no
-# Gaussian stand-in follows. Thousands of such small errors would hold the scales in place.
+# The `correction` of a map, or NULL (see src/models/glm/multilevel/scores.h). Where levels have
+# little data and a large variance, their posteriors are skewed, and move with the scales in ways
+# that no Gaussian stand-in follows. Thousands of such small errors would shorten the step, and hold
+# the scales in place.
 
-no_correction <- list(scales = integer(), shifts = numeric(), log_stretches = numeric())
+# The gradient in a standard normal coordinate is that coordinate. From its `errors` at the
+# coordinates `u`, with a column for each draw, this gives a Newton step for the evidence lower bound
+# in the correction's three tables, and the `misfit` that the step would remove.
+correction_step <- function(errors, u) {
+  radii <- sqrt(u^2 + 4)
+  bend <- radii - rowMeans(radii)
+  stiffness <- mean(bend^2 + (u / radii)^2)
+  shift <- -rowMeans(errors)
+  stretch <- -rowMeans(errors * u) / 2
+  skew <- -rowMeans(errors * bend) / stiffness
+  list(
+    tables = list(
+      shifts = shift - skew * (rowMeans(radii) - 2), log_rights = stretch + skew,
+      log_lefts = stretch - skew
+    ),
+    skew = stiffness * sum(skew^2), misfit = sum(shift^2, 2 * stretch^2, stiffness * skew^2)
+  )
+}
 
-# `engine` has a map with no correction, and `points` are antithetic draws of its scores. If these
-# were independent of a scale, their gradient would not change with it. The mean of the change asks
-# for a shift, and its slope in the score for a stretch.
-find_correction <- function(engine, points) {
+# `engine` has a map with no correction, and `points` are antithetic draws of its scores. Returns the
+# engine of the target with the correction, if it needs one.
+with_correction <- function(engine, points) {
   target <- engine$target
-  at <- scale_variables(target)
-  mapped <- target$map$places[seq_len(target$map$live$rows)] + 1L
-  scores <- points[mapped, , drop = FALSE]
+  mapped <- mapped_variables(target$map)
+  u <- points[mapped, , drop = FALSE]
   gradients <- gradient_at(engine, points, NULL)
-  found <- lapply(seq_along(at), function(k) {
-    points[at[k], ] <- 1e-4
+  step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
+  tables <- lapply(step$tables, function(values) 0 * u[, 1])
+  reopen <- function(tables, scales = integer()) {
+    target$map$correction <- c(list(scales = scales), tables)
+    open_engine(target)
+  }
+  if (getOption("talk", FALSE)) cat("skew", step$skew, step$misfit, "")
+  for (round in seq_len(if (isTRUE(step$skew > getOption("skew", 0.5))) getOption("its", 2) else 0)) {
+    tables <- Map(function(old, change) old + clamp(change, -0.7, 0.7), tables, step$tables)
+    engine <- reopen(tables)
+    gradients <- gradient_at(engine, points, NULL)
+    step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
+    if (getOption("talk", FALSE)) cat(step$misfit, "")
+  }
+  motions <- lapply(scale_variables(target), function(at) {
+    points[at, ] <- 1e-4
     change <- (gradient_at(engine, points, NULL) - gradients) / 1e-4
-    of_scores <- change[mapped, , drop = FALSE]
-    shifts <- -rowMeans(of_scores)
-    log_stretches <- -rowMeans(of_scores * scores) / 2
-    # The scale's precision given the scores is this much above its marginal one.
-    excess <- sum(shifts^2 + 2 * log_stretches^2)
-    given <- mean(change[at[k], ])
-    # A straight line does not serve a scale that is known only to a factor of 2 or so.
-    if (isTRUE(excess > getOption("share", 0.1) * given && given > getOption("given", 10))) {
-      list(scales = k - 1L, shifts = shifts, log_stretches = log_stretches)
-    }
+    step <- correction_step(change[mapped, , drop = FALSE], u)
+    # The misfit is what the scores add to the scale's precision. A straight line does not serve a
+    # scale that is known only to a factor of 2 or so.
+    precision <- mean(change[at, ])
+    if (isTRUE(step$misfit > getOption("share", 0.1) * precision && precision > getOption("given", 10))) step$tables
   })
-  do.call(Map, c(list(c, no_correction), Filter(length, found)))
+  moving <- which(lengths(motions) > 0)
+  if (length(moving) == 0) engine else reopen(do.call(Map, c(list(c, tables), motions[moving])), moving - 1L)
 }
 
 # From the scores z of the mapped columns to their coordinates, with the log determinant of the way
 # back.
 uncorrected_scores <- function(map, scales, scores) {
   correction <- map$correction
-  features <- tanh(scales - map$scale_center)[correction$scales + 1L]
-  along <- function(values) drop(matrix(values, length(scores), length(features)) %*% features)
-  log_stretches <- along(correction$log_stretches)
-  list(scores = (scores - along(correction$shifts)) / exp(log_stretches), log_det = sum(log_stretches))
+  if (is.null(correction)) {
+    return(list(scores = scores, log_det = 0))
+  }
+  features <- c(1, tanh(scales - map$scale_center)[correction$scales + 1L])
+  at <- lapply(correction[-1], function(table) drop(matrix(table, length(scores)) %*% features))
+  stretch <- exp((at$log_rights + at$log_lefts) / 2)
+  skew <- (at$log_rights - at$log_lefts) / 2
+  angle <- asinh((scores - at$shifts) / (2 * stretch) + sinh(skew))
+  list(
+    scores = 2 * sinh(angle - skew), log_det = sum(log(stretch * cosh(angle) / cosh(angle - skew)))
+  )
 }

@@ -18,7 +18,7 @@ new_map <- function(model, layout, reference) {
     prior_firsts = layout$prior_firsts, prior_counts = layout$prior_counts,
     prior_stand_ins = reference$prior$precision, scale_center = reference$scales,
     scale_root = diag(length(reference$scales)), powers = curvature_powers(model, reference),
-    quantiles = normal_quantiles(rep(1, length(reference$scales))), correction = no_correction,
+    quantiles = normal_quantiles(rep(1, length(reference$scales))),
     gram = if (is_linear(model)) {
       list(h = reference$h, slope = reference$slope, squares = 2 * reference$rows$loss)
     },
@@ -55,15 +55,18 @@ curvature_powers <- function(model, reference) {
 # the scales.
 identity_map <- function(map) {
   count <- length(map$scale_center)
-  map[c("correction", "quantiles", "scale_root")] <-
-    list(no_correction, normal_quantiles(rep(1, count)), diag(count))
+  map$correction <- NULL
+  map[c("quantiles", "scale_root")] <- list(normal_quantiles(rep(1, count)), diag(count))
   map[c("segments", "live", "coupling")] <- list(
     0L, new_sparse(0, NULL, NULL, NULL), new_sparse(length(map$places), NULL, NULL, NULL)
   )
   map
 }
 
-# The positions, among the target's variables, of those that are their own coordinates.
+# The positions, among the target's variables, of those that have scores, and of those that are
+# their own coordinates.
+mapped_variables <- function(map) map$places[seq_len(map$live$rows)] + 1L
+
 held_variables <- function(map) map$places[-seq_len(map$live$rows)] + 1L
 
 # The position whose scores and scales are those of the reference.

@@ -21,11 +21,9 @@ with_map <- function(target, held, box) {
     target$map <- new_map(target, layout, reference)
     engine <- open_engine(target)
     points <- noise + central_position(target)
-    if (!exact && round > 1) {
-      target$map$correction <- find_correction(engine, points)
-      if (length(target$map$correction$scales) > 0) engine <- open_engine(target)
-    }
-    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
+    if (!exact && round > 1) engine <- with_correction(engine, points)
+    target <- engine$target
+    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), getOption("np", 4)))])
     found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
     hessian <- found$hessian
     moved <- move_reference(engine, layout, reference, found$shift, box, noise)
@@ -38,12 +36,14 @@ with_map <- function(target, held, box) {
   target
 }
 
-# Antithetic pairs of scores, as positions. Each score has the mean square 1, and they are the same
-# in every call.
+# Antithetic pairs of scores, as positions. They are the same in every call. Each score takes the
+# same normal quantiles in an order of its own, so that a mean over them is a quadrature rule.
 fixed_noise <- function(layout, dim, pairs) {
-  draws <- with_seed(1, matrix(stats::rnorm(layout$mapped * pairs), ncol = pairs))
+  nodes <- stats::qnorm(0.5 + (seq_len(pairs) - 0.5) / (2 * pairs))
+  keys <- with_seed(1, matrix(stats::runif(layout$mapped * pairs, -1, 1), pairs))
+  draws <- replace(keys, order(col(keys), abs(keys)), nodes / sqrt(mean(nodes^2))) * sign(keys)
   noise <- matrix(0, dim, pairs)
-  noise[layout$variables[seq_len(layout$mapped)], ] <- draws / sqrt(rowMeans(draws^2))
+  noise[layout$variables[seq_len(layout$mapped)], ] <- t(draws)
   noise[, rep(seq_len(pairs), each = 2)] * rep(c(1, -1), each = dim)
 }
 
@@ -86,7 +86,7 @@ move_reference <- function(engine, layout, reference, shift, box, noise) {
   if (!is_linear(target)) {
     squares <- 0
     for (k in seq(1, ncol(noise), by = 2)) {
-      offsets <- latent_at(position + noise[, k]) - reference$center
+      offsets <- (latent_at(position + noise[, k]) - latent_at(position - noise[, k])) / 2
       squares <- squares + sparse_product(layout$design, offsets, transposed = TRUE)^2
     }
     reference$spread <- sqrt(squares / (ncol(noise) / 2))

@@ -43,10 +43,14 @@ static const int *find_coefficients(SEXP handle, const ScoreMap *map) {
 }
 
 static Correction read_correction(SEXP list, size_t mapped, size_t scales) {
+  if (Rf_isNull(list)) {
+    return (Correction){0};
+  }
   const size_t count = (size_t)Rf_xlength(field(list, "scales"));
-  return (Correction){count, indices_field(list, "scales", count, scales),
-                      doubles_field(list, "shifts", count * mapped),
-                      doubles_field(list, "log_stretches", count * mapped)};
+  const size_t length = (count + 1) * mapped;
+  return (Correction){
+      count, indices_field(list, "scales", count, scales), doubles_field(list, "shifts", length),
+      doubles_field(list, "log_rights", length), doubles_field(list, "log_lefts", length)};
 }
 
 static const Gram *read_gram(SEXP handle, SEXP list, size_t size) {

@@ -19,13 +19,16 @@
 
 #include "sparse/sparse.h"
 
-// Where the stand-in is poor, z still depends on the scales. It is then
-//   z = exp(log_stretches f) coordinate + shifts f,
-// for the features f, which are the hyperbolic tangents of some scales' offsets from the reference.
+// Where the stand-in is poor, z is skewed and still depends on the scales. It then comes from the
+// coordinate u by a sinh-arcsinh transformation (Jones and Pewsey, Biometrika 96, 2009):
+//   z = shift + right (u + b) / 2 + left (u - b) / 2,   b = sqrt(u^2 + 4) - 2.
+// The shift and the logarithms of the two sides are linear in `count` features, which are the
+// hyperbolic tangents of some scales' offsets from the reference.
 typedef struct {
   size_t count;
   const int *scales;
-  const double *shifts, *log_stretches; // a column for each feature
+  // A column of intercepts, and one for each feature. They are NULL if z is u.
+  const double *shifts, *log_rights, *log_lefts;
 } Correction;
 
 typedef struct {
@@ -54,7 +57,7 @@ typedef struct {
   double *precisions, *precision_slopes;       // the list of P's entries
   double *factor, *factor_slopes;              // L, with the inverse of its diagonal
   double *offsets, *latent, *gradient;         // x - center, x, and the gradient in x or z
-  double *features, *feature_slopes, *stretches, *stretched; // of the Correction
+  double *features, *feature_slopes, *sides[2], *coordinates, *radii; // of the Correction
   // What the sweeps leave: R^-1 r, Q^-1 gradient, and the parts that pass between segments.
   double *mean_scores, *newton_step, *sent[2], *received[2];
 } ScoreWork;

@@ -47,8 +47,6 @@ static void cut_shared(const MultilevelModel *model, Cutter *cutter, Evaluation 
   work->precision_slopes = cut(cutter, width * map->precision_count);
   work->features = cut(cutter, width * map->correction.count);
   work->feature_slopes = cut(cutter, width * map->correction.count);
-  work->stretches = cut(cutter, map->correction.count > 0 ? width * map->mapped : 0);
-  work->stretched = cut(cutter, map->correction.count > 0 ? width * map->mapped : 0);
   work->factor = cut(cutter, width * sparse_entries(&map->live));
   work->factor_slopes = cut(cutter, width * sparse_entries(&map->live));
   double **const vectors[] = {&work->offsets,     &work->latent,      &work->gradient,
@@ -56,6 +54,10 @@ static void cut_shared(const MultilevelModel *model, Cutter *cutter, Evaluation 
                               &work->sent[1],     &work->received[0], &work->received[1]};
   for (size_t k = 0; k < sizeof(vectors) / sizeof(vectors[0]); k++) {
     *vectors[k] = cut(cutter, width * map->size);
+  }
+  double **const corrected[] = {&work->sides[0], &work->sides[1], &work->coordinates, &work->radii};
+  for (size_t k = 0; k < sizeof(corrected) / sizeof(corrected[0]); k++) {
+    *corrected[k] = cut(cutter, map->correction.shifts ? width * map->mapped : 0);
   }
   out->block = cut(cutter, model->gram ? 0 : width * BLOCK_ROWS);
 }

@@ -6,43 +6,77 @@
 #include "models/glm/multilevel/scores.h"
 #include "simd/lane_math.h"
 
-// Turns the first `count` of `scores` from coordinates into z, and returns the log determinant.
-KERNEL Lanes correct_scores(Correction correction, size_t count, const ScoreWork *work,
-                            Lanes *scores) {
-  const Lanes *const features = lanes_at(work->features);
-  Lanes *const stretches = lanes_at(work->stretches);
-  Lanes *const stretched = lanes_at(work->stretched);
-  Lanes log_det = lanes_of(0);
+// Each loop is short, so that a processor can overlap the slow operations of many columns.
+INLINE void combine_features(const Correction *correction, const double *table, size_t count,
+                             const Lanes *features, Lanes *out) {
   for (size_t j = 0; j < count; j++) {
-    Lanes shift = lanes_of(0);
-    Lanes log_stretch = lanes_of(0);
-    for (size_t k = 0; k < correction.count; k++) {
-      shift += correction.shifts[k * count + j] * features[k];
-      log_stretch += correction.log_stretches[k * count + j] * features[k];
-    }
-    stretches[j] = lanes_exp(log_stretch);
-    stretched[j] = stretches[j] * scores[j];
-    scores[j] = stretched[j] + shift;
-    log_det += log_stretch;
+    out[j] = lanes_of(table[j]);
   }
-  return log_det;
+  for (size_t k = 0; k < correction->count; k++) {
+    table += count;
+    for (size_t j = 0; j < count; j++) {
+      out[j] += table[j] * features[k];
+    }
+  }
 }
 
-// Turns the gradient in z into that in the coordinates, and finds the slopes in the features.
-KERNEL void reverse_correction(Correction correction, size_t count, const ScoreWork *work) {
-  const Lanes *const stretches = lanes_at(work->stretches);
-  const Lanes *const stretched = lanes_at(work->stretched);
-  Lanes *const gradient = lanes_at(work->gradient);
-  for (size_t k = 0; k < correction.count; k++) {
-    Lanes sum = lanes_of(0);
-    for (size_t j = 0; j < count; j++) {
-      sum += correction.shifts[k * count + j] * gradient[j] +
-             correction.log_stretches[k * count + j] * (gradient[j] * stretched[j] - 1);
-    }
-    lanes_at(work->feature_slopes)[k] = sum;
+// Turns the first `count` of `scores` from coordinates into z, and returns the log determinant.
+KERNEL Lanes correct_scores(const Correction *correction, size_t count, const ScoreWork *work,
+                            Lanes *scores) {
+  const Lanes *const features = lanes_at(work->features);
+  Lanes *const right = lanes_at(work->sides[0]);
+  Lanes *const left = lanes_at(work->sides[1]);
+  Lanes *const coordinates = lanes_at(work->coordinates);
+  Lanes *const radii = lanes_at(work->radii);
+  combine_features(correction, correction->log_rights, count, features, right);
+  combine_features(correction, correction->log_lefts, count, features, left);
+  for (size_t j = 0; j < count; j++) {
+    coordinates[j] = scores[j];
+    radii[j] = lanes_sqrt(scores[j] * scores[j] + 4);
   }
   for (size_t j = 0; j < count; j++) {
-    gradient[j] *= stretches[j];
+    right[j] = lanes_exp(right[j]) * 0.5;
+    left[j] = lanes_exp(left[j]) * 0.5;
+  }
+  combine_features(correction, correction->shifts, count, features, scores);
+  Lanes log_det = lanes_of(0);
+  Lanes product = lanes_of(1);
+  for (size_t j = 0; j < count; j++) {
+    const Lanes sum = right[j] + left[j];
+    const Lanes gap = right[j] - left[j];
+    scores[j] += sum * coordinates[j] + gap * (radii[j] - 2);
+    product *= sum + gap * coordinates[j] / radii[j];
+    log_det += lanes_take_exponent(&product);
+  }
+  return log_det + lanes_log(product);
+}
+
+// Turns the gradient in z into that in the coordinates, and finds the slopes in the features. The
+// sides become the slopes in their logarithms.
+KERNEL void reverse_correction(const Correction *correction, size_t count, const ScoreWork *work) {
+  Lanes *const right = lanes_at(work->sides[0]);
+  Lanes *const left = lanes_at(work->sides[1]);
+  Lanes *const radii = lanes_at(work->radii);
+  Lanes *const coordinates = lanes_at(work->coordinates);
+  Lanes *const gradient = lanes_at(work->gradient);
+  for (size_t j = 0; j < count; j++) {
+    const Lanes u = coordinates[j];
+    const Lanes inverse = 1 / radii[j];
+    const Lanes gap = right[j] - left[j];
+    const Lanes slope = right[j] + left[j] + gap * u * inverse;
+    const Lanes share = inverse / slope;
+    const Lanes along_z = coordinates[j] = gradient[j];
+    right[j] *= along_z * (u + radii[j] - 2) - (radii[j] + u) * share;
+    left[j] *= along_z * (u - radii[j] + 2) - (radii[j] - u) * share;
+    gradient[j] = along_z * slope - 4 * gap * share * inverse * inverse;
+  }
+  for (size_t k = 0; k < correction->count; k++) {
+    Lanes sum = lanes_of(0);
+    for (size_t j = 0, at = (k + 1) * count; j < count; j++, at++) {
+      sum += correction->shifts[at] * coordinates[j] + correction->log_rights[at] * right[j] +
+             correction->log_lefts[at] * left[j];
+    }
+    lanes_at(work->feature_slopes)[k] = sum;
   }
 }
 

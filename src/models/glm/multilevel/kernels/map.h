@@ -78,8 +78,8 @@ KERNEL void find_latent(const ScoreMap *given, const double *const *positions,
     }
     latent[j] = value;
   }
-  if (map.correction.count > 0) {
-    *lanes_at(work->potential) -= correct_scores(map.correction, map.mapped, work, latent);
+  if (map.correction.shifts) {
+    *lanes_at(work->potential) -= correct_scores(&map.correction, map.mapped, work, latent);
   }
   for (size_t j = 0; j < map.mapped; j++) {
     offsets[j] = mean_scores[j] + latent[j];
@@ -141,8 +141,8 @@ KERNEL void pull_back(const ScoreMap *given, const ScoreWork *work) {
     }
   }
   *lanes_at(work->log_scale_slope) += along_log_scale + along_scale * *lanes_at(work->scale);
-  if (map.correction.count > 0) {
-    reverse_correction(map.correction, map.mapped, work);
+  if (map.correction.shifts) {
+    reverse_correction(&map.correction, map.mapped, work);
   }
 }
 
