@@ -190,10 +190,14 @@ review_subsampling <- function(target, fit) UseMethod("review_subsampling")
 #' @export
 review_subsampling.default <- function(target, fit) NULL
 
-# Fits. The defaults that are not here are in R/fit-finish.R and R/fit-log-lik.R. -----------------
+# Fits. The defaults that are not here are in R/fit-finish.R, fit-print.R and fit-log-lik.R. ------
 
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.
 finish_run <- function(target, fit, announce) UseMethod("finish_run")
+
+# What print() shows: a `table` of summarise_variables() with about `most` rows, and a `note` on what
+# it leaves out.
+printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
 # and `values(k)`, the draws of term k. `user` names the caller in errors.

@@ -36,9 +36,8 @@ plot.pdmp_fit <- function(x,
     plot_inclusion(x, variables, most[["intervals"]])
     return(invisible(x))
   }
-  draws <- stored_matrix(x, "plot()")
-  variables <- choose_plotted(variables, colnames(draws), most[[type]], type)
-  draws <- draws[, variables, drop = FALSE]
+  variables <- choose_plotted(check_stored(x, "plot()"), variables, most[[type]], type)
+  draws <- stored_columns(x, variables)
   if (!all(is.finite(draws))) {
     abort(
       "The draws of ", quote_names(colnames(draws)[!is.finite(colSums(draws))]), " are not finite."
@@ -69,11 +68,15 @@ graphical_parameters <- function(...) {
   list(...)[known]
 }
 
-choose_plotted <- function(variables, names, most, type) {
+choose_plotted <- function(fit, variables, most, type) {
+  names <- fit$keep$names
   if (is.null(variables)) {
-    variables <- seq_len(min(length(names), most))
-    if (length(names) > most && type != "path") {
-      message("Showing ", most, " of ", length(names), " variables. Choose with `variables`.")
+    main <- which(!names %in% fit$target$names[minor_variables(fit$target)])
+    variables <- utils::head(if (length(main) > 0) main else seq_along(names), most)
+    if (length(names) > length(variables) && type != "path") {
+      message(
+        "Showing ", length(variables), " of ", length(names), " variables. Choose with `variables`."
+      )
     }
   }
   variables <- select_variables(variables, names, "variables")

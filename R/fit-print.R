@@ -3,26 +3,40 @@
 print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   warn_of_unused_in_print(dot_names(...))
   check_fit(x, "x")
-  count <- length(summary_names(x))
-  shown <- seq_len(min(count, check_count(most, "most")))
-  selects <- has_atoms(x$target) && is.null(x$keep$transform)
-  if (selects) {
-    inclusion <- rowMeans(chain_inclusion(x))[match(summary_names(x), x$target$names)]
-    shown <- sort(order(-inclusion)[shown])
-  }
+  most <- check_count(most, "most")
   writeLines(c(
     describe_target(x$target), describe_constraints(x$target), describe_run(x),
     describe_exactness(x), ""
   ))
-  print(format_summary(summarise_variables(x, shown, c(0.025, 0.975)), digits), right = TRUE)
-  if (count > length(shown)) {
-    cat(
-      "... and ", count_of(count - length(shown), "more variable"), ": see summary().\n", sep = ""
-    )
-  }
-  if (selects) print_selection(x)
+  shown <- printed_summary(x$target, x, most)
+  print(format_summary(shown$table, digits), right = TRUE)
+  writeLines(as.character(shown$note))
+  if (shows_selection(x)) print_selection(x)
   print_problems(x$problems)
   invisible(x)
+}
+
+printed_probs <- c(0.025, 0.975)
+
+#' @export
+printed_summary.default <- function(target, fit, most) { # nolint
+  shown <- printed_variables(fit, seq_along(summary_names(fit)), most)
+  hidden <- length(summary_names(fit)) - length(shown)
+  list(
+    table = summarise_variables(fit, shown, printed_probs),
+    note = if (hidden > 0) paste0("... and ", count_of(hidden, "more variable"), ": see summary().")
+  )
+}
+
+shows_selection <- function(fit) has_atoms(fit$target) && is.null(fit$keep$transform)
+
+# The first of the `variables` or, under selection, those most often in the model.
+printed_variables <- function(fit, variables, most) {
+  if (shows_selection(fit)) {
+    at <- match(summary_names(fit)[variables], fit$target$names)
+    variables <- variables[order(-rowMeans(chain_inclusion(fit))[at])]
+  }
+  sort(utils::head(variables, most))
 }
 
 print_problems <- function(problems) {

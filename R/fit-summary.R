@@ -4,9 +4,14 @@ summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = N
                              regex_pars = NULL) {
   warn_of_unused("summary()", dot_names(...))
   check_fit(object, "object")
+  probs <- check_probs(probs)
+  summarise_variables(object, choose_variables(summary_names(object), pars, regex_pars), probs)
+}
+
+check_probs <- function(probs) {
   probs <- check_numbers(probs, "probs")
   if (any(probs < 0 | probs > 1)) abort("`probs` must lie from 0 to 1.")
-  summarise_variables(object, choose_variables(summary_names(object), pars, regex_pars), probs)
+  probs
 }
 
 has_draws <- function(fit) length(fit$draws) > 0
@@ -29,8 +34,10 @@ summarise_variables <- function(fit, variables, probs) {
   table <- data.frame(variable = summary_names(fit)[variables], table, check.names = FALSE)
   if (has_atoms(fit$target) && is.null(fit$keep$transform)) {
     inclusion <- inclusion_table(fit)
-    table[c("inclusion", "mcse_inclusion")] <-
-      inclusion[match(table$variable, inclusion$variable), c("inclusion", "mcse")]
+    at <- match(table$variable, inclusion$variable)
+    # What is derived from the target's variables has no atom.
+    table$inclusion <- replace(inclusion$inclusion[at], is.na(at), 1)
+    table$mcse_inclusion <- replace(inclusion$mcse[at], is.na(at), 0)
   }
   table
 }
@@ -77,7 +84,7 @@ coef.pdmp_fit <- function(object, ...) {
 vcov.pdmp_fit <- function(object, ..., correlation = FALSE) {
   warn_of_unused("vcov()", dot_names(...), "complete")
   measure <- if (check_flag(correlation, "correlation")) stats::cor else stats::cov
-  measure(stored_matrix(object, "vcov()")[, estimated_variables(object), drop = FALSE])
+  measure(stored_columns(check_stored(object, "vcov()"), estimated_variables(object)))
 }
 
 #' @rdname pdmp_fit
@@ -85,24 +92,31 @@ vcov.pdmp_fit <- function(object, ..., correlation = FALSE) {
 #' @export
 confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
   warn_of_unused("confint()", dot_names(...))
-  draws <- stored_matrix(object, "confint()")
+  check_stored(object, "confint()")
   probs <- central_probs(level)
   parm <- if (missing(parm)) {
     estimated_variables(object)
   } else {
-    select_variables(parm, colnames(draws), "parm")
+    select_variables(parm, object$keep$names, "parm")
   }
-  `colnames<-`(central_limits(draws, parm, probs), paste(format(100 * probs, trim = TRUE), "%"))
+  `colnames<-`(central_limits(object, parm, probs), paste(format(100 * probs, trim = TRUE), "%"))
 }
 
-central_limits <- function(draws, variables, probs) {
-  limits <- t(vapply(variables, function(k) quantiles_of(draws[, k], probs), probs))
-  `rownames<-`(limits, colnames(draws)[variables])
+central_limits <- function(fit, variables, probs) {
+  limits <- t(vapply(variables, function(k) quantiles_of(variable_draws(fit, k), probs), probs))
+  `rownames<-`(limits, fit$keep$names[variables])
 }
 
 central_probs <- function(level, name = "level") (1 + c(-1, 1) * check_fraction(level, name)) / 2
 
 stored_matrix <- function(fit, user) as.matrix(check_stored(fit, user))
+
+# Some columns of that, with no copy of the others.
+stored_columns <- function(fit, variables) {
+  draws <- fit$draws[, , variables, drop = FALSE]
+  dim(draws) <- c(nrow(draws) * ncol(draws), length(variables))
+  `colnames<-`(draws, fit$keep$names[variables])
+}
 
 check_stored <- function(fit, user) {
   if (!has_draws(check_fit(fit))) {
@@ -111,9 +125,11 @@ check_stored <- function(fit, user) {
   fit
 }
 
+count_draws <- function(fit) nrow(fit$draws) * as.double(ncol(fit$draws))
+
 # Positions among the rows of as.matrix(). A multiple of the chains takes as many from each.
 spaced_draws <- function(fit, count, name = "draws") {
-  total <- nrow(fit$draws) * as.double(ncol(fit$draws))
+  total <- count_draws(fit)
   count <- check_count(count %||% total, name, upper = total)
   ceiling(seq_len(count) * total / count)
 }

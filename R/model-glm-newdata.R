@@ -1,14 +1,20 @@
-# The rows of `newdata`, read as those of the data were.
+# The rows of `newdata`, read as those of the data were. In place of a target, these also take a
+# reader of a group term (R/model-multilevel-groups.R).
 
 new_rows <- function(target, newdata) {
   newdata <- read_newdata(target, newdata)
   design_rows(target, newdata)
 }
 
-# With the columns that the model needs in the types and units of the data.
-read_newdata <- function(target, newdata) {
+newdata_columns <- function(newdata) {
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
+  newdata
+}
+
+# With the columns that the model needs in the types and units of the data.
+read_newdata <- function(target, newdata) {
+  newdata <- newdata_columns(newdata)
   codes <- c(as.list(attr(target$terms, "predvars"))[-1], target$weights_call)
   codes <- c(codes, if (is.language(target$offset_call)) target$offset_call)
   used <- unlist(lapply(codes, all.vars))

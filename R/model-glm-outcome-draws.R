@@ -1,23 +1,16 @@
-mean_draws <- function(fit, newdata, draws, inverse, user) {
-  coefficients <- coefficient_draws(fit, user)
-  parameters <- list(coefficients = coefficients[spaced_draws(fit, draws), , drop = FALSE])
-  rows <- if (is.null(newdata)) fitted_rows(fit$target) else new_rows(fit$target, newdata)
+mean_draws <- function(fit, newdata, re_form, draws, inverse, user) {
+  rows <- predicted_rows(check_stored(fit, user)$target, newdata, re_form)
+  parameters <- predictor_draws(fit, rows, draws, user)
   pad_columns(by_row(rows, parameters, function(row, eta) inverse(eta)), rows)
 }
 
-parameter_draws <- function(fit, count, user) {
-  coefficients <- coefficient_draws(fit, user)
-  used <- spaced_draws(fit, count)
+# Those of predictor_draws(), and the `auxiliary` parameters.
+parameter_draws <- function(fit, rows, count, user) {
+  parameters <- predictor_draws(fit, rows, count, user)
   names <- auxiliary_variables(fit$target)
-  if (!all(names %in% fit$keep$names)) {
-    abort(
-      user, " needs the draws of ", quote_names(names), ". Run the fit again with `keep = NULL`."
-    )
-  }
-  list(
-    coefficients = coefficients[used, , drop = FALSE],
-    auxiliary = lapply(names, function(name) fit$draws[, , name][used])
-  )
+  at <- parameter_block(fit$target, "auxiliary")
+  draws <- named_draws(fit, at, spaced_draws(fit, count), user, quote_names(names))
+  c(parameters, list(auxiliary = stats::setNames(lapply(seq_along(at), function(k) draws[, k]), names(names))))
 }
 
 # These two give functions of a row's position and the draws of its linear predictor.
@@ -60,14 +53,14 @@ random_outcome <- function(target, rows, parameters) {
 
 # A function that gives the draws of the linear predictor of row `at[k]`. It holds one block of
 # rows at a time, since one product for many rows is far faster than a product for each.
-predictor_reader <- function(rows, at, coefficients) {
-  width <- rows_per_block(coefficients)
+predictor_reader <- function(rows, at, parameters) {
+  width <- rows_per_block(parameters$coefficients)
   first <- -Inf
   block <- NULL
   function(k) {
     if (k < first || k >= first + width) {
       first <<- k
-      block <<- prediction_draws(rows, at[k:min(k + width - 1, length(at))], coefficients)
+      block <<- prediction_draws(rows, at[k:min(k + width - 1, length(at))], parameters)
     }
     block[, k - first + 1]
   }
@@ -77,7 +70,7 @@ predictor_reader <- function(rows, at, coefficients) {
 by_row <- function(rows, parameters, compute, at = seq_along(rows$names),
                    size = nrow(parameters$coefficients)) {
   check_prediction_size(size, length(at), "The result", "Ask for fewer `draws` or rows.")
-  predictor <- predictor_reader(rows, at, parameters$coefficients)
+  predictor <- predictor_reader(rows, at, parameters)
   values <- matrix(NA_real_, size, length(at), dimnames = list(NULL, rows$names[at]))
   for (k in seq_along(at)) values[, k] <- compute(at[k], predictor(k))
   values
@@ -85,8 +78,8 @@ by_row <- function(rows, parameters, compute, at = seq_along(rows$names),
 
 #' @export
 log_lik_terms.pdmp_regression <- function(target, fit, draws, user) { # nolint
-  parameters <- parameter_draws(fit, draws, user)
-  rows <- observed_rows(target)
+  rows <- with_groups(observed_rows(target), target)
+  parameters <- parameter_draws(fit, rows, draws, user)
   if (!has_whole_copies(rows)) {
     abort(
       user, " leaves out one observation at a time, so `weights` must be whole numbers. To leave ",
@@ -95,7 +88,7 @@ log_lik_terms.pdmp_regression <- function(target, fit, draws, user) { # nolint
   }
   check_prediction_size(10, sum(rows$copies), "A result for each unit of `weights`", NULL)
   at <- which(rows$copies > 0)
-  predictor <- predictor_reader(rows, at, parameters$coefficients)
+  predictor <- predictor_reader(rows, at, parameters)
   log_lik <- row_log_lik(target, rows, parameters)
   list(
     values = function(k) log_lik(at[k], predictor(k)), names = rows$names[at],

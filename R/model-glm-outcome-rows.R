@@ -38,8 +38,8 @@ fitted_trials <- function(target) {
 }
 
 # The rows to predict or, `with_response`, to score.
-outcome_rows <- function(fit, newdata, trials, weights, with_response = FALSE) {
-  target <- fit$target
+outcome_rows <- function(fit, newdata, trials, weights, re_form, with_response = FALSE) {
+  target <- check_fit(fit)$target
   if (!is.null(trials) && (is.null(newdata) || !is_proportion(target))) {
     abort("`trials` is only for the `newdata` of a binomial model.")
   }
@@ -47,10 +47,11 @@ outcome_rows <- function(fit, newdata, trials, weights, with_response = FALSE) {
     abort("`weights` is only for the `newdata` of a fit with `precision_weights = TRUE`.")
   }
   if (is.null(newdata)) {
-    return(observed_rows(target))
+    return(with_groups(observed_rows(target), target, NULL, re_form))
   }
-  newdata <- read_newdata(target, newdata)
-  rows <- design_rows(target, newdata)
+  given <- newdata
+  newdata <- read_newdata(target, given)
+  rows <- with_groups(design_rows(target, newdata), target, given, re_form)
   count <- length(rows$names)
   if (with_response && has_count_columns(target) && !is.null(trials)) {
     abort("`trials` cannot be given: the successes and failures in `newdata` set them.")

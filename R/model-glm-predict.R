@@ -1,7 +1,12 @@
 #' Predict from a regression
 #'
 #' Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty
-#' is that of the coefficients, and leaves out the noise of a new observation.
+#' is that of the coefficients and any group effects, and leaves out the noise of a new observation.
+#'
+#' @section Groups:
+#' A level that the fit has not seen gets effects of its own, which all its rows share. For each draw
+#' they are drawn from the population of levels, with R's random numbers. So its intervals are wider
+#' than with `re.form = NA`, which predicts for a group whose effects are 0.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all coefficients.
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
@@ -14,6 +19,10 @@
 #' @param level The probability of that interval.
 #' @param draws Whether to return every draw in place of a summary.
 #' @param ... Not used.
+#' @param re.form The group effects to include: `NULL` for all, `NA` or `~ 0` for none, or a formula
+#'   of some, such as `~ (1 | school)`.
+#' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is an
+#'   error.
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.
@@ -28,27 +37,33 @@
 #' @export
 predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"),
                              se.fit = FALSE, # nolint: object_name_linter.
-                             interval = c("none", "credible"), level = 0.95, draws = FALSE, ...) {
+                             interval = c("none", "credible"), level = 0.95, draws = FALSE, ...,
+                             re.form = NULL, allow.new.levels = TRUE) { # nolint: object_name_linter.
   check_no_dots(...)
   type <- check_choice(type, "type", c("link", "response"))
   interval <- check_choice(interval, "interval", c("none", "credible"))
   probs <- if (interval == "credible") central_probs(level)
   check_flag(se.fit, "se.fit")
   target <- object$target
-  coefficients <- coefficient_draws(object, "predict()")
-  rows <- if (is.null(newdata)) fitted_rows(target) else new_rows(target, newdata)
+  check_stored(object, "predict()")
+  rows <- predicted_rows(target, newdata, re.form)
+  if (!check_flag(allow.new.levels, "allow.new.levels")) refuse_new_levels(target, rows$groups)
   inverse <- if (type == "link") identity else inverse_link(target)
   if (check_flag(draws, "draws")) {
     advice <- "Predict fewer rows at a time."
-    check_prediction_size(nrow(coefficients), nrow(rows$design), "`draws = TRUE`", advice)
-    values <- prediction_draws(rows, seq_along(rows$names), coefficients, inverse)
+    check_prediction_size(count_draws(object), nrow(rows$design), "`draws = TRUE`", advice)
+    parameters <- predictor_draws(object, rows, NULL, "predict()")
+    values <- prediction_draws(rows, seq_along(rows$names), parameters, inverse)
     return(pad_columns(`colnames<-`(values, rows$names), rows))
   }
   # The mean of a linear function needs only the mean of the draws.
-  if (identical(inverse, identity) && !se.fit && is.null(probs)) {
-    coefficients <- t(colMeans(coefficients))
+  parameters <- if (identical(inverse, identity) && !se.fit && is.null(probs)) {
+    coefficients <- coefficient_draws(object, spaced_draws(object, NULL), "predict()")
+    list(coefficients = t(colMeans(coefficients)), effects = effect_means(object, rows$groups))
+  } else {
+    predictor_draws(object, rows, NULL, "predict()")
   }
-  table <- summarise_predictions(rows, coefficients, inverse, se.fit, probs)
+  table <- summarise_predictions(rows, parameters, inverse, se.fit, probs)
   table <- stats::napredict(rows$na_action, table)
   column <- function(name) stats::setNames(table[, name], rownames(table))
   fit <- if (is.null(probs)) column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
@@ -85,51 +100,13 @@ sigma.pdmp_glm <- function(object, ...) {
   if (length(at) > 0) posterior_moments(object)$mean[[at]] else 1
 }
 
-coefficient_draws <- function(fit, user) {
-  draws <- stored_matrix(fit, user)
-  names <- fit$target$names[parameter_block(fit$target, "coefficients")]
-  if (!is.null(fit$keep$transform) || !all(names %in% colnames(draws))) {
-    abort(user, " needs the draws of all coefficients. Run the fit again with `keep = NULL`.")
-  }
-  draws[, names, drop = FALSE]
-}
-
-check_prediction_size <- function(draws, rows, subject, advice) {
-  if (8 * as.double(draws) * rows > max_bytes()) {
-    abort(
-      subject, " would take ", signif(8e-9 * draws * rows, 3), " GB, more than the option ",
-      "`pdmpsplit.max_bytes` allows.", if (!is.null(advice)) " ", advice
-    )
-  }
-}
-
-# Under na.exclude(), a column of NA for each dropped row.
-pad_columns <- function(values, rows) {
-  dropped <- rows$na_action
-  if (inherits(dropped, "exclude")) t(stats::napredict(dropped, t(values))) else values
-}
-
-fitted_rows <- function(target) {
-  names <- row.names(structure(list(), row.names = target$row_names, class = "data.frame"))
-  list(design = target$design, offset = target$offset, names = names, na_action = target$na_action)
-}
-
-# Draws x the rows `at`.
-prediction_draws <- function(rows, at, coefficients, inverse = identity) {
-  values <- tcrossprod(coefficients, rows$design[at, , drop = FALSE])
-  if (!is.null(rows$offset)) values <- values + rep(rows$offset[at], each = nrow(values))
-  if (identical(inverse, identity)) values else array(inverse(values), dim(values))
-}
-
-rows_per_block <- function(coefficients) as.integer(max(1, 1e6 %/% max(dim(coefficients))))
-
 # In blocks, since all draws of all rows may not fit in memory.
-summarise_predictions <- function(rows, coefficients, inverse, with_sd, probs) {
+summarise_predictions <- function(rows, parameters, inverse, with_sd, probs) {
   all_rows <- seq_along(rows$names)
   table <- matrix(NA_real_, length(all_rows), 4)
   dimnames(table) <- list(rows$names, c("fit", "se", "lwr", "upr"))
-  for (at in split(all_rows, all_rows %/% rows_per_block(coefficients))) {
-    values <- prediction_draws(rows, at, coefficients, inverse)
+  for (at in split(all_rows, all_rows %/% rows_per_block(parameters$coefficients))) {
+    values <- prediction_draws(rows, at, parameters, inverse)
     table[at, "fit"] <- colMeans(values)
     if (with_sd) table[at, "se"] <- apply(values, 2, stats::sd)
     if (!is.null(probs)) {

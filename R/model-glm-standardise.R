@@ -11,10 +11,10 @@ standardise <- function(model, prior, prior_intercept) {
   }
   mean <- moments[1, ]
   varies <- moments[2, ] > 1e-14 * abs(mean)
-  sd <- ifelse(varies, moments[2, ], 1)
+  sd <- replace(moments[2, ], !varies, 1)
   slopes <- seq_along(names) > model$intercept
   center <- if (model$intercept) mean * slopes else 0 * mean
-  scale <- if (model$intercept) sd else ifelse(varies | mean != 0, sqrt(colSums(moments^2)), 1)
+  scale <- if (model$intercept) sd else replace(sqrt(colSums(moments^2)), !varies & mean == 0, 1)
 
   y <- if (is.null(used)) model$response else model$response[used]
   family <- family_record(model)

@@ -35,13 +35,11 @@ with_correction <- function(engine, points) {
     target$map$correction <- c(list(scales = scales), tables)
     open_engine(target)
   }
-  if (getOption("talk", FALSE)) cat("skew", step$skew, step$misfit, "")
-  for (round in seq_len(if (isTRUE(step$skew > getOption("skew", 0.5))) getOption("its", 2) else 0)) {
+  for (round in seq_len(if (isTRUE(step$skew > 1)) 3 else 0)) {
     tables <- Map(function(old, change) old + clamp(change, -0.7, 0.7), tables, step$tables)
     engine <- reopen(tables)
     gradients <- gradient_at(engine, points, NULL)
     step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
-    if (getOption("talk", FALSE)) cat(step$misfit, "")
   }
   motions <- lapply(scale_variables(target), function(at) {
     points[at, ] <- 1e-4
@@ -50,7 +48,7 @@ with_correction <- function(engine, points) {
     # The misfit is what the scores add to the scale's precision. A straight line does not serve a
     # scale that is known only to a factor of 2 or so.
     precision <- mean(change[at, ])
-    if (isTRUE(step$misfit > getOption("share", 0.1) * precision && precision > getOption("given", 10))) step$tables
+    if (isTRUE(step$misfit > 0.1 * precision && precision > 10)) step$tables
   })
   moving <- which(lengths(motions) > 0)
   if (length(moving) == 0) engine else reopen(do.call(Map, c(list(c, tables), motions[moving])), moving - 1L)

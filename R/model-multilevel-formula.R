@@ -122,11 +122,12 @@ model_formula <- function(model) {
   formula <- stats::formula(model$terms)
   for (code in model$group_code) formula[[3]] <- call("+", formula[[3]], call("(", code))
   # update() evaluates the formula, and needs the constants of all its terms.
-  scopes <- lapply(c(lapply(model$groups, `[[`, "slope_reader"), lapply(model$groups, `[[`, "level_reader")), function(reader) as.list(environment(reader$terms), all.names = TRUE))
-  constants <- do.call(c, scopes)
+  readers <- do.call(c, lapply(model$groups, `[`, c("slope_reader", "level_reader")))
+  constants_of <- function(part) as.list(environment(part$terms), all.names = TRUE)
+  constants <- do.call(c, unname(lapply(readers, constants_of)))
   if (length(constants) > 0) {
-    own <- environment(formula)
-    environment(formula) <- list2env(c(constants, as.list(own, all.names = TRUE)), parent = parent.env(own))
+    home <- parent.env(environment(formula))
+    environment(formula) <- list2env(c(constants, constants_of(model)), parent = home)
   }
   formula
 }

@@ -35,7 +35,7 @@ telling_entries <- function(schur, at, pivots) {
   }
   squares <- (schur$values[at] / pivots[entry_columns(schur)[at]] / pivots[schur$index[at] + 1L])^2
   ranked <- sort(squares, method = "radix")
-  at[squares > c(-1, ranked)[sum(cumsum(ranked) < getOption("drop", 0.1)) + 1]]
+  at[squares > c(-1, ranked)[sum(cumsum(ranked) < 0.01) + 1]]
 }
 
 # How the curvature of the likelihood grows with each scale, as a power. That of the Gamma's shape is

@@ -14,7 +14,7 @@ with_map <- function(target, held, box) {
     prior = target$prior[c("mean", "precision")]
   )
   exact <- is_linear(target) && max(layout$segment[seq_len(layout$mapped)]) == 1
-  noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else getOption("pairs", 8))
+  noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else 8)
   hessian <- diag(length(reference$scales))
   for (round in 1:30) {
     reference <- conditional_mode(target, layout, reference, tolerance = 1)
@@ -23,11 +23,10 @@ with_map <- function(target, held, box) {
     points <- noise + central_position(target)
     if (!exact && round > 1) engine <- with_correction(engine, points)
     target <- engine$target
-    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), getOption("np", 4)))])
+    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
     found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
     hessian <- found$hessian
     moved <- move_reference(engine, layout, reference, found$shift, box, noise)
-    if (getOption("talk", FALSE)) cat(round, signif(reference$scales, 3), "|", sum(found$shift * hessian %*% found$shift), "|", diag(hessian), "|", target$map$correction$scales, "\n")
     settled <- identical(moved$pinned, reference$pinned) && (round > 1 || exact)
     if (settled && sum(found$shift * product(hessian, found$shift)) < 0.5) break
     reference <- moved

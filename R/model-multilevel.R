@@ -32,8 +32,9 @@ target_traits.pdmp_target_multilevel <- function(target) { # nolint
   model <- unclass(target)
   all_scores <- is.null(model$region)
   with_traits(NextMethod(),
-    has_hessian = FALSE, has_jumps = FALSE, independent = all_scores && getOption("indep", TRUE), exact_laplace = all_scores && getOption("early", TRUE),
-    most_dense = 250, fit_class = c("pdmp_multilevel", "pdmp_glm"), min_ess = 400
+    has_hessian = FALSE, has_jumps = FALSE, independent = all_scores,
+    exact_laplace = all_scores, most_dense = 250, fit_class = c("pdmp_multilevel", "pdmp_glm"),
+    min_ess = 400
   )
 }
 

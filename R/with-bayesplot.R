@@ -15,6 +15,7 @@
 #'   outcomes follow [set.seed()].
 #' @param ... Arguments for the plot, such as `stat`. `group` and `x` are vectors with a value for
 #'   each row of the data, with or without the rows dropped for missing values.
+#' @param re.form The group effects to include, as in [predict.pdmp_glm()].
 #' @return A ggplot.
 #' @seealso [posterior_predict.pdmp_glm()], [loo.pdmp_fit()]
 #' @examplesIf requireNamespace("bayesplot", quietly = TRUE)
@@ -25,17 +26,17 @@
 #' @method pp_check pdmp_glm
 #' @rawNamespace S3method(bayesplot::pp_check, pdmp_glm)
 pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # nolint
-                              seed = NULL, ...) {
+                              seed = NULL, ..., re.form = NULL) { # nolint: object_name_linter.
   kind <- check_plot_kind(plotfun)
   plot <- getExportedValue("bayesplot", paste0("ppc_", kind))
   target <- check_fit(object, "object")$target
-  rows <- observed_rows(target)
+  rows <- with_groups(observed_rows(target), target, NULL, re.form)
   copies <- if (has_whole_copies(rows)) round(rows$copies) else rows$copies > 0
-  stored <- nrow(stored_matrix(object, "pp_check()"))
+  stored <- count_draws(check_stored(object, "pp_check()"))
   nreps <- check_count(nreps %||% min(default_nreps(kind, sum(copies)), stored), "nreps", 1, stored)
   check_prediction_size(nreps, sum(copies), "The plot", "Ask for a smaller `nreps`.")
   at <- rep(seq_along(copies), copies)
-  parameters <- parameter_draws(object, nreps, "pp_check()")
+  parameters <- parameter_draws(object, rows, nreps, "pp_check()")
 
   arguments <- list(...)
   for (name in intersect(names(arguments), c("group", "x"))) {
@@ -118,5 +119,5 @@ fit_bayesplot_rhat <- function(object, ...) fit_rhat(object, ...)
 #' @rawNamespace S3method(bayesplot::neff_ratio, pdmp_fit, fit_neff_ratio)
 fit_neff_ratio <- function(object, pars = NULL, ...) {
   check_no_dots(...)
-  summary_column(object, "ess_bulk", pars, "neff_ratio()") / fit_ndraws(object)
+  summary_column(object, "ess_bulk", pars, "neff_ratio()") / count_draws(object)
 }

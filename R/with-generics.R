@@ -8,11 +8,14 @@
 #' @param conf.level,prob The probability of the interval.
 #' @param exponentiate Whether to give `exp()` of the estimates and limits, such as odds ratios. As
 #'   in broom, `std.error` stays on the scale of the coefficients.
+#' @param effects For a multilevel fit, which of `"fixed"` (the coefficients), `"ran_pars"` (the
+#'   standard deviations and correlations) and `"ran_vals"` (the group effects) to give.
 #' @param pars Names or positions of variables. The default is all that were stored.
 #' @param ... Not used. A warning or error names any that is given.
 #' @return `tidy()` gives a tibble with a row for each `term` of [coef()]: the posterior mean
 #'   `estimate` and standard deviation `std.error`, then `conf.low` and `conf.high` if asked for,
-#'   and under a spike-and-slab prior the probability of `inclusion`.
+#'   and under a spike-and-slab prior the probability of `inclusion`. With other `effects` than
+#'   `"fixed"`, the columns `effect`, `group` and `level` come first, as in broom.mixed.
 #'
 #'   `posterior_interval()` gives a matrix with a row for each variable.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
@@ -25,7 +28,7 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   # Table packages ask any model for its fixed effects, which are all that there are.
   all_fixed <- identical(list(...)[["effects"]], "fixed")
   warn_of_unused("tidy()", dot_names(...), if (all_fixed) "effects")
-  estimate <- coef(x)
+  estimate <- coef.pdmp_fit(x)
   terms <- names(estimate)
   variables <- estimated_variables(x)
   sd <- if (has_draws(x)) {
@@ -37,7 +40,7 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   table <- data.frame(term = terms, estimate = scale(unname(estimate)), std.error = unname(sd))
   if (check_flag(conf.int, "conf.int")) {
     probs <- central_probs(conf.level, "conf.level")
-    limits <- scale(unname(central_limits(stored_matrix(x, "`conf.int = TRUE`"), variables, probs)))
+    limits <- scale(unname(central_limits(check_stored(x, "`conf.int = TRUE`"), variables, probs)))
     table[c("conf.low", "conf.high")] <- list(limits[, 1], limits[, 2])
   }
   if (has_atoms(x$target) && is.null(x$keep$transform)) {
@@ -46,4 +49,64 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   }
   # posterior, which is imported, needs tibble.
   tibble::as_tibble(table)
+}
+
+#' @rdname tidy.pdmp_fit
+#' @method tidy pdmp_multilevel
+#' @rawNamespace S3method(generics::tidy, pdmp_multilevel)
+tidy.pdmp_multilevel <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
+                                 exponentiate = FALSE, ..., effects = "fixed") {
+  kinds <- c("fixed", "ran_pars", "ran_vals")
+  if (!is.character(effects) || length(effects) == 0 || !all(effects %in% kinds)) {
+    reject_argument("effects", paste("some of", toString(quote_text(kinds))), effects)
+  }
+  fixed <- tidy.pdmp_fit(x, conf.int, conf.level, exponentiate, ...)
+  if (identical(effects, "fixed")) {
+    return(fixed)
+  }
+  probs <- if (conf.int) central_probs(conf.level, "conf.level")
+  none <- rep(NA_character_, nrow(fixed))
+  tables <- lapply(intersect(kinds, effects), function(effect) {
+    table <- switch(effect,
+      fixed = data.frame(group = none, level = none, fixed[names(fixed) != "inclusion"]),
+      ran_pars = tidy_spreads(x, probs),
+      ran_vals = tidy_effects(x, probs)
+    )
+    data.frame(effect = rep(effect, nrow(table)), table)
+  })
+  tibble::as_tibble(do.call(rbind, tables))
+}
+
+# Of the stored variables `at`.
+tidy_draws <- function(fit, at, probs) {
+  if (anyNA(at)) refuse_missing_draws("tidy()", "the group effects and their covariances")
+  of_each <- function(measure) vapply(at, function(k) measure(fit$draws[, , k]), 0)
+  table <- data.frame(estimate = of_each(mean), std.error = of_each(stats::sd))
+  if (!is.null(probs)) table[c("conf.low", "conf.high")] <- unname(central_limits(fit, at, probs))
+  table
+}
+
+tidy_spreads <- function(fit, probs) {
+  spreads <- spread_variables(fit$target)
+  terms <- ifelse(
+    is.na(spreads$second), paste0("sd__", spreads$first),
+    paste0("cor__", spreads$first, ".", spreads$second)
+  )
+  derived <- spread_fit(fit)
+  estimates <- tidy_draws(derived, if (is.null(derived)) NA else seq_along(terms), probs)
+  sigma <- if (is_linear(fit$target)) {
+    own <- tidy_draws(fit, stored_places(fit, parameter_block(fit$target, "auxiliary")), probs)
+    data.frame(group = "Residual", level = NA_character_, term = "sd__Observation", own)
+  }
+  rbind(data.frame(group = spreads$factor, level = NA_character_, term = terms, estimates), sigma)
+}
+
+tidy_effects <- function(fit, probs) {
+  factors <- effects_by_factor(fit, "tidy()")
+  do.call(rbind, unname(Map(function(variables, group) {
+    data.frame(
+      group, level = colnames(variables), term = rep(rownames(variables), each = ncol(variables)),
+      tidy_draws(fit, stored_places(fit, t(variables)), probs)
+    )
+  }, factors, names(factors))))
 }

@@ -15,6 +15,11 @@
 #' repeated. Such weights must be whole numbers. To leave out whole weighted rows instead, give the
 #' matrix of [log_lik.pdmp_fit()] to `loo()`.
 #'
+#' @section Groups:
+#' In a multilevel model, a row is left out while the others of its groups stay. So the estimate is
+#' for a new row of the same groups. Where a level has one or two rows, these sway its effect, and
+#' their Pareto k is often high.
+#'
 #' @section A model of your own:
 #' Store the log-likelihood of each observation as `log_lik[1]`, `log_lik[2]` and so on, or as
 #' `log_lik1`, `log_lik2`, which are the names from `keep = function(x) c(x, log_lik = ...)`.
@@ -95,7 +100,7 @@ loo_compare.pdmp_fit <- function(x, ...) { # nolint
 # gives the `draws` values of the term in a row of `data`. `repeats` has the term of each
 # observation.
 likelihood_terms <- function(fit, draws, user) {
-  stored_matrix(fit, user)
+  check_stored(fit, user)
   chains <- ncol(fit$draws)
   draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
   if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")

@@ -32,6 +32,8 @@
 #'   default they are read from it as they were from the data.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   outcomes follow [set.seed()].
+#' @param re.form The group effects to include, as in [predict.pdmp_glm()], which also explains new
+#'   levels.
 #' @param transform Whether to apply the inverse link, which gives `posterior_epred()`.
 #' @param prob The probability of the central interval.
 #' @param ... Not used.
@@ -51,30 +53,34 @@
 #' @method posterior_predict pdmp_glm
 #' @rawNamespace S3method(rstantools::posterior_predict, pdmp_glm)
 posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
-                                       trials = NULL, seed = NULL, weights = NULL) {
+                                       trials = NULL, seed = NULL, weights = NULL,
+                                       re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
-  parameters <- parameter_draws(object, draws, "posterior_predict()")
-  rows <- outcome_rows(object, newdata, trials, weights)
-  outcome <- random_outcome(object$target, rows, parameters)
-  pad_columns(with_seed(seed, by_row(rows, parameters, outcome)), rows)
+  rows <- outcome_rows(object, newdata, trials, weights, re.form)
+  with_seed(seed, {
+    parameters <- parameter_draws(object, rows, draws, "posterior_predict()")
+    pad_columns(by_row(rows, parameters, random_outcome(object$target, rows, parameters)), rows)
+  })
 }
 
 #' @rdname posterior_predict.pdmp_glm
 #' @method posterior_epred pdmp_glm
 #' @rawNamespace S3method(rstantools::posterior_epred, pdmp_glm)
-posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...) { # nolint
+posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
+                                     re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
-  mean_draws(object, newdata, draws, inverse_link(object$target), "posterior_epred()")
+  mean_draws(object, newdata, re.form, draws, inverse_link(object$target), "posterior_epred()")
 }
 
 #' @rdname posterior_predict.pdmp_glm
 #' @method posterior_linpred pdmp_glm
 #' @rawNamespace S3method(rstantools::posterior_linpred, pdmp_glm)
 posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL, # nolint
-                                       draws = NULL, ...) {
+                                       draws = NULL, ...,
+                                       re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
   inverse <- if (check_flag(transform, "transform")) inverse_link(object$target) else identity
-  mean_draws(object, newdata, draws, inverse, "posterior_linpred()")
+  mean_draws(object, newdata, re.form, draws, inverse, "posterior_linpred()")
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -82,15 +88,17 @@ posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL
 #' @rawNamespace S3method(rstantools::predictive_interval, pdmp_glm)
 predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # nolint
                                          draws = NULL, ..., trials = NULL, seed = NULL,
-                                         weights = NULL) {
+                                         weights = NULL,
+                                         re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
   probs <- central_probs(prob, "prob")
-  parameters <- parameter_draws(object, draws, "predictive_interval()")
-  rows <- outcome_rows(object, newdata, trials, weights)
-  outcome <- random_outcome(object$target, rows, parameters)
-  limits_of <- function(row, eta) quantiles_of(outcome(row, eta), probs)
-  limits <- t(pad_columns(with_seed(seed, by_row(rows, parameters, limits_of, size = 2)), rows))
-  `colnames<-`(limits, paste0(100 * probs, "%"))
+  rows <- outcome_rows(object, newdata, trials, weights, re.form)
+  limits <- with_seed(seed, {
+    parameters <- parameter_draws(object, rows, draws, "predictive_interval()")
+    outcome <- random_outcome(object$target, rows, parameters)
+    by_row(rows, parameters, function(row, eta) quantiles_of(outcome(row, eta), probs), size = 2)
+  })
+  `colnames<-`(t(pad_columns(limits, rows)), paste0(100 * probs, "%"))
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -109,10 +117,10 @@ log_lik.pdmp_fit <- function(object, newdata = NULL, draws = NULL, ..., trials =
 #' @method log_lik pdmp_glm
 #' @rawNamespace S3method(rstantools::log_lik, pdmp_glm)
 log_lik.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., trials = NULL, # nolint
-                             weights = NULL) {
+                             weights = NULL, re.form = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
-  parameters <- parameter_draws(object, draws, "log_lik()")
-  rows <- outcome_rows(object, newdata, trials, weights, with_response = TRUE)
+  rows <- outcome_rows(object, newdata, trials, weights, re.form, with_response = TRUE)
+  parameters <- parameter_draws(object, rows, draws, "log_lik()")
   one_copy <- row_log_lik(object$target, rows, parameters)
   all_copies <- function(row, eta) rows$copies[row] * one_copy(row, eta)
   by_row(rows, parameters, all_copies, at = which(rows$copies > 0))
@@ -123,8 +131,8 @@ log_lik.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., trials =
 #' @rawNamespace S3method(rstantools::posterior_interval, pdmp_fit)
 posterior_interval.pdmp_fit <- function(object, prob = 0.9, pars = NULL, ...) { # nolint
   check_no_dots(...)
-  draws <- stored_matrix(object, "posterior_interval()")
+  check_stored(object, "posterior_interval()")
   probs <- central_probs(prob, "prob")
-  variables <- choose_variables(colnames(draws), pars)
-  `colnames<-`(central_limits(draws, variables, probs), paste0(100 * probs, "%"))
+  variables <- choose_variables(object$keep$names, pars)
+  `colnames<-`(central_limits(object, variables, probs), paste0(100 * probs, "%"))
 }

@@ -47,6 +47,13 @@ repeated. Such weights must be whole numbers. To leave out whole weighted rows i
 matrix of \code{\link[=log_lik.pdmp_fit]{log_lik.pdmp_fit()}} to \code{loo()}.
 }
 
+\section{Groups}{
+
+In a multilevel model, a row is left out while the others of its groups stay. So the estimate is
+for a new row of the same groups. Where a level has one or two rows, these sway its effect, and
+their Pareto k is often high.
+}
+
 \section{A model of your own}{
 
 Store the log-likelihood of each observation as \code{log_lik[1]}, \code{log_lik[2]} and so on, or as

@@ -16,12 +16,20 @@
   ...,
   trials = NULL,
   seed = NULL,
-  weights = NULL
+  weights = NULL,
+  re.form = NULL
 )
 
-\method{posterior_epred}{pdmp_glm}(object, newdata = NULL, draws = NULL, ...)
+\method{posterior_epred}{pdmp_glm}(object, newdata = NULL, draws = NULL, ..., re.form = NULL)
 
-\method{posterior_linpred}{pdmp_glm}(object, transform = FALSE, newdata = NULL, draws = NULL, ...)
+\method{posterior_linpred}{pdmp_glm}(
+  object,
+  transform = FALSE,
+  newdata = NULL,
+  draws = NULL,
+  ...,
+  re.form = NULL
+)
 
 \method{predictive_interval}{pdmp_glm}(
   object,
@@ -31,7 +39,8 @@
   ...,
   trials = NULL,
   seed = NULL,
-  weights = NULL
+  weights = NULL,
+  re.form = NULL
 )
 
 \method{log_lik}{pdmp_fit}(
@@ -49,7 +58,8 @@
   draws = NULL,
   ...,
   trials = NULL,
-  weights = NULL
+  weights = NULL,
+  re.form = NULL
 )
 }
 \arguments{
@@ -72,6 +82,9 @@ outcomes follow \code{\link[=set.seed]{set.seed()}}.}
 
 \item{weights}{The precision weights of the rows of \code{newdata}, for a fit that has such. By
 default they are read from it as they were from the data.}
+
+\item{re.form}{The group effects to include, as in \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, which also explains new
+levels.}
 
 \item{transform}{Whether to apply the inverse link, which gives \code{posterior_epred()}.}
 

@@ -4,7 +4,14 @@
 \alias{pp_check.pdmp_glm}
 \title{Compare the data with outcomes simulated from the fit}
 \usage{
-\method{pp_check}{pdmp_glm}(object, plotfun = "dens_overlay", nreps = NULL, seed = NULL, ...)
+\method{pp_check}{pdmp_glm}(
+  object,
+  plotfun = "dens_overlay",
+  nreps = NULL,
+  seed = NULL,
+  ...,
+  re.form = NULL
+)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all variables.}
@@ -19,6 +26,8 @@ outcomes follow \code{\link[=set.seed]{set.seed()}}.}
 
 \item{...}{Arguments for the plot, such as \code{stat}. \code{group} and \code{x} are vectors with a value for
 each row of the data, with or without the rows dropped for missing values.}
+
+\item{re.form}{The group effects to include, as in \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}.}
 }
 \value{
 A ggplot.

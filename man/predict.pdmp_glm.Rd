@@ -15,7 +15,9 @@
   interval = c("none", "credible"),
   level = 0.95,
   draws = FALSE,
-  ...
+  ...,
+  re.form = NULL,
+  allow.new.levels = TRUE
 )
 
 \method{fitted}{pdmp_glm}(object, ...)
@@ -43,6 +45,12 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 \item{draws}{Whether to return every draw in place of a summary.}
 
 \item{...}{Not used.}
+
+\item{re.form}{The group effects to include: \code{NULL} for all, \code{NA} or \code{~ 0} for none, or a formula
+of some, such as \code{~ (1 | school)}.}
+
+\item{allow.new.levels}{With \code{FALSE}, a level of a grouping factor that the fit has not seen is an
+error.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
@@ -54,8 +62,15 @@ that. \code{sigma()} is the posterior mean of \code{sigma}, or 1 for a family wi
 }
 \description{
 Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty
-is that of the coefficients, and leaves out the noise of a new observation.
+is that of the coefficients and any group effects, and leaves out the noise of a new observation.
 }
+\section{Groups}{
+
+A level that the fit has not seen gets effects of its own, which all its rows share. For each draw
+they are drawn from the population of levels, with R's random numbers. So its intervals are wider
+than with \code{re.form = NA}, which predicts for a group whose effects are 0.
+}
+
 \examples{
 fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 predict(fit, data.frame(wt = c(2.5, 3, 3.5)), type = "response", interval = "credible")

@@ -2,10 +2,20 @@
 % Please edit documentation in R/with-generics.R, R/with-rstantools.R
 \name{tidy.pdmp_fit}
 \alias{tidy.pdmp_fit}
+\alias{tidy.pdmp_multilevel}
 \alias{posterior_interval.pdmp_fit}
 \title{Estimates and intervals in the forms of other packages}
 \usage{
 \method{tidy}{pdmp_fit}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
+
+\method{tidy}{pdmp_multilevel}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  exponentiate = FALSE,
+  ...,
+  effects = "fixed"
+)
 
 \method{posterior_interval}{pdmp_fit}(object, prob = 0.9, pars = NULL, ...)
 }
@@ -21,12 +31,16 @@ in broom, \code{std.error} stays on the scale of the coefficients.}
 
 \item{...}{Not used. A warning or error names any that is given.}
 
+\item{effects}{For a multilevel fit, which of \code{"fixed"} (the coefficients), \code{"ran_pars"} (the
+standard deviations and correlations) and \code{"ran_vals"} (the group effects) to give.}
+
 \item{pars}{Names or positions of variables. The default is all that were stored.}
 }
 \value{
 \code{tidy()} gives a tibble with a row for each \code{term} of \code{\link[=coef]{coef()}}: the posterior mean
 \code{estimate} and standard deviation \code{std.error}, then \code{conf.low} and \code{conf.high} if asked for,
-and under a spike-and-slab prior the probability of \code{inclusion}.
+and under a spike-and-slab prior the probability of \code{inclusion}. With other \code{effects} than
+\code{"fixed"}, the columns \code{effect}, \code{group} and \code{level} come first, as in broom.mixed.
 
 \code{posterior_interval()} gives a matrix with a row for each variable.
 }

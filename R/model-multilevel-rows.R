@@ -1,0 +1,88 @@
+# The group effects of the rows to predict. For each term that `re.form` chooses, they are its place
+# `term` in the model, the chosen `columns` with their `values`, and each row's `level`. Levels beyond
+# the model's are new.
+
+# `newdata` is as the user gave it, or NULL for the fitted rows.
+group_rows <- function(target, newdata, re_form, count) {
+  chosen <- chosen_columns(target$groups, re_form)
+  lapply(which(lengths(chosen) > 0), function(k) {
+    term <- target$groups[[k]]
+    if (!is.null(newdata)) {
+      term$level <- new_levels(term, newdata, count)
+      term$values <- new_slopes(term$slope_reader, newdata, count)
+    }
+    columns <- chosen[[k]]
+    list(term = k, columns = columns, values = term$values[, columns, drop = FALSE], level = term$level)
+  })
+}
+
+# For each term, the columns that `re.form` asks for.
+chosen_columns <- function(groups, re_form) {
+  if (is.null(re_form)) {
+    return(lapply(count_group_columns(groups), seq_len))
+  }
+  is_na <- is.atomic(re_form) && length(re_form) == 1 && is.na(re_form)
+  if (!is_na && !inherits(re_form, "formula")) {
+    reject_argument("re.form", "NULL, NA or a formula such as ~ (1 | g)", re_form)
+  }
+  parts <- if (!is_na) split_formula(re_form, "re.form")
+  if (length(parts$terms) == 0 && length(all.vars(parts$fixed)) > 0) {
+    abort("`re.form` must hold group terms, as in ~ (1 | g), or be ~ 0 for none.")
+  }
+  chosen <- vector("list", length(groups))
+  for (wanted in parts$terms) {
+    own <- which(group_factors(groups) == deparse1(wanted$factor))
+    labels <- slope_labels(slope_terms(wanted$slopes))
+    if (!all(labels %in% unlist(lapply(groups[own], `[[`, "labels")))) {
+      abort(
+        "`re.form` has the term (", deparse1(wanted$slopes), " | ", deparse1(wanted$factor),
+        "), which is not in the model."
+      )
+    }
+    for (k in own) chosen[k] <- list(union(chosen[[k]], which(groups[[k]]$labels %in% labels)))
+  }
+  chosen
+}
+
+new_slopes <- function(reader, newdata, count) {
+  if (length(attr(reader$terms, "term.labels")) == 0) {
+    return(matrix(1, count))
+  }
+  design_rows(reader, read_newdata(reader, newdata))$design
+}
+
+new_levels <- function(term, newdata, count) {
+  reader <- term$level_reader
+  scope <- environment(reader$terms)
+  lacking <- setdiff(attr(scope, "variables"), c(names(newdata_columns(newdata)), names(reader$extracted)))
+  if (length(lacking) > 0) {
+    refuse_newdata(
+      "it lacks ", quote_names(lacking), ". For a new group give it any new label, and for no group ",
+      "effects set `re.form = NA`."
+    )
+  }
+  newdata <- read_newdata(reader, newdata)
+  codes <- as.list(attr(reader$terms, "predvars"))[-(1:2)]
+  check_terms_by_row(stats::setNames(codes, vapply(codes, code_label, "")), newdata, scope)
+  columns <- lapply(codes, function(code) {
+    plain_numbers(with_context("`newdata` does not suit the model: ", eval(code, newdata, scope)))
+  })
+  if (any(lengths(columns) != count)) refuse_newdata("`", term$factor, "` needs a value for each row.")
+  labels <- level_labels(columns)
+  # A number that became a factor level may have been written as 1e+05.
+  level <- match(labels, term$levels)
+  as_written <- match(do.call(paste, c(lapply(columns, as.character), sep = ":")), term$levels)
+  level[is.na(level)] <- as_written[is.na(level)]
+  is_new <- is.na(level) & !is.na(labels)
+  level[is_new] <- length(term$levels) + match(labels[is_new], unique(labels[is_new]))
+  replace(level, is.na(labels), NA)
+}
+
+refuse_new_levels <- function(target, groups) {
+  for (own in groups) {
+    term <- target$groups[[own$term]]
+    if (any(own$level > length(term$levels), na.rm = TRUE)) {
+      refuse_newdata("`", term$factor, "` has a new level, and `allow.new.levels` is FALSE.")
+    }
+  }
+}
