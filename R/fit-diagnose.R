@@ -148,15 +148,10 @@ moment_rhat <- function(state) {
   sqrt(1 + between / (rowMeans(state$squares) / steps_taken(state)))
 }
 
-# At the tuned acceptance rate, even 10 rejections in a row hardly happen by chance: they mark a
-# region that the step is too long for. In a run that mixes well that is most often a steep edge,
-# which does little harm. Beside slow mixing it is the mouth of a funnel, whose mass goes unseen.
 stall_problem <- function(fit, ess) {
   counts <- fit$state$counts
   longest <- max(counts["longest_stall", ])
-  mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
-  limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
-  if (longest >= clamp(steps_taken(fit$state), 10, limit)) {
+  if (is_stuck(fit, ess)) {
     paste0(
       "Chain ", which.max(counts["longest_stall", ]), " was stuck for ", count_of(longest, "step"),
       ", so part of the target is too narrow for the step. Try a `step_size` below ",

@@ -41,7 +41,8 @@ profile_quantiles <- function(profile, mode, hessian, k, sd) {
   center <- profile(mode)$level
   left <- walk(-1)
   right <- walk(1)
-  if (length(left) == 0 || length(right) == 0) {
+  # A point far below the mode shows that the profile is not to be trusted.
+  if (length(left) == 0 || length(right) == 0 || min(left, right) < -3) {
     return(normal_quantiles(sd))
   }
   offsets <- c(-rev(distances[seq_along(left)]), 0, distances[seq_along(right)])
@@ -60,9 +61,10 @@ density_quantiles <- function(points, levels) {
   above <- rev(cumsum(rev(masses)))[-1] / sum(masses)
   scores <- stats::qnorm(pmin.int(below, above)) * ifelse(below < above, 1, -1)
   quantiles <- stats::approx(scores, edges[-c(1, length(edges))], -4:4, rule = 2, ties = min)$y
-  # The outer gaps repeat the inner ones, and none is so small as to make a wall.
+  # The outer gaps repeat the inner ones, and none is so far from the rest as to bend a ridge of the
+  # posterior into a funnel.
   gaps <- diff(quantiles)[c(1, 1:8, 8)]
-  gaps <- pmax.int(gaps, 0.3 * stats::median(gaps))
+  gaps <- clamp(gaps, 0.5 * stats::median(gaps), 2.5 * stats::median(gaps))
   quantiles[5] + cumsum(c(0, gaps)) - sum(gaps[1:5])
 }
 

@@ -18,7 +18,7 @@ carry_out <- function(job, control) {
     repeat {
       run <- complete_run(job$runs[[k]], control, save_run, rescue)
       job <- with_run(review_or_rescue(run, save_run, rescue))
-      if (job$runs[[k]]$last_step == run$last_step) break
+      if (steps_left(run) > 0 || is_finished(job$runs[[k]])) break
     }
   }
   job

@@ -1,92 +1,121 @@
 # A default run of some targets has a `goal`, which its fit carries until it is reached: to go on
 # until every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
-# `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs.
+# `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs. If
+# chains get stuck, it has some `restarts` with a shorter step.
 
-most_goal_steps <- 1e5
+most_goal_steps <- 2e5
 
 most_default_bytes <- function() min(5e8, max_bytes())
 
+# More rows than 10,000 would slow all that follows the fit, and add little.
 most_default_rows <- function(chains, variables) {
-  max(20, floor(most_default_bytes() / (8 * as.double(chains) * max(variables, 1))))
+  clamp(floor(most_default_bytes() / (8 * as.double(chains) * variables)), 20, 1e4)
 }
 
 # The `iter`, `thin`, `keep` and `goal` of a run for which the user gave no `iter`. `thin` is NULL if
 # the user gave none.
 plan_goal <- function(target, chains, thin, keep) {
-  min_ess <- target_trait(target, "min_ess")
+  goal <- list(min_ess = target_trait(target, "min_ess"), thins = is.null(thin), restarts = 3)
   chains <- check_count(chains, "chains", upper = 1e5)
-  minor <- minor_variables(target)
-  # Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
-  if (is.null(keep) && length(minor) > 0 &&
-    chains * most_default_rows(chains, length(target$names)) < 3 * min_ess) {
-    keep <- setdiff(seq_along(target$names), minor)
-    inform(
-      "Enough draws of all ", format_count(length(target$names)), " variables would take over ",
-      most_default_bytes() / 1e6, " MB, so only the mean and standard deviation of ",
-      quote_names(target$names[minor[1]]), " and its like are kept. To store their draws, which ",
-      "predictions need, give `keep = TRUE` with `iter` and `thin`."
-    )
-  }
+  keep <- keep %||% default_keep(target, chains, goal$min_ess)
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
-  goal <- list(min_ess = min_ess, thins = is.null(thin))
   rows <- most_default_rows(chains, count)
   iter <- first_run_steps(target)
-  if (goal$thins) {
-    thin <- ceiling(iter / rows)
-    if (thin > 1) iter <- rows * thin
-  }
-  thin <- check_count(thin, "thin", upper = most_goal_steps)
+  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_goal_steps / 20)
+  if (goal$thins && thin > 1) iter <- rows * thin
   list(iter = max(iter, 20 * thin), thin = thin, keep = keep, goal = goal)
 }
 
-# Takes a run at its last step, and either lengthens it or drops its goal. A fit that gives up has
-# its least ESS as its `shortfall`.
+# Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
+default_keep <- function(target, chains, min_ess) {
+  minor <- minor_variables(target)
+  if (length(minor) == 0 || chains * most_default_rows(chains, length(target$names)) >= 3 * min_ess) {
+    return(NULL)
+  }
+  inform(
+    "Enough draws of all ", format_count(length(target$names)), " variables would take over ",
+    most_default_bytes() / 1e6, " MB. So only the mean and standard deviation of ",
+    quote_names(target$names[minor[1]]), " and its like are kept. To store their draws too, give ",
+    "`keep = TRUE` with `iter` and `thin`."
+  )
+  setdiff(seq_along(target$names), minor)
+}
+
+# Takes a run at its last step, and either plans more steps or drops its goal. A fit that gives up
+# has an ESS that it lacks as its `shortfall`.
 pursue_goal <- function(run) {
   fit <- run$fit
   if (is.null(fit$goal) || steps_left(run) > 0) {
     return(run)
   }
-  least <- if (length(fit$draws) > 0) least_ess_below(fit$draws, fit$goal$min_ess)
-  plan <- if (!is.null(least)) longer_plan(fit, run$last_step, least)
-  if (is.null(plan)) {
-    run$fit$goal <- NULL
-    run$fit$shortfall <- least
+  run$fit$goal <- NULL
+  if (nrow(fit$draws) < 20 || length(fit$draws) == 0) {
     return(run)
   }
-  if (plan$thin > fit$thin) {
-    every <- plan$thin %/% fit$thin
-    run$fit$draws <- fit$draws[seq_len(nrow(fit$draws) %/% every) * every, , , drop = FALSE]
-    run$fit$thin <- plan$thin
+  quick <- .Call(C_mixing, fit$draws)[2, ]
+  if (fit$goal$restarts > 0 && is.null(fit$sampler$step_size) && is_stuck(fit, quick)) {
+    return(planned_run(restarted(fit), min(2 * run$last_step, most_goal_steps)))
   }
-  run$last_step <- plan$steps
+  least <- ess_below(fit$draws, quick, fit$goal$min_ess)
+  if (is.null(least)) {
+    return(run)
+  }
+  growth <- clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
+  longer <- planned_run(fit, min(100 * ceiling(run$last_step * growth / 100), most_goal_steps))
+  if (longer$last_step > run$last_step) {
+    return(longer)
+  }
+  run$fit$shortfall <- least
   run
 }
 
-# NULL if the run may not grow.
-longer_plan <- function(fit, steps, least) {
-  growth <- clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
-  wanted <- min(100 * ceiling(steps * growth / 100), most_goal_steps)
-  rows <- most_default_rows(ncol(fit$draws), length(fit$keep$names))
-  thin <- fit$thin
-  if (fit$goal$thins) thin <- thin * as.integer(ceiling(wanted / thin / rows))
-  # Thinning drops draws, so it waits until the memory is nearly full, and then fills it again.
-  if (thin > fit$thin && rows * fit$thin >= 1.3 * steps) thin <- fit$thin
-  wanted <- min(if (thin > fit$thin) most_goal_steps else wanted, rows * thin)
-  if (wanted > steps) list(steps = as.integer(wanted), thin = thin)
+# At the tuned acceptance rate, even 10 rejections in a row hardly happen by chance: they mark a
+# region that the step is too long for. In a run that mixes well that is most often a steep edge,
+# which does little harm. Beside slow mixing it is the mouth of a funnel, whose mass goes unseen.
+is_stuck <- function(fit, ess) {
+  mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
+  limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
+  max(fit$state$counts["longest_stall", ]) >= clamp(steps_taken(fit$state), 10, limit)
 }
 
-# An ESS below `goal`, named after its variable, or NULL if there is none. The quick estimates of
-# C_mixing are within a factor of 2, and tell which variables need the exact one.
-least_ess_below <- function(draws, goal) {
-  if (nrow(draws) < 20) {
-    return(stats::setNames(1, dimnames(draws)[[3]][1]))
+# The draws so far may have missed a narrow region, so they count as warm-up.
+restarted <- function(fit) {
+  fit$goal$restarts <- fit$goal$restarts - 1
+  fit$tuning$step_size <- fit$tuning$step_size / 2
+  fit$warmup <- fit$warmup + steps_taken(fit$state)
+  fit$warmup_gradients <- fit$warmup_gradients + unname(fit$state$counts["gradients", ])
+  fit[c("time_warmup", "time_sampling")] <- list(fit$time_warmup + fit$time_sampling, 0)
+  fit$state <- begin_sampling(fit$state, fit$target)
+  fit$draws <- fit$draws[0, , , drop = FALSE]
+  fit
+}
+
+# A run that takes the fit to about `steps`, as far as the memory allows. Thinning drops draws, so it
+# waits until the memory is nearly full, and the run then fills that again.
+planned_run <- function(fit, steps) {
+  rows <- most_default_rows(ncol(fit$draws), length(fit$keep$names))
+  every <- ceiling(steps / fit$thin / rows)
+  nearly_full <- 1.3 * nrow(fit$draws) > rows || nrow(fit$draws) == 0
+  if (fit$goal$thins && every > 1 && nearly_full) {
+    fit$draws <- fit$draws[seq_len(nrow(fit$draws) %/% every) * every, , , drop = FALSE]
+    fit$thin <- as.integer(fit$thin * every)
+    steps <- most_goal_steps
   }
-  quick <- .Call(C_mixing, draws)[2, ]
+  list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
+}
+
+# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates are
+# within a factor of 2.5, and tell which variables need the exact one.
+ess_below <- function(draws, quick, goal) {
+  named <- function(ess, at) stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
+  if (any(quick < goal / 2.5, na.rm = TRUE)) {
+    return(named(quick, seq_along(quick)))
+  }
   doubtful <- order(quick)[seq_len(sum(quick < 2.5 * goal, na.rm = TRUE))]
   for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
     exact <- .Call(C_least_ess, draws, some)
     if (any(exact < goal, na.rm = TRUE)) {
-      return(stats::setNames(min(exact, na.rm = TRUE), dimnames(draws)[[3]][some[which.min(exact)]]))
+      return(named(exact, some))
     }
   }
 }
