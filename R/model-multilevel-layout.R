@@ -91,7 +91,7 @@ cut_segments <- function(layout, design_entries) {
   to <- pattern$index + 1L
   linked <- unique(part[from[part[from] == part[to] & layout$level[from] != layout$level[to]]])
   cost <- rev(cumsum(rev(column_lengths(pattern)^2 / 2)))
-  budget <- 6000 + 0.3 * (length(to) + 10 * pattern$rows + design_entries / 4)
+  budget <- 6000 + 0.5 * (length(to) + 10 * pattern$rows + design_entries / 4)
   last <- match(TRUE, begins & cost <= budget, pattern$rows + 1)
   begins <- begins | part %in% linked & c(TRUE, diff(layout$level) != 0)
   begins[seq_along(begins) > last] <- FALSE

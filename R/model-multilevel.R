@@ -48,7 +48,7 @@ minor_variables.pdmp_target_multilevel <- function(target) { # nolint
 first_run_steps.pdmp_target_multilevel <- function(target) { # nolint
   rows <- if (is_linear(target)) 0 else length(target$response)
   work <- target$dim + rows / 8 + length(target$map$coupling$index) / 40
-  clamp(round(6e6 / work, -2), 1000, 5000)
+  clamp(round(5e6 / work, -2), 1000, 5000)
 }
 
 #' @export

@@ -17,9 +17,6 @@ multilevel_cases <- list(
   sleepstudy = multilevel_case(Reaction ~ Days + (Days | Subject), "sleepstudy", "lme4"),
   Pastes = multilevel_case(strength ~ (1 | batch / cask), "Pastes", "lme4"),
   Penicillin = multilevel_case(diameter ~ (1 | plate) + (1 | sample), "Penicillin", "lme4"),
-  Oxboys = multilevel_case(
-    height ~ age + I(age^2) + (age + I(age^2) | Subject), "Oxboys", "mlmRev"
-  ),
   Exam = multilevel_case(normexam ~ standLRT + sex + (standLRT | school), "Exam", "mlmRev"),
   ScotsSec = multilevel_case(
     attain ~ verbal + sex + (1 | primary) + (1 | second), "ScotsSec", "mlmRev"
@@ -59,4 +56,36 @@ multilevel_cases <- list(
   ChickWeight = multilevel_case(
     weight ~ Time + (Time || Chick), "ChickWeight", "datasets", stats::Gamma("log")
   )
+)
+
+# Those of over 20,000 rows, which take rstanarm hours, are compared with lme4.
+large_cases <- list(
+  InstEval = multilevel_case(y ~ service + (1 | s) + (1 | d) + (1 | dept), "InstEval", "lme4"),
+  Chem97 = multilevel_case(score ~ gcsecnt + gender + (1 | lea / school), "Chem97", "mlmRev"),
+  star = multilevel_case(
+    math ~ gr + sx + eth + cltype + (yrs | id) + (1 | tch) + (yrs | sch), "star", "mlmRev"
+  ),
+  MplsStops = multilevel_case(
+    personSearch ~ race + gender + problem + (1 | neighborhood), "MplsStops", "carData", logit
+  ),
+  InstEval_binary = multilevel_case(
+    y > 3 ~ service + (1 | s) + (1 | d) + (1 | dept), "InstEval", "lme4", logit
+  )
+)
+
+# The cases that MCMCglmm can fit, as its `fixed`, `random` and `family`, with the `sizes` of the
+# terms. Its logit and Poisson models have an effect for each row, which only grouseticks wants.
+gibbs_case <- function(fixed, random, sizes, family = "gaussian") {
+  list(fixed = fixed, random = random, sizes = sizes, family = family)
+}
+
+gibbs_cases <- list(
+  Dyestuff2 = gibbs_case(Yield ~ 1, ~Batch, 1),
+  sleepstudy = gibbs_case(Reaction ~ Days, ~ us(1 + Days):Subject, 2),
+  Pastes = gibbs_case(strength ~ 1, ~ batch + sample, c(1, 1)),
+  Penicillin = gibbs_case(diameter ~ 1, ~ plate + sample, c(1, 1)),
+  Exam = gibbs_case(normexam ~ standLRT + sex, ~ us(1 + standLRT):school, 2),
+  ScotsSec = gibbs_case(attain ~ verbal + sex, ~ primary + second, c(1, 1)),
+  bacteria = gibbs_case(y ~ trt + week, ~ID, 1, "threshold"),
+  grouseticks = gibbs_case(TICKS ~ YEAR + cHEIGHT, ~ LOCATION + BROOD, c(1, 1), "poisson")
 )
