@@ -5,7 +5,8 @@
 #' model of your own.
 #'
 #' @section Other packages:
-#' Methods for these are registered when they load. None is loaded with pdmpsplit.
+#' Methods for these are registered when they load. None is loaded with pdmpsplit but nlme, whose
+#' generics [fixef()], [ranef()] and [VarCorr()] lme4 shares.
 #' * posterior: the `as_draws()` family, `summarise_draws()`, `variables()`, `ndraws()` and its kin,
 #'   and `rhat()`.
 #' * coda: `as.mcmc.list()`, and `as.mcmc()`, which puts the chains end to end.

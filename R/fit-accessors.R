@@ -25,6 +25,7 @@
 #'   `posterior` package defines them. With `keep = FALSE`, only `mean` and `sd` are known.
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
 #'   regression these cover the coefficients, without `sigma`, `shape` or `reciprocal_dispersion`.
+#'   For a multilevel fit, `coef()` adds the group effects, as in lme4: see [fixef()].
 #' * `as.array()`: the draws as iteration x chain x variable.
 #' * `as.matrix()`, `as.data.frame()`: the draws with a column for each variable, chain after chain.
 #' @seealso [plot.pdmp_fit()], [predict.pdmp_glm()], [posterior_moments()], [sampler_stats()],

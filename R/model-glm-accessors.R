@@ -6,7 +6,8 @@
 #' @param object,x,formula A fit from [pdmp_glm()].
 #' @param ... Not used.
 #' @return The number of rows with positive weight, the formula, its terms, the family, the
-#'   weights (with any binomial trials), or the design matrix of the fitted rows.
+#'   weights (with any binomial trials), or the design matrix of the fitted rows. The terms and
+#'   the design matrix leave out any group terms.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
 #' nobs(fit)

@@ -1,7 +1,8 @@
 #' Bayesian generalised linear models
 #'
 #' `pdmp_glm()` takes the model arguments of [stats::glm()] and draws from the exact posterior.
-#' `target_glm()` builds the same posterior as a target, without sampling.
+#' `target_glm()` builds the same posterior as a target, without sampling. The formula may have the
+#' group terms of lme4, which make the model multilevel.
 #'
 #' @section Priors:
 #' The defaults follow `rstanarm::stan_glm()`. Let `s` be `sd(y)` for the Gaussian family, 1.6 for
@@ -18,8 +19,32 @@
 #'
 #' Draws are of the coefficients of your own predictors, named as `glm()` names them.
 #'
+#' @section Group terms:
+#' `(1 | g)` gives each level of `g` its own intercept, and `(x | g)` a correlated slope too.
+#' `(x || g)` leaves the correlation out, `(1 | a/b)` nests `b` in `a`, and `(1 | a:b)` has a level
+#' for each combination. There may be any number of terms, in every family. [prior_covariance()] is
+#' their prior. See `vignette("multilevel-models")`, and [fixef()] for the estimates.
+#'
+#' Draws are named as rstanarm names them: the coefficients, then effects such as
+#' `b[(Intercept) g:level]`, the family's own parameter, and covariances such as
+#' `Sigma[g:x,(Intercept)]`. `print()` and `summary()` add standard deviations such as `sd[g:x]` and
+#' correlations such as `cor[g:x,(Intercept)]`.
+#'
+#' Unless you give `iter`, a multilevel run chooses its own length.
+#' * It goes on until every stored variable has 400 effective draws, in its bulk and in its tails. It
+#'   gives up, with a warning, at 200,000 steps a chain.
+#' * It thins its draws, to store at most 500 MB and 10,000 a chain. If you give `thin`, it stops at
+#'   those limits instead.
+#' * Above about 52,000 variables it stores no draws of the effects, and says so. [ranef()] and
+#'   predicted means on the link scale still work.
+#' * If a chain gets stuck, the run starts again with half the step size, up to three times.
+#'
+#' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab prior.
+#' The sampler moves in standard scores of the effects given the covariances. So a `step_size` is in
+#' posterior standard deviations, and a `metric` cannot be given as numbers.
+#'
 #' @section Differences from rstanarm:
-#' The two give the same posterior, except in these cases.
+#' The two give the same posterior, except in these cases and those of [prior_covariance()].
 #' * With the probit link, rstanarm multiplies the scale of every prior by `dnorm(0) / dlogis(0)`,
 #'   which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
 #'   with `autoscale = TRUE`: `prior_normal(sd = 1)` has sd 1 under every link.
@@ -50,7 +75,7 @@
 #' read at every step. The draws carry a small step-size bias, and a warning says if the posterior
 #' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
-#' @param formula A model formula, as for [stats::glm()].
+#' @param formula A model formula, as for [stats::glm()], with any group terms.
 #' @param family `gaussian()`, `binomial()` with the logit, probit, cloglog or cauchit link,
 #'   `poisson()`, [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a
 #'   factor or text of two levels, `cbind(successes, failures)`, or a proportion with the trials as
@@ -72,6 +97,7 @@
 #' @param contrasts A list that gives the contrasts of factors by name, as for [stats::glm()].
 #' @param precision_weights `TRUE` gives the `weights` of a Gaussian model their meaning in
 #'   [stats::lm()]. With `FALSE` or `NULL` they count rows, and `FALSE` omits the message.
+#' @param prior_groups The prior of the covariances of group terms. See [prior_covariance()].
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @examples
@@ -80,6 +106,8 @@
 #'
 #' counts <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
 #' confint(counts)
+#'
+#' pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)
 #' @order 1
 #' @export
 pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,

@@ -13,6 +13,13 @@
 #' `metric` that is dense, `"unit"` or given, which costs `columns^2` a step. A sampler with a
 #' `step_size` has the unit metric unless you ask for `metric = "auto"`.
 #'
+#' @section Multilevel models:
+#' With one grouping factor or nested ones, time and memory are proportional to the rows and levels.
+#' Crossed factors cost more. If `k` effects are crossed with the factor that has the most levels,
+#' set-up needs up to `k^2 / 2` numbers and a time of the order of `k^3`, and a step up to `k^2`. A
+#' model is refused if it needs more than an eightieth of `pdmpsplit.max_bytes` in such numbers. By
+#' default that allows `k` up to about 10,000, but fits beyond about 5,000 take many minutes.
+#'
 #' @section Square matrices:
 #' Some work holds about ten square matrices at once. It is refused if these would take more than
 #' the option `pdmpsplit.max_bytes` and have over 1,000 rows. The default of 4 GB allows 7,071 rows.

@@ -24,7 +24,8 @@
 #' @param target What to sample, such as a [target_function()].
 #' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
 #'   [ubu()], [zigzag_thinning()] and [hmc_laplace()].
-#' @param iter The number of steps of each chain after warm-up.
+#' @param iter The number of steps of each chain after warm-up. If it is not given, a multilevel
+#'   regression chooses this and `thin` by itself: see [pdmp_glm()].
 #' @param warmup The number of steps of each chain that tune the sampler and are not stored. A
 #'   regression whose posterior proves nearly Gaussian takes only about a sixth of them.
 #' @param thin Every `thin`-th step is stored.

@@ -1,19 +1,25 @@
-# Simulation-based calibration of every regression family, with and without walls and atoms. From
-# the project's root:
+# Simulation-based calibration of every regression family, with and without walls, atoms and groups.
+# From the project's root:
 #   Rscript bench/calibration.R [data sets for each family and setting] [seed]
 # It fails if any ranks depart from uniform, or if a sampler that is broken on purpose goes unseen.
 
 source("bench/measure.R")
 source("tests/testthat/fixtures/calibration-ranks.R")
+source("tests/testthat/fixtures/calibration-groups.R")
 given <- as.integer(commandArgs(trailingOnly = TRUE))
 replicates <- if (length(given) > 0) given[1] else 150
 set.seed(if (length(given) > 1) given[2] else 1)
 level <- 0.05
 
 models <- names(calibration_models)
-settings <- names(calibration_settings)
+settings <- c(names(calibration_settings), names(group_settings))
 cases <- expand.grid(model = models, setting = settings, stringsAsFactors = FALSE)
-ranks <- Map(calibration_ranks, cases$model, cases$setting, replicates)
+ranks_in <- function(setting) {
+  if (setting %in% names(group_settings)) group_ranks else calibration_ranks
+}
+ranks <- Map(
+  function(model, setting) ranks_in(setting)(model, setting, replicates), cases$model, cases$setting
+)
 
 # Data sets are independent, so a family's or a setting's ranks may be pooled to see smaller errors.
 groups <- c(
@@ -35,9 +41,10 @@ cat(sprintf(
 
 each <- ceiling(replicates / 3)
 cat("\nBroken on purpose, from", each * length(models), "data sets each, after Bonferroni:\n")
+broken_samplers$no_jacobian <- list(setting = "intercepts", draw = draws_without_jacobian)
 broken <- vapply(names(broken_samplers), function(name) {
   sampler <- broken_samplers[[name]]
-  found <- pooled_p_values(lapply(models, calibration_ranks, sampler$setting, each, sampler$draw))
+  found <- pooled_p_values(lapply(models, ranks_in(sampler$setting), sampler$setting, each, sampler$draw))
   cat(sprintf("  %-18s %-8.2g %s\n", name, min(1, tests * min(found)), names(which.min(found))))
   min(found)
 }, 0)

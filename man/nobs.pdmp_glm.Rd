@@ -31,7 +31,8 @@
 }
 \value{
 The number of rows with positive weight, the formula, its terms, the family, the
-weights (with any binomial trials), or the design matrix of the fitted rows.
+weights (with any binomial trials), or the design matrix of the fitted rows. The terms and
+the design matrix leave out any group terms.
 }
 \description{
 These give what they give for \code{\link[stats:glm]{stats::glm()}}. A fit keeps its design matrix but no copy of the

@@ -73,6 +73,7 @@ the Monte Carlo standard error \code{mcse_mean}, and \code{rhat}, \code{ess_bulk
 \code{posterior} package defines them. With \code{keep = FALSE}, only \code{mean} and \code{sd} are known.
 \item \code{coef()}, \code{vcov()}, \code{confint()}: posterior means, covariance and credible intervals. For a
 regression these cover the coefficients, without \code{sigma}, \code{shape} or \code{reciprocal_dispersion}.
+For a multilevel fit, \code{coef()} adds the group effects, as in lme4: see \code{\link[=fixef]{fixef()}}.
 \item \code{as.array()}: the draws as iteration x chain x variable.
 \item \code{as.matrix()}, \code{as.data.frame()}: the draws with a column for each variable, chain after chain.
 }

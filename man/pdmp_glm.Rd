@@ -41,7 +41,7 @@ target_glm(
 )
 }
 \arguments{
-\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}.}
+\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}, with any group terms.}
 
 \item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit, cloglog or cauchit link,
 \code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a
@@ -75,6 +75,8 @@ but the intercept. They cut the prior off: see \code{\link[=target_bounded]{targ
 
 \item{precision_weights}{\code{TRUE} gives the \code{weights} of a Gaussian model their meaning in
 \code{\link[stats:lm]{stats::lm()}}. With \code{FALSE} or \code{NULL} they count rows, and \code{FALSE} omits the message.}
+
+\item{prior_groups}{The prior of the covariances of group terms. See \code{\link[=prior_covariance]{prior_covariance()}}.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}
@@ -82,7 +84,8 @@ returns a target.
 }
 \description{
 \code{pdmp_glm()} takes the model arguments of \code{\link[stats:glm]{stats::glm()}} and draws from the exact posterior.
-\code{target_glm()} builds the same posterior as a target, without sampling.
+\code{target_glm()} builds the same posterior as a target, without sampling. The formula may have the
+group terms of lme4, which make the model multilevel.
 }
 \section{Priors}{
 
@@ -103,9 +106,37 @@ weights or trials. So grouping binary rows keeps the likelihood but shifts the d
 Draws are of the coefficients of your own predictors, named as \code{glm()} names them.
 }
 
+\section{Group terms}{
+
+\code{(1 | g)} gives each level of \code{g} its own intercept, and \code{(x | g)} a correlated slope too.
+\code{(x || g)} leaves the correlation out, \code{(1 | a/b)} nests \code{b} in \code{a}, and \code{(1 | a:b)} has a level
+for each combination. There may be any number of terms, in every family. \code{\link[=prior_covariance]{prior_covariance()}} is
+their prior. See \code{vignette("multilevel-models")}, and \code{\link[=fixef]{fixef()}} for the estimates.
+
+Draws are named as rstanarm names them: the coefficients, then effects such as
+\verb{b[(Intercept) g:level]}, the family's own parameter, and covariances such as
+\code{Sigma[g:x,(Intercept)]}. \code{print()} and \code{summary()} add standard deviations such as \code{sd[g:x]} and
+correlations such as \code{cor[g:x,(Intercept)]}.
+
+Unless you give \code{iter}, a multilevel run chooses its own length.
+\itemize{
+\item It goes on until every stored variable has 400 effective draws, in its bulk and in its tails. It
+gives up, with a warning, at 200,000 steps a chain.
+\item It thins its draws, to store at most 500 MB and 10,000 a chain. If you give \code{thin}, it stops at
+those limits instead.
+\item Above about 52,000 variables it stores no draws of the effects, and says so. \code{\link[=ranef]{ranef()}} and
+predicted means on the link scale still work.
+\item If a chain gets stuck, the run starts again with half the step size, up to three times.
+}
+
+Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab prior.
+The sampler moves in standard scores of the effects given the covariances. So a \code{step_size} is in
+posterior standard deviations, and a \code{metric} cannot be given as numbers.
+}
+
 \section{Differences from rstanarm}{
 
-The two give the same posterior, except in these cases.
+The two give the same posterior, except in these cases and those of \code{\link[=prior_covariance]{prior_covariance()}}.
 \itemize{
 \item With the probit link, rstanarm multiplies the scale of every prior by \code{dnorm(0) / dlogis(0)},
 which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
@@ -151,4 +182,6 @@ fit
 
 counts <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
 confint(counts)
+
+pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)
 }

@@ -21,6 +21,15 @@ With more columns than rows, a Gaussian regression is set up in a time of the or
 \code{step_size} has the unit metric unless you ask for \code{metric = "auto"}.
 }
 
+\section{Multilevel models}{
+
+With one grouping factor or nested ones, time and memory are proportional to the rows and levels.
+Crossed factors cost more. If \code{k} effects are crossed with the factor that has the most levels,
+set-up needs up to \code{k^2 / 2} numbers and a time of the order of \code{k^3}, and a step up to \code{k^2}. A
+model is refused if it needs more than an eightieth of \code{pdmpsplit.max_bytes} in such numbers. By
+default that allows \code{k} up to about 10,000, but fits beyond about 5,000 take many minutes.
+}
+
 \section{Square matrices}{
 
 Some work holds about ten square matrices at once. It is refused if these would take more than

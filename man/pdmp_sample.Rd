@@ -28,7 +28,8 @@ pdmp_sample(
 \item{sampler}{How to step: \code{\link[=zigzag]{zigzag()}}, \code{\link[=bps]{bps()}}, or one of the baselines \code{\link[=ula]{ula()}}, \code{\link[=mala]{mala()}},
 \code{\link[=ubu]{ubu()}}, \code{\link[=zigzag_thinning]{zigzag_thinning()}} and \code{\link[=hmc_laplace]{hmc_laplace()}}.}
 
-\item{iter}{The number of steps of each chain after warm-up.}
+\item{iter}{The number of steps of each chain after warm-up. If it is not given, a multilevel
+regression chooses this and \code{thin} by itself: see \code{\link[=pdmp_glm]{pdmp_glm()}}.}
 
 \item{warmup}{The number of steps of each chain that tune the sampler and are not stored. A
 regression whose posterior proves nearly Gaussian takes only about a sixth of them.}

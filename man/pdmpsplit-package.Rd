@@ -12,7 +12,8 @@ model of your own.
 }
 \section{Other packages}{
 
-Methods for these are registered when they load. None is loaded with pdmpsplit.
+Methods for these are registered when they load. None is loaded with pdmpsplit but nlme, whose
+generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{\link[=VarCorr]{VarCorr()}} lme4 shares.
 \itemize{
 \item posterior: the \code{as_draws()} family, \code{summarise_draws()}, \code{variables()}, \code{ndraws()} and its kin,
 and \code{rhat()}.

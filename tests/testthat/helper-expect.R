@@ -48,3 +48,14 @@ in_new_process <- function(code, ..., run = callr::r) {
   testthat::skip_if_not_installed("callr")
   run(code, list(...), libpath = c(dirname(find.package("pdmpsplit")), .libPaths()))
 }
+
+# `theirs` are rows of a file that tools/rstanarm-reference.R wrote.
+expect_moments <- function(fit, theirs, model) {
+  testthat::expect_equal(colnames(as.matrix(fit)), theirs$variable)
+  for (k in seq_len(nrow(theirs))) {
+    draws <- draws_of(fit, k)
+    label <- paste(model, theirs$variable[k])
+    expect_mean(draws, theirs$mean[k], theirs$mean_error[k], label)
+    expect_mean((draws - theirs$mean[k])^2, theirs$variance[k], theirs$variance_error[k], label)
+  }
+}

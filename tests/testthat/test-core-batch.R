@@ -52,6 +52,18 @@ test_that("a chain's draws are the same in any company, in every family and back
   })
 })
 
+test_that("and in a multilevel regression, whose chains share vectors", {
+  withr::local_seed(4)
+  for_each_backend(function(backend) {
+    for (family in list(gaussian(), binomial(), Gamma("log"))) {
+      data <- group_data(family, rows = 700, levels = 300, crossed = 40, sd = 2)
+      target <- target_glm(y ~ x + (1 | g) + (x | h), family, data)
+      fit <- short_run(target, chains = 7, iter = 1, warmup = 30)
+      expect_company_changes_nothing(fit, paste(backend, family$family))
+    }
+  })
+})
+
 test_that("a proposal that is not finite is rejected for its own chain alone", {
   withr::local_seed(2)
   for_each_backend(function(backend) {

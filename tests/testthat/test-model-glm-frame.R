@@ -115,7 +115,6 @@ test_that("bad model arguments are named", {
   expect_refusal(pdmp_glm(~wt, data = mtcars), "needs a response")
   expect_refusal(pdmp_glm(mpg ~ 0, data = mtcars), "no coefficient")
   expect_refusal(pdmp_glm(mpg ~ other, data = mtcars), "other")
-  expect_refusal(pdmp_glm(mpg ~ wt + (1 | cyl), data = mtcars), "group")
   expect_refusal(pdmp_glm(mpg ~ wt, data = mtcars[0, ]), "No rows")
   expect_refusal(pdmp_glm(mpg ~ wt, mtcars), "`family`")
   expect_refusal(pdmp_glm(mpg ~ wt, inverse.gaussian(), mtcars), "not supported")
@@ -133,10 +132,7 @@ test_that("weights that undo the trials leave the proportions as they are", {
   }
 })
 
-test_that("a grouping term is refused wherever it stands", {
-  for (formula in c(mpg ~ wt + (1 | cyl) - 1, mpg ~ wt | cyl, mpg ~ (wt || cyl) * hp)) {
-    expect_refusal(target_glm(formula, data = mtcars), "group")
-  }
+test_that("a bar within a function is an ordinary \"or\"", {
   expect_equal(target_glm(mpg ~ I(am | vs), data = mtcars)$dim, 3)
 })
 

@@ -1,5 +1,6 @@
 # A short run of bench/calibration.R.
 source(test_path("fixtures", "calibration-ranks.R"), local = TRUE)
+source(test_path("fixtures", "calibration-groups.R"), local = TRUE)
 
 # A correct sampler fails one comparison as seldom as it does at `most_errors` standard errors.
 least_p_value <- 2 * stats::pnorm(-most_errors)
@@ -30,6 +31,23 @@ test_that("calibration sees samplers that are broken on purpose", {
     p_values <- pooled_p_values(ranks_by_model(broken$setting, 24, broken$draw))
     expect_lt(p_values[["log_likelihood"]], least_p_value, label = name)
   }
+})
+
+test_that("ranks are uniform with groups, in every family and with three correlated columns", {
+  withr::local_seed(4)
+  ranks <- sapply(names(group_settings), function(setting) {
+    lapply(names(calibration_models), group_ranks, setting, replicates = 4)
+  })
+  for (setting in colnames(ranks)) {
+    expect_gt(min(pooled_p_values(ranks[, setting])), least_p_value, label = setting)
+  }
+  expect_gt(min(pooled_p_values(ranks)), least_p_value)
+})
+
+test_that("calibration sees the Jacobian of the scores left out", {
+  withr::local_seed(5)
+  ranks <- lapply(names(calibration_models), group_ranks, "intercepts", 2, draws_without_jacobian)
+  expect_lt(pooled_p_values(ranks)[["covariance_1"]], least_p_value)
 })
 
 test_that("ties leave the ranks of exact draws uniform, and show a wrong chance of 0", {

@@ -44,6 +44,22 @@ test_that("C checks whatever it reads of a target", {
   }
 })
 
+test_that("and of a multilevel target's map", {
+  data <- withr::with_seed(1, group_data(binomial(), rows = 600, levels = 400, sd = 3))
+  targets <- list(
+    target_glm(y ~ x + (1 | g), binomial(), data), target_glm(mpg ~ wt + (wt | am), data = mtcars)
+  )
+  for (target in targets) {
+    paths <- part_paths(target)
+    paths <- Filter(function(path) names(target)[path[1]] %in% c("map", "auxiliary_terms"), paths)
+    errors <- errors_after_damage(target, paths = paths, function(damaged) {
+      gradient_at(open_engine(check_target(damaged)), rep(0.5, damaged$dim), NULL)
+    })
+    expect_gt(length(errors), 100)
+    expect_setequal(errors, "pdmpsplit_error")
+  }
+})
+
 test_that("a fit edited by hand gives a clear error, and no crash", {
   fit <- short_run(edited_targets[[1]], bps(), iter = 30)
   errors <- errors_after_damage(fit, function(damaged) pdmp_continue(damaged, 5))

@@ -4,14 +4,7 @@ test_that("default posteriors match rstanarm's", {
   expect_setequal(reference$model, names(rstanarm_models))
   for (model in names(rstanarm_models)) {
     expect_silent(fit <- do.call(pdmp_glm, c(rstanarm_models[[model]], seed = 1)))
-    theirs <- reference[reference$model == model, ]
-    expect_equal(colnames(as.matrix(fit)), theirs$variable)
-    for (k in seq_len(nrow(theirs))) {
-      draws <- draws_of(fit, k)
-      label <- paste(model, theirs$variable[k])
-      expect_mean(draws, theirs$mean[k], theirs$mean_error[k], label)
-      expect_mean((draws - theirs$mean[k])^2, theirs$variance[k], theirs$variance_error[k], label)
-    }
+    expect_moments(fit, reference[reference$model == model, ], model)
   }
 })
 

@@ -91,6 +91,16 @@ workload <- list(
       draw(regression(family, formula = y ~ group), chains = 7, cores = 2)
     })
   },
+  multilevel = on_each_backend(function() {
+    crossed <- data.frame(x = stats::rnorm(701), g = rep_len(1:350, 701), h = sample(60, 701, TRUE))
+    crossed$y <- stats::rbinom(701, 1, stats::plogis(3 * stats::rnorm(350)[crossed$g]))
+    list(
+      draw(regression(gaussian(), formula = y ~ x + (x + z | group)), chains = 5, cores = 2),
+      draw(regression(Gamma("log"), formula = y ~ 0 + offset(z) + (1 | group))),
+      draw(target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0), chains = 2)
+    )
+  }),
+  effective_size = function() .Call(pdmpsplit:::C_least_ess, draw(target_quartic()), 1L),
   walls = function() {
     slanted <- target_bounded(correlated(3), lower = -1, constraints = rbind(c(1, 1, 0)))
     list(

@@ -1,0 +1,67 @@
+# Multilevel regressions, and their posterior written without the package.
+
+group_data <- function(family = gaussian(), rows = 45, levels = 7, crossed = 3, sd = 0.7) {
+  data <- data.frame(
+    x = stats::rnorm(rows, 1), z = stats::rnorm(rows), f = gl(3, 1, rows),
+    g = sample(rep_len(seq_len(levels), rows)), h = sample(rep_len(seq_len(crossed), rows))
+  )
+  eta <- 0.3 * data$x + sd * stats::rnorm(levels)[data$g] + stats::rnorm(crossed, 0, 0.5)[data$h]
+  data$y <- simulate_response(family, eta)
+  data
+}
+
+# The matrix that takes the coefficients and effects to the linear predictor, from their names.
+design_by_names <- function(names, data) {
+  columns <- cbind("(Intercept)" = 1, x = data$x, z = data$z, f1 = data$f == 1, f2 = data$f == 2, f3 = data$f == 3)
+  vapply(names, function(name) {
+    if (!startsWith(name, "b[")) {
+      return(columns[, name])
+    }
+    parts <- strsplit(substring(name, 3, nchar(name) - 1), "[ :]")[[1]]
+    factors <- parts[1 + seq_len(length(parts) %/% 2)]
+    labels <- do.call(paste, data[factors])
+    columns[, parts[1]] * (labels == paste(utils::tail(parts, length(factors)), collapse = " "))
+  }, numeric(nrow(data)))
+}
+
+# Of a covariance matrix, in its entries on and below the diagonal.
+covariance_log_prior <- function(covariance, prior, unit) {
+  size <- nrow(covariance)
+  parts <- diag(covariance) / (size * (unit * prior$scale)^2)
+  total <- sqrt(sum(parts))
+  stats::dgamma(total, prior$shape, log = TRUE) - (2 * size - 1) * log(total) -
+    2 * size * log(unit) + (prior$concentration - 1) * sum(log(parts / total^2)) +
+    (prior$regularization - 1) * log(det(stats::cov2cor(covariance))) -
+    (size - 1) / 2 * sum(log(diag(covariance)))
+}
+
+# Under prior_normal(0, 1) for the slopes and for the intercept at centred predictors.
+multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0) {
+  family <- family_record(target)
+  latent <- !grepl("^Sigma|^sigma$|^shape$|^reciprocal", target$names)
+  design <- design_by_names(target$names[latent], data)
+  fixed <- !startsWith(colnames(design), "b[")
+  function(point) {
+    auxiliary <- as.list(stats::setNames(point, target$names)[names(family$auxiliary)])
+    eta <- drop(design %*% point[latent]) + offset
+    rows <- mapply(family$log_lik, data$y, eta, MoreArgs = list(auxiliary = auxiliary, trials = 1, precision = 1))
+    coefficients <- point[which(fixed)]
+    coefficients[1] <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
+    rate <- if (is.null(auxiliary$sigma)) 1 else 1 / stats::sd(data$y[weights > 0])
+    sum <- sum(weights * rows, stats::dnorm(coefficients, log = TRUE), -rate * unlist(auxiliary))
+    effects <- point[startsWith(target$names, "b[")]
+    entries <- point[startsWith(target$names, "Sigma[")]
+    for (term in target$groups) {
+      size <- length(term$columns)
+      own <- seq_len(size * (size + 1) / 2)
+      covariance <- replace(diag(size), lower.tri(diag(size), diag = TRUE), entries[own])
+      covariance <- covariance + t(covariance) * upper.tri(covariance)
+      levels <- matrix(effects[seq_len(size * length(term$levels))], size)
+      sum <- sum + covariance_log_prior(covariance, prior, c(auxiliary$sigma, 1)[1]) -
+        (ncol(levels) * log(det(covariance)) + sum(levels * solve(covariance, levels))) / 2
+      entries <- entries[-own]
+      effects <- effects[-seq_along(levels)]
+    }
+    sum
+  }
+}

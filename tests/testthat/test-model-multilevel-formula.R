@@ -1,0 +1,116 @@
+test_that("terms, levels and their order are lme4's", {
+  skip_if_not_installed("lme4")
+  withr::local_seed(1)
+  data <- group_data(rows = 200, levels = 12)
+  data$text <- sample(c("b b", "a", "C"), 200, TRUE)
+  data$spare <- factor(data$h, 5:1)
+  data$g[3] <- data$z[5] <- NA
+  formulas <- list(
+    y ~ x + (1 | g), y ~ 1 | g, y ~ (x | g) + z - 1, y ~ (1 | h) + (0 + x | g), y ~ (1 | g:h),
+    y ~ x + (1 | h / g), y ~ (1 | text / h / f), y ~ (x + z || g), y ~ (0 + x + f || g),
+    y ~ (f | g) + (1 | spare), y ~ (0 + f | text), y ~ (1 | g) + (0 + poly(x, 2) | g),
+    y ~ x * f + ((1 | factor(g)) + (x:z | h)), y ~ I(x > 0 | x < -1) + (1 | interaction(f, h)),
+    y ~ (1 | h) + (1 | f) + (1 | g)
+  )
+  control <- lme4::lmerControl(check.nobs.vs.nRE = "ignore", check.nobs.vs.nlev = "ignore")
+  for (formula in formulas) {
+    theirs <- lme4::lFormula(formula, data, control = control)
+    target <- target_glm(formula, data = data)
+    columns <- stats::setNames(lapply(target$groups, `[[`, "columns"), group_factors(target$groups))
+    expect_equal(columns, theirs$reTrms$cnms, label = deparse(formula))
+    expect_equal(target$coefficient_names, colnames(theirs$X))
+    factors <- theirs$reTrms$flist
+    expect_equal(lapply(target$groups, `[[`, "levels"), unname(lapply(factors, levels))[attr(factors, "assign")])
+    effects <- stats::rnorm(nrow(theirs$reTrms$Zt))
+    design <- group_design(target, seq_len(target$dim))
+    entries <- design$values * effects[design$index + 1 - ncol(theirs$X)]
+    expect_equal(rowSums(matrix(entries, nrow(theirs$X))), as.vector(effects %*% as.matrix(theirs$reTrms$Zt)))
+  }
+})
+
+test_that("draws are named as rstanarm names them", {
+  data <- data.frame(y = sin(1:12), x = cos(1:12), site = c("Lake Ora", "Mill"))
+  expect_equal(target_glm(y ~ x + (x | site), data = data)$names, c(
+    "(Intercept)", "x", "b[(Intercept) site:Lake_Ora]", "b[x site:Lake_Ora]",
+    "b[(Intercept) site:Mill]", "b[x site:Mill]", "sigma", "Sigma[site:(Intercept),(Intercept)]",
+    "Sigma[site:x,(Intercept)]", "Sigma[site:x,x]"
+  ))
+})
+
+test_that("long numbers stay apart as levels, and a dot leaves out what is taken away", {
+  data <- data.frame(y = sin(1:12), x = cos(1:12), id = 1e15 + 1:3)
+  target <- target_glm(y ~ . - id + (1 | id), data = data)
+  expect_equal(target$groups[[1]]$levels, paste0("100000000000000", 1:3))
+  expect_equal(target$coefficient_names, c("(Intercept)", "x"))
+})
+
+test_that("a row with a missing group is dropped everywhere", {
+  data <- transform(mtcars, gear = replace(gear, 2, NA))
+  fit <- short_glm(carb ~ wt + (1 | gear), poisson(), data, offset = log(cyl), na.action = na.exclude)
+  expect_output(print(fit), "31 rows \\(1 more dropped.*Groups: gear \\(3 levels\\)")
+  expect_equal(which(is.na(fitted(fit))), c("Mazda RX4 Wag" = 2))
+  expect_identical(
+    as.array(fit), as.array(short_glm(carb ~ wt + (1 | gear), poisson(), data[-2, ], offset = log(cyl)))
+  )
+})
+
+test_that("a bad group term is refused with its cause", {
+  refuses <- function(formula, pattern) expect_refusal(target_glm(formula, data = mtcars), pattern)
+  refuses(mpg ~ wt * (1 | cyl), "brackets of its own")
+  refuses(mpg ~ wt - (1 | cyl), "brackets of its own")
+  refuses(mpg ~ (1 | cyl | gear), "only one bar")
+  refuses(mpg ~ (1 | cyl + gear), "one factor")
+  refuses(mpg ~ (1 | 1), "one factor")
+  refuses(mpg ~ (0 | cyl), "no effect")
+  refuses(mpg ~ (. | cyl), "dot")
+  refuses(mpg ~ (offset(wt) | cyl), "offset")
+  refuses(mpg ~ (1 | school), "no column `school`")
+  refuses(mpg ~ (1 | cbind(cyl, gear)), "one value for each row")
+  refuses(mpg ~ (I(1 / vs) | cyl), "Inf")
+  expect_refusal(target_glm(mpg ~ (1 | cyl), data = mtcars, subset = cyl == 4), "`cyl` has only one level")
+})
+
+test_that("doubtful groups draw a warning", {
+  data <- data.frame(y = sin(1:12), id = 1:12, site = c("Mill", "mill", "Lake"))
+  expect_caution(target_glm(y ~ (1 | id), data = data), "`id` has a level for each row.*confounded")
+  expect_caution(target_glm(y ~ (1 | site), data = data), "differ only by case")
+  expect_silent(target_glm(y > 0 ~ (1 | id), binomial(), data))
+})
+
+test_that("a prior's arguments go to the right terms", {
+  scales <- function(...) {
+    target <- target_glm(mpg ~ (1 | am) + (1 | gear), data = mtcars, prior_groups = prior_covariance(...))
+    vapply(target$groups, function(term) term$prior$scale, 0)
+  }
+  expect_equal(scales(scale = c(am = 3)), c(1, 3))
+  expect_equal(scales(scale = 2:3), 2:3)
+  expect_refusal(scales(scale = c(cyl = 1)), "`gear`, `am`")
+  expect_refusal(scales(shape = 1:3), "one for each term")
+  expect_refusal(prior_covariance(concentration = 0), "concentration")
+  expect_refusal(target_glm(mpg ~ (1 | am), data = mtcars, prior_groups = prior_normal()), "prior_covariance")
+  expect_output(print(prior_covariance(scale = c(am = 3))), "scale am 3")
+})
+
+test_that("update() changes group terms, and keeps their constants", {
+  fit <- local({
+    shift <- 3
+    pdmp_glm(mpg ~ wt + (I(wt - shift) | gear), data = mtcars, seed = 1)
+  })
+  expect_equal(deparse(formula(fit)), "mpg ~ wt + (I(wt - shift) | gear)")
+  more <- quietly(update(fit, . ~ . + (1 | am), iter = 30))
+  expect_equal(group_factors(more$target$groups), c("gear", "am"))
+  expect_equal(more$target$groups[[1]]$values[, 2], mtcars$wt - 3)
+  expect_false(inherits(update(fit, . ~ . - (I(wt - shift) | gear)), "pdmp_multilevel"))
+})
+
+test_that("a multilevel fit loads neither Matrix nor lme4, and works in a new process", {
+  fit <- pdmp_glm(mpg ~ wt + (wt | gear), data = mtcars, seed = 1)
+  found <- in_new_process(function(fit) {
+    library(pdmpsplit)
+    pdmp_glm(mpg ~ wt + (1 | gear) + (1 | am), data = mtcars)
+    list(loadedNamespaces(), predict(fit, mtcars), as.array(pdmp_continue(fit, 10)))
+  }, fit)
+  expect_length(intersect(found[[1]], c("Matrix", "lme4")), 0)
+  expect_equal(found[[2]], fitted(fit))
+  expect_identical(found[[3]], as.array(pdmp_continue(fit, 10)))
+})

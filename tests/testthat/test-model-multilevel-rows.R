@@ -1,0 +1,85 @@
+data <- withr::with_seed(1, group_data(poisson(), rows = 90, levels = 9))
+fit <- pdmp_glm(y ~ x + offset(z / 5) + (x + z | g) + (1 | h), poisson(), data, seed = 1)
+draws <- as.matrix(fit)
+
+linear_predictor <- function(rows, pattern = "") {
+  names <- grep(pattern, grep("^Sigma", colnames(draws), invert = TRUE, value = TRUE), value = TRUE)
+  unname(tcrossprod(draws[, names], design_by_names(names, rows))) + rep(rows$z / 5, each = nrow(draws))
+}
+
+predicted <- function(...) unname(predict(fit, ..., draws = TRUE))
+
+test_that("predictions hold the effects that `re.form` asks for", {
+  rows <- data[c(5, 1, 9), ]
+  expect_equal(predicted(rows), linear_predictor(rows))
+  expect_equal(predicted()[, c(5, 1, 9)], linear_predictor(rows))
+  expect_equal(unname(predict(fit, rows)), colMeans(linear_predictor(rows)))
+  expect_equal(unname(fitted(fit)), colMeans(exp(linear_predictor(data))))
+  expect_equal(predicted(rows[c("x", "z")], re.form = NA), linear_predictor(rows, "^[^b]"))
+  expect_equal(predicted(rows, re.form = ~0), linear_predictor(rows, "^[^b]"))
+  expect_equal(predicted(rows[-4], re.form = ~ (1 | h)), linear_predictor(rows, "^[^b]| h:"))
+  expect_equal(predicted(rows, re.form = ~ (0 + z | g)), linear_predictor(rows, "^[^b]|z g:"))
+  expect_refusal(predict(fit, re.form = ~ (x | h)), "not in the model")
+  expect_refusal(predict(fit, re.form = ~g), "group terms")
+  expect_refusal(predict(fit, re.form = "g"), "re.form")
+  expect_refusal(predict(fit, rows[-4]), "lacks `g`.*re.form = NA")
+})
+
+test_that("a level is known by its label, in any type, and a missing one gives NA", {
+  rows <- data[1:4, ]
+  for (convert in list(as.character, as.double, function(g) factor(g, 9:1))) {
+    expect_equal(predict(fit, transform(rows, g = convert(g))), predict(fit, rows))
+  }
+  expect_equal(is.na(unname(predict(fit, transform(rows, g = c(1, NA, 2, 3))))), 1:4 == 2)
+  large <- short_glm(y ~ (1 | id), poisson(), transform(data, id = 100000L * g))
+  expect_equal(predict(large, data.frame(id = 1e5 * data$g)), predict(large))
+  expect_refusal(predict(fit, transform(rows, h = 7), allow.new.levels = FALSE), "`h` has a new level")
+})
+
+test_that("each new level has effects of its own, from the population, which its rows share", {
+  withr::local_seed(2)
+  rows <- data.frame(x = c(0, 1, 0, 0), z = c(0, 0, 1, 0), f = 1, g = c("a", "a", "a", "b"), h = 1)
+  effects <- predicted(rows) - linear_predictor(rows)
+  own <- cbind(effects[, 1], effects[, 2:3] - effects[, 1])
+  entries <- draws[, grep("^Sigma\\[g", colnames(draws))]
+  sds <- sqrt(entries[, c(1, 4, 6)])
+  pairs <- triangle_pairs(3)
+  for (k in 1:6) {
+    i <- pairs$row[k]
+    j <- pairs$column[k]
+    expect_mean((own[, i] * own[, j] - entries[, k]) / (sds[, i] * sds[, j]), 0)
+  }
+  expect_mean(effects[, 1] * effects[, 4] / entries[, 1], 0)
+  expect_mean(effects[, 4]^2 / entries[, 1], 1)
+  expect_equal(unname(predict(fit, rows)), colMeans(linear_predictor(rows)))
+})
+
+test_that("the slopes of new rows use the fitted basis and levels", {
+  curved <- short_glm(y ~ 1 + (poly(x, 2) | g) + (0 + f | h), poisson(), data)
+  rows <- droplevels(data[c(2, 5), ])
+  expect_equal(predict(curved, rows), predict(curved)[c(2, 5)])
+  expect_refusal(predict(curved, transform(rows, f = "9")), "new level")
+})
+
+test_that("outcomes, log likelihoods and their tools hold the effects", {
+  for (package in c("rstantools", "loo", "bayesplot")) skip_if_not_installed(package)
+  used <- spaced_draws(fit, 400)
+  eta <- linear_predictor(data)[used, ]
+  expect_equal(unname(rstantools::posterior_epred(fit, draws = 400)), exp(eta))
+  expect_equal(
+    unname(rstantools::posterior_linpred(fit, draws = 400, re.form = NA)),
+    linear_predictor(data, "^[^b]")[used, ]
+  )
+  log_lik <- rstantools::log_lik(fit, draws = 400)
+  expect_equal(as.vector(log_lik), stats::dpois(rep(data$y, each = 400), exp(eta), log = TRUE))
+  expect_equal(rstantools::log_lik(fit, data[1:2, ], draws = 400), log_lik[, 1:2])
+  expect_equal(
+    suppressWarnings(loo::waic(fit, draws = 400)$estimates), suppressWarnings(loo::waic(log_lik)$estimates)
+  )
+  expect_equal(nrow(quietly(loo::loo(fit, draws = 400))$pointwise), 90)
+  outcomes <- rstantools::posterior_predict(fit, draws = 400, seed = 1)
+  expect_mean(as.vector((outcomes - exp(eta))^2 / exp(eta)), 1)
+  new <- function() rstantools::posterior_predict(fit, transform(data[1:2, ], g = 0), seed = 1)
+  expect_identical(new(), new())
+  expect_s3_class(bayesplot::pp_check(fit, nreps = 3, re.form = NA), "ggplot")
+})

@@ -1,0 +1,83 @@
+# A short step makes an easy model mix slowly.
+target <- target_glm(mpg ~ wt + (1 | gear), data = mtcars)
+slow <- zigzag(0.02, jitter = 0.3)
+
+test_that("the ESS in C is that of the posterior package", {
+  withr::local_seed(1)
+  for (trial in 1:40) {
+    shape <- c(2 * sample(c(10, 50, 600), 1), sample(4, 1), 1)
+    values <- stats::filter(stats::rnorm(prod(shape)), stats::runif(1, -0.6, 0.99), "recursive")
+    draws <- array(round(values, sample(c(1, 9), 1)), shape)
+    theirs <- suppressWarnings(c(posterior::ess_bulk(draws[, , 1]), posterior::ess_tail(draws[, , 1])))
+    if (!anyNA(theirs)) expect_equal(.Call(C_least_ess, draws, 1L), min(theirs))
+  }
+})
+
+test_that("a default run goes on until it has 400 effective draws, and a given `iter` is kept", {
+  expect_silent(fit <- pdmp_sample(target, slow, seed = 1))
+  expect_gt(steps_taken(fit$state), 5000)
+  expect_gte(least_ess(fit), 400)
+  expect_lt(least_ess(fit), 1600)
+  expect_null(fit$goal)
+  given <- quietly(pdmp_sample(target, slow, iter = 5000, seed = 1))
+  expect_equal(dim(as.array(given)), c(5000, 4, 7))
+  expect_equal(steps_taken(pdmp_continue(fit, 10)$state), steps_taken(fit$state) + 10)
+})
+
+test_that("it thins to stay within its memory, and stores what one unbroken run would", {
+  withr::local_options(pdmpsplit.max_bytes = 8 * 7 * 4 * 600)
+  expect_silent(fit <- pdmp_sample(target, slow, seed = 1))
+  expect_lte(nrow(as.array(fit)), 600)
+  expect_gte(least_ess(fit), 400)
+  whole <- pdmp_sample(target, slow, iter = steps_taken(fit$state), thin = fit$thin, seed = 1)
+  expect_identical(as.array(fit), as.array(whole))
+})
+
+test_that("it leaves out effects for which there is no room, and says so", {
+  withr::local_options(pdmpsplit.max_bytes = 8 * 7 * 1100)
+  expect_message(fit <- pdmp_sample(target, seed = 1), "only the mean and standard deviation")
+  expect_equal(colnames(as.matrix(fit)), target$names[-(3:5)])
+  expect_equal(dim(ranef(fit)$gear), c(3, 1))
+  expect_length(predict(fit), 32)
+})
+
+test_that("a run that gives up says so, until it is continued", {
+  withr::local_options(pdmpsplit.max_bytes = 8 * 7 * 4 * 6000)
+  expect_caution(
+    fit <- pdmp_sample(target, zigzag(0.04, jitter = 0.3), thin = 1, seed = 1), "limit of length or memory"
+  )
+  expect_equal(nrow(as.array(fit)), 6000)
+  withr::local_options(pdmpsplit.max_bytes = NULL)
+  expect_silent(pdmp_continue(fit, 20000))
+})
+
+test_that("a stuck run starts again with a shorter step, unless the step was given", {
+  fit <- pdmp_sample(target, iter = 500, seed = 1)
+  fit$goal <- list(min_ess = 400, thins = TRUE, restarts = 1)
+  fit$state$counts["longest_stall", 2] <- 100
+  again <- pdmp_continue(fit)
+  expect_equal(again$tuning$step_size, fit$tuning$step_size / 2)
+  expect_equal(again$warmup, fit$warmup + 500)
+  expect_length(again$problems, 0)
+  fit$sampler$step_size <- fit$tuning$step_size
+  expect_caution(pdmp_continue(fit), "stuck for 100 steps")
+})
+
+test_that("every checkpoint of a default run resumes to the same draws", {
+  file <- withr::local_tempfile()
+  run <- function(...) pdmp_sample(target, slow, warmup = 20, seed = 1, ...)
+  jobs <- written_checkpoints(fit <- run(checkpoint = file))
+  expect_gt(length(unique(vapply(jobs, function(job) job$runs[[1]]$last_step, 0))), 1)
+  expect_same_chains(fit, run())
+  for (job in jobs) expect_same_chains(pdmp_continue(job), fit)
+  expect_same_chains(pdmp_continue(file), fit)
+})
+
+test_that("workers reach the goal with the same draws", {
+  skip_if_not_installed("future")
+  before <- future::plan("sequential")
+  withr::defer(future::plan(before))
+  expect_same_chains(
+    pdmp_sample(target, slow, seed = 1, future = TRUE), pdmp_sample(target, slow, seed = 1)
+  )
+})
