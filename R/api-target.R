@@ -195,8 +195,8 @@ review_subsampling.default <- function(target, fit) NULL
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.
 finish_run <- function(target, fit, announce) UseMethod("finish_run")
 
-# What print() shows: a `table` of summarise_variables() with about `most` rows, and a `note` on what
-# it leaves out.
+# What print() shows: a `table` of summarise_variables() with about `most` rows, and a `note` on
+# what it leaves out.
 printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,

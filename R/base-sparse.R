@@ -23,7 +23,8 @@ sparse_diagonal <- function(triangle) triangle$values[utils::head(triangle$start
 
 # The entries `at`, in ascending order, as a matrix of the given size that holds them.
 select_entries <- function(matrix, at, rows, columns) {
-  new_sparse(rows, tabulate(entry_columns(matrix)[at], columns), matrix$index[at], matrix$values[at])
+  lengths <- tabulate(entry_columns(matrix)[at], columns)
+  new_sparse(rows, lengths, matrix$index[at], matrix$values[at])
 }
 
 sparse_product <- function(matrix, x, transposed = FALSE) {

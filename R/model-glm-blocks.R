@@ -46,33 +46,3 @@ is_slope <- function(model) {
   positions <- seq_len(sum(block_sizes(model)))
   positions > model$intercept & positions %in% parameter_block(model, "coefficients")
 }
-
-# The rest is about the terms that R/model-multilevel-groups.R describes.
-
-count_group_levels <- function(groups) vapply(groups, function(term) length(term$levels), 0L)
-
-count_group_columns <- function(groups) vapply(groups, function(term) length(term$columns), 0L)
-
-group_factors <- function(groups) vapply(groups, `[[`, "", "factor")
-
-# As rstanarm names them.
-effect_names <- function(groups) {
-  unlist(lapply(groups, function(term) {
-    levels <- rep(gsub(" ", "_", term$levels, fixed = TRUE), each = length(term$columns))
-    paste0("b[", term$columns, " ", term$factor, ":", levels, "]")
-  }))
-}
-
-covariance_names <- function(groups) {
-  unlist(lapply(groups, function(term) {
-    pairs <- triangle_pairs(length(term$columns))
-    paste0("Sigma[", term$factor, ":", term$columns[pairs$row], ",", term$columns[pairs$column], "]")
-  }))
-}
-
-# The places in a lower triangle that is packed by columns.
-triangle_pairs <- function(size) {
-  list(row = sequence(size:1, seq_len(size)), column = rep(seq_len(size), size:1))
-}
-
-triangle_length <- function(size) (size * (size + 1L)) %/% 2L

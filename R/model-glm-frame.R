@@ -9,7 +9,7 @@ read_model <- function(formula, family, arguments, caller) {
     if (length(parts$terms) == 0) {
       return(whole)
     }
-    part_of_frame(whole, `[[<-`(input$formula, 3, formula[[3]]), input$data, c("(weights)", "(offset)"))
+    part_of_frame(whole, input, formula[[3]], extras = c("(weights)", "(offset)"))
   }
   frame <- frame_for(parts$fixed)
   predictors <- frame_for(with_slopes)

@@ -10,7 +10,8 @@ parameter_draws <- function(fit, rows, count, user) {
   names <- auxiliary_variables(fit$target)
   at <- parameter_block(fit$target, "auxiliary")
   draws <- named_draws(fit, at, spaced_draws(fit, count), user, quote_names(names))
-  c(parameters, list(auxiliary = stats::setNames(lapply(seq_along(at), function(k) draws[, k]), names(names))))
+  parameters$auxiliary <- Map(function(name, k) draws[, k], names, seq_along(at))
+  parameters
 }
 
 # These two give functions of a row's position and the draws of its linear predictor.

@@ -4,9 +4,9 @@
 #' is that of the coefficients and any group effects, and leaves out the noise of a new observation.
 #'
 #' @section Groups:
-#' A level that the fit has not seen gets effects of its own, which all its rows share. For each draw
-#' they are drawn from the population of levels, with R's random numbers. So its intervals are wider
-#' than with `re.form = NA`, which predicts for a group whose effects are 0.
+#' A level that the fit has not seen gets effects of its own, which all its rows share. For each
+#' draw they are drawn from the population of levels, with R's random numbers. So its intervals are
+#' wider than with `re.form = NA`, which predicts for a group whose effects are 0.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all coefficients.
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
@@ -21,8 +21,8 @@
 #' @param ... Not used.
 #' @param re.form The group effects to include: `NULL` for all, `NA` or `~ 0` for none, or a formula
 #'   of some, such as `~ (1 | school)`.
-#' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is an
-#'   error.
+#' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is
+#'   an error.
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.
@@ -38,7 +38,7 @@
 predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"),
                              se.fit = FALSE, # nolint: object_name_linter.
                              interval = c("none", "credible"), level = 0.95, draws = FALSE, ...,
-                             re.form = NULL, allow.new.levels = TRUE) { # nolint: object_name_linter.
+                             re.form = NULL, allow.new.levels = TRUE) { # nolint
   check_no_dots(...)
   type <- check_choice(type, "type", c("link", "response"))
   interval <- check_choice(interval, "interval", c("none", "credible"))

@@ -40,7 +40,8 @@ live_factor <- function(target, scales) {
 }
 
 # The gradient of the log density comes more easily from the target with no map, at its position
-# `plain`, than from that in the scores. A complex step differentiates the scales' small map exactly.
+# `plain`, than from that in the scores. A complex step differentiates the scales' small map
+# exactly.
 gradient_in_variables <- function(target, plain, scales) {
   at <- scale_variables(target)
   coefficients <- parameter_block(target, "coefficients")
@@ -68,7 +69,7 @@ sampler_metric.pdmp_target_multilevel <- function(target, metric) { # nolint
 # Walls and atoms stay in place only if their coefficients are coordinates.
 #' @export
 constrainable_form.pdmp_target_multilevel <- function(target, constraints) { # nolint
-  touched <- is.finite(constraints$lower) | is.finite(constraints$upper) | is.finite(constraints$rate)
+  touched <- Reduce(`|`, lapply(constraints[c("lower", "upper", "rate")], is.finite))
   if (!is.null(constraints$normals)) touched <- touched | rowSums(constraints$normals != 0) > 0
   coefficients <- parameter_block(target, "coefficients")
   others <- setdiff(which(touched), coefficients)

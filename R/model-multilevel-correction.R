@@ -4,8 +4,8 @@
 # the scales in place.
 
 # The gradient in a standard normal coordinate is that coordinate. From its `errors` at the
-# coordinates `u`, with a column for each draw, this gives a Newton step for the evidence lower bound
-# in the correction's three tables, and the `misfit` that the step would remove.
+# coordinates `u`, with a column for each draw, this gives a Newton step for the evidence lower
+# bound in the correction's three tables, and the `misfit` that the step would remove.
 correction_step <- function(errors, u) {
   radii <- sqrt(u^2 + 4)
   bend <- radii - rowMeans(radii)
@@ -22,36 +22,44 @@ correction_step <- function(errors, u) {
   )
 }
 
-# `engine` has a map with no correction, and `points` are antithetic draws of its scores. Returns the
-# engine of the target with the correction, if it needs one.
+# `engine` has a map with no correction, and `points` are antithetic draws of its scores. Returns
+# the engine of the target with the correction, if it needs one.
 with_correction <- function(engine, points) {
   target <- engine$target
   mapped <- mapped_variables(target$map)
   u <- points[mapped, , drop = FALSE]
-  gradients <- gradient_at(engine, points, NULL)
-  step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
-  tables <- lapply(step$tables, function(values) 0 * u[, 1])
   reopen <- function(tables, scales = integer()) {
     target$map$correction <- c(list(scales = scales), tables)
     open_engine(target)
   }
+  gradients <- gradient_at(engine, points, NULL)
+  step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
+  tables <- lapply(step$tables, function(values) numeric(length(values)))
+  # A correction slows each step, so a slight skew is left alone.
   for (round in seq_len(if (isTRUE(step$skew > 1)) 3 else 0)) {
     tables <- Map(function(old, change) old + clamp(change, -0.7, 0.7), tables, step$tables)
     engine <- reopen(tables)
     gradients <- gradient_at(engine, points, NULL)
     step <- correction_step(gradients[mapped, , drop = FALSE] - u, u)
   }
-  motions <- lapply(scale_variables(target), function(at) {
-    points[at, ] <- 1e-4
-    change <- (gradient_at(engine, points, NULL) - gradients) / 1e-4
-    step <- correction_step(change[mapped, , drop = FALSE], u)
-    # The misfit is what the scores add to the scale's precision. A straight line does not serve a
-    # scale that is known only to a factor of 2 or so.
-    precision <- mean(change[at, ])
-    if (isTRUE(step$misfit > 0.1 * precision && precision > 10)) step$tables
-  })
-  moving <- which(lengths(motions) > 0)
-  if (length(moving) == 0) engine else reopen(do.call(Map, c(list(c, tables), motions[moving])), moving - 1L)
+  slopes <- lapply(scale_variables(target), correction_slopes, engine, points, gradients)
+  moving <- which(lengths(slopes) > 0)
+  if (length(moving) == 0) {
+    return(engine)
+  }
+  reopen(do.call(Map, c(list(c, tables), slopes[moving])), moving - 1L)
+}
+
+# The columns of the tables for the scale at position `at`, or NULL if it needs none. The misfit is
+# what the scores add to the scale's precision. A straight line does not serve a scale that is known
+# only to a factor of 2 or so.
+correction_slopes <- function(at, engine, points, gradients) {
+  mapped <- mapped_variables(engine$target$map)
+  points[at, ] <- 1e-4
+  change <- (gradient_at(engine, points, NULL) - gradients) / 1e-4
+  step <- correction_step(change[mapped, , drop = FALSE], points[mapped, , drop = FALSE])
+  precision <- mean(change[at, ])
+  if (isTRUE(step$misfit > 0.1 * precision && precision > 10)) step$tables
 }
 
 # From the scores z of the mapped columns to their coordinates, with the log determinant of the way

@@ -1,7 +1,7 @@
 #' The coefficients, effects and covariances of a multilevel fit
 #'
-#' These give posterior means in the shapes in which lme4 gives its estimates. The generics are those
-#' of the nlme package, which lme4 shares.
+#' These give posterior means in the shapes in which lme4 gives its estimates. The generics are
+#' those of the nlme package, which lme4 shares.
 #'
 #' @param object,x A fit from [pdmp_glm()]. All but `fixef()` need one with group terms.
 #' @param condVar Whether to attach the posterior covariances of each level's effects.
@@ -9,10 +9,10 @@
 #' @param ... Not used.
 #' @return
 #' * `fixef()`: the coefficients, as a named vector.
-#' * `ranef()`: a list with a data frame for each grouping factor, which has a row for each level and
-#'   a column for each effect. Its attribute `"postVar"` is an array with a covariance matrix for each
-#'   level. `as.data.frame()` of the list gives a row for each effect, with its mean `condval` and
-#'   standard deviation `condsd`.
+#' * `ranef()`: a list with a data frame for each grouping factor, which has a row for each level
+#'   and a column for each effect. Its attribute `"postVar"` is an array with a covariance matrix
+#'   for each level. `as.data.frame()` of the list gives a row for each effect, with its mean
+#'   `condval` and standard deviation `condsd`.
 #' * `coef()`: the same list, with each coefficient added to its effects.
 #' * `VarCorr()`: a list with the mean covariance matrix of each term. Its attributes `"stddev"` and
 #'   `"correlation"` are those of that matrix. So they differ a little from the mean standard
@@ -44,7 +44,7 @@ ranef.pdmp_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_
   check_no_dots(...)
   check_flag(condVar, "condVar")
   effects <- lapply(effects_by_factor(object, "ranef()"), function(variables) {
-    means <- matrix(variable_means(object, variables), nrow(variables), dimnames = dimnames(variables))
+    means <- array(variable_means(object, variables), dim(variables), dimnames(variables))
     table <- as.data.frame(t(means), optional = TRUE)
     structure(table, postVar = if (condVar) level_covariances(object, variables))
   })
@@ -131,14 +131,16 @@ as.data.frame.pdmp_covariances <- function(x, ...) {
     pairs <- summary_pairs(nrow(covariance))
     at <- cbind(pairs$column, pairs$row)
     on_diagonal <- pairs$row == pairs$column
+    spreads <- `diag<-`(attr(covariance, "correlation"), attr(covariance, "stddev"))
     data.frame(
       grp = factor, var1 = rownames(covariance)[pairs$column],
       var2 = replace(rownames(covariance)[pairs$row], on_diagonal, NA), vcov = covariance[at],
-      sdcor = ifelse(on_diagonal, attr(covariance, "stddev")[pairs$row], attr(covariance, "correlation")[at])
+      sdcor = spreads[at]
     )
   }, x, names(x))
   residual <- if (attr(x, "useSc")) {
-    data.frame(grp = "Residual", var1 = NA, var2 = NA, vcov = attr(x, "sc")^2, sdcor = attr(x, "sc"))
+    sigma <- attr(x, "sc")
+    data.frame(grp = "Residual", var1 = NA, var2 = NA, vcov = sigma^2, sdcor = sigma)
   }
   do.call(rbind, c(unname(tables), list(residual)))
 }
@@ -153,7 +155,8 @@ print.pdmp_covariances <- function(x, digits = 3, ...) {
   sds <- as.data.frame(x)
   sds <- sds[is.na(sds$var2), ]
   shown <- data.frame(
-    Groups = replace(sds$grp, duplicated(sds$grp), ""), Name = replace(sds$var1, is.na(sds$var1), ""),
+    Groups = replace(sds$grp, duplicated(sds$grp), ""),
+    Name = replace(sds$var1, is.na(sds$var1), ""),
     Std.Dev. = format(sds$sdcor, digits = digits), Corr = c(correlations, "")[seq_len(nrow(sds))]
   )
   print(shown[c(TRUE, TRUE, TRUE, any(nzchar(shown$Corr)))], row.names = FALSE, right = FALSE)

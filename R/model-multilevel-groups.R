@@ -7,16 +7,18 @@
 #   slope_reader, level_reader    what new rows need, as prediction_terms() gives it
 #   prior           the arguments of prior_covariance()
 
-# The part of a model frame that `formula` names, with the `extras`, such as "(weights)".
-part_of_frame <- function(frame, formula, data = NULL, extras = NULL) {
+# The part of a model frame that has the response of the `input`, the variables of the right-hand
+# `side` of a formula, and the `extras`, such as "(weights)".
+part_of_frame <- function(frame, input, side, extras = NULL) {
   whole <- attr(frame, "terms")
-  terms <- stats::terms(formula, data = data)
+  terms <- stats::terms(`[[<-`(input$formula, 3, side), data = input$data)
   labels <- function(terms) vapply(term_variables(terms), deparse1, "")
   at <- match(labels(terms), labels(whole))
   columns <- c(at, which(names(frame) %in% extras))
   terms <- structure(
     terms,
-    predvars = attr(whole, "predvars")[c(1, at + 1)], dataClasses = attr(whole, "dataClasses")[columns]
+    predvars = attr(whole, "predvars")[c(1, at + 1)],
+    dataClasses = attr(whole, "dataClasses")[columns]
   )
   kept <- attributes(frame)
   kept[c("names", "terms", "row.names")] <-
@@ -26,19 +28,23 @@ part_of_frame <- function(frame, formula, data = NULL, extras = NULL) {
 
 # `frame` holds the variables of all `terms`. They come in lme4's order, the most levels first.
 read_groups <- function(terms, frame, input) {
-  part_for <- function(side) part_of_frame(frame, `[[<-`(input$formula, 3, side))
+  part_for <- function(codes) {
+    part_of_frame(frame, input, Reduce(function(a, b) call("+", a, b), codes))
+  }
   reader_of <- function(part) {
     none <- list(offset = NULL, weights = NULL)
     prediction_terms(part, none, input$mask, names(input$data), attr(frame, "data_rows"))
   }
-  factors <- part_for(Reduce(function(a, b) call("+", a, b), factor_variables(terms)))
+  factors <- part_for(factor_variables(terms))
   columns <- Filter(is_text, unclass(factors)[-1])
   if (length(columns) > 0) warn_of_odd_levels(columns, NULL)
   groups <- lapply(terms, function(term) {
     parts <- factor_parts(term$factor)
-    factor <- part_for(Reduce(function(a, b) call("+", a, b), parts))
-    slopes <- part_for(term$slopes)
-    c(read_factor(unclass(factor)[-1], deparse1(term$factor)), read_slopes(slopes, reader_of(slopes)),
+    factor <- part_for(parts)
+    slopes <- part_for(list(term$slopes))
+    c(
+      read_factor(unclass(factor)[-1], deparse1(term$factor)),
+      read_slopes(slopes, reader_of(slopes)),
       list(level_reader = read_as_labels(reader_of(factor), parts))
     )
   })

@@ -27,23 +27,21 @@ order_columns <- function(model, held) {
   )
 }
 
-# For each row and each column of each term: the predictor's value, and the column of x that it
-# multiplies, counted from 0. `variables` gives the order of x.
-group_design <- function(model, variables) {
-  column_of <- order(variables) - 1L
-  index <- Map(function(term, at) column_of[t(at)[term$level, ]], model$groups, effect_variables(model))
+# For each row and each column of each term: the predictor's value, and the variable that it
+# multiplies, counted from 0.
+group_design <- function(model) {
+  index <- Map(function(term, at) t(at - 1L)[term$level, ], model$groups, effect_variables(model))
   list(index = unlist(index), values = unlist(lapply(model$groups, `[[`, "values")))
 }
 
 # The whole design, with a column for each row of the data and standardised predictors.
 transposed_design <- function(model, variables) {
   rows <- length(model$response)
-  groups <- group_design(model, variables)
+  groups <- group_design(model)
   fixed <- (t(model$design) - model$center) / model$scale
-  columns <- order(variables)[seq_len(nrow(fixed))] - 1L
-  index <- rbind(t(matrix(groups$index, rows)), matrix(columns, nrow(fixed), rows))
+  places <- rbind(t(matrix(groups$index + 1L, rows)), row(fixed))
   values <- rbind(t(matrix(groups$values, rows)), fixed)
-  new_sparse(length(variables), rep(nrow(index), rows), index, values)
+  new_sparse(length(variables), rep(nrow(places), rows), order(variables)[places] - 1L, values)
 }
 
 # P, from the list of its distinct entries.
@@ -73,8 +71,8 @@ refuse_fill <- function(model, most) {
   effects <- rowsum(effects, group_factors(model$groups), reorder = FALSE)[, 1]
   abort(
     "The model is too large: it has ", count_of(length(model$scale), "coefficient"), ", and ",
-    list_some(paste0(format_count(effects), " effects of `", names(effects), "`")), ". Their joint ",
-    "precision needs a factor of over ", format_count(most), " numbers, which grows with the ",
+    list_some(paste0(format_count(effects), " effects of `", names(effects), "`")), ". ",
+    "Set-up would need a matrix of over ", format_count(most), " numbers, which grows with the ",
     "square of the effects that are crossed with the finest factor. Drop or coarsen a factor, or ",
     "raise the option `pdmpsplit.max_bytes`."
   )

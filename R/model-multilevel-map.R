@@ -38,8 +38,8 @@ telling_entries <- function(schur, at, pivots) {
   at[squares > c(-1, ranked)[sum(cumsum(ranked) < 0.01) + 1]]
 }
 
-# How the curvature of the likelihood grows with each scale, as a power. That of the Gamma's shape is
-# 1. That of sigma must be exactly -2, since the Gaussian likelihood itself is scaled by it.
+# How the curvature of the likelihood grows with each scale, as a power. That of the Gamma's shape
+# is 1. That of sigma must be exactly -2, since the Gaussian likelihood itself is scaled by it.
 curvature_powers <- function(model, reference) {
   log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
   total <- function(at) sum(row_derivatives(model, reference$eta, at)$curvature)
@@ -51,8 +51,8 @@ curvature_powers <- function(model, reference) {
   c(replace(powers, !is.finite(powers), 0), numeric(length(reference$scales) - length(powers)))
 }
 
-# The map under which the coordinates are the coefficients and effects themselves, and the offsets of
-# the scales.
+# The map under which the coordinates are the coefficients and effects themselves, and the offsets
+# of the scales.
 identity_map <- function(map) {
   count <- length(map$scale_center)
   map$correction <- NULL
@@ -78,6 +78,8 @@ central_position <- function(target) {
 # x, from the variables that users see.
 latent_vector <- function(target, variables) {
   coefficients <- parameter_block(target, "coefficients")
-  if (length(coefficients) > 0) variables[coefficients] <- to_standard(target, variables[coefficients])
+  if (length(coefficients) > 0) {
+    variables[coefficients] <- to_standard(target, variables[coefficients])
+  }
   variables[target$map$places + 1L]
 }

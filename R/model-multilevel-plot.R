@@ -44,7 +44,8 @@ plot_caterpillar <- function(fit, variables, title) {
   }, numeric(5))
   heights <- rank(points[3, ], ties.method = "first")
   labelled <- length(variables) <= 50
-  graphics::par(mar = c(3.2, if (labelled) min(1.5 + 0.4 * max(nchar(names(variables))), 8) else 3, 1.8, 0.6))
+  margin <- if (labelled) min(1.5 + 0.4 * max(nchar(names(variables))), 8) else 3
+  graphics::par(mar = c(3.2, margin, 1.8, 0.6))
   graphics::plot(range(points), range(heights) + c(-0.5, 0.5),
     type = "n", yaxt = if (labelled) "n" else "s", main = title, xlab = "Effect",
     ylab = if (labelled) "" else "Rank of level"
@@ -52,6 +53,8 @@ plot_caterpillar <- function(fit, variables, title) {
   if (labelled) graphics::axis(2, heights, names(variables), las = 1, cex.axis = 0.7)
   graphics::abline(v = 0, col = "grey70", lty = 2)
   graphics::segments(points[1, ], heights, points[5, ], heights, col = plot_colors(5)[5])
-  graphics::segments(points[2, ], heights, points[4, ], heights, col = plot_colors(1), lwd = 1 + 2 * labelled)
+  graphics::segments(points[2, ], heights, points[4, ], heights,
+    col = plot_colors(1), lwd = if (labelled) 3 else 1
+  )
   graphics::points(points[3, ], heights, pch = 16, cex = if (labelled) 0.7 else 0.3)
 }

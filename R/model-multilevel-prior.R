@@ -14,8 +14,9 @@
 #' Its correlation matrix has the LKJ distribution (Lewandowski, Kurowicka and Joe, 2009), whose
 #' density is proportional to the determinant raised to `regularization - 1`.
 #'
-#' The predictors of a group term are neither centred nor scaled. So the prior suits predictors whose
-#' zero lies among the data and whose spread is near 1. Centre and scale a calendar year first.
+#' The predictors of a group term are neither centred nor scaled. So the prior suits predictors
+#' whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
+#' first.
 #'
 #' @section Differences from rstanarm:
 #' This is `rstanarm::decov()`, and gives the same posterior for Gaussian, binomial and Poisson
@@ -51,7 +52,8 @@ prior_covariance <- function(regularization = 1, concentration = 1, shape = 1, s
 #' @export
 print.pdmp_covariance_prior <- function(x, ...) {
   warn_of_unused_in_print(dot_names(...))
-  values <- vapply(x, function(values) list_some(trimws(paste(names(values), signif(values, 4)))), "")
+  show <- function(values) list_some(trimws(paste(names(values), signif(values, 4))))
+  values <- vapply(x, show, "")
   cat("Prior of group covariances: ", paste(names(x), values, collapse = "; "), "\n", sep = "")
   invisible(x)
 }
@@ -69,10 +71,10 @@ with_group_prior <- function(groups, prior) {
     if (is.null(names(values)) && length(values) %in% c(1, length(groups))) {
       return(rep_len(values, length(groups)))
     }
-    if (is.null(names(values)) || !all(names(values) %in% factors) || anyDuplicated(names(values))) {
+    if (length(intersect(names(values), factors)) != length(values)) {
       abort(
-        "The `", name, "` of `prior_groups` must be one number, one for each term, or numbers named ",
-        "after grouping factors. The terms have the factors ", quote_names(factors), "."
+        "The `", name, "` of `prior_groups` must be one number, one for each term, or numbers ",
+        "named after grouping factors. The terms have the factors ", quote_names(factors), "."
       )
     }
     ifelse(factors %in% names(values), values[factors], formals(prior_covariance)[[name]])

@@ -21,7 +21,7 @@ fit_quantiles <- function(profile, mode, hessian) {
 
 # Walks out from the mode along scale k, with a Newton step in the others at each point.
 profile_quantiles <- function(profile, mode, hessian, k, sd) {
-  others <- if (length(mode) > 1) invert_positive(hessian[-k, -k, drop = FALSE]) else matrix(0, 0, 0)
+  others <- if (length(mode) > 1) invert_positive(hessian[-k, -k, drop = FALSE]) else diag(0)
   distances <- sd * sinh(0.55 * 1:9)
   walk <- function(side) {
     shift <- mode

@@ -1,6 +1,6 @@
 # The group effects of the rows to predict. For each term that `re.form` chooses, they are its place
-# `term` in the model, the chosen `columns` with their `values`, and each row's `level`. Levels beyond
-# the model's are new.
+# `term` in the model, the chosen `columns` with their `values`, and each row's `level`. Levels
+# beyond the model's are new.
 
 # `newdata` is as the user gave it, or NULL for the fitted rows.
 group_rows <- function(target, newdata, re_form, count) {
@@ -11,8 +11,8 @@ group_rows <- function(target, newdata, re_form, count) {
       term$level <- new_levels(term, newdata, count)
       term$values <- new_slopes(term$slope_reader, newdata, count)
     }
-    columns <- chosen[[k]]
-    list(term = k, columns = columns, values = term$values[, columns, drop = FALSE], level = term$level)
+    values <- term$values[, chosen[[k]], drop = FALSE]
+    list(term = k, columns = chosen[[k]], values = values, level = term$level)
   })
 }
 
@@ -54,11 +54,12 @@ new_slopes <- function(reader, newdata, count) {
 new_levels <- function(term, newdata, count) {
   reader <- term$level_reader
   scope <- environment(reader$terms)
-  lacking <- setdiff(attr(scope, "variables"), c(names(newdata_columns(newdata)), names(reader$extracted)))
+  given <- c(names(newdata_columns(newdata)), names(reader$extracted))
+  lacking <- setdiff(attr(scope, "variables"), given)
   if (length(lacking) > 0) {
     refuse_newdata(
-      "it lacks ", quote_names(lacking), ". For a new group give it any new label, and for no group ",
-      "effects set `re.form = NA`."
+      "it lacks ", quote_names(lacking), ". For a new group give it any new label, and for no ",
+      "group effects set `re.form = NA`."
     )
   }
   newdata <- read_newdata(reader, newdata)
@@ -67,7 +68,9 @@ new_levels <- function(term, newdata, count) {
   columns <- lapply(codes, function(code) {
     plain_numbers(with_context("`newdata` does not suit the model: ", eval(code, newdata, scope)))
   })
-  if (any(lengths(columns) != count)) refuse_newdata("`", term$factor, "` needs a value for each row.")
+  if (any(lengths(columns) != count)) {
+    refuse_newdata("`", term$factor, "` needs a value for each row.")
+  }
   labels <- level_labels(columns)
   # A number that became a factor level may have been written as 1e+05.
   level <- match(labels, term$levels)

@@ -38,7 +38,8 @@ covariance_root <- function(parameters) {
   root <- 0 * parameters
   for (i in seq_len(nrow(root))) {
     partial <- parameters[i, seq_len(i - 1)]
-    root[i, seq_len(i)] <- exp(parameters[i, i]) * c(tanh(partial), 1) / cumprod(c(1, cosh(partial)))
+    reach <- exp(parameters[i, i]) / cumprod(c(1, cosh(partial)))
+    root[i, seq_len(i)] <- reach * c(tanh(partial), 1)
   }
   root
 }

@@ -69,7 +69,9 @@ printed_summary.pdmp_target_multilevel <- function(target, fit, most) { # nolint
   if (!is.null(fit$keep$transform)) {
     return(NextMethod())
   }
-  among_shown <- function(block) which(summary_names(fit) %in% target$names[parameter_block(target, block)])
+  among_shown <- function(block) {
+    which(summary_names(fit) %in% target$names[parameter_block(target, block)])
+  }
   coefficients <- among_shown("coefficients")
   spreads <- spread_fit(fit)
   scales <- c(among_shown("auxiliary"), if (is.null(spreads)) among_shown("covariances"))
@@ -81,7 +83,9 @@ printed_summary.pdmp_target_multilevel <- function(target, fit, most) { # nolint
   list(
     table = rbind(
       summarise_variables(fit, c(shown, scales), printed_probs),
-      if (!is.null(spreads)) summarise_variables(spreads, seq_along(spreads$keep$names), printed_probs)
+      if (!is.null(spreads)) {
+        summarise_variables(spreads, seq_along(spreads$keep$names), printed_probs)
+      }
     ),
     note = paste0(
       "... and ", if (hidden > 0) paste0(count_of(hidden, "more coefficient"), " and "),

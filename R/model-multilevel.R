@@ -23,7 +23,7 @@ check_without_groups <- function(model) {
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
   c(family_record(target)[c("kernel", "mergeable")], list(
     blocks = block_ranges(target),
-    group_design = if (!is_linear(target)) group_design(target, target$map$places + 1L)
+    group_design = if (!is_linear(target)) group_design(target)
   ))
 }
 

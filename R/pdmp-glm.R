@@ -31,17 +31,17 @@
 #' correlations such as `cor[g:x,(Intercept)]`.
 #'
 #' Unless you give `iter`, a multilevel run chooses its own length.
-#' * It goes on until every stored variable has 400 effective draws, in its bulk and in its tails. It
-#'   gives up, with a warning, at 200,000 steps a chain.
+#' * It goes on until every stored variable has 400 effective draws, in its bulk and in its tails.
+#'   It gives up, with a warning, at 200,000 steps a chain.
 #' * It thins its draws, to store at most 500 MB and 10,000 a chain. If you give `thin`, it stops at
 #'   those limits instead.
 #' * Above about 52,000 variables it stores no draws of the effects, and says so. [ranef()] and
 #'   predicted means on the link scale still work.
 #' * If a chain gets stuck, the run starts again with half the step size, up to three times.
 #'
-#' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab prior.
-#' The sampler moves in standard scores of the effects given the covariances. So a `step_size` is in
-#' posterior standard deviations, and a `metric` cannot be given as numbers.
+#' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
+#' prior. The sampler moves in standard scores of the effects given the covariances. So a
+#' `step_size` is in posterior standard deviations, and a `metric` cannot be given as numbers.
 #'
 #' @section Differences from rstanarm:
 #' The two give the same posterior, except in these cases and those of [prior_covariance()].

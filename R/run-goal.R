@@ -12,8 +12,8 @@ most_default_rows <- function(chains, variables) {
   clamp(floor(most_default_bytes() / (8 * as.double(chains) * variables)), 20, 1e4)
 }
 
-# The `iter`, `thin`, `keep` and `goal` of a run for which the user gave no `iter`. `thin` is NULL if
-# the user gave none.
+# The `iter`, `thin`, `keep` and `goal` of a run for which the user gave no `iter`. `thin` is NULL
+# if the user gave none.
 plan_goal <- function(target, chains, thin, keep) {
   goal <- list(min_ess = target_trait(target, "min_ess"), thins = is.null(thin), restarts = 3)
   chains <- check_count(chains, "chains", upper = 1e5)
@@ -29,7 +29,8 @@ plan_goal <- function(target, chains, thin, keep) {
 # Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
 default_keep <- function(target, chains, min_ess) {
   minor <- minor_variables(target)
-  if (length(minor) == 0 || chains * most_default_rows(chains, length(target$names)) >= 3 * min_ess) {
+  room <- chains * most_default_rows(chains, length(target$names))
+  if (length(minor) == 0 || room >= 3 * min_ess) {
     return(NULL)
   }
   inform(
@@ -90,8 +91,8 @@ restarted <- function(fit) {
   fit
 }
 
-# A run that takes the fit to about `steps`, as far as the memory allows. Thinning drops draws, so it
-# waits until the memory is nearly full, and the run then fills that again.
+# A run that takes the fit to about `steps`, as far as the memory allows. Thinning drops draws, so
+# it waits until the memory is nearly full, and the run then fills that again.
 planned_run <- function(fit, steps) {
   rows <- most_default_rows(ncol(fit$draws), length(fit$keep$names))
   every <- ceiling(steps / fit$thin / rows)
@@ -107,7 +108,9 @@ planned_run <- function(fit, steps) {
 # An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates are
 # within a factor of 2.5, and tell which variables need the exact one.
 ess_below <- function(draws, quick, goal) {
-  named <- function(ess, at) stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
+  named <- function(ess, at) {
+    stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
+  }
   if (any(quick < goal / 2.5, na.rm = TRUE)) {
     return(named(quick, seq_along(quick)))
   }

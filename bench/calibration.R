@@ -44,7 +44,8 @@ cat("\nBroken on purpose, from", each * length(models), "data sets each, after B
 broken_samplers$no_jacobian <- list(setting = "intercepts", draw = draws_without_jacobian)
 broken <- vapply(names(broken_samplers), function(name) {
   sampler <- broken_samplers[[name]]
-  found <- pooled_p_values(lapply(models, ranks_in(sampler$setting), sampler$setting, each, sampler$draw))
+  rank <- ranks_in(sampler$setting)
+  found <- pooled_p_values(lapply(models, rank, sampler$setting, each, sampler$draw))
   cat(sprintf("  %-18s %-8.2g %s\n", name, min(1, tests * min(found)), names(which.min(found))))
   min(found)
 }, 0)

@@ -30,10 +30,10 @@
 \value{
 \itemize{
 \item \code{fixef()}: the coefficients, as a named vector.
-\item \code{ranef()}: a list with a data frame for each grouping factor, which has a row for each level and
-a column for each effect. Its attribute \code{"postVar"} is an array with a covariance matrix for each
-level. \code{as.data.frame()} of the list gives a row for each effect, with its mean \code{condval} and
-standard deviation \code{condsd}.
+\item \code{ranef()}: a list with a data frame for each grouping factor, which has a row for each level
+and a column for each effect. Its attribute \code{"postVar"} is an array with a covariance matrix
+for each level. \code{as.data.frame()} of the list gives a row for each effect, with its mean
+\code{condval} and standard deviation \code{condsd}.
 \item \code{coef()}: the same list, with each coefficient added to its effects.
 \item \code{VarCorr()}: a list with the mean covariance matrix of each term. Its attributes \code{"stddev"} and
 \code{"correlation"} are those of that matrix. So they differ a little from the mean standard
@@ -41,8 +41,8 @@ deviations and correlations that \code{summary()} gives, most where levels are f
 }
 }
 \description{
-These give posterior means in the shapes in which lme4 gives its estimates. The generics are those
-of the nlme package, which lme4 shares.
+These give posterior means in the shapes in which lme4 gives its estimates. The generics are
+those of the nlme package, which lme4 shares.
 }
 \examples{
 fit <- pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)

@@ -120,8 +120,8 @@ correlations such as \code{cor[g:x,(Intercept)]}.
 
 Unless you give \code{iter}, a multilevel run chooses its own length.
 \itemize{
-\item It goes on until every stored variable has 400 effective draws, in its bulk and in its tails. It
-gives up, with a warning, at 200,000 steps a chain.
+\item It goes on until every stored variable has 400 effective draws, in its bulk and in its tails.
+It gives up, with a warning, at 200,000 steps a chain.
 \item It thins its draws, to store at most 500 MB and 10,000 a chain. If you give \code{thin}, it stops at
 those limits instead.
 \item Above about 52,000 variables it stores no draws of the effects, and says so. \code{\link[=ranef]{ranef()}} and
@@ -129,9 +129,9 @@ predicted means on the link scale still work.
 \item If a chain gets stuck, the run starts again with half the step size, up to three times.
 }
 
-Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab prior.
-The sampler moves in standard scores of the effects given the covariances. So a \code{step_size} is in
-posterior standard deviations, and a \code{metric} cannot be given as numbers.
+Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
+prior. The sampler moves in standard scores of the effects given the covariances. So a
+\code{step_size} is in posterior standard deviations, and a \code{metric} cannot be given as numbers.
 }
 
 \section{Differences from rstanarm}{

@@ -49,8 +49,8 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 \item{re.form}{The group effects to include: \code{NULL} for all, \code{NA} or \code{~ 0} for none, or a formula
 of some, such as \code{~ (1 | school)}.}
 
-\item{allow.new.levels}{With \code{FALSE}, a level of a grouping factor that the fit has not seen is an
-error.}
+\item{allow.new.levels}{With \code{FALSE}, a level of a grouping factor that the fit has not seen is
+an error.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
@@ -66,9 +66,9 @@ is that of the coefficients and any group effects, and leaves out the noise of a
 }
 \section{Groups}{
 
-A level that the fit has not seen gets effects of its own, which all its rows share. For each draw
-they are drawn from the population of levels, with R's random numbers. So its intervals are wider
-than with \code{re.form = NA}, which predicts for a group whose effects are 0.
+A level that the fit has not seen gets effects of its own, which all its rows share. For each
+draw they are drawn from the population of levels, with R's random numbers. So its intervals are
+wider than with \code{re.form = NA}, which predicts for a group whose effects are 0.
 }
 
 \examples{

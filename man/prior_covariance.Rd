@@ -35,8 +35,9 @@ A term with \code{p} columns has the standard deviations \code{c * t * sqrt(p * 
 Its correlation matrix has the LKJ distribution (Lewandowski, Kurowicka and Joe, 2009), whose
 density is proportional to the determinant raised to \code{regularization - 1}.
 
-The predictors of a group term are neither centred nor scaled. So the prior suits predictors whose
-zero lies among the data and whose spread is near 1. Centre and scale a calendar year first.
+The predictors of a group term are neither centred nor scaled. So the prior suits predictors
+whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
+first.
 }
 \section{Differences from rstanarm}{
 

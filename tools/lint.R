@@ -12,6 +12,8 @@ source("tools/layers/r-calls.R")
 source("tools/layers/c-includes.R")
 source("bench/measure.R")
 source("bench/stan-cache.R")
+source("bench/multilevel-cases.R")
+source("tests/testthat/fixtures/calibration-ranks.R")
 
 lints <- c(
   lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE),

@@ -50,7 +50,7 @@ in_new_process <- function(code, ..., run = callr::r) {
 }
 
 # `theirs` are rows of a file that tools/rstanarm-reference.R wrote.
-expect_moments <- function(fit, theirs, model) {
+expect_rstanarm_moments <- function(fit, theirs, model) {
   testthat::expect_equal(colnames(as.matrix(fit)), theirs$variable)
   for (k in seq_len(nrow(theirs))) {
     draws <- draws_of(fit, k)

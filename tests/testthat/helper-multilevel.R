@@ -12,7 +12,8 @@ group_data <- function(family = gaussian(), rows = 45, levels = 7, crossed = 3, 
 
 # The matrix that takes the coefficients and effects to the linear predictor, from their names.
 design_by_names <- function(names, data) {
-  columns <- cbind("(Intercept)" = 1, x = data$x, z = data$z, f1 = data$f == 1, f2 = data$f == 2, f3 = data$f == 3)
+  columns <- cbind(1, data$x, data$z, outer(data$f, 1:3, "=="))
+  colnames(columns) <- c("(Intercept)", "x", "z", "f1", "f2", "f3")
   vapply(names, function(name) {
     if (!startsWith(name, "b[")) {
       return(columns[, name])
@@ -44,7 +45,8 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
   function(point) {
     auxiliary <- as.list(stats::setNames(point, target$names)[names(family$auxiliary)])
     eta <- drop(design %*% point[latent]) + offset
-    rows <- mapply(family$log_lik, data$y, eta, MoreArgs = list(auxiliary = auxiliary, trials = 1, precision = 1))
+    others <- list(auxiliary = auxiliary, trials = 1, precision = 1)
+    rows <- mapply(family$log_lik, data$y, eta, MoreArgs = others)
     coefficients <- point[which(fixed)]
     coefficients[1] <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
     rate <- if (is.null(auxiliary$sigma)) 1 else 1 / stats::sd(data$y[weights > 0])

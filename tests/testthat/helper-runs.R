@@ -51,7 +51,7 @@ list_run_cases <- function() {
     ),
     linear_selection = list(target_glm(mpg ~ wt + qsec, data = cars, prior = prior_spike_slab())),
     groups = list(target_glm(mpg ~ wt + (wt | gear), data = cars)),
-    crossed = list(target_glm(carb ~ wt + (1 | gear) + (1 | am), stats::poisson(), cars, lower = 0)),
+    crossed = list(target_glm(carb ~ wt + (1 | gear) + (1 | am), "poisson", cars, lower = 0)),
     functions = list(quartic, keep = function(x) c(radius = sum(x^2)), thin = 3),
     differences = list(target_function(function(x) -sum(x^4), dim = 2), keep = "x[2]"),
     random_target = list(noisy, zigzag(1, metric = "diagonal")),

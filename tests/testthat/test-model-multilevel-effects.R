@@ -21,7 +21,8 @@ test_that("the accessors give posterior means in lme4's shapes", {
   covariances <- VarCorr(fit)
   expect_named(covariances, c("g", "g.1", "h"))
   expect_equal(covariances$g["(Intercept)", "x"], means[["Sigma[g:x,(Intercept)]"]])
-  expect_equal(as.data.frame(covariances)$sdcor[c(4, 6)], c(sqrt(means[["Sigma[g:z,z]"]]), sigma(fit)))
+  sds <- as.data.frame(covariances)$sdcor
+  expect_equal(sds[c(4, 6)], c(sqrt(means[["Sigma[g:z,z]"]]), sigma(fit)))
   expect_output(print(covariances), "Corr.*Residual")
   expect_equal(rownames(confint(fit)), names(fixef(fit)))
   expect_equal(vcov(fit), stats::cov(draws[, 1:2]))
@@ -42,7 +43,8 @@ test_that("summaries show standard deviations and correlations, and print() no e
   table <- summary(fit, pars = c("cor", "x", "sd[h:(Intercept)]"))
   expect_equal(table$variable, c("cor[g:x,(Intercept)]", "x", "sd[h:(Intercept)]"))
   entries <- draws[, grep("^Sigma", colnames(draws))]
-  expect_equal(table$mean, c(mean(entries[, 2] / sqrt(entries[, 1] * entries[, 3])), mean(draws[, 2]), mean(sqrt(entries[, 5]))))
+  correlations <- entries[, 2] / sqrt(entries[, 1] * entries[, 3])
+  expect_equal(table$mean, c(mean(correlations), mean(draws[, 2]), mean(sqrt(entries[, 5]))))
   expect_equal(utils::head(summary(fit)$variable, ncol(draws)), colnames(draws))
   printed <- capture.output(print(fit, most = 1))
   expect_match(printed, "^sd\\[g:z\\]", all = FALSE)

@@ -9,7 +9,7 @@ test_that("terms, levels and their order are lme4's", {
     y ~ x + (1 | g), y ~ 1 | g, y ~ (x | g) + z - 1, y ~ (1 | h) + (0 + x | g), y ~ (1 | g:h),
     y ~ x + (1 | h / g), y ~ (1 | text / h / f), y ~ (x + z || g), y ~ (0 + x + f || g),
     y ~ (f | g) + (1 | spare), y ~ (0 + f | text), y ~ (1 | g) + (0 + poly(x, 2) | g),
-    y ~ x * f + ((1 | factor(g)) + (x:z | h)), y ~ I(x > 0 | x < -1) + (1 | interaction(f, h)),
+    y ~ x * f + ((1 | g) + (x:z | h)), y ~ x + f + h + (1 | interaction(f, h)),
     y ~ (1 | h) + (1 | f) + (1 | g)
   )
   control <- lme4::lmerControl(check.nobs.vs.nRE = "ignore", check.nobs.vs.nlev = "ignore")
@@ -20,11 +20,13 @@ test_that("terms, levels and their order are lme4's", {
     expect_equal(columns, theirs$reTrms$cnms, label = deparse(formula))
     expect_equal(target$coefficient_names, colnames(theirs$X))
     factors <- theirs$reTrms$flist
-    expect_equal(lapply(target$groups, `[[`, "levels"), unname(lapply(factors, levels))[attr(factors, "assign")])
+    labels <- unname(lapply(factors, levels))[attr(factors, "assign")]
+    expect_equal(lapply(target$groups, `[[`, "levels"), labels)
     effects <- stats::rnorm(nrow(theirs$reTrms$Zt))
-    design <- group_design(target, seq_len(target$dim))
+    design <- group_design(target)
     entries <- design$values * effects[design$index + 1 - ncol(theirs$X)]
-    expect_equal(rowSums(matrix(entries, nrow(theirs$X))), as.vector(effects %*% as.matrix(theirs$reTrms$Zt)))
+    predictor <- as.vector(effects %*% as.matrix(theirs$reTrms$Zt))
+    expect_equal(rowSums(matrix(entries, nrow(theirs$X))), predictor)
   }
 })
 
@@ -42,15 +44,17 @@ test_that("long numbers stay apart as levels, and a dot leaves out what is taken
   target <- target_glm(y ~ . - id + (1 | id), data = data)
   expect_equal(target$groups[[1]]$levels, paste0("100000000000000", 1:3))
   expect_equal(target$coefficient_names, c("(Intercept)", "x"))
+  expect_equal(target_glm(y ~ I(x > 0 | x < -0.9) + (1 | factor(x > 0)), data = data)$dim, 6)
 })
 
 test_that("a row with a missing group is dropped everywhere", {
   data <- transform(mtcars, gear = replace(gear, 2, NA))
-  fit <- short_glm(carb ~ wt + (1 | gear), poisson(), data, offset = log(cyl), na.action = na.exclude)
+  formula <- carb ~ wt + (1 | gear)
+  fit <- short_glm(formula, poisson(), data, offset = log(cyl), na.action = na.exclude)
   expect_output(print(fit), "31 rows \\(1 more dropped.*Groups: gear \\(3 levels\\)")
   expect_equal(which(is.na(fitted(fit))), c("Mazda RX4 Wag" = 2))
   expect_identical(
-    as.array(fit), as.array(short_glm(carb ~ wt + (1 | gear), poisson(), data[-2, ], offset = log(cyl)))
+    as.array(fit), as.array(short_glm(formula, poisson(), data[-2, ], offset = log(cyl)))
   )
 })
 
@@ -67,7 +71,9 @@ test_that("a bad group term is refused with its cause", {
   refuses(mpg ~ (1 | school), "no column `school`")
   refuses(mpg ~ (1 | cbind(cyl, gear)), "one value for each row")
   refuses(mpg ~ (I(1 / vs) | cyl), "Inf")
-  expect_refusal(target_glm(mpg ~ (1 | cyl), data = mtcars, subset = cyl == 4), "`cyl` has only one level")
+  expect_refusal(
+    target_glm(mpg ~ (1 | cyl), data = mtcars, subset = cyl == 4), "`cyl` has only one level"
+  )
 })
 
 test_that("doubtful groups draw a warning", {
@@ -79,7 +85,8 @@ test_that("doubtful groups draw a warning", {
 
 test_that("a prior's arguments go to the right terms", {
   scales <- function(...) {
-    target <- target_glm(mpg ~ (1 | am) + (1 | gear), data = mtcars, prior_groups = prior_covariance(...))
+    prior <- prior_covariance(...)
+    target <- target_glm(mpg ~ (1 | am) + (1 | gear), data = mtcars, prior_groups = prior)
     vapply(target$groups, function(term) term$prior$scale, 0)
   }
   expect_equal(scales(scale = c(am = 3)), c(1, 3))
@@ -87,7 +94,9 @@ test_that("a prior's arguments go to the right terms", {
   expect_refusal(scales(scale = c(cyl = 1)), "`gear`, `am`")
   expect_refusal(scales(shape = 1:3), "one for each term")
   expect_refusal(prior_covariance(concentration = 0), "concentration")
-  expect_refusal(target_glm(mpg ~ (1 | am), data = mtcars, prior_groups = prior_normal()), "prior_covariance")
+  expect_refusal(
+    target_glm(mpg ~ (1 | am), data = mtcars, prior_groups = prior_normal()), "prior_covariance"
+  )
   expect_output(print(prior_covariance(scale = c(am = 3))), "scale am 3")
 })
 

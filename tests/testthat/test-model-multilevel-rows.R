@@ -4,7 +4,8 @@ draws <- as.matrix(fit)
 
 linear_predictor <- function(rows, pattern = "") {
   names <- grep(pattern, grep("^Sigma", colnames(draws), invert = TRUE, value = TRUE), value = TRUE)
-  unname(tcrossprod(draws[, names], design_by_names(names, rows))) + rep(rows$z / 5, each = nrow(draws))
+  unname(tcrossprod(draws[, names], design_by_names(names, rows))) +
+    rep(rows$z / 5, each = nrow(draws))
 }
 
 predicted <- function(...) unname(predict(fit, ..., draws = TRUE))
@@ -33,7 +34,7 @@ test_that("a level is known by its label, in any type, and a missing one gives N
   expect_equal(is.na(unname(predict(fit, transform(rows, g = c(1, NA, 2, 3))))), 1:4 == 2)
   large <- short_glm(y ~ (1 | id), poisson(), transform(data, id = 100000L * g))
   expect_equal(predict(large, data.frame(id = 1e5 * data$g)), predict(large))
-  expect_refusal(predict(fit, transform(rows, h = 7), allow.new.levels = FALSE), "`h` has a new level")
+  expect_refusal(predict(fit, transform(rows, h = 7), allow.new.levels = FALSE), "`h` has a new")
 })
 
 test_that("each new level has effects of its own, from the population, which its rows share", {
@@ -74,7 +75,8 @@ test_that("outcomes, log likelihoods and their tools hold the effects", {
   expect_equal(as.vector(log_lik), stats::dpois(rep(data$y, each = 400), exp(eta), log = TRUE))
   expect_equal(rstantools::log_lik(fit, data[1:2, ], draws = 400), log_lik[, 1:2])
   expect_equal(
-    suppressWarnings(loo::waic(fit, draws = 400)$estimates), suppressWarnings(loo::waic(log_lik)$estimates)
+    suppressWarnings(loo::waic(fit, draws = 400)$estimates),
+    suppressWarnings(loo::waic(log_lik)$estimates)
   )
   expect_equal(nrow(quietly(loo::loo(fit, draws = 400))$pointwise), 90)
   outcomes <- rstantools::posterior_predict(fit, draws = 400, seed = 1)

@@ -3,6 +3,7 @@
 test_prior <- list(regularization = 1.7, concentration = 0.8, shape = 1.5, scale = 0.6)
 
 test_target <- function(formula, family, data, weights = NULL, offset = NULL, ...) {
+  environment(formula) <- environment()
   target_glm(formula, family, data,
     weights = weights, offset = offset, prior = prior_normal(0, 1),
     prior_intercept = prior_normal(0, 1), precision_weights = FALSE,
@@ -11,7 +12,8 @@ test_target <- function(formula, family, data, weights = NULL, offset = NULL, ..
 }
 
 random_positions <- function(target, count) {
-  central_position(target) + central_spread(target) * matrix(stats::rnorm(target$dim * count), ncol = count)
+  noise <- matrix(stats::rnorm(target$dim * count), ncol = count)
+  central_position(target) + central_spread(target) * noise
 }
 
 # The density in the user's variables passes through the map and its Jacobian in both directions.
@@ -24,12 +26,13 @@ expect_right_density <- function(target, truth, label) {
     tolerance = 1e-7, label = label
   )
   position <- positions[, 1]
-  testthat::expect_equal(sampler_coordinates(target, points[, 1])$position, position, tolerance = 1e-6)
+  back <- sampler_coordinates(target, points[, 1])$position
+  testthat::expect_equal(back, position, tolerance = 1e-6)
   at <- unique(c(1:2, sample(target$dim, 6), scale_variables(target)))
   steps <- 1e-5 * outer(seq_len(target$dim), at, "==")
-  differences <- (potential_at(engine, position + steps) - potential_at(engine, position - steps)) / 2e-5
+  differences <- potential_at(engine, position + steps) - potential_at(engine, position - steps)
   gradient <- gradient_at(engine, position, NULL)
-  testthat::expect_equal(gradient[at], differences, tolerance = 1e-5, label = label)
+  testthat::expect_equal(gradient[at], differences / 2e-5, tolerance = 1e-5, label = label)
   rough <- .Call(C_rough_gradient, engine$handle, position) %||% gradient
   testthat::expect_equal(rough, gradient, tolerance = 1e-3, label = label)
 }
@@ -77,7 +80,8 @@ test_that("the gradient in the user's variables matches differences", {
     point <- drop(constrain_at(open_engine(target), random_positions(target, 1)))
     steps <- diag(1e-5 * abs(point))
     truth <- function(steps) log_density(target, t(point + steps))
-    expect_equal(grad_log_density(target, point), (truth(steps) - truth(-steps)) / (2 * diag(steps)), tolerance = 1e-4)
+    differences <- (truth(steps) - truth(-steps)) / (2 * diag(steps))
+    expect_equal(grad_log_density(target, point), differences, tolerance = 1e-4)
     expect_equal(log_density(target, replace(point, target$dim, -1)), -Inf)
   }
 })
@@ -106,12 +110,15 @@ test_that("Gaussian models match quadrature over their scales, even at a varianc
   for (formula in list(y ~ x + (1 | g), y ~ x + (1 | g) + (1 | h))) {
     data <- group_data(rows = 24, levels = 6, crossed = 2, sd = 0)
     data$x <- data$x - mean(data$x)
-    expect_silent(fit <- pdmp_glm(formula, data = data, prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 1), seed = 1))
+    expect_silent(fit <- pdmp_glm(formula,
+      data = data, prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 1), seed = 1
+    ))
     latent <- seq_len(match("sigma", fit$keep$names) - 1)
     term <- 1 + grepl(" h:", fit$keep$names[latent[-(1:2)]])
     axes <- c(list(seq(-1.2, 1.2, 0.15)), rep(list(seq(-12, 3, 0.6)), max(term)))
-    truth <- quadrature_moments(data, design_by_names(fit$keep$names[latent], data), term, as.matrix(expand.grid(axes)))
-    logs <- lapply(seq_len(max(term) + 1), function(k) log(draws_of(fit, max(latent) + k)) / min(k, 2))
+    design <- design_by_names(fit$keep$names[latent], data)
+    truth <- quadrature_moments(data, design, term, as.matrix(expand.grid(axes)))
+    logs <- lapply(seq_along(axes), function(k) log(draws_of(fit, max(latent) + k)) / min(k, 2))
     values <- c(lapply(latent, draws_of, fit = fit), logs, lapply(logs, `^`, 2))
     for (k in seq_along(values)) expect_mean(values[[k]], truth[[k]])
   }
@@ -123,7 +130,7 @@ test_that("default posteriors match rstanarm's", {
   expect_setequal(reference$model, names(rstanarm_multilevel_models))
   for (model in names(rstanarm_multilevel_models)) {
     expect_silent(fit <- do.call(pdmp_glm, c(rstanarm_multilevel_models[[model]], seed = 1)))
-    expect_moments(fit, reference[reference$model == model, ], model)
+    expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
   }
 })
 
@@ -148,7 +155,8 @@ test_that("walls and atoms cut and reweight the posterior of a coefficient", {
   heights <- (abs(draws_of(free, "z")) < width) / (2 * width) / stats::dnorm(0, 0, 0.5)
   odds <- mean(heights)
   selected <- fit_with(prior_spike_slab(0.5, 0.5))
-  expect_mean(draws_of(selected, "z") == 0, odds / (1 + odds), posterior::mcse_mean(heights) / (1 + odds)^2)
+  error <- posterior::mcse_mean(heights) / (1 + odds)^2
+  expect_mean(draws_of(selected, "z") == 0, odds / (1 + odds), error)
   expect_output(print(selected), "inclusion")
 })
 

@@ -4,7 +4,7 @@ test_that("default posteriors match rstanarm's", {
   expect_setequal(reference$model, names(rstanarm_models))
   for (model in names(rstanarm_models)) {
     expect_silent(fit <- do.call(pdmp_glm, c(rstanarm_models[[model]], seed = 1)))
-    expect_moments(fit, reference[reference$model == model, ], model)
+    expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
   }
 })
 

@@ -8,7 +8,8 @@ test_that("the ESS in C is that of the posterior package", {
     shape <- c(2 * sample(c(10, 50, 600), 1), sample(4, 1), 1)
     values <- stats::filter(stats::rnorm(prod(shape)), stats::runif(1, -0.6, 0.99), "recursive")
     draws <- array(round(values, sample(c(1, 9), 1)), shape)
-    theirs <- suppressWarnings(c(posterior::ess_bulk(draws[, , 1]), posterior::ess_tail(draws[, , 1])))
+    chains <- draws[, , 1]
+    theirs <- suppressWarnings(c(posterior::ess_bulk(chains), posterior::ess_tail(chains)))
     if (!anyNA(theirs)) expect_equal(.Call(C_least_ess, draws, 1L), min(theirs))
   }
 })
@@ -44,7 +45,8 @@ test_that("it leaves out effects for which there is no room, and says so", {
 test_that("a run that gives up says so, until it is continued", {
   withr::local_options(pdmpsplit.max_bytes = 8 * 7 * 4 * 6000)
   expect_caution(
-    fit <- pdmp_sample(target, zigzag(0.04, jitter = 0.3), thin = 1, seed = 1), "limit of length or memory"
+    fit <- pdmp_sample(target, zigzag(0.04, jitter = 0.3), thin = 1, seed = 1),
+    "limit of length or memory"
   )
   expect_equal(nrow(as.array(fit)), 6000)
   withr::local_options(pdmpsplit.max_bytes = NULL)

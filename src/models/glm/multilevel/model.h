@@ -22,8 +22,8 @@ typedef struct {
   const MultilevelKernels *kernels;
   ScoreMap map;
   Coefficients coefficients;
-  const int *coefficient_columns; // in x
-  AuxiliaryBlock auxiliary;       // within the scales
+  const int *columns;       // in x, of the coefficients and effects
+  AuxiliaryBlock auxiliary; // within the scales
   size_t term_count, scale_count;
   const GroupTerm *terms;
   const double *scale_center, *scale_root, *quantiles;

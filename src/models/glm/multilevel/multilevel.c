@@ -26,8 +26,7 @@ static void find_latent(const Evaluation *evaluation, const double *const *x) {
   model->kernels->find_latent(&model->map, positions, shared);
   for (size_t p = 0; p < evaluation->count; p++) {
     for (size_t j = 0; j < model->coefficients.count; j++) {
-      evaluation->points[p].coefficients[j] =
-          shared->latent[(size_t)model->coefficient_columns[j] * width + p];
+      evaluation->points[p].coefficients[j] = shared->latent[(size_t)model->columns[j] * width + p];
     }
   }
 }
@@ -90,7 +89,7 @@ static void find_gradients(const Evaluation *evaluation, const double *const *x,
   }
   for (size_t p = 0; p < evaluation->count; p++) {
     for (size_t j = 0; j < model->coefficients.count; j++) {
-      gradient[(size_t)model->coefficient_columns[j] * width + p] +=
+      gradient[(size_t)model->columns[j] * width + p] +=
           evaluation->points[p].coefficient_gradient[j];
     }
   }

@@ -34,9 +34,9 @@ static size_t read_terms(SEXP handle, SEXP lists, size_t dim, MultilevelModel *m
   return effects;
 }
 
-static const int *find_coefficients(SEXP handle, const ScoreMap *map) {
-  int *const columns = take_memory(handle, map->size - map->effects + 1, sizeof(int));
-  for (size_t j = map->effects; j < map->size; j++) {
+static const int *find_columns(SEXP handle, const ScoreMap *map) {
+  int *const columns = take_memory(handle, map->size, sizeof(int));
+  for (size_t j = 0; j < map->size; j++) {
     columns[map->places[j]] = (int)j;
   }
   return columns;
@@ -70,11 +70,11 @@ static const double *join_designs(SEXP list, const GlmData *data, size_t width,
                                   const MultilevelModel *model) {
   const size_t fixed = data->rows * model->coefficients.count;
   const size_t entries = data->rows * width;
-  const int *const index = indices_field(list, "index", entries, model->map.effects);
+  const int *const index = indices_field(list, "index", entries, model->map.size);
   double *const joined = take_vector(R_NilValue, NULL, fixed + 2 * entries);
   copy_memory(joined, data->design, fixed * sizeof(double));
   for (size_t i = 0; i < entries; i++) {
-    joined[fixed + i] = index[i];
+    joined[fixed + i] = model->columns[index[i]];
   }
   copy_memory(joined + fixed + entries, doubles_field(list, "values", entries),
               entries * sizeof(double));
@@ -137,7 +137,7 @@ void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
   model->map = read_score_map(handle, map, effects, columns, precision_count);
   model->map.correction = read_correction(field(map, "correction"), model->map.mapped, scales);
   model->coefficients = read_coefficients(spec, columns);
-  model->coefficient_columns = find_coefficients(handle, &model->map);
+  model->columns = find_columns(handle, &model->map);
   model->auxiliary = (AuxiliaryBlock){{0, auxiliary}, terms};
   model->scale_center = doubles_field(map, "scale_center", scales);
   model->scale_root = doubles_field(map, "scale_root", scales * scales);
