@@ -14,6 +14,7 @@ source("bench/measure.R")
 source("bench/stan-cache.R")
 source("bench/multilevel-cases.R")
 source("tests/testthat/fixtures/calibration-ranks.R")
+source("tests/testthat/fixtures/calibration-groups.R")
 
 lints <- c(
   lintr::lint_package(), lintr::lint_dir("tools", relative_path = FALSE),
