@@ -9,7 +9,12 @@ new_rows <- function(target, newdata) {
 newdata_columns <- function(newdata) {
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   if (!is.list(newdata)) reject_argument("newdata", "a data frame", newdata)
-  newdata
+  # A model with no fixed predictor could not count the rows of a plain list.
+  rows <- if (!is.object(newdata)) unique(vapply(newdata, NROW, 0))
+  if (length(rows) != 1) {
+    return(newdata)
+  }
+  structure(newdata, row.names = .set_row_names(rows), class = "data.frame")
 }
 
 # With the columns that the model needs in the types and units of the data.

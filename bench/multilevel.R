@@ -1,7 +1,7 @@
 # Multilevel regressions beside rstanarm, MCMCglmm and lme4, and their growth. From the project's
-# root, with any of the parts "rstanarm", "lme4" and "growth":
+# root, with any of the parts "rstanarm", "lme4" and "growth", or names of the first part's cases:
 #   Rscript bench/multilevel.R [parts]
-# It needs those three packages, mlmRev and carData. All parts together take about an hour.
+# It needs those three packages, mlmRev and carData. All parts together take over an hour.
 
 source("bench/measure.R")
 source("bench/multilevel-cases.R")
@@ -99,11 +99,13 @@ measure_growth <- function(rows, levels, ...) {
 # Packages are loaded, and their first calls made, before any clock starts.
 invisible(measure_ours(multilevel_cases$Dyestuff2(), 1))
 
-if (wanted("rstanarm")) {
+compared <- names(multilevel_cases)[wanted("rstanarm") | wanted(names(multilevel_cases))]
+if (length(compared) > 0) {
   suppressMessages(library(rstanarm))
   loadNamespace("MCMCglmm")
-  table <- vapply(names(multilevel_cases), compare_with_rstanarm, numeric(8))
-  means <- report("geometric mean", apply(table[c("over_stan", "over_gibbs"), ], 1, geometric_mean))
+  table <- vapply(compared, compare_with_rstanarm, numeric(8))
+  ratios <- table[c("over_stan", "over_gibbs"), , drop = FALSE]
+  means <- report("geometric mean", apply(ratios, 1, geometric_mean))
 }
 
 if (wanted("lme4")) {

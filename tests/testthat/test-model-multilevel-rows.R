@@ -85,3 +85,8 @@ test_that("outcomes, log likelihoods and their tools hold the effects", {
   expect_identical(new(), new())
   expect_s3_class(bayesplot::pp_check(fit, nreps = 3, re.form = NA), "ggplot")
 })
+
+test_that("a list serves as `newdata` where no predictor is fixed", {
+  means <- pdmp_glm(y ~ (1 | g), poisson(), data, seed = 1)
+  expect_equal(predict(means, list(g = data$g[1:2])), predict(means)[1:2])
+})

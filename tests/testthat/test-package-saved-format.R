@@ -39,3 +39,15 @@ test_that("images of format version 1 open whole, and continue", {
     }
   }
 })
+
+test_that("multilevel fits of format version 1 open whole, and continue", {
+  fixture <- readRDS(test_path("fixtures", "format-1-multilevel.rds"))
+  expect_length(fixture$models, 2)
+  for (saved in fixture$models) {
+    expect_output(print(saved$fit), "2 chains of 20 steps")
+    expect_equal(predict(saved$fit, fixture$data[1:3, ]), saved$predicted)
+    expect_equal(ranef(saved$fit), saved$effects)
+    # Back ends differ in the rounding of the single-precision gradient.
+    expect_equal(as.array(quietly(pdmp_continue(saved$fit, 5))), saved$later, tolerance = 1e-6)
+  }
+})
