@@ -18,7 +18,7 @@
 #' Crossed factors cost more. If `k` effects are crossed with the factor that has the most levels,
 #' set-up needs up to `k^2 / 2` numbers and a time of the order of `k^3`, and a step up to `k^2`. A
 #' model is refused if it needs more than an eightieth of `pdmpsplit.max_bytes` in such numbers. By
-#' default that allows `k` up to about 10,000, but fits beyond about 5,000 take many minutes.
+#' default that allows `k` up to about 10,000, but the practical limit is a few thousand.
 #'
 #' @section Square matrices:
 #' Some work holds about ten square matrices at once. It is refused if these would take more than

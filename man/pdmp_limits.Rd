@@ -27,7 +27,7 @@ With one grouping factor or nested ones, time and memory are proportional to the
 Crossed factors cost more. If \code{k} effects are crossed with the factor that has the most levels,
 set-up needs up to \code{k^2 / 2} numbers and a time of the order of \code{k^3}, and a step up to \code{k^2}. A
 model is refused if it needs more than an eightieth of \code{pdmpsplit.max_bytes} in such numbers. By
-default that allows \code{k} up to about 10,000, but fits beyond about 5,000 take many minutes.
+default that allows \code{k} up to about 10,000, but the practical limit is a few thousand.
 }
 
 \section{Square matrices}{
