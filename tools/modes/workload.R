@@ -100,7 +100,7 @@ workload <- list(
       draw(target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0), chains = 2)
     )
   }),
-  effective_size = function() .Call(pdmpsplit:::C_least_ess, draw(target_quartic()), 1L),
+  effective_size = function() pdmpsplit:::ess_below(draw(target_quartic()), 100, goal = 100),
   walls = function() {
     slanted <- target_bounded(correlated(3), lower = -1, constraints = rbind(c(1, 1, 0)))
     list(
