@@ -49,7 +49,16 @@ in_new_process <- function(code, ..., run = callr::r) {
   run(code, list(...), libpath = c(dirname(find.package("pdmpsplit")), .libPaths()))
 }
 
-# `theirs` are rows of a file that tools/rstanarm-reference.R wrote.
+# `file` is a fixture that tools/rstanarm-reference.R wrote for the `models`.
+expect_rstanarm_posteriors <- function(models, file) {
+  reference <- utils::read.csv(testthat::test_path("fixtures", file), check.names = FALSE)
+  testthat::expect_setequal(reference$model, names(models))
+  for (model in names(models)) {
+    fit <- testthat::expect_silent(do.call(pdmp_glm, c(models[[model]], seed = 1)))
+    expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
+  }
+}
+
 expect_rstanarm_moments <- function(fit, theirs, model) {
   testthat::expect_equal(colnames(as.matrix(fit)), theirs$variable)
   for (k in seq_len(nrow(theirs))) {

@@ -125,13 +125,8 @@ test_that("Gaussian models match quadrature over their scales, even at a varianc
 })
 
 test_that("default posteriors match rstanarm's", {
-  reference <- utils::read.csv(test_path("fixtures", "rstanarm-multilevel.csv"))
   source(test_path("fixtures", "rstanarm-models.R"), local = TRUE)
-  expect_setequal(reference$model, names(rstanarm_multilevel_models))
-  for (model in names(rstanarm_multilevel_models)) {
-    expect_silent(fit <- do.call(pdmp_glm, c(rstanarm_multilevel_models[[model]], seed = 1)))
-    expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
-  }
+  expect_rstanarm_posteriors(rstanarm_multilevel_models, "rstanarm-multilevel.csv")
 })
 
 test_that("walls and atoms cut and reweight the posterior of a coefficient", {

@@ -1,11 +1,6 @@
 test_that("default posteriors match rstanarm's", {
-  reference <- utils::read.csv(test_path("fixtures", "rstanarm.csv"), check.names = FALSE)
   source(test_path("fixtures", "rstanarm-models.R"), local = TRUE)
-  expect_setequal(reference$model, names(rstanarm_models))
-  for (model in names(rstanarm_models)) {
-    expect_silent(fit <- do.call(pdmp_glm, c(rstanarm_models[[model]], seed = 1)))
-    expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
-  }
+  expect_rstanarm_posteriors(rstanarm_models, "rstanarm.csv")
 })
 
 test_that("a skewed logistic posterior matches quadrature, for both samplers", {

@@ -21,4 +21,9 @@ struct BatchTable {
   BatchEntry potentials, gradients, rough_gradients;
 };
 
+// A table that has a batch may take these as its entries for one point.
+double potential_by_batch(const Target *target, const double *x, void *scratch);
+void gradient_by_batch(const Target *target, const double *x, void *scratch, double *out);
+void rough_gradient_by_batch(const Target *target, const double *x, void *scratch, double *out);
+
 #endif

@@ -79,20 +79,6 @@ static void rough_gradients(const Target *target, const PointBatch *batch) {
   gradients_by(*single_row_gradients(target->kernels->backend), &model->rough, target, batch);
 }
 
-static double potential(const Target *target, const double *x, void *scratch) {
-  double value = 0;
-  potentials(target, &(PointBatch){1, {x}, {scratch}, {&value}});
-  return value;
-}
-
-static void gradient(const Target *target, const double *x, void *scratch, double *out) {
-  gradients(target, &(PointBatch){1, {x}, {scratch}, {out}});
-}
-
-static void rough_gradient(const Target *target, const double *x, void *scratch, double *out) {
-  rough_gradients(target, &(PointBatch){1, {x}, {scratch}, {out}});
-}
-
 void add_row_curvature(const Target *target, const Panels *data, const RowPoint *point, size_t size,
                        Pacer *pacer, double *out) {
   for (size_t index = 0; index < data->panels; index++) {
@@ -122,9 +108,9 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
 
 static const BatchTable batch_table = {potentials, gradients, rough_gradients};
 
-const TargetTable glm_table = {.potential = potential,
-                               .gradient = gradient,
-                               .rough_gradient = rough_gradient,
+const TargetTable glm_table = {.potential = potential_by_batch,
+                               .gradient = gradient_by_batch,
+                               .rough_gradient = rough_gradient_by_batch,
                                .curvature = curvature,
                                .constrain = constrain,
                                .batch = &batch_table};

@@ -130,20 +130,6 @@ static void rough_gradients(const Target *target, const PointBatch *batch) {
   evaluate(target, batch, ROUGH_GRADIENT);
 }
 
-static double potential(const Target *target, const double *x, void *scratch) {
-  double value = 0;
-  potentials(target, &(PointBatch){1, {x}, {scratch}, {&value}});
-  return value;
-}
-
-static void gradient(const Target *target, const double *x, void *scratch, double *out) {
-  gradients(target, &(PointBatch){1, {x}, {scratch}, {out}});
-}
-
-static void rough_gradient(const Target *target, const double *x, void *scratch, double *out) {
-  rough_gradients(target, &(PointBatch){1, {x}, {scratch}, {out}});
-}
-
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   const size_t bytes = target->dim * sizeof(double);
   Evaluation evaluation;
@@ -164,14 +150,14 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
 }
 
 const TargetTable multilevel_table = {
-    .potential = potential,
-    .gradient = gradient,
-    .rough_gradient = rough_gradient,
+    .potential = potential_by_batch,
+    .gradient = gradient_by_batch,
+    .rough_gradient = rough_gradient_by_batch,
     .constrain = constrain,
     .batch = &(const BatchTable){potentials, gradients, rough_gradients}};
 
-const TargetTable linear_multilevel_table = {.potential = potential,
-                                             .gradient = gradient,
+const TargetTable linear_multilevel_table = {.potential = potential_by_batch,
+                                             .gradient = gradient_by_batch,
                                              .constrain = constrain,
                                              .batch =
                                                  &(const BatchTable){potentials, gradients, NULL}};
