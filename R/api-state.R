@@ -5,9 +5,6 @@ count_names <- c(
   "longest_stall", "terms", "bulk_terms", "term_bounces", "wall_hits", "frozen"
 )
 
-# Each chain has its own generator, seeded with 256 bits from R's.
-new_streams <- function(chains) matrix(as.raw(sample.int(256, 32 * chains, TRUE) - 1), 32)
-
 # NaN marks what C has yet to compute: the gradient, the potential and the first velocity.
 new_state <- function(positions, streams) {
   chains <- ncol(positions)

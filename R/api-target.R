@@ -200,7 +200,7 @@ finish_run <- function(target, fit, announce) UseMethod("finish_run")
 printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
-# and `values(k)`, the draws of term k. `user` names the caller in errors.
+# and a `source` of their draws. `user` names the caller in errors.
 log_lik_terms <- function(target, fit, draws, user) UseMethod("log_lik_terms")
 
 # The names of the variables that coef() and its kin leave out.

@@ -143,3 +143,9 @@ check_names <- function(names, name) {
   }
   as.vector(names)
 }
+
+need_package <- function(package, user) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(user, " needs the package ", package, ". Run install.packages(\"", package, "\").")
+  }
+}

@@ -33,8 +33,10 @@ max_bytes <- function() {
   if (identical(limit, Inf)) limit else check_positive(limit, "options(pdmpsplit.max_bytes)")
 }
 
-# OpenMP hangs in a fork of a process that used it. C notices a fork after the package was loaded,
-# and this one before.
+# The threads to ask C for. A forked child takes one, since its siblings have the other cores. C
+# notices a fork after the package was loaded, and this one before.
+usable_cores <- function(cores) if (cores > 1 && is_forked_child()) 1L else cores
+
 is_forked_child <- function() {
   is_child <- if (isNamespaceLoaded("parallel")) get0("isChild", asNamespace("parallel"))
   is.function(is_child) && isTRUE(is_child())

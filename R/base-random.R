@@ -1,4 +1,7 @@
-# The user's stream of R's random numbers.
+# The user's stream of R's random numbers, and the seeds that C takes from it.
+
+# Each chain has its own generator, seeded with 256 bits from R's.
+new_streams <- function(chains) matrix(as.raw(sample.int(256, 32 * chains, TRUE) - 1), 32)
 
 # NULL if R has drawn nothing yet.
 random_stream <- function() globalenv()[[".Random.seed"]]

@@ -1,22 +1,13 @@
 # What the binomial family has under every link. The response is a proportion, with the trials in
 # the weights.
 
-# `log_success` and `log_failure` are log probabilities as functions of eta, which stay finite where
-# the inverse link rounds to 0 or 1. `unit` multiplies the scale of the default priors.
-binomial_family <- function(link, log_success, log_failure, unit = 1, ...) {
-  force(log_success)
-  force(log_failure)
+# `unit` multiplies the scale of the default priors.
+binomial_family <- function(link, unit = 1, ...) {
   new_family(
     family = "binomial", link = link, constructor = quote(binomial), kernel = link,
     read_response = binomial_response,
-    log_lik = function(y, eta, trials, ...) {
-      counts <- trials * c(y, 1 - y)
-      value <- rep(lgamma(trials + 1) - sum(lgamma(counts + 1)), length(eta))
-      if (counts[1] > 0) value <- value + counts[1] * log_success(eta)
-      if (counts[2] > 0) value <- value + counts[2] * log_failure(eta)
-      value
-    },
-    random = function(mu, trials, ...) stats::rbinom(length(mu), round(trials), mu),
+    variance = function(mu, ...) mu * (1 - mu),
+    deviance = function(y, mu, ...) 2 * (relative_entropy(y, mu) + relative_entropy(1 - y, 1 - mu)),
     null_intercept = function(data) {
       share <- count_events(data) / (sum(data$weights) + 1)
       stats::make.link(link)$linkfun(share) - mean(data$offset)

@@ -1,7 +1,6 @@
 define_family_gamma <- function() {
   new_family(
     family = "Gamma", link = "log", constructor = quote(Gamma), title = "Gamma", kernel = "gamma",
-    inverse_link = exp,
     read_response = function(y, weights, levels, refuse) {
       y <- numeric_response(y, "Gamma", refuse)
       if (min(y) <= 0) {
@@ -9,12 +8,8 @@ define_family_gamma <- function() {
       }
       list(response = y, weights = weights)
     },
-    log_lik = function(y, eta, auxiliary, ...) {
-      stats::dgamma(y, auxiliary$shape, auxiliary$shape * exp(-eta), log = TRUE)
-    },
-    random = function(mu, auxiliary, ...) {
-      stats::rgamma(length(mu), auxiliary$shape, auxiliary$shape / mu)
-    },
+    variance = function(mu, ...) mu^2, dispersion = function(auxiliary) 1 / auxiliary$shape,
+    deviance = function(y, mu, ...) 2 * (y / mu - 1 - log(y / mu)),
     null_intercept = function(data) log_link_intercept(data, 0),
     null_information = function(data, log_auxiliary) sum(data$weights),
     mergeable = TRUE, log_concave = TRUE, glm_weights_differ = TRUE,

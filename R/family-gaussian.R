@@ -1,16 +1,12 @@
 define_family_gaussian <- function() {
   new_family(
     family = "gaussian", link = "identity", constructor = quote(gaussian), title = "Gaussian",
-    kernel = NULL, inverse_link = identity,
+    kernel = NULL,
     read_response = function(y, weights, levels, refuse) {
       list(response = numeric_response(y, "gaussian", refuse), weights = weights)
     },
-    log_lik = function(y, eta, auxiliary, precision, ...) {
-      stats::dnorm(y, eta, auxiliary$sigma / sqrt(precision), log = TRUE)
-    },
-    random = function(mu, auxiliary, precision, ...) {
-      stats::rnorm(length(mu), mu, auxiliary$sigma / sqrt(precision))
-    },
+    variance = function(mu, ...) 0 * mu + 1, dispersion = function(auxiliary) auxiliary$sigma^2,
+    deviance = function(y, mu, ...) (y - mu)^2,
     null_intercept = function(data) stats::weighted.mean(data$response - data$offset, data$weights),
     null_information = function(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
     mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE,

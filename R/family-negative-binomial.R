@@ -20,15 +20,14 @@ negative_binomial <- function(link = "log") {
 define_family_negative_binomial <- function() {
   new_family(
     family = "neg_binomial_2", link = "log", constructor = quote(pdmpsplit::negative_binomial),
-    title = "Negative binomial", kernel = "negative_binomial", inverse_link = exp,
+    title = "Negative binomial", kernel = "negative_binomial",
     read_response = function(y, weights, levels, refuse) {
       count_response(y, weights, "neg_binomial_2", refuse)
     },
-    log_lik = function(y, eta, auxiliary, ...) {
-      stats::dnbinom(round(y), size = auxiliary$reciprocal_dispersion, mu = exp(eta), log = TRUE)
-    },
-    random = function(mu, auxiliary, ...) {
-      stats::rnbinom(length(mu), size = auxiliary$reciprocal_dispersion, mu = mu)
+    variance = function(mu, auxiliary) mu + mu^2 / auxiliary$reciprocal_dispersion,
+    deviance = function(y, mu, auxiliary) {
+      size <- auxiliary$reciprocal_dispersion
+      2 * (relative_entropy(y, mu) - relative_entropy(y + size, mu + size))
     },
     null_intercept = function(data) log_link_intercept(data, 0.5),
     null_information = function(data, log_auxiliary) {

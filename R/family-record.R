@@ -9,16 +9,14 @@ new_family <- function(
     family, link, constructor,
     # It comes before "regression" in print().
     title,
-    # The name in src/models/glm/families, or NULL for the Gaussian, which needs no pass over rows.
+    # The name in src/models/glm/families, or NULL for the Gaussian, whose fit reads no rows.
     kernel,
-    # The mean response, from the linear predictor `eta`.
-    inverse_link,
     # function(y, weights, levels, refuse) gives the `response` as doubles, and its `weights`.
     # `levels` are those of a text response, and refuse(...) ends a sentence about the response.
     read_response,
-    # function(y, eta, auxiliary, trials, precision) and function(mu, auxiliary, trials, precision),
-    # for one row. `eta`, `mu` and each element of the list `auxiliary` have a value for each draw.
-    log_lik, random,
+    # function(mu, auxiliary) and function(y, mu, auxiliary): the variance function and the unit
+    # deviance, as in glm(). `auxiliary` is a named list of the family's own parameters.
+    variance, deviance,
     # function(data): the intercept of a model with no other effect.
     null_intercept,
     # function(data, log_auxiliary): about the Fisher information of that intercept. The second
@@ -34,6 +32,8 @@ new_family <- function(
     # With those and a concave log likelihood: a function that changes the `family` and `response`
     # of a model to one that has none, and whose coefficients run away in the same directions.
     without_auxiliary = if (length(auxiliary) == 0) identity,
+    # The variance of a response is this function of them times `variance`.
+    dispersion = function(auxiliary) 1,
     # The centre and the unit of the default priors, on the scale of eta. An identity link needs
     # both, since eta then has the units of the response.
     prior_center = function(y) 0, prior_unit = function(y) 1,
@@ -59,7 +59,7 @@ new_family <- function(
 family_key <- function(model) paste(model$family, model$link)
 
 # A positive parameter, in whose logarithm samplers move. Each argument is a function.
-# * prior(unit): the `shape` and `rate` of its Gamma prior, given the family's prior_unit().
+# * prior(unit): the `shape` and `rate` of its default Gamma prior, given the family's prior_unit().
 # * start(data, intercept): its value in a model with no effect but that intercept.
 # * terms(data): the auxiliary_terms() of minus the log likelihood.
 auxiliary_parameter <- function(prior = function(unit) list(shape = 1, rate = 1),
@@ -84,3 +84,6 @@ log_link_intercept <- function(data, extra_events) {
 }
 
 count_events <- function(data) sum(data$weights * data$response) + 0.5
+
+# y log(y / mu), which is 0 where y is.
+relative_entropy <- function(y, mu) ifelse(y > 0, y * log(y / mu), 0 * mu)

@@ -1,5 +1,5 @@
-# The check at the end of every run. It costs a few passes over the draws, and does not load the
-# posterior package.
+# The check at the end of every run. It judges stored variables by the R-hat and the effective
+# sample sizes of summary().
 
 most_rhat <- 1.03
 fewest_effective_draws <- 200
@@ -30,23 +30,34 @@ measure_mixing <- function(fit, exempt = NULL) {
     if (length(exempt) > 0) values[!names %in% exempt] else values
   }
   rhat <- named(moment_rhat(fit$state), fit$target$names)
-  rhat <- rhat[which.max(rhat)]
   if (nrow(fit$draws) < 20 || !has_draws(fit)) {
-    return(list(rhat = rhat))
+    return(list(rhat = rhat[which.max(rhat)]))
   }
   # Chains in mirror images of each other agree on the target's own statistic.
   if (identical(fit$keep$names, target_trait(fit$target, "statistic"))) rhat <- NULL
   # Chains on different grids have different quantiles, so only their means can be compared.
   if (!is.null(rhat) && on_separate_grids(fit)) {
     chains <- lapply(seq_len(ncol(fit$draws)), function(chain) {
-      .Call(C_mixing, fit$draws[, chain, , drop = FALSE])[2, ]
+      screened_mixing(fit$draws[, chain, , drop = FALSE])$ess
     })
-    return(list(rhat = rhat, ess = named(Reduce(`+`, chains))))
+    return(list(rhat = rhat[which.max(rhat)], ess = named(Reduce(`+`, chains))))
   }
-  stored <- .Call(C_mixing, fit$draws)
-  stored_rhat <- named(stored[1, ])
-  beyond_chance <- stored_rhat[which(stored_rhat > chance_rhat(fit$draws))]
-  list(rhat = c(rhat, beyond_chance), ess = named(stored[2, ]))
+  # The running moments speak for the steps and the variables that were not stored.
+  if (fit$thin == 1 && is.null(fit$keep$transform)) rhat <- rhat[!names(rhat) %in% fit$keep$names]
+  stored <- lapply(screened_mixing(fit$draws), named)
+  beyond_chance <- stored$rhat[which(stored$rhat > chance_rhat(fit$draws))]
+  list(rhat = c(rhat[which.max(rhat)], beyond_chance), ess = stored$ess)
+}
+
+# Ranking all draws would take as long as a quick fit, so a variable that is far from failing keeps
+# its quick estimates. So does one with so many draws that their ranks might not fit in memory.
+screened_mixing <- function(draws) {
+  mixing <- quick_mixing(draws)
+  doubtful <- which(is.na(mixing$ess) | mixing$ess < 10 * fewest_effective_draws)
+  if (length(doubtful) == 0 || nrow(draws) > 1e7 / ncol(draws)) {
+    return(mixing)
+  }
+  Map(replace, mixing, list(doubtful), exact_mixing(draws, doubtful))
 }
 
 on_separate_grids <- function(fit) {
@@ -56,7 +67,7 @@ on_separate_grids <- function(fit) {
 # What few but independent draws reach by chance, in one run of a thousand.
 chance_rhat <- function(draws) {
   df <- 2 * ncol(draws) - 1
-  worst <- stats::qchisq(0.001 / (3 * dim(draws)[3]), df, lower.tail = FALSE)
+  worst <- stats::qchisq(0.001 / (2 * dim(draws)[3]), df, lower.tail = FALSE)
   sqrt(1 + worst / df / (nrow(draws) / 2))
 }
 
@@ -130,15 +141,19 @@ ess_problem <- function(fit, ess) {
   if (is.null(ess) || stored < fewest_effective_draws) {
     return(paste0("Only ", count_of(stored, "draw"), " stored. Raise `iter` or lower `thin`."))
   }
-  if (any(ess < min(fewest_effective_draws, stored / 2), na.rm = TRUE)) {
-    worst <- which.min(ess)
-    paste0(
-      "The chains mix slowly: `", names(worst), "` has about ", signif(ess[[worst]], 2),
-      " effective draws. Raise `iter`, or add steps with pdmp_continue()",
-      if (!is.null(fit$sampler$step_size)) ", or leave `step_size` to be tuned", ".",
-      metric_advice(fit)
-    )
+  if (!any(ess < fewest_effective_draws, na.rm = TRUE)) {
+    return(NULL)
   }
+  worst <- which.min(ess)
+  found <- paste0("`", names(worst), "` has about ", floor(ess[[worst]]), " effective draws.")
+  if (ess[[worst]] > stored / 4) {
+    return(paste("Few draws were stored:", found, "Raise `iter` or lower `thin`."))
+  }
+  paste0(
+    "The chains mix slowly: ", found, " Raise `iter`, or add steps with pdmp_continue()",
+    if (!is.null(fit$sampler$step_size)) ", or leave `step_size` to be tuned", ".",
+    metric_advice(fit)
+  )
 }
 
 # From the running moments, so it also covers variables that were not stored.

@@ -2,18 +2,19 @@
 
 #' @export
 log_lik_terms.default <- function(target, fit, draws, user) { # nolint
-  values <- stored_log_lik(fit, draws, user)
-  list(values = function(k) values[, k], names = colnames(values), copies = 1)
-}
-
-stored_log_lik <- function(fit, draws, user) {
-  stored <- stored_matrix(fit, user)
-  columns <- grep("^log_lik(\\[[0-9, ]+\\]|[0-9]+)$", colnames(stored))
+  columns <- grep("^log_lik(\\[[0-9, ]+\\]|[0-9]+)$", check_stored(fit, user)$keep$names)
   if (length(columns) == 0) {
     abort(
       user, " needs the log-likelihood of each observation. Use pdmp_glm(), or store it with ",
       "`keep = function(x) c(x, log_lik = ...)`."
     )
   }
-  stored[spaced_draws(fit, draws), columns, drop = FALSE]
+  source <- new_source(fit$draws, columns, spaced_draws(fit, draws))
+  list(source = source, names = fit$keep$names[columns], copies = 1)
+}
+
+# `ndraws` is the name that brms and tidybayes give it.
+draws_asked <- function(draws, ndraws) {
+  if (!is.null(draws) && !is.null(ndraws)) abort("Give `draws` or `ndraws`, not both.")
+  draws %||% if (!is.null(ndraws)) check_count(ndraws, "ndraws")
 }

@@ -1,11 +1,17 @@
 #' @rdname pdmp_fit
 #' @export
 summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = NULL,
-                             regex_pars = NULL) {
+                             regex_pars = NULL, digits = NULL) {
   warn_of_unused("summary()", dot_names(...))
   check_fit(object, "object")
   probs <- check_probs(probs)
-  summarise_variables(object, choose_variables(summary_names(object), pars, regex_pars), probs)
+  variables <- choose_variables(summary_names(object), pars, regex_pars)
+  round_summary(summarise_variables(object, variables, probs), digits)
+}
+
+round_summary <- function(table, digits) {
+  if (!is.null(digits)) table[-1] <- round(table[-1], check_count(digits, "digits", 0, 15))
+  table
 }
 
 check_probs <- function(probs) {
@@ -19,19 +25,21 @@ has_draws <- function(fit) length(fit$draws) > 0
 summary_names <- function(fit) if (has_draws(fit)) fit$keep$names else fit$target$names
 
 summarise_variables <- function(fit, variables, probs) {
-  columns <- c(
-    "mean", "sd", paste0("q", 100 * probs), "mcse_mean", "rhat", "ess_bulk", "ess_tail"
-  )
-  table <- matrix(NA_real_, length(variables), length(columns), dimnames = list(NULL, columns))
-  if (has_draws(fit)) {
-    for (k in seq_along(variables)) {
-      table[k, ] <- summarise_draws_of(variable_draws(fit, variables[k]), probs)
-    }
+  table <- if (has_draws(fit)) {
+    chains <- if (nrow(fit$draws) >= 8) ncol(fit$draws)
+    summarise_source(new_source(fit$draws, variables), probs, chains)
   } else {
-    moments <- posterior_moments(fit)
-    table[, c("mean", "sd")] <- c(moments$mean[variables], moments$sd[variables])
+    do.call(cbind, pooled_moments(fit))[variables, , drop = FALSE]
   }
-  table <- data.frame(variable = summary_names(fit)[variables], table, check.names = FALSE)
+  column <- function(name) {
+    if (name %in% colnames(table)) as.vector(table[, name]) else rep(NA_real_, length(variables))
+  }
+  columns <- function(...) lapply(stats::setNames(nm = c(...)), column)
+  table <- list2DF(c(
+    list(variable = summary_names(fit)[variables]), columns("mean", "sd", paste0("q", 100 * probs)),
+    list(mcse_mean = column("sd") / sqrt(column("ess_mean"))), columns("rhat", "ess_bulk"),
+    list(ess_tail = pmin.int(column("ess_lower"), column("ess_upper")))
+  ))
   if (has_atoms(fit$target) && is.null(fit$keep$transform)) {
     inclusion <- inclusion_table(fit)
     at <- match(table$variable, inclusion$variable)
@@ -44,23 +52,6 @@ summarise_variables <- function(fit, variables, probs) {
 
 # Iteration x chain.
 variable_draws <- function(fit, variable) matrix(fit$draws[, , variable], nrow(fit$draws))
-
-quantiles_of <- function(draws, probs) {
-  if (anyNA(draws)) NA * probs else stats::quantile(draws, probs, names = FALSE)
-}
-
-summarise_draws_of <- function(draws, probs) {
-  diagnostics <- rep(NA_real_, 4)
-  # A variable that is nearly always on its atom has too few other draws to diagnose.
-  if (nrow(draws) >= 8 && all(is.finite(draws)) && mean(draws != 0) > 0.02) {
-    # posterior warns when it caps the effective size of draws that are better than independent.
-    diagnostics <- suppressWarnings(c(
-      posterior::mcse_mean(draws), posterior::rhat(draws), posterior::ess_bulk(draws),
-      posterior::ess_tail(draws)
-    ))
-  }
-  c(mean(draws), stats::sd(draws), quantiles_of(draws, probs), diagnostics)
-}
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
@@ -103,20 +94,17 @@ confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
 }
 
 central_limits <- function(fit, variables, probs) {
-  limits <- t(vapply(variables, function(k) quantiles_of(variable_draws(fit, k), probs), probs))
-  `rownames<-`(limits, fit$keep$names[variables])
+  `rownames<-`(source_quantiles(new_source(fit$draws, variables), probs), fit$keep$names[variables])
 }
 
 central_probs <- function(level, name = "level") (1 + c(-1, 1) * check_fraction(level, name)) / 2
 
-stored_matrix <- function(fit, user) as.matrix(check_stored(fit, user))
-
-# Some columns of that, with no copy of the others.
-stored_columns <- function(fit, variables) {
-  draws <- fit$draws[, , variables, drop = FALSE]
-  dim(draws) <- c(nrow(draws) * ncol(draws), length(variables))
-  `colnames<-`(draws, fit$keep$names[variables])
+# Some columns of as.matrix(), with no copy of the others.
+stored_columns <- function(fit, variables, used = NULL) {
+  source_draws(new_source(fit$draws, variables, used), fit$keep$names[variables])
 }
+
+stored_moments <- function(fit, variables) summarise_source(new_source(fit$draws, variables))
 
 check_stored <- function(fit, user) {
   if (!has_draws(check_fit(fit))) {

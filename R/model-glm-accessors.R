@@ -1,7 +1,7 @@
 #' The parts of a fitted regression
 #'
-#' These give what they give for [stats::glm()]. A fit keeps its design matrix but no copy of the
-#' data, so `model.frame()` is an error.
+#' These give what they give for [stats::glm()]. A fit keeps its design matrix and the variables
+#' that it uses, but no model frame, so `model.frame()` is an error.
 #'
 #' @param object,x,formula A fit from [pdmp_glm()].
 #' @param ... Not used.
@@ -62,5 +62,5 @@ model.matrix.pdmp_glm <- function(object, ...) {
 #' @rdname nobs.pdmp_glm
 #' @export
 model.frame.pdmp_glm <- function(formula, ...) {
-  abort("A fit keeps no copy of its data. Use model.frame(formula(fit), data).")
+  abort("A fit keeps no model frame. Use model.frame(formula(fit), data).")
 }

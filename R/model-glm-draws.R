@@ -1,11 +1,10 @@
 # The draws from which a regression predicts.
 
-# Of the target's `variables`, in the rows `used` of as.matrix(fit). `what` names them in the error.
-named_draws <- function(fit, variables, used, user, what) {
+# Of the target's `variables`, among the stored ones. `what` names them in the error.
+needed_places <- function(fit, variables, user, what) {
   stored <- stored_places(check_stored(fit, user), variables)
   if (anyNA(stored)) refuse_missing_draws(user, what)
-  draws <- unname(stored_columns(fit, stored))
-  if (identical(as.integer(used), seq_len(nrow(draws)))) draws else draws[used, , drop = FALSE]
+  stored
 }
 
 # Among the stored variables, or NA.
@@ -21,12 +20,28 @@ refuse_missing_draws <- function(user, what) {
 variable_means <- function(fit, variables) {
   means <- posterior_moments(fit)$mean[variables]
   stored <- stored_places(fit, variables)
-  if (!anyNA(stored)) means[] <- vapply(stored, function(k) mean(fit$draws[, , k]), 0)
+  if (!anyNA(stored)) means[] <- stored_moments(fit, stored)[, "mean"]
   means
 }
 
-coefficient_draws <- function(fit, used, user) {
-  named_draws(fit, parameter_block(fit$target, "coefficients"), used, user, "all coefficients")
+coefficient_places <- function(fit, user) {
+  needed_places(fit, parameter_block(fit$target, "coefficients"), user, "all coefficients")
+}
+
+auxiliary_places <- function(fit, user) {
+  what <- quote_names(auxiliary_variables(fit$target))
+  needed_places(fit, parameter_block(fit$target, "auxiliary"), user, what)
+}
+
+# A list, in the form that a family's functions take.
+auxiliary_draws <- function(fit, used, user) {
+  draws <- stored_columns(fit, auxiliary_places(fit, user), used)
+  Map(function(name, k) draws[, k], auxiliary_names(fit$target), seq_len(ncol(draws)))
+}
+
+auxiliary_means <- function(fit) {
+  means <- variable_means(fit, parameter_block(fit$target, "auxiliary"))
+  stats::setNames(as.list(means), auxiliary_names(fit$target))
 }
 
 check_prediction_size <- function(draws, rows, subject, advice) {

@@ -19,8 +19,6 @@ family_record <- function(model) {
 # A Gaussian regression, which is fitted from sufficient statistics.
 is_linear <- function(model) is.null(family_record(model)$kernel)
 
-inverse_link <- function(model) family_record(model)$inverse_link
-
 # The call that makes the family of a model or a record, in the namespace of stats.
 family_code <- function(model) as.call(list(family_record(model)$constructor, link = model$link))
 
@@ -57,7 +55,7 @@ family_constructor <- function(name) {
 # The `data` that a record's functions take.
 family_data <- function(model) {
   list(
-    response = model$response, weights = model$weights %||% rep(1, length(model$response)),
-    offset = model$offset %||% 0, weight_scale = sigma_factor(model)
+    response = model$response, offset = model$offset %||% 0, weight_scale = sigma_factor(model),
+    weights = likelihood_weights(model) %||% rep(1, length(model$response))
   )
 }

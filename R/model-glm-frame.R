@@ -28,16 +28,17 @@ read_model <- function(formula, family, arguments, caller) {
   if (ncol(built$design) + length(parts$terms) == 0) {
     abort("`formula` has no coefficient to estimate.")
   }
+  readers <- prediction_terms(
+    frame, input$extras, input$mask, names(input$data), attr(frame, "data_rows")
+  )
   c(
-    family, outcome,
+    family, outcome, readers,
     list(
       design = built$design, coefficient_names = built$names, offset = read_offset(frame),
       intercept = attr(terms, "intercept") == 1, levels = stats::.getXlevels(terms, frame),
       contrasts = built$contrasts, row_names = .row_names_info(frame, 0L),
-      na_action = attr(frame, "na.action"), response_form = response_form(frame, family)
-    ),
-    prediction_terms(
-      frame, input$extras, input$mask, names(input$data), attr(frame, "data_rows")
+      na_action = attr(frame, "na.action"), response_form = response_form(frame, family),
+      variables = kept_data(input, whole, readers$extracted)
     ),
     if (length(parts$terms) > 0) {
       list(groups = read_groups(parts$terms, whole, input), group_code = parts$code)
@@ -102,6 +103,7 @@ plain_frame <- function(frame) {
 read_frame <- function(input, treat_missing) {
   # This sees the frame before unused levels go. It also spares complete data a copy.
   seen <- NULL
+  all_rows <- if (!is.null(input$extras$subset)) quiet_value(input$formula[[2]], input$mask)
   look_then_treat <- function(given) {
     frame <- plain_frame(given)
     converted <- which(vapply(given, is.object, NA) & !vapply(frame, is.object, NA))
@@ -109,12 +111,14 @@ read_frame <- function(input, treat_missing) {
     if (!anyNA(frame)) {
       return(frame)
     }
-    seen$gaps <<- vapply(frame, function(column) sum(!stats::complete.cases(column)), 0)
+    columns <- frame[names(frame) != "(position)"]
+    seen$gaps <<- vapply(columns, function(column) sum(!stats::complete.cases(column)), 0)
     treat_missing(frame)
   }
   frame <- on_error(
     eval(as.call(c(
       quote(stats::model.frame), quote(input$formula), data = quote(input$data), input$extras,
+      if (!is.null(all_rows)) list(position = seq_len(NROW(all_rows))),
       na.action = look_then_treat, drop.unused.levels = TRUE
     ))),
     function(error) refuse_variables(error, input, seen)
@@ -128,8 +132,18 @@ read_frame <- function(input, treat_missing) {
   attr(frame, "gaps") <- seen$gaps
   attr(frame, "chosen_rows") <- seen$rows
   # `subset` has already taken its rows from what the handler of missing values sees.
-  all_rows <- if (!is.null(input$extras$subset)) quiet_value(input$formula[[2]], input$mask)
   attr(frame, "data_rows") <- if (is.null(all_rows)) seen$rows else NROW(all_rows)
+  with_positions(frame)
+}
+
+# The places of a frame's rows in the data become an attribute, unless it has all rows.
+with_positions <- function(frame) {
+  dropped <- attr(frame, "na.action")
+  attr(frame, "positions") <- frame[["(position)"]] %||%
+    if (length(dropped) > 0) seq_len(attr(frame, "data_rows"))[-dropped]
+  frame[["(position)"]] <- NULL
+  classes <- attr(attr(frame, "terms"), "dataClasses")
+  attr(attr(frame, "terms"), "dataClasses") <- classes[names(classes) != "(position)"] # nolint
   frame
 }
 

@@ -7,6 +7,7 @@ compress_rows <- function(model) {
   rows <- length(model$response)
   count <- length(model$scale)
   block <- max(2 * count, 2e5 %/% count)
+  weights <- likelihood_weights(model)
   triangle <- NULL
   for (first in seq(1, rows, by = block)) {
     at <- first:min(first + block - 1, rows)
@@ -15,7 +16,7 @@ compress_rows <- function(model) {
     design <- t((design - model$center) / model$scale)
     check_interrupt()
     response <- model$response[at] - (model$offset[at] %||% 0)
-    weighted <- cbind(design, response, deparse.level = 0) * sqrt(model$weights[at] %||% 1)
+    weighted <- cbind(design, response, deparse.level = 0) * sqrt(weights[at] %||% 1)
     check_interrupt()
     triangle <- if (rows > count) householder_qr(rbind(triangle, weighted))$r else weighted
   }

@@ -8,12 +8,13 @@ new_linear_target <- function(model, centered) {
   }
   triangle <- compress_rows(model)
   check_flat_columns(model, function(columns) self_product(t(triangle[, columns, drop = FALSE])))
-  total_weight <- as.double(count_observations(model))
+  total_weight <- as.double(likelihood_count(model))
   check_residual(model, triangle, total_weight)
   normal <- all(model$prior$df == Inf)
-  sigma_prior <- family_record(model)$auxiliary$sigma$prior(model$unit)
+  sigma_prior <- model$auxiliary_priors[[1]]
   target <- new_regression("linear", model,
-    total_weight = total_weight, sigma_rate = sigma_prior$rate, independent = normal
+    total_weight = total_weight, sigma_rate = sigma_prior$rate,
+    sigma_student = sigma_prior$student, independent = normal
   )
   if (centered) {
     return(center_linear_target(target, triangle))
@@ -27,7 +28,7 @@ new_linear_target <- function(model, centered) {
     mode <- constrain_at(engine, c(numeric(count), target$log_sigma))[seq_len(count)]
     precision <- local_precision(model$prior, drop(to_standard(model, mode)))
   }
-  warn_of_prior_conflict(target)
+  if (!is_prior_only(model)) warn_of_prior_conflict(target)
   target
 }
 

@@ -38,7 +38,8 @@ fitted_trials <- function(target) {
 }
 
 # The rows to predict or, `with_response`, to score.
-outcome_rows <- function(fit, newdata, trials, weights, re_form, with_response = FALSE) {
+outcome_rows <- function(fit, newdata, trials = NULL, weights = NULL, re_form = NULL, offset = NULL,
+                         with_response = FALSE) {
   target <- check_fit(fit)$target
   if (!is.null(trials) && (is.null(newdata) || !is_proportion(target))) {
     abort("`trials` is only for the `newdata` of a binomial model.")
@@ -47,11 +48,12 @@ outcome_rows <- function(fit, newdata, trials, weights, re_form, with_response =
     abort("`weights` is only for the `newdata` of a fit with `precision_weights = TRUE`.")
   }
   if (is.null(newdata)) {
-    return(with_groups(observed_rows(target), target, NULL, re_form))
+    return(with_groups(with_offset(observed_rows(target), offset), target, NULL, re_form))
   }
   given <- newdata
-  newdata <- read_newdata(target, given)
-  rows <- with_groups(design_rows(target, newdata), target, given, re_form)
+  reader <- if (is.null(offset)) target else without_offset(target, given)
+  newdata <- read_newdata(reader, given)
+  rows <- with_groups(with_offset(design_rows(reader, newdata), offset), target, given, re_form)
   count <- length(rows$names)
   if (with_response && has_count_columns(target) && !is.null(trials)) {
     abort("`trials` cannot be given: the successes and failures in `newdata` set them.")
@@ -64,14 +66,6 @@ outcome_rows <- function(fit, newdata, trials, weights, re_form, with_response =
   }
   if (with_response) rows$response <- new_response(target, newdata, rows$trials)
   rows
-}
-
-per_new_row <- function(values, name, count) {
-  values <- plain_numbers(values)
-  if (!is.numeric(values) || !length(values) %in% c(1, count)) {
-    reject_argument(name, "one number, or one for each row of `newdata`", values)
-  }
-  rep_len(as.double(values), count)
 }
 
 check_precisions <- function(weights, count) {
@@ -162,3 +156,26 @@ check_response_levels <- function(y, levels, name) {
 }
 
 has_whole_copies <- function(rows) all(is_whole(rows$copies))
+
+# Each fitted row as often as it counts, or once if the weights are not whole numbers.
+counted_rows <- function(rows) {
+  copies <- if (has_whole_copies(rows)) round(rows$copies) else rows$copies > 0
+  rep(stats::setNames(seq_along(copies), rows$names), copies)
+}
+
+# On the scale of posterior_predict(), which counts successes.
+observed_outcomes <- function(target, rows) {
+  if (has_trials(target)) round(rows$response * rows$trials) else rows$response
+}
+
+# Of the type in which rstanarm stores it.
+#' @export
+observed_response.pdmp_regression <- function(target) { # nolint
+  rows <- observed_rows(target)
+  at <- rep(seq_along(rows$names), round(rows$copies))
+  y <- rows$response[at]
+  if (has_trials(target)) y <- round(c(y, 1 - y) * rows$trials[at])
+  type <- target$response_form$type %||%
+    switch(response_class(target), factor = , ordered = , character = "factor", "double")
+  if (type == "factor") as.integer(y + 1) else as.vector(y, type)
+}

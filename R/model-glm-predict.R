@@ -13,7 +13,8 @@
 #'   default is the rows that were fitted. A row with a missing value gives `NA`. See
 #'   [pdmp_columns] for units, and for terms such as `x - mean(x)`.
 #' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
-#'   `residuals()` has only `"response"`, whereas those of [stats::glm()] default to the deviance.
+#'   For `residuals()`, it is `"response"`, `"pearson"` or `"deviance"`. They are those of
+#'   [stats::glm()] at the fitted values, but there the default is the deviance.
 #' @param se.fit Whether to give posterior standard deviations too.
 #' @param interval `"credible"` adds the limits of a central interval.
 #' @param level The probability of that interval.
@@ -23,12 +24,14 @@
 #'   of some, such as `~ (1 | school)`.
 #' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is
 #'   an error.
+#' @param offset One number, or one for each row, in place of the model's whole offset. `newdata`
+#'   then needs none of the offset's variables.
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.
 #'
-#'   `fitted()` is the expected response of the fitted rows, and `residuals()` the response minus
-#'   that. `sigma()` is the posterior mean of `sigma`, or 1 for a family without it.
+#'   `fitted()` is the expected response of the fitted rows, and `residuals()` by default the
+#'   response minus that. `sigma()` is the posterior mean of `sigma`, or 1 for a family without it.
 #' @seealso [posterior_predict.pdmp_glm()] for new observations, with their noise.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
@@ -38,7 +41,7 @@
 predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"),
                              se.fit = FALSE, # nolint: object_name_linter.
                              interval = c("none", "credible"), level = 0.95, draws = FALSE, ...,
-                             re.form = NULL, allow.new.levels = TRUE) { # nolint
+                             re.form = NULL, allow.new.levels = TRUE, offset = NULL) { # nolint
   check_no_dots(...)
   type <- check_choice(type, "type", c("link", "response"))
   interval <- check_choice(interval, "interval", c("none", "credible"))
@@ -46,28 +49,22 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   check_flag(se.fit, "se.fit")
   target <- object$target
   check_stored(object, "predict()")
-  rows <- predicted_rows(target, newdata, re.form)
+  rows <- predicted_rows(target, newdata, re.form, offset)
   if (!check_flag(allow.new.levels, "allow.new.levels")) refuse_new_levels(target, rows$groups)
-  inverse <- if (type == "link") identity else inverse_link(target)
+  quantity <- if (type == "link" || target$link == "identity") "link" else "mean"
+  source <- function() prediction_source(object, rows, quantity, NULL, "predict()")
   if (check_flag(draws, "draws")) {
-    advice <- "Predict fewer rows at a time."
-    check_prediction_size(count_draws(object), nrow(rows$design), "`draws = TRUE`", advice)
-    parameters <- predictor_draws(object, rows, NULL, "predict()")
-    values <- prediction_draws(rows, seq_along(rows$names), parameters, inverse)
-    return(pad_columns(`colnames<-`(values, rows$names), rows))
+    return(prediction_draws(source(), "`draws = TRUE`", "Predict fewer rows at a time."))
   }
-  # The mean of a linear function needs only the mean of the draws.
-  parameters <- if (identical(inverse, identity) && !se.fit && is.null(probs)) {
-    coefficients <- coefficient_draws(object, spaced_draws(object, NULL), "predict()")
-    list(coefficients = t(colMeans(coefficients)), effects = effect_means(object, rows$groups))
-  } else {
-    predictor_draws(object, rows, NULL, "predict()")
+  shown <- shown_rows(rows)
+  if (quantity == "link" && !se.fit && is.null(probs)) {
+    return(stats::setNames(mean_predictor(object, rows, "predict()")[shown], names(shown)))
   }
-  table <- summarise_predictions(rows, parameters, inverse, se.fit, probs)
-  table <- stats::napredict(rows$na_action, table)
-  column <- function(name) stats::setNames(table[, name], rownames(table))
-  fit <- if (is.null(probs)) column("fit") else table[, c("fit", "lwr", "upr"), drop = FALSE]
-  if (se.fit) list(fit = fit, se.fit = column("se")) else fit
+  table <- summarise_source(source(), probs)
+  column <- function(name) stats::setNames(table[, name], names(shown))
+  fit <- column("mean")
+  if (!is.null(probs)) fit <- cbind(fit, lwr = column(3), upr = column(4))
+  if (se.fit) list(fit = fit, se.fit = column("sd")) else fit
 }
 
 #' @rdname predict.pdmp_glm
@@ -87,8 +84,19 @@ fitted.pdmp_glm <- function(object, ...) {
 #' @export
 residuals.pdmp_glm <- function(object, type = "response", ...) {
   check_no_dots(...)
-  check_choice(type, "type", "response")
-  stats::naresid(object$target$na_action, object$target$response) - fitted(object)
+  type <- check_choice(type, "type", c("response", "pearson", "deviance"))
+  target <- object$target
+  padded <- function(values) stats::naresid(target$na_action, values)
+  y <- padded(target$response)
+  mu <- fitted(object)
+  weights <- padded(target$weights %||% rep(1, length(target$response)))
+  family <- family_record(target)
+  auxiliary <- auxiliary_means(object)
+  switch(type,
+    response = y - mu,
+    pearson = (y - mu) * sqrt(weights / family$variance(mu, auxiliary)),
+    deviance = sign(y - mu) * sqrt(weights * pmax.int(family$deviance(y, mu, auxiliary), 0))
+  )
 }
 
 #' @rdname predict.pdmp_glm
@@ -98,20 +106,4 @@ sigma.pdmp_glm <- function(object, ...) {
   warn_of_unused("sigma()", dot_names(...), "use.fallback")
   at <- parameter_block(object$target, "auxiliary")[auxiliary_names(object$target) == "sigma"]
   if (length(at) > 0) posterior_moments(object)$mean[[at]] else 1
-}
-
-# In blocks, since all draws of all rows may not fit in memory.
-summarise_predictions <- function(rows, parameters, inverse, with_sd, probs) {
-  all_rows <- seq_along(rows$names)
-  table <- matrix(NA_real_, length(all_rows), 4)
-  dimnames(table) <- list(rows$names, c("fit", "se", "lwr", "upr"))
-  for (at in split(all_rows, all_rows %/% rows_per_block(parameters$coefficients))) {
-    values <- prediction_draws(rows, at, parameters, inverse)
-    table[at, "fit"] <- colMeans(values)
-    if (with_sd) table[at, "se"] <- apply(values, 2, stats::sd)
-    if (!is.null(probs)) {
-      table[at, c("lwr", "upr")] <- t(apply(values, 2, stats::quantile, probs, na.rm = TRUE))
-    }
-  }
-  table
 }

@@ -18,6 +18,7 @@
 #' @param df The degrees of freedom.
 #' @param autoscale Whether to scale the spread to the data.
 #' @return A prior, for [pdmp_glm()].
+#' @seealso [prior_exponential()] for `sigma` and its like; [pdmp_rstanarm] for rstanarm's priors.
 #' @examples
 #' pdmp_glm(mpg ~ wt + hp, data = mtcars, prior = prior_normal(sd = c(wt = 5, hp = 0.1)), seed = 1)
 #' prior_student_t(df = 3, autoscale = TRUE)
@@ -71,12 +72,12 @@ prior_spike_slab <- function(inclusion = 0.5, sd = 2.5, autoscale = FALSE) {
 }
 
 # For target_sticky(): the prior odds times the slab's density at 0.
-spike_rates <- function(target, prior) {
-  slopes <- which(is_slope(target))
-  inclusion <- without_labels(prior, target)$inclusion
-  inclusion <- match_prior_values(inclusion, "prior", target$coefficient_names[slopes])
-  density <- target$scale[slopes] * sqrt(target$prior$precision[slopes] / (2 * pi))
-  replace(rep(Inf, target$dim), slopes, inclusion / (1 - inclusion) * density)
+spike_rates <- function(model, prior) {
+  slopes <- which(is_slope(model))
+  inclusion <- without_labels(prior, model)$inclusion
+  inclusion <- match_prior_values(inclusion, "prior", model$coefficient_names[slopes])
+  density <- model$scale[slopes] * sqrt(model$prior$precision[slopes] / (2 * pi))
+  replace(rep(Inf, sum(block_sizes(model))), slopes, inclusion / (1 - inclusion) * density)
 }
 
 new_prior <- function(name, mean, scale, df, autoscale) {
@@ -96,18 +97,12 @@ print.pdmp_prior <- function(x, ...) {
   cat(
     "Prior: ", x$name, if (x$name == "Student t") show("df", x$df),
     if (!is.null(x$inclusion)) show("inclusion", x$inclusion),
-    if (x$name != "flat") c(show("mean", x$mean), show("scale", x$scale)),
+    if (!x$name %in% c("flat", "exponential")) show("mean", x$mean),
+    if (x$name != "flat") show("scale", x$scale),
     if (x$autoscale) ", scaled to the data", "\n",
     sep = ""
   )
   invisible(x)
-}
-
-check_prior <- function(prior, name) {
-  if (!inherits(prior, "pdmp_prior")) {
-    reject_argument(name, "a prior such as prior_normal() or prior_flat()", prior)
-  }
-  prior
 }
 
 # The `mean`, `precision` and `df` of the coefficients `names` of predictors divided by `scale`.

@@ -68,6 +68,9 @@ sparse_starts <- function(target, engine, chains) {
 
 # The conditional standard deviations of a regression with no effects in it.
 null_model_scales <- function(target) {
+  if (is_prior_only(target)) {
+    return(1 / sqrt(c(target$prior$precision, rep(1, length(auxiliary_names(target))))))
+  }
   information <- rep(2 * count_observations(target), target$dim)
   log_auxiliary <- null_model(target)[parameter_block(target, "auxiliary")]
   names(log_auxiliary) <- auxiliary_names(target)

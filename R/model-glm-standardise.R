@@ -16,13 +16,12 @@ standardise <- function(model, prior, prior_intercept) {
   center <- if (model$intercept) mean * slopes else 0 * mean
   scale <- if (model$intercept) sd else replace(sqrt(colSums(moments^2)), !varies & mean == 0, 1)
 
-  y <- if (is.null(used)) model$response else model$response[used]
-  family <- family_record(model)
-  unit <- family$prior_unit(y)
+  unit <- prior_unit(model)
   prior <- without_labels(prior, model)
   expanded <- expand_prior(prior, "prior", names[slopes], scale[slopes], unit / sd[slopes])
   if (model$intercept) {
-    prior_intercept <- prior_intercept %||% prior_normal(family$prior_center(y), autoscale = TRUE)
+    prior_intercept <- prior_intercept %||%
+      prior_normal(family_record(model)$prior_center(counted_response(model)), autoscale = TRUE)
     prior_intercept <- without_labels(prior_intercept, model, c("Intercept", "intercept"))
     expanded <- Map(
       c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded
@@ -31,23 +30,31 @@ standardise <- function(model, prior, prior_intercept) {
   list(center = center, scale = scale, prior = expanded, unit = unit * sigma_factor(model))
 }
 
+counted_response <- function(model) {
+  if (any(model$weights == 0)) model$response[model$weights > 0] else model$response
+}
+
+prior_unit <- function(model) family_record(model)$prior_unit(counted_response(model))
+
 # The precision of the normal prior that has the same gradient at x.
 local_precision <- function(prior, x) {
   excess <- (1 + 1 / prior$df) / (1 + (x - prior$mean)^2 * prior$precision / prior$df)
   prior$precision * excess
 }
 
+# A model that was a target loses the fields that are given anew.
 new_regression <- function(kind, model, ...) {
-  kept <- model[setdiff(names(model), "unit")]
   title <- paste(family_record(model)$title, "regression")
-  do.call(new_target, c(
-    list(kind = kind, title = title, names = regression_names(model)),
-    list(class = "pdmp_regression", ...), kept
-  ), quote = TRUE)
+  target <- new_target(kind, title, regression_names(model), ..., class = "pdmp_regression")
+  kept <- setdiff(names(model), c(names(target), "unit", "variables", "spike_rates"))
+  structure(c(target, model[kept]), class = class(target))
 }
 
 # In the sampler's coordinates: the intercept that fits the mean response, and no other effect.
 null_model <- function(target) {
+  if (is_prior_only(target)) {
+    return(prior_center(target))
+  }
   family <- family_record(target)
   data <- family_data(target)
   start <- numeric(target$dim)

@@ -12,6 +12,7 @@ plan_subsampling.pdmp_target_glm <- function(target) { # nolint
       ". Leave `subsample` out."
     )
   }
+  if (is_prior_only(target)) abort("With `prior_only = TRUE` there are no rows to `subsample`.")
   check_square_size(target$dim, "`subsample = TRUE`", "Leave it out")
   expansion <- expand_at_mode(unconstrained(target))
   if (has_walls(target)) expand_between_walls(target, expansion) else expansion

@@ -11,20 +11,20 @@ new_glm_target <- function(model) {
 # For each auxiliary parameter, the terms of its likelihood, its prior and the Jacobian of its
 # logarithm.
 auxiliary_potentials <- function(model) {
-  lapply(unname(family_record(model)$auxiliary), function(parameter) {
+  Map(function(parameter, prior) {
     terms <- parameter$terms(family_data(model))
-    prior <- parameter$prior(model$unit)
     terms$power <- terms$power + prior$shape
     terms$rate <- terms$rate + prior$rate
+    terms$student <- prior$student
     terms
-  })
+  }, unname(family_record(model)$auxiliary), model$auxiliary_priors)
 }
 
 #' @export
 live_parts.pdmp_target_glm <- function(target) { # nolint
   terms <- target$dispersion_terms
   c(family_record(target)[c("kernel", "mergeable")], list(
-    blocks = block_ranges(target),
+    blocks = block_ranges(target), weights = likelihood_weights(target),
     auxiliary_terms = if (length(auxiliary_names(target)) == 1) list(terms) else as.list(terms)
   ))
 }

@@ -5,44 +5,56 @@ target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        na.action, # nolint: object_name_linter.
                        offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
                        lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
-                       prior_groups = prior_covariance()) {
-  regression_target(environment(), parent.frame())
+                       prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE) {
+  regression_target(read_regression(environment(), parent.frame()))
 }
 
-# `arguments` is the frame of a call with the arguments of target_glm().
-regression_target <- function(arguments, caller) {
+# The model, with its priors and bounds. `arguments` is the frame of a call with the arguments of
+# target_glm().
+read_regression <- function(arguments, caller) {
   formula <- read_formula(arguments, caller)
-  family <- check_family(arguments$family)
-  if (is.null(arguments$prior)) {
-    abort(
-      "`prior` cannot be NULL. For flat priors, which NULL means in rstanarm, use ",
-      "`prior = prior_flat()` and `prior_intercept = prior_flat()`: here `prior_intercept = NULL` ",
-      "is the default normal prior."
-    )
-  }
-  check_prior(arguments$prior, "prior")
-  if (!is.null(arguments$prior_intercept)) check_prior(arguments$prior_intercept, "prior_intercept")
-  if (!is.null(arguments$prior_intercept$inclusion)) {
-    abort("`prior_intercept` cannot be prior_spike_slab(): the intercept is always in the model.")
-  }
-  prior_groups <- check_group_prior(arguments$prior_groups)
+  family <- check_family(argument_value(arguments, "family", caller))
+  priors <- read_priors(arguments, caller, family)
+  prior_only <- check_flag(arguments$prior_only, "prior_only")
   model <- read_model(formula, family, arguments, caller)
   model$weighting <- read_weighting(arguments$precision_weights, model)
-  model <- c(model, standardise(model, arguments$prior, arguments$prior_intercept))
+  model <- c(model, standardise(model, priors$prior, priors$prior_intercept))
+  model$auxiliary_priors <- auxiliary_priors(model, priors$prior_aux)
+  if (!is.null(model$groups)) model$groups <- with_group_prior(model$groups, priors$prior_groups)
   model$bounds <- list(
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
     upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
   )
-  selects <- any(arguments$prior$inclusion < 1)
-  target <- if (!is.null(model$groups)) {
-    new_multilevel_target(model, prior_groups)
+  if (any(priors$prior$inclusion < 1)) model$spike_rates <- spike_rates(model, priors$prior)
+  if (prior_only) without_likelihood(model) else model
+}
+
+regression_target <- function(model) {
+  target <- unconstrained_target(model, centered = !is.null(model$spike_rates))
+  if (!is.null(model$spike_rates)) target <- target_sticky(target, model$spike_rates)
+  target_bounded(target, model$bounds$lower, model$bounds$upper)
+}
+
+# `centered` asks for the coefficients themselves as coordinates, where there is a choice.
+unconstrained_target <- function(model, centered) {
+  if (!is.null(model$groups)) {
+    new_multilevel_target(model)
   } else if (is_linear(model)) {
-    new_linear_target(model, centered = selects)
+    new_linear_target(model, centered)
   } else {
     new_glm_target(model)
   }
-  if (selects) target <- target_sticky(target, spike_rates(target, arguments$prior))
-  target_bounded(target, model$bounds$lower, model$bounds$upper)
+}
+
+# The same regression under the same priors, with other weights on its rows.
+reweighted_target <- function(target, weights) {
+  model <- unclass(target)
+  model$unit <- prior_unit(model) * sigma_factor(model)
+  model$auxiliary_priors <- model_auxiliary_priors(model)
+  model[c("region", "constraints", "map", "reduced")] <- NULL
+  model$weights <- weights
+  rebuilt <- unconstrained_target(model, centered = !is.null(target$region))
+  if (is.null(target$constraints)) rebuilt else add_constraints(rebuilt, target$constraints)
 }
 
 coefficient_bounds <- function(bounds, argument, model, none) {
@@ -64,7 +76,8 @@ describe_target.pdmp_regression <- function(target) { # nolint
       count_of(count_rows(target), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
     ),
-    describe_success(target), describe_weights(target)
+    describe_success(target), describe_weights(target),
+    if (is_prior_only(target)) "Prior only: the response has no weight in the draws."
   )
 }
 

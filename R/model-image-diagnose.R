@@ -49,7 +49,7 @@ image_mixing_problem <- function(fit) {
 # Whoever stores a few variables wants their quantiles, which take more draws than the two maps.
 stored_pixel_problem <- function(fit) {
   if (has_draws(fit) && steps_taken(fit$state) >= 20 && dim(fit$draws)[3] <= 100) {
-    ess <- if (nrow(fit$draws) >= 20) .Call(C_mixing, fit$draws)[2, ]
+    ess <- if (nrow(fit$draws) >= 20) screened_mixing(fit$draws)$ess
     ess_problem(fit, if (!is.null(ess)) stats::setNames(ess, fit$keep$names))
   }
 }

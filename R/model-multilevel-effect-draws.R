@@ -1,41 +1,53 @@
-# The draws of the effects that some rows need (see R/model-multilevel-rows.R).
+# The effects that some rows need (see R/model-multilevel-rows.R).
 
-# For each column of each of the rows' terms: the `draws` of the levels that occur, each row's
-# `place` among those levels, and its predictor's `value`. `fitted(variables)` gives the draws of
-# fitted levels, and `new(term, count)` those of new ones for each column of a term.
-gather_effects <- function(target, groups, fitted, new) {
-  do.call(c, lapply(groups, function(own) {
-    variables <- effect_variables(target)[[own$term]]
-    levels <- sort(unique(own$level))
-    known <- levels[levels <= ncol(variables)]
-    fresh <- if (length(levels) > length(known)) new(own$term, length(levels) - length(known))
-    lapply(seq_along(own$columns), function(k) {
-      list(
-        draws = cbind(fitted(variables[own$columns[k], known]), fresh[[own$columns[k]]]),
-        place = match(own$level, levels), value = own$values[, k]
-      )
-    })
-  }))
+# The target's variable for each row, and NA where its level is missing or new.
+row_variables <- function(target, own, k) {
+  variables <- effect_variables(target)[[own$term]]
+  variables[own$columns[k], ][own$level]
 }
 
-# With a row for each of the draws `used`.
-effect_draws <- function(fit, groups, used, user) {
-  gather_effects(fit$target, groups,
-    fitted = function(variables) named_draws(fit, variables, used, user, "group effects"),
-    new = function(term, count) {
-      variables <- by_term(fit$target, parameter_block(fit$target, "covariances"))[[term]]
-      draw_new_effects(named_draws(fit, variables, used, user, "group covariances"), count)
+# For prediction_source(): the `columns` of the rows' terms, and the draws of the `new` levels,
+# whose places follow those of the stored variables.
+effect_columns <- function(fit, groups, used, user) {
+  target <- fit$target
+  columns <- new <- list()
+  taken <- length(fit$keep$names)
+  for (own in groups) {
+    beyond <- own$level - length(target$groups[[own$term]]$levels)
+    is_new <- which(beyond > 0)
+    fresh <- if (length(is_new) > 0) new_effects(fit, own$term, max(beyond[is_new]), used, user)
+    for (k in seq_along(own$columns)) {
+      places <- row_variables(target, own, k)
+      known <- !is.na(places)
+      places[known] <- needed_places(fit, places[known], user, "group effects")
+      places[is_new] <- taken + beyond[is_new]
+      taken <- taken + max(0, beyond[is_new])
+      new <- c(new, fresh[own$columns[k]])
+      columns <- c(columns, list(list(places = as.integer(places), values = own$values[, k])))
     }
-  )
+  }
+  list(columns = columns, new = unlist(new))
 }
 
-# With the posterior means as the only draw.
-effect_means <- function(fit, groups) {
-  sizes <- count_group_columns(fit$target$groups)
-  gather_effects(fit$target, groups,
-    fitted = function(variables) t(variable_means(fit, variables)),
-    new = function(term, count) rep(list(matrix(0, 1, count)), sizes[term])
-  )
+# The posterior mean of their sum in each row. That of a new level is 0.
+mean_effects <- function(fit, groups) {
+  total <- 0
+  for (own in groups) {
+    for (k in seq_along(own$columns)) {
+      variables <- row_variables(fit$target, own, k)
+      known <- unique(variables[!is.na(variables)])
+      means <- c(unname(variable_means(fit, known)), 0)[match(variables, c(known, NA))]
+      total <- total + replace(means, is.na(own$level), NA) * own$values[, k]
+    }
+  }
+  total
+}
+
+# For each column of a term, the draws of `count` levels from the population.
+new_effects <- function(fit, term, count, used, user) {
+  variables <- by_term(fit$target, parameter_block(fit$target, "covariances"))[[term]]
+  places <- needed_places(fit, variables, user, "group covariances")
+  draw_new_effects(unname(stored_columns(fit, places, used)), count)
 }
 
 # Each row of `packed` is a covariance, with which the effects of `count` levels are drawn. The

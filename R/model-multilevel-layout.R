@@ -31,7 +31,10 @@ order_columns <- function(model, held) {
 # multiplies, counted from 0.
 group_design <- function(model) {
   index <- Map(function(term, at) t(at - 1L)[term$level, ], model$groups, effect_variables(model))
-  list(index = unlist(index), values = unlist(lapply(model$groups, `[[`, "values")))
+  values <- unlist(lapply(model$groups, `[[`, "values"))
+  # A weight of 0 alone would not silence a row whose loss overflows.
+  silent <- likelihood_weights(model) == 0
+  list(index = unlist(index), values = if (any(silent)) values * !silent else values)
 }
 
 # The whole design, with a column for each row of the data and standardised predictors.

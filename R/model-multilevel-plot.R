@@ -2,11 +2,11 @@
 #'
 #' The `type` `"effects"` is a caterpillar plot: for each effect that varies, the levels' posterior
 #' medians in order, with central 50% and 95% intervals. All other types are those of
-#' [plot.pdmp_fit()], and pass over the group effects unless `variables` names them.
+#' [plot.pdmp_glm()], and pass over the group effects unless `variables` names them.
 #'
 #' @param x A fit from [pdmp_glm()] with group terms.
-#' @param type `"effects"`, or a `type` of [plot.pdmp_fit()].
-#' @param ... Arguments of [plot.pdmp_fit()]. For `"effects"`, only graphical parameters.
+#' @param type `"effects"`, or a `type` of [plot.pdmp_glm()].
+#' @param ... Arguments of [plot.pdmp_glm()]. For `"effects"`, only graphical parameters.
 #' @param groups For `"effects"`, the names of the grouping factors to show. The default is all.
 #' @return `x`, invisibly.
 #' @seealso [ranef()]
@@ -17,7 +17,7 @@
 plot.pdmp_multilevel <- function(x, type = "overview", ..., groups = NULL) {
   if (!identical(type, "effects")) {
     if (!is.null(groups)) abort("`groups` is only for a plot of `type` \"effects\".")
-    return(plot.pdmp_fit(x, type, ...))
+    return(plot.pdmp_glm(x, type, ...))
   }
   factors <- effects_by_factor(x, "plot()")
   factors <- factors[select_variables(groups %||% names(factors), names(factors), "groups")]
@@ -38,10 +38,8 @@ plot.pdmp_multilevel <- function(x, type = "overview", ..., groups = NULL) {
 
 # `variables` are named after their levels.
 plot_caterpillar <- function(fit, variables, title) {
-  rows <- evenly_spaced(nrow(fit$draws), clamp(2e6 / length(variables), 250, 2000))
-  points <- vapply(stored_places(fit, variables), function(k) {
-    quantiles_of(fit$draws[rows, , k], c(0.025, 0.25, 0.5, 0.75, 0.975))
-  }, numeric(5))
+  draws <- new_source(fit$draws, stored_places(fit, variables))
+  points <- t(source_quantiles(draws, c(0.025, 0.25, 0.5, 0.75, 0.975)))
   heights <- rank(points[3, ], ties.method = "first")
   labelled <- length(variables) <= 50
   margin <- if (labelled) min(1.5 + 0.4 * max(nchar(names(variables))), 8) else 3

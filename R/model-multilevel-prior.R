@@ -18,12 +18,8 @@
 #' whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
 #' first.
 #'
-#' @section Differences from rstanarm:
-#' This is `rstanarm::decov()`, and gives the same posterior for Gaussian, binomial and Poisson
-#' models with terms of one or two columns. As of its version 2.32, rstanarm differs in three ways.
-#' * For three or more columns, its code does not give the LKJ prior that it documents.
-#' * It multiplies `c` by the Gamma's shape or the negative binomial's reciprocal dispersion.
-#' * In predictions it gives all new levels one shared effect. Here each has its own.
+#' This is `rstanarm::decov()`, which may be given in its place. [pdmp_rstanarm] lists the cases in
+#' which the two packages differ.
 #'
 #' @param regularization 1 makes all correlation matrices equally likely, and larger values favour
 #'   correlations near 0.

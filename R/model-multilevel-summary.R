@@ -50,7 +50,7 @@ spread_fit <- function(fit) {
 
 #' @export
 summary.pdmp_multilevel <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = NULL,
-                                    regex_pars = NULL) {
+                                    regex_pars = NULL, digits = NULL) {
   warn_of_unused("summary()", dot_names(...))
   stored <- summary_names(check_fit(object, "object"))
   probs <- check_probs(probs)
@@ -61,7 +61,7 @@ summary.pdmp_multilevel <- function(object, probs = c(0.025, 0.5, 0.975), ..., p
     summarise_variables(object, chosen[!derived], probs),
     if (any(derived)) summarise_variables(spreads, chosen[derived] - length(stored), probs)
   )
-  `row.names<-`(table[order(order(derived)), ], NULL)
+  round_summary(`row.names<-`(table[order(order(derived)), ], NULL), digits)
 }
 
 #' @export

@@ -1,6 +1,5 @@
 # Regression with group terms, in every family (src/models/glm/multilevel).
-new_multilevel_target <- function(model, prior_groups) {
-  model$groups <- with_group_prior(model$groups, prior_groups)
+new_multilevel_target <- function(model) {
   check_without_groups(model)
   if (is_linear(model)) warn_of_confounded_groups(model)
   target <- new_regression("multilevel", model, auxiliary_terms = auxiliary_potentials(model))
@@ -14,15 +13,13 @@ check_without_groups <- function(model) {
   kept <- c(parameter_block(model, "coefficients"), parameter_block(model, "auxiliary"))
   model$bounds <- lapply(model$bounds, `[`, kept)
   model$groups <- NULL
-  if (length(model$scale) > 0) {
-    if (is_linear(model)) new_linear_target(model, centered = TRUE) else new_glm_target(model)
-  }
+  if (length(model$scale) > 0) unconstrained_target(model, centered = TRUE)
 }
 
 #' @export
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
   c(family_record(target)[c("kernel", "mergeable")], list(
-    blocks = block_ranges(target),
+    blocks = block_ranges(target), weights = likelihood_weights(target),
     group_design = if (!is_linear(target)) group_design(target)
   ))
 }

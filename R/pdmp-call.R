@@ -1,14 +1,21 @@
 # The call of pdmp_glm() as a fit records it, for update().
 
-# The call of pdmp_glm() whose `frame` made `target`, as code that holds no data or environment.
-# Unlike match.call(), this sees through the dots of a wrapper.
-light_call <- function(frame, target) {
+# The code of the arguments that were given in the `frame` of a call, but for the formula. Unlike
+# match.call(), this sees through the dots of a wrapper.
+argument_codes <- function(frame) {
   own <- setdiff(names(formals(pdmp_glm)), c("formula", "..."))
   given <- Filter(function(name) is_given(frame, name), own)
-  sampling <- match.call(pdmp_sample, eval(quote(substitute(pdmp_sample(NULL, ...))), frame))
-  arguments <- c(
-    sapply(given, given_expression, arguments = frame, simplify = FALSE), as.list(sampling)[-(1:2)]
-  )
+  sampling <- eval(quote(substitute(pdmp_sample(NULL, ...))), frame)
+  # The dots take rstanarm's arguments.
+  matcher <- as.function(c(formals(pdmp_sample), formals(function(...) NULL), list(NULL)))
+  own_arguments(c(
+    sapply(given, given_expression, arguments = frame, simplify = FALSE),
+    as.list(match.call(matcher, sampling))[-(1:2)]
+  ))
+}
+
+# The call that made `target`, as code that holds no data or environment.
+light_call <- function(formula, arguments, target) {
   if (is.list(arguments$family) || is.function(arguments$family)) {
     arguments$family <- family_code(target)
   }
@@ -16,7 +23,6 @@ light_call <- function(frame, target) {
     is_data <- name %in% c("data", row_arguments) && !is.language(code) && !is.null(code)
     if (is_data || !is_light(code)) unrecorded else without_source(code)
   }, arguments, names(arguments))
-  formula <- frame$formula
   formula <- if (is.character(formula)) str2lang(formula) else as.call(as.list(formula))
   as.call(c(quote(pdmp_glm), formula = formula, arguments))
 }

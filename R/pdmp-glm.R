@@ -2,7 +2,8 @@
 #'
 #' `pdmp_glm()` takes the model arguments of [stats::glm()] and draws from the exact posterior.
 #' `target_glm()` builds the same posterior as a target, without sampling. The formula may have the
-#' group terms of lme4, which make the model multilevel.
+#' group terms of lme4, which make the model multilevel. Scripts for rstanarm run with few changes:
+#' see [pdmp_rstanarm].
 #'
 #' @section Priors:
 #' The defaults follow `rstanarm::stan_glm()`. Let `s` be `sd(y)` for the Gaussian family, 1.6 for
@@ -12,7 +13,7 @@
 #'   Gaussian family and 0 otherwise.
 #' * The Gaussian family's `sigma` is exponential with mean `sd(y)`. The Gamma's `shape` and the
 #'   negative binomial's `reciprocal_dispersion` are exponential with mean 1, which holds them down
-#'   where rows are few and vary little.
+#'   where rows are few and vary little. `prior_aux` changes these.
 #'
 #' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
 #' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
@@ -42,16 +43,6 @@
 #' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
 #' prior. The sampler moves in standard scores of the effects given the covariances. So a
 #' `step_size` is in posterior standard deviations, and a `metric` cannot be given as numbers.
-#'
-#' @section Differences from rstanarm:
-#' The two give the same posterior, except in these cases and those of [prior_covariance()].
-#' * With the probit link, rstanarm multiplies the scale of every prior by `dnorm(0) / dlogis(0)`,
-#'   which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
-#'   with `autoscale = TRUE`: `prior_normal(sd = 1)` has sd 1 under every link.
-#' * In rstanarm a prior of `NULL` is flat. Here `prior_intercept = NULL` is the default normal
-#'   prior, and `prior = NULL` is an error. Use [prior_flat()] for either.
-#' * In a Gaussian model, rstanarm's `weights` do not give the posterior of repeated rows, as ours
-#'   do. This holds for its versions 2.21 and 2.32.
 #'
 #' @section Weights:
 #' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they
@@ -98,6 +89,10 @@
 #' @param precision_weights `TRUE` gives the `weights` of a Gaussian model their meaning in
 #'   [stats::lm()]. With `FALSE` or `NULL` they count rows, and `FALSE` omits the message.
 #' @param prior_groups The prior of the covariances of group terms. See [prior_covariance()].
+#' @param prior_aux The prior of the family's own parameter, such as `sigma`. `NULL` is the default
+#'   above. See [prior_exponential()].
+#' @param prior_only Whether to leave out the likelihood, so that the draws and the predictions are
+#'   those of the prior. The data still set the scales of the default priors.
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @examples
@@ -114,17 +109,13 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      na.action, # nolint: object_name_linter.
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
                      lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
-                     prior_groups = prior_covariance()) {
-  check_sampling_arguments(...names())
-  target <- regression_target(environment(), parent.frame())
-  call <- light_call(environment(), target)
-  pdmp_sample(with_fit_fields(target, call = call), ...)
-}
-
-check_sampling_arguments <- function(given) {
-  known <- names(formals(pdmp_sample))[-1]
-  unknown <- given[!is.na(given) & nzchar(given) & is.na(pmatch(given, known))]
-  if (length(unknown) > 0) {
-    abort("Neither pdmp_glm() nor pdmp_sample() has the argument ", quote_names(unknown), ".")
-  }
+                     prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE) {
+  frame <- environment()
+  codes <- argument_codes(frame)
+  sampling <- sampling_arguments(frame, parent.frame())
+  model <- read_regression(frame, parent.frame())
+  target <- regression_target(model)
+  call <- light_call(frame$formula, codes, target)
+  target <- with_fit_fields(target, call = call, variables = model$variables)
+  eval(as.call(c(quote(pdmp_sample), quote(target), sampling)))
 }

@@ -32,7 +32,7 @@ update.pdmp_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
   if (sum(nzchar(names(changes))) < length(changes)) {
     abort("The arguments to change must be named, as in `data = other`.")
   }
-  changes <- with_full_names(changes)
+  changes <- with_full_names(own_arguments(changes))
   arguments[names(changes)] <- changes
   arguments <- Filter(Negate(is.null), arguments)
   change <- if (!missing(formula.)) check_formula_change(formula., caller)
@@ -98,7 +98,8 @@ check_arguments_found <- function(arguments, caller) {
         "update(fit, ", name, " = ...)."
       )
     }
-    if (is.name(code) && !name %in% row_arguments && !exists(as.character(code), caller)) {
+    is_lost <- is.name(code) && !exists(as.character(code), caller)
+    if (is_lost && !name %in% row_arguments && code != "neg_binomial_2") {
       abort(
         "`", name, "` is `", as.character(code), "`, which does not exist where update() was ",
         "called. Give it again, as in update(fit, ", name, " = ...)."

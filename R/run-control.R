@@ -1,9 +1,7 @@
 # How to carry out a job. None of this changes the draws.
 new_control <- function(cores, future = FALSE, progress = interactive(), checkpoint = NULL,
                         checkpoint_every = 60, ...) {
-  if (check_flag(future, "future") && !requireNamespace("future", quietly = TRUE)) {
-    abort("`future = TRUE` needs the package future. Run install.packages(\"future\").")
-  }
+  if (check_flag(future, "future")) need_package("future", "`future = TRUE`")
   file <- if (!is.null(checkpoint)) full_path(checkpoint, "checkpoint")
   list(
     cores = check_count(cores, "cores"), future = isTRUE(future),

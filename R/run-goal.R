@@ -53,7 +53,7 @@ pursue_goal <- function(run) {
   if (nrow(fit$draws) < 20 || length(fit$draws) == 0) {
     return(run)
   }
-  quick <- .Call(C_mixing, fit$draws)[2, ]
+  quick <- quick_mixing(fit$draws)$ess
   if (fit$goal$restarts > 0 && is.null(fit$sampler$step_size) && is_stuck(fit, quick)) {
     return(planned_run(restarted(fit), min(2 * run$last_step, most_goal_steps)))
   }
@@ -105,8 +105,8 @@ planned_run <- function(fit, steps) {
   list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
 }
 
-# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates are
-# within a factor of 2.5, and tell which variables need the exact one.
+# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates tell
+# which variables need the exact one.
 ess_below <- function(draws, quick, goal) {
   named <- function(ess, at) {
     stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
@@ -116,7 +116,7 @@ ess_below <- function(draws, quick, goal) {
   }
   doubtful <- order(quick)[seq_len(sum(quick < 2.5 * goal, na.rm = TRUE))]
   for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
-    exact <- .Call(C_least_ess, draws, some)
+    exact <- exact_mixing(draws, some)$ess
     if (any(exact < goal, na.rm = TRUE)) {
       return(named(exact, some))
     }

@@ -3,7 +3,7 @@
 new_runner <- function(engine, cores, total_steps, progress) {
   runner <- new.env(parent = emptyenv())
   runner$engine <- engine
-  runner$cores <- if (is_forked_child()) 1L else cores
+  runner$cores <- usable_cores(cores)
   runner$chunk <- 1
   runner$done <- 0
   runner$workspace <- .Call(C_new_workspace)

@@ -4,48 +4,50 @@
 #' plots take any fit as it is.
 #'
 #' Binomial outcomes are shown as proportions of their trials, except by `"bars"` and
-#' `"rootogram"`, which need counts. A row of weight 0 is left out. If all other `weights` are whole
+#' `"rootogram"`, which need counts. The calibration plots of bayesplot 1.16 need a binary
+#' response. A row of weight 0 is left out. If all other `weights` are whole
 #' numbers, each row is shown that many times, and otherwise once.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param plotfun One of `bayesplot::available_ppc()`, with or without its `"ppc_"`.
-#' @param nreps The number of simulated data sets. The default is 50 for overlays, 8 or 3 for plots
-#'   with a panel for each, and otherwise up to 1,000, or 4,000 for the `"loo_"` plots.
+#' @param nreps,ndraws The number of simulated data sets, under either name. The default is 50 for
+#'   overlays, 8 or 3 for plots with a panel for each, and otherwise up to 1,000, or 4,000 for the
+#'   `"loo_"` plots.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   outcomes follow [set.seed()].
-#' @param ... Arguments for the plot, such as `stat`. `group` and `x` are vectors with a value for
-#'   each row of the data, with or without the rows dropped for missing values.
+#' @param ... Arguments for the plot, such as `stat`. `group` and `x` are names of variables of
+#'   the data, or vectors with a value for each row, with or without the rows dropped for missing
+#'   values.
 #' @param re.form The group effects to include, as in [predict.pdmp_glm()].
 #' @return A ggplot.
 #' @seealso [posterior_predict.pdmp_glm()], [loo.pdmp_fit()]
 #' @examplesIf requireNamespace("bayesplot", quietly = TRUE)
 #' fit <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
 #' bayesplot::pp_check(fit)
-#' bayesplot::pp_check(fit, "stat_grouped", stat = "sd", group = warpbreaks$wool, binwidth = 0.5)
+#' bayesplot::pp_check(fit, "stat_grouped", stat = "sd", group = "wool", binwidth = 0.5)
 #' bayesplot::mcmc_intervals(fit, regex_pars = "tension")
 #' @method pp_check pdmp_glm
 #' @rawNamespace S3method(bayesplot::pp_check, pdmp_glm)
 pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # nolint
-                              seed = NULL, ..., re.form = NULL) { # nolint: object_name_linter.
+                              seed = NULL, ..., re.form = NULL, # nolint: object_name_linter.
+                              ndraws = NULL) {
   kind <- check_plot_kind(plotfun)
   plot <- getExportedValue("bayesplot", paste0("ppc_", kind))
-  target <- check_fit(object, "object")$target
-  rows <- with_groups(observed_rows(target), target, NULL, re.form)
-  copies <- if (has_whole_copies(rows)) round(rows$copies) else rows$copies > 0
-  stored <- count_draws(check_stored(object, "pp_check()"))
-  nreps <- check_count(nreps %||% min(default_nreps(kind, sum(copies)), stored), "nreps", 1, stored)
-  check_prediction_size(nreps, sum(copies), "The plot", "Ask for a smaller `nreps`.")
-  at <- rep(seq_along(copies), copies)
-  parameters <- parameter_draws(object, rows, nreps, "pp_check()")
+  rows <- outcome_rows(check_stored(object, "pp_check()"), NULL, re_form = re.form)
+  at <- counted_rows(rows)
+  stored <- count_draws(object)
+  nreps <- draws_asked(nreps, ndraws) %||% min(default_nreps(kind, length(at)), stored)
+  nreps <- check_count(nreps, "nreps", 1, stored)
+  check_prediction_size(nreps, length(at), "The plot", "Ask for a smaller `nreps`.")
 
   arguments <- list(...)
   for (name in intersect(names(arguments), c("group", "x"))) {
-    arguments[[name]] <- values_of_rows(arguments[[name]], name, rows)[at]
+    arguments[[name]] <- values_of_rows(arguments[[name]], name, object, rows)[at]
   }
   if (startsWith(kind, "loo_")) {
-    arguments <- c(arguments, importance_arguments(plot, target, rows, at, parameters))
+    arguments <- c(arguments, importance_arguments(plot, object, rows, at, nreps))
   }
-  outcomes <- with_seed(seed, plotted_outcomes(kind, target, rows, at, parameters))
+  outcomes <- with_seed(seed, plotted_outcomes(kind, object, rows, at, nreps))
   # By name, since a plot may label an axis with the code of its argument.
   arguments <- c(outcomes, arguments)
   if (!all(nzchar(names(arguments)))) abort("The arguments for the plot must be named.")
@@ -66,7 +68,7 @@ default_nreps <- function(kind, observations) {
     8
   } else if (grepl("^(freqpoly_grouped|error_(binned|hist.*|scatter)|scatter)$", kind)) {
     3
-  } else if (grepl("^(dens|ecdf|km)_overlay", kind)) {
+  } else if (grepl("^(dens|ecdf|km|calibration)_overlay", kind)) {
     50
   } else {
     # bayesplot makes several copies of the outcomes, in long form.
@@ -74,9 +76,12 @@ default_nreps <- function(kind, observations) {
   }
 }
 
-values_of_rows <- function(values, name, rows) {
-  values <- plain_numbers(values)
+values_of_rows <- function(values, name, fit, rows) {
   count <- length(rows$names)
+  if (is.character(values) && length(values) == 1 && count > 1) {
+    return(data_column(fit, values, name))
+  }
+  values <- plain_numbers(values)
   dropped <- rows$na_action
   if (length(dropped) > 0 && length(values) == count + length(dropped)) values <- values[-dropped]
   if (length(values) != count) {
@@ -86,30 +91,37 @@ values_of_rows <- function(values, name, rows) {
   values
 }
 
-plotted_outcomes <- function(kind, target, rows, at, parameters) {
+plotted_outcomes <- function(kind, fit, rows, at, nreps) {
+  draws_of <- function(quantity) {
+    prediction_draws(prediction_source(fit, rows, quantity, nreps, "pp_check()", at))
+  }
   y <- rows$response[at]
+  trials <- rows$trials[at]
+  if (grepl("calibration", kind) && !all(y %in% 0:1, trials == 1, is_proportion(fit$target))) {
+    abort("A calibration plot needs a binomial model of 0s and 1s. Try \"error_binned\".")
+  }
   if (kind == "error_binned") {
-    inverse <- inverse_link(target)
-    return(list(y = y, yrep = by_row(rows, parameters, function(row, eta) inverse(eta), at)))
+    list(y = y, yrep = draws_of("mean"))
+  } else if (startsWith(kind, "calibration")) {
+    list(y = y, prep = draws_of("mean"))
+  } else if (grepl("^(bars|rootogram)", kind)) {
+    list(y = observed_outcomes(fit$target, rows)[at], yrep = draws_of("outcome"))
+  } else {
+    list(y = y, yrep = draws_of("outcome") / rep(trials, each = nreps))
   }
-  outcome <- random_outcome(target, rows, parameters)
-  if (grepl("^(bars|rootogram)", kind)) {
-    if (has_trials(target)) y <- round(y * rows$trials[at])
-    return(list(y = y, yrep = by_row(rows, parameters, outcome, at)))
-  }
-  share <- function(row, eta) outcome(row, eta) / rows$trials[row]
-  list(y = y, yrep = by_row(rows, parameters, share, at))
 }
 
 # The leave-one-out weights, in the form that `plot` takes.
-importance_arguments <- function(plot, target, rows, at, parameters) {
-  if (!requireNamespace("loo", quietly = TRUE)) abort("This plot needs the loo package.")
-  log_lik <- by_row(rows, parameters, row_log_lik(target, rows, parameters), at)
-  psis <- loo::psis(-log_lik, r_eff = rep(1, length(at)))
+importance_arguments <- function(plot, fit, rows, at, nreps) {
+  need_package("loo", "This plot")
+  terms <- list(source = log_lik_source(fit, rows, nreps, "pp_check()", at), names = names(at))
+  if (nreps < 2) abort("This plot needs an `nreps` of 2 or more.")
+  psis <- leave_one_out(terms, chains = 1, save_weights = TRUE)
+  warn_of_pareto_k(psis$pareto_k, terms$names, nreps, can_refit = FALSE)
   if ("psis_object" %in% names(formals(plot))) {
-    list(psis_object = psis)
+    list(psis_object = psis_object(psis))
   } else {
-    list(lw = stats::weights(psis))
+    list(lw = stats::weights(psis_object(psis)))
   }
 }
 

@@ -8,9 +8,11 @@
 #' @param conf.level,prob The probability of the interval.
 #' @param exponentiate Whether to give `exp()` of the estimates and limits, such as odds ratios. As
 #'   in broom, `std.error` stays on the scale of the coefficients.
-#' @param effects For a multilevel fit, which of `"fixed"` (the coefficients), `"ran_pars"` (the
-#'   standard deviations and correlations) and `"ran_vals"` (the group effects) to give.
-#' @param pars Names or positions of variables. The default is all that were stored.
+#' @param effects For a regression, which of `"fixed"` (the coefficients), `"ran_pars"` (the
+#'   standard deviations and correlations), `"ran_vals"` (the group effects) and `"auxiliary"` (the
+#'   family's own parameter) to give.
+#' @param pars,regex_pars Names or positions of variables, and regular expressions that match their
+#'   names. The default is all that were stored.
 #' @param ... Not used. A warning or error names any that is given.
 #' @return `tidy()` gives a tibble with a row for each `term` of [coef()]: the posterior mean
 #'   `estimate` and standard deviation `std.error`, then `conf.low` and `conf.high` if asked for,
@@ -32,7 +34,7 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   terms <- names(estimate)
   variables <- estimated_variables(x)
   sd <- if (has_draws(x)) {
-    vapply(variables, function(k) stats::sd(x$draws[, , k]), 0)
+    stored_moments(x, variables)[, "sd"]
   } else {
     posterior_moments(x)$sd[variables]
   }
@@ -52,13 +54,17 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
 }
 
 #' @rdname tidy.pdmp_fit
-#' @method tidy pdmp_multilevel
-#' @rawNamespace S3method(generics::tidy, pdmp_multilevel)
-tidy.pdmp_multilevel <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
-                                 exponentiate = FALSE, ..., effects = "fixed") {
-  kinds <- c("fixed", "ran_pars", "ran_vals")
+#' @method tidy pdmp_glm
+#' @rawNamespace S3method(generics::tidy, pdmp_glm)
+tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
+                          exponentiate = FALSE, ..., effects = "fixed") {
+  kinds <- c("fixed", "ran_pars", "ran_vals", "auxiliary")
   if (!is.character(effects) || length(effects) == 0 || !all(effects %in% kinds)) {
-    reject_argument("effects", paste("some of", toString(quote_text(kinds))), effects)
+    expected <- paste("some of", toString(quote_text(kinds)))
+    if (!is.null(x$target$groups)) reject_argument("effects", expected, effects)
+    # A released method took any value.
+    warn("`effects` must be ", expected, ", and was ignored.")
+    effects <- "fixed"
   }
   fixed <- tidy.pdmp_fit(x, conf.int, conf.level, exponentiate, ...)
   if (identical(effects, "fixed")) {
@@ -69,10 +75,14 @@ tidy.pdmp_multilevel <- function(x, conf.int = FALSE, conf.level = 0.95, # nolin
   tables <- lapply(intersect(kinds, effects), function(effect) {
     table <- switch(effect,
       fixed = data.frame(group = none, level = none, fixed[names(fixed) != "inclusion"]),
-      ran_pars = tidy_spreads(x, probs),
-      ran_vals = tidy_effects(x, probs)
+      ran_pars = rbind(
+        if (!is.null(x$target$groups)) tidy_spreads(x, probs),
+        if (is_linear(x$target)) tidy_auxiliary(x, probs, "Residual", "sd__Observation")
+      ),
+      ran_vals = if (!is.null(x$target$groups)) tidy_effects(x, probs),
+      auxiliary = tidy_auxiliary(x, probs, NA_character_, auxiliary_names(x$target))
     )
-    data.frame(effect = rep(effect, nrow(table)), table)
+    if (NROW(table) > 0) data.frame(effect, table)
   })
   tibble::as_tibble(do.call(rbind, tables))
 }
@@ -80,10 +90,8 @@ tidy.pdmp_multilevel <- function(x, conf.int = FALSE, conf.level = 0.95, # nolin
 # Of the stored variables `at`.
 tidy_draws <- function(fit, at, probs) {
   if (anyNA(at)) refuse_missing_draws("tidy()", "the group effects and their covariances")
-  of_each <- function(measure) vapply(at, function(k) measure(fit$draws[, , k]), 0)
-  table <- data.frame(estimate = of_each(mean), std.error = of_each(stats::sd))
-  if (!is.null(probs)) table[c("conf.low", "conf.high")] <- unname(central_limits(fit, at, probs))
-  table
+  table <- as.data.frame(summarise_source(new_source(fit$draws, at), probs))
+  stats::setNames(table, c("estimate", "std.error", "conf.low", "conf.high")[seq_along(table)])
 }
 
 tidy_spreads <- function(fit, probs) {
@@ -94,11 +102,12 @@ tidy_spreads <- function(fit, probs) {
   )
   derived <- spread_fit(fit)
   estimates <- tidy_draws(derived, if (is.null(derived)) NA else seq_along(terms), probs)
-  sigma <- if (is_linear(fit$target)) {
-    own <- tidy_draws(fit, stored_places(fit, parameter_block(fit$target, "auxiliary")), probs)
-    data.frame(group = "Residual", level = NA_character_, term = "sd__Observation", own)
-  }
-  rbind(data.frame(group = spreads$factor, level = NA_character_, term = terms, estimates), sigma)
+  data.frame(group = spreads$factor, level = NA_character_, term = terms, estimates)
+}
+
+tidy_auxiliary <- function(fit, probs, group, term) {
+  at <- auxiliary_places(fit, "tidy()")
+  if (length(at) > 0) data.frame(group, level = NA_character_, term, tidy_draws(fit, at, probs))
 }
 
 tidy_effects <- function(fit, probs) {

@@ -6,7 +6,8 @@
 #' beside those of rstanarm. The second needs the same number of `draws` for every model.
 #'
 #' The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
-#' rows. Time does: for many thousands of rows, use fewer `draws` or more `cores`. `loo()` allows
+#' rows. Time does: for very many rows, use fewer `draws` or more `cores`. The results are those
+#' that loo gives for the matrix of [log_lik.pdmp_fit()]. `loo()` allows
 #' for the autocorrelation of the chains through the relative efficiency of each row.
 #'
 #' @section Weights:
@@ -29,10 +30,13 @@
 #' @param draws How many evenly spaced draws to use, rounded up to the same number from each chain.
 #'   The default is all.
 #' @param save_psis Whether to keep the importance weights, which take 8 bytes a draw and row.
-#' @param cores The number of processes among which loo shares the rows.
+#' @param cores The number of threads that share the rows.
+#' @param k_threshold For a fit from [pdmp_glm()], a number such as 0.7. The model is fitted again
+#'   without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
+#'   comes from the new fit. Its k is then given as 0.
 #' @return The objects that `loo::loo()`, `loo::waic()` and `loo::loo_compare()` describe. A warning
 #'   names the rows whose Pareto k is too high for their estimate to be trusted.
-#' @seealso [pp_check.pdmp_glm()], [update.pdmp_glm()]
+#' @seealso [kfold.pdmp_glm()], [pp_check.pdmp_glm()], [update.pdmp_glm()]
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
 #' line <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 #' curve <- update(line, . ~ poly(speed, 2))
@@ -41,36 +45,34 @@
 #' @method loo pdmp_fit
 #' @rawNamespace S3method(loo::loo, pdmp_fit)
 loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
-                         cores = getOption("mc.cores", 1)) {
+                         cores = getOption("mc.cores", 1), k_threshold = NULL) {
   check_no_dots(...)
   cores <- check_count(cores, "cores")
+  if (!is.null(k_threshold)) k_threshold <- check_positive(k_threshold, "k_threshold")
   terms <- likelihood_terms(x, draws, "loo()")
+  terms$source$cores <- usable_cores(cores)
+  count <- terms$source$count
   if (check_flag(save_psis, "save_psis")) {
     advice <- "Ask for fewer `draws`."
-    check_prediction_size(terms$draws, length(terms$repeats), "`save_psis = TRUE`", advice)
-    terms[c("data", "repeats")] <- list(cbind(terms$repeats), seq_along(terms$repeats))
+    check_prediction_size(count, length(terms$repeats), "`save_psis = TRUE`", advice)
   }
-  chains <- ncol(x$draws)
-  # The scale is arbitrary, and this one cannot underflow.
-  likelihood <- function(data_i, draws) {
-    values <- terms$log_lik(data_i)
-    exp(values - max(values))
-  }
-  r_eff <- loo::relative_eff(
-    likelihood,
-    chain_id = rep(seq_len(chains), each = terms$draws / chains), data = terms$data, draws = NA,
-    cores = cores
+  psis <- leave_one_out(terms, ncol(x$draws), save_psis)
+  influence <- psis$pareto_k[terms$repeats]
+  if (!is.null(k_threshold)) psis <- refit_sensitive_terms(psis, x, terms, k_threshold, cores)
+  warn_of_pareto_k(psis$pareto_k, terms$names, count, inherits(x, "pdmp_glm"))
+  if (length(terms$repeats) > length(terms$names)) psis <- lapply(psis, take_terms, terms$repeats)
+  pointwise <- cbind(
+    elpd_loo = psis$elpd, mcse_elpd_loo = psis$mcse, p_loo = psis$lpd - psis$elpd,
+    looic = -2 * psis$elpd, influence_pareto_k = influence
   )
-  # loo would warn once for each row.
-  result <- suppressWarnings(loo::loo(
-    terms$log_lik,
-    data = terms$data, draws = NA, r_eff = replace(r_eff, !is.finite(r_eff), 1),
-    save_psis = save_psis, cores = cores
-  ))
-  result <- pass_constant_terms(result, terms)
-  warn_of_pareto_k(result$diagnostics$pareto_k, terms$names[terms$data], terms$draws)
-  label_criterion(repeat_terms(result, terms$repeats), x, substitute(x))
+  result <- criterion_object(
+    pointwise, c("elpd_loo", "p_loo", "looic"), count, c("psis_loo", "importance_sampling_loo"),
+    list(diagnostics = psis_diagnostics(psis), psis_object = if (save_psis) psis_object(psis))
+  )
+  label_criterion(result, x, substitute(x))
 }
+
+take_terms <- function(values, at) if (is.matrix(values)) values[, at, drop = FALSE] else values[at]
 
 #' @rdname loo.pdmp_fit
 #' @method waic pdmp_fit
@@ -78,8 +80,17 @@ loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
 waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
   check_no_dots(...)
   terms <- likelihood_terms(x, draws, "waic()")
-  result <- loo::waic(terms$log_lik, data = terms$data, draws = NA)
-  label_criterion(repeat_terms(result, terms$repeats), x, substitute(x))
+  found <- lapply(predictive_densities(terms), `[`, terms$repeats)
+  if (any(found$variance > 0.4)) {
+    warn(
+      "There are p_waic estimates greater than 0.4, for ",
+      count_of(sum(found$variance > 0.4), "row"), ", so this criterion is unreliable. Use loo() instead."
+    )
+  }
+  elpd <- found$lpd - found$variance
+  pointwise <- cbind(elpd_waic = elpd, p_waic = found$variance, waic = -2 * elpd)
+  result <- criterion_object(pointwise, colnames(pointwise), terms$source$count, "waic")
+  label_criterion(result, x, substitute(x))
 }
 
 #' @rdname loo.pdmp_fit
@@ -96,78 +107,16 @@ loo_compare.pdmp_fit <- function(x, ...) { # nolint
   loo::loo_compare(results)
 }
 
-# The terms of the log-likelihood, in the form that loo's methods for functions take: `log_lik`
-# gives the `draws` values of the term in a row of `data`. `repeats` has the term of each
-# observation.
-likelihood_terms <- function(fit, draws, user) {
-  check_stored(fit, user)
-  chains <- ncol(fit$draws)
-  draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
-  if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")
-  terms <- log_lik_terms(fit$target, fit, draws, user)
-  log_lik <- function(data_i, draws) {
-    values <- terms$values(data_i[1])
-    if (!is.finite(sum(values))) {
-      abort("The log-likelihood of `", terms$names[data_i[1]], "` is not finite at some draws.")
-    }
-    values
-  }
-  each <- seq_along(terms$names)
-  list(
-    log_lik = log_lik, data = cbind(each), draws = draws, names = terms$names,
-    repeats = rep(each, terms$copies)
-  )
-}
-
-# A term that no draw changes has an exact estimate, but no tail to which loo could fit k.
-pass_constant_terms <- function(result, terms) {
-  for (k in which(!is.finite(result$diagnostics$pareto_k))) {
-    if (diff(range(terms$log_lik(terms$data[k]))) < 1e-8) {
-      result$diagnostics$pareto_k[k] <- 0
-      result$pointwise[k, "influence_pareto_k"] <- 0
-    }
-  }
-  result
-}
-
 # The limit is that of loo 2.7 and later.
-warn_of_pareto_k <- function(k, names, draws) {
+warn_of_pareto_k <- function(k, names, draws, can_refit) {
   limit <- min(1 - 1 / log10(draws), 0.7)
   high <- unique(names[is.na(k) | k > limit])
   if (length(high) > 0) {
     warn(
       "Pareto k is above ", round(limit, 2), " for ", count_of(length(high), "row"), ": ",
       quote_names(high), ". The estimate for such a row is unreliable, and probably too good. ",
-      "Refit without it and use log_lik(newdata = ), or try a model that it sways less."
+      if (can_refit) sprintf("Set `k_threshold = %g` to refit", floor(100 * limit) / 100),
+      if (!can_refit) "Refit", " without each, or try a model that they sway less."
     )
   }
-}
-
-repeat_terms <- function(result, repeats) {
-  if (length(repeats) == nrow(result$pointwise)) {
-    return(result)
-  }
-  parts <- unclass(result)
-  parts$pointwise <- parts$pointwise[repeats, , drop = FALSE]
-  if (!is.null(parts$diagnostics)) parts$diagnostics <- lapply(parts$diagnostics, `[`, repeats)
-  for (name in rownames(parts$estimates)) {
-    values <- parts$pointwise[, name]
-    parts$estimates[name, ] <- c(sum(values), sqrt(length(values) * stats::var(values)))
-    # loo keeps a second copy, under deprecated names.
-    parts[paste0(c("", "se_"), name)] <- as.list(parts$estimates[name, ])
-  }
-  attr(parts, "dims")[2] <- length(repeats)
-  structure(parts, class = class(result))
-}
-
-model_name <- function(code) if (is.language(code)) deparse(code, nlines = 1)
-
-label_criterion <- function(result, fit, code) {
-  structure(result, model_name = model_name(code), yhash = response_hash(fit$target))
-}
-
-# loo_compare() warns unless the hashes of the responses agree. This is the one that rstanarm takes.
-response_hash <- function(target) {
-  response <- if (requireNamespace("digest", quietly = TRUE)) observed_response(target)
-  if (!is.null(response)) digest::sha1(response)
 }

@@ -6,7 +6,8 @@
 #' @section Size:
 #' A default fit has 20,000 draws, so a result takes 160 kB for each row of data. One above the
 #' option `pdmpsplit.max_bytes` is refused; ask for fewer `draws`. `predictive_interval()` and
-#' [predict.pdmp_glm()] work through the rows in blocks, and have no such limit.
+#' [predict.pdmp_glm()] work through the rows in blocks, and have no such limit. All use as many
+#' threads as the option `mc.cores` gives, and their results do not depend on it.
 #'
 #' @section Weights and missing values:
 #' The `weights` of a binomial proportion are its trials. Any others, those of a response of 0s and
@@ -23,17 +24,19 @@
 #' @param object A fit from [pdmp_glm()] that stored all variables. `log_lik()` also takes any fit
 #'   that stored its log-likelihood: see [loo.pdmp_fit()].
 #' @param newdata A data frame with the predictors and the variables of any offset, and for
-#'   `log_lik()` the response. The default is the rows that were fitted.
-#' @param draws How many draws to use. The default is all. They are evenly spaced, so the same
-#'   number picks the same draws in each of these functions.
+#'   `log_lik()` and `predictive_error()` the response. The default is the rows that were fitted.
+#' @param draws,ndraws How many draws to use, under either name. The default is all. They are evenly
+#'   spaced, so the same number picks the same draws in each of these functions.
 #' @param trials The binomial trials of the rows of `newdata`. By default they are read from it as
 #'   they were from the data, and are 1 for a binary response.
 #' @param weights The precision weights of the rows of `newdata`, for a fit that has such. By
 #'   default they are read from it as they were from the data.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   outcomes follow [set.seed()].
-#' @param re.form The group effects to include, as in [predict.pdmp_glm()], which also explains new
-#'   levels.
+#' @param re.form,re_formula The group effects to include, under either name, as in
+#'   [predict.pdmp_glm()], which also explains new levels.
+#' @param offset One number, or one for each row, in place of the model's whole offset.
+#' @param fun A function to apply to the result, such as `exp` for a logged response.
 #' @param transform Whether to apply the inverse link, which gives `posterior_epred()`.
 #' @param prob The probability of the central interval.
 #' @param ... Not used.
@@ -41,6 +44,7 @@
 #' * `posterior_linpred()`: the linear predictor, with any offset.
 #' * `posterior_epred()`: the expected response; for the binomial family, the probability.
 #' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes.
+#' * `predictive_error()`: the observed outcome minus that.
 #' * `log_lik()`: the log-likelihood, with all its constants.
 #'
 #' `predictive_interval()` gives two quantiles of the new outcome, in a row for each row of data.
@@ -54,22 +58,28 @@
 #' @rawNamespace S3method(rstantools::posterior_predict, pdmp_glm)
 posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
                                        trials = NULL, seed = NULL, weights = NULL,
-                                       re.form = NULL) { # nolint: object_name_linter.
+                                       re.form = NULL, # nolint: object_name_linter.
+                                       offset = NULL, ndraws = NULL, re_formula = re.form,
+                                       fun = NULL) {
   check_no_dots(...)
-  rows <- outcome_rows(object, newdata, trials, weights, re.form)
-  with_seed(seed, {
-    parameters <- parameter_draws(object, rows, draws, "posterior_predict()")
-    pad_columns(by_row(rows, parameters, random_outcome(object$target, rows, parameters)), rows)
-  })
+  rows <- outcome_rows(object, newdata, trials, weights, re_formula, offset)
+  draws <- draws_asked(draws, ndraws)
+  if (is.character(fun)) fun <- get0(check_string(fun, "fun"), parent.frame(), "function") %||% fun
+  transform <- check_function(fun %||% identity, "fun")
+  transform(with_seed(seed, {
+    prediction_draws(prediction_source(object, rows, "outcome", draws, "posterior_predict()"))
+  }))
 }
 
 #' @rdname posterior_predict.pdmp_glm
 #' @method posterior_epred pdmp_glm
 #' @rawNamespace S3method(rstantools::posterior_epred, pdmp_glm)
 posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
-                                     re.form = NULL) { # nolint: object_name_linter.
+                                     re.form = NULL, # nolint: object_name_linter.
+                                     offset = NULL, ndraws = NULL, re_formula = re.form) {
   check_no_dots(...)
-  mean_draws(object, newdata, re.form, draws, inverse_link(object$target), "posterior_epred()")
+  draws <- draws_asked(draws, ndraws)
+  mean_draws(object, newdata, re_formula, offset, draws, "mean", "posterior_epred()")
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -77,10 +87,12 @@ posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., 
 #' @rawNamespace S3method(rstantools::posterior_linpred, pdmp_glm)
 posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL, # nolint
                                        draws = NULL, ...,
-                                       re.form = NULL) { # nolint: object_name_linter.
+                                       re.form = NULL, # nolint: object_name_linter.
+                                       offset = NULL, ndraws = NULL, re_formula = re.form) {
   check_no_dots(...)
-  inverse <- if (check_flag(transform, "transform")) inverse_link(object$target) else identity
-  mean_draws(object, newdata, re.form, draws, inverse, "posterior_linpred()")
+  quantity <- if (check_flag(transform, "transform")) "mean" else "link"
+  draws <- draws_asked(draws, ndraws)
+  mean_draws(object, newdata, re_formula, offset, draws, quantity, "posterior_linpred()")
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -89,50 +101,76 @@ posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL
 predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # nolint
                                          draws = NULL, ..., trials = NULL, seed = NULL,
                                          weights = NULL,
-                                         re.form = NULL) { # nolint: object_name_linter.
+                                         re.form = NULL, # nolint: object_name_linter.
+                                         offset = NULL, ndraws = NULL) {
   check_no_dots(...)
   probs <- central_probs(prob, "prob")
-  rows <- outcome_rows(object, newdata, trials, weights, re.form)
-  limits <- with_seed(seed, {
-    parameters <- parameter_draws(object, rows, draws, "predictive_interval()")
-    outcome <- random_outcome(object$target, rows, parameters)
-    by_row(rows, parameters, function(row, eta) quantiles_of(outcome(row, eta), probs), size = 2)
+  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset)
+  draws <- draws_asked(draws, ndraws)
+  source <- with_seed(seed, {
+    prediction_source(object, rows, "outcome", draws, "predictive_interval()")
   })
-  `colnames<-`(t(pad_columns(limits, rows)), paste0(100 * probs, "%"))
+  `dimnames<-`(source_quantiles(source, probs), list(source$labels, paste0(100 * probs, "%")))
+}
+
+#' @rdname posterior_predict.pdmp_glm
+#' @method predictive_error pdmp_glm
+#' @rawNamespace S3method(rstantools::predictive_error, pdmp_glm)
+predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
+                                      trials = NULL, seed = NULL, weights = NULL,
+                                      re.form = NULL, # nolint: object_name_linter.
+                                      offset = NULL, ndraws = NULL) {
+  check_no_dots(...)
+  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset, with_response = TRUE)
+  draws <- draws_asked(draws, ndraws)
+  errors <- with_seed(seed, {
+    prediction_draws(prediction_source(object, rows, "outcome", draws, "predictive_error()"))
+  })
+  y <- observed_outcomes(object$target, rows)[shown_rows(rows)]
+  for (k in seq_along(y)) errors[, k] <- y[k] - errors[, k]
+  errors
 }
 
 #' @rdname posterior_predict.pdmp_glm
 #' @method log_lik pdmp_fit
 #' @rawNamespace S3method(rstantools::log_lik, pdmp_fit)
 log_lik.pdmp_fit <- function(object, newdata = NULL, draws = NULL, ..., trials = NULL, # nolint
-                             weights = NULL) {
+                             weights = NULL, ndraws = NULL) {
   check_no_dots(...)
   if (!is.null(newdata %||% trials %||% weights)) {
     abort("`newdata`, `trials` and `weights` need a fit from pdmp_glm().")
   }
-  stored_log_lik(object, draws, "log_lik()")
+  terms <- log_lik_terms.default(object$target, object, draws_asked(draws, ndraws), "log_lik()")
+  source_draws(terms$source, terms$names)
 }
 
 #' @rdname posterior_predict.pdmp_glm
 #' @method log_lik pdmp_glm
 #' @rawNamespace S3method(rstantools::log_lik, pdmp_glm)
 log_lik.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., trials = NULL, # nolint
-                             weights = NULL, re.form = NULL) { # nolint: object_name_linter.
+                             weights = NULL, re.form = NULL, # nolint: object_name_linter.
+                             offset = NULL, ndraws = NULL) {
   check_no_dots(...)
-  rows <- outcome_rows(object, newdata, trials, weights, re.form, with_response = TRUE)
-  parameters <- parameter_draws(object, rows, draws, "log_lik()")
-  one_copy <- row_log_lik(object$target, rows, parameters)
-  all_copies <- function(row, eta) rows$copies[row] * one_copy(row, eta)
-  by_row(rows, parameters, all_copies, at = which(rows$copies > 0))
+  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset, with_response = TRUE)
+  at <- which(stats::setNames(rows$copies > 0, rows$names))
+  draws <- draws_asked(draws, ndraws)
+  prediction_draws(prediction_source(object, rows, "log_lik", draws, "log_lik()", at))
 }
 
 #' @rdname tidy.pdmp_fit
 #' @method posterior_interval pdmp_fit
 #' @rawNamespace S3method(rstantools::posterior_interval, pdmp_fit)
-posterior_interval.pdmp_fit <- function(object, prob = 0.9, pars = NULL, ...) { # nolint
+posterior_interval.pdmp_fit <- function(object, prob = 0.9, pars = NULL, ..., # nolint
+                                        regex_pars = NULL) {
   check_no_dots(...)
   check_stored(object, "posterior_interval()")
   probs <- central_probs(prob, "prob")
-  variables <- choose_variables(object$keep$names, pars)
+  variables <- choose_variables(object$keep$names, pars, regex_pars)
   `colnames<-`(central_limits(object, variables, probs), paste0(100 * probs, "%"))
+}
+
+#' @rawNamespace S3method(rstantools::nsamples, pdmp_fit, fit_nsamples)
+fit_nsamples <- function(object, ...) {
+  check_no_dots(...)
+  fit_ndraws(object)
 }

@@ -6,7 +6,14 @@
 \alias{loo_compare.pdmp_fit}
 \title{Compare models by cross-validation}
 \usage{
-\method{loo}{pdmp_fit}(x, ..., draws = NULL, save_psis = FALSE, cores = getOption("mc.cores", 1))
+\method{loo}{pdmp_fit}(
+  x,
+  ...,
+  draws = NULL,
+  save_psis = FALSE,
+  cores = getOption("mc.cores", 1),
+  k_threshold = NULL
+)
 
 \method{waic}{pdmp_fit}(x, ..., draws = NULL)
 
@@ -22,7 +29,11 @@ The default is all.}
 
 \item{save_psis}{Whether to keep the importance weights, which take 8 bytes a draw and row.}
 
-\item{cores}{The number of processes among which loo shares the rows.}
+\item{cores}{The number of threads that share the rows.}
+
+\item{k_threshold}{For a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, a number such as 0.7. The model is fitted again
+without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
+comes from the new fit. Its k is then given as 0.}
 }
 \value{
 The objects that \code{loo::loo()}, \code{loo::waic()} and \code{loo::loo_compare()} describe. A warning
@@ -36,7 +47,8 @@ beside those of rstanarm. The second needs the same number of \code{draws} for e
 }
 \details{
 The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
-rows. Time does: for many thousands of rows, use fewer \code{draws} or more \code{cores}. \code{loo()} allows
+rows. Time does: for very many rows, use fewer \code{draws} or more \code{cores}. The results are those
+that loo gives for the matrix of \code{\link[=log_lik.pdmp_fit]{log_lik.pdmp_fit()}}. \code{loo()} allows
 for the autocorrelation of the chains through the relative efficiency of each row.
 }
 \section{Weights}{
@@ -69,5 +81,5 @@ loo::loo_compare(line, curve)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}, \code{\link[=update.pdmp_glm]{update.pdmp_glm()}}
+\code{\link[=kfold.pdmp_glm]{kfold.pdmp_glm()}}, \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}, \code{\link[=update.pdmp_glm]{update.pdmp_glm()}}
 }

@@ -35,8 +35,8 @@ weights (with any binomial trials), or the design matrix of the fitted rows. The
 the design matrix leave out any group terms.
 }
 \description{
-These give what they give for \code{\link[stats:glm]{stats::glm()}}. A fit keeps its design matrix but no copy of the
-data, so \code{model.frame()} is an error.
+These give what they give for \code{\link[stats:glm]{stats::glm()}}. A fit keeps its design matrix and the variables
+that it uses, but no model frame, so \code{model.frame()} is an error.
 }
 \examples{
 fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)

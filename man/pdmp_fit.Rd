@@ -33,7 +33,8 @@
   probs = c(0.025, 0.5, 0.975),
   ...,
   pars = NULL,
-  regex_pars = NULL
+  regex_pars = NULL,
+  digits = NULL
 )
 
 \method{coef}{pdmp_fit}(object, ...)
@@ -54,7 +55,8 @@ that match their names. The default is all that were stored.}
 
 \item{optional}{Not used.}
 
-\item{digits}{The number of significant digits to show.}
+\item{digits}{The number of significant digits that \code{print()} shows, or of decimal places to which
+\code{summary()} rounds.}
 
 \item{most}{The largest number of variables to show.}
 

@@ -20,7 +20,9 @@ pdmp_glm(
   upper = NULL,
   contrasts = NULL,
   precision_weights = NULL,
-  prior_groups = prior_covariance()
+  prior_groups = prior_covariance(),
+  prior_aux = NULL,
+  prior_only = FALSE
 )
 
 target_glm(
@@ -37,7 +39,9 @@ target_glm(
   upper = NULL,
   contrasts = NULL,
   precision_weights = NULL,
-  prior_groups = prior_covariance()
+  prior_groups = prior_covariance(),
+  prior_aux = NULL,
+  prior_only = FALSE
 )
 }
 \arguments{
@@ -77,6 +81,12 @@ but the intercept. They cut the prior off: see \code{\link[=target_bounded]{targ
 \code{\link[stats:lm]{stats::lm()}}. With \code{FALSE} or \code{NULL} they count rows, and \code{FALSE} omits the message.}
 
 \item{prior_groups}{The prior of the covariances of group terms. See \code{\link[=prior_covariance]{prior_covariance()}}.}
+
+\item{prior_aux}{The prior of the family's own parameter, such as \code{sigma}. \code{NULL} is the default
+above. See \code{\link[=prior_exponential]{prior_exponential()}}.}
+
+\item{prior_only}{Whether to leave out the likelihood, so that the draws and the predictions are
+those of the prior. The data still set the scales of the default priors.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}
@@ -85,7 +95,8 @@ returns a target.
 \description{
 \code{pdmp_glm()} takes the model arguments of \code{\link[stats:glm]{stats::glm()}} and draws from the exact posterior.
 \code{target_glm()} builds the same posterior as a target, without sampling. The formula may have the
-group terms of lme4, which make the model multilevel.
+group terms of lme4, which make the model multilevel. Scripts for rstanarm run with few changes:
+see \link{pdmp_rstanarm}.
 }
 \section{Priors}{
 
@@ -97,7 +108,7 @@ the probit link and 1 otherwise.
 Gaussian family and 0 otherwise.
 \item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}. The Gamma's \code{shape} and the
 negative binomial's \code{reciprocal_dispersion} are exponential with mean 1, which holds them down
-where rows are few and vary little.
+where rows are few and vary little. \code{prior_aux} changes these.
 }
 
 As in rstanarm, these means and standard deviations are over the rows as given, whatever their
@@ -132,20 +143,6 @@ predicted means on the link scale still work.
 Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
 prior. The sampler moves in standard scores of the effects given the covariances. So a
 \code{step_size} is in posterior standard deviations, and a \code{metric} cannot be given as numbers.
-}
-
-\section{Differences from rstanarm}{
-
-The two give the same posterior, except in these cases and those of \code{\link[=prior_covariance]{prior_covariance()}}.
-\itemize{
-\item With the probit link, rstanarm multiplies the scale of every prior by \code{dnorm(0) / dlogis(0)},
-which is 1.596, even if that prior is not autoscaled. Here the factor is 1.6, and applies only
-with \code{autoscale = TRUE}: \code{prior_normal(sd = 1)} has sd 1 under every link.
-\item In rstanarm a prior of \code{NULL} is flat. Here \code{prior_intercept = NULL} is the default normal
-prior, and \code{prior = NULL} is an error. Use \code{\link[=prior_flat]{prior_flat()}} for either.
-\item In a Gaussian model, rstanarm's \code{weights} do not give the posterior of repeated rows, as ours
-do. This holds for its versions 2.21 and 2.32.
-}
 }
 
 \section{Weights}{

@@ -9,9 +9,9 @@
 \arguments{
 \item{x}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} with group terms.}
 
-\item{type}{\code{"effects"}, or a \code{type} of \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}.}
+\item{type}{\code{"effects"}, or a \code{type} of \code{\link[=plot.pdmp_glm]{plot.pdmp_glm()}}.}
 
-\item{...}{Arguments of \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}. For \code{"effects"}, only graphical parameters.}
+\item{...}{Arguments of \code{\link[=plot.pdmp_glm]{plot.pdmp_glm()}}. For \code{"effects"}, only graphical parameters.}
 
 \item{groups}{For \code{"effects"}, the names of the grouping factors to show. The default is all.}
 }
@@ -21,7 +21,7 @@
 \description{
 The \code{type} \code{"effects"} is a caterpillar plot: for each effect that varies, the levels' posterior
 medians in order, with central 50\% and 95\% intervals. All other types are those of
-\code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}, and pass over the group effects unless \code{variables} names them.
+\code{\link[=plot.pdmp_glm]{plot.pdmp_glm()}}, and pass over the group effects unless \code{variables} names them.
 }
 \examples{
 fit <- pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)

@@ -5,6 +5,7 @@
 \alias{posterior_epred.pdmp_glm}
 \alias{posterior_linpred.pdmp_glm}
 \alias{predictive_interval.pdmp_glm}
+\alias{predictive_error.pdmp_glm}
 \alias{log_lik.pdmp_fit}
 \alias{log_lik.pdmp_glm}
 \title{Posterior predictions, draw by draw}
@@ -17,10 +18,23 @@
   trials = NULL,
   seed = NULL,
   weights = NULL,
-  re.form = NULL
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL,
+  re_formula = re.form,
+  fun = NULL
 )
 
-\method{posterior_epred}{pdmp_glm}(object, newdata = NULL, draws = NULL, ..., re.form = NULL)
+\method{posterior_epred}{pdmp_glm}(
+  object,
+  newdata = NULL,
+  draws = NULL,
+  ...,
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL,
+  re_formula = re.form
+)
 
 \method{posterior_linpred}{pdmp_glm}(
   object,
@@ -28,7 +42,10 @@
   newdata = NULL,
   draws = NULL,
   ...,
-  re.form = NULL
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL,
+  re_formula = re.form
 )
 
 \method{predictive_interval}{pdmp_glm}(
@@ -40,7 +57,22 @@
   trials = NULL,
   seed = NULL,
   weights = NULL,
-  re.form = NULL
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL
+)
+
+\method{predictive_error}{pdmp_glm}(
+  object,
+  newdata = NULL,
+  draws = NULL,
+  ...,
+  trials = NULL,
+  seed = NULL,
+  weights = NULL,
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL
 )
 
 \method{log_lik}{pdmp_fit}(
@@ -49,7 +81,8 @@
   draws = NULL,
   ...,
   trials = NULL,
-  weights = NULL
+  weights = NULL,
+  ndraws = NULL
 )
 
 \method{log_lik}{pdmp_glm}(
@@ -59,7 +92,9 @@
   ...,
   trials = NULL,
   weights = NULL,
-  re.form = NULL
+  re.form = NULL,
+  offset = NULL,
+  ndraws = NULL
 )
 }
 \arguments{
@@ -67,10 +102,10 @@
 that stored its log-likelihood: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.}
 
 \item{newdata}{A data frame with the predictors and the variables of any offset, and for
-\code{log_lik()} the response. The default is the rows that were fitted.}
+\code{log_lik()} and \code{predictive_error()} the response. The default is the rows that were fitted.}
 
-\item{draws}{How many draws to use. The default is all. They are evenly spaced, so the same
-number picks the same draws in each of these functions.}
+\item{draws, ndraws}{How many draws to use, under either name. The default is all. They are evenly
+spaced, so the same number picks the same draws in each of these functions.}
 
 \item{...}{Not used.}
 
@@ -83,8 +118,12 @@ outcomes follow \code{\link[=set.seed]{set.seed()}}.}
 \item{weights}{The precision weights of the rows of \code{newdata}, for a fit that has such. By
 default they are read from it as they were from the data.}
 
-\item{re.form}{The group effects to include, as in \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, which also explains new
-levels.}
+\item{re.form, re_formula}{The group effects to include, under either name, as in
+\code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, which also explains new levels.}
+
+\item{offset}{One number, or one for each row, in place of the model's whole offset.}
+
+\item{fun}{A function to apply to the result, such as \code{exp} for a logged response.}
 
 \item{transform}{Whether to apply the inverse link, which gives \code{posterior_epred()}.}
 
@@ -96,6 +135,7 @@ A matrix with a row for each draw, chain after chain, and a column for each row 
 \item \code{posterior_linpred()}: the linear predictor, with any offset.
 \item \code{posterior_epred()}: the expected response; for the binomial family, the probability.
 \item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes.
+\item \code{predictive_error()}: the observed outcome minus that.
 \item \code{log_lik()}: the log-likelihood, with all its constants.
 }
 
@@ -109,7 +149,8 @@ these, or write \code{rstantools::posterior_predict(fit)}.
 
 A default fit has 20,000 draws, so a result takes 160 kB for each row of data. One above the
 option \code{pdmpsplit.max_bytes} is refused; ask for fewer \code{draws}. \code{predictive_interval()} and
-\code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}} work through the rows in blocks, and have no such limit.
+\code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}} work through the rows in blocks, and have no such limit. All use as many
+threads as the option \code{mc.cores} gives, and their results do not depend on it.
 }
 
 \section{Weights and missing values}{

@@ -10,7 +10,8 @@
   nreps = NULL,
   seed = NULL,
   ...,
-  re.form = NULL
+  re.form = NULL,
+  ndraws = NULL
 )
 }
 \arguments{
@@ -18,14 +19,16 @@
 
 \item{plotfun}{One of \code{bayesplot::available_ppc()}, with or without its \code{"ppc_"}.}
 
-\item{nreps}{The number of simulated data sets. The default is 50 for overlays, 8 or 3 for plots
-with a panel for each, and otherwise up to 1,000, or 4,000 for the \code{"loo_"} plots.}
+\item{nreps, ndraws}{The number of simulated data sets, under either name. The default is 50 for
+overlays, 8 or 3 for plots with a panel for each, and otherwise up to 1,000, or 4,000 for the
+\code{"loo_"} plots.}
 
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the
 outcomes follow \code{\link[=set.seed]{set.seed()}}.}
 
-\item{...}{Arguments for the plot, such as \code{stat}. \code{group} and \code{x} are vectors with a value for
-each row of the data, with or without the rows dropped for missing values.}
+\item{...}{Arguments for the plot, such as \code{stat}. \code{group} and \code{x} are names of variables of
+the data, or vectors with a value for each row, with or without the rows dropped for missing
+values.}
 
 \item{re.form}{The group effects to include, as in \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}.}
 }
@@ -38,14 +41,15 @@ plots take any fit as it is.
 }
 \details{
 Binomial outcomes are shown as proportions of their trials, except by \code{"bars"} and
-\code{"rootogram"}, which need counts. A row of weight 0 is left out. If all other \code{weights} are whole
+\code{"rootogram"}, which need counts. The calibration plots of bayesplot 1.16 need a binary
+response. A row of weight 0 is left out. If all other \code{weights} are whole
 numbers, each row is shown that many times, and otherwise once.
 }
 \examples{
 \dontshow{if (requireNamespace("bayesplot", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
 bayesplot::pp_check(fit)
-bayesplot::pp_check(fit, "stat_grouped", stat = "sd", group = warpbreaks$wool, binwidth = 0.5)
+bayesplot::pp_check(fit, "stat_grouped", stat = "sd", group = "wool", binwidth = 0.5)
 bayesplot::mcmc_intervals(fit, regex_pars = "tension")
 \dontshow{\}) # examplesIf}
 }

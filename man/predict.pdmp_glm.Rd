@@ -17,7 +17,8 @@
   draws = FALSE,
   ...,
   re.form = NULL,
-  allow.new.levels = TRUE
+  allow.new.levels = TRUE,
+  offset = NULL
 )
 
 \method{fitted}{pdmp_glm}(object, ...)
@@ -34,7 +35,8 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 \link{pdmp_columns} for units, and for terms such as \code{x - mean(x)}.}
 
 \item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.
-\code{residuals()} has only \code{"response"}, whereas those of \code{\link[stats:glm]{stats::glm()}} default to the deviance.}
+For \code{residuals()}, it is \code{"response"}, \code{"pearson"} or \code{"deviance"}. They are those of
+\code{\link[stats:glm]{stats::glm()}} at the fitted values, but there the default is the deviance.}
 
 \item{se.fit}{Whether to give posterior standard deviations too.}
 
@@ -51,14 +53,17 @@ of some, such as \code{~ (1 | school)}.}
 
 \item{allow.new.levels}{With \code{FALSE}, a level of a grouping factor that the fit has not seen is
 an error.}
+
+\item{offset}{One number, or one for each row, in place of the model's whole offset. \code{newdata}
+then needs none of the offset's variables.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
 \code{lwr} and \code{upr}. With \code{se.fit = TRUE}, a list of that \code{fit} and \code{se.fit}. With \code{draws = TRUE},
 a matrix with a row for each draw and a column for each row of the data.
 
-\code{fitted()} is the expected response of the fitted rows, and \code{residuals()} the response minus
-that. \code{sigma()} is the posterior mean of \code{sigma}, or 1 for a family without it.
+\code{fitted()} is the expected response of the fitted rows, and \code{residuals()} by default the
+response minus that. \code{sigma()} is the posterior mean of \code{sigma}, or 1 for a family without it.
 }
 \description{
 Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty

@@ -38,18 +38,10 @@ density is proportional to the determinant raised to \code{regularization - 1}.
 The predictors of a group term are neither centred nor scaled. So the prior suits predictors
 whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
 first.
-}
-\section{Differences from rstanarm}{
 
-This is \code{rstanarm::decov()}, and gives the same posterior for Gaussian, binomial and Poisson
-models with terms of one or two columns. As of its version 2.32, rstanarm differs in three ways.
-\itemize{
-\item For three or more columns, its code does not give the LKJ prior that it documents.
-\item It multiplies \code{c} by the Gamma's shape or the negative binomial's reciprocal dispersion.
-\item In predictions it gives all new levels one shared effect. Here each has its own.
+This is \code{rstanarm::decov()}, which may be given in its place. \link{pdmp_rstanarm} lists the cases in
+which the two packages differ.
 }
-}
-
 \section{Several terms}{
 
 Each argument is one positive number for all terms, one for each term in the order of

@@ -42,3 +42,6 @@ outcomes are then errors. Separation is a warning if the prior of the intercept 
 pdmp_glm(mpg ~ wt + hp, data = mtcars, prior = prior_normal(sd = c(wt = 5, hp = 0.1)), seed = 1)
 prior_student_t(df = 3, autoscale = TRUE)
 }
+\seealso{
+\code{\link[=prior_exponential]{prior_exponential()}} for \code{sigma} and its like; \link{pdmp_rstanarm} for rstanarm's priors.
+}

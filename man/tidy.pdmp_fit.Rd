@@ -2,13 +2,13 @@
 % Please edit documentation in R/with-generics.R, R/with-rstantools.R
 \name{tidy.pdmp_fit}
 \alias{tidy.pdmp_fit}
-\alias{tidy.pdmp_multilevel}
+\alias{tidy.pdmp_glm}
 \alias{posterior_interval.pdmp_fit}
 \title{Estimates and intervals in the forms of other packages}
 \usage{
 \method{tidy}{pdmp_fit}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
 
-\method{tidy}{pdmp_multilevel}(
+\method{tidy}{pdmp_glm}(
   x,
   conf.int = FALSE,
   conf.level = 0.95,
@@ -17,7 +17,7 @@
   effects = "fixed"
 )
 
-\method{posterior_interval}{pdmp_fit}(object, prob = 0.9, pars = NULL, ...)
+\method{posterior_interval}{pdmp_fit}(object, prob = 0.9, pars = NULL, ..., regex_pars = NULL)
 }
 \arguments{
 \item{x, object}{A fit.}
@@ -31,10 +31,12 @@ in broom, \code{std.error} stays on the scale of the coefficients.}
 
 \item{...}{Not used. A warning or error names any that is given.}
 
-\item{effects}{For a multilevel fit, which of \code{"fixed"} (the coefficients), \code{"ran_pars"} (the
-standard deviations and correlations) and \code{"ran_vals"} (the group effects) to give.}
+\item{effects}{For a regression, which of \code{"fixed"} (the coefficients), \code{"ran_pars"} (the
+standard deviations and correlations), \code{"ran_vals"} (the group effects) and \code{"auxiliary"} (the
+family's own parameter) to give.}
 
-\item{pars}{Names or positions of variables. The default is all that were stored.}
+\item{pars, regex_pars}{Names or positions of variables, and regular expressions that match their
+names. The default is all that were stored.}
 }
 \value{
 \code{tidy()} gives a tibble with a row for each \code{term} of \code{\link[=coef]{coef()}}: the posterior mean

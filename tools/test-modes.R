@@ -1,7 +1,7 @@
 # Tests the package under memory checkers and in other builds, on Linux. From the project's root:
 #   Rscript tools/test-modes.R [MODE ...] [--quick | --tests=PATTERN] [--builds=DIRECTORY]
 #
-# MODE       sanitizers, valgrind, gctorture, clang, c23 or no-openmp. The default is all.
+# MODE       sanitizers, valgrind, gctorture, clang or c23. The default is all.
 # --quick    Only the workload, which reaches every entry point and kind of target. Otherwise all
 #            test files follow it, except in the slow modes, valgrind and gctorture.
 # --tests    Only the test files that match, in any mode.
@@ -31,8 +31,7 @@ modes <- list(
     build = "sanitized", variables = sanitizer_variables, slow = TRUE, torture = TRUE
   ),
   clang = list(build = "clang"),
-  c23 = list(build = "c23"),
-  "no-openmp" = list(build = "no-openmp")
+  c23 = list(build = "c23")
 )
 
 read_options <- function(arguments) {

@@ -10,9 +10,9 @@ sources <- function(pattern) sort(list.files("src", pattern, recursive = TRUE), 
 
 writeLines(c(
   "# Written by tools/write-makevars.R.",
-  "PKG_CPPFLAGS = -I.",
-  "PKG_CFLAGS = $(SHLIB_OPENMP_CFLAGS) $(C_VISIBILITY)",
-  "PKG_LIBS = $(SHLIB_OPENMP_CFLAGS)",
+  "PKG_CPPFLAGS = -I. -pthread",
+  "PKG_CFLAGS = $(C_VISIBILITY)",
+  "PKG_LIBS = -pthread",
   "",
   wrap("OBJECTS", sub("c$", "o", sources("[.]c$"))),
   "",

@@ -65,8 +65,10 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
   const size_t first = alone ? count_field(store, "chain", 1, all) - 1 : 0;
   const size_t count = alone ? 1 : all;
   const size_t requested = target->table->calls_r ? 1 : as_count(cores, "cores", 1, INT_MAX);
+  ThreadPool threads;
   Target shared = *target;
-  shared.threads = threads_in_chain(target, (size_t)thread_count(requested, requested), count);
+  shared.threads = threads_in_chain(target, thread_count(requested, requested), count);
+  shared.pool = &threads;
   target = shared.threads > 1 ? &shared : target;
   const Sampler sampler = read_sampler(settings, target);
   const size_t steps = as_count(step_count, "steps", 0, INT_MAX);
@@ -81,8 +83,9 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
     chain->gradients = open_trace(store, "gradients", target, chain, first + i, all, steps);
     prepare_chain(chain, &sampler, pool_allocator(&pool));
   }
-  chains_advance(chains, count, &sampler.scheme, steps,
-                 target->threads > 1 ? 1 : thread_count(requested, count));
+  open_threads(&threads, target->pool ? target->threads : thread_count(requested, count));
+  chains_advance(chains, count, &sampler.scheme, steps, target->pool ? NULL : &threads);
+  close_threads(&threads);
 
   bool overwrite = !Rf_isNull(field(store, "overwrite")) && flag_field(store, "overwrite");
   for (size_t i = 0; i < count; i++) {

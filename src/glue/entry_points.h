@@ -19,7 +19,11 @@ SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_refill(SEXP array, SEXP values);
 SEXP pdmp_mixing(SEXP draws);
-SEXP pdmp_least_ess(SEXP draws, SEXP variables);
+
+SEXP pdmp_source_draws(SEXP spec);
+SEXP pdmp_summarise_source(SEXP spec, SEXP probabilities, SEXP chains);
+SEXP pdmp_leave_one_out(SEXP spec, SEXP settings);
+SEXP pdmp_predictive_densities(SEXP spec);
 
 SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels);
 SEXP pdmp_checksum(SEXP object);

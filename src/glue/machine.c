@@ -1,13 +1,13 @@
 #include "glue/machine.h"
 
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
 #include "glue/entry_points.h"
+#include "threads/pool.h"
+#include "threads/processors.h"
 
 // Set once, at load.
 static const Kernels *backends[MAX_BACKENDS];
@@ -30,17 +30,25 @@ const Kernels *kernels_named(const char *name) {
        name, backends[0]->name);
 }
 
-int thread_count(size_t requested, size_t tasks) {
-  size_t limit = 1;
-#ifdef _OPENMP
-  // A forked child has lost its parent's threads, and OpenMP would wait for them for ever.
-  if ((long)getpid() == loading_process) {
-    const int processors = omp_get_num_procs();
-    limit = (size_t)(omp_get_thread_limit() < processors ? omp_get_thread_limit() : processors);
+static size_t lesser(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+// CRAN allows its checks two cores. It, and many clusters, also set OpenMP's limit for all threads.
+static size_t allowed_threads(void) {
+  const char *const checking = getenv("_R_CHECK_LIMIT_CORES_");
+  const char *const setting = getenv("OMP_THREAD_LIMIT");
+  const long limit = setting ? strtol(setting, NULL, 10) : 0;
+  const bool is_check = checking && checking[0] && strcasecmp(checking, "false") != 0;
+  return lesser(is_check ? 2 : MOST_THREADS, limit > 0 ? (size_t)limit : MOST_THREADS);
+}
+
+size_t thread_count(size_t requested, size_t tasks) {
+  // The siblings of a forked child have the other cores.
+  if (requested <= 1 || tasks <= 1 || (long)getpid() != loading_process) {
+    return 1;
   }
-#endif
-  limit = requested < limit ? requested : limit;
-  return (int)(tasks < limit ? tasks : limit);
+  return lesser(lesser(requested, tasks), lesser(count_processors(), allowed_threads()));
 }
 
 SEXP pdmp_backends(void) {

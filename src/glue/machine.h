@@ -10,6 +10,6 @@ void machine_on_load(void);
 const Kernels *kernels_named(const char *name);
 
 // The one place that decides how many threads share `tasks` pieces of work.
-int thread_count(size_t requested, size_t tasks);
+size_t thread_count(size_t requested, size_t tasks);
 
 #endif

@@ -1,4 +1,4 @@
-#include "core/chain/mixing.h"
+#include "summaries/mixing.h"
 
 #include "glue/entry_points.h"
 

@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "glue/entry_points.h"
+#include "r/memory.h"
 
 // The first `row_count` iterations of an iteration x chain x variable array, with NA for any that
 // it lacks, and with `labels` as dimnames.
@@ -14,7 +15,7 @@ SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels) {
   const int *extents = INTEGER(dim);
   const size_t old_rows = (size_t)extents[0], rows = as_count(row_count, "rows", 0, INT_MAX);
   const size_t columns = (size_t)extents[1] * (size_t)extents[2];
-  SEXP resized = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(rows * columns)));
+  SEXP resized = PROTECT(new_doubles(rows * columns));
   const double *from = REAL(draws);
   double *to = REAL(resized);
   const double missing = NA_REAL;

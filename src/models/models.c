@@ -35,3 +35,8 @@ void open_model(const char *kind, SEXP handle, SEXP spec, Target *target) {
   }
   fail("This version of pdmpsplit knows no target of `kind` \"%s\".", kind);
 }
+
+void open_model_source(const char *model, SEXP spec, DrawSource *source) {
+  static void (*const source_openers[])(SEXP, DrawSource *) = {open_regression_source};
+  source_openers[choose(model, "model", (const char *const[]){"regression", NULL})](spec, source);
+}

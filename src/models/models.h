@@ -4,9 +4,14 @@
 
 #include "core/target/target.h"
 #include "r/api.h"
+#include "summaries/source.h"
 
 // Reads the target's list `spec`, and fills in the table, model and scratch size of a target whose
 // dim, kernels and region are set. `handle` is the owner of its memory (see r/memory.h).
 void open_model(const char *kind, SEXP handle, SEXP spec, Target *target);
+
+// The same for a model's predictions. The source's kernels, stored draws and count of columns are
+// set, and its memory lasts for the call.
+void open_model_source(const char *model, SEXP spec, DrawSource *source);
 
 #endif

@@ -105,6 +105,20 @@ bool flag_field(SEXP list, const char *name) {
   return LOGICAL(value)[0];
 }
 
+const int *places_field(SEXP list, const char *name, size_t length, size_t upper, bool allow_na) {
+  SEXP value = field(list, name);
+  if (TYPEOF(value) != INTSXP || (size_t)Rf_xlength(value) != length) {
+    fail_damaged(name, "integers of the right number");
+  }
+  const int *const places = INTEGER_RO(value);
+  for (size_t i = 0; i < length; i++) {
+    if (places[i] == NA_INTEGER ? !allow_na : places[i] < 1 || (size_t)places[i] > upper) {
+      fail_damaged(name, "places that exist");
+    }
+  }
+  return places;
+}
+
 size_t choose(const char *string, const char *name, const char *const *choices) {
   for (size_t i = 0; choices[i]; i++) {
     if (strcmp(string, choices[i]) == 0) {

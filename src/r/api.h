@@ -36,6 +36,9 @@ double number_field(SEXP list, const char *name, double lower, double upper);
 size_t count_field(SEXP list, const char *name, size_t lower, size_t upper);
 bool flag_field(SEXP list, const char *name);
 
+// Integers from 1 to `upper`, and NA if that is allowed.
+const int *places_field(SEXP list, const char *name, size_t length, size_t upper, bool allow_na);
+
 // The position of a string among `choices`, which ends with NULL.
 size_t choose(const char *string, const char *name, const char *const *choices);
 size_t choice_field(SEXP list, const char *name, const char *const *choices);

@@ -1,5 +1,7 @@
 #include "r/memory.h"
 
+#include <limits.h>
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -46,6 +48,36 @@ static void *array_in(unsigned char *block, size_t bytes, size_t filled) {
   ASAN_POISON_MEMORY_REGION(block, skipped);
   ASAN_POISON_MEMORY_REGION(block + skipped + bytes, SLACK - skipped);
   return block + skipped;
+}
+
+// A sweep over many megabytes of small pages keeps missing the cache of addresses, and the system
+// takes longer to hand those out than we take to fill them.
+static void prefer_huge_pages(void *start, size_t size) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = (size_t)1 << 21;
+  const size_t skipped = page - (uintptr_t)start % page;
+  if (size >= skipped + page) {
+    (void)madvise((unsigned char *)start + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
+  }
+#else
+  (void)start;
+  (void)size;
+#endif
+}
+
+SEXP new_doubles(size_t length) {
+  SEXP vector = Rf_allocVector(REALSXP, (R_xlen_t)length);
+  prefer_huge_pages(REAL(vector), length * sizeof(double));
+  return vector;
+}
+
+SEXP new_matrix(size_t rows, size_t columns) {
+  if (rows > INT_MAX || columns > INT_MAX) {
+    fail("The result would have more rows or columns than R allows.");
+  }
+  SEXP matrix = Rf_allocMatrix(REALSXP, (int)rows, (int)columns);
+  prefer_huge_pages(REAL(matrix), rows * columns * sizeof(double));
+  return matrix;
 }
 
 void keep_alive(SEXP owner, SEXP object) {
@@ -151,20 +183,6 @@ Pool open_pool(SEXP workspace) {
   return (Pool){R_ExternalPtrProtected(workspace)};
 }
 
-// A sweep over many megabytes of small pages keeps missing the cache of addresses.
-static void prefer_huge_pages(SEXP block) {
-#ifdef MADV_HUGEPAGE
-  const size_t page = (size_t)1 << 21;
-  const size_t size = (size_t)Rf_xlength(block);
-  const size_t skipped = page - (uintptr_t)RAW(block) % page;
-  if (size >= skipped + page) {
-    (void)madvise(RAW(block) + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
-  }
-#else
-  (void)block;
-#endif
-}
-
 static void *next_block(Pool *pool, size_t bytes, size_t filled) {
   if (Rf_isNull(pool->last_taken)) {
     return take_memory(R_NilValue, bytes, 1);
@@ -176,7 +194,7 @@ static void *next_block(Pool *pool, size_t bytes, size_t filled) {
   const R_xlen_t size = (R_xlen_t)(bytes + SLACK);
   if (Rf_xlength(CAR(cell)) < size) {
     SETCAR(cell, Rf_allocVector(RAWSXP, size));
-    prefer_huge_pages(CAR(cell));
+    prefer_huge_pages(RAW(CAR(cell)), (size_t)size);
   }
   return array_in(RAW(CAR(cell)), bytes, filled);
 }

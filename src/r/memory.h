@@ -9,6 +9,10 @@
 #include "r/api.h"
 #include "simd/algebra.h"
 
+// R objects that are about to be filled, and may be large.
+SEXP new_doubles(size_t length);
+SEXP new_matrix(size_t rows, size_t columns);
+
 void keep_alive(SEXP owner, SEXP object);
 
 // These and all that follow check for interrupts while they fill a large array.

@@ -4,7 +4,7 @@
 
 #include "simd/kernels.h"
 
-#ifdef PDMP_HAS_AVX
+#ifdef PDMP_HAS_AVX512
 #include <immintrin.h>
 
 #define BACKEND BACKEND_AVX512

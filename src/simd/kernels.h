@@ -10,9 +10,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// GCC misaligns the stack for AVX on Windows.
-#if defined(__x86_64__) && !defined(_WIN32)
-#define PDMP_HAS_AVX 1
+// AVX-512 has not been tried on Windows.
+#ifdef __x86_64__
+#define PDMP_HAS_AVX2 1
+#ifndef _WIN32
+#define PDMP_HAS_AVX512 1
+#endif
 #endif
 
 enum { ALIGNMENT = 64, PADDING = 8 };
@@ -63,21 +66,20 @@ typedef struct {
 
 // Declares a table of the given type for each back end, which is defined as FOR_BACKEND(name), and
 // the function name(backend) that picks one.
-#ifdef PDMP_HAS_AVX
+#if defined(PDMP_HAS_AVX512)
+#define EACH_BACKEND(prefix) prefix##_portable, prefix##_avx2, prefix##_avx512
+#elif defined(PDMP_HAS_AVX2)
+#define EACH_BACKEND(prefix) prefix##_portable, prefix##_avx2
+#else
+#define EACH_BACKEND(prefix) prefix##_portable
+#endif
+
 #define DECLARE_KERNELS(Type, name)                                                                \
-  extern const Type name##_portable, name##_avx2, name##_avx512;                                   \
+  extern const Type EACH_BACKEND(name);                                                            \
   static inline const Type *name(Backend backend) {                                                \
-    static const Type *const tables[] = {&name##_portable, &name##_avx2, &name##_avx512};          \
+    static const Type *const tables[MAX_BACKENDS] = {EACH_BACKEND(&name)};                         \
     return tables[backend];                                                                        \
   }
-#else
-#define DECLARE_KERNELS(Type, name)                                                                \
-  extern const Type name##_portable;                                                               \
-  static inline const Type *name(Backend backend) {                                                \
-    (void)backend;                                                                                 \
-    return &name##_portable;                                                                       \
-  }
-#endif
 
 DECLARE_KERNELS(Kernels, vector_kernels)
 

@@ -1,4 +1,5 @@
-// exp, log and the normal tail on vectors, to about 1e-14 in double precision and 1e-7 in single.
+// exp, log, log gamma and the normal tail on vectors, to about 1e-14 in double precision and 1e-7
+// in single.
 #ifndef PDMP_SIMD_LANE_MATH_H
 #define PDMP_SIMD_LANE_MATH_H
 
@@ -52,6 +53,13 @@ INLINE Lanes lanes_exp(Lanes x) {
   return (Lanes)((Bits)near_one + ((Bits)shifted << mantissa_bits));
 }
 
+// With the limits 0 and infinity where lanes_exp() clamps its argument.
+INLINE Lanes lanes_unclamped_exp(Lanes x) {
+  const Bits large = (Bits)(x > (REAL_BITS == 64 ? 709 : 88));
+  const Bits small = (Bits)(x < (REAL_BITS == 64 ? -600 : -60));
+  return (Lanes)(~small & (Bits)lanes_select(large, lanes_of(INFINITY), lanes_exp(x)));
+}
+
 // pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from tools/mills-coefficients.R.
 INLINE Lanes lanes_scaled_tail(Lanes t) {
 #if REAL_BITS == 64
@@ -103,6 +111,22 @@ INLINE Lanes lanes_log(Lanes x) {
   const Lanes whole = lanes_take_exponent(&x);
   const Lanes s = (x - 1) / (x + 1);
   return whole + s * lanes_polynomial(s * s, series, COUNT(series));
+}
+
+enum { GAMMA_SHIFT = 8 };
+
+// Less the constant log(2 pi) / 2, for positive normal x. It goes by Stirling's series at
+// x + GAMMA_SHIFT, and steps back with the product x (x + 1) ... (x + GAMMA_SHIFT - 1).
+INLINE Lanes lanes_log_gamma(Lanes x) {
+  static const Real series[] = {(Real)(-691.0 / 360360), (Real)(1.0 / 1188), (Real)(-1.0 / 1680),
+                                (Real)(1.0 / 1260),      (Real)(-1.0 / 360), (Real)(1.0 / 12)};
+  Lanes product = lanes_of(1);
+  for (size_t k = 0; k < GAMMA_SHIFT; k++, x += 1) {
+    product *= x;
+  }
+  const Lanes inverse = 1 / x;
+  const Lanes rest = inverse * lanes_polynomial(inverse * inverse, series, COUNT(series));
+  return (x - (Real)0.5) * lanes_log(x) - x + rest - lanes_log(product);
 }
 
 #endif

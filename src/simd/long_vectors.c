@@ -1,6 +1,6 @@
 #include "simd/long_vectors.h"
 
-#include "simd/tasks.h"
+#include "threads/tasks.h"
 
 enum { MOST_BLOCKS = 64, BLOCK_UNIT = 2048, SLICE = 256 };
 
@@ -40,7 +40,7 @@ static Bounces run_blocks(Team team, size_t n, Order order, const Pass *passes, 
   const size_t block_length = (n / MOST_BLOCKS / BLOCK_UNIT + 1) * BLOCK_UNIT;
   const size_t count = (n + block_length - 1) / block_length;
   const Job job = {passes, pass_count, team.kernels, n, block_length, sums};
-  share_tasks(team.threads, count, order, run_block, &job);
+  share_tasks(team.pool, count, order, run_block, &job);
   Bounces total = {0, 0};
   for (size_t i = 0; i < count; i++) {
     total = add_bounces(total, sums[i]);

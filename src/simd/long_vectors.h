@@ -5,12 +5,14 @@
 #define PDMP_SIMD_LONG_VECTORS_H
 
 #include "simd/kernels.h"
+#include "threads/pool.h"
 
 enum { LONG_VECTOR = 16384 };
 
 typedef struct {
   const Kernels *kernels;
   size_t threads;
+  ThreadPool *pool; // NULL for one thread
 } Team;
 
 // A kernel that treats each coordinate on its own, with its arguments.

@@ -45,8 +45,7 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
   function(point) {
     auxiliary <- as.list(stats::setNames(point, target$names)[names(family$auxiliary)])
     eta <- drop(design %*% point[latent]) + offset
-    others <- list(auxiliary = auxiliary, trials = 1, precision = 1)
-    rows <- mapply(family$log_lik, data$y, eta, MoreArgs = others)
+    rows <- reference_of(target)$log_lik(data$y, eta, auxiliary)
     coefficients <- point[which(fixed)]
     coefficients[1] <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
     rate <- if (is.null(auxiliary$sigma)) 1 else 1 / stats::sd(data$y[weights > 0])

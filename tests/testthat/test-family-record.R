@@ -1,5 +1,5 @@
 # Every record in `families` must pass these, so a new family needs no entry here. They compare its
-# header with its record, and the record's functions with each other.
+# header and its record with R's own distributions, in helper-families.R.
 
 family_object <- function(record) eval(family_code(record), asNamespace("stats"))
 
@@ -9,16 +9,7 @@ some_auxiliary <- function(record, count = 1) {
   lapply(record$auxiliary, function(parameter) stats::runif(count, 0.7, 3))
 }
 
-draw_outcomes <- function(record, eta, auxiliary) {
-  record$random(record$inverse_link(eta), auxiliary = auxiliary, trials = 1, precision = 1)
-}
-
-row_log_lik <- function(record, y, eta, auxiliary) {
-  auxiliary <- lapply(auxiliary, rep_len, length(y))
-  vapply(seq_along(y), function(i) {
-    record$log_lik(y[i], eta[i], auxiliary = lapply(auxiliary, `[`, i), trials = 1, precision = 1)
-  }, 0)
-}
+draw_outcomes <- function(record, eta, auxiliary) reference_of(record)$random(eta, auxiliary)
 
 # Rows repeat, so that a family that allows it has them merged.
 contract_problem <- function(record, weighted, rows = 150) {
@@ -36,7 +27,7 @@ contract_problem <- function(record, weighted, rows = 150) {
     auxiliary <- stats::setNames(as.list(theta[-(1:3)]), names(priors))
     eta <- drop(cbind(1, x) %*% theta[1:3]) + (offset %||% 0)
     sum(
-      (weights %||% 1) * row_log_lik(record, y, eta, auxiliary),
+      (weights %||% 1) * reference_of(record)$log_lik(y, eta, auxiliary),
       stats::dnorm(theta[2:3], 0, 2, log = TRUE),
       stats::dnorm(sum(c(1, colMeans(x)) * theta[1:3]), 0, 3, log = TRUE),
       unlist(Map(\(s, law) stats::dgamma(s, law$shape, law$rate, log = TRUE), auxiliary, priors))
@@ -54,7 +45,7 @@ expect_header_matches <- function(record, weighted, label) {
   }
 }
 
-test_that("each family's header has the log likelihood of its record, on every back end", {
+test_that("each family's header has the right log likelihood, on every back end", {
   withr::local_seed(1)
   for_each_backend(function(backend) {
     for_each_family(function(record, key) {
@@ -84,25 +75,42 @@ test_that("each family's single-precision gradient and curvature agree with its 
   })
 })
 
-test_that("each family draws outcomes from the law of its log likelihood", {
+test_that("each family's header gives the mean and the whole log likelihood, far out too", {
   withr::local_seed(3)
-  count <- 3000
+  for_each_backend(function(backend) {
+    for_each_family(function(record, key) {
+      eta <- c(stats::rnorm(58, 0, 3), -30, 0, 30)
+      auxiliary <- lapply(some_auxiliary(record, 61), `^`, rep_len(c(-6, 1, 6), 61))
+      reference <- reference_of(record)
+      gaps <- from_header(record, "mean", eta, auxiliary) / reference$mean(eta) - 1
+      expect_lt(max(abs(gaps), na.rm = TRUE), 1e-11, label = key)
+      limits <- c(-Inf, Inf, NA)
+      expect_equal(
+        from_header(record, "mean", limits, some_auxiliary(record, 3)), reference$mean(limits)
+      )
+      for (y in draw_outcomes(record, -1:6 / 2, some_auxiliary(record))) {
+        exact <- reference$log_lik(y, eta, auxiliary)
+        gaps <- (from_header(record, "log_lik", eta, auxiliary, y) - exact) / (1 + abs(exact))
+        expect_lt(max(abs(gaps)), 1e-10, label = paste(key, backend))
+      }
+    })
+  })
+})
+
+test_that("each family's header draws outcomes from its law, of the variance in its record", {
+  withr::local_seed(3)
+  count <- 20000
   for_each_family(function(record, key) {
-    auxiliary <- some_auxiliary(record, count)
-    eta <- stats::runif(count, -1, 1.5)
-    y <- draw_outcomes(record, eta, auxiliary)
-    at <- function(shift, auxiliary) row_log_lik(record, y, eta + shift, auxiliary)
-    expect_equal(
-      record$log_lik(y[1], eta, auxiliary = auxiliary, trials = 1, precision = 1),
-      row_log_lik(record, rep(y[1], count), eta, auxiliary),
-      label = key
-    )
-    # A likelihood ratio has mean 1 under the law in its denominator.
-    drawn <- at(0, auxiliary)
-    for (shift in c(-0.2, 0.2)) expect_mean(exp(at(shift, auxiliary) - drawn), 1, label = key)
-    for (name in names(auxiliary)) {
-      other <- replace(auxiliary, name, list(auxiliary[[name]] * 0.9))
-      expect_mean(exp(at(0, other) - drawn), 1, label = paste(key, name))
+    for (eta in c(-1, 0.3, if (!record$has_trials) 4)) {
+      auxiliary <- some_auxiliary(record)
+      ours <- from_header(record, "outcome", rep(eta, count), auxiliary)
+      theirs <- draw_outcomes(record, rep(eta, count), auxiliary)
+      for (cut in unique(stats::quantile(theirs, c(0.05, 0.5, 0.9), type = 1))) {
+        if (cut < max(theirs)) expect_mean((ours <= cut) - (theirs <= cut), 0, label = key)
+      }
+      mu <- reference_of(record)$mean(eta)
+      variance <- record$variance(mu, auxiliary) * record$dispersion(auxiliary)
+      expect_mean((ours - mu)^2, variance, label = key)
     }
   })
 })

@@ -65,7 +65,7 @@ test_that("the quick effective size agrees with theory", {
   withr::local_seed(1)
   # Repeating each draw 10 times divides the effective size of any function by 10.
   draws <- array(rep(stats::rnorm(4 * 2000 * 30), each = 10), c(20000, 4, 30))
-  expect_equal(stats::median(.Call(C_mixing, draws)[2, ]), 8000, tolerance = 0.2)
+  expect_equal(stats::median(quick_mixing(draws)$ess), 8000, tolerance = 0.2)
 })
 
 test_that("a particle that can be trapped is reported, and refreshment frees it", {
@@ -81,7 +81,7 @@ test_that("a run that cannot be checked says so", {
 })
 
 test_that("few but independent draws raise no alarm", {
-  for (seed in 1:5) expect_silent(pdmp_sample(target_gaussian(1:20), thin = 50, seed = seed))
+  for (seed in 1:5) expect_silent(pdmp_sample(target_gaussian(1:20), thin = 20, seed = seed))
 })
 
 test_that("chains on different grids are not taken for chains in different modes", {
@@ -89,4 +89,17 @@ test_that("chains on different grids are not taken for chains in different modes
     expect_silent(pdmp_sample(target_quartic(), zigzag(0.5, adjust = FALSE), seed = seed))
   }
   expect_caution(pdmp_sample(target_gaussian(), zigzag(0.001, adjust = FALSE), seed = 1), "Raise `")
+})
+
+test_that("a run warns exactly when summary() shows a low ESS, and gives that number", {
+  warned <- vapply(1:30, function(seed) {
+    fit <- quietly(pdmp_sample(target_gaussian(1:3), zigzag(0.1), iter = 1200, seed = seed))
+    least <- least_ess(fit)
+    if (max(summary(fit)$rhat) <= most_rhat) {
+      expect_identical(length(fit$problems) > 0, least < 200)
+      if (least < 200) expect_match(fit$problems, paste("has about", floor(least), "effective"))
+    }
+    length(fit$problems) > 0
+  }, NA)
+  expect_true(any(warned) && !all(warned))
 })

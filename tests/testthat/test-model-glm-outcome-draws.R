@@ -131,7 +131,7 @@ test_that("`draws` picks the same draws everywhere, from all chains", {
   expect_equal(log_lik(fit, draws = 8), log_lik(fit)[125 * 1:8, ])
   expect_equal(posterior_epred(fit, draws = 8), posterior_epred(fit)[125 * 1:8, ])
   expect_refusal(posterior_predict(fit, draws = 1001), "`draws` must be .* to 1,000")
-  expect_refusal(posterior_predict(fit, ndraws = 10), "Unknown argument: `ndraws`")
+  expect_refusal(posterior_predict(fit, nsamples = 10), "Unknown argument: `nsamples`")
 })
 
 test_that("a seed repeats the outcomes and leaves R's stream alone", {

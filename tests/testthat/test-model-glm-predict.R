@@ -85,5 +85,5 @@ test_that("a new column of nothing but NA gives NA", {
 test_that("fitted() and residuals() answer only the question that was asked", {
   expect_refusal(fitted(fit, newdata = insurance[1:2, ]), "Use predict")
   expect_identical(residuals(fit, type = "response"), residuals(fit))
-  expect_refusal(residuals(fit, type = "deviance"), "`type`")
+  expect_refusal(residuals(fit, type = "working"), "`type`")
 })

@@ -194,7 +194,7 @@ test_that("awkward groups mix with no warning", {
   )
   for (case in cases) {
     expect_silent(fit <- do.call(pdmp_glm, c(case, seed = 1)))
-    expect_gte(min(.Call(C_least_ess, fit$draws, seq_along(fit$keep$names))), 400)
+    expect_gte(least_ess(fit), 400)
   }
 })
 

@@ -58,11 +58,8 @@ test_that("draws do not depend on threads, which only a model declared safe gets
     sum(sampler_stats(short_run(model, iter = 50000, cores = 2))$n_nonfinite)
   }
   expect_identical(calls_off_main_thread(FALSE), 0)
-  # R's Makeconf does not tell: a build can override it. These start threads for gcc and clang.
-  library_file <- getLoadedDLLs()[["pdmpsplit"]][["path"]]
-  code <- readBin(library_file, "raw", file.size(library_file))
-  has_openmp <- length(grepRaw("GOMP_parallel|__kmpc_fork_call", code)) > 0
-  skip_if(!has_openmp || parallel::detectCores() < 2 || Sys.getenv("OMP_THREAD_LIMIT") == "1")
+  withr::with_envvar(c(OMP_THREAD_LIMIT = "1"), expect_identical(calls_off_main_thread(TRUE), 0))
+  skip_if(parallel::detectCores() < 2 || Sys.getenv("OMP_THREAD_LIMIT") == "1")
   expect_gt(calls_off_main_thread(TRUE), 0)
 })
 

@@ -2,18 +2,6 @@
 target <- target_glm(mpg ~ wt + (1 | gear), data = mtcars)
 slow <- zigzag(0.02, jitter = 0.3)
 
-test_that("the ESS in C is that of the posterior package", {
-  withr::local_seed(1)
-  for (trial in 1:40) {
-    shape <- c(2 * sample(c(10, 50, 600), 1), sample(4, 1), 1)
-    values <- stats::filter(stats::rnorm(prod(shape)), stats::runif(1, -0.6, 0.99), "recursive")
-    draws <- array(round(values, sample(c(1, 9), 1)), shape)
-    chains <- draws[, , 1]
-    theirs <- suppressWarnings(c(posterior::ess_bulk(chains), posterior::ess_tail(chains)))
-    if (!anyNA(theirs)) expect_equal(.Call(C_least_ess, draws, 1L), min(theirs))
-  }
-})
-
 test_that("a default run goes on until it has 400 effective draws, and a given `iter` is kept", {
   expect_silent(fit <- pdmp_sample(target, slow, seed = 1))
   expect_gt(steps_taken(fit$state), 5000)

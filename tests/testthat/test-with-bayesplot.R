@@ -23,7 +23,7 @@ test_that("groups follow the rows that were fitted", {
   known <- !is.na(airquality$Ozone)
   plot <- pp_check(fit, "ppc_dens_overlay_grouped", nreps = 2, group = airquality$Month)
   expect_equal(plot$data$group[plot$data$is_y], factor(airquality$Month[known]))
-  expect_refusal(pp_check(fit, "stat_grouped", group = "Month"), "each of 116 rows")
+  expect_refusal(pp_check(fit, "stat_grouped", group = 1:3), "each of 116 rows")
   expect_refusal(pp_check(fit, "nothing"), "available_ppc")
   expect_refusal(pp_check(fit, nreps = 1e4), "`nreps` must be")
 })

@@ -46,6 +46,124 @@ test_that("results are loo's for the whole matrix, with relative efficiencies", 
   )
 })
 
+test_that("smoothing is loo's for light, heavy, tied and very wide log likelihoods", {
+  withr::local_seed(1)
+  for_each_backend(function(backend) {
+    for (rows in c(6, 25, 1000)) {
+      z <- matrix(stats::filter(stats::rnorm(2 * rows * 6), 0.6, "recursive"), 2 * rows)
+      values <- cbind(
+        1e-4 * z[, 1], z[, 2] - 50, -z[, 3]^2, -3 * z[, 4]^4, -round(z[, 5]^2, 1), -exp(z[, 6])
+      )
+      r_eff <- loo::relative_eff(exp(values), rep(1:2, each = rows))
+      theirs <- suppressWarnings(loo::loo(values, r_eff = r_eff, save_psis = TRUE))
+      source <- new_source(array(values, c(rows, 2, 6)), 1:6)
+      ours <- leave_one_out(list(source = source), 2, save_weights = TRUE)
+      expect_equal(ours$r_eff, r_eff)
+      expect_equal(ours$pareto_k, theirs$diagnostics$pareto_k, tolerance = 1e-6)
+      expect_equal(ours$n_eff / theirs$diagnostics$n_eff, rep(1, 6), tolerance = 1e-6)
+      # Of equal draws, either may get the larger weight.
+      expect_equal(psis_object(ours)$log_weights[, -5], theirs$psis_object$log_weights[, -5])
+      expect_equal(attributes(psis_object(ours)), attributes(theirs$psis_object))
+      expect_equal(ours$elpd, unname(theirs$pointwise[, "elpd_loo"]))
+      errors <- unname(theirs$pointwise[-4, "mcse_elpd_loo"])
+      expect_equal(ours$mcse[-4] / errors, rep(1, 5), tolerance = 1e-5)
+    }
+  })
+})
+
+# The log predictive density of the counts `held` given the others, by quadrature.
+exact_elpd <- function(counts, held) {
+  rate <- exp(seq(-4, 5, by = 0.005))
+  weights <- stats::dnorm(log(rate), 0, 2.5) *
+    vapply(rate, function(r) prod(stats::dpois(counts[-held], r)), 0)
+  vapply(counts[held], function(y) log(sum(weights * stats::dpois(y, rate)) / sum(weights)), 0)
+}
+
+test_that("`k_threshold` gives a row of high k the estimate of a fit without it", {
+  withr::local_seed(1)
+  counts <- c(1, 2, 0, 1, 3, 12)
+  fit <- pdmp_glm(counts ~ 1, poisson(), seed = 1)
+  plain <- quietly(loo::loo(fit))
+  threshold <- mean(sort(plain$diagnostics$pareto_k)[5:6])
+  expect_message(refitted <- loo::loo(fit, k_threshold = threshold), "again for 1 row")
+  expect_equal(refitted$pointwise[-6, ], plain$pointwise[-6, ])
+  expect_equal(refitted$diagnostics$pareto_k[6], 0)
+  gap <- refitted$pointwise[[6, "elpd_loo"]] - exact_elpd(counts, 6)
+  expect_lt(abs(gap) / refitted$pointwise[[6, "mcse_elpd_loo"]], most_errors)
+  expect_equal(elpd(refitted), sum(refitted$pointwise[, "elpd_loo"]))
+  expect_refusal(loo::loo(fit, k_threshold = -1), "k_threshold")
+})
+
+test_that("kfold() predicts each fold from the others, and counts weights as rows", {
+  withr::local_seed(2)
+  rows <- data.frame(y = c(0, 1, 2, 4), copies = c(2, 3, 0, 3))
+  counts <- rep(rows$y, rows$copies)
+  folds <- rep_len(1:3, 8)
+  fit <- pdmp_glm(y ~ 1, poisson(), rows, weights = copies, seed = 1)
+  result <- loo::kfold(fit, folds = folds, save_fits = TRUE)
+  for (k in 1:3) {
+    held <- which(folds == k)
+    expect_equal(result$fits[[k, "omitted"]], held)
+    rate <- exp(draws_of(result$fits[[k, "fit"]]))
+    exact <- exact_elpd(counts, held)
+    for (j in seq_along(held)) {
+      likelihood <- array(stats::dpois(counts[held[j]], rate), dim(rate))
+      expect_mean(likelihood, exp(exact[j]))
+      expect_equal(result$pointwise[[held[j], "elpd_kfold"]], log(mean(likelihood)))
+    }
+  }
+  expect_output(print(result), "3-fold")
+  expect_equal(nrow(loo::loo_compare(result, loo::kfold(fit, K = 3))), 2)
+  expect_refusal(loo::kfold(fit, folds = 1:3), "8 observations")
+  expect_refusal(loo::kfold(fit, K = 1), "`K`")
+})
+
+test_that("a refit keeps the priors, walls and atoms, and can leave out whole groups", {
+  weights <- rep(c(1, 0, 1, 1), 8)
+  fixed <- list(
+    prior = prior_spike_slab(0.4, 2), prior_intercept = prior_normal(20, 9),
+    prior_aux = prior_student_t(3), upper = c(wt = 1), data = mtcars
+  )
+  for (formula in c(mpg ~ 0 + wt + qsec, mpg ~ 0 + wt + qsec + (1 | gear))) {
+    whole <- do.call(target_glm, c(formula, fixed))
+    fewer <- do.call(target_glm, c(formula, fixed, list(weights = weights)))
+    expect_same_posterior(reweighted_target(whole, weights), fewer)
+    expect_equal(reweighted_target(whole, weights)$constraints, fewer$constraints)
+  }
+  withr::local_seed(3)
+  fit <- pdmp_glm(weight ~ Time + (1 | Diet), data = ChickWeight, seed = 1)
+  by_group <- loo::kfold(fit, folds = ChickWeight$Diet, save_fits = TRUE)
+  draws <- as.array(by_group$fits[[1, "fit"]])
+  scores <- draws[, , "b[(Intercept) Diet:1]"] / sqrt(draws[, , dim(draws)[3]])
+  expect_law(scores, list(mean = 0, variance = 1, quantile = stats::qnorm))
+  expect_lt(elpd(by_group), elpd(loo::loo(fit)))
+})
+
+test_that("leave-one-out predictions and R2 are those of loo's weights", {
+  psis <- loo::loo(line, save_psis = TRUE)$psis_object
+  mu <- unname(rstantools::posterior_epred(line))
+  for (type in c("mean", "var", "quantile")) {
+    theirs <- suppressWarnings(
+      loo::E_loo(mu, psis, type = type, probs = c(0.2, 0.7), log_ratios = psis$log_weights)
+    )
+    expect_equal(rstantools::loo_linpred(line, type, c(0.2, 0.7)), theirs)
+  }
+  expected <- rstantools::loo_linpred(line)$value
+  outcomes <- rstantools::loo_predict(line, seed = 1)$value
+  expect_mean(outcomes - expected, 0)
+  limits <- rstantools::loo_predictive_interval(line, 0.5, seed = 1)$value
+  expect_equal(colnames(limits), c("25%", "75%"))
+  expect_mean(rowMeans(limits) - expected, 0)
+
+  r2 <- rstantools::loo_R2(line, seed = 1)
+  withr::local_seed(1)
+  bootstrap <- replicate(4000, {
+    spread <- stats::cov.wt(cbind(cars$dist - expected, cars$dist), stats::rexp(50))$cov
+    1 - spread[1, 1] / spread[2, 2]
+  })
+  expect_mean(r2, mean(bootstrap), stats::sd(bootstrap) / sqrt(4000))
+})
+
 test_that("the matrix is never needed, and cores change nothing", {
   expected <- loo::loo(line)
   withr::local_options(pdmpsplit.max_bytes = 1e5)

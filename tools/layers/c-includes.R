@@ -2,9 +2,9 @@
 # that ends in no slash holds the files of that folder alone.
 
 c_layers <- c(
-  "simd/", "random/", "dense/", "sparse/", "checksum/", "core", "core/target/", "core/metric/",
-  "core/moves/", "core/subsampling/", "core/selection/", "core/baselines/", "core/chain/",
-  "theory/", "r/", "models/", "glue/", "."
+  "threads/", "simd/", "random/", "dense/", "sparse/", "checksum/", "core", "core/target/",
+  "core/metric/", "core/moves/", "core/subsampling/", "core/selection/", "core/baselines/",
+  "core/chain/", "summaries/", "theory/", "r/", "models/", "glue/", "."
 )
 
 c_layer <- function(files) {

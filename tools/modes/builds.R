@@ -10,9 +10,9 @@ r_succeeds <- function(arguments, variables, log) {
   status == 0
 }
 
-compiles <- function(compiler, flags, code = "") {
+compiles <- function(compiler, flags) {
   source <- tempfile(fileext = ".c")
-  writeLines(c(code, "int main(void) { return 0; }"), source)
+  writeLines("int main(void) { return 0; }", source)
   arguments <- c(flags, shQuote(source), "-o", shQuote(tempfile()))
   suppressWarnings(system2(compiler, arguments, stdout = FALSE, stderr = FALSE)) == 0
 }
@@ -26,14 +26,10 @@ build_settings <- function(build) {
       CC = "gcc -fsanitize=address,undefined,bounds-strict,float-cast-overflow",
       CFLAGS = "-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all"
     ),
-    clang = c(
-      CC = "clang", CFLAGS = strict,
-      SHLIB_OPENMP_CFLAGS = strrep("-fopenmp", compiles("clang", "-fopenmp", "#include <omp.h>"))
-    ),
+    clang = c(CC = "clang", CFLAGS = strict),
     c23 = c(
       CC = if (compiles("gcc", "-std=c23")) "gcc -std=c23" else "gcc -std=c2x", CFLAGS = strict
-    ),
-    "no-openmp" = c(CFLAGS = strict, SHLIB_OPENMP_CFLAGS = "")
+    )
   )
 }
 

@@ -100,7 +100,25 @@ workload <- list(
       draw(target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0), chains = 2)
     )
   }),
-  effective_size = function() pdmpsplit:::ess_below(draw(target_quartic()), 100, goal = 100),
+  summaries = on_each_backend(function() {
+    walk <- pdmp_sample(target_gaussian(), zigzag(1e-3), iter = 8203, warmup = 0, chains = 1)
+    list(summary(walk)$ess_bulk, confint(walk))
+  }),
+  predictions = on_each_backend(function() {
+    options(mc.cores = 2)
+    on.exit(options(mc.cores = NULL))
+    lapply(every_family, function(family) {
+      target <- regression(family, 23, formula = y ~ x + offset(z) + (1 | group))
+      fit <- pdmp_sample(target, iter = 37, warmup = 20, chains = 3)
+      rows <- data.frame(x = 1:2, z = 0, group = c("1", "new"))
+      list(
+        predict(fit, rows, "response", interval = "credible"),
+        pdmpsplit:::posterior_predict.pdmp_glm(fit, draws = 13),
+        pdmpsplit:::loo.pdmp_fit(fit, save_psis = TRUE)$estimates,
+        pdmpsplit:::waic.pdmp_fit(fit)$estimates
+      )
+    })
+  }),
   walls = function() {
     slanted <- target_bounded(correlated(3), lower = -1, constraints = rbind(c(1, 1, 0)))
     list(

@@ -2,6 +2,7 @@
 
 #include "core/baselines/baselines.h"
 #include "core/moves/passes.h"
+#include "threads/tasks.h"
 
 static inline void trace_add(Trace *trace, const double *values) {
   if (trace->next) {
@@ -105,28 +106,32 @@ static void batch_advance(Chain *const *chains, size_t count, const Scheme *sche
 
 // Every thread gets a batch before any batch grows.
 static size_t batch_size(const Dynamics *dynamics, const Scheme *scheme, size_t count,
-                         int threads) {
+                         size_t threads) {
   if (!dynamics->gradients || !scheme_is_adjusted(scheme)) {
     return 1;
   }
-  const size_t share = (count + (size_t)threads - 1) / (size_t)threads;
+  const size_t share = (count + threads - 1) / threads;
   return share < MOST_POINTS ? share : MOST_POINTS;
 }
 
+typedef struct {
+  Chain *const *chains;
+  const Scheme *scheme;
+  size_t count, size, steps;
+} Batches;
+
+static void run_batch(const void *job, size_t index, size_t thread) {
+  (void)thread;
+  const Batches *const all = job;
+  const size_t left = all->count - index * all->size;
+  batch_advance(all->chains + index * all->size, left < all->size ? left : all->size, all->scheme,
+                all->steps);
+}
+
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
-                    int threads) {
-  const size_t size = batch_size(chains[0]->particle.dynamics, scheme, count, threads);
-  // One thread must stay out of OpenMP: R code may jump, and a forked child would hang in it.
-  if (threads <= 1) {
-    for (size_t i = 0; i < count; i += size) {
-      batch_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
-    }
-    return;
-  }
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(threads) schedule(dynamic)
-#endif
-  for (size_t i = 0; i < count; i += size) {
-    batch_advance(chains + i, count - i < size ? count - i : size, scheme, steps);
-  }
+                    ThreadPool *pool) {
+  const size_t size =
+      batch_size(chains[0]->particle.dynamics, scheme, count, pool ? pool->size : 1);
+  deal_tasks(pool, 0, (count + size - 1) / size, run_batch,
+             &(Batches){chains, scheme, count, size, steps});
 }

@@ -37,8 +37,8 @@ size_t threads_in_chain(const Target *target, size_t available, size_t chains);
 
 // A chain stops early, and sets `failed`, where an unadjusted step fails. Its particle holds the
 // fault. A chain's draws depend on neither the number of threads nor how its steps are cut into
-// calls.
+// calls. With NULL for the pool, the chains run one after the other.
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
-                    int threads);
+                    ThreadPool *pool);
 
 #endif

@@ -15,7 +15,8 @@ struct PassQueue {
 };
 
 static inline Team particle_team(const Particle *particle) {
-  return (Team){particle->kernels, particle->dynamics->target->threads};
+  const Target *const target = particle->dynamics->target;
+  return (Team){particle->kernels, target->threads, target->pool};
 }
 
 // Runs a pass over long vectors, or leaves it in the queue, which then counts its bounces.

@@ -7,6 +7,7 @@
 
 #include "simd/algebra.h"
 #include "simd/pacer.h"
+#include "threads/pool.h"
 
 typedef struct Target Target;
 typedef struct Region Region;
@@ -46,9 +47,10 @@ struct Target {
   size_t dim, scratch_bytes;
   size_t variable_count; // of those that users see: `dim`, unless `constrain` gives more
   // A target that can share one evaluation among threads needs this much more scratch for each but
-  // the first. It is 0 for all others, whose `threads` is 1.
+  // the first. It is 0 for all others, whose `threads` is 1 and whose `pool` is NULL.
   size_t thread_bytes;
   size_t threads;
+  ThreadPool *pool;
 };
 
 // Central differences of the potential, on one side only where the other is not finite. `scale` is

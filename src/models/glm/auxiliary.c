@@ -11,7 +11,8 @@ double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary
     const double logarithm = x[auxiliary->block.first + k];
     const double s = exp(logarithm);
     sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights, s) -
-           terms->power * logarithm + s * (terms->rate - terms->entropy * logarithm);
+           (terms->power + s * terms->entropy) * logarithm +
+           positive_potential(&terms->positive, s);
   }
   return sum;
 }
@@ -24,7 +25,8 @@ void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliar
     const double s = exp(x[i]);
     const double digammas =
         glm_kernels_of(target)->digamma_sum(terms->count, terms->values, terms->weights, s);
-    gradient[i] += s * (digammas + terms->rate - terms->entropy * (x[i] + 1)) - terms->power;
+    gradient[i] += s * (digammas - terms->entropy * (x[i] + 1)) - terms->power +
+                   positive_slope(&terms->positive, s);
   }
 }
 

@@ -47,7 +47,7 @@ static double potential(const Target *target, const double *x, void *scratch) {
   const double log_sigma = x[model->auxiliary.block.first];
   const double sigma = exp(log_sigma);
   return prior + 0.5 * vector_dot(target->kernels, rows, eta, eta) / (sigma * sigma) +
-         (model->total_weight - 1) * log_sigma + model->sigma_rate * sigma;
+         (model->total_weight - 1) * log_sigma + positive_potential(&model->sigma_prior, sigma);
 }
 
 // From eta.
@@ -83,7 +83,7 @@ static void find_gradient(const Target *target, const double *x, void *scratch, 
                            prior_slope(&model->coefficients, j, x[j]);
   }
   if (model->gaussian) {
-    out[first] = model->total_weight - 1 + model->sigma_rate * exp(x[first]) -
+    out[first] = model->total_weight - 1 + positive_slope(&model->sigma_prior, exp(x[first])) -
                  vector_dot(target->kernels, rows, at.eta, at.slope);
   } else {
     add_auxiliary_gradient(target, &model->auxiliary, x, out);
@@ -147,7 +147,7 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
   add_prior_curvature(&model->coefficients, x, dim, out);
   if (model->gaussian) {
     const size_t i = model->auxiliary.block.first;
-    out[i * dim + i] += model->total_weight + model->sigma_rate * exp(x[i]) +
+    out[i * dim + i] += model->total_weight + fabs(positive_slope(&model->sigma_prior, exp(x[i]))) +
                         vector_dot(target->kernels, model->design.rows, at.eta, at.slope);
   } else {
     add_auxiliary_curvature(target, &model->auxiliary, x, scratch,

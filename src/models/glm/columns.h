@@ -18,7 +18,8 @@ typedef struct {
   Outcomes outcomes;
   AuxiliaryBlock auxiliary;
   bool gaussian;
-  double total_weight, sigma_rate;
+  double total_weight;
+  PositivePrior sigma_prior;
 } ColumnModel;
 
 // Both give a target its table, model and scratch size. The first copies the data, and the second

@@ -4,6 +4,8 @@
 #define PDMP_MODELS_GLM_FAMILY_H
 
 #include "core/allocator.h"
+#include "models/glm/student.h"
+#include "random/variates.h"
 
 // Auxiliary parameters are those of a family itself, such as a shape. Raise the limit if need be.
 enum { MOST_AUXILIARY = 8 };
@@ -20,11 +22,12 @@ typedef struct {
 
 // The part of the potential that holds an auxiliary parameter s alone, with its prior and the
 // Jacobian of log(s), in which samplers move:
-//   sum(weights log(gamma(values + s))) - power log(s) + rate s - entropy s log(s).
+//   sum(weights log(gamma(values + s))) - power log(s) - entropy s log(s) + positive.
 typedef struct {
   size_t count;
   const double *values, *weights; // padded
-  double power, rate, entropy;
+  double power, entropy;
+  PositivePrior positive;
 } AuxiliaryTerms;
 
 // For subsampling. With l a row's loss as a function of its linear predictor, the remainder at
@@ -38,6 +41,18 @@ typedef struct {
   double (*at)(double eta, double y, double t);
 } Remainder;
 
+typedef enum { LINEAR_PREDICTOR, MEAN, LOG_LIKELIHOOD, OUTCOME } Quantity;
+
+// One row, at `count` draws of the parameters. Its `weight` is its binomial trials or its Gaussian
+// precision, and otherwise 1. Its log likelihood is multiplied by its `copies`.
+typedef struct {
+  size_t count;
+  double response, weight, constant, copies;
+  const double *auxiliary[MOST_AUXILIARY],
+      *log_auxiliary[MOST_AUXILIARY]; // padded with any numbers
+  Generator *generator;
+} RowDraws;
+
 struct Family {
   size_t index; // in families/list.h
   const char *name;
@@ -45,6 +60,8 @@ struct Family {
   // NULL, or changes the `merged` rows and the terms for the kernels. `given` is before merging.
   void (*prepare)(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                   Allocator allocator);
+  // The terms of a row's log likelihood that hold no parameter. Only R's thread may call it.
+  double (*constant)(double response, double weight);
   const Remainder *remainder; // NULL if the family cannot be subsampled
 };
 

@@ -62,6 +62,13 @@ GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryT
   return data;
 }
 
+PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student) {
+  const double *const given = optional_doubles_field(list, student, 3);
+  return (PositivePrior){number_field(list, rate, 0, DBL_MAX),
+                         given ? (Student){given[0], given[1], given[2]}
+                               : (Student){0, 0, INFINITY}};
+}
+
 AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) {
   SEXP lists = field(spec, "auxiliary_terms");
   if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != parameters) {
@@ -75,7 +82,7 @@ AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) 
                                 .values = take_field(handle, list, "values", count),
                                 .weights = take_field(handle, list, "weights", count),
                                 .power = number_field(list, "power", -DBL_MAX, DBL_MAX),
-                                .rate = number_field(list, "rate", 0, DBL_MAX),
+                                .positive = read_positive_prior(list, "rate", "student"),
                                 .entropy = number_field(list, "entropy", 0, DBL_MAX)};
   }
   return terms;

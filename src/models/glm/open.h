@@ -5,14 +5,18 @@
 #include "models/glm/auxiliary.h"
 #include "models/glm/coefficients.h"
 #include "r/memory.h"
+#include "summaries/source.h"
 
 void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
 
+void open_regression_source(SEXP spec, DrawSource *source);
+
 // What all regressions read.
 Coefficients read_coefficients(SEXP spec, size_t count);
+PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student);
 
 // And those with a header in families/, or with groups.
 const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t auxiliary_count);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "simd/tasks.h"
+#include "threads/tasks.h"
 
 typedef struct {
   const Blur *blur;
@@ -161,8 +161,8 @@ void blur_apply(const Blur *blur, Team team, Strip strip, BlurOperands operands,
              first, tiles_before(blur, strip.end) - first};
   job.work = work;
   if (blur->method == BLUR_FOURIER) {
-    share_tasks(team.threads, (job.tile_count + 1) / 2, FORWARDS, blur_by_fourier, &job);
+    share_tasks(team.pool, (job.tile_count + 1) / 2, FORWARDS, blur_by_fourier, &job);
   } else {
-    share_tasks(team.threads, job.tile_count, FORWARDS, blur_by_taps, &job);
+    share_tasks(team.pool, job.tile_count, FORWARDS, blur_by_taps, &job);
   }
 }

@@ -27,7 +27,7 @@ void size_deblur_scratch(Target *target) {
 
 static Space space_in(const Target *target, void *scratch) {
   const DeblurModel *const model = target->model;
-  Space space = {.team = {target->kernels, target->threads},
+  Space space = {.team = {target->kernels, target->threads, target->pool},
                  .residual = scratch,
                  .work_stride = target->thread_bytes / sizeof(double)};
   space.column_values = space.residual + padded(observed_count(model));

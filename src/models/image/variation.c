@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-#include "simd/tasks.h"
+#include "threads/tasks.h"
 
 typedef struct {
   const Variation *variation;
@@ -170,5 +170,5 @@ void variation_apply(const Variation *variation, Team team, Strip strip, Variati
                      double *work, size_t work_stride) {
   Job job = {variation, team, strip, operands, NULL, work_stride};
   job.work = work;
-  share_tasks(team.threads, team.threads, FORWARDS, sweep_band, &job);
+  share_tasks(team.pool, team.threads, FORWARDS, sweep_band, &job);
 }

@@ -36,6 +36,11 @@ INLINE Lanes cauchit_density(Row row) {
   return INVERSE_PI / (1 + row.eta * row.eta);
 }
 
+INLINE Lanes cauchit_mean(Row row) {
+  const Lanes tail = cauchit_tail(row);
+  return lanes_select((Bits)(row.eta > 0), 1 - tail, tail);
+}
+
 INLINE Lanes cauchit_loss(Row row) {
   const Lanes tail = cauchit_tail(row);
   const Lanes surprise = binomial_surprise(row);
@@ -59,4 +64,5 @@ INLINE Lanes cauchit_curvature(Row row) {
 #endif
 
 #define FAMILY cauchit
+#define FAMILY_BINOMIAL
 #include "models/glm/families/register.h"

@@ -23,6 +23,12 @@ INLINE Lanes success_force(Lanes m) {
   return failure / survival_ratio(bounded, failure);
 }
 
+INLINE Lanes cloglog_mean(Row row) {
+  const Lanes m = lanes_unclamped_exp(row.eta);
+  const Lanes failure = lanes_exp(-m);
+  return lanes_select((Bits)(m < 1), m * survival_ratio(m, failure), 1 - failure);
+}
+
 INLINE Lanes cloglog_loss(Row row) {
   const Lanes m = lanes_exp(row.eta);
   const Lanes failure = lanes_exp(-m);
@@ -72,5 +78,6 @@ static const Remainder cloglog_remainder = {INFINITY, 1, cloglog_remainder_at};
 #endif
 
 #define FAMILY cloglog
+#define FAMILY_BINOMIAL
 #define FAMILY_SUBSAMPLES
 #include "models/glm/families/register.h"

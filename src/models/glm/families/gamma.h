@@ -21,6 +21,26 @@ INLINE Lanes gamma_curvature(Row row) {
   return row.auxiliary->value[0] * lanes_exp(row.y - row.eta);
 }
 
+INLINE Lanes gamma_mean(Row row) {
+  return lanes_unclamped_exp(row.eta);
+}
+
+static inline double gamma_random(Generator *generator, Outcome outcome) {
+  const double shape = outcome.auxiliary[0];
+  return outcome.mean * (random_gamma(generator, shape) / shape);
+}
+
+INLINE Lanes gamma_normaliser(Row row) {
+  const Lanes shape = row.auxiliary->value[0];
+  return shape * (row.auxiliary->log[0] - 1) - lanes_log_gamma(shape);
+}
+
+// With the constant that lanes_log_gamma() leaves out.
+static double gamma_constant(double log_y, double weight) {
+  (void)weight;
+  return -log_y - LOG_ROOT_TWO_PI;
+}
+
 // Their weighted sum is returned. `out` may be NULL.
 static double take_logarithms(const GlmData *data, double *out) {
   double sum = 0;
@@ -38,7 +58,7 @@ static double take_logarithms(const GlmData *data, double *out) {
 static void gamma_prepare(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                           Allocator allocator) {
   double *const logarithms = allocate_vector(allocator, merged->rows);
-  terms[0].rate += take_logarithms(merged, logarithms) - take_logarithms(given, NULL);
+  terms[0].positive.rate += take_logarithms(merged, logarithms) - take_logarithms(given, NULL);
   merged->response = logarithms;
 }
 

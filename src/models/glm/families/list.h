@@ -2,6 +2,7 @@
 #include "models/glm/families/cauchit.h"
 #include "models/glm/families/cloglog.h"
 #include "models/glm/families/gamma.h"
+#include "models/glm/families/gaussian.h"
 #include "models/glm/families/logit.h"
 #include "models/glm/families/negative_binomial.h"
 #include "models/glm/families/poisson.h"

@@ -4,6 +4,10 @@
 
 #include "models/glm/families/row.h"
 
+INLINE Lanes logit_mean(Row row) {
+  return 1 / (1 + lanes_unclamped_exp(-row.eta));
+}
+
 INLINE Lanes logit_loss(Row row) {
   return lanes_max(0, row.eta) - row.y * row.eta + lanes_log(1 + lanes_exp(-lanes_abs(row.eta)));
 }
@@ -47,6 +51,7 @@ static const Remainder logit_remainder = {0.09623, 1, logit_remainder_at};
 #endif
 
 #define FAMILY logit
+#define FAMILY_BINOMIAL
 #define FAMILY_PRODUCT_SIGN 1
 #define FAMILY_SUBSAMPLES
 #include "models/glm/families/register.h"

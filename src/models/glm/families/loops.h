@@ -4,6 +4,13 @@
 #define FAMILY_AUXILIARY 0
 #endif
 
+#undef OF_RESPONSE
+#ifdef FAMILY_BINOMIAL
+#define OF_RESPONSE(part) binomial_##part
+#else
+#define OF_RESPONSE(part) OF_FAMILY(part)
+#endif
+
 _Static_assert(FAMILY_AUXILIARY <= MOST_AUXILIARY, "Raise MOST_AUXILIARY.");
 
 INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliary) {
@@ -70,6 +77,8 @@ KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
   }
 }
 
+#include "models/glm/families/prediction_loops.h"
+
 #ifdef FAMILY_SUBSAMPLES
 KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
@@ -82,6 +91,7 @@ KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
 static const FamilyKernels OF_FAMILY(kernels) = {
     .family.name = EXPAND_AND_QUOTE(FAMILY),
     .family.auxiliary_count = FAMILY_AUXILIARY,
+    .family.constant = OF_RESPONSE(constant),
     .find_slopes = OF_FAMILY(find_slopes),
 #ifdef FAMILY_PREPARES
     .family.prepare = OF_FAMILY(prepare),
@@ -89,6 +99,7 @@ static const FamilyKernels OF_FAMILY(kernels) = {
 #if REAL_BITS == 64
     .add_losses = OF_FAMILY(add_losses),
     .find_curvatures = OF_FAMILY(find_curvatures),
+    .predict = OF_FAMILY(predict),
 #ifdef FAMILY_PRODUCT_SIGN
     .product_sign = FAMILY_PRODUCT_SIGN,
 #endif

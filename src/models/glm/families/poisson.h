@@ -16,6 +16,19 @@ INLINE Lanes poisson_curvature(Row row) {
   return lanes_exp(row.eta);
 }
 
+INLINE Lanes poisson_mean(Row row) {
+  return lanes_unclamped_exp(row.eta);
+}
+
+static inline double poisson_random(Generator *generator, Outcome outcome) {
+  return random_poisson(generator, outcome.mean);
+}
+
+static double poisson_constant(double y, double weight) {
+  (void)weight;
+  return -lgamma(y + 1);
+}
+
 INLINE Lanes poisson_envelope(Row row) {
   return lanes_exp(row.eta);
 }

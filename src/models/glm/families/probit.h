@@ -6,6 +6,12 @@
 
 #define NORMAL_PEAK ((Real)0.3989422804014327)
 
+INLINE Lanes probit_mean(Row row) {
+  const Lanes t = lanes_min(100, lanes_abs(row.eta));
+  const Lanes tail = lanes_scaled_tail(t) * lanes_unclamped_exp((Real)-0.5 * t * t);
+  return lanes_select((Bits)(row.eta > 0), 1 - tail, tail);
+}
+
 INLINE Lanes probit_loss(Row row) {
   const Lanes half_square = (Real)0.5 * row.eta * row.eta;
   const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta));
@@ -74,6 +80,7 @@ static const Remainder probit_remainder = {0.2958, 3, probit_remainder_at};
 #endif
 
 #define FAMILY probit
+#define FAMILY_BINOMIAL
 #define FAMILY_PRODUCT_SIGN (-1)
 #define FAMILY_SUBSAMPLES
 #include "models/glm/families/register.h"

@@ -5,12 +5,18 @@
 //   name_loss(row)        minus the log likelihood, less constants and the record's auxiliary terms
 //   name_slope(row)       its derivative in eta
 //   name_curvature(row)   its second derivative, or a stand-in if that can be negative
-// They must be finite where y and eta are 0, as in the rows that pad a vector.
+//   name_mean(row)        the expected response, for any eta up to infinity
+// They must be finite where y and eta are 0, as in the rows that pad a vector. Two more return a
+// double:
+//   name_constant(y, weight)          for Family.constant
+//   name_random(generator, outcome)   a random response
 //
 // It may define any of these macros, and must then define what they name:
+//   FAMILY_BINOMIAL       nothing, and it needs neither name_constant nor name_random
 //   FAMILY_AUXILIARY      the number of auxiliary parameters. name_auxiliary_slope(row, slope, k)
 //                         is the loss's derivative in the logarithm of parameter k, given the
-//                         row's name_slope.
+//                         row's name_slope. name_normaliser(row) is the rest of the log likelihood,
+//                         beside minus the loss and the constant.
 //   FAMILY_PREPARES       name_prepare, for Family.prepare
 //   FAMILY_PRODUCT_SIGN   1 or -1. name_add_binary_loss(row, loss) returns the Loss with that of
 //                         a response of 0 or 1 added, which spares a logarithm.
@@ -27,6 +33,7 @@
 
 #undef FAMILY
 #undef FAMILY_AUXILIARY
+#undef FAMILY_BINOMIAL
 #undef FAMILY_PREPARES
 #undef FAMILY_PRODUCT_SIGN
 #undef FAMILY_SUBSAMPLES

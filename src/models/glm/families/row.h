@@ -6,12 +6,15 @@
 #include "models/glm/family.h"
 #include "simd/lane_math.h"
 
+#define LOG_ROOT_TWO_PI 0.9189385332046728
+
 // In the order of the family's record in R.
 typedef struct {
-  Real value[MOST_AUXILIARY], log[MOST_AUXILIARY];
+  Lanes value[MOST_AUXILIARY], log[MOST_AUXILIARY];
 } Auxiliary;
 
-// A row in each lane: its linear predictor and its response.
+// A linear predictor and a response. Lanes hold different rows in a fit, and different draws of
+// one row in a prediction.
 typedef struct {
   Lanes eta, y;
   const Auxiliary *auxiliary;
@@ -28,6 +31,11 @@ typedef struct {
 typedef struct {
   Lanes sum, product;
 } Loss;
+
+// The parameters of one random outcome. See RowDraws for the weight.
+typedef struct {
+  double mean, weight, auxiliary[MOST_AUXILIARY];
+} Outcome;
 
 typedef Lanes AuxiliarySlopes[MOST_AUXILIARY];
 
@@ -51,6 +59,8 @@ typedef struct {
                       AuxiliarySlopes *along_auxiliary);
   void (*find_curvatures)(const Rows *rows, Lanes *out);
   void (*find_envelopes)(const Rows *rows, Lanes *out);
+  // Replaces the draws of a row's linear predictor by those of a quantity.
+  void (*predict)(const RowDraws *row, Quantity quantity, double *draws);
 } FamilyKernels;
 
 #define JOIN_NAMES(stem, part) stem##_##part
@@ -64,6 +74,16 @@ typedef struct {
 // Under a symmetric link, the share of the trials that had the less likely outcome.
 INLINE Lanes binomial_surprise(Row row) {
   return lanes_select((Bits)(row.eta > 0), 1 - row.y, row.y);
+}
+
+// The Family.constant and the random outcome of every binomial link.
+static inline double binomial_constant(double share, double trials) {
+  return lgamma(trials + 1) - lgamma(trials * share + 1) - lgamma(trials * (1 - share) + 1);
+}
+
+static inline double binomial_random(Generator *generator, Outcome outcome) {
+  return outcome.weight == 1 ? stream_uniform(&generator->stream) < outcome.mean
+                             : random_binomial(generator, round(outcome.weight), outcome.mean);
 }
 
 // The Remainder of a loss of exp(eta).

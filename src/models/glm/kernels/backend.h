@@ -2,6 +2,7 @@
 #include "models/glm/kernels/columns.h"
 #include "models/glm/kernels/linear.h"
 #include "models/glm/kernels/log_gamma.h"
+#include "models/glm/kernels/predictions.h"
 #include "models/glm/kernels/row_bounds.h"
 #include "models/glm/kernels/row_gradient.h"
 #include "models/glm/kernels/row_loss.h"
@@ -30,4 +31,7 @@ const GlmKernels FOR_BACKEND(glm_kernels) = {
     .digamma_sum = digamma_sum,
     .conditional_normals = conditional_normals,
     .standardise = standardise,
+    .draw_predictors = draw_predictors,
+    .add_effect = add_effect,
+    .predict_row = predict_row,
 };

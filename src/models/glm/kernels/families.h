@@ -15,8 +15,8 @@ INLINE const FamilyKernels *kernels_for(const Family *family) {
 
 INLINE void find_auxiliary(const Family *family, const double *logarithms, Auxiliary *out) {
   for (size_t k = 0; k < family->auxiliary_count; k++) {
-    out->value[k] = (Real)exp(logarithms[k]);
-    out->log[k] = (Real)logarithms[k];
+    out->value[k] = lanes_of(exp(logarithms[k]));
+    out->log[k] = lanes_of(logarithms[k]);
   }
 }
 

@@ -70,6 +70,14 @@ typedef struct {
                               double *sd, double *value);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
+  // The products of `rows` rows of a design, which follow one another, with draws of the
+  // coefficients, whose panels hold nothing else. The rows' results lie `stride` apart.
+  void (*draw_predictors)(const Panels *draws, size_t rows, const double *design, size_t stride,
+                          double *out);
+  // Adds factor effect, which need be neither aligned nor padded.
+  void (*add_effect)(size_t n, double factor, const double *effect, double *eta);
+  // Replaces the draws of a row's linear predictor by those of a quantity.
+  void (*predict_row)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);
 } GlmKernels;
 
 DECLARE_KERNELS(GlmKernels, glm_kernels)

@@ -1,27 +1,17 @@
-// Weighted sums of log(gamma(x)) and of its derivative, for x >= 1. Both go by Stirling's series at
-// x + GAMMA_SHIFT, and step back with the product x (x + 1) ... (x + GAMMA_SHIFT - 1).
+// Weighted sums of log(gamma(x)) and of its derivative, for x >= 1. The second follows the
+// steps of lanes_log_gamma().
 #ifndef PDMP_MODELS_GLM_KERNELS_LOG_GAMMA_H
 #define PDMP_MODELS_GLM_KERNELS_LOG_GAMMA_H
 
 #include "simd/lane_arrays.h"
 #include "simd/lane_math.h"
 
-enum { GAMMA_SHIFT = 8 };
-
 // Leaves out the constant log(2 pi) / 2 of each term.
 KERNEL double log_gamma_sum(size_t n, const double *values, const double *weights, double shift) {
-  static const double series[] = {-691.0 / 360360, 1.0 / 1188, -1.0 / 1680,
-                                  1.0 / 1260,      -1.0 / 360, 1.0 / 12};
   Lanes sum = lanes_of(0);
   for (size_t i = 0; i < vector_count(n); i++) {
-    Lanes x = lanes_max(1, ((const Lanes *)values)[i] + shift);
-    Lanes product = lanes_of(1);
-    for (size_t k = 0; k < GAMMA_SHIFT; k++, x += 1) {
-      product *= x;
-    }
-    const Lanes inverse = 1 / x;
-    const Lanes rest = inverse * lanes_polynomial(inverse * inverse, series, COUNT(series));
-    sum += ((const Lanes *)weights)[i] * ((x - 0.5) * lanes_log(x) - x + rest - lanes_log(product));
+    const Lanes x = lanes_max(1, ((const Lanes *)values)[i] + shift);
+    sum += ((const Lanes *)weights)[i] * lanes_log_gamma(x);
   }
   return lanes_sum(sum);
 }

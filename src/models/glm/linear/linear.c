@@ -52,7 +52,7 @@ static double potential(const Target *target, const double *z, void *scratch) {
     squares += misfit * misfit;
   }
   return 0.5 * at.precision * squares + (model->total_weight - 1) * z[count] +
-         model->sigma_rate * at.sigma +
+         positive_potential(&model->sigma_prior, at.sigma) +
          prior_potential(&model->prior.coefficients, at.coefficient) - log_product(count, at.sd);
 }
 
@@ -67,7 +67,7 @@ static void gradient(const Target *target, const double *z, void *scratch, doubl
   basis_transposed_times(target->kernels, &model->prior.basis, prior_slope, at.work,
                          prior_slope_in_c);
 
-  double along_sigma = model->total_weight - 1 + model->sigma_rate * at.sigma;
+  double along_sigma = model->total_weight - 1 + positive_slope(&model->sigma_prior, at.sigma);
   double squares = model->rest;
   for (size_t k = 0; k < count; k++) {
     const double singular = model->spectrum.singular[k];

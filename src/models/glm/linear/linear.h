@@ -25,7 +25,7 @@ typedef struct {
   Frame own, prior;
   Spectrum spectrum;
   double unit, rest, total_weight;
-  double sigma_rate; // of its exponential prior
+  PositivePrior sigma_prior;
 } LinearModel;
 
 enum { LINEAR_SCRATCH_VECTORS = 5 + BASIS_WORK_VECTORS };

@@ -65,7 +65,7 @@ void open_linear_target(SEXP handle, SEXP spec, Target *target) {
                          .unit = number_field(reduced, "unit", DBL_MIN, DBL_MAX),
                          .rest = number_field(reduced, "rest", 0, DBL_MAX),
                          .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
-                         .sigma_rate = number_field(spec, "sigma_rate", 0, DBL_MAX)};
+                         .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student")};
   target->table = &linear_table;
   target->model = model;
   target->scratch_bytes = LINEAR_SCRATCH_VECTORS * padded(count) * sizeof(double);
@@ -90,6 +90,6 @@ void open_centered_linear_target(SEXP handle, SEXP spec, Target *target) {
                          .auxiliary = {.block = {dim - 1, 1}},
                          .gaussian = true,
                          .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
-                         .sigma_rate = number_field(spec, "sigma_rate", 0, DBL_MAX)};
+                         .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student")};
   use_column_model(model, target);
 }

@@ -1,7 +1,7 @@
 // A quick measure of mixing for the end of every run: one pass over the draws, with no sorting of
 // them and no autocorrelations.
-#ifndef PDMP_CORE_CHAIN_MIXING_H
-#define PDMP_CORE_CHAIN_MIXING_H
+#ifndef PDMP_SUMMARIES_MIXING_H
+#define PDMP_SUMMARIES_MIXING_H
 
 #include <stddef.h>
 

@@ -1,0 +1,57 @@
+# The variables of a fit's rows as they were in the data, for plots and for other packages. A fit
+# keeps those that its model uses, unless they are many. Otherwise its call says where to look.
+
+most_kept_values <- 1e6
+
+# `frame` is the model frame that was read from the `input`. NULL if there is too much to keep.
+kept_data <- function(input, frame, extracted) {
+  codes <- c(term_variables(attr(frame, "terms")), input$extras[c("weights", "offset")])
+  names <- unique(value_names(codes))
+  if (as.double(nrow(frame)) * length(names) > most_kept_values) {
+    return(NULL)
+  }
+  columns <- mget(names, input$mask, ifnotfound = list(NULL), inherits = TRUE)
+  columns[names(extracted)] <- lapply(extracted, eval, input$mask)
+  rows <- attr(frame, "data_rows")
+  columns <- Filter(function(column) is.atomic(column) && NROW(column) == rows, columns)
+  if (sum(lengths(columns)) / rows * nrow(frame) > most_kept_values) {
+    return(NULL)
+  }
+  at <- attr(frame, "positions")
+  as_data(lapply(columns, if (is.null(at)) identity else \(column) take_rows(column, at)), frame)
+}
+
+# With the row names of a frame, and with no unused levels.
+as_data <- function(columns, frame) {
+  columns <- lapply(columns, function(column) if (is.factor(column)) droplevels(column) else column)
+  structure(columns, row.names = .row_names_info(frame, 0L), class = "data.frame")
+}
+
+fit_data <- function(fit, user) {
+  check_fit(fit)[["variables"]] %||% found_data(fit) %||% abort(
+    user, " needs the data of this fit, which kept no copy. Put them in the global environment as ",
+    "they were, under the name that the call of pdmp_glm() gave them, or fit the model again."
+  )
+}
+
+# The fitted rows of the data that the fit's call names, if these still give its design. Else NULL.
+found_data <- function(fit) {
+  code <- fit[["call"]]$data
+  data <- if (is.name(code) || is.call(code)) quiet_value(code, globalenv())
+  rows <- fitted_rows(fit$target)
+  if (!is.data.frame(data) || !all(rows$names %in% row.names(data))) {
+    return(NULL)
+  }
+  data <- as.data.frame(data)[rows$names, , drop = FALSE]
+  design <- on_error(suppressWarnings(new_rows(without_offset(fit$target, data), data)$design))
+  if (isTRUE(all.equal(design, rows$design))) as_data(data, data)
+}
+
+# A variable of the model, or any other column of its data. `argument` gave its `name`.
+data_column <- function(fit, name, argument) {
+  known <- fit_data(fit, paste0("A name in `", argument, "`"))
+  known[[name]] %||% found_data(fit)[[name]] %||% abort(
+    "`", argument, "` names `", name, "`, but the model's variables are ",
+    quote_names(names(known)), ". Give the values of any other."
+  )
+}

@@ -1,0 +1,52 @@
+#' Marginal means, marginal effects and tidy draws
+#'
+#' The packages emmeans, marginaleffects and tidybayes take a fit from [pdmp_glm()], with or without
+#' group terms. Their estimates and intervals come from its draws.
+#'
+#' * emmeans gives means at the level of the population, where the group effects are 0.
+#' * marginaleffects takes the `type` `"response"`, `"link"` or `"prediction"`, and the arguments of
+#'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it gets
+#'   4,000 of them unless you give `ndraws`.
+#' * tidybayes has `spread_draws()`, `gather_draws()`, `add_epred_draws()`, `add_linpred_draws()`,
+#'   `add_predicted_draws()` and their `rvars` forms. They take `ndraws` and `re_formula`.
+#'
+#' @section The data:
+#' These packages, and plots against a predictor, need the data. A fit keeps the variables that its
+#' model uses, if they have at most a million values. For a larger fit, and for any other column,
+#' the data frame that the call names must be in the global environment and still match the fit.
+#'
+#' @examplesIf requireNamespace("emmeans", quietly = TRUE)
+#' fit <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreaks, seed = 1)
+#' emmeans::emmeans(fit, ~ tension | wool, type = "response")
+#' @name pdmp_extensions
+NULL
+
+#' @rawNamespace S3method(emmeans::recover_data, pdmp_glm, fit_recover_data)
+fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
+  target <- check_fit(object, "object")$target
+  terms <- stats::delete.response(target$terms)
+  constants <- setdiff(all.vars(terms), attr(environment(terms), "variables"))
+  call <- call("pdmp_glm", formula = stats::formula(target$terms))
+  if (is.language(target$offset_call)) call$offset <- target$offset_call
+  weights <- if (is.null(data)) target$weights
+  data <- data %||% fit_data(object, "emmeans")
+  if (!is.null(weights)) data[["(weights)"]] <- weights
+  emmeans::recover_data(call, terms, NULL,
+    data = data, params = c(params, constants), pwts = weights, ...
+  )
+}
+
+#' @rawNamespace S3method(emmeans::emm_basis, pdmp_glm, fit_emm_basis)
+fit_emm_basis <- function(object, trms, xlev, grid, ...) {
+  target <- object$target
+  draws <- stored_columns(object, coefficient_places(object, "emmeans"))
+  # emmeans adds the offset itself.
+  design <- new_rows(without_offset(target, grid), grid)$design
+  misc <- emmeans::.std.link.labels(target[c("family", "link")], list())
+  if (is_linear(target)) misc$sigma <- stats::sigma(object)
+  list(
+    X = `colnames<-`(design, colnames(draws)), bhat = colMeans(draws), nbasis = matrix(NA),
+    V = stats::cov(draws), dffun = function(k, dfargs) Inf, dfargs = list(), misc = misc,
+    post.beta = structure(draws, n.chains = ncol(object$draws))
+  )
+}

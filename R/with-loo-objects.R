@@ -1,0 +1,94 @@
+# Pointwise results from C (src/glue/criteria.c), and the objects that loo makes of such. Its
+# versions differ in details, and these follow the one that is installed.
+
+loo_is_from <- function(version) {
+  !requireNamespace("loo", quietly = TRUE) || package_version(getNamespaceVersion("loo")) >= version
+}
+
+# The terms of the log-likelihood, as log_lik_terms() gives them. `repeats` has the term of each
+# observation.
+likelihood_terms <- function(fit, draws, user) {
+  check_stored(fit, user)
+  chains <- ncol(fit$draws)
+  draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
+  if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")
+  terms <- log_lik_terms(fit$target, fit, draws, user)
+  c(terms, list(repeats = rep(seq_along(terms$names), terms$copies)))
+}
+
+# A list of vectors with a value for each term, of which the first is `lpd`.
+named_results <- function(values, names, terms) {
+  broken <- which(is.na(values[1, ]))
+  if (length(broken) > 0) {
+    abort("The log-likelihood of `", terms$names[broken[1]], "` is not finite at some draws.")
+  }
+  lapply(stats::setNames(seq_along(names), names), function(k) values[k, ])
+}
+
+predictive_densities <- function(terms) {
+  named_results(.Call(C_predictive_densities, terms$source), c("lpd", "variance"), terms)
+}
+
+leave_one_out <- function(terms, chains, save_weights = FALSE) {
+  split <- loo_is_from("2.9.0") && terms$source$count >= 6 * chains
+  settings <- list(chains = chains, split = split, save_weights = save_weights)
+  found <- .Call(C_leave_one_out, terms$source, settings)
+  psis <- named_results(found[[1]], terms = terms, c(
+    "lpd", "elpd", "pareto_k", "r_eff", "tail_len", "log_total", "squared_weights",
+    "relative_variance", "range"
+  ))
+  # A term that no draw changes has an exact estimate, but no tail to which k could be fitted.
+  psis$pareto_k[!is.finite(psis$pareto_k) & psis$range < 1e-8] <- 0
+  psis$n_eff <- psis$r_eff / psis$squared_weights
+  psis$mcse <- elpd_mcse(psis$relative_variance, psis$r_eff)
+  psis$log_weights <- found[[2]]
+  psis
+}
+
+elpd_mcse <- function(variance, r_eff) {
+  if (loo_is_from("2.7.0")) {
+    return(sqrt(log1p(variance / r_eff)))
+  }
+  # Before, it was the spread of the logarithms of 1,000 normal quantiles. Where they lie close
+  # together, two terms of a series give that.
+  z <- stats::qnorm(stats::ppoints(1000, 3 / 8))
+  spread <- variance * (mean(z^2) + variance * (11 / 12 * mean(z^4) - mean(z^2)^2 / 4)) / 0.999
+  wide <- which(variance > 1e-5)
+  spread[wide] <- vapply(sqrt(variance[wide]), \(sd) stats::var(log1p(sd * z[sd * z > -1])), 0)
+  sqrt(spread / r_eff)
+}
+
+psis_diagnostics <- function(psis) psis[c("pareto_k", "n_eff", if (loo_is_from("2.7.0")) "r_eff")]
+
+psis_object <- function(psis) {
+  structure(
+    list(log_weights = psis$log_weights, diagnostics = psis_diagnostics(psis)),
+    norm_const_log = psis$log_total, tail_len = psis$tail_len, r_eff = psis$r_eff,
+    dims = dim(psis$log_weights), method = "psis", class = c("psis", "importance_sampling", "list")
+  )
+}
+
+# The columns of `pointwise` that are `summed` have estimates. loo keeps a second copy of those,
+# under deprecated names.
+criterion_object <- function(pointwise, summed, draws, class, others = NULL) {
+  values <- pointwise[, summed, drop = FALSE]
+  errors <- sqrt(nrow(values) * apply(values, 2, stats::var))
+  estimates <- cbind(Estimate = colSums(values), SE = errors)
+  copies <- stats::setNames(as.list(estimates), c(summed, paste0("se_", summed)))
+  structure(
+    c(list(estimates = estimates, pointwise = pointwise), others, copies),
+    dims = c(draws, nrow(pointwise)), class = c(class, "loo")
+  )
+}
+
+label_criterion <- function(result, fit, code) {
+  structure(result, model_name = model_name(code), yhash = response_hash(fit$target))
+}
+
+model_name <- function(code) if (is.language(code)) deparse(code, nlines = 1)
+
+# loo_compare() warns unless the hashes of the responses agree. This is the one that rstanarm takes.
+response_hash <- function(target) {
+  response <- if (requireNamespace("digest", quietly = TRUE)) observed_response(target)
+  if (!is.null(response)) digest::sha1(response)
+}

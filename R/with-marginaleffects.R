@@ -1,0 +1,47 @@
+# marginaleffects, and the insight package through which it reads a model. See ?pdmp_extensions.
+
+# marginaleffects takes the classes that this option lists.
+.onLoad <- function(libname, pkgname) {
+  known <- getOption("marginaleffects_model_classes")
+  options(marginaleffects_model_classes = union(known, "pdmp_glm"))
+}
+
+#' @rawNamespace S3method(marginaleffects::get_predict, pdmp_glm, fit_get_predict)
+fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws = NULL,
+                            ndraws = NULL) {
+  type <- check_choice(type %||% "response", "type", c("response", "link", "prediction"))
+  predictor <- switch(type,
+    response = posterior_epred.pdmp_glm,
+    link = posterior_linpred.pdmp_glm,
+    prediction = posterior_predict.pdmp_glm
+  )
+  newdata <- as.data.frame(newdata %||% fit_data(model, "marginaleffects"))
+  draws <- draws_asked(draws, ndraws) %||% min(count_draws(model), 4000)
+  # marginaleffects passes its own settings along.
+  settings <- list(...)[dot_names(...) %in% names(formals(predictor))]
+  values <- do.call(predictor, c(list(model, newdata = newdata, draws = draws), settings))
+  rows <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
+  estimates <- data.frame(rowid = rows, estimate = unname(colMeans(values)))
+  structure(estimates, posterior_draws = t(unname(values)))
+}
+
+#' @rawNamespace S3method(marginaleffects::get_coef, pdmp_glm, fit_get_coef)
+fit_get_coef <- function(model, ...) fixef(model)
+
+# With no covariance, it takes its intervals from the draws.
+#' @rawNamespace S3method(marginaleffects::get_vcov, pdmp_glm, fit_get_vcov)
+fit_get_vcov <- function(model, ...) NULL
+
+#' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
+fit_get_data <- function(x, ...) fit_data(x, "This function")
+
+#' @rawNamespace S3method(insight::find_formula, pdmp_glm, fit_find_formula)
+fit_find_formula <- function(x, ...) {
+  scope <- environment(x$target$terms)
+  random <- lapply(x$target$group_code, function(code) stats::as.formula(call("~", code), scope))
+  parts <- list(
+    conditional = stats::formula(x$target$terms),
+    random = if (length(random) == 1) random[[1]] else random
+  )
+  structure(Filter(length, parts), class = c("insight_formula", "list"))
+}

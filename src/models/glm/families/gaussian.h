@@ -1,0 +1,49 @@
+// Numbers with the mean eta. The auxiliary parameter is the standard deviation. Fits come from
+// sufficient statistics (see models/glm/linear), and this header serves their predictions.
+#ifndef PDMP_MODELS_GLM_FAMILIES_GAUSSIAN_H
+#define PDMP_MODELS_GLM_FAMILIES_GAUSSIAN_H
+
+#include "models/glm/families/row.h"
+
+INLINE Lanes gaussian_loss(Row row) {
+  const Lanes score = (row.eta - row.y) / row.auxiliary->value[0];
+  return (Real)0.5 * score * score;
+}
+
+INLINE Lanes gaussian_curvature(Row row) {
+  return 1 / (row.auxiliary->value[0] * row.auxiliary->value[0]);
+}
+
+INLINE Lanes gaussian_slope(Row row) {
+  return (row.eta - row.y) * gaussian_curvature(row);
+}
+
+INLINE Lanes gaussian_auxiliary_slope(Row row, Lanes slope, size_t k) {
+  (void)k;
+  return slope * (row.y - row.eta);
+}
+
+INLINE Lanes gaussian_mean(Row row) {
+  return row.eta;
+}
+
+static inline double gaussian_random(Generator *generator, Outcome outcome) {
+  const double sd = outcome.auxiliary[0];
+  return outcome.mean +
+         random_normal(generator) * (outcome.weight == 1 ? sd : sd / sqrt(outcome.weight));
+}
+
+INLINE Lanes gaussian_normaliser(Row row) {
+  return -row.auxiliary->log[0];
+}
+
+static double gaussian_constant(double y, double precision) {
+  (void)y;
+  return 0.5 * log(precision) - LOG_ROOT_TWO_PI;
+}
+
+#endif
+
+#define FAMILY gaussian
+#define FAMILY_AUXILIARY 1
+#include "models/glm/families/register.h"

@@ -1,0 +1,39 @@
+// A Student t prior: df Inf makes it normal, and precision (1 / scale^2) 0 makes it flat.
+#ifndef PDMP_MODELS_GLM_STUDENT_H
+#define PDMP_MODELS_GLM_STUDENT_H
+
+#include <math.h>
+
+typedef struct {
+  double mean, precision, df;
+} Student;
+
+static inline double student_potential(Student prior, double value) {
+  const double square = (value - prior.mean) * (value - prior.mean) * prior.precision;
+  return 0.5 * (prior.df == INFINITY ? square : (prior.df + 1) * log1p(square / prior.df));
+}
+
+// The precision of the normal prior that has the same gradient at this value. Unlike the second
+// derivative of a Student t potential, it is never negative.
+static inline double student_precision(Student prior, double value) {
+  const double square = (value - prior.mean) * (value - prior.mean) * prior.precision;
+  return prior.df == INFINITY ? prior.precision
+                              : prior.precision * (prior.df + 1) / (prior.df + square);
+}
+
+// The part of the potential of a positive parameter s that is rate s and a Student t prior.
+typedef struct {
+  double rate;
+  Student student;
+} PositivePrior;
+
+static inline double positive_potential(const PositivePrior *prior, double s) {
+  return prior->rate * s + student_potential(prior->student, s);
+}
+
+// In log(s).
+static inline double positive_slope(const PositivePrior *prior, double s) {
+  return s * (prior->rate + student_precision(prior->student, s) * (s - prior->student.mean));
+}
+
+#endif

@@ -1,0 +1,25 @@
+// The diagnostics of Vehtari, Gelman, Simpson, Carpenter and Buerkner (2021), as the posterior
+// package computes them.
+#ifndef PDMP_SUMMARIES_CONVERGENCE_H
+#define PDMP_SUMMARIES_CONVERGENCE_H
+
+#include "summaries/ess.h"
+#include "summaries/order.h"
+
+// Each is NaN where its series is constant.
+typedef struct {
+  double ess_mean, rhat, ess_bulk, ess_lower, ess_upper;
+} Convergence;
+
+typedef struct {
+  Series series; // split
+  const Sorter *sorter;
+  // Of the ranks 1, 1.5, 2 and so on, since equal draws share their mean rank.
+  const double *normal_scores;
+  double *values; // room for all draws
+} ConvergenceWork;
+
+// `sorted` is the sorter's result for the draws, which must be finite. It is spoilt.
+Convergence diagnose(ConvergenceWork *work, const double *draws, Entry *sorted);
+
+#endif

@@ -1,0 +1,35 @@
+// The vector operations on the draws of one quantity. Arrays are as simd/kernels.h describes,
+// except where a comment says otherwise.
+#ifndef PDMP_SUMMARIES_KERNELS_KERNELS_H
+#define PDMP_SUMMARIES_KERNELS_KERNELS_H
+
+#include "simd/kernels.h"
+
+enum { LAGS_AT_ONCE = 8 };
+
+// The sum is NaN if a value is, and the others are then of no use.
+typedef struct {
+  double least, most, sum;
+} Extent;
+
+typedef struct {
+  double sum, squares;
+} Sums;
+
+typedef struct {
+  // In these two, x need be neither aligned nor padded.
+  Extent (*extent)(size_t n, const double *x);
+  // Writes x - center, and sums that.
+  Sums (*subtract)(size_t n, double center, const double *x, double *out);
+  // Writes exp(factor (x - center)), and sums that.
+  Sums (*exponentials)(size_t n, double factor, double center, const double *x, double *out);
+  // Adds the sum of x[i] x[i + lag + k] to sums[k], for LAGS_AT_ONCE values of k. That many more
+  // zeros must follow the padding.
+  void (*add_lagged_products)(size_t n, size_t lag, const double *x, double *sums);
+  // The sum of log(1 + factor x), whose arguments must lie from 1e-70 to 1e70.
+  double (*sum_log_linear)(size_t n, double factor, const double *x);
+} SummaryKernels;
+
+DECLARE_KERNELS(SummaryKernels, summary_kernels)
+
+#endif
