@@ -64,6 +64,8 @@ default_target_traits <- list(
   approximation = NULL,
   # The class that its fits have before "pdmp_fit".
   fit_class = NULL,
+  # It can be fitted again with other weights on its rows, by reweighted_target().
+  can_reweight = FALSE,
   # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R).
   min_ess = NULL,
 

@@ -10,12 +10,16 @@
 #' * posterior: the `as_draws()` family, `summarise_draws()`, `variables()`, `ndraws()` and its kin,
 #'   and `rhat()`.
 #' * coda: `as.mcmc.list()`, and `as.mcmc()`, which puts the chains end to end.
-#' * loo: see [loo.pdmp_fit()].
+#' * loo: see [loo.pdmp_fit()] and [kfold.pdmp_glm()].
 #' * rstantools: see [posterior_predict.pdmp_glm()] and [posterior_interval.pdmp_fit()].
 #' * bayesplot: the `mcmc_*()` plots, `rhat()`, `neff_ratio()` and [pp_check.pdmp_glm()].
 #' * generics and broom: see [tidy.pdmp_fit()].
+#' * emmeans, marginaleffects and tidybayes: see [pdmp_extensions].
+#' * rstanarm: see [pdmp_rstanarm] for how to run its scripts.
 #'
 #' @section Options:
+#' * `mc.cores`: the number of threads for fits, summaries, predictions and cross-validation. The
+#'   default is 1. Results do not depend on it.
 #' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, one design matrix or one
 #'   matrix of predictions may take. The default is `4e9`. See [pdmp_limits].
 #' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
@@ -38,6 +42,6 @@ format_version <- 1L
 
 `%||%` <- function(value, default) if (is.null(value)) default else value
 
-seconds_now <- function() as.double(Sys.time())
+seconds_now <- function() unclass(Sys.time())
 
 clamp <- function(value, lower, upper) pmin.int(pmax.int(value, lower), upper)

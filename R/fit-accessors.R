@@ -9,8 +9,8 @@
 #'
 #' @param x,object A fit.
 #' @param probs The probabilities of the quantiles to show.
-#' @param digits The number of significant digits that `print()` shows, or of decimal places to which
-#'   `summary()` rounds.
+#' @param digits The number of significant digits that `print()` shows, or of decimal places to
+#'   which `summary()` rounds.
 #' @param most The largest number of variables to show.
 #' @param parm Names or positions of variables. The default is those of `coef()`.
 #' @param level The probability of the central interval.

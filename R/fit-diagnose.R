@@ -29,7 +29,8 @@ measure_mixing <- function(fit, exempt = NULL) {
     names(values) <- names
     if (length(exempt) > 0) values[!names %in% exempt] else values
   }
-  rhat <- named(moment_rhat(fit$state), fit$target$names)
+  moments <- moment_rhat(fit$state)
+  rhat <- named(moments, fit$target$names)
   if (nrow(fit$draws) < 20 || !has_draws(fit)) {
     return(list(rhat = rhat[which.max(rhat)]))
   }
@@ -43,7 +44,10 @@ measure_mixing <- function(fit, exempt = NULL) {
     return(list(rhat = rhat[which.max(rhat)], ess = named(Reduce(`+`, chains))))
   }
   # The running moments speak for the steps and the variables that were not stored.
-  if (fit$thin == 1 && is.null(fit$keep$transform)) rhat <- rhat[!names(rhat) %in% fit$keep$names]
+  if (!is.null(rhat) && fit$thin == 1 && is.null(fit$keep$transform)) {
+    is.na(moments) <- fit$keep$variables[fit$keep$variables <= length(moments)]
+    rhat <- named(moments, fit$target$names)
+  }
   stored <- lapply(screened_mixing(fit$draws), named)
   beyond_chance <- stored$rhat[which(stored$rhat > chance_rhat(fit$draws))]
   list(rhat = c(rhat[which.max(rhat)], beyond_chance), ess = stored$ess)

@@ -2,8 +2,9 @@
 #'
 #' The `type` `"conditional"` draws the expected response against a predictor, as its posterior mean
 #' with a credible band, over the data. The other predictors are held at their means, or at their
-#' most common values if they are categories. An offset is at its mean, and group effects are 0. The points are the observed
-#' responses, whatever those others are, and are jittered where they would hide each other.
+#' most common values if they are categories. An offset is at its mean, and group effects are 0. The
+#' points are the observed responses, whatever those others are, and are jittered where they would
+#' hide each other.
 #'
 #' The other types are those of [plot.pdmp_fit()], and then any that bayesplot has, such as
 #' `"areas"` for `bayesplot::mcmc_areas()`.
@@ -116,7 +117,8 @@ draw_effect <- function(fit, data, name, by, means) {
   shade <- if (grouped) colors[match(data[[by]][rows], means$curves)] else "grey40"
   graphics::plot(x, y,
     ylim = range(y, means$band, finite = TRUE), xaxt = if (discrete) "n" else "s", xlab = name,
-    ylab = response_label(fit$target), pch = 16, cex = 0.6, col = grDevices::adjustcolor(shade, 0.4)
+    ylab = response_label(fit$target), pch = 16, col = grDevices::adjustcolor(shade, 0.4),
+    cex = if (length(y) > 300) 0.6 else 1
   )
   if (discrete) graphics::axis(1, seq_along(means$axis), format(means$axis, justify = "none"))
   for (k in seq_len(count)) {

@@ -1,8 +1,6 @@
 # With `prior_only = TRUE` a model keeps its rows, for its predictions and for the scales of its
 # priors, but they have no weight in the likelihood.
 
-is_prior_only <- function(model) isTRUE(model[["prior_only"]])
-
 without_likelihood <- function(model) {
   scales <- vapply(model$auxiliary_priors, typical_auxiliary, 0)
   flat <- model$coefficient_names[model$prior$precision == 0]
@@ -12,13 +10,6 @@ without_likelihood <- function(model) {
   }
   replace(model, "prior_only", TRUE)
 }
-
-# NULL if all are 1.
-likelihood_weights <- function(model) {
-  if (is_prior_only(model)) numeric(length(model$response)) else model$weights
-}
-
-likelihood_count <- function(model) if (is_prior_only(model)) 0 else count_observations(model)
 
 # In the sampler's coordinates.
 prior_center <- function(model) {

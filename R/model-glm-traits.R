@@ -8,7 +8,8 @@ target_traits.pdmp_regression <- function(target) { # nolint
     has_hessian = TRUE, independent = isTRUE(model$independent),
     exact_laplace = is.null(model$region) && all(model$prior$df == Inf) &&
       family_record(model)$log_concave,
-    most_dense = clamp(NROW(model$design), 500, 1000), has_jumps = TRUE, fit_class = "pdmp_glm"
+    most_dense = clamp(NROW(model$design), 500, 1000), has_jumps = TRUE, can_reweight = TRUE,
+    fit_class = regression_fit_class
   )
 }
 
@@ -19,3 +20,5 @@ never_selected.pdmp_regression <- function(target) which(!is_slope(target)) # no
 non_coefficients.pdmp_regression <- function(target) { # nolint
   target$names[seq_along(target$names) > length(target$scale)]
 }
+
+regression_fit_class <- "pdmp_glm"

@@ -66,3 +66,12 @@ count_observations <- function(model) {
 
 # The ratio of sigma to the standard deviation of a typical row.
 sigma_factor <- function(model) sqrt(sum_weights(model) / count_observations(model))
+
+is_prior_only <- function(model) isTRUE(model[["prior_only"]])
+
+# NULL if all are 1.
+likelihood_weights <- function(model) {
+  if (is_prior_only(model)) numeric(length(model$response)) else model$weights
+}
+
+likelihood_count <- function(model) if (is_prior_only(model)) 0 else count_observations(model)

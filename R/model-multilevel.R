@@ -30,7 +30,8 @@ target_traits.pdmp_target_multilevel <- function(target) { # nolint
   all_scores <- is.null(model$region)
   with_traits(NextMethod(),
     has_hessian = FALSE, has_jumps = FALSE, independent = all_scores,
-    exact_laplace = all_scores, most_dense = 250, fit_class = c("pdmp_multilevel", "pdmp_glm"),
+    exact_laplace = all_scores, most_dense = 250,
+    fit_class = c("pdmp_multilevel", regression_fit_class),
     min_ess = 400
   )
 }

@@ -20,23 +20,31 @@
 #' @section What differs:
 #' | Topic | rstanarm 2.32 | pdmpsplit |
 #' |---|---|---|
-#' | Second argument | In `stan_glmer()` it is `data`. | It is always `family`. |
-#' | `iter` | It includes the warm-up. The default gives 4,000 draws. | It follows the warm-up. The default gives 20,000 draws, which are less independent. |
-#' | A prior of `NULL` | It is flat. | It is the default, or for `prior` an error. Use [prior_flat()]. |
-#' | Probit link | Every prior is 1.596 times wider than given. | So are rstanarm's priors. Ours are 1.6 times wider only with `autoscale = TRUE`. |
-#' | `QR = TRUE` | The prior applies to rotated coefficients. | It always applies to the coefficients themselves. |
-#' | `location` in `prior_aux` | It moves the lower limit. | It must be 0. |
-#' | Gaussian `weights` | They do not give the posterior of repeated rows. | They do, unless `precision_weights = TRUE`. |
-#' | Three or more correlated effects | The prior of the correlations is not the documented LKJ. | It is LKJ. |
-#' | Group effects of Gamma and negative binomial models | Their prior scale is multiplied by the family's own parameter. | It is not. |
-#' | New levels in a prediction | They share one effect. | Each has its own. |
-#' | `coef()`, `fixef()`, `ranef()`, `sigma()`, `se()`, `tidy()` | They give medians and scaled median absolute deviations. | They give means and standard deviations. |
-#' | `fitted()`, `residuals()` | They are at the median coefficients. | They are at the posterior mean of the expected response. |
-#' | `draws` in a prediction | They are a random sample. | They are evenly spaced. |
-#' | `summary()` | It is a matrix, with `mean_PPD` and the log posterior. | It is a data frame, without those. |
-#' | `plot()` | It gives a ggplot of intervals. | It draws traces and densities. Types that only bayesplot has, such as `"areas"`, give a ggplot. |
-#' | Fields such as `fit$coefficients` | They exist. | Use `coef()` and the other functions. |
-#' | `algorithm`, `stan_glm.nb()`, `launch_shinystan()`, `posterior_vs_prior()` | They exist. | Use the default, `family = neg_binomial_2`, bayesplot and `prior_only = TRUE`. |
+#' | Second argument | `data` in `stan_glmer()` | Always `family` |
+#' | `iter` | Includes the warm-up | Follows the warm-up |
+#' | Draws by default | 4,000 | 20,000, less independent |
+#' | `prior = NULL` | Flat | An error: use [prior_flat()] |
+#' | Other priors of `NULL` | Flat | The default |
+#' | Prior with `QR = TRUE` | On rotated coefficients | On the coefficients |
+#' | `location` in `prior_aux` | Moves the lower limit | Must be 0 |
+#' | Gaussian `weights` | Unlike repeated rows | Repeated rows, or precisions |
+#' | Correlations of 3 or more effects | Not the documented LKJ | LKJ |
+#' | Gamma, negative binomial groups | Scaled by the family's parameter | Not scaled |
+#' | New levels in a prediction | Share one effect | Each has its own |
+#' | `coef()`, `sigma()` and their kin | Medians | Means |
+#' | `se()`, `tidy()` | Median absolute deviations | Standard deviations |
+#' | `fitted()`, `residuals()` | At the median coefficients | At the mean response |
+#' | `draws` in a prediction | A random sample | Evenly spaced |
+#' | `summary()` | A matrix, with `mean_PPD` | A data frame, without it |
+#' | `plot()` with no type | Intervals | Traces and densities |
+#' | `fit$coefficients` and so on | Present | Use `coef()` and so on |
+#' | `stan_glm.nb()` | Present | Use `family = neg_binomial_2` |
+#' | `posterior_vs_prior()` | Present | Use `prior_only = TRUE` |
+#' | `launch_shinystan()` | Present | Use bayesplot |
+#' | Variational `algorithm` | Present | Ignored |
+#'
+#' With the probit link, rstanarm makes every prior 1.596 times wider than it is given, and so do we
+#' with rstanarm's priors. Our own priors are 1.6 times wider only with `autoscale = TRUE`.
 #'
 #' @examples
 #' pdmp_glm(mpg ~ wt, data = mtcars, prior = normal(0, 5), prior_aux = cauchy(0, 2), refresh = 0)

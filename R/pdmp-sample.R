@@ -10,10 +10,10 @@
 #' mass starts near a mode instead.
 #'
 #' @section Warnings:
-#' Every run ends with a check. It warns when a stored variable has an `ess_bulk` or `ess_tail` below
-#' 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by chance.
-#' It also warns when a chain was stuck, and when over 1% of the proposals were not finite. `print()`
-#' repeats the warning. No check can see a mode that no chain found.
+#' Every run ends with a check. It warns when a stored variable has an `ess_bulk` or `ess_tail`
+#' below 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by
+#' chance. It also warns when a chain was stuck, and when over 1% of the proposals were not finite.
+#' `print()` repeats the warning. No check can see a mode that no chain found.
 #'
 #' @section Random numbers:
 #' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with

@@ -51,9 +51,12 @@ check_stable <- function(runner, dynamics, state) {
 # Without the filter, a bound that fails or a finite gradient outside the support would go unseen.
 check_unfiltered <- function(runner, dynamics, state) {
   engine <- runner$engine
+  if (dynamics$adjust && is.null(engine$subsampling)) {
+    return()
+  }
   if (runs_without_density(engine)) {
     check_term_bounds(engine$target, engine, state$position, 100, turn = steps_taken(state))
-  } else if (!dynamics$adjust && !target_trait(engine$target, "finite_everywhere")) {
+  } else if (!target_trait(engine$target, "finite_everywhere")) {
     outside <- which(!is.finite(potential_at(engine, state$position)))
     if (length(outside) > 0) {
       where <- locate_chain(runner, dynamics, state, outside[1])

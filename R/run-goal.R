@@ -105,8 +105,8 @@ planned_run <- function(fit, steps) {
   list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
 }
 
-# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates tell
-# which variables need the exact one.
+# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates
+# tell which variables need the exact one.
 ess_below <- function(draws, quick, goal) {
   named <- function(ess, at) {
     stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])

@@ -10,7 +10,10 @@ shard_chains <- function(shards) sort(unlist(lapply(shards, `[[`, "chains")))
 
 count_chains <- function(fit) ncol(fit$state$position) + length(shard_chains(fit$lagging))
 
-chain_numbers <- function(fit) setdiff(seq_len(count_chains(fit)), shard_chains(fit$lagging))
+chain_numbers <- function(fit) {
+  all <- seq_len(count_chains(fit))
+  if (length(fit$lagging) == 0) all else setdiff(all, shard_chains(fit$lagging))
+}
 
 fit_shards <- function(fit) {
   c(list(c(list(chains = chain_numbers(fit)), fit[shard_fields])), fit$lagging)

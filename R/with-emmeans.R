@@ -5,8 +5,9 @@
 #'
 #' * emmeans gives means at the level of the population, where the group effects are 0.
 #' * marginaleffects takes the `type` `"response"`, `"link"` or `"prediction"`, and the arguments of
-#'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it gets
-#'   4,000 of them unless you give `ndraws`.
+#'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it
+#'   gets 4,000 of them unless you give `ndraws`. It warns that it does not know such arguments, as
+#'   it does for rstanarm, but passes them on.
 #' * tidybayes has `spread_draws()`, `gather_draws()`, `add_epred_draws()`, `add_linpred_draws()`,
 #'   `add_predicted_draws()` and their `rvars` forms. They take `ndraws` and `re_formula`.
 #'
@@ -26,7 +27,7 @@ fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
   target <- check_fit(object, "object")$target
   terms <- stats::delete.response(target$terms)
   constants <- setdiff(all.vars(terms), attr(environment(terms), "variables"))
-  call <- call("pdmp_glm", formula = stats::formula(target$terms))
+  call <- bquote(pdmp_glm(formula = .(stats::formula(target$terms))))
   if (is.language(target$offset_call)) call$offset <- target$offset_call
   weights <- if (is.null(data)) target$weights
   data <- data %||% fit_data(object, "emmeans")
@@ -43,7 +44,6 @@ fit_emm_basis <- function(object, trms, xlev, grid, ...) {
   # emmeans adds the offset itself.
   design <- new_rows(without_offset(target, grid), grid)$design
   misc <- emmeans::.std.link.labels(target[c("family", "link")], list())
-  if (is_linear(target)) misc$sigma <- stats::sigma(object)
   list(
     X = `colnames<-`(design, colnames(draws)), bhat = colMeans(draws), nbasis = matrix(NA),
     V = stats::cov(draws), dffun = function(k, dfargs) Inf, dfargs = list(), misc = misc,

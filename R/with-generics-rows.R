@@ -8,7 +8,8 @@
 #' @param newdata Other rows to predict, in place of `data`.
 #' @param type.predict,type.residuals The `type` of [predict.pdmp_glm()] and of `residuals()`.
 #' @param se_fit Whether to add the posterior standard deviations of the predictions.
-#' @param interval,conf.level `"credible"` adds the limits of a central interval of that probability.
+#' @param interval,conf.level `"credible"` adds the limits of a central interval of that
+#'   probability.
 #' @param ... For `augment()`, more arguments of [predict.pdmp_glm()], such as `re.form`.
 #' @return A tibble. That of `glance()` has the `algorithm`, the number of draws `pss`, `nobs`,
 #'   `sigma` in a Gaussian model, and the greatest `rhat` and least `ess_bulk` and `ess_tail` of the

@@ -52,6 +52,8 @@ kfold.pdmp_glm <- function(x, K = 10, ..., folds = NULL, save_fits = FALSE, # no
   label_criterion(structure(result, K = length(omitted)), x, substitute(x))
 }
 
+can_refit <- function(fit) target_trait(fit$target, "can_reweight")
+
 # The `fit` without one copy of the terms `at` for each time that they occur, and their `source` and
 # `names` under it.
 hold_out <- function(fit, terms, at, cores) {
@@ -79,7 +81,7 @@ warn_of_refits <- function(problems, count) {
 
 # A result of leave_one_out(), with exact estimates for the terms of high Pareto k.
 refit_sensitive_terms <- function(psis, fit, terms, threshold, cores) {
-  if (!inherits(fit, "pdmp_glm")) abort("`k_threshold` needs a fit from pdmp_glm().")
+  if (!can_refit(fit)) abort("`k_threshold` needs a fit from pdmp_glm().")
   high <- which(psis$pareto_k > threshold)
   if (length(high) > 0) inform("Fitting the model again for ", count_of(length(high), "row"), ".")
   problems <- NULL

@@ -59,7 +59,7 @@ loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
   psis <- leave_one_out(terms, ncol(x$draws), save_psis)
   influence <- psis$pareto_k[terms$repeats]
   if (!is.null(k_threshold)) psis <- refit_sensitive_terms(psis, x, terms, k_threshold, cores)
-  warn_of_pareto_k(psis$pareto_k, terms$names, count, inherits(x, "pdmp_glm"))
+  warn_of_pareto_k(psis$pareto_k, terms$names, count, can_refit(x))
   if (length(terms$repeats) > length(terms$names)) psis <- lapply(psis, take_terms, terms$repeats)
   pointwise <- cbind(
     elpd_loo = psis$elpd, mcse_elpd_loo = psis$mcse, p_loo = psis$lpd - psis$elpd,
@@ -84,7 +84,8 @@ waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
   if (any(found$variance > 0.4)) {
     warn(
       "There are p_waic estimates greater than 0.4, for ",
-      count_of(sum(found$variance > 0.4), "row"), ", so this criterion is unreliable. Use loo() instead."
+      count_of(sum(found$variance > 0.4), "row"),
+      ", so this criterion is unreliable. Use loo() instead."
     )
   }
   elpd <- found$lpd - found$variance

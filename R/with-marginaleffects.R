@@ -3,7 +3,7 @@
 # marginaleffects takes the classes that this option lists.
 .onLoad <- function(libname, pkgname) {
   known <- getOption("marginaleffects_model_classes")
-  options(marginaleffects_model_classes = union(known, "pdmp_glm"))
+  options(marginaleffects_model_classes = union(known, regression_fit_class))
 }
 
 #' @rawNamespace S3method(marginaleffects::get_predict, pdmp_glm, fit_get_predict)

@@ -14,8 +14,8 @@
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   outcomes follow [set.seed()].
 #' @return A list of the `value` for each observation, and its `pareto_k`, as `loo::E_loo()` gives
-#'   them. They are for a new outcome in `loo_predict()` and `loo_predictive_interval()`, and for the
-#'   linear predictor in `loo_linpred()`.
+#'   them. They are for a new outcome in `loo_predict()` and `loo_predictive_interval()`, and for
+#'   the linear predictor in `loo_linpred()`.
 #' @seealso [loo.pdmp_fit()], [loo_R2.pdmp_glm()]
 #' @examplesIf all(sapply(c("loo", "rstantools"), requireNamespace, quietly = TRUE))
 #' fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)

@@ -35,8 +35,8 @@ was fitted to, so it flatters a model with many parameters.
 \code{loo_R2()} gives 1 minus the variance of the leave-one-out residuals over that of the response.
 Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 
-Both take binomial outcomes as counts of successes, and count a row as often as its \code{weights} say.
-They work for every family, and give rstanarm's results for the two that it covers.
+Both take binomial outcomes as counts of successes, and count a row as often as its \code{weights}
+say. They work for every family, and give rstanarm's results for the two that it covers.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

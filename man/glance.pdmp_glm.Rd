@@ -33,7 +33,8 @@ model. It may also have the rows that were dropped for missing values.}
 
 \item{se_fit}{Whether to add the posterior standard deviations of the predictions.}
 
-\item{interval, conf.level}{\code{"credible"} adds the limits of a central interval of that probability.}
+\item{interval, conf.level}{\code{"credible"} adds the limits of a central interval of that
+probability.}
 }
 \value{
 A tibble. That of \code{glance()} has the \code{algorithm}, the number of draws \code{pss}, \code{nobs},

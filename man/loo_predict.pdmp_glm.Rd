@@ -57,8 +57,8 @@ outcomes follow \code{\link[=set.seed]{set.seed()}}.}
 }
 \value{
 A list of the \code{value} for each observation, and its \code{pareto_k}, as \code{loo::E_loo()} gives
-them. They are for a new outcome in \code{loo_predict()} and \code{loo_predictive_interval()}, and for the
-linear predictor in \code{loo_linpred()}.
+them. They are for a new outcome in \code{loo_predict()} and \code{loo_predictive_interval()}, and for
+the linear predictor in \code{loo_linpred()}.
 }
 \description{
 Methods for generics of the rstantools package. They weight the draws by Pareto-smoothed

@@ -11,8 +11,8 @@ group terms. Their estimates and intervals come from its draws.
 \itemize{
 \item emmeans gives means at the level of the population, where the group effects are 0.
 \item marginaleffects takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, and the arguments of
-\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}. It copies its draws several times, so it gets
-4,000 of them unless you give \code{ndraws}.
+\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}. It copies its draws several times, so it
+gets 4,000 of them unless you give \code{ndraws}.
 \item tidybayes has \code{spread_draws()}, \code{gather_draws()}, \code{add_epred_draws()}, \code{add_linpred_draws()},
 \code{add_predicted_draws()} and their \code{rvars} forms. They take \code{ndraws} and \code{re_formula}.
 }

@@ -55,8 +55,8 @@ that match their names. The default is all that were stored.}
 
 \item{optional}{Not used.}
 
-\item{digits}{The number of significant digits that \code{print()} shows, or of decimal places to which
-\code{summary()} rounds.}
+\item{digits}{The number of significant digits that \code{print()} shows, or of decimal places to
+which \code{summary()} rounds.}
 
 \item{most}{The largest number of variables to show.}
 

@@ -28,24 +28,33 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
 \section{What differs}{
 \tabular{lll}{
    Topic \tab rstanarm 2.32 \tab pdmpsplit \cr
-   Second argument \tab In \code{stan_glmer()} it is \code{data}. \tab It is always \code{family}. \cr
-   \code{iter} \tab It includes the warm-up. The default gives 4,000 draws. \tab It follows the warm-up. The default gives 20,000 draws, which are less independent. \cr
-   A prior of \code{NULL} \tab It is flat. \tab It is the default, or for \code{prior} an error. Use \code{\link[=prior_flat]{prior_flat()}}. \cr
-   Probit link \tab Every prior is 1.596 times wider than given. \tab So are rstanarm's priors. Ours are 1.6 times wider only with \code{autoscale = TRUE}. \cr
-   \code{QR = TRUE} \tab The prior applies to rotated coefficients. \tab It always applies to the coefficients themselves. \cr
-   \code{location} in \code{prior_aux} \tab It moves the lower limit. \tab It must be 0. \cr
-   Gaussian \code{weights} \tab They do not give the posterior of repeated rows. \tab They do, unless \code{precision_weights = TRUE}. \cr
-   Three or more correlated effects \tab The prior of the correlations is not the documented LKJ. \tab It is LKJ. \cr
-   Group effects of Gamma and negative binomial models \tab Their prior scale is multiplied by the family's own parameter. \tab It is not. \cr
-   New levels in a prediction \tab They share one effect. \tab Each has its own. \cr
-   \code{coef()}, \code{fixef()}, \code{ranef()}, \code{sigma()}, \code{se()}, \code{tidy()} \tab They give medians and scaled median absolute deviations. \tab They give means and standard deviations. \cr
-   \code{fitted()}, \code{residuals()} \tab They are at the median coefficients. \tab They are at the posterior mean of the expected response. \cr
-   \code{draws} in a prediction \tab They are a random sample. \tab They are evenly spaced. \cr
-   \code{summary()} \tab It is a matrix, with \code{mean_PPD} and the log posterior. \tab It is a data frame, without those. \cr
-   \code{plot()} \tab It gives a ggplot of intervals. \tab It draws traces and densities. Types that only bayesplot has, such as \code{"areas"}, give a ggplot. \cr
-   Fields such as \code{fit$coefficients} \tab They exist. \tab Use \code{coef()} and the other functions. \cr
-   \code{algorithm}, \code{stan_glm.nb()}, \code{launch_shinystan()}, \code{posterior_vs_prior()} \tab They exist. \tab Use the default, \code{family = neg_binomial_2}, bayesplot and \code{prior_only = TRUE}. \cr
+   Second argument \tab \code{data} in \code{stan_glmer()} \tab Always \code{family} \cr
+   \code{iter} \tab Includes the warm-up \tab Follows the warm-up \cr
+   Draws by default \tab 4,000 \tab 20,000, less independent \cr
+   \code{prior = NULL} \tab Flat \tab An error: use \code{\link[=prior_flat]{prior_flat()}} \cr
+   Other priors of \code{NULL} \tab Flat \tab The default \cr
+   Prior with \code{QR = TRUE} \tab On rotated coefficients \tab On the coefficients \cr
+   \code{location} in \code{prior_aux} \tab Moves the lower limit \tab Must be 0 \cr
+   Gaussian \code{weights} \tab Unlike repeated rows \tab Repeated rows, or precisions \cr
+   Correlations of 3 or more effects \tab Not the documented LKJ \tab LKJ \cr
+   Gamma, negative binomial groups \tab Scaled by the family's parameter \tab Not scaled \cr
+   New levels in a prediction \tab Share one effect \tab Each has its own \cr
+   \code{coef()}, \code{sigma()} and their kin \tab Medians \tab Means \cr
+   \code{se()}, \code{tidy()} \tab Median absolute deviations \tab Standard deviations \cr
+   \code{fitted()}, \code{residuals()} \tab At the median coefficients \tab At the mean response \cr
+   \code{draws} in a prediction \tab A random sample \tab Evenly spaced \cr
+   \code{summary()} \tab A matrix, with \code{mean_PPD} \tab A data frame, without it \cr
+   \code{plot()} with no type \tab Intervals \tab Traces and densities \cr
+   \code{fit$coefficients} and so on \tab Present \tab Use \code{coef()} and so on \cr
+   \code{stan_glm.nb()} \tab Present \tab Use \code{family = neg_binomial_2} \cr
+   \code{posterior_vs_prior()} \tab Present \tab Use \code{prior_only = TRUE} \cr
+   \code{launch_shinystan()} \tab Present \tab Use bayesplot \cr
+   Variational \code{algorithm} \tab Present \tab Ignored \cr
 }
+
+
+With the probit link, rstanarm makes every prior 1.596 times wider than it is given, and so do we
+with rstanarm's priors. Our own priors are 1.6 times wider only with \code{autoscale = TRUE}.
 }
 
 \examples{

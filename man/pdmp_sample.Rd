@@ -86,10 +86,10 @@ mass starts near a mode instead.
 
 \section{Warnings}{
 
-Every run ends with a quick check. It warns when chains disagree, when a stored variable has
-fewer than about 200 effective draws in its centre or a tail, when a chain was stuck, and when
-over 1\% of the proposals were not finite. \code{print()} repeats the warning. No check can see a mode
-that no chain found.
+Every run ends with a check. It warns when a stored variable has an \code{ess_bulk} or \code{ess_tail}
+below 200 in \link[=pdmp_fit]{summary()}, or an \code{rhat} above 1.03 and above what so few draws reach by
+chance. It also warns when a chain was stuck, and when over 1\% of the proposals were not finite.
+\code{print()} repeats the warning. No check can see a mode that no chain found.
 }
 
 \section{Random numbers}{

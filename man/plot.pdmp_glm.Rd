@@ -25,8 +25,9 @@ of its quantiles, gets a curve.}
 \description{
 The \code{type} \code{"conditional"} draws the expected response against a predictor, as its posterior mean
 with a credible band, over the data. The other predictors are held at their means, or at their
-most common values if they are categories. An offset is at its mean, and group effects are 0. The points are the observed
-responses, whatever those others are, and are jittered where they would hide each other.
+most common values if they are categories. An offset is at its mean, and group effects are 0. The
+points are the observed responses, whatever those others are, and are jittered where they would
+hide each other.
 }
 \details{
 The other types are those of \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}, and then any that bayesplot has, such as

@@ -5,7 +5,8 @@
 # 1. Every C file compiles for Windows with no warning.
 # 2. No instruction in the AVX2 kernels faults on a vector that is aligned to only 16 bytes.
 # 3. tools/platforms/kernels.c runs under wine, and agrees with the portable kernels.
-# 4. Without the remedy in src/simd/avx2.h, the second fails.
+# 4. The remedy in src/simd/avx2.h is enough for the second. Debian patches its compiler for Windows
+#    to the same end, so this is shown with the one for Linux, which uses aligned moves freely.
 
 library(testthat)
 
@@ -15,22 +16,23 @@ tool <- function(name, ...) {
   output
 }
 
-mingw <- function(...) {
+compiler <- function(name) {
   strict <- "-Wall -Wextra -pedantic -Werror -pthread -Isrc -Iinst/include -isystem"
-  tool("x86_64-w64-mingw32-gcc-posix", strict, shQuote(R.home("include")), ...)
+  function(...) tool(name, strict, shQuote(R.home("include")), ...)
 }
+mingw <- compiler("x86_64-w64-mingw32-gcc-posix")
 
-compile <- function(sources, flags) {
+compile <- function(sources, flags, build = mingw) {
   vapply(sources, function(source) {
     object <- tempfile(fileext = ".o")
-    mingw(flags, "-c", source, "-o", object)
+    build(flags, "-c", source, "-o", object)
     object
   }, "")
 }
 
 # These are all the instructions of AVX2 that need an aligned address.
 aligned_moves <- function(objects) {
-  code <- tool("x86_64-w64-mingw32-objdump", "-d", objects)
+  code <- tool("objdump", "-d", objects)
   grep("\\bvmov(aps|apd|dqa|nt[a-z]+) .*(ymm.*[(]|[)].*ymm)", code, value = TRUE)
 }
 
@@ -38,9 +40,11 @@ sources <- list.files("src", "[.]c$", recursive = TRUE, full.names = TRUE)
 kernels <- grep("avx2", sources, value = TRUE)
 objects <- compile(sources, "-O2")
 expect_length(aligned_moves(objects), 0)
-on_stack <- grep("%r[sb]p", aligned_moves(compile(kernels, "-O2 -DPDMP_ALIGNED_MOVES")))
-expect_gt(length(on_stack), 0)
-cat("Without the remedy,", length(on_stack), "aligned moves would use the stack. With it, none.\n")
+unpatched <- function(...) aligned_moves(compile(kernels, c("-O2", ...), compiler("gcc")))
+count <- length(unpatched())
+expect_gt(count, 0)
+expect_length(unpatched("-DPDMP_UNALIGNED_MOVES"), 0)
+cat("The remedy replaces all", count, "aligned moves.\n")
 
 headers <- grep("^#include", readLines("src/models/glm/families/list.h"), value = TRUE)
 families <- sub(".*/(.*)[.]h.*", "\\1", headers)

@@ -7,6 +7,6 @@ test_that("the parts of a fit are those of glm()", {
     expect_identical(labels(terms(fit)), labels(terms(reference)))
     expect_identical(family(fit)[c("family", "link")], family[c("family", "link")])
   }
-  expect_refusal(model.frame(fit), "no copy of its data")
+  expect_refusal(model.frame(fit), "no model frame")
   expect_refusal(model.matrix(fit, data = data), "`data`")
 })

@@ -54,7 +54,9 @@ test_that("smoothing is loo's for light, heavy, tied and very wide log likelihoo
       values <- cbind(
         1e-4 * z[, 1], z[, 2] - 50, -z[, 3]^2, -3 * z[, 4]^4, -round(z[, 5]^2, 1), -exp(z[, 6])
       )
-      r_eff <- loo::relative_eff(exp(values), rep(1:2, each = rows))
+      # Later versions of loo take likelihoods that are all tiny for a constant.
+      likelihoods <- exp(sweep(values, 2, apply(values, 2, max)))
+      r_eff <- loo::relative_eff(likelihoods, rep(1:2, each = rows))
       theirs <- suppressWarnings(loo::loo(values, r_eff = r_eff, save_psis = TRUE))
       source <- new_source(array(values, c(rows, 2, 6)), 1:6)
       ours <- leave_one_out(list(source = source), 2, save_weights = TRUE)

@@ -31,7 +31,8 @@ for (name in names(fits)) {
     effects <- list(
       \(fit) marginaleffects::avg_predictions(fit, by = factors[[name]]),
       \(fit) marginaleffects::avg_comparisons(fit, type = "link"),
-      \(fit) marginaleffects::avg_slopes(fit, re.form = NA),
+      # It warns of any argument that is not on its own list.
+      \(fit) suppressWarnings(marginaleffects::avg_slopes(fit, re.form = NA)),
       \(fit) marginaleffects::predictions(fit, newdata = "mean")
     )
     for (effect in effects) {

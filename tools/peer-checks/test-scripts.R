@@ -11,7 +11,7 @@ run_script <- function(lines) {
 
 # To first order. loo's own figure leaves out the covariances between the rows.
 elpd_variance <- function(results) {
-  values <- log_lik(results$fit)
+  values <- rstanarm::log_lik(results$fit)
   weights <- stats::weights(suppressWarnings(loo::psis(-values, r_eff = NA)), log = FALSE)
   posterior::mcse_mean(nrow(values) * rowSums(weights))^2
 }
