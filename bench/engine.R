@@ -1,4 +1,4 @@
-# The engine's ratios: vector code, threads, R-function targets and memory. From the project's root:
+# The engine's ratios: vector code, R-function targets and memory. From the project's root:
 #   Rscript bench/engine.R
 # It needs rstanarm, mlbench and kernlab for their data, and an otherwise idle machine.
 
@@ -9,27 +9,21 @@ source("bench/regression-cases.R")
 # Takes turns between the two, so that a change in the machine's pace hits both.
 ratio <- function(slow, fast, times = 5) stats::median(replicate(times, slow() / fast()))
 
-whole_call <- function(case, backend = pdmp_backends()[1], cores = 1) {
+whole_call <- function(case, backend = pdmp_backends()[1]) {
   function() {
     old <- options(pdmpsplit.backend = backend)
     on.exit(options(old))
-    seconds(do.call(pdmp_glm, c(case, seed = 1, cores = cores)))
+    seconds(do.call(pdmp_glm, c(case, seed = 1)))
   }
 }
 
 logistic <- regression_cases[c("pima", "wells", "sonar", "spam")]
 logistic$simulated <- binary(simulated_logistic(1e4, 100), "y")
-cat("Whole call, portable over vector code, and one core over two\n")
+cat("Whole call, portable over vector code\n")
 print(round(t(vapply(logistic, function(case) {
-  timers <- c(
-    sapply(pdmp_backends(), whole_call, case = case),
-    two_cores = whole_call(case, cores = 2)
-  )
+  timers <- sapply(pdmp_backends(), whole_call, case = case)
   times <- apply(replicate(3, vapply(timers, function(timer) timer(), 0)), 1, stats::median)
-  c(
-    times[["portable"]] / times[setdiff(pdmp_backends(), "portable")],
-    times[[1]] / times["two_cores"]
-  )
+  times[["portable"]] / times
 }, numeric(length(pdmp_backends())))), 2))
 
 # The portable back end itself uses 16-byte vectors, so scalar code is compiled here.

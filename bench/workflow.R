@@ -1,7 +1,7 @@
 # The time of a whole analysis beside rstanarm's, the memory of loo(), and the gain from a second
 # core. From the project's root, with any of the parts "rstanarm", "memory" and "cores":
 #   Rscript bench/workflow.R [parts]
-# It needs rstanarm, lme4, mlbench and kernlab, and takes about five minutes.
+# It needs callr, rstanarm, lme4, mlbench and kernlab, and takes about five minutes.
 
 source("bench/measure.R")
 source("bench/regression-cases.R")
@@ -44,24 +44,31 @@ if (wanted("rstanarm")) {
   cat("Geometric mean of the ratios:", signif(exp(mean(log(table[, "ratio"]))), 3), "\n")
 }
 
+# In a new process, whose whole peak is reported.
 if (wanted("memory")) {
-  fit <- pdmpsplit::pdmp_glm(y ~ ., binomial(), simulated_logistic(1e5, 10), seed = 1)
-  bytes <- peak_bytes(time <- seconds(loo::loo(fit)))
-  cat(sprintf("loo() on 100,000 rows: %.1f s, and %.0f MB more at the peak\n", time, bytes / 1e6))
+  print(callr::r(function(data) {
+    fit <- pdmpsplit::pdmp_glm(y ~ ., stats::binomial(), data, seed = 1)
+    time <- system.time(loo::loo(fit))[["elapsed"]]
+    c(paste("loo() took", time, "s"), grep("VmHWM", readLines("/proc/self/status"), value = TRUE))
+  }, list(simulated_logistic(1e5, 10))))
 }
 
-if (wanted("cores")) {
-  data <- simulated_logistic(2e4, 20)
+gain_from_core <- function(rows, columns) {
+  data <- simulated_logistic(rows, columns)
   run <- function(cores) {
-    options(mc.cores = cores)
-    time <- seconds(fit <- pdmpsplit::pdmp_glm(y ~ ., binomial(), data, iter = 20000, seed = 1))
-    list(times = c(fit = time, loo = seconds(loo::loo(fit, draws = 8000))), draws = as.array(fit))
+    withr::local_options(mc.cores = cores)
+    time <- seconds(fit <- pdmpsplit::pdmp_glm(y ~ ., binomial(), data, seed = 1))
+    list(times = c(fit = time, loo = seconds(loo::loo(fit, draws = 400))), draws = as.array(fit))
   }
   ratios <- replicate(3, {
     runs <- lapply(1:2, run)
     stopifnot(identical(runs[[1]]$draws, runs[[2]]$draws))
     runs[[1]]$times / runs[[2]]$times
   })
+  c(rows = rows, columns = columns, signif(apply(ratios, 1, median), 3))
+}
+
+if (wanted("cores")) {
   cat("Two cores over one, with the same draws:\n")
-  print(signif(apply(ratios, 1, median), 3))
+  print(t(mapply(gain_from_core, c(1e4, 3e4, 1e5), c(100, 20, 10))))
 }

@@ -18,16 +18,20 @@ generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{
 \item posterior: the \code{as_draws()} family, \code{summarise_draws()}, \code{variables()}, \code{ndraws()} and its kin,
 and \code{rhat()}.
 \item coda: \code{as.mcmc.list()}, and \code{as.mcmc()}, which puts the chains end to end.
-\item loo: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
+\item loo: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}} and \code{\link[=kfold.pdmp_glm]{kfold.pdmp_glm()}}.
 \item rstantools: see \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}} and \code{\link[=posterior_interval.pdmp_fit]{posterior_interval.pdmp_fit()}}.
 \item bayesplot: the \verb{mcmc_*()} plots, \code{rhat()}, \code{neff_ratio()} and \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}.
 \item generics and broom: see \code{\link[=tidy.pdmp_fit]{tidy.pdmp_fit()}}.
+\item emmeans, marginaleffects and tidybayes: see \link{pdmp_extensions}.
+\item rstanarm: see \link{pdmp_rstanarm} for how to run its scripts.
 }
 }
 
 \section{Options}{
 
 \itemize{
+\item \code{mc.cores}: the number of threads for fits, summaries, predictions and cross-validation. The
+default is 1. Results do not depend on it.
 \item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, one design matrix or one
 matrix of predictions may take. The default is \code{4e9}. See \link{pdmp_limits}.
 \item \code{pdmpsplit.backend}: the vector instructions to use, one of \code{\link[=pdmp_backends]{pdmp_backends()}}. The default is
