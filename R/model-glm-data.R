@@ -17,8 +17,16 @@ found_data <- function(fit) {
     return(NULL)
   }
   data <- as.data.frame(data)[rows$names, , drop = FALSE]
-  design <- on_error(suppressWarnings(new_rows(without_offset(fit$target, data), data)$design))
-  if (isTRUE(all.equal(design, rows$design))) as_data(data, data)
+  found <- on_error(suppressWarnings(new_rows(without_offset(fit$target, data), data)$design))
+  if (isTRUE(all.equal(found, rows$design)) && has_same_response(fit$target, data)) {
+    as_data(data, data)
+  }
+}
+
+# A binomial response has many forms, which need its trials.
+has_same_response <- function(target, data) {
+  values <- quiet_value(target$terms[[2]], list2env(data, parent = environment(target$terms)))
+  is_proportion(target) || isTRUE(all.equal(as.double(values), as.double(target$response)))
 }
 
 # A variable of the model, or any other column of its data. `argument` gave its `name`.

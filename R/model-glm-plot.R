@@ -41,6 +41,7 @@ plot.pdmp_glm <- function(x, type = "overview", ..., by = NULL, level = 0.95, pl
 
 plot_conditional <- function(fit, variables = NULL, ..., pars = NULL, by, level) {
   data <- fit_data(fit, "This plot")
+  data[] <- lapply(data, function(values) if (identical(ncol(values), 1L)) values[, 1] else values)
   terms <- fit$target$terms
   codes <- as.list(attr(terms, "predvars"))[-c(1, 2, 1 + attr(terms, "offset"))]
   predictors <- names(Filter(Negate(is.matrix), data[intersect(value_names(codes), names(data))]))

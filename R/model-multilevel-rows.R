@@ -46,7 +46,7 @@ chosen_columns <- function(groups, re_form) {
 
 new_slopes <- function(reader, newdata, count) {
   if (length(attr(reader$terms, "term.labels")) == 0) {
-    return(matrix(1, count))
+    return(matrix(rep(1, count), count, 1))
   }
   design_rows(reader, read_newdata(reader, newdata))$design
 }

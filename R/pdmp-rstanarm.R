@@ -22,6 +22,7 @@
 #' |---|---|---|
 #' | Second argument | `data` in `stan_glmer()` | Always `family` |
 #' | `iter` | Includes the warm-up | Follows the warm-up |
+#' | `init` | Also `0` or `"random"` | Points, or left out |
 #' | Draws by default | 4,000 | 20,000, less independent |
 #' | `prior = NULL` | Flat | An error: use [prior_flat()] |
 #' | Other priors of `NULL` | Flat | The default |

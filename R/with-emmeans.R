@@ -7,7 +7,8 @@
 #' * marginaleffects takes the `type` `"response"`, `"link"` or `"prediction"`, and the arguments of
 #'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it
 #'   gets 4,000 of them unless you give `ndraws`. It warns that it does not know such arguments, as
-#'   it does for rstanarm, but passes them on.
+#'   it does for rstanarm, but passes them on. Its `hypotheses()` gives intervals for its own
+#'   results, but not for a fit.
 #' * tidybayes has `spread_draws()`, `gather_draws()`, `add_epred_draws()`, `add_linpred_draws()`,
 #'   `add_predicted_draws()` and their `rvars` forms. They take `ndraws` and `re_formula`.
 #'
@@ -28,13 +29,18 @@ fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
   terms <- stats::delete.response(target$terms)
   constants <- setdiff(all.vars(terms), attr(environment(terms), "variables"))
   call <- bquote(pdmp_glm(formula = .(stats::formula(target$terms))))
-  if (is.language(target$offset_call)) call$offset <- target$offset_call
-  weights <- if (is.null(data)) target$weights
-  data <- data %||% fit_data(object, "emmeans")
-  if (!is.null(weights)) data[["(weights)"]] <- weights
-  emmeans::recover_data(call, terms, NULL,
-    data = data, params = c(params, constants), pwts = weights, ...
-  )
+  settings <- list(call, terms, NULL, params = c(params, constants))
+  if (is.language(target$offset_call)) settings[[1]]$offset <- target$offset_call
+  if (is.null(data)) {
+    data <- fit_data(object, "emmeans")
+    settings$pwts <- data[["(weights)"]] <- target$weights
+    # Older versions read the whole offset from a model frame, and later ones this part of it.
+    if (is.language(target$offset_call)) {
+      settings$frame <- list(`(offset)` = target$offset)
+      data[["(offset)"]] <- eval(target$offset_call, data, environment(terms))
+    }
+  }
+  do.call(emmeans::recover_data, c(settings, list(data = data, ...)), quote = TRUE)
 }
 
 #' @rawNamespace S3method(emmeans::emm_basis, pdmp_glm, fit_emm_basis)

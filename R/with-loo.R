@@ -29,6 +29,7 @@
 #' @param ... For `loo_compare()`, more fits or results of `loo()`. Otherwise not used.
 #' @param draws How many evenly spaced draws to use, rounded up to the same number from each chain.
 #'   The default is all.
+#' @param criterion What `loo_compare()` computes for a fit: `"loo"` or `"waic"`.
 #' @param save_psis Whether to keep the importance weights, which take 8 bytes a draw and row.
 #' @param cores The number of threads that share the rows.
 #' @param k_threshold For a fit from [pdmp_glm()], a number such as 0.7. The model is fitted again
@@ -97,13 +98,15 @@ waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
 #' @rdname loo.pdmp_fit
 #' @method loo_compare pdmp_fit
 #' @rawNamespace S3method(loo::loo_compare, pdmp_fit)
-loo_compare.pdmp_fit <- function(x, ...) { # nolint
+loo_compare.pdmp_fit <- function(x, ..., criterion = "loo") { # nolint
+  criterion <- check_choice(criterion, "criterion", c("loo", "waic"))
+  estimate <- getExportedValue("loo", criterion)
   results <- Map(function(model, code) {
     if (loo::is.loo(model)) {
       return(model)
     }
     if (!is.object(model)) reject_argument("...", "fits or results of loo()", model)
-    structure(loo::loo(model), model_name = model_name(code))
+    structure(estimate(model), model_name = model_name(code))
   }, list(x, ...), as.list(substitute(list(x, ...)))[-1])
   loo::loo_compare(results)
 }

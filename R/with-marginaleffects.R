@@ -19,10 +19,19 @@ fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws
   draws <- draws_asked(draws, ndraws) %||% min(count_draws(model), 4000)
   # marginaleffects passes its own settings along.
   settings <- list(...)[dot_names(...) %in% names(formals(predictor))]
-  values <- do.call(predictor, c(list(model, newdata = newdata, draws = draws), settings))
+  values <- with_seed(if (type != "prediction") level_seed(model, newdata), {
+    do.call(predictor, c(list(model, newdata = newdata, draws = draws), settings))
+  })
   rows <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
   estimates <- data.frame(rowid = rows, estimate = unname(colMeans(values)))
   structure(estimates, posterior_draws = t(unname(values)))
+}
+
+# A contrast comes from two calls, in which a new level must have the same random effects.
+level_seed <- function(fit, newdata) {
+  factors <- unlist(lapply(fit$target$groups, function(term) all.vars(term$level_reader$terms)))
+  labels <- lapply(newdata[intersect(factors, names(newdata))], as.character)
+  strtoi(substr(checksum(list(fit$state$stream, labels)), 1, 7), 16)
 }
 
 #' @rawNamespace S3method(marginaleffects::get_coef, pdmp_glm, fit_get_coef)
@@ -33,15 +42,25 @@ fit_get_coef <- function(model, ...) fixef(model)
 fit_get_vcov <- function(model, ...) NULL
 
 #' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
-fit_get_data <- function(x, ...) fit_data(x, "This function")
+fit_get_data <- function(x, ...) {
+  data <- fit_data(x, "This function")
+  others <- if (!is.null(x[["variables"]])) found_data(x)
+  for (name in setdiff(names(others), names(data))) data[[name]] <- others[[name]]
+  data
+}
+
+#' @rawNamespace S3method(insight::get_parameters, pdmp_glm, fit_get_parameters)
+fit_get_parameters <- function(x, ...) {
+  data.frame(Parameter = names(fixef(x)), Estimate = unname(fixef(x)))
+}
 
 #' @rawNamespace S3method(insight::find_formula, pdmp_glm, fit_find_formula)
 fit_find_formula <- function(x, ...) {
   scope <- environment(x$target$terms)
   random <- lapply(x$target$group_code, function(code) stats::as.formula(call("~", code), scope))
-  parts <- list(
-    conditional = stats::formula(x$target$terms),
-    random = if (length(random) == 1) random[[1]] else random
-  )
+  fixed <- stats::formula(x$target$terms)
+  offset <- x$target$offset_call
+  if (is.language(offset)) fixed[[3]] <- bquote(.(fixed[[3]]) + offset(.(offset)))
+  parts <- list(conditional = fixed, random = if (length(random) == 1) random[[1]] else random)
   structure(Filter(length, parts), class = c("insight_formula", "list"))
 }

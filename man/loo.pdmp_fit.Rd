@@ -17,7 +17,7 @@
 
 \method{waic}{pdmp_fit}(x, ..., draws = NULL)
 
-\method{loo_compare}{pdmp_fit}(x, ...)
+\method{loo_compare}{pdmp_fit}(x, ..., criterion = "loo")
 }
 \arguments{
 \item{x}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all variables, or any that stored \code{log_lik}.}
@@ -34,6 +34,8 @@ The default is all.}
 \item{k_threshold}{For a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, a number such as 0.7. The model is fitted again
 without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
 comes from the new fit. Its k is then given as 0.}
+
+\item{criterion}{What \code{loo_compare()} computes for a fit: \code{"loo"} or \code{"waic"}.}
 }
 \value{
 The objects that \code{loo::loo()}, \code{loo::waic()} and \code{loo::loo_compare()} describe. A warning

@@ -13,7 +13,8 @@ group terms. Their estimates and intervals come from its draws.
 \item marginaleffects takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, and the arguments of
 \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}. It copies its draws several times, so it
 gets 4,000 of them unless you give \code{ndraws}. It warns that it does not know such arguments, as
-it does for rstanarm, but passes them on.
+it does for rstanarm, but passes them on. Its \code{hypotheses()} gives intervals for its own
+results, but not for a fit.
 \item tidybayes has \code{spread_draws()}, \code{gather_draws()}, \code{add_epred_draws()}, \code{add_linpred_draws()},
 \code{add_predicted_draws()} and their \code{rvars} forms. They take \code{ndraws} and \code{re_formula}.
 }

@@ -30,6 +30,7 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
    Topic \tab rstanarm 2.32 \tab pdmpsplit \cr
    Second argument \tab \code{data} in \code{stan_glmer()} \tab Always \code{family} \cr
    \code{iter} \tab Includes the warm-up \tab Follows the warm-up \cr
+   \code{init} \tab Also \code{0} or \code{"random"} \tab Points, or left out \cr
    Draws by default \tab 4,000 \tab 20,000, less independent \cr
    \code{prior = NULL} \tab Flat \tab An error: use \code{\link[=prior_flat]{prior_flat()}} \cr
    Other priors of \code{NULL} \tab Flat \tab The default \cr

@@ -84,3 +84,24 @@ test_that("emmeans gets the draws of the marginal means", {
   draws <- predict(plain, data.frame(gear = factor(3:5)), draws = TRUE)
   expect_equal(table$response, unname(apply(exp(draws), 2, stats::median)))
 })
+
+test_that("emmeans keeps an offset that was given as an argument", {
+  skip_if_not_installed("emmeans")
+  fit <- pdmp_glm(carb ~ gear, poisson(), data, offset = log(cyl), seed = 1)
+  draws <- predict(fit, data.frame(gear = factor(3:5)), draws = TRUE, offset = mean(log(data$cyl)))
+  expect_equal(summary(emmeans::emmeans(fit, ~gear))$emmean, unname(apply(draws, 2, stats::median)))
+})
+
+test_that("data whose response has changed are not taken for the fit's", {
+  fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)
+  expect_named(found_data(fit), names(mtcars))
+  fit$call$data <- quote(transform(mtcars, mpg = 2 * mpg))
+  expect_null(found_data(fit))
+})
+
+test_that("a scaled predictor is plotted, and a multilevel fit predicts no rows", {
+  withr::local_pdf(NULL)
+  fit <- pdmp_glm(mpg ~ z + (1 | cyl), data = within(mtcars, z <- scale(wt)), seed = 1)
+  expect_identical(plot(fit, "conditional", variables = "z"), fit)
+  expect_length(predict(fit, data.frame(z = 0, cyl = 4)[0, ]), 0)
+})

@@ -193,7 +193,9 @@ test_that("models are compared by name, and only on the same response", {
   expect_equal(models, c("line", "flat"))
   expect_equal(loo::loo_compare(flat, line), table)
   expect_warning(loo::loo_compare(line, update(line, sqrt(.) ~ .)), "same y variable")
-  expect_refusal(loo::loo_compare(line, criterion = "waic"), "fits or results")
+  expect_refusal(loo::loo_compare(line, "waic"), "fits or results")
+  by_waic <- suppressWarnings(loo::loo_compare(flat, line, criterion = "waic"))
+  expect_true("elpd_waic" %in% colnames(by_waic))
 })
 
 test_that("one warning names the rows of high k, and none a row that no draw changes", {

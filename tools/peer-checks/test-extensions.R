@@ -50,6 +50,20 @@ test_that("marginaleffects plots a fit", {
   expect_s3_class(marginaleffects::plot_predictions(fits$cars$ours, condition = "hp"), "ggplot")
 })
 
+test_that("marginaleffects takes new levels, offsets and other columns of the data", {
+  fit <- pdmpsplit::pdmp_glm(mpg ~ wt + (1 | gear), data = mtcars, seed = 1)
+  slope <- marginaleffects::slopes(fit, variables = "wt", newdata = data.frame(wt = 3, gear = 9))
+  expect_equal(slope$conf.low, posterior_interval(fit, 0.95)[["wt", 1]], tolerance = 0.02)
+  expect_equal(nrow(marginaleffects::avg_predictions(fit, by = "cyl")), 3)
+  expect_equal(marginaleffects::hypotheses(fit)$term, c("(Intercept)", "wt"))
+  rates <- pdmpsplit::pdmp_glm(carb ~ wt, poisson(), mtcars, offset = log(hp), seed = 1)
+  expected <- predict(rates, as.data.frame(t(colMeans(mtcars))), type = "response")
+  found <- marginaleffects::predictions(rates, newdata = "mean")$estimate
+  expect_equal(found, expected[[1]], tolerance = 0.02)
+  at_mean <- predict(rates, data.frame(wt = mean(mtcars$wt)), offset = mean(log(mtcars$hp)))
+  expect_equal(summary(emmeans::emmeans(rates, ~1))$emmean, at_mean[[1]], tolerance = 0.02)
+})
+
 test_that("tidybayes spreads the effects, and adds draws to rows", {
   fit <- fits$herds$ours
   effects <- tidybayes::spread_draws(fit, b[term, group])
