@@ -26,8 +26,9 @@ static inline void add_and_subtract(double *x, size_t i, size_t j) {
 // size.
 static void transform(const Signal *x, bool inverse) {
   for (size_t stage = 1; stage < x->size; stage *= 2) {
-    const size_t half = inverse ? stage : x->size / (2 * stage);
-    const size_t step = x->size / (2 * half);
+    const size_t rest = x->size / (2 * stage);
+    const size_t half = inverse ? stage : rest;
+    const size_t step = inverse ? rest : stage;
     for (size_t first = 0; first < x->size; first += 2 * half) {
       for (size_t k = 0, i = first; k < half; k++, i++) {
         if (inverse) {
