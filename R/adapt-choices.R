@@ -25,6 +25,43 @@ wants_dense <- function(sampler, target) {
   }
 }
 
+# "dense", "low_rank" or "diagonal". Every hit of a wall costs a product with any but the last.
+metric_form <- function(sampler, target) {
+  if (wants_dense(sampler, target)) {
+    return("dense")
+  }
+  may_pay <- may_be_correlated(target) && is.null(target$region) && target$dim <= most_low_rank
+  is_wanted <- identical(sampler$metric, "low_rank") || identical(sampler$metric, "auto") && may_pay
+  if (is_wanted && !has_atoms(target)) "low_rank" else "diagonal"
+}
+
+# Beyond this, a window stores too few draws to show any direction.
+most_low_rank <- 20000
+
+# A given step or metric belongs to the target's own coordinates.
+learns_coordinates <- function(sampler, target) {
+  if (!isTRUE(sampler$reparameterise %||% target_trait(target, "black_box"))) {
+    return(FALSE)
+  }
+  obstacle <- coordinates_obstacle(sampler, target)
+  if (isTRUE(sampler$reparameterise) && !is.null(obstacle)) {
+    abort("`reparameterise = TRUE` cannot go with ", obstacle, ".")
+  }
+  is.null(obstacle) && target$dim > 1 && target$dim <= most_low_rank
+}
+
+coordinates_obstacle <- function(sampler, target) {
+  if (!is.null(sampler$step_size) || !learns_metric(sampler)) {
+    "a given `step_size` or `metric`"
+  } else if (!sampler$adjust) {
+    "`adjust = FALSE` or `subsample = TRUE`"
+  } else if (!is.null(target$region)) {
+    "walls or atoms"
+  } else if (!is.null(target_trait(target, "statistic"))) {
+    "this target"
+  }
+}
+
 given_metric <- function(metric, target) {
   if (identical(metric, "unit")) {
     return(sampler_metric(target, NULL))

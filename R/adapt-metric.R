@@ -11,7 +11,9 @@ outlier_weights <- function(columns) {
   if (typical > 0) pmin.int(1, 5 * typical / size) else rep(1, length(size))
 }
 
-metric_from_gradients <- function(metric, store, dense) {
+metric_from_gradients <- function(metric, store, form) {
+  last <- metric
+  if (form == "low_rank") metric <- metric_scales(metric)
   usable <- as.vector(is.finite(rowSums(store$gradients^2 + store$sites^2, dims = 2)))
   sites <- metric_solve(metric, centered_columns(store$sites, usable))
   forces <- metric_transposed_times(metric, centered_columns(store$gradients, usable))
@@ -23,14 +25,20 @@ metric_from_gradients <- function(metric, store, dense) {
   site_spread <- sqrt(rowMeans(sites^2))
   force_spread <- sqrt(rowMeans(forces^2))
   if (!all(is.finite(c(site_spread, force_spread))) || any(site_spread == 0)) {
-    return(metric)
+    return(last)
   }
   # A gradient that hardly varies, as between walls, says nothing, and the draws alone decide.
   level <- force_spread < 0.1 * pmin.int(site_spread, 1 / site_spread)
   force_spread[level] <- 1 / site_spread[level]
   scales <- clamp(sqrt(site_spread / force_spread), 1e-4, 1e4)
+  if (form == "low_rank") {
+    learnt <- low_rank_metric(metric * scales, sites / scales, forces * scales, last)
+    # The size of the forces stays, and so the step stays about right.
+    force_size <- function(other) mean(abs(metric_transposed_times(other, forces / metric)))
+    return(metric_rescale(learnt, force_size(last) / force_size(learnt)))
+  }
   metric <- metric_rescale(metric, scales / exp(mean(log(scales))))
-  if (!dense || nrow(sites) == 1) {
+  if (form == "diagonal" || nrow(sites) == 1) {
     return(metric)
   }
   early <- rep_len(seq_len(nrow(store$sites)) <= nrow(store$sites) / 2, ncol(sites))
@@ -57,13 +65,19 @@ learn_correlations <- function(sites, forces, early) {
   }
   # The ridge leaves the metric as it is in directions that the window has not explored.
   ridge <- diag(size^2 * 0.01, length(size))
-  root <- try_cholesky(force_scatter + ridge)
+  covariance <- geometric_mean(site_scatter + ridge, force_scatter + ridge)
+  if (!is.null(covariance)) symmetric_power(covariance, signal / 2)
+}
+
+# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular.
+geometric_mean <- function(sites, forces) {
+  root <- try_cholesky(forces)
   if (is.null(root)) {
     return(NULL)
   }
-  middle <- symmetric_power(product(root, product(site_scatter + ridge, t(root))), 0.5)
+  middle <- symmetric_power(product(root, product(sites, t(root))), 0.5)
   inverse <- solve_triangular(root)
-  symmetric_power(product(inverse, product(middle, t(inverse))), signal / 2)
+  product(inverse, product(middle, t(inverse)))
 }
 
 # Terms are too noisy to tell the metric anything, so the draws alone do. Only its shape changes,

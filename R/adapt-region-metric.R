@@ -56,11 +56,11 @@ learn_moving_scales <- function(region, metric, store) {
   metric_rescale(metric, exp(change))
 }
 
-learn_metric <- function(target, metric, store, dense) {
+learn_metric <- function(target, metric, store, form) {
   if (has_walls(target)) store <- add_wall_forces(target$region, store)
   if (has_atoms(target)) {
     learn_moving_scales(target$region, metric, store)
   } else {
-    metric_from_gradients(metric, store, dense)
+    metric_from_gradients(metric, store, form)
   }
 }

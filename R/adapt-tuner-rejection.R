@@ -5,9 +5,11 @@ rejection_tuner <- function(engine, sampler, iter) {
   pilot <- sampler
   if (is.null(sampler$step_size)) pilot[c("adjust", "scheme", "jitter")] <- list(TRUE, "RDBDR", 0.3)
   if (sampler$adjust) pilot$jitter <- sampler$jitter
-  dense <- wants_dense(sampler, target)
+  form <- metric_form(sampler, target)
+  reparameterises <- learns_coordinates(sampler, target)
+  explores <- target_trait(target, "black_box") && is.null(target$region) && learns_metric(sampler)
   list(
-    sampler = pilot, dense = dense, fields = list(),
+    sampler = pilot, dense = form == "dense", fields = list(), may_extend = reparameterises,
     observe = function(warm, counts, dynamics, window) {
       warm$observed <- observe(pilot, counts, dynamics$step_size, target$dim)
       warm
@@ -16,7 +18,15 @@ rejection_tuner <- function(engine, sampler, iter) {
       tune_rates(pilot, dynamics, warm$observed, warm$longest_step)
     },
     learn = function(warm, store, window) {
-      if (window$learns) warm <- learn_from_gradients(sampler, warm, store, target, dense)
+      if (explores && window$early) {
+        warm <- gather_lost_chains(in_coordinates(engine, warm$tuning$coordinates), warm)
+      }
+      if (reparameterises && window$learns && window$steps >= 50) {
+        renewed <- renew_coordinates(engine, sampler, warm, store)
+        warm <- renewed$warm
+        store <- renewed$store
+      }
+      if (window$learns) warm <- learn_from_gradients(sampler, warm, store, target, form)
       warm$tuning <- tune_jumps(engine, warm$tuning, warm$state$position, renew = window$learns)
       warm
     },
@@ -29,9 +39,9 @@ rejection_tuner <- function(engine, sampler, iter) {
   )
 }
 
-learn_from_gradients <- function(sampler, warm, store, target, dense) {
+learn_from_gradients <- function(sampler, warm, store, target, form) {
   if (learns_metric(sampler)) {
-    metric <- warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, dense)
+    metric <- warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, form)
     if (!target_trait(target, "has_gradient")) warm$tuning$difference_scale <- metric_scales(metric)
   } else if (is_by_coordinate(sampler)) {
     warm$longest_step <- stiffest_step(warm$tuning$factor, store)

@@ -1,11 +1,12 @@
 # The one loop of warm-up. It runs growing windows, each of several rounds. After a round the step
 # size and refreshment rate change, and after a window the metric does.
 #
-# A `driver` takes the steps: it has the `engine`, `advance()`, and `stage()`, which lets a
-# checkpoint hold a finished window. A `tuner` makes the choices. It has
+# A `driver` takes the steps: it has the `engine`, `advance()`, `move_in()` to set the
+# coordinates, and `stage()`, which lets a checkpoint hold a finished window. A `tuner` makes the choices. It has
 #
 #   sampler   the sampler that warm-up runs
 #   dense     whether the metric learns correlations
+#   may_extend  whether windows are added while the chains mix poorly, if `warm` is `open_ended`
 #   fields    its own first entries of `warm`, the record that goes from window to window
 #   observe   function(warm, counts, dynamics, window): `warm` with what a round's counts show
 #   rates     function(warm, dynamics, window): the next step size and refreshment rate
@@ -23,23 +24,35 @@ warm_up <- function(driver, sampler, start, warmup, iter) {
     dynamics <- sampler_dynamics(sampler, start$tuning)
     warm <- add_steps(warm, driver$advance(dynamics, start$state, warmup, owned = TRUE), warmup)
   }
-  warm$tuning$trap <- trap_problem(driver$engine, sampler, warm$tuning, warm$state$position)
+  engine <- in_coordinates(driver$engine, warm$tuning$coordinates)
+  warm$tuning$trap <- trap_problem(engine, sampler, warm$tuning, warm$state$position)
   warm
 }
 
+# `warm` holds the lengths of the windows that are `pending`, so that a window can change them.
 run_windows <- function(driver, tuner, warm, warmup) {
-  warm <- c(warm, tuner$fields)
-  lengths <- warmup_windows(warmup)
-  for (k in seq_along(lengths)[lengths > 0]) {
-    last <- k == length(lengths)
-    learns <- k > 1 && !last && !isTRUE(warm$metric_fits)
-    window <- list(steps = lengths[k], last = last, learns = learns)
-    warm <- driver$stage(run_window(driver, tuner, warm, window))
-    # Where the Laplace approximation is nearly the target, there is no metric left to learn.
-    warm$metric_fits <- isTRUE(warm$metric_fits) && looks_gaussian(tuner$sampler, warm)
-    if (warm$metric_fits && warm$steps >= settling_steps(warmup)) break
+  warm <- c(warm, tuner$fields, list(pending = warmup_windows(warmup)))
+  while (length(warm$pending) > 0) {
+    warm <- driver$stage(next_window(driver, tuner, warm, warmup))
   }
+  driver$move_in(warm$tuning$coordinates)
   tuner$finish(warm)
+}
+
+next_window <- function(driver, tuner, warm, warmup) {
+  last <- length(warm$pending) == 1
+  window <- list(
+    steps = warm$pending[1], last = last, early = warm$steps < warmup / 3 && !last,
+    learns = warm$steps > 0 && !last && !isTRUE(warm$metric_fits),
+    may_extend = length(warm$pending) == 2 && isTRUE(tuner$may_extend) && isTRUE(warm$open_ended)
+  )
+  warm$pending <- warm$pending[-1]
+  driver$move_in(warm$tuning$coordinates)
+  warm <- run_window(driver, tuner, warm, window)
+  # Where the Laplace approximation is nearly the target, there is no metric left to learn.
+  warm$metric_fits <- isTRUE(warm$metric_fits) && looks_gaussian(tuner$sampler, warm)
+  if (warm$metric_fits && warm$steps >= settling_steps(warmup)) warm$pending <- NULL
+  warm
 }
 
 run_window <- function(driver, tuner, warm, window) {
@@ -54,8 +67,16 @@ run_window <- function(driver, tuner, warm, window) {
     dynamics[rates] <- tuner$rates(warm, dynamics, window)
   }
   warm$tuning[rates] <- dynamics[rates]
+  if (window$may_extend && warm$steps + 3 * window$steps <= most_warmup && !has_mixed(store)) {
+    warm$pending <- c(2 * window$steps, warm$pending)
+  }
   tuner$learn(add_steps(warm, state, window$steps), store, window)
 }
+
+most_warmup <- 6000
+
+# Whether the chains crossed the target often enough in a window to learn from.
+has_mixed <- function(store) !any(quick_mixing(store$sites)$ess < 40, na.rm = TRUE)
 
 add_steps <- function(warm, state, steps) {
   warm$state <- state

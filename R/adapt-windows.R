@@ -5,7 +5,8 @@
 warmup_windows <- function(warmup) {
   shares <- if (warmup < 100) 1 else c(0.04, 0.08, 0.16, 0.32, 0.56, 0.88, 1)
   if (warmup >= 4000) shares <- c(0.01, 0.02, shares)
-  diff(c(0, round(warmup * shares)))
+  lengths <- diff(c(0, round(warmup * shares)))
+  lengths[lengths > 0]
 }
 
 # Short rounds first, to recover quickly from a new metric; long ones last, to measure well.

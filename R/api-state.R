@@ -20,6 +20,13 @@ new_state <- function(positions, streams) {
   ))
 }
 
+# The state with its chains at other `positions`, and what belonged to the old ones forgotten.
+moved_state <- function(state, positions) {
+  state$position <- positions
+  state$gradient[] <- state$potential[] <- NaN
+  state
+}
+
 reset_counts <- function(state) {
   chains <- ncol(state$position)
   state$counts <- matrix(0, length(count_names), chains, dimnames = list(count_names, NULL))

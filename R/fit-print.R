@@ -58,6 +58,7 @@ describe_run <- function(fit) {
         sprintf(", acceptance %.2f", mean(sampler_stats(fit)$accept_rate))
       }
     ),
+    describe_coordinates(fit$tuning$coordinates, fit$target),
     review_subsampling(fit$target, fit)$lines, describe_lagging(fit)
   )
 }

@@ -88,6 +88,8 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
     thin <- plan$thin
     keep <- plan$keep
   }
-  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for)
+  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for,
+    open_ended = missing(warmup)
+  )
   job_result(carry_out(new_job(list(run)), control), announce = TRUE)
 }

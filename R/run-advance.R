@@ -49,6 +49,7 @@ warmup_driver <- function(runner) {
       runner$steps_before <- steps_before
       advance(runner, ...)
     },
+    move_in = function(coordinates) runner$engine <- in_coordinates(runner$engine, coordinates),
     stage = function(code) in_stage(runner, code)
   )
 }

@@ -89,7 +89,8 @@ complete_run <- function(run, control, save, rescue) {
 
 reopen_engine <- function(run) {
   source <- run$fit %||% run$setup
-  open_engine(check_target(source$target), run$fit$tuning$split %||% run$setup$split)
+  engine <- open_engine(check_target(source$target), run$fit$tuning$split %||% run$setup$split)
+  in_coordinates(engine, run$fit$tuning$coordinates)
 }
 
 # Returns the fit before its first step. With `track`, warm-up keeps a journal.

@@ -1,6 +1,6 @@
 # A run (see R/run-job.R) whose chains stand at their starts.
 plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NULL, keep,
-                     tune_for = max(iter, 5000), ...) {
+                     tune_for = max(iter, 5000), open_ended = FALSE, ...) {
   began <- seconds_now()
   fields <- attr(check_target(target), "fit_fields")
   attr(target, "fit_fields") <- NULL
@@ -17,6 +17,7 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
     check_draws_size(iter %/% thin, chains, length(resolve_keep(keep, engine)$names))
   }
   start <- start_chains(engine, sampler, init, chains, warmup)
+  start$open_ended <- open_ended
   start$state <- add_r_streams(start$state)
   keep <- resolve_keep(keep, engine, start$state$position[, 1])
   collect_garbage(target$dim)

@@ -62,7 +62,7 @@ run_task <- function(order) {
   # The chains' seeds are for the session's kind of generator.
   set_random_stream(order$random_stream)
   tryCatch(error = stopped, interrupt = interrupted, {
-    engine <- open_engine(model$target, model$tuning$split)
+    engine <- reopen_engine(list(fit = model))
     check_same_target(engine, model$sampler, order$shard$state)
     runner <- new_runner(engine, order$cores, 0, FALSE)
     list(shard = extend_shard(model, order$shard, runner, order$last_step, go_on))

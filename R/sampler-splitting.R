@@ -60,10 +60,11 @@
 zigzag <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
                    refresh_rate = 0, metric = if (is.null(step_size)) "auto" else "unit",
                    jitter = if (adjust) 0.3 else 0, rates = c("canonical", "smooth"),
-                   excess_rate = 0) {
+                   excess_rate = 0, reparameterise = NULL) {
   sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
   sampler$rates <- check_choice(rates, "rates", c("canonical", "smooth"))
   sampler$excess_rate <- check_nonnegative(excess_rate, "excess_rate")
+  sampler$reparameterise <- check_optional_flag(reparameterise, "reparameterise")
   structure(sampler, class = c("pdmp_zigzag", "pdmp_sampler"))
 }
 
@@ -71,9 +72,11 @@ zigzag <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, sch
 #' @export
 bps <- function(step_size = NULL, subsample = FALSE, adjust = !subsample, scheme = "RDBDR",
                 refresh_rate = NULL, metric = if (is.null(step_size)) "auto" else "unit",
-                jitter = if (adjust) 0.3 else 0, velocity = c("sphere", "gaussian")) {
+                jitter = if (adjust) 0.3 else 0, velocity = c("sphere", "gaussian"),
+                reparameterise = NULL) {
   sampler <- splitting_sampler(step_size, subsample, adjust, scheme, refresh_rate, metric, jitter)
   sampler$velocity <- check_choice(velocity, "velocity", c("sphere", "gaussian"))
+  sampler$reparameterise <- check_optional_flag(reparameterise, "reparameterise")
   structure(sampler, class = c("pdmp_bps", "pdmp_sampler"))
 }
 
@@ -99,11 +102,13 @@ splitting_sampler <- function(step_size, subsample, adjust, scheme, refresh_rate
   sampler
 }
 
+check_optional_flag <- function(value, name) if (!is.null(value)) check_flag(value, name)
+
 check_metric <- function(metric) {
   if (is.numeric(metric)) {
     check_covariance(metric, "metric")
   } else {
-    check_choice(metric, "metric", c("auto", "unit", "diagonal", "dense"))
+    check_choice(metric, "metric", c("auto", "unit", "diagonal", "dense", "low_rank"))
   }
 }
 

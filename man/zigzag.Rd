@@ -14,7 +14,8 @@ zigzag(
   metric = if (is.null(step_size)) "auto" else "unit",
   jitter = if (adjust) 0.3 else 0,
   rates = c("canonical", "smooth"),
-  excess_rate = 0
+  excess_rate = 0,
+  reparameterise = NULL
 )
 
 bps(
@@ -25,7 +26,8 @@ bps(
   refresh_rate = NULL,
   metric = if (is.null(step_size)) "auto" else "unit",
   jitter = if (adjust) 0.3 else 0,
-  velocity = c("sphere", "gaussian")
+  velocity = c("sphere", "gaussian"),
+  reparameterise = NULL
 )
 }
 \arguments{

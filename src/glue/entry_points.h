@@ -15,6 +15,10 @@ SEXP pdmp_rough_gradient(SEXP handle, SEXP points);
 SEXP pdmp_constrain(SEXP handle, SEXP points);
 SEXP pdmp_curvature(SEXP handle, SEXP x);
 
+SEXP pdmp_couple_target(SEXP inner_handle, SEXP list);
+SEXP pdmp_map_sample(SEXP list, SEXP sample, SEXP inverse);
+SEXP pdmp_fit_precisions(SEXP data);
+SEXP pdmp_fit_locations(SEXP list, SEXP sample, SEXP backend);
 SEXP pdmp_new_workspace(void);
 SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP store, SEXP cores);
 SEXP pdmp_refill(SEXP array, SEXP values);

@@ -6,11 +6,23 @@
 #include "core/target/terms.h"
 #include "r/memory.h"
 
+static const LowRank *read_low_rank(SEXP list, size_t dim) {
+  const size_t rank = (size_t)Rf_xlength(field(list, "left")) / dim;
+  LowRank *const root = take_memory(R_NilValue, 1, sizeof(LowRank));
+  *root = (LowRank){take_field(R_NilValue, list, "scales", dim),
+                    take_matrix(R_NilValue, doubles_field(list, "left", dim * rank), dim, rank),
+                    take_matrix(R_NilValue, doubles_field(list, "right", dim * rank), dim, rank)};
+  return root;
+}
+
 // Each kind of metric has its own type in R.
 static Metric read_metric(SEXP value, const Target *target) {
   const size_t dim = target->dim;
   if (Rf_isNull(value)) {
     return unit_metric(target->kernels, dim);
+  }
+  if (Rf_inherits(value, "pdmp_low_rank")) {
+    return low_rank_metric(target->kernels, read_low_rank(value, dim), allocator_of(R_NilValue));
   }
   if (!Rf_isMatrix(value)) {
     const double *const scales = as_doubles(value, "factor", dim);

@@ -18,8 +18,12 @@ const Target *target_from_handle(SEXP handle) {
   return R_ExternalPtrAddr(handle);
 }
 
+SEXP new_target_handle(void) {
+  return R_MakeExternalPtr(NULL, handle_tag(), R_NilValue);
+}
+
 SEXP pdmp_open_target(SEXP spec, SEXP backend) {
-  SEXP handle = PROTECT(R_MakeExternalPtr(NULL, handle_tag(), R_NilValue));
+  SEXP handle = PROTECT(new_target_handle());
   keep_alive(handle, spec);
   Target *const target = take_memory(handle, 1, sizeof(Target));
   target->kernels = kernels_named(as_string(backend, "pdmpsplit.backend"));

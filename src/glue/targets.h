@@ -6,6 +6,9 @@
 #include "core/target/target.h"
 #include "r/memory.h"
 
+// It is open once its address is that of a Target.
+SEXP new_target_handle(void);
+
 const Target *target_from_handle(SEXP handle);
 
 // NULL for NULL.

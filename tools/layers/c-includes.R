@@ -3,6 +3,7 @@
 
 c_layers <- c(
   "threads/", "simd/", "random/", "dense/", "sparse/", "checksum/", "core", "core/target/",
+  "core/coordinates/",
   "core/metric/", "core/moves/", "core/subsampling/", "core/selection/", "core/baselines/",
   "core/chain/", "summaries/", "theory/", "r/", "models/", "glue/", "."
 )

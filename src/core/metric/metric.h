@@ -25,10 +25,16 @@ struct Metric {
   const void *data;
 };
 
+typedef struct {
+  const double *scales;
+  Matrix left, right;
+} LowRank;
+
 // The arguments must outlive the metric.
 Metric unit_metric(const Kernels *kernels, size_t dim);
 Metric diagonal_metric(const Kernels *kernels, size_t dim, const double *scales);
 Metric dense_metric(const Kernels *kernels, const LinearMap *root, Allocator allocator);
+Metric low_rank_metric(const Kernels *kernels, const LowRank *root, Allocator allocator);
 
 static inline void metric_times(const Metric *metric, const double *u, double *out) {
   metric->table->times(metric, u, out);

@@ -1,0 +1,34 @@
+# The curvature of the potential along each axis, from a few gradients.
+
+# Its logarithm for the `moving` variables, at each point of a sample (see R/api-coordinates.R). All
+# of them move at once, by a small part of their `scales` and with the `signs` of each column. That
+# is exact if they are independent given the others. Otherwise it is too large by a factor that
+# hardly changes from point to point.
+log_curvatures <- function(engine, sample, scales, moving, signs) {
+  squares <- 0
+  for (k in seq_len(ncol(signs))) {
+    step <- replace(numeric(engine$dim), moving, 0.01 * (scales * signs[, k])[moving])
+    change <- probe_gradient(engine, sample$points + step, scales) - sample$gradients
+    squares <- squares + (change[moving, , drop = FALSE] / step[moving])^2
+  }
+  log(squares / ncol(signs)) / 2
+}
+
+# Random signs may cancel a variable's own curvature against its neighbours'. Alternate ones do not.
+probing_signs <- function(dim, count) {
+  cbind(rep_len(c(1, -1), dim), matrix(sign(stats::rnorm(dim * (count - 1))), dim))
+}
+
+sample_at <- function(engine, points, scales) {
+  points <- matrix(points, engine$dim)
+  list(points = points, gradients = probe_gradient(engine, points, scales))
+}
+
+take_points <- function(sample, count) {
+  have <- ncol(sample$points)
+  at <- unique(round(seq(1, have, length.out = min(count, have))))
+  lapply(sample, function(values) values[, at, drop = FALSE])
+}
+
+# Mean absolute deviations, which resist the huge gradients of rejected proposals.
+row_spreads <- function(values) rowMeans(abs(values - rowMeans(values))) * sqrt(pi / 2)

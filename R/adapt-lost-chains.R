@@ -1,0 +1,23 @@
+# A chain may start where the density is high but has no mass, as in the neck of a funnel, and stay
+# there. Early in warm-up, such a chain joins the one that has found most.
+
+gather_lost_chains <- function(engine, warm) {
+  positions <- warm$state$position
+  masses <- local_log_masses(engine, positions, rep_len(metric_scales(warm$tuning$factor), engine$dim))
+  # The potentials of two draws differ by about the root of the dimension.
+  lost <- which(masses < max(masses, -Inf, na.rm = TRUE) - 10 - 3 * sqrt(engine$dim))
+  if (length(lost) > 0) {
+    found <- setdiff(order(-masses, na.last = NA), lost)
+    positions[, lost] <- positions[, rep_len(found, length(lost))]
+    warm$state <- moved_state(warm$state, positions)
+  }
+  warm
+}
+
+# The log density plus the log volume of the region around each point in which it stays that high.
+local_log_masses <- function(engine, points, scales) {
+  sample <- sample_at(engine, points, scales)
+  signs <- probing_signs(engine$dim, 3)
+  curvatures <- log_curvatures(engine, sample, scales, seq_len(engine$dim), signs)
+  -probe_potential(engine, points) - colSums(pmax(curvatures, -2 * log(100 * scales))) / 2
+}

@@ -1,0 +1,34 @@
+# Learnt coordinates, which a fit keeps as `tuning$coordinates`. They are a list of coupling layers
+# (src/core/coordinates/coupling.h), of which the first is nearest to the target. A chain's state is
+# in the coordinates of the last. NULL means the target's own.
+
+# The engine's target in other coordinates. Its `constrain_at()` still gives the user's variables.
+in_coordinates <- function(engine, coordinates) {
+  engine$own_handle <- engine$own_handle %||% engine$handle
+  engine$handle <- Reduce(\(handle, layer) .Call(C_couple_target, handle, layer), coordinates,
+    init = engine$own_handle
+  )
+  engine
+}
+
+# A sample has `points` as columns, and may have the potential's `gradients` at them.
+to_coordinates <- function(sample, coordinates) {
+  Reduce(\(sample, layer) .Call(C_map_sample, layer, sample, TRUE), coordinates, sample)
+}
+
+from_coordinates <- function(sample, coordinates) {
+  Reduce(\(sample, layer) .Call(C_map_sample, layer, sample, FALSE), rev(coordinates), sample)
+}
+
+# The line that print() shows.
+describe_coordinates <- function(coordinates, target) {
+  if (length(coordinates) == 0) {
+    return(NULL)
+  }
+  names <- sub("^unconstrained ", "", point_names(target))
+  part <- function(name) sort(unique(unlist(lapply(coordinates, `[[`, name))))
+  paste0(
+    "Reparameterised in warm-up: the scales of ", count_of(length(part("children")), "variable"),
+    " follow ", quote_names(names[part("scale_parents")]), "."
+  )
+}

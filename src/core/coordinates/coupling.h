@@ -1,0 +1,66 @@
+// A coupling layer changes the coordinates of some variables, its children, by amounts that depend
+// on others, its parents, which it leaves as they are. A child is
+//
+//   x = location + z / sqrt(precision),     precision = exp(first) + exp(second),
+//
+// where `first` and `second` are linear in its scale parents. The location is a sum of terms, each
+// a parent or 1 times a basis: 1, the share r of exp(first) in the precision, or sqrt(r (1 - r)).
+// That is the exact law of a normal effect given its prior's mean and scale and its own normal
+// data, whether it was written in the centred form or not.
+#ifndef PDMP_CORE_COORDINATES_COUPLING_H
+#define PDMP_CORE_COORDINATES_COUPLING_H
+
+#include <math.h>
+
+#include "core/allocator.h"
+#include "core/target/target.h"
+
+enum { BASIS_ONE, BASIS_SHARE, BASIS_ROOT, BASES };
+
+// Each array has a column for each child, which is filled up with coefficients of 0. Variables are
+// counted from 1.
+typedef struct {
+  size_t count, scale_count, term_count;
+  const int *children, *scale_parents;
+  const double *slopes;    // the intercept and slopes of `first`, and then those of `second`
+  const int *term_parents; // 0 for the constant
+  const int *term_bases;
+  const double *coefficients;
+  const double *centers; // of all variables; parents enter as their distance from these
+} Coupling;
+
+typedef struct {
+  double scale, log_scale;
+  double basis[BASES];
+} Spread;
+
+static inline Spread spread_of(double first, double second) {
+  const double root = exp(-0.5 * fabs(first - second));
+  const double major = 1 / (1 + root * root);
+  const double log_scale = 0.5 * (log(major) - (first > second ? first : second));
+  return (Spread){
+      exp(log_scale), log_scale, {1, first > second ? major : root * root * major, root * major}};
+}
+
+Spread child_spread(const Coupling *layer, size_t child, const double *point);
+
+// What the gradient needs of each child at one point.
+typedef struct {
+  double scale, share, score;
+  double root, drift; // sqrt(r (1 - r)), and the location's derivative in first - second
+} ChildState;
+
+// These change the point in place, and fill a state for each child. The first returns the log
+// Jacobian.
+double apply_coupling(const Coupling *layer, double *point, ChildState *states);
+void invert_coupling(const Coupling *layer, double *point, ChildState *states);
+
+// From the potential's gradient in x to that in z, Jacobian included, and back.
+void pull_gradient(const Coupling *layer, const ChildState *states, double *gradient);
+void push_gradient(const Coupling *layer, const ChildState *states, double *gradient);
+
+// The `inner` target in the coordinates z. It must have a potential and no region, and both
+// arguments must outlive the result.
+Target coupled_target(const Target *inner, const Coupling *layer, Allocator allocator);
+
+#endif

@@ -1,0 +1,172 @@
+// Coupling layers, which R/api-coordinates.R describes.
+#include <limits.h>
+
+#include "core/coordinates/fit.h"
+#include "glue/entry_points.h"
+#include "glue/machine.h"
+#include "glue/targets.h"
+#include "r/sparse.h"
+
+static size_t rows_of(SEXP list, const char *name) {
+  SEXP value = field(list, name);
+  return Rf_isMatrix(value) ? (size_t)Rf_nrows(value) : 0;
+}
+
+// It shares R's memory. A layer that is being fitted has no terms yet.
+static Coupling read_layer(SEXP list, size_t dim) {
+  const size_t count = (size_t)Rf_xlength(field(list, "children"));
+  const size_t scales = rows_of(list, "scale_parents");
+  const size_t terms = rows_of(list, "coefficients");
+  Coupling layer = {.count = count,
+                    .scale_count = scales,
+                    .term_count = terms,
+                    .children = places_field(list, "children", count, dim, false),
+                    .scale_parents =
+                        places_field(list, "scale_parents", scales * count, dim, false),
+                    .slopes = doubles_field(list, "slopes", 2 * (scales + 1) * count),
+                    .centers = doubles_field(list, "centers", dim)};
+  if (terms > 0) {
+    layer.term_parents = indices_field(list, "term_parents", terms * count, dim + 1);
+    layer.term_bases = indices_field(list, "term_bases", terms * count, BASES);
+    layer.coefficients = doubles_field(list, "coefficients", terms * count);
+  }
+  return layer;
+}
+
+SEXP pdmp_couple_target(SEXP inner_handle, SEXP list) {
+  const Target *const inner = target_from_handle(inner_handle);
+  if (inner->region || !inner->table->potential) {
+    fail("Learnt coordinates need a log density, and no walls or atoms.");
+  }
+  SEXP handle = PROTECT(new_target_handle());
+  keep_alive(handle, inner_handle);
+  keep_alive(handle, list);
+  Coupling *const layer = take_memory(handle, 1, sizeof(Coupling));
+  *layer = read_layer(list, inner->dim);
+  Target *const target = take_memory(handle, 1, sizeof(Target));
+  *target = coupled_target(inner, layer, allocator_of(handle));
+  R_SetExternalPtrAddr(handle, target);
+  UNPROTECT(1);
+  return handle;
+}
+
+// The `sample` has `points` as columns, and may have their `gradients`.
+SEXP pdmp_map_sample(SEXP list, SEXP sample, SEXP inverse) {
+  const size_t dim = rows_of(sample, "points");
+  const Coupling layer = read_layer(list, dim);
+  const size_t length = (size_t)Rf_xlength(field(sample, "points"));
+  ChildState *const states = take_memory(R_NilValue, layer.count, sizeof(ChildState));
+  SEXP result = PROTECT(Rf_duplicate(sample));
+  double *const points = doubles_field(result, "points", length);
+  double *const gradients =
+      Rf_isNull(field(result, "gradients")) ? NULL : doubles_field(result, "gradients", length);
+  const bool inverts = Rf_asLogical(inverse) == TRUE;
+  for (size_t at = 0; at < length; at += dim) {
+    if (inverts) {
+      invert_coupling(&layer, points + at, states);
+    } else {
+      apply_coupling(&layer, points + at, states);
+    }
+    if (gradients) {
+      (inverts ? pull_gradient : push_gradient)(&layer, states, gradients + at);
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+// Returns the `slopes` of a layer. The `data` have a row for each point: its centred variables as
+// `points`, and the children's log precisions as `values`. A child's `parents` end at a 0.
+SEXP pdmp_fit_precisions(SEXP data) {
+  const size_t count = rows_of(data, "points");
+  const size_t dim = (size_t)Rf_ncols(field(data, "points"));
+  const size_t children = (size_t)Rf_ncols(field(data, "values"));
+  const size_t most = rows_of(data, "parents");
+  const double *const points = doubles_field(data, "points", count * dim);
+  const double *const values = doubles_field(data, "values", count * children);
+  const int *const parents = indices_field(data, "parents", most * children, dim + 1);
+  if (most > MOST_SCALE_PARENTS) {
+    fail_damaged("parents", "fewer");
+  }
+  SEXP result = PROTECT(new_matrix(2 * (most + 1), children));
+  clear_memory(REAL(result), 2 * (most + 1) * children * sizeof(double));
+  for (size_t child = 0; child < children; child++) {
+    check_interrupt();
+    PrecisionData own = {.count = count, .values = values + child * count};
+    for (size_t k = 0; k < most && parents[child * most + k] > 0; k++) {
+      own.parents[own.parent_count++] = points + (size_t)(parents[child * most + k] - 1) * count;
+    }
+    double *const first = REAL(result) + child * 2 * (most + 1);
+    fit_precision(&own, first, first + most + 1);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+typedef struct {
+  size_t dim, hub_count;
+  const double *points, *gradients;
+  const int *hubs;
+} LocationData;
+
+// The response x - gradient / precision is the location itself, if the child is normal given its
+// parents. Rows are in units of its scale, which is left in `scales`.
+static void fill_regression(const Coupling *layer, size_t child, const LocationData *data,
+                            const Regression *regression, double *scales) {
+  const size_t own = (size_t)layer->children[child] - 1;
+  const size_t stride = padded(regression->rows);
+  for (size_t i = 0; i < regression->rows; i++) {
+    const double *const point = data->points + i * data->dim;
+    const Spread spread = child_spread(layer, child, point);
+    scales[i] = spread.scale;
+    regression->response[i] =
+        point[own] / spread.scale - spread.scale * data->gradients[i * data->dim + own];
+    for (size_t h = 0; h <= data->hub_count; h++) {
+      const double value =
+          h ? point[data->hubs[h - 1] - 1] - layer->centers[data->hubs[h - 1] - 1] : 1;
+      for (size_t b = 0; b < BASES; b++) {
+        regression->features[(h * BASES + b) * stride + i] = value * spread.basis[b] / spread.scale;
+      }
+    }
+  }
+}
+
+// Returns the terms of each child's location in the `hubs` of a sample, as `features` and
+// `coefficients`; and with a row for each point, the `residuals` in units of the `scales`.
+SEXP pdmp_fit_locations(SEXP list, SEXP sample, SEXP backend) {
+  const size_t dim = rows_of(sample, "points");
+  const size_t rows = (size_t)Rf_ncols(field(sample, "points"));
+  const size_t hubs = (size_t)Rf_xlength(field(sample, "hubs"));
+  const size_t width = BASES * (hubs + 1);
+  const Coupling layer = read_layer(list, dim);
+  const LocationData data = {dim, hubs, doubles_field(sample, "points", dim * rows),
+                             doubles_field(sample, "gradients", dim * rows),
+                             places_field(sample, "hubs", hubs, dim, false)};
+  const Regression regression = {kernels_named(as_string(backend, "pdmpsplit.backend")),
+                                 rows,
+                                 width,
+                                 take_vector(R_NilValue, NULL, rows),
+                                 take_vector(R_NilValue, NULL, padded(rows) * width),
+                                 take_vector(R_NilValue, NULL, (MOST_LOCATION_TERMS + 1) * width)};
+  const char *names[] = {"features", "coefficients", "residuals", "scales", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *parts[4];
+  for (size_t k = 0; k < 4; k++) {
+    const size_t height = k < 2 ? MOST_LOCATION_TERMS : rows;
+    parts[k] = REAL(SET_VECTOR_ELT(result, (R_xlen_t)k, new_matrix(height, layer.count)));
+    clear_memory(parts[k], height * layer.count * sizeof(double));
+  }
+  for (size_t child = 0; child < layer.count; child++) {
+    check_interrupt();
+    size_t chosen[MOST_LOCATION_TERMS];
+    fill_regression(&layer, child, &data, &regression, parts[3] + child * rows);
+    const size_t count =
+        select_features(&regression, chosen, parts[1] + child * MOST_LOCATION_TERMS);
+    for (size_t k = 0; k < count; k++) {
+      parts[0][child * MOST_LOCATION_TERMS + k] = (double)chosen[k];
+    }
+    memcpy(parts[2] + child * rows, regression.response, rows * sizeof(double));
+  }
+  UNPROTECT(1);
+  return result;
+}
