@@ -2,18 +2,30 @@
 # and gradients of one window. A layer fits how the precision and the location of each child follow
 # its parents. The next layer sees the target through that, and so finds the parents' own parents.
 
-most_layers <- 3
+most_layers <- 5
 
-# The `sample` is in the target's own coordinates.
+# The `sample` is in the target's own coordinates. A variable is a child in at most one layer.
 learn_coordinates <- function(engine, sample, insist) {
   coordinates <- NULL
-  while (length(coordinates) < most_layers) {
-    layer <- learn_layer(in_coordinates(engine, coordinates), sample, insist)
-    if (is.null(layer)) break
+  open <- seq_len(engine$dim)
+  while (length(coordinates) < most_layers && length(open) > 1) {
+    last <- length(coordinates) == most_layers - 1
+    layer <- learn_layer(in_coordinates(engine, coordinates), sample, open, last)
+    moved <- if (!is.null(layer)) to_coordinates(sample, list(layer))
+    if (is.null(layer) || !layer_pays(layer, sample, moved, insist)) break
     coordinates <- c(coordinates, list(layer))
-    sample <- to_coordinates(sample, list(layer))
+    sample <- moved
+    open <- setdiff(open, layer$children)
   }
   coordinates
+}
+
+# A layer is there to let a scale take longer steps. Linear gains are left to the metric.
+layer_pays <- function(layer, before, after, insist) {
+  hubs <- unique(as.vector(layer$scale_parents))
+  steepness <- function(sample) row_spreads(sample$gradients[hubs, , drop = FALSE])
+  gain <- max(steepness(before) / steepness(after))
+  isTRUE(misfit(after) < misfit(before) && gain > if (insist) 1 else 1.15)
 }
 
 # It is 0 for independent normal variables, and grows with all that a diagonal metric cannot undo.
@@ -22,75 +34,41 @@ misfit <- function(sample) {
   if (is.finite(value)) value else Inf
 }
 
-# NULL unless a layer pays, or helps at all if the user `insist`s.
-learn_layer <- function(engine, sample, insist) {
+# NULL if there is no sign of a funnel.
+learn_layer <- function(engine, sample, open, last) {
   scales <- pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
-  family <- if (all(is.finite(scales) & scales > 0)) find_scale_parents(engine, sample, scales)
-  layer <- if (!is.null(family)) fit_precisions(engine, sample, scales, family)
-  if (is.null(layer)) {
+  family <- if (all(is.finite(scales) & scales > 0)) find_scale_parents(engine, sample, scales, open)
+  if (!is.null(family)) family <- choose_children(engine, sample, scales, family, open, last)
+  if (length(family$children) == 0) {
     return(NULL)
   }
-  layers <- with_locations(layer, sample, family$hubs)
-  samples <- lapply(layers, function(layer) to_coordinates(sample, list(layer)))
-  misfits <- vapply(samples, misfit, 0)
-  best <- which.min(misfits)
-  steepness <- function(sample) row_spreads(sample$gradients[family$hubs, , drop = FALSE])
-  gain <- max(steepness(sample) / steepness(samples[[best]]))
-  if (isTRUE(misfits[best] < misfit(sample) && gain > if (insist) 1 else 1.25)) layers[[best]]
-}
-
-# A layer whose locations are still to be fitted.
-fit_precisions <- function(engine, sample, scales, family) {
   probed <- take_points(sample, 60)
-  values <- log_curvatures(engine, probed, scales, family$children, probing_signs(engine$dim, 3))
+  signs <- probing_signs(engine$dim, if (family$independent) 1 else 3)
+  values <- log_curvatures(engine, probed, scales, family$children, signs)
   # The gradient can fail beside the edge of the support, and a variable with kinks has no curvature.
   usable <- colMeans(is.finite(values)) > 0.5
-  values <- values[, usable, drop = FALSE]
-  smooth <- is.finite(rowSums(values))
-  if (sum(usable) < 20 || !any(smooth)) {
-    return(NULL)
+  smooth <- is.finite(rowSums(values[, usable, drop = FALSE]))
+  if (sum(usable) >= 20 && any(smooth)) {
+    precisions <- list(points = probed$points[, usable], values = values[smooth, usable, drop = FALSE])
+    fit_layer(take_children(family, smooth), sample, precisions)
   }
+}
+
+# `precisions` has the children's log curvatures as its `values` at some `points`.
+fit_layer <- function(family, sample, precisions) {
   centers <- rowMeans(sample$points)
-  parents <- family$parents[, smooth, drop = FALSE]
+  parents <- family$parents
   slopes <- .Call(C_fit_precisions, list(
-    points = t(probed$points[, usable] - centers), values = t(values[smooth, , drop = FALSE]),
-    parents = parents
+    points = t(precisions$points - centers), values = t(precisions$values), parents = parents
   ))
-  list(
-    children = family$children[smooth], slopes = slopes, centers = centers,
+  layer <- list(
+    children = family$children, slopes = slopes, centers = centers,
     scale_parents = ifelse(parents > 0, parents, parents[rep(1, nrow(parents)), , drop = FALSE])
   )
-}
-
-# The layer with locations that follow only its `scales` and, if there seem to be any, the layer
-# with location parents too.
-with_locations <- function(layer, sample, scales) {
-  dim <- nrow(sample$points)
-  scales <- utils::head(scales[order(-tabulate(layer$scale_parents, dim)[scales])], 8)
-  plain <- fit_locations(layer, sample, scales)
-  hubs <- common_predictors(
-    t(plain$residuals * plain$scales), sample$points, layer$children,
-    most = min(dim %/% 3, if (dim > most_axes) 16 else 40), floor = 0.05 / colMeans(plain$scales^-2),
-    least = 1.2 + 8 * length(layer$children) / ncol(sample$points)
-  )
-  kept <- !layer$children %in% hubs
-  if (length(setdiff(hubs, scales)) == 0 || !any(kept)) {
-    return(list(plain$layer))
-  }
-  layer$children <- layer$children[kept]
-  for (name in c("scale_parents", "slopes")) layer[[name]] <- layer[[name]][, kept, drop = FALSE]
-  list(plain$layer, fit_locations(layer, sample, union(scales, hubs))$layer)
-}
-
-fit_locations <- function(layer, sample, hubs) {
-  found <- .Call(C_fit_locations, layer, c(sample, list(hubs = as.integer(hubs))), chosen_backend())
-  used <- seq_len(max(1, which(rowSums(found$coefficients != 0) > 0)))
-  features <- found$features[used, , drop = FALSE]
-  # Each hub has a feature for each of the three bases.
-  layer$term_parents <- c(0L, as.integer(hubs))[features %/% 3 + 1]
-  layer$term_bases <- as.integer(features %% 3)
-  layer$coefficients <- found$coefficients[used, , drop = FALSE]
-  c(found, list(layer = layer))
+  hubs <- rbind(parents, family$neighbours)
+  terms <- .Call(C_fit_locations, layer, c(sample, list(hubs = hubs)), chosen_backend())
+  used <- seq_len(max(1, which(rowSums(terms$coefficients != 0) > 0)))
+  c(layer, lapply(terms, function(values) values[used, , drop = FALSE]))
 }
 
 # Returns `warm` and the window's `store`, in new coordinates if those are better. Then the metric

@@ -1,40 +1,35 @@
 # The search for the few variables that set the scales or the locations of many others.
 
-# Chooses rows of `predictors` one after another. Each explains the most of what is left of the rows
-# of `responses`, as the sum of its squared partial correlations, which must reach `least`. A row
-# that is the variable `own` does not explain itself. What is left counts as at least `floor`.
-common_predictors <- function(responses, predictors, own, most, least = 0, floor = 0) {
+# Chooses variables, which are the rows of `points`, one after another. Each explains the most of what
+# is left of the other variables' `responses`, as the sum of its squared partial correlations.
+common_predictors <- function(responses, points, most) {
   responses <- responses - rowMeans(responses)
-  predictors <- predictors - rowMeans(predictors)
-  count <- ncol(predictors)
-  rest <- rowSums(responses^2)
-  candidates <- promising_predictors(responses / sqrt(rest + count * floor + 1e-300), predictors)
-  predictors <- t(predictors[candidates, , drop = FALSE])
+  responses <- responses / sqrt(rowSums(responses^2) + 1e-300)
+  points <- points - rowMeans(points)
+  candidates <- promising_predictors(responses, points)
+  predictors <- t(points[candidates, , drop = FALSE])
   cross <- product(responses, predictors)
-  first_sizes <- sizes <- colSums(predictors^2)
-  selves <- cbind(match(candidates, own), seq_along(candidates))
-  selves <- selves[!is.na(selves[, 1]), , drop = FALSE]
+  gram <- self_product(t(predictors))
+  first_sizes <- diag(gram)
+  rest <- rep(1, nrow(responses))
   chosen <- integer()
   while (length(chosen) < most) {
-    squares <- replace(cross^2, selves, 0)
-    weights <- (!own %in% chosen) / (rest + count * floor + 1e-300)
-    scores <- drop(weights %*% squares) / sizes
-    best <- which.max(replace(scores, !sizes > 1e-8 * first_sizes, NA))
-    if (length(best) == 0 || scores[best] < least) break
+    cross[cbind(candidates, seq_along(candidates))] <- 0
+    scores <- drop(replace(1 / (rest + 0.01), chosen, 0) %*% cross^2) / diag(gram)
+    best <- which.max(replace(scores, !diag(gram) > 1e-8 * first_sizes, NA))
+    if (length(best) == 0) break
     chosen <- c(chosen, candidates[best])
-    pivot <- predictors[, best]
-    loadings <- drop(pivot %*% predictors) / sizes[best]
-    rest <- pmax.int(rest - cross[, best]^2 / sizes[best], 0)
+    loadings <- gram[, best] / gram[best, best]
+    rest <- pmax.int(rest - cross[, best]^2 / gram[best, best], 0)
     cross <- cross - tcrossprod(cross[, best], loadings)
-    predictors <- predictors - tcrossprod(pivot, loadings)
-    sizes <- colSums(predictors^2)
+    gram <- gram - tcrossprod(gram[, best], loadings)
   }
   chosen
 }
 
 # Among many variables, only those that explain most on their own are looked at further.
-promising_predictors <- function(responses, predictors, most = 150) {
-  if (nrow(predictors) <= most) {
+promising_predictors <- function(responses, predictors, most = 60) {
+  if (nrow(predictors) <= 3 * most) {
     return(seq_len(nrow(predictors)))
   }
   explained <- rowSums(product(predictors, self_product(t(responses))) * predictors)
@@ -42,12 +37,12 @@ promising_predictors <- function(responses, predictors, most = 150) {
 }
 
 # A scale gives itself away: the logarithm of the size of a gradient is linear in it.
-likely_scales <- function(sample) {
-  dim <- nrow(sample$points)
-  gradients <- abs(sample$gradients - rowMeans(sample$gradients) * (dim > 50))
+likely_scales <- function(sample, open) {
+  sample <- lapply(take_points(sample, 200), function(values) values[open, , drop = FALSE])
+  gradients <- abs(sample$gradients)
   sizes <- log(gradients + 0.05 * exp(rowMeans(log(gradients + 1e-300))))
-  common <- common_predictors(sizes, sample$points, seq_len(dim), clamp(dim %/% 3, 1, 8))
-  union(common, if (dim <= most_axes) private_scales(sizes, sample$points, common))
+  common <- common_predictors(sizes, sample$points, clamp(length(open) %/% 3, 1, 8))
+  open[union(common, if (length(open) <= most_axes) private_scales(sizes, sample$points, common))]
 }
 
 # Those that serve one variable each, as the local scales of a horseshoe prior do.
@@ -61,8 +56,8 @@ private_scales <- function(sizes, points, common) {
   shares <- product(standardise(sizes), t(standardise(points)))^2
   diag(shares) <- 0
   best <- max.col(shares, "first")
-  found <- best[shares[cbind(seq_along(best), best)] > 0.2]
-  setdiff(found, which(best %in% found & shares[cbind(seq_along(best), best)] > 0.2))
+  served <- which(shares[cbind(seq_along(best), best)] > 0.25)
+  setdiff(best[served], served)
 }
 
 # Correlation in a slow chain may be chance, so each candidate is moved. The result has the change
@@ -83,11 +78,11 @@ scale_effects <- function(engine, sample, scales, candidates, others) {
   effects
 }
 
-# The `hubs` that are scales, their `children`, and as columns the `parents` of each child, filled
+# Among the variables that are still `open`: the `hubs` that are scales, their `children`, and as columns the `parents` of each child, filled
 # up with 0. NULL if no scale matters.
-find_scale_parents <- function(engine, sample, scales) {
-  candidates <- likely_scales(sample)
-  others <- setdiff(seq_len(engine$dim), candidates)
+find_scale_parents <- function(engine, sample, scales, open) {
+  candidates <- likely_scales(sample, open)
+  others <- setdiff(open, candidates)
   if (length(candidates) == 0 || length(others) == 0) {
     return(NULL)
   }
@@ -99,17 +94,28 @@ find_scale_parents <- function(engine, sample, scales) {
     return(NULL)
   }
   hubs <- candidates[strengths > min(0.02, max(strengths) / 2)]
-  others <- setdiff(seq_len(engine$dim), hubs)
+  others <- setdiff(open, hubs)
   effects <- scale_effects(engine, sample, scales, hubs, others)
-  effects[effects < 0.05 / sqrt(length(others))] <- 0
-  parents <- matrix(0L, min(3, length(hubs)), length(others))
-  for (k in seq_len(nrow(parents))) {
-    best <- cbind(seq_along(others), max.col(effects, "first"))
-    parents[k, ] <- hubs[best[, 2]] * (effects[best] > 0)
-    effects[best] <- 0
+  parents <- strongest_in_rows(effects, hubs, 3, least = 0.05 / sqrt(length(others)))
+  if (any(parents > 0)) take_children(list(hubs = hubs, children = others, parents = parents), parents[1, ] > 0)
+}
+
+take_children <- function(family, kept) {
+  family$children <- family$children[kept]
+  family$parents <- family$parents[, kept, drop = FALSE]
+  family$neighbours <- family$neighbours[, kept, drop = FALSE]
+  family
+}
+
+# A column for each row of `sizes`, with the `labels` of its greatest entries, filled up with 0.
+strongest_in_rows <- function(sizes, labels, most, least) {
+  found <- matrix(0L, min(most, length(labels)), nrow(sizes))
+  for (k in seq_len(nrow(found))) {
+    best <- cbind(seq_len(nrow(sizes)), max.col(sizes, "first"))
+    found[k, ] <- labels[best[, 2]] * (sizes[best] > least)
+    sizes[best] <- 0
   }
-  moved <- parents[1, ] > 0
-  if (any(moved)) list(hubs = hubs, children = others[moved], parents = parents[, moved, drop = FALSE])
+  found
 }
 
 least_funnel <- 0.3

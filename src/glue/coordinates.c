@@ -103,69 +103,31 @@ SEXP pdmp_fit_precisions(SEXP data) {
   return result;
 }
 
-typedef struct {
-  size_t dim, hub_count;
-  const double *points, *gradients;
-  const int *hubs;
-} LocationData;
-
-// The response x - gradient / precision is the location itself, if the child is normal given its
-// parents. Rows are in units of its scale, which is left in `scales`.
-static void fill_regression(const Coupling *layer, size_t child, const LocationData *data,
-                            const Regression *regression, double *scales) {
-  const size_t own = (size_t)layer->children[child] - 1;
-  const size_t stride = padded(regression->rows);
-  for (size_t i = 0; i < regression->rows; i++) {
-    const double *const point = data->points + i * data->dim;
-    const Spread spread = child_spread(layer, child, point);
-    scales[i] = spread.scale;
-    regression->response[i] =
-        point[own] / spread.scale - spread.scale * data->gradients[i * data->dim + own];
-    for (size_t h = 0; h <= data->hub_count; h++) {
-      const double value =
-          h ? point[data->hubs[h - 1] - 1] - layer->centers[data->hubs[h - 1] - 1] : 1;
-      for (size_t b = 0; b < BASES; b++) {
-        regression->features[(h * BASES + b) * stride + i] = value * spread.basis[b] / spread.scale;
-      }
-    }
-  }
-}
-
-// Returns the terms of each child's location in the `hubs` of a sample, as `features` and
-// `coefficients`; and with a row for each point, the `residuals` in units of the `scales`.
+// Returns the terms of each child's location. The `sample` has a column of `hubs` for each child,
+// in which 0 is none.
 SEXP pdmp_fit_locations(SEXP list, SEXP sample, SEXP backend) {
   const size_t dim = rows_of(sample, "points");
   const size_t rows = (size_t)Rf_ncols(field(sample, "points"));
-  const size_t hubs = (size_t)Rf_xlength(field(sample, "hubs"));
-  const size_t width = BASES * (hubs + 1);
+  const size_t most = rows_of(sample, "hubs");
   const Coupling layer = read_layer(list, dim);
-  const LocationData data = {dim, hubs, doubles_field(sample, "points", dim * rows),
-                             doubles_field(sample, "gradients", dim * rows),
-                             places_field(sample, "hubs", hubs, dim, false)};
-  const Regression regression = {kernels_named(as_string(backend, "pdmpsplit.backend")),
-                                 rows,
-                                 width,
-                                 take_vector(R_NilValue, NULL, rows),
-                                 take_vector(R_NilValue, NULL, padded(rows) * width),
-                                 take_vector(R_NilValue, NULL, (MOST_LOCATION_TERMS + 1) * width)};
-  const char *names[] = {"features", "coefficients", "residuals", "scales", ""};
+  const int *const hubs = indices_field(sample, "hubs", most * layer.count, dim + 1);
+  const LocationData data = {dim, rows, doubles_field(sample, "points", dim * rows),
+                             doubles_field(sample, "gradients", dim * rows)};
+  LocationFit *const fit = new_location_fit(kernels_named(as_string(backend, "pdmpsplit.backend")),
+                                            &data, most, allocator_of(R_NilValue));
+  const char *names[] = {"term_parents", "term_bases", "coefficients", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  double *parts[4];
-  for (size_t k = 0; k < 4; k++) {
-    const size_t height = k < 2 ? MOST_LOCATION_TERMS : rows;
-    parts[k] = REAL(SET_VECTOR_ELT(result, (R_xlen_t)k, new_matrix(height, layer.count)));
-    clear_memory(parts[k], height * layer.count * sizeof(double));
+  for (R_xlen_t k = 0; k < 3; k++) {
+    SET_VECTOR_ELT(result, k,
+                   Rf_allocMatrix(k < 2 ? INTSXP : REALSXP, MOST_LOCATION_TERMS, (int)layer.count));
   }
   for (size_t child = 0; child < layer.count; child++) {
     check_interrupt();
-    size_t chosen[MOST_LOCATION_TERMS];
-    fill_regression(&layer, child, &data, &regression, parts[3] + child * rows);
-    const size_t count =
-        select_features(&regression, chosen, parts[1] + child * MOST_LOCATION_TERMS);
-    for (size_t k = 0; k < count; k++) {
-      parts[0][child * MOST_LOCATION_TERMS + k] = (double)chosen[k];
-    }
-    memcpy(parts[2] + child * rows, regression.response, rows * sizeof(double));
+    const Location found = fit_location(fit, &layer, child, hubs + child * most);
+    const size_t first = child * MOST_LOCATION_TERMS;
+    memcpy(INTEGER(VECTOR_ELT(result, 0)) + first, found.parents, sizeof(found.parents));
+    memcpy(INTEGER(VECTOR_ELT(result, 1)) + first, found.bases, sizeof(found.bases));
+    memcpy(REAL(VECTOR_ELT(result, 2)) + first, found.coefficients, sizeof(found.coefficients));
   }
   UNPROTECT(1);
   return result;

@@ -1,9 +1,5 @@
 #include "core/coordinates/coupling.h"
 
-static double parent_value(const Coupling *layer, int parent, const double *point) {
-  return parent ? point[parent - 1] - layer->centers[parent - 1] : 1;
-}
-
 static const double *first_slopes(const Coupling *layer, size_t child) {
   return layer->slopes + child * 2 * (layer->scale_count + 1);
 }
@@ -25,7 +21,7 @@ static double locate(const Coupling *layer, size_t child, const double *point, S
                      ChildState *state) {
   double sums[BASES] = {0};
   const size_t end = (child + 1) * layer->term_count;
-  for (size_t t = child * layer->term_count; t < end; t++) {
+  for (size_t t = child * layer->term_count; t < end && layer->coefficients[t] != 0; t++) {
     sums[layer->term_bases[t]] +=
         layer->coefficients[t] * parent_value(layer, layer->term_parents[t], point);
   }
@@ -75,7 +71,7 @@ static void pass_to_parents(const Coupling *layer, size_t child, const ChildStat
   }
   const double basis[BASES] = {1, state->share, state->root};
   const size_t end = (child + 1) * layer->term_count;
-  for (size_t t = child * layer->term_count; t < end; t++) {
+  for (size_t t = child * layer->term_count; t < end && layer->coefficients[t] != 0; t++) {
     if (layer->term_parents[t]) {
       gradient[layer->term_parents[t] - 1] +=
           sign * slope * layer->coefficients[t] * basis[layer->term_bases[t]];

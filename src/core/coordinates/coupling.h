@@ -42,6 +42,10 @@ static inline Spread spread_of(double first, double second) {
       exp(log_scale), log_scale, {1, first > second ? major : root * root * major, root * major}};
 }
 
+static inline double parent_value(const Coupling *layer, int parent, const double *point) {
+  return parent ? point[parent - 1] - layer->centers[parent - 1] : 1;
+}
+
 Spread child_spread(const Coupling *layer, size_t child, const double *point);
 
 // What the gradient needs of each child at one point.

@@ -16,16 +16,24 @@ typedef struct {
 // Writes 1 + parent_count numbers to each of `first` and `second`.
 void fit_precision(const PrecisionData *data, double *first, double *second);
 
-// Padded columns of `rows` numbers, which the selection overwrites.
+// Points and the potential's gradients at them, as columns that are not padded.
 typedef struct {
-  const Kernels *kernels;
-  size_t rows, feature_count;
-  double *response, *features;
-  double *work; // for (MOST_LOCATION_TERMS + 1) x feature_count numbers
-} Regression;
+  size_t dim, count;
+  const double *points, *gradients;
+} LocationData;
 
-// Forward selection by least squares, which begins with the first feature. Returns how many it has
-// `chosen`, and leaves the residuals as the response. That should have an error of about 1.
-size_t select_features(const Regression *regression, size_t *chosen, double *coefficients);
+// Terms as a Coupling has them.
+typedef struct {
+  int parents[MOST_LOCATION_TERMS], bases[MOST_LOCATION_TERMS];
+  double coefficients[MOST_LOCATION_TERMS];
+} Location;
+
+typedef struct LocationFit LocationFit;
+
+LocationFit *new_location_fit(const Kernels *kernels, const LocationData *data, size_t hub_count,
+                              Allocator allocator);
+
+// The layer needs its precisions. The terms are chosen among those of the `hubs`, where 0 is none.
+Location fit_location(LocationFit *fit, const Coupling *layer, size_t child, const int *hubs);
 
 #endif
