@@ -103,34 +103,18 @@ parameter_shapes <- function(instance, parameters) {
   shapes[names(shapes) %in% sub("[[].*", "", parameters) | vapply(shapes, prod, 0) == 0]
 }
 
-# The promise returns from this function. That takes a fraction of the time of tryCatch(), which
-# would cost more than a small model.
-unless_rejected <- function(code, otherwise) {
-  delayedAssign("give_up", return(otherwise))
-  withCallingHandlers(code, `std::domain_error` = function(error) give_up) # nolint
-}
-
 stan_fingerprint <- function(instance) {
-  point <- sin(seq_len(instance$num_pars_unconstrained())) / 2
-  with_context("The model fails. ", unless_rejected(instance$log_prob(point, TRUE, FALSE), NaN))
+  with_context("The model fails. ", tryCatch(
+    instance$log_prob(stan_test_point(instance), TRUE, FALSE),
+    `std::domain_error` = function(error) NaN
+  ))
 }
 
 #' @export
 live_parts.pdmp_target_stan <- function(target) { # nolint
   instance <- stan_instance(target$origin)
   check_same_density(stan_fingerprint(instance), target$fingerprint, "Stan model")
-  log_prob <- instance$log_prob
-  grad_log_prob <- instance$grad_log_prob
-  constrain_pars <- instance$constrain_pars
-  no_gradient <- rep(NaN, target$dim)
-  stop_constraining <- function(error) {
-    abort("Stan could not compute the model's variables at a draw. ", conditionMessage(error))
-  }
-  list(
-    log_density = function(x) unless_rejected(log_prob(x, TRUE, FALSE), NaN),
-    gradient = function(x) unless_rejected(grad_log_prob(x, TRUE), no_gradient),
-    constrain = function(x) withCallingHandlers(constrain_pars(x), `C++Error` = stop_constraining)
-  )
+  stan_calls(instance)
 }
 
 #' @export
@@ -168,11 +152,10 @@ generate_again <- function(fit) {
     if (length(run$output) > 0) next
     values <- matrix(unlist(run$value[stored]), rows)
     fit$draws[, chain, columns(generated[stored])] <- values
-    if (fit$thin == 1) {
-      means <- colMeans(values)
-      fit$state$mean[generated[stored], chain] <- means
-      fit$state$squares[generated[stored], chain] <- colSums((values - rep(means, each = rows))^2)
-    }
+    means <- colMeans(values)
+    fit$state$mean[generated[stored], chain] <- means
+    fit$state$squares[generated[stored], chain] <-
+      colSums((values - rep(means, each = rows))^2) * (steps_taken(fit$state) / rows)
   }
   fit
 }

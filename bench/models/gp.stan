@@ -1,7 +1,7 @@
 // Gaussian process regression, with the function integrated out.
 data {
   int N;
-  real t[N];
+  array[N] real t;
   vector[N] y;
 }
 parameters {

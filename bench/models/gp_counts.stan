@@ -1,8 +1,8 @@
 // Counts whose log mean is a latent Gaussian process, not centred.
 data {
   int N;
-  real t[N];
-  int y[N];
+  array[N] real t;
+  array[N] int y;
 }
 parameters {
   real<lower=0> rho;

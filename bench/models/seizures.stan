@@ -3,8 +3,8 @@ data {
   int N;
   int J;
   int K;
-  int y[N];
-  int patient[N];
+  array[N] int y;
+  array[N] int patient;
   vector[N] visit;
   matrix[J, K] X;
 }

@@ -12,5 +12,5 @@ model {
   rate ~ gamma(shape, 1);
 }
 generated quantities {
-  real noisy[2] = normal_rng(rate, 1);
+  array[2] real noisy = normal_rng(rate, 1);
 }

@@ -55,10 +55,38 @@ static void add_path_to_moments(Chain *chain) {
   particle_add_scaled(&chain->particle, 1, chain->particle.path->variance, chain->squares);
 }
 
+// Each draw stands for the `thin` steps that led to it. Between draws the squares grow with the
+// steps, so that their ratio is always the variance. Returns NULL between draws.
+static const double *add_draw_to_moments(Chain *chain) {
+  const Particle *const particle = &chain->particle;
+  const size_t count = particle->dynamics->target->variable_count;
+  const double steps = particle->counts.steps;
+  const double thin = (double)chain->thin;
+  if (chain->since_stored + 1 < chain->thin) {
+    vector_scale(count, steps / (steps - 1), chain->squares, chain->squares);
+    return NULL;
+  }
+  const double *const variables = current_variables(chain);
+  vector_scale(count, (steps - thin) / ((steps - 1) * thin), chain->squares, chain->squares);
+  vector_update_moments(particle->kernels, count, thin / steps, variables, chain->mean,
+                        chain->squares);
+  vector_scale(count, thin, chain->squares, chain->squares);
+  return variables;
+}
+
+// A chain that is stopped before its first draw has the moments of its steps.
+static inline bool moments_are_of_draws(const Chain *chain) {
+  const Particle *const particle = &chain->particle;
+  return chain->thin > 1 && particle->dynamics->target->table->constrains_only_draws &&
+         particle->counts.steps >= (double)chain->thin;
+}
+
 static inline void record_step(Chain *chain) {
   const Particle *const particle = &chain->particle;
   const double *variables = NULL;
-  if (chain->mean) {
+  if (chain->mean && moments_are_of_draws(chain)) {
+    variables = add_draw_to_moments(chain);
+  } else if (chain->mean) {
     variables = current_variables(chain);
     if (particle->path) {
       add_path_to_moments(chain);

@@ -35,6 +35,8 @@ typedef struct {
   const BatchTable *batch;
   const SelectionTable *selection;
   const TermTable *terms;
+  // `constrain` costs as much as a step, so chains call it only at every `thin`-th one.
+  bool constrains_only_draws;
   // The functions run R code, so only R's own thread may call them.
   bool calls_r;
 } TargetTable;

@@ -1,13 +1,12 @@
 // Targets written as R functions.
 #include <math.h>
-#include <string.h>
 
 #include "models/user/open.h"
 #include "r/callbacks.h"
 
 typedef struct {
   SEXP scope; // binds the two symbols, so that errors show them and not the functions' bodies
-  SEXP log_density, gradient, constrain;
+  SEXP log_density, gradient;
   SEXP names;
 } FunctionModel;
 
@@ -33,22 +32,11 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
   read_negated(call_at(target, model->gradient, x), "gradient", target->dim, out);
 }
 
-static void constrain(const Target *target, const double *x, void *scratch, double *out) {
-  (void)scratch;
-  const FunctionModel *const model = target->model;
-  SEXP values = PROTECT(call_at(target, model->constrain, x));
-  const size_t count = target->variable_count;
-  memcpy(out, as_doubles(values, "constrain", count), count * sizeof(double));
-  UNPROTECT(1);
-}
-
-static const TargetTable with_constrain = {
-    .potential = potential, .gradient = gradient, .constrain = constrain, .calls_r = true};
 static const TargetTable with_gradient = {
     .potential = potential, .gradient = gradient, .calls_r = true};
 static const TargetTable without_gradient = {.potential = potential, .calls_r = true};
 
-static FunctionModel *open_functions(SEXP handle, SEXP spec, Target *target) {
+void open_function_target(SEXP handle, SEXP spec, Target *target) {
   FunctionModel *const model = take_memory(handle, 1, sizeof(FunctionModel));
   model->scope = R_NewEnv(R_GlobalEnv, FALSE, 0);
   keep_alive(handle, model->scope);
@@ -60,19 +48,4 @@ static FunctionModel *open_functions(SEXP handle, SEXP spec, Target *target) {
     model->gradient = bind_function(spec, "gradient", model->scope);
     target->table = &with_gradient;
   }
-  return model;
-}
-
-void open_function_target(SEXP handle, SEXP spec, Target *target) {
-  open_functions(handle, spec, target);
-}
-
-// R functions of the unconstrained parameters, from which `constrain` gives every variable of the
-// model.
-void open_stan_target(SEXP handle, SEXP spec, Target *target) {
-  FunctionModel *const model = open_functions(handle, spec, target);
-  model->gradient = bind_function(spec, "gradient", model->scope);
-  model->constrain = bind_function(spec, "constrain", model->scope);
-  target->table = &with_constrain;
-  target->variable_count = (size_t)Rf_xlength(field(spec, "names"));
 }
