@@ -1,12 +1,23 @@
 # The calls by which src/models/user/stan.c evaluates a Stan model. Each is a function of the point,
 # with a handler for its errors.
 
-stan_calls <- function(instance) {
-  calls <- direct_calls(instance) %||% calls_by(wrapped_call, instance)
+# Making them tests them, so the latest are kept. `plan` is NULL, or from plain_density_plan().
+stan_calls <- function(instance, plan = NULL) {
+  key <- list(instance, plan)
+  if (!identical(instances$latest$key, key)) {
+    instances$latest <- list(key = key, calls = new_stan_calls(instance, plan))
+  }
+  instances$latest$calls
+}
+
+new_stan_calls <- function(instance, plan) {
+  direct <- direct_calls(instance)
+  calls <- direct %||% calls_by(wrapped_call, instance)
   list(
     log_density = list(call = calls$log_density, handler = reject_domain_error),
     gradient = list(call = calls$gradient, handler = reject_domain_error),
-    constrain = list(call = calls$constrain, handler = stop_constraining)
+    constrain = list(call = calls$constrain, handler = stop_constraining),
+    is_direct = !is.null(direct), plain_density = plain_density(instance, plan)
   )
 }
 
@@ -49,6 +60,10 @@ direct_calls <- function(instance) {
 }
 
 stan_test_point <- function(instance) sin(seq_len(instance$num_pars_unconstrained())) / 2
+
+stan_log_prob <- function(instance, x) {
+  tryCatch(instance$log_prob(x, TRUE, FALSE), `std::domain_error` = function(error) NaN)
+}
 
 # Any other error goes on to the user.
 reject_domain_error <- function(error) {

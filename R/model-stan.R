@@ -16,8 +16,27 @@
 #' [log_density()], [grad_log_density()], [check_gradient()] and a sampler's `metric` refer to the
 #' unconstrained scale, Jacobian included, as `rstan::log_prob()` does.
 #'
-#' Every step calls rstan through R, on one thread. For a small model that costs more than the
-#' model itself, and [target_compiled()] is several times faster.
+#' With `thin` above 1, Stan computes the variables only at every `thin`-th step. So
+#' [posterior_moments()] rests on those steps alone, whatever `keep` is.
+#'
+#' @section Models of brms:
+#' A `brmsfit` gives its Stan code and data, and needs no draws: `brm(..., empty = TRUE)` or
+#' `chains = 0` will do. A program that brms has compiled with rstan is not compiled again. The
+#' variables have the names of `brms::stancode()`, such as `b[1]` and `sd_1[1]`, and the result is a
+#' fit of this package, not a `brmsfit`.
+#'
+#' @section Speed:
+#' The sampler runs on one thread. `print()` of the target says how it reached the model when the
+#' target was made. The tests behind that are repeated in each R process, and none is of timing.
+#' * "Calls the compiled model directly": the sampler calls the C++ methods behind rstan's
+#'   functions, which needs no compiler.
+#' * "Calls rstan's R functions": those methods were not found, or disagreed at a test point. The
+#'   draws are the same, and each step takes a few microseconds more.
+#' * "with a log density in plain doubles": the density skips automatic differentiation, and is
+#'   shifted to equal `rstan::log_prob()`. A small C++ file is compiled for this, in about a second
+#'   and once in each R process. It is used for a model with at least 500 numbers in `data` and its
+#'   parameters, if the shift is the same at six test points. It is not used if the program calls
+#'   `print()`, or has a `~` statement for counts, whose constants would cost more than is saved.
 #'
 #' @section Random generated quantities:
 #' Stan's own generator draws these, and its state cannot be saved. At the end of a run they are
@@ -31,9 +50,10 @@
 #' process, because rstan does not keep the data. Printing or summarising a saved fit needs neither
 #' the model nor rstan.
 #'
-#' @param model A `stanmodel` from `rstan::stan_model()`, a `stanfit`, or the path of a Stan file.
-#' @param data The model's data, as a named list. With `NULL`, a `stanfit` uses those it was made
-#'   with.
+#' @param model A `stanmodel` from `rstan::stan_model()`, a `stanfit`, a `brmsfit`, the path of a
+#'   Stan file, or Stan code as text, such as that of `brms::stancode()`.
+#' @param data The model's data, as a named list such as that of `brms::standata()`. With `NULL`, a
+#'   `stanfit` or `brmsfit` uses those it was made with.
 #' @param seed The seed of any random numbers in the `transformed data` block.
 #' @return A target, for [pdmp_sample()].
 #' @examples
@@ -44,13 +64,20 @@
 #'   model { rate ~ exponential(1); y ~ exponential(rate); }
 #' ")
 #' pdmp_sample(target_stan(model, list(n = 3, y = c(2, 0.4, 5))), init = list(rate = 1))
+#'
+#' pdmp_sample(target_stan(brms::brm(mpg ~ wt + (1 | cyl), mtcars, empty = TRUE)))
 #' }
 #' @export
 target_stan <- function(model, data = NULL, seed = 1) {
   if (missing(model)) abort("`model` is missing: give a result of rstan::stan_model().")
   seed <- check_count(seed, "seed", lower = 0)
-  if (!is.null(data)) data <- plain_columns(check_named_list(data, "data"))
-  model <- check_stan_model(model)
+  if (inherits(model, "brmsfit") && is.data.frame(data)) {
+    abort("`data` must be Stan's data, which brms::standata(model, newdata = data) gives.")
+  }
+  if (!is.null(data)) data <- stan_data(data)
+  input <- stan_input(model, data)
+  model <- input$model
+  data <- input$data
   program <- if (inherits(model, "stanfit")) attr(model, "stanmodel") else model
   origin <- if (inherits(model, "stanfit") && is.null(data)) {
     borrow_instance(model)
@@ -74,19 +101,12 @@ target_stan <- function(model, data = NULL, seed = 1) {
     fingerprint = stan_fingerprint(instance), pass_names = FALSE
   )
   target$dim <- dim
+  size <- dim + sum(lengths(data))
+  plan <- if (suits_plain_density(stan_code(program), size)) plain_density_plan(program)
+  calls <- stan_calls(instance, plan)
+  target$is_direct <- calls$is_direct
+  if (!is.null(calls$plain_density)) target$plain_plan <- plan
   target
-}
-
-check_stan_model <- function(model) {
-  if (is.character(model) && length(model) == 1) {
-    if (!utils::file_test("-f", model)) abort("The Stan file does not exist: ", model)
-    need_rstan()
-    return(with_context("The Stan model could not be compiled: ", rstan::stan_model(model)))
-  }
-  if (!inherits(model, c("stanmodel", "stanfit"))) {
-    reject_argument("model", "a stanmodel or stanfit of rstan, or the path of a Stan file", model)
-  }
-  model
 }
 
 # From "a.1.2" to "a[1,2]".
@@ -104,17 +124,28 @@ parameter_shapes <- function(instance, parameters) {
 }
 
 stan_fingerprint <- function(instance) {
-  with_context("The model fails. ", tryCatch(
-    instance$log_prob(stan_test_point(instance), TRUE, FALSE),
-    `std::domain_error` = function(error) NaN
-  ))
+  with_context("The model fails. ", stan_log_prob(instance, stan_test_point(instance)))
+}
+
+#' @export
+print.pdmp_target_stan <- function(x, ...) {
+  NextMethod()
+  # Targets of the first release do not say.
+  if (!is.null(x$is_direct)) {
+    cat(
+      if (x$is_direct) "Calls the compiled model directly" else "Calls rstan's R functions",
+      if (!is.null(x$plain_plan)) ", with a log density in plain doubles", "\n",
+      sep = ""
+    )
+  }
+  invisible(x)
 }
 
 #' @export
 live_parts.pdmp_target_stan <- function(target) { # nolint
   instance <- stan_instance(target$origin)
   check_same_density(stan_fingerprint(instance), target$fingerprint, "Stan model")
-  stan_calls(instance)
+  stan_calls(instance, target$plain_plan)
 }
 
 #' @export

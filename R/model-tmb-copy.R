@@ -27,6 +27,7 @@ private_tmb_copy <- function(model) {
     env$tracemgc <- env$tracepar <- env$inner.control$trace <- FALSE
     env$silent <- TRUE
     env$value.best <- -Inf
+    enclose_rtmb_function(env)
   }
   model
 }
@@ -35,11 +36,11 @@ private_tmb_copy <- function(model) {
 # them, and with TMBad a null pointer there crashes R.
 rebuild_tapes <- function(model) {
   for (env in tmb_environments(model)) {
-    if (!is.null(env$ADFun) && eval(quote(isNullPointer(ADFun$ptr)), env)) {
-      with_context("The TMB model cannot be rebuilt: ", retape_as_new(env))
-    }
+    if (has_lost_tapes(env)) with_context("The TMB model cannot be rebuilt: ", retape_as_new(env))
   }
 }
+
+has_lost_tapes <- function(env) !is.null(env$ADFun) && eval(quote(isNullPointer(ADFun$ptr)), env)
 
 # TMB's own rebuilding forgets the parameters of `profile`, and removes those of `integrate` from
 # `par` a second time. So this repeats the object's first taping, and then puts back its points.

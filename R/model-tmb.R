@@ -1,4 +1,4 @@
-#' A target from a TMB object
+#' A target from a TMB or RTMB object, or a glmmTMB fit
 #'
 #' The log density is minus the object's `fn`, so the prior is flat in every parameter that the
 #' template gives none. That is often improper for the log of a random effect's standard deviation:
@@ -7,6 +7,18 @@
 #' A name that is repeated in `par` is numbered: `beta[1]`, `beta[2]`. The search for the mode
 #' starts at and around `par`. The target works on its own copy of the object, and leaves yours as
 #' it was.
+#'
+#' @section RTMB:
+#' `RTMB::MakeADFun()` differentiates a model in plain R, and needs no compiler. The target keeps
+#' the global variables that the model's function names, so it can be saved or sent to workers, and
+#' later changes to them do not reach it. What the function finds in other ways, as by `get()`, must
+#' be there again in a new R process.
+#'
+#' @section glmmTMB:
+#' A fit stands for its `obj`, and the search for the mode starts at its estimates. The variables
+#' have the template's names: `beta` for the fixed effects, `b` for the random effects, `theta` for
+#' their log standard deviations and correlations, and `betadisp` for the dispersion. The prior is
+#' flat unless `glmmTMB()` was given `priors`.
 #'
 #' @section Approximations:
 #' With `laplace = FALSE` the density is the template's own, in all its parameters, including those
@@ -25,7 +37,8 @@
 #' gives the same log density. Otherwise the error says what to load. Printing or summarising a
 #' saved fit does not need the library.
 #'
-#' @param object A result of `TMB::MakeADFun()`, or any list with `par`, `fn` and `gr` like it.
+#' @param object A result of `TMB::MakeADFun()` or `RTMB::MakeADFun()`, a fit of `glmmTMB()`, or any
+#'   list with `par`, `fn` and `gr` like the first.
 #' @param laplace What to do with random effects. `FALSE` samples them with the other parameters,
 #'   which is exact. `TRUE` leaves them to TMB's Laplace approximation, or to whichever other the
 #'   object was made with. The draws then share its error.
@@ -41,9 +54,7 @@
 #' @export
 target_tmb <- function(object, laplace = FALSE) {
   if (missing(object)) abort("`object` is missing: give a result of TMB::MakeADFun().")
-  if (!is.list(object) || !is.function(object[["fn"]]) || !is.function(object[["gr"]])) {
-    reject_argument("object", "a result of TMB::MakeADFun(), with `par`, `fn` and `gr`", object)
-  }
+  object <- check_tmb_object(object)
   check_flag(laplace, "laplace")
   env <- tmb_environment(object)
   library <- tmb_library(env)
@@ -56,7 +67,10 @@ target_tmb <- function(object, laplace = FALSE) {
   joint <- length(model$env$random) > 0 && !laplace
   if (joint) check_joint_density(model)
   start <- check_numbers(if (joint) model$env$last.par.best else object[["par"]], "object$par")
-  if (!is.null(library)) rebuild_tapes(model)
+  if (!is.null(library)) {
+    rebuild_tapes(model)
+    check_same_tape(env, model$env)
+  }
   functions <- tmb_functions(model, joint)
   level <- functions$log_density(start)
   if (length(level) != 1) {
@@ -66,7 +80,8 @@ target_tmb <- function(object, laplace = FALSE) {
   new_target(
     "function",
     title = paste(c(
-      "TMB model", library$name, if (joint) "with its random effects",
+      if (is_rtmb(env)) "RTMB model" else c("TMB model", library$name),
+      if (joint) "with its random effects",
       if (!is.null(approximation)) paste("under", approximation)
     ), collapse = " "),
     names = number_repeats(names(start), length(start)),
@@ -74,6 +89,28 @@ target_tmb <- function(object, laplace = FALSE) {
     library = library, start = as.vector(start), start_density = as.vector(level),
     approximation = approximation, class = "pdmp_target_tmb"
   )
+}
+
+check_tmb_object <- function(object) {
+  if (inherits(object, "glmmTMB")) object <- glmmtmb_object(object)
+  if (!is.list(object) || !is.function(object[["fn"]]) || !is.function(object[["gr"]])) {
+    expected <- "a glmmTMB fit or a result of MakeADFun(), with `par`, `fn` and `gr`"
+    reject_argument("object", expected, object)
+  }
+  object
+}
+
+glmmtmb_object <- function(fit) {
+  object <- fit[["obj"]]
+  if (identical(names(fit$fit$par), names(object$par))) object$par <- fit$fit$par
+  has_prior <- any(grepl("^(ranef|theta)", fit$modelInfo$priors$class))
+  if ("theta" %in% names(object$par) && !has_prior) {
+    inform(
+      "The log standard deviations of the random effects have a flat prior, so the posterior is ",
+      "improper. Give glmmTMB() `priors` of class \"ranef\", or bound `theta` by target_bounded()."
+    )
+  }
+  object
 }
 
 # TMB's own `fn` leads to the environment even where the list has lost it.
@@ -90,6 +127,12 @@ check_tmb_options <- function(env, laplace) {
     abort(
       "`object` was made with `doMC = TRUE` in `MCcontrol`. Its importance sampler is accurate ",
       "only near one point, and resets R's seed. Make it without that, or use `laplace = FALSE`."
+    )
+  }
+  if (laplace && !is.null(env$ridge.correct)) {
+    abort(
+      "`object` was made with `ridge.correct`, whose tape cannot be rebuilt for the target's ",
+      "copy. Make it without that, or use `laplace = FALSE`."
     )
   }
   options <- c(if (is_intern(env)) "`intern = TRUE`", if (length(env$integrate) > 0) "`integrate`")
@@ -179,6 +222,9 @@ load_tmb_library <- function(library) {
   if (!is_loaded() && !is.null(library$package)) requireNamespace(library$package, quietly = TRUE)
   if (!is_loaded() && isTRUE(file.exists(library$path %||% ""))) {
     with_context("The library of the TMB model cannot be loaded: ", dyn.load(library$path))
+  }
+  if (!is_loaded() && !is.null(library$package)) {
+    abort("The TMB model needs the package ", library$package, ", which cannot be loaded.")
   }
   if (!is_loaded()) {
     abort(

@@ -7,10 +7,11 @@
 target_stan(model, data = NULL, seed = 1)
 }
 \arguments{
-\item{model}{A \code{stanmodel} from \code{rstan::stan_model()}, a \code{stanfit}, or the path of a Stan file.}
+\item{model}{A \code{stanmodel} from \code{rstan::stan_model()}, a \code{stanfit}, a \code{brmsfit}, the path of a
+Stan file, or Stan code as text, such as that of \code{brms::stancode()}.}
 
-\item{data}{The model's data, as a named list. With \code{NULL}, a \code{stanfit} uses those it was made
-with.}
+\item{data}{The model's data, as a named list such as that of \code{brms::standata()}. With \code{NULL}, a
+\code{stanfit} or \code{brmsfit} uses those it was made with.}
 
 \item{seed}{The seed of any random numbers in the \verb{transformed data} block.}
 }
@@ -34,9 +35,34 @@ a function that returns either.
 \code{\link[=log_density]{log_density()}}, \code{\link[=grad_log_density]{grad_log_density()}}, \code{\link[=check_gradient]{check_gradient()}} and a sampler's \code{metric} refer to the
 unconstrained scale, Jacobian included, as \code{rstan::log_prob()} does.
 
-Every step calls rstan through R, on one thread. For a small model that costs more than the
-model itself, and \code{\link[=target_compiled]{target_compiled()}} is several times faster.
+With \code{thin} above 1, Stan computes the variables only at every \code{thin}-th step. So
+\code{\link[=posterior_moments]{posterior_moments()}} rests on those steps alone, whatever \code{keep} is.
 }
+\section{Models of brms}{
+
+A \code{brmsfit} gives its Stan code and data, and needs no draws: \code{brm(..., empty = TRUE)} or
+\code{chains = 0} will do. A program that brms has compiled with rstan is not compiled again. The
+variables have the names of \code{brms::stancode()}, such as \code{b[1]} and \code{sd_1[1]}, and the result is a
+fit of this package, not a \code{brmsfit}.
+}
+
+\section{Speed}{
+
+The sampler runs on one thread. \code{print()} of the target says how it reached the model when the
+target was made. The tests behind that are repeated in each R process, and none is of timing.
+\itemize{
+\item "Calls the compiled model directly": the sampler calls the C++ methods behind rstan's
+functions, which needs no compiler.
+\item "Calls rstan's R functions": those methods were not found, or disagreed at a test point. The
+draws are the same, and each step takes a few microseconds more.
+\item "with a log density in plain doubles": the density skips automatic differentiation, and is
+shifted to equal \code{rstan::log_prob()}. A small C++ file is compiled for this, in about a second
+and once in each R process. It is used for a model with at least 500 numbers in \code{data} and its
+parameters, if the shift is the same at six test points. It is not used if the program calls
+\code{print()}, or has a \code{~} statement for counts, whose constants would cost more than is saved.
+}
+}
+
 \section{Random generated quantities}{
 
 Stan's own generator draws these, and its state cannot be saved. At the end of a run they are
@@ -61,5 +87,7 @@ model <- rstan::stan_model(model_code = "
   model { rate ~ exponential(1); y ~ exponential(rate); }
 ")
 pdmp_sample(target_stan(model, list(n = 3, y = c(2, 0.4, 5))), init = list(rate = 1))
+
+pdmp_sample(target_stan(brms::brm(mpg ~ wt + (1 | cyl), mtcars, empty = TRUE)))
 }
 }

@@ -2,12 +2,13 @@
 % Please edit documentation in R/model-tmb.R
 \name{target_tmb}
 \alias{target_tmb}
-\title{A target from a TMB object}
+\title{A target from a TMB or RTMB object, or a glmmTMB fit}
 \usage{
 target_tmb(object, laplace = FALSE)
 }
 \arguments{
-\item{object}{A result of \code{TMB::MakeADFun()}, or any list with \code{par}, \code{fn} and \code{gr} like it.}
+\item{object}{A result of \code{TMB::MakeADFun()} or \code{RTMB::MakeADFun()}, a fit of \code{glmmTMB()}, or any
+list with \code{par}, \code{fn} and \code{gr} like the first.}
 
 \item{laplace}{What to do with random effects. \code{FALSE} samples them with the other parameters,
 which is exact. \code{TRUE} leaves them to TMB's Laplace approximation, or to whichever other the
@@ -26,6 +27,22 @@ A name that is repeated in \code{par} is numbered: \code{beta[1]}, \code{beta[2]
 starts at and around \code{par}. The target works on its own copy of the object, and leaves yours as
 it was.
 }
+\section{RTMB}{
+
+\code{RTMB::MakeADFun()} differentiates a model in plain R, and needs no compiler. The target keeps
+the global variables that the model's function names, so it can be saved or sent to workers, and
+later changes to them do not reach it. What the function finds in other ways, as by \code{get()}, must
+be there again in a new R process.
+}
+
+\section{glmmTMB}{
+
+A fit stands for its \code{obj}, and the search for the mode starts at its estimates. The variables
+have the template's names: \code{beta} for the fixed effects, \code{b} for the random effects, \code{theta} for
+their log standard deviations and correlations, and \code{betadisp} for the dispersion. The prior is
+flat unless \code{glmmTMB()} was given \code{priors}.
+}
+
 \section{Approximations}{
 
 With \code{laplace = FALSE} the density is the template's own, in all its parameters, including those

@@ -103,3 +103,24 @@ test_that("the joint density is not finite where `validpar` says so", {
   target <- target_tmb(mock_tmb(validpar = function(x) x < 1))
   expect_identical(is.finite(log_density(target, rbind(c(0, 2), c(2, 0)))), c(TRUE, FALSE))
 })
+
+test_that("a glmmTMB fit starts at its estimates, and says if its posterior is improper", {
+  fit <- structure(list(obj = like_tmb, fit = list(par = like_tmb$par + 1:3)), class = "glmmTMB")
+  expect_identical(expect_silent(target_tmb(fit))$start, c(1, 2, 3))
+  names(fit$obj$par)[3] <- names(fit$fit$par)[3] <- "theta"
+  expect_message(target_tmb(fit), "improper")
+  fit$modelInfo$priors <- data.frame(prior = "gamma(1, 2)", class = "ranef")
+  expect_silent(target_tmb(fit))
+})
+
+test_that("the function of an RTMB object keeps the globals and attached functions that it names", {
+  globals <- c("rtmb_rows", "rtmb_power", "rtmb_model")
+  local(envir = globalenv(), {
+    rtmb_rows <- c(1, 2, 6)
+    rtmb_power <- function(x, n) if (n == 0) median(rtmb_rows) else x * rtmb_power(x, n - 1)
+    rtmb_model <- function(x, rows = rtmb_rows) rtmb_power(x, 2) + sum(rows)
+  })
+  kept <- deep_copy(self_contained(globalenv()$rtmb_model))
+  rm(list = globals, envir = globalenv())
+  expect_identical(kept(3), 27)
+})

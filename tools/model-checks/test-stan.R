@@ -95,6 +95,64 @@ test_that("a stanfit that died in a reload says so, and comes back with its data
   expect_match(message, "did not survive")
 })
 
+# Data that the program does not read count towards its size.
+with_plain_density <- function(...) with_data(unread = numeric(least_plain_size), ...)
+
+test_that("the compiled model is called directly, with the draws of rstan's R functions", {
+  expect_output(print(target), "Calls the compiled model directly$")
+  direct <- short_run(target, keep = 1:19)
+  instances$latest <- NULL
+  withr::defer(instances$latest <- NULL)
+  local_mocked_bindings(direct_call = function(method, ...) quote(x))
+  wrapped <- with_data()
+  expect_output(print(wrapped), "Calls rstan's R functions$")
+  expect_identical(as.array(short_run(wrapped, keep = 1:19)), as.array(direct))
+})
+
+test_that("a density in plain doubles is rstan's, with its rejections and errors", {
+  plain <- with_plain_density()
+  expect_output(print(plain), "in plain doubles")
+  set.seed(1)
+  points <- matrix(rnorm(50 * plain$dim, sd = 2), 50)
+  expected <- log_density(target, points)
+  expect_true(anyNA(expected))
+  expect_equal(log_density(plain, points), expected, tolerance = 1e-12)
+  # The sampler's density is the plain one, and owes nothing to rstan's.
+  instances$latest$calls$plain_density$shift <- instances$latest$calls$plain_density$shift + 1
+  expect_equal(log_density(plain, points), expected + 1, tolerance = 1e-12)
+  instances$latest <- NULL
+
+  fit <- short_run(plain, iter = 5000)
+  expect_mean(draws_of(fit, "cut"), -dnorm(2.5) / pnorm(2.5))
+  expect_mean(draws_of(fit, "rate"), 2)
+  broken <- with_plain_density(index = 4, edge = -1)
+  broken$plain_plan <- plain$plain_plan
+  expect_error(log_density(broken, rep(-2, plain$dim)), "out of range")
+})
+
+test_that("a density in plain doubles survives saving, and gives way where it cannot be had", {
+  plain <- with_plain_density()
+  there <- in_new_process(function(fit) {
+    more <- suppressWarnings(pdmpsplit::pdmp_continue(fit, 200))
+    list(!is.null(pdmpsplit:::live_parts(fit$target)$plain_density), as.array(more))
+  }, short_run(plain, keep = 1:19))
+  expect_true(there[[1]])
+  expect_identical(there[[2]], as.array(short_run(plain, keep = 1:19, iter = 400)))
+
+  point <- rep(0.1, plain$dim)
+  for (change in list(list(version = "1.0"), list(table = "absent"))) {
+    other <- plain
+    other$plain_plan <- utils::modifyList(plain$plain_plan, change)
+    expect_null(live_parts(other)$plain_density)
+    expect_identical(log_density(other, point), log_density(target, point))
+  }
+  withr::local_envvar(R_MAKEVARS_USER = withr::local_tempfile(lines = "CXX = false"))
+  without_compiler <- in_new_process(function(target, point) {
+    list(pdmpsplit:::live_parts(target)$plain_density, pdmpsplit::log_density(target, point))
+  }, plain, point)
+  expect_identical(without_compiler, list(NULL, log_density(target, point)))
+})
+
 predictive <- target_stan(cached_stan_model("predictive.stan"), list(shape = 3))
 
 test_that("random generated quantities follow the seed, also when continued or on workers", {
@@ -111,4 +169,12 @@ test_that("random generated quantities follow the seed, also when continued or o
   future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(future::sequential))
   expect_identical(as.array(short_run(predictive, iter = 400, future = TRUE)), as.array(whole))
+})
+
+test_that("a thinned run has the moments of its draws, also of those that are generated again", {
+  fit <- short_run(predictive, iter = 1003, thin = 5)
+  expect_equal(posterior_moments(fit)$mean, colMeans(as.matrix(fit)))
+  expect_equal(posterior_moments(fit)$sd, apply(as.matrix(fit), 2, sd), tolerance = 1e-3)
+  continued <- quietly(pdmp_continue(short_run(predictive, iter = 202, thin = 5), 801))
+  expect_identical(posterior_moments(continued), posterior_moments(fit))
 })
