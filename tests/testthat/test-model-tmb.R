@@ -77,6 +77,7 @@ test_that("an object that has lost its joint density is refused unless `laplace 
 
 test_that("an `fn` that is no usable density is refused", {
   expect_refusal(target_tmb(mock_tmb(MCcontrol = list(doMC = TRUE)), laplace = TRUE), "`doMC")
+  expect_refusal(target_tmb(mock_tmb(ridge.correct = TRUE), laplace = TRUE), "`ridge.correct`")
   expect_refusal(target_tmb(mock_tmb(ADreport = TRUE), laplace = TRUE), "`ADreport = TRUE`")
 })
 

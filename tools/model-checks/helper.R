@@ -9,5 +9,6 @@ expect_portable <- function(target) {
   expect_identical(in_new_process(continue, run(iter = 50)), whole)
   future::plan("multisession", workers = 2)
   withr::defer(future::plan("sequential"))
-  expect_identical(as.array(run(iter = 100, future = TRUE)), whole)
+  # Workers pass on the warning of a glmmTMB that was built with another version of TMB.
+  expect_identical(as.array(suppressWarnings(run(iter = 100, future = TRUE))), whole)
 }

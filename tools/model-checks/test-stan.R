@@ -55,7 +55,7 @@ test_that("init is on the constrained scale, in any of its forms", {
   for (init in inits) {
     expect_equal(first_draw(init, 2)[, "rate"], 1:2, tolerance = 1e-6)
   }
-  expect_refusal(first_draw(list(rate = -1)), "cannot start.*Stan says.*rate")
+  expect_refusal(first_draw(list(rate = -1)), "cannot start.*Stan says.*bounded variable is -1")
   expect_refusal(first_draw(list(rate = 0)), "on its bound")
   expect_refusal(first_draw(list(cut = 3)), "beyond the edge")
   expect_refusal(first_draw(list(grid = t(grid))), "2 x 3")

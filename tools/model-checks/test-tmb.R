@@ -251,7 +251,6 @@ test_that("an RTMB object gives its density under each approximation", {
     expect_values(target_tmb(object, laplace = TRUE), x, own_values(object, x))
   }
   expect_refusal(target_tmb(make(random = "u", intern = TRUE)), "already integrated out")
-  expect_refusal(target_tmb(make(random = "u", ridge.correct = TRUE), TRUE), "`ridge.correct`")
 })
 
 test_that("data that change after RTMB has recorded them are never used", {
