@@ -11,22 +11,27 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   noise <- cbind(noise, -noise)
 
   laplace <- score_approximation(engine, laplace_approximation(engine, best, dense), noise)
-  candidate <- laplace
-  if (!laplace$fits) {
-    candidates <- path_approximations(engine, best)
+  stops <- lapply(modes, heaviest_stop, engine = engine)
+  at_mode <- vapply(stops, is.null, NA)
+  candidates <- lapply(seq_along(modes), function(k) {
+    if (at_mode[k]) list(center = modes[[k]]$x, metric = modes[[k]]$scale) else stops[[k]]
+  })
+  if (laplace$fits && all(at_mode)) {
+    chosen <- laplace
+    # A chain that found another mode of some weight starts there, so that the chains disagree.
+    own <- potentials > best$potential & potentials < best$potential + 10 + engine$dim
+  } else {
     candidates <- lapply(candidates, score_approximation, engine = engine, noise = noise)
-    candidates <- c(candidates, list(laplace))
-    candidate <- candidates[[which.max(vapply(candidates, `[[`, 0, "score"))]]
+    others <- if (!laplace$fits && all(at_mode)) path_approximations(engine, best)
+    others <- c(lapply(others, score_approximation, engine = engine, noise = noise), list(laplace))
+    scores <- vapply(c(candidates, others), `[[`, 0, "score")
+    chosen <- c(candidates, others)[[which.max(scores)]]
+    own <- scores[seq_along(modes)] > max(scores) - 10 - engine$dim / 4
   }
-  centers <- matrix(candidate$center, engine$dim, length(modes))
-  # A chain that found another mode of some weight starts there, so that the chains disagree.
-  if (identical(candidate, laplace)) {
-    others <- setdiff(which(potentials < best$potential + 10 + engine$dim), which.min(potentials))
-    for (k in others) centers[, k] <- modes[[k]]$x
-  }
+  centers <- matrix(chosen$center, engine$dim, length(modes))
+  for (k in which(own)) centers[, k] <- candidates[[k]]$center
   list(
-    centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE],
-    metric = candidate$metric
+    centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE], metric = chosen$metric
   )
 }
 
@@ -46,9 +51,26 @@ laplace_approximation <- function(engine, mode, dense) {
 
 # In a funnel the mode, if there is one, lies far from the mass. Some point on the way to it is a
 # better centre, as in Pathfinder (Zhang, Carpenter, Gelman and Vehtari).
+path_stops <- function(mode) {
+  mode$path[unique(round(exp(seq(0, log(length(mode$path)), length.out = 10))))]
+}
+
 path_approximations <- function(engine, mode) {
-  stops <- unique(round(exp(seq(0, log(length(mode$path)), length.out = 8))))
-  lapply(mode$path[stops], function(x) list(center = x, metric = axis_scales(engine, x)))
+  lapply(path_stops(mode), function(x) list(center = x, metric = search_start_scales(engine, x)))
+}
+
+# The approximation at the point of a path that has the most mass around it. NULL if that is its end.
+heaviest_stop <- function(engine, mode) {
+  if (!target_trait(engine$target, "black_box") || engine$dim == 1 || engine$dim > most_low_rank) {
+    return(NULL)
+  }
+  points <- do.call(cbind, path_stops(mode))
+  trial <- sqrt(mode$first_scale * mode$scale)
+  masses <- colSums(log(curvature_scales(engine, points, trial))) - probe_potential(engine, points)
+  best <- which.max(masses)
+  if (length(best) > 0 && !isTRUE(masses[best] < masses[length(masses)] + 1)) {
+    list(center = points[, best], metric = search_start_scales(engine, points[, best], trial))
+  }
 }
 
 # Narrows an approximation until its draws stay on the target's mass, and scores it by the evidence

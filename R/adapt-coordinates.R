@@ -34,6 +34,21 @@ misfit <- function(sample) {
   if (is.finite(value)) value else Inf
 }
 
+# The same for a dense metric, where there are enough points to tell. It is 0 for any Gaussian.
+nonlinear_misfit <- function(sample) {
+  if (ncol(sample$points) < 2 * nrow(sample$points) || nrow(sample$points) > most_dense_black_box) {
+    return(misfit(sample))
+  }
+  log_volume <- function(values) {
+    spreads <- row_spreads(values)
+    values <- (values - rowMeans(values)) / spreads
+    root <- try_cholesky(self_product(values) / ncol(values))
+    if (is.null(root)) Inf else sum(log(diag(root) * spreads))
+  }
+  value <- log_volume(sample$points) + log_volume(sample$gradients)
+  if (is.finite(value)) value else Inf
+}
+
 # NULL if there is no sign of a funnel.
 learn_layer <- function(engine, sample, open, last) {
   scales <- pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
@@ -80,13 +95,18 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   if (sum(typical) < 50) {
     return(list(warm = warm, store = store))
   }
-  sample <- lapply(seen, function(values) values[, typical, drop = FALSE])
+  sample <- take_points(lapply(seen, function(values) values[, typical, drop = FALSE]), 600)
   own <- from_coordinates(sample, current)
-  learnt <- learn_coordinates(engine, own, insist = isTRUE(sampler$reparameterise))
+  insist <- isTRUE(sampler$reparameterise)
+  # Chains that mix in the target's own coordinates leave those only for a gain that no metric gives.
+  content <- is.null(current) && !insist && has_mixed(store)
+  judge <- if (content) nonlinear_misfit else misfit
+  bar <- judge(sample) - if (content) 0.3 else 0.1
+  learnt <- if (bar > 0.1) learn_coordinates(engine, own, insist) else current
   moved <- to_coordinates(own, learnt)
   move <- function(sample) to_coordinates(from_coordinates(sample, current), learnt)
   positions <- move(list(points = warm$state$position))$points
-  if (misfit(moved) >= misfit(sample) - 0.1 || !all(is.finite(positions))) {
+  if (identical(learnt, current) || judge(moved) >= bar || !all(is.finite(positions))) {
     return(list(warm = warm, store = store))
   }
   warm$state <- moved_state(warm$state, positions)

@@ -32,3 +32,12 @@ take_points <- function(sample, count) {
 
 # Mean absolute deviations, which resist the huge gradients of rejected proposals.
 row_spreads <- function(values) rowMeans(abs(values - rowMeans(values))) * sqrt(pi / 2)
+
+# Conditional standard deviations at each column of `points`, from a `trial` for all. They are NaN
+# where the potential does not bend, as between kinks.
+curvature_scales <- function(engine, points, trial) {
+  sample <- sample_at(engine, points, trial)
+  signs <- probing_signs(engine$dim, 2)
+  scales <- exp(-log_curvatures(engine, sample, trial, seq_len(engine$dim), signs) / 2)
+  replace(scales, !is.finite(scales) | scales == 0, NaN)
+}

@@ -31,7 +31,7 @@ low_rank_metric <- function(scales, sites, forces, last) {
 
 # Sums of the sites that are far longer or shorter than the same sums of the forces, beside those.
 # For a Gaussian target, one of each pair is the precision times the other.
-extreme_pairs <- function(sites, forces, most = 200) {
+extreme_pairs <- function(sites, forces, most = 128) {
   # Neighbouring draws are added up, which keeps the slow directions.
   groups <- ceiling(seq_len(ncol(sites)) * min(1, most / ncol(sites)))
   sites <- rowsum(t(sites), groups)

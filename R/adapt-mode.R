@@ -5,7 +5,7 @@ find_mode <- function(engine, x) {
   x <- leave_cliff(engine, x)
   best <- list(x = x, potential = probe_potential(engine, x))
   path <- list(x)
-  scale <- axis_scales(engine, x)
+  first_scale <- scale <- search_start_scales(engine, x)
   for (pass in 1:4) {
     from <- best
     objective <- function(u) {
@@ -13,7 +13,7 @@ find_mode <- function(engine, x) {
       value <- if (all(is.finite(point))) probe_potential(engine, point) else Inf
       if (value < best$potential) {
         best <<- list(x = point, potential = value)
-        if (engine$dim <= most_axes) path[[length(path) + 1]] <<- point
+        if (engine$dim <= most_low_rank) path[[length(path) + 1]] <<- point
       }
       value - from$potential
     }
@@ -23,9 +23,12 @@ find_mode <- function(engine, x) {
     }
     minimise(objective, slope, engine$dim)
     if (from$potential - best$potential < 0.1) break
-    scale <- axis_scales(engine, best$x, scale)
+    before <- scale
+    scale <- search_start_scales(engine, best$x, scale)
+    # Down a funnel the density rises for ever, while the mass around the point falls.
+    if (sum(log(before / scale)) > from$potential - best$potential + 5) break
   }
-  c(best, list(scale = scale, path = c(path, list(best$x))))
+  c(best, list(first_scale = first_scale, scale = scale, path = c(path, list(best$x))))
 }
 
 # On a wall such as exp(x) at x = 300, every scale is lost in rounding. The logarithm of the

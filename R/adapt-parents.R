@@ -42,7 +42,10 @@ likely_scales <- function(sample, open) {
   gradients <- abs(sample$gradients)
   sizes <- log(gradients + 0.05 * exp(rowMeans(log(gradients + 1e-300))))
   common <- common_predictors(sizes, sample$points, clamp(length(open) %/% 3, 1, 8))
-  open[union(common, if (length(open) <= most_axes) private_scales(sizes, sample$points, common))]
+  private <- if (length(open) <= most_axes) private_scales(sizes, sample$points, common)
+  # Under stiff directions that sign is faint. But a scale is also far wider than its steps.
+  stiffest <- order(-row_spreads(sample$points) * row_spreads(sample$gradients))
+  open[unique(c(common, private, utils::head(stiffest, min(4, length(open) %/% 10))))]
 }
 
 # Those that serve one variable each, as the local scales of a horseshoe prior do.
@@ -90,10 +93,10 @@ find_scale_parents <- function(engine, sample, scales, open) {
   # its marginal one.
   funnels <- function(effects) colSums(pmin(effects, 3)^2) / 2
   strengths <- funnels(scale_effects(engine, sample, scales, candidates, others))
-  if (sum(strengths) < least_funnel) {
+  if (max(strengths) < least_funnel) {
     return(NULL)
   }
-  hubs <- candidates[strengths > min(0.02, max(strengths) / 2)]
+  hubs <- candidates[strengths >= min(least_funnel / 2, max(strengths))]
   others <- setdiff(open, hubs)
   effects <- scale_effects(engine, sample, scales, hubs, others)
   parents <- strongest_in_rows(effects, hubs, 3, least = 0.05 / sqrt(length(others)))

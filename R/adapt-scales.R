@@ -55,3 +55,16 @@ axis_scales <- function(engine, x, trial = rep(1, engine$dim)) {
   }
   search_scales(along_axes, level, trial)
 }
+
+# A search along each axis costs six densities a variable, which would outweigh a whole warm-up.
+search_start_scales <- function(engine, x, trial = rep(1, engine$dim)) {
+  traits <- target_traits(engine$target)
+  if (traits$black_box && traits$has_gradient && engine$dim > 20 && is.null(engine$barrier)) {
+    scales <- trial
+    for (pass in 1:2) if (!anyNA(scales)) scales <- drop(curvature_scales(engine, x, scales))
+    if (isTRUE(all(scales < 1e3 * trial))) {
+      return(scales)
+    }
+  }
+  axis_scales(engine, x, trial)
+}

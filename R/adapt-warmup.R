@@ -75,12 +75,6 @@ run_window <- function(driver, tuner, warm, window) {
 
 most_warmup <- 6000
 
-# Whether the chains crossed the target often enough in a window to learn from.
-has_mixed <- function(store) {
-  worst <- utils::head(order(-quick_mixing(store$sites)$rhat), 20)
-  !any(exact_mixing(store$sites, worst)$rhat > 1.15, na.rm = TRUE)
-}
-
 add_steps <- function(warm, state, steps) {
   warm$state <- state
   warm$steps <- warm$steps + steps

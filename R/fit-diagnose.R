@@ -1,7 +1,6 @@
 # The check at the end of every run. It judges stored variables by the R-hat and the effective
 # sample sizes of summary().
 
-most_rhat <- 1.03
 fewest_effective_draws <- 200
 
 announce_problems <- function(fit) {

@@ -70,9 +70,10 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         chains = 4, init = NULL, keep = NULL, seed = NULL,
                         cores = getOption("mc.cores", 1), future = FALSE,
                         progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
-                        tune_for = max(iter, 5000)) {
+                        tune_for = max(iter, 5000), min_ess = NULL) {
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
-  chooses_length <- missing(iter) && !is.null(target_trait(check_target(target), "min_ess"))
+  check_target(target)
+  if (!is.null(min_ess)) min_ess <- check_count(min_ess, "min_ess", upper = 1e7)
   # Arguments that draw random numbers must do so before the seed is set.
   list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
@@ -81,8 +82,10 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
     restore_random_stream <- use_seed(seed)
     on.exit(restore_random_stream())
   }
-  if (chooses_length) {
-    plan <- plan_goal(target, chains, if (!missing(thin)) thin, keep)
+  plan <- plan_goal(
+    target, sampler, chains, if (!missing(iter)) iter, if (!missing(thin)) thin, keep, min_ess
+  )
+  if (!is.null(plan)) {
     target <- with_fit_fields(target, goal = plan$goal)
     iter <- plan$iter
     thin <- plan$thin

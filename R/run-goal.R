@@ -1,30 +1,53 @@
-# A default run of some targets has a `goal`, which its fit carries until it is reached: to go on
-# until every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
-# `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs. If
-# chains get stuck, it has some `restarts` with a shorter step.
+# A run may have a `goal`, which its fit carries until it is reached: to go on until the chains agree
+# and every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
+# `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs, or to
+# keep its number of `rows`. If chains get stuck, it has some `restarts` with a shorter step. It gives
+# up at `most_steps`.
 
 most_goal_steps <- 2e5
 
 most_default_bytes <- function() min(5e8, max_bytes())
 
-# More rows than 10,000 would slow all that follows the fit, and add little.
-most_default_rows <- function(chains, variables) {
-  clamp(floor(most_default_bytes() / (8 * as.double(chains) * variables)), 20, 1e4)
+# More rows than 10,000 would slow all that follows the fit, and add little unless `min_ess` is high.
+most_default_rows <- function(chains, variables, min_ess = 0) {
+  room <- function(bytes) floor(bytes / (8 * as.double(chains) * variables))
+  needed <- min(ceiling(3 * min_ess / chains), room(max_bytes()))
+  max(clamp(room(most_default_bytes()), 20, 1e4), needed)
 }
 
-# The `iter`, `thin`, `keep` and `goal` of a run for which the user gave no `iter`. `thin` is NULL
-# if the user gave none.
-plan_goal <- function(target, chains, thin, keep) {
-  goal <- list(min_ess = target_trait(target, "min_ess"), thins = is.null(thin), restarts = 3)
+# The `iter`, `thin`, `keep` and `goal` of a run, or NULL if it has no goal. The arguments that the
+# user left out are NULL.
+plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   chains <- check_count(chains, "chains", upper = 1e5)
+  goal <- list(min_ess = min_ess, thins = is.null(thin), restarts = 3)
+  if (!is.null(min_ess)) {
+    if (isFALSE(keep)) abort("`min_ess` needs stored draws, but `keep` is `FALSE`.")
+    goal$most_steps <- max(most_goal_steps, 10 * iter, 10 * min_ess)
+  } else if (!is.null(iter)) {
+    return(NULL)
+  } else if (is.null(target_trait(target, "min_ess"))) {
+    return(if (is.null(thin)) plan_same_rows(target, check_sampler(sampler), keep, goal))
+  }
+  goal$min_ess <- min_ess %||% target_trait(target, "min_ess")
   keep <- keep %||% default_keep(target, chains, goal$min_ess)
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
-  rows <- most_default_rows(chains, count)
-  iter <- first_run_steps(target)
+  rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
+  iter <- iter %||% first_run_steps(target)
   thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_goal_steps / 20)
   if (goal$thins && thin > 1) iter <- rows * thin
   list(iter = max(iter, 20 * thin), thin = thin, keep = keep, goal = goal)
 }
+
+# A user's own model may need a longer run. Its draws keep the shape that the defaults promise.
+plan_same_rows <- function(target, sampler, keep, goal) {
+  if (target_trait(target, "black_box") && sampler$adjust && is.null(sampler$step_size)) {
+    rows <- first_run_steps(target)
+    goal[c("min_ess", "rows", "most_steps")] <- list(400, rows, 8 * rows)
+    list(iter = rows, thin = 1, keep = keep, goal = goal)
+  }
+}
+
+goal_steps <- function(goal) goal$most_steps %||% most_goal_steps
 
 # Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
 default_keep <- function(target, chains, min_ess) {
@@ -55,14 +78,14 @@ pursue_goal <- function(run) {
   }
   quick <- quick_mixing(fit$draws)$ess
   if (fit$goal$restarts > 0 && is.null(fit$sampler$step_size) && is_stuck(fit, quick)) {
-    return(planned_run(restarted(fit), min(2 * run$last_step, most_goal_steps)))
+    return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))
   }
   least <- ess_below(fit$draws, quick, fit$goal$min_ess)
   if (is.null(least)) {
     return(run)
   }
   growth <- clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
-  longer <- planned_run(fit, min(100 * ceiling(run$last_step * growth / 100), most_goal_steps))
+  longer <- planned_run(fit, min(100 * ceiling(run$last_step * growth / 100), goal_steps(fit$goal)))
   if (longer$last_step > run$last_step) {
     return(longer)
   }
@@ -94,18 +117,24 @@ restarted <- function(fit) {
 # A run that takes the fit to about `steps`, as far as the memory allows. Thinning drops draws, so
 # it waits until the memory is nearly full, and the run then fills that again.
 planned_run <- function(fit, steps) {
-  rows <- most_default_rows(ncol(fit$draws), length(fit$keep$names))
+  goal <- fit$goal
+  rows <- goal$rows %||% most_default_rows(ncol(fit$draws), length(fit$keep$names), goal$min_ess)
+  rows <- max(rows, nrow(fit$draws))
   every <- ceiling(steps / fit$thin / rows)
+  # Powers of 2 end at the limit.
+  if (!is.null(goal$rows)) every <- 2^ceiling(log2(every))
   nearly_full <- 1.3 * nrow(fit$draws) > rows || nrow(fit$draws) == 0
   if (fit$goal$thins && every > 1 && nearly_full) {
     fit$draws <- fit$draws[seq_len(nrow(fit$draws) %/% every) * every, , , drop = FALSE]
     fit$thin <- as.integer(fit$thin * every)
-    steps <- most_goal_steps
+    steps <- goal_steps(goal)
   }
   list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
 }
 
-# An ESS below `goal`, named after its variable, or NULL if there is none. The `quick` estimates
+most_rhat <- 1.03
+
+# An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is none. The `quick` estimates
 # tell which variables need the exact one.
 ess_below <- function(draws, quick, goal) {
   named <- function(ess, at) {
@@ -116,9 +145,9 @@ ess_below <- function(draws, quick, goal) {
   }
   doubtful <- order(quick)[seq_len(sum(quick < 2.5 * goal, na.rm = TRUE))]
   for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
-    exact <- exact_mixing(draws, some)$ess
-    if (any(exact < goal, na.rm = TRUE)) {
-      return(named(exact, some))
+    exact <- exact_mixing(draws, some)
+    if (any(exact$ess < goal, exact$rhat > most_rhat, na.rm = TRUE)) {
+      return(named(exact$ess, some))
     }
   }
 }
