@@ -15,11 +15,16 @@ rejection_tuner <- function(engine, sampler, iter) {
       warm
     },
     rates = function(warm, dynamics, window) {
-      tune_rates(pilot, dynamics, warm$observed, warm$longest_step)
+      tune_rates(pilot, dynamics, warm$observed, warm$longest_step, warm$goal %||% goal_rejection)
     },
     learn = function(warm, store, window) {
       if (explores && window$early) {
         warm <- gather_lost_chains(in_coordinates(engine, warm$tuning$coordinates), warm)
+      }
+      # In a slow direction every rejection turns the chain back. A shorter step then costs nothing,
+      # and reaches further into what is left of a funnel.
+      if (explores && window$learns && length(warm$pending) == 1 && window_rhat(store) > 1.06) {
+        warm$goal <- 0.4 * goal_rejection
       }
       if (reparameterises && window$learns && window$steps >= 50) {
         renewed <- renew_coordinates(engine, sampler, warm, store)
@@ -50,10 +55,10 @@ learn_from_gradients <- function(sampler, warm, store, target, form) {
 }
 
 # The next step size and refreshment rate. The rejection rate grows with the cube of the step.
-tune_rates <- function(sampler, tuning, observed, longest_step) {
+tune_rates <- function(sampler, tuning, observed, longest_step, goal = goal_rejection) {
   step_size <- tuning$step_size
   if (is.null(sampler$step_size)) {
-    by_rejection <- (goal_rejection / observed$rejection)^(1 / 3)
+    by_rejection <- (goal / observed$rejection)^(1 / 3)
     if (observed$rejection > 0.9) by_rejection <- 0.2
     change <- min(by_rejection, most_bounces(sampler) / observed$bounces, 3)
     step_size <- clamp(min(step_size * change, longest_step), 1e-100, 1e100)

@@ -50,8 +50,10 @@ centered_columns <- function(values, usable) {
 
 centered_window <- function(values) centered_columns(values, rep(TRUE, prod(dim(values)[1:2])))
 
-# Whether the chains crossed the target often enough in a window to learn from.
-has_mixed <- function(store) {
+# How far the chains of a window are from having crossed the target many times.
+window_rhat <- function(store) {
   worst <- utils::head(order(-quick_mixing(store$sites)$rhat), 20)
-  !any(exact_mixing(store$sites, worst)$rhat > 1.15, na.rm = TRUE)
+  max(exact_mixing(store$sites, worst)$rhat, 1, na.rm = TRUE)
 }
+
+has_mixed <- function(store) window_rhat(store) <= 1.15

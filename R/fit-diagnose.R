@@ -17,7 +17,7 @@ find_problems <- function(fit) {
   mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
-    nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap
+    tail_problem(fit), nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap
   ))
 }
 
@@ -112,9 +112,9 @@ mixing_problem <- function(fit, mixing) {
     return(paste0(
       if (ncol(fit$draws) > 1) "The chains" else "The two halves of the chain", " disagree on `",
       names(worst), "` (R-hat ", format(rhat[[worst]], digits = 3),
-      "). Raise `warmup` and `iter`. ",
-      "If that does not help, the target may have several modes, a funnel or infinite mass: see ",
-      "plot(fit), and try other parameters or stronger priors.", metric_advice(fit)
+      "). ", length_advice(fit), " If that does not help, the target may have several modes, a ",
+      "funnel or infinite mass: see plot(fit), and reparameterise or give stronger priors.",
+      metric_advice(fit)
     ))
   }
   if (!has_draws(fit) && ncol(fit$draws) == 1) {
@@ -127,15 +127,8 @@ shortfall_problem <- function(fit) {
   if (!is.null(fit$shortfall)) {
     paste0(
       "The run reached its limit of length or memory while `", names(fit$shortfall), "` had ",
-      floor(fit$shortfall), " effective draws. Add steps with pdmp_continue()."
+      floor(fit$shortfall), " effective draws. ", length_advice(fit)
     )
-  }
-}
-
-metric_advice <- function(fit) {
-  chose_diagonal <- identical(fit$sampler$metric, "auto") && !wants_dense(fit$sampler, fit$target)
-  if (chose_diagonal && may_be_correlated(fit$target) && fit$target$dim <= 5000) {
-    " If variables are correlated, give the sampler `metric = \"dense\"`."
   }
 }
 
@@ -153,9 +146,8 @@ ess_problem <- function(fit, ess) {
     return(paste("Few draws were stored:", found, "Raise `iter` or lower `thin`."))
   }
   paste0(
-    "The chains mix slowly: ", found, " Raise `iter`, or add steps with pdmp_continue()",
-    if (!is.null(fit$sampler$step_size)) ", or leave `step_size` to be tuned", ".",
-    metric_advice(fit)
+    "The chains mix slowly: ", found, " ", length_advice(fit),
+    if (!is.null(fit$sampler$step_size)) " Or leave `step_size` to be tuned.", metric_advice(fit)
   )
 }
 
@@ -172,9 +164,7 @@ stall_problem <- function(fit, ess) {
   if (is_stuck(fit, ess)) {
     paste0(
       "Chain ", which.max(counts["longest_stall", ]), " was stuck for ", count_of(longest, "step"),
-      ", so part of the target is too narrow for the step. Try a `step_size` below ",
-      signif(fit$tuning$step_size, 2), if (learns_metric(fit$sampler)) " with `metric = \"auto\"`",
-      ", or other parameters, such as non-centred ones."
+      ", so part of the target is too narrow for the step. ", stall_advice(fit)
     )
   }
 }

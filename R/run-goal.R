@@ -99,6 +99,8 @@ pursue_goal <- function(run) {
 is_stuck <- function(fit, ess) {
   mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
   limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
+  # In learnt coordinates, slow mixing most often has another cause than a funnel.
+  if (length(fit$tuning$coordinates) > 0) limit <- max(limit, 25)
   max(fit$state$counts["longest_stall", ]) >= clamp(steps_taken(fit$state), 10, limit)
 }
 

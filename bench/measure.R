@@ -47,3 +47,13 @@ simulated_logistic <- function(rows, columns) {
 }
 
 options(width = 120, scipen = 9)
+
+timed_run <- function(code) {
+  warned <- FALSE
+  note <- function(warning) {
+    warned <<- TRUE
+    invokeRestart("muffleWarning")
+  }
+  time <- seconds(fit <- withCallingHandlers(code, warning = note))
+  list(fit = fit, time = time, warned = warned)
+}

@@ -15,16 +15,6 @@ source("bench/stan-cache.R")
 
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", 3)))
 
-timed_run <- function(code) {
-  warned <- FALSE
-  note <- function(warning) {
-    warned <<- TRUE
-    invokeRestart("muffleWarning")
-  }
-  time <- seconds(fit <- withCallingHandlers(code, warning = note))
-  list(fit = fit, time = time, warned = warned)
-}
-
 run_nuts <- function(program, data, seed) {
   run <- timed_run(rstan::sampling(program, data, seed = seed, refresh = 0, cores = 1))
   draws <- as.array(run$fit)
