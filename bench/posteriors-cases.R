@@ -1,0 +1,187 @@
+# A suite of hard posteriors, written as users write them. For each case:
+#   model           the program in the folder posteriors
+#   data            its data, in which `centered` picks the form of a hierarchy
+#   half            "tuning", or "held_out" for those that no default may be tuned on
+#   hierarchical    whether it has effects with an unknown scale
+#   checked         the variables to compare with posteriors/truth.csv
+#   reference_data  the data of the form that NUTS samples well, or NULL if that is `data`
+
+# `other_form` says that the reference needs the form in which the case is not written.
+posterior_case <- function(model, data, checked, other_form = FALSE) {
+  list(
+    model = model, data = data, hierarchical = !is.null(data$centered), checked = checked,
+    reference_data = if (other_form) utils::modifyList(data, list(centered = 1 - data$centered))
+  )
+}
+
+in_half <- function(half, cases) lapply(cases, function(case) c(case, half = half))
+
+# Evenly spaced elements of a vector of length `size`, as rstan names them.
+elements <- function(name, size, count = size) {
+  sprintf("%s[%d]", name, round(seq(1, size, length.out = count)))
+}
+
+standardise <- function(values) as.vector(scale(values))
+
+# Leaves the caller's random numbers alone, so that sourcing this file changes no benchmark.
+simulated <- function(seed, code) {
+  before <- globalenv()$.Random.seed
+  on.exit(if (is.null(before)) {
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    assign(".Random.seed", before, globalenv()) # nolint: object_name_linter.
+  })
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  eval(substitute(code), new.env(parent = parent.frame()))
+}
+
+counts_case <- function(y, group, of_groups, centered, of_rows = matrix(0, length(y), 0),
+                        trials = integer(), region = integer(), other_form = FALSE) {
+  nested <- length(region) > 0
+  data <- list(
+    N = length(y), J = max(group), R = max(0, region), K = ncol(of_rows), L = ncol(of_groups),
+    is_binomial = as.integer(length(trials) > 0), y = y, trials = trials, group = group,
+    region = region, X = of_rows, W = of_groups, centered = centered
+  )
+  effects <- if (nested) {
+    c(elements("a", data$J, 3), elements("u", data$R, 3))
+  } else {
+    elements("a", data$J, 6)
+  }
+  posterior_case("grouped_counts", data, other_form = other_form, c(
+    "mu", elements("beta", data$K), elements("gamma", data$L), elements("tau", 1 + nested), effects
+  ))
+}
+
+# `answers` has a row for each person and a column for each item.
+items_case <- function(answers, centered, other_form = FALSE) {
+  data <- list(
+    N = length(answers), I = ncol(answers), P = nrow(answers), item = as.vector(col(answers)),
+    person = as.vector(row(answers)), y = as.integer(answers), centered = centered
+  )
+  posterior_case("item_response", data, other_form = other_form, c(
+    "mu_a", "mu_b", "tau_a", "tau_b",
+    elements("a", data$I, 2), elements("b", data$I, 2), elements("theta", data$P, 2)
+  ))
+}
+
+volatility_case <- function(returns, centered) {
+  data <- list(N = length(returns), y = returns - mean(returns), centered = centered)
+  checked <- c("mu", "phi", "sigma", elements("h", data$N, 6))
+  posterior_case("stochastic_volatility", data, checked, other_form = centered == 1)
+}
+
+gp_case <- function(counts, matern, centered, other_form = FALSE) {
+  data <- list(
+    N = length(counts), t = standardise(seq_along(counts)), y = as.integer(counts),
+    matern = matern, centered = centered
+  )
+  posterior_case("latent_gp", data, c("mu", "alpha", "rho", elements("f", data$N, 6)), other_form)
+}
+
+# Counts drawn from the BYM2 model on a grid. The eigenvectors of a grid's Laplacian are products of
+# cosines, which give the field and its variance without a factorisation.
+map_case <- function(rows, columns, expected, sigma, rho) {
+  cosines <- function(size) {
+    waves <- cos(outer(seq_len(size) - 0.5, seq_len(size) - 1) * pi / size)
+    sweep(waves, 2, sqrt(colSums(waves^2)), "/")
+  }
+  eigenvalues <- function(size) 2 - 2 * cos((seq_len(size) - 1) * pi / size)
+  variances <- replace(1 / outer(eigenvalues(rows), eigenvalues(columns), "+"), 1, 0)
+  icar_variance <- exp(mean(log(cosines(rows)^2 %*% variances %*% t(cosines(columns)^2))))
+  size <- rows * columns
+  field <- cosines(rows) %*% (sqrt(variances) * stats::rnorm(size)) %*% t(cosines(columns))
+  effect <- sqrt(rho / icar_variance) * as.vector(field) + sqrt(1 - rho) * stats::rnorm(size)
+  x <- stats::rnorm(size)
+  log_expected <- stats::rnorm(size, log(expected), 0.5)
+  area <- matrix(seq_len(size), rows)
+  from <- c(area[-rows, ], area[, -columns])
+  data <- list(
+    N = size, E = length(from), from = from, to = c(area[-1, ], area[, -1]),
+    icar_variance = icar_variance, log_expected = log_expected, x = x,
+    y = stats::rpois(size, exp(log_expected + 0.2 * x + sigma * effect)), centered = 0
+  )
+  posterior_case("disease_map", data, c("mu", "beta", "sigma", "rho", elements("effect", size, 6)))
+}
+
+glm_case <- function(y, predictors, is_binary) {
+  data <- list(
+    N = length(y), K = ncol(predictors), X = as.matrix(predictors), y = as.integer(y),
+    is_binary = is_binary
+  )
+  posterior_case("plain_glm", data, c("alpha", elements("beta", data$K)))
+}
+
+curve_case <- function(x, y) {
+  checked <- c("asymptote", "midpoint", "width", "sigma")
+  posterior_case("logistic_curve", list(N = length(y), x = x, y = y), checked)
+}
+
+mixture_case <- function(y) {
+  checked <- c(elements("mu", 2), elements("sigma", 2), "weight")
+  posterior_case("ordered_mixture", list(N = length(y), y = standardise(y)), checked)
+}
+
+daily_returns <- function(index) 100 * diff(log(as.vector(datasets::EuStockMarkets[, index])))
+
+# The tuning half ----------------------------------------------------------------------------------
+
+tuning_cases <- list(
+  funnel = posterior_case(
+    "neal_funnel", list(J = 9, centered = 1), c("v", elements("x", 9, 6)),
+    other_form = TRUE
+  ),
+  schools = posterior_case(
+    "normal_means",
+    list(
+      J = 8, y = c(28, 8, -3, 7, -1, 1, 18, 12), se = c(15, 10, 16, 11, 9, 11, 10, 18),
+      prior_scale = 5, centered = 1
+    ),
+    c("mu", "tau", elements("theta", 8, 6)),
+    other_form = TRUE
+  ),
+  # Well informed groups, but the joint density is unbounded where a scale is 0.
+  sleep = with(lme4::sleepstudy, posterior_case(
+    "growth_curves",
+    list(
+      N = 180, J = 18, subject = as.integer(Subject), time = Days - 4.5, y = Reaction / 10,
+      centered = 1
+    ),
+    c("mu_a", "mu_b", "tau_a", "tau_b", "sigma", elements("a", 18, 3), elements("b", 18, 3))
+  )),
+  # Chicks in broods in locations, most of which have one or two broods.
+  ticks = with(lme4::grouseticks, {
+    first <- match(levels(BROOD), BROOD)
+    counts_case(
+      TICKS, as.integer(BROOD), cbind(standardise(HEIGHT), YEAR == "96", YEAR == "97")[first, ],
+      centered = 1, region = as.integer(LOCATION)[first], other_form = TRUE
+    )
+  }),
+  # Groups so well informed that the non-centred form is the wrong one.
+  hospitals = simulated(1, {
+    traits <- cbind(stats::rnorm(40), stats::rbinom(40, 1, 0.4))
+    operations <- round(stats::rlnorm(40, log(800), 0.6))
+    risk <- stats::plogis(stats::rnorm(40, -1.5 + traits %*% c(0.3, -0.4), 0.7))
+    counts_case(
+      stats::rbinom(40, operations, risk), 1:40, traits,
+      centered = 0, trials = operations, other_form = TRUE
+    )
+  }),
+  exam = simulated(2, {
+    lead <- outer(stats::rnorm(80), stats::rnorm(12), "-")
+    chance <- stats::plogis(sweep(lead, 2, stats::rlnorm(12, 0.2, 0.3), "*"))
+    items_case(chance > stats::runif(length(chance)), centered = 0)
+  }),
+  dax = volatility_case(utils::tail(daily_returns("DAX"), 200), centered = 1),
+  discoveries = gp_case(colSums(matrix(datasets::discoveries, 4)), matern = 0, centered = 0),
+  small_map = simulated(3, map_case(15, 16, expected = 10, sigma = 0.5, rho = 0.7)),
+  # Nine scores, correlated by up to 0.9 and not centred.
+  biopsy = with(
+    list(tumours = stats::na.omit(MASS::biopsy)),
+    glm_case(tumours$class == "malignant", tumours[2:10], is_binary = 1)
+  ),
+  assay = with(subset(datasets::DNase, Run == 1), curve_case(log(conc), density)),
+  eruptions = mixture_case(datasets::faithful$waiting)
+)
+
+posterior_cases <- in_half("tuning", tuning_cases)
