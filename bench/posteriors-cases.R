@@ -7,9 +7,10 @@
 #   reference_data  the data of the form that NUTS samples well, or NULL if that is `data`
 
 # `other_form` says that the reference needs the form in which the case is not written.
-posterior_case <- function(model, data, checked, other_form = FALSE) {
+posterior_case <- function(model, data, checked, other_form = FALSE,
+                           hierarchical = !is.null(data$centered)) {
   list(
-    model = model, data = data, hierarchical = !is.null(data$centered), checked = checked,
+    model = model, data = data, hierarchical = hierarchical, checked = checked,
     reference_data = if (other_form) utils::modifyList(data, list(centered = 1 - data$centered))
   )
 }
@@ -184,4 +185,67 @@ tuning_cases <- list(
   eruptions = mixture_case(datasets::faithful$waiting)
 )
 
-posterior_cases <- in_half("tuning", tuning_cases)
+# The held-out half --------------------------------------------------------------------------------
+
+held_out_cases <- list(
+  # The studies' errors are about twice the spread of their effects.
+  studies = simulated(4, {
+    se <- stats::runif(30, 0.15, 0.6)
+    y <- stats::rnorm(30, stats::rnorm(30, 0.3, 0.15), se)
+    posterior_case(
+      "normal_means", list(J = 30, y = y, se = se, prior_scale = 1, centered = 1),
+      c("mu", "tau", elements("theta", 30, 6)),
+      other_form = TRUE
+    )
+  }),
+  # Groups so well informed that the non-centred form is the wrong one.
+  boys = with(nlme::Oxboys, posterior_case(
+    "correlated_growth",
+    list(N = 234, J = 26, subject = as.integer(Subject), time = age, y = height / 10, centered = 0),
+    c(
+      elements("mu", 2), elements("tau", 2), "correlation", "sigma",
+      sprintf("line[%d,%d]", c(1, 13, 26), rep(1:2, each = 3))
+    ),
+    other_form = TRUE
+  )),
+  seizures = with(MASS::epil, {
+    treated <- trt == "progabide"
+    traits <- cbind(lbase, treated, lbase * treated, lage)[!duplicated(subject), ]
+    counts_case(y, subject, traits, centered = 1, of_rows = cbind(V4))
+  }),
+  # Passes in classes in schools.
+  classes = simulated(5, {
+    school <- rep(1:20, each = 4)
+    intake <- stats::rnorm(80)
+    pupils <- sample(10:30, 80, replace = TRUE)
+    log_odds <- stats::rnorm(80, stats::rnorm(20, 0.5, 0.8)[school] + 0.4 * intake, 0.4)
+    counts_case(
+      stats::rbinom(80, pupils, stats::plogis(log_odds)), 1:80, cbind(intake),
+      centered = 0, trials = pupils, region = school
+    )
+  }),
+  ships = with(subset(MASS::ships, service > 0), posterior_case(
+    "gamma_poisson", list(J = 34, y = incidents, exposure = service / 1000),
+    c("shape", "rate", elements("lambda", 34, 6)),
+    hierarchical = TRUE
+  )),
+  aggression = with(
+    subset(lme4::VerbAgg, mode == "do" & as.integer(id) <= 80),
+    items_case(tapply(r2 == "Y", list(factor(id), factor(item)), c), 1, other_form = TRUE)
+  ),
+  sp500 = volatility_case(utils::tail(MASS::SP500, 250), centered = 0),
+  vans = gp_case(
+    colSums(matrix(datasets::Seatbelts[, "VanKilled"], 6)),
+    matern = 1, centered = 1, other_form = TRUE
+  ),
+  large_map = simulated(6, map_case(32, 33, expected = 6, sigma = 0.5, rho = 0.6)),
+  quakes = with(
+    datasets::quakes[1:250, ],
+    glm_case(stations, cbind(mag, depth / 100, lat / 10), is_binary = 0)
+  ),
+  # The chick is still growing, so the asymptote and the midpoint lie along a curved ridge.
+  chick = with(subset(datasets::ChickWeight, Chick == 1), curve_case(Time / 10, weight / 100)),
+  crime = mixture_case(log(MASS::Boston$crim[c(TRUE, FALSE)]))
+)
+
+posterior_cases <- c(in_half("tuning", tuning_cases), in_half("held_out", held_out_cases))

@@ -29,7 +29,7 @@ funnel_quantiles <- function(data) {
   v <- seq(-25, 25, by = 0.01)
   # Rounding clears the root finder's error from the median, which is 0.
   x <- round(mixture_quantiles(stats::dnorm(v, 0, 3), 0, exp(v / 2)), 8)
-  effects <- stats::setNames(rep(list(x), data$J), elements("x", data$J))
+  effects <- stats::setNames(rep(list(x), data$J), sprintf("x[%d]", seq_len(data$J)))
   c(list(v = stats::qnorm(probs, 0, 3)), effects)
 }
 
@@ -55,7 +55,7 @@ normal_means_quantiles <- function(data) {
   c(
     list(mu = mixture_quantiles(mass, mu_mean, sqrt(mu_variance))),
     list(tau = exp(invert(tau_cdf, range(log_tau)))),
-    stats::setNames(theta, elements("theta", data$J))
+    stats::setNames(theta, sprintf("theta[%d]", seq_len(data$J)))
   )
 }
 
@@ -107,8 +107,7 @@ nuts_truth <- function(name, case) {
 
 # The file -----------------------------------------------------------------------------------------
 
-truth_rows <- function(name) {
-  case <- posterior_cases[[name]]
+truth_rows <- function(name, case) {
   exact <- by_quadrature[[case$model]]
   truth <- if (is.null(exact)) {
     nuts_truth(name, case)
@@ -128,7 +127,7 @@ if (length(unknown) > 0) stop("No such case: ", toString(unknown), call. = FALSE
 
 # The file is written after each case, so that an interrupted run keeps what it has done.
 for (name in chosen) {
-  rows <- truth_rows(name)
+  rows <- truth_rows(name, posterior_cases[[name]])
   old <- if (file.exists(truth_file)) utils::read.csv(truth_file)
   rows <- rbind(old[old$case != name, ], rows)
   rows <- rows[order(match(rows$case, names(posterior_cases))), ]
