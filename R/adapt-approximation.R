@@ -31,7 +31,8 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   centers <- matrix(chosen$center, engine$dim, length(modes))
   for (k in which(own)) centers[, k] <- candidates[[k]]$center
   list(
-    centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE], metric = chosen$metric
+    centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE],
+    metric = chosen$metric
   )
 }
 
@@ -59,7 +60,8 @@ path_approximations <- function(engine, mode) {
   lapply(path_stops(mode), function(x) list(center = x, metric = search_start_scales(engine, x)))
 }
 
-# The approximation at the point of a path that has the most mass around it. NULL if that is its end.
+# The approximation at the point of a path that has the most mass around it. NULL if that is its
+# end.
 heaviest_stop <- function(engine, mode) {
   if (!target_trait(engine$target, "black_box") || engine$dim == 1 || engine$dim > most_low_rank) {
     return(NULL)

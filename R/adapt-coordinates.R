@@ -52,7 +52,8 @@ nonlinear_misfit <- function(sample) {
 # NULL if there is no sign of a funnel.
 learn_layer <- function(engine, sample, open, last) {
   scales <- pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
-  family <- if (all(is.finite(scales) & scales > 0)) find_scale_parents(engine, sample, scales, open)
+  varies <- all(is.finite(scales) & scales > 0)
+  family <- if (varies) find_scale_parents(engine, sample, scales, open)
   if (!is.null(family)) family <- choose_children(engine, sample, scales, family, open, last)
   if (length(family$children) == 0) {
     return(NULL)
@@ -60,11 +61,13 @@ learn_layer <- function(engine, sample, open, last) {
   probed <- take_points(sample, 60)
   signs <- probing_signs(engine$dim, if (family$independent) 1 else 3)
   values <- log_curvatures(engine, probed, scales, family$children, signs)
-  # The gradient can fail beside the edge of the support, and a variable with kinks has no curvature.
+  # The gradient can fail beside the edge of the support, and a variable with kinks has no
+  # curvature.
   usable <- colMeans(is.finite(values)) > 0.5
   smooth <- is.finite(rowSums(values[, usable, drop = FALSE]))
   if (sum(usable) >= 20 && any(smooth)) {
-    precisions <- list(points = probed$points[, usable], values = values[smooth, usable, drop = FALSE])
+    values <- values[smooth, usable, drop = FALSE]
+    precisions <- list(points = probed$points[, usable], values = values)
     fit_layer(take_children(family, smooth), sample, precisions)
   }
 }
@@ -98,7 +101,8 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   sample <- take_points(lapply(seen, function(values) values[, typical, drop = FALSE]), 600)
   own <- from_coordinates(sample, current)
   insist <- isTRUE(sampler$reparameterise)
-  # Chains that mix in the target's own coordinates leave those only for a gain that no metric gives.
+  # Chains that mix in the target's own coordinates leave those only for a gain that no metric
+  # gives.
   content <- is.null(current) && !insist && has_mixed(store)
   judge <- if (content) nonlinear_misfit else misfit
   bar <- judge(sample) - if (content) 0.3 else 0.1
@@ -115,7 +119,7 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   warm$tuning <- first_rates(sampler, warm$tuning, warm$tuning$factor)
   seen <- move(seen)
   seen$gradients[, !typical] <- NaN
-  store[c("sites", "gradients")] <- lapply(seen, function(values) array(t(values), dim(store$sites)))
+  store[c("sites", "gradients")] <- lapply(seen, \(values) array(t(values), dim(store$sites)))
   list(warm = warm, store = store)
 }
 

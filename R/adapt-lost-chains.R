@@ -3,7 +3,8 @@
 
 gather_lost_chains <- function(engine, warm) {
   positions <- warm$state$position
-  masses <- local_log_masses(engine, positions, rep_len(metric_scales(warm$tuning$factor), engine$dim))
+  scales <- rep_len(metric_scales(warm$tuning$factor), engine$dim)
+  masses <- local_log_masses(engine, positions, scales)
   # The potentials of two draws differ by about the root of the dimension.
   lost <- which(masses < max(masses, -Inf, na.rm = TRUE) - 10 - 3 * sqrt(engine$dim))
   if (length(lost) > 0) {

@@ -1,7 +1,7 @@
 # The search for the few variables that set the scales or the locations of many others.
 
-# Chooses variables, which are the rows of `points`, one after another. Each explains the most of what
-# is left of the other variables' `responses`, as the sum of its squared partial correlations.
+# Chooses variables, which are the rows of `points`, one after another. Each explains the most of
+# what is left of the other variables' `responses`, as the sum of its squared partial correlations.
 common_predictors <- function(responses, points, most) {
   responses <- responses - rowMeans(responses)
   responses <- responses / sqrt(rowSums(responses^2) + 1e-300)
@@ -81,8 +81,8 @@ scale_effects <- function(engine, sample, scales, candidates, others) {
   effects
 }
 
-# Among the variables that are still `open`: the `hubs` that are scales, their `children`, and as columns the `parents` of each child, filled
-# up with 0. NULL if no scale matters.
+# Among the variables that are still `open`: the `hubs` that are scales, their `children`, and as
+# columns the `parents` of each child, filled up with 0. NULL if no scale matters.
 find_scale_parents <- function(engine, sample, scales, open) {
   candidates <- likely_scales(sample, open)
   others <- setdiff(open, candidates)
@@ -100,7 +100,8 @@ find_scale_parents <- function(engine, sample, scales, open) {
   others <- setdiff(open, hubs)
   effects <- scale_effects(engine, sample, scales, hubs, others)
   parents <- strongest_in_rows(effects, hubs, 3, least = 0.05 / sqrt(length(others)))
-  if (any(parents > 0)) take_children(list(hubs = hubs, children = others, parents = parents), parents[1, ] > 0)
+  family <- list(hubs = hubs, children = others, parents = parents)
+  if (any(parents > 0)) take_children(family, parents[1, ] > 0)
 }
 
 take_children <- function(family, kept) {

@@ -2,7 +2,8 @@
 # size and refreshment rate change, and after a window the metric does.
 #
 # A `driver` takes the steps: it has the `engine`, `advance()`, `move_in()` to set the
-# coordinates, and `stage()`, which lets a checkpoint hold a finished window. A `tuner` makes the choices. It has
+# coordinates, and `stage()`, which lets a checkpoint hold a finished window. A `tuner` makes the
+# choices. It has
 #
 #   sampler   the sampler that warm-up runs
 #   dense     whether the metric learns correlations

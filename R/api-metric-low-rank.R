@@ -1,4 +1,5 @@
-# A low-rank metric: the diagonal matrix of its `scales`, plus `left` times the transpose of `right`.
+# A low-rank metric: the diagonal matrix of its `scales`, plus `left` times the transpose of
+# `right`.
 
 new_low_rank <- function(scales, left, right) {
   structure(list(scales = scales, left = left, right = right), class = "pdmp_low_rank")

@@ -22,12 +22,10 @@ stall_advice <- function(fit) {
     "Give a smaller `step_size`, or use zigzag()."
   } else if (isFALSE(fit$sampler$reparameterise)) {
     "Leave out `reparameterise = FALSE`."
+  } else if (can_set_goal(fit)) {
+    "Run again with `min_ess = 400`, which shortens the step. Failing that, reparameterise."
   } else {
-    paste0(
-      if (can_set_goal(fit)) "Run again with `min_ess = 400`, which shortens the step. Failing that, ",
-      if (can_set_goal(fit)) "reparameterise" else "Reparameterise",
-      " the model, or give its scales stronger priors."
-    )
+    "Reparameterise the model, or give its scales stronger priors."
   }
 }
 

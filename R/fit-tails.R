@@ -1,5 +1,5 @@
-# A chain crosses a heavy tail in a few long excursions. The centre may then mix well while the mean,
-# the standard deviation and the outer quantiles rest on those few.
+# A chain crosses a heavy tail in a few long excursions. The centre may then mix well while the
+# mean, the standard deviation and the outer quantiles rest on those few.
 
 tail_problem <- function(fit) {
   traits <- target_traits(fit$target)
@@ -12,9 +12,10 @@ tail_problem <- function(fit) {
     tail <- if (has_outliers(values)) measure_tail(values)
     if (isTRUE(tail$k > 0.45 && tail$visits < 40)) {
       return(paste0(
-        "`", fit$keep$names[k], "` has a heavy tail (Pareto k ", round(tail$k, 2), ") that the chains ",
-        "seldom visited, so its mean and outer quantiles are unreliable. Sample a transform with a ",
-        "lighter tail, such as its logarithm or asinh(), or give it a stronger prior."
+        "`", fit$keep$names[k], "` has a heavy tail (Pareto k ", round(tail$k, 2), ") that the ",
+        "chains seldom visited, so its mean and outer quantiles are unreliable. Sample a ",
+        "transform with a lighter tail, such as its logarithm or asinh(), or give it a stronger ",
+        "prior."
       ))
     }
   }
@@ -25,8 +26,8 @@ has_outliers <- function(values) {
   isTRUE(max(abs(range(values) - center)) > 6 * sqrt(mean(values^2) - center^2 + 1e-8 * center^2))
 }
 
-# Hill's estimate of the Pareto shape from the outer 2% of the draws, and how often a chain went from
-# the inner half of the draws to those.
+# Hill's estimate of the Pareto shape from the outer 2% of the draws, and how often a chain went
+# from the inner half of the draws to those.
 measure_tail <- function(values) {
   sizes <- abs(values - stats::median(values))
   cuts <- stats::quantile(sizes, c(0.5, 0.98), names = FALSE)

@@ -4,16 +4,31 @@
 #' these should not be trusted.
 #'
 #' @section Warm-up:
-#' A search for the mode gives the starting points and a first metric. The chains then pool their
-#' draws and gradients to improve the metric, and share one step size. A setting that you give to
-#' the sampler is left as it is. While tuning, a chain whose `init` is very far from the target's
-#' mass starts near a mode instead.
+#' Each chain searches for a mode, which gives its starting point and a first metric. Where the mode
+#' is far from the mass, as in a funnel, a point on the way serves. The chains then pool their draws
+#' and gradients to improve the metric, and share one step size. A setting that you give to the
+#' sampler is left as it is. While tuning, a chain that is very far from the target's mass is moved.
+#'
+#' For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
+#' [zigzag()]. Unless you give `warmup`, it takes up to about 3,000 steps while the chains mix
+#' poorly.
+#'
+#' @section The length of a run:
+#' With `min_ess`, the run goes on until the chains agree and every stored variable has that
+#' `ess_bulk` and `ess_tail`. It stops at 200,000 steps a chain, or at ten times `iter` or `min_ess`
+#' if that is more, and warns if it gave up. If chains get stuck, it starts again with half the
+#' step, up to three times. Unless you give `thin`, a long run stores ever fewer of its steps.
+#'
+#' If you give none of `iter`, `thin` and `min_ess`, a model of your own is run in this way to an
+#' ESS of 400, for at most 40,000 steps. It still stores 5,000 draws a chain. That needs a tuned
+#' step and the Metropolis filter, which are the default.
 #'
 #' @section Warnings:
 #' Every run ends with a check. It warns when a stored variable has an `ess_bulk` or `ess_tail`
 #' below 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by
-#' chance. It also warns when a chain was stuck, and when over 1% of the proposals were not finite.
-#' `print()` repeats the warning. No check can see a mode that no chain found.
+#' chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
+#' chains seldom visited, and when over 1% of the proposals were not finite. `print()` repeats the
+#' warning. No check can see a mode that no chain found.
 #'
 #' @section Random numbers:
 #' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with
@@ -25,7 +40,7 @@
 #' @param sampler How to step: [zigzag()], [bps()], or one of the baselines [ula()], [mala()],
 #'   [ubu()], [zigzag_thinning()] and [hmc_laplace()].
 #' @param iter The number of steps of each chain after warm-up. If it is not given, a multilevel
-#'   regression chooses this and `thin` by itself: see [pdmp_glm()].
+#'   regression or a model of your own may take more: see [pdmp_glm()] and "The length of a run".
 #' @param warmup The number of steps of each chain that tune the sampler and are not stored. A
 #'   regression whose posterior proves nearly Gaussian takes only about a sixth of them.
 #' @param thin Every `thin`-th step is stored.
@@ -51,6 +66,8 @@
 #' @param tune_for The number of steps of each chain for which the step size of an unadjusted
 #'   sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
 #'   run beyond that. Other samplers do not use it.
+#' @param min_ess The effective sample size that every stored variable is to reach. `iter` is then
+#'   the least number of steps.
 #' @return A fit. See [pdmp_fit] for what to do with it, and [pdmp_interrupted()] for a run that
 #'   was cut short.
 #' @examples

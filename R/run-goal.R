@@ -1,14 +1,15 @@
-# A run may have a `goal`, which its fit carries until it is reached: to go on until the chains agree
-# and every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
+# A run may have a `goal`, which its fit carries until it is reached: to go on until the chains
+# agree and every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
 # `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs, or to
-# keep its number of `rows`. If chains get stuck, it has some `restarts` with a shorter step. It gives
-# up at `most_steps`.
+# keep its number of `rows`. If chains get stuck, it has some `restarts` with a shorter step. It
+# gives up at `most_steps`.
 
 most_goal_steps <- 2e5
 
 most_default_bytes <- function() min(5e8, max_bytes())
 
-# More rows than 10,000 would slow all that follows the fit, and add little unless `min_ess` is high.
+# More rows than 10,000 would slow all that follows the fit, and add little unless `min_ess` is
+# high.
 most_default_rows <- function(chains, variables, min_ess = 0) {
   room <- function(bytes) floor(bytes / (8 * as.double(chains) * variables))
   needed <- min(ceiling(3 * min_ess / chains), room(max_bytes()))
@@ -136,8 +137,8 @@ planned_run <- function(fit, steps) {
 
 most_rhat <- 1.03
 
-# An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is none. The `quick` estimates
-# tell which variables need the exact one.
+# An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is
+# none. The `quick` estimates tell which variables need the exact one.
 ess_below <- function(draws, quick, goal) {
   named <- function(ess, at) {
     stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])

@@ -25,6 +25,17 @@
 #' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
 #' Monte Carlo error by a rule of thumb. To check it, run again with half the step.
 #'
+#' @section Learnt coordinates:
+#' In a hierarchy, some variables set the scale of others, and no one step suits all their values.
+#' Warm-up finds such variables from the gradients, and fits how the location and the scale of the
+#' others follow them. The sampler then moves in standard scores. The change is fixed before
+#' sampling and its Jacobian is included, so the draws stay exact and are those of your own
+#' variables. `print()` says what was found.
+#'
+#' It needs the filter, a tuned step, a learnt metric, no walls or atoms, and at most 20,000
+#' variables. It works best where each effect has few neighbours, as in nested groups and time
+#' series.
+#'
 #' @section The grid:
 #' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the
 #' filter. Means are then still accurate, but quantiles are no finer than the grid.
@@ -37,9 +48,11 @@
 #'   order `step_size^2` at the cost of one log density a step.
 #' @param scheme The order of the moves. See "Schemes".
 #' @param refresh_rate The rate at which the velocity is drawn afresh. `NULL` tunes it in warm-up.
-#' @param metric The covariance that the sampler takes the target to have. `"dense"` and
-#'   `"diagonal"` learn it in warm-up, and `"auto"` chooses between them. `"unit"` is the identity.
-#'   A vector of variances or a covariance matrix is used as it is. In a regression with
+#' @param metric The covariance that the sampler takes the target to have. `"dense"`, `"diagonal"`
+#'   and `"low_rank"` learn it in warm-up. The last is a diagonal that is corrected in up to 48
+#'   directions, and is only a diagonal with atoms or subsampling. `"auto"` takes it where a dense
+#'   metric is too dear, which for a model of your own is above 250 variables. `"unit"` is the
+#'   identity. A vector of variances or a covariance matrix is used as it is. In a regression with
 #'   `sigma`, `shape` or `reciprocal_dispersion`, its last coordinate is the logarithm of that.
 #' @param jitter Each step lasts `step_size` times a uniform number between `1 - jitter` and
 #'   `1 + jitter`.
@@ -47,6 +60,9 @@
 #'   at rate `max(s, 0)` (`"canonical"`) or `log(1 + exp(s))` (`"smooth"`).
 #' @param excess_rate A constant added to the rate of every coordinate.
 #' @param velocity Whether velocities are uniform on the unit sphere or standard normal.
+#' @param reparameterise Whether warm-up learns coordinates that straighten funnels. `NULL` does so
+#'   for a model of your own, where it finds that this pays. `TRUE` does so for any target, and
+#'   accepts a smaller gain.
 #' @return A sampler, for [pdmp_sample()] or [pdmp_glm()].
 #' @examples
 #' zigzag()

@@ -49,8 +49,8 @@ measure <- function(name) {
   row <- data.frame(
     half = case$half, hierarchical = case$hierarchical, dim = target$dim,
     good = sum(quiet & right & ours["ess", ] >= 400), silent = sum(quiet & !right),
-    error = max(ours["error", ]), least_ess = min(ours["ess", ]), ess = stats::median(ours["ess", ]),
-    time = stats::median(ours["time", ]), nuts = t(nuts),
+    error = max(ours["error", ]), least_ess = min(ours["ess", ]),
+    ess = stats::median(ours["ess", ]), time = stats::median(ours["time", ]), nuts = t(nuts),
     ratio = stats::median(ours["ess", ] / ours["time", ]) / (nuts[["ess"]] / nuts[["time"]]),
     row.names = name
   )

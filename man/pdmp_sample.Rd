@@ -19,7 +19,8 @@ pdmp_sample(
   progress = interactive(),
   checkpoint = NULL,
   checkpoint_every = 60,
-  tune_for = max(iter, 5000)
+  tune_for = max(iter, 5000),
+  min_ess = NULL
 )
 }
 \arguments{

@@ -5,7 +5,11 @@ metric_cases <- function(dim) {
   list(
     unit = list(metric = NULL, root = diag(dim)),
     diagonal = list(metric = scales, root = diag(scales, dim)),
-    dense = list(metric = root, root = root)
+    dense = list(metric = root, root = root),
+    low_rank = list(
+      metric = new_low_rank(scales, root[, 1:2], root[, 2:1] / 9),
+      root = diag(scales, dim) + tcrossprod(root[, 1:2], root[, 2:1] / 9)
+    )
   )
 }
 

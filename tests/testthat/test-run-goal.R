@@ -71,3 +71,28 @@ test_that("workers reach the goal with the same draws", {
     pdmp_sample(target, slow, seed = 1, future = TRUE), pdmp_sample(target, slow, seed = 1)
   )
 })
+
+test_that("`min_ess` takes any run to that ESS, or says that it gave up", {
+  fit <- expect_silent(pdmp_sample(target_quartic(), min_ess = 30000, seed = 1))
+  expect_gte(least_ess(fit), 30000)
+  counts <- pdmp_glm(carb ~ wt, poisson(), mtcars, iter = 100, thin = 2, min_ess = 2000, seed = 1)
+  expect_gte(least_ess(counts), 2000)
+  expect_equal(counts$thin, 2)
+  expect_caution(
+    slow <- pdmp_sample(target_quartic(), zigzag(1e-3), chains = 2, min_ess = 5000, seed = 1),
+    "Do not trust"
+  )
+  expect_equal(steps_taken(slow$state), 2e5)
+  expect_refusal(pdmp_sample(target_quartic(), min_ess = 0), "`min_ess`")
+  expect_refusal(pdmp_sample(target_quartic(), min_ess = 400, keep = FALSE), "`keep`")
+})
+
+test_that("a default run of a user's model may be longer, but keeps its shape", {
+  precision <- solve(matrix(c(1, 0.998, 0.998, 1), 2))
+  ridge <- target_function(\(x) -sum(x * precision %*% x) / 2, \(x) -precision %*% x, dim = 2)
+  fit <- quietly(pdmp_sample(ridge, zigzag(metric = "unit"), seed = 1))
+  expect_gt(steps_taken(fit$state), 5000)
+  expect_equal(dim(as.array(fit)), c(5000, 4, 2))
+  given <- quietly(pdmp_sample(ridge, zigzag(metric = "unit"), iter = 5000, seed = 1))
+  expect_equal(steps_taken(given$state), 5000)
+})

@@ -46,6 +46,16 @@ workload <- list(
   r_functions = function() {
     list(draw(wells), draw(target_function(function(x) -sum(x^2), dim = 2), keep = sum))
   },
+  hierarchy = function() {
+    funnel <- target_function(function(x) -x[1]^2 / 2 - 2 * x[1] - sum(x[-1]^2) / exp(2 * x[1]) / 2,
+      dim = 3
+    )
+    fit <- suppressWarnings(pdmp_sample(funnel, iter = 10, warmup = 250, chains = 2, seed = 1))
+    stopifnot(length(fit$tuning$coordinates) == 1)
+    ridge <- target_gaussian(numeric(9), cov = diag(9) + 50)
+    walled <- target_bounded(ridge, lower = -3)
+    suppressWarnings(pdmp_sample(walled, zigzag(metric = "low_rank"), 10, 200, seed = 1))
+  },
   compiled = function() {
     absent <- try(target_compiled(package = "stats", model = "none"), silent = TRUE)
     stopifnot(grepl("has no symbol", absent))

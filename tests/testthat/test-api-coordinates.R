@@ -1,0 +1,50 @@
+random_layer <- function(dim, children) {
+  parents <- setdiff(seq_len(dim), children)
+  count <- length(children)
+  pick <- \(values, rows) matrix(values[sample.int(length(values), rows * count, TRUE)], rows)
+  list(
+    children = children, scale_parents = pick(parents, 2), centers = stats::rnorm(dim),
+    slopes = matrix(stats::rnorm(6 * count, 0, 0.5), 6), term_parents = pick(c(0L, parents), 5),
+    term_bases = pick(0:2, 5), coefficients = matrix(stats::rnorm(5 * count, 0, 0.5), 5)
+  )
+}
+
+jacobian <- function(f, x) {
+  sapply(seq_along(x), function(k) {
+    step <- replace(0 * x, k, 1e-5)
+    (f(x + step) - f(x - step)) / 2e-5
+  })
+}
+
+test_that("layers are a bijection, with the right Jacobian and gradient", {
+  withr::local_seed(1)
+  for (dim in c(4, 9, 17)) {
+    layers <- list(random_layer(dim, 4:dim), random_layer(dim, 2:3))
+    own <- open_engine(target_gaussian(stats::rnorm(dim), cov = diag(dim) + 0.5))
+    engine <- in_coordinates(own, layers)
+    z <- matrix(stats::rnorm(dim))
+    x <- constrain_at(engine, z)
+    volume <- log(abs(det(jacobian(\(z) constrain_at(engine, z), z))))
+    expect_equal(potential_at(engine, z), potential_at(own, x) - volume, tolerance = 1e-6)
+    slope <- gradient_at(engine, z, NULL)
+    expect_equal(drop(slope), jacobian(\(z) potential_at(engine, z), z), tolerance = 1e-6)
+    in_own <- list(points = x, gradients = gradient_at(own, x, NULL))
+    expect_equal(from_coordinates(list(points = z, gradients = slope), layers), in_own)
+    expect_equal(to_coordinates(in_own, layers), list(points = z, gradients = slope))
+    expect_identical(potential_at(in_coordinates(engine, NULL), x), potential_at(own, x))
+  }
+})
+
+test_that("a scale that overflows never reaches the user's function", {
+  target <- target_function(function(x) if (anyNA(x - x)) stop("Not finite") else 0, dim = 2)
+  layer <- list(
+    children = 2L, scale_parents = matrix(1L), slopes = c(0, -2, 0, -2), centers = c(0, 0)
+  )
+  expect_identical(potential_at(in_coordinates(open_engine(target), list(layer)), c(800, 1)), NaN)
+})
+
+test_that("damaged coordinates are refused", {
+  fit <- pdmp_sample(neal_funnel(3), iter = 500, seed = 1)
+  fit$tuning$coordinates[[1]]$children[1] <- 4L
+  expect_refusal(pdmp_continue(fit, 10), "children")
+})
