@@ -1,5 +1,5 @@
 # Tests target_stan() and target_tmb() against the real packages. It needs rstan 2.32 or later and
-# TMB, and also tests brms, RTMB and glmmTMB if they are there. It takes about ten minutes, most of
+# TMB, and also tests brms, RTMB and glmmTMB if they are there. It takes about 15 minutes, most of
 # them to compile. Run it from the project's root, with a pattern to choose among the test files.
 
 source("tools/setup.R")

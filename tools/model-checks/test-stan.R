@@ -132,6 +132,8 @@ test_that("a density in plain doubles is rstan's, with its rejections and errors
 
 test_that("a density in plain doubles survives saving, and gives way where it cannot be had", {
   plain <- with_plain_density()
+  # As rstan leaves it after compiling.
+  withr::local_envvar(PKG_CPPFLAGS = "-include Eigen/Dense")
   there <- in_new_process(function(fit) {
     more <- suppressWarnings(pdmpsplit::pdmp_continue(fit, 200))
     list(!is.null(pdmpsplit:::live_parts(fit$target)$plain_density), as.array(more))
