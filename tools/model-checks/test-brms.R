@@ -1,5 +1,9 @@
 skip_if_not_installed("brms")
 
+# rstan then finds the program that it compiled for the first test.
+auto_write <- rstan::rstan_options(auto_write = TRUE)
+withr::defer(rstan::rstan_options(auto_write = auto_write))
+
 set.seed(1)
 rows <- data.frame(x = rnorm(200), group = rep(1:10, 20))
 rows$y <- 1 + rows$x + rnorm(10)[rows$group] + rnorm(200)
@@ -8,12 +12,10 @@ brm <- function(...) suppressMessages(brms::brm(formula, rows, refresh = 0, seed
 from_text <- target_stan(brms::stancode(formula, rows), brms::standata(formula, rows))
 point <- sin(seq_len(from_text$dim))
 
-no_draws <- brm(chains = 0)
-
 test_that("the code and data of brms give the posterior of brms", {
   expect_output(print(from_text), "directly, with a log density in plain doubles")
   fit <- quietly(pdmp_sample(from_text, iter = 10000, seed = 1))
-  nuts <- suppressWarnings(brm(fit = no_draws, iter = 4000))
+  nuts <- suppressWarnings(brm(iter = 4000))
   theirs <- posterior::as_draws_array(nuts)
   pairs <- c(b_Intercept = "b_Intercept", `b[1]` = "b_x", `sd_1[1]` = "sd_group__Intercept")
   for (name in names(pairs)) {
@@ -25,7 +27,7 @@ test_that("the code and data of brms give the posterior of brms", {
 })
 
 test_that("a brmsfit needs no draws, and no program is compiled twice", {
-  fits <- list(no_draws, brm(empty = TRUE))
+  fits <- list(brm(chains = 0), brm(empty = TRUE))
   local_mocked_bindings(compile_with_rstan = function(...) stop("compiled again"))
   for (fit in c(fits, lapply(fits, deep_copy))) {
     expect_equal(log_density(target_stan(fit), point), log_density(from_text, point))
