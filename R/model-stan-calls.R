@@ -39,7 +39,7 @@ wrapped_call <- function(method, ...) as.call(list(method, quote(x), ...))
 direct_call <- function(method, ...) {
   parts <- as.list(utils::tail(as.list(body(method)), 1)[[1]])
   stopifnot(
-    identical(parts[-(2:4)], alist(.External, .pointer, ...)),
+    identical(parts[-(2:4)], lapply(c(".External", ".pointer", "..."), as.name)),
     identical(parts[[2]]$name, "CppMethod__invoke_notvoid")
   )
   object <- get(".pointer", environment(method))

@@ -41,8 +41,9 @@ brms_input <- function(fit, data) {
   if (!requireNamespace("brms", quietly = TRUE)) abort("A brmsfit needs the package brms.")
   program <- if (identical(fit$backend %||% "rstan", "rstan")) attr(fit$fit, "stanmodel")
   context <- "brms cannot give the model's Stan code and data: "
+  code <- function() with_context(context, brms::stancode(fit, backend = "rstan"))
   list(
-    model = program %||% compile_stan(with_context(context, brms::stancode(fit, backend = "rstan"))),
+    model = program %||% compile_stan(code()),
     data = data %||% stan_data(with_context(context, brms::standata(fit)))
   )
 }

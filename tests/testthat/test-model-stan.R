@@ -66,7 +66,7 @@ test_that("a thinned run constrains only its draws, and has their moments", {
 test_that("only Rcpp's own form of a method is called directly", {
   method <- function(routine) {
     call <- bquote(.External(.(list(name = routine, address = "at")), "of", "run", .pointer, ...))
-    as.function(c(alist(... = ), call("{", "help", call)), list2env(list(.pointer = "object")))
+    as.function(c(formals(paste)[1], call("{", "help", call)), list2env(list(.pointer = "object")))
   }
   expect_identical(
     as.list(direct_call(method("CppMethod__invoke_notvoid"), TRUE)),

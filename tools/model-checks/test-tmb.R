@@ -219,6 +219,7 @@ local_rtmb_model <- function(frame = parent.frame()) {
   withr::local_package("RTMB", .local_envir = frame)
   assign("rtmb_rows", rows, globalenv())
   withr::defer(rm("rtmb_rows", "rtmb_prior", envir = globalenv()), frame)
+  # nolint start: object_usage_linter.
   model <- local(envir = globalenv(), {
     rtmb_prior <- function(u) sum(dnorm(u, 0, 1, log = TRUE))
     function(parameters) {
@@ -226,6 +227,7 @@ local_rtmb_model <- function(frame = parent.frame()) {
       -rtmb_prior(u) - sum(dnorm(y, beta[1] + beta[2] * x + u[group + 1], 1, log = TRUE))
     }
   })
+  # nolint end
   function(...) RTMB::MakeADFun(model, list(beta = c(0, 0), u = numeric(5)), silent = TRUE, ...)
 }
 
