@@ -95,7 +95,8 @@ frozen_problem <- function(fit) {
     frozen <- (frozen | spread == 0) & seq_along(frozen) <= parameter_count
     if (parameter_count - sum(frozen) >= fit$target$dim) frozen <- FALSE
   }
-  if (steps >= 20 && any(frozen) && min(state$counts["longest_stall", ]) < steps / 2) {
+  has_moved <- min(state$counts["longest_stall", ]) < steps / 2
+  if (steps >= max(20, 2 * fit$thin) && any(frozen) && has_moved) {
     paste0(
       "The values of ", quote_names(fit$target$names[frozen]), " are too large for their steps to ",
       "show in double precision. The target may have infinite mass. If not, shift or rescale it."

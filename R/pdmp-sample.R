@@ -50,8 +50,9 @@
 #'   starts around a mode.
 #' @param keep What to store: `NULL` for every variable, the names or positions of some, a function
 #'   of a draw that returns numbers, or `FALSE` for nothing. [posterior_moments()] covers every
-#'   variable in any case. Draws above the option `pdmpsplit.max_bytes` (4 GB) are refused. A
-#'   function is saved with the fit, and so is its environment.
+#'   variable in any case, for a Stan model at every `thin`-th step. Draws above the option
+#'   `pdmpsplit.max_bytes` (4 GB) are refused. A function is saved with the fit, and so is its
+#'   environment.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the run
 #'   follows [set.seed()].
 #' @param cores The number of threads for the chains. A target from R, Stan or TMB uses one, as does

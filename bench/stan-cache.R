@@ -5,8 +5,9 @@ cached_stan_model <- function(file) {
   squeeze <- function(code) gsub("\\s", "", paste(code, collapse = ""))
   model <- if (file.exists(saved)) readRDS(saved)
   if (is.null(model) || squeeze(model@model_code) != squeeze(readLines(file))) {
-    # Debian's BH package leaves the headers to the system.
-    boost <- if (!nzchar(system.file("include", package = "BH"))) "/usr/include"
+    # Debian and conda keep Boost's headers beside R, and not in the BH package.
+    beside <- file.path(dirname(dirname(R.home())), "include")
+    boost <- if (!nzchar(system.file("include", package = "BH"))) beside
     model <- rstan::stan_model(file, boost_lib = boost)
     dir.create(dirname(saved), showWarnings = FALSE, recursive = TRUE)
     saveRDS(model, saved)
