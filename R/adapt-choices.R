@@ -40,14 +40,13 @@ most_low_rank <- 20000
 
 # A given step or metric belongs to the target's own coordinates.
 learns_coordinates <- function(sampler, target) {
-  if (!isTRUE(sampler$reparameterise %||% target_trait(target, "black_box"))) {
-    return(FALSE)
-  }
-  obstacle <- coordinates_obstacle(sampler, target)
-  if (isTRUE(sampler$reparameterise) && !is.null(obstacle)) {
-    abort("`reparameterise = TRUE` cannot go with ", obstacle, ".")
-  }
-  is.null(obstacle) && target$dim > 1 && target$dim <= most_low_rank
+  (sampler$reparameterise %||% target_trait(target, "black_box")) && target$dim > 1 &&
+    is.null(coordinates_obstacle(sampler, target))
+}
+
+check_reparameterise <- function(sampler, target) {
+  obstacle <- if (isTRUE(sampler$reparameterise)) coordinates_obstacle(sampler, target)
+  if (!is.null(obstacle)) abort("`reparameterise = TRUE` cannot go with ", obstacle, ".")
 }
 
 coordinates_obstacle <- function(sampler, target) {
@@ -57,6 +56,8 @@ coordinates_obstacle <- function(sampler, target) {
     "`adjust = FALSE` or `subsample = TRUE`"
   } else if (!is.null(target$region)) {
     "walls or atoms"
+  } else if (target$dim > most_low_rank) {
+    paste("more than", format_count(most_low_rank), "variables")
   } else if (!is.null(target_trait(target, "statistic"))) {
     "this target"
   }

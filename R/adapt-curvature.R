@@ -1,13 +1,13 @@
 # The curvature of the potential along each axis, from a few gradients.
 
 # Its logarithm for the `moving` variables, at each point of a sample (see R/api-coordinates.R). All
-# of them move at once, by a small part of their `scales` and with the `signs` of each column. That
+# of them move at once, by a small `part` of their `scales` and with the `signs` of each column. That
 # is exact if they are independent given the others. Otherwise it is too large by a factor that
 # hardly changes from point to point.
-log_curvatures <- function(engine, sample, scales, moving, signs) {
+log_curvatures <- function(engine, sample, scales, moving, signs, part = 0.01) {
   squares <- 0
   for (k in seq_len(ncol(signs))) {
-    step <- replace(numeric(engine$dim), moving, 0.01 * (scales * signs[, k])[moving])
+    step <- replace(numeric(engine$dim), moving, part * (scales * signs[, k])[moving])
     change <- probe_gradient(engine, sample$points + step, scales) - sample$gradients
     squares <- squares + (change[moving, , drop = FALSE] / step[moving])^2
   }

@@ -4,6 +4,7 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   if (identical(sampler$metric, "dense")) {
     check_square_size(engine$dim, "A dense `metric`", "Use `metric = \"diagonal\"`")
   }
+  check_reparameterise(sampler, engine$target)
   streams <- new_streams(chains)
   tuning <- list(
     step_size = sampler$step_size, refresh_rate = sampler$refresh_rate,

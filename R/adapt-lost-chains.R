@@ -19,6 +19,6 @@ gather_lost_chains <- function(engine, warm) {
 local_log_masses <- function(engine, points, scales) {
   sample <- sample_at(engine, points, scales)
   signs <- probing_signs(engine$dim, 3)
-  curvatures <- log_curvatures(engine, sample, scales, seq_len(engine$dim), signs)
+  curvatures <- log_curvatures(engine, sample, scales, seq_len(engine$dim), signs, part = 1e-5)
   -probe_potential(engine, points) - colSums(pmax(curvatures, -2 * log(100 * scales))) / 2
 }

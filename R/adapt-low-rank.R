@@ -3,6 +3,27 @@
 
 most_rank <- 48
 
+diagonal_part <- function(metric) {
+  if (inherits(metric, "pdmp_low_rank")) metric$scales else metric_scales(metric)
+}
+
+# One stiff direction would set the size of every gradient, and one wide direction that of every
+# draw. So the diagonal is learnt from what is left beside the leading principal components of both.
+without_extremes <- function(sites, forces) {
+  count <- min(10, dim(sites) %/% c(8, 16))
+  if (count == 0 || !is.finite(sum(sites^2, forces^2))) {
+    return(list(sites, forces))
+  }
+  leading <- function(values) {
+    rows <- t(values)
+    scores <- rows[, round(seq(1, ncol(rows), length.out = count)), drop = FALSE]
+    for (pass in 1:2) scores <- qr.Q(qr(product(rows, product(values, scores))))
+    scores
+  }
+  scores <- qr.Q(qr(cbind(leading(sites), leading(forces))))
+  lapply(list(sites, forces), function(values) values - product(product(values, scores), t(scores)))
+}
+
 # `sites` and `forces` are centred columns in the coordinates of the diagonal metric `scales`. The
 # directions of the `last` metric are looked at again, since one window may miss a slow one.
 low_rank_metric <- function(scales, sites, forces, last) {
@@ -13,14 +34,14 @@ low_rank_metric <- function(scales, sites, forces, last) {
   }
   scatter <- function(columns) self_product(product(t(basis), columns))
   # The ridge leaves the metric as it is in directions that the window has not explored.
-  ridge <- diag(0.02 * stats::median(rowSums(sites^2)), ncol(basis))
+  ridge <- diag(2e-4 * stats::median(rowSums(sites^2)), ncol(basis))
   covariance <- geometric_mean(scatter(sites) + ridge, scatter(forces) + ridge)
   if (is.null(covariance)) {
     return(scales)
   }
   parts <- singular_parts(covariance)
   distances <- abs(log(parts$d))
-  kept <- utils::head(order(-distances), min(most_rank, sum(distances > log(2))))
+  kept <- utils::head(order(-distances), min(most_rank, sum(distances > log(1.5))))
   if (length(kept) == 0) {
     return(scales)
   }
@@ -45,7 +66,7 @@ extreme_pairs <- function(sites, forces, most = 128) {
   inverse <- solve_triangular(root)
   whitened <- function(matrix) product(t(inverse), product(matrix, inverse))
   parts <- eigen(whitened(2 * site_products - both), symmetric = TRUE)
-  kept <- utils::head(order(-abs(parts$values)), min(most_rank, sum(abs(parts$values) > 1 / 3)))
+  kept <- utils::head(order(-abs(parts$values)), min(most_rank, sum(abs(parts$values) > 0.15)))
   weights <- product(inverse, parts$vectors[, kept, drop = FALSE])
   if (length(kept) > 0) cbind(product(t(sites), weights), product(t(forces), weights))
 }

@@ -13,7 +13,7 @@ outlier_weights <- function(columns) {
 
 metric_from_gradients <- function(metric, store, form) {
   last <- metric
-  if (form == "low_rank") metric <- metric_scales(metric)
+  if (form == "low_rank") metric <- diagonal_part(metric)
   usable <- as.vector(is.finite(rowSums(store$gradients^2 + store$sites^2, dims = 2)))
   sites <- metric_solve(metric, centered_columns(store$sites, usable))
   forces <- metric_transposed_times(metric, centered_columns(store$gradients, usable))
@@ -22,19 +22,22 @@ metric_from_gradients <- function(metric, store, form) {
   forces <- forces * weights
   check_interrupt()
 
-  site_spread <- sqrt(rowMeans(sites^2))
-  force_spread <- sqrt(rowMeans(forces^2))
+  bulk <- if (form == "low_rank") without_extremes(sites, forces) else list(sites, forces)
+  site_spread <- sqrt(rowMeans(bulk[[1]]^2))
+  force_spread <- sqrt(rowMeans(bulk[[2]]^2))
   if (!all(is.finite(c(site_spread, force_spread))) || any(site_spread == 0)) {
     return(last)
   }
   # A gradient that hardly varies, as between walls, says nothing, and the draws alone decide.
   level <- force_spread < 0.1 * pmin.int(site_spread, 1 / site_spread)
   force_spread[level] <- 1 / site_spread[level]
+  forces[level, ] <- sites[level, ] / site_spread[level]^2
   scales <- clamp(sqrt(site_spread / force_spread), 1e-4, 1e4)
   if (form == "low_rank") {
     learnt <- low_rank_metric(metric * scales, sites / scales, forces * scales, last)
     # The size of the forces stays, and so the step stays about right.
-    force_size <- function(other) mean(abs(metric_transposed_times(other, forces / metric)))
+    gradients <- forces[, round(seq(1, ncol(forces), length.out = 30)), drop = FALSE] / metric
+    force_size <- function(other) mean(abs(metric_transposed_times(other, gradients))) + 1e-300
     return(metric_rescale(learnt, force_size(last) / force_size(learnt)))
   }
   metric <- metric_rescale(metric, scales / exp(mean(log(scales))))

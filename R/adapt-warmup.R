@@ -32,9 +32,13 @@ warm_up <- function(driver, sampler, start, warmup, iter) {
 
 # `warm` holds the lengths of the windows that are `pending`, so that a window can change them.
 run_windows <- function(driver, tuner, warm, warmup) {
-  warm <- c(warm, tuner$fields, list(pending = warmup_windows(warmup)))
+  warm <- with_planned_windows(c(warm, tuner$fields), warmup)
   while (length(warm$pending) > 0) {
     warm <- driver$stage(next_window(driver, tuner, warm, warmup))
+    # A checkpoint from before windows could be added does not list them.
+    if (is.null(warm$pending)) {
+      warm <- review_window(tuner, with_planned_windows(warm, warmup), warmup)
+    }
   }
   driver$move_in(warm$tuning$coordinates)
   tuner$finish(warm)
@@ -49,10 +53,19 @@ next_window <- function(driver, tuner, warm, warmup) {
   )
   warm$pending <- warm$pending[-1]
   driver$move_in(warm$tuning$coordinates)
-  warm <- run_window(driver, tuner, warm, window)
-  # Where the Laplace approximation is nearly the target, there is no metric left to learn.
+  review_window(tuner, run_window(driver, tuner, warm, window), warmup)
+}
+
+with_planned_windows <- function(warm, warmup) {
+  lengths <- warmup_windows(warmup)
+  warm$pending <- lengths[cumsum(lengths) > warm$steps]
+  warm
+}
+
+# Where the Laplace approximation is nearly the target, there is no metric left to learn.
+review_window <- function(tuner, warm, warmup) {
   warm$metric_fits <- isTRUE(warm$metric_fits) && looks_gaussian(tuner$sampler, warm)
-  if (warm$metric_fits && warm$steps >= settling_steps(warmup)) warm$pending <- NULL
+  if (warm$metric_fits && warm$steps >= settling_steps(warmup)) warm$pending <- numeric()
   warm
 }
 

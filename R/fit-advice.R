@@ -4,6 +4,9 @@
 can_set_goal <- function(fit) has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2
 
 length_advice <- function(fit) {
+  if (!is.null(fit$sampler$step_size) && sampler_trait(fit$sampler, "tunable")) {
+    return("Leave `step_size` to be tuned, or add steps with pdmp_continue().")
+  }
   if (!can_set_goal(fit)) {
     return("Add steps with pdmp_continue().")
   }

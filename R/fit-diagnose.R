@@ -1,8 +1,6 @@
 # The check at the end of every run. It judges stored variables by the R-hat and the effective
 # sample sizes of summary().
 
-fewest_effective_draws <- 200
-
 announce_problems <- function(fit) {
   waste <- review_subsampling(fit$target, fit)$waste
   if (!is.null(waste)) warn(waste)
@@ -53,17 +51,6 @@ measure_mixing <- function(fit, exempt = NULL) {
   list(rhat = c(rhat[which.max(rhat)], beyond_chance), ess = stored$ess)
 }
 
-# Ranking all draws would take as long as a quick fit, so a variable that is far from failing keeps
-# its quick estimates. So does one with so many draws that their ranks might not fit in memory.
-screened_mixing <- function(draws) {
-  mixing <- quick_mixing(draws)
-  doubtful <- which(is.na(mixing$ess) | mixing$ess < 10 * fewest_effective_draws)
-  if (length(doubtful) == 0 || nrow(draws) > 1e7 / ncol(draws)) {
-    return(mixing)
-  }
-  Map(replace, mixing, list(doubtful), exact_mixing(draws, doubtful))
-}
-
 on_separate_grids <- function(fit) {
   ncol(fit$draws) > 1 && stays_on_grid(fit$sampler, fit$tuning$refresh_rate, fit$target$dim)
 }
@@ -97,9 +84,15 @@ frozen_problem <- function(fit) {
   }
   has_moved <- min(state$counts["longest_stall", ]) < steps / 2
   if (steps >= max(20, 2 * fit$thin) && any(frozen) && has_moved) {
+    names <- quote_names(fit$target$names[frozen])
+    strides <- fit$tuning$step_size * metric_scales(fit$tuning$factor)
+    shows <- all(is.finite(spread), strides > 1e-12 * abs(state$position))
+    if (shows && !is.null(fit$sampler$step_size)) {
+      return(paste0("The step is so long that ", names, " never moved. ", stall_advice(fit)))
+    }
     paste0(
-      "The values of ", quote_names(fit$target$names[frozen]), " are too large for their steps to ",
-      "show in double precision. The target may have infinite mass. If not, shift or rescale it."
+      "The values of ", names, " are too large for their steps to show in double precision. ",
+      "The target may have infinite mass. If not, shift or rescale it."
     )
   }
 }
@@ -148,8 +141,7 @@ ess_problem <- function(fit, ess) {
     return(paste("Few draws were stored:", found, "Raise `iter` or lower `thin`."))
   }
   paste0(
-    "The chains mix slowly: ", found, " ", length_advice(fit),
-    if (!is.null(fit$sampler$step_size)) " Or leave `step_size` to be tuned.", metric_advice(fit)
+    "The chains mix slowly: ", found, " ", length_advice(fit), metric_advice(fit)
   )
 }
 

@@ -10,7 +10,7 @@ tail_problem <- function(fit) {
   for (k in seq_along(fit$keep$names)) {
     values <- matrix(fit$draws[, , k], nrow(fit$draws))
     tail <- if (has_outliers(values)) measure_tail(values)
-    if (isTRUE(tail$k > 0.45 && tail$visits < 40)) {
+    if (isTRUE(tail$k > 0.45 && tail$visits < min(40, count / 500))) {
       return(paste0(
         "`", fit$keep$names[k], "` has a heavy tail (Pareto k ", round(tail$k, 2), ") that the ",
         "chains seldom visited, so its mean and outer quantiles are unreliable. Sample a ",

@@ -10,7 +10,7 @@
 #' sampler is left as it is. While tuning, a chain that is very far from the target's mass is moved.
 #'
 #' For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
-#' [zigzag()]. Unless you give `warmup`, it takes up to about 3,000 steps while the chains mix
+#' [zigzag()]. Unless you give `warmup`, it takes up to about 5,500 steps while the chains mix
 #' poorly.
 #'
 #' @section The length of a run:

@@ -78,7 +78,8 @@ pursue_goal <- function(run) {
     return(run)
   }
   quick <- quick_mixing(fit$draws)$ess
-  if (fit$goal$restarts > 0 && is.null(fit$sampler$step_size) && is_stuck(fit, quick)) {
+  may_restart <- fit$goal$restarts > 0 && is.null(fit$sampler$step_size)
+  if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {
     return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))
   }
   least <- ess_below(fit$draws, quick, fit$goal$min_ess)
@@ -92,17 +93,6 @@ pursue_goal <- function(run) {
   }
   run$fit$shortfall <- least
   run
-}
-
-# At the tuned acceptance rate, even 10 rejections in a row hardly happen by chance: they mark a
-# region that the step is too long for. In a run that mixes well that is most often a steep edge,
-# which does little harm. Beside slow mixing it is the mouth of a funnel, whose mass goes unseen.
-is_stuck <- function(fit, ess) {
-  mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
-  limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
-  # In learnt coordinates, slow mixing most often has another cause than a funnel.
-  if (length(fit$tuning$coordinates) > 0) limit <- max(limit, 25)
-  max(fit$state$counts["longest_stall", ]) >= clamp(steps_taken(fit$state), 10, limit)
 }
 
 # The draws so far may have missed a narrow region, so they count as warm-up.
@@ -134,8 +124,6 @@ planned_run <- function(fit, steps) {
   }
   list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
 }
-
-most_rhat <- 1.03
 
 # An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is
 # none. The `quick` estimates tell which variables need the exact one.

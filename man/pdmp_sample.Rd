@@ -30,7 +30,7 @@ pdmp_sample(
 \code{\link[=ubu]{ubu()}}, \code{\link[=zigzag_thinning]{zigzag_thinning()}} and \code{\link[=hmc_laplace]{hmc_laplace()}}.}
 
 \item{iter}{The number of steps of each chain after warm-up. If it is not given, a multilevel
-regression chooses this and \code{thin} by itself: see \code{\link[=pdmp_glm]{pdmp_glm()}}.}
+regression or a model of your own may take more: see \code{\link[=pdmp_glm]{pdmp_glm()}} and "The length of a run".}
 
 \item{warmup}{The number of steps of each chain that tune the sampler and are not stored. A
 regression whose posterior proves nearly Gaussian takes only about a sixth of them.}
@@ -45,8 +45,9 @@ starts around a mode.}
 
 \item{keep}{What to store: \code{NULL} for every variable, the names or positions of some, a function
 of a draw that returns numbers, or \code{FALSE} for nothing. \code{\link[=posterior_moments]{posterior_moments()}} covers every
-variable in any case. Draws above the option \code{pdmpsplit.max_bytes} (4 GB) are refused. A
-function is saved with the fit, and so is its environment.}
+variable in any case, for a Stan model at every \code{thin}-th step. Draws above the option
+\code{pdmpsplit.max_bytes} (4 GB) are refused. A function is saved with the fit, and so is its
+environment.}
 
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the run
 follows \code{\link[=set.seed]{set.seed()}}.}
@@ -68,6 +69,9 @@ share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 \item{tune_for}{The number of steps of each chain for which the step size of an unadjusted
 sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
 run beyond that. Other samplers do not use it.}
+
+\item{min_ess}{The effective sample size that every stored variable is to reach. \code{iter} is then
+the least number of steps.}
 }
 \value{
 A fit. See \link{pdmp_fit} for what to do with it, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} for a run that
@@ -79,18 +83,35 @@ these should not be trusted.
 }
 \section{Warm-up}{
 
-A search for the mode gives the starting points and a first metric. The chains then pool their
-draws and gradients to improve the metric, and share one step size. A setting that you give to
-the sampler is left as it is. While tuning, a chain whose \code{init} is very far from the target's
-mass starts near a mode instead.
+Each chain searches for a mode, which gives its starting point and a first metric. Where the mode
+is far from the mass, as in a funnel, a point on the way serves. The chains then pool their draws
+and gradients to improve the metric, and share one step size. A setting that you give to the
+sampler is left as it is. While tuning, a chain that is very far from the target's mass is moved.
+
+For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
+\code{\link[=zigzag]{zigzag()}}. Unless you give \code{warmup}, it takes up to about 3,000 steps while the chains mix
+poorly.
+}
+
+\section{The length of a run}{
+
+With \code{min_ess}, the run goes on until the chains agree and every stored variable has that
+\code{ess_bulk} and \code{ess_tail}. It stops at 200,000 steps a chain, or at ten times \code{iter} or \code{min_ess}
+if that is more, and warns if it gave up. If chains get stuck, it starts again with half the
+step, up to three times. Unless you give \code{thin}, a long run stores ever fewer of its steps.
+
+If you give none of \code{iter}, \code{thin} and \code{min_ess}, a model of your own is run in this way to an
+ESS of 400, for at most 40,000 steps. It still stores 5,000 draws a chain. That needs a tuned
+step and the Metropolis filter, which are the default.
 }
 
 \section{Warnings}{
 
 Every run ends with a check. It warns when a stored variable has an \code{ess_bulk} or \code{ess_tail}
 below 200 in \link[=pdmp_fit]{summary()}, or an \code{rhat} above 1.03 and above what so few draws reach by
-chance. It also warns when a chain was stuck, and when over 1\% of the proposals were not finite.
-\code{print()} repeats the warning. No check can see a mode that no chain found.
+chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
+chains seldom visited, and when over 1\% of the proposals were not finite. \code{print()} repeats the
+warning. No check can see a mode that no chain found.
 }
 
 \section{Random numbers}{

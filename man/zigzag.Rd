@@ -44,9 +44,11 @@ order \code{step_size^2} at the cost of one log density a step.}
 
 \item{refresh_rate}{The rate at which the velocity is drawn afresh. \code{NULL} tunes it in warm-up.}
 
-\item{metric}{The covariance that the sampler takes the target to have. \code{"dense"} and
-\code{"diagonal"} learn it in warm-up, and \code{"auto"} chooses between them. \code{"unit"} is the identity.
-A vector of variances or a covariance matrix is used as it is. In a regression with
+\item{metric}{The covariance that the sampler takes the target to have. \code{"dense"}, \code{"diagonal"}
+and \code{"low_rank"} learn it in warm-up. The last is a diagonal that is corrected in up to 48
+directions, and is only a diagonal with atoms or subsampling. \code{"auto"} takes it where a dense
+metric is too dear, which for a model of your own is above 250 variables. \code{"unit"} is the
+identity. A vector of variances or a covariance matrix is used as it is. In a regression with
 \code{sigma}, \code{shape} or \code{reciprocal_dispersion}, its last coordinate is the logarithm of that.}
 
 \item{jitter}{Each step lasts \code{step_size} times a uniform number between \code{1 - jitter} and
@@ -56,6 +58,10 @@ A vector of variances or a covariance matrix is used as it is. In a regression w
 at rate \code{max(s, 0)} (\code{"canonical"}) or \code{log(1 + exp(s))} (\code{"smooth"}).}
 
 \item{excess_rate}{A constant added to the rate of every coordinate.}
+
+\item{reparameterise}{Whether warm-up learns coordinates that straighten funnels. \code{NULL} does so
+for a model of your own, where it finds that this pays. \code{TRUE} does so for any target, and
+accepts a smaller gain.}
 
 \item{velocity}{Whether velocities are uniform on the unit sphere or standard normal.}
 }
@@ -90,6 +96,19 @@ binomial and Poisson regression (see \code{\link[=pdmp_glm]{pdmp_glm()}}), \code
 
 There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
 Monte Carlo error by a rule of thumb. To check it, run again with half the step.
+}
+
+\section{Learnt coordinates}{
+
+In a hierarchy, some variables set the scale of others, and no one step suits all their values.
+Warm-up finds such variables from the gradients, and fits how the location and the scale of the
+others follow them. The sampler then moves in standard scores. The change is fixed before
+sampling and its Jacobian is included, so the draws stay exact and are those of your own
+variables. \code{print()} says what was found.
+
+It needs the filter, a tuned step, a learnt metric, no walls or atoms, and at most 20,000
+variables. It works best where each effect has few neighbours, as in nested groups and time
+series.
 }
 
 \section{The grid}{

@@ -44,7 +44,7 @@ test_that("a scale that overflows never reaches the user's function", {
 })
 
 test_that("damaged coordinates are refused", {
-  fit <- pdmp_sample(neal_funnel(3), iter = 500, seed = 1)
+  fit <- short_run(neal_funnel(3), warmup = 1000)
   fit$tuning$coordinates[[1]]$children[1] <- 4L
   expect_refusal(pdmp_continue(fit, 10), "children")
 })

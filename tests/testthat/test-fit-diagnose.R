@@ -12,7 +12,7 @@ test_that("chains in different modes are reported, stored or not", {
 test_that("slow mixing is reported with what to try", {
   expect_caution(
     pdmp_sample(target_gaussian(), zigzag(0.002), seed = 1),
-    "Raise `"
+    "`step_size` to be tuned"
   )
 })
 
@@ -37,7 +37,10 @@ test_that("a funnel with no finite mode ends, with a warning", {
     },
     dim = 9
   )
-  for (seed in 1:3) expect_caution(pdmp_sample(schools, seed = seed), "Do not trust")
+  as_written <- zigzag(reparameterise = FALSE)
+  for (seed in 1:3) {
+    expect_caution(pdmp_sample(schools, as_written, iter = 5000, seed = seed), "Do not trust")
+  }
 })
 
 test_that("a stuck chain is reported, and can still be summarised", {
@@ -72,7 +75,9 @@ test_that("a particle that can be trapped is reported, and refreshment frees it"
   square <- target_function(function(x) sum(stats::dunif(x, log = TRUE)), dim = 2)
   expect_caution(pdmp_sample(square, init = c(0.5, 0.5), iter = 500, seed = 1), "flat along `x")
   freed <- quietly(pdmp_sample(square, zigzag(refresh_rate = NULL), init = c(0.5, 0.5), seed = 1))
-  expect_mean(abs(draws_of(freed, 1) - 0.5) < 0.25 & abs(draws_of(freed, 2) - 0.5) > 0.25, 0.25)
+  inside <- abs(draws_of(freed, 1) - 0.5) < 0.25 & abs(draws_of(freed, 2) - 0.5) > 0.25
+  # Between refreshments the path is periodic, which hides its long memory from the usual error.
+  expect_mean(rowsum(inside + 0, rep(1:20, each = 250)) / 250, 0.25)
   expect_caution(pdmp_sample(target_gaussian(1:2), bps(refresh_rate = 0)), "Without refreshment")
 })
 
@@ -88,7 +93,7 @@ test_that("chains on different grids are not taken for chains in different modes
   for (seed in 1:10) {
     expect_silent(pdmp_sample(target_quartic(), zigzag(0.5, adjust = FALSE), seed = seed))
   }
-  expect_caution(pdmp_sample(target_gaussian(), zigzag(0.001, adjust = FALSE), seed = 1), "Raise `")
+  expect_caution(pdmp_sample(target_gaussian(), zigzag(0.001, adjust = FALSE), seed = 1), "tuned")
 })
 
 test_that("a run warns exactly when summary() shows a low ESS, and gives that number", {
