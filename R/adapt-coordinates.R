@@ -61,8 +61,7 @@ learn_layer <- function(engine, sample, open, last) {
   probed <- take_points(sample, 60)
   signs <- probing_signs(engine$dim, if (family$independent) 1 else 3)
   values <- log_curvatures(engine, probed, scales, family$children, signs)
-  # The gradient can fail beside the edge of the support, and a variable with kinks has no
-  # curvature.
+  # The gradient can fail at the edge of the support, and there is no curvature between kinks.
   usable <- colMeans(is.finite(values)) > 0.5
   smooth <- is.finite(rowSums(values[, usable, drop = FALSE]))
   if (sum(usable) >= 20 && any(smooth)) {
@@ -101,8 +100,7 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   sample <- take_points(lapply(seen, function(values) values[, typical, drop = FALSE]), 600)
   own <- from_coordinates(sample, current)
   insist <- isTRUE(sampler$reparameterise)
-  # Chains that mix in the target's own coordinates leave those only for a gain that no metric
-  # gives.
+  # Chains that mix as they are change coordinates only for a gain that no metric gives.
   content <- is.null(current) && !insist && has_mixed(store)
   judge <- if (content) nonlinear_misfit else misfit
   bar <- judge(sample) - if (content) 0.3 else 0.1

@@ -7,7 +7,8 @@ rejection_tuner <- function(engine, sampler, iter) {
   if (sampler$adjust) pilot$jitter <- sampler$jitter
   form <- metric_form(sampler, target)
   reparameterises <- learns_coordinates(sampler, target)
-  explores <- target_trait(target, "black_box") && is.null(target$region) && learns_metric(sampler)
+  explores <- target_trait(target, "black_box") && is.null(target$region) &&
+    learns_metric(sampler) && target$dim <= most_low_rank
   list(
     sampler = pilot, dense = form == "dense", fields = list(), may_extend = reparameterises,
     observe = function(warm, counts, dynamics, window) {

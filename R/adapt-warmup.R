@@ -5,14 +5,14 @@
 # coordinates, and `stage()`, which lets a checkpoint hold a finished window. A `tuner` makes the
 # choices. It has
 #
-#   sampler   the sampler that warm-up runs
-#   dense     whether the metric learns correlations
+#   sampler     the sampler that warm-up runs
+#   dense       whether the metric is dense, which needs more stored gradients
 #   may_extend  whether windows are added while the chains mix poorly, if `warm` is `open_ended`
-#   fields    its own first entries of `warm`, the record that goes from window to window
-#   observe   function(warm, counts, dynamics, window): `warm` with what a round's counts show
-#   rates     function(warm, dynamics, window): the next step size and refreshment rate
-#   learn     function(warm, store, window): `warm` after a window, whose gradients are in `store`
-#   finish    function(warm): `warm` with the tuning to sample with
+#   fields      its own first entries of `warm`, the record that goes from window to window
+#   observe     function(warm, counts, dynamics, window): `warm` with what a round's counts show
+#   rates       function(warm, dynamics, window): the next step size and refreshment rate
+#   learn       function(warm, store, window): `warm` after a window, with its gradients in `store`
+#   finish      function(warm): `warm` with the tuning to sample with
 
 # Returns the `state` and `tuning` to sample with, and the `steps` and `gradients` that it took. The
 # state in `start` may be overwritten.

@@ -89,7 +89,7 @@ and gradients to improve the metric, and share one step size. A setting that you
 sampler is left as it is. While tuning, a chain that is very far from the target's mass is moved.
 
 For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
-\code{\link[=zigzag]{zigzag()}}. Unless you give \code{warmup}, it takes up to about 3,000 steps while the chains mix
+\code{\link[=zigzag]{zigzag()}}. Unless you give \code{warmup}, it takes up to about 5,500 steps while the chains mix
 poorly.
 }
 
