@@ -54,7 +54,8 @@ workload <- list(
     stopifnot(length(fit$tuning$coordinates) == 1)
     ridge <- target_gaussian(numeric(9), cov = diag(9) + 50)
     walled <- target_bounded(ridge, lower = -3)
-    suppressWarnings(pdmp_sample(walled, zigzag(metric = "low_rank"), 10, 200, seed = 1))
+    low <- suppressWarnings(pdmp_sample(walled, zigzag(metric = "low_rank"), 10, 200, seed = 1))
+    list(as.array(fit), as.array(low))
   },
   compiled = function() {
     absent <- try(target_compiled(package = "stats", model = "none"), silent = TRUE)
@@ -62,10 +63,12 @@ workload <- list(
     file <- "tests/testthat/fixtures/models.c"
     draw(target_compiled(file, list(shape = 1:9), model = "log_gamma"), cores = 2)
   },
-  # What a Stan model is to C: two functions, and a third that gives the user's variables.
+  # What a Stan model is to C: three functions of the point, each with a handler of its errors.
   stan = function() {
-    stan <- list(kind = "stan", names = c("x", "square"), constrain = function(x) c(x, x^2))
-    draw(utils::modifyList(wells, c(stan, unconstrained = "x", parameter_count = 1)))
+    methods <- list(log_density = \(x) -x^2 / 2, gradient = \(x) -x, constrain = \(x) c(x, x^2))
+    methods <- lapply(methods, function(call) list(call = call, handler = identity))
+    stan <- c(methods, list(kind = "stan", names = c("x", "square"), unconstrained = "x"))
+    draw(replace(wells, names(stan), stan), thin = 2)
   },
   checkpoints = function() {
     file <- tempfile()
