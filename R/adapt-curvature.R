@@ -1,8 +1,8 @@
 # The curvature of the potential along each axis, from a few gradients.
 
 # Its logarithm for the `moving` variables, at each point of a sample (see R/api-coordinates.R). All
-# of them move at once, by a small `part` of their `scales` and with the `signs` of each column. That
-# is exact if they are independent given the others. Otherwise it is too large by a factor that
+# of them move at once, by a small `part` of their `scales` and with the `signs` of each column.
+# That is exact if they are independent given the others. Otherwise it is too large by a factor that
 # hardly changes from point to point.
 log_curvatures <- function(engine, sample, scales, moving, signs, part = 0.01) {
   squares <- 0

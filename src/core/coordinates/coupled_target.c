@@ -75,7 +75,7 @@ Target coupled_target(const Target *inner, const Coupling *layer, Allocator allo
   *table = (TargetTable){.potential = potential,
                          .gradient = inner->table->gradient ? gradient : NULL,
                          .constrain = constrain,
-.constrains_only_draws = inner->table->constrains_only_draws,
+                         .constrains_only_draws = inner->table->constrains_only_draws,
                          .calls_r = inner->table->calls_r};
   Target target = *inner;
   target.table = table;
