@@ -72,15 +72,17 @@ learn_correlations <- function(sites, forces, early) {
   if (!is.null(covariance)) symmetric_power(covariance, signal / 2)
 }
 
-# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular.
+# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular, or if
+# a chain that is deep in a funnel has made them overflow.
 geometric_mean <- function(sites, forces) {
   root <- try_cholesky(forces)
-  if (is.null(root)) {
+  inner <- if (!is.null(root)) product(root, product(sites, t(root)))
+  if (is.null(root) || !is.finite(sum(inner^2))) {
     return(NULL)
   }
-  middle <- symmetric_power(product(root, product(sites, t(root))), 0.5)
   inverse <- solve_triangular(root)
-  product(inverse, product(middle, t(inverse)))
+  result <- product(inverse, product(symmetric_power(inner, 0.5), t(inverse)))
+  if (is.finite(sum(result^2))) result
 }
 
 # Terms are too noisy to tell the metric anything, so the draws alone do. Only its shape changes,

@@ -5,12 +5,10 @@ rejection_tuner <- function(engine, sampler, iter) {
   pilot <- sampler
   if (is.null(sampler$step_size)) pilot[c("adjust", "scheme", "jitter")] <- list(TRUE, "RDBDR", 0.3)
   if (sampler$adjust) pilot$jitter <- sampler$jitter
-  form <- metric_form(sampler, target)
-  reparameterises <- learns_coordinates(sampler, target)
-  explores <- target_trait(target, "black_box") && is.null(target$region) &&
-    learns_metric(sampler) && target$dim <= most_low_rank
+  plan <- plan_learning(sampler, target)
   list(
-    sampler = pilot, dense = form == "dense", fields = list(), may_extend = reparameterises,
+    sampler = pilot, dense = plan$form == "dense", fields = list(),
+    may_extend = plan$reparameterises,
     observe = function(warm, counts, dynamics, window) {
       warm$observed <- observe(pilot, counts, dynamics$step_size, target$dim)
       warm
@@ -19,20 +17,8 @@ rejection_tuner <- function(engine, sampler, iter) {
       tune_rates(pilot, dynamics, warm$observed, warm$longest_step, warm$goal %||% goal_rejection)
     },
     learn = function(warm, store, window) {
-      if (explores && window$early) {
-        warm <- gather_lost_chains(in_coordinates(engine, warm$tuning$coordinates), warm)
-      }
-      # In a slow direction every rejection turns the chain back. A shorter step then costs nothing,
-      # and reaches further into what is left of a funnel.
-      if (explores && window$learns && length(warm$pending) == 1 && window_rhat(store) > 1.06) {
-        warm$goal <- 0.4 * goal_rejection
-      }
-      if (reparameterises && window$learns && window$steps >= 50) {
-        renewed <- renew_coordinates(engine, sampler, warm, store)
-        warm <- renewed$warm
-        store <- renewed$store
-      }
-      if (window$learns) warm <- learn_from_gradients(sampler, warm, store, target, form)
+      if (plan$explores) warm <- review_chains(engine, warm, store, window)
+      if (window$learns) warm <- learn_from_window(engine, sampler, plan, warm, store, window)
       warm$tuning <- tune_jumps(engine, warm$tuning, warm$state$position, renew = window$learns)
       warm
     },
@@ -43,6 +29,36 @@ rejection_tuner <- function(engine, sampler, iter) {
       warm
     }
   )
+}
+
+# The `form` of the metric, whether coordinates are learnt, and whether the target is so little
+# known that warm-up `explores` it.
+plan_learning <- function(sampler, target) {
+  list(
+    form = metric_form(sampler, target), reparameterises = learns_coordinates(sampler, target),
+    explores = target_trait(target, "black_box") && is.null(target$region) &&
+      learns_metric(sampler) && target$dim <= most_low_rank
+  )
+}
+
+review_chains <- function(engine, warm, store, window) {
+  engine <- in_coordinates(engine, warm$tuning$coordinates)
+  if (window$early) warm <- gather_lost_chains(engine, warm)
+  # In a slow direction every rejection turns the chain back. A shorter step then costs nothing,
+  # and reaches further into what is left of a funnel.
+  if (window$learns && length(warm$pending) == 1 && window_rhat(store) > 1.06) {
+    warm$goal <- 0.4 * goal_rejection
+  }
+  warm
+}
+
+learn_from_window <- function(engine, sampler, plan, warm, store, window) {
+  if (plan$reparameterises && window$steps >= 50) {
+    renewed <- renew_coordinates(engine, sampler, warm, store)
+    warm <- renewed$warm
+    store <- renewed$store
+  }
+  learn_from_gradients(sampler, warm, store, engine$target, plan$form)
 }
 
 learn_from_gradients <- function(sampler, warm, store, target, form) {

@@ -30,8 +30,7 @@ judge <- function(run, draws, truth) {
   c(time = run$time, ess = ess, warned = run$warned, error = worst_error(draws, truth))
 }
 
-measure <- function(name) {
-  case <- posterior_cases[[name]]
+measure <- function(name, case) {
   own_truth <- truth[truth$case == name, ]
   program <- cached_stan_model(file.path("bench/posteriors", paste0(case$model, ".stan")))
   target <- target_stan(program, case$data)
@@ -62,7 +61,7 @@ for (package in c("rstan", "posterior")) loadNamespace(package)
 chosen <- vapply(names(posterior_cases), function(name) {
   any(wanted(c(name, posterior_cases[[name]]$half)))
 }, NA)
-table <- do.call(rbind, lapply(names(posterior_cases)[chosen], measure))
+table <- do.call(rbind, Map(measure, names(posterior_cases)[chosen], posterior_cases[chosen]))
 print(table, digits = 3, width = 200)
 for (half in split(table, table$half)) {
   cat(sprintf(

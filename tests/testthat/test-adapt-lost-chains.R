@@ -41,3 +41,10 @@ test_that("growth curves in the centred form start where their mass is", {
     for (k in 1:3) expect_mean(draws_of(fit, 38 + k), c(1.357, -0.469, 0.946)[k], 0.001)
   }
 })
+
+test_that("chains that all start deep in a funnel climb out", {
+  model <- normal_means()
+  init <- c(0, -15, exp(-15) * sin(1:8))
+  fit <- expect_silent(pdmp_sample(model$target, init = init, seed = 1))
+  expect_mean(draws_of(fit, 2) < -1, model$below(-1))
+})
