@@ -1,7 +1,9 @@
 # What the check at the end of a run advises. tests/testthat/test-fit-advice.R follows each piece.
 
 # Once a run is as long as `min_ess` would make it, that can do no more.
-can_set_goal <- function(fit) has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2
+can_set_goal <- function(fit) {
+  has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2 && !isTRUE(fit$shortfall >= 400)
+}
 
 length_advice <- function(fit) {
   if (!is.null(fit$sampler$step_size) && sampler_trait(fit$sampler, "tunable")) {

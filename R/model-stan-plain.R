@@ -53,13 +53,6 @@ plain_density_library <- function() {
   if (isTRUE(instances$cannot_compile)) {
     return(NULL)
   }
-  # rstan leaves its flags behind when it compiles a model, and they bring in the heavy headers.
-  flags <- Sys.getenv(c("PKG_CPPFLAGS", "PKG_LIBS"), NA)
-  flags <- as.list(flags[!is.na(flags)])
-  if (length(flags) > 0) {
-    Sys.unsetenv(names(flags))
-    on.exit(do.call(Sys.setenv, flags))
-  }
   headers <- system.file("include", package = "StanHeaders")
   source <- read_source(system.file("stan", "density.cpp", package = "pdmpsplit"))
   library <- on_error(library_of(c(source, list(include = c(headers, file.path(headers, "src"))))))

@@ -89,8 +89,9 @@ compile_source <- function(source) {
     if (uses_algebra) "PKG_LIBS += $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)"
   ), "Makevars")
   library <- paste0(basename(folder), .Platform$dynlib.ext)
-  restore_language <- use_english_messages()
-  on.exit(restore_language(), add = TRUE)
+  # compiler_errors() looks for English words.
+  restore_variables <- set_variables(c(LANGUAGE = "en", without_stan_flags()))
+  on.exit(restore_variables(), add = TRUE)
   status <- system2(
     file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", library, file),
     stdout = "commands.log", stderr = "errors.log"
@@ -102,11 +103,17 @@ compile_source <- function(source) {
   file.path(folder, library)
 }
 
-# compiler_errors() looks for English words. Returns a function that undoes the change.
-use_english_messages <- function() {
-  before <- Sys.getenv("LANGUAGE", NA)
-  Sys.setenv(LANGUAGE = "en")
-  function() if (is.na(before)) Sys.unsetenv("LANGUAGE") else Sys.setenv(LANGUAGE = before)
+# rstan leaves its flags behind when it compiles a model, and they bring C++ headers into C.
+without_stan_flags <- function() {
+  if (grepl("StanHeaders", Sys.getenv("PKG_CPPFLAGS"))) c(PKG_CPPFLAGS = NA, PKG_LIBS = NA)
+}
+
+# Of the environment, where NA unsets one. Returns a function that undoes the change.
+set_variables <- function(values) {
+  before <- Sys.getenv(names(values), NA, names = TRUE)
+  Sys.unsetenv(names(values))
+  if (!all(is.na(values))) do.call(Sys.setenv, as.list(values[!is.na(values)]))
+  function() set_variables(before)
 }
 
 # R prints only the first 1,000 bytes of an error, so warnings and notes must make way. A diagnostic

@@ -32,10 +32,11 @@
 #' correlations such as `cor[g:x,(Intercept)]`.
 #'
 #' Unless you give `iter`, a multilevel run chooses its own length.
-#' * It goes on until every stored variable has 400 effective draws, in its bulk and in its tails.
+#' * It goes on until every stored variable has 400 effective draws, or `min_ess`, in its bulk and
+#'   in its tails.
 #'   It gives up, with a warning, at 200,000 steps a chain.
 #' * It thins its draws, to store at most 500 MB and 10,000 a chain. If you give `thin`, it stops at
-#'   those limits instead.
+#'   500 MB instead.
 #' * Above about 52,000 variables it stores no draws of the effects, and says so. [ranef()] and
 #'   predicted means on the link scale still work.
 #' * If a chain gets stuck, the run starts again with half the step size, up to three times.
@@ -82,7 +83,8 @@
 #'   and [prior_spike_slab()].
 #' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
 #'   above, and is not flat.
-#' @param ... Arguments for [pdmp_sample()], such as `iter`, `seed`, `cores` and `sampler`.
+#' @param ... Arguments for [pdmp_sample()], such as `iter`, `min_ess`, `seed`, `cores` and
+#'   `sampler`.
 #' @param lower,upper Bounds on coefficients, as in `c(age = 0)`. One number with no name bounds all
 #'   but the intercept. They cut the prior off: see [target_bounded()].
 #' @param contrasts A list that gives the contrasts of factors by name, as for [stats::glm()].

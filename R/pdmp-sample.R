@@ -7,7 +7,9 @@
 #' Each chain searches for a mode, which gives its starting point and a first metric. Where the mode
 #' is far from the mass, as in a funnel, a point on the way serves. The chains then pool their draws
 #' and gradients to improve the metric, and share one step size. A setting that you give to the
-#' sampler is left as it is. While tuning, a chain that is very far from the target's mass is moved.
+#' sampler is left as it is. While tuning, a chain is moved to another if the region
+#' around it has far less mass, whatever its `init`. Above 500 variables that estimate leaves out
+#' correlations, so use separate runs to look for several modes.
 #'
 #' For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
 #' [zigzag()]. Unless you give `warmup`, it takes up to about 5,500 steps while the chains mix
@@ -15,20 +17,23 @@
 #'
 #' @section The length of a run:
 #' With `min_ess`, the run goes on until the chains agree and every stored variable has that
-#' `ess_bulk` and `ess_tail`. It stops at 200,000 steps a chain, or at ten times `iter` or `min_ess`
-#' if that is more, and warns if it gave up. If chains get stuck, it starts again with half the
-#' step, up to three times. Unless you give `thin`, a long run stores ever fewer of its steps.
+#' `ess_bulk` and `ess_tail`, or 200 if that is more. It stops at 200,000 steps a chain, or at ten
+#' times `iter` or `min_ess` if that is more, and warns if it gave up. If chains get stuck, it
+#' starts again with half the step, up to three times, and the steps so far count as warm-up. Unless
+#' you give `thin`, a long run stores ever fewer of its steps, and [pdmp_continue()] then stores as
+#' few. With `thin`, it stops at 500 MB of draws.
 #'
 #' If you give none of `iter`, `thin` and `min_ess`, a model of your own is run in this way to an
 #' ESS of 400, for at most 40,000 steps. It still stores 5,000 draws a chain. That needs a tuned
-#' step and the Metropolis filter, which are the default.
+#' step and the Metropolis filter, which are the default. Once such a model has fallen short of its
+#' goal, it must also hold it over twice the steps.
 #'
 #' @section Warnings:
 #' Every run ends with a check. It warns when a stored variable has an `ess_bulk` or `ess_tail`
 #' below 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by
 #' chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
 #' chains seldom visited, and when over 1% of the proposals were not finite. `print()` repeats the
-#' warning. No check can see a mode that no chain found.
+#' warning. No check can see a mode that no chain found, or a tail that none entered.
 #'
 #' @section Random numbers:
 #' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with
@@ -66,7 +71,7 @@
 #' @param checkpoint_every The seconds between checkpoints.
 #' @param tune_for The number of steps of each chain for which the step size of an unadjusted
 #'   sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
-#'   run beyond that. Other samplers do not use it.
+#'   run beyond that. By default it is at least twice `min_ess`. Other samplers do not use it.
 #' @param min_ess The effective sample size that every stored variable is to reach. `iter` is then
 #'   the least number of steps.
 #' @return A fit. See [pdmp_fit] for what to do with it, and [pdmp_interrupted()] for a run that
@@ -109,6 +114,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
     thin <- plan$thin
     keep <- plan$keep
   }
+  if (missing(tune_for)) tune_for <- max(tune_for, 2 * min_ess)
   run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for,
     open_ended = missing(warmup)
   )

@@ -2,7 +2,8 @@
 # agree and every stored variable has `min_ess` effective draws, in its bulk and in its tails. If it
 # `thins`, it stores ever fewer of its steps so as to stay within the memory for default runs, or to
 # keep its number of `rows`. If chains get stuck, it has some `restarts` with a shorter step. It
-# gives up at `most_steps`.
+# gives up at `most_steps`. One that `confirms` must reach its goal twice in a row once it has
+# fallen `short`, since a run that has yet to visit a tail looks well mixed.
 
 most_goal_steps <- 2e5
 
@@ -11,16 +12,19 @@ most_default_bytes <- function() min(5e8, max_bytes())
 # More rows than 10,000 would slow all that follows the fit, and add little unless `min_ess` is
 # high.
 most_default_rows <- function(chains, variables, min_ess = 0) {
-  room <- function(bytes) floor(bytes / (8 * as.double(chains) * variables))
-  needed <- min(ceiling(3 * min_ess / chains), room(max_bytes()))
-  max(clamp(room(most_default_bytes()), 20, 1e4), needed)
+  needed <- min(ceiling(3 * min_ess / chains), rows_within(max_bytes(), chains, variables))
+  max(clamp(rows_within(most_default_bytes(), chains, variables), 20, 1e4), needed)
+}
+
+rows_within <- function(bytes, chains, variables) {
+  floor(bytes / (8 * as.double(chains) * variables))
 }
 
 # The `iter`, `thin`, `keep` and `goal` of a run, or NULL if it has no goal. The arguments that the
 # user left out are NULL.
 plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   chains <- check_count(chains, "chains", upper = 1e5)
-  goal <- list(min_ess = min_ess, thins = is.null(thin), restarts = 3)
+  goal <- list(thins = is.null(thin), restarts = 3, confirms = target_trait(target, "black_box"))
   if (!is.null(min_ess)) {
     if (isFALSE(keep)) abort("`min_ess` needs stored draws, but `keep` is `FALSE`.")
     goal$most_steps <- max(most_goal_steps, 10 * iter, 10 * min_ess)
@@ -29,12 +33,12 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   } else if (is.null(target_trait(target, "min_ess"))) {
     return(if (is.null(thin)) plan_same_rows(target, check_sampler(sampler), keep, goal))
   }
-  goal$min_ess <- min_ess %||% target_trait(target, "min_ess")
+  goal$min_ess <- max(min_ess %||% target_trait(target, "min_ess"), fewest_effective_draws)
   keep <- keep %||% default_keep(target, chains, goal$min_ess)
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
   rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
   iter <- iter %||% first_run_steps(target)
-  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_goal_steps / 20)
+  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = goal_steps(goal) / 20)
   if (goal$thins && thin > 1) iter <- rows * thin
   list(iter = max(iter, 20 * thin), thin = thin, keep = keep, goal = goal)
 }
@@ -53,7 +57,7 @@ goal_steps <- function(goal) goal$most_steps %||% most_goal_steps
 # Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
 default_keep <- function(target, chains, min_ess) {
   minor <- minor_variables(target)
-  room <- chains * most_default_rows(chains, length(target$names))
+  room <- chains * rows_within(most_default_bytes(), chains, length(target$names))
   if (length(minor) == 0 || room >= 3 * min_ess) {
     return(NULL)
   }
@@ -83,10 +87,11 @@ pursue_goal <- function(run) {
     return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))
   }
   least <- ess_below(fit$draws, quick, fit$goal$min_ess)
-  if (is.null(least)) {
+  if (is.null(least) && !isTRUE(fit$goal$short)) {
     return(run)
   }
-  growth <- clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
+  fit$goal$short <- !is.null(least) && isTRUE(fit$goal$confirms)
+  growth <- if (is.null(least)) 2 else clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
   longer <- planned_run(fit, min(100 * ceiling(run$last_step * growth / 100), goal_steps(fit$goal)))
   if (longer$last_step > run$last_step) {
     return(longer)
@@ -97,7 +102,7 @@ pursue_goal <- function(run) {
 
 # The draws so far may have missed a narrow region, so they count as warm-up.
 restarted <- function(fit) {
-  fit$goal$restarts <- fit$goal$restarts - 1
+  fit$goal[c("restarts", "short")] <- list(fit$goal$restarts - 1, isTRUE(fit$goal$confirms))
   fit$tuning$step_size <- fit$tuning$step_size / 2
   fit$warmup <- fit$warmup + steps_taken(fit$state)
   fit$warmup_gradients <- fit$warmup_gradients + unname(fit$state$counts["gradients", ])
@@ -112,6 +117,7 @@ restarted <- function(fit) {
 planned_run <- function(fit, steps) {
   goal <- fit$goal
   rows <- goal$rows %||% most_default_rows(ncol(fit$draws), length(fit$keep$names), goal$min_ess)
+  if (!goal$thins) rows <- rows_within(most_default_bytes(), ncol(fit$draws), dim(fit$draws)[3])
   rows <- max(rows, nrow(fit$draws))
   every <- ceiling(steps / fit$thin / rows)
   # Powers of 2 end at the limit.
@@ -134,7 +140,7 @@ ess_below <- function(draws, quick, goal) {
   if (any(quick < goal / 2.5, na.rm = TRUE)) {
     return(named(quick, seq_along(quick)))
   }
-  doubtful <- order(quick)[seq_len(sum(quick < 2.5 * goal, na.rm = TRUE))]
+  doubtful <- order(quick)[seq_len(sum(quick < 2.5 * max(goal, 400), na.rm = TRUE))]
   for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
     exact <- exact_mixing(draws, some)
     if (any(exact$ess < goal, exact$rhat > most_rhat, na.rm = TRUE)) {

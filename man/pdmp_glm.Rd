@@ -70,7 +70,8 @@ and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
 \item{prior_intercept}{The prior of the intercept at centred predictors. \code{NULL} is the default
 above, and is not flat.}
 
-\item{...}{Arguments for \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{iter}, \code{seed}, \code{cores} and \code{sampler}.}
+\item{...}{Arguments for \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{iter}, \code{min_ess}, \code{seed}, \code{cores} and
+\code{sampler}.}
 
 \item{lower, upper}{Bounds on coefficients, as in \code{c(age = 0)}. One number with no name bounds all
 but the intercept. They cut the prior off: see \code{\link[=target_bounded]{target_bounded()}}.}
@@ -131,10 +132,11 @@ correlations such as \code{cor[g:x,(Intercept)]}.
 
 Unless you give \code{iter}, a multilevel run chooses its own length.
 \itemize{
-\item It goes on until every stored variable has 400 effective draws, in its bulk and in its tails.
+\item It goes on until every stored variable has 400 effective draws, or \code{min_ess}, in its bulk and
+in its tails.
 It gives up, with a warning, at 200,000 steps a chain.
 \item It thins its draws, to store at most 500 MB and 10,000 a chain. If you give \code{thin}, it stops at
-those limits instead.
+500 MB instead.
 \item Above about 52,000 variables it stores no draws of the effects, and says so. \code{\link[=ranef]{ranef()}} and
 predicted means on the link scale still work.
 \item If a chain gets stuck, the run starts again with half the step size, up to three times.

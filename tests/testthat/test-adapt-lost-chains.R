@@ -12,6 +12,16 @@ test_that("a chain leaves a mode that has no mass, and stays in one that has som
   expect_caution(pdmp_sample(two_modes(0.3), iter = 1000, init = init, seed = 1), "disagree")
 })
 
+test_that("a mode is not left because its variables are correlated", {
+  precision <- kronecker(diag(10), solve(matrix(c(1, 0.99, 0.99, 1), 2)))
+  height <- as.double(determinant(precision)$modulus) / 2
+  parts <- function(x) c(-sum((x + 4)^2) / 2, height - sum((x - 4) * (precision %*% (x - 4))) / 2)
+  slope <- function(x) if (which.max(parts(x)) == 1) -(x + 4) else -drop(precision %*% (x - 4))
+  target <- target_function(function(x) max(parts(x)), slope, dim = 20)
+  init <- lapply(c(-4, -4, 4, 4), rep, 20)
+  expect_caution(pdmp_sample(target, iter = 500, init = init, seed = 1), "disagree")
+})
+
 test_that("growth curves in the centred form start where their mass is", {
   skip_if_not_installed("lme4")
   y <- matrix(lme4::sleepstudy$Reaction / 10, 10)

@@ -207,3 +207,11 @@ test_that("a failure that is not the compiler's is shown by the end of the log",
   expect_identical(tail(compiler_errors(c(warnings, linker)), 2), linker)
   expect_identical(compiler_errors("sh: gcc: not found"), "sh: gcc: not found")
 })
+
+test_that("a model in C compiles after rstan has left its flags behind", {
+  flags <- "-include /absent/StanHeaders/Eigen.hpp"
+  withr::local_envvar(PKG_CPPFLAGS = flags)
+  file <- withr::local_tempfile(fileext = ".c", lines = "int after_stan(void) { return 1; }")
+  expect_true(file.exists(compile_source(read_source(file))))
+  expect_identical(Sys.getenv("PKG_CPPFLAGS"), flags)
+})

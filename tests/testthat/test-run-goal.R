@@ -96,3 +96,14 @@ test_that("a default run of a user's model may be longer, but keeps its shape", 
   given <- quietly(pdmp_sample(ridge, zigzag(metric = "unit"), iter = 5000, seed = 1))
   expect_equal(steps_taken(given$state), 5000)
 })
+
+test_that("a high `min_ess` keeps the group effects of a small model, whatever `thin` is", {
+  fit <- pdmp_glm(mpg ~ wt + (1 | cyl), data = mtcars, min_ess = 14000, thin = 1, seed = 1)
+  expect_equal(fit$keep$names, fit$target$names)
+  expect_gt(nrow(fit$draws), 10500)
+  expect_null(fit$shortfall)
+})
+
+test_that("a low `min_ess` still passes the check at the end of the run", {
+  expect_silent(pdmp_sample(target_quartic(), min_ess = 10, iter = 30, seed = 1))
+})
