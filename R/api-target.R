@@ -218,6 +218,12 @@ minor_variables <- function(target) UseMethod("minor_variables")
 #' @export
 minor_variables.default <- function(target) integer()
 
+# The positions of variables that only serve a prior. They are stored only on request.
+latent_variables <- function(target) UseMethod("latent_variables")
+
+#' @export
+latent_variables.default <- function(target) integer()
+
 # The steps after which a target with the trait `min_ess` first looks at its draws.
 first_run_steps <- function(target) UseMethod("first_run_steps")
 

@@ -3,7 +3,8 @@
 # argument with no default must be given, so a record that lacks one stops the installation.
 #
 # Several functions take `data`: the `response`, `weights` and `offset` of the fitted rows, none of
-# them NULL, and `weight_scale`, the root of the mean precision weight or else 1.
+# them NULL, and `weight_scale`, the root of the mean precision weight or else 1. It also has the
+# `censoring` of times.
 new_family <- function(
     # The names in a stats::family object, which fits save, and the code of its constructor.
     family, link, constructor,
@@ -13,9 +14,11 @@ new_family <- function(
     kernel,
     # function(y, weights, levels, refuse) gives the `response` as doubles, and its `weights`.
     # `levels` are those of a text response, and refuse(...) ends a sentence about the response.
+    # With a row as `at`, that sentence begins with the row's value and name.
     read_response,
     # function(mu, auxiliary) and function(y, mu, auxiliary): the variance function and the unit
-    # deviance, as in glm(). `auxiliary` is a named list of the family's own parameters.
+    # deviance, as in glm(). `auxiliary` is a named list of the family's own parameters. Either may
+    # be NULL, where it is no function of these.
     variance, deviance,
     # function(data): the intercept of a model with no other effect.
     null_intercept,
@@ -25,13 +28,15 @@ new_family <- function(
     # Whether the log likelihood is linear in the response, up to terms that hold no coefficient.
     # Rows with equal predictors may then be merged.
     mergeable,
-    # Whether it is concave in eta. If not, there may be several modes, and no flat priors.
+    # Whether it is concave in eta. If not, there may be several modes.
     log_concave,
-    # The family's own parameters: a named list of auxiliary_parameter().
+    # The family's own positive parameters: a named list of auxiliary_parameter().
     auxiliary = list(),
-    # With those and a concave log likelihood: a function that changes the `family` and `response`
-    # of a model to one that has none, and whose coefficients run away in the same directions.
-    without_auxiliary = if (length(auxiliary) == 0) identity,
+    # What follows them: "cutpoints", or the coefficients of a formula for the "zeros".
+    vector = "none",
+    # A function that changes a model to one that has no such parameters, and whose coefficients run
+    # away in the same directions. Without it there are no flat priors.
+    without_auxiliary = if (log_concave && length(auxiliary) == 0) identity,
     # The variance of a response is this function of them times `variance`.
     dispersion = function(auxiliary) 1,
     # The centre and the unit of the default priors, on the scale of eta. An identity link needs
@@ -42,7 +47,20 @@ new_family <- function(
     # glm() takes the weights as precisions, and users are told that here they count rows.
     glm_weights_differ = FALSE,
     # The header defines FAMILY_SUBSAMPLES.
-    subsamples = FALSE) {
+    subsamples = FALSE,
+    # The response may be a survival::Surv, and read_response() then gives its `censoring` too.
+    takes_censoring = FALSE,
+    # function(data, refuse), for what the fitted rows must have between them.
+    check_data = function(data, refuse) NULL,
+    # function(rows, settings): the columns of the response as the header reads them. `settings` are
+    # the other arguments of the family's constructor.
+    columns = function(rows, settings) rows$response,
+    # The posterior mean of a response needs the draws of the family's own parameters.
+    mean_needs_auxiliary = vector != "none",
+    # The information between those parameters and the coefficients is 0.
+    orthogonal = vector == "none",
+    # function(link, settings): the call that makes the family.
+    code = function(link, settings) as.call(list(constructor, link = link))) {
   if (is.null(kernel) && family_key(list(family = family, link = link)) != "gaussian identity") {
     stop("Only the Gaussian family with the identity link has no `kernel`.")
   }
@@ -53,6 +71,15 @@ new_family <- function(
     stop("A family with auxiliary parameters needs `without_auxiliary`.")
   }
   lapply(stats::setNames(nm = names(formals())), get, envir = environment())
+}
+
+# As users pass it. The class tells it from the families of other packages that have its name.
+family_object <- function(family, link, settings = NULL) {
+  functions <- stats::make.link(link)[c("linkfun", "linkinv")]
+  structure(
+    c(list(family = family, link = link), functions, list(settings = settings)),
+    class = c("pdmp_family", "family")
+  )
 }
 
 # What tells a record from all others. A stats::family object and a model have it too.
@@ -68,13 +95,14 @@ auxiliary_parameter <- function(prior = function(unit) list(shape = 1, rate = 1)
 }
 
 # The terms that hold the parameter s and no coefficient, as
-#   sum(weights * lgamma(values + s)) - power * log(s) + rate * s - entropy * s * log(s).
-# `values` must be at least 1. So write lgamma(s) as lgamma(1 + s) - log(s), which is also safe
+#   sum(weights lgamma(values + multiple s)) - power log(s) + rate s - entropy s log(s).
+# `values` must be at least 1/2. So write lgamma(s) as lgamma(1 + s) - log(s), which is also safe
 # however small s is. A term that does not fit this form belongs in the loss of the family's header.
 auxiliary_terms <- function(values = numeric(), weights = numeric(), power = 0, rate = 0,
-                            entropy = 0) {
-  stopifnot(values >= 1, length(weights) == length(values), rate >= 0, entropy >= 0)
-  list(values = values, weights = weights, power = power, rate = rate, entropy = entropy)
+                            entropy = 0, multiple = NULL) {
+  stopifnot(values >= 0.5, length(weights) == length(values), rate >= 0, entropy >= 0)
+  terms <- list(values = values, weights = weights, power = power, rate = rate, entropy = entropy)
+  c(terms, multiple = multiple)
 }
 
 # The null_intercept() of a log link. A fraction of an event keeps it finite for counts of 0.
@@ -87,3 +115,8 @@ count_events <- function(data) sum(data$weights * data$response) + 0.5
 
 # y log(y / mu), which is 0 where y is.
 relative_entropy <- function(y, mu) ifelse(y > 0, y * log(y / mu), 0 * mu)
+
+weighted_median <- function(values, weights) {
+  ranks <- order(values)
+  values[ranks][which.max(cumsum(weights[ranks]) >= sum(weights) / 2)]
+}

@@ -21,3 +21,12 @@ count_response <- function(y, weights, family, refuse) {
   check_counts(y, refuse)
   list(response = response, weights = weights)
 }
+
+# For `without_auxiliary`. A share of 0.5 holds a row's predictor on both sides, and 0 or 1 on one.
+as_logistic <- function(model, shares) {
+  weights <- model$weights %||% rep(1, length(model$response))
+  replace(
+    model, c("family", "link", "response", "weights"),
+    list("binomial", "logit", rep_len(as.double(shares), length(weights)), weights)
+  )
+}

@@ -1,7 +1,9 @@
 # A regression's parameters are named blocks, in the user's variables and in the sampler's
 # coordinates alike. Blocks follow from the model, and are not saved.
 
-auxiliary_names <- function(model) as.character(names(family_record(model)$auxiliary))
+positive_names <- function(model) as.character(names(family_record(model)$auxiliary))
+
+auxiliary_names <- function(model) c(positive_names(model), model[["vector"]]$names)
 
 block_sizes <- function(model) {
   columns <- count_group_columns(model$groups)
@@ -15,6 +17,15 @@ block_sizes <- function(model) {
 parameter_block <- function(model, name) {
   sizes <- block_sizes(model)
   seq_len(sizes[[name]]) + (cumsum(sizes) - sizes)[[name]]
+}
+
+# The two parts of the auxiliary block.
+positive_variables <- function(model) {
+  parameter_block(model, "auxiliary")[seq_along(positive_names(model))]
+}
+
+vector_variables <- function(model) {
+  setdiff(parameter_block(model, "auxiliary"), positive_variables(model))
 }
 
 # As C reads them.
@@ -46,3 +57,5 @@ is_slope <- function(model) {
   positions <- seq_len(sum(block_sizes(model)))
   positions > model$intercept & positions %in% parameter_block(model, "coefficients")
 }
+
+zero_variables <- function(model) if (!has_cutpoints(model)) vector_variables(model)

@@ -89,6 +89,18 @@ build_design <- function(frame, terms, contrasts, cells = 4e7) {
   list(design = design, names = colnames(block), contrasts = attr(block, "contrasts"))
 }
 
+# `built` loses its intercept to any cutpoints, and gains the unpenalised columns of smooths.
+finish_design <- function(built, has_cutpoints, bases) {
+  if (has_cutpoints) {
+    built[c("design", "names")] <- list(built$design[, -1, drop = FALSE], built$names[-1])
+  }
+  for (basis in bases) {
+    built$design <- cbind(built$design, basis$fixed)
+    built$names <- c(built$names, basis$smooth$names)
+  }
+  built
+}
+
 # Every block must know all the levels.
 with_factors <- function(frame) {
   map_columns(frame, which(vapply(frame, is.character, NA)), function(column, name) factor(column))

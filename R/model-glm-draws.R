@@ -36,12 +36,13 @@ auxiliary_places <- function(fit, user) {
 # A list, in the form that a family's functions take.
 auxiliary_draws <- function(fit, used, user) {
   draws <- stored_columns(fit, auxiliary_places(fit, user), used)
-  Map(function(name, k) draws[, k], auxiliary_names(fit$target), seq_len(ncol(draws)))
+  own <- Map(function(name, k) draws[, k], auxiliary_names(fit$target), seq_len(ncol(draws)))
+  c(own, fit$target[["settings"]])
 }
 
 auxiliary_means <- function(fit) {
   means <- variable_means(fit, parameter_block(fit$target, "auxiliary"))
-  stats::setNames(as.list(means), auxiliary_names(fit$target))
+  c(stats::setNames(as.list(means), auxiliary_names(fit$target)), fit$target[["settings"]])
 }
 
 check_prediction_size <- function(draws, rows, subject, advice) {

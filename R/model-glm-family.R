@@ -20,16 +20,15 @@ family_record <- function(model) {
 is_linear <- function(model) is.null(family_record(model)$kernel)
 
 # The call that makes the family of a model or a record, in the namespace of stats.
-family_code <- function(model) as.call(list(family_record(model)$constructor, link = model$link))
+family_code <- function(model) family_record(model)$code(model$link, model[["settings"]])
 
 constructor_name <- function(record) utils::tail(all.names(record$constructor), 1)
 
 list_families <- function(records) {
-  links <- vapply(records, `[[`, "", "link")
-  toString(sort_text(sprintf("%s(\"%s\")", vapply(records, constructor_name, ""), links)))
+  codes <- vapply(records, function(record) deparse1(record$code(record$link, NULL)), "")
+  toString(sort_text(unique(gsub("pdmpsplit::|link = ", "", codes))))
 }
 
-# Only the names are kept, since a family object holds environments.
 check_family <- function(family) {
   if (is.data.frame(family)) {
     abort("`family` is a data frame. It is the second argument, so give the data as `data = `.")
@@ -37,25 +36,45 @@ check_family <- function(family) {
   if (is.character(family)) family <- family_constructor(family)
   if (is.function(family)) family <- with_context("`family` is not a family: ", family())
   if (!inherits(family, "family")) reject_argument("family", "a family such as binomial()", family)
-  if (!isTRUE(family_key(family) %in% names(families))) {
+  own <- as_own_family(family)
+  if (!isTRUE(family_key(own) %in% names(families))) {
     abort(
       "`family` ", family$family, " with the ", family$link, " link is not supported. Use one of ",
       list_families(families), "."
     )
   }
-  unclass(family)[c("family", "link")]
+  own
 }
 
 family_constructor <- function(name) {
-  known <- unname(c(vapply(families, `[[`, "", "family"), vapply(families, constructor_name, "")))
+  plain <- Filter(function(record) record$vector != "zeros", families)
+  plain <- plain[!duplicated(lapply(plain, `[[`, "constructor"))]
+  known <- unname(c(vapply(plain, `[[`, "", "family"), vapply(plain, constructor_name, "")))
   name <- check_choice(name, "family", unique(known))
-  eval(rep(families, 2)[[match(name, known)]]$constructor, asNamespace("stats"))
+  eval(rep(plain, 2)[[match(name, known)]]$constructor, asNamespace("stats"))
 }
 
 # The `data` that a record's functions take.
 family_data <- function(model) {
   list(
     response = model$response, offset = model$offset %||% 0, weight_scale = sigma_factor(model),
-    weights = likelihood_weights(model) %||% rep(1, length(model$response))
+    weights = likelihood_weights(model) %||% rep(1, length(model$response)),
+    censoring = model[["censoring"]]
   )
 }
+
+# What the family's header reads of a model's rows.
+kernel_parts <- function(model) {
+  record <- family_record(model)
+  rows <- list(
+    response = model$response, censoring = model[["censoring"]],
+    zero_design = if (record$vector == "zeros") {
+      t((t(model$zero_design) - model$vector$center) / model$vector$scale)
+    }
+  )
+  c(record[c("kernel", "mergeable")], list(response = record$columns(rows, model[["settings"]])))
+}
+
+has_cutpoints <- function(model) family_record(model)$vector == "cutpoints"
+
+is_censored <- function(model) any(model[["censoring"]] != 0, na.rm = TRUE)

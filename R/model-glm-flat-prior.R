@@ -51,17 +51,16 @@ select_columns <- function(target, columns) {
 # A regression with no auxiliary parameter, whose coefficients run away in the same directions.
 flat_prior_model <- function(target) {
   family <- family_record(target)
-  if (!family$log_concave) {
+  if (is.null(family$without_auxiliary)) {
     abort(
       "A flat prior may give no posterior in a ", target$title, ", since its likelihood has heavy ",
       "tails. Use a proper prior, such as the default."
     )
   }
-  coefficients <- parameter_block(target, "coefficients")
+  target$bounds <- lapply(target$bounds, `[`, parameter_block(target, "coefficients"))
   target <- family$without_auxiliary(target)
-  target$dispersion_terms <- NULL
-  target$dim <- length(coefficients)
-  target$bounds <- lapply(target$bounds, `[`, coefficients)
+  target[c("dispersion_terms", "vector")] <- NULL
+  target$dim <- length(target$scale)
   target
 }
 

@@ -49,6 +49,7 @@ check_no_addition_terms <- function(response) {
       weights = "Use the argument `weights`.",
       subset = "Use the argument `subset`.",
       rate = "Add offset(log(exposure)) to the predictors.",
+      cens = "Write survival::Surv(time, event) in its place.",
       "pdmp_glm() does not fit such models."
     )
   )

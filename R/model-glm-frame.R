@@ -1,17 +1,25 @@
 # From the model arguments of target_glm() to numbers, by the rules of glm().
 read_model <- function(formula, family, arguments, caller) {
   parts <- split_formula(formula)
-  with_slopes <- with_variables(parts$fixed, slope_variables(parts$terms))
-  input <- read_input(with_variables(with_slopes, factor_variables(parts$terms)), arguments)
+  smooths <- split_smooths(parts$fixed)
+  zero <- zero_terms(family, environment(formula))
+  others <- c(smooth_variables(smooths$specs), term_variables(zero))
+  input <- read_input(with_variables(smooths$fixed, c(
+    others, slope_variables(parts$terms), factor_variables(parts$terms)
+  )), arguments)
+  fixed <- with_unused_variables(smooths$fixed, others, input$data)
+  with_slopes <- with_variables(fixed$formula, slope_variables(parts$terms))
   treat_missing <- read_na_action(arguments, caller)
   whole <- read_frame(input, treat_missing)
   frame_for <- function(formula) {
-    if (length(parts$terms) == 0) {
+    if (length(parts$terms) + length(others) == 0) {
       return(whole)
     }
     part_of_frame(whole, input, formula[[3]], extras = c("(weights)", "(offset)"))
   }
-  frame <- frame_for(parts$fixed)
+  frame <- frame_for(fixed$formula)
+  # Cutpoints take the place of an intercept, but factors are coded as they would be beside one.
+  if (has_cutpoints(family)) attr(attr(frame, "terms"), "intercept") <- 1L # nolint
   predictors <- frame_for(with_slopes)
   terms <- attr(frame, "terms")
   mistaken <- warn_of_numbers_as_text(predictors, input$extras, input$mask)
@@ -20,14 +28,20 @@ read_model <- function(formula, family, arguments, caller) {
   check_numeric_columns(frame, input)
   outcome <- read_response(frame, family, function() quiet_value(terms[[2]], input$mask))
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
+  family_record(family)$check_data(family_data(c(family, outcome)), response_refusal(frame))
 
   contrasts <- check_contrasts(arguments$contrasts, frame, terms, names(input$data))
   check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
   check_levels(predictors, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
   built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
-  if (ncol(built$design) + length(parts$terms) == 0) {
+  bases <- build_smooths(smooths$specs, frame)
+  built <- finish_design(built, has_cutpoints(family), bases)
+  if (ncol(built$design) + length(parts$terms) + length(bases) + has_cutpoints(family) == 0) {
     abort("`formula` has no coefficient to estimate.")
   }
+  groups <- c(
+    if (length(parts$terms) > 0) read_groups(parts$terms, whole, input), smooth_groups(bases)
+  )
   readers <- prediction_terms(
     frame, input$extras, input$mask, names(input$data), attr(frame, "data_rows")
   )
@@ -35,15 +49,31 @@ read_model <- function(formula, family, arguments, caller) {
     family, outcome, readers,
     list(
       design = built$design, coefficient_names = built$names, offset = read_offset(frame),
-      intercept = attr(terms, "intercept") == 1, levels = stats::.getXlevels(terms, frame),
+      intercept = attr(terms, "intercept") == 1 && !has_cutpoints(family),
+      levels = stats::.getXlevels(terms, frame),
       contrasts = built$contrasts, row_names = .row_names_info(frame, 0L),
       na_action = attr(frame, "na.action"), response_form = response_form(frame, family),
       variables = kept_data(input, whole, readers$extracted)
     ),
-    if (length(parts$terms) > 0) {
-      list(groups = read_groups(parts$terms, whole, input), group_code = parts$code)
-    }
+    read_zero_design(zero, frame),
+    Filter(length, list(
+      groups = groups, group_code = parts$code, smooths = lapply(bases, `[[`, "smooth"),
+      smooth_code = smooths$code, fixed_code = fixed$code
+    ))
   )
+}
+
+# The model's terms must know the variables of its smooths and of its zeros, so that rows are read
+# and dropped together. So the `formula` adds each and takes it away. `code` is what it had before.
+with_unused_variables <- function(formula, variables, data) {
+  if (length(variables) == 0) {
+    return(list(formula = formula))
+  }
+  terms <- with_context("`formula` is not valid: ", stats::terms(formula, data = data))
+  for (code in setdiff(variables, term_variables(terms))) {
+    formula[[3]] <- call("-", call("+", formula[[3]], code), code)
+  }
+  list(formula = formula, code = list(terms[[3]]))
 }
 
 is_given <- function(arguments, name) !eval(call("missing", as.name(name)), arguments)

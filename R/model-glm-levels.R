@@ -3,7 +3,8 @@
 # Whether a row may stand for so many events that a coefficient of its own is well determined.
 rows_hold_counts <- function(outcome, family) {
   record <- family_record(family)
-  length(record$auxiliary) == 0 && (!record$has_trials || !is.null(outcome$weights))
+  length(record$auxiliary) == 0 && record$vector == "none" &&
+    (!record$has_trials || !is.null(outcome$weights))
 }
 
 # The user has already been told of the `mistaken` columns. With `one_is_enough`, a model of one

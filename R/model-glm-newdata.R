@@ -68,8 +68,15 @@ design_rows <- function(target, newdata) {
   })
   with_context(context, stats::.checkMFClasses(classes, frame))
   check_design_size(frame, terms, target$contrasts, "Predict fewer rows at a time")
-  design <- with_context(context, build_design(frame, terms, target$contrasts))$design
-  list(design = design, offset = read_offset(frame), names = row.names(frame))
+  built <- with_context(context, build_design(frame, terms, target$contrasts))
+  bases <- with_context(context, lapply(target[["smooths"]], smooth_basis, frame))
+  c(
+    list(
+      design = finish_design(built, !is.null(target[["categories"]]), bases)$design,
+      offset = read_offset(frame), names = row.names(frame)
+    ),
+    Filter(length, list(bases = bases, zero_design = new_zero_design(target[["zero"]], frame)))
+  )
 }
 
 is_one_column <- function(column) is.matrix(column) && is.numeric(column) && ncol(column) == 1

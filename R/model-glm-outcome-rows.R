@@ -23,6 +23,7 @@ observed_rows <- function(target) {
     copies <- sign(weights)
     rows$precision <- replace(weights, weights == 0, NA)
   }
+  rows$censoring <- target[["censoring"]]
   c(rows, list(response = target$response, trials = trials, copies = copies))
 }
 
@@ -64,8 +65,7 @@ outcome_rows <- function(fit, newdata, trials = NULL, weights = NULL, re_form = 
     weights <- weights %||% new_weights(fit, newdata, count, "weights")
     rows$precision <- check_precisions(weights, count)
   }
-  if (with_response) rows$response <- new_response(target, newdata, rows$trials)
-  rows
+  c(rows, if (with_response) new_response(target, newdata, rows$trials))
 }
 
 check_precisions <- function(weights, count) {
@@ -125,7 +125,7 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
   values
 }
 
-# As read_response() codes it, with NA where it or the trials are missing.
+# The `response` and any `censoring` as read_response() codes them, with NA where they or the trials are missing.
 new_response <- function(target, newdata, trials) {
   code <- response_code(target)
   y <- new_column(code, target, newdata, length(trials), "response")
@@ -133,16 +133,23 @@ new_response <- function(target, newdata, trials) {
   if (is_proportion(target) && is_text(y)) {
     check_response_levels(y, levels, deparse1(code))
   }
+  if (has_cutpoints(target)) {
+    levels <- target$categories
+    check_response_levels(y, levels, deparse1(code))
+    y <- ordered(as.character(y), levels)
+  }
   frame <- data.frame(row.names = seq_along(trials))
   frame[[deparse1(code)]] <- y
   if (is_proportion(target) && NCOL(y) == 1) frame[["(weights)"]] <- trials
   known <- stats::complete.cases(frame)
-  response <- rep(NA_real_, length(trials))
+  outcome <- list(response = numeric())
   if (any(known)) {
     frame <- structure(frame[known, , drop = FALSE], response_levels = levels)
-    response[known] <- read_response(frame, target[c("family", "link")], function() y)$response
+    outcome <- read_response(frame, target[c("family", "link")], function() y)
   }
-  response
+  lapply(outcome[intersect(names(outcome), c("response", "censoring"))], function(values) {
+    replace(rep(NA_real_, length(trials)), known, values)
+  })
 }
 
 check_response_levels <- function(y, levels, name) {
@@ -175,6 +182,9 @@ observed_response.pdmp_regression <- function(target) { # nolint
   at <- rep(seq_along(rows$names), round(rows$copies))
   y <- rows$response[at]
   if (has_trials(target)) y <- round(c(y, 1 - y) * rows$trials[at])
+  if (has_cutpoints(target)) {
+    return(as.integer(y))
+  }
   type <- target$response_form$type %||%
     switch(response_class(target), factor = , ordered = , character = "factor", "double")
   if (type == "factor") as.integer(y + 1) else as.vector(y, type)

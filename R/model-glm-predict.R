@@ -8,13 +8,24 @@
 #' draw they are drawn from the population of levels, with R's random numbers. So its intervals are
 #' wider than with `re.form = NA`, which predicts for a group whose effects are 0.
 #'
+#' @section Categories and survival:
+#' For an ordinal fit, the `type` `"response"` or `"probs"` gives a matrix with the probability of
+#' each category in a column, as does `fitted()`. The `type` `"class"` gives the most probable
+#' category. For a Weibull or log-normal fit, the `type` `"survival"` gives a matrix with the
+#' probability of surviving beyond each of the `times`.
+#'
+#' An `interval` adds a last dimension for `fit`, `lwr` and `upr`, and `draws = TRUE` a first one
+#' for the draws. Ordinal and censored responses have no residuals.
+#'
 #' @param object A fit from [pdmp_glm()] that stored all coefficients.
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
 #'   default is the rows that were fitted. A row with a missing value gives `NA`. See
 #'   [pdmp_columns] for units, and for terms such as `x - mean(x)`.
 #' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
 #'   For `residuals()`, it is `"response"`, `"pearson"` or `"deviance"`. They are those of
-#'   [stats::glm()] at the fitted values, but there the default is the deviance.
+#'   [stats::glm()] at the fitted values, but there the default is the deviance. See the sections
+#'   for more types.
+#' @param times For the `type` `"survival"`, the times at which to give it.
 #' @param se.fit Whether to give posterior standard deviations too.
 #' @param interval `"credible"` adds the limits of a central interval.
 #' @param level The probability of that interval.
@@ -41,9 +52,10 @@
 predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"),
                              se.fit = FALSE, # nolint: object_name_linter.
                              interval = c("none", "credible"), level = 0.95, draws = FALSE, ...,
-                             re.form = NULL, allow.new.levels = TRUE, offset = NULL) { # nolint
+                             re.form = NULL, allow.new.levels = TRUE, offset = NULL, # nolint
+                             times = NULL) {
   check_no_dots(...)
-  type <- check_choice(type, "type", c("link", "response"))
+  type <- check_prediction_type(if (missing(type)) "link" else type, object$target, times)
   interval <- check_choice(interval, "interval", c("none", "credible"))
   probs <- if (interval == "credible") central_probs(level)
   check_flag(se.fit, "se.fit")
@@ -51,9 +63,13 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   check_stored(object, "predict()")
   rows <- predicted_rows(target, newdata, re.form, offset)
   if (!check_flag(allow.new.levels, "allow.new.levels")) refuse_new_levels(target, rows$groups)
+  check_flag(draws, "draws")
+  if (type %in% c("probs", "class", "survival")) {
+    return(predict_chances(object, rows, type, times, se.fit, probs, draws))
+  }
   quantity <- if (type == "link" || target$link == "identity") "link" else "mean"
   source <- function() prediction_source(object, rows, quantity, NULL, "predict()")
-  if (check_flag(draws, "draws")) {
+  if (draws) {
     return(prediction_draws(source(), "`draws = TRUE`", "Predict fewer rows at a time."))
   }
   shown <- shown_rows(rows)
@@ -86,11 +102,14 @@ residuals.pdmp_glm <- function(object, type = "response", ...) {
   check_no_dots(...)
   type <- check_choice(type, "type", c("response", "pearson", "deviance"))
   target <- object$target
+  check_numeric_outcomes(target, "residuals()")
   padded <- function(values) stats::naresid(target$na_action, values)
   y <- padded(target$response)
   mu <- fitted(object)
   weights <- padded(target$weights %||% rep(1, length(target$response)))
   family <- family_record(target)
+  needed <- switch(type, pearson = family$variance, deviance = family$deviance, identity)
+  if (is.null(needed)) abort("A ", target$title, " has no residuals of the `type` \"", type, "\".")
   auxiliary <- auxiliary_means(object)
   switch(type,
     response = y - mu,

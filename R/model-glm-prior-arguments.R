@@ -13,6 +13,10 @@ rstanarm_functions <- local({
     exponential = function(rate = 1, autoscale = FALSE) {
       list(dist = "exponential", scale = 1 / check_positive(rate, "rate"), autoscale = autoscale)
     },
+    laplace = function(...) replace(student_t(NA, ...), "dist", "laplace"),
+    hs = function(df = 1, global_df = 1, global_scale = 0.01, slab_df = 4, slab_scale = 2.5) {
+      c(list(dist = "hs"), as.list(environment()))
+    },
     decov = function(...) prior_covariance(...),
     neg_binomial_2 = function(...) negative_binomial(...)
   )
@@ -43,6 +47,9 @@ from_rstanarm <- function(prior, name, family) {
   if (isTRUE(prior[["default"]])) {
     return(if (name == "prior") prior_normal(autoscale = TRUE))
   }
+  if (prior$dist == "hs") {
+    return(do.call(prior_horseshoe, c(prior[names(formals(rstanarm_functions$hs))], FALSE)))
+  }
   is_auxiliary <- name == "prior_aux"
   if (is_auxiliary && prior$dist != "exponential" && !isTRUE(all(prior$location == 0))) {
     abort(
@@ -52,16 +59,17 @@ from_rstanarm <- function(prior, name, family) {
   }
   scale <- check_numbers(prior$scale %||% if (is_auxiliary) 1 else 2.5, "scale", positive = TRUE)
   # rstanarm widens every prior of a probit model, and here only autoscaling does.
-  if (family$link == "probit") {
+  if (family_key(family) == "binomial probit") {
     scale <- scale * stats::dnorm(0) / stats::dlogis(0) / if (isTRUE(prior$autoscale)) 1.6 else 1
   }
   switch(prior$dist,
     normal = prior_normal(prior$location, scale, prior$autoscale),
     t = prior_student_t(prior$df, prior$location, scale, prior$autoscale),
+    laplace = prior_laplace(prior$location, scale, prior$autoscale),
     exponential = prior_exponential(1 / scale, prior$autoscale),
     abort(
       "`", name, "` is rstanarm's prior \"", prior$dist, "\", which is not supported. Use ",
-      "normal(), student_t() or cauchy(), or see ?prior_normal."
+      "normal(), student_t(), cauchy(), laplace() or hs(), or see ?prior_normal."
     )
   )
 }
@@ -75,6 +83,9 @@ read_prior <- function(arguments, name, caller, family) {
   }
   if (name != "prior" && !is.null(prior$inclusion)) {
     abort("`", name, "` cannot be prior_spike_slab(): its parameter is always in the model.")
+  }
+  if (name != "prior" && identical(prior$name, "horseshoe")) {
+    abort("`", name, "` cannot be the horseshoe, which is for `prior` alone.")
   }
   if (name != "prior_aux" && identical(prior$name, "exponential")) {
     abort("`", name, "` cannot be exponential. For positive coefficients, use `lower = 0`.")

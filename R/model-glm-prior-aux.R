@@ -1,11 +1,12 @@
 #' Priors for a family's own parameter
 #'
-#' `prior_aux` in [pdmp_glm()] is the prior of the Gaussian family's `sigma`, the Gamma's `shape` or
-#' the negative binomial's `reciprocal_dispersion`. It may be exponential, or [prior_normal()] or
-#' [prior_student_t()] cut off at 0. For `sigma` it may also be [prior_flat()].
+#' `prior_aux` in [pdmp_glm()] is the prior of a family's `sigma`, the Gamma's `shape`, the negative
+#' binomial's `reciprocal_dispersion` or the beta's `phi`. It may be exponential, or [prior_normal()]
+#' or [prior_student_t()] cut off at 0. In the Gaussian family it may also be [prior_flat()].
 #'
-#' `autoscale = TRUE` multiplies the scale of a prior of `sigma` by `sd(y)`, and changes no other.
-#' The default for every family is `prior_exponential(autoscale = TRUE)`.
+#' `autoscale = TRUE` multiplies the scale by `sd(y)` in the Gaussian and Student t families, and
+#' changes no other. The default is `prior_exponential(autoscale = TRUE)`, except in
+#' [beta_family()].
 #'
 #' @param rate The inverse of the mean.
 #' @param autoscale Whether to scale the mean to the data.
@@ -22,11 +23,12 @@ prior_exponential <- function(rate = 1, autoscale = FALSE) {
 # a Student t density, whose mean, precision and degrees of freedom are `student`.
 auxiliary_priors <- function(model, prior = NULL) {
   parameters <- unname(family_record(model)$auxiliary)
+  defaults <- lapply(parameters, function(parameter) parameter$prior(model$unit))
   if (is.null(prior)) {
-    return(lapply(parameters, function(parameter) parameter$prior(model$unit)))
+    return(defaults)
   }
   if (length(parameters) == 0) {
-    warn("`prior_aux` was ignored: the ", model$family, " family has no parameter of its own.")
+    warn("`prior_aux` was ignored: the ", model$family, " family has no parameter for it.")
   } else if (prior$name == "flat") {
     check_flat_auxiliary(model)
   }
@@ -39,14 +41,14 @@ auxiliary_priors <- function(model, prior = NULL) {
     flat = list(shape = 1, rate = 1 / scale),
     list(shape = 1, rate = 0, student = c(parts$mean, 1 / scale^2, parts$df))
   )
-  rep(list(law), length(parameters))
+  replace(defaults, seq_along(defaults) == 1, list(law))
 }
 
 check_flat_auxiliary <- function(model) {
   spare_rows <- count_observations(model) - sum(model$prior$precision == 0)
   if (!is_linear(model) || spare_rows <= 1) {
     abort(
-      "A flat `prior_aux` may give ", quote_names(auxiliary_names(model)), " no posterior",
+      "A flat `prior_aux` may give ", quote_names(positive_names(model)[1]), " no posterior",
       if (is_linear(model)) " with so few rows", ". Use a proper prior, such as the default."
     )
   }

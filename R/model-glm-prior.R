@@ -6,9 +6,12 @@
 #'
 #' @details
 #' `autoscale = TRUE` multiplies `sd` or `scale` by `s / sd(x)` for a predictor `x`, and by `s` for
-#' the intercept. Here `s` is `sd(y)` in a Gaussian regression, 1.6 in a probit regression and 1
-#' otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
+#' the intercept. Here `s` is `sd(y)` in a Gaussian or Student t regression, 1.6 under a probit link
+#' and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
 #' of a constant is taken as 1.
+#'
+#' The density of `prior_laplace()` falls as `exp(-abs(b - mean) / scale)`. It is the prior of the
+#' Bayesian lasso. To shrink many coefficients and leave a few alone, use [prior_horseshoe()].
 #'
 #' A flat prior needs data that pin every coefficient down. Collinear columns and separated
 #' outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.
@@ -34,6 +37,15 @@ prior_student_t <- function(df, mean = 0, scale = 2.5, autoscale = FALSE) {
   df <- check_numbers(df, "df", positive = TRUE)
   new_prior("Student t", mean, check_numbers(scale, "scale", positive = TRUE), df, autoscale)
 }
+
+#' @rdname prior_normal
+#' @export
+prior_laplace <- function(mean = 0, scale = 2.5, autoscale = FALSE) {
+  new_prior("Laplace", mean, check_numbers(scale, "scale", positive = TRUE), laplace_df, autoscale)
+}
+
+# No t distribution has this, so it marks a Laplace prior, here and in C.
+laplace_df <- 0
 
 #' @rdname prior_normal
 #' @export
@@ -97,8 +109,9 @@ print.pdmp_prior <- function(x, ...) {
   cat(
     "Prior: ", x$name, if (x$name == "Student t") show("df", x$df),
     if (!is.null(x$inclusion)) show("inclusion", x$inclusion),
-    if (!x$name %in% c("flat", "exponential")) show("mean", x$mean),
-    if (x$name != "flat") show("scale", x$scale),
+    if (!x$name %in% c("flat", "exponential", "horseshoe")) show("mean", x$mean),
+    if (!x$name %in% c("flat", "horseshoe")) show("scale", x$scale),
+    unlist(Map(show, names(x$horseshoe), x$horseshoe)),
     if (x$autoscale) ", scaled to the data", "\n",
     sep = ""
   )

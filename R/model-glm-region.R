@@ -5,12 +5,13 @@ sampler_region.pdmp_regression <- function(target, constraints) { # nolint
   region <- constraints
   coefficients <- parameter_block(target, "coefficients")
   auxiliary <- parameter_block(target, "auxiliary")
-  centered <- any(target$center != 0)
+  centered <- mixes_intercept(target)
   fixed <- seq_len(target$dim) %in% c(if (centered) 1, auxiliary)
   if (any(is.finite(region$rate[fixed]))) {
     abort(quote_names(target$names[fixed & is.finite(region$rate)]), " cannot have an atom.")
   }
-  for (at in auxiliary) region <- bound_logarithm(region, at, target$names[at])
+  refuse_walls(target, constraints, vector_variables(target), "Cutpoints and coefficients of zeros")
+  for (at in positive_variables(target)) region <- bound_logarithm(region, at, target$names[at])
   if (centered) region <- slant_first_walls(region)
   for (side in c("lower", "upper")) {
     region[[side]][coefficients] <- region[[side]][coefficients] * target$scale
@@ -18,9 +19,25 @@ sampler_region.pdmp_regression <- function(target, constraints) { # nolint
   region$rate[coefficients] <- region$rate[coefficients] / target$scale
   if (!is.null(region$limits)) {
     normals <- region$normals[coefficients, , drop = FALSE]
-    region$normals[coefficients, ] <- (normals - outer(target$center, normals[1, ])) / target$scale
+    shifts <- outer(target$center, centered * normals[1, ])
+    region$normals[coefficients, ] <- (normals - shifts) / target$scale
   }
   region
+}
+
+# The user's intercept mixes all standardised coefficients.
+mixes_intercept <- function(target) target$intercept && any(target$center != 0)
+
+touched_variables <- function(constraints) {
+  touched <- Reduce(`|`, lapply(constraints[c("lower", "upper", "rate")], is.finite))
+  if (is.null(constraints$normals)) touched else touched | rowSums(constraints$normals != 0) > 0
+}
+
+refuse_walls <- function(target, constraints, variables, subject) {
+  refused <- intersect(which(touched_variables(constraints)), variables)
+  if (length(refused) > 0) {
+    abort(subject, " cannot have bounds or atoms: ", quote_names(target$names[refused]), ".")
+  }
 }
 
 bound_logarithm <- function(region, at, name) {
@@ -31,7 +48,6 @@ bound_logarithm <- function(region, at, name) {
   region
 }
 
-# The user's intercept mixes all standardised coefficients.
 slant_first_walls <- function(region) {
   limits <- c(-region$lower[1], region$upper[1])
   for (k in which(is.finite(limits))) {

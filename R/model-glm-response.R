@@ -2,20 +2,37 @@
 # proportion, with the trials in the weights. `as_given()` returns the response with all its rows,
 # so that a message can count them as the data do.
 read_response <- function(frame, family, as_given = function() frame[[1]]) {
-  refuse <- function(...) abort("The response `", names(frame)[1], "` ", ...)
+  refuse <- response_refusal(frame)
   record <- family_record(family)
   weights <- read_weights(frame)
   y <- frame[[1]]
-  if (inherits(y, "Surv")) refuse("holds censored times, which pdmp_glm() does not fit.")
+  if (inherits(y, "Surv") && !record$takes_censoring) {
+    refuse("holds censored times, which need weibull_family() or lognormal_family().")
+  }
   if (is.matrix(y) && ncol(y) == 1) y <- y[, 1]
-  if (is_text(y)) check_text_response(y, record, as_given, refuse)
-  outcome <- record$read_response(y, weights, response_levels(frame), refuse)
+  ordered <- record$vector == "cutpoints"
+  if (is_text(y) && !ordered) check_text_response(y, record, as_given, refuse)
+  levels <- if (ordered) attr(frame, "response_levels") else response_levels(frame)
+  outcome <- record$read_response(y, weights, levels, refuse)
   # The kernels for unweighted binomial data take responses of 0 and 1 only.
   fractions <- function() record$has_trials && !all(outcome$response %in% 0:1)
   if (!is.null(outcome$weights) && all(outcome$weights == 1) && !fractions()) {
     outcome["weights"] <- list(NULL)
   }
   outcome
+}
+
+# `at` are the rows at fault, of which the first is named.
+response_refusal <- function(frame) {
+  function(..., at = NULL) {
+    place <- if (!is.null(at)) {
+      paste0(
+        "is ", format(unclass(frame[[1]])[at[1]]), " in row ", row.names(frame)[at[1]],
+        if (length(at) > 1) paste0(" (and ", count_of(length(at) - 1, "more row"), ")"), ", "
+      )
+    }
+    abort("The response `", names(frame)[1], "` ", place, ...)
+  }
 }
 
 # Text that is mostly numbers was meant as numbers, unless it is a binary outcome.

@@ -1,8 +1,11 @@
-# The rows to predict: their `design`, `offset`, `names` and `groups`.
+# The rows to predict: their `design`, `offset`, `names` and `groups`, and any `zero_design`.
 
 fitted_rows <- function(target) {
   names <- row.names(structure(list(), row.names = target$row_names, class = "data.frame"))
-  list(design = target$design, offset = target$offset, names = names, na_action = target$na_action)
+  list(
+    design = target$design, offset = target$offset, names = names, na_action = target$na_action,
+    zero_design = target[["zero_design"]]
+  )
 }
 
 # `newdata` is NULL for the fitted rows. An `offset` takes the place of the model's.
@@ -13,7 +16,8 @@ predicted_rows <- function(target, newdata, re_form, offset = NULL) {
 }
 
 with_groups <- function(rows, target, newdata = NULL, re_form = NULL) {
-  c(rows, list(groups = group_rows(target, newdata, re_form, length(rows$names))))
+  groups <- group_rows(target, newdata, re_form, length(rows$names))
+  c(rows, list(groups = c(groups, smooth_rows(target, rows[["bases"]]))))
 }
 
 with_offset <- function(rows, offset) {

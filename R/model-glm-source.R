@@ -1,25 +1,65 @@
 # The draws of a regression's predictions, which src/models/glm/predictions computes.
 
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
-# spaced draws. The `quantity` is the "link", the "mean", the "log_lik" or a random "outcome".
+# spaced draws. The `quantity` is the "link", the "mean", the "log_lik", the "likelihood" or a
+# random "outcome".
 prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(rows)) {
   target <- check_stored(fit, user)$target
   used <- spaced_draws(fit, count)
   coefficients <- coefficient_places(fit, user)
   effects <- effect_columns(fit, rows$groups, used, user)
-  auxiliary <- if (quantity %in% c("log_lik", "outcome")) {
+  record <- family_record(target)
+  auxiliary <- if (quantity != "link" && (quantity != "mean" || record$mean_needs_auxiliary)) {
     auxiliary_places(fit, user)
   } else {
     rep(NA_integer_, length(auxiliary_names(target)))
   }
   if (quantity == "outcome") check_whole_trials(rows)
   new_source(fit$draws, at, used,
-    labels = names(at), model = "regression", kernel = family_record(target)$kernel %||% "gaussian",
-    quantity = quantity, design = rows$design, offset = rows$offset, response = rows$response,
+    labels = names(at), model = "regression", kernel = record$kernel %||% "gaussian",
+    quantity = quantity, design = rows$design, offset = rows$offset,
+    response = if (quantity != "link") response_columns(target, rows, quantity),
     weights = rep_len(rows$precision %||% rows$trials %||% 1, length(rows$names)),
     copies = rows$copies, coefficients = coefficients, auxiliary = auxiliary,
     effects = effects$columns, new_effects = effects$new,
     seed = if (quantity == "outcome") new_streams(1)
+  )
+}
+
+# Only a likelihood needs the response itself.
+response_columns <- function(target, rows, quantity) {
+  if (!quantity %in% c("log_lik", "likelihood")) {
+    rows[c("response", "censoring")] <- list(rep(0.5, length(rows$names)), NULL)
+  }
+  family_record(target)$columns(rows, target[["settings"]])
+}
+
+# The source of the probability of the same outcome in every row.
+chance_source <- function(fit, rows, outcome, count, user) {
+  rows[c(names(outcome), "copies")] <- lapply(c(outcome, 1), rep, length(rows$names))
+  prediction_source(fit, rows, "likelihood", count, user)
+}
+
+# A list of them: for each category, or for survival beyond each of the `times`.
+chance_sources <- function(fit, rows, count, user, times = NULL) {
+  outcomes <- if (is.null(times)) {
+    lapply(seq_along(fit$target$categories), function(k) list(response = as.double(k)))
+  } else {
+    # The logarithm of a time of 0 must stay finite.
+    lapply(pmax.int(times, 1e-300), function(time) list(response = time, censoring = Inf))
+  }
+  sources <- lapply(outcomes, chance_source, fit = fit, rows = rows, count = count, user = user)
+  stats::setNames(sources, times %||% fit$target$categories)
+}
+
+# Draw x row x outcome.
+chance_draws <- function(sources, subject = "The result",
+                         advice = "Ask for fewer `draws` or rows.") {
+  first <- sources[[1]]
+  check_prediction_size(first$count, length(first$columns) * length(sources), subject, advice)
+  array(
+    vapply(sources, source_draws, numeric(first$count * length(first$columns))),
+    c(first$count, length(first$columns), length(sources)), list(NULL, first$labels, names(sources))
   )
 }
 
@@ -41,6 +81,9 @@ prediction_draws <- function(source, subject = "The result",
 
 mean_draws <- function(fit, newdata, re_form, offset, draws, quantity, user) {
   rows <- predicted_rows(check_stored(fit, user)$target, newdata, re_form, offset)
+  if (quantity == "mean" && has_cutpoints(fit$target)) {
+    return(chance_draws(chance_sources(fit, rows, draws, user)))
+  }
   prediction_draws(prediction_source(fit, rows, quantity, draws, user))
 }
 

@@ -13,8 +13,9 @@ standardise <- function(model, prior, prior_intercept) {
   varies <- moments[2, ] > 1e-14 * abs(mean)
   sd <- replace(moments[2, ], !varies, 1)
   slopes <- seq_along(names) > model$intercept
-  center <- if (model$intercept) mean * slopes else 0 * mean
-  scale <- if (model$intercept) sd else replace(sqrt(colSums(moments^2)), !varies & mean == 0, 1)
+  centered <- model$intercept || has_cutpoints(model)
+  center <- if (centered) mean * slopes else 0 * mean
+  scale <- if (centered) sd else replace(sqrt(colSums(moments^2)), !varies & mean == 0, 1)
 
   unit <- prior_unit(model)
   prior <- without_labels(prior, model)
@@ -36,10 +37,11 @@ counted_response <- function(model) {
 
 prior_unit <- function(model) family_record(model)$prior_unit(counted_response(model))
 
-# The precision of the normal prior that has the same gradient at x.
+# As student_precision() in src/models/glm/student.h.
 local_precision <- function(prior, x) {
-  excess <- (1 + 1 / prior$df) / (1 + (x - prior$mean)^2 * prior$precision / prior$df)
-  prior$precision * excess
+  square <- (x - prior$mean)^2 * prior$precision
+  excess <- (1 + 1 / prior$df) / (1 + square / prior$df)
+  prior$precision * ifelse(prior$df == laplace_df, 1 / sqrt(square + 4), excess)
 }
 
 # A model that was a target loses the fields that are given anew.
@@ -58,9 +60,11 @@ null_model <- function(target) {
   family <- family_record(target)
   data <- family_data(target)
   start <- numeric(target$dim)
-  if (target$intercept) start[1] <- family$null_intercept(data)
-  start[parameter_block(target, "auxiliary")] <- vapply(family$auxiliary, function(parameter) {
-    log(parameter$start(data, start[1]))
+  intercept <- if (target$intercept) family$null_intercept(data) else 0
+  start[1] <- intercept
+  start[vector_variables(target)] <- vector_start(target)
+  start[positive_variables(target)] <- vapply(family$auxiliary, function(parameter) {
+    log(parameter$start(data, intercept))
   }, 0)
   start
 }

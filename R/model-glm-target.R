@@ -4,7 +4,9 @@ new_glm_target <- function(model) {
   terms <- auxiliary_potentials(model)
   # Format 1 has the terms of a single parameter with no list around them.
   if (length(terms) > 0) target$dispersion_terms <- if (length(terms) == 1) terms[[1]] else terms
-  if (any(target$prior$precision == 0)) check_flat_prior(flat_prior_model(target))
+  if (any(c(target$prior$precision, target[["vector"]]$prior$precision) == 0)) {
+    check_flat_prior(flat_prior_model(target))
+  }
   target
 }
 
@@ -23,9 +25,9 @@ auxiliary_potentials <- function(model) {
 #' @export
 live_parts.pdmp_target_glm <- function(target) { # nolint
   terms <- target$dispersion_terms
-  c(family_record(target)[c("kernel", "mergeable")], list(
+  c(kernel_parts(target), list(
     blocks = block_ranges(target), weights = likelihood_weights(target),
-    auxiliary_terms = if (length(auxiliary_names(target)) == 1) list(terms) else as.list(terms)
+    auxiliary_terms = if (length(positive_names(target)) == 1) list(terms) else as.list(terms)
   ))
 }
 
@@ -44,13 +46,36 @@ own_starts.pdmp_target_glm <- function(target, engine, chains) { # nolint
 
 glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
   start <- start %||% drop(own_starts(engine$target, engine, 1))
-  newton(engine, start, function(x) curvature_at(engine, x), tolerance, most_steps)
+  newton(engine, start, function(x) whole_curvature(engine, x), tolerance, most_steps)
+}
+
+# C leaves out the terms between the auxiliary parameters and the rest. Where they matter they come
+# from differences, unless that makes the matrix indefinite.
+whole_curvature <- function(engine, x) {
+  curvature <- curvature_at(engine, x)
+  if (family_record(engine$target)$orthogonal) {
+    return(curvature)
+  }
+  at <- parameter_block(engine$target, "auxiliary")
+  steps <- 0.01 / sqrt(diag(curvature)[at])
+  moves <- replace(matrix(0, engine$dim, length(at)), cbind(at, seq_along(at)), steps)
+  change <- probe_gradient(engine, x + moves, NULL) - probe_gradient(engine, x - moves, NULL)
+  whole <- curvature
+  whole[, at] <- change / rep(2 * steps, each = engine$dim)
+  whole[at, ] <- t(whole[, at])
+  if (all(is.finite(whole)) && !is.null(try_cholesky(whole))) whole else curvature
 }
 
 #' @export
 approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) { # nolint
   if (!dense && target$dim > 1000) {
     return(NextMethod())
+  }
+  # Newton's method would stall at the kinks of a Laplace prior.
+  kinked <- target$prior$df == laplace_df
+  if (any(kinked)) {
+    target$prior$df[kinked] <- 3
+    engine <- open_engine(target)
   }
   mode <- glm_mode(engine, tolerance = 0.01)
   laplace_at(mode, ncol(starts))

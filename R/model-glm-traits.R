@@ -7,7 +7,8 @@ target_traits.pdmp_regression <- function(target) { # nolint
   with_traits(NextMethod(),
     has_hessian = TRUE, independent = isTRUE(model$independent),
     exact_laplace = is.null(model$region) && all(model$prior$df == Inf) &&
-      family_record(model)$log_concave,
+      family_record(model)$log_concave && all(model$vector$prior$df == Inf),
+    has_kinks = any(model$prior$df == laplace_df),
     most_dense = clamp(NROW(model$design), 500, 1000), has_jumps = TRUE, can_reweight = TRUE,
     fit_class = regression_fit_class
   )
@@ -18,7 +19,7 @@ never_selected.pdmp_regression <- function(target) which(!is_slope(target)) # no
 
 #' @export
 non_coefficients.pdmp_regression <- function(target) { # nolint
-  target$names[seq_along(target$names) > length(target$scale)]
+  target$names[-c(seq_along(target$scale), zero_variables(target), length(target$names) + 1)]
 }
 
 regression_fit_class <- "pdmp_glm"

@@ -19,8 +19,10 @@ read_regression <- function(arguments, caller) {
   model <- read_model(formula, family, arguments, caller)
   model$weighting <- read_weighting(arguments$precision_weights, model)
   model <- c(model, standardise(model, priors$prior, priors$prior_intercept))
+  model$vector <- read_vector(model, priors$prior_intercept)
   model$auxiliary_priors <- auxiliary_priors(model, priors$prior_aux)
-  if (!is.null(model$groups)) model$groups <- with_group_prior(model$groups, priors$prior_groups)
+  model$horseshoe <- read_horseshoe(model, priors$prior)
+  if (!is.null(model$groups)) model$groups <- with_group_prior(model, priors$prior_groups)
   model$bounds <- list(
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
     upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
@@ -30,9 +32,10 @@ read_regression <- function(arguments, caller) {
 }
 
 regression_target <- function(model) {
-  target <- unconstrained_target(model, centered = !is.null(model$spike_rates))
+  target <- with_horseshoe(unconstrained_target(model, centered = !is.null(model$spike_rates)))
   if (!is.null(model$spike_rates)) target <- target_sticky(target, model$spike_rates)
-  target_bounded(target, model$bounds$lower, model$bounds$upper)
+  extra <- rep(Inf, target$dim - length(model$bounds$lower))
+  target_bounded(target, c(model$bounds$lower, -extra), c(model$bounds$upper, extra))
 }
 
 # `centered` asks for the coefficients themselves as coordinates, where there is a choice.
@@ -40,7 +43,7 @@ unconstrained_target <- function(model, centered) {
   if (!is.null(model$groups)) {
     new_multilevel_target(model)
   } else if (is_linear(model)) {
-    new_linear_target(model, centered)
+    new_linear_target(model, centered || !is.null(model[["horseshoe"]]))
   } else {
     new_glm_target(model)
   }
@@ -53,7 +56,7 @@ reweighted_target <- function(target, weights) {
   model$auxiliary_priors <- model_auxiliary_priors(model)
   model[c("region", "constraints", "map", "reduced")] <- NULL
   model$weights <- weights
-  rebuilt <- unconstrained_target(model, centered = !is.null(target$region))
+  rebuilt <- with_horseshoe(unconstrained_target(model, centered = !is.null(target$region)))
   if (is.null(target$constraints)) rebuilt else add_constraints(rebuilt, target$constraints)
 }
 
@@ -76,7 +79,8 @@ describe_target.pdmp_regression <- function(target) { # nolint
       count_of(count_rows(target), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
     ),
-    describe_success(target), describe_weights(target),
+    describe_success(target), describe_zeros(target), describe_censoring(target),
+    describe_weights(target),
     if (is_prior_only(target)) "Prior only: the response has no weight in the draws."
   )
 }
@@ -85,5 +89,20 @@ describe_success <- function(target) {
   levels <- target$response_form$levels
   if (!is.null(levels)) {
     paste0("A success is ", quote_text(levels[2]), ", and a failure ", quote_text(levels[1]), ".")
+  }
+}
+
+describe_zeros <- function(target) {
+  code <- target[["settings"]]$zero
+  if (!is.null(code)) paste("Log odds of the zeros:", deparse1(code))
+}
+
+describe_censoring <- function(target) {
+  if (is_censored(target)) {
+    censoring <- target$censoring[(target$weights %||% 1) > 0]
+    counts <- c(sum(censoring == Inf), sum(censoring == -Inf))
+    counts <- c(counts, sum(censoring != 0) - sum(counts))
+    kinds <- paste(format_count(counts), c("on the right", "on the left", "within an interval"))
+    paste("Censored:", toString(kinds[counts > 0]))
   }
 }

@@ -4,7 +4,8 @@
 sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
   map <- target$map
   at <- scale_variables(target)
-  scales <- unconstrain_scales(target, x[at])
+  standard <- standard_coordinates(target, x)
+  scales <- if (!is.null(standard)) unconstrain_scales(target, standard$position[at])
   factor <- if (!is.null(scales)) live_factor(target, scales)
   if (is.null(factor)) {
     return(NULL)
@@ -23,8 +24,8 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
   list(
     position = replace(position, mapped_variables(map), found$scores),
     log_jacobian = sum(log(sparse_diagonal(factor))) - found$log_det - quantiles$log_det -
-      constrain_scales(target, scales)$log_det,
-    pull_back = function(gradient) gradient_in_variables(target, plain, scales)
+      constrain_scales(target, scales)$log_det + standard$log_jacobian,
+    pull_back = function(gradient) standard$pull_back(gradient_with_no_map(target, plain, scales))
   )
 }
 
@@ -42,12 +43,10 @@ live_factor <- function(target, scales) {
 # The gradient of the log density comes more easily from the target with no map, at its position
 # `plain`, than from that in the scores. A complex step differentiates the scales' small map
 # exactly.
-gradient_in_variables <- function(target, plain, scales) {
+gradient_with_no_map <- function(target, plain, scales) {
   at <- scale_variables(target)
-  coefficients <- parameter_block(target, "coefficients")
   target$map <- identity_map(target$map)
   gradient <- -gradient_at(open_engine(target), plain, NULL)
-  gradient[coefficients] <- gradient_from_standard(target, gradient[coefficients])
   slopes <- vapply(seq_along(scales), function(k) {
     Im(unlist(constrain_scales(target, scales + 1e-20i * (seq_along(scales) == k)))) * 1e20
   }, c(scales, 0))
@@ -69,8 +68,7 @@ sampler_metric.pdmp_target_multilevel <- function(target, metric) { # nolint
 # Walls and atoms stay in place only if their coefficients are coordinates.
 #' @export
 constrainable_form.pdmp_target_multilevel <- function(target, constraints) { # nolint
-  touched <- Reduce(`|`, lapply(constraints[c("lower", "upper", "rate")], is.finite))
-  if (!is.null(constraints$normals)) touched <- touched | rowSums(constraints$normals != 0) > 0
+  touched <- touched_variables(constraints)
   coefficients <- parameter_block(target, "coefficients")
   others <- setdiff(which(touched), coefficients)
   if (length(others) > 0) {
@@ -79,8 +77,7 @@ constrainable_form.pdmp_target_multilevel <- function(target, constraints) { # n
       quote_names(target$names[others]), "."
     )
   }
-  # The user's intercept mixes all standardised coefficients.
-  mixes <- coefficients == 1 & any(target$center != 0)
+  mixes <- coefficients == 1 & mixes_intercept(target)
   box <- list(
     lower = replace(constraints$lower[coefficients] * target$scale, mixes, -Inf),
     upper = replace(constraints$upper[coefficients] * target$scale, mixes, Inf)

@@ -53,10 +53,12 @@ ranef.pdmp_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_
 
 # For each grouping factor, the positions of its effects among the variables, as effect x level.
 effects_by_factor <- function(fit, user) {
-  groups <- check_groups(fit, user)
+  grouped <- !are_smooths(check_groups(fit, user))
+  if (!any(grouped)) abort(user, " needs group terms. For smooths, use plot(fit, \"smooths\").")
+  groups <- fit$target$groups[grouped]
   variables <- Map(function(at, term) {
     `dimnames<-`(at, list(term$columns, term$levels))
-  }, effect_variables(fit$target), groups)
+  }, effect_variables(fit$target)[grouped], groups)
   factors <- group_factors(groups)
   lapply(split(variables, factor(factors, unique(factors))), function(terms) do.call(rbind, terms))
 }
@@ -97,6 +99,9 @@ as.data.frame.pdmp_ranef <- function(x, ...) {
 #' @rdname fixef.pdmp_glm
 #' @export
 coef.pdmp_multilevel <- function(object, ...) {
+  if (all(are_smooths(object$target$groups))) {
+    return(NextMethod())
+  }
   warn_of_unused("coef()", dot_names(...), "complete")
   coefficients <- fixef(object)
   lapply(ranef(object, condVar = FALSE), function(effects) {

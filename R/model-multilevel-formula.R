@@ -18,14 +18,18 @@ split_formula <- function(formula, argument = "formula") {
       )
     }
   }
-  fixed <- NULL
-  for (part in parts[!grouped]) {
-    plain <- is.null(fixed) && part$sign == "+"
-    fixed <- if (plain) part$code else as.call(c(as.name(part$sign), fixed, part$code))
-  }
-  formula[[side]] <- fixed %||% 1
+  formula[[side]] <- join_parts(parts[!grouped])
   code <- lapply(parts[grouped], `[[`, "code")
   list(fixed = formula, code = code, terms = do.call(c, lapply(code, expand_bar, argument)))
+}
+
+join_parts <- function(parts) {
+  sum <- NULL
+  for (part in parts) {
+    plain <- is.null(sum) && part$sign == "+"
+    sum <- if (plain) part$code else as.call(c(as.name(part$sign), sum, part$code))
+  }
+  sum %||% 1
 }
 
 without_brackets <- function(code) {
@@ -120,9 +124,15 @@ factor_variables <- function(terms) do.call(c, lapply(lapply(terms, `[[`, "facto
 # A model's formula, with any dot written out.
 model_formula <- function(model) {
   formula <- stats::formula(model$terms)
+  if (!is.null(model[["fixed_code"]])) {
+    codes <- c(model$fixed_code, model$smooth_code)
+    if (identical(codes[[1]], 1) && length(codes) > 1) codes <- codes[-1]
+    formula[[3]] <- Reduce(function(a, b) call("+", a, b), codes)
+  }
   for (code in model$group_code) formula[[3]] <- call("+", formula[[3]], call("(", code))
   # update() evaluates the formula, and needs the constants of all its terms.
-  readers <- do.call(c, lapply(model$groups, `[`, c("slope_reader", "level_reader")))
+  groups <- model$groups[!are_smooths(model$groups)]
+  readers <- do.call(c, lapply(groups, `[`, c("slope_reader", "level_reader")))
   constants_of <- function(part) as.list(environment(part$terms), all.names = TRUE)
   constants <- do.call(c, unname(lapply(readers, constants_of)))
   if (length(constants) > 0) {

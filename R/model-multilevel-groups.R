@@ -6,6 +6,8 @@
 #   labels          for each column, the term of the slopes that it comes from
 #   slope_reader, level_reader    what new rows need, as prediction_terms() gives it
 #   prior           the arguments of prior_covariance()
+#
+# R/model-smooth.R adds terms of another form.
 
 # The part of a model frame that has the response of the `input`, the variables of the right-hand
 # `side` of a formula, and the `extras`, such as "(weights)".

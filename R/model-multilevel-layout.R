@@ -3,21 +3,26 @@
 
 # The finest factor comes first, level by level, and the coefficients last. One factor, or nested
 # ones, then leave no fill in the Cholesky factor. Coefficients that are `held` as their own
-# coordinates end the vector. Each column of x has its place among the target's `variables`, a
-# `factor` (0 for a coefficient), a `level`, and its entries of the prior precision.
+# coordinates end the vector. A smooth links all rows, so it follows the factors and counts as one
+# level. Each column of x has its place among the target's `variables`, a
+# `factor` (0 for the `fixed` ones, which are the coefficients and any location), a `level`, and its entries of the prior precision.
 order_columns <- function(model, held) {
   sizes <- count_group_columns(model$groups)
   levels <- count_group_levels(model$groups)
   term <- rep(seq_along(sizes), sizes * levels)
   within <- sequence(sizes * levels) - 1L
   column <- within %% sizes[term]
-  level <- within %/% sizes[term]
+  smooth <- are_smooths(model$groups)[term]
+  level <- within %/% sizes[term] * !smooth
   factor <- match(group_factors(model$groups), group_factors(model$groups))[term]
   firsts <- cumsum(c(0, triangle_length(sizes)))
-  effects <- order(-levels[term], factor, level)
+  effects <- order(smooth, -levels[term], factor, level)
+  fixed <- c(seq_along(held), location_variable(model))
+  held <- fixed %in% which(held)
   coefficients <- order(held)
   list(
-    variables = c(length(held) + effects, coefficients), mapped = length(term) + sum(!held),
+    variables = c(length(model$scale) + effects, fixed[coefficients]), fixed = fixed,
+    mapped = length(term) + sum(!held),
     factor = c(factor[effects], integer(length(held))), level = c(level[effects], coefficients),
     prior_counts = c((sizes[term] - column)[effects], rep(1L, length(held))),
     prior_firsts = as.integer(c(
@@ -30,7 +35,9 @@ order_columns <- function(model, held) {
 # For each row and each column of each term: the predictor's value, and the variable that it
 # multiplies, counted from 0.
 group_design <- function(model) {
-  index <- Map(function(term, at) t(at - 1L)[term$level, ], model$groups, effect_variables(model))
+  index <- Map(function(term, at, smooth) {
+    if (smooth) rep(at - 1L, each = nrow(term$values)) else t(at - 1L)[term$level, ]
+  }, model$groups, effect_variables(model), are_smooths(model$groups))
   values <- unlist(lapply(model$groups, `[[`, "values"))
   # A weight of 0 alone would not silence a row whose loss overflows.
   silent <- likelihood_weights(model) == 0
@@ -42,8 +49,9 @@ transposed_design <- function(model, variables) {
   rows <- length(model$response)
   groups <- group_design(model)
   fixed <- (t(model$design) - model$center) / model$scale
-  places <- rbind(t(matrix(groups$index + 1L, rows)), row(fixed))
-  values <- rbind(t(matrix(groups$values, rows)), fixed)
+  location <- location_variable(model)
+  places <- rbind(t(matrix(groups$index + 1L, rows)), row(fixed), location)
+  values <- rbind(t(matrix(groups$values, rows)), fixed, if (!is.null(location)) -1)
   new_sparse(length(variables), rep(nrow(places), rows), order(variables)[places] - 1L, values)
 }
 

@@ -41,7 +41,7 @@ telling_entries <- function(schur, at, pivots) {
 # How the curvature of the likelihood grows with each scale, as a power. That of the Gamma's shape
 # is 1. That of sigma must be exactly -2, since the Gaussian likelihood itself is scaled by it.
 curvature_powers <- function(model, reference) {
-  log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
+  log_auxiliary <- reference$scales[seq_along(auxiliary_scales(model))]
   total <- function(at) sum(row_derivatives(model, reference$eta, at)$curvature)
   power <- function(k) {
     step <- 0.5 * (seq_along(log_auxiliary) == k)
@@ -78,8 +78,10 @@ central_position <- function(target) {
 # x, from the variables that users see.
 latent_vector <- function(target, variables) {
   coefficients <- parameter_block(target, "coefficients")
-  if (length(coefficients) > 0) {
-    variables[coefficients] <- to_standard(target, variables[coefficients])
+  if (has_cutpoints(target)) {
+    anchor <- variables[vector_variables(target)[target$vector$anchor]]
+    variables[location_variable(target)] <- anchor - sum(variables[coefficients] * target$center)
   }
+  variables[coefficients] <- to_standard(target, variables[coefficients])
   variables[target$map$places + 1L]
 }

@@ -5,7 +5,10 @@
 row_derivatives <- function(model, eta, log_auxiliary) {
   data <- family_data(model)
   if (!is_linear(model)) {
-    return(.Call(C_row_derivatives, c(family_record(model)["kernel"], data), eta, log_auxiliary))
+    # The predictor holds any location.
+    auxiliary <- c(if (has_cutpoints(model)) 0, log_auxiliary)
+    spec <- c(kernel_parts(model), data["weights"], list(vector = model[["vector"]]))
+    return(.Call(C_row_derivatives, spec, eta, auxiliary))
   }
   curvature <- data$weights * exp(-2 * log_auxiliary)
   slope <- curvature * (eta - data$response)
@@ -35,7 +38,7 @@ mean_row_derivatives <- function(model, eta, spread, log_auxiliary) {
 # the `rows` derivatives, their Hessian `h` and negative gradient `slope` in x, and the `factor` and
 # `schur` of sparse_cholesky().
 conditional_mode <- function(model, layout, reference, tolerance) {
-  log_auxiliary <- reference$scales[seq_along(auxiliary_names(model))]
+  log_auxiliary <- reference$scales[seq_along(auxiliary_scales(model))]
   precisions <- c(term_precisions(model, reference$scales), reference$prior$precision)
   precision <- prior_precision(layout, precisions)
   prior_mean <- in_latent_order(layout, reference$prior$mean)
@@ -73,9 +76,9 @@ descend <- function(evaluate, from, direction) {
   }
 }
 
-# From values for the coefficients, with 0 for the effects.
+# From values for the fixed columns, with 0 for the effects.
 in_latent_order <- function(layout, values) {
-  c(values, numeric(length(layout$variables) - length(values)))[layout$variables]
+  replace(numeric(length(layout$variables)), layout$fixed, values)[layout$variables]
 }
 
 refuse_stand_in <- function() {

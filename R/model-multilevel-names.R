@@ -6,9 +6,14 @@ count_group_columns <- function(groups) vapply(groups, function(term) length(ter
 
 group_factors <- function(groups) vapply(groups, `[[`, "", "factor")
 
+are_smooths <- function(groups) vapply(groups, function(term) !is.null(term[["smooth"]]), NA)
+
 # As rstanarm names them.
 effect_names <- function(groups) {
   unlist(lapply(groups, function(term) {
+    if (are_smooths(list(term))) {
+      return(paste0(term$factor, ".", term$levels))
+    }
     levels <- rep(gsub(" ", "_", term$levels, fixed = TRUE), each = length(term$columns))
     paste0("b[", term$columns, " ", term$factor, ":", levels, "]")
   }))
@@ -16,6 +21,9 @@ effect_names <- function(groups) {
 
 covariance_names <- function(groups) {
   unlist(lapply(groups, function(term) {
+    if (are_smooths(list(term))) {
+      return(paste0("Sigma[", term$factor, "]"))
+    }
     pairs <- triangle_pairs(length(term$columns))
     sprintf("Sigma[%s:%s,%s]", term$factor, term$columns[pairs$row], term$columns[pairs$column])
   }))

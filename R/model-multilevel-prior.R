@@ -7,7 +7,8 @@
 #'
 #' @details
 #' A term with `p` columns has the standard deviations `c * t * sqrt(p * w)`.
-#' * `c` is `scale * sigma` in a Gaussian model, and `scale` otherwise.
+#' * `c` is `scale * sigma` in a Gaussian model, `scale * sd(y)` in a Student t model, and `scale`
+#'   otherwise. For a smooth, see [pdmp_glm()].
 #' * `t` has the Gamma distribution with the given `shape` and rate 1.
 #' * The shares `w` sum to 1, and have the Dirichlet distribution with the given `concentration`.
 #'
@@ -61,7 +62,14 @@ check_group_prior <- function(prior) {
   do.call(prior_covariance, unclass(prior))
 }
 
-with_group_prior <- function(groups, prior) {
+# What a term's effects are measured in, beside any sigma of a Gaussian model.
+term_unit <- function(model, term) {
+  in_sigma <- is_linear(model) && !are_smooths(list(term))
+  if (model$link == "identity" && !in_sigma) prior_unit(model) else 1
+}
+
+with_group_prior <- function(model, prior) {
+  groups <- model$groups
   factors <- group_factors(groups)
   values <- Map(function(values, name) {
     if (is.null(names(values)) && length(values) %in% c(1, length(groups))) {
@@ -75,5 +83,7 @@ with_group_prior <- function(groups, prior) {
     }
     ifelse(factors %in% names(values), values[factors], formals(prior_covariance)[[name]])
   }, prior, names(prior))
+  units <- vapply(groups, term_unit, 0, model = model)
+  values$scale <- values$scale * units * ifelse(are_smooths(groups), smooth_prior_scale, 1)
   lapply(seq_along(groups), function(k) c(groups[[k]], list(prior = lapply(values, `[[`, k))))
 }

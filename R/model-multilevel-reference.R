@@ -8,10 +8,11 @@
 # `upper` walls of the standardised coefficients.
 with_map <- function(target, held, box) {
   layout <- new_layout(target, held)
+  if (has_cutpoints(target)) box <- Map(c, box, list(-Inf, Inf))
   reference <- list(
-    scales = first_scales(target), pinned = logical(length(held)),
-    center = in_latent_order(layout, null_model(target)[seq_along(held)]),
-    prior = target$prior[c("mean", "precision")]
+    scales = first_scales(target), pinned = logical(length(layout$fixed)),
+    center = in_latent_order(layout, null_model(target)[layout$fixed]),
+    prior = fixed_prior(target)[c("mean", "precision")]
   )
   exact <- is_linear(target) && max(layout$segment[seq_len(layout$mapped)]) == 1
   noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else 8)
@@ -33,6 +34,14 @@ with_map <- function(target, held, box) {
   }
   target$map[c("quantiles", "scale_root")] <- fit_quantiles(profile, found$shift, hessian)
   target
+}
+
+# Of the coefficients, and of any location.
+fixed_prior <- function(target) {
+  if (!has_cutpoints(target)) {
+    return(target$prior)
+  }
+  Map(c, target$prior, lapply(target$vector$prior, `[`, target$vector$anchor))
 }
 
 # Antithetic pairs of scores, as positions. They are the same in every call. Each score takes the
@@ -90,7 +99,7 @@ move_reference <- function(engine, layout, reference, shift, box, noise) {
     }
     reference$spread <- sqrt(squares / (ncol(noise) / 2))
   }
-  with_prior_stand_ins(reference, target$prior, box, order(layout$variables)[seq_along(box$lower)])
+  with_prior_stand_ins(reference, fixed_prior(target), box, order(layout$variables)[layout$fixed])
 }
 
 # Normal priors in place of those of the coefficients, which are the `columns` of x. One that has

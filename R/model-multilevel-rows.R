@@ -5,7 +5,7 @@
 # `newdata` is as the user gave it, or NULL for the fitted rows.
 group_rows <- function(target, newdata, re_form, count) {
   chosen <- chosen_columns(target$groups, re_form)
-  lapply(which(lengths(chosen) > 0), function(k) {
+  lapply(which(lengths(chosen) > 0 & !are_smooths(target$groups)), function(k) {
     term <- target$groups[[k]]
     if (!is.null(newdata)) {
       term$level <- new_levels(term, newdata, count)

@@ -1,8 +1,18 @@
-# The `scales` of a multilevel regression: the logarithms of its auxiliary parameters, and then the
-# parameters of each term's covariance, which src/models/glm/multilevel/covariance.h describes.
+# The `scales` of a multilevel regression: the coordinates of its auxiliary parameters, and then the
+# parameters of each term's covariance, which src/models/glm/multilevel/covariance.h describes. The
+# first coordinate of cutpoints is no scale but their location, which serves as an intercept.
 
-scale_variables <- function(model) {
-  c(parameter_block(model, "auxiliary"), parameter_block(model, "covariances"))
+location_variable <- function(model) if (has_cutpoints(model)) vector_variables(model)[1]
+
+auxiliary_scales <- function(model) {
+  setdiff(parameter_block(model, "auxiliary"), location_variable(model))
+}
+
+scale_variables <- function(model) c(auxiliary_scales(model), parameter_block(model, "covariances"))
+
+# For each term, the logarithm of the unit of its standard deviations.
+log_units <- function(model, scales) {
+  (is_linear(model) & !are_smooths(model$groups)) * scales[1]
 }
 
 # A piece for each term, of a vector that runs over the covariances of all.
@@ -27,10 +37,10 @@ pack_lower <- function(matrix) matrix[lower.tri(matrix, diag = TRUE)]
 
 # The parameters of each term as a lower triangle, with the unit put into the standard deviations.
 term_parameters <- function(model, scales) {
-  log_unit <- if (is_linear(model)) scales[1] else 0
-  lapply(by_term(model, scales[seq_along(scales) > length(auxiliary_names(model))]), function(own) {
+  parameters <- by_term(model, scales[seq_along(scales) > length(auxiliary_scales(model))])
+  Map(function(own, log_unit) {
     unpack_lower(own) + diag(log_unit, triangle_size(own))
-  })
+  }, parameters, log_units(model, scales))
 }
 
 # The lower triangular root of a covariance. This and the next take complex numbers too.
@@ -44,9 +54,8 @@ covariance_root <- function(parameters) {
   root
 }
 
-# The `variables` that users see, and the logarithm of the determinant of their derivative.
+# The `variables`, which have the covariances in place of their parameters, and the logarithm of the determinant of their derivative.
 constrain_scales <- function(model, scales) {
-  log_auxiliary <- scales[seq_along(auxiliary_names(model))]
   terms <- term_parameters(model, scales)
   covariances <- lapply(lapply(terms, covariance_root), function(root) pack_lower(root %*% t(root)))
   log_dets <- lapply(terms, function(parameters) {
@@ -55,27 +64,26 @@ constrain_scales <- function(model, scales) {
     (size + 1) * sum(diag(parameters)) - sum(powers * log(cosh(parameters * (powers > 0))))
   })
   list(
-    variables = c(exp(log_auxiliary), unlist(covariances)),
-    log_det = sum(log_auxiliary, unlist(log_dets))
+    variables = c(scales[seq_along(auxiliary_scales(model))], unlist(covariances)),
+    log_det = sum(unlist(log_dets))
   )
 }
 
 # NULL outside the support.
 unconstrain_scales <- function(model, variables) {
-  auxiliary <- seq_along(variables) <= length(auxiliary_names(model))
+  auxiliary <- seq_along(variables) <= length(auxiliary_scales(model))
   roots <- lapply(lapply(by_term(model, variables[!auxiliary]), unpack_symmetric), try_cholesky)
-  if (any(variables[auxiliary] <= 0) || any(vapply(roots, is.null, NA))) {
+  if (any(vapply(roots, is.null, NA))) {
     return(NULL)
   }
-  unit <- if (is_linear(model)) variables[1] else 1
-  parameters <- lapply(roots, function(root) {
+  parameters <- Map(function(root, log_unit) {
     # The length of each row of the lower root, beyond each of its columns.
     beyond <- sqrt(t(root^2) %*% lower.tri(root))
     parameters <- asinh(t(root) / beyond)
-    diag(parameters) <- log(sqrt(colSums(root^2)) / unit)
+    diag(parameters) <- log(colSums(root^2)) / 2 - log_unit
     pack_lower(parameters)
-  })
-  c(log(variables[auxiliary]), unlist(parameters))
+  }, roots, log_units(model, variables))
+  c(variables[auxiliary], unlist(parameters))
 }
 
 # The precision of each term's effects, packed one after the other.
@@ -88,8 +96,9 @@ term_precisions <- function(model, scales) {
 # Effects that move the predictor by about half a unit, or less if their prior is narrower.
 first_scales <- function(model) {
   parameters <- lapply(model$groups, function(term) {
-    sds <- pmin.int(0.5 / sqrt(colMeans(term$values^2)), term$prior$scale * term$prior$shape)
+    sizes <- if (are_smooths(list(term))) 0.5 else sqrt(colMeans(term$values^2))
+    sds <- pmin.int(0.5 * term_unit(model, term) / sizes, term$prior$scale * term$prior$shape)
     pack_lower(diag(log(sds), length(sds)))
   })
-  c(null_model(model)[parameter_block(model, "auxiliary")], unlist(parameters))
+  c(null_model(model)[auxiliary_scales(model)], unlist(parameters))
 }

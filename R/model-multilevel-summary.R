@@ -18,7 +18,7 @@ spread_variables <- function(target) {
     second <- replace(term$columns[pairs$row], is_sd, NA)
     data.frame(
       variable = ifelse(
-        is_sd, paste0("sd[", term$factor, ":", first, "]"),
+        is_sd, paste0("sd[", term$factor, ifelse(nzchar(first), ":", ""), first, "]"),
         paste0("cor[", term$factor, ":", second, ",", first, "]")
       ),
       factor = term$factor, first, second, covariance = at[pairs$packed],
@@ -69,12 +69,14 @@ printed_summary.pdmp_target_multilevel <- function(target, fit, most) { # nolint
   if (!is.null(fit$keep$transform)) {
     return(NextMethod())
   }
+  has_groups <- !all(are_smooths(target$groups))
   among_shown <- function(block) {
     which(summary_names(fit) %in% target$names[parameter_block(target, block)])
   }
   coefficients <- among_shown("coefficients")
   spreads <- spread_fit(fit)
-  scales <- c(among_shown("auxiliary"), if (is.null(spreads)) among_shown("covariances"))
+  of_prior <- which(summary_names(fit) %in% target$names[sum(block_sizes(target)) + 1:2])
+  scales <- c(among_shown("auxiliary"), of_prior, if (is.null(spreads)) among_shown("covariances"))
   if (length(c(coefficients, scales)) == 0 && is.null(spreads)) {
     return(NextMethod())
   }
@@ -89,7 +91,8 @@ printed_summary.pdmp_target_multilevel <- function(target, fit, most) { # nolint
     ),
     note = paste0(
       "... and ", if (hidden > 0) paste0(count_of(hidden, "more coefficient"), " and "),
-      count_of(block_sizes(target)[["effects"]], "group effect"), ": see summary() and ranef()."
+      count_of(block_sizes(target)[["effects"]], if (has_groups) "group effect" else "effect"),
+      ": see summary() and ", if (has_groups) "ranef()." else "plot(fit, \"smooths\")."
     )
   )
 }

@@ -3,9 +3,11 @@ new_multilevel_target <- function(model) {
   check_without_groups(model)
   if (is_linear(model)) warn_of_confounded_groups(model)
   target <- new_regression("multilevel", model, auxiliary_terms = auxiliary_potentials(model))
-  target$title <- paste0(family_record(model)$title, " multilevel regression")
+  kind <- if (all(are_smooths(model$groups))) "additive" else "multilevel"
+  target$title <- paste(family_record(model)$title, kind, "regression")
   none <- rep(Inf, length(model$scale))
-  with_map(target, held = logical(length(none)), box = list(lower = -none, upper = none))
+  shrunk <- is_slope(model)[seq_along(none)] & !is.null(model[["horseshoe"]])
+  with_map(target, held = shrunk, box = list(lower = -none, upper = none))
 }
 
 # The effects have a proper prior, so the posterior exists if that of the coefficients alone does.
@@ -18,7 +20,7 @@ check_without_groups <- function(model) {
 
 #' @export
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
-  c(family_record(target)[c("kernel", "mergeable")], list(
+  c(kernel_parts(target), list(
     blocks = block_ranges(target), weights = likelihood_weights(target),
     group_design = if (!is_linear(target)) group_design(target)
   ))
@@ -51,17 +53,17 @@ first_run_steps.pdmp_target_multilevel <- function(target) { # nolint
 
 #' @export
 describe_target.pdmp_target_multilevel <- function(target) { # nolint
-  first <- !duplicated(group_factors(target$groups))
+  first <- !duplicated(group_factors(target$groups)) & !are_smooths(target$groups)
   counts <- format_count(count_group_levels(target$groups))
   levels <- paste0(group_factors(target$groups), " (", counts, " levels)")[first]
-  append(NextMethod(), paste("Groups:", toString(levels)), after = 2)
+  append(NextMethod(), if (any(first)) paste("Groups:", toString(levels)), after = 2)
 }
 
 #' @export
 plan_subsampling.pdmp_target_multilevel <- function(target) { # nolint
   abort(
-    "`subsample = TRUE` cannot be used with group terms: each effect rests on the few rows of its ",
-    "level, so a step must read them all. Leave `subsample` out."
+    "`subsample = TRUE` cannot be used with group terms or smooths: an effect may rest on ",
+    "few rows, so a step must read them all. Leave `subsample` out."
   )
 }
 

@@ -67,7 +67,7 @@ default_keep <- function(target, chains, min_ess) {
     quote_names(target$names[minor[1]]), " and its like are kept. To store their draws too, give ",
     "`keep = TRUE` with `iter` and `thin`."
   )
-  setdiff(seq_along(target$names), minor)
+  setdiff(seq_along(target$names), c(minor, latent_variables(target)))
 }
 
 # Takes a run at its last step, and either plans more steps or drops its goal. A fit that gives up

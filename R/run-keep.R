@@ -9,8 +9,9 @@ resolve_keep <- function(keep, engine, start) {
     kept <- if (named) make.unique(names(value)) else default_names(length(value), "keep")
     return(list(names = kept, variables = seq_along(names), transform = keep))
   }
+  latent <- if (is.null(keep)) latent_variables(engine$target)
   variables <- if (is.null(keep) || isTRUE(keep)) {
-    seq_along(names)
+    if (length(latent) > 0) seq_along(names)[-latent] else seq_along(names)
   } else if (isFALSE(keep)) {
     integer()
   } else {

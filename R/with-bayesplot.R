@@ -8,6 +8,9 @@
 #' response. A row of weight 0 is left out. If all other `weights` are whole
 #' numbers, each row is shown that many times, and otherwise once.
 #'
+#' Ordered categories are shown by their numbers, for which `"bars"` is best. `"km_overlay"` allows
+#' for times that are censored on the right, and any other plot of censored times warns.
+#'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param plotfun One of `bayesplot::available_ppc()`, with or without its `"ppc_"`.
 #' @param nreps,ndraws The number of simulated data sets, under either name. The default is 50 for
@@ -44,6 +47,7 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
   for (name in intersect(names(arguments), c("group", "x"))) {
     arguments[[name]] <- values_of_rows(arguments[[name]], name, object, rows)[at]
   }
+  arguments <- c(arguments, censoring_arguments(kind, rows, at, names(arguments)))
   if (startsWith(kind, "loo_")) {
     arguments <- c(arguments, importance_arguments(plot, object, rows, at, nreps))
   }
@@ -61,6 +65,21 @@ check_plot_kind <- function(plotfun) {
     reject_argument("plotfun", "a name from bayesplot::available_ppc()", plotfun)
   }
   sub("^ppc_", "", plotfun)
+}
+
+# Only the Kaplan-Meier plots allow for censoring, and only on the right.
+censoring_arguments <- function(kind, rows, at, given) {
+  censoring <- rows[["censoring"]][at]
+  allows <- startsWith(kind, "km_")
+  if (any(censoring != 0 & (censoring != Inf | !allows))) {
+    warn(
+      "This plot shows censored times as if they were events, beside outcomes with no censoring. ",
+      "For censoring on the right, use `plotfun = \"km_overlay\"`."
+    )
+  }
+  if (allows && !is.null(censoring) && !"status_y" %in% given) {
+    list(status_y = as.double(censoring != Inf))
+  }
 }
 
 default_nreps <- function(kind, observations) {

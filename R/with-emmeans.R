@@ -3,7 +3,11 @@
 #' The packages emmeans, marginaleffects and tidybayes take a fit from [pdmp_glm()], with or without
 #' group terms. Their estimates and intervals come from its draws.
 #'
-#' * emmeans gives means at the level of the population, where the group effects are 0.
+#' * emmeans gives means at the level of the population, where the group effects are 0 and smooths
+#'   are kept. By default they are of the linear predictor, less the mean cutpoint in an ordinal
+#'   fit. `mode = "response"` gives the expected response in its place, which allows for excess
+#'   zeros. For an ordinal fit `mode = "prob"` gives the probability of each category, under the
+#'   name of the response.
 #' * marginaleffects takes the `type` `"response"`, `"link"` or `"prediction"`, and the arguments of
 #'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it
 #'   gets 4,000 of them unless you give `ndraws`. It warns that it does not know such arguments, as
@@ -44,15 +48,50 @@ fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
 }
 
 #' @rawNamespace S3method(emmeans::emm_basis, pdmp_glm, fit_emm_basis)
-fit_emm_basis <- function(object, trms, xlev, grid, ...) {
+fit_emm_basis <- function(object, trms, xlev, grid, mode = "latent", ...) {
   target <- object$target
-  draws <- stored_columns(object, coefficient_places(object, "emmeans"))
-  # emmeans adds the offset itself.
-  design <- new_rows(without_offset(target, grid), grid)$design
-  misc <- emmeans::.std.link.labels(target[c("family", "link")], list())
+  modes <- c("latent", if (has_cutpoints(target)) "prob" else "response")
+  basis <- if (check_choice(mode, "mode", modes) == "latent") {
+    latent_basis(object, grid)
+  } else {
+    response_basis(object, grid)
+  }
+  draws <- basis$draws
   list(
-    X = `colnames<-`(design, colnames(draws)), bhat = colMeans(draws), nbasis = matrix(NA),
-    V = stats::cov(draws), dffun = function(k, dfargs) Inf, dfargs = list(), misc = misc,
+    X = `colnames<-`(basis$design, colnames(draws)), bhat = colMeans(draws), nbasis = matrix(NA),
+    V = stats::cov(draws), dffun = function(k, dfargs) Inf, dfargs = list(), misc = basis$misc,
     post.beta = structure(draws, n.chains = ncol(object$draws))
   )
+}
+
+# emmeans adds the offset itself.
+latent_basis <- function(fit, grid) {
+  target <- fit$target
+  rows <- new_rows(without_offset(target, grid), grid)
+  smooths <- penalised_values(target, rows[["bases"]])
+  effects <- unlist(effect_variables(target)[are_smooths(target$groups)])
+  cutpoints <- if (has_cutpoints(target)) vector_variables(target)
+  places <- c(
+    coefficient_places(fit, "emmeans"),
+    needed_places(fit, c(effects, cutpoints), "emmeans", "the smooths and cutpoints")
+  )
+  link <- target[c("family", "link")]
+  shares <- matrix(-1 / length(cutpoints), nrow(rows$design), length(cutpoints))
+  list(
+    design = do.call(cbind, c(list(rows$design), lapply(smooths, `[[`, "values"), list(shares))),
+    draws = stored_columns(fit, places),
+    misc = if (is.null(cutpoints)) emmeans::.std.link.labels(link, list()) else list()
+  )
+}
+
+response_basis <- function(fit, grid) {
+  target <- fit$target
+  offset <- if (!is.null(target$offset)) grid[[".offset."]] %||% grid[[".static.offset."]]
+  draws <- mean_draws(fit, grid, NA, offset, NULL, "mean", "emmeans")
+  draws <- matrix(draws, nrow(draws))
+  misc <- list(offset.mult = 0, estName = if (has_cutpoints(target)) "prob" else "response")
+  if (has_cutpoints(target)) {
+    misc$ylevs <- stats::setNames(list(target$categories), all.vars(target$terms[[2]])[1])
+  }
+  list(design = diag(ncol(draws)), draws = draws, misc = misc)
 }

@@ -16,7 +16,7 @@
 #'   stored variables.
 #'
 #'   That of `augment()` has the rows with `.fitted`, then `.lower`, `.upper` and `.se.fit` if asked
-#'   for, and for the fitted rows `.resid`.
+#'   for, and for the fitted rows `.resid`, unless the response is ordinal or censored.
 #' @seealso [tidy.pdmp_fit()]
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)
@@ -42,11 +42,15 @@ augment.pdmp_glm <- function(x, data = NULL, newdata = NULL, type.predict = "lin
                              type.residuals = "response", se_fit = FALSE, # nolint
                              interval = c("none", "credible"), conf.level = 0.95, ...) { # nolint
   check_flag(se_fit, "se_fit")
+  if (has_cutpoints(x$target) && !identical(type.predict, "link")) {
+    abort("augment() gives only the linear predictor of an ordinal fit. Use predict().")
+  }
   found <- predict(x, newdata, type.predict, se_fit, interval, conf.level, ...)
+  with_residuals <- is.null(newdata) && has_numeric_outcomes(x$target)
   fitted <- as.matrix(if (se_fit) found$fit else found)
   added <- cbind(
     `colnames<-`(fitted, c(".fitted", ".lower", ".upper")[seq_len(ncol(fitted))]),
-    .se.fit = if (se_fit) found$se.fit, .resid = if (is.null(newdata)) residuals(x, type.residuals)
+    .se.fit = if (se_fit) found$se.fit, .resid = if (with_residuals) residuals(x, type.residuals)
   )
   rows <- as.data.frame(newdata %||% data %||% fit_data(x, "augment()"))
   if (is.null(newdata)) added <- added[rows_of_data(x$target, nrow(rows)), , drop = FALSE]

@@ -10,7 +10,7 @@
 #'   in broom, `std.error` stays on the scale of the coefficients.
 #' @param effects For a regression, which of `"fixed"` (the coefficients), `"ran_pars"` (the
 #'   standard deviations and correlations), `"ran_vals"` (the group effects) and `"auxiliary"` (the
-#'   family's own parameter) to give.
+#'   family's own parameters, such as cutpoints) to give.
 #' @param pars,regex_pars Names or positions of variables, and regular expressions that match their
 #'   names. The default is all that were stored.
 #' @param ... Not used. A warning or error names any that is given.
@@ -79,7 +79,7 @@ tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
         if (!is.null(x$target$groups)) tidy_spreads(x, probs),
         if (is_linear(x$target)) tidy_auxiliary(x, probs, "Residual", "sd__Observation")
       ),
-      ran_vals = if (!is.null(x$target$groups)) tidy_effects(x, probs),
+      ran_vals = if (!all(are_smooths(x$target$groups))) tidy_effects(x, probs),
       auxiliary = tidy_auxiliary(x, probs, NA_character_, auxiliary_names(x$target))
     )
     if (NROW(table) > 0) data.frame(effect, table)
@@ -106,7 +106,9 @@ tidy_spreads <- function(fit, probs) {
 }
 
 tidy_auxiliary <- function(fit, probs, group, term) {
-  at <- auxiliary_places(fit, "tidy()")
+  own <- !parameter_block(fit$target, "auxiliary") %in% zero_variables(fit$target)
+  at <- auxiliary_places(fit, "tidy()")[own]
+  term <- term[own]
   if (length(at) > 0) data.frame(group, level = NA_character_, term, tidy_draws(fit, at, probs))
 }
 

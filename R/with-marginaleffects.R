@@ -23,8 +23,11 @@ fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws
     do.call(predictor, c(list(model, newdata = newdata, draws = draws), settings))
   })
   rows <- newdata[["rowid"]] %||% seq_len(nrow(newdata))
-  estimates <- data.frame(rowid = rows, estimate = unname(colMeans(values)))
-  structure(estimates, posterior_draws = t(unname(values)))
+  categories <- if (length(dim(values)) == 3) rep(dimnames(values)[[3]], each = length(rows))
+  values <- matrix(values, nrow(values))
+  estimates <- data.frame(rowid = rows, estimate = colMeans(values))
+  if (!is.null(categories)) estimates$group <- factor(categories, unique(categories))
+  structure(estimates, posterior_draws = t(values))
 }
 
 # A contrast comes from two calls, in which a new level must have the same random effects.

@@ -8,7 +8,8 @@
 #' @return A list with the elements `prior_intercept`, `prior`, `prior_aux` and `prior_covariance`,
 #'   or `NULL` for those that the model lacks. The first three are data frames with a row for each
 #'   parameter: its `dist`, `df`, `location` and `scale`, and under a spike-and-slab prior its
-#'   `inclusion`. The last has the arguments of [prior_covariance()] for each group term.
+#'   `inclusion`. The last has the arguments of [prior_covariance()] for each group term. A model
+#'   may add `prior_cutpoints`, `prior_zero` or `prior_horseshoe`.
 #' @examplesIf requireNamespace("rstantools", quietly = TRUE)
 #' rstantools::prior_summary(pdmp_glm(mpg ~ wt + hp, data = mtcars, seed = 1))
 #' @method prior_summary pdmp_glm
@@ -17,26 +18,43 @@ prior_summary.pdmp_glm <- function(object, ...) { # nolint
   check_no_dots(...)
   target <- check_fit(object, "object")$target
   prior <- target$prior
-  coefficients <- student_table(
-    prior$mean / target$scale, prior$precision * target$scale^2, prior$df, target$coefficient_names
-  )
+  coefficients <- coefficient_table(target, target$coefficient_names)
   if (has_atoms(target)) {
     odds <- target$constraints$rate[seq_along(prior$df)] * coefficients$scale /
-      stats::dt(coefficients$location / coefficients$scale, prior$df)
+      standard_density(coefficients$location / coefficients$scale, prior$df)
     coefficients$inclusion <- 1 / (1 + 1 / odds)
   }
   is_intercept <- seq_along(prior$df) <= target$intercept
-  auxiliary <- Map(auxiliary_table, model_auxiliary_priors(target), auxiliary_names(target))
+  auxiliary <- Map(auxiliary_table, model_auxiliary_priors(target), positive_names(target))
   groups <- lapply(target$groups, function(term) data.frame(factor = term$factor, term$prior))
-  structure(class = "pdmp_prior_summary", list(
+  horseshoe <- target[["horseshoe"]]
+  if (!is.null(horseshoe)) coefficients$dist[!is_intercept] <- "horseshoe"
+  vector <- if (!is.null(target[["vector"]])) coefficient_table(target$vector, target$vector$names)
+  others <- list(
+    prior_cutpoints = if (has_cutpoints(target)) vector,
+    prior_zero = if (!has_cutpoints(target)) vector,
+    prior_horseshoe = if (!is.null(horseshoe)) data.frame(horseshoe[1:5], row.names = "")
+  )
+  structure(class = "pdmp_prior_summary", c(list(
     prior_intercept = if (target$intercept) coefficients[1, 1:4],
     prior = if (!all(is_intercept)) coefficients[!is_intercept, ],
     prior_aux = do.call(rbind, auxiliary), prior_covariance = do.call(rbind, groups)
-  ))
+  ), Filter(length, others)))
+}
+
+coefficient_table <- function(model, names) {
+  prior <- model$prior
+  student_table(prior$mean / model$scale, prior$precision * model$scale^2, prior$df, names)
+}
+
+standard_density <- function(x, df) {
+  ifelse(df == laplace_df, exp(-abs(x)) / 2, stats::dt(x, replace(df, df == laplace_df, 1)))
 }
 
 student_table <- function(mean, precision, df, names) {
   dist <- ifelse(precision == 0, "flat", ifelse(df == Inf, "normal", "student_t"))
+  dist[df == laplace_df] <- "laplace"
+  df[df == laplace_df] <- NA
   names <- make.unique(as.character(names))
   data.frame(dist, df, location = mean, scale = precision^-0.5, row.names = names)
 }
@@ -55,6 +73,9 @@ print.pdmp_prior_summary <- function(x, digits = 3, ...) {
   titles <- c(
     prior_intercept = "The intercept, at centred predictors", prior = "The coefficients",
     prior_aux = "The family's own parameter, which is positive",
+    prior_cutpoints = "The cutpoints, at centred predictors and cut off so that they rise",
+    prior_zero = "The coefficients of the zeros, with the intercept at centred predictors",
+    prior_horseshoe = "The horseshoe, whose slab has the scales above (see ?prior_horseshoe)",
     prior_covariance = "The covariances of the group effects (see ?prior_covariance)"
   )
   for (name in names(Filter(Negate(is.null), x))) {

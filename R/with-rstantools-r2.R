@@ -10,7 +10,8 @@
 #' Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 #'
 #' Both take binomial outcomes as counts of successes, and count a row as often as its `weights`
-#' say. They work for every family, and give rstanarm's results for the two that it covers.
+#' say. They give rstanarm's results for the two families that it covers. Neither takes an ordinal
+#' fit. `bayes_R2()` takes no family with excess zeros, and `loo_R2()` no censored times.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param ... Not used.
@@ -29,10 +30,11 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
   check_no_dots(...)
   draws <- draws_asked(draws, ndraws)
   rows <- outcome_rows(object, NULL, re_form = re.form)
+  family <- family_record(object$target)
+  if (is.null(family$variance)) abort("bayes_R2() cannot take a ", object$target$title, ".")
   at <- which(rows$copies > 0)
   source <- prediction_source(object, rows, "mean", draws, "bayes_R2()", at)
   auxiliary <- auxiliary_draws(object, spaced_draws(object, draws), "bayes_R2()")
-  family <- family_record(object$target)
   shares <- rows$copies[at] / sum(rows$copies)
   trials <- rows$trials[at]
   noise_shares <- shares * trials / (rows$precision[at] %||% 1)
@@ -54,6 +56,7 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
 #' @rawNamespace S3method(rstantools::loo_R2, pdmp_glm)
 loo_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, seed = NULL) { # nolint
   check_no_dots(...)
+  check_numeric_outcomes(check_fit(object, "object")$target, "loo_R2()")
   found <- over_left_out(object, "mean", draws_asked(draws, ndraws), "loo_R2()", \(values, psis) {
     list(colSums(values * exp(psis$log_weights - rep(psis$log_total, each = nrow(values)))))
   })

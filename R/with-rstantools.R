@@ -42,8 +42,10 @@
 #' @param ... Not used.
 #' @return A matrix with a row for each draw, chain after chain, and a column for each row of data.
 #' * `posterior_linpred()`: the linear predictor, with any offset.
-#' * `posterior_epred()`: the expected response; for the binomial family, the probability.
-#' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes.
+#' * `posterior_epred()`: the expected response; for the binomial family, the probability. For an
+#'   ordinal fit it is an array, whose last dimension has the probability of each category.
+#' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes. Ordered
+#'   categories are counted from 1, and named in the attribute `"levels"`.
 #' * `predictive_error()`: the observed outcome minus that.
 #' * `log_lik()`: the log-likelihood, with all its constants.
 #'
@@ -66,9 +68,11 @@ posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...
   draws <- draws_asked(draws, ndraws)
   if (is.character(fun)) fun <- get0(check_string(fun, "fun"), parent.frame(), "function") %||% fun
   transform <- check_function(fun %||% identity, "fun")
-  transform(with_seed(seed, {
+  outcomes <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "posterior_predict()"))
-  }))
+  })
+  attr(outcomes, "levels") <- object$target[["categories"]]
+  transform(outcomes)
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -122,6 +126,7 @@ predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...,
                                       offset = NULL, ndraws = NULL) {
   check_no_dots(...)
   rows <- outcome_rows(object, newdata, trials, weights, re.form, offset, with_response = TRUE)
+  if (is_censored(rows)) abort("predictive_error() cannot take censored times.")
   draws <- draws_asked(draws, ndraws)
   errors <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "predictive_error()"))

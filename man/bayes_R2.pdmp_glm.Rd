@@ -36,7 +36,8 @@ was fitted to, so it flatters a model with many parameters.
 Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 
 Both take binomial outcomes as counts of successes, and count a row as often as its \code{weights}
-say. They work for every family, and give rstanarm's results for the two that it covers.
+say. They give rstanarm's results for the two families that it covers. Neither takes an ordinal
+fit. \code{bayes_R2()} takes no family with excess zeros, and \code{loo_R2()} no censored times.
 }
 \examples{
 \dontshow{if (requireNamespace("rstantools", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

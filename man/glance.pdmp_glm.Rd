@@ -42,7 +42,7 @@ A tibble. That of \code{glance()} has the \code{algorithm}, the number of draws 
 stored variables.
 
 That of \code{augment()} has the rows with \code{.fitted}, then \code{.lower}, \code{.upper} and \code{.se.fit} if asked
-for, and for the fitted rows \code{.resid}.
+for, and for the fitted rows \code{.resid}, unless the response is ordinal or censored.
 }
 \description{
 Methods for \code{glance()} and \code{augment()} of the generics package, which broom exports too.

@@ -133,8 +133,10 @@ default they are read from it as they were from the data.}
 A matrix with a row for each draw, chain after chain, and a column for each row of data.
 \itemize{
 \item \code{posterior_linpred()}: the linear predictor, with any offset.
-\item \code{posterior_epred()}: the expected response; for the binomial family, the probability.
-\item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes.
+\item \code{posterior_epred()}: the expected response; for the binomial family, the probability. For an
+ordinal fit it is an array, whose last dimension has the probability of each category.
+\item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes. Ordered
+categories are counted from 1, and named in the attribute \code{"levels"}.
 \item \code{predictive_error()}: the observed outcome minus that.
 \item \code{log_lik()}: the log-likelihood, with all its constants.
 }

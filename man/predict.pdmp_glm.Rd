@@ -18,7 +18,8 @@
   ...,
   re.form = NULL,
   allow.new.levels = TRUE,
-  offset = NULL
+  offset = NULL,
+  times = NULL
 )
 
 \method{fitted}{pdmp_glm}(object, ...)
@@ -36,7 +37,8 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 
 \item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.
 For \code{residuals()}, it is \code{"response"}, \code{"pearson"} or \code{"deviance"}. They are those of
-\code{\link[stats:glm]{stats::glm()}} at the fitted values, but there the default is the deviance.}
+\code{\link[stats:glm]{stats::glm()}} at the fitted values, but there the default is the deviance. See the sections
+for more types.}
 
 \item{se.fit}{Whether to give posterior standard deviations too.}
 
@@ -56,6 +58,8 @@ an error.}
 
 \item{offset}{One number, or one for each row, in place of the model's whole offset. \code{newdata}
 then needs none of the offset's variables.}
+
+\item{times}{For the \code{type} \code{"survival"}, the times at which to give it.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
@@ -74,6 +78,17 @@ is that of the coefficients and any group effects, and leaves out the noise of a
 A level that the fit has not seen gets effects of its own, which all its rows share. For each
 draw they are drawn from the population of levels, with R's random numbers. So its intervals are
 wider than with \code{re.form = NA}, which predicts for a group whose effects are 0.
+}
+
+\section{Categories and survival}{
+
+For an ordinal fit, the \code{type} \code{"response"} or \code{"probs"} gives a matrix with the probability of
+each category in a column, as does \code{fitted()}. The \code{type} \code{"class"} gives the most probable
+category. For a Weibull or log-normal fit, the \code{type} \code{"survival"} gives a matrix with the
+probability of surviving beyond each of the \code{times}.
+
+An \code{interval} adds a last dimension for \code{fit}, \code{lwr} and \code{upr}, and \code{draws = TRUE} a first one
+for the draws. Ordinal and censored responses have no residuals.
 }
 
 \examples{

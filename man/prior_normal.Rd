@@ -3,12 +3,15 @@
 \name{prior_normal}
 \alias{prior_normal}
 \alias{prior_student_t}
+\alias{prior_laplace}
 \alias{prior_flat}
 \title{Priors for regression coefficients}
 \usage{
 prior_normal(mean = 0, sd = 2.5, autoscale = FALSE)
 
 prior_student_t(df, mean = 0, scale = 2.5, autoscale = FALSE)
+
+prior_laplace(mean = 0, scale = 2.5, autoscale = FALSE)
 
 prior_flat()
 }
@@ -31,9 +34,12 @@ or under its names. A name that matches no coefficient is an error.
 }
 \details{
 \code{autoscale = TRUE} multiplies \code{sd} or \code{scale} by \code{s / sd(x)} for a predictor \code{x}, and by \code{s} for
-the intercept. Here \code{s} is \code{sd(y)} in a Gaussian regression, 1.6 in a probit regression and 1
-otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
+the intercept. Here \code{s} is \code{sd(y)} in a Gaussian or Student t regression, 1.6 under a probit link
+and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
 of a constant is taken as 1.
+
+The density of \code{prior_laplace()} falls as \code{exp(-abs(b - mean) / scale)}. It is the prior of the
+Bayesian lasso. To shrink many coefficients and leave a few alone, use \code{\link[=prior_horseshoe]{prior_horseshoe()}}.
 
 A flat prior needs data that pin every coefficient down. Collinear columns and separated
 outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.

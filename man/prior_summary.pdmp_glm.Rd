@@ -15,7 +15,8 @@
 A list with the elements \code{prior_intercept}, \code{prior}, \code{prior_aux} and \code{prior_covariance},
 or \code{NULL} for those that the model lacks. The first three are data frames with a row for each
 parameter: its \code{dist}, \code{df}, \code{location} and \code{scale}, and under a spike-and-slab prior its
-\code{inclusion}. The last has the arguments of \code{\link[=prior_covariance]{prior_covariance()}} for each group term.
+\code{inclusion}. The last has the arguments of \code{\link[=prior_covariance]{prior_covariance()}} for each group term. A model
+may add \code{prior_cutpoints}, \code{prior_zero} or \code{prior_horseshoe}.
 }
 \description{
 A method for \code{rstantools::prior_summary()}. It shows the priors as they were used, after any

@@ -33,7 +33,7 @@ in broom, \code{std.error} stays on the scale of the coefficients.}
 
 \item{effects}{For a regression, which of \code{"fixed"} (the coefficients), \code{"ran_pars"} (the
 standard deviations and correlations), \code{"ran_vals"} (the group effects) and \code{"auxiliary"} (the
-family's own parameter) to give.}
+family's own parameters, such as cutpoints) to give.}
 
 \item{pars, regex_pars}{Names or positions of variables, and regular expressions that match their
 names. The default is all that were stored.}

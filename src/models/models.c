@@ -14,6 +14,7 @@ static const struct {
     {"linear", open_linear_target},
     {"centered_linear", open_centered_linear_target},
     {"multilevel", open_multilevel_target},
+    {"horseshoe", open_horseshoe_target},
     {"deblur", open_deblur_target},
     {"particles", open_particles_target},
     {"gaussian", open_gaussian_target},

@@ -113,6 +113,23 @@ INLINE Lanes lanes_log(Lanes x) {
   return whole + s * lanes_polynomial(s * s, series, COUNT(series));
 }
 
+// log(1 + x) for x >= 0, with what rounding took from a small x put back.
+INLINE Lanes lanes_log1p(Lanes x) {
+  const Lanes sum = 1 + x;
+  return lanes_log(sum) + lanes_select((Bits)(x < 1), x - (sum - 1), lanes_of(0));
+}
+
+// log(1 + exp(x)).
+INLINE Lanes lanes_softplus(Lanes x) {
+  return lanes_max(0, x) + lanes_log1p(lanes_exp(-lanes_abs(x)));
+}
+
+// 1 / (1 + exp(-x)).
+INLINE Lanes lanes_logistic(Lanes x) {
+  const Lanes odds = lanes_exp(-lanes_abs(x));
+  return lanes_select((Bits)(x > 0), lanes_of(1), odds) * (1 / (1 + odds));
+}
+
 enum { GAMMA_SHIFT = 8 };
 
 // Less the constant log(2 pi) / 2, for positive normal x. It goes by Stirling's series at
@@ -127,6 +144,27 @@ INLINE Lanes lanes_log_gamma(Lanes x) {
   const Lanes inverse = 1 / x;
   const Lanes rest = inverse * lanes_polynomial(inverse * inverse, series, COUNT(series));
   return (x - (Real)0.5) * lanes_log(x) - x + rest - lanes_log(product);
+}
+
+// The derivative of that, by the same steps. A large x needs no shift, and its product could
+// overflow.
+INLINE Lanes lanes_digamma(Lanes x) {
+  static const Real series[] = {(Real)(-691.0 / 32760), (Real)(1.0 / 132),  (Real)(-1.0 / 240),
+                                (Real)(1.0 / 252),      (Real)(-1.0 / 120), (Real)(1.0 / 12)};
+  const Bits small = (Bits)(x < (Real)GAMMA_SHIFT);
+  Lanes shifted = lanes_min(GAMMA_SHIFT, x);
+  Lanes product = lanes_of(1);
+  Lanes derivative = lanes_of(0);
+  UNROLLED
+  for (size_t k = 0; k < GAMMA_SHIFT; k++, shifted += 1) {
+    derivative = derivative * shifted + product;
+    product *= shifted;
+  }
+  x = lanes_select(small, shifted, x);
+  const Lanes inverse = 1 / x;
+  const Lanes square = inverse * inverse;
+  const Lanes rest = (Real)0.5 * inverse + square * lanes_polynomial(square, series, COUNT(series));
+  return lanes_log(x) - rest - lanes_select(small, derivative / product, lanes_of(0));
 }
 
 #endif

@@ -73,6 +73,15 @@ INLINE Lanes lanes_abs(Lanes x) {
   return (Lanes)((Bits)x & (~(Word)0 >> 1));
 }
 
+INLINE bool lanes_any(Bits mask) {
+  Word any = 0;
+  UNROLLED
+  for (size_t i = 0; i < LANES; i++) {
+    any |= mask[i];
+  }
+  return any != 0;
+}
+
 // Pairwise, for a short chain of dependent additions.
 INLINE Real lanes_sum(Lanes x) {
   Real part[LANES];

@@ -4,13 +4,19 @@
 
 #include "models/glm/kernels/kernels.h"
 
+static size_t count_positive(const AuxiliaryBlock *auxiliary) {
+  return auxiliary->block.count - auxiliary->vector.coefficients.count;
+}
+
 double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x) {
-  double sum = 0;
-  for (size_t k = 0; k < auxiliary->block.count; k++) {
+  const size_t count = count_positive(auxiliary);
+  double sum = vector_potential(&auxiliary->vector, x + auxiliary->block.first + count);
+  for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
     const double logarithm = x[auxiliary->block.first + k];
     const double s = exp(logarithm);
-    sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights, s) -
+    sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights,
+                                                 terms->multiple * s) -
            (terms->power + s * terms->entropy) * logarithm +
            positive_potential(&terms->positive, s);
   }
@@ -19,22 +25,33 @@ double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary
 
 void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
                             double *gradient) {
-  for (size_t k = 0; k < auxiliary->block.count; k++) {
+  const size_t count = count_positive(auxiliary);
+  const size_t rest = auxiliary->block.first + count;
+  add_vector_gradient(&auxiliary->vector, x + rest, gradient + rest);
+  for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
     const size_t i = auxiliary->block.first + k;
     const double s = exp(x[i]);
-    const double digammas =
-        glm_kernels_of(target)->digamma_sum(terms->count, terms->values, terms->weights, s);
-    gradient[i] += s * (digammas - terms->entropy * (x[i] + 1)) - terms->power +
+    const double digammas = glm_kernels_of(target)->digamma_sum(
+        terms->count, terms->values, terms->weights, terms->multiple * s);
+    gradient[i] += s * (terms->multiple * digammas - terms->entropy * (x[i] + 1)) - terms->power +
                    positive_slope(&terms->positive, s);
   }
 }
 
-void constrain_auxiliary(const AuxiliaryBlock *auxiliary, const double *x, double *out) {
-  const Block block = auxiliary->block;
-  for (size_t i = block.first; i < block.first + block.count; i++) {
-    out[i] = exp(x[i]);
+void constrain_regression(const Coefficients *coefficients, const double *x, double *variables,
+                          const AuxiliaryBlock *auxiliary, const double *u, double *out) {
+  double shift = 0;
+  if (auxiliary->vector.kind == CUTPOINTS) {
+    shift = unscale_coefficients(coefficients, x, variables);
+  } else {
+    constrain_coefficients(coefficients, x, variables);
   }
+  const size_t count = count_positive(auxiliary);
+  for (size_t k = 0; k < count; k++) {
+    out[k] = exp(u[k]);
+  }
+  constrain_vector(&auxiliary->vector, u + count, shift, out + count);
 }
 
 // Away from the mode the potential need not be convex. The slope's own size then stands in, which

@@ -21,7 +21,7 @@ void add_prior_curvature(const Coefficients *coefficients, const double *x, size
   }
 }
 
-void constrain_coefficients(const Coefficients *coefficients, const double *x, double *out) {
+double unscale_coefficients(const Coefficients *coefficients, const double *x, double *out) {
   double shift = 0;
   for (size_t j = 0; j < coefficients->count; j++) {
     out[j] = 0;
@@ -30,5 +30,12 @@ void constrain_coefficients(const Coefficients *coefficients, const double *x, d
       shift += out[j] * coefficients->center[j];
     }
   }
-  out[0] -= shift;
+  return shift;
+}
+
+void constrain_coefficients(const Coefficients *coefficients, const double *x, double *out) {
+  const double shift = unscale_coefficients(coefficients, x, out);
+  if (coefficients->count > 0) {
+    out[0] -= shift;
+  }
 }

@@ -9,7 +9,8 @@
 
 typedef struct {
   size_t count;
-  // A center is 0 unless the first column is an intercept, whose own center is 0 and scale 1.
+  // A center is 0 unless there are cutpoints, or the first column is an intercept, whose own center
+  // is 0 and scale 1.
   const double *center, *scale;
   const double *prior_mean, *prior_precision, *prior_df;
 } Coefficients;
@@ -28,13 +29,16 @@ static inline double local_precision(const Coefficients *coefficients, size_t j,
 }
 
 static inline double prior_slope(const Coefficients *coefficients, size_t j, double value) {
-  return local_precision(coefficients, j, value) * (value - coefficients->prior_mean[j]);
+  return student_slope(prior_of(coefficients, j), value);
 }
 
 double prior_potential(const Coefficients *coefficients, const double *x);
 void add_prior_gradient(const Coefficients *coefficients, const double *x, double *gradient);
 void add_prior_curvature(const Coefficients *coefficients, const double *x, size_t dim,
                          double *matrix);
+
+// The first returns the linear predictor at the centre, which the second takes from the intercept.
+double unscale_coefficients(const Coefficients *coefficients, const double *x, double *out);
 void constrain_coefficients(const Coefficients *coefficients, const double *x, double *out);
 
 #endif

@@ -158,8 +158,8 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const ColumnModel *const model = target->model;
-  constrain_coefficients(&model->coefficients, x, out);
-  constrain_auxiliary(&model->auxiliary, x, out);
+  const size_t first = model->auxiliary.block.first;
+  constrain_regression(&model->coefficients, x, out, &model->auxiliary, x + first, out + first);
 }
 
 static const SelectionTable selection = {

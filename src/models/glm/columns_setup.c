@@ -7,13 +7,16 @@ void set_up_columns(const GlmData *data, const Coefficients *coefficients,
   const size_t rows = data->rows;
   double *const design = allocate_vector(resources->lasting, padded(rows) * count);
   double *const offset = allocate_vector(resources->lasting, rows);
-  double *const response = allocate_vector(resources->lasting, rows);
+  double *const response =
+      allocate_vector(resources->lasting, padded(rows) * data->family->response_columns);
   double *const weights = allocate_vector(resources->lasting, rows);
   // A weight of 0 alone would not silence a row whose loss overflows.
   for (size_t i = 0; i < rows; i++) {
-    response[i] = data->response[i];
     weights[i] = data->weights ? data->weights[i] : 1;
     offset[i] = data->offset && weights[i] > 0 ? data->offset[i] : 0;
+    for (size_t j = 0; j < data->family->response_columns && weights[i] > 0; j++) {
+      response[j * padded(rows) + i] = data->response[j * rows + i];
+    }
   }
   for (size_t j = 0; j < count; j++) {
     for (size_t i = 0; i < rows; i++) {

@@ -20,15 +20,32 @@ Coefficients read_coefficients(SEXP spec, size_t count) {
                         .prior_df = doubles_field(prior, "df", count)};
 }
 
-const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t auxiliary_count) {
+Family *read_kernel(SEXP handle, SEXP spec, const Target *target, size_t count) {
   const char *const name = as_string(field(spec, "kernel"), "kernel");
   Family *const family = take_memory(handle, 1, sizeof(Family));
   if (!glm_kernels_of(target)->find_family(name, family)) {
     fail("No header in src/models/glm/families/list.h registers the kernel \"%s\".", name);
   }
-  if (auxiliary_count != family->auxiliary_count) {
+  const size_t least = family->positive_count + (family->vector.kind != NO_VECTOR);
+  const size_t most = family->positive_count + (family->vector.kind != NO_VECTOR ? MOST_VECTOR : 0);
+  if (count < least || count > most) {
     fail("The family \"%s\" has %d auxiliary parameters in R, but %d in its header.", family->name,
-         (int)auxiliary_count, (int)family->auxiliary_count);
+         (int)count, (int)(count < least ? least : most));
+  }
+  family->vector.coefficients.count = count - family->positive_count;
+  if (family->vector.kind == SECOND_PREDICTOR) {
+    family->response_columns += family->vector.coefficients.count;
+  }
+  return family;
+}
+
+const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t count) {
+  Family *const family = read_kernel(handle, spec, target, count);
+  if (family->vector.kind != NO_VECTOR) {
+    SEXP list = field(spec, "vector");
+    const size_t length = family->vector.coefficients.count;
+    family->vector.coefficients = read_coefficients(list, length);
+    family->vector.anchor = count_field(list, "anchor", 1, length) - 1;
   }
   return family;
 }
@@ -40,14 +57,14 @@ Block read_block(SEXP spec, const char *name, size_t dim) {
 }
 
 GlmData read_data(SEXP spec, const Family *family, size_t columns) {
-  const size_t rows = (size_t)Rf_xlength(field(spec, "response"));
+  const size_t rows = (size_t)Rf_xlength(field(spec, "response")) / family->response_columns;
   if (rows < 1 || rows > INT_MAX) {
     fail("The target's `response` must have from 1 to %d values.", INT_MAX);
   }
   return (GlmData){.family = family,
                    .rows = rows,
                    .design = doubles_field(spec, "design", rows * columns),
-                   .response = doubles_field(spec, "response", rows),
+                   .response = doubles_field(spec, "response", rows * family->response_columns),
                    .offset = optional_doubles_field(spec, "offset", rows),
                    .weights = optional_doubles_field(spec, "weights", rows)};
 }
@@ -81,6 +98,9 @@ AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) 
     terms[k] = (AuxiliaryTerms){.count = count,
                                 .values = take_field(handle, list, "values", count),
                                 .weights = take_field(handle, list, "weights", count),
+                                .multiple = Rf_isNull(field(list, "multiple"))
+                                                ? 1
+                                                : number_field(list, "multiple", 0, DBL_MAX),
                                 .power = number_field(list, "power", -DBL_MAX, DBL_MAX),
                                 .positive = read_positive_prior(list, "rate", "student"),
                                 .entropy = number_field(list, "entropy", 0, DBL_MAX)};
@@ -99,7 +119,7 @@ static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coeffic
                       Target *target) {
   const size_t dim = target->dim;
   const bool expanded = !Rf_isNull(field(list, "center"));
-  if (data->family->auxiliary_count > 0 || data->family->prepare ||
+  if (auxiliary_count(data->family) > 0 || data->family->prepare ||
       (expanded && !data->family->remainder)) {
     fail("The family \"%s\" has no `split`, since it cannot be subsampled. Was this fit edited by "
          "hand?",
@@ -121,7 +141,7 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
   const Block columns = read_block(spec, "coefficients", target->dim);
   const Block block = read_block(spec, "auxiliary", target->dim);
   // The kernels read the coefficients as an aligned vector.
-  if (columns.first != 0 || columns.count == 0 || columns.count + block.count != target->dim) {
+  if (columns.first != 0 || columns.count + block.count != target->dim) {
     fail_damaged("dim", "the number of coefficients and auxiliary parameters");
   }
   const Family *const family = read_family(handle, spec, target, block.count);
@@ -132,9 +152,9 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
     return;
   }
   Resources resources = resources_of(handle);
-  AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, block.count);
+  AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, family->positive_count);
   const GlmData data = prepare_data(spec, &given, columns.count, terms, &resources);
-  const AuxiliaryBlock auxiliary = {block, terms};
+  const AuxiliaryBlock auxiliary = {block, terms, family->vector};
   if (target->region && target->region->rate) {
     set_up_columns(&data, &coefficients, &auxiliary, &resources, target);
   } else {

@@ -11,6 +11,7 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
+void open_horseshoe_target(SEXP handle, SEXP spec, Target *target);
 
 void open_regression_source(SEXP spec, DrawSource *source);
 
@@ -19,7 +20,9 @@ Coefficients read_coefficients(SEXP spec, size_t count);
 PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student);
 
 // And those with a header in families/, or with groups.
-const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t auxiliary_count);
+// `count` is that of the auxiliary parameters. The first leaves out the priors of their vector.
+Family *read_kernel(SEXP handle, SEXP spec, const Target *target, size_t count);
+const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t count);
 Block read_block(SEXP spec, const char *name, size_t dim);
 GlmData read_data(SEXP spec, const Family *family, size_t columns);
 AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters);
@@ -30,7 +33,7 @@ GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryT
 
 // Entry points.
 SEXP pdmp_column_moments(SEXP design);
-SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP log_auxiliary);
+SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP auxiliary);
 SEXP pdmp_strip_design(SEXP design);
 SEXP pdmp_empty_matrix(SEXP rows, SEXP columns);
 

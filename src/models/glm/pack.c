@@ -8,7 +8,7 @@ static Panels layout(const GlmData *data, size_t rows, size_t coefficients, size
 }
 
 static size_t panel_length(const Panels *shape, size_t panel_rows) {
-  return (shape->columns + 1 + shape->weighted) * panel_rows;
+  return (shape->columns + shape->family->response_columns + shape->weighted) * panel_rows;
 }
 
 size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows) {
@@ -35,20 +35,24 @@ static void pack_panel(const GlmData *data, const Coefficients *coefficients,
     kernels->standardise(rows, coefficients->center[j], 1 / coefficients->scale[j],
                          data->design + j * data->rows + first, out);
   }
-  const double *const extras[] = {data->offset, data->response, data->weights};
-  for (size_t j = 0; j < 3; j++) {
-    if (extras[j]) {
-      memcpy(out, extras[j] + first, rows * sizeof(double));
-      out += panel_rows;
-    }
+  if (data->offset) {
+    memcpy(out, data->offset + first, rows * sizeof(double));
+    out += panel_rows;
+  }
+  for (size_t j = 0; j < data->family->response_columns; j++, out += panel_rows) {
+    memcpy(out, data->response + j * data->rows + first, rows * sizeof(double));
+  }
+  if (data->weights) {
+    memcpy(out, data->weights + first, rows * sizeof(double));
   }
 }
 
 // A weight of 0 alone would not silence a row whose loss overflows.
 static void clear_unused_rows(const Panels *shape, size_t panel_rows, double *panel) {
-  const double *const weights = panel + (shape->columns + 1) * panel_rows;
+  const size_t width = shape->columns + shape->family->response_columns;
+  const double *const weights = panel + width * panel_rows;
   for (size_t i = 0; i < panel_rows; i++) {
-    for (size_t j = 0; weights[i] == 0 && j <= shape->columns; j++) {
+    for (size_t j = 0; weights[i] == 0 && j < width; j++) {
       panel[j * panel_rows + i] = 0;
     }
   }

@@ -21,7 +21,7 @@ static RowPoint row_point(const Target *target, const double *x, void *scratch) 
   const GlmModel *const model = target->model;
   const size_t count = model->coefficients.count;
   RowPoint point = {.coefficients = x,
-                    .log_auxiliary = x + model->auxiliary.block.first,
+                    .auxiliary = x + model->auxiliary.block.first,
                     .gradient = scratch_vector(target, scratch, LOSS_GRADIENT),
                     .auxiliary_gradient = scratch_vector(target, scratch, AUXILIARY_GRADIENT),
                     .scratch = scratch_vector(target, scratch, VECTORS)};
@@ -87,7 +87,8 @@ void add_row_curvature(const Target *target, const Panels *data, const RowPoint 
   }
 }
 
-// The terms between the auxiliary parameters and the coefficients have mean 0, and are left out.
+// The terms between the auxiliary parameters and the coefficients are left out, which keeps the
+// matrix positive.
 static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
                       double *out) {
   const GlmModel *const model = target->model;
@@ -102,8 +103,8 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const GlmModel *const model = target->model;
-  constrain_coefficients(&model->coefficients, x, out);
-  constrain_auxiliary(&model->auxiliary, x, out);
+  const size_t first = model->auxiliary.block.first;
+  constrain_regression(&model->coefficients, x, out, &model->auxiliary, x + first, out + first);
 }
 
 static const BatchTable batch_table = {potentials, gradients, rough_gradients};

@@ -5,20 +5,12 @@
 
 #include "models/glm/families/row.h"
 
-INLINE Lanes gamma_loss(Row row) {
-  return row.auxiliary->value[0] * (lanes_exp(row.y - row.eta) - 1 - (row.y - row.eta));
-}
-
-INLINE Lanes gamma_slope(Row row) {
-  return row.auxiliary->value[0] * (1 - lanes_exp(row.y - row.eta));
-}
-
-INLINE Lanes gamma_auxiliary_slope(Row row, Lanes slope, size_t k) {
-  return row.auxiliary->value[k] * (row.eta - row.y) - slope;
-}
-
-INLINE Lanes gamma_curvature(Row row) {
-  return row.auxiliary->value[0] * lanes_exp(row.y - row.eta);
+INLINE Terms gamma_terms(Row row) {
+  const Lanes shape = row.auxiliary->value[0];
+  const Lanes ratio = lanes_exp(row.y - row.eta);
+  const Lanes loss = shape * (ratio - 1 - (row.y - row.eta));
+  return (Terms){
+      .loss = loss, .slope = shape * (1 - ratio), .curvature = shape * ratio, .along = {loss}};
 }
 
 INLINE Lanes gamma_mean(Row row) {

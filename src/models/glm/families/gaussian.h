@@ -5,22 +5,13 @@
 
 #include "models/glm/families/row.h"
 
-INLINE Lanes gaussian_loss(Row row) {
-  const Lanes score = (row.eta - row.y) / row.auxiliary->value[0];
-  return (Real)0.5 * score * score;
-}
-
-INLINE Lanes gaussian_curvature(Row row) {
-  return 1 / (row.auxiliary->value[0] * row.auxiliary->value[0]);
-}
-
-INLINE Lanes gaussian_slope(Row row) {
-  return (row.eta - row.y) * gaussian_curvature(row);
-}
-
-INLINE Lanes gaussian_auxiliary_slope(Row row, Lanes slope, size_t k) {
-  (void)k;
-  return slope * (row.y - row.eta);
+INLINE Terms gaussian_terms(Row row) {
+  const Lanes inverse = 1 / row.auxiliary->value[0];
+  const Lanes score = (row.eta - row.y) * inverse;
+  return (Terms){.loss = (Real)0.5 * score * score,
+                 .slope = score * inverse,
+                 .curvature = inverse * inverse,
+                 .along = {-score * score}};
 }
 
 INLINE Lanes gaussian_mean(Row row) {

@@ -2,10 +2,10 @@
 #ifndef PDMP_MODELS_GLM_FAMILIES_LOGIT_H
 #define PDMP_MODELS_GLM_FAMILIES_LOGIT_H
 
-#include "models/glm/families/row.h"
+#include "models/glm/families/tails.h"
 
 INLINE Lanes logit_mean(Row row) {
-  return 1 / (1 + lanes_unclamped_exp(-row.eta));
+  return logistic_below(row.eta);
 }
 
 INLINE Lanes logit_loss(Row row) {

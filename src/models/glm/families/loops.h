@@ -1,7 +1,24 @@
 // The FamilyKernels of the family that register.h is registering. Each result of a family's
 // function is put in a variable, so that a function that is missing is an error in every compiler.
+#include "models/glm/families/vector_rows.h"
+
+#if !defined(FAMILY_AUXILIARY) && !defined(FAMILY_VECTOR)
+INLINE Terms OF_FAMILY(terms)(Row row) {
+  const Lanes loss = OF_FAMILY(loss)(row);
+  const Lanes slope = OF_FAMILY(slope)(row);
+  const Lanes curvature = OF_FAMILY(curvature)(row);
+  return (Terms){.loss = loss, .slope = slope, .curvature = curvature};
+}
+#endif
+
 #ifndef FAMILY_AUXILIARY
 #define FAMILY_AUXILIARY 0
+#endif
+#ifndef FAMILY_VECTOR
+#define FAMILY_VECTOR NO_VECTOR
+#endif
+#ifndef FAMILY_COLUMNS
+#define FAMILY_COLUMNS 1
 #endif
 
 #undef OF_RESPONSE
@@ -11,22 +28,40 @@
 #define OF_RESPONSE(part) OF_FAMILY(part)
 #endif
 
-_Static_assert(FAMILY_AUXILIARY <= MOST_AUXILIARY, "Raise MOST_AUXILIARY.");
+_Static_assert(FAMILY_AUXILIARY <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
+
+// The compiler drops those parts of the Row and of its Terms that a loop does not use.
+INLINE Row OF_FAMILY(row)(const Rows *rows, size_t i) {
+  Row row = {.eta = rows->eta[i], .y = rows->y[i], .auxiliary = rows->auxiliary};
+#if FAMILY_COLUMNS == 2
+  row.more = rows->y[rows->stride + i];
+#endif
+#if FAMILY_VECTOR == SECOND_PREDICTOR
+  row.second =
+      second_predictor(row.auxiliary, rows->y + FAMILY_COLUMNS * rows->stride + i, rows->stride);
+#elif FAMILY_VECTOR == CUTPOINTS
+  row = between_cutpoints(row);
+#endif
+  return row;
+}
 
 INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliary) {
   Lanes sums[FAMILY_AUXILIARY + 1] = {{0}};
   for (size_t i = 0; i < rows.count; i++) {
-    const Row row = {rows.eta[i], rows.y[i], rows.auxiliary};
     const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
-    const Lanes slope = OF_FAMILY(slope)(row);
-#if FAMILY_AUXILIARY
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i));
     UNROLLED
-    for (size_t k = 0; k < FAMILY_AUXILIARY; k++) {
-      const Lanes along = OF_FAMILY(auxiliary_slope)(row, slope, k);
-      sums[k] += weight * along;
+    for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
+      sums[k] += weight * terms.along[k];
     }
+#if FAMILY_VECTOR == SECOND_PREDICTOR
+    add_second_slopes(rows.auxiliary->count, rows.y + FAMILY_COLUMNS * rows.stride + i, rows.stride,
+                      weight * terms.second, along_auxiliary + FAMILY_AUXILIARY);
+#elif FAMILY_VECTOR == CUTPOINTS
+    add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
+                        weight * terms.upper, along_auxiliary + FAMILY_AUXILIARY);
 #endif
-    out[i] = weight * slope;
+    out[i] = weight * terms.slope;
   }
   for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
     along_auxiliary[k] += sums[k];
@@ -48,7 +83,7 @@ INLINE void OF_FAMILY(add_point_loss)(const Rows *rows, Loss *loss) {
 #ifdef FAMILY_PRODUCT_SIGN
   if (!rows->weights) {
     for (size_t i = 0; i < rows->count; i++) {
-      part = OF_FAMILY(add_binary_loss)((Row){rows->eta[i], rows->y[i], rows->auxiliary}, part);
+      part = OF_FAMILY(add_binary_loss)(OF_FAMILY(row)(rows, i), part);
     }
     loss->product *= part.product;
     loss->sum += part.sum + (double)FAMILY_PRODUCT_SIGN * lanes_take_exponent(&loss->product);
@@ -57,8 +92,8 @@ INLINE void OF_FAMILY(add_point_loss)(const Rows *rows, Loss *loss) {
 #endif
   for (size_t i = 0; i < rows->count; i++) {
     const Lanes weight = rows->weights ? rows->weights[i] : lanes_of(1);
-    const Lanes value = OF_FAMILY(loss)((Row){rows->eta[i], rows->y[i], rows->auxiliary});
-    part.sum += weight * value;
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
+    part.sum += weight * terms.loss;
   }
   loss->sum += part.sum;
 }
@@ -72,8 +107,8 @@ KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *losses
 
 KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
-    const Lanes value = OF_FAMILY(curvature)((Row){rows->eta[i], rows->y[i], rows->auxiliary});
-    out[i] = (rows->weights ? rows->weights[i] : lanes_of(1)) * value;
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
+    out[i] = (rows->weights ? rows->weights[i] : lanes_of(1)) * terms.curvature;
   }
 }
 
@@ -82,7 +117,7 @@ KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
 #ifdef FAMILY_SUBSAMPLES
 KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
-    out[i] = OF_FAMILY(envelope)((Row){rows->eta[i], rows->y[i], rows->auxiliary});
+    out[i] = OF_FAMILY(envelope)(OF_FAMILY(row)(rows, i));
   }
 }
 #endif
@@ -90,8 +125,16 @@ KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
 
 static const FamilyKernels OF_FAMILY(kernels) = {
     .family.name = EXPAND_AND_QUOTE(FAMILY),
-    .family.auxiliary_count = FAMILY_AUXILIARY,
+    .family.positive_count = FAMILY_AUXILIARY,
+    .family.vector.kind = FAMILY_VECTOR,
+    .family.response_columns = FAMILY_COLUMNS,
+#ifdef FAMILY_NO_CONSTANT
+    .family.constant = no_constant,
+#elif defined(FAMILY_COUNTS)
+    .family.constant = count_constant,
+#else
     .family.constant = OF_RESPONSE(constant),
+#endif
     .find_slopes = OF_FAMILY(find_slopes),
 #ifdef FAMILY_PREPARES
     .family.prepare = OF_FAMILY(prepare),

@@ -2,18 +2,10 @@
 #ifndef PDMP_MODELS_GLM_FAMILIES_POISSON_H
 #define PDMP_MODELS_GLM_FAMILIES_POISSON_H
 
-#include "models/glm/families/row.h"
+#include "models/glm/families/counts.h"
 
-INLINE Lanes poisson_loss(Row row) {
-  return lanes_exp(row.eta) - row.y * row.eta;
-}
-
-INLINE Lanes poisson_slope(Row row) {
-  return lanes_exp(row.eta) - row.y;
-}
-
-INLINE Lanes poisson_curvature(Row row) {
-  return lanes_exp(row.eta);
+INLINE Terms poisson_terms(Row row) {
+  return poisson_count(row.eta, row.y);
 }
 
 INLINE Lanes poisson_mean(Row row) {
@@ -22,11 +14,6 @@ INLINE Lanes poisson_mean(Row row) {
 
 static inline double poisson_random(Generator *generator, Outcome outcome) {
   return random_poisson(generator, outcome.mean);
-}
-
-static double poisson_constant(double y, double weight) {
-  (void)weight;
-  return -lgamma(y + 1);
 }
 
 INLINE Lanes poisson_envelope(Row row) {
@@ -43,5 +30,7 @@ static const Remainder poisson_remainder = {INFINITY, 1, poisson_remainder_at};
 #endif
 
 #define FAMILY poisson
+#define FAMILY_AUXILIARY 0
+#define FAMILY_COUNTS
 #define FAMILY_SUBSAMPLES
 #include "models/glm/families/register.h"

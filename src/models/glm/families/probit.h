@@ -2,14 +2,10 @@
 #ifndef PDMP_MODELS_GLM_FAMILIES_PROBIT_H
 #define PDMP_MODELS_GLM_FAMILIES_PROBIT_H
 
-#include "models/glm/families/row.h"
-
-#define NORMAL_PEAK ((Real)0.3989422804014327)
+#include "models/glm/families/tails.h"
 
 INLINE Lanes probit_mean(Row row) {
-  const Lanes t = lanes_min(100, lanes_abs(row.eta));
-  const Lanes tail = lanes_scaled_tail(t) * lanes_unclamped_exp((Real)-0.5 * t * t);
-  return lanes_select((Bits)(row.eta > 0), 1 - tail, tail);
+  return normal_below(row.eta);
 }
 
 INLINE Lanes probit_loss(Row row) {

@@ -6,17 +6,20 @@
 //   name_slope(row)       its derivative in eta
 //   name_curvature(row)   its second derivative, or a stand-in if that can be negative
 //   name_mean(row)        the expected response, for any eta up to infinity
-// They must be finite where y and eta are 0, as in the rows that pad a vector. Two more return a
-// double:
+// They must be finite where the response and eta are 0, as in the rows that pad a vector. Two more
+// return a double:
 //   name_constant(y, weight)          for Family.constant
 //   name_random(generator, outcome)   a random response
 //
 // It may define any of these macros, and must then define what they name:
 //   FAMILY_BINOMIAL       nothing, and it needs neither name_constant nor name_random
-//   FAMILY_AUXILIARY      the number of auxiliary parameters. name_auxiliary_slope(row, slope, k)
-//                         is the loss's derivative in the logarithm of parameter k, given the
-//                         row's name_slope. name_normaliser(row) is the rest of the log likelihood,
-//                         beside minus the loss and the constant.
+//   FAMILY_AUXILIARY      the number of positive auxiliary parameters. name_normaliser(row) is the
+//                         rest of the log likelihood, beside minus the loss and the constant.
+//   FAMILY_VECTOR         SECOND_PREDICTOR or CUTPOINTS (models/glm/vector.h). With this or the
+//                         last, name_terms(row) returns Terms in place of the first three
+//                         functions.
+//   FAMILY_COLUMNS        2, if the response has a second column
+//   FAMILY_COUNTS, FAMILY_NO_CONSTANT   nothing. It needs no name_constant, which is -log(y!) or 0.
 //   FAMILY_PREPARES       name_prepare, for Family.prepare
 //   FAMILY_PRODUCT_SIGN   1 or -1. name_add_binary_loss(row, loss) returns the Loss with that of
 //                         a response of 0 or 1 added, which spares a logarithm.
@@ -34,6 +37,10 @@
 #undef FAMILY
 #undef FAMILY_AUXILIARY
 #undef FAMILY_BINOMIAL
+#undef FAMILY_COLUMNS
+#undef FAMILY_COUNTS
+#undef FAMILY_NO_CONSTANT
 #undef FAMILY_PREPARES
 #undef FAMILY_PRODUCT_SIGN
 #undef FAMILY_SUBSAMPLES
+#undef FAMILY_VECTOR

@@ -8,9 +8,15 @@
 
 #define LOG_ROOT_TWO_PI 0.9189385332046728
 
-// In the order of the family's record in R.
+// Stands for an infinite bound. Its products with the clamped exponentials are still 0, and normal
+// numbers, in single precision.
+#define UNBOUNDED ((Real)1e6)
+
+// The positive parameters in the order of the family's record in R, and the `count` of its vector.
 typedef struct {
-  Lanes value[MOST_AUXILIARY], log[MOST_AUXILIARY];
+  Lanes value[MOST_POSITIVE], log[MOST_POSITIVE];
+  size_t count;
+  Lanes vector[MOST_VECTOR];
 } Auxiliary;
 
 // A linear predictor and a response. Lanes hold different rows in a fit, and different draws of
@@ -18,13 +24,24 @@ typedef struct {
 typedef struct {
   Lanes eta, y;
   const Auxiliary *auxiliary;
+  Lanes more;         // the response's second column, if it has two
+  Lanes second;       // the second linear predictor
+  Lanes lower, upper; // the cutpoints around category y, which counts from 0, less eta
 } Row;
+
+// A row's loss, with its slope and curvature in eta, and its slopes in the logarithms of the
+// positive parameters and in the Row's members of these names.
+typedef struct {
+  Lanes loss, slope, curvature;
+  Lanes along[MOST_POSITIVE], second, lower, upper;
+} Terms;
 
 // `count` vectors of rows. Without weights there are at most 8, and all rows have weight 1.
 typedef struct {
   size_t count;
   const Lanes *eta, *y, *weights;
   const Auxiliary *auxiliary;
+  size_t stride; // between the columns of y
 } Rows;
 
 // Stands for sum + product_sign log(product), so that a whole pass takes one logarithm.
@@ -34,7 +51,9 @@ typedef struct {
 
 // The parameters of one random outcome. See RowDraws for the weight.
 typedef struct {
-  double mean, weight, auxiliary[MOST_AUXILIARY];
+  double mean, weight, eta, more, second, auxiliary[MOST_POSITIVE];
+  size_t count;
+  const double *vector;
 } Outcome;
 
 typedef Lanes AuxiliarySlopes[MOST_AUXILIARY];
@@ -54,13 +73,14 @@ typedef struct {
   // These two serve several points, since a call costs as much as a vector of rows. The points'
   // predictors, auxiliary parameters and results follow one another.
   void (*add_losses)(const Rows *rows, size_t points, Loss *losses);
-  // It adds those in the logarithms of the auxiliary parameters to `along_auxiliary`.
+  // It adds those in the vector, and in the logarithms of the positive parameters, to
+  // `along_auxiliary`.
   void (*find_slopes)(const Rows *rows, size_t points, Lanes *out,
                       AuxiliarySlopes *along_auxiliary);
   void (*find_curvatures)(const Rows *rows, Lanes *out);
   void (*find_envelopes)(const Rows *rows, Lanes *out);
   // Replaces the draws of a row's linear predictor by those of a quantity.
-  void (*predict)(const RowDraws *row, Quantity quantity, double *draws);
+  void (*predict)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);
 } FamilyKernels;
 
 #define JOIN_NAMES(stem, part) stem##_##part
@@ -84,6 +104,13 @@ static inline double binomial_constant(double share, double trials) {
 static inline double binomial_random(Generator *generator, Outcome outcome) {
   return outcome.weight == 1 ? stream_uniform(&generator->stream) < outcome.mean
                              : random_binomial(generator, round(outcome.weight), outcome.mean);
+}
+
+// The Family.constant of a family whose normaliser has the whole rest.
+static inline double no_constant(double y, double weight) {
+  (void)y;
+  (void)weight;
+  return 0;
 }
 
 // The Remainder of a loss of exp(eta).

@@ -6,6 +6,7 @@
 #include "models/glm/kernels/row_bounds.h"
 #include "models/glm/kernels/row_gradient.h"
 #include "models/glm/kernels/row_loss.h"
+#include "models/glm/kernels/shrinkage.h"
 
 static bool find_family(const char *name, Family *out) {
   for (size_t index = 0; index < COUNT(families); index++) {
@@ -30,6 +31,10 @@ const GlmKernels FOR_BACKEND(glm_kernels) = {
     .log_gamma_sum = log_gamma_sum,
     .digamma_sum = digamma_sum,
     .conditional_normals = conditional_normals,
+    .shrunk_slopes = shrunk_slopes,
+    .local_scales = local_scales,
+    .shrinkage_potential = shrinkage_potential,
+    .shrinkage_gradient = shrinkage_gradient,
     .standardise = standardise,
     .draw_predictors = draw_predictors,
     .add_effect = add_effect,

@@ -6,33 +6,31 @@
 #include "models/glm/kernels/kernels.h"
 #include "simd/lane_arrays.h"
 
-INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *log_auxiliary,
+INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *u,
                      Auxiliary *auxiliary) {
-  find_auxiliary(outcomes->family, log_auxiliary, auxiliary);
-  return (Rows){vector_count(outcomes->rows), (const Lanes *)eta, (const Lanes *)outcomes->response,
-                (const Lanes *)outcomes->weights, auxiliary};
+  find_auxiliary(outcomes->family, u, auxiliary);
+  return (Rows){
+      vector_count(outcomes->rows),     (const Lanes *)eta, (const Lanes *)outcomes->response,
+      (const Lanes *)outcomes->weights, auxiliary,          padded(outcomes->rows) / LANES};
 }
 
-KERNEL double column_loss(const Outcomes *outcomes, const double *eta,
-                          const double *log_auxiliary) {
+KERNEL double column_loss(const Outcomes *outcomes, const double *eta, const double *u) {
   Auxiliary auxiliary;
-  const Rows rows = all_rows(outcomes, eta, log_auxiliary, &auxiliary);
+  const Rows rows = all_rows(outcomes, eta, u, &auxiliary);
   Loss loss = {lanes_of(0), lanes_of(1)};
   kernels_for(outcomes->family)->add_losses(&rows, 1, &loss);
   return lanes_sum(loss.sum);
 }
 
-KERNEL void column_derivatives(const Outcomes *outcomes, const double *eta,
-                               const double *log_auxiliary, double *slopes, double *curvatures,
-                               double *auxiliary_gradient) {
+KERNEL void column_derivatives(const Outcomes *outcomes, const double *eta, const double *u,
+                               double *slopes, double *curvatures, double *auxiliary_gradient) {
   const FamilyKernels *const family = kernels_for(outcomes->family);
   Auxiliary auxiliary;
-  const Rows rows = all_rows(outcomes, eta, log_auxiliary, &auxiliary);
-  AuxiliarySlopes along_auxiliary = {{0}};
+  const Rows rows = all_rows(outcomes, eta, u, &auxiliary);
+  AuxiliarySlopes along_auxiliary;
+  clear_auxiliary_slopes(outcomes->family, along_auxiliary);
   family->find_slopes(&rows, 1, (Lanes *)slopes, &along_auxiliary);
-  for (size_t k = 0; k < outcomes->family->auxiliary_count; k++) {
-    auxiliary_gradient[k] = lanes_sum(along_auxiliary[k]);
-  }
+  sum_auxiliary_slopes(outcomes->family, u, along_auxiliary, auxiliary_gradient);
   if (curvatures) {
     family->find_curvatures(&rows, (Lanes *)curvatures);
   }

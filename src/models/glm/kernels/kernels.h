@@ -6,7 +6,7 @@
 #include "models/glm/family.h"
 
 // Regression data in double or in single precision, cut into panels of GlmKernels.panel_rows rows.
-// A panel holds its piece of every column, then of the response, and then of the weights if
+// A panel holds its piece of every column, then of the response's, and then of the weights if
 // `weighted`, so that one pass reads memory once and in order.
 typedef struct {
   const Family *family;
@@ -19,8 +19,8 @@ typedef struct {
 // Where a pass over the rows is made, and what it finds there. The loss is minus the log
 // likelihood, less its terms that hold no coefficient.
 typedef struct {
-  const double *coefficients, *log_auxiliary;
-  void *scratch; // for a gradient: ROW_SCRATCH bytes a column
+  const double *coefficients, *auxiliary; // in the sampler's coordinates
+  void *scratch;                          // for a gradient: ROW_SCRATCH bytes a column
   double loss, *gradient, *auxiliary_gradient;
   // NULL, or a term of each row's predictor, `shift_stride` apart. A gradient replaces it by the
   // slope of the row's loss.
@@ -36,13 +36,25 @@ typedef void (*RowPass)(const Panels *data, size_t count, RowPoint *points);
 typedef struct {
   const Family *family;
   size_t rows;
-  const double *response, *weights;
+  const double *response, *weights; // padded, as is each column of the response
 } Outcomes;
 
 // A Gaussian regression in a basis that makes it diagonal. See models/glm/linear/linear.h.
 typedef struct {
   const double *singular, *residual, *stiffness;
 } Spectrum;
+
+// The slopes under a horseshoe prior, and a point of theirs. See models/glm/horseshoe/horseshoe.h.
+typedef struct {
+  size_t count;
+  const double *precision, *information;
+  double df;
+} Shrinkage;
+
+typedef struct {
+  double *scores, *log_locals, *slopes;
+  double global_precision, slab_precision;
+} ShrunkPoint;
 
 typedef struct {
   size_t panel_rows;
@@ -58,16 +70,22 @@ typedef struct {
   void (*row_bounds)(const Panels *data, const double *coefficients, const Matrix *triangle,
                      double *lengths, double *envelopes);
   // The loss and its derivatives in a given linear predictor. `curvatures` may be NULL.
-  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *log_auxiliary);
-  void (*column_derivatives)(const Outcomes *outcomes, const double *eta,
-                             const double *log_auxiliary, double *slopes, double *curvatures,
-                             double *auxiliary_gradient);
-  // sum(weights f(values + shift)), for values of at least 1.
+  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary);
+  void (*column_derivatives)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
+                             double *slopes, double *curvatures, double *auxiliary_gradient);
+  // sum(weights f(values + shift)), for values of at least 1/2.
   double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
   double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
   // The sd of each coefficient given the noise's precision, and its value at the standard score z.
   void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
                               double *sd, double *value);
+  // The first two write the slopes or their local scales to the point's `slopes`. The last takes
+  // the gradient in the slopes from there, and replaces `scores` and `log_locals` by theirs.
+  void (*shrunk_slopes)(const Shrinkage *slopes, const ShrunkPoint *point);
+  void (*local_scales)(const Shrinkage *slopes, const ShrunkPoint *point);
+  double (*shrinkage_potential)(const Shrinkage *slopes, const ShrunkPoint *point);
+  void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
+                             double *along_global, double *along_slab);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   // The products of `rows` rows of a design, which follow one another, with draws of the

@@ -15,7 +15,7 @@ enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)), PANEL_VECTORS = PANEL_R
 typedef Lanes Piece[PANEL_VECTORS];
 
 INLINE const Lanes *panel_at(const Panels *data, size_t index) {
-  const size_t width = data->columns + 1 + data->weighted;
+  const size_t width = data->columns + data->family->response_columns + data->weighted;
   return (const Lanes *)data->values + index * width * PANEL_VECTORS;
 }
 
@@ -26,7 +26,7 @@ INLINE const Lanes *panel_response(const Panels *data, size_t index) {
 // NULL when every row has weight 1.
 INLINE const Lanes *panel_weights(const Panels *data, size_t index) {
   if (data->weighted) {
-    return panel_response(data, index) + PANEL_VECTORS;
+    return panel_response(data, index) + data->family->response_columns * PANEL_VECTORS;
   }
   return index + 1 == data->panels ? data->last_weights : NULL;
 }

@@ -35,7 +35,7 @@ KERNEL void row_bounds(const Panels *data, const double *coefficients, const Mat
       ((Lanes *)lengths)[index * PANEL_VECTORS + k] = lanes_sqrt(squares[k]);
     }
     kernels_for(data->family)
-        ->find_envelopes(&(Rows){PANEL_VECTORS, product, y, NULL, NULL},
+        ->find_envelopes(&(Rows){PANEL_VECTORS, product, y, NULL, NULL, PANEL_VECTORS},
                          (Lanes *)envelopes + index * PANEL_VECTORS);
   }
 }

@@ -8,7 +8,6 @@
 KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
   const size_t columns = data->columns;
   const FamilyKernels *const family = kernels_for(data->family);
-  const size_t auxiliary_count = data->family->auxiliary_count;
   Lanes *sums[MOST_POINTS];
   const Real *coefficients[MOST_POINTS];
   Auxiliary auxiliary[MOST_POINTS];
@@ -21,10 +20,8 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
       rounded[j] = (Real)points[p].coefficients[j];
     }
     coefficients[p] = rounded;
-    find_auxiliary(data->family, points[p].log_auxiliary, &auxiliary[p]);
-    for (size_t k = 0; k < auxiliary_count; k++) {
-      along_auxiliary[p][k] = lanes_of(0);
-    }
+    find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
+    clear_auxiliary_slopes(data->family, along_auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const y = panel_response(data, index);
@@ -32,7 +29,7 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     Piece slopes[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), columns, coefficients, slopes);
     add_shifts(count, points, index, slopes);
-    const Rows rows = {PANEL_VECTORS, (const Lanes *)slopes, y, weights, auxiliary};
+    const Rows rows = {PANEL_VECTORS, (const Lanes *)slopes, y, weights, auxiliary, PANEL_VECTORS};
     family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
     replace_shifts(count, points, index, slopes);
     add_panel_products(count, panel_at(data, index), columns, slopes, sums);
@@ -41,9 +38,8 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     for (size_t j = 0; j < columns; j++) {
       points[p].gradient[j] = lanes_sum(sums[p][j]);
     }
-    for (size_t k = 0; k < auxiliary_count; k++) {
-      points[p].auxiliary_gradient[k] = lanes_sum(along_auxiliary[p][k]);
-    }
+    sum_auxiliary_slopes(data->family, points[p].auxiliary, along_auxiliary[p],
+                         points[p].auxiliary_gradient);
   }
 }
 

@@ -13,7 +13,7 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
   for (size_t p = 0; p < count; p++) {
     coefficients[p] = points[p].coefficients;
     losses[p] = (Loss){lanes_of(0), lanes_of(1)};
-    find_auxiliary(data->family, points[p].log_auxiliary, &auxiliary[p]);
+    find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
     const Lanes *const y = panel_response(data, index);
@@ -21,7 +21,7 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
     Piece eta[MOST_POINTS];
     panel_predictors(count, panel_at(data, index), data->columns, coefficients, eta);
     add_shifts(count, points, index, eta);
-    const Rows rows = {PANEL_VECTORS, (const Lanes *)eta, y, weights, auxiliary};
+    const Rows rows = {PANEL_VECTORS, (const Lanes *)eta, y, weights, auxiliary, PANEL_VECTORS};
     family->add_losses(&rows, count, losses);
   }
   for (size_t p = 0; p < count; p++) {
@@ -32,14 +32,15 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
 KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *point, size_t size,
                             size_t stride, double *out) {
   Auxiliary auxiliary;
-  find_auxiliary(data->family, point->log_auxiliary, &auxiliary);
+  find_auxiliary(data->family, point->auxiliary, &auxiliary);
   const Lanes *const panel = panel_at(data, index);
   const Lanes *const y = panel_response(data, index);
   const Lanes *const weights = panel_weights(data, index);
   Piece curvature;
   panel_predictors(1, panel, data->columns, &point->coefficients, &curvature);
   kernels_for(data->family)
-      ->find_curvatures(&(Rows){PANEL_VECTORS, curvature, y, weights, &auxiliary}, curvature);
+      ->find_curvatures(&(Rows){PANEL_VECTORS, curvature, y, weights, &auxiliary, PANEL_VECTORS},
+                        curvature);
   for (size_t j = 0; j < size; j++) {
     Piece column;
     UNROLLED

@@ -1,18 +1,20 @@
 // The covariance of a group term with `size` columns, and its prior.
 //
 // Its parameters are a lower triangle, packed by columns. The diagonal holds the logarithms of the
-// standard deviations, in a `unit` that is sigma in a Gaussian model and otherwise 1. Below it are
+// standard deviations, in a `unit` that is sigma or 1. Below it are
 // the inverse hyperbolic tangents of the partial correlations, which are independent under the LKJ
 // prior (Lewandowski, Kurowicka and Joe, J. Multivariate Anal. 100, 2009).
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_COVARIANCE_H
 #define PDMP_MODELS_GLM_MULTILEVEL_COVARIANCE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 // The last four are the arguments of prior_covariance().
 typedef struct {
   size_t size;
   double levels;
+  bool in_sigma; // its unit is sigma
   double regularization, concentration, shape, scale;
 } GroupTerm;
 

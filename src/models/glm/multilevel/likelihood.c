@@ -25,7 +25,7 @@ static RowPoint row_point(const Evaluation *evaluation, size_t p) {
   const PointWork *const point = &evaluation->points[p];
   point->coefficients[evaluation->model->coefficients.count] = 1; // for an offset
   return (RowPoint){.coefficients = point->coefficients,
-                    .log_auxiliary = point->scales,
+                    .auxiliary = point->auxiliary,
                     .scratch = point->row_scratch,
                     .gradient = point->block_gradient,
                     .shifts = evaluation->block + p,
@@ -69,7 +69,7 @@ void add_row_gradients(const Evaluation *evaluation, bool rough) {
         point->coefficient_gradient[j] += point->block_gradient[j];
       }
       for (size_t k = 0; k < model->auxiliary.block.count; k++) {
-        point->scale_gradient[k] += along_auxiliary[p][k];
+        point->auxiliary_gradient[k] += along_auxiliary[p][k];
       }
     }
   }

@@ -1,10 +1,13 @@
 // A multilevel regression, and the space in which it is evaluated.
 //
-// The variables are the coefficients, the group effects and then the `scales`: the logarithms of
+// The variables are the coefficients, the group effects and then the `scales`: the coordinates of
 // the family's auxiliary parameters, and the parameters of each term's covariance (covariance.h).
 // Samplers move in the scores of the first two (scores.h), and in u of
 //   scales = center + spline(root u).
 // Each scale has its own spline, whose control points are about its posterior quantiles.
+//
+// The first coordinate of cutpoints does the work of an intercept, and is as strongly tied to the
+// effects. So it is no scale, but a `location`, which has a column in x.
 #ifndef PDMP_MODELS_GLM_MULTILEVEL_MODEL_H
 #define PDMP_MODELS_GLM_MULTILEVEL_MODEL_H
 
@@ -22,13 +25,14 @@ typedef struct {
   const MultilevelKernels *kernels;
   ScoreMap map;
   Coefficients coefficients;
-  const int *columns;       // in x, of the coefficients and effects
-  AuxiliaryBlock auxiliary; // within the scales
+  const int *columns;       // in x, of the coefficients, effects and location
+  AuxiliaryBlock auxiliary; // within a point's `auxiliary`
   size_t term_count, scale_count;
+  size_t locations, auxiliary_scales; // the two parts of that block
   const GroupTerm *terms;
   const double *scale_center, *scale_root, *quantiles;
   const double *powers;          // log(s) is their product with scales - center
-  const double *prior_stand_ins; // the entries of P for the coefficients
+  const double *prior_stand_ins; // the entries of P for the coefficients and location
   // A Gaussian model has its sufficient statistics, and any other its rows.
   const Gram *gram;
   Panels precise, rough;
@@ -42,6 +46,7 @@ typedef struct {
 
 // What one point needs of its own scratch.
 typedef struct {
+  double *auxiliary, *auxiliary_gradient; // any location, and then the next two
   double *scales, *scale_gradient, *covariance_work;
   double *slopes, *bends; // the first two derivatives of the splines
   double *coefficients, *coefficient_gradient, *block_gradient, *row_scratch;

@@ -3,6 +3,10 @@
 
 enum { LAST_ASKED = 2 };
 
+static size_t location_column(const MultilevelModel *model) {
+  return (size_t)model->columns[model->map.size - 1];
+}
+
 // Lanes with no point repeat the first, so that they hold ordinary numbers.
 static void find_latent(const Evaluation *evaluation, const double *const *x) {
   const MultilevelModel *const model = evaluation->model;
@@ -28,6 +32,9 @@ static void find_latent(const Evaluation *evaluation, const double *const *x) {
     for (size_t j = 0; j < model->coefficients.count; j++) {
       evaluation->points[p].coefficients[j] = shared->latent[(size_t)model->columns[j] * width + p];
     }
+    if (model->locations) {
+      evaluation->points[p].auxiliary[0] = shared->latent[location_column(model) * width + p];
+    }
   }
 }
 
@@ -42,10 +49,10 @@ static const KnownPoint *remember(const Evaluation *evaluation, size_t p, const 
   for (size_t j = 0; j < model->map.effects; j++) {
     known->variables[model->map.places[j]] = latent[j * width];
   }
-  if (model->coefficients.count > 0) {
-    constrain_coefficients(&model->coefficients, point->coefficients, known->variables);
-  }
-  constrain_scales(evaluation, p, known->variables + model->map.size);
+  double *const scales = known->variables + model->map.size;
+  constrain_regression(&model->coefficients, point->coefficients, known->variables,
+                       &model->auxiliary, point->auxiliary, scales - model->locations);
+  write_covariances(evaluation, p, scales);
   memcpy(known->position, x, evaluation->target->dim * sizeof(double));
   point->flags[spare] = true;
   return known;
@@ -77,7 +84,9 @@ static void find_gradients(const Evaluation *evaluation, const double *const *x,
   model->kernels->add_prior(&model->map, &evaluation->shared);
   for (size_t p = 0; p < evaluation->count; p++) {
     const PointWork *const point = &evaluation->points[p];
-    memset(point->scale_gradient, 0, model->scale_count * sizeof(double));
+    memset(point->auxiliary_gradient, 0, (model->locations + model->scale_count) * sizeof(double));
+    add_auxiliary_gradient(evaluation->target, &model->auxiliary, point->auxiliary,
+                           point->auxiliary_gradient);
     memset(point->coefficient_gradient, 0, model->coefficients.count * sizeof(double));
     add_prior_gradient(&model->coefficients, point->coefficients, point->coefficient_gradient);
   }
@@ -91,6 +100,9 @@ static void find_gradients(const Evaluation *evaluation, const double *const *x,
     for (size_t j = 0; j < model->coefficients.count; j++) {
       gradient[(size_t)model->columns[j] * width + p] +=
           evaluation->points[p].coefficient_gradient[j];
+    }
+    if (model->locations) {
+      gradient[location_column(model) * width + p] += evaluation->points[p].auxiliary_gradient[0];
     }
   }
   model->kernels->pull_back(&model->map, &evaluation->shared);

@@ -9,7 +9,7 @@
 #include "r/sparse.h"
 
 // Returns the number of effects.
-static size_t read_terms(SEXP handle, SEXP lists, size_t dim, MultilevelModel *model) {
+static size_t read_terms(SEXP handle, SEXP lists, size_t dim, bool linear, MultilevelModel *model) {
   model->term_count = TYPEOF(lists) == VECSXP ? (size_t)Rf_xlength(lists) : 0;
   GroupTerm *const terms = take_memory(handle, model->term_count + 1, sizeof(GroupTerm));
   model->terms = terms;
@@ -23,6 +23,7 @@ static size_t read_terms(SEXP handle, SEXP lists, size_t dim, MultilevelModel *m
       fail_damaged("groups", "terms with their columns and levels");
     }
     terms[t] = (GroupTerm){.size = size,
+                           .in_sigma = linear && Rf_isNull(field(list, "smooth")),
                            .levels = (double)levels,
                            .regularization = number_field(prior, "regularization", 0, DBL_MAX),
                            .concentration = number_field(prior, "concentration", 0, DBL_MAX),
@@ -104,15 +105,11 @@ static GroupRows pack_groups(SEXP handle, const GlmData *data, size_t columns, s
   return (GroupRows){width, stride, index, values};
 }
 
-static void read_rows(SEXP handle, SEXP spec, const Target *target, AuxiliaryTerms *terms,
-                      MultilevelModel *model) {
+static void read_rows(SEXP handle, SEXP spec, const Target *target, const Family *family,
+                      AuxiliaryTerms *terms, MultilevelModel *model) {
   const size_t columns = model->coefficients.count;
-  const Family *const family = read_family(handle, spec, target, model->auxiliary.block.count);
   GlmData given = read_data(spec, family, columns);
-  size_t width = 0;
-  for (size_t t = 0; t < model->term_count; t++) {
-    width += model->terms[t].size;
-  }
+  const size_t width = (size_t)Rf_xlength(field(field(spec, "group_design"), "index")) / given.rows;
   given.design = join_designs(field(spec, "group_design"), &given, width, model);
   Resources resources = resources_of(handle);
   const GlmData data = prepare_data(spec, &given, columns + 2 * width, terms, &resources);
@@ -125,29 +122,35 @@ void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
   MultilevelModel *const model = take_memory(handle, 1, sizeof(MultilevelModel));
   const size_t columns = read_block(spec, "coefficients", target->dim).count;
   const size_t auxiliary = read_block(spec, "auxiliary", target->dim).count;
-  const size_t effects = read_terms(handle, field(spec, "groups"), target->dim, model);
-  const size_t precision_count = model->scale_count + columns;
-  const size_t scales = model->scale_count += auxiliary;
-  if (effects == 0 || columns + effects + scales != target->dim) {
+  const Family *const family =
+      Rf_isNull(field(spec, "kernel")) ? NULL : read_family(handle, spec, target, auxiliary);
+  const AuxiliaryVector vector = family ? family->vector : (AuxiliaryVector){0};
+  const size_t locations = model->locations = vector.kind == CUTPOINTS;
+  const size_t effects = read_terms(handle, field(spec, "groups"), target->dim, !family, model);
+  const size_t precision_count = model->scale_count + columns + locations;
+  model->auxiliary_scales = auxiliary - locations;
+  const size_t scales = model->scale_count += model->auxiliary_scales;
+  if (effects == 0 || columns + effects + locations + scales != target->dim) {
     fail_damaged("dim", "the number of coefficients, group effects and scales");
   }
   SEXP map = field(spec, "map");
-  AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, auxiliary);
+  AuxiliaryTerms *const terms =
+      read_auxiliary_terms(handle, spec, auxiliary - vector.coefficients.count);
   model->kernels = multilevel_kernels(target->kernels->backend);
-  model->map = read_score_map(handle, map, effects, columns, precision_count);
+  model->map = read_score_map(handle, map, effects, columns, locations, precision_count);
   model->map.correction = read_correction(field(map, "correction"), model->map.mapped, scales);
   model->coefficients = read_coefficients(spec, columns);
   model->columns = find_columns(handle, &model->map);
-  model->auxiliary = (AuxiliaryBlock){{0, auxiliary}, terms};
+  model->auxiliary = (AuxiliaryBlock){{0, auxiliary}, terms, vector};
   model->scale_center = doubles_field(map, "scale_center", scales);
   model->scale_root = doubles_field(map, "scale_root", scales * scales);
   model->quantiles = doubles_field(map, "quantiles", scales * QUANTILE_COUNT);
   model->powers = doubles_field(map, "powers", scales);
-  model->prior_stand_ins = doubles_field(map, "prior_stand_ins", columns);
-  if (Rf_isNull(field(spec, "kernel"))) {
+  model->prior_stand_ins = doubles_field(map, "prior_stand_ins", columns + locations);
+  if (!family) {
     model->gram = read_gram(handle, field(map, "gram"), model->map.size);
   } else {
-    read_rows(handle, spec, target, terms, model);
+    read_rows(handle, spec, target, family, terms, model);
   }
   target->model = model;
   target->table = model->gram ? &linear_multilevel_table : &multilevel_table;

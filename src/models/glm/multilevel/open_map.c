@@ -9,12 +9,13 @@ static void require(bool holds) {
   }
 }
 
-// The effects come first in x, and the coefficients first among the coordinates.
-static void check_places(const ScoreMap *map) {
+// The effects come first in x, and the coefficients before them among the coordinates.
+static void check_places(const ScoreMap *map, size_t coefficients) {
   bool *const taken = take_memory(R_NilValue, map->size, sizeof(bool));
   for (size_t j = 0; j < map->size; j++) {
     const size_t place = (size_t)map->places[j];
-    require(!taken[place] && (j < map->effects) == (place >= map->size - map->effects));
+    require(!taken[place] &&
+            (j < map->effects) == (place >= coefficients && place < coefficients + map->effects));
     taken[place] = true;
   }
 }
@@ -58,8 +59,8 @@ static void list_updates(SEXP handle, ScoreMap *map) {
 }
 
 ScoreMap read_score_map(SEXP handle, SEXP list, size_t effects, size_t coefficients,
-                        size_t precision_count) {
-  const size_t size = effects + coefficients;
+                        size_t locations, size_t precision_count) {
+  const size_t size = effects + coefficients + locations;
   const size_t segment_ends = (size_t)Rf_xlength(field(list, "segments"));
   require(segment_ends > 0);
   ScoreMap map = {.size = size,
@@ -76,7 +77,7 @@ ScoreMap read_score_map(SEXP handle, SEXP list, size_t effects, size_t coefficie
                   .precision_count = precision_count};
   map.mapped = map.live.columns;
   map.segments = indices_field(list, "segments", segment_ends, map.mapped + 1);
-  check_places(&map);
+  check_places(&map, coefficients);
   check_columns(&map);
   list_updates(handle, &map);
   map.coupling_rows = take_transpose(handle, &map.coupling);

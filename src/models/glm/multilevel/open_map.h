@@ -6,6 +6,6 @@
 #include "r/api.h"
 
 ScoreMap read_score_map(SEXP handle, SEXP list, size_t effects, size_t coefficients,
-                        size_t precision_count);
+                        size_t locations, size_t precision_count);
 
 #endif

@@ -9,8 +9,7 @@ typedef struct {
 
 static TermPlace first_term(const Evaluation *evaluation, size_t p) {
   const MultilevelModel *const model = evaluation->model;
-  return (TermPlace){model->terms, model->auxiliary.block.count,
-                     evaluation->points[p].covariance_work};
+  return (TermPlace){model->terms, model->auxiliary_scales, evaluation->points[p].covariance_work};
 }
 
 static TermPlace next_term(TermPlace at) {
@@ -18,13 +17,13 @@ static TermPlace next_term(TermPlace at) {
                      at.work + covariance_work_length(at.term->size)};
 }
 
-static double log_unit(const Evaluation *evaluation, size_t p) {
-  return evaluation->model->gram ? evaluation->points[p].scales[0] : 0;
+static double log_unit(const Evaluation *evaluation, size_t p, TermPlace at) {
+  return at.term->in_sigma ? evaluation->points[p].scales[0] : 0;
 }
 
 // The list of P's entries has no place for the auxiliary parameters.
 static size_t precision_place(const MultilevelModel *model, size_t scale, size_t p) {
-  return (scale - model->auxiliary.block.count) * model->kernels->width + p;
+  return (scale - model->auxiliary_scales) * model->kernels->width + p;
 }
 
 // The uniform cubic B-spline, which goes on straight beyond its ends.
@@ -44,6 +43,26 @@ static double spline(const double *controls, double score, double *slope, double
          *slope * (place - inside);
 }
 
+static double scale_offset(const MultilevelModel *model, size_t i, const double *u, double *slope,
+                           double *bend) {
+  double score = 0;
+  for (size_t k = 0; k < model->scale_count; k++) {
+    score += model->scale_root[k * model->scale_count + i] * u[k];
+  }
+  return spline(model->quantiles + i * QUANTILE_COUNT, score, slope, bend);
+}
+
+double first_scale(const Target *target, const double *x, double along, double *gradient) {
+  const MultilevelModel *const model = target->model;
+  double slope;
+  double bend;
+  const double offset = scale_offset(model, 0, x + model->map.size, &slope, &bend);
+  for (size_t k = 0; gradient && k < model->scale_count; k++) {
+    gradient[model->map.size + k] += along * slope * model->scale_root[k * model->scale_count];
+  }
+  return model->scale_center[0] + offset;
+}
+
 void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
   const MultilevelModel *const model = evaluation->model;
   const size_t count = model->scale_count;
@@ -52,12 +71,7 @@ void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
   double *const precisions = evaluation->shared.precisions;
   double log_scale = 0;
   for (size_t i = 0; i < count; i++) {
-    double score = 0;
-    for (size_t k = 0; k < count; k++) {
-      score += model->scale_root[k * count + i] * u[k];
-    }
-    const double offset =
-        spline(model->quantiles + i * QUANTILE_COUNT, score, &point->slopes[i], &point->bends[i]);
+    const double offset = scale_offset(model, i, u, &point->slopes[i], &point->bends[i]);
     scales[i] = model->scale_center[i] + offset;
     log_scale += model->powers[i] * offset;
   }
@@ -68,11 +82,11 @@ void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
         tanh(scales[i] - model->scale_center[i]);
   }
   for (TermPlace at = first_term(evaluation, p); at.first < count; at = next_term(at)) {
-    factor_covariance(at.term, scales + at.first, log_unit(evaluation, p), at.work);
+    factor_covariance(at.term, scales + at.first, log_unit(evaluation, p, at), at.work);
     write_precision(at.term, at.work, model->kernels->width,
                     precisions + precision_place(model, at.first, p));
   }
-  for (size_t j = 0; j < model->coefficients.count; j++) {
+  for (size_t j = 0; j < model->coefficients.count + model->locations; j++) {
     precisions[precision_place(model, count + j, p)] = model->prior_stand_ins[j];
   }
 }
@@ -80,10 +94,11 @@ void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
 double scale_potential(const Evaluation *evaluation, size_t p) {
   const MultilevelModel *const model = evaluation->model;
   const double *const scales = evaluation->points[p].scales;
-  double sum = auxiliary_potential(evaluation->target, &model->auxiliary, scales);
+  double sum =
+      auxiliary_potential(evaluation->target, &model->auxiliary, evaluation->points[p].auxiliary);
   for (TermPlace at = first_term(evaluation, p); at.first < model->scale_count;
        at = next_term(at)) {
-    sum += covariance_potential(at.term, scales + at.first, log_unit(evaluation, p), at.work);
+    sum += covariance_potential(at.term, scales + at.first, log_unit(evaluation, p, at), at.work);
   }
   for (size_t i = 0; i < model->scale_count; i++) {
     sum -= log(evaluation->points[p].slopes[i]);
@@ -97,13 +112,12 @@ void finish_scale_gradient(const Evaluation *evaluation, size_t p, double *out) 
   const PointWork *const point = &evaluation->points[p];
   const double *const scales = point->scales;
   double *const gradient = point->scale_gradient;
-  add_auxiliary_gradient(evaluation->target, &model->auxiliary, scales, gradient);
   for (TermPlace at = first_term(evaluation, p); at.first < count; at = next_term(at)) {
     const double *const slopes =
         evaluation->shared.precision_slopes + precision_place(model, at.first, p);
     const double along_unit = covariance_gradient(at.term, scales + at.first, model->kernels->width,
                                                   slopes, at.work, gradient + at.first);
-    gradient[0] += model->gram ? along_unit : 0;
+    gradient[0] += at.term->in_sigma ? along_unit : 0;
   }
   for (size_t k = 0; k < model->map.correction.count; k++) {
     const size_t lane = k * model->kernels->width + p;
@@ -123,9 +137,8 @@ void finish_scale_gradient(const Evaluation *evaluation, size_t p, double *out) 
   }
 }
 
-void constrain_scales(const Evaluation *evaluation, size_t p, double *out) {
+void write_covariances(const Evaluation *evaluation, size_t p, double *out) {
   const MultilevelModel *const model = evaluation->model;
-  constrain_auxiliary(&model->auxiliary, evaluation->points[p].scales, out);
   for (TermPlace at = first_term(evaluation, p); at.first < model->scale_count;
        at = next_term(at)) {
     write_covariance(at.term, at.work, out + at.first);

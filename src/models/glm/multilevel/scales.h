@@ -14,7 +14,11 @@ double scale_potential(const Evaluation *evaluation, size_t p);
 // Completes the point's `scale_gradient` from the slopes in its lane, and writes the gradient in u.
 void finish_scale_gradient(const Evaluation *evaluation, size_t p, double *out);
 
-// As users see them.
-void constrain_scales(const Evaluation *evaluation, size_t p, double *out);
+// Writes them at their places among the scales.
+void write_covariances(const Evaluation *evaluation, size_t p, double *out);
+
+// The first scale at a position. Unless `gradient` is NULL, it gains `along` times that of the
+// scale.
+double first_scale(const Target *target, const double *x, double along, double *gradient);
 
 #endif

@@ -1,8 +1,8 @@
 // The conditional standard scores z in which a multilevel regression is sampled.
 //
-// The latent vector x holds the group effects and then the coefficients. Given the scales, a
-// Gaussian stand-in for its posterior has the precision Q = s H + P, where P is the prior's and s
-// follows the likelihood's. With Q close to R R',
+// The latent vector x holds the group effects and then the coefficients and any location. Given the
+// scales, a Gaussian stand-in for its posterior has the precision Q = s H + P, where P is the
+// prior's and s follows the likelihood's. With Q close to R R',
 //
 //   x = center + R'^-1 (R^-1 r + z),   r = s slope - P (center - prior mean),
 //

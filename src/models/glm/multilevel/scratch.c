@@ -20,8 +20,10 @@ static void cut_point(const Target *target, Cutter *cutter, PointWork *out) {
   for (size_t t = 0; t < model->term_count; t++) {
     covariance_length += covariance_work_length(model->terms[t].size);
   }
-  out->scales = cut(cutter, model->scale_count);
-  out->scale_gradient = cut(cutter, model->scale_count);
+  out->auxiliary = cut(cutter, model->locations + model->scale_count);
+  out->auxiliary_gradient = cut(cutter, model->locations + model->scale_count);
+  out->scales = cutter->start ? out->auxiliary + model->locations : NULL;
+  out->scale_gradient = cutter->start ? out->auxiliary_gradient + model->locations : NULL;
   out->slopes = cut(cutter, model->scale_count);
   out->bends = cut(cutter, model->scale_count);
   out->covariance_work = cut(cutter, covariance_length);

@@ -24,10 +24,10 @@ static Panels pack_coefficients(SEXP spec, const DrawSource *source, size_t coun
   return panels;
 }
 
-// A linear predictor and a mean need no auxiliary parameter, which may not have been stored.
+// An auxiliary parameter that the quantity does not need may not have been stored.
 static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, size_t count) {
   const int *const places = places_field(spec, "auxiliary", count, stored->columns, true);
-  RowDraws row = {.count = stored->count};
+  const double **const all = take_memory(R_NilValue, 2 * count + 1, sizeof(double *));
   for (size_t k = 0; k < count; k++) {
     double *const values = take_vector(R_NilValue, NULL, stored->count);
     double *const logarithms = take_vector(R_NilValue, NULL, stored->count);
@@ -37,10 +37,10 @@ static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, size_t coun
       values[i] = draws ? draws[i] : NAN;
       logarithms[i] = log(values[i]);
     }
-    row.auxiliary[k] = values;
-    row.log_auxiliary[k] = logarithms;
+    all[k] = values;
+    all[count + k] = logarithms;
   }
-  return row;
+  return (RowDraws){.count = stored->count, .auxiliary = all, .log_auxiliary = all + count};
 }
 
 static void read_effects(SEXP spec, const StoredDraws *stored, Predictions *model) {
@@ -62,11 +62,13 @@ static void read_effects(SEXP spec, const StoredDraws *stored, Predictions *mode
 }
 
 static void read_responses(SEXP spec, Predictions *model) {
-  const GlmData given = {.rows = model->rows,
-                         .response = doubles_field(spec, "response", model->rows)};
+  const GlmData given = {.rows = model->rows, .response = model->response};
+  if (!model->response) {
+    fail_damaged("response", "given for a likelihood");
+  }
   GlmData data = given;
   if (model->family->prepare) {
-    model->family->prepare(&given, &data, (AuxiliaryTerms[MOST_AUXILIARY]){{0}},
+    model->family->prepare(&given, &data, (AuxiliaryTerms[MOST_POSITIVE]){{0}},
                            allocator_of(R_NilValue));
   }
   double *const constants = take_vector(R_NilValue, NULL, model->rows);
@@ -81,7 +83,10 @@ static void read_responses(SEXP spec, Predictions *model) {
 }
 
 static bool is_complete(const Predictions *model, size_t row) {
-  bool complete = !isnan(model->weights[row]) && !(model->response && isnan(model->response[row]));
+  bool complete = !isnan(model->weights[row]);
+  for (size_t j = 0; model->response && j < model->family->response_columns; j++) {
+    complete = complete && !isnan(model->response[j * model->rows + row]);
+  }
   for (size_t k = 0; k < model->effect_count; k++) {
     complete = complete && model->effects[k].places[row] != NA_INTEGER;
   }
@@ -89,13 +94,14 @@ static bool is_complete(const Predictions *model, size_t row) {
 }
 
 void open_regression_source(SEXP spec, DrawSource *source) {
-  static const char *const quantities[] = {"link", "mean", "log_lik", "outcome", NULL};
+  static const char *const quantities[] = {"link",       "mean",    "log_lik",
+                                           "likelihood", "outcome", NULL};
   const size_t auxiliary = (size_t)Rf_xlength(field(spec, "auxiliary"));
   const size_t width = (size_t)Rf_xlength(field(spec, "coefficients"));
   const size_t rows = (size_t)Rf_xlength(field(spec, "weights"));
   Predictions *const model = take_memory(R_NilValue, 1, sizeof(Predictions));
   *model = (Predictions){
-      .family = read_family(R_NilValue, spec, &(Target){.kernels = source->kernels}, auxiliary),
+      .family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels}, auxiliary),
       .quantity = (Quantity)choice_field(spec, "quantity", quantities),
       .rows = rows,
       .design = doubles_field(spec, "design", rows * width),
@@ -105,7 +111,9 @@ void open_regression_source(SEXP spec, DrawSource *source) {
   model->coefficients = pack_coefficients(spec, source, width, model->offset != NULL);
   model->shared = read_auxiliary(spec, &source->stored, auxiliary);
   read_effects(spec, &source->stored, model);
-  if (model->quantity == LOG_LIKELIHOOD) {
+  model->response =
+      optional_doubles_field(spec, "response", rows * model->family->response_columns);
+  if (model->quantity == LOG_LIKELIHOOD || model->quantity == LIKELIHOOD) {
     read_responses(spec, model);
   }
   if (model->quantity == OUTCOME) {

@@ -42,8 +42,9 @@ static void finish_column(const DrawSource *source, size_t column, Scratch scrat
   row.weight = model->weights[at];
   row.generator = scratch.generator;
   start_generator(row.generator, source->kernels, model->seed, column);
-  if (model->quantity == LOG_LIKELIHOOD) {
-    row.response = model->response[at];
+  row.response = model->response ? model->response + at : NULL;
+  row.stride = model->rows;
+  if (model->constants) {
     row.constant = model->constants[at];
     row.copies = model->copies[at];
   }

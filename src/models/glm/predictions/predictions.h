@@ -17,7 +17,7 @@ typedef struct {
   Quantity quantity;
   const int *chosen; // the row of each column, counted from 1, or 0 if it lacks a value
   // Each has a value for every row. The offset may be NULL, and so may the last three unless the
-  // quantity is the log likelihood.
+  // quantity is a likelihood. The response may have several columns.
   size_t rows;
   const double *design, *offset, *weights, *response, *constants, *copies;
   Panels coefficients; // with an offset, the last is 1

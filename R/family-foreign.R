@@ -1,0 +1,42 @@
+# The families of brms, glmmTMB and mgcv, as ours where they mean the same.
+
+foreign_families <- c(
+  cumulative = "ordinal", student = "student", t = "student", `scaled t` = "student",
+  beta = "beta", `Beta regression` = "beta", bernoulli = "binomial", gamma = "Gamma",
+  negbinomial = "neg_binomial_2", nbinom2 = "neg_binomial_2", `negative binomial` = "neg_binomial_2",
+  zero_inflated_poisson = "zero_inflated_poisson", hurdle_poisson = "hurdle_poisson",
+  zero_inflated_negbinomial = "zero_inflated_neg_binomial_2",
+  hurdle_negbinomial = "hurdle_neg_binomial_2"
+)
+
+# The `family` and `link` under our names, with any `settings`. A family object holds environments,
+# which a fit must not keep.
+as_own_family <- function(family) {
+  own <- unclass(family)[c("family", "link")]
+  if (inherits(family, "pdmp_family")) {
+    return(c(own, Filter(length, unclass(family)["settings"])))
+  }
+  check_same_meaning(family)
+  key <- family_key(own)[1]
+  if (key %in% "Ordered Categorical identity") {
+    return(list(family = "ordinal", link = "logit"))
+  }
+  if (key %in% "lognormal identity" && inherits(family, "brmsfamily")) own$link <- "log"
+  if (isTRUE(own$family %in% names(foreign_families))) own$family <- foreign_families[[own$family]]
+  if (isTRUE(grepl("^(zero_inflated|hurdle)_", own$family))) own$settings <- list(zero = quote(~1))
+  own
+}
+
+check_same_meaning <- function(family) {
+  refuse <- function(...) abort("`family` ", family$family[1], " differs from ours: ", ...)
+  if (isTRUE(family_key(family) %in% c("weibull log", "lognormal log"))) {
+    refuse("it models the logarithm of the mean. Use ", family$family, "_family().")
+  }
+  if (inherits(family, "extended.family") && isTRUE(family$n.theta == 0)) {
+    fixes <- !identical(family$family, "Ordered Categorical") || length(family$getTheta()) > 0
+    if (fixes) refuse("it fixes `theta`. Leave that out, or see ?pdmp_families.")
+  }
+  if (!isTRUE((family[["threshold"]] %||% "flexible") == "flexible")) {
+    refuse("only flexible thresholds are supported.")
+  }
+}

@@ -1,0 +1,131 @@
+#' Families for ordered, heavy-tailed, bounded, censored and zero-heavy responses
+#'
+#' These are for [pdmp_glm()], where each takes group terms, smooths, weights, offsets and bounds.
+#' Below, `eta` is the linear predictor. `vignette("choosing-a-family")` has an example of each.
+#'
+#' @section Ordered categories:
+#' Under `ordinal_family()`, the probability of category `k` or a lower one is the inverse link of
+#' `cutpoint[k] - eta`. So a positive coefficient favours higher categories, and the signs and the
+#' names of the cutpoints are those of `MASS::polr()`. There is no intercept.
+#'
+#' The response is an ordered factor, or whole numbers, with up to 101 categories. A level with no
+#' rows stays a category, with a message. At centred predictors the cutpoints have normal priors of
+#' mean 0 and sd 5, or 8 under the probit link, which are cut off so that they rise.
+#' `prior_intercept` changes them.
+#'
+#' @section Heavy tails:
+#' Under `student_family()`, the response is `eta` plus `sigma` times a Student t variable, so
+#' outliers have little pull. The priors of the coefficients and of `sigma` are the Gaussian
+#' family's, with the intercept's around the median response. That of `df` is Gamma with shape 2 and
+#' rate 0.1. The expected response is given as `eta`, which for a `df` up to 1 is only the median.
+#'
+#' @section Proportions:
+#' Under `beta_family()`, the response lies strictly between 0 and 1. Its mean `mu` is the inverse
+#' logit of `eta`, and its variance is `mu * (1 - mu) / (1 + phi)`. The prior of `phi` is half Cauchy
+#' with scale 100.
+#'
+#' @section Times:
+#' Under `weibull_family()` and `lognormal_family()`, the logarithm of a time is `eta` plus `sigma`
+#' times a smallest extreme value or a normal variable. The coefficients are those of
+#' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The response
+#' is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
+#'
+#' The prior of the intercept is centred on the mean logarithm of the recorded times, and `sigma` is
+#' exponential with mean 1. Predicted outcomes are times with no censoring, and the expected
+#' response is their mean. [predict.pdmp_glm()] and [plot.pdmp_glm()] give survival curves.
+#'
+#' @section Excess zeros:
+#' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
+#' 0 with that probability, and otherwise comes from the count distribution cut off below 1. In both,
+#' `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients have
+#' names such as `zero_(Intercept)`, and by default the priors of a logistic regression. It takes up
+#' to 100 columns, and no group term, smooth or offset.
+#'
+#' @section Families of other packages:
+#' These may be given in place of ours.
+#' * From brms: `cumulative()`, `student()`, `Beta()`, `lognormal()`, `bernoulli()`,
+#'   `negbinomial()`, and the zero-inflated and hurdle Poisson and negative binomial families.
+#' * From glmmTMB: `t_family()`, `beta_family()` and `nbinom2()`.
+#' * From mgcv: `ocat()`, `scat()`, `betar()` and `nb()`, with no fixed `theta`.
+#'
+#' brms's `weibull()` and glmmTMB's `lognormal()` model the logarithm of the mean, so their
+#' intercepts mean something else, and they are refused.
+#'
+#' @param link For `ordinal_family()`, `"logit"`, `"probit"` or `"cloglog"`. For `beta_family()`,
+#'   only `"logit"`.
+#' @param df The degrees of freedom, or `NULL` to sample them.
+#' @param family The family of the counts: `poisson()` or [negative_binomial()].
+#' @param zero A formula with no response.
+#' @param prior,prior_intercept The priors of the coefficients of `zero`, as in [pdmp_glm()].
+#' @return A family for [pdmp_glm()] and [target_glm()]. It is not for [stats::glm()].
+#' @examples
+#' pdmp_glm(Sat ~ Infl + Cont, ordinal_family(), MASS::housing, weights = Freq, seed = 1)
+#' pdmp_glm(stack.loss ~ Air.Flow, student_family(df = 4), stackloss, seed = 1)
+#' pdmp_glm(I(Catholic / 101) ~ Education, beta_family(), swiss, seed = 1)
+#' pdmp_glm(survival::Surv(time, cens) ~ treat, weibull_family(), MASS::gehan, seed = 1)
+#' pdmp_glm(Days ~ Eth, hurdle(negative_binomial(), zero = ~Eth), MASS::quine, seed = 1)
+#' @aliases pdmp_families
+#' @order 1
+#' @export
+ordinal_family <- function(link = "logit") {
+  family_object("ordinal", check_choice(link, "link", c("logit", "probit", "cloglog")))
+}
+
+define_family_ordinal_logit <- function() ordinal_record("logit", "Ordinal logistic")
+
+define_family_ordinal_probit <- function() ordinal_record("probit", "Ordinal probit", unit = 1.6)
+
+define_family_ordinal_cloglog <- function() {
+  ordinal_record("cloglog", "Ordinal complementary log-log")
+}
+
+ordinal_record <- function(link, title, unit = 1) {
+  new_family(
+    family = "ordinal", link = link, constructor = quote(pdmpsplit::ordinal_family), title = title,
+    kernel = paste0("ordinal_", link), read_response = ordered_response, variance = NULL,
+    deviance = NULL, null_intercept = NULL,
+    null_information = function(data, log_auxiliary) sum(data$weights) * unit^2 / 3,
+    mergeable = FALSE, log_concave = TRUE, vector = "cutpoints", prior_unit = function(y) unit,
+    without_auxiliary = as_splits, columns = function(rows, settings) rows$response - 1
+  )
+}
+
+# The response counts the `categories` from 1.
+ordered_response <- function(y, weights, levels, refuse) {
+  if (is.matrix(y)) refuse("must be one column for the ordinal family.")
+  if (is_text(y) && !is.ordered(y)) {
+    refuse(
+      "is ", if (is.factor(y)) "an unordered factor" else "text", ", so its order is not known. ",
+      "Use ordered(y, levels = c(...)), with the lowest category first."
+    )
+  }
+  if (!is.ordered(y)) {
+    y <- numeric_response(y, "ordinal", refuse)
+    if (!all(is_whole(y))) {
+      refuse("but categories are whole numbers. Use ordered() or cut().", at = which(!is_whole(y)))
+    }
+    levels <- sort(unique(y))
+  }
+  if (length(levels) < 2) refuse("has only one category, so there is nothing to model.")
+  response <- as.double(match(y, levels))
+  list(response = response, weights = weights, categories = as.character(levels))
+}
+
+# A row is a success at the cutpoint below its category, and a failure at the one above.
+as_splits <- function(model) {
+  cutpoints <- model$vector
+  count <- length(cutpoints$names)
+  rows <- c(which(model$response > 1), which(model$response <= count))
+  success <- seq_along(rows) <= sum(model$response > 1)
+  others <- outer(model$response[rows] - success, seq_len(count)[-1], `==`) + 0
+  model$design <- cbind(1, others, model$design[rows, , drop = FALSE])
+  model[c("offset", "weights", "response")] <-
+    list(model$offset[rows], model$weights[rows], model$response[rows])
+  model$center <- c(0, colMeans(others), model$center)
+  model$scale <- c(rep(1, count), model$scale)
+  model$prior <- Map(c, cutpoints$prior, model$prior)
+  model$bounds <- Map(c, list(lower = rep(-Inf, count), upper = rep(Inf, count)), model$bounds)
+  model$names <- model$coefficient_names <- c(cutpoints$names, model$coefficient_names)
+  model$intercept <- TRUE
+  as_logistic(model, success)
+}

@@ -1,0 +1,63 @@
+#' @rdname ordinal_family
+#' @export
+student_family <- function(df = NULL) {
+  if (is.null(df)) {
+    return(family_object("student", "identity"))
+  }
+  df <- check_positive(df, "df")
+  if (df > 1e6) abort("`df` must be at most a million. Use gaussian() for normal errors.")
+  family_object("student_given_df", "identity", list(df = df))
+}
+
+define_family_student <- function() {
+  df <- auxiliary_parameter(
+    prior = function(unit) list(shape = 2, rate = 0.1), start = function(data, intercept) 5,
+    terms = function(data) {
+      total <- sum(data$weights)
+      auxiliary_terms(c(1, 0.5), c(total, -total), power = total / 2, multiple = 0.5)
+    }
+  )
+  student_record("student", "student_t", list(df = df))
+}
+
+define_family_student_given_df <- function() {
+  student_record("student_given_df", "student_t_given", NULL, columns = function(rows, settings) {
+    cbind(rows$response, rep(log(settings$df), length(rows$response)))
+  })
+}
+
+student_record <- function(family, kernel, others, ...) {
+  sigma <- auxiliary_parameter(
+    prior = function(unit) list(shape = 1, rate = 1 / unit), start = median_deviation,
+    terms = function(data) auxiliary_terms(power = -sum(data$weights))
+  )
+  new_family(
+    family = family, link = "identity", constructor = quote(pdmpsplit::student_family),
+    title = "Student t", kernel = kernel,
+    read_response = function(y, weights, levels, refuse) {
+      list(response = numeric_response(y, "Student t", refuse), weights = weights)
+    },
+    variance = function(mu, ...) 0 * mu + 1,
+    dispersion = function(auxiliary) {
+      auxiliary$sigma^2 * auxiliary$df / pmax.int(auxiliary$df - 2, 0)
+    },
+    deviance = function(y, mu, auxiliary) {
+      square <- auxiliary$sigma^2
+      square * (auxiliary$df + 1) * log1p((y - mu)^2 / square / auxiliary$df)
+    },
+    null_intercept = function(data) weighted_median(data$response - data$offset, data$weights),
+    null_information = function(data, log_auxiliary) {
+      sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
+    },
+    mergeable = FALSE, log_concave = FALSE, glm_weights_differ = TRUE, orthogonal = FALSE,
+    prior_center = stats::median, prior_unit = response_sd,
+    auxiliary = c(list(sigma = sigma), others),
+    without_auxiliary = function(model) as_logistic(replace(model, "offset", list(NULL)), 0.5),
+    code = function(link, settings) as.call(c(quote(pdmpsplit::student_family), settings)), ...
+  )
+}
+
+median_deviation <- function(data, intercept) {
+  spread <- weighted_median(abs(data$response - data$offset - intercept), data$weights)
+  if (spread > 0) 1.3 * spread else null_sigma(data, intercept)
+}

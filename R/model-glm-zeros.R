@@ -1,0 +1,37 @@
+# The design of the formula for a family's zeros.
+
+# NULL for a family with no such formula.
+zero_terms <- function(family, scope) {
+  code <- family[["settings"]]$zero
+  if (is.null(code)) {
+    return(NULL)
+  }
+  formula <- stats::as.formula(code, baseenv())
+  refuse <- function(...) abort("The formula `zero` ", ...)
+  if ("." %in% all.vars(code)) refuse("must name its variables, in place of the dot.")
+  if (has_grouping_term(code[[2]])) refuse("cannot have group terms.")
+  terms <- with_context("`zero` is not valid: ", stats::terms(formula))
+  if (any(vapply(term_variables(terms), is_smooth, NA, scope))) refuse("cannot have smooths.")
+  if (!is.null(attr(terms, "offset"))) refuse("cannot have an offset.")
+  if (length(slope_labels(terms)) == 0) refuse("has no coefficient to estimate.")
+  `environment<-`(terms, baseenv())
+}
+
+# `frame` has the variables of the `terms` among others.
+read_zero_design <- function(terms, frame) {
+  if (is.null(terms)) {
+    return(NULL)
+  }
+  built <- with_context("Cannot build the design of `zero`: ", build_design(frame, terms, NULL))
+  if (length(built$names) > most_vector) {
+    abort("The formula `zero` has ", length(built$names), " columns, over ", most_vector, ".")
+  }
+  list(
+    zero = list(terms = terms, names = built$names, contrasts = built$contrasts),
+    zero_design = built$design
+  )
+}
+
+new_zero_design <- function(zero, frame) {
+  if (!is.null(zero)) build_design(frame, zero$terms, zero$contrasts)$design
+}

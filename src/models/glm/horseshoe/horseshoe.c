@@ -1,0 +1,137 @@
+#include "models/glm/horseshoe/horseshoe.h"
+
+enum { GLOBAL, SLAB, LOCAL };
+
+// Scratch holds these vectors of the regression's length, and then the regression's own.
+enum { POSITION, GRADIENT, SCORES, LOG_LOCALS, SLOPES, VECTORS };
+
+static double *vector_in(const Horseshoe *model, void *scratch, size_t index) {
+  return (double *)scratch + index * padded(model->regression.dim);
+}
+
+static ShrunkPoint point_at(const Horseshoe *model, const double *x, void *scratch) {
+  const double *const scales = x + model->regression.dim;
+  return (ShrunkPoint){.scores = vector_in(model, scratch, SCORES),
+                       .log_locals = vector_in(model, scratch, LOG_LOCALS),
+                       .slopes = vector_in(model, scratch, SLOPES),
+                       .global_precision = exp(-2 * scales[GLOBAL]),
+                       .slab_precision = exp(-2 * scales[SLAB])};
+}
+
+// Leaves the regression's position in the scratch.
+static ShrunkPoint find_position(const Target *target, const double *x, void *scratch) {
+  const Horseshoe *const model = target->model;
+  const size_t bytes = model->slopes.count * sizeof(double);
+  const ShrunkPoint point = point_at(model, x, scratch);
+  double *const position = vector_in(model, scratch, POSITION);
+  memcpy(point.scores, x + model->first, bytes);
+  memcpy(point.log_locals, x + model->regression.dim + LOCAL, bytes);
+  glm_kernels_of(target)->shrunk_slopes(&model->slopes, &point);
+  memcpy(position, x, model->regression.dim * sizeof(double));
+  memcpy(position + model->first, point.slopes, bytes);
+  return point;
+}
+
+// The logarithm of the half t variable of the global scale.
+static double global_score(const Horseshoe *model, const double *x) {
+  const double log_sigma = model->log_sigma ? model->log_sigma(&model->regression, x, 0, NULL) : 0;
+  return x[model->regression.dim + GLOBAL] - log_sigma - log(model->global_scale);
+}
+
+static double scale_prior(const Horseshoe *model, const double *x) {
+  const double score = global_score(model, x);
+  const double log_slab = x[model->regression.dim + SLAB];
+  return (model->global_df + 1) / 2 * log1p(exp(2 * score) / model->global_df) - score +
+         model->slab_df * (log_slab + exp(-2 * log_slab) / 2);
+}
+
+static void finish_gradient(const Target *target, const double *x, void *scratch, double *out) {
+  const Horseshoe *const model = target->model;
+  const size_t dim = model->regression.dim;
+  const size_t bytes = model->slopes.count * sizeof(double);
+  const ShrunkPoint point = point_at(model, x, scratch);
+  memcpy(out, vector_in(model, scratch, GRADIENT), dim * sizeof(double));
+  memcpy(point.slopes, out + model->first, bytes);
+  glm_kernels_of(target)->shrinkage_gradient(&model->slopes, &point, out + dim + GLOBAL,
+                                             out + dim + SLAB);
+  memcpy(out + model->first, point.scores, bytes);
+  memcpy(out + dim + LOCAL, point.log_locals, bytes);
+  const double along =
+      (model->global_df + 1) / (1 + model->global_df * exp(-2 * global_score(model, x))) - 1;
+  out[dim + GLOBAL] += along;
+  out[dim + SLAB] += model->slab_df * (1 - point.slab_precision);
+  if (model->log_sigma) {
+    model->log_sigma(&model->regression, x, -along, out);
+  }
+}
+
+static PointBatch inner_batch(const Target *target, const PointBatch *batch) {
+  const Horseshoe *const model = target->model;
+  PointBatch inner = {.count = batch->count};
+  for (size_t p = 0; p < batch->count; p++) {
+    find_position(target, batch->x[p], batch->scratch[p]);
+    inner.x[p] = vector_in(model, batch->scratch[p], POSITION);
+    inner.out[p] = vector_in(model, batch->scratch[p], GRADIENT);
+    inner.scratch[p] = vector_in(model, batch->scratch[p], VECTORS);
+  }
+  return inner;
+}
+
+static void potentials(const Target *target, const PointBatch *batch) {
+  const Horseshoe *const model = target->model;
+  const PointBatch inner = inner_batch(target, batch);
+  model->regression.table->batch->potentials(&model->regression, &inner);
+  for (size_t p = 0; p < batch->count; p++) {
+    const ShrunkPoint point = point_at(model, batch->x[p], batch->scratch[p]);
+    *batch->out[p] = *inner.out[p] + scale_prior(model, batch->x[p]) +
+                     glm_kernels_of(target)->shrinkage_potential(&model->slopes, &point);
+  }
+}
+
+static void gradients_by(BatchEntry entry, const Target *target, const PointBatch *batch) {
+  const PointBatch inner = inner_batch(target, batch);
+  entry(&((const Horseshoe *)target->model)->regression, &inner);
+  for (size_t p = 0; p < batch->count; p++) {
+    finish_gradient(target, batch->x[p], batch->scratch[p], batch->out[p]);
+  }
+}
+
+static const BatchTable *inner_table(const Target *target) {
+  return ((const Horseshoe *)target->model)->regression.table->batch;
+}
+
+static void gradients(const Target *target, const PointBatch *batch) {
+  gradients_by(inner_table(target)->gradients, target, batch);
+}
+
+static void rough_gradients(const Target *target, const PointBatch *batch) {
+  const BatchTable *const table = inner_table(target);
+  gradients_by(table->rough_gradients ? table->rough_gradients : table->gradients, target, batch);
+}
+
+static void constrain(const Target *target, const double *x, void *scratch, double *out) {
+  const Horseshoe *const model = target->model;
+  const Target *const regression = &model->regression;
+  const ShrunkPoint point = find_position(target, x, scratch);
+  regression->table->constrain(regression, vector_in(model, scratch, POSITION),
+                               vector_in(model, scratch, VECTORS), out);
+  double *const scales = out + regression->dim;
+  scales[GLOBAL] = model->slab_scale * exp(x[regression->dim + GLOBAL]);
+  scales[SLAB] = model->slab_scale * exp(x[regression->dim + SLAB]);
+  glm_kernels_of(target)->local_scales(&model->slopes, &point);
+  memcpy(scales + LOCAL, point.slopes, model->slopes.count * sizeof(double));
+}
+
+static const TargetTable table = {.potential = potential_by_batch,
+                                  .gradient = gradient_by_batch,
+                                  .rough_gradient = rough_gradient_by_batch,
+                                  .constrain = constrain,
+                                  .batch =
+                                      &(const BatchTable){potentials, gradients, rough_gradients}};
+
+void use_horseshoe(const Horseshoe *model, Target *target) {
+  target->table = &table;
+  target->model = model;
+  target->scratch_bytes =
+      VECTORS * padded(model->regression.dim) * sizeof(double) + model->regression.scratch_bytes;
+}

@@ -1,0 +1,47 @@
+// Reads a regression under a horseshoe prior (R/model-shrinkage.R).
+#include "models/glm/open.h"
+
+#include <float.h>
+
+#include "models/glm/horseshoe/horseshoe.h"
+#include "models/glm/multilevel/scales.h"
+
+static double last_coordinate(const Target *target, const double *x, double along,
+                              double *gradient) {
+  if (gradient) {
+    gradient[target->dim - 1] += along;
+  }
+  return x[target->dim - 1];
+}
+
+static void open_regression(SEXP handle, SEXP spec, bool has_sigma, Horseshoe *model) {
+  static const char *const kinds[] = {"glm", "multilevel", NULL};
+  static void (*const openers[])(SEXP, SEXP, Target *) = {open_glm_target, open_multilevel_target};
+  static const LogSigma readers[] = {last_coordinate, first_scale};
+  const size_t kind = choice_field(spec, "kind", kinds);
+  openers[kind](handle, spec, &model->regression);
+  model->log_sigma = has_sigma ? readers[kind] : NULL;
+}
+
+void open_horseshoe_target(SEXP handle, SEXP spec, Target *target) {
+  SEXP prior = field(spec, "horseshoe");
+  SEXP regression = field(spec, "regression");
+  const size_t dim = count_field(regression, "dim", 1, target->dim);
+  const size_t count = (size_t)Rf_xlength(field(prior, "precision"));
+  if (count == 0 || count > dim || dim + 2 + count != target->dim) {
+    fail_damaged("dim", "the number of parameters and of the horseshoe's scales");
+  }
+  Horseshoe *const model = take_memory(handle, 1, sizeof(Horseshoe));
+  *model = (Horseshoe){.regression = {.kernels = target->kernels, .dim = dim, .threads = 1},
+                       .first = count_field(prior, "first", 1, dim - count + 1) - 1,
+                       .slopes = {.count = count,
+                                  .precision = take_field(handle, prior, "precision", count),
+                                  .information = take_field(handle, prior, "information", count),
+                                  .df = number_field(prior, "df", DBL_MIN, DBL_MAX)},
+                       .global_df = number_field(prior, "global_df", DBL_MIN, DBL_MAX),
+                       .global_scale = number_field(prior, "relative_scale", DBL_MIN, DBL_MAX),
+                       .slab_df = number_field(prior, "slab_df", DBL_MIN, DBL_MAX),
+                       .slab_scale = number_field(prior, "slab_scale", DBL_MIN, DBL_MAX)};
+  open_regression(handle, regression, flag_field(prior, "in_sigma"), model);
+  use_horseshoe(model, target);
+}
