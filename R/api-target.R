@@ -66,8 +66,10 @@ default_target_traits <- list(
   fit_class = NULL,
   # It can be fitted again with other weights on its rows, by reweighted_target().
   can_reweight = FALSE,
-  # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R).
+  # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R),
+  # or has taken this many steps.
   min_ess = NULL,
+  most_steps = 2e5,
 
   # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
   # the only mode's place and scale in one dimension, the `mean` and `precision` of a Gaussian, and

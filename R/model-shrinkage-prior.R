@@ -17,7 +17,7 @@
 #'
 #' A fit has the variables `global_scale` and `slab_scale`. It stores the draws of the
 #' `local_scale[...]` variables only with `keep = TRUE`. Unless you give `iter`, it runs until each
-#' stored variable has 400 effective draws. The only bounds that it takes are 0, for coefficients
+#' stored variable has 400 effective draws, for up to 500,000 steps. The only bounds that it takes are 0, for coefficients
 #' other than the intercept.
 #'
 #' Where predictors are nearly copies of each other, the posterior has a mode for each choice among

@@ -1,6 +1,7 @@
 # The reference point of a horseshoe, which gives the `information` of its coordinates and the
-# chains' starts. In those coordinates the joint mode is near that of the scales' marginal
-# posterior, so it shows which slopes are large, and how much noise they leave.
+# chains' starts. In those coordinates the mode is near that of the scales' marginal posterior, so
+# it shows which slopes are large. The noise is fitted apart, to what those slopes leave, since many
+# small ones could bring it to 0.
 
 fit_information <- function(target) {
   at <- horseshoe_places(target)
@@ -9,21 +10,21 @@ fit_information <- function(target) {
   point <- if (is.null(target$groups)) null_model(regression) else central_position(regression)
   point[at$slopes] <- 0
   position <- c(point, numeric(2 + length(at$locals)))
-  for (round in 1:8) {
-    before <- target$horseshoe[["information"]]
+  for (round in 1:12) {
     information <- slope_information(inner, point, at$slopes)
-    if (round > 2 && abs(mean(log(information / before))) < 0.2) break
+    if (round > 2 && abs(mean(log(information / target$horseshoe$information))) < 0.1) break
     target$horseshoe$information <- information
     # The search begins with a prior as wide as the noise, in which any large slope shows.
-    if (round == 1) {
-      position[at$global] <- min(mean(log(target$horseshoe$precision / information)) / 2, 0)
-    }
+    position[at$global] <- min(mean(log(target$horseshoe$precision / information)) / 2, 0)
+    position[seq_along(point)] <- point
     position[at$slopes] <- point[at$slopes] / score_units(target, position)
-    position <- horseshoe_mode(target, position)
+    position <- mode_given(open_engine(target), position, scale_variables(target), target)
+    units <- score_units(target, position)
     point <- position[seq_along(point)]
-    point[at$slopes] <- point[at$slopes] * score_units(target, position)
+    point[at$slopes] <- point[at$slopes] * units * (information * units^2 > 0.5)
+    point <- mode_given(inner, point, at$slopes, target)
   }
-  target$horseshoe$mode <- position
+  target$horseshoe$mode <- replace(position, seq_along(point)[-at$slopes], point[-at$slopes])
   target
 }
 
@@ -47,18 +48,24 @@ slope_information <- function(engine, point, slopes) {
   replace(rep(stats::median(found), length(slopes)), some, found)
 }
 
-horseshoe_mode <- function(target, position) {
-  engine <- open_engine(target)
+# Of the horseshoe's `target` or of its regression, with the coordinates `held` as they are.
+mode_given <- function(engine, position, held, target) {
+  free <- setdiff(seq_along(position), held)
+  if (length(free) == 0) {
+    return(position)
+  }
   slopes <- horseshoe_places(target)$slopes
   wall <- function(side, none) {
-    replace(rep(none, target$dim), slopes[target$bounds[[side]][slopes] == 0], 0)
+    replace(rep(none, target$dim), slopes[target$bounds[[side]][slopes] == 0], 0)[free]
   }
   finite <- function(values, otherwise) replace(values, !is.finite(values), otherwise)
-  stats::optim(position, function(x) finite(potential_at(engine, x), 1e100),
-    function(x) finite(drop(gradient_at(engine, x, NULL)), 0),
+  whole <- function(x) replace(position, free, x)
+  level <- potential_at(engine, position) + 100
+  whole(stats::optim(position[free], \(x) finite(potential_at(engine, whole(x)) - level, 1e100),
+    \(x) finite(gradient_at(engine, whole(x), NULL)[free], 0),
     method = "L-BFGS-B", lower = wall("lower", -Inf), upper = wall("upper", Inf),
-    control = list(maxit = 150, factr = 1e10, parscale = horseshoe_spread(target))
-  )$par
+    control = list(maxit = 100, factr = 1e11, parscale = horseshoe_spread(target)[free])
+  )$par)
 }
 
 # About the standard deviation of each coordinate, given the others.

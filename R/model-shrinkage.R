@@ -19,7 +19,7 @@ without_horseshoe <- function(target) {
   regression$dim <- sum(block_sizes(target))
   regression$names <- target$names[seq_len(regression$dim)]
   regression$kind <- target$horseshoe$kind
-  regression$prior$precision[is_slope(target)] <- 0
+  regression$prior$precision[which(is_slope(target))] <- 0
   `class<-`(regression, setdiff(class(regression), "pdmp_target_horseshoe"))
 }
 
@@ -50,9 +50,13 @@ live_parts.pdmp_target_horseshoe <- function(target) { # nolint
 
 #' @export
 target_traits.pdmp_target_horseshoe <- function(target) { # nolint
+  model <- unclass(target)
+  # With more columns than rows, the correlations change with the large slopes, and none can be
+  # learnt. The noise then mixes slowly, since small slopes can take its place.
+  wide <- length(model$scale) > max(length(model$response), 125)
   with_traits(NextMethod(),
-    has_hessian = FALSE, has_jumps = FALSE, independent = FALSE, exact_laplace = FALSE,
-    most_dense = 250, min_ess = 400
+    has_hessian = FALSE, has_jumps = FALSE, independent = wide, exact_laplace = FALSE,
+    most_dense = 250, min_ess = 400, most_steps = 5e5
   )
 }
 

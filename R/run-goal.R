@@ -5,7 +5,7 @@
 # gives up at `most_steps`. One that `confirms` must reach its goal twice in a row once it has
 # fallen `short`, since a run that has yet to visit a tail looks well mixed.
 
-most_goal_steps <- 2e5
+most_goal_steps <- default_target_traits$most_steps
 
 most_default_bytes <- function() min(5e8, max_bytes())
 
@@ -25,9 +25,10 @@ rows_within <- function(bytes, chains, variables) {
 plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   chains <- check_count(chains, "chains", upper = 1e5)
   goal <- list(thins = is.null(thin), restarts = 3, confirms = target_trait(target, "black_box"))
+  goal$most_steps <- target_trait(target, "most_steps")
   if (!is.null(min_ess)) {
     if (isFALSE(keep)) abort("`min_ess` needs stored draws, but `keep` is `FALSE`.")
-    goal$most_steps <- max(most_goal_steps, 10 * iter, 10 * min_ess)
+    goal$most_steps <- max(goal$most_steps, 10 * iter, 10 * min_ess)
   } else if (!is.null(iter)) {
     return(NULL)
   } else if (is.null(target_trait(target, "min_ess"))) {

@@ -3,7 +3,7 @@
 enum { GLOBAL, SLAB, LOCAL };
 
 // Scratch holds these vectors of the regression's length, and then the regression's own.
-enum { POSITION, GRADIENT, SCORES, LOG_LOCALS, SLOPES, VECTORS };
+enum { POSITION, GRADIENT, SCORES, LOG_LOCALS, SLOPES, INVERSE_LOCALS, UNITS, VECTORS };
 
 static double *vector_in(const Horseshoe *model, void *scratch, size_t index) {
   return (double *)scratch + index * padded(model->regression.dim);
@@ -14,6 +14,8 @@ static ShrunkPoint point_at(const Horseshoe *model, const double *x, void *scrat
   return (ShrunkPoint){.scores = vector_in(model, scratch, SCORES),
                        .log_locals = vector_in(model, scratch, LOG_LOCALS),
                        .slopes = vector_in(model, scratch, SLOPES),
+                       .inverse_locals = vector_in(model, scratch, INVERSE_LOCALS),
+                       .units = vector_in(model, scratch, UNITS),
                        .global_precision = exp(-2 * scales[GLOBAL]),
                        .slab_precision = exp(-2 * scales[SLAB])};
 }
@@ -118,8 +120,9 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
   double *const scales = out + regression->dim;
   scales[GLOBAL] = model->slab_scale * exp(x[regression->dim + GLOBAL]);
   scales[SLAB] = model->slab_scale * exp(x[regression->dim + SLAB]);
-  glm_kernels_of(target)->local_scales(&model->slopes, &point);
-  memcpy(scales + LOCAL, point.slopes, model->slopes.count * sizeof(double));
+  for (size_t j = 0; j < model->slopes.count; j++) {
+    scales[LOCAL + j] = 1 / point.inverse_locals[j];
+  }
 }
 
 static const TargetTable table = {.potential = potential_by_batch,

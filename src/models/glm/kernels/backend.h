@@ -32,7 +32,6 @@ const GlmKernels FOR_BACKEND(glm_kernels) = {
     .digamma_sum = digamma_sum,
     .conditional_normals = conditional_normals,
     .shrunk_slopes = shrunk_slopes,
-    .local_scales = local_scales,
     .shrinkage_potential = shrinkage_potential,
     .shrinkage_gradient = shrinkage_gradient,
     .standardise = standardise,

@@ -52,7 +52,8 @@ typedef struct {
 } Shrinkage;
 
 typedef struct {
-  double *scores, *log_locals, *slopes;
+  double *scores, *log_locals;
+  double *slopes, *inverse_locals, *units; // a slope is its score times its unit
   double global_precision, slab_precision;
 } ShrunkPoint;
 
@@ -79,10 +80,9 @@ typedef struct {
   // The sd of each coefficient given the noise's precision, and its value at the standard score z.
   void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
                               double *sd, double *value);
-  // The first two write the slopes or their local scales to the point's `slopes`. The last takes
-  // the gradient in the slopes from there, and replaces `scores` and `log_locals` by theirs.
+  // The first fills the point's last three vectors, which the others need. The last takes the
+  // gradient in the slopes from `slopes`, and replaces `scores` and `log_locals` by theirs.
   void (*shrunk_slopes)(const Shrinkage *slopes, const ShrunkPoint *point);
-  void (*local_scales)(const Shrinkage *slopes, const ShrunkPoint *point);
   double (*shrinkage_potential)(const Shrinkage *slopes, const ShrunkPoint *point);
   void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
                              double *along_global, double *along_slab);
