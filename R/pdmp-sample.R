@@ -97,17 +97,17 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   check_target(target)
   if (!is.null(min_ess)) min_ess <- check_count(min_ess, "min_ess", upper = 1e7)
+  given <- list(iter = if (!missing(iter)) iter, thin = if (!missing(thin)) thin)
+  iter <- check_count(iter, "iter")
   # Arguments that draw random numbers must do so before the seed is set.
-  list(target, sampler, check_count(iter, "iter"), warmup, thin, chains, init, keep, tune_for)
+  list(target, sampler, warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
   check_checkpoint_path(control$file)
   if (!is.null(seed)) {
     restore_random_stream <- use_seed(seed)
     on.exit(restore_random_stream())
   }
-  plan <- plan_goal(
-    target, sampler, chains, if (!missing(iter)) iter, if (!missing(thin)) thin, keep, min_ess
-  )
+  plan <- plan_goal(target, sampler, chains, given$iter, given$thin, keep, min_ess)
   if (!is.null(plan)) {
     target <- with_fit_fields(target, goal = plan$goal)
     iter <- plan$iter
