@@ -25,8 +25,7 @@ sample_at <- function(engine, points, scales) {
 }
 
 take_points <- function(sample, count) {
-  have <- ncol(sample$points)
-  at <- unique(round(seq(1, have, length.out = min(count, have))))
+  at <- evenly_spaced(ncol(sample$points), count)
   lapply(sample, function(values) values[, at, drop = FALSE])
 }
 

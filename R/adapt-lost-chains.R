@@ -32,10 +32,7 @@ local_log_masses <- function(engine, points, scales) {
 
 # Curvatures along the axes understate that log volume by this much where variables are correlated.
 correlation_volume <- function(point, engine, scales) {
-  steps <- diag(1e-5 * scales, engine$dim)
-  change <- probe_gradient(engine, point + steps, scales) -
-    probe_gradient(engine, point - steps, scales)
-  change <- change * scales
+  change <- gradient_change(engine, point, diag(1e-5 * scales, engine$dim), scales) * scales
   correlations <- (change + t(change)) / 2 / tcrossprod(sqrt(abs(diag(change))))
   if (!all(is.finite(correlations))) {
     return(0)

@@ -16,7 +16,7 @@ without_extremes <- function(sites, forces) {
   }
   leading <- function(values) {
     rows <- t(values)
-    scores <- rows[, round(seq(1, ncol(rows), length.out = count)), drop = FALSE]
+    scores <- rows[, evenly_spaced(ncol(rows), count), drop = FALSE]
     for (pass in 1:2) scores <- qr.Q(qr(product(rows, product(values, scores))))
     scores
   }

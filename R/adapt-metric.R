@@ -36,7 +36,7 @@ metric_from_gradients <- function(metric, store, form) {
   if (form == "low_rank") {
     learnt <- low_rank_metric(metric * scales, sites / scales, forces * scales, last)
     # The size of the forces stays, and so the step stays about right.
-    gradients <- forces[, round(seq(1, ncol(forces), length.out = 30)), drop = FALSE] / metric
+    gradients <- forces[, evenly_spaced(ncol(forces), 30), drop = FALSE] / metric
     force_size <- function(other) mean(abs(metric_transposed_times(other, gradients))) + 1e-300
     return(metric_rescale(learnt, force_size(last) / force_size(learnt)))
   }

@@ -68,8 +68,7 @@ minimise <- function(objective, slope, dim) {
 # Differences of the gradient across a tenth of a scale, which smooths over kinks. NULL unless the
 # potential bends upwards along every axis.
 difference_hessian <- function(engine, x, scale) {
-  steps <- diag(0.1 * scale, engine$dim)
-  change <- probe_gradient(engine, x + steps, scale) - probe_gradient(engine, x - steps, scale)
+  change <- gradient_change(engine, x, diag(0.1 * scale, engine$dim), scale)
   hessian <- change / rep(0.2 * scale, each = engine$dim)
   if (all(is.finite(hessian)) && all(diag(hessian) > 0)) (hessian + t(hessian)) / 2
 }

@@ -59,3 +59,8 @@ probe_potential <- function(engine, points) {
 probe_gradient <- function(engine, points, scale) {
   matrix(probe(function(x) gradient_at(engine, x, scale), points, engine$dim), engine$dim)
 }
+
+# The change in the gradient from `x - move` to `x + move`, for each column of `moves`.
+gradient_change <- function(engine, x, moves, scale) {
+  probe_gradient(engine, x + moves, scale) - probe_gradient(engine, x - moves, scale)
+}

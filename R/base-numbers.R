@@ -79,3 +79,5 @@ warn_of_merged_integers <- function(column, values, name) {
 }
 
 is_whole <- function(values) abs(values - round(values)) < 1e-7 * pmax.int(1, abs(values))
+
+evenly_spaced <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))

@@ -91,8 +91,6 @@ plot_colors <- function(count) {
   rep_len(c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"), count)
 }
 
-evenly_spaced <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
-
 plot_panels <- function(fit, variables, painters) {
   across <- min(ceiling(length(variables) / 4), 4 %/% length(painters))
   down <- min(ceiling(length(variables) / across), 4)

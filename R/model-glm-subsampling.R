@@ -69,7 +69,7 @@ pilot_mode <- function(target) {
   if (count > rows / 5) {
     return(NULL)
   }
-  chosen <- round(seq(1, rows, length.out = count))
+  chosen <- evenly_spaced(rows, count)
   target$design <- target$design[chosen, , drop = FALSE]
   target$response <- target$response[chosen]
   target$offset <- target$offset[chosen]
