@@ -80,7 +80,7 @@ vector_start <- function(model) {
 vector_coordinates <- function(model, values, shift) {
   vector <- model[["vector"]]
   if (!has_cutpoints(model)) {
-    standard <- c(vector, intercept = TRUE)
+    standard <- c(vector, list(intercept = TRUE))
     return(list(
       position = if (length(values) > 0) drop(to_standard(standard, values)), log_jacobian = 0,
       pull_back = function(gradient) gradient_from_standard(standard, gradient)

@@ -28,11 +28,15 @@ fit_information <- function(target) {
   target
 }
 
-# The slope that a score of 1 stands for.
-score_units <- function(target, position) {
+slope_precisions <- function(target, position) {
   at <- horseshoe_places(target)
   shrinkage <- exp(-2 * position[at$slab]) + exp(-2 * (position[at$global] + position[at$locals]))
-  1 / sqrt(target$horseshoe$precision * shrinkage + target$horseshoe$information)
+  target$horseshoe$precision * shrinkage
+}
+
+# The slope that a score of 1 stands for.
+score_units <- function(target, position) {
+  1 / sqrt(slope_precisions(target, position) + target$horseshoe$information)
 }
 
 # The likelihood's curvature along each slope. The predictors are standardised, so where they are

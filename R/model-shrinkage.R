@@ -11,7 +11,8 @@ with_horseshoe <- function(regression) {
   target[c("dim", "kind")] <- list(length(target$names), "horseshoe")
   target$horseshoe$kind <- regression$kind
   class(target) <- c("pdmp_target_horseshoe", class(regression))
-  fit_information(target)
+  target <- fit_information(target)
+  if (can_collapse(target)) collapsed(target) else target
 }
 
 without_horseshoe <- function(target) {
@@ -20,7 +21,7 @@ without_horseshoe <- function(target) {
   regression$names <- target$names[seq_len(regression$dim)]
   regression$kind <- target$horseshoe$kind
   regression$prior$precision[which(is_slope(target))] <- 0
-  `class<-`(regression, setdiff(class(regression), "pdmp_target_horseshoe"))
+  `class<-`(regression, setdiff(class(not_collapsed(regression)), "pdmp_target_horseshoe"))
 }
 
 # The positions of the slopes, of the global and slab scales, and of the local ones.
@@ -111,8 +112,15 @@ sampler_coordinates.pdmp_target_horseshoe <- function(target, x) { # nolint
   pull_back <- function(gradient) {
     along <- -(gradient[at$slopes] * position[at$slopes] + 1) / total
     gradient[own] <- gradient[own] + c(sum(along * local), sum(along * slab), along * local)
-    gradient[at$slopes] <- gradient[at$slopes] * sqrt(total)
-    c(inner$pull_back(gradient[-own]), (gradient[own] - 1) / x[own])
+    rest <- user_gradient(open_engine(without_horseshoe(target)), x[-own])
+    rest[at$slopes] <- rest[at$slopes] - (local + slab) * x[at$slopes] * target$scale[at$slopes]^2
+    if (prior$in_sigma) {
+      at_sigma <- positive_variables(target)
+      square <- (x[at$global] / prior$slab_scale / prior$relative_scale / x[at_sigma])^2
+      slope <- (prior$global_df + 1) / (1 + prior$global_df / square) - 1
+      rest[at_sigma] <- rest[at_sigma] + slope / x[at_sigma]
+    }
+    c(rest, (gradient[own] - 1) / x[own])
   }
   list(
     position = position, pull_back = pull_back,

@@ -64,12 +64,15 @@ if (wanted("horseshoe")) {
   set.seed(1)
   x <- matrix(stats::rnorm(100 * 1000), 100)
   sparse <- data.frame(y = drop(x[, 1:5] %*% c(3, -2, 1.5, 1, -1)) + stats::rnorm(100), x)
-  arguments <- list(y ~ ., data = sparse, prior = rstanarm::hs())
-  ours <- run_ours(arguments)
-  run <- timed_run(do.call(rstanarm::stan_glm, c(arguments, seed = 1, chains = 1, refresh = 0)))
-  theirs <- c(ess = least_ess(as.array(run$fit)), time = run$time, warned = run$warned)
-  print(report("horseshoe", 100, ours, theirs), digits = 3)
-  fit <- do.call(pdmp_glm, c(arguments, seed = 1))
-  means <- rbind(pdmpsplit = coef(fit), rstanarm = colMeans(as.matrix(run$fit))[names(coef(fit))])
-  print(round(cbind(means[, 2:6], largest_other = apply(abs(means[, -(1:6)]), 1, max)), 3))
+  arguments <- list(y ~ ., data = sparse, prior = rstanarm::hs(), seed = 1, cores = 1)
+  runs <- list(
+    pdmpsplit = timed_run(do.call(pdmp_glm, arguments)),
+    rstanarm = timed_run(do.call(rstanarm::stan_glm, c(arguments, chains = 1, refresh = 0)))
+  )
+  figures <- lapply(runs, function(run) {
+    c(ess = least_ess(as.array(run$fit)), time = run$time, warned = run$warned)
+  })
+  print(report("horseshoe", 100, figures$pdmpsplit, figures$rstanarm), digits = 3)
+  means <- t(sapply(runs, function(run) colMeans(as.matrix(run$fit)[, c(names(sparse)[-1], "sigma")])))
+  print(round(cbind(means[, c(1:5, 1001)], largest_other = apply(abs(means[, 6:1000]), 1, max)), 3))
 }

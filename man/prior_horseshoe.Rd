@@ -44,7 +44,7 @@ that. rstanarm's \code{hs()} may be given in its place, and has no autoscaling.
 
 A fit has the variables \code{global_scale} and \code{slab_scale}. It stores the draws of the
 \code{local_scale[...]} variables only with \code{keep = TRUE}. Unless you give \code{iter}, it runs until each
-stored variable has 400 effective draws. The only bounds that it takes are 0, for coefficients
+stored variable has 400 effective draws, for up to 500,000 steps. The only bounds that it takes are 0, for coefficients
 other than the intercept.
 
 Where predictors are nearly copies of each other, the posterior has a mode for each choice among

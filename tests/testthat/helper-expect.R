@@ -68,3 +68,17 @@ expect_rstanarm_moments <- function(fit, theirs, model) {
     expect_mean((draws - theirs$mean[k])^2, theirs$variance[k], theirs$variance_error[k], label)
   }
 }
+
+# With plenty of data, a posterior is normal around the maximum likelihood `estimates`.
+expect_near_estimates <- function(fit, estimates, errors) {
+  draws <- as.matrix(fit)[, names(estimates)]
+  testthat::expect_lt(max(abs(colMeans(draws) - estimates) / errors), 0.2)
+  testthat::expect_lt(max(abs(apply(draws, 2, stats::sd) / errors - 1)), 0.1)
+}
+
+expect_draws_figure <- function(code) {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  testthat::expect_silent(code)
+  testthat::expect_gt(length(grDevices::recordPlot()[[1]]), 5)
+}

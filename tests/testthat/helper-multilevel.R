@@ -6,7 +6,7 @@ group_data <- function(family = gaussian(), rows = 45, levels = 7, crossed = 3, 
     g = sample(rep_len(seq_len(levels), rows)), h = sample(rep_len(seq_len(crossed), rows))
   )
   eta <- 0.3 * data$x + sd * stats::rnorm(levels)[data$g] + stats::rnorm(crossed, 0, 0.5)[data$h]
-  data$y <- simulate_response(family, eta)
+  data$y <- draw_outcomes(family_record(check_family(family)), eta)
   data
 }
 
@@ -39,17 +39,23 @@ covariance_log_prior <- function(covariance, prior, unit) {
 # Under prior_normal(0, 1) for the slopes and for the intercept at centred predictors.
 multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0) {
   family <- family_record(target)
-  latent <- !grepl("^Sigma|^sigma$|^shape$|^reciprocal", target$names)
+  own <- names(some_auxiliary(family))
+  latent <- !startsWith(target$names, "Sigma") & !target$names %in% own
+  y <- if (target$link == "identity") data$y[weights > 0]
+  unit <- if (is.null(y)) 1 else stats::sd(y)
   design <- design_by_names(target$names[latent], data)
   fixed <- !startsWith(colnames(design), "b[")
   function(point) {
-    auxiliary <- as.list(stats::setNames(point, target$names)[names(family$auxiliary)])
+    auxiliary <- as.list(stats::setNames(point, target$names)[own])
     eta <- drop(design %*% point[latent]) + offset
     rows <- reference_of(target)$log_lik(data$y, eta, auxiliary)
     coefficients <- point[which(fixed)]
-    coefficients[1] <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
-    rate <- if (is.null(auxiliary$sigma)) 1 else 1 / stats::sd(data$y[weights > 0])
-    sum <- sum(weights * rows, stats::dnorm(coefficients, log = TRUE), -rate * unlist(auxiliary))
+    center <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
+    if (target$intercept) coefficients[1] <- center
+    sum <- sum(
+      weights * rows, stats::dnorm(coefficients, log = TRUE), own_log_prior(auxiliary, y, center, 1)
+    )
+    if (target$family == "gaussian") unit <- auxiliary$sigma
     effects <- point[startsWith(target$names, "b[")]
     entries <- point[startsWith(target$names, "Sigma[")]
     for (term in target$groups) {
@@ -58,7 +64,7 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
       covariance <- replace(diag(size), lower.tri(diag(size), diag = TRUE), entries[own])
       covariance <- covariance + t(covariance) * upper.tri(covariance)
       levels <- matrix(effects[seq_len(size * length(term$levels))], size)
-      sum <- sum + covariance_log_prior(covariance, prior, c(auxiliary$sigma, 1)[1]) -
+      sum <- sum + covariance_log_prior(covariance, prior, unit) -
         (ncol(levels) * log(det(covariance)) + sum(levels * solve(covariance, levels))) / 2
       entries <- entries[-own]
       effects <- effects[-seq_along(levels)]

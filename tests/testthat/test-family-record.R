@@ -1,36 +1,29 @@
 # Every record in `families` must pass these, so a new family needs no entry here. They compare its
 # header and its record with R's own distributions, in helper-families.R.
 
-family_object <- function(record) eval(family_code(record), asNamespace("stats"))
-
-for_each_family <- function(check) for (key in names(families)) check(families[[key]], key)
-
-some_auxiliary <- function(record, count = 1) {
-  lapply(record$auxiliary, function(parameter) stats::runif(count, 0.7, 3))
-}
-
-draw_outcomes <- function(record, eta, auxiliary) reference_of(record)$random(eta, auxiliary)
-
 # Rows repeat, so that a family that allows it has them merged.
 contract_problem <- function(record, weighted, rows = 150) {
   x <- matrix(stats::rnorm(40), 20)[sample(20, rows, TRUE), ]
   if (!weighted) x <- x + stats::rnorm(length(x))
-  y <- draw_outcomes(record, x[, 1] / 2, some_auxiliary(record, rows))
+  own <- some_auxiliary(record)
+  y <- draw_outcomes(record, x[, 1] / 2, own)
   weights <- if (weighted) stats::runif(rows, 0.1, 3)
   offset <- if (weighted) sample(c(0, 0.3), rows, TRUE)
-  target <- weighted_glm(y ~ x, family_object(record),
+  target <- weighted_glm(y ~ x, example_family(record),
     weights = weights, offset = offset, prior = prior_normal(0, 2),
     prior_intercept = prior_normal(0, 3)
   )
-  priors <- lapply(record$auxiliary, function(parameter) parameter$prior(record$prior_unit(y)))
+  has_intercept <- record$vector != "cutpoints"
   reference <- function(theta) {
-    auxiliary <- stats::setNames(as.list(theta[-(1:3)]), names(priors))
+    if (!has_intercept) theta <- c(0, theta)
+    own[] <- as.list(theta[-(1:3)])
     eta <- drop(cbind(1, x) %*% theta[1:3]) + (offset %||% 0)
+    center <- sum(c(1, colMeans(x)) * theta[1:3])
     sum(
-      (weights %||% 1) * reference_of(record)$log_lik(y, eta, auxiliary),
+      (weights %||% 1) * reference_of(record)$log_lik(y, eta, own),
       stats::dnorm(theta[2:3], 0, 2, log = TRUE),
-      stats::dnorm(sum(c(1, colMeans(x)) * theta[1:3]), 0, 3, log = TRUE),
-      unlist(Map(\(s, law) stats::dgamma(s, law$shape, law$rate, log = TRUE), auxiliary, priors))
+      has_intercept * stats::dnorm(center, 0, 3, log = TRUE),
+      own_log_prior(own, if (record$link == "identity") y, center, 3)
     )
   }
   list(target = target, reference = reference)
@@ -39,8 +32,10 @@ contract_problem <- function(record, weighted, rows = 150) {
 expect_header_matches <- function(record, weighted, label) {
   problem <- contract_problem(record, weighted)
   point <- stats::runif(problem$target$dim, 0.3, 0.8)
+  if (record$vector == "cutpoints") point[3:5] <- point[3:5] + -1:1
   # With atoms, the data are stored by columns.
-  for (target in list(problem$target, target_sticky(problem$target, 1))) {
+  rates <- ifelse(startsWith(problem$target$names, "x"), 1, Inf)
+  for (target in list(problem$target, target_sticky(problem$target, rates))) {
     expect_density_and_gradient(target, problem$reference, point, label)
   }
 }
@@ -65,11 +60,12 @@ test_that("each family's single-precision gradient and curvature agree with its 
       point <- stats::rnorm(engine$dim, 0, 0.3)
       rough <- .Call(C_rough_gradient, engine$handle, point)
       expect_equal(rough, gradient_at(engine, point, NULL), tolerance = 1e-5, label = key)
-      curvature <- curvature_at(engine, point)[1:3, 1:3]
+      at <- parameter_block(engine$target, "coefficients")
+      curvature <- curvature_at(engine, point)[at, at]
       expect_gt(min(eigen(curvature)$values), 0, label = key)
       if (record$log_concave) {
         hessian <- difference_hessian(engine, point, rep(1e-4, engine$dim))
-        expect_equal(curvature, hessian[1:3, 1:3], tolerance = 1e-6, label = key)
+        expect_equal(curvature, hessian[at, at], tolerance = 1e-6, label = key)
       }
     })
   })
@@ -80,18 +76,23 @@ test_that("each family's header gives the mean and the whole log likelihood, far
   for_each_backend(function(backend) {
     for_each_family(function(record, key) {
       eta <- c(stats::rnorm(58, 0, 3), -30, 0, 30)
-      auxiliary <- lapply(some_auxiliary(record, 61), `^`, rep_len(c(-6, 1, 6), 61))
+      auxiliary <- some_auxiliary(record, 61)
+      positive <- names(record$auxiliary)
+      auxiliary[positive] <- lapply(auxiliary[positive], function(value) {
+        value * rep_len(c(0.01, 1, if (record$takes_censoring) 10 else 100), 61)
+      })
       reference <- reference_of(record)
-      gaps <- from_header(record, "mean", eta, auxiliary) / reference$mean(eta) - 1
+      gaps <- from_header(record, "mean", eta, auxiliary) / reference$mean(eta, auxiliary) - 1
       expect_lt(max(abs(gaps), na.rm = TRUE), 1e-11, label = key)
-      limits <- c(-Inf, Inf, NA)
-      expect_equal(
-        from_header(record, "mean", limits, some_auxiliary(record, 3)), reference$mean(limits)
-      )
-      for (y in draw_outcomes(record, -1:6 / 2, some_auxiliary(record))) {
+      limits <- c(if (record$vector != "zeros") c(-Inf, Inf), NA)
+      own <- some_auxiliary(record, length(limits))
+      expect_equal(from_header(record, "mean", limits, own), reference$mean(limits, own))
+      for (y in draw_outcomes(record, -1:6 / 3)) {
         exact <- reference$log_lik(y, eta, auxiliary)
-        gaps <- (from_header(record, "log_lik", eta, auxiliary, y) - exact) / (1 + abs(exact))
-        expect_lt(max(abs(gaps)), 1e-10, label = paste(key, backend))
+        kept <- exact > -1e200
+        ours <- from_header(record, "log_lik", eta, auxiliary, y)
+        expect_lt(max((abs(ours - exact) / (1 + abs(exact)))[kept]), 1e-10, label = key)
+        expect_true(all(ours[!kept] < -1e200), label = key)
       }
     })
   })
@@ -101,14 +102,17 @@ test_that("each family's header draws outcomes from its law, of the variance in 
   withr::local_seed(3)
   count <- 20000
   for_each_family(function(record, key) {
-    for (eta in c(-1, 0.3, if (!record$has_trials) 4)) {
+    for (eta in c(-1, 0.3, if (record$link %in% c("identity", "log")) 4)) {
       auxiliary <- some_auxiliary(record)
       ours <- from_header(record, "outcome", rep(eta, count), auxiliary)
       theirs <- draw_outcomes(record, rep(eta, count), auxiliary)
       for (cut in unique(stats::quantile(theirs, c(0.05, 0.5, 0.9), type = 1))) {
         if (cut < max(theirs)) expect_mean((ours <= cut) - (theirs <= cut), 0, label = key)
       }
-      mu <- reference_of(record)$mean(eta)
+      mu <- reference_of(record)$mean(eta, auxiliary)
+      expect_mean(ours, mu, label = key)
+      if (is.null(record$variance)) next
+      auxiliary <- c(auxiliary, example_family(record)$settings)
       variance <- record$variance(mu, auxiliary) * record$dispersion(auxiliary)
       expect_mean((ours - mu)^2, variance, label = key)
     }
@@ -119,26 +123,59 @@ test_that("each family recovers a slope with no tuning, and subsamples if it say
   withr::local_seed(4)
   for_each_family(function(record, key) {
     x <- stats::rnorm(2000)
-    y <- draw_outcomes(record, 0.5 * x, lapply(some_auxiliary(record), rep, 2000))
-    target <- target_glm(y ~ x, family_object(record))
+    y <- draw_outcomes(record, 0.5 * x)
+    target <- target_glm(y ~ x, example_family(record))
     for (subsample in unique(c(FALSE, record$subsamples))) {
       expect_silent(fit <- pdmp_sample(target, zigzag(subsample = subsample), seed = 1))
       expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
     }
-    expect_equal(colnames(as.matrix(fit)), c("(Intercept)", "x", names(record$auxiliary)))
+    first <- c(if (record$vector != "cutpoints") "(Intercept)", "x")
+    expect_equal(colnames(as.matrix(fit)), c(first, names(some_auxiliary(record))))
   })
 })
 
-test_that("each family takes walls, and flat priors if its likelihood is log-concave", {
+test_that("each family takes walls, and flat priors if it can check them", {
   withr::local_seed(5)
   for_each_family(function(record, key) {
     x <- stats::rnorm(200)
-    y <- draw_outcomes(record, x / 2, lapply(some_auxiliary(record), rep, 200))
-    prior <- if (record$log_concave) prior_flat() else prior_normal()
+    y <- draw_outcomes(record, x / 2)
+    prior <- if (is.null(record$without_auxiliary)) prior_normal() else prior_flat()
     expect_silent(
-      fit <- pdmp_glm(y ~ x, family_object(record), prior = prior, lower = c(x = 0.5), seed = 1)
+      fit <- pdmp_glm(y ~ x, example_family(record), prior = prior, lower = c(x = 0.5), seed = 1)
     )
     expect_gte(min(draws_of(fit, "x")), 0.5, label = key)
+  })
+})
+
+test_that("each family's fit with groups, weights and an offset predicts as its reference does", {
+  skip_if_not_installed("loo")
+  skip_if_not_installed("rstantools")
+  withr::local_seed(6)
+  for_each_family(function(record, key) {
+    data <- data.frame(x = stats::rnorm(80), g = gl(4, 20), w = 1:2, o = stats::runif(80, 0, 0.3))
+    data$y <- draw_outcomes(record, data$x / 2 + data$o)
+    fit <- short_glm(y ~ x + offset(o) + (1 | g), example_family(record), data,
+      weights = if (!record$has_trials) w
+    )
+    fit <- unserialize(serialize(fit, NULL))
+    draws <- as.data.frame(as.matrix(fit))
+    eta <- (draws[["(Intercept)"]] %||% 0) + draws$x * data$x[2] + data$o[2] +
+      draws[["b[(Intercept) g:1]"]]
+    reference <- reference_of(record)
+    means <- rstantools::posterior_epred(fit, newdata = data[2:3, ])
+    if (record$vector == "cutpoints") means <- apply(means, 1:2, \(chances) sum(chances * 1:4))
+    expect_equal(means[, 1], reference$mean(eta, draws), ignore_attr = TRUE, label = key)
+    log_lik <- reference$log_lik(data$y[2], eta, draws)
+    copies <- if (record$has_trials) 1 else 2
+    expect_equal(rstantools::log_lik(fit)[, 2], copies * log_lik, ignore_attr = TRUE, label = key)
+    waic <- suppressWarnings(loo::waic(fit))$pointwise
+    expect_equal(waic[2, "p_waic"], stats::var(log_lik), ignore_attr = TRUE, label = key)
+    expect_s3_class(suppressWarnings(loo::loo(fit)), "psis_loo")
+    outcomes <- rstantools::posterior_predict(fit, newdata = data[rep(2, 20), ])
+    expect_mean(rowMeans(outcomes) - reference$mean(eta, draws), 0, label = key)
+    longer <- quietly(pdmp_continue(fit, 20))
+    expect_equal(colnames(as.matrix(longer)), names(draws))
+    expect_equal(check_family(family(fit)), check_family(example_family(record)))
   })
 })
 
@@ -154,7 +191,7 @@ test_that("a record that lacks a part, or repeats another, is an error", {
   expect_error(do.call(new_family, student, quote = TRUE), "Only the Gaussian")
   student$kernel <- "student"
   expect_error(do.call(new_family, student[names(student) != "prior_unit"], quote = TRUE), "unit")
-  expect_error(auxiliary_terms(values = 0.75, weights = 1), "values >= 1")
+  expect_error(auxiliary_terms(values = 0.25, weights = 1), "values >= 0.5")
   twice <- list2env(list(define_family_a = function() whole, define_family_b = function() whole))
   expect_error(collect_families(twice), "Two records")
 })

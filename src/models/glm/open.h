@@ -12,6 +12,7 @@ void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
 void open_horseshoe_target(SEXP handle, SEXP spec, Target *target);
+void open_collapsed_horseshoe_target(SEXP handle, SEXP spec, Target *target);
 
 void open_regression_source(SEXP spec, DrawSource *source);
 

@@ -1,7 +1,5 @@
 #include "models/glm/horseshoe/horseshoe.h"
 
-enum { GLOBAL, SLAB, LOCAL };
-
 // Scratch holds these vectors of the regression's length, and then the regression's own.
 enum { POSITION, GRADIENT, SCORES, LOG_LOCALS, SLOPES, INVERSE_LOCALS, UNITS, VECTORS };
 
@@ -21,7 +19,7 @@ static ShrunkPoint point_at(const Horseshoe *model, const double *x, void *scrat
 }
 
 // Leaves the regression's position in the scratch.
-static ShrunkPoint find_position(const Target *target, const double *x, void *scratch) {
+static void find_position(const Target *target, const double *x, void *scratch) {
   const Horseshoe *const model = target->model;
   const size_t bytes = model->slopes.count * sizeof(double);
   const ShrunkPoint point = point_at(model, x, scratch);
@@ -31,20 +29,10 @@ static ShrunkPoint find_position(const Target *target, const double *x, void *sc
   glm_kernels_of(target)->shrunk_slopes(&model->slopes, &point);
   memcpy(position, x, model->regression.dim * sizeof(double));
   memcpy(position + model->first, point.slopes, bytes);
-  return point;
 }
 
-// The logarithm of the half t variable of the global scale.
-static double global_score(const Horseshoe *model, const double *x) {
-  const double log_sigma = model->log_sigma ? model->log_sigma(&model->regression, x, 0, NULL) : 0;
-  return x[model->regression.dim + GLOBAL] - log_sigma - log(model->global_scale);
-}
-
-static double scale_prior(const Horseshoe *model, const double *x) {
-  const double score = global_score(model, x);
-  const double log_slab = x[model->regression.dim + SLAB];
-  return (model->global_df + 1) / 2 * log1p(exp(2 * score) / model->global_df) - score +
-         model->slab_df * (log_slab + exp(-2 * log_slab) / 2);
+static double log_sigma_at(const Horseshoe *model, const double *x) {
+  return model->log_sigma ? model->log_sigma(&model->regression, x, 0, NULL) : 0;
 }
 
 static void finish_gradient(const Target *target, const double *x, void *scratch, double *out) {
@@ -59,11 +47,9 @@ static void finish_gradient(const Target *target, const double *x, void *scratch
   memcpy(out + model->first, point.scores, bytes);
   memcpy(out + dim + LOCAL, point.log_locals, bytes);
   const double along =
-      (model->global_df + 1) / (1 + model->global_df * exp(-2 * global_score(model, x))) - 1;
-  out[dim + GLOBAL] += along;
-  out[dim + SLAB] += model->slab_df * (1 - point.slab_precision);
+      add_scales_gradient(&model->priors, x + dim, log_sigma_at(model, x), out + dim);
   if (model->log_sigma) {
-    model->log_sigma(&model->regression, x, -along, out);
+    model->log_sigma(&model->regression, x, along, out);
   }
 }
 
@@ -85,7 +71,9 @@ static void potentials(const Target *target, const PointBatch *batch) {
   model->regression.table->batch->potentials(&model->regression, &inner);
   for (size_t p = 0; p < batch->count; p++) {
     const ShrunkPoint point = point_at(model, batch->x[p], batch->scratch[p]);
-    *batch->out[p] = *inner.out[p] + scale_prior(model, batch->x[p]) +
+    const double *const own = batch->x[p] + model->regression.dim;
+    *batch->out[p] = *inner.out[p] +
+                     scales_potential(&model->priors, own, log_sigma_at(model, batch->x[p])) +
                      glm_kernels_of(target)->shrinkage_potential(&model->slopes, &point);
   }
 }
@@ -114,15 +102,11 @@ static void rough_gradients(const Target *target, const PointBatch *batch) {
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   const Horseshoe *const model = target->model;
   const Target *const regression = &model->regression;
-  const ShrunkPoint point = find_position(target, x, scratch);
+  find_position(target, x, scratch);
   regression->table->constrain(regression, vector_in(model, scratch, POSITION),
                                vector_in(model, scratch, VECTORS), out);
-  double *const scales = out + regression->dim;
-  scales[GLOBAL] = model->slab_scale * exp(x[regression->dim + GLOBAL]);
-  scales[SLAB] = model->slab_scale * exp(x[regression->dim + SLAB]);
-  for (size_t j = 0; j < model->slopes.count; j++) {
-    scales[LOCAL + j] = 1 / point.inverse_locals[j];
-  }
+  constrain_own_scales(&model->priors, model->slopes.count, x + regression->dim,
+                       out + regression->dim);
 }
 
 static const TargetTable table = {.potential = potential_by_batch,

@@ -12,6 +12,7 @@
 #ifndef PDMP_MODELS_GLM_HORSESHOE_HORSESHOE_H
 #define PDMP_MODELS_GLM_HORSESHOE_HORSESHOE_H
 
+#include "models/glm/horseshoe/scales.h"
 #include "models/glm/kernels/kernels.h"
 
 // Returns log(sigma) at a position of the regression. Unless `gradient` is NULL, it gains `along`
@@ -24,8 +25,7 @@ typedef struct {
   LogSigma log_sigma; // NULL where sigma is 1
   size_t first;       // the coordinate of the first slope
   Shrinkage slopes;
-  double global_df, global_scale, slab_df;
-  double slab_scale; // users see the global scale and c times this
+  ScalePriors priors;
 } Horseshoe;
 
 // Gives a target its table, model and scratch size.

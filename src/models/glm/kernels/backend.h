@@ -1,5 +1,6 @@
 // The table of regression kernels, for the back end that the including file has chosen.
 #include "models/glm/kernels/columns.h"
+#include "models/glm/kernels/gram.h"
 #include "models/glm/kernels/linear.h"
 #include "models/glm/kernels/log_gamma.h"
 #include "models/glm/kernels/predictions.h"
@@ -34,6 +35,8 @@ const GlmKernels FOR_BACKEND(glm_kernels) = {
     .shrunk_slopes = shrunk_slopes,
     .shrinkage_potential = shrinkage_potential,
     .shrinkage_gradient = shrinkage_gradient,
+    .add_gram = add_gram,
+    .squared_lengths = squared_lengths,
     .standardise = standardise,
     .draw_predictors = draw_predictors,
     .add_effect = add_effect,

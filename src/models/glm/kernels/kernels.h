@@ -57,6 +57,8 @@ typedef struct {
   double global_precision, slab_precision;
 } ShrunkPoint;
 
+enum { GRAM_BLOCK = 32 };
+
 typedef struct {
   size_t panel_rows;
   // False if families/list.h has none of that name.
@@ -86,6 +88,12 @@ typedef struct {
   double (*shrinkage_potential)(const Shrinkage *slopes, const ShrunkPoint *point);
   void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
                              double *along_global, double *along_slab);
+  // Adds x diag(weights) x' to the upper triangle of `out`, and to some of the rest. That has a
+  // padded number of columns, and `block` has room for GRAM_BLOCK of them.
+  void (*add_gram)(const Matrix *x, const double *weights, double *block, double *out);
+  // Of the products of a lower triangular matrix with the columns of x, which must be followed by
+  // columns of zeros up to a padded count.
+  void (*squared_lengths)(const Matrix *x, const double *lower, double *out);
   // (x - center) factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   // The products of `rows` rows of a design, which follow one another, with draws of the

@@ -1,0 +1,26 @@
+# As those packages build them. tools/check-peers.R tries the real objects.
+foreign <- function(family, link, class = NULL, ...) {
+  structure(list(family = family, link = link, ...), class = c(class, "family"))
+}
+
+test_that("the families of other packages are taken where they mean the same", {
+  expect_same <- function(theirs, ours) expect_equal(check_family(theirs), check_family(ours))
+  expect_same(foreign("cumulative", "probit", "brmsfamily"), ordinal_family("probit"))
+  expect_same(foreign("lognormal", "identity", "brmsfamily"), lognormal_family())
+  expect_same(foreign("hurdle_negbinomial", "log", "brmsfamily"), hurdle(negative_binomial()))
+  expect_same(foreign("t", "identity"), student_family())
+  expect_same(foreign("beta", "logit"), beta_family())
+  skip_if_not_installed("mgcv")
+  expect_same(mgcv::ocat(R = 4), ordinal_family())
+  expect_same(mgcv::nb(), negative_binomial())
+})
+
+test_that("they are refused where they do not", {
+  expect_refusal(check_family(foreign("weibull", "log", "brmsfamily")), "weibull_family")
+  expect_refusal(check_family(foreign("lognormal", "log")), "logarithm of the mean")
+  even <- foreign("cumulative", "logit", "brmsfamily", threshold = "equidistant")
+  expect_refusal(check_family(even), "flexible")
+  skip_if_not_installed("mgcv")
+  expect_refusal(check_family(mgcv::betar(theta = 3)), "fixes `theta`")
+  expect_refusal(check_family(mgcv::betar(link = "probit")), "not supported")
+})

@@ -1,0 +1,100 @@
+zero_families <- Filter(function(record) record$vector == "zeros", families)
+
+with_zero_formula <- function(record, zero, ...) {
+  eval(record$code("log", list(zero = zero, ...)), asNamespace("stats"))
+}
+
+zero_data <- function(record, rows) {
+  data <- data.frame(x = stats::rnorm(rows), z = stats::rnorm(rows, 2), f = gl(3, 1, rows))
+  own <- list(reciprocal_dispersion = 2, "zero_(Intercept)" = data$z / 2 - 2 + (data$f == 2))
+  data$y <- draw_outcomes(record, 1 + data$x / 2, own)
+  data
+}
+
+test_that("a formula for the zeros has the right density and gradient, on every back end", {
+  withr::local_seed(1)
+  for_each_backend(function(backend) {
+    for_each_family(records = zero_families, function(record, key) {
+      data <- zero_data(record, 131)
+      weights <- stats::runif(131, 0.2, 2)
+      family <- with_zero_formula(record, ~ z + f, prior = prior_student_t(3, 0.1, 2))
+      target <- weighted_glm(y ~ x, family, data,
+        weights = weights, prior = prior_flat(), prior_intercept = prior_flat()
+      )
+      design <- stats::model.matrix(~ z + f, data)
+      reference <- function(theta) {
+        zero <- utils::tail(theta, 4)
+        size <- if (length(theta) == 7) theta[3]
+        own <- list(reciprocal_dispersion = size, "zero_(Intercept)" = drop(design %*% zero))
+        sum(
+          weights * reference_of(record)$log_lik(data$y, theta[1] + theta[2] * data$x, own),
+          stats::dt((zero[-1] - 0.1) / 2, 3, log = TRUE), -sum(size),
+          stats::dnorm(sum(colMeans(design) * zero), 0, 2.5, log = TRUE)
+        )
+      }
+      point <- stats::runif(target$dim, 0.1, 0.4)
+      expect_density_and_gradient(target, reference, point, paste(key, backend))
+    })
+  })
+})
+
+test_that("the zeros of a hurdle have the posterior of a logistic regression", {
+  withr::local_seed(2)
+  data <- zero_data(zero_families[[1]], 60)
+  fit <- expect_silent(pdmp_glm(y ~ x, hurdle(poisson(), ~z), data, seed = 1))
+  logistic <- pdmp_glm(y == 0 ~ z, binomial(), data, seed = 2)
+  for (name in c("(Intercept)", "z")) {
+    theirs <- draws_of(logistic, name)
+    expect_mean(draws_of(fit, paste0("zero_", name)), mean(theirs), posterior::mcse_mean(theirs))
+  }
+  expect_output(print(fit), "Log odds of the zeros: ~z")
+})
+
+test_that("new rows bring their own predictors of the zeros", {
+  withr::local_seed(3)
+  for_each_family(records = zero_families, function(record, key) {
+    data <- zero_data(record, 200)
+    data$z[7] <- NA
+    family <- with_zero_formula(record, ~ scale(z) + f)
+    fit <- quietly(pdmp_glm(y ~ x, family, data, iter = 100, seed = 1))
+    expect_equal(nobs(fit), 199)
+    draws <- as.data.frame(as.matrix(fit))
+    own <- draws
+    own[["zero_(Intercept)"]] <- draws[["zero_(Intercept)"]] + draws$zero_f3 +
+      draws[["zero_scale(z)"]] * (1 - mean(data$z, na.rm = TRUE)) / stats::sd(data$z, TRUE)
+    rows <- data.frame(x = 2, z = c(1, NA), f = "3")
+    ours <- predict(fit, rows, "response", draws = TRUE)
+    exact <- reference_of(record)$mean(draws[[1]] + 2 * draws$x, own)
+    expect_equal(ours, cbind(exact, NA), ignore_attr = TRUE, label = key)
+    expect_refusal(predict(fit, rows[1:2], "response"), "`f`")
+    if (requireNamespace("emmeans", quietly = TRUE)) {
+      grid <- emmeans::ref_grid(fit, at = rows[1, ], mode = "response")
+      expect_equal(drop(grid@post.beta), exact, ignore_attr = TRUE, label = key)
+    }
+  })
+})
+
+test_that("counts in the millions are fitted", {
+  withr::local_seed(4)
+  x <- stats::rnorm(300)
+  for_each_family(records = zero_families, function(record, key) {
+    y <- draw_outcomes(record, 15 + x / 2)
+    fit <- expect_silent(pdmp_glm(y ~ x, example_family(record), seed = 1))
+    expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
+  })
+})
+
+test_that("what cannot be fitted is refused", {
+  fit <- function(y, family) target_glm(y ~ 1, family, data.frame(y, x = seq_along(y)))
+  expect_refusal(fit(1:4, hurdle(poisson())), "has no zeros, .* Use poisson")
+  expect_refusal(fit(c(0, 0), zero_inflated(poisson())), "0 in every row")
+  expect_refusal(fit(c(0, 1.5), hurdle(poisson())), "must hold counts")
+  expect_refusal(hurdle(binomial()), "poisson\\(\\) or negative_binomial")
+  expect_refusal(hurdle(poisson(), y ~ x), "no response")
+  refused <- list(
+    "group terms" = ~ (1 | x), smooths = ~ s(x), offset = ~ offset(x), "the dot" = ~.,
+    "no coefficient" = ~0, absent = ~absent
+  )
+  for (cause in names(refused)) expect_refusal(fit(0:3, hurdle(poisson(), refused[[cause]])), cause)
+  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "for the zeros")
+})

@@ -1,0 +1,82 @@
+skip_if_not_installed("mgcv")
+
+smooth_data_set <- function(rows) {
+  data <- data.frame(
+    x = stats::runif(rows), z = stats::runif(rows), f = gl(2, 1, rows), g = gl(8, 1, rows)[sample(rows)]
+  )
+  data$eta <- sin(6 * data$x) * (1 + (data$f == 2) / 2) + 2 * data$x * data$z^2
+  data$y <- data$eta + stats::rnorm(rows, 0, 0.5)
+  data$count <- stats::rpois(rows, exp(data$eta))
+  data
+}
+
+test_that("smooths agree with mgcv's, in their fits and standard errors", {
+  withr::local_seed(1)
+  data <- smooth_data_set(1500)
+  new <- smooth_data_set(100)
+  models <- list(
+    list(y ~ s(x) + s(z, bs = "cr", k = 6), gaussian()), list(y ~ f + s(x, by = f), gaussian()),
+    list(y ~ s(x, z, k = 20), gaussian()), list(y ~ t2(x, z), gaussian()),
+    list(count ~ s(x) + s(z, by = x, k = 5), poisson()), list(y ~ s(x, k = 5, fx = TRUE), gaussian())
+  )
+  for (model in models) {
+    fit <- expect_silent(pdmp_glm(model[[1]], model[[2]], data, seed = 1))
+    ours <- predict(fit, new, se.fit = TRUE)
+    theirs <- predict(mgcv::gam(model[[1]], model[[2]], data, method = "REML"), new, se.fit = TRUE)
+    label <- deparse(model[[1]])
+    expect_lt(sqrt(mean(((ours$fit - theirs$fit) / theirs$se.fit)^2)), 0.4, label = label)
+    expect_equal(mean(ours$se.fit / theirs$se.fit), 1, tolerance = 0.15, label = label)
+    expect_equal(predict(fit, data[1:9, ]), predict(fit)[1:9], label = label)
+    expect_draws_figure(plot(fit, type = "smooths"))
+  }
+})
+
+test_that("a smooth's prior is mgcv's penalty, and its gradient is right on every back end", {
+  withr::local_seed(2)
+  data <- smooth_data_set(70)
+  object <- mgcv::smoothCon(mgcv::s(x, k = 6), data, absorb.cons = TRUE)[[1]]
+  for_each_backend(function(backend) {
+    for (family in list(gaussian(), poisson())) {
+      target <- target_glm(count ~ s(x, k = 6) + (1 | g), family, data)
+      engine <- open_engine(target)
+      position <- central_position(target) + central_spread(target) * stats::rnorm(target$dim)
+      steps <- diag(1e-5, target$dim)
+      differences <- potential_at(engine, position + steps) - potential_at(engine, position - steps)
+      expect_equal(gradient_at(engine, position, NULL), differences / 2e-5, tolerance = 1e-6)
+    }
+  })
+  target <- target_glm(y ~ s(x, k = 6), data = data)
+  coefficients <- qr.solve(object$X, cbind(target$groups[[1]]$values, target$design[, 2]))
+  penalty <- crossprod(coefficients, object$S[[1]] %*% coefficients)
+  expect_equal(penalty / penalty[1, 1], diag(c(1, 1, 1, 1, 0)))
+})
+
+test_that("smooths stay in predictions without groups, after saving, and in marginal means", {
+  withr::local_seed(3)
+  data <- smooth_data_set(300)
+  fit <- pdmp_glm(y ~ f + s(x) + (1 | g), data = data, seed = 1)
+  fit <- unserialize(serialize(fit, NULL))
+  rows <- data.frame(x = c(0.25, 0.75, NA), f = "1", g = "2")
+  population <- predict(fit, rows, re.form = NA)
+  expect_gt(population[1] - population[2], 1.5)
+  expect_equal(is.na(population), c(FALSE, FALSE, TRUE), ignore_attr = TRUE)
+  expect_equal(predict(fit, rows), population + ranef(fit)$g["2", 1])
+  expect_named(ranef(fit), "g")
+  expect_equal(formula(fit), y ~ f + s(x) + (1 | g), ignore_attr = TRUE)
+  expect_draws_figure(plot(fit, type = "conditional", variables = "x"))
+  skip_if_not_installed("emmeans")
+  grid <- emmeans::ref_grid(fit, at = list(x = rows$x[1:2], f = "1"))
+  expect_equal(drop(grid@linfct %*% grid@bhat), population[1:2], ignore_attr = TRUE)
+})
+
+test_that("a smooth that cannot be built is refused", {
+  data <- withr::with_seed(4, smooth_data_set(40))
+  fit <- function(formula) target_glm(formula, data = data)
+  expect_refusal(fit(y ~ te(x, z)), "Use t2")
+  expect_refusal(fit(y ~ f:s(x)), "by = g")
+  expect_refusal(fit(y ~ s(round(x))), "The smooth `s\\(round\\(x\\)\\)` is not valid")
+  expect_refusal(fit(y ~ s(x, sp = 1)), "not supported")
+  expect_refusal(fit(y ~ s(absent)), "absent")
+  s <- sqrt
+  expect_equal(fit(y ~ s(x))$names, c("(Intercept)", "s(x)", "sigma"))
+})
