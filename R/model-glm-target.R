@@ -59,7 +59,7 @@ whole_curvature <- function(engine, x) {
   at <- parameter_block(engine$target, "auxiliary")
   steps <- 0.01 / sqrt(diag(curvature)[at])
   moves <- replace(matrix(0, engine$dim, length(at)), cbind(at, seq_along(at)), steps)
-  change <- probe_gradient(engine, x + moves, NULL) - probe_gradient(engine, x - moves, NULL)
+  change <- gradient_change(engine, x, moves, NULL)
   whole <- curvature
   whole[, at] <- change / rep(2 * steps, each = engine$dim)
   whole[at, ] <- t(whole[, at])

@@ -17,8 +17,15 @@
 #'
 #' A fit has the variables `global_scale` and `slab_scale`. It stores the draws of the
 #' `local_scale[...]` variables only with `keep = TRUE`. Unless you give `iter`, it runs until each
-#' stored variable has 400 effective draws, for up to 500,000 steps. The only bounds that it takes are 0, for coefficients
+#' stored variable has 400 effective draws. The only bounds that it takes are 0, for coefficients
 #' other than the intercept.
+#'
+#' @section Speed:
+#' With more columns than rows a fit may take minutes. Small coefficients can then stand in for the
+#' noise of a Gaussian model, so `sigma` is poorly known, and often smaller than the truth. Such a
+#' model has its coefficients integrated out, if it has at most 300 rows, a normal prior on the
+#' intercept, and no group terms or bounds. Otherwise its chains may get stuck, and a warning says
+#' so.
 #'
 #' Where predictors are nearly copies of each other, the posterior has a mode for each choice among
 #' them, and chains move slowly between those.

@@ -14,6 +14,7 @@
 #' * The Gaussian family's `sigma` is exponential with mean `sd(y)`. The Gamma's `shape` and the
 #'   negative binomial's `reciprocal_dispersion` are exponential with mean 1, which holds them down
 #'   where rows are few and vary little. `prior_aux` changes these.
+#' * [pdmp_families] gives the priors of the other families.
 #'
 #' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
 #' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
@@ -45,6 +46,19 @@
 #' prior. The sampler moves in standard scores of the effects given the covariances. So a
 #' `step_size` is in posterior standard deviations, and a `metric` cannot be given as numbers.
 #'
+#' @section Smooths:
+#' `s(x)` adds a curve in `x`, `s(x, by = g)` one for each level of a factor, and `s(x, z)` or
+#' `t2(x, z)` a surface. They need the mgcv package, and take the arguments of [mgcv::s()], such as
+#' `k` and `bs`. A smooth is centred, so a factor in `by` should also be a term of its own. `te()`,
+#' `ti()`, and the arguments `id` and `sp` are not supported.
+#'
+#' A smooth's unpenalised part, which is most often a straight line, has ordinary coefficients with
+#' names such as `s(x)Fx1`. Its penalised part is like a group term, with effects such as `s(x).1`
+#' and the variance `Sigma[s(x)]`. That basis is scaled to a mean square of 1, and the standard
+#' deviation is exponential with mean 10, or `10 * sd(y)` under an identity link. `prior_groups` can
+#' rescale that. Smooths stay in predictions with `re.form = NA`, and `plot(fit, "smooths")` draws
+#' them.
+#'
 #' @section Weights:
 #' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they
 #' mean in a binomial or Poisson [stats::glm()]. But [stats::lm()], and `glm()` with the Gaussian or
@@ -67,20 +81,21 @@
 #' read at every step. The draws carry a small step-size bias, and a warning says if the posterior
 #' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
-#' @param formula A model formula, as for [stats::glm()], with any group terms.
+#' @param formula A model formula, as for [stats::glm()], with any group terms and smooths.
 #' @param family `gaussian()`, `binomial()` with the logit, probit, cloglog or cauchit link,
-#'   `poisson()`, [negative_binomial()] or `Gamma("log")`. A binomial response is 0 or 1, logical, a
-#'   factor or text of two levels, `cbind(successes, failures)`, or a proportion with the trials as
-#'   `weights`. The cauchit link has heavy tails, so it takes neither flat priors nor subsampling,
-#'   and its posterior can have several modes.
+#'   `poisson()`, [negative_binomial()], `Gamma("log")`, or one of [pdmp_families] for ordered,
+#'   heavy-tailed, bounded, censored and zero-heavy responses. A binomial response is 0 or 1,
+#'   logical, a factor or text of two levels, `cbind(successes, failures)`, or a proportion with the
+#'   trials as `weights`. The cauchit link has heavy tails, so it takes neither flat priors nor
+#'   subsampling, and its posterior can have several modes.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #'   [pdmp_columns] says how columns are read, and which of them draw a warning.
 #' @param weights How many times each row counts in the likelihood. See the section on weights.
 #' @param subset Which rows to use.
 #' @param na.action What to do about missing values. The default drops their rows.
 #' @param offset A term of the linear predictor whose coefficient is 1.
-#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()]
-#'   and [prior_spike_slab()].
+#' @param prior The prior of the coefficients other than the intercept. See [prior_normal()],
+#'   [prior_horseshoe()] and [prior_spike_slab()].
 #' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
 #'   above, and is not flat.
 #' @param ... Arguments for [pdmp_sample()], such as `iter`, `min_ess`, `seed`, `cores` and

@@ -4,9 +4,9 @@
 #' or attach rstantools, loo and bayesplot in its place, for the generics that the script calls.
 #'
 #' @section What carries over:
-#' * The priors `normal()`, `student_t()`, `cauchy()`, `exponential()` and `decov()`, with their
-#'   meaning in rstanarm, and the family `neg_binomial_2`. Within a call of `pdmp_glm()` they work
-#'   without rstanarm too.
+#' * The priors `normal()`, `student_t()`, `cauchy()`, `laplace()`, `hs()`, `exponential()` and
+#'   `decov()`, with their meaning in rstanarm, and the family `neg_binomial_2`. Within a call of
+#'   `pdmp_glm()` they work without rstanarm too.
 #' * The arguments `prior_aux`, `prior_PD` (our `prior_only`), `prior_covariance` (our
 #'   `prior_groups`), `chains`, `cores`, `seed` and `thin`. `refresh = 0` hides the progress bar.
 #' * [posterior_predict()][posterior_predict.pdmp_glm] and its kin, [loo()][loo.pdmp_fit],
@@ -40,6 +40,8 @@
 #' | `plot()` with no type | Intervals | Traces and densities |
 #' | `fit$coefficients` and so on | Present | Use `coef()` and so on |
 #' | `stan_glm.nb()` | Present | Use `family = neg_binomial_2` |
+#' | `stan_polr()`, `stan_betareg()` | Present | Use [pdmp_families], whose priors differ |
+#' | `stan_gamm4()` | Present | Write `s(x)` and group terms in `formula` |
 #' | `posterior_vs_prior()` | Present | Use `prior_only = TRUE` |
 #' | `launch_shinystan()` | Present | Use bayesplot |
 #' | Variational `algorithm` | Present | Ignored |

@@ -45,13 +45,14 @@ target_glm(
 )
 }
 \arguments{
-\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}, with any group terms.}
+\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}, with any group terms and smooths.}
 
 \item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit, cloglog or cauchit link,
-\code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}} or \code{Gamma("log")}. A binomial response is 0 or 1, logical, a
-factor or text of two levels, \code{cbind(successes, failures)}, or a proportion with the trials as
-\code{weights}. The cauchit link has heavy tails, so it takes neither flat priors nor subsampling,
-and its posterior can have several modes.}
+\code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}}, \code{Gamma("log")}, or one of \link{pdmp_families} for ordered,
+heavy-tailed, bounded, censored and zero-heavy responses. A binomial response is 0 or 1,
+logical, a factor or text of two levels, \code{cbind(successes, failures)}, or a proportion with the
+trials as \code{weights}. The cauchit link has heavy tails, so it takes neither flat priors nor
+subsampling, and its posterior can have several modes.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
 \link{pdmp_columns} says how columns are read, and which of them draw a warning.}
@@ -64,8 +65,8 @@ and its posterior can have several modes.}
 
 \item{offset}{A term of the linear predictor whose coefficient is 1.}
 
-\item{prior}{The prior of the coefficients other than the intercept. See \code{\link[=prior_normal]{prior_normal()}}
-and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
+\item{prior}{The prior of the coefficients other than the intercept. See \code{\link[=prior_normal]{prior_normal()}},
+\code{\link[=prior_horseshoe]{prior_horseshoe()}} and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
 
 \item{prior_intercept}{The prior of the intercept at centred predictors. \code{NULL} is the default
 above, and is not flat.}
@@ -110,6 +111,7 @@ Gaussian family and 0 otherwise.
 \item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}. The Gamma's \code{shape} and the
 negative binomial's \code{reciprocal_dispersion} are exponential with mean 1, which holds them down
 where rows are few and vary little. \code{prior_aux} changes these.
+\item \link{pdmp_families} gives the priors of the other families.
 }
 
 As in rstanarm, these means and standard deviations are over the rows as given, whatever their
@@ -145,6 +147,21 @@ predicted means on the link scale still work.
 Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
 prior. The sampler moves in standard scores of the effects given the covariances. So a
 \code{step_size} is in posterior standard deviations, and a \code{metric} cannot be given as numbers.
+}
+
+\section{Smooths}{
+
+\code{s(x)} adds a curve in \code{x}, \code{s(x, by = g)} one for each level of a factor, and \code{s(x, z)} or
+\code{t2(x, z)} a surface. They need the mgcv package, and take the arguments of \code{\link[mgcv:s]{mgcv::s()}}, such as
+\code{k} and \code{bs}. A smooth is centred, so a factor in \code{by} should also be a term of its own. \code{te()},
+\code{ti()}, and the arguments \code{id} and \code{sp} are not supported.
+
+A smooth's unpenalised part, which is most often a straight line, has ordinary coefficients with
+names such as \verb{s(x)Fx1}. Its penalised part is like a group term, with effects such as \verb{s(x).1}
+and the variance \code{Sigma[s(x)]}. That basis is scaled to a mean square of 1, and the standard
+deviation is exponential with mean 10, or \code{10 * sd(y)} under an identity link. \code{prior_groups} can
+rescale that. Smooths stay in predictions with \code{re.form = NA}, and \code{plot(fit, "smooths")} draws
+them.
 }
 
 \section{Weights}{

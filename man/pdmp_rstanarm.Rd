@@ -10,9 +10,9 @@ or attach rstantools, loo and bayesplot in its place, for the generics that the 
 \section{What carries over}{
 
 \itemize{
-\item The priors \code{normal()}, \code{student_t()}, \code{cauchy()}, \code{exponential()} and \code{decov()}, with their
-meaning in rstanarm, and the family \code{neg_binomial_2}. Within a call of \code{pdmp_glm()} they work
-without rstanarm too.
+\item The priors \code{normal()}, \code{student_t()}, \code{cauchy()}, \code{laplace()}, \code{hs()}, \code{exponential()} and
+\code{decov()}, with their meaning in rstanarm, and the family \code{neg_binomial_2}. Within a call of
+\code{pdmp_glm()} they work without rstanarm too.
 \item The arguments \code{prior_aux}, \code{prior_PD} (our \code{prior_only}), \code{prior_covariance} (our
 \code{prior_groups}), \code{chains}, \code{cores}, \code{seed} and \code{thin}. \code{refresh = 0} hides the progress bar.
 \item \link[=posterior_predict.pdmp_glm]{posterior_predict()} and its kin, \link[=loo.pdmp_fit]{loo()},
@@ -48,6 +48,8 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
    \code{plot()} with no type \tab Intervals \tab Traces and densities \cr
    \code{fit$coefficients} and so on \tab Present \tab Use \code{coef()} and so on \cr
    \code{stan_glm.nb()} \tab Present \tab Use \code{family = neg_binomial_2} \cr
+   \code{stan_polr()}, \code{stan_betareg()} \tab Present \tab Use \link{pdmp_families}, whose priors differ \cr
+   \code{stan_gamm4()} \tab Present \tab Write \code{s(x)} and group terms in \code{formula} \cr
    \code{posterior_vs_prior()} \tab Present \tab Use \code{prior_only = TRUE} \cr
    \code{launch_shinystan()} \tab Present \tab Use bayesplot \cr
    Variational \code{algorithm} \tab Present \tab Ignored \cr

@@ -1,18 +1,25 @@
 # A short run of bench/calibration.R.
 source(test_path("fixtures", "calibration-ranks.R"), local = TRUE)
 source(test_path("fixtures", "calibration-groups.R"), local = TRUE)
+source(test_path("fixtures", "calibration-families.R"), local = TRUE)
 
 # A correct sampler fails one comparison as seldom as it does at `most_errors` standard errors.
 least_p_value <- 2 * stats::pnorm(-most_errors)
 
 ranks_by_model <- function(...) lapply(names(calibration_models), calibration_ranks, ...)
 
-test_that("every family is calibrated", {
-  keys <- vapply(calibration_models, function(model) family_key(model$family), "")
-  expect_setequal(keys, names(families))
+test_that("ranks are uniform in every family, with groups and under shrinkage priors", {
+  skip_if_not_installed("survival")
+  withr::local_seed(6)
+  ranks <- lapply(names(family_settings), function(setting) {
+    do.call(c, lapply(families, family_ranks, setting, replicates = 2))
+  })
+  for (some in c(ranks, list(do.call(c, ranks)))) expect_gt(min(pooled_p_values(some)), least_p_value)
+  broken <- do.call(c, lapply(families, family_ranks, "normal", replicates = 3, weight = 3))
+  expect_lt(pooled_p_values(broken)[["misfit"]], least_p_value)
 })
 
-test_that("ranks are uniform in every family, and with walls and atoms", {
+test_that("ranks are uniform in glm()'s families, and with walls and atoms", {
   withr::local_seed(1)
   ranks <- sapply(names(calibration_settings), ranks_by_model, replicates = 8)
   for (setting in colnames(ranks)) {
@@ -33,7 +40,7 @@ test_that("calibration sees samplers that are broken on purpose", {
   }
 })
 
-test_that("ranks are uniform with groups, in every family and with three correlated columns", {
+test_that("ranks are uniform with groups, in glm()'s families and with three correlated columns", {
   withr::local_seed(4)
   ranks <- sapply(names(group_settings), function(setting) {
     lapply(names(calibration_models), group_ranks, setting, replicates = 4)

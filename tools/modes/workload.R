@@ -19,12 +19,22 @@ on_each_backend <- function(run) {
 
 regression <- function(family, rows = 67, ...) {
   data <- data.frame(x = stats::rnorm(rows), z = stats::rnorm(rows), group = gl(3, 1, rows))
-  data$y <- stats::rbinom(rows, 1, stats::plogis(data$x)) + (family$family == "Gamma")
+  success <- stats::rbinom(rows, 1, stats::plogis(data$x))
+  data$y <- switch(family$family,
+    beta = (1 + success) / 3,
+    ordinal = success + (data$z > 0),
+    Gamma = ,
+    weibull = ,
+    lognormal = success + 1,
+    success
+  )
   target_glm(family = family, data = data, ...)
 }
 
 every_family <- lapply(unname(pdmpsplit:::families), function(record) {
-  eval(pdmpsplit:::family_code(record))
+  settings <- if (record$vector == "zeros") list(zero = ~z)
+  if (record$family == "student_given_df") settings <- list(df = 3)
+  eval(record$code(record$link, settings))
 })
 correlated <- function(dim) target_gaussian(cov = diag(dim) + 0.5)
 wells <- target_function(function(x) x^2 - x^4 / 4, function(x) 2 * x - x^3, 1)
@@ -83,6 +93,19 @@ workload <- list(
   },
   families = on_each_backend(function() {
     lapply(every_family, function(family) draw(regression(family, formula = y ~ x + offset(z))))
+  }),
+  censoring = on_each_backend(function() {
+    from <- rep_len(c(1, NA, 2, 3), 27)
+    times <- survival::Surv(from, rep_len(c(1, 2, NA, 4), 27), type = "interval2")
+    lapply(list(weibull_family(), lognormal_family()), \(family) draw(target_glm(times ~ 1, family)))
+  }),
+  horseshoe = on_each_backend(function() {
+    wide <- list(x = matrix(stats::rnorm(11 * 37), 11), y = stats::rnorm(11))
+    list(
+      draw(target_glm(y ~ x, data = wide, prior = prior_horseshoe())),
+      draw(regression(binomial(), formula = y ~ x + z, prior = prior_horseshoe())),
+      draw(regression(gaussian(), formula = y ~ x + (1 | group), prior = prior_horseshoe()))
+    )
   }),
   wide = on_each_backend(function() {
     data <- list(x = matrix(stats::rnorm(5 * 38), 5), y = stats::rnorm(5))
