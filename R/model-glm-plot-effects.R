@@ -155,8 +155,8 @@ draw_effect <- function(fit, data, name, by, means) {
     draw_band(at, means$band[[k]], colors[k], discrete)
   }
   if (!is.null(by)) {
-    rising <- utils::tail(means$band[[1]][, "fit"], 1) > means$band[[1]][1, "fit"]
-    draw_legend(if (rising) "topleft" else "topright", means$curves, by, colors)
+    tops <- do.call(pmax, lapply(means$band, function(band) band[, "upr"]))
+    draw_legend(if (tops[length(tops)] > tops[1]) "topleft" else "topright", means$curves, by, colors)
   }
 }
 
