@@ -65,11 +65,14 @@ mode_given <- function(engine, position, held, target) {
   finite <- function(values, otherwise) replace(values, !is.finite(values), otherwise)
   whole <- function(x) replace(position, free, x)
   level <- potential_at(engine, position) + 100
-  whole(stats::optim(position[free], \(x) finite(potential_at(engine, whole(x)) - level, 1e100),
+  # The search may overflow. The reference point affects only the speed, so it then stays put.
+  found <- on_error(stats::optim(position[free],
+    \(x) finite(potential_at(engine, whole(x)) - level, 1e100),
     \(x) finite(gradient_at(engine, whole(x), NULL)[free], 0),
     method = "L-BFGS-B", lower = wall("lower", -Inf), upper = wall("upper", Inf),
     control = list(maxit = 100, factr = 1e11, parscale = horseshoe_spread(target)[free])
-  )$par)
+  ))
+  whole(found$par %||% position[free])
 }
 
 # About the standard deviation of each coordinate, given the others.
