@@ -3,7 +3,8 @@
 foreign_families <- c(
   cumulative = "ordinal", student = "student", t = "student", `scaled t` = "student",
   beta = "beta", `Beta regression` = "beta", bernoulli = "binomial", gamma = "Gamma",
-  negbinomial = "neg_binomial_2", nbinom2 = "neg_binomial_2", `negative binomial` = "neg_binomial_2",
+  negbinomial = "neg_binomial_2", nbinom2 = "neg_binomial_2",
+  `negative binomial` = "neg_binomial_2",
   zero_inflated_poisson = "zero_inflated_poisson", hurdle_poisson = "hurdle_poisson",
   zero_inflated_negbinomial = "zero_inflated_neg_binomial_2",
   hurdle_negbinomial = "hurdle_neg_binomial_2"

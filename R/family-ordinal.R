@@ -21,14 +21,14 @@
 #'
 #' @section Proportions:
 #' Under `beta_family()`, the response lies strictly between 0 and 1. Its mean `mu` is the inverse
-#' logit of `eta`, and its variance is `mu * (1 - mu) / (1 + phi)`. The prior of `phi` is half Cauchy
-#' with scale 100.
+#' logit of `eta`, and its variance is `mu * (1 - mu) / (1 + phi)`. The prior of `phi` is half
+#' Cauchy with scale 100.
 #'
 #' @section Times:
 #' Under `weibull_family()` and `lognormal_family()`, the logarithm of a time is `eta` plus `sigma`
 #' times a smallest extreme value or a normal variable. The coefficients are those of
-#' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The response
-#' is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
+#' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The
+#' response is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
 #'
 #' The prior of the intercept is centred on the mean logarithm of the recorded times, and `sigma` is
 #' exponential with mean 1. Predicted outcomes are times with no censoring, and the expected
@@ -36,10 +36,10 @@
 #'
 #' @section Excess zeros:
 #' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
-#' 0 with that probability, and otherwise comes from the count distribution cut off below 1. In both,
-#' `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients have
-#' names such as `zero_(Intercept)`, and by default the priors of a logistic regression. It takes up
-#' to 100 columns, and no group term, smooth or offset.
+#' 0 with that probability, and otherwise comes from the count distribution cut off below 1. In
+#' both, `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
+#' have names such as `zero_(Intercept)`, and by default the priors of a logistic regression. It
+#' takes up to 100 columns, and no group term, smooth or offset.
 #'
 #' @section Families of other packages:
 #' These may be given in place of ours.
@@ -56,7 +56,8 @@
 #' @param df The degrees of freedom, or `NULL` to sample them.
 #' @param family The family of the counts: `poisson()` or [negative_binomial()].
 #' @param zero A formula with no response.
-#' @param prior,prior_intercept The priors of the coefficients of `zero`, as in [pdmp_glm()].
+#' @param prior,prior_intercept The priors of the coefficients of `zero`: normal, Student t or
+#'   Laplace. `NULL` is the default of [pdmp_glm()].
 #' @return A family for [pdmp_glm()] and [target_glm()]. It is not for [stats::glm()].
 #' @examples
 #' pdmp_glm(Sat ~ Infl + Cont, ordinal_family(), MASS::housing, weights = Freq, seed = 1)

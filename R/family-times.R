@@ -69,8 +69,8 @@ read_censored <- function(y, refuse) {
   type <- attr(y, "type")
   if (!isTRUE(type %in% c("right", "left", "interval"))) {
     refuse(
-      "is a Surv() of the type \"", type, "\". pdmp_glm() fits right, left and interval censoring, ",
-      "but neither delayed entry nor several kinds of event."
+      "is a Surv() of the type \"", type, "\". pdmp_glm() fits right, left and interval ",
+      "censoring, but neither delayed entry nor several kinds of event."
     )
   }
   y <- unclass(y)
@@ -88,8 +88,8 @@ check_some_events <- function(data, refuse) {
   kinds <- unique(data$censoring[data$weights > 0])
   if (length(kinds) == 1 && is.infinite(kinds)) {
     refuse(
-      "is censored on the ", if (kinds > 0) "right" else "left", " in every row, so only the prior ",
-      "could say when events come. Check the status in Surv(), where 1 or TRUE marks an event."
+      "is censored on the ", if (kinds > 0) "right" else "left", " in every row, so only the ",
+      "prior could say when events come. Check the status in Surv(), where 1 marks an event."
     )
   }
 }

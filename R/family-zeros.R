@@ -1,16 +1,14 @@
 #' @rdname ordinal_family
 #' @export
-zero_inflated <- function(family, zero = ~1, prior = prior_normal(autoscale = TRUE),
-                          prior_intercept = NULL) {
-  settings <- zero_settings(zero, if (!missing(prior)) prior, prior_intercept)
+zero_inflated <- function(family, zero = ~1, prior = NULL, prior_intercept = NULL) {
+  settings <- zero_settings(zero, prior, prior_intercept)
   family_object(paste0("zero_inflated_", count_family(family)), "log", settings)
 }
 
 #' @rdname ordinal_family
 #' @export
-hurdle <- function(family, zero = ~1, prior = prior_normal(autoscale = TRUE),
-                   prior_intercept = NULL) {
-  settings <- zero_settings(zero, if (!missing(prior)) prior, prior_intercept)
+hurdle <- function(family, zero = ~1, prior = NULL, prior_intercept = NULL) {
+  settings <- zero_settings(zero, prior, prior_intercept)
   family_object(paste0("hurdle_", count_family(family)), "log", settings)
 }
 

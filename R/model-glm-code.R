@@ -96,3 +96,9 @@ exact_in <- function(codes) {
     length(callers) > 0 && all(callers %in% exact) && requireNamespace("bit64", quietly = TRUE)
   }
 }
+
+is_given <- function(arguments, name) !eval(call("missing", as.name(name)), arguments)
+
+given_expression <- function(arguments, name) {
+  if (is_given(arguments, name)) eval(call("substitute", as.name(name)), arguments)
+}

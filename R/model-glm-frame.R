@@ -76,12 +76,6 @@ with_unused_variables <- function(formula, variables, data) {
   list(formula = formula, code = list(terms[[3]]))
 }
 
-is_given <- function(arguments, name) !eval(call("missing", as.name(name)), arguments)
-
-given_expression <- function(arguments, name) {
-  if (is_given(arguments, name)) eval(call("substitute", as.name(name)), arguments)
-}
-
 # The `formula`, the code of the weights, subset and offset (`extras`), the `data`, and the `mask`
 # in which all that code finds plain numbers.
 read_input <- function(formula, arguments) {

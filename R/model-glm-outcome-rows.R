@@ -125,7 +125,8 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
   values
 }
 
-# The `response` and any `censoring` as read_response() codes them, with NA where they or the trials are missing.
+# The `response` and any `censoring` as read_response() codes them, with NA where they or the trials
+# are missing.
 new_response <- function(target, newdata, trials) {
   code <- response_code(target)
   y <- new_column(code, target, newdata, length(trials), "response")

@@ -156,7 +156,8 @@ draw_effect <- function(fit, data, name, by, means) {
   }
   if (!is.null(by)) {
     tops <- do.call(pmax, lapply(means$band, function(band) band[, "upr"]))
-    draw_legend(if (tops[length(tops)] > tops[1]) "topleft" else "topright", means$curves, by, colors)
+    rising <- tops[length(tops)] > tops[1]
+    draw_legend(if (rising) "topleft" else "topright", means$curves, by, colors)
   }
 }
 

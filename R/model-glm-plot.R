@@ -18,8 +18,8 @@
 #' @param ... Arguments of [plot.pdmp_fit()], or of bayesplot's function. For `"conditional"`,
 #'   `variables` names the predictors to show, which by default are the first six. For
 #'   `"smooths"` it names those. `"survival"` takes `newdata`, and the `times` of its axis.
-#' @param by For `"conditional"` and `"survival"`, the name of a predictor. Each of its categories, or three
-#'   of its quantiles, gets a curve.
+#' @param by For `"conditional"` and `"survival"`, the name of a predictor. Each of its categories,
+#'   or three of its quantiles, gets a curve.
 #' @param level The probability of the band.
 #' @return `x`, invisibly, or bayesplot's plot.
 #' @seealso [pdmp_extensions] for marginaleffects, which has many more such plots.

@@ -1,8 +1,9 @@
 #' Priors for a family's own parameter
 #'
 #' `prior_aux` in [pdmp_glm()] is the prior of a family's `sigma`, the Gamma's `shape`, the negative
-#' binomial's `reciprocal_dispersion` or the beta's `phi`. It may be exponential, or [prior_normal()]
-#' or [prior_student_t()] cut off at 0. In the Gaussian family it may also be [prior_flat()].
+#' binomial's `reciprocal_dispersion` or the beta's `phi`. It may be exponential, or
+#' [prior_normal()] or [prior_student_t()] cut off at 0. In the Gaussian family it may also be
+#' [prior_flat()].
 #'
 #' `autoscale = TRUE` multiplies the scale by `sd(y)` in the Gaussian and Student t families, and
 #' changes no other. The default is `prior_exponential(autoscale = TRUE)`, except in

@@ -7,8 +7,8 @@
 #' @details
 #' `autoscale = TRUE` multiplies `sd` or `scale` by `s / sd(x)` for a predictor `x`, and by `s` for
 #' the intercept. Here `s` is `sd(y)` in a Gaussian or Student t regression, 1.6 under a probit link
-#' and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
-#' of a constant is taken as 1.
+#' and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and
+#' that of a constant is taken as 1.
 #'
 #' The density of `prior_laplace()` falls as `exp(-abs(b - mean) / scale)`. It is the prior of the
 #' Bayesian lasso. To shrink many coefficients and leave a few alone, use [prior_horseshoe()].

@@ -5,7 +5,8 @@
 # ones, then leave no fill in the Cholesky factor. Coefficients that are `held` as their own
 # coordinates end the vector. A smooth links all rows, so it follows the factors and counts as one
 # level. Each column of x has its place among the target's `variables`, a
-# `factor` (0 for the `fixed` ones, which are the coefficients and any location), a `level`, and its entries of the prior precision.
+# `factor` (0 for the `fixed` ones, which are the coefficients and any location), a `level`, and its
+# entries of the prior precision.
 order_columns <- function(model, held) {
   sizes <- count_group_columns(model$groups)
   levels <- count_group_levels(model$groups)

@@ -54,7 +54,8 @@ covariance_root <- function(parameters) {
   root
 }
 
-# The `variables`, which have the covariances in place of their parameters, and the logarithm of the determinant of their derivative.
+# The `variables`, which have the covariances in place of their parameters, and the logarithm of the
+# determinant of their derivative.
 constrain_scales <- function(model, scales) {
   terms <- term_parameters(model, scales)
   covariances <- lapply(lapply(terms, covariance_root), function(root) pack_lower(root %*% t(root)))

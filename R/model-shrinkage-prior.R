@@ -12,8 +12,8 @@
 #' * The `slab` limits large coefficients to a Student t prior with `slab_df` and `slab_scale`.
 #'
 #' With `autoscale = TRUE` this is the prior of the coefficients of predictors with a standard
-#' deviation of 1, and the scales are multiplied by `s` of [prior_normal()] where `sigma` does not do
-#' that. rstanarm's `hs()` may be given in its place, and has no autoscaling.
+#' deviation of 1, and the scales are multiplied by `s` of [prior_normal()] where `sigma` does not
+#' do that. rstanarm's `hs()` may be given in its place, and has no autoscaling.
 #'
 #' A fit has the variables `global_scale` and `slab_scale`. It stores the draws of the
 #' `local_scale[...]` variables only with `keep = TRUE`. Unless you give `iter`, it runs until each

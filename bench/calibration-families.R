@@ -6,7 +6,8 @@
 library(pdmpsplit)
 `%||%` <- pdmpsplit:::`%||%`
 for (file in c("glm", "families")) source(sprintf("tests/testthat/helper-%s.R", file))
-for (file in c("ranks", "families")) source(sprintf("tests/testthat/fixtures/calibration-%s.R", file))
+source("tests/testthat/fixtures/calibration-ranks.R")
+source("tests/testthat/fixtures/calibration-families.R")
 source("bench/calibration-report.R")
 
 records <- pdmpsplit:::families

@@ -8,7 +8,8 @@ set.seed(if (length(given) > 1) given[2] else 1)
 report_calibration <- function(models, settings, ranks_of) {
   cases <- expand.grid(model = models, setting = settings, stringsAsFactors = FALSE)
   ranks <- Map(ranks_of, cases$model, cases$setting)
-  # Data sets are independent, so a family's or a setting's ranks may be pooled to see smaller errors.
+  # Data sets are independent, so a family's or a setting's ranks may be pooled to see smaller
+  # errors.
   groups <- c(
     split(ranks, paste(cases$model, cases$setting)), split(ranks, paste(cases$model, "all")),
     split(ranks, paste("all", cases$setting)), list("all all" = ranks)
@@ -31,8 +32,10 @@ judge_calibration <- function(p_values, broken, level = 0.05) {
   ))
   cat("\nBroken on purpose, from a third as many data sets, after Bonferroni:\n")
   found <- vapply(broken, adjusted, 0)
-  cat(sprintf("  %-18s %-8.2g %s\n", names(broken), found, vapply(broken, \(p) names(which.min(p)), "")), sep = "")
+  where <- vapply(broken, function(values) names(which.min(values)), "")
+  cat(sprintf("  %-18s %-8.2g %s\n", names(broken), found, where), sep = "")
   passed <- adjusted(p_values) > level && all(found < level)
-  cat(sprintf("\n%s after %.0f s of CPU time\n", if (passed) "PASS" else "FAIL", sum(proc.time()[1:2])))
+  verdict <- if (passed) "PASS" else "FAIL"
+  cat(sprintf("\n%s after %.0f s of CPU time\n", verdict, sum(proc.time()[1:2])))
   quit(status = !passed)
 }

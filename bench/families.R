@@ -23,16 +23,14 @@ run_ours <- function(arguments) {
   c(apply(runs[1:2, , drop = FALSE], 1, stats::median), warned = sum(runs[3, ]))
 }
 
-brms_program <- function(name) {
-  case <- family_cases[[name]]
+brms_program <- function(case, name) {
   file <- file.path(tempdir(), paste0("brms_", name, ".stan"))
   writeLines(brms::make_stancode(case$brms, case$ours$data), file)
   cached_stan_model(file)
 }
 
-run_brms <- function(name) {
-  case <- family_cases[[name]]
-  program <- brms_program(name)
+run_brms <- function(case, name) {
+  program <- brms_program(case, name)
   data <- brms::make_standata(case$brms, case$ours$data)
   run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1))
   draws <- as.array(run$fit)
@@ -41,10 +39,12 @@ run_brms <- function(name) {
 }
 
 chosen <- names(family_cases)[wanted(names(family_cases))]
-if (identical(commandArgs(TRUE), "compile")) for (name in names(family_cases)) brms_program(name)
+if (identical(commandArgs(TRUE), "compile")) {
+  programs <- Map(brms_program, family_cases, names(family_cases))
+}
 table <- do.call(rbind, lapply(chosen, function(name) {
   ours <- family_cases[[name]]$ours
-  figures <- rbind(run_ours(ours), run_brms(name))
+  figures <- rbind(run_ours(ours), run_brms(family_cases[[name]], name))
   rates <- figures[, "ess"] / figures[, "time"]
   row <- c(rows = nrow(ours$data), figures[1, ], brms = figures[2, ], ratio = rates[1] / rates[2])
   message(paste(name, paste(signif(row, 3), collapse = " ")))

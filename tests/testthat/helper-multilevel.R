@@ -42,7 +42,6 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
   own <- names(some_auxiliary(family))
   latent <- !startsWith(target$names, "Sigma") & !target$names %in% own
   y <- if (target$link == "identity") data$y[weights > 0]
-  unit <- if (is.null(y)) 1 else stats::sd(y)
   design <- design_by_names(target$names[latent], data)
   fixed <- !startsWith(colnames(design), "b[")
   function(point) {
@@ -55,7 +54,7 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
     sum <- sum(
       weights * rows, stats::dnorm(coefficients, log = TRUE), own_log_prior(auxiliary, y, center, 1)
     )
-    if (target$family == "gaussian") unit <- auxiliary$sigma
+    unit <- if (is_linear(target)) auxiliary$sigma else if (is.null(y)) 1 else stats::sd(y)
     effects <- point[startsWith(target$names, "b[")]
     entries <- point[startsWith(target$names, "Sigma[")]
     for (term in target$groups) {

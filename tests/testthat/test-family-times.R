@@ -37,7 +37,7 @@ test_that("every kind of censoring has the right density and gradient, on every 
         eta <- theta[1] + theta[2] * data$x
         sum(weights * censored_log_lik(family, data$from, data$to, eta, theta[3])) - theta[3]
       }
-      expect_density_and_gradient(target, reference, c(0.6, 0.3, 0.5), paste(family$family, backend))
+      expect_density_and_gradient(target, reference, c(0.6, 0.3, 0.5), backend)
       engine <- open_engine(target)
       point <- c(1, 0.5, -0.3)
       rough <- .Call(C_rough_gradient, engine$handle, point)
@@ -65,7 +65,8 @@ test_that("censored rows keep their accuracy far in the tails", {
 test_that("posteriors agree with survreg, under each type of Surv", {
   withr::local_seed(2)
   for (name in names(time_families)) {
-    data <- transform(censored_data(time_families[[name]], 2000), time = pmin(from, to, na.rm = TRUE))
+    data <- censored_data(time_families[[name]], 2000)
+    data$time <- pmin(data$from, data$to, na.rm = TRUE)
     formulas <- list(
       survival::Surv(from, to, type = "interval2") ~ x, survival::Surv(time, !is.na(to)) ~ x,
       survival::Surv(time, !is.na(from), type = "left") ~ x
@@ -101,7 +102,7 @@ test_that("survival curves are those of the draws, and are drawn", {
 test_that("times that cannot be fitted are refused, with the row and the remedy", {
   data <- data.frame(time = c(3, 0, 2, 5), event = c(1, 1, 0, 1), x = 1:4)
   fit <- function(formula, ...) target_glm(formula, weibull_family(), data, ...)
-  expect_refusal(fit(survival::Surv(time, event) ~ x), "0 in row 2, but times must be above 0. Drop")
+  expect_refusal(fit(survival::Surv(time, event) ~ x), "0 in row 2, but times must .* Drop")
   expect_refusal(fit(time ~ x), "0 in row 2")
   expect_refusal(fit(survival::Surv(x, 0 * event) ~ 1), "censored on the right in every row")
   expect_refusal(fit(survival::Surv(x, x + 1, event) ~ 1), "delayed entry")

@@ -34,7 +34,8 @@ test_that("the horseshoe has the right density and gradient, on every back end",
           log_density(normal, point[seq_len(normal$dim)]) + sum(point[slopes]^2) / 2 +
             horseshoe_log_prior(point[slopes], own[1], own[2], own[-(1:2)], sigma)
         }
-        point <- stats::runif(target$dim, 0.3, 0.8) * ifelse(seq_len(target$dim) %in% slopes, 0.1, 1)
+        point <- stats::runif(target$dim, 0.3, 0.8)
+        point[slopes] <- point[slopes] / 10
         cutpoints <- grep("^[0-9]", target$names)
         point[cutpoints] <- point[cutpoints] + seq_along(cutpoints) - 2
         expect_density_and_gradient(target, reference, point, paste(key, backend))

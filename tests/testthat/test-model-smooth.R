@@ -2,7 +2,7 @@ skip_if_not_installed("mgcv")
 
 smooth_data_set <- function(rows) {
   data <- data.frame(
-    x = stats::runif(rows), z = stats::runif(rows), f = gl(2, 1, rows), g = gl(8, 1, rows)[sample(rows)]
+    x = stats::runif(rows), z = stats::runif(rows), f = gl(2, 1, rows), g = sample(gl(8, 1, rows))
   )
   data$eta <- sin(6 * data$x) * (1 + (data$f == 2) / 2) + 2 * data$x * data$z^2
   data$y <- data$eta + stats::rnorm(rows, 0, 0.5)
@@ -17,7 +17,8 @@ test_that("smooths agree with mgcv's, in their fits and standard errors", {
   models <- list(
     list(y ~ s(x) + s(z, bs = "cr", k = 6), gaussian()), list(y ~ f + s(x, by = f), gaussian()),
     list(y ~ s(x, z, k = 20), gaussian()), list(y ~ t2(x, z), gaussian()),
-    list(count ~ s(x) + s(z, by = x, k = 5), poisson()), list(y ~ s(x, k = 5, fx = TRUE), gaussian())
+    list(count ~ s(x) + s(z, by = x, k = 5), poisson()),
+    list(y ~ s(x, k = 5, fx = TRUE), gaussian())
   )
   for (model in models) {
     fit <- expect_silent(pdmp_glm(model[[1]], model[[2]], data, seed = 1))

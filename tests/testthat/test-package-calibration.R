@@ -14,7 +14,9 @@ test_that("ranks are uniform in every family, with groups and under shrinkage pr
   ranks <- lapply(names(family_settings), function(setting) {
     do.call(c, lapply(families, family_ranks, setting, replicates = 2))
   })
-  for (some in c(ranks, list(do.call(c, ranks)))) expect_gt(min(pooled_p_values(some)), least_p_value)
+  for (some in c(ranks, list(do.call(c, ranks)))) {
+    expect_gt(min(pooled_p_values(some)), least_p_value)
+  }
   broken <- do.call(c, lapply(families, family_ranks, "normal", replicates = 3, weight = 3))
   expect_lt(pooled_p_values(broken)[["misfit"]], least_p_value)
 })

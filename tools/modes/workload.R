@@ -97,7 +97,9 @@ workload <- list(
   censoring = on_each_backend(function() {
     from <- rep_len(c(1, NA, 2, 3), 27)
     times <- survival::Surv(from, rep_len(c(1, 2, NA, 4), 27), type = "interval2")
-    lapply(list(weibull_family(), lognormal_family()), \(family) draw(target_glm(times ~ 1, family)))
+    lapply(list(weibull_family(), lognormal_family()), function(family) {
+      draw(target_glm(times ~ 1, family))
+    })
   }),
   horseshoe = on_each_backend(function() {
     wide <- list(x = matrix(stats::rnorm(11 * 37), 11), y = stats::rnorm(11))

@@ -37,7 +37,8 @@ test_that("the family objects of brms and glmmTMB are taken or refused by their 
   expect_same(brms::negbinomial(), negative_binomial())
   expect_same(brms::zero_inflated_poisson(), zero_inflated(poisson()))
   expect_same(brms::hurdle_negbinomial(), hurdle(glmmTMB::nbinom2()))
-  for (family in list(brms::weibull(), glmmTMB::lognormal(), brms::cumulative(threshold = "equidistant"))) {
+  even <- brms::cumulative(threshold = "equidistant")
+  for (family in list(brms::weibull(), glmmTMB::lognormal(), even)) {
     expect_refusal(check_family(family), "differs from ours")
   }
   for (family in list(glmmTMB::nbinom1(), glmmTMB::truncated_poisson(), brms::sratio())) {
@@ -56,7 +57,7 @@ test_that("marginaleffects gives the probabilities of an ordinal fit", {
 test_that("the horseshoe and the Laplace prior give rstanarm's posterior", {
   data <- data.frame(scale(mtcars))
   for (prior in list(hs(global_scale = 0.3), laplace(0, 0.2))) {
-    theirs <- stan_glm(mpg ~ ., data = data, prior = prior, seed = 1, refresh = 0, adapt_delta = 0.999)
+    theirs <- stan_glm(mpg ~ ., data = data, prior = prior, seed = 1, refresh = 0)
     ours <- as.matrix(pdmp_glm(mpg ~ ., data = data, prior = prior, seed = 1))
     expect_same_draws(ours[, colnames(as.matrix(theirs))], as.matrix(theirs), prior$dist)
   }
