@@ -16,8 +16,9 @@
 #' @section Heavy tails:
 #' Under `student_family()`, the response is `eta` plus `sigma` times a Student t variable, so
 #' outliers have little pull. The priors of the coefficients and of `sigma` are the Gaussian
-#' family's, with the intercept's around the median response. That of `df` is Gamma with shape 2 and
-#' rate 0.1. The expected response is given as `eta`, which for a `df` up to 1 is only the median.
+#' family's, with the intercept's around the median response less any offset. That of `df` is Gamma
+#' with shape 2 and rate 0.1. The expected response is given as `eta`, which for a `df` up to 1 is
+#' only the median.
 #'
 #' @section Proportions:
 #' Under `beta_family()`, the response lies strictly between 0 and 1. Its mean `mu` is the inverse
@@ -30,16 +31,18 @@
 #' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The
 #' response is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
 #'
-#' The prior of the intercept is centred on the mean logarithm of the recorded times, and `sigma` is
-#' exponential with mean 1. Predicted outcomes are times with no censoring, and the expected
-#' response is their mean. [predict.pdmp_glm()] and [plot.pdmp_glm()] give survival curves.
+#' The prior of the intercept is centred on the mean logarithm of the recorded times less any
+#' offset, and `sigma` is exponential with mean 1. Predicted outcomes are times with no censoring,
+#' and the expected response is their mean. [predict.pdmp_glm()] and [plot.pdmp_glm()] give survival
+#' curves. survival's special terms, such as `strata()` and `frailty()`, are refused.
 #'
 #' @section Excess zeros:
 #' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
 #' 0 with that probability, and otherwise comes from the count distribution cut off below 1. In
 #' both, `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
 #' have names such as `zero_(Intercept)`, and by default the priors of a logistic regression. It
-#' takes up to 100 columns, and no group term, smooth or offset.
+#' takes up to 100 columns, and no group term, smooth or offset. Its variables are found where those
+#' of the model's formula are.
 #'
 #' @section Families of other packages:
 #' These may be given in place of ours.

@@ -41,7 +41,7 @@ new_family <- function(
     dispersion = function(auxiliary) 1,
     # The centre and the unit of the default priors, on the scale of eta. An identity link needs
     # both, since eta then has the units of the response.
-    prior_center = function(y) 0, prior_unit = function(y) 1,
+    prior_center = function(y, offset) 0, prior_unit = function(y) 1,
     # The response is a proportion, and the weights are its trials.
     has_trials = FALSE,
     # glm() takes the weights as precisions, and users are told that here they count rows.

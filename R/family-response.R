@@ -2,7 +2,8 @@
 
 numeric_response <- function(y, family, refuse) {
   if (!(is.numeric(y) || is.logical(y)) || is.matrix(y)) {
-    refuse("must be one numeric column for the ", family, " family.")
+    advice <- if (is.ordered(y)) " For ordered categories, use ordinal_family()."
+    refuse("must be one numeric column for the ", family, " family.", advice)
   }
   as.double(y)
 }

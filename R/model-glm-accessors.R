@@ -62,5 +62,6 @@ model.matrix.pdmp_glm <- function(object, ...) {
 #' @rdname nobs.pdmp_glm
 #' @export
 model.frame.pdmp_glm <- function(formula, ...) {
-  abort("A fit keeps no model frame. Use model.frame(formula(fit), data).")
+  plain <- is.null(formula$target[["smooth_code"]])
+  abort("A fit keeps no model frame.", if (plain) " Use model.frame(formula(fit), data).")
 }

@@ -53,9 +53,12 @@ auxiliary_variables <- function(target) {
   stats::setNames(target$names[parameter_block(target, "auxiliary")], auxiliary_names(target))
 }
 
+# The coefficients that `prior` is for. Those of smooths come last.
 is_slope <- function(model) {
   positions <- seq_len(sum(block_sizes(model)))
-  positions > model$intercept & positions %in% parameter_block(model, "coefficients")
+  positions > model$intercept & positions <= length(model$scale) - count_smooth_columns(model)
 }
+
+count_smooth_columns <- function(model) sum(lengths(lapply(model[["smooths"]], `[[`, "names")))
 
 zero_variables <- function(model) if (!has_cutpoints(model)) vector_variables(model)

@@ -12,12 +12,14 @@ predictor_names <- function(frame, terms) {
   names(frame)[setdiff(seq_len(variables), c(attr(terms, "response"), attr(terms, "offset")))]
 }
 
-check_contrasts <- function(contrasts, frame, terms, data_names) {
+# `zero` has the terms of a second formula, or is NULL.
+check_contrasts <- function(contrasts, frame, terms, data_names, zero = NULL) {
   if (is.null(contrasts)) {
     return(NULL)
   }
   contrasts <- check_named_list(contrasts, "contrasts")
-  factors <- names(Filter(is_categorical, frame[predictor_names(frame, terms)]))
+  predictors <- union(predictor_names(frame, terms), variable_labels(zero))
+  factors <- names(Filter(is_categorical, frame[intersect(predictors, names(frame))]))
   # update() may have dropped such a factor from the formula.
   unused <- setdiff(intersect(names(contrasts), data_names), all.vars(attr(terms, "variables")))
   if (length(unused) > 0) {
@@ -33,6 +35,8 @@ check_contrasts <- function(contrasts, frame, terms, data_names) {
   }
   if (length(contrasts) > 0) contrasts
 }
+
+variable_labels <- function(terms) vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
 
 # Counts what model.matrix() would allocate: the design, and for each factor a square matrix from
 # which it cuts the contrasts.

@@ -57,3 +57,16 @@ check_no_addition_terms <- function(response) {
 
 # These are looked up in the data first.
 row_arguments <- c("weights", "subset", "offset")
+
+# survreg() gives these a meaning of their own, but here they would be plain columns.
+refuse_survival_specials <- function(formula) {
+  remedies <- c(
+    frailty = "a group term, (1 | g)", cluster = "a group term, (1 | g)", pspline = "s(x)",
+    strata = "a fit for each stratum, or a plain factor", ridge = "`prior`"
+  )
+  code <- formula[[3]]
+  called <- sub("[.].*", "", setdiff(all.names(code), all.vars(code)))
+  for (name in intersect(called, names(remedies))) {
+    abort("survival's ", name, "() is not supported in `formula`. Use ", remedies[name], ".")
+  }
+}

@@ -2,7 +2,8 @@
 read_model <- function(formula, family, arguments, caller) {
   parts <- split_formula(formula)
   smooths <- split_smooths(parts$fixed)
-  zero <- zero_terms(family, environment(formula))
+  zero <- zero_terms(family, formula)
+  if (family_record(family)$takes_censoring) refuse_survival_specials(formula)
   others <- c(smooth_variables(smooths$specs), term_variables(zero))
   input <- read_input(with_variables(smooths$fixed, c(
     others, slope_variables(parts$terms), factor_variables(parts$terms)
@@ -30,7 +31,7 @@ read_model <- function(formula, family, arguments, caller) {
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
   family_record(family)$check_data(family_data(c(family, outcome)), response_refusal(frame))
 
-  contrasts <- check_contrasts(arguments$contrasts, frame, terms, names(input$data))
+  contrasts <- check_contrasts(arguments$contrasts, frame, terms, names(input$data), zero)
   check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
   check_levels(predictors, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
   built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
@@ -55,7 +56,7 @@ read_model <- function(formula, family, arguments, caller) {
       na_action = attr(frame, "na.action"), response_form = response_form(frame, family),
       variables = kept_data(input, whole, readers$extracted)
     ),
-    read_zero_design(zero, frame),
+    read_zero_design(zero, frame, contrasts),
     Filter(length, list(
       groups = groups, group_code = parts$code, smooths = lapply(bases, `[[`, "smooth"),
       smooth_code = smooths$code, fixed_code = fixed$code

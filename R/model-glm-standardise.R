@@ -19,10 +19,14 @@ standardise <- function(model, prior, prior_intercept) {
 
   unit <- prior_unit(model)
   prior <- without_labels(prior, model)
-  expanded <- expand_prior(prior, "prior", names[slopes], scale[slopes], unit / sd[slopes])
+  expand <- function(prior, at) expand_prior(prior, "prior", names[at], scale[at], unit / sd[at])
+  smooth <- seq_along(names) > length(names) - count_smooth_columns(model)
+  default <- prior_normal(autoscale = TRUE)
+  expanded <- Map(c, expand(prior, slopes & !smooth), expand(default, smooth))
   if (model$intercept) {
-    prior_intercept <- prior_intercept %||%
-      prior_normal(family_record(model)$prior_center(counted_response(model)), autoscale = TRUE)
+    offset <- model$offset[used %||% TRUE] %||% 0
+    middle <- family_record(model)$prior_center(counted_response(model), offset)
+    prior_intercept <- prior_intercept %||% prior_normal(middle, autoscale = TRUE)
     prior_intercept <- without_labels(prior_intercept, model, c("Intercept", "intercept"))
     expanded <- Map(
       c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded

@@ -52,6 +52,7 @@ zero_vector <- function(model) {
     }
   }
   logistic <- as_logistic(model, 0.5)
+  logistic$smooths <- NULL
   logistic[c("design", "coefficient_names", "intercept")] <-
     list(model$zero_design, model$zero$names, attr(model$zero$terms, "intercept") == 1)
   prior <- settings[["prior"]] %||% prior_normal(autoscale = TRUE)

@@ -1,7 +1,7 @@
 # The design of the formula for a family's zeros.
 
-# NULL for a family with no such formula.
-zero_terms <- function(family, scope) {
+# NULL for a family with no such formula. `main` is the model's.
+zero_terms <- function(family, main) {
   code <- family[["settings"]]$zero
   if (is.null(code)) {
     return(NULL)
@@ -11,18 +11,23 @@ zero_terms <- function(family, scope) {
   if ("." %in% all.vars(code)) refuse("must name its variables, in place of the dot.")
   if (has_grouping_term(code[[2]])) refuse("cannot have group terms.")
   terms <- with_context("`zero` is not valid: ", stats::terms(formula))
-  if (any(vapply(term_variables(terms), is_smooth, NA, scope))) refuse("cannot have smooths.")
+  variables <- term_variables(terms)
+  if (any(vapply(variables, is_smooth, NA, environment(main)))) refuse("cannot have smooths.")
+  if (any(vapply(variables, identical, NA, main[[2]]))) refuse("cannot have the response.")
   if (!is.null(attr(terms, "offset"))) refuse("cannot have an offset.")
   if (length(slope_labels(terms)) == 0) refuse("has no coefficient to estimate.")
   `environment<-`(terms, baseenv())
 }
 
 # `frame` has the variables of the `terms` among others.
-read_zero_design <- function(terms, frame) {
+read_zero_design <- function(terms, frame, contrasts) {
   if (is.null(terms)) {
     return(NULL)
   }
-  built <- with_context("Cannot build the design of `zero`: ", build_design(frame, terms, NULL))
+  own <- contrasts[names(contrasts) %in% variable_labels(terms)]
+  built <- with_context(
+    "Cannot build the design of `zero`: ", build_design(frame, terms, if (length(own) > 0) own)
+  )
   if (length(built$names) > most_vector) {
     abort("The formula `zero` has ", length(built$names), " columns, over ", most_vector, ".")
   }

@@ -6,6 +6,7 @@ can_collapse <- function(target) {
   others <- !is_slope(target)[seq_along(target$scale)]
   rows <- NROW(target[["triangle"]])
   rows > 0 && rows <= 300 && !is_prior_only(target) && sum(!others) > count_rows(target) &&
+    is.null(target[["smooths"]]) &&
     all(target$prior$df[others] == Inf, target$prior$precision[others] > 0)
 }
 

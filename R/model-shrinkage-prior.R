@@ -24,8 +24,8 @@
 #' With more columns than rows a fit may take minutes. Small coefficients can then stand in for the
 #' noise of a Gaussian model, so `sigma` is poorly known, and often smaller than the truth. Such a
 #' model has its coefficients integrated out, if it has at most 300 rows, a normal prior on the
-#' intercept, and no group terms or bounds. Otherwise its chains may get stuck, and a warning says
-#' so.
+#' intercept, and no group terms, smooths or bounds. Otherwise its chains may get stuck, and a
+#' warning says so.
 #'
 #' Where predictors are nearly copies of each other, the posterior has a mode for each choice among
 #' them, and chains move slowly between those.

@@ -33,7 +33,17 @@ split_smooths <- function(formula) {
     )
   }
   code <- unique(lapply(parts[smooth], `[[`, "code"))
-  list(fixed = formula, code = code, specs = lapply(code, smooth_spec, scope))
+  specs <- lapply(code, smooth_spec, scope)
+  list(fixed = without_in_dot(formula, specs), code = code, specs = specs)
+}
+
+# A smooth holds the straight line already.
+without_in_dot <- function(formula, specs) {
+  named <- all.vars(formula[[3]])
+  for (name in if ("." %in% named) setdiff(unlist(lapply(specs, `[[`, "term")), named)) {
+    if (is.name(str2lang(name))) formula[[3]] <- call("-", formula[[3]], str2lang(name))
+  }
+  formula
 }
 
 smooth_spec <- function(code, scope) {
@@ -56,6 +66,7 @@ smooth_data <- function(spec, frame) {
   names <- smooth_columns(spec)
   columns <- lapply(names, function(name) {
     column <- frame[[name]] %||% frame[[gsub("`", "", name, fixed = TRUE)]]
+    if (NCOL(column) > 1) abort("A smooth takes no matrix, but `", name, "` is one.")
     if (is.factor(column)) {
       column
     } else if (is.logical(column)) {
@@ -73,6 +84,9 @@ smooth_data <- function(spec, frame) {
 build_smooths <- function(specs, frame) {
   do.call(c, lapply(specs, function(spec) {
     data <- smooth_data(spec, frame)
+    if (inherits(spec, "tp.smooth.spec") && any(vapply(data[spec$term], is.factor, NA))) {
+      abort(attr(spec, "context"), "it needs numbers. Give a factor in `by`, or as (1 | g).")
+    }
     with_context(attr(spec, "context"), {
       objects <- mgcv::smoothCon(spec, data,
         absorb.cons = TRUE, diagonal.penalty = TRUE, modCon = 3

@@ -52,12 +52,12 @@
 #' `k` and `bs`. A smooth is centred, so a factor in `by` should also be a term of its own. `te()`,
 #' `ti()`, and the arguments `id` and `sp` are not supported.
 #'
-#' A smooth's unpenalised part, which is most often a straight line, has ordinary coefficients with
-#' names such as `s(x)Fx1`. Its penalised part is like a group term, with effects such as `s(x).1`
-#' and the variance `Sigma[s(x)]`. That basis is scaled to a mean square of 1, and the standard
-#' deviation is exponential with mean 10, or `10 * sd(y)` under an identity link. `prior_groups` can
-#' rescale that. Smooths stay in predictions with `re.form = NA`, and `plot(fit, "smooths")` draws
-#' them.
+#' A smooth's unpenalised part, which is most often a straight line, has coefficients with
+#' names such as `s(x)Fx1`. They keep the default prior, and bounds with no name skip them. Its
+#' penalised part is like a group term, with effects such as `s(x).1` and the variance
+#' `Sigma[s(x)]`. That basis is scaled to a mean square of 1, and the standard deviation is
+#' exponential with mean 10, or `10 * sd(y)` under an identity link. `prior_groups` can rescale
+#' that. Smooths stay in predictions with `re.form = NA`, and `plot(fit, "smooths")` draws them.
 #'
 #' @section Weights:
 #' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they

@@ -7,7 +7,8 @@
 #'   are kept. By default they are of the linear predictor, less the mean cutpoint in an ordinal
 #'   fit. `mode = "response"` gives the expected response in its place, which allows for excess
 #'   zeros. For an ordinal fit `mode = "prob"` gives the probability of each category, under the
-#'   name of the response.
+#'   name of the response. These two modes ignore emmeans's argument `offset`, so give the
+#'   variables of an offset in `at`.
 #' * marginaleffects takes the `type` `"response"`, `"link"` or `"prediction"`, and the arguments of
 #'   [posterior_predict.pdmp_glm()], such as `re.form`. It copies its draws several times, so it
 #'   gets 4,000 of them unless you give `ndraws`. It warns that it does not know such arguments, as
@@ -90,6 +91,7 @@ response_basis <- function(fit, grid) {
   draws <- mean_draws(fit, grid, NA, offset, NULL, "mean", "emmeans")
   draws <- matrix(draws, nrow(draws))
   misc <- list(offset.mult = 0, estName = if (has_cutpoints(target)) "prob" else "response")
+  if (!is.null(offset)) misc$initMesg <- "The offset is that of the grid: change it only with `at`"
   if (has_cutpoints(target)) {
     misc$ylevs <- stats::setNames(list(target$categories), all.vars(target$terms[[2]])[1])
   }

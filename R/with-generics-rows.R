@@ -45,6 +45,7 @@ augment.pdmp_glm <- function(x, data = NULL, newdata = NULL, type.predict = "lin
   if (has_cutpoints(x$target) && !identical(type.predict, "link")) {
     abort("augment() gives only the linear predictor of an ordinal fit. Use predict().")
   }
+  if (identical(type.predict, "survival")) abort("For probabilities of survival, use predict().")
   found <- predict(x, newdata, type.predict, se_fit, interval, conf.level, ...)
   with_residuals <- is.null(newdata) && has_numeric_outcomes(x$target)
   fitted <- as.matrix(if (se_fit) found$fit else found)

@@ -100,6 +100,7 @@ tidy_spreads <- function(fit, probs) {
     is.na(spreads$second), paste0("sd__", spreads$first),
     paste0("cor__", spreads$first, ".", spreads$second)
   )
+  terms[terms == "sd__"] <- "sd__smooth"
   derived <- spread_fit(fit)
   estimates <- tidy_draws(derived, if (is.null(derived)) NA else seq_along(terms), probs)
   data.frame(group = spreads$factor, level = NA_character_, term = terms, estimates)

@@ -31,7 +31,9 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
   draws <- draws_asked(draws, ndraws)
   rows <- outcome_rows(object, NULL, re_form = re.form)
   family <- family_record(object$target)
-  if (is.null(family$variance)) abort("bayes_R2() cannot take a ", object$target$title, ".")
+  if (is.null(family$variance)) {
+    abort("bayes_R2() takes neither ordinal fits nor those with excess zeros. Use loo().")
+  }
   at <- which(rows$copies > 0)
   source <- prediction_source(object, rows, "mean", draws, "bayes_R2()", at)
   auxiliary <- auxiliary_draws(object, spaced_draws(object, draws), "bayes_R2()")

@@ -22,19 +22,9 @@ weibull_family()
 
 lognormal_family()
 
-zero_inflated(
-  family,
-  zero = ~1,
-  prior = prior_normal(autoscale = TRUE),
-  prior_intercept = NULL
-)
+zero_inflated(family, zero = ~1, prior = NULL, prior_intercept = NULL)
 
-hurdle(
-  family,
-  zero = ~1,
-  prior = prior_normal(autoscale = TRUE),
-  prior_intercept = NULL
-)
+hurdle(family, zero = ~1, prior = NULL, prior_intercept = NULL)
 }
 \arguments{
 \item{link}{For \code{ordinal_family()}, \code{"logit"}, \code{"probit"} or \code{"cloglog"}. For \code{beta_family()},
@@ -46,7 +36,8 @@ only \code{"logit"}.}
 
 \item{zero}{A formula with no response.}
 
-\item{prior, prior_intercept}{The priors of the coefficients of \code{zero}, as in \code{\link[=pdmp_glm]{pdmp_glm()}}.}
+\item{prior, prior_intercept}{The priors of the coefficients of \code{zero}: normal, Student t or
+Laplace. \code{NULL} is the default of \code{\link[=pdmp_glm]{pdmp_glm()}}.}
 }
 \value{
 A family for \code{\link[=pdmp_glm]{pdmp_glm()}} and \code{\link[=target_glm]{target_glm()}}. It is not for \code{\link[stats:glm]{stats::glm()}}.
@@ -71,36 +62,39 @@ mean 0 and sd 5, or 8 under the probit link, which are cut off so that they rise
 
 Under \code{student_family()}, the response is \code{eta} plus \code{sigma} times a Student t variable, so
 outliers have little pull. The priors of the coefficients and of \code{sigma} are the Gaussian
-family's, with the intercept's around the median response. That of \code{df} is Gamma with shape 2 and
-rate 0.1. The expected response is given as \code{eta}, which for a \code{df} up to 1 is only the median.
+family's, with the intercept's around the median response less any offset. That of \code{df} is Gamma
+with shape 2 and rate 0.1. The expected response is given as \code{eta}, which for a \code{df} up to 1 is
+only the median.
 }
 
 \section{Proportions}{
 
 Under \code{beta_family()}, the response lies strictly between 0 and 1. Its mean \code{mu} is the inverse
-logit of \code{eta}, and its variance is \code{mu * (1 - mu) / (1 + phi)}. The prior of \code{phi} is half Cauchy
-with scale 100.
+logit of \code{eta}, and its variance is \code{mu * (1 - mu) / (1 + phi)}. The prior of \code{phi} is half
+Cauchy with scale 100.
 }
 
 \section{Times}{
 
 Under \code{weibull_family()} and \code{lognormal_family()}, the logarithm of a time is \code{eta} plus \code{sigma}
 times a smallest extreme value or a normal variable. The coefficients are those of
-\code{survival::survreg()}, and \code{sigma} is its scale, so the Weibull shape is \code{1 / sigma}. The response
-is positive numbers, or a \code{survival::Surv()} with right, left or interval censoring.
+\code{survival::survreg()}, and \code{sigma} is its scale, so the Weibull shape is \code{1 / sigma}. The
+response is positive numbers, or a \code{survival::Surv()} with right, left or interval censoring.
 
-The prior of the intercept is centred on the mean logarithm of the recorded times, and \code{sigma} is
-exponential with mean 1. Predicted outcomes are times with no censoring, and the expected
-response is their mean. \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}} and \code{\link[=plot.pdmp_glm]{plot.pdmp_glm()}} give survival curves.
+The prior of the intercept is centred on the mean logarithm of the recorded times less any
+offset, and \code{sigma} is exponential with mean 1. Predicted outcomes are times with no censoring,
+and the expected response is their mean. \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}} and \code{\link[=plot.pdmp_glm]{plot.pdmp_glm()}} give survival
+curves. survival's special terms, such as \code{strata()} and \code{frailty()}, are refused.
 }
 
 \section{Excess zeros}{
 
 Under \code{zero_inflated()}, a count is replaced by 0 with some probability. Under \code{hurdle()}, it is
-0 with that probability, and otherwise comes from the count distribution cut off below 1. In both,
-\code{zero} is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients have
-names such as \code{zero_(Intercept)}, and by default the priors of a logistic regression. It takes up
-to 100 columns, and no group term, smooth or offset.
+0 with that probability, and otherwise comes from the count distribution cut off below 1. In
+both, \code{zero} is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
+have names such as \code{zero_(Intercept)}, and by default the priors of a logistic regression. It
+takes up to 100 columns, and no group term, smooth or offset. Its variables are found where those
+of the model's formula are.
 }
 
 \section{Families of other packages}{

@@ -13,7 +13,8 @@ group terms. Their estimates and intervals come from its draws.
 are kept. By default they are of the linear predictor, less the mean cutpoint in an ordinal
 fit. \code{mode = "response"} gives the expected response in its place, which allows for excess
 zeros. For an ordinal fit \code{mode = "prob"} gives the probability of each category, under the
-name of the response.
+name of the response. These two modes ignore emmeans's argument \code{offset}, so give the
+variables of an offset in \code{at}.
 \item marginaleffects takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, and the arguments of
 \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}. It copies its draws several times, so it
 gets 4,000 of them unless you give \code{ndraws}. It warns that it does not know such arguments, as

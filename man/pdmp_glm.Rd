@@ -156,12 +156,12 @@ prior. The sampler moves in standard scores of the effects given the covariances
 \code{k} and \code{bs}. A smooth is centred, so a factor in \code{by} should also be a term of its own. \code{te()},
 \code{ti()}, and the arguments \code{id} and \code{sp} are not supported.
 
-A smooth's unpenalised part, which is most often a straight line, has ordinary coefficients with
-names such as \verb{s(x)Fx1}. Its penalised part is like a group term, with effects such as \verb{s(x).1}
-and the variance \code{Sigma[s(x)]}. That basis is scaled to a mean square of 1, and the standard
-deviation is exponential with mean 10, or \code{10 * sd(y)} under an identity link. \code{prior_groups} can
-rescale that. Smooths stay in predictions with \code{re.form = NA}, and \code{plot(fit, "smooths")} draws
-them.
+A smooth's unpenalised part, which is most often a straight line, has coefficients with
+names such as \verb{s(x)Fx1}. They keep the default prior, and bounds with no name skip them. Its
+penalised part is like a group term, with effects such as \verb{s(x).1} and the variance
+\code{Sigma[s(x)]}. That basis is scaled to a mean square of 1, and the standard deviation is
+exponential with mean 10, or \code{10 * sd(y)} under an identity link. \code{prior_groups} can rescale
+that. Smooths stay in predictions with \code{re.form = NA}, and \code{plot(fit, "smooths")} draws them.
 }
 
 \section{Weights}{

@@ -15,8 +15,8 @@
 \code{variables} names the predictors to show, which by default are the first six. For
 \code{"smooths"} it names those. \code{"survival"} takes \code{newdata}, and the \code{times} of its axis.}
 
-\item{by}{For \code{"conditional"} and \code{"survival"}, the name of a predictor. Each of its categories, or three
-of its quantiles, gets a curve.}
+\item{by}{For \code{"conditional"} and \code{"survival"}, the name of a predictor. Each of its categories,
+or three of its quantiles, gets a curve.}
 
 \item{level}{The probability of the band.}
 }

@@ -39,8 +39,8 @@ matter in \code{n} rows, a good \code{global_scale} is \code{k / (p - k) / sqrt(
 }
 
 With \code{autoscale = TRUE} this is the prior of the coefficients of predictors with a standard
-deviation of 1, and the scales are multiplied by \code{s} of \code{\link[=prior_normal]{prior_normal()}} where \code{sigma} does not do
-that. rstanarm's \code{hs()} may be given in its place, and has no autoscaling.
+deviation of 1, and the scales are multiplied by \code{s} of \code{\link[=prior_normal]{prior_normal()}} where \code{sigma} does not
+do that. rstanarm's \code{hs()} may be given in its place, and has no autoscaling.
 
 A fit has the variables \code{global_scale} and \code{slab_scale}. It stores the draws of the
 \code{local_scale[...]} variables only with \code{keep = TRUE}. Unless you give \code{iter}, it runs until each
@@ -52,8 +52,8 @@ other than the intercept.
 With more columns than rows a fit may take minutes. Small coefficients can then stand in for the
 noise of a Gaussian model, so \code{sigma} is poorly known, and often smaller than the truth. Such a
 model has its coefficients integrated out, if it has at most 300 rows, a normal prior on the
-intercept, and no group terms or bounds. Otherwise its chains may get stuck, and a warning says
-so.
+intercept, and no group terms, smooths or bounds. Otherwise its chains may get stuck, and a
+warning says so.
 
 Where predictors are nearly copies of each other, the posterior has a mode for each choice among
 them, and chains move slowly between those.

@@ -35,8 +35,8 @@ or under its names. A name that matches no coefficient is an error.
 \details{
 \code{autoscale = TRUE} multiplies \code{sd} or \code{scale} by \code{s / sd(x)} for a predictor \code{x}, and by \code{s} for
 the intercept. Here \code{s} is \code{sd(y)} in a Gaussian or Student t regression, 1.6 under a probit link
-and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and that
-of a constant is taken as 1.
+and 1 otherwise. The standard deviations are over the rows of positive weight, unweighted, and
+that of a constant is taken as 1.
 
 The density of \code{prior_laplace()} falls as \code{exp(-abs(b - mean) / scale)}. It is the prior of the
 Bayesian lasso. To shrink many coefficients and leave a few alone, use \code{\link[=prior_horseshoe]{prior_horseshoe()}}.

@@ -99,11 +99,18 @@ test_that("survival curves are those of the draws, and are drawn", {
   expect_refusal(residuals(fit), "is censored")
 })
 
+test_that("an offset moves the prior of the intercept with it", {
+  data <- data.frame(time = c(3, 1, 2, 5), x = 1:4, unit = 1e4)
+  scaled <- target_glm(I(time * unit) ~ x + offset(log(unit)), weibull_family(), data)
+  expect_same_posterior(scaled, target_glm(time ~ x, weibull_family(), data))
+})
+
 test_that("times that cannot be fitted are refused, with the row and the remedy", {
   data <- data.frame(time = c(3, 0, 2, 5), event = c(1, 1, 0, 1), x = 1:4)
   fit <- function(formula, ...) target_glm(formula, weibull_family(), data, ...)
   expect_refusal(fit(survival::Surv(time, event) ~ x), "0 in row 2, but times must .* Drop")
   expect_refusal(fit(time ~ x), "0 in row 2")
+  expect_refusal(fit(x ~ survival::frailty.gamma(event)), "frailty.*Use a group term")
   expect_refusal(fit(survival::Surv(x, 0 * event) ~ 1), "censored on the right in every row")
   expect_refusal(fit(survival::Surv(x, x + 1, event) ~ 1), "delayed entry")
   expect_refusal(target_glm(survival::Surv(x, event) ~ 1, poisson(), data), "weibull_family")

@@ -74,6 +74,16 @@ test_that("new rows bring their own predictors of the zeros", {
   })
 })
 
+test_that("`contrasts` reach the formula of the zeros", {
+  data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
+  for (formula in list(y ~ x, y ~ f)) {
+    expect_silent(
+      target <- target_glm(formula, hurdle(poisson(), ~f), data, contrasts = list(f = "contr.sum"))
+    )
+    expect_equal(utils::tail(target$names, 2), c("zero_f1", "zero_f2"))
+  }
+})
+
 test_that("counts in the millions are fitted", {
   withr::local_seed(4)
   x <- stats::rnorm(300)
@@ -93,7 +103,7 @@ test_that("what cannot be fitted is refused", {
   expect_refusal(hurdle(poisson(), y ~ x), "no response")
   refused <- list(
     "group terms" = ~ (1 | x), smooths = ~ s(x), offset = ~ offset(x), "the dot" = ~.,
-    "no coefficient" = ~0, absent = ~absent
+    "no coefficient" = ~0, response = ~y, absent = ~absent
   )
   for (cause in names(refused)) expect_refusal(fit(0:3, hurdle(poisson(), refused[[cause]])), cause)
   expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "for the zeros")

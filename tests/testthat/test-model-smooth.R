@@ -70,6 +70,18 @@ test_that("smooths stay in predictions without groups, after saving, and in marg
   expect_equal(drop(grid@linfct %*% grid@bhat), population[1:2], ignore_attr = TRUE)
 })
 
+test_that("the dot, `prior` and bounds with no name leave a smooth's straight line alone", {
+  data <- withr::with_seed(5, smooth_data_set(60))[c("y", "x", "z")]
+  default <- target_glm(y ~ z + s(x), data = data)
+  for (prior in list(prior_normal(0, c(z = 0.01)), prior_horseshoe(), prior_spike_slab())) {
+    fit <- short_glm(y ~ . + s(x), data = data, prior = prior, lower = 0)
+    expect_equal(names(fixef(fit)), c("(Intercept)", "z", "s(x)Fx1"))
+    expect_equal(fit$target$prior$precision[3], default$prior$precision[3])
+    expect_equal(fit$target$bounds$lower[2:3], c(0, -Inf), ignore_attr = TRUE)
+    expect_true(all(draws_of(fit, "s(x)Fx1") != 0))
+  }
+})
+
 test_that("a smooth that cannot be built is refused", {
   data <- withr::with_seed(4, smooth_data_set(40))
   fit <- function(formula) target_glm(formula, data = data)
@@ -78,6 +90,8 @@ test_that("a smooth that cannot be built is refused", {
   expect_refusal(fit(y ~ s(round(x))), "The smooth `s\\(round\\(x\\)\\)` is not valid")
   expect_refusal(fit(y ~ s(x, sp = 1)), "not supported")
   expect_refusal(fit(y ~ s(absent)), "absent")
+  expect_refusal(fit(y ~ s(f)), "needs numbers")
+  expect_refusal(fit(y ~ s(cbind(x, z))), "no matrix")
   s <- sqrt
   expect_equal(fit(y ~ s(x))$names, c("(Intercept)", "s(x)", "sigma"))
 })

@@ -13,7 +13,7 @@ test_that("posteriors with groups agree with glmmTMB", {
   )
   for (key in names(peers)) {
     record <- families[[key]]
-    data <- data.frame(x = rnorm(5000), z = rnorm(5000), g = gl(100, 50))
+    data <- data.frame(x = rnorm(20000), z = rnorm(20000), g = gl(100, 200))
     own <- replace(some_auxiliary(record), "zero_(Intercept)", list(data$z / 2 - 1))
     data$y <- draw_outcomes(record, 0.7 + data$x / 2 + rnorm(100, 0, 0.4)[data$g], own)
     has_zeros <- record$vector == "zeros"
@@ -48,7 +48,10 @@ test_that("the family objects of brms and glmmTMB are taken or refused by their 
 
 test_that("marginaleffects gives the probabilities of an ordinal fit", {
   fit <- pdmp_glm(ordered(gear) ~ wt, ordinal_family(), mtcars, seed = 1)
-  theirs <- marginaleffects::predictions(fit, newdata = data.frame(wt = 3), ndraws = 20000)
+  expect_warning(
+    theirs <- marginaleffects::predictions(fit, newdata = data.frame(wt = 3), ndraws = 20000),
+    "ndraws"
+  )
   ours <- predict(fit, data.frame(wt = 3), "probs", draws = TRUE)[, 1, ]
   expect_equal(theirs$estimate, apply(ours, 2, median), ignore_attr = TRUE)
   expect_equal(as.character(theirs$group), colnames(ours))
