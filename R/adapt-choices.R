@@ -16,7 +16,7 @@ may_be_correlated <- function(target) {
   }
 }
 
-# A dense metric costs two products with a matrix a step, which must not dwarf the gradient.
+# A dense metric costs two products with a matrix per step, which must not dwarf the gradient.
 wants_dense <- function(sampler, target) {
   if (identical(sampler$metric, "auto")) {
     may_be_correlated(target) && target$dim <= target_trait(target, "most_dense")

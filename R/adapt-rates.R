@@ -8,10 +8,10 @@ goal_rejection <- 0.1
 # tails.
 most_bounces <- function(sampler) if (is_by_coordinate(sampler)) 0.48 else 0.45
 
-# Bounces in unit time at unit speed on a standard normal target.
+# Bounces per unit time at unit speed on a standard normal target.
 unit_bounce_rate <- 1 / sqrt(2 * pi)
 
-# The Bouncy Particle's rule gave the best worst-variable ESS over 17 targets of 1 to 100 variables.
+# The Bouncy Particle needs refreshment to explore, but too much of it makes the motion diffusive.
 refresh_rate_for <- function(sampler, bounce_rate, dim) {
   bounce_rate * if (is_by_coordinate(sampler)) 0.1 else 1.2 / dim^0.3
 }

@@ -56,7 +56,7 @@ axis_scales <- function(engine, x, trial = rep(1, engine$dim)) {
   search_scales(along_axes, level, trial)
 }
 
-# A search along each axis costs six densities a variable, which would outweigh a whole warm-up.
+# A search along each axis costs six densities per variable, which would outweigh all of warm-up.
 search_start_scales <- function(engine, x, trial = rep(1, engine$dim)) {
   traits <- target_traits(engine$target)
   if (traits$black_box && traits$has_gradient && engine$dim > 20 && is.null(engine$barrier)) {

@@ -80,7 +80,7 @@ default_target_traits <- list(
   square_cap = Inf
 )
 
-# A black box pays for its Hessian with two gradients a variable.
+# A black box pays for its Hessian with two gradients per variable.
 most_dense_black_box <- 250
 
 # A method returns with_traits(NextMethod(), ...). Traits are not stored, so that saved targets gain

@@ -1,8 +1,9 @@
-# What this machine and this process offer: vector instructions, memory and interrupts.
+# What the computer and the R process offer: vector instructions, memory and interrupts.
 
-#' Vector instructions that this machine offers
+#' Vector instructions that the processor offers
 #'
-#' The package uses the first, unless the option `pdmpsplit.backend` names another.
+#' A back end is a version of the compiled code for one set of vector (SIMD) instructions. The
+#' package uses the first, unless the option `pdmpsplit.backend` names another.
 #'
 #' @return The names of the back ends, fastest first.
 #' @examples
@@ -15,7 +16,7 @@ chosen_backend <- function() getOption("pdmpsplit.backend") %||% pdmp_backends()
 # R itself looks for Ctrl-C and time limits once in a thousand operations, however long they take.
 check_interrupt <- function() invisible(.Call(C_check_interrupt))
 
-# The back end with which a run began, if this machine has it.
+# The back end with which a run began, if the processor has it.
 offered_backend <- function(backend, machine) {
   if (backend %in% pdmp_backends()) {
     return(backend)

@@ -4,11 +4,24 @@
 #' Start with [pdmp_glm()] for a regression, or with [target_function()] and [pdmp_sample()] for a
 #' model of your own.
 #'
+#' @section Terms:
+#' * The *potential* is minus the log density of the target.
+#' * A *piecewise deterministic Markov process* (PDMP) moves deterministically between random jumps.
+#'   A *splitting scheme* approximates it by simulating its parts in turn: see [zigzag()].
+#' * The *Metropolis filter* is the accept-reject step that removes the bias of a scheme. A sampler
+#'   is *adjusted* with it, and *unadjusted* without.
+#' * The *metric* is the inverse mass matrix, or preconditioner: the covariance that the sampler
+#'   takes the target to have.
+#' * A *wall* is a boundary of the support, at which the sampler is reflected: see
+#'   [target_bounded()]. An *atom* is a point mass at 0: see [target_sticky()].
+#' * The *effective sample size* (ESS), or number of effective draws, is the number of independent
+#'   draws that would be as precise. See [pdmp_warnings] for the checks that use it.
+#'
 #' @section Other packages:
-#' Methods for these are registered when they load. None is loaded with pdmpsplit but nlme, whose
+#' Methods for these are registered when they load. pdmpsplit itself loads only nlme, whose
 #' generics [fixef()], [ranef()] and [VarCorr()] lme4 shares.
-#' * posterior: the `as_draws()` family, `summarise_draws()`, `variables()`, `ndraws()` and its kin,
-#'   and `rhat()`.
+#' * posterior: the `as_draws()` family, `summarise_draws()`, `variables()`, counts such as
+#'   `ndraws()`, and `rhat()`.
 #' * coda: `as.mcmc.list()`, and `as.mcmc()`, which puts the chains end to end.
 #' * loo: see [loo.pdmp_fit()] and [kfold.pdmp_glm()].
 #' * rstantools: see [posterior_predict.pdmp_glm()] and [posterior_interval.pdmp_fit()].
@@ -31,8 +44,11 @@
 #' function that you supply reaches you unchanged. A method names any argument that it does not use,
 #' in an error or a warning.
 #'
-#' @references Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling
-#'   with splitting schemes. *Journal of Machine Learning Research*.
+#' @references
+#' These pages call this "the paper":
+#'
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
 #' @useDynLib pdmpsplit, .registration = TRUE, .fixes = "C_"
 #' @keywords internal
 "_PACKAGE"

@@ -1,8 +1,8 @@
 #' Compare splitting schemes by theory and by simulation
 #'
 #' Sets the second-order theory, the exact law on the grid and a simulation side by side, for every
-#' combination of scheme, step size and refreshment rate. The chains are unadjusted. Their error is
-#' measured on the radius statistic, `min(sum(x^2), cap)`.
+#' combination of scheme, step size and refreshment rate. The chains are unadjusted: they have no
+#' accept-reject step. Their error is measured on the radius statistic, `min(sum(x^2), cap)`.
 #'
 #' @details
 #' Each replicate starts from a draw of the target, and estimates the mean of the statistic by its
@@ -20,7 +20,7 @@
 #' @param target A target with one variable, or a [target_gaussian()] with any number.
 #' @param step_size One or more step sizes.
 #' @param refresh_rates One or more refreshment rates.
-#' @param schemes One or more words, as in [zigzag()].
+#' @param schemes One or more orders of the moves, such as `"RDBDR"`, as in [zigzag()].
 #' @param iter The number of steps of each replicate: one number, or one for each step size.
 #' @param replicates The number of independent chains for each row. With 0, nothing is simulated.
 #' @param cap The upper limit of the statistic, for a one-dimensional target. The default is
@@ -42,6 +42,9 @@
 #'
 #'   The attribute `truth` is the true mean of the statistic, and `cap` its limit.
 #' @seealso [plot.pdmp_comparison()], `vignette("which-scheme", "pdmpsplit")`
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
 #' @examples
 #' comparison <- compare_schemes(target_gaussian(), 0.5, refresh_rates = c(0, 1, 2), seed = 1)
 #' comparison

@@ -1,14 +1,16 @@
 #' The bias of a scheme, to second order in the step size
 #'
-#' Without the Metropolis filter, a scheme with step size \eqn{h} has the stationary density
+#' Without the Metropolis filter (the accept-reject step), a splitting scheme with step size \eqn{h}
+#' has the stationary density
 #' \deqn{\pi(x) (1 - h^2 f_2(x, v)) / 2}{pi(x) (1 - h^2 f2(x, v)) / 2}
-#' up to order \eqn{h^4}, where \eqn{\pi}{pi} is the target's. These functions give \eqn{f_2}{f2}
-#' and what follows from it, for one-dimensional targets. There, Zig-Zag and the Bouncy Particle
-#' sampler with velocities on the sphere are the same process.
+#' up to order \eqn{h^4}, where \eqn{\pi}{pi} is the target's. These functions follow Bertazzi,
+#' Dobson and Monmarché (2025). They give \eqn{f_2}{f2} and what follows from it, for
+#' one-dimensional targets. There, Zig-Zag and the Bouncy Particle sampler with velocities on the
+#' sphere are the same process.
 #'
 #' @section Formulas:
-#' Let `psi` be minus the log density, `J` the integral of `psi' |psi'|`, `E` the mean under the
-#' target, `r` the refreshment rate, and `b = (E psi'' - psi''(x)) / 24`.
+#' Let `psi` be the potential (minus the log density), `J` the integral of `psi' |psi'|`, `E` the
+#' mean under the target, `r` the refreshment rate, and `b = (E psi'' - psi''(x)) / 24`.
 #'
 #' | Scheme | `f2(x, v)` |
 #' |---|---|
@@ -18,8 +20,8 @@
 #' | DRBRD | `b + r (E J - J(x)) / 4 + r^2 (E psi - psi(x)) / 8` |
 #' | BDRDB | `E psi'' / 24 + psi''(x) / 12 - max(-v psi'(x), 0)^2 / 4` |
 #'
-#' In DBD, refreshment runs together with the bounce. With `refresh_rate = 0`, any word that is DBD
-#' or BDB once its R is struck out will do. For other words, use [stationary_law()].
+#' In DBD, refreshment runs together with the bounce. With `refresh_rate = 0`, any scheme that is
+#' DBD or BDB once its R is struck out will do. For other schemes, use [stationary_law()].
 #'
 #' @section Corrections to the paper:
 #' The paper prints twelve closed forms. Two disagree with the exact law of the chain, and these
@@ -56,6 +58,9 @@
 #' * `bias_expectation()`: the mean of `f` under it, less the true mean, for each step size.
 #' @seealso [stationary_law()] for the exact law, [compare_schemes()] to set both beside a
 #'   simulation, and `vignette("which-scheme", "pdmpsplit")`.
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
 #' @examples
 #' bias_f2(target_quartic(), x = c(0, 1), scheme = "BDRDB")
 #' bias_tv(target_gaussian(), step_size = 0.5, scheme = "DRBRD", refresh_rate = 1)

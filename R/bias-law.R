@@ -3,11 +3,11 @@
 #' With a fixed step size and velocities 1 and -1, a chain never leaves the grid through its
 #' starting point. Its transition matrix there is banded, so its stationary law can be computed in
 #' time linear in the size of the grid, with no expansion and no Monte Carlo error. This is the law
-#' of the unadjusted sampler, with canonical rates.
+#' of the unadjusted sampler (with no accept-reject step), with the canonical `rates` of [zigzag()].
 #'
 #' @details
-#' The grid has spacing `step_size` for the schemes of the paper, and a finer one for a word such
-#' as DBDBD. A word that runs drift and refreshment together has no grid, unless `refresh_rate` is
+#' The grid has spacing `step_size` for the schemes of the paper, and a finer one for a scheme such
+#' as DBDBD. A scheme that runs drift and refreshment together has no grid, unless `refresh_rate` is
 #' 0. Where the long-run law depends on the first velocity, as for DBDBD, that is taken to be 1 or
 #' -1 with equal chances.
 #'
@@ -25,17 +25,20 @@
 #'
 #' @inheritParams bias_f2
 #' @param step_size The duration of a step.
-#' @param scheme The order of the moves: any word that [zigzag()] takes.
+#' @param scheme The order of the moves: any scheme that [zigzag()] takes.
 #' @param origin A point of the grid, such as the start of the chain.
 #' @param tolerance The most probability to leave out; it is a warning if `max_points` does not
 #'   allow that. `NULL` aims for 1e-14, but since a heavy tail cannot get there, warns only above
 #'   1e-3.
-#' @param max_points The most positions that the grid may have. For a long word it is lowered, so
-#'   that the transition matrix fits in 1 GB.
+#' @param max_points The most positions that the grid may have. For a scheme of many letters it is
+#'   lowered, so that the transition matrix fits in 1 GB.
 #' @return A data frame with a row for each position `x` and velocity `v`, and its probability
 #'   `prob`. The probabilities sum to 1. The attribute `truncation` is described above, and
 #'   `spacing` is the distance between positions.
 #' @seealso [bias_f2()], [compare_schemes()]
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
 #' @examples
 #' # Refreshing inside the step inflates the variance of a standard normal
 #' for (scheme in c("RDBDR", "DBRBD", "DRBRD")) {

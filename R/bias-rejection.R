@@ -1,13 +1,14 @@
 #' How often the Metropolis filter rejects
 #'
-#' From position `x` and velocity `v`, the filter rejects a step of DBD with probability
-#' \eqn{G h^3}{G h^3}, to leading order in the step size \eqn{h}. This gives \eqn{G}, in any
-#' dimension, for canonical rates and the unit metric.
+#' The Metropolis filter is the accept-reject step of [zigzag()] and [bps()]. From position `x` and
+#' velocity `v`, it rejects a step of DBD with probability \eqn{G h^3}{G h^3}, to leading order in
+#' the step size \eqn{h}. This gives \eqn{G}, in any dimension, for canonical rates and the unit
+#' metric (no preconditioning).
 #'
 #' @section Formulas:
-#' Let `H` be the Hessian of minus the log density, `T` its third derivative along `v`, and `a+` the
-#' positive part of `a`. For each bounce that can happen, let `lambda` be its rate and `w` the
-#' velocity after it. Then
+#' Let `H` be the Hessian of the potential (minus the log density), `T` its third derivative along
+#' `v`, and `a+` the positive part of `a`. For each bounce that can happen, let `lambda` be its rate
+#' and `w` the velocity after it. Then
 #'
 #' `G = T+ / 24 + sum(lambda * (w'Hw - v'Hv)+) / 8`.
 #'
@@ -29,6 +30,9 @@
 #' @param process Zig-Zag or the Bouncy Particle sampler.
 #' @return `G` for each position and velocity.
 #' @seealso `vignette("how-splitting-works", "pdmpsplit")`
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
 #' @examples
 #' target <- target_gaussian(cov = matrix(c(1, 0.7, 0.7, 1), 2))
 #' rejection_constant(target, x = c(1, -1), v = rbind(c(1, 1), c(1, -1)))

@@ -22,8 +22,10 @@
 #' @param ... Not used. A warning names any that is given.
 #' @return
 #' * `summary()`: a data frame with a row for each stored `variable`: its `mean`, `sd`, quantiles,
-#'   the Monte Carlo standard error `mcse_mean`, and `rhat`, `ess_bulk` and `ess_tail` as the
-#'   `posterior` package defines them. With `keep = FALSE`, only `mean` and `sd` are known.
+#'   the Monte Carlo standard error `mcse_mean`, the convergence diagnostic `rhat`, and the
+#'   effective sample sizes `ess_bulk` and `ess_tail` (Vehtari et al., 2021), as the `posterior`
+#'   package computes them. See [pdmp_warnings]. With `keep = FALSE`, only `mean` and `sd` are
+#'   known.
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
 #'   regression these cover the coefficients, without `sigma`, `shape` or `reciprocal_dispersion`.
 #'   For a multilevel fit, `coef()` adds the group effects, as in lme4: see [fixef()].
@@ -31,6 +33,10 @@
 #' * `as.matrix()`, `as.data.frame()`: the draws with a column for each variable, chain after chain.
 #' @seealso [plot.pdmp_fit()], [predict.pdmp_glm()], [posterior_moments()], [sampler_stats()],
 #'   [pdmp_continue()]
+#' @references
+#' Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+#' Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#' MCMC (with discussion). *Bayesian Analysis* 16, 667-718.
 #' @examples
 #' fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)
 #' summary(fit)
@@ -69,7 +75,8 @@ pooled_moments <- function(fit) {
 #' @param fit A fit.
 #' @return A data frame with a row for each `chain`. Counts are of the steps after warm-up.
 #' * `step_size`, `refresh_rate`: as given or tuned.
-#' * `accept_rate`: the mean probability of acceptance; 1 without the Metropolis filter.
+#' * `accept_rate`: the mean probability of acceptance; 1 without the Metropolis filter (the
+#'   accept-reject step of [zigzag()]).
 #' * `n_gradient`, `n_density`: evaluations of the gradient and, by the filter, of the log density.
 #'   With subsampling, the gradient is that of the cheap part.
 #' * `n_term`: terms or rows that subsampling read.

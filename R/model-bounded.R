@@ -1,17 +1,17 @@
 #' Put walls around a target
 #'
-#' Restricts a target to a box, and optionally to linear inequalities. The particle is reflected at
-#' the walls exactly, however often it meets them in a step, so no transformation or Jacobian is
-#' needed.
+#' Restricts a target to a box, and optionally to linear inequalities. The boundaries of that region
+#' are its *walls*. The sampler's particle is reflected at the walls exactly (Bierkens et al.,
+#' 2018), however often it meets them in a step, so no transformation or Jacobian is needed.
 #'
 #' @details
 #' Your functions are never called outside the box, not even by the search for the mode or by
 #' finite differences. The density may be 0 or unbounded at a wall, though chains linger where it
-#' is unbounded, and a logarithm may then mix better.
+#' is unbounded, and reparameterising by a logarithm may then mix better.
 #'
-#' Both samplers take any metric and any walls. The Bouncy Particle is mirrored. Zig-Zag flips the
-#' one coordinate that leads into a wall or, where several do, as many of them as it would on a
-#' steep ramp.
+#' Both samplers take any walls and any metric (the inverse mass matrix of [zigzag()]). The Bouncy
+#' Particle's velocity is mirrored in the wall. Zig-Zag flips the one coordinate that leads into a
+#' wall or, where several do, as many of them as it would on a steep ramp.
 #'
 #' Walls turn a particle without any randomness, which could keep it on one path where the density
 #' is flat. So when Zig-Zag tunes its step here, it tunes a small `refresh_rate` in place of 0.
@@ -25,6 +25,10 @@
 #' @return A target, for [pdmp_sample()].
 #' @seealso `lower` and `upper` in [pdmp_glm()];
 #'   `vignette("constraints-and-selection", "pdmpsplit")`
+#' @references
+#' Bierkens, J., Bouchard-Côté, A., Doucet, A., Duncan, A. B., Fearnhead, P., Lienart, T., Roberts,
+#' G. and Vollmer, S. J. (2018). Piecewise deterministic Markov processes for scalable Monte Carlo
+#' on restricted domains. *Statistics & Probability Letters* 136.
 #' @examples
 #' gamma <- target_function(function(x) 2 * log(x) - x, function(x) 2 / x - 1, dim = 1)
 #' pdmp_sample(target_bounded(gamma, lower = 0), seed = 1)

@@ -11,7 +11,8 @@
 #' that of a constant is taken as 1.
 #'
 #' The density of `prior_laplace()` falls as `exp(-abs(b - mean) / scale)`. It is the prior of the
-#' Bayesian lasso. To shrink many coefficients and leave a few alone, use [prior_horseshoe()].
+#' Bayesian lasso (Park and Casella, 2008). To shrink many coefficients and leave a few alone, use
+#' [prior_horseshoe()].
 #'
 #' A flat prior needs data that pin every coefficient down. Collinear columns and separated
 #' outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.
@@ -22,6 +23,8 @@
 #' @param autoscale Whether to scale the spread to the data.
 #' @return A prior, for [pdmp_glm()].
 #' @seealso [prior_exponential()] for `sigma` and its like; [pdmp_rstanarm] for rstanarm's priors.
+#' Park, T. and Casella, G. (2008). The Bayesian lasso. *Journal of the American Statistical
+#' Association* 103, 681-686.
 #' @examples
 #' pdmp_glm(mpg ~ wt + hp, data = mtcars, prior = prior_normal(sd = c(wt = 5, hp = 0.1)), seed = 1)
 #' prior_student_t(df = 3, autoscale = TRUE)
@@ -54,8 +57,9 @@ prior_flat <- function() new_prior("flat", 0, Inf, Inf, FALSE)
 #' A prior that selects variables
 #'
 #' Each coefficient other than the intercept is exactly 0 with probability `1 - inclusion`, and
-#' otherwise normal around 0. Every column of the design is selected on its own, so the levels of a
-#' factor are too.
+#' otherwise normal around 0. The point mass is the *spike*, or atom, and the normal is the *slab*
+#' (Mitchell and Beauchamp, 1988). Every column of the design is selected on its own, so the levels
+#' of a factor are too.
 #'
 #' @details
 #' The answer depends on `sd`: the wider the slab, the more evidence a variable needs. With many
@@ -63,7 +67,7 @@ prior_flat <- function() new_prior("flat", 0, Inf, Inf, FALSE)
 #'
 #' A step passes over the rows for the columns in the model and for up to 64 others, which it tries
 #' to move in or out by Metropolis jumps. Each remaining column costs a few operations. Unadjusted
-#' samplers make no jumps, and change their model far more slowly.
+#' samplers (see [zigzag()]) make no jumps, and change their model far more slowly.
 #'
 #' @param inclusion The prior probability that a coefficient is not 0. 1 keeps it in the model.
 #' @param sd The standard deviation of the slab.
@@ -71,6 +75,9 @@ prior_flat <- function() new_prior("flat", 0, Inf, Inf, FALSE)
 #'   how to give a value for each coefficient.
 #' @return A prior, for [pdmp_glm()].
 #' @seealso [inclusion_probs()]; `vignette("constraints-and-selection", "pdmpsplit")`
+#' @references
+#' Mitchell, T. J. and Beauchamp, J. J. (1988). Bayesian variable selection in linear regression.
+#' *Journal of the American Statistical Association* 83, 1023-1032.
 #' @examples
 #' prior <- prior_spike_slab(inclusion = 0.5, sd = 1, autoscale = TRUE)
 #' pdmp_glm(case ~ parity + induced + spontaneous, binomial(), infert, prior = prior, seed = 1)

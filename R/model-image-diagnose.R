@@ -69,7 +69,7 @@ misfit_problem <- function(fit) {
   }
 }
 
-# By parts, (x - mean) times the gradient of the potential averages 1 a pixel, or less between
+# By parts, (x - mean) times the gradient of the potential averages 1 per pixel, or less between
 # walls. Chains that all carry too much energy agree with each other, and only this shows them up.
 heat_of <- function(fit) {
   x <- fit$state$position[, 1]

@@ -77,7 +77,7 @@ print.pdmp_deblur <- function(x, ...) {
         "Mean from ", signif(min(fit$mean), 3), " to ", signif(max(fit$mean), 3), "; sd ",
         signif(mean(fit$sd), 3), " on average",
         if (!is.na(fit$effective_draws)) {
-          paste0("; about ", signif(fit$effective_draws, 2), " effective draws a pixel")
+          paste0("; about ", signif(fit$effective_draws, 2), " effective draws per pixel")
         }, "."
       )
     ))

@@ -1,7 +1,7 @@
 #' The posterior of a blurred image
 #'
 #' The observed `image` is taken to be an unknown sharp image `x`, convolved with `kernel`, plus
-#' independent normal noise. Minus the log density of `x` is
+#' independent normal noise. The potential, or minus the log density, of `x` is
 #' \deqn{\frac{|k * x - y|^2}{2 \sigma^2} + \theta \, TV(x) + \frac{m}{2} |x|^2,}{
 #'   |kernel * x - image|^2 / (2 noise_sd^2) + tv_weight TV(x) + ridge |x|^2 / 2.}
 #' [pdmp_deblur()] builds this target, chooses a sampler for it and returns images.
@@ -21,15 +21,16 @@
 #'
 #' @section The prior:
 #' Each pixel has a difference to the pixel below and one to the pixel on its right, and none across
-#' an edge. Isotropic total variation sums the lengths of these pairs, and anisotropic total
+#' an edge. Isotropic total variation (TV) sums the lengths of these pairs, and anisotropic total
 #' variation their absolute values. The paper's text defines the second, and its results come from
 #' the first.
 #'
 #' Zig-Zag can use a subgradient, so it needs no smoothing. With `smoothing`, the whole term
-#' `tv_weight * TV(x)` gives way to its Moreau-Yosida envelope; the paper's formula has the weight a
-#' second time, and its results do not. The gradient then has the Lipschitz constant
-#' `target$lipschitz`. Every evaluation solves for a proximal point by `prox_iter` steps of
-#' accelerated projected gradient on the dual problem. A run warns if these were too few.
+#' `tv_weight * TV(x)` is replaced by its Moreau-Yosida envelope, a smooth approximation from below
+#' (Durmus, Moulines and Pereyra, 2018). The paper's formula has the weight a second time, and its
+#' results do not. The gradient then has the Lipschitz constant `target$lipschitz`. Every evaluation
+#' solves for a proximal point by `prox_iter` steps of accelerated projected gradient (Beck and
+#' Teboulle, 2009) on the dual problem (Chambolle, 2004). A run warns if these were too few.
 #'
 #' @param image The observed image, as a numeric matrix on any scale.
 #' @param kernel The blur, as a matrix no larger than the image.
@@ -46,6 +47,19 @@
 #'   relative duality gap of 1e-6 on an image as rough as a draw.
 #' @return A target, for [pdmp_sample()].
 #' @seealso [blur_image()], [ula()]
+#' @references
+#' Beck, A. and Teboulle, M. (2009). Fast gradient-based algorithms for constrained total variation
+#' image denoising and deblurring problems. *IEEE Transactions on Image Processing* 18, 2419-2434.
+#'
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
+#'
+#' Chambolle, A. (2004). An algorithm for total variation minimization and applications. *Journal of
+#' Mathematical Imaging and Vision* 20, 89-97.
+#'
+#' Durmus, A., Moulines, E. and Pereyra, M. (2018). Efficient Bayesian computation by proximal
+#' Markov chain Monte Carlo: when Langevin meets Moreau. *SIAM Journal on Imaging Sciences* 11,
+#' 473-506.
 #' @examples
 #' sharp <- outer(1:24, 1:32, function(i, j) (i - 12)^2 + (j - 16)^2 < 60) + 0
 #' kernel <- matrix(1 / 9, 3, 3)

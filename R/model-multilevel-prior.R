@@ -32,8 +32,9 @@
 #' [VarCorr()], or numbers named after grouping factors, as in `scale = c(school = 0.5)`. A factor
 #' that is not named keeps the default.
 #' @return A prior, for the argument `prior_groups` of [pdmp_glm()].
-#' @references Lewandowski, Kurowicka and Joe (2009). Generating random correlation matrices based
-#'   on vines and extended onion method. Journal of Multivariate Analysis 100, 1989-2001.
+#' @references
+#' Lewandowski, D., Kurowicka, D. and Joe, H. (2009). Generating random correlation matrices based
+#' on vines and extended onion method. *Journal of Multivariate Analysis* 100, 1989-2001.
 #' @examples
 #' tight <- prior_covariance(regularization = 2, scale = 0.5)
 #' pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, prior_groups = tight, seed = 1)

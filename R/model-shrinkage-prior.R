@@ -1,7 +1,8 @@
 #' The regularised horseshoe prior
 #'
-#' For many coefficients of which few matter. It shrinks most of them hard towards 0, and leaves the
-#' large ones nearly alone. Unlike under [prior_spike_slab()], none is ever exactly 0.
+#' The prior of Piironen and Vehtari (2017), for many coefficients of which few matter. It shrinks
+#' most of them hard towards 0, and leaves the large ones nearly alone. Unlike under
+#' [prior_spike_slab()], none is ever exactly 0.
 #'
 #' @details
 #' A coefficient is normal around 0, with the variance `1 / (1 / slab^2 + 1 / (global * local)^2)`.
@@ -25,7 +26,7 @@
 #' noise of a Gaussian model, so `sigma` is poorly known, and often smaller than the truth. Such a
 #' model has its coefficients integrated out, if it has at most 300 rows, a normal prior on the
 #' intercept, and no group terms, smooths or bounds. Otherwise its chains may get stuck, and a
-#' warning says so.
+#' warning says so: see [pdmp_warnings].
 #'
 #' Where predictors are nearly copies of each other, the posterior has a mode for each choice among
 #' them, and chains move slowly between those.
@@ -35,8 +36,9 @@
 #' @param global_scale,slab_scale The scales of the last two.
 #' @param autoscale Whether to scale the prior to the data.
 #' @return A prior, for the argument `prior` of [pdmp_glm()].
-#' @references Piironen and Vehtari (2017). Sparsity information and regularization in the horseshoe
-#'   and other shrinkage priors. Electronic Journal of Statistics 11, 5018-5051.
+#' @references
+#' Piironen, J. and Vehtari, A. (2017). Sparsity information and regularization in the horseshoe and
+#' other shrinkage priors. *Electronic Journal of Statistics* 11, 5018-5051.
 #' @examples
 #' pdmp_glm(mpg ~ ., data = mtcars, prior = prior_horseshoe(), seed = 1)
 #' @export

@@ -13,8 +13,8 @@
 #' random; a vector of all parameters, or a whole draw; a list of either with one for each chain; or
 #' a function that returns either.
 #'
-#' [log_density()], [grad_log_density()], [check_gradient()] and a sampler's `metric` refer to the
-#' unconstrained scale, Jacobian included, as `rstan::log_prob()` does.
+#' [log_density()], [grad_log_density()], [check_gradient()] and a sampler's `metric` (its inverse
+#' mass matrix) refer to the unconstrained scale, Jacobian included, as `rstan::log_prob()` does.
 #'
 #' With `thin` above 1, Stan computes the variables only at every `thin`-th step. So
 #' [posterior_moments()] rests on those steps alone, whatever `keep` is.
@@ -45,7 +45,7 @@
 #' elements. Otherwise they have the right law, but differ from run to run.
 #'
 #' @section Saving:
-#' A target that has its `data` holds the compiled model too, and comes back to life in any R
+#' A target that has its `data` holds the compiled model too, and works again in any R
 #' process in which rstan can load that. One made from a `stanfit` alone lasts only for this
 #' process, because rstan does not keep the data. Printing or summarising a saved fit needs neither
 #' the model nor rstan.

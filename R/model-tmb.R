@@ -2,7 +2,7 @@
 #'
 #' The log density is minus the object's `fn`, so the prior is flat in every parameter that the
 #' template gives none. That is often improper for the log of a random effect's standard deviation:
-#' give it a prior in the template, or walls with [target_bounded()].
+#' give it a prior in the template, or bound it with [target_bounded()].
 #'
 #' A name that is repeated in `par` is numbered: `beta[1]`, `beta[2]`. The search for the mode
 #' starts at and around `par`. The target works on its own copy of the object, and leaves yours as

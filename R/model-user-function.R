@@ -1,9 +1,9 @@
 #' A target written as R functions
 #'
 #' @details
-#' The log density may be `-Inf` or `NaN` outside the support: an adjusted sampler rejects such
-#' proposals. That is exact but slow when it happens often, so prefer to transform a constrained
-#' parameter, and add the log Jacobian.
+#' The log density may be `-Inf` or `NaN` outside the support: an adjusted sampler (one with the
+#' accept-reject step of [zigzag()]) rejects such proposals. That is exact but slow when it happens
+#' often, so prefer to reparameterise: transform a constrained parameter, and add the log Jacobian.
 #'
 #' [pdmp_sample()] compares the gradient with finite differences before it samples. A wrong
 #' gradient slows an adjusted sampler, and biases an unadjusted one.
@@ -17,7 +17,7 @@
 #' @param log_density A function of a numeric vector that returns the log density there, up to a
 #'   constant.
 #' @param gradient A function that returns the gradient of `log_density`. With `NULL`, central
-#'   differences stand in, at `2 * dim` calls of `log_density` a step.
+#'   differences stand in, at `2 * dim` calls of `log_density` per step.
 #' @param dim The number of variables, at most 100 million. It may be left out if `names` is given.
 #' @param names The names of the variables. If given, the functions receive a named vector.
 #' @return A target, for [pdmp_sample()].

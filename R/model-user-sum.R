@@ -5,11 +5,14 @@
 #' [zigzag()] and [bps()] evaluate the common part at every step, and terms only at random.
 #'
 #' @section Bounds:
-#' With a `bound`, terms are proposed at the rate that it implies and thinned, and the bias is of
-#' second order in the step, as for any unadjusted sampler. A step calls `gradient` about
-#' `n_terms * sum(bound)` times the step size, so the work follows the bound, and subsampling pays
-#' only if terms are small. Control variates make them so: subtract from each term its gradient at
-#' the mode, or its linear approximation there, and add the sum of those to `common_gradient`.
+#' With a `bound`, the sampler uses Poisson thinning (Lewis and Shedler, 1979): it proposes bounces
+#' at the rate that the bound implies, and accepts each with the ratio of a random term's rate to
+#' its bound. The bias is of second order in the step, as for any unadjusted sampler. A step calls
+#' `gradient` about `n_terms * sum(bound)` times the step size, so the work follows the bound, and
+#' subsampling pays only if terms are small. Control variates, which are cheap approximations with a
+#' known sum, make them so (Bierkens, Fearnhead and Roberts, 2019): subtract from each term its
+#' gradient at the mode, or its linear approximation there, and add the sum of those to
+#' `common_gradient`.
 #'
 #' A bound that fails would give wrong draws, so it is an error. The sampler checks each term that
 #' it draws, and between steps some more terms are checked, since a bound that is far too small
@@ -17,15 +20,15 @@
 #'
 #' Without a `bound`, one random term stands in for all until the next bounce. **That adds an error
 #' of first order in the step**, so the step must be much shorter. Zig-Zag then calls `gradient` at
-#' least `dim` times a step.
+#' least `dim` times per step.
 #'
 #' @section Starts and tuning:
 #' With no log density there is no search for a mode, and no check of the gradients. Give an `init`
 #' near the mass of the target; the default is uniform from -2 to 2. Warm-up learns a diagonal
-#' metric from the draws, or a dense one if you ask for it.
+#' metric (inverse mass matrix) from the draws, or a dense one if you ask for it.
 #'
-#' The Metropolis filter cannot run on this target. With `adjust = FALSE` and no subsampling, every
-#' step sums all terms.
+#' The Metropolis filter (the accept-reject step) cannot run on this target. With `adjust = FALSE`
+#' and no subsampling, every step sums all terms.
 #'
 #' @param gradient A function of a point `x` and an index `j` from 1 to `n_terms` that returns the
 #'   gradient of the `j`-th term of the log density. The terms are added, not averaged.
@@ -38,6 +41,12 @@
 #' @param names The names of the variables. The functions receive a vector without names.
 #' @return A target, for [pdmp_sample()].
 #' @seealso `vignette("tall-data")`
+#' @references
+#' Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+#' sampling for Bayesian analysis of big data. *The Annals of Statistics* 47, 1288-1320.
+#'
+#' Lewis, P. A. W. and Shedler, G. S. (1979). Simulation of nonhomogeneous Poisson processes by
+#' thinning. *Naval Research Logistics Quarterly* 26, 403-413.
 #' @examples
 #' # The location of Cauchy data, under a normal prior. No term's gradient is above 1.
 #' y <- qcauchy(ppoints(20), location = 1)

@@ -2,7 +2,7 @@
 #'
 #' Continues the chains of a fit with the same tuning and no new warm-up, or resumes a run from its
 #' checkpoint file. On one machine the draws are those of one unbroken run, also in a new R process.
-#' (An unadjusted sampler tunes its step for `tune_for` steps: see [pdmp_sample()].)
+#' (A sampler with no accept-reject step tunes its step for `tune_for` steps: see [pdmp_sample()].)
 #'
 #' @section Checkpoints:
 #' With `checkpoint`, [pdmp_sample()], [pdmp_glm()], [pdmp_deblur()] and `pdmp_continue()` save the

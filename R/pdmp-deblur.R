@@ -4,22 +4,24 @@
 #' images. Both are accumulated while sampling, so memory does not grow with the run.
 #'
 #' @section The sampler:
-#' The default is unadjusted Zig-Zag, since the Metropolis filter would need very short steps among
-#' so many pixels. Its step is `1.6 / sqrt(L)` for the Lipschitz constant `L` of the likelihood, a
-#' little below the paper's, or less where a pixel's spread calls for it. On test images this biased
-#' the standard deviations by under 2%. To check it, run again with half the step.
+#' The default is unadjusted [Zig-Zag][zigzag], since the Metropolis filter (the accept-reject step)
+#' would need very short steps among so many pixels. Its step is `1.6 / sqrt(L)` for the Lipschitz
+#' constant `L` of the gradient of the log-likelihood, a little below the paper's, or less where a
+#' pixel's spread calls for it. The step biases the standard deviations slightly. To check by how
+#' much, run again with half the step.
 #'
 #' @section The weight of the prior:
-#' `tv_weight = NULL` estimates the weight of greatest marginal likelihood by stochastic
-#' approximation (SAPG). That is the weight at which the posterior mean of the total variation is
-#' `(pixels - 1) / tv_weight`. The estimate is that of the prior without `smoothing`, and takes the
-#' `ridge` to be weak. It is then held fixed, so the standard deviations leave out its uncertainty.
+#' `tv_weight = NULL` estimates the weight of greatest marginal likelihood by the stochastic
+#' approximation proximal gradient method (SAPG; Vidal et al., 2020). That is the weight at which
+#' the posterior mean of the total variation is `(pixels - 1) / tv_weight`. The estimate is that of
+#' the prior without `smoothing`, and takes the `ridge` to be weak. It is then held fixed, so the
+#' standard deviations leave out its uncertainty.
 #'
 #' @section What to trust:
 #' The standard deviations hold if the kernel, the noise and the prior do. The run warns if the
 #' typical pixel has fewer than 20 effective draws, if draws do not fit the image to within the
 #' noise or spread more widely than the posterior allows, and if the estimate of the weight did not
-#' settle.
+#' settle. See [pdmp_warnings].
 #'
 #' @param image The observed image on any scale, such as 0 to 1 or 0 to 255: a matrix, or an array
 #'   of rows x columns x channels as `png::readPNG()` and `jpeg::readJPEG()` return. Colours are
@@ -43,6 +45,13 @@
 #'   `tv_weight` that was used. [pdmp_continue()] adds steps to it. For a grey image it is also a
 #'   [pdmp_fit]. For a colour image, `channels` holds the result of each colour.
 #' @seealso [plot.pdmp_deblur()], [blur_image()], `vignette("image-deblurring")`
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
+#'
+#' Vidal, A. F., De Bortoli, V., Pereyra, M. and Durmus, A. (2020). Maximum likelihood estimation of
+#' regularization parameters in high-dimensional inverse problems: an empirical Bayesian approach.
+#' Part I: methodology and experiments. *SIAM Journal on Imaging Sciences* 13, 1945-1989.
 #' @examples
 #' sharp <- outer(1:32, 1:48, function(i, j) (i - 16)^2 + (j - 24)^2 < 120) + 0
 #' kernel <- matrix(1 / 25, 5, 5)

@@ -6,8 +6,8 @@
 #' see [pdmp_rstanarm].
 #'
 #' @section Priors:
-#' The defaults follow `rstanarm::stan_glm()`. Let `s` be `sd(y)` for the Gaussian family, 1.6 for
-#' the probit link and 1 otherwise.
+#' The defaults follow `rstanarm::stan_glm()` (Goodrich et al., 2022). Let `s` be `sd(y)` for the
+#' Gaussian family, 1.6 for the probit link and 1 otherwise.
 #' * The coefficient of a predictor `x` is normal with mean 0 and sd `2.5 * s / sd(x)`.
 #' * The intercept *at centred predictors* is normal with sd `2.5 * s`, around `mean(y)` for the
 #'   Gaussian family and 0 otherwise.
@@ -35,16 +35,20 @@
 #' Unless you give `iter`, a multilevel run chooses its own length.
 #' * It goes on until every stored variable has 400 effective draws, or `min_ess`, in its bulk and
 #'   in its tails.
-#'   It gives up, with a warning, at 200,000 steps a chain.
-#' * It thins its draws, to store at most 500 MB and 10,000 a chain. If you give `thin`, it stops at
-#'   500 MB instead.
+#'   It gives up, with a warning, at 200,000 steps per chain.
+#' * It thins its draws, to store at most 500 MB and 10,000 draws per chain. If you give `thin`, it
+#'   stops at 500 MB instead.
 #' * Above about 52,000 variables it stores no draws of the effects, and says so. [ranef()] and
 #'   predicted means on the link scale still work.
 #' * If a chain gets stuck, the run starts again with half the step size, up to three times.
 #'
+#' See [pdmp_warnings] if the run ends with a warning.
+#'
 #' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
-#' prior. The sampler moves in standard scores of the effects given the covariances. So a
-#' `step_size` is in posterior standard deviations, and a `metric` cannot be given as numbers.
+#' prior. The model is reparameterised: the sampler moves in the effects as standardised given the
+#' covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a `step_size` is in posterior
+#' standard deviations, and a `metric` (the inverse mass matrix of [zigzag()]) cannot be given as
+#' numbers.
 #'
 #' @section Smooths:
 #' `s(x)` adds a curve in `x`, `s(x, by = g)` one for each level of a factor, and `s(x, z)` or
@@ -52,12 +56,13 @@
 #' `k` and `bs`. A smooth is centred, so a factor in `by` should also be a term of its own. `te()`,
 #' `ti()`, and the arguments `id` and `sp` are not supported.
 #'
-#' A smooth's unpenalised part, which is most often a straight line, has coefficients with
-#' names such as `s(x)Fx1`. They keep the default prior, and bounds with no name skip them. Its
-#' penalised part is like a group term, with effects such as `s(x).1` and the variance
-#' `Sigma[s(x)]`. That basis is scaled to a mean square of 1, and the standard deviation is
-#' exponential with mean 10, or `10 * sd(y)` under an identity link. `prior_groups` can rescale
-#' that. Smooths stay in predictions with `re.form = NA`, and `plot(fit, "smooths")` draws them.
+#' A smooth is fitted as a mixed model (Wood, 2017). Its unpenalised part, which is most often a
+#' straight line, has coefficients with names such as `s(x)Fx1`. They keep the default prior, and
+#' bounds with no name skip them. Its penalised part is like a group term, with effects such as
+#' `s(x).1` and the variance `Sigma[s(x)]`. That basis is scaled to a mean square of 1, and the
+#' standard deviation is exponential with mean 10, or `10 * sd(y)` under an identity link.
+#' `prior_groups` can rescale that. Smooths stay in predictions with `re.form = NA`, and
+#' `plot(fit, "smooths")` draws them.
 #'
 #' @section Weights:
 #' `weights` are frequencies: a row of weight 3 counts as three equal rows. That is also what they
@@ -76,10 +81,11 @@
 #' @section Tall data:
 #' For binomial and Poisson models with very many rows, `sampler = zigzag(subsample = TRUE)` or
 #' `bps(subsample = TRUE)` makes a step cheaper the more rows there are. A few passes over the data
-#' expand the posterior about its mode. Steps then follow that Gaussian, and correct it with rows
-#' drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are
-#' read at every step. The draws carry a small step-size bias, and a warning says if the posterior
-#' is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
+#' expand the posterior about its mode. That Gaussian is a control variate (Bierkens, Fearnhead and
+#' Roberts, 2019): its gradient is cheap, and only the small remainder is estimated from rows drawn
+#' at random, each in proportion to a bound on its part of the remainder. Rows of great weight or
+#' leverage are read at every step. The draws carry a small step-size bias, and a warning says if
+#' the posterior is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
 #' @param formula A model formula, as for [stats::glm()], with any group terms and smooths.
 #' @param family `gaussian()`, `binomial()` with the logit, probit, cloglog or cauchit link,
@@ -112,6 +118,18 @@
 #'   those of the prior. The data still set the scales of the default priors.
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
+#' @references
+#' Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+#' sampling for Bayesian analysis of big data. *The Annals of Statistics* 47, 1288-1320.
+#'
+#' Goodrich, B., Gabry, J., Ali, I. and Brilleman, S. (2022). rstanarm: Bayesian applied regression
+#' modeling via Stan. R package version 2.21.3.
+#'
+#' Papaspiliopoulos, O., Roberts, G. O. and Sköld, M. (2007). A general framework for the
+#' parametrization of hierarchical models. *Statistical Science* 22, 59-73.
+#'
+#' Wood, S. N. (2017). *Generalized Additive Models: An Introduction with R*, 2nd edition. Chapman
+#' and Hall/CRC.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt + hp, family = binomial(), data = mtcars, seed = 1)
 #' fit

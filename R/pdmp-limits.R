@@ -9,9 +9,9 @@
 #'
 #' @section Wide regressions:
 #' With more columns than rows, a Gaussian regression is set up in a time of the order of
-#' `rows^2 * columns`, and a step of any family costs `rows * columns`. The exception is a
-#' `metric` that is dense, `"unit"` or given, which costs `columns^2` a step. A sampler with a
-#' `step_size` has the unit metric unless you ask for `metric = "auto"`.
+#' `rows^2 * columns`, and a step of any family costs `rows * columns`. The exception is a `metric`
+#' (the inverse mass matrix of [zigzag()]) that is dense, `"unit"` or given, which costs `columns^2`
+#' per step. A sampler with a `step_size` has the unit metric unless you ask for `metric = "auto"`.
 #'
 #' @section Multilevel models:
 #' With one grouping factor or nested ones, time and memory are proportional to the rows and levels.
@@ -28,8 +28,8 @@
 #' * in a regression with `subsample = TRUE`, or with a unit or diagonal `metric` of your own, the
 #'   number of variables;
 #' * with flat priors in a family other than the Gaussian, the number of such coefficients;
-#' * in a Gaussian regression with no bounds or atoms, the number of columns or twice the number of
-#'   rows, whichever is less.
+#' * in a Gaussian regression with no bounds or [atoms][target_sticky], the number of columns or
+#'   twice the number of rows, whichever is less.
 #'
 #' @section Interrupts:
 #' Ctrl-C and [setTimeLimit()] are answered within about a second, in set-up too. The wait is longer

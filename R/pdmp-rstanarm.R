@@ -9,7 +9,7 @@
 #'   `pdmp_glm()` they work without rstanarm too.
 #' * The arguments `prior_aux`, `prior_PD` (our `prior_only`), `prior_covariance` (our
 #'   `prior_groups`), `chains`, `cores`, `seed` and `thin`. `refresh = 0` hides the progress bar.
-#' * [posterior_predict()][posterior_predict.pdmp_glm] and its kin, [loo()][loo.pdmp_fit],
+#' * [posterior_predict()][posterior_predict.pdmp_glm] and related functions, [loo()][loo.pdmp_fit],
 #'   [kfold()][kfold.pdmp_glm], [loo_predict()][loo_predict.pdmp_glm],
 #'   [bayes_R2()][bayes_R2.pdmp_glm], [prior_summary()][prior_summary.pdmp_glm],
 #'   [pp_check()][pp_check.pdmp_glm], [ranef()], `se()`, `ngrps()`, and the packages of
@@ -32,7 +32,7 @@
 #' | Correlations of 3 or more effects | Not the documented LKJ | LKJ |
 #' | Gamma, negative binomial groups | Scaled by the family's parameter | Not scaled |
 #' | New levels in a prediction | Share one effect | Each has its own |
-#' | `coef()`, `sigma()` and their kin | Medians | Means |
+#' | `coef()`, `sigma()` and so on | Medians | Means |
 #' | `se()`, `tidy()` | Median absolute deviations | Standard deviations |
 #' | `fitted()`, `residuals()` | At the median coefficients | At the mean response |
 #' | `draws` in a prediction | A random sample | Evenly spaced |

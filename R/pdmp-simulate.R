@@ -1,15 +1,16 @@
 #' Simulate any piecewise deterministic Markov process
 #'
 #' A piecewise deterministic Markov process follows a flow, and jumps at a rate that depends on its
-#' state. Scheme DJD approximates it with no bound on that rate. A step follows the flow for half
-#' its duration (**D**), makes the jumps of the whole duration with the flow switched off (**J**),
-#' and follows the flow for the other half.
+#' state. Scheme DJD, a Strang splitting (Strang, 1968; Bertazzi, Dobson and Monmarché, 2025),
+#' approximates it with no bound on that rate. A step follows the flow for half its duration
+#' (**D**), makes the jumps of the whole duration with the flow switched off (**J**), and follows
+#' the flow for the other half.
 #'
 #' @details
 #' J is exact: the rate is computed afresh after every jump, and a step may hold up to 100,000 of
 #' them. If the flow, rate and jumps are smooth, means have an error of order `step_size^2`.
 #'
-#' A `vector_field` is followed by the explicit midpoint rule, at four calls a step, which keeps
+#' A `vector_field` is followed by the explicit midpoint rule, at four calls per step, which keeps
 #' that order. Like any explicit rule, it needs a step that is short on the field's own time scale.
 #'
 #' The waits between jumps come from a generator of their own, seeded from R's. `jump` may use R's
@@ -30,6 +31,12 @@
 #'   others are the stored states. For each row, the attribute `time` gives its time, and `jumps`
 #'   the number of jumps until then.
 #' @seealso `vignette("how-splitting-works", "pdmpsplit")`
+#' @references
+#' Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+#' splitting schemes. *Journal of Machine Learning Research* 26.
+#'
+#' Strang, G. (1968). On the construction and comparison of difference schemes. *SIAM Journal on
+#' Numerical Analysis* 5, 506-517.
 #' @examples
 #' # The window of a network connection grows steadily, and is halved when a packet is lost
 #' window <- pdmp_simulate(

@@ -1,9 +1,9 @@
 #' Chains on other processes, or on a cluster
 #'
 #' With `future = TRUE`, [pdmp_sample()], [pdmp_glm()], [pdmp_deblur()] and [pdmp_continue()] send
-#' their chains to the current `future::plan()`. On like machines the draws are those of a local
-#' run. It is the way to run a target written in R in parallel; for other targets on one machine,
-#' `cores` is cheaper.
+#' their chains to the current `future::plan()`. On machines of the same kind the draws are those of
+#' a local run. It is the way to run a target written in R in parallel; for other targets on one
+#' machine, `cores` is cheaper.
 #'
 #' @section What runs where:
 #' The chains pool what they learn some 40 times in warm-up, and a job for each would mostly wait.
@@ -32,7 +32,7 @@
 #' it is an error, and [pdmp_interrupted()] keeps the warm-up. Versions of future before 1.40
 #' do not replace a dead worker: set `plan("sequential")`, and then your plan again.
 #'
-#' After Ctrl-C or an error in one of your functions, workers on this machine stop, and
+#' After Ctrl-C or an error in one of your functions, local workers stop, and
 #' [pdmp_interrupted()] has the chains that got furthest. They also stop if your session ends.
 #' Workers elsewhere lose their steps since the last checkpoint. From future 1.49 on, a scheduler's
 #' jobs are cancelled; otherwise such workers run to the end of their future.
@@ -189,7 +189,7 @@ raise_again <- function(condition) {
   invokeRestart("abort")
 }
 
-# Workers that see this machine's files hand in their steps. The others can only be cancelled.
+# Workers that share the caller's files hand in their steps. The others can only be cancelled.
 recall_pool <- function(pool) {
   file.create(pool$order$stop_file, showWarnings = FALSE)
   deadline <- seconds_now() + 0.8

@@ -1,15 +1,17 @@
 #' Langevin samplers
 #'
 #' The baselines that the paper compares with on [target_deblur()]. They run on any target without
-#' walls or atoms, take one gradient a step, and are not tuned.
+#' [walls][target_bounded] or [atoms][target_sticky], take one gradient per step, and are not tuned.
 #'
-#' * `ula()`, the unadjusted Langevin algorithm, adds `step_size` times the gradient of the log
-#'   density and normal noise of variance `2 * step_size`. Its bias is of the order of the step.
-#' * `mala()` accepts or rejects that move by the Metropolis rule, and is exact. On a
-#'   [target_deblur()] with `smoothing`, it is the sampler known as MYMALA.
-#' * `ubu()` follows the kinetic Langevin diffusion with unit mass. It solves friction, noise and
-#'   motion exactly for half a step on each side of a kick by the gradient. Its bias is of the order
-#'   of the square of the step.
+#' * `ula()`, the unadjusted Langevin algorithm (Roberts and Tweedie, 1996), adds `step_size` times
+#'   the gradient of the log density and normal noise of variance `2 * step_size`. Its bias is of
+#'   the order of the step.
+#' * `mala()`, the Metropolis-adjusted Langevin algorithm, accepts or rejects that move by the
+#'   Metropolis rule, and is exact. On a [target_deblur()] with `smoothing`, it is the sampler known
+#'   as MYMALA, which is MALA on the Moreau-Yosida envelope (Durmus, Moulines and Pereyra, 2018).
+#' * `ubu()` follows the kinetic Langevin diffusion with unit mass, by the UBU splitting (Sanz-Serna
+#'   and Zygalakis, 2021). It solves friction, noise and motion exactly for half a step on each side
+#'   of a kick by the gradient. Its bias is of the order of the square of the step.
 #'
 #' @section Stability:
 #' If the gradient has the Lipschitz constant `L`, `ula()` is stable for steps below `2 / L`, and
@@ -21,6 +23,17 @@
 #' @param friction The rate at which the velocity is forgotten.
 #' @return A sampler, for [pdmp_sample()].
 #' @seealso [zigzag_thinning()]
+#' @references
+#' Durmus, A., Moulines, E. and Pereyra, M. (2018). Efficient Bayesian computation by proximal
+#' Markov chain Monte Carlo: when Langevin meets Moreau. *SIAM Journal on Imaging Sciences* 11,
+#' 473-506.
+#'
+#' Roberts, G. O. and Tweedie, R. L. (1996). Exponential convergence of Langevin distributions and
+#' their discrete approximations. *Bernoulli* 2, 341-363.
+#'
+#' Sanz-Serna, J. M. and Zygalakis, K. C. (2021). Wasserstein distance estimates for the
+#' distributions of numerical approximations to ergodic stochastic differential equations. *Journal
+#' of Machine Learning Research* 22.
 #' @examples
 #' target <- target_gaussian(c(0, 0))
 #'

@@ -62,7 +62,7 @@ tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   if (!is.character(effects) || length(effects) == 0 || !all(effects %in% kinds)) {
     expected <- paste("some of", toString(quote_text(kinds)))
     if (!is.null(x$target$groups)) reject_argument("effects", expected, effects)
-    # A released method took any value.
+    # Only a warning, so that scripts that pass another value still run.
     warn("`effects` must be ", expected, ", and was ignored.")
     effects <- "fixed"
   }

@@ -49,7 +49,7 @@ elpd_mcse <- function(variance, r_eff) {
   if (loo_is_from("2.7.0")) {
     return(sqrt(log1p(variance / r_eff)))
   }
-  # Before, it was the spread of the logarithms of 1,000 normal quantiles. Where they lie close
+  # Older loo uses the spread of the logarithms of 1,000 normal quantiles. Where they lie close
   # together, two terms of a series give that.
   z <- stats::qnorm(stats::ppoints(1000, 3 / 8))
   spread <- variance * (mean(z^2) + variance * (11 / 12 * mean(z^4) - mean(z^2)^2 / 4)) / 0.999

@@ -1,7 +1,8 @@
 #' Cross-validate a regression by fitting it again
 #'
-#' A method for `loo::kfold()`. The observations are split into folds, and each fold is predicted by
-#' a fit to the others. It is the remedy where [loo.pdmp_fit()] has many rows with a high Pareto k.
+#' A method for `loo::kfold()`. The observations are split into folds (Vehtari, Gelman and Gabry,
+#' 2017), and each fold is predicted by a fit to the others. It is the remedy where [loo.pdmp_fit()]
+#' has many rows with a high Pareto k.
 #'
 #' The new fits have the priors, the sampler and the length of the first. A level of a grouping
 #' factor with no rows left has effects from the population of levels. So folds from
@@ -17,6 +18,9 @@
 #' @return An object that `loo::loo_compare()` takes, with `elpd_kfold`, `p_kfold` and `kfoldic` as
 #'   its `estimates` and `pointwise` values. With `save_fits`, `fits` has each fit and the
 #'   observations that it `omitted`.
+#' @references
+#' Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+#' leave-one-out cross-validation and WAIC. *Statistics and Computing* 27, 1413-1432.
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
 #' fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 #' loo::kfold(fit, K = 5)

@@ -1,9 +1,11 @@
 #' Compare models by cross-validation
 #'
 #' Methods for the loo package. `loo()` estimates how well a model predicts a row that it has not
-#' seen, by Pareto-smoothed importance sampling, and `waic()` gives the widely applicable
-#' information criterion. `loo::loo_compare()` and `loo::loo_model_weights()` take the results, also
-#' beside those of rstanarm. The second needs the same number of `draws` for every model.
+#' seen, by leave-one-out cross-validation (Vehtari, Gelman and Gabry, 2017) with Pareto-smoothed
+#' importance sampling (Vehtari et al., 2024). The Pareto k of a row measures how heavy the tail of
+#' its importance weights is. `waic()` gives the widely applicable information criterion.
+#' `loo::loo_compare()` and `loo::loo_model_weights()` take the results, also beside those of
+#' rstanarm. The second needs the same number of `draws` for every model.
 #'
 #' The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
 #' rows. Time does: for very many rows, use fewer `draws` or more `cores`. The results are those
@@ -30,7 +32,7 @@
 #' @param draws How many evenly spaced draws to use, rounded up to the same number from each chain.
 #'   The default is all.
 #' @param criterion What `loo_compare()` computes for a fit: `"loo"` or `"waic"`.
-#' @param save_psis Whether to keep the importance weights, which take 8 bytes a draw and row.
+#' @param save_psis Whether to keep the importance weights, which take 8 bytes per draw and row.
 #' @param cores The number of threads that share the rows.
 #' @param k_threshold For a fit from [pdmp_glm()], a number such as 0.7. The model is fitted again
 #'   without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
@@ -38,6 +40,12 @@
 #' @return The objects that `loo::loo()`, `loo::waic()` and `loo::loo_compare()` describe. A warning
 #'   names the rows whose Pareto k is too high for their estimate to be trusted.
 #' @seealso [kfold.pdmp_glm()], [pp_check.pdmp_glm()], [update.pdmp_glm()]
+#' @references
+#' Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+#' leave-one-out cross-validation and WAIC. *Statistics and Computing* 27, 1413-1432.
+#'
+#' Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
+#' sampling. *Journal of Machine Learning Research* 25(72), 1-58.
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
 #' line <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 #' curve <- update(line, . ~ poly(speed, 2))

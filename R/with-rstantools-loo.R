@@ -1,7 +1,8 @@
 #' Predict each row from all the others
 #'
 #' Methods for generics of the rstantools package. They weight the draws by Pareto-smoothed
-#' importance sampling, so that they stand for a fit without the row. They need the loo package.
+#' importance sampling (Vehtari et al., 2024), so that they stand for a fit without the row. They
+#' need the loo package.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param type The mean, the variance or some quantiles.
@@ -17,6 +18,9 @@
 #'   them. They are for a new outcome in `loo_predict()` and `loo_predictive_interval()`, and for
 #'   the linear predictor in `loo_linpred()`.
 #' @seealso [loo.pdmp_fit()], [loo_R2.pdmp_glm()]
+#' @references
+#' Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
+#' sampling. *Journal of Machine Learning Research* 25(72), 1-58.
 #' @examplesIf all(sapply(c("loo", "rstantools"), requireNamespace, quietly = TRUE))
 #' fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 #' head(rstantools::loo_predictive_interval(fit, draws = 4000)$value)

@@ -2,9 +2,10 @@
 #'
 #' Methods for two generics of the rstantools package.
 #'
-#' `bayes_R2()` gives, for each draw, the variance of the expected responses over the rows, divided
-#' by that plus the mean variance that the model gives a response. It uses the rows that the model
-#' was fitted to, so it flatters a model with many parameters.
+#' `bayes_R2()` gives the Bayesian R-squared (Gelman et al., 2019): for each draw, the variance of
+#' the expected responses over the rows, divided by that plus the mean variance that the model gives
+#' a response. It uses the rows that the model was fitted to, so it flatters a model with many
+#' parameters.
 #'
 #' `loo_R2()` gives 1 minus the variance of the leave-one-out residuals over that of the response.
 #' Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
@@ -20,6 +21,9 @@
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
 #'   bootstrap follows [set.seed()].
 #' @return A vector of draws.
+#' @references
+#' Gelman, A., Goodrich, B., Gabry, J. and Vehtari, A. (2019). R-squared for Bayesian regression
+#' models. *The American Statistician* 73, 307-309.
 #' @examplesIf requireNamespace("rstantools", quietly = TRUE)
 #' fit <- pdmp_glm(mpg ~ wt + hp, data = mtcars, seed = 1)
 #' quantile(rstantools::bayes_R2(fit), c(0.05, 0.5, 0.95))

@@ -1,5 +1,5 @@
 // Matrix algebra for set-up and warm-up. BLAS and LAPACK cannot be interrupted, and those that R
-// ships with are several times slower than the kernels.
+// ships with are slower than the kernels.
 #include "dense/dense.h"
 
 #include <math.h>

@@ -18,7 +18,7 @@
 // outlive it.
 enum { SLACK = 2 * ALIGNMENT + 1 };
 
-// The system pages fresh memory in at about a gigabyte a second.
+// The system is slow to page fresh memory in.
 enum { PIECE = 1 << 24 };
 
 void clear_memory(void *out, size_t bytes) {

@@ -4,7 +4,7 @@
 
 #include "simd/algebra.h"
 
-// Beyond this many products a pixel, Fourier transforms are faster.
+// Beyond this many products per pixel, Fourier transforms are faster.
 enum { MOST_TAPS = 160, TILE_ROWS = 2048, TILE_COLUMNS = 64, TILE_PIXELS = 49152 };
 
 static size_t divide_up(size_t a, size_t b) {

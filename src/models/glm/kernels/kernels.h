@@ -20,7 +20,7 @@ typedef struct {
 // likelihood, less its terms that hold no coefficient.
 typedef struct {
   const double *coefficients, *auxiliary; // in the sampler's coordinates
-  void *scratch;                          // for a gradient: ROW_SCRATCH bytes a column
+  void *scratch;                          // for a gradient: ROW_SCRATCH bytes per column
   double loss, *gradient, *auxiliary_gradient;
   // NULL, or a term of each row's predictor, `shift_stride` apart. A gradient replaces it by the
   // slope of the row's loss.
