@@ -12,13 +12,16 @@
 #'   must have a single value.
 #' @param main A title for each panel.
 #' @param ... Graphical parameters, for [graphics::par()].
+#' @param log Whether to put the errors on a logarithmic axis against the refreshment rate too. An
+#'   error of 0 is then left out.
 #' @return `x`, invisibly.
 #' @examples
 #' steps <- c(0.25, 0.5, 1)
 #' comparison <- compare_schemes(target_quartic(), steps, schemes = c("DBD", "BDB"), seed = 1)
 #' plot(comparison)
 #' @export
-plot.pdmp_comparison <- function(x, type = NULL, against = NULL, main = NULL, ...) {
+plot.pdmp_comparison <- function(x, type = NULL, against = NULL, main = NULL, ..., log = FALSE) {
+  check_flag(log, "log")
   needed <- c("scheme", "step_size", "refresh_rate", unlist(comparison_panels), "rmse_se")
   if (!all(needed %in% names(x))) {
     abort("`x` has lost the columns ", quote_names(setdiff(needed, names(x))), ".")
@@ -40,7 +43,7 @@ plot.pdmp_comparison <- function(x, type = NULL, against = NULL, main = NULL, ..
   graphics::par(mar = c(3.2, 3.6, headroom, 0.8), mgp = c(1.9, 0.5, 0), tcl = -0.3)
   graphics::par(settings)
   for (k in seq_along(type)) {
-    plot_errors(x, type[k], against)
+    plot_errors(x, type[k], against, log || against == "step_size")
     graphics::title(main[min(k, length(main))], line = 1.7)
   }
   invisible(x)
@@ -59,9 +62,9 @@ comparison_axis <- function(x, against) {
   against
 }
 
-plot_errors <- function(x, panel, against) {
+plot_errors <- function(x, panel, against, logarithmic) {
   x <- x[order(x[[against]]), ]
-  logarithmic <- against == "step_size"
+  by_step <- against == "step_size"
   values <- as.matrix(x[comparison_panels[[panel]]])
   # A logarithmic axis has no place for a bias of 0, which comes out as rounding error.
   if (logarithmic) values[values < 1e-8 * max(values, na.rm = TRUE)] <- NA
@@ -72,8 +75,8 @@ plot_errors <- function(x, panel, against) {
     limits[1] <- max(limits[1], min(values[, 2], na.rm = TRUE) / 3)
   }
   graphics::plot(range(x[[against]]), limits,
-    type = "n", log = if (logarithmic && limits[1] > 0) "xy" else "",
-    xlab = if (logarithmic) "Step size" else "Refreshment rate", ylab = error_label(x, panel)
+    type = "n", log = if (logarithmic && limits[1] > 0) paste0(if (by_step) "x", "y") else "",
+    xlab = if (by_step) "Step size" else "Refreshment rate", ylab = error_label(x, panel)
   )
   graphics::mtext(panel_caption(panel, colSums(is.finite(values)) > 0), line = 0.4, cex = 0.85)
 

@@ -4,12 +4,14 @@
 #' @param type What to draw.
 #' * `"overview"`: the trace and the density of each variable, side by side.
 #' * `"trace"`, `"density"`: one of those, with a line for each chain. The lines should overlap.
+#'   A variable that may be exactly 0 gets a spike there, whose height is that probability. Its
+#'   curves are then scaled so that their peak is the probability of any other value.
 #' * `"intervals"`: medians with central 50% and 95% intervals.
 #' * `"pairs"`: a scatter plot for each pair of variables.
 #' * `"path"`: successive positions of one chain in the plane of two variables, over all draws.
 #' * `"inclusion"`: the largest [inclusion_probs()], for a fit that selects variables.
 #' @param variables,pars Names or positions of the variables to draw, under either name. The default
-#'   is the first few.
+#'   is the first few or, in a fit that selects variables, those that are most often included.
 #' @param chain,steps For `"path"`: which chain, and how many of its stored steps.
 #' @param ... Graphical parameters, for [graphics::par()].
 #' @return `x`, invisibly.
@@ -72,7 +74,8 @@ choose_plotted <- function(fit, variables, most, type) {
   names <- fit$keep$names
   if (is.null(variables)) {
     main <- which(!names %in% fit$target$names[minor_variables(fit$target)])
-    variables <- utils::head(if (length(main) > 0) main else seq_along(names), most)
+    if (length(main) == 0) main <- seq_along(names)
+    variables <- utils::head(most_included_first(fit, main), most)
     if (length(names) > length(variables) && type != "path") {
       message(
         "Showing ", length(variables), " of ", length(names), " variables. Choose with `variables`."
@@ -84,6 +87,13 @@ choose_plotted <- function(fit, variables, most, type) {
     abort("A plot of `type` \"", type, "\" needs two `variables`.")
   }
   variables
+}
+
+most_included_first <- function(fit, stored) {
+  if (!has_atoms(fit$target) || !is.null(fit$keep$transform)) {
+    return(stored)
+  }
+  stored[order(-rowMeans(chain_inclusion(fit))[fit$keep$variables[stored]])]
 }
 
 # Okabe and Ito's palette, which suits colour-blind readers, without its black and yellow.
@@ -110,8 +120,6 @@ plot_trace <- function(draws, name, fit) {
 
 plot_density <- function(draws, name, fit) {
   index <- if (is.null(fit$keep$transform)) match(name, fit$target$names) else NA
-  given <- fit$target$constraints
-  walls <- c(given$lower[index], given$upper[index])
   smooth <- draws != 0 | !index %in% atom_variables(fit$target)
   values <- if (any(smooth)) draws[smooth] else 0
   # Far outliers would squeeze the body of a heavy-tailed variable into one line.
@@ -124,17 +132,20 @@ plot_density <- function(draws, name, fit) {
   if (diff(limits) == 0) limits <- limits + c(-3, 3) * width
   if (!all(smooth)) limits <- range(limits, 0)
   curves <- vapply(seq_len(ncol(draws)), function(chain) {
-    mirrored_density(draws[smooth[, chain], chain], walls[is.finite(walls)], width, limits)
+    mirrored_density(draws[smooth[, chain], chain], range(values), width, limits)
   }, numeric(256)) / nrow(draws)
+  zero <- mean(!smooth)
+  if (zero > 0) curves <- curves * (1 - zero) / max(rowMeans(curves), 1e-300)
   graphics::matplot(seq(limits[1], limits[2], length.out = 256), curves,
-    type = "l", lty = 1, col = plot_colors(ncol(draws)), ylim = c(0, max(curves, 1e-300)),
-    main = name, ylab = "Density",
-    xlab = if (all(smooth)) "Value" else sprintf("Value (exactly 0 in %.1f%%)", 100 * mean(!smooth))
+    type = "l", lty = 1, col = plot_colors(ncol(draws)), ylim = c(0, max(curves, zero, 1e-300)),
+    main = name, ylab = if (zero > 0) "Probability" else "Density",
+    xlab = if (zero > 0) sprintf("Value (exactly 0 in %.1f%%)", 100 * zero) else "Value"
   )
-  if (!all(smooth)) graphics::abline(v = 0, lty = 2)
+  if (zero > 0) graphics::segments(0, 0, 0, zero, lwd = 4, lend = "butt")
 }
 
-# The sum of the values' kernels. Their mirror images give back what leaks through the walls.
+# The sum of the values' kernels. Their mirror images give back what leaks through the walls. The
+# extremes of the draws serve as walls: they find any bound, and change nothing in a thin tail.
 mirrored_density <- function(values, walls, width, limits) {
   if (length(values) == 0) {
     return(numeric(256))

@@ -28,9 +28,10 @@ A vector of draws.
 Methods for two generics of the rstantools package.
 }
 \details{
-\code{bayes_R2()} gives, for each draw, the variance of the expected responses over the rows, divided
-by that plus the mean variance that the model gives a response. It uses the rows that the model
-was fitted to, so it flatters a model with many parameters.
+\code{bayes_R2()} gives the Bayesian R-squared (Gelman et al., 2019): for each draw, the variance of
+the expected responses over the rows, divided by that plus the mean variance that the model gives
+a response. It uses the rows that the model was fitted to, so it flatters a model with many
+parameters.
 
 \code{loo_R2()} gives 1 minus the variance of the leave-one-out residuals over that of the response.
 Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
@@ -45,4 +46,8 @@ fit <- pdmp_glm(mpg ~ wt + hp, data = mtcars, seed = 1)
 quantile(rstantools::bayes_R2(fit), c(0.05, 0.5, 0.95))
 quantile(rstantools::loo_R2(fit), c(0.05, 0.5, 0.95))
 \dontshow{\}) # examplesIf}
+}
+\references{
+Gelman, A., Goodrich, B., Gabry, J. and Vehtari, A. (2019). R-squared for Bayesian regression
+models. \emph{The American Statistician} 73, 307-309.
 }

@@ -40,16 +40,18 @@ a feature that is much narrower than the target.}
 }
 }
 \description{
-Without the Metropolis filter, a scheme with step size \eqn{h} has the stationary density
+Without the Metropolis filter (the accept-reject step), a splitting scheme with step size \eqn{h}
+has the stationary density
 \deqn{\pi(x) (1 - h^2 f_2(x, v)) / 2}{pi(x) (1 - h^2 f2(x, v)) / 2}
-up to order \eqn{h^4}, where \eqn{\pi}{pi} is the target's. These functions give \eqn{f_2}{f2}
-and what follows from it, for one-dimensional targets. There, Zig-Zag and the Bouncy Particle
-sampler with velocities on the sphere are the same process.
+up to order \eqn{h^4}, where \eqn{\pi}{pi} is the target's. These functions follow Bertazzi,
+Dobson and Monmarché (2025). They give \eqn{f_2}{f2} and what follows from it, for
+one-dimensional targets. There, Zig-Zag and the Bouncy Particle sampler with velocities on the
+sphere are the same process.
 }
 \section{Formulas}{
 
-Let \code{psi} be minus the log density, \code{J} the integral of \verb{psi' |psi'|}, \code{E} the mean under the
-target, \code{r} the refreshment rate, and \verb{b = (E psi'' - psi''(x)) / 24}.\tabular{ll}{
+Let \code{psi} be the potential (minus the log density), \code{J} the integral of \verb{psi' |psi'|}, \code{E} the
+mean under the target, \code{r} the refreshment rate, and \verb{b = (E psi'' - psi''(x)) / 24}.\tabular{ll}{
    Scheme \tab \code{f2(x, v)} \cr
    RDBDR \tab \code{b} \cr
    DBRBD \tab \verb{b + r (E J - J(x)) / 8} \cr
@@ -59,8 +61,8 @@ target, \code{r} the refreshment rate, and \verb{b = (E psi'' - psi''(x)) / 24}.
 }
 
 
-In DBD, refreshment runs together with the bounce. With \code{refresh_rate = 0}, any word that is DBD
-or BDB once its R is struck out will do. For other words, use \code{\link[=stationary_law]{stationary_law()}}.
+In DBD, refreshment runs together with the bounce. With \code{refresh_rate = 0}, any scheme that is
+DBD or BDB once its R is struck out will do. For other schemes, use \code{\link[=stationary_law]{stationary_law()}}.
 }
 
 \section{Corrections to the paper}{
@@ -99,6 +101,10 @@ bias_tv(target_gaussian(), step_size = 0.5, scheme = "DRBRD", refresh_rate = 1)
 wells <- target_function(function(x) x^2 - x^4 / 4 - x / 3, function(x) 2 * x - x^3 - 1 / 3, 1)
 bias_expectation(wells, function(x) x > 0, step_size = c(0.2, 0.4))
 curve(bias_density(wells, x, step_size = 0.4, "DRBRD", refresh_rate = 1), -2.5, 2.5)
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \seealso{
 \code{\link[=stationary_law]{stationary_law()}} for the exact law, \code{\link[=compare_schemes]{compare_schemes()}} to set both beside a

@@ -25,7 +25,7 @@ compare_schemes(
 
 \item{refresh_rates}{One or more refreshment rates.}
 
-\item{schemes}{One or more words, as in \code{\link[=zigzag]{zigzag()}}.}
+\item{schemes}{One or more orders of the moves, such as \code{"RDBDR"}, as in \code{\link[=zigzag]{zigzag()}}.}
 
 \item{iter}{The number of steps of each replicate: one number, or one for each step size.}
 
@@ -60,8 +60,8 @@ The attribute \code{truth} is the true mean of the statistic, and \code{cap} its
 }
 \description{
 Sets the second-order theory, the exact law on the grid and a simulation side by side, for every
-combination of scheme, step size and refreshment rate. The chains are unadjusted. Their error is
-measured on the radius statistic, \code{min(sum(x^2), cap)}.
+combination of scheme, step size and refreshment rate. The chains are unadjusted: they have no
+accept-reject step. Their error is measured on the radius statistic, \code{min(sum(x^2), cap)}.
 }
 \details{
 Each replicate starts from a draw of the target, and estimates the mean of the statistic by its
@@ -80,6 +80,10 @@ far the expansion is off.
 comparison <- compare_schemes(target_gaussian(), 0.5, refresh_rates = c(0, 1, 2), seed = 1)
 comparison
 plot(comparison)
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \seealso{
 \code{\link[=plot.pdmp_comparison]{plot.pdmp_comparison()}}, \code{vignette("which-scheme", "pdmpsplit")}

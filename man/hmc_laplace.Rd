@@ -18,21 +18,30 @@ iterations.}
 A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
-The baseline that the paper compares with on \code{\link[=target_particles]{target_particles()}}. It is unadjusted and is not
-tuned. The kinetic energy is \code{sum(abs(p))}, so every coordinate moves at speed 1, and steep
-forces cannot make a trajectory explode.
+The baseline that the paper compares with on \code{\link[=target_particles]{target_particles()}}. It has no accept-reject step
+and is not tuned. The momentum \code{p} has a Laplace distribution (Nishimura, Dunson and Lu, 2020).
+Its kinetic energy is \code{sum(abs(p))}, so every coordinate moves at speed 1, and steep forces
+cannot make a trajectory explode.
 }
 \details{
 An iteration draws a new momentum and takes \code{n_outer} outer steps. Each has \code{n_inner} leapfrog
-steps in the common force, between two half kicks by independent random terms. The paper's
-pseudo-code has a second factor of the step in its first inner kick, which is left out here.
+steps in the common force (the part of the gradient that is not subsampled), between two half
+kicks by independent random terms. The paper's pseudo-code has a second factor of the step in its
+first inner kick, which is left out here.
 
-The terms are those of \code{\link[=target_particles]{target_particles()}} or \code{\link[=target_sum]{target_sum()}}. Their noise heats the
-system, which is a bias of first order in the step. On any other target the whole gradient is the
-common force. Positions stay on a grid of spacing \code{step_size / n_inner}.
+The terms are those of \code{\link[=target_particles]{target_particles()}} or \code{\link[=target_sum]{target_sum()}}. Their noise adds energy to the
+system, which causes a bias of first order in the step. On any other target the whole gradient is
+the common force. Positions stay on a grid of spacing \code{step_size / n_inner}.
 }
 \examples{
 pdmp_sample(target_particles(10), hmc_laplace(0.1, n_outer = 10, n_inner = 3),
   keep = "spread", seed = 1
 )
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Nishimura, A., Dunson, D. B. and Lu, J. (2020). Discontinuous Hamiltonian Monte Carlo for
+discrete parameters and discontinuous likelihoods. \emph{Biometrika} 107, 365-380.
 }

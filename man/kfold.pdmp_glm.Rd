@@ -33,8 +33,9 @@ its \code{estimates} and \code{pointwise} values. With \code{save_fits}, \code{f
 observations that it \code{omitted}.
 }
 \description{
-A method for \code{loo::kfold()}. The observations are split into folds, and each fold is predicted by
-a fit to the others. It is the remedy where \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}} has many rows with a high Pareto k.
+A method for \code{loo::kfold()}. The observations are split into folds (Vehtari, Gelman and Gabry,
+2017), and each fold is predicted by a fit to the others. It is the remedy where \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}
+has many rows with a high Pareto k.
 }
 \details{
 The new fits have the priors, the sampler and the length of the first. A level of a grouping
@@ -46,4 +47,8 @@ factor with no rows left has effects from the population of levels. So folds fro
 fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 loo::kfold(fit, K = 5)
 \dontshow{\}) # examplesIf}
+}
+\references{
+Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+leave-one-out cross-validation and WAIC. \emph{Statistics and Computing} 27, 1413-1432.
 }

@@ -27,7 +27,7 @@
 \item{draws}{How many evenly spaced draws to use, rounded up to the same number from each chain.
 The default is all.}
 
-\item{save_psis}{Whether to keep the importance weights, which take 8 bytes a draw and row.}
+\item{save_psis}{Whether to keep the importance weights, which take 8 bytes per draw and row.}
 
 \item{cores}{The number of threads that share the rows.}
 
@@ -43,9 +43,11 @@ names the rows whose Pareto k is too high for their estimate to be trusted.
 }
 \description{
 Methods for the loo package. \code{loo()} estimates how well a model predicts a row that it has not
-seen, by Pareto-smoothed importance sampling, and \code{waic()} gives the widely applicable
-information criterion. \code{loo::loo_compare()} and \code{loo::loo_model_weights()} take the results, also
-beside those of rstanarm. The second needs the same number of \code{draws} for every model.
+seen, by leave-one-out cross-validation (Vehtari, Gelman and Gabry, 2017) with Pareto-smoothed
+importance sampling (Vehtari et al., 2024). The Pareto k of a row measures how heavy the tail of
+its importance weights is. \code{waic()} gives the widely applicable information criterion.
+\code{loo::loo_compare()} and \code{loo::loo_model_weights()} take the results, also beside those of
+rstanarm. The second needs the same number of \code{draws} for every model.
 }
 \details{
 The log-likelihood is computed for a few rows at a time, so memory does not grow with draws times
@@ -81,6 +83,13 @@ curve <- update(line, . ~ poly(speed, 2))
 loo::loo(line)
 loo::loo_compare(line, curve)
 \dontshow{\}) # examplesIf}
+}
+\references{
+Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+leave-one-out cross-validation and WAIC. \emph{Statistics and Computing} 27, 1413-1432.
+
+Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
+sampling. \emph{Journal of Machine Learning Research} 25(72), 1-58.
 }
 \seealso{
 \code{\link[=kfold.pdmp_glm]{kfold.pdmp_glm()}}, \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}, \code{\link[=update.pdmp_glm]{update.pdmp_glm()}}

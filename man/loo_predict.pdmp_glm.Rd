@@ -62,13 +62,18 @@ the linear predictor in \code{loo_linpred()}.
 }
 \description{
 Methods for generics of the rstantools package. They weight the draws by Pareto-smoothed
-importance sampling, so that they stand for a fit without the row. They need the loo package.
+importance sampling (Vehtari et al., 2024), so that they stand for a fit without the row. They
+need the loo package.
 }
 \examples{
 \dontshow{if (all(sapply(c("loo", "rstantools"), requireNamespace, quietly = TRUE))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- pdmp_glm(dist ~ speed, data = cars, seed = 1)
 head(rstantools::loo_predictive_interval(fit, draws = 4000)$value)
 \dontshow{\}) # examplesIf}
+}
+\references{
+Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
+sampling. \emph{Journal of Machine Learning Research} 25(72), 1-58.
 }
 \seealso{
 \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}, \code{\link[=loo_R2.pdmp_glm]{loo_R2.pdmp_glm()}}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/base-machine.R
 \name{pdmp_backends}
 \alias{pdmp_backends}
-\title{Vector instructions that this machine offers}
+\title{Vector instructions that the processor offers}
 \usage{
 pdmp_backends()
 }
@@ -10,7 +10,8 @@ pdmp_backends()
 The names of the back ends, fastest first.
 }
 \description{
-The package uses the first, unless the option \code{pdmpsplit.backend} names another.
+A back end is a version of the compiled code for one set of vector (SIMD) instructions. The
+package uses the first, unless the option \code{pdmpsplit.backend} names another.
 }
 \examples{
 pdmp_backends()

@@ -41,7 +41,7 @@ A fit, or a result of \code{\link[=pdmp_deblur]{pdmp_deblur()}}, with the old dr
 \description{
 Continues the chains of a fit with the same tuning and no new warm-up, or resumes a run from its
 checkpoint file. On one machine the draws are those of one unbroken run, also in a new R process.
-(An unadjusted sampler tunes its step for \code{tune_for} steps: see \code{\link[=pdmp_sample]{pdmp_sample()}}.)
+(A sampler with no accept-reject step tunes its step for \code{tune_for} steps: see \code{\link[=pdmp_sample]{pdmp_sample()}}.)
 }
 \section{Checkpoints}{
 

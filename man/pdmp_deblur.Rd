@@ -84,18 +84,20 @@ images. Both are accumulated while sampling, so memory does not grow with the ru
 }
 \section{The sampler}{
 
-The default is unadjusted Zig-Zag, since the Metropolis filter would need very short steps among
-so many pixels. Its step is \code{1.6 / sqrt(L)} for the Lipschitz constant \code{L} of the likelihood, a
-little below the paper's, or less where a pixel's spread calls for it. On test images this biased
-the standard deviations by under 2\%. To check it, run again with half the step.
+The default is unadjusted \link[=zigzag]{Zig-Zag}, since the Metropolis filter (the accept-reject step)
+would need very short steps among so many pixels. Its step is \code{1.6 / sqrt(L)} for the Lipschitz
+constant \code{L} of the gradient of the log-likelihood, a little below the paper's, or less where a
+pixel's spread calls for it. The step biases the standard deviations slightly. To check by how
+much, run again with half the step.
 }
 
 \section{The weight of the prior}{
 
-\code{tv_weight = NULL} estimates the weight of greatest marginal likelihood by stochastic
-approximation (SAPG). That is the weight at which the posterior mean of the total variation is
-\code{(pixels - 1) / tv_weight}. The estimate is that of the prior without \code{smoothing}, and takes the
-\code{ridge} to be weak. It is then held fixed, so the standard deviations leave out its uncertainty.
+\code{tv_weight = NULL} estimates the weight of greatest marginal likelihood by the stochastic
+approximation proximal gradient method (SAPG; Vidal et al., 2020). That is the weight at which
+the posterior mean of the total variation is \code{(pixels - 1) / tv_weight}. The estimate is that of
+the prior without \code{smoothing}, and takes the \code{ridge} to be weak. It is then held fixed, so the
+standard deviations leave out its uncertainty.
 }
 
 \section{What to trust}{
@@ -103,7 +105,7 @@ approximation (SAPG). That is the weight at which the posterior mean of the tota
 The standard deviations hold if the kernel, the noise and the prior do. The run warns if the
 typical pixel has fewer than 20 effective draws, if draws do not fit the image to within the
 noise or spread more widely than the posterior allows, and if the estimate of the weight did not
-settle.
+settle. See \link{pdmp_warnings}.
 }
 
 \examples{
@@ -115,6 +117,14 @@ result <- pdmp_deblur(observed, kernel, noise_sd = 0.02, seed = 1)
 result
 plot(result)
 c(before = mean((observed - sharp)^2), after = mean((result$mean - sharp)^2))
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Vidal, A. F., De Bortoli, V., Pereyra, M. and Durmus, A. (2020). Maximum likelihood estimation of
+regularization parameters in high-dimensional inverse problems: an empirical Bayesian approach.
+Part I: methodology and experiments. \emph{SIAM Journal on Imaging Sciences} 13, 1945-1989.
 }
 \seealso{
 \code{\link[=plot.pdmp_deblur]{plot.pdmp_deblur()}}, \code{\link[=blur_image]{blur_image()}}, \code{vignette("image-deblurring")}

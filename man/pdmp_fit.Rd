@@ -71,8 +71,10 @@ which \code{summary()} rounds.}
 \value{
 \itemize{
 \item \code{summary()}: a data frame with a row for each stored \code{variable}: its \code{mean}, \code{sd}, quantiles,
-the Monte Carlo standard error \code{mcse_mean}, and \code{rhat}, \code{ess_bulk} and \code{ess_tail} as the
-\code{posterior} package defines them. With \code{keep = FALSE}, only \code{mean} and \code{sd} are known.
+the Monte Carlo standard error \code{mcse_mean}, the convergence diagnostic \code{rhat}, and the
+effective sample sizes \code{ess_bulk} and \code{ess_tail} (Vehtari et al., 2021), as the \code{posterior}
+package computes them. See \link{pdmp_warnings}. With \code{keep = FALSE}, only \code{mean} and \code{sd} are
+known.
 \item \code{coef()}, \code{vcov()}, \code{confint()}: posterior means, covariance and credible intervals. For a
 regression these cover the coefficients, without \code{sigma}, \code{shape} or \code{reciprocal_dispersion}.
 For a multilevel fit, \code{coef()} adds the group effects, as in lme4: see \code{\link[=fixef]{fixef()}}.
@@ -94,6 +96,11 @@ fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)
 summary(fit)
 confint(fit)
 head(as.data.frame(fit))
+}
+\references{
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+MCMC (with discussion). \emph{Bayesian Analysis} 16, 667-718.
 }
 \seealso{
 \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}, \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, \code{\link[=posterior_moments]{posterior_moments()}}, \code{\link[=sampler_stats]{sampler_stats()}},

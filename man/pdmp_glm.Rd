@@ -102,8 +102,8 @@ see \link{pdmp_rstanarm}.
 }
 \section{Priors}{
 
-The defaults follow \code{rstanarm::stan_glm()}. Let \code{s} be \code{sd(y)} for the Gaussian family, 1.6 for
-the probit link and 1 otherwise.
+The defaults follow \code{rstanarm::stan_glm()} (Goodrich et al., 2022). Let \code{s} be \code{sd(y)} for the
+Gaussian family, 1.6 for the probit link and 1 otherwise.
 \itemize{
 \item The coefficient of a predictor \code{x} is normal with mean 0 and sd \code{2.5 * s / sd(x)}.
 \item The intercept \emph{at centred predictors} is normal with sd \code{2.5 * s}, around \code{mean(y)} for the
@@ -136,17 +136,21 @@ Unless you give \code{iter}, a multilevel run chooses its own length.
 \itemize{
 \item It goes on until every stored variable has 400 effective draws, or \code{min_ess}, in its bulk and
 in its tails.
-It gives up, with a warning, at 200,000 steps a chain.
-\item It thins its draws, to store at most 500 MB and 10,000 a chain. If you give \code{thin}, it stops at
-500 MB instead.
+It gives up, with a warning, at 200,000 steps per chain.
+\item It thins its draws, to store at most 500 MB and 10,000 draws per chain. If you give \code{thin}, it
+stops at 500 MB instead.
 \item Above about 52,000 variables it stores no draws of the effects, and says so. \code{\link[=ranef]{ranef()}} and
 predicted means on the link scale still work.
 \item If a chain gets stuck, the run starts again with half the step size, up to three times.
 }
 
+See \link{pdmp_warnings} if the run ends with a warning.
+
 Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
-prior. The sampler moves in standard scores of the effects given the covariances. So a
-\code{step_size} is in posterior standard deviations, and a \code{metric} cannot be given as numbers.
+prior. The model is reparameterised: the sampler moves in the effects as standardised given the
+covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a \code{step_size} is in posterior
+standard deviations, and a \code{metric} (the inverse mass matrix of \code{\link[=zigzag]{zigzag()}}) cannot be given as
+numbers.
 }
 
 \section{Smooths}{
@@ -156,12 +160,13 @@ prior. The sampler moves in standard scores of the effects given the covariances
 \code{k} and \code{bs}. A smooth is centred, so a factor in \code{by} should also be a term of its own. \code{te()},
 \code{ti()}, and the arguments \code{id} and \code{sp} are not supported.
 
-A smooth's unpenalised part, which is most often a straight line, has coefficients with
-names such as \verb{s(x)Fx1}. They keep the default prior, and bounds with no name skip them. Its
-penalised part is like a group term, with effects such as \verb{s(x).1} and the variance
-\code{Sigma[s(x)]}. That basis is scaled to a mean square of 1, and the standard deviation is
-exponential with mean 10, or \code{10 * sd(y)} under an identity link. \code{prior_groups} can rescale
-that. Smooths stay in predictions with \code{re.form = NA}, and \code{plot(fit, "smooths")} draws them.
+A smooth is fitted as a mixed model (Wood, 2017). Its unpenalised part, which is most often a
+straight line, has coefficients with names such as \verb{s(x)Fx1}. They keep the default prior, and
+bounds with no name skip them. Its penalised part is like a group term, with effects such as
+\verb{s(x).1} and the variance \code{Sigma[s(x)]}. That basis is scaled to a mean square of 1, and the
+standard deviation is exponential with mean 10, or \code{10 * sd(y)} under an identity link.
+\code{prior_groups} can rescale that. Smooths stay in predictions with \code{re.form = NA}, and
+\code{plot(fit, "smooths")} draws them.
 }
 
 \section{Weights}{
@@ -186,10 +191,11 @@ cost of having more columns than rows.
 
 For binomial and Poisson models with very many rows, \code{sampler = zigzag(subsample = TRUE)} or
 \code{bps(subsample = TRUE)} makes a step cheaper the more rows there are. A few passes over the data
-expand the posterior about its mode. Steps then follow that Gaussian, and correct it with rows
-drawn in proportion to a bound on their part of the error. Rows of great weight or leverage are
-read at every step. The draws carry a small step-size bias, and a warning says if the posterior
-is too far from Gaussian for subsampling to pay. See \code{vignette("tall-data")}.
+expand the posterior about its mode. That Gaussian is a control variate (Bierkens, Fearnhead and
+Roberts, 2019): its gradient is cheap, and only the small remainder is estimated from rows drawn
+at random, each in proportion to a bound on its part of the remainder. Rows of great weight or
+leverage are read at every step. The draws carry a small step-size bias, and a warning says if
+the posterior is too far from Gaussian for subsampling to pay. See \code{vignette("tall-data")}.
 }
 
 \examples{
@@ -200,4 +206,17 @@ counts <- pdmp_glm(breaks ~ wool * tension, family = poisson(), data = warpbreak
 confint(counts)
 
 pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)
+}
+\references{
+Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+sampling for Bayesian analysis of big data. \emph{The Annals of Statistics} 47, 1288-1320.
+
+Goodrich, B., Gabry, J., Ali, I. and Brilleman, S. (2022). rstanarm: Bayesian applied regression
+modeling via Stan. R package version 2.21.3.
+
+Papaspiliopoulos, O., Roberts, G. O. and Sköld, M. (2007). A general framework for the
+parametrization of hierarchical models. \emph{Statistical Science} 22, 59-73.
+
+Wood, S. N. (2017). \emph{Generalized Additive Models: An Introduction with R}, 2nd edition. Chapman
+and Hall/CRC.
 }

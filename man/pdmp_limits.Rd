@@ -16,9 +16,9 @@ is refused before it is built. Fitting may need two and a half times the memory 
 \section{Wide regressions}{
 
 With more columns than rows, a Gaussian regression is set up in a time of the order of
-\code{rows^2 * columns}, and a step of any family costs \code{rows * columns}. The exception is a
-\code{metric} that is dense, \code{"unit"} or given, which costs \code{columns^2} a step. A sampler with a
-\code{step_size} has the unit metric unless you ask for \code{metric = "auto"}.
+\code{rows^2 * columns}, and a step of any family costs \code{rows * columns}. The exception is a \code{metric}
+(the inverse mass matrix of \code{\link[=zigzag]{zigzag()}}) that is dense, \code{"unit"} or given, which costs \code{columns^2}
+per step. A sampler with a \code{step_size} has the unit metric unless you ask for \code{metric = "auto"}.
 }
 
 \section{Multilevel models}{
@@ -40,8 +40,8 @@ The number of rows is:
 \item in a regression with \code{subsample = TRUE}, or with a unit or diagonal \code{metric} of your own, the
 number of variables;
 \item with flat priors in a family other than the Gaussian, the number of such coefficients;
-\item in a Gaussian regression with no bounds or atoms, the number of columns or twice the number of
-rows, whichever is less.
+\item in a Gaussian regression with no bounds or \link[=target_sticky]{atoms}, the number of columns or
+twice the number of rows, whichever is less.
 }
 }
 

@@ -15,7 +15,7 @@ or attach rstantools, loo and bayesplot in its place, for the generics that the 
 \code{pdmp_glm()} they work without rstanarm too.
 \item The arguments \code{prior_aux}, \code{prior_PD} (our \code{prior_only}), \code{prior_covariance} (our
 \code{prior_groups}), \code{chains}, \code{cores}, \code{seed} and \code{thin}. \code{refresh = 0} hides the progress bar.
-\item \link[=posterior_predict.pdmp_glm]{posterior_predict()} and its kin, \link[=loo.pdmp_fit]{loo()},
+\item \link[=posterior_predict.pdmp_glm]{posterior_predict()} and related functions, \link[=loo.pdmp_fit]{loo()},
 \link[=kfold.pdmp_glm]{kfold()}, \link[=loo_predict.pdmp_glm]{loo_predict()},
 \link[=bayes_R2.pdmp_glm]{bayes_R2()}, \link[=prior_summary.pdmp_glm]{prior_summary()},
 \link[=pp_check.pdmp_glm]{pp_check()}, \code{\link[=ranef]{ranef()}}, \code{se()}, \code{ngrps()}, and the packages of
@@ -40,7 +40,7 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
    Correlations of 3 or more effects \tab Not the documented LKJ \tab LKJ \cr
    Gamma, negative binomial groups \tab Scaled by the family's parameter \tab Not scaled \cr
    New levels in a prediction \tab Share one effect \tab Each has its own \cr
-   \code{coef()}, \code{sigma()} and their kin \tab Medians \tab Means \cr
+   \code{coef()}, \code{sigma()} and so on \tab Medians \tab Means \cr
    \code{se()}, \code{tidy()} \tab Median absolute deviations \tab Standard deviations \cr
    \code{fitted()}, \code{residuals()} \tab At the median coefficients \tab At the mean response \cr
    \code{draws} in a prediction \tab A random sample \tab Evenly spaced \cr

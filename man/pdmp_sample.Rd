@@ -67,8 +67,9 @@ share each step of a large \code{\link[=target_deblur]{target_deblur()}}.}
 \item{checkpoint_every}{The seconds between checkpoints.}
 
 \item{tune_for}{The number of steps of each chain for which the step size of an unadjusted
-sampler is tuned, since a longer run needs a smaller bias. Raise it if you mean to continue the
-run beyond that. By default it is at least twice \code{min_ess}. Other samplers do not use it.}
+sampler (one without the filter) is tuned, since a longer run needs a smaller bias. Raise it if
+you mean to continue the run beyond that. By default it is at least twice \code{min_ess}. Other
+samplers do not use it.}
 
 \item{min_ess}{The effective sample size that every stored variable is to reach. \code{iter} is then
 the least number of steps.}
@@ -83,31 +84,34 @@ these should not be trusted.
 }
 \section{Warm-up}{
 
-Each chain searches for a mode, which gives its starting point and a first metric. Where the mode
-is far from the mass, as in a funnel, a point on the way serves. The chains then pool their draws
-and gradients to improve the metric, and share one step size. A setting that you give to the
-sampler is left as it is. While tuning, a chain is moved to another if the region
-around it has far less mass, whatever its \code{init}. Above 500 variables that estimate leaves out
-correlations, so use separate runs to look for several modes.
+Each chain searches for a mode, which gives its starting point and a first metric (the inverse
+mass matrix, or preconditioner). Where the mode is far from the mass, as in a funnel, a point on
+the way to it is used instead. The chains then pool their draws and gradients to improve the
+metric (Seyboldt, Carlson and Carpenter, 2026), and share one step size. A setting that you give
+to the sampler is left as it is. While tuning, a chain is moved to the position of another if the
+region around it has far less mass, whatever its \code{init}. Above 500 variables that estimate leaves
+out correlations, so use separate runs to look for several modes.
 
-For a model of your own, warm-up also straightens funnels: see "Learnt coordinates" in
-\code{\link[=zigzag]{zigzag()}}. Unless you give \code{warmup}, it takes up to about 5,500 steps while the chains mix
+For a model of your own, warm-up also reparameterises to remove funnels: see "Learnt coordinates"
+in \code{\link[=zigzag]{zigzag()}}. Unless you give \code{warmup}, it takes up to about 5,500 steps while the chains mix
 poorly.
 }
 
 \section{The length of a run}{
 
 With \code{min_ess}, the run goes on until the chains agree and every stored variable has that
-\code{ess_bulk} and \code{ess_tail}, or 200 if that is more. It stops at 200,000 steps a chain, or at ten
-times \code{iter} or \code{min_ess} if that is more, and warns if it gave up. If chains get stuck, it
-starts again with half the step, up to three times, and the steps so far count as warm-up. Unless
-you give \code{thin}, a long run stores ever fewer of its steps, and \code{\link[=pdmp_continue]{pdmp_continue()}} then stores as
-few. With \code{thin}, it stops at 500 MB of draws.
+effective sample size (ESS) in its bulk and in its tails (Vehtari et al., 2021), or 200 if that
+is more. It stops at 200,000 steps per chain, or at ten times \code{iter} or \code{min_ess} if that is
+more, and warns if it gave up. If chains get stuck, it starts again with half the step, up to
+three times, and the steps so far count as warm-up. Unless you give \code{thin}, a long run stores
+ever fewer of its steps, and \code{\link[=pdmp_continue]{pdmp_continue()}} then stores as few. With \code{thin}, it stops at 500
+MB of draws.
 
 If you give none of \code{iter}, \code{thin} and \code{min_ess}, a model of your own is run in this way to an
-ESS of 400, for at most 40,000 steps. It still stores 5,000 draws a chain. That needs a tuned
-step and the Metropolis filter, which are the default. Once such a model has fallen short of its
-goal, it must also hold it over twice the steps.
+ESS of 400, for at most 40,000 steps. It still stores 5,000 draws per chain. That needs a tuned
+step and the Metropolis filter (the accept-reject step), which are the default. If such a run
+falls short of that ESS at a check, it must later reach it and still have it after twice as many
+steps.
 }
 
 \section{Warnings}{
@@ -116,7 +120,8 @@ Every run ends with a check. It warns when a stored variable has an \code{ess_bu
 below 200 in \link[=pdmp_fit]{summary()}, or an \code{rhat} above 1.03 and above what so few draws reach by
 chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
 chains seldom visited, and when over 1\% of the proposals were not finite. \code{print()} repeats the
-warning. No check can see a mode that no chain found, or a tail that none entered.
+warning. See \link{pdmp_warnings} for the remedies. No check can see a mode that no chain found, or a
+tail that none entered.
 }
 
 \section{Random numbers}{
@@ -139,4 +144,12 @@ summary(fit)
 
 # Store one statistic only
 pdmp_sample(banana, keep = function(x) c(radius = sum(x^2)), seed = 1)
+}
+\references{
+Seyboldt, A., Carlson, E. L. and Carpenter, B. (2026). Preconditioning Hamiltonian Monte Carlo by
+minimizing Fisher divergence. \emph{arXiv} 2603.18845.
+
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+MCMC (with discussion). \emph{Bayesian Analysis} 16, 667-718.
 }

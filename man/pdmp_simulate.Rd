@@ -45,15 +45,16 @@ the number of jumps until then.
 }
 \description{
 A piecewise deterministic Markov process follows a flow, and jumps at a rate that depends on its
-state. Scheme DJD approximates it with no bound on that rate. A step follows the flow for half
-its duration (\strong{D}), makes the jumps of the whole duration with the flow switched off (\strong{J}),
-and follows the flow for the other half.
+state. Scheme DJD, a Strang splitting (Strang, 1968; Bertazzi, Dobson and Monmarché, 2025),
+approximates it with no bound on that rate. A step follows the flow for half its duration
+(\strong{D}), makes the jumps of the whole duration with the flow switched off (\strong{J}), and follows
+the flow for the other half.
 }
 \details{
 J is exact: the rate is computed afresh after every jump, and a step may hold up to 100,000 of
 them. If the flow, rate and jumps are smooth, means have an error of order \code{step_size^2}.
 
-A \code{vector_field} is followed by the explicit midpoint rule, at four calls a step, which keeps
+A \code{vector_field} is followed by the explicit midpoint rule, at four calls per step, which keeps
 that order. Like any explicit rule, it needs a step that is short on the field's own time scale.
 
 The waits between jumps come from a generator of their own, seeded from R's. \code{jump} may use R's
@@ -73,6 +74,13 @@ population <- pdmp_simulate(
   jump = function(x) x * runif(1), state = c(size = 0.1), step_size = 0.1, iter = 5000, seed = 1
 )
 colMeans(population)
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Strang, G. (1968). On the construction and comparison of difference schemes. \emph{SIAM Journal on
+Numerical Analysis} 5, 506-517.
 }
 \seealso{
 \code{vignette("how-splitting-works", "pdmpsplit")}

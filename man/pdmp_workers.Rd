@@ -5,9 +5,9 @@
 \title{Chains on other processes, or on a cluster}
 \description{
 With \code{future = TRUE}, \code{\link[=pdmp_sample]{pdmp_sample()}}, \code{\link[=pdmp_glm]{pdmp_glm()}}, \code{\link[=pdmp_deblur]{pdmp_deblur()}} and \code{\link[=pdmp_continue]{pdmp_continue()}} send
-their chains to the current \code{future::plan()}. On like machines the draws are those of a local
-run. It is the way to run a target written in R in parallel; for other targets on one machine,
-\code{cores} is cheaper.
+their chains to the current \code{future::plan()}. On machines of the same kind the draws are those of
+a local run. It is the way to run a target written in R in parallel; for other targets on one
+machine, \code{cores} is cheaper.
 }
 \section{What runs where}{
 
@@ -43,7 +43,7 @@ others from where they were last seen, and gives the fit of an unbroken run. If 
 it is an error, and \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} keeps the warm-up. Versions of future before 1.40
 do not replace a dead worker: set \code{plan("sequential")}, and then your plan again.
 
-After Ctrl-C or an error in one of your functions, workers on this machine stop, and
+After Ctrl-C or an error in one of your functions, local workers stop, and
 \code{\link[=pdmp_interrupted]{pdmp_interrupted()}} has the chains that got furthest. They also stop if your session ends.
 Workers elsewhere lose their steps since the last checkpoint. From future 1.49 on, a scheduler's
 jobs are cancelled; otherwise such workers run to the end of their future.

@@ -10,13 +10,30 @@ A \emph{target} says what to sample, a \emph{sampler} says how to step, and a \e
 Start with \code{\link[=pdmp_glm]{pdmp_glm()}} for a regression, or with \code{\link[=target_function]{target_function()}} and \code{\link[=pdmp_sample]{pdmp_sample()}} for a
 model of your own.
 }
+\section{Terms}{
+
+\itemize{
+\item The \emph{potential} is minus the log density of the target.
+\item A \emph{piecewise deterministic Markov process} (PDMP) moves deterministically between random jumps.
+A \emph{splitting scheme} approximates it by simulating its parts in turn: see \code{\link[=zigzag]{zigzag()}}.
+\item The \emph{Metropolis filter} is the accept-reject step that removes the bias of a scheme. A sampler
+is \emph{adjusted} with it, and \emph{unadjusted} without.
+\item The \emph{metric} is the inverse mass matrix, or preconditioner: the covariance that the sampler
+takes the target to have.
+\item A \emph{wall} is a boundary of the support, at which the sampler is reflected: see
+\code{\link[=target_bounded]{target_bounded()}}. An \emph{atom} is a point mass at 0: see \code{\link[=target_sticky]{target_sticky()}}.
+\item The \emph{effective sample size} (ESS), or number of effective draws, is the number of independent
+draws that would be as precise. See \link{pdmp_warnings} for the checks that use it.
+}
+}
+
 \section{Other packages}{
 
-Methods for these are registered when they load. None is loaded with pdmpsplit but nlme, whose
+Methods for these are registered when they load. pdmpsplit itself loads only nlme, whose
 generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{\link[=VarCorr]{VarCorr()}} lme4 shares.
 \itemize{
-\item posterior: the \code{as_draws()} family, \code{summarise_draws()}, \code{variables()}, \code{ndraws()} and its kin,
-and \code{rhat()}.
+\item posterior: the \code{as_draws()} family, \code{summarise_draws()}, \code{variables()}, counts such as
+\code{ndraws()}, and \code{rhat()}.
 \item coda: \code{as.mcmc.list()}, and \code{as.mcmc()}, which puts the chains end to end.
 \item loo: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}} and \code{\link[=kfold.pdmp_glm]{kfold.pdmp_glm()}}.
 \item rstantools: see \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}} and \code{\link[=posterior_interval.pdmp_fit]{posterior_interval.pdmp_fit()}}.
@@ -48,8 +65,10 @@ in an error or a warning.
 }
 
 \references{
-Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling
-with splitting schemes. \emph{Journal of Machine Learning Research}.
+These pages call this "the paper":
+
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \author{
 \strong{Maintainer}: The pdmpsplit developers \email{pdmpsplit@example.org}

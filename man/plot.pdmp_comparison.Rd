@@ -4,7 +4,7 @@
 \alias{plot.pdmp_comparison}
 \title{Plot a comparison of schemes}
 \usage{
-\method{plot}{pdmp_comparison}(x, type = NULL, against = NULL, main = NULL, ...)
+\method{plot}{pdmp_comparison}(x, type = NULL, against = NULL, main = NULL, ..., log = FALSE)
 }
 \arguments{
 \item{x}{A result of \code{\link[=compare_schemes]{compare_schemes()}}, or some of its rows.}
@@ -23,6 +23,9 @@ must have a single value.}
 \item{main}{A title for each panel.}
 
 \item{...}{Graphical parameters, for \code{\link[graphics:par]{graphics::par()}}.}
+
+\item{log}{Whether to put the errors on a logarithmic axis against the refreshment rate too. An
+error of 0 is then left out.}
 }
 \value{
 \code{x}, invisibly.

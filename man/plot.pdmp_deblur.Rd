@@ -4,7 +4,7 @@
 \alias{plot.pdmp_deblur}
 \title{Plot a deblurred image}
 \usage{
-\method{plot}{pdmp_deblur}(x, which = c("observed", "mean", "sd"), ...)
+\method{plot}{pdmp_deblur}(x, which = c("observed", "mean", "sd"), ..., truth = NULL, main = NULL)
 }
 \arguments{
 \item{x}{A result of \code{\link[=pdmp_deblur]{pdmp_deblur()}}.}
@@ -12,6 +12,10 @@
 \item{which}{The panels to draw, side by side.}
 
 \item{...}{Graphical parameters, for \code{\link[graphics:par]{graphics::par()}}.}
+
+\item{truth}{The true image, if you know it. It is drawn first, on the scale of the mean.}
+
+\item{main}{A title for each panel, in place of its own.}
 }
 \value{
 \code{x}, invisibly.
@@ -19,6 +23,11 @@
 \description{
 The observed image and the posterior mean share one scale of brightness. The standard deviation
 has a scale of its own, and for a colour image is the root mean square over the colours.
+}
+\details{
+The standard deviation is larger along the borders, where a pixel has fewer neighbours in the
+prior. Under isotropic total variation it is largest in the top row and the left column, whose
+pixels enter two of the prior's terms where others enter three.
 }
 \examples{
 kernel <- matrix(1 / 9, 3, 3)

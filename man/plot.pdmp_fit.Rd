@@ -21,6 +21,8 @@
 \itemize{
 \item \code{"overview"}: the trace and the density of each variable, side by side.
 \item \code{"trace"}, \code{"density"}: one of those, with a line for each chain. The lines should overlap.
+A variable that may be exactly 0 gets a spike there, whose height is that probability. Its
+curves are then scaled so that their peak is the probability of any other value.
 \item \code{"intervals"}: medians with central 50\% and 95\% intervals.
 \item \code{"pairs"}: a scatter plot for each pair of variables.
 \item \code{"path"}: successive positions of one chain in the plane of two variables, over all draws.
@@ -28,7 +30,7 @@
 }}
 
 \item{variables, pars}{Names or positions of the variables to draw, under either name. The default
-is the first few.}
+is the first few or, in a fit that selects variables, those that are most often included.}
 
 \item{chain, steps}{For \code{"path"}: which chain, and how many of its stored steps.}
 

@@ -55,6 +55,6 @@ tight <- prior_covariance(regularization = 2, scale = 0.5)
 pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, prior_groups = tight, seed = 1)
 }
 \references{
-Lewandowski, Kurowicka and Joe (2009). Generating random correlation matrices based
-on vines and extended onion method. Journal of Multivariate Analysis 100, 1989-2001.
+Lewandowski, D., Kurowicka, D. and Joe, H. (2009). Generating random correlation matrices based
+on vines and extended onion method. \emph{Journal of Multivariate Analysis} 100, 1989-2001.
 }

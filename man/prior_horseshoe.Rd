@@ -25,8 +25,9 @@ slab.}
 A prior, for the argument \code{prior} of \code{\link[=pdmp_glm]{pdmp_glm()}}.
 }
 \description{
-For many coefficients of which few matter. It shrinks most of them hard towards 0, and leaves the
-large ones nearly alone. Unlike under \code{\link[=prior_spike_slab]{prior_spike_slab()}}, none is ever exactly 0.
+The prior of Piironen and Vehtari (2017), for many coefficients of which few matter. It shrinks
+most of them hard towards 0, and leaves the large ones nearly alone. Unlike under
+\code{\link[=prior_spike_slab]{prior_spike_slab()}}, none is ever exactly 0.
 }
 \details{
 A coefficient is normal around 0, with the variance \code{1 / (1 / slab^2 + 1 / (global * local)^2)}.
@@ -53,7 +54,7 @@ With more columns than rows a fit may take minutes. Small coefficients can then 
 noise of a Gaussian model, so \code{sigma} is poorly known, and often smaller than the truth. Such a
 model has its coefficients integrated out, if it has at most 300 rows, a normal prior on the
 intercept, and no group terms, smooths or bounds. Otherwise its chains may get stuck, and a
-warning says so.
+warning says so: see \link{pdmp_warnings}.
 
 Where predictors are nearly copies of each other, the posterior has a mode for each choice among
 them, and chains move slowly between those.
@@ -63,6 +64,6 @@ them, and chains move slowly between those.
 pdmp_glm(mpg ~ ., data = mtcars, prior = prior_horseshoe(), seed = 1)
 }
 \references{
-Piironen and Vehtari (2017). Sparsity information and regularization in the horseshoe
-and other shrinkage priors. Electronic Journal of Statistics 11, 5018-5051.
+Piironen, J. and Vehtari, A. (2017). Sparsity information and regularization in the horseshoe and
+other shrinkage priors. \emph{Electronic Journal of Statistics} 11, 5018-5051.
 }

@@ -39,7 +39,8 @@ and 1 otherwise. The standard deviations are over the rows of positive weight, u
 that of a constant is taken as 1.
 
 The density of \code{prior_laplace()} falls as \code{exp(-abs(b - mean) / scale)}. It is the prior of the
-Bayesian lasso. To shrink many coefficients and leave a few alone, use \code{\link[=prior_horseshoe]{prior_horseshoe()}}.
+Bayesian lasso (Park and Casella, 2008). To shrink many coefficients and leave a few alone, use
+\code{\link[=prior_horseshoe]{prior_horseshoe()}}.
 
 A flat prior needs data that pin every coefficient down. Collinear columns and separated
 outcomes are then errors. Separation is a warning if the prior of the intercept holds it back.
@@ -50,4 +51,6 @@ prior_student_t(df = 3, autoscale = TRUE)
 }
 \seealso{
 \code{\link[=prior_exponential]{prior_exponential()}} for \code{sigma} and its like; \link{pdmp_rstanarm} for rstanarm's priors.
+Park, T. and Casella, G. (2008). The Bayesian lasso. \emph{Journal of the American Statistical
+Association} 103, 681-686.
 }

@@ -19,8 +19,9 @@ A prior, for \code{\link[=pdmp_glm]{pdmp_glm()}}.
 }
 \description{
 Each coefficient other than the intercept is exactly 0 with probability \code{1 - inclusion}, and
-otherwise normal around 0. Every column of the design is selected on its own, so the levels of a
-factor are too.
+otherwise normal around 0. The point mass is the \emph{spike}, or atom, and the normal is the \emph{slab}
+(Mitchell and Beauchamp, 1988). Every column of the design is selected on its own, so the levels
+of a factor are too.
 }
 \details{
 The answer depends on \code{sd}: the wider the slab, the more evidence a variable needs. With many
@@ -28,11 +29,15 @@ columns, set \code{inclusion} near the share that you expect to matter.
 
 A step passes over the rows for the columns in the model and for up to 64 others, which it tries
 to move in or out by Metropolis jumps. Each remaining column costs a few operations. Unadjusted
-samplers make no jumps, and change their model far more slowly.
+samplers (see \code{\link[=zigzag]{zigzag()}}) make no jumps, and change their model far more slowly.
 }
 \examples{
 prior <- prior_spike_slab(inclusion = 0.5, sd = 1, autoscale = TRUE)
 pdmp_glm(case ~ parity + induced + spontaneous, binomial(), infert, prior = prior, seed = 1)
+}
+\references{
+Mitchell, T. J. and Beauchamp, J. J. (1988). Bayesian variable selection in linear regression.
+\emph{Journal of the American Statistical Association} 83, 1023-1032.
 }
 \seealso{
 \code{\link[=inclusion_probs]{inclusion_probs()}}; \code{vignette("constraints-and-selection", "pdmpsplit")}

@@ -19,15 +19,16 @@ position or one velocity is repeated as needed. Zig-Zag's velocities hold only 1
 \code{G} for each position and velocity.
 }
 \description{
-From position \code{x} and velocity \code{v}, the filter rejects a step of DBD with probability
-\eqn{G h^3}{G h^3}, to leading order in the step size \eqn{h}. This gives \eqn{G}, in any
-dimension, for canonical rates and the unit metric.
+The Metropolis filter is the accept-reject step of \code{\link[=zigzag]{zigzag()}} and \code{\link[=bps]{bps()}}. From position \code{x} and
+velocity \code{v}, it rejects a step of DBD with probability \eqn{G h^3}{G h^3}, to leading order in
+the step size \eqn{h}. This gives \eqn{G}, in any dimension, for canonical rates and the unit
+metric (no preconditioning).
 }
 \section{Formulas}{
 
-Let \code{H} be the Hessian of minus the log density, \code{T} its third derivative along \code{v}, and \verb{a+} the
-positive part of \code{a}. For each bounce that can happen, let \code{lambda} be its rate and \code{w} the
-velocity after it. Then
+Let \code{H} be the Hessian of the potential (minus the log density), \code{T} its third derivative along
+\code{v}, and \verb{a+} the positive part of \code{a}. For each bounce that can happen, let \code{lambda} be its rate
+and \code{w} the velocity after it. Then
 
 \verb{G = T+ / 24 + sum(lambda * (w'Hw - v'Hv)+) / 8}.
 
@@ -49,6 +50,10 @@ with an enumeration of all outcomes of one step.
 target <- target_gaussian(cov = matrix(c(1, 0.7, 0.7, 1), 2))
 rejection_constant(target, x = c(1, -1), v = rbind(c(1, 1), c(1, -1)))
 rejection_constant(target, x = c(1, 0), v = c(0.8, 0.6), process = "bps")
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \seealso{
 \code{vignette("how-splitting-works", "pdmpsplit")}

@@ -13,7 +13,8 @@ sampler_stats(fit)
 A data frame with a row for each \code{chain}. Counts are of the steps after warm-up.
 \itemize{
 \item \code{step_size}, \code{refresh_rate}: as given or tuned.
-\item \code{accept_rate}: the mean probability of acceptance; 1 without the Metropolis filter.
+\item \code{accept_rate}: the mean probability of acceptance; 1 without the Metropolis filter (the
+accept-reject step of \code{\link[=zigzag]{zigzag()}}).
 \item \code{n_gradient}, \code{n_density}: evaluations of the gradient and, by the filter, of the log density.
 With subsampling, the gradient is that of the cheap part.
 \item \code{n_term}: terms or rows that subsampling read.

@@ -19,7 +19,7 @@ stationary_law(
 
 \item{step_size}{The duration of a step.}
 
-\item{scheme}{The order of the moves: any word that \code{\link[=zigzag]{zigzag()}} takes.}
+\item{scheme}{The order of the moves: any scheme that \code{\link[=zigzag]{zigzag()}} takes.}
 
 \item{refresh_rate}{The rate at which the velocity is drawn afresh.}
 
@@ -29,8 +29,8 @@ stationary_law(
 allow that. \code{NULL} aims for 1e-14, but since a heavy tail cannot get there, warns only above
 1e-3.}
 
-\item{max_points}{The most positions that the grid may have. For a long word it is lowered, so
-that the transition matrix fits in 1 GB.}
+\item{max_points}{The most positions that the grid may have. For a scheme of many letters it is
+lowered, so that the transition matrix fits in 1 GB.}
 }
 \value{
 A data frame with a row for each position \code{x} and velocity \code{v}, and its probability
@@ -41,11 +41,11 @@ A data frame with a row for each position \code{x} and velocity \code{v}, and it
 With a fixed step size and velocities 1 and -1, a chain never leaves the grid through its
 starting point. Its transition matrix there is banded, so its stationary law can be computed in
 time linear in the size of the grid, with no expansion and no Monte Carlo error. This is the law
-of the unadjusted sampler, with canonical rates.
+of the unadjusted sampler (with no accept-reject step), with the canonical \code{rates} of \code{\link[=zigzag]{zigzag()}}.
 }
 \details{
-The grid has spacing \code{step_size} for the schemes of the paper, and a finer one for a word such
-as DBDBD. A word that runs drift and refreshment together has no grid, unless \code{refresh_rate} is
+The grid has spacing \code{step_size} for the schemes of the paper, and a finer one for a scheme such
+as DBDBD. A scheme that runs drift and refreshment together has no grid, unless \code{refresh_rate} is
 0. Where the long-run law depends on the first velocity, as for DBDBD, that is taken to be 1 or
 -1 with equal chances.
 
@@ -70,6 +70,10 @@ for (scheme in c("RDBDR", "DBRBD", "DRBRD")) {
   cat(scheme, sum(law$prob * law$x^2), "\n")
 }
 attr(law, "truncation")
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \seealso{
 \code{\link[=bias_f2]{bias_f2()}}, \code{\link[=compare_schemes]{compare_schemes()}}

@@ -25,18 +25,18 @@ rows. They keep \code{constraints \%*\% x <= limits}. Named columns may cover on
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
-Restricts a target to a box, and optionally to linear inequalities. The particle is reflected at
-the walls exactly, however often it meets them in a step, so no transformation or Jacobian is
-needed.
+Restricts a target to a box, and optionally to linear inequalities. The boundaries of that region
+are its \emph{walls}. The sampler's particle is reflected at the walls exactly (Bierkens et al.,
+2018), however often it meets them in a step, so no transformation or Jacobian is needed.
 }
 \details{
 Your functions are never called outside the box, not even by the search for the mode or by
 finite differences. The density may be 0 or unbounded at a wall, though chains linger where it
-is unbounded, and a logarithm may then mix better.
+is unbounded, and reparameterising by a logarithm may then mix better.
 
-Both samplers take any metric and any walls. The Bouncy Particle is mirrored. Zig-Zag flips the
-one coordinate that leads into a wall or, where several do, as many of them as it would on a
-steep ramp.
+Both samplers take any walls and any metric (the inverse mass matrix of \code{\link[=zigzag]{zigzag()}}). The Bouncy
+Particle's velocity is mirrored in the wall. Zig-Zag flips the one coordinate that leads into a
+wall or, where several do, as many of them as it would on a steep ramp.
 
 Walls turn a particle without any randomness, which could keep it on one path where the density
 is flat. So when Zig-Zag tunes its step here, it tunes a small \code{refresh_rate} in place of 0.
@@ -49,6 +49,11 @@ pdmp_sample(target_bounded(gamma, lower = 0), seed = 1)
 # x[1] <= x[2]
 ordered <- target_bounded(target_gaussian(c(0, 0)), constraints = rbind(c(1, -1)))
 pdmp_sample(ordered, bps(), seed = 1)
+}
+\references{
+Bierkens, J., Bouchard-Côté, A., Doucet, A., Duncan, A. B., Fearnhead, P., Lienart, T., Roberts,
+G. and Vollmer, S. J. (2018). Piecewise deterministic Markov processes for scalable Monte Carlo
+on restricted domains. \emph{Statistics & Probability Letters} 136.
 }
 \seealso{
 \code{lower} and \code{upper} in \code{\link[=pdmp_glm]{pdmp_glm()}};

@@ -44,7 +44,7 @@ A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
 The observed \code{image} is taken to be an unknown sharp image \code{x}, convolved with \code{kernel}, plus
-independent normal noise. Minus the log density of \code{x} is
+independent normal noise. The potential, or minus the log density, of \code{x} is
 \deqn{\frac{|k * x - y|^2}{2 \sigma^2} + \theta \, TV(x) + \frac{m}{2} |x|^2,}{
   |kernel * x - image|^2 / (2 noise_sd^2) + tv_weight TV(x) + ridge |x|^2 / 2.}
 \code{\link[=pdmp_deblur]{pdmp_deblur()}} builds this target, chooses a sampler for it and returns images.
@@ -69,15 +69,16 @@ directly, and all others by Fourier transforms of tiles.
 \section{The prior}{
 
 Each pixel has a difference to the pixel below and one to the pixel on its right, and none across
-an edge. Isotropic total variation sums the lengths of these pairs, and anisotropic total
+an edge. Isotropic total variation (TV) sums the lengths of these pairs, and anisotropic total
 variation their absolute values. The paper's text defines the second, and its results come from
 the first.
 
 Zig-Zag can use a subgradient, so it needs no smoothing. With \code{smoothing}, the whole term
-\code{tv_weight * TV(x)} gives way to its Moreau-Yosida envelope; the paper's formula has the weight a
-second time, and its results do not. The gradient then has the Lipschitz constant
-\code{target$lipschitz}. Every evaluation solves for a proximal point by \code{prox_iter} steps of
-accelerated projected gradient on the dual problem. A run warns if these were too few.
+\code{tv_weight * TV(x)} is replaced by its Moreau-Yosida envelope, a smooth approximation from below
+(Durmus, Moulines and Pereyra, 2018). The paper's formula has the weight a second time, and its
+results do not. The gradient then has the Lipschitz constant \code{target$lipschitz}. Every evaluation
+solves for a proximal point by \code{prox_iter} steps of accelerated projected gradient (Beck and
+Teboulle, 2009) on the dual problem (Chambolle, 2004). A run warns if these were too few.
 }
 
 \examples{
@@ -88,6 +89,20 @@ target <- target_deblur(observed, kernel, noise_sd = 0.02, tv_weight = 10)
 
 fit <- pdmp_sample(target, zigzag(0.02, adjust = FALSE), keep = FALSE, seed = 1)
 image(matrix(posterior_moments(fit)$mean, 24))
+}
+\references{
+Beck, A. and Teboulle, M. (2009). Fast gradient-based algorithms for constrained total variation
+image denoising and deblurring problems. \emph{IEEE Transactions on Image Processing} 18, 2419-2434.
+
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Chambolle, A. (2004). An algorithm for total variation minimization and applications. \emph{Journal of
+Mathematical Imaging and Vision} 20, 89-97.
+
+Durmus, A., Moulines, E. and Pereyra, M. (2018). Efficient Bayesian computation by proximal
+Markov chain Monte Carlo: when Langevin meets Moreau. \emph{SIAM Journal on Imaging Sciences} 11,
+473-506.
 }
 \seealso{
 \code{\link[=blur_image]{blur_image()}}, \code{\link[=ula]{ula()}}

@@ -11,7 +11,7 @@ target_function(log_density, gradient = NULL, dim, names = NULL)
 constant.}
 
 \item{gradient}{A function that returns the gradient of \code{log_density}. With \code{NULL}, central
-differences stand in, at \code{2 * dim} calls of \code{log_density} a step.}
+differences stand in, at \code{2 * dim} calls of \code{log_density} per step.}
 
 \item{dim}{The number of variables, at most 100 million. It may be left out if \code{names} is given.}
 
@@ -24,9 +24,9 @@ A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 A target written as R functions
 }
 \details{
-The log density may be \code{-Inf} or \code{NaN} outside the support: an adjusted sampler rejects such
-proposals. That is exact but slow when it happens often, so prefer to transform a constrained
-parameter, and add the log Jacobian.
+The log density may be \code{-Inf} or \code{NaN} outside the support: an adjusted sampler (one with the
+accept-reject step of \code{\link[=zigzag]{zigzag()}}) rejects such proposals. That is exact but slow when it happens
+often, so prefer to reparameterise: transform a constrained parameter, and add the log Jacobian.
 
 \code{\link[=pdmp_sample]{pdmp_sample()}} compares the gradient with finite differences before it samples. A wrong
 gradient slows an adjusted sampler, and biases an unadjusted one.

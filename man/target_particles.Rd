@@ -13,8 +13,9 @@ target_particles(n)
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
-The paper's example of subsampling. Particles on a line are tied to their neighbours by
-quartic springs, and all repel each other. Minus the log density is
+The example of subsampling in Bertazzi, Dobson and Monmarché (2025). Particles on a line are tied
+to their neighbours by quartic springs, and all repel each other. The potential, or minus the log
+density, is
 \deqn{\sum_{i < n} (x_i - x_{i+1})^4 - \frac{1}{2n} \sum_{i,j} \sqrt{1 + (x_i - x_j)^2}.}{
   sum_i (x[i] - x[i+1])^4 - sum_ij sqrt(1 + (x[i] - x[j])^2) / (2 n).}
 }
@@ -47,6 +48,10 @@ check at the end of the run looks at the spread alone.
 pdmp_sample(target_particles(10), zigzag(subsample = TRUE), iter = 1e5, thin = 10,
   keep = "spread", seed = 1
 )
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
 }
 \seealso{
 \code{vignette("interacting-particles")}

@@ -32,8 +32,8 @@ the run, as does an error in the generated quantities.
 random; a vector of all parameters, or a whole draw; a list of either with one for each chain; or
 a function that returns either.
 
-\code{\link[=log_density]{log_density()}}, \code{\link[=grad_log_density]{grad_log_density()}}, \code{\link[=check_gradient]{check_gradient()}} and a sampler's \code{metric} refer to the
-unconstrained scale, Jacobian included, as \code{rstan::log_prob()} does.
+\code{\link[=log_density]{log_density()}}, \code{\link[=grad_log_density]{grad_log_density()}}, \code{\link[=check_gradient]{check_gradient()}} and a sampler's \code{metric} (its inverse
+mass matrix) refer to the unconstrained scale, Jacobian included, as \code{rstan::log_prob()} does.
 
 With \code{thin} above 1, Stan computes the variables only at every \code{thin}-th step. So
 \code{\link[=posterior_moments]{posterior_moments()}} rests on those steps alone, whatever \code{keep} is.
@@ -73,7 +73,7 @@ elements. Otherwise they have the right law, but differ from run to run.
 
 \section{Saving}{
 
-A target that has its \code{data} holds the compiled model too, and comes back to life in any R
+A target that has its \code{data} holds the compiled model too, and works again in any R
 process in which rstan can load that. One made from a \code{stanfit} alone lasts only for this
 process, because rstan does not keep the data. Printing or summarising a saved fit needs neither
 the model nor rstan.

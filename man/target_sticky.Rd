@@ -17,25 +17,31 @@ coefficients other than the intercept.}
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
-Adds an atom at 0 to variables of a target. The Zig-Zag sampler then freezes a variable when it
-reaches 0, and lets it go on after a random time, so the draws hold exact zeros.
+Adds an \emph{atom}, or point mass, at 0 to variables of a target. The sticky Zig-Zag sampler
+(Bierkens et al., 2021) then freezes a variable when it reaches 0, and lets it go on after a
+random time, so the draws hold exact zeros.
 }
 \details{
 The new target is the old density with respect to the product of \code{dx + delta(dx) / rate}. If the
-old density includes a slab prior, then a prior inclusion probability \code{w} is
-\code{rate = w / (1 - w) * slab(0)}. For a regression, \code{\link[=prior_spike_slab]{prior_spike_slab()}} works this out.
+old density includes a slab (the continuous part of a spike-and-slab prior), then a prior
+inclusion probability \code{w} is \code{rate = w / (1 - w) * slab(0)}. For a regression,
+\code{\link[=prior_spike_slab]{prior_spike_slab()}} works this out.
 
-Atoms go with \code{\link[=zigzag]{zigzag()}}, adjusted, unadjusted or subsampled, and with the box of
-\code{\link[=target_bounded]{target_bounded()}} in either order. Walls cut the slab off and leave \code{rate} as it is. An atom
-outside them has no mass.
+Atoms work with \code{\link[=zigzag]{zigzag()}}, adjusted, unadjusted or subsampled, and with the box of
+\code{\link[=target_bounded]{target_bounded()}} in either order. The box's walls cut the slab off and leave \code{rate} as it is.
+An atom outside them has no mass.
 
-A variable with an atom must move along its own axis. So of a dense \code{metric}, the sampler keeps
-only the conditional spread of such variables and of those between walls. The others follow the
-metric in full.
+A variable with an atom must move along its own axis. So of a dense \code{metric} (the inverse mass
+matrix), the sampler keeps only the conditional spread of such variables and of those between
+walls. The others follow the metric in full.
 }
 \examples{
 target <- target_sticky(target_gaussian(c(a = 0, b = 1, c = 3)), rate = 0.2)
 inclusion_probs(pdmp_sample(target, seed = 1))
+}
+\references{
+Bierkens, J., Grazzi, S., van der Meulen, F. and Schauer, M. (2021). Sticky PDMP samplers for
+sparse and local inference problems. \emph{arXiv} 2103.08478.
 }
 \seealso{
 \code{\link[=inclusion_probs]{inclusion_probs()}}; \code{vignette("constraints-and-selection", "pdmpsplit")}

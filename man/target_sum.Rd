@@ -39,11 +39,14 @@ log likelihoods of the rows of a data set. Only gradients are needed. With \code
 }
 \section{Bounds}{
 
-With a \code{bound}, terms are proposed at the rate that it implies and thinned, and the bias is of
-second order in the step, as for any unadjusted sampler. A step calls \code{gradient} about
-\code{n_terms * sum(bound)} times the step size, so the work follows the bound, and subsampling pays
-only if terms are small. Control variates make them so: subtract from each term its gradient at
-the mode, or its linear approximation there, and add the sum of those to \code{common_gradient}.
+With a \code{bound}, the sampler uses Poisson thinning (Lewis and Shedler, 1979): it proposes bounces
+at the rate that the bound implies, and accepts each with the ratio of a random term's rate to
+its bound. The bias is of second order in the step, as for any unadjusted sampler. A step calls
+\code{gradient} about \code{n_terms * sum(bound)} times the step size, so the work follows the bound, and
+subsampling pays only if terms are small. Control variates, which are cheap approximations with a
+known sum, make them so (Bierkens, Fearnhead and Roberts, 2019): subtract from each term its
+gradient at the mode, or its linear approximation there, and add the sum of those to
+\code{common_gradient}.
 
 A bound that fails would give wrong draws, so it is an error. The sampler checks each term that
 it draws, and between steps some more terms are checked, since a bound that is far too small
@@ -51,17 +54,17 @@ proposes hardly any. A failure in a few terms among very many can still go unsee
 
 Without a \code{bound}, one random term stands in for all until the next bounce. \strong{That adds an error
 of first order in the step}, so the step must be much shorter. Zig-Zag then calls \code{gradient} at
-least \code{dim} times a step.
+least \code{dim} times per step.
 }
 
 \section{Starts and tuning}{
 
 With no log density there is no search for a mode, and no check of the gradients. Give an \code{init}
 near the mass of the target; the default is uniform from -2 to 2. Warm-up learns a diagonal
-metric from the draws, or a dense one if you ask for it.
+metric (inverse mass matrix) from the draws, or a dense one if you ask for it.
 
-The Metropolis filter cannot run on this target. With \code{adjust = FALSE} and no subsampling, every
-step sums all terms.
+The Metropolis filter (the accept-reject step) cannot run on this target. With \code{adjust = FALSE}
+and no subsampling, every step sums all terms.
 }
 
 \examples{
@@ -72,6 +75,13 @@ target <- target_sum(
   n_terms = length(y), dim = 1, bound = 1, common_gradient = function(x) -x / 100
 )
 pdmp_sample(target, zigzag(subsample = TRUE), iter = 20000, init = 1, seed = 1)
+}
+\references{
+Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+sampling for Bayesian analysis of big data. \emph{The Annals of Statistics} 47, 1288-1320.
+
+Lewis, P. A. W. and Shedler, G. S. (1979). Simulation of nonhomogeneous Poisson processes by
+thinning. \emph{Naval Research Logistics Quarterly} 26, 403-413.
 }
 \seealso{
 \code{vignette("tall-data")}

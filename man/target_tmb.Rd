@@ -20,7 +20,7 @@ A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}. It runs on one thread.
 \description{
 The log density is minus the object's \code{fn}, so the prior is flat in every parameter that the
 template gives none. That is often improper for the log of a random effect's standard deviation:
-give it a prior in the template, or walls with \code{\link[=target_bounded]{target_bounded()}}.
+give it a prior in the template, or bound it with \code{\link[=target_bounded]{target_bounded()}}.
 }
 \details{
 A name that is repeated in \code{par} is numbered: \code{beta[1]}, \code{beta[2]}. The search for the mode

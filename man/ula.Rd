@@ -23,17 +23,19 @@ A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
 The baselines that the paper compares with on \code{\link[=target_deblur]{target_deblur()}}. They run on any target without
-walls or atoms, take one gradient a step, and are not tuned.
+\link[=target_bounded]{walls} or \link[=target_sticky]{atoms}, take one gradient per step, and are not tuned.
 }
 \details{
 \itemize{
-\item \code{ula()}, the unadjusted Langevin algorithm, adds \code{step_size} times the gradient of the log
-density and normal noise of variance \code{2 * step_size}. Its bias is of the order of the step.
-\item \code{mala()} accepts or rejects that move by the Metropolis rule, and is exact. On a
-\code{\link[=target_deblur]{target_deblur()}} with \code{smoothing}, it is the sampler known as MYMALA.
-\item \code{ubu()} follows the kinetic Langevin diffusion with unit mass. It solves friction, noise and
-motion exactly for half a step on each side of a kick by the gradient. Its bias is of the order
-of the square of the step.
+\item \code{ula()}, the unadjusted Langevin algorithm (Roberts and Tweedie, 1996), adds \code{step_size} times
+the gradient of the log density and normal noise of variance \code{2 * step_size}. Its bias is of
+the order of the step.
+\item \code{mala()}, the Metropolis-adjusted Langevin algorithm, accepts or rejects that move by the
+Metropolis rule, and is exact. On a \code{\link[=target_deblur]{target_deblur()}} with \code{smoothing}, it is the sampler known
+as MYMALA, which is MALA on the Moreau-Yosida envelope (Durmus, Moulines and Pereyra, 2018).
+\item \code{ubu()} follows the kinetic Langevin diffusion with unit mass, by the UBU splitting (Sanz-Serna
+and Zygalakis, 2021). It solves friction, noise and motion exactly for half a step on each side
+of a kick by the gradient. Its bias is of the order of the square of the step.
 }
 }
 \section{Stability}{
@@ -50,6 +52,18 @@ target <- target_gaussian(c(0, 0))
 posterior_moments(pdmp_sample(target, ula(0.5), seed = 1))$sd
 posterior_moments(pdmp_sample(target, mala(0.5), seed = 1))$sd
 posterior_moments(pdmp_sample(target, ubu(0.5), seed = 1))$sd
+}
+\references{
+Durmus, A., Moulines, E. and Pereyra, M. (2018). Efficient Bayesian computation by proximal
+Markov chain Monte Carlo: when Langevin meets Moreau. \emph{SIAM Journal on Imaging Sciences} 11,
+473-506.
+
+Roberts, G. O. and Tweedie, R. L. (1996). Exponential convergence of Langevin distributions and
+their discrete approximations. \emph{Bernoulli} 2, 341-363.
+
+Sanz-Serna, J. M. and Zygalakis, K. C. (2021). Wasserstein distance estimates for the
+distributions of numerical approximations to ergodic stochastic differential equations. \emph{Journal
+of Machine Learning Research} 22.
 }
 \seealso{
 \code{\link[=zigzag_thinning]{zigzag_thinning()}}

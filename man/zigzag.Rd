@@ -38,18 +38,20 @@ against the Monte Carlo error of the run.}
 \item{subsample}{Whether to draw terms of the gradient at random. See "Subsampling".}
 
 \item{adjust}{Whether to apply the non-reversible Metropolis filter, which removes the bias of
-order \code{step_size^2} at the cost of one log density a step.}
+order \code{step_size^2} at the cost of one log density per step.}
 
 \item{scheme}{The order of the moves. See "Schemes".}
 
 \item{refresh_rate}{The rate at which the velocity is drawn afresh. \code{NULL} tunes it in warm-up.}
 
-\item{metric}{The covariance that the sampler takes the target to have. \code{"dense"}, \code{"diagonal"}
-and \code{"low_rank"} learn it in warm-up. The last is a diagonal that is corrected in up to 48
-directions, and is only a diagonal with atoms or subsampling. \code{"auto"} takes it where a dense
-metric is too dear, which for a model of your own is above 250 variables. \code{"unit"} is the
-identity. A vector of variances or a covariance matrix is used as it is. In a regression with
-\code{sigma}, \code{shape} or \code{reciprocal_dispersion}, its last coordinate is the logarithm of that.}
+\item{metric}{The inverse mass matrix, or preconditioner: the covariance that the sampler takes
+the target to have. \code{"dense"}, \code{"diagonal"} and \code{"low_rank"} learn it in warm-up from draws and
+gradients (Seyboldt, Carlson and Carpenter, 2026). The last is a diagonal that is corrected in
+up to 48 directions, and is only a diagonal with atoms or subsampling. \code{"auto"} chooses
+\code{"low_rank"} where a dense metric would cost too much, which for a model of your own is above
+250 variables. \code{"unit"} is the identity. A vector of variances or a covariance matrix is used
+as it is. In a regression with \code{sigma}, \code{shape} or \code{reciprocal_dispersion}, its last coordinate
+is the logarithm of that.}
 
 \item{jitter}{Each step lasts \code{step_size} times a uniform number between \code{1 - jitter} and
 \code{1 + jitter}.}
@@ -59,9 +61,9 @@ at rate \code{max(s, 0)} (\code{"canonical"}) or \code{log(1 + exp(s))} (\code{"
 
 \item{excess_rate}{A constant added to the rate of every coordinate.}
 
-\item{reparameterise}{Whether warm-up learns coordinates that straighten funnels. \code{NULL} does so
-for a model of your own, where it finds that this pays. \code{TRUE} does so for any target, and
-accepts a smaller gain.}
+\item{reparameterise}{Whether warm-up reparameterises the model to remove funnels. See "Learnt
+coordinates". \code{NULL} does so for a model of your own, where it finds that this pays. \code{TRUE}
+does so for any target, and accepts a smaller gain.}
 
 \item{velocity}{Whether velocities are uniform on the unit sphere or standard normal.}
 }
@@ -69,30 +71,37 @@ accepts a smaller gain.}
 A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}} or \code{\link[=pdmp_glm]{pdmp_glm()}}.
 }
 \description{
-Both move a particle in straight lines, and change its velocity where the density falls.
-Zig-Zag flips the signs of single coordinates; the Bouncy Particle sampler reflects the whole
-velocity in the gradient. A step runs three moves in turn: \strong{D} drifts, \strong{B} bounces and
-\strong{R} draws a new velocity. Zig-Zag is the default, and is usually the faster.
+Both are piecewise deterministic Markov processes. They move a particle in straight lines, and
+change its velocity where the density falls. Zig-Zag (Bierkens, Fearnhead and Roberts, 2019)
+flips the signs of single coordinates of the velocity; the Bouncy Particle sampler
+(Bouchard-Côté, Vollmer and Doucet, 2018) reflects the whole velocity in the gradient. A step
+runs three moves in turn: \strong{D} drifts in a straight line, \strong{B} bounces (flips or reflects the
+velocity at random) and \strong{R} refreshes (draws a new velocity). Zig-Zag is the default, and is
+usually the faster.
 }
 \section{Schemes}{
 
-\code{scheme} is a palindrome over D, B and R. The middle letter runs for the whole step and the
-others for half; a letter that occurs more often shares the step in the same proportions.
-Without an R, refreshment is part of B. In \code{"DR_B_DR"} and \code{"B_DR_B"}, drift and refreshment
-run together, exactly. A gradient is computed only when the particle has moved since the last,
-which is once a step for \code{"DBD"}, \code{"RDBDR"}, \code{"DBRBD"}, \code{"DRBRD"}, \code{"BDRDB"}, \code{"BDB"} and those
-two.
+A splitting scheme simulates each move exactly, with the others switched off (Bertazzi, Dobson
+and Monmarché, 2025). A symmetric order, known as Strang splitting (Strang, 1968), leaves a bias
+of order \code{step_size^2}. So \code{scheme} is a palindrome of the letters D, B and R. The middle letter
+runs for the whole step and the others for half; a letter that occurs more often shares the step
+in the same proportions. Without an R, refreshment is part of B. In \code{"DR_B_DR"} and \code{"B_DR_B"},
+drift and refreshment run together, exactly. A gradient is computed only when the particle has
+moved since the last, which is once per step for \code{"DBD"}, \code{"RDBDR"}, \code{"DBRBD"}, \code{"DRBRD"},
+\code{"BDRDB"}, \code{"BDB"} and those two.
 
-The Metropolis filter compares the bounce at the midpoint of a step with the bounce of the
-reverse step. So only DBD can be adjusted, with refreshment outside it.
+The Metropolis filter is an accept-reject step that removes this bias. A sampler is \emph{adjusted}
+with it, and \emph{unadjusted} without. The filter compares the bounce at the midpoint of a step with
+the bounce of the reverse step. So only DBD can be adjusted, with refreshment outside it.
 }
 
 \section{Subsampling}{
 
 With \code{subsample = TRUE} the gradient is the sum of a cheap part, computed at every step, and many
-terms, of which B draws a few at random. A step may then hold several bounces; the Bouncy
-Particle reflects in the part or term that caused each. The targets that can be subsampled are
-binomial and Poisson regression (see \code{\link[=pdmp_glm]{pdmp_glm()}}), \code{\link[=target_sum]{target_sum()}} and \code{\link[=target_particles]{target_particles()}}.
+terms, of which B draws a few at random (Bierkens, Fearnhead and Roberts, 2019). A step may then
+hold several bounces; the Bouncy Particle reflects in the part or term that caused each. The
+targets that can be subsampled are binomial and Poisson regression (see \code{\link[=pdmp_glm]{pdmp_glm()}}),
+\code{\link[=target_sum]{target_sum()}} and \code{\link[=target_particles]{target_particles()}}.
 
 There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
 Monte Carlo error by a rule of thumb. To check it, run again with half the step.
@@ -100,15 +109,17 @@ Monte Carlo error by a rule of thumb. To check it, run again with half the step.
 
 \section{Learnt coordinates}{
 
-In a hierarchy, some variables set the scale of others, and no one step suits all their values.
-Warm-up finds such variables from the gradients, and fits how the location and the scale of the
-others follow them. The sampler then moves in standard scores. The change is fixed before
-sampling and its Jacobian is included, so the draws stay exact and are those of your own
-variables. \code{print()} says what was found.
+In a hierarchy, some variables set the scale of others, which gives the density the shape of a
+funnel, and no one step size suits all their values. Warm-up finds such variables from the
+gradients, and fits how the location and the scale of the others follow them. It then
+reparameterises the model: the sampler moves in standardised variables, as in a non-centred
+parameterisation (Papaspiliopoulos, Roberts and Sköld, 2007). The change is fixed before sampling
+and its Jacobian is included, so the draws stay exact and are those of your own variables.
+\code{print()} says what was found.
 
-It needs the filter, a tuned step, a learnt metric, no walls or atoms, and at most 20,000
-variables. It works best where each effect has few neighbours, as in nested groups and time
-series.
+Reparameterising needs the filter, a tuned step, a learnt metric, no \link[=target_bounded]{walls} or
+\link[=target_sticky]{atoms}, and at most 20,000 variables. It works best where each effect has few
+neighbours, as in nested groups and time series.
 }
 
 \section{The grid}{
@@ -125,4 +136,24 @@ fit <- pdmp_sample(target_quartic(), zigzag(step_size = 0.2, adjust = FALSE), se
 fit
 
 pdmp_sample(target_gaussian(c(0, 0)), bps(), seed = 1)
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+sampling for Bayesian analysis of big data. \emph{The Annals of Statistics} 47, 1288-1320.
+
+Bouchard-Côté, A., Vollmer, S. J. and Doucet, A. (2018). The bouncy particle sampler: a
+nonreversible rejection-free Markov chain Monte Carlo method. \emph{Journal of the American
+Statistical Association} 113, 855-867.
+
+Papaspiliopoulos, O., Roberts, G. O. and Sköld, M. (2007). A general framework for the
+parametrization of hierarchical models. \emph{Statistical Science} 22, 59-73.
+
+Seyboldt, A., Carlson, E. L. and Carpenter, B. (2026). Preconditioning Hamiltonian Monte Carlo by
+minimizing Fisher divergence. \emph{arXiv} 2603.18845.
+
+Strang, G. (1968). On the construction and comparison of difference schemes. \emph{SIAM Journal on
+Numerical Analysis} 5, 506-517.
 }

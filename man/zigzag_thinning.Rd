@@ -18,10 +18,13 @@ that holds from one to a few dozen proposals, once the chain has settled.}
 A sampler, for \code{\link[=pdmp_sample]{pdmp_sample()}}.
 }
 \description{
-The exact process, simulated by Poisson thinning with the paper's bound: in \code{d} dimensions, the
-rate at which a coordinate flips grows by at most \code{lipschitz * sqrt(d)} in unit time. Every
-proposal costs a gradient and flips one coordinate at most, whereas a step of \code{\link[=zigzag]{zigzag()}} may flip
-them all. It is a baseline, and is very slow in high dimension.
+The exact process (Bierkens, Fearnhead and Roberts, 2019), simulated by Poisson thinning (Lewis
+and Shedler, 1979): flips are proposed at an upper bound on their rate, and each is accepted with
+the ratio of the true rate to the bound. The bound is that of Bertazzi, Dobson and Monmarché
+(2025): in \code{d} dimensions, the rate at which a coordinate flips grows by at most
+\code{lipschitz * sqrt(d)} per unit time. Every proposal costs a gradient and flips one coordinate at
+most, whereas a step of \code{\link[=zigzag]{zigzag()}} may flip them all. It is a baseline, and is very slow in high
+dimension.
 }
 \details{
 A step follows the process for the time \code{step_size}, and takes one gradient more than it has
@@ -33,6 +36,16 @@ than they report, so their moments come from the ends of steps. Neither kind has
 fit <- pdmp_sample(target_gaussian(c(0, 0), c(1, 0.25)), zigzag_thinning(4), seed = 1)
 posterior_moments(fit)
 sampler_stats(fit)[c("n_gradient", "n_bounce")]
+}
+\references{
+Bertazzi, A., Dobson, P. and Monmarché, P. (2025). Piecewise deterministic sampling with
+splitting schemes. \emph{Journal of Machine Learning Research} 26.
+
+Bierkens, J., Fearnhead, P. and Roberts, G. (2019). The Zig-Zag process and super-efficient
+sampling for Bayesian analysis of big data. \emph{The Annals of Statistics} 47, 1288-1320.
+
+Lewis, P. A. W. and Shedler, G. S. (1979). Simulation of nonhomogeneous Poisson processes by
+thinning. \emph{Naval Research Logistics Quarterly} 26, 403-413.
 }
 \seealso{
 \code{\link[=ula]{ula()}}

@@ -1,17 +1,32 @@
 # What all vignettes share.
 
-# Finer figures would take the installed package past CRAN's 5 MB.
-knitr::opts_chunk$set(fig.width = 7, fig.height = 4, dpi = 75, comment = "#>", collapse = TRUE)
+source("references.R", local = TRUE)
+
+knitr::opts_chunk$set(fig.width = 7, fig.height = 4, dpi = 120, comment = "#>", collapse = TRUE)
 knitr::opts_chunk$set(fig.path = file.path("figure", sub("[.]Rmd$", "-", knitr::current_input())))
 
-# Without pandoc, a caption is not shown unless it is written out.
+# Without pandoc, a caption is neither shown nor numbered unless that is written out.
+figures_drawn <- 0
 knitr::knit_hooks$set(plot = function(x, options) {
-  caption <- paste(options$fig.cap, collapse = "")
+  if (is.null(options$fig.cap) || is.null(options$fig.alt)) {
+    stop("The chunk ", options$label, " needs a `fig.cap` and a `fig.alt`.")
+  }
+  figures_drawn <<- figures_drawn + 1
+  image <- sprintf(
+    '<img src="%s" alt="%s" width="%d" style="max-width: 100%%" />',
+    x, options$fig.alt, round(90 * options$fig.width)
+  )
   sprintf(
-    '\n\n<div style="text-align: center"><img src="%s" alt="%s" /></div>\n\n%s\n\n',
-    x, sub("[.].*", "", caption), if (nzchar(caption)) paste(">", caption) else ""
+    '\n\n<div style="text-align: center">%s</div>\n\n> **Figure %d.** %s\n\n',
+    image, figures_drawn, options$fig.cap
   )
 })
+
+# R's own margins suit a larger page.
+knitr::knit_hooks$set(tight = function(before) {
+  if (before) par(mar = c(3.2, 3.6, 1, 1), mgp = c(2.1, 0.5, 0), tcl = -0.3)
+})
+knitr::opts_chunk$set(tight = TRUE)
 
 # Stands in for the output of code that needs an optional package.
 note_if_absent <- function(package) {

@@ -20,7 +20,7 @@ static unsigned char *stream_column(SEXP state, size_t index) {
   SEXP streams = field(state, "stream");
   if (TYPEOF(streams) != RAWSXP ||
       (size_t)Rf_xlength(streams) != STREAM_BYTES * state_chain_count(state)) {
-    fail("The state's `stream` must hold %d raw bytes a chain.", STREAM_BYTES);
+    fail("The state's `stream` must hold %d raw bytes per chain.", STREAM_BYTES);
   }
   return RAW(streams) + STREAM_BYTES * index;
 }

@@ -82,3 +82,12 @@ expect_draws_figure <- function(code) {
   testthat::expect_silent(code)
   testthat::expect_gt(length(grDevices::recordPlot()[[1]]), 5)
 }
+
+# The arguments of each call that `code` makes of a drawing primitive, such as "text".
+calls_of <- function(primitive, code) {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  force(code)
+  calls <- lapply(grDevices::recordPlot()[[1]], function(entry) as.list(entry[[2]]))
+  Filter(function(call) is.list(call[[1]]) && call[[1]]$name == paste0("C_", primitive), calls)
+}

@@ -88,6 +88,9 @@ test_that("the plot covers its data, and leaves the graphical parameters as they
   expect_equal(par(names(layout)), layout)
   plot(result[result$step_size == 0.5, ], "rmse")
   expect_false(par("xlog"))
+  plot(result[result$step_size == 0.5, ], "rmse", log = TRUE)
+  expect_equal(par(c("xlog", "ylog")), list(xlog = FALSE, ylog = TRUE))
+  plot(result[result$step_size == 0.5, ], "rmse")
   expect_gt(par("usr")[4], max(result$rmse[result$step_size == 0.5]))
   expect_silent(plot(result[result$refresh_rate == 0, ]))
   unbiased <- result[result$scheme == "RDBDR" & result$refresh_rate == 0, ]

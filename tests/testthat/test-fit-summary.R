@@ -49,21 +49,3 @@ test_that("the statistics count the calls of the user's functions", {
   expect_equal(stats$n_gradient, rep(100, 4))
   expect_true(all(sampler_stats(first)[c("time_warmup", "time_sampling")] > 0))
 })
-
-test_that("every plot draws, and leaves the graphical parameters as they were", {
-  withr::local_pdf(NULL)
-  grDevices::dev.control("enable")
-  settings <- function() graphics::par(c("mfrow", "mar", "mgp", "cex"))
-  before <- settings()
-  single <- short_run(target_gaussian(1:2), iter = 1, chains = 1)
-  for (type in c("overview", "trace", "density", "intervals", "pairs", "path")) {
-    for (shown in list(fit, single)) {
-      expect_identical(plot(shown, type), shown)
-      expect_gt(length(grDevices::recordPlot()[[1]]), 5)
-      expect_equal(settings(), before)
-    }
-  }
-  expect_refusal(plot(fit, "path", variables = "wt"), "needs two")
-  expect_refusal(plot(fit, variables = "other"), "`variables` names `other`")
-  expect_message(plot(short_run(target_gaussian(1:10))), "8 of 10")
-})

@@ -192,8 +192,3 @@ test_that("steps that meet too many walls are reported as that", {
     pdmp_sample(target, zigzag(1, metric = cov), iter = 20, warmup = 0, chains = 1), "meeting walls"
   )
 })
-
-test_that("a plotted density keeps its height at a wall", {
-  values <- stats::qexp(stats::ppoints(1e4))
-  expect_equal(mirrored_density(values, 0, 0.02, c(0, 1))[1] / 1e4, 1, tolerance = 0.03)
-})

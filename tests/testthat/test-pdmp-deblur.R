@@ -161,4 +161,8 @@ test_that("plots draw, and leave the graphical parameters as they were", {
   expect_invisible(plot(quick_deblur(array(observed, c(24, 32, 3))), "mean"))
   expect_identical(graphics::par(names(before)), before)
   expect_refusal(plot(result, "trace"), "`which`")
+  texts <- function(code) unlist(lapply(calls_of("text", code), `[[`, 3))
+  expect_true(all(c("Truth", "Posterior mean") %in% texts(plot(result, "mean", truth = sharp))))
+  expect_equal(texts(plot(result, "sd", main = "Mine"))[[1]], "Mine")
+  expect_refusal(plot(result, truth = t(sharp)), "`truth`")
 })

@@ -1,0 +1,67 @@
+#' When not to trust the draws
+#'
+#' Every run ends with a check. If that finds a problem, the run warns "Do not trust these draws
+#' yet", and `print()` repeats the warning. This page says what each problem means, and what to do.
+#'
+#' @section What is checked:
+#' *R-hat* compares the spread between chains, and between the halves of each, with that within
+#' them. It is near 1 when they agree. The *effective sample size* (ESS) is the number of independent
+#' draws that would give an estimate as precise as the chains do. Both are those of Vehtari et al.
+#' (2021), as in `summary()`. The check also counts rejections in a row and values that are not
+#' finite, and looks at the tails.
+#'
+#' @section Warnings and remedies:
+#' Try the remedies from the top down. A warning leaves out those that cannot help its run.
+#'
+#' | The warning says | What to do |
+#' |---|---|
+#' | The chains mix slowly | Run again with `min_ess = 400`. |
+#' | | Add steps with [pdmp_continue()]. |
+#' | The run reached its limit | Add steps with [pdmp_continue()]. |
+#' | The chains disagree | Run longer, as for slow mixing. |
+#' | | Look for modes or a drift in `plot(fit)`. |
+#' | | Reparameterise, or give stronger priors. |
+#' | They disagree on the model | Raise `iter`, with `thin` to save memory. |
+#' | A chain was stuck | Leave `step_size` to be tuned. |
+#' | | Give `min_ess`, which shortens the step. |
+#' | | Look for a funnel in `plot(fit, "pairs")`. |
+#' | A variable has a heavy tail | Sample its logarithm or its `asinh()`. |
+#' | | Give it a stronger prior. |
+#' | The density was not finite | Look for overflow. |
+#' | | Sample the log or logit of a bounded variable. |
+#' | | Declare its limits with [target_bounded()]. |
+#' | Values are too large | Check that the posterior is proper. |
+#' | | Shift or rescale the variable. |
+#' | Few draws were stored | Raise `iter`, or lower `thin`. |
+#' | The step's bias may be 10% | Leave `step_size` to be tuned. |
+#' | | Raise `warmup`, or give a shorter step. |
+#' | Without refreshment | Give the sampler a positive `refresh_rate`. |
+#' | The density is flat | Do the same. |
+#'
+#' In a plot of traces, chains at different levels have found different modes, and chains that
+#' wander off need a stronger prior. A chain is *stuck* when many steps in a row are rejected,
+#' because part of the target is too narrow for the step.
+#'
+#' To *reparameterise* is to write the same model in other variables. A *funnel* is a posterior in
+#' which one variable sets the spread of others. The usual remedy is to sample those others divided
+#' by that spread: see `vignette("your-own-model")`.
+#'
+#' An image has checks of its own, which [pdmp_deblur()] describes. A gradient that you wrote is
+#' checked before the run: see [check_gradient()].
+#'
+#' @section What no check can see:
+#' A mode that no chain found leaves no trace in the draws. If you suspect one, start chains near it
+#' with `init`. Nor does the check say whether the model suits the data. For that, see
+#' [pp_check.pdmp_glm()] and [loo.pdmp_fit()].
+#'
+#' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#'   MCMC. *Bayesian Analysis* 16, 667-718.
+#' @examples
+#' # Two modes, far apart
+#' wells <- target_function(function(x) -(x^2 - 25)^2, function(x) -4 * x * (x^2 - 25), dim = 1)
+#' fit <- suppressWarnings(pdmp_sample(wells, iter = 1000, seed = 1))
+#' fit
+#' plot(fit)
+#' @name pdmp_warnings
+NULL
