@@ -32,7 +32,9 @@ brms_program <- function(case, name) {
 run_brms <- function(case, name) {
   program <- brms_program(case, name)
   data <- brms::make_standata(case$brms, case$ours$data)
-  run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1))
+  # Random starts leave the log-normal's chains stuck.
+  init <- if (name == "lognormal") 0 else "random"
+  run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1, init = init))
   draws <- as.array(run$fit)
   hidden <- grepl("^(lp__|lprior|disc|z_|zs_|L_|Cor_|Intercept)", dimnames(draws)[[3]])
   c(ess = least_ess(draws[, , !hidden]), time = run$time, warned = run$warned)
