@@ -5,10 +5,10 @@
 #'
 #' @section What is checked:
 #' *R-hat* compares the spread between chains, and between the halves of each, with that within
-#' them. It is near 1 when they agree. The *effective sample size* (ESS) is the number of independent
-#' draws that would give an estimate as precise as the chains do. Both are those of Vehtari et al.
-#' (2021), as in `summary()`. The check also counts rejections in a row and values that are not
-#' finite, and looks at the tails.
+#' them. It is near 1 when they agree. The *effective sample size* (ESS) is the number of
+#' independent draws that would give an estimate as precise as the chains do. Both are those of
+#' Vehtari et al. (2021), as in `summary()`. The check also counts rejections in a row and values
+#' that are not finite, and looks at the tails.
 #'
 #' @section Warnings and remedies:
 #' Try the remedies from the top down. A warning leaves out those that cannot help its run.

@@ -86,7 +86,7 @@ if (wanted("step")) {
 }
 
 if (wanted("scaling")) {
-  cat("\nNanoseconds a pixel and step, as the median of three rounds:\n")
+  cat("\nNanoseconds per pixel and step, as the median of three rounds:\n")
   sides <- c(128, 256, 512, 1024, 2048)
   rounds <- replicate(3, sapply(setNames(sides, sides), function(side) {
     iter <- max(200, round(2e8 / side^2))
@@ -100,7 +100,7 @@ if (wanted("scaling")) {
 }
 
 if (wanted("kernels")) {
-  cat("\nMilliseconds a step at 256 x 256:\n")
+  cat("\nMilliseconds per step at 256 x 256:\n")
   bell <- dnorm(-10:10, sd = 3)
   general <- function(side) matrix(runif(side^2), side)
   kernels <- list(
@@ -146,7 +146,7 @@ peak_doubles <- function(side, iter, chains, smoothing, sapg) {
 }
 
 if (wanted("memory")) {
-  cat("\nPeak memory, in doubles a pixel and chain:\n")
+  cat("\nPeak memory, in doubles per pixel and chain:\n")
   cases <- data.frame(
     side = c(256, 256, 1024, 1024, 1024, 1024, 2048), iter = c(50, 10000, 50, 800, 50, 50, 50),
     chains = c(2, 2, 1, 1, 2, 1, 1), smoothing = c(0, 0, 0, 0, 0, 3e-5, 0), sapg = FALSE

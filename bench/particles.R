@@ -49,7 +49,7 @@ if (wanted("accuracy")) {
 }
 
 if (wanted("scaling")) {
-  cat("\nNanoseconds a particle and step, at the paper's step of 0.01\n")
+  cat("\nNanoseconds per particle and step, at the paper's step of 0.01\n")
   split <- zigzag(0.01, subsample = TRUE)
   sizes <- c("100" = 100, "1e3" = 1e3, "1e4" = 1e4, "1e5" = 1e5)
   times <- replicate(3, vapply(sizes, function(n) seconds_per_step(n, split, 1e9 / n) / n, 0))

@@ -71,8 +71,8 @@ if (wanted("scaling")) {
   }
 }
 
-# A whole run of rstanarm on 1e6 rows takes hours. Its effective draws a gradient come from a
-# default chain on 1e4 rows, and its time a gradient from a few trajectories on all rows. Its
+# A whole run of rstanarm on 1e6 rows takes hours. Its effective draws per gradient come from a
+# default chain on 1e4 rows, and its time per gradient from a few trajectories on all rows. Its
 # set-up and warm-up are left out, which favours it.
 rstanarm_ess_per_second <- function(data, family) {
   run <- function(data, ...) {
@@ -90,7 +90,7 @@ rstanarm_ess_per_second <- function(data, family) {
   short <- run(data, iter = 4, warmup = 1, init = 0, control = control)
   pace <- rstan::get_elapsed_time(short$stanfit)[, "sample"] / gradients(short)
   cat(sprintf(
-    "rstanarm: %.3f effective draws a gradient; %.3f s each over %d gradients\n",
+    "rstanarm: %.3f effective draws per gradient; %.3f s each over %d gradients\n",
     ess / gradients(small), pace, gradients(short)
   ))
   ess / gradients(small) / pace

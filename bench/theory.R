@@ -105,6 +105,6 @@ result$z <- (result$bias_simulated - result$bias_exact) / result$bias_se
 shown <- c("refresh_rate", "tv", "bias_exact", "bias_simulated", "z", "rmse", "rmse_se")
 print(data.frame(scheme = result$scheme, round(result[shown], 5)), row.names = FALSE)
 cat(sprintf(
-  "%.1f s on %d thread(s), %.1f ns a step. Largest |z| of simulated against exact bias: %.2f\n",
+  "%.1f s on %d thread(s), %.1f ns per step. Largest |z| of simulated against exact bias: %.2f\n",
   elapsed, cores, 1e9 * elapsed / (nrow(result) * 300 * 2e5), max(abs(result$z))
 ))

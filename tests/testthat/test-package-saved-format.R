@@ -51,3 +51,22 @@ test_that("multilevel fits of format version 1 open whole, and continue", {
     expect_equal(as.array(quietly(pdmp_continue(saved$fit, 5))), saved$later, tolerance = 1e-6)
   }
 })
+
+test_that("fits of the other families, priors, coordinates and metrics open whole, and continue", {
+  skip_if_not_installed("mgcv")
+  skip_if_not_installed("survival")
+  fixture <- readRDS(test_path("fixtures", "format-1-models.rds"))
+  expect_length(fixture$models, 14)
+  for (name in names(fixture$models)) {
+    saved <- fixture$models[[name]]
+    fit <- saved$fit
+    expect_identical(as.array(fit), saved$draws, label = name)
+    expect_output(print(fit), "2 chains of 20 steps")
+    expect_equal(diff(log_density(fit$target, saved$points)), saved$density_gap, label = name)
+    if (inherits(fit, "pdmp_glm")) {
+      expect_equal(predict(fit, fixture$data[1:3, ], "response"), saved$predicted, label = name)
+    }
+    later <- as.array(quietly(pdmp_continue(fit, 5)))
+    expect_equal(later, saved$later, tolerance = 1e-6, label = name)
+  }
+})
