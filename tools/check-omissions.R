@@ -70,7 +70,7 @@ compiler_errors <- function(family, pattern, replacement) {
 expect_equal(compiler_errors("poisson", "^// Counts", "// Events"), "")
 parts <- list(
   poisson = c("loss", "slope", "curvature", "mean", "constant", "random", "envelope", "remainder"),
-  gamma = c("auxiliary_slope", "normaliser", "prepare"), logit = "add_binary_loss"
+  gamma = c("terms", "normaliser", "prepare"), logit = "add_binary_loss"
 )
 for (family in names(parts)) {
   for (part in parts[[family]]) {

@@ -78,7 +78,7 @@ run_mode <- function(name, options) {
   mode <- modes[[name]]
   parts <- parts_to_run(mode, options)
   folder <- file.path(options$builds, mode$build)
-  if (!report_step(name, "build", build_succeeds(mode$build, folder))) {
+  if (!report_step(name, "build", build_succeeds(mode$build, folder, options$quick))) {
     return("build")
   }
   Filter(function(part) {

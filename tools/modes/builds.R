@@ -17,14 +17,17 @@ compiles <- function(compiler, flags) {
   suppressWarnings(system2(compiler, arguments, stdout = FALSE, stderr = FALSE)) == 0
 }
 
-# What overrides R's own settings for make.
-build_settings <- function(build) {
+# What overrides R's own settings for make. Optimising instrumented code takes longer than a `quick`
+# run gains from it.
+build_settings <- function(build, quick) {
   strict <- "-O2 -Wall -Wextra -pedantic -Wstrict-prototypes -Wold-style-definition -Werror"
   switch(build,
     plain = c(CFLAGS = "-O2 -g"),
     sanitized = c(
       CC = "gcc -fsanitize=address,undefined,bounds-strict,float-cast-overflow",
-      CFLAGS = "-O1 -g1 -fno-omit-frame-pointer -fno-sanitize-recover=all"
+      CFLAGS = paste(
+        if (quick) "-O0" else "-O1", "-g1 -fno-omit-frame-pointer -fno-sanitize-recover=all"
+      )
     ),
     clang = c(CC = "clang", CFLAGS = strict),
     c23 = c(
@@ -52,10 +55,10 @@ update_copy <- function(copy) {
 }
 
 # Leaves the package in the `library` of the folder.
-build_succeeds <- function(build, folder) {
+build_succeeds <- function(build, folder, quick) {
   dir.create(file.path(folder, "library"), showWarnings = FALSE, recursive = TRUE)
   at <- function(name) file.path(normalizePath(folder), name)
-  settings <- build_settings(build)
+  settings <- build_settings(build, quick)
   settings <- paste(names(settings), "=", settings)
   if (!file.exists(at("Makevars")) || !identical(readLines(at("Makevars")), settings)) {
     unlink(at("source"), recursive = TRUE)
