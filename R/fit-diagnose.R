@@ -8,7 +8,8 @@ announce_problems <- function(fit) {
 }
 
 format_problems <- function(problems) {
-  paste0("Do not trust these draws yet. See ?pdmp_warnings.", paste0("\n* ", problems, collapse = ""))
+  listed <- paste0("\n* ", problems, collapse = "")
+  paste0("Do not trust these draws yet. See ?pdmp_warnings.", listed)
 }
 
 find_problems <- function(fit) {

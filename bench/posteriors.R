@@ -65,7 +65,7 @@ table <- do.call(rbind, Map(measure, names(posterior_cases)[chosen], posterior_c
 print(table, digits = 3, width = 200)
 for (half in split(table, table$half)) {
   cat(sprintf(
-    "%s: %d of %d runs good, %d wrong in silence; hierarchies at %.1f times NUTS's ESS per second\n",
+    "%s: %d of %d runs good, %d wrong in silence; hierarchies' ESS per second %.1f times NUTS's\n",
     half$half[1], sum(half$good), nrow(half) * length(seeds), sum(half$silent),
     exp(mean(log(half$ratio[half$hierarchical])))
   ))

@@ -10,10 +10,10 @@ yet", and \code{print()} repeats the warning. This page says what each problem m
 \section{What is checked}{
 
 \emph{R-hat} compares the spread between chains, and between the halves of each, with that within
-them. It is near 1 when they agree. The \emph{effective sample size} (ESS) is the number of independent
-draws that would give an estimate as precise as the chains do. Both are those of Vehtari et al.
-(2021), as in \code{summary()}. The check also counts rejections in a row and values that are not
-finite, and looks at the tails.
+them. It is near 1 when they agree. The \emph{effective sample size} (ESS) is the number of
+independent draws that would give an estimate as precise as the chains do. Both are those of
+Vehtari et al. (2021), as in \code{summary()}. The check also counts rejections in a row and values
+that are not finite, and looks at the tails.
 }
 
 \section{Warnings and remedies}{
