@@ -69,8 +69,9 @@ compiler_errors <- function(family, pattern, replacement) {
 
 expect_equal(compiler_errors("poisson", "^// Counts", "// Events"), "")
 parts <- list(
-  poisson = c("loss", "slope", "curvature", "mean", "constant", "random", "envelope", "remainder"),
-  gamma = c("terms", "normaliser", "prepare"), logit = "add_binary_loss"
+  cauchit = c("loss", "slope", "curvature"),
+  poisson = c("terms", "mean", "random", "envelope", "remainder"),
+  gamma = c("constant", "normaliser", "prepare"), logit = "add_binary_loss"
 )
 for (family in names(parts)) {
   for (part in parts[[family]]) {
