@@ -36,7 +36,7 @@ check_contrasts <- function(contrasts, frame, terms, data_names, zero = NULL) {
   if (length(contrasts) > 0) contrasts
 }
 
-variable_labels <- function(terms) vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
+variable_labels <- function(terms) vapply(term_variables(terms), deparse1, "")
 
 # Counts what model.matrix() would allocate: the design, and for each factor a square matrix from
 # which it cuts the contrasts.

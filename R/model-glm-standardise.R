@@ -21,18 +21,21 @@ standardise <- function(model, prior, prior_intercept) {
   prior <- without_labels(prior, model)
   expand <- function(prior, at) expand_prior(prior, "prior", names[at], scale[at], unit / sd[at])
   smooth <- seq_along(names) > length(names) - count_smooth_columns(model)
-  default <- prior_normal(autoscale = TRUE)
-  expanded <- Map(c, expand(prior, slopes & !smooth), expand(default, smooth))
+  expanded <- expand(prior, slopes & !smooth)
+  if (any(smooth)) expanded <- Map(c, expanded, expand(prior_normal(autoscale = TRUE), smooth))
   if (model$intercept) {
-    offset <- model$offset[used %||% TRUE] %||% 0
-    middle <- family_record(model)$prior_center(counted_response(model), offset)
-    prior_intercept <- prior_intercept %||% prior_normal(middle, autoscale = TRUE)
+    prior_intercept <- prior_intercept %||% default_intercept_prior(model, used)
     prior_intercept <- without_labels(prior_intercept, model, c("Intercept", "intercept"))
     expanded <- Map(
       c, expand_prior(prior_intercept, "prior_intercept", names[1], 1, unit), expanded
     )
   }
   list(center = center, scale = scale, prior = expanded, unit = unit * sigma_factor(model))
+}
+
+default_intercept_prior <- function(model, used) {
+  offset <- model$offset[used %||% TRUE] %||% 0
+  prior_normal(family_record(model)$prior_center(counted_response(model), offset), autoscale = TRUE)
 }
 
 counted_response <- function(model) {

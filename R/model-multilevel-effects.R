@@ -99,7 +99,7 @@ as.data.frame.pdmp_ranef <- function(x, ...) {
 #' @rdname fixef.pdmp_glm
 #' @export
 coef.pdmp_multilevel <- function(object, ...) {
-  if (all(are_smooths(object$target$groups))) {
+  if (!has_grouping_factors(object$target)) {
     return(NextMethod())
   }
   warn_of_unused("coef()", dot_names(...), "complete")

@@ -6,12 +6,16 @@ count_group_columns <- function(groups) vapply(groups, function(term) length(ter
 
 group_factors <- function(groups) vapply(groups, `[[`, "", "factor")
 
-are_smooths <- function(groups) vapply(groups, function(term) !is.null(term[["smooth"]]), NA)
+is_smooth_term <- function(term) !is.null(term[["smooth"]])
+
+are_smooths <- function(groups) vapply(groups, is_smooth_term, NA)
+
+has_grouping_factors <- function(model) !all(are_smooths(model$groups))
 
 # As rstanarm names them.
 effect_names <- function(groups) {
   unlist(lapply(groups, function(term) {
-    if (are_smooths(list(term))) {
+    if (is_smooth_term(term)) {
       return(paste0(term$factor, ".", term$levels))
     }
     levels <- rep(gsub(" ", "_", term$levels, fixed = TRUE), each = length(term$columns))
@@ -21,7 +25,7 @@ effect_names <- function(groups) {
 
 covariance_names <- function(groups) {
   unlist(lapply(groups, function(term) {
-    if (are_smooths(list(term))) {
+    if (is_smooth_term(term)) {
       return(paste0("Sigma[", term$factor, "]"))
     }
     pairs <- triangle_pairs(length(term$columns))

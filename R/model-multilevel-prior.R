@@ -64,7 +64,7 @@ check_group_prior <- function(prior) {
 
 # What a term's effects are measured in, beside any sigma of a Gaussian model.
 term_unit <- function(model, term) {
-  in_sigma <- is_linear(model) && !are_smooths(list(term))
+  in_sigma <- is_linear(model) && !is_smooth_term(term)
   if (model$link == "identity" && !in_sigma) prior_unit(model) else 1
 }
 

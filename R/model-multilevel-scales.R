@@ -97,7 +97,7 @@ term_precisions <- function(model, scales) {
 # Effects that move the predictor by about half a unit, or less if their prior is narrower.
 first_scales <- function(model) {
   parameters <- lapply(model$groups, function(term) {
-    sizes <- if (are_smooths(list(term))) 0.5 else sqrt(colMeans(term$values^2))
+    sizes <- if (is_smooth_term(term)) 0.5 else sqrt(colMeans(term$values^2))
     sds <- pmin.int(0.5 * term_unit(model, term) / sizes, term$prior$scale * term$prior$shape)
     pack_lower(diag(log(sds), length(sds)))
   })

@@ -69,7 +69,7 @@ printed_summary.pdmp_target_multilevel <- function(target, fit, most) { # nolint
   if (!is.null(fit$keep$transform)) {
     return(NextMethod())
   }
-  has_groups <- !all(are_smooths(target$groups))
+  has_groups <- has_grouping_factors(target)
   among_shown <- function(block) {
     which(summary_names(fit) %in% target$names[parameter_block(target, block)])
   }

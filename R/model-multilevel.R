@@ -3,7 +3,7 @@ new_multilevel_target <- function(model) {
   check_without_groups(model)
   if (is_linear(model)) warn_of_confounded_groups(model)
   target <- new_regression("multilevel", model, auxiliary_terms = auxiliary_potentials(model))
-  kind <- if (all(are_smooths(model$groups))) "additive" else "multilevel"
+  kind <- if (has_grouping_factors(model)) "multilevel" else "additive"
   target$title <- paste(family_record(model)$title, kind, "regression")
   none <- rep(Inf, length(model$scale))
   shrunk <- is_slope(model)[seq_along(none)] & !is.null(model[["horseshoe"]])

@@ -79,7 +79,7 @@ tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
         if (!is.null(x$target$groups)) tidy_spreads(x, probs),
         if (is_linear(x$target)) tidy_auxiliary(x, probs, "Residual", "sd__Observation")
       ),
-      ran_vals = if (!all(are_smooths(x$target$groups))) tidy_effects(x, probs),
+      ran_vals = if (has_grouping_factors(x$target)) tidy_effects(x, probs),
       auxiliary = tidy_auxiliary(x, probs, NA_character_, auxiliary_names(x$target))
     )
     if (NROW(table) > 0) data.frame(effect, table)
