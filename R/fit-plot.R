@@ -128,7 +128,7 @@ plot_density <- function(draws, name, fit) {
   if (diff(quartiles) > 0) {
     limits <- clamp(limits, quartiles[1] - 5 * diff(quartiles), quartiles[2] + 5 * diff(quartiles))
   }
-  width <- if (length(values) > 1) 1.5 * stats::bw.nrd0(values) else 1
+  width <- max(density_bandwidth(values, col(draws)[smooth]), diff(limits) / 256)
   if (diff(limits) == 0) limits <- limits + c(-3, 3) * width
   if (!all(smooth)) limits <- range(limits, 0)
   curves <- vapply(seq_len(ncol(draws)), function(chain) {
@@ -142,6 +142,15 @@ plot_density <- function(draws, name, fit) {
     xlab = if (zero > 0) sprintf("Value (exactly 0 in %.1f%%)", 100 * zero) else "Value"
   )
   if (zero > 0) graphics::segments(0, 0, 0, zero, lwd = 4, lend = "butt")
+}
+
+# The pooled draws would blur chains that stay in different modes.
+density_bandwidth <- function(values, chain) {
+  of <- function(x) if (length(x) > 1) 1.5 * stats::bw.nrd0(x) else NA
+  if (length(values) < 2) {
+    return(1)
+  }
+  min(of(values), stats::median(tapply(values, chain, of), na.rm = TRUE), na.rm = TRUE)
 }
 
 # The sum of the values' kernels. Their mirror images give back what leaks through the walls. The

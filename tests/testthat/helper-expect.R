@@ -76,18 +76,20 @@ expect_near_estimates <- function(fit, estimates, errors) {
   testthat::expect_lt(max(abs(apply(draws, 2, stats::sd) / errors - 1)), 0.1)
 }
 
-expect_draws_figure <- function(code) {
-  withr::local_pdf(NULL)
-  grDevices::dev.control("enable")
-  testthat::expect_silent(code)
-  testthat::expect_gt(length(grDevices::recordPlot()[[1]]), 5)
-}
-
-# The arguments of each call that `code` makes of a drawing primitive, such as "text".
-calls_of <- function(primitive, code) {
+# The calls of drawing primitives that `code` makes for its last page, each with its arguments.
+drawing_calls <- function(code) {
   withr::local_pdf(NULL)
   grDevices::dev.control("enable")
   force(code)
-  calls <- lapply(grDevices::recordPlot()[[1]], function(entry) as.list(entry[[2]]))
-  Filter(function(call) is.list(call[[1]]) && call[[1]]$name == paste0("C_", primitive), calls)
+  lapply(grDevices::recordPlot()[[1]], function(entry) as.list(entry[[2]]))
+}
+
+expect_draws_figure <- function(code) {
+  testthat::expect_gt(length(drawing_calls(testthat::expect_silent(code))), 5)
+}
+
+# Those of one primitive, such as "text".
+calls_of <- function(primitive, code) {
+  is_wanted <- function(call) is.list(call[[1]]) && call[[1]]$name == paste0("C_", primitive)
+  Filter(is_wanted, drawing_calls(code))
 }

@@ -25,6 +25,13 @@ test_that("a density keeps its height at a bound, even one that the target does 
   expect_gt(mean(vapply(curves, function(curve) curve$y[1], 0)), 0.85)
 })
 
+test_that("chains in distant modes keep their own narrow densities", {
+  signs <- target_function(function(x) -(x^2 - 25)^2 / 2, function(x) -2 * x * (x^2 - 25), dim = 1)
+  fit <- suppressWarnings(pdmp_sample(signs, init = list(-5, -5, 5, 5), iter = 1000, seed = 1))
+  peaks <- vapply(calls_of("plotXY", plot(fit, "density")), function(call) max(call[[2]]$y), 0)
+  expect_equal(peaks, rep(stats::dnorm(0, sd = 0.1), 4), tolerance = 0.15)
+})
+
 test_that("an atom is drawn as a spike of its probability, beside a curve of the rest", {
   fit <- pdmp_sample(target_sticky(target_gaussian(), rate = 0.1), seed = 1)
   zero <- mean(as.matrix(fit) == 0)
