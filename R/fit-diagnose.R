@@ -196,7 +196,10 @@ long_step_problem <- function(fit) {
     paste0(
       "The step is so long that its bias may be 10% or more. ",
       if (is.null(fit$sampler$step_size)) "Raise `warmup`" else "Leave it to be tuned",
-      ", or give a `step_size` well below ", signif(step_size, 2), "."
+      ", or give a `step_size` well below ", signif(step_size, 2),
+      if (is.null(fit$sampler$step_size) && identical(fit$sampler$metric, "auto")) {
+        " and `metric = \"auto\"`"
+      }, "."
     )
   }
 }

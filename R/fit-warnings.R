@@ -7,8 +7,10 @@
 #' *R-hat* compares the spread between chains, and between the halves of each, with that within
 #' them. It is near 1 when they agree. The *effective sample size* (ESS) is the number of
 #' independent draws that would give an estimate as precise as the chains do. Both are those of
-#' Vehtari et al. (2021), as in `summary()`. The check also counts rejections in a row and values
-#' that are not finite, and looks at the tails.
+#' Vehtari et al. (2021), as in `summary()`. For steps and variables that were not stored, and for
+#' chains that stay on different grids, the check uses the classical R-hat of the chains' means and
+#' variances. So a warning may quote another value than `summary()`. The check also counts
+#' rejections in a row and values that are not finite, and looks at the tails.
 #'
 #' @section Warnings and remedies:
 #' Try the remedies from the top down. A warning leaves out those that cannot help its run.
@@ -22,6 +24,9 @@
 #' | | Look for modes or a drift in `plot(fit)`. |
 #' | | Reparameterise, or give stronger priors. |
 #' | They disagree on the model | Raise `iter`, with `thin` to save memory. |
+#' | Inclusion is not known | Do the same, or use the default sampler. |
+#' | A variable never moved | Leave `step_size` to be tuned. |
+#' | Steps met too many walls | Do the same. |
 #' | A chain was stuck | Leave `step_size` to be tuned. |
 #' | | Give `min_ess`, which shortens the step. |
 #' | | Look for a funnel in `plot(fit, "pairs")`. |
@@ -33,8 +38,12 @@
 #' | Values are too large | Check that the posterior is proper. |
 #' | | Shift or rescale the variable. |
 #' | Few draws were stored | Raise `iter`, or lower `thin`. |
+#' | The run is too short to check | Raise `iter`. |
+#' | One chain cannot be checked | Raise `chains`, or `keep` a variable. |
 #' | The step's bias may be 10% | Leave `step_size` to be tuned. |
-#' | | Raise `warmup`, or give a shorter step. |
+#' | | Raise `warmup`. |
+#' | | Give a shorter step, with `metric = "auto"`. |
+#' | Subsampling does not pay | Use the default sampler. The draws are not in doubt. |
 #' | Without refreshment | Give the sampler a positive `refresh_rate`. |
 #' | The density is flat | Do the same. |
 #'

@@ -17,7 +17,8 @@
 #'
 #' The predictors of a group term are neither centred nor scaled. So the prior suits predictors
 #' whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
-#' first.
+#' first. If the groups of a Gaussian model differ by many times `sigma`, the default pulls their
+#' standard deviation down a little, so raise `scale`.
 #'
 #' This is `rstanarm::decov()`, which may be given in its place. [pdmp_rstanarm] lists the cases in
 #' which the two packages differ.

@@ -30,7 +30,8 @@
 #' [target_sum()] and [target_particles()].
 #'
 #' There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
-#' Monte Carlo error by a rule of thumb. To check it, run again with half the step.
+#' Monte Carlo error by a rule of thumb. To check it, run again with half the step and
+#' `metric = "auto"`.
 #'
 #' @section Learnt coordinates:
 #' In a hierarchy, some variables set the scale of others, which gives the density the shape of a
@@ -51,7 +52,8 @@
 #'
 #' @param step_size The duration of a step, in the units of the metric. `NULL` tunes it in warm-up:
 #'   with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
-#'   against the Monte Carlo error of the run.
+#'   against the Monte Carlo error of the run. If you give a step, the metric is not learnt unless
+#'   you ask for that too, with `metric = "auto"`.
 #' @param subsample Whether to draw terms of the gradient at random. See "Subsampling".
 #' @param adjust Whether to apply the non-reversible Metropolis filter, which removes the bias of
 #'   order `step_size^2` at the cost of one log density per step.

@@ -12,8 +12,10 @@ yet", and \code{print()} repeats the warning. This page says what each problem m
 \emph{R-hat} compares the spread between chains, and between the halves of each, with that within
 them. It is near 1 when they agree. The \emph{effective sample size} (ESS) is the number of
 independent draws that would give an estimate as precise as the chains do. Both are those of
-Vehtari et al. (2021), as in \code{summary()}. The check also counts rejections in a row and values
-that are not finite, and looks at the tails.
+Vehtari et al. (2021), as in \code{summary()}. For steps and variables that were not stored, and for
+chains that stay on different grids, the check uses the classical R-hat of the chains' means and
+variances. So a warning may quote another value than \code{summary()}. The check also counts
+rejections in a row and values that are not finite, and looks at the tails.
 }
 
 \section{Warnings and remedies}{
@@ -27,6 +29,9 @@ Try the remedies from the top down. A warning leaves out those that cannot help 
     \tab Look for modes or a drift in \code{plot(fit)}. \cr
     \tab Reparameterise, or give stronger priors. \cr
    They disagree on the model \tab Raise \code{iter}, with \code{thin} to save memory. \cr
+   Inclusion is not known \tab Do the same, or use the default sampler. \cr
+   A variable never moved \tab Leave \code{step_size} to be tuned. \cr
+   Steps met too many walls \tab Do the same. \cr
    A chain was stuck \tab Leave \code{step_size} to be tuned. \cr
     \tab Give \code{min_ess}, which shortens the step. \cr
     \tab Look for a funnel in \code{plot(fit, "pairs")}. \cr
@@ -38,8 +43,12 @@ Try the remedies from the top down. A warning leaves out those that cannot help 
    Values are too large \tab Check that the posterior is proper. \cr
     \tab Shift or rescale the variable. \cr
    Few draws were stored \tab Raise \code{iter}, or lower \code{thin}. \cr
+   The run is too short to check \tab Raise \code{iter}. \cr
+   One chain cannot be checked \tab Raise \code{chains}, or \code{keep} a variable. \cr
    The step's bias may be 10\% \tab Leave \code{step_size} to be tuned. \cr
-    \tab Raise \code{warmup}, or give a shorter step. \cr
+    \tab Raise \code{warmup}. \cr
+    \tab Give a shorter step, with \code{metric = "auto"}. \cr
+   Subsampling does not pay \tab Use the default sampler. The draws are not in doubt. \cr
    Without refreshment \tab Give the sampler a positive \code{refresh_rate}. \cr
    The density is flat \tab Do the same. \cr
 }

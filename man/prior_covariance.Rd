@@ -38,7 +38,8 @@ density is proportional to the determinant raised to \code{regularization - 1}.
 
 The predictors of a group term are neither centred nor scaled. So the prior suits predictors
 whose zero lies among the data and whose spread is near 1. Centre and scale a calendar year
-first.
+first. If the groups of a Gaussian model differ by many times \code{sigma}, the default pulls their
+standard deviation down a little, so raise \code{scale}.
 
 This is \code{rstanarm::decov()}, which may be given in its place. \link{pdmp_rstanarm} lists the cases in
 which the two packages differ.

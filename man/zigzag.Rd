@@ -33,7 +33,8 @@ bps(
 \arguments{
 \item{step_size}{The duration of a step, in the units of the metric. \code{NULL} tunes it in warm-up:
 with the filter, for an acceptance rate of 0.9 or more; without, so that the bias is small
-against the Monte Carlo error of the run.}
+against the Monte Carlo error of the run. If you give a step, the metric is not learnt unless
+you ask for that too, with \code{metric = "auto"}.}
 
 \item{subsample}{Whether to draw terms of the gradient at random. See "Subsampling".}
 
@@ -104,7 +105,8 @@ targets that can be subsampled are binomial and Poisson regression (see \code{\l
 \code{\link[=target_sum]{target_sum()}} and \code{\link[=target_particles]{target_particles()}}.
 
 There is no filter, so the draws carry a step-size bias. A tuned step keeps it near half the
-Monte Carlo error by a rule of thumb. To check it, run again with half the step.
+Monte Carlo error by a rule of thumb. To check it, run again with half the step and
+\code{metric = "auto"}.
 }
 
 \section{Learnt coordinates}{

@@ -56,6 +56,7 @@ if ("as-cran" %in% parts) {
   manual <- if (!nzchar(Sys.which("pdflatex"))) "--no-manual"
   run_r(c("CMD", "check", "--as-cran", manual, shQuote(tarball)), "The check found an error.")
   log <- readLines("pdmpsplit.Rcheck/00check.log")
+  writeLines(grep("[.]{3} .*OK$", log, value = TRUE, invert = TRUE))
   if (any(grepl("^Status:.*WARNING", log))) stop("The check gave a warning.", call. = FALSE)
 }
 message("Passed: ", toString(parts), ".")
