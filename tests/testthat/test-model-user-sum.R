@@ -125,7 +125,10 @@ test_that("a step that biases the draws by a tenth comes with a warning", {
   truth <- second_moment(stay_thinned, 0.02)
   run <- function(bound, step) pdmp_sample(three_term_target(bound), zigzag(step, TRUE), seed = 1)
   expect_gt(second_moment(stay_thinned, 1.2) / truth, 1.1)
-  expect_caution(run(1, 1.2), "step is so long")
+  expect_caution(long <- run(1, 1.2), "step is so long.*well below 1.2[.]")
+  # A step that was tuned is in the units of a learnt metric.
+  long$sampler <- zigzag(subsample = TRUE)
+  expect_match(long_step_problem(long), "well below 1.2 and `metric = \"auto\"`", fixed = TRUE)
   expect_gt(second_moment(stay_unthinned, 0.5) / truth, 1.1)
   expect_caution(run(NULL, 0.5), "step is so long")
   expect_silent(run(1, 0.2))
