@@ -89,7 +89,7 @@ fit_layer <- function(family, sample, precisions) {
 }
 
 # Returns `warm` and the window's `store`, in new coordinates if those are better. Then the metric
-# and the step start afresh.
+# and the step start afresh, and the `store` is NULL if it would mislead them.
 renew_coordinates <- function(engine, sampler, warm, store) {
   current <- warm$tuning$coordinates
   seen <- list(points = window_columns(store$sites), gradients = window_columns(store$gradients))
@@ -113,12 +113,32 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   }
   warm$state <- moved_state(warm$state, positions)
   warm$tuning$coordinates <- learnt
-  warm$tuning$factor <- sqrt(row_spreads(moved$points) / (row_spreads(moved$gradients) + 1e-300))
+  first <- renewed_scales(in_coordinates(engine, learnt), moved)
+  warm$tuning$factor <- first$scales
   warm$tuning <- first_rates(sampler, warm$tuning, warm$tuning$factor)
+  if (!first$from_sample) {
+    return(list(warm = warm, store = NULL))
+  }
   seen <- move(seen)
   seen$gradients[, !typical] <- NaN
   store[c("sites", "gradients")] <- lapply(seen, \(values) array(t(values), dim(store$sites)))
   list(warm = warm, store = store)
+}
+
+# The spreads of a variable and of its gradient multiply to at least 1. Far less means that the
+# chains have seen only a sliver of its range, as in the neck of a funnel. Its scale is then the
+# distance over which the slope or the curvature changes the potential by about 1.
+renewed_scales <- function(engine, sample) {
+  spreads <- lapply(sample[c("points", "gradients")], row_spreads)
+  scales <- sqrt(spreads$points / (spreads$gradients + 1e-300))
+  by_slope <- 1 / rowMeans(abs(sample$gradients))
+  unseen <- which(spreads$points * spreads$gradients < 1e-3 & is.finite(by_slope))
+  if (length(unseen) > 0) {
+    trial <- replace(scales, unseen, pmin.int(scales, by_slope)[unseen])
+    by_curvature <- rowMeans(curvature_scales(engine, take_points(sample, 10)$points, trial))
+    scales[unseen] <- pmin.int(by_slope, by_curvature, na.rm = TRUE)[unseen]
+  }
+  list(scales = scales, from_sample = length(unseen) == 0)
 }
 
 # Gradients are stored at proposals too, some of which are far off.

@@ -58,7 +58,7 @@ learn_from_window <- function(engine, sampler, plan, warm, store, window) {
     warm <- renewed$warm
     store <- renewed$store
   }
-  learn_from_gradients(sampler, warm, store, engine$target, plan$form)
+  if (is.null(store)) warm else learn_from_gradients(sampler, warm, store, engine$target, plan$form)
 }
 
 learn_from_gradients <- function(sampler, warm, store, target, form) {

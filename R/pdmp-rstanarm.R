@@ -31,6 +31,7 @@
 #' | Gaussian `weights` | Unlike repeated rows | Repeated rows, or precisions |
 #' | Correlations of 3 or more effects | Not the documented LKJ | LKJ |
 #' | Gamma, negative binomial groups | Scaled by the family's parameter | Not scaled |
+#' | Name of the finest factor of `a/b/c` | As the installed lme4 has it | Always `c:(b:a)` |
 #' | New levels in a prediction | Share one effect | Each has its own |
 #' | `coef()`, `sigma()` and so on | Medians | Means |
 #' | `se()`, `tidy()` | Median absolute deviations | Standard deviations |

@@ -39,6 +39,7 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
    Gaussian \code{weights} \tab Unlike repeated rows \tab Repeated rows, or precisions \cr
    Correlations of 3 or more effects \tab Not the documented LKJ \tab LKJ \cr
    Gamma, negative binomial groups \tab Scaled by the family's parameter \tab Not scaled \cr
+   Name of the finest factor of \code{a/b/c} \tab As the installed lme4 has it \tab Always \code{c:(b:a)} \cr
    New levels in a prediction \tab Share one effect \tab Each has its own \cr
    \code{coef()}, \code{sigma()} and so on \tab Medians \tab Means \cr
    \code{se()}, \code{tidy()} \tab Median absolute deviations \tab Standard deviations \cr

@@ -55,6 +55,9 @@ test_that("growth curves in the centred form start where their mass is", {
 test_that("chains that all start deep in a funnel climb out", {
   model <- normal_means()
   init <- c(0, -15, exp(-15) * sin(1:8))
-  fit <- expect_silent(pdmp_sample(model$target, init = init, seed = 1))
-  expect_mean(draws_of(fit, 2) < -1, model$below(-1))
+  for (seed in 1:4) {
+    fit <- expect_silent(pdmp_sample(model$target, init = init, seed = seed))
+    expect_lt(fit$warmup, 2000)
+    expect_mean(draws_of(fit, 2) < -1, model$below(-1))
+  }
 })

@@ -85,7 +85,9 @@ test_that("a file in any form gives the clean result or names the column, by eve
       data <- read(file, cases$sep[k])
       result <- tryCatch(target_glm(y ~ ., data = data), condition = identity)
       if (inherits(result, "condition")) {
-        expect_match(conditionMessage(result), paste0("`", cases$column[k], "`"))
+        # A reader that guesses a decimal comma from one column leaves the others as text.
+        damaged <- c(cases$column[k], names(Filter(is.character, data)))
+        expect_match(conditionMessage(result), paste0("`", damaged, "`", collapse = "|"))
       } else {
         expect_equal(result[names(expected)], expected, label = toString(cases[k, ]))
       }

@@ -17,7 +17,9 @@ test_that("terms, levels and their order are lme4's", {
     theirs <- lme4::lFormula(formula, data, control = control)
     target <- target_glm(formula, data = data)
     columns <- stats::setNames(lapply(target$groups, `[[`, "columns"), group_factors(target$groups))
-    expect_equal(columns, theirs$reTrms$cnms, label = deparse(formula))
+    # Later versions of lme4 write f:(h:text) without its brackets.
+    bare <- function(terms) stats::setNames(terms, gsub("[()]", "", names(terms)))
+    expect_equal(bare(columns), bare(theirs$reTrms$cnms), label = deparse(formula))
     expect_equal(target$coefficient_names, colnames(theirs$X))
     factors <- theirs$reTrms$flist
     labels <- unname(lapply(factors, levels))[attr(factors, "assign")]

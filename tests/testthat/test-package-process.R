@@ -69,6 +69,15 @@ test_that("a time limit stops a run wherever it strikes, also where errors are f
 
 test_that("Ctrl-C keeps the draws so far, and says where", {
   skip_on_os("windows")
+  # A shell tells its background jobs to ignore the signal, and later versions of R obey.
+  ignored <- in_new_process(function() {
+    tryCatch(interrupt = function(condition) FALSE, {
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+      for (turn in 1:1e6) NULL
+      TRUE
+    })
+  })
+  skip_if(ignored, "This process ignores Ctrl-C")
   found <- in_new_process(function() {
     library(pdmpsplit)
     calls <- 0
