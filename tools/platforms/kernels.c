@@ -8,7 +8,7 @@
 #include "threads/processors.h"
 #include "threads/tasks.h"
 
-enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, MOST_RESULTS = 200 };
+enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, VECTOR = 2, MOST_RESULTS = 200 };
 
 typedef struct {
   size_t count;
@@ -59,20 +59,45 @@ static void run_vectors(const Kernels *kernels, Results *results) {
   note(results, found.relative_efficiency);
 }
 
-static void run_family(const Kernels *kernels, const char *name, Results *results) {
+static Coefficients normal_priors(size_t count) {
+  const double *const ones = waves(count, 1, 0);
+  return (Coefficients){count, waves(count, 0, 0), ones, ones, ones, ones};
+}
+
+static Family family_named(const Kernels *kernels, const char *name) {
   Family family;
   if (!glm_kernels(kernels->backend)->find_family(name, &family)) {
     abort();
   }
-  const GlmData data = {
-      &family,          ROWS, waves((size_t)ROWS * COLUMNS, 0, 1), waves(ROWS, 0.5, 0.4), NULL,
-      waves(ROWS, 2, 1)};
-  const double *const ones = waves(COLUMNS, 1, 0);
-  const Coefficients coefficients = {COLUMNS, waves(COLUMNS, 0, 0), ones, ones, ones, ones};
-  const AuxiliaryTerms terms[MOST_AUXILIARY] = {{COLUMNS, ones, ones, 1, 1, {1, {0, 0, INFINITY}}}};
-  Target target = {.kernels = kernels, .dim = COLUMNS + family.auxiliary_count};
-  set_up_rows(&data, &coefficients, &(AuxiliaryBlock){{COLUMNS, family.auxiliary_count}, terms},
-              &(Resources){heap, heap, {never_interrupt, 0}}, &target);
+  family.vector.coefficients = normal_priors(family.vector.kind == NO_VECTOR ? 0 : VECTOR);
+  family.response_columns += family.vector.kind == SECOND_PREDICTOR ? VECTOR : 0;
+  return family;
+}
+
+// Categories and counts with extra zeros must be whole numbers.
+static const double *response_of(const Family *family) {
+  double *const response = waves(ROWS * family->response_columns, 0.5, 0.4);
+  for (size_t i = 0; family->vector.kind != NO_VECTOR && i < ROWS; i++) {
+    response[i] = (double)((i + 1) % (VECTOR + 1));
+  }
+  return response;
+}
+
+static void run_family(const Kernels *kernels, const char *name, Results *results) {
+  const Family family = family_named(kernels, name);
+  const GlmData data = {.family = &family,
+                        .rows = ROWS,
+                        .design = waves((size_t)ROWS * COLUMNS, 0, 1),
+                        .response = response_of(&family),
+                        .weights = waves(ROWS, 2, 1)};
+  const Coefficients coefficients = normal_priors(COLUMNS);
+  const double *const ones = coefficients.scale;
+  const AuxiliaryTerms terms[MOST_POSITIVE] = {
+      {COLUMNS, ones, ones, 1, 1, 0, {1, {0, 0, INFINITY}}}, {.positive = {1, {0, 0, INFINITY}}}};
+  const AuxiliaryBlock auxiliary = {{COLUMNS, auxiliary_count(&family)}, terms, family.vector};
+  Target target = {.kernels = kernels, .dim = COLUMNS + auxiliary.block.count};
+  set_up_rows(&data, &coefficients, &auxiliary, &(Resources){heap, heap, {never_interrupt, 0}},
+              &target);
   void *const scratch = allocate(heap, target.scratch_bytes, 1);
   const double *const x = waves(target.dim, 0.1, 0.3);
   double *const gradient = waves(target.dim, 0, 0);
@@ -84,8 +109,9 @@ static void run_family(const Kernels *kernels, const char *name, Results *result
 
   Generator *const generator = allocate(heap, 1, sizeof(Generator));
   start_generator(generator, kernels, (Stream){{1, 2, 3, 4}}, 0);
-  const double *const positive = waves(DRAWS, 2, 1);
-  const RowDraws row = {DRAWS, 1, 1, 0, 1, {positive}, {positive}, generator};
+  // They rise, as cutpoints must.
+  const double *const rising[] = {waves(DRAWS, 2, 1), waves(DRAWS, 3, 1), waves(DRAWS, 4, 1)};
+  const RowDraws row = {DRAWS, data.response, ROWS, 1, 0, 1, rising, rising, generator};
   for (int quantity = MEAN; quantity <= OUTCOME; quantity++) {
     double *const draws = waves(DRAWS, 0, 4);
     glm_kernels(kernels->backend)->predict_row(&family, &row, (Quantity)quantity, draws);
