@@ -25,7 +25,9 @@ expect_as_in_posterior <- function(values, probs = c(0, 0.025, 0.5, 0.9, 1)) {
   theirs <- unname(posterior_table(values, probs))
   ours <- as.vector(summarise_source(source, probs, ncol(values)))
   expect_identical(is.na(ours), is.na(theirs))
-  expect_lt(max(abs(ours - theirs) / (abs(theirs) + 1e-300), na.rm = TRUE), 1e-6)
+  # A mean can cancel to zero, so its error is judged beside the size of its terms.
+  expect_lt(abs(ours[1] - theirs[1]), 1e-13 * mean(abs(values)))
+  expect_lt(max(abs(ours - theirs)[-1] / (abs(theirs[-1]) + 1e-300), na.rm = TRUE), 1e-6)
   quantiles <- theirs[2 + seq_along(probs)]
   expect_equal(drop(source_quantiles(source, probs)), quantiles, tolerance = 1e-14)
 }
