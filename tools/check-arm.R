@@ -1,6 +1,6 @@
 # Runs the tests of the kernels on 64-bit ARM, with Debian's R for it under qemu. It needs Debian's
 # packages qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross, and downloads the others to
-# FOLDER without installing them. From the project's root:
+# FOLDER without installing them. It takes about half an hour. From the project's root:
 #   Rscript tools/check-arm.R FOLDER [PATTERN]
 
 source("tools/setup.R")
