@@ -30,14 +30,11 @@ wide_set_up <- function(data) {
 # time between two answers, and the innermost calls at its end.
 answer_signals <- function(code, listening) {
   began <- last <- processor_seconds()
-  worst <- list(wait = 0, place = "")
+  worst <- list(wait = 0, calls = list())
+  # A handler does little, since a signal can come while R is loading a function that it would call.
   note <- function(calls) {
     wait <- processor_seconds() - last
-    if (wait > worst$wait) {
-      names <- vapply(calls, function(call) if (is.name(call[[1]])) deparse(call[[1]]) else "", "")
-      own <- names[names %in% names(asNamespace("pdmpsplit"))]
-      worst <<- list(wait = wait, place = paste(utils::tail(own, 3), collapse = " > "))
-    }
+    if (wait > worst$wait) worst <<- list(wait = wait, calls = calls)
     last <<- processor_seconds()
   }
   resume <- function(signal) invokeRestart("resume")
@@ -55,7 +52,10 @@ answer_signals <- function(code, listening) {
     unlink(listening)
     for (pause in 1:20) system2("sleep", "0.01")
   }))
-  data.frame(seconds = last - began, worst)
+  called <- lapply(worst$calls, `[[`, 1)
+  names <- as.character(Filter(is.name, called))
+  own <- utils::tail(names[names %in% names(asNamespace("pdmpsplit"))], 3)
+  data.frame(seconds = last - began, wait = worst$wait, place = paste(own, collapse = " > "))
 }
 
 longest_wait <- function(case) {
