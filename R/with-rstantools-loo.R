@@ -53,9 +53,9 @@ loo_predictive_interval.pdmp_glm <- function(object, prob = 0.9, ..., psis_objec
   found
 }
 
-# Calls `summarise(values, psis)` on blocks of the fitted rows, with the draws of a quantity and
-# their leave_one_out(). Gives its results as `blocks`, and each observation's row `at` and place
-# among the results.
+# Calls `summarise(values, psis, log_lik)` on blocks of the fitted rows, with the draws of a
+# quantity, their leave_one_out() and the source of their log-likelihood. Gives its results as
+# `blocks`, and each observation's row `at` and place among the results.
 over_left_out <- function(fit, quantity, draws, user, summarise) {
   terms <- likelihood_terms(fit, draws, user)
   rows <- outcome_rows(fit, NULL)
@@ -64,7 +64,7 @@ over_left_out <- function(fit, quantity, draws, user, summarise) {
   blocks <- lapply(unname(column_blocks(source)), function(block) {
     some <- list(source = some_columns(terms$source, block), names = terms$names[block])
     psis <- leave_one_out(some, ncol(fit$draws), save_weights = TRUE)
-    summarise(source_draws(some_columns(source, block)), psis)
+    summarise(source_draws(some_columns(source, block)), psis, some$source)
   })
   list(
     blocks = blocks, rows = rows, at = at[terms$repeats], repeats = terms$repeats,
@@ -76,11 +76,11 @@ left_out_summary <- function(fit, quantity, type, probs, draws, user) {
   need_package("loo", user)
   type <- check_choice(type, "type", c("mean", "var", "quantile"))
   if (any(check_probs(probs) %in% 0:1)) abort("`probs` must lie between 0 and 1.")
-  found <- over_left_out(fit, quantity, draws, user, function(values, psis) {
+  found <- over_left_out(fit, quantity, draws, user, function(values, psis, log_lik) {
     # loo warns of each column to whose tail it cannot fit a k, and gives that as infinite.
     suppressWarnings(loo::E_loo(
       values, psis_object(psis),
-      type = type, probs = probs, log_ratios = psis$log_weights
+      type = type, probs = probs, log_ratios = -source_draws(log_lik)
     ))
   })
   joined <- function(name) unlist(lapply(found$blocks, `[[`, name))

@@ -63,7 +63,8 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
 loo_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, seed = NULL) { # nolint
   check_no_dots(...)
   check_numeric_outcomes(check_fit(object, "object")$target, "loo_R2()")
-  found <- over_left_out(object, "mean", draws_asked(draws, ndraws), "loo_R2()", \(values, psis) {
+  draws <- draws_asked(draws, ndraws)
+  found <- over_left_out(object, "mean", draws, "loo_R2()", function(values, psis, ...) {
     list(colSums(values * exp(psis$log_weights - rep(psis$log_total, each = nrow(values)))))
   })
   y <- observed_outcomes(object$target, found$rows)[found$at]

@@ -144,9 +144,10 @@ test_that("a refit keeps the priors, walls and atoms, and can leave out whole gr
 test_that("leave-one-out predictions and R2 are those of loo's weights", {
   psis <- loo::loo(line, save_psis = TRUE)$psis_object
   mu <- unname(rstantools::posterior_epred(line))
+  ratios <- -unname(rstantools::log_lik(line))
   for (type in c("mean", "var", "quantile")) {
     theirs <- suppressWarnings(
-      loo::E_loo(mu, psis, type = type, probs = c(0.2, 0.7), log_ratios = psis$log_weights)
+      loo::E_loo(mu, psis, type = type, probs = c(0.2, 0.7), log_ratios = ratios)
     )
     expect_equal(rstantools::loo_linpred(line, type, c(0.2, 0.7)), theirs)
   }
@@ -164,6 +165,17 @@ test_that("leave-one-out predictions and R2 are those of loo's weights", {
     1 - spread[1, 1] / spread[2, 2]
   })
   expect_mean(r2, mean(bootstrap), stats::sd(bootstrap) / sqrt(4000))
+})
+
+test_that("the Pareto k of a left-out prediction is that of the raw ratios", {
+  data <- data.frame(x = c(1:14, 40), y = c(sin(1:14), 9))
+  fit <- pdmp_glm(y ~ x, data = data, seed = 1)
+  ratios <- -unname(rstantools::log_lik(fit))
+  eta <- unname(rstantools::posterior_linpred(fit))
+  psis <- quietly(loo::loo(fit, save_psis = TRUE))$psis_object
+  theirs <- suppressWarnings(loo::E_loo(eta, psis, log_ratios = ratios))
+  expect_equal(rstantools::loo_linpred(fit)$pareto_k, theirs$pareto_k)
+  expect_gt(theirs$pareto_k[15], 0.7)
 })
 
 test_that("the matrix is never needed, and cores change nothing", {
