@@ -34,21 +34,25 @@ response_columns <- function(target, rows, quantity) {
   family_record(target)$columns(rows, target[["settings"]])
 }
 
-# The source of the probability of the same outcome in every row.
-chance_source <- function(fit, rows, outcome, count, user) {
-  rows[c(names(outcome), "copies")] <- lapply(c(outcome, 1), rep, length(rows$names))
-  prediction_source(fit, rows, "likelihood", count, user)
-}
-
-# A list of them: for each category, or for survival beyond each of the `times`.
+# A source for the probability of each category, or of survival beyond each of the `times`. They are
+# copies of one, so a new level has the same effects in all.
 chance_sources <- function(fit, rows, count, user, times = NULL) {
-  outcomes <- if (is.null(times)) {
-    lapply(seq_along(fit$target$categories), function(k) list(response = as.double(k)))
+  in_every_row <- function(...) utils::modifyList(rows, lapply(list(...), rep, length(rows$names)))
+  rows <- in_every_row(response = 1, copies = 1)
+  source <- prediction_source(fit, rows, "likelihood", count, user)
+  chance_of <- function(...) {
+    replace(source, "response", list(response_columns(fit$target, in_every_row(...), "likelihood")))
+  }
+  sources <- if (is.null(times)) {
+    # A category needs only the cutpoints beside it. With all of them, the time would be quadratic.
+    lapply(seq_along(fit$target$categories), function(k) {
+      beside <- source$auxiliary[intersect(k - 1:0, seq_along(source$auxiliary))]
+      replace(chance_of(response = min(k, 2)), "auxiliary", list(beside))
+    })
   } else {
     # The logarithm of a time of 0 must stay finite.
-    lapply(pmax.int(times, 1e-300), function(time) list(response = time, censoring = Inf))
+    lapply(pmax.int(times, 1e-300), function(time) chance_of(response = time, censoring = Inf))
   }
-  sources <- lapply(outcomes, chance_source, fit = fit, rows = rows, count = count, user = user)
   stats::setNames(sources, times %||% fit$target$categories)
 }
 

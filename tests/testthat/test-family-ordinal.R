@@ -44,6 +44,30 @@ test_that("the probabilities of the categories are those of the draws", {
   expect_equal(contrast$estimate, -stats::median(draws[, "ContHigh"]))
 })
 
+test_that("each of many categories is computed from the cutpoints beside it, under every link", {
+  data <- data.frame(y = rep(1:12, 5), x = sin(1:60))
+  for (link in c("logit", "probit", "cloglog")) {
+    fit <- short_run(target_glm(y ~ x, ordinal_family(link), data))
+    draws <- as.matrix(fit)
+    below <- stats::make.link(link)$linkinv(draws[, -1] - 0.7 * draws[, "x"])
+    found <- predict(fit, data.frame(x = 0.7), "probs", draws = TRUE)[, 1, ]
+    expect_equal(found, cbind(below, 1) - cbind(0, below), ignore_attr = TRUE)
+  }
+  sources <- chance_sources(fit, fitted_rows(fit$target), NULL, "this test")
+  expect_equal(unname(lengths(lapply(sources, `[[`, "auxiliary"))), c(1, rep(2, 10), 1))
+})
+
+test_that("a new level has the same effect in all categories, and at all times", {
+  withr::local_seed(1)
+  data <- data.frame(y = rep(1:4, 15), g = gl(6, 10))
+  fit <- short_run(target_glm(y ~ (1 | g), ordinal_family(), data))
+  chances <- predict(fit, data.frame(g = "new"), "probs", draws = TRUE)[, 1, ]
+  expect_equal(rowSums(chances), rep(1, nrow(chances)))
+  fit <- short_run(target_glm(y ~ (1 | g), weibull_family(), data))
+  curves <- predict(fit, data.frame(g = "new"), "survival", times = c(2, 2.01), draws = TRUE)
+  expect_true(all(curves[, 1, 2] < curves[, 1, 1]))
+})
+
 test_that("cutpoints alone have the posterior that quadrature gives", {
   y <- c(1, 1, 1, 2, 3, 3)
   fit <- expect_silent(pdmp_glm(y ~ 1, ordinal_family(), seed = 1))
