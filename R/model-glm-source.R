@@ -21,7 +21,7 @@ prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(
     response = if (quantity != "link") response_columns(target, rows, quantity),
     weights = rep_len(rows$precision %||% rows$trials %||% 1, length(rows$names)),
     copies = rows$copies, coefficients = coefficients, auxiliary = auxiliary,
-    effects = effects$columns, new_effects = effects$new,
+    effects = effects,
     seed = if (quantity == "outcome") new_streams(1)
   )
 }

@@ -6,27 +6,27 @@ row_variables <- function(target, own, k) {
   variables[own$columns[k], ][own$level]
 }
 
-# For prediction_source(): the `columns` of the rows' terms, and the draws of the `new` levels,
-# whose places follow those of the stored variables.
+# For prediction_source(): the columns of the rows' terms. The places of new levels follow those of
+# the stored variables, and C draws their effects from the term's `root` and `seed`.
 effect_columns <- function(fit, groups, used, user) {
   target <- fit$target
-  columns <- new <- list()
-  taken <- length(fit$keep$names)
-  for (own in groups) {
+  columns <- lapply(groups, function(own) {
     beyond <- own$level - length(target$groups[[own$term]]$levels)
     is_new <- which(beyond > 0)
-    fresh <- if (length(is_new) > 0) new_effects(fit, own$term, max(beyond[is_new]), used, user)
-    for (k in seq_along(own$columns)) {
+    root <- if (length(is_new) > 0) root_draws(fit, own$term, used, user)
+    seed <- if (length(is_new) > 0) new_streams(1)
+    lapply(seq_along(own$columns), function(k) {
       places <- row_variables(target, own, k)
       known <- !is.na(places)
       places[known] <- needed_places(fit, places[known], user, "group effects")
-      places[is_new] <- taken + beyond[is_new]
-      taken <- taken + max(0, beyond[is_new])
-      new <- c(new, fresh[own$columns[k]])
-      columns <- c(columns, list(list(places = as.integer(places), values = own$values[, k])))
-    }
-  }
-  list(columns = columns, new = unlist(new))
+      places[is_new] <- length(fit$keep$names) + beyond[is_new]
+      list(
+        places = as.integer(places), values = own$values[, k], root = root[[own$columns[k]]],
+        seed = seed
+      )
+    })
+  })
+  as.list(do.call(c, unname(columns)))
 }
 
 # The posterior mean of their sum in each row. That of a new level is 0.
@@ -43,29 +43,20 @@ mean_effects <- function(fit, groups) {
   total
 }
 
-# For each column of a term, the draws of `count` levels from the population.
-new_effects <- function(fit, term, count, used, user) {
+# For each row of the Cholesky factor of a term's covariance, the draws of its entries up to the
+# diagonal. The factors of all draws are found side by side, and in place.
+root_draws <- function(fit, term, used, user) {
   variables <- by_term(fit$target, parameter_block(fit$target, "covariances"))[[term]]
   places <- needed_places(fit, variables, user, "group covariances")
-  draw_new_effects(unname(stored_columns(fit, places, used)), count)
-}
-
-# Each row of `packed` is a covariance, with which the effects of `count` levels are drawn. The
-# Cholesky factors of all rows are found side by side, and in place.
-draw_new_effects <- function(packed, count) {
+  packed <- unname(stored_columns(fit, places, used))
   at <- unpack_lower(seq_len(ncol(packed)))
-  advice <- "Ask for fewer `draws` or rows."
-  check_prediction_size(nrow(packed), count * nrow(at), "The effects of new levels", advice)
-  effects <- rep(list(0), nrow(at))
   for (j in seq_len(nrow(at))) {
-    noise <- matrix(stats::rnorm(nrow(packed) * count), nrow(packed))
     pivot <- sqrt(pmax.int(packed[, at[j, j]], 1e-300))
     for (i in j:nrow(at)) {
       entry <- packed[, at[i, j]] <- packed[, at[i, j]] / pivot
-      effects[[i]] <- effects[[i]] + entry * noise
       later <- j + seq_len(i - j)
       packed[, at[i, later]] <- packed[, at[i, later]] - entry * packed[, at[later, j]]
     }
   }
-  effects
+  lapply(seq_len(nrow(at)), function(i) packed[, at[i, seq_len(i)]])
 }

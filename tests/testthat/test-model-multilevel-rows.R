@@ -90,3 +90,33 @@ test_that("a list serves as `newdata` where no predictor is fixed", {
   means <- pdmp_glm(y ~ (1 | g), poisson(), data, seed = 1)
   expect_equal(predict(means, list(g = data$g[1:2])), predict(means)[1:2])
 })
+
+test_that("new levels need no memory for their draws, and rows far apart share an effect", {
+  rows <- data.frame(x = 1, z = 0, h = 1, g = paste0("new", c(1:150, 150:1)))
+  bands <- function() with_seed(1, predict(fit, rows, type = "response", interval = "credible"))
+  limited <- withr::with_options(list(pdmpsplit.max_bytes = 1e6, mc.cores = 2), bands())
+  expect_identical(limited, bands())
+  expect_identical(unname(limited[1:150, ]), unname(limited[300:151, ]))
+  expect_length(unique(limited[, "upr"]), 150)
+})
+
+test_that("the new levels of two terms are independent, also where `re.form` takes one slope", {
+  withr::local_seed(4)
+  rows <- data.frame(x = 0, z = 1, f = 1, g = c("a", "b"), h = c("a", "b"))
+  part <- function(form) predicted(rows, re.form = form) - predicted(rows, re.form = NA)
+  slope <- draws[, "Sigma[g:z,z]"]
+  intercept <- draws[, "Sigma[h:(Intercept),(Intercept)]"]
+  expect_mean(part(~ (0 + z | g))[, 2]^2 / slope, 1)
+  expect_mean(part(~ (0 + z | g) + (1 | h))[, 1]^2 / (slope + intercept), 1)
+})
+
+test_that("a new level has one effect in all categories, and at all times", {
+  withr::local_seed(5)
+  rows <- data.frame(g = c("a", "b"))
+  grades <- short_glm(pmin(y, 2) ~ (1 | g), ordinal_family(), data)
+  chances <- predict(grades, rows, type = "probs", draws = TRUE)
+  expect_equal(range(rowSums(chances, dims = 2)), c(1, 1))
+  times <- short_glm(y + 1 ~ (1 | g), weibull_family(), data)
+  curves <- predict(times, rows, type = "survival", times = c(2, 2.001), draws = TRUE)
+  expect_true(all(curves[, , 1] >= curves[, , 2]))
+})

@@ -43,20 +43,37 @@ static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, size_t coun
   return (RowDraws){.count = stored->count, .auxiliary = all, .log_auxiliary = all + count};
 }
 
+static Stream read_seed(SEXP list) {
+  SEXP bytes = field(list, "seed");
+  if (TYPEOF(bytes) != RAWSXP || Rf_xlength(bytes) != STREAM_BYTES) {
+    fail_damaged("seed", "32 bytes");
+  }
+  Stream seed;
+  stream_load(&seed, RAW(bytes));
+  return seed;
+}
+
+static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, size_t rows) {
+  EffectColumn column = {.values = doubles_field(list, "values", rows),
+                         .root_length = (size_t)Rf_xlength(field(list, "root")) / stored->count};
+  const size_t most_new = column.root_length > 0 ? rows : 0;
+  column.places = places_field(list, "places", rows, stored->columns + most_new, true);
+  if (most_new > 0) {
+    column.root = doubles_field(list, "root", column.root_length * stored->count);
+    column.seed = read_seed(list);
+  }
+  return column;
+}
+
 static void read_effects(SEXP spec, const StoredDraws *stored, Predictions *model) {
   SEXP lists = field(spec, "effects");
-  const size_t new_count = (size_t)Rf_xlength(field(spec, "new_effects")) / stored->count;
   if (TYPEOF(lists) != VECSXP) {
     fail_damaged("effects", "a list");
   }
-  model->new_effects = optional_doubles_field(spec, "new_effects", new_count * stored->count);
   model->effect_count = (size_t)Rf_xlength(lists);
   EffectColumn *const effects = take_memory(R_NilValue, model->effect_count, sizeof(EffectColumn));
   for (size_t k = 0; k < model->effect_count; k++) {
-    SEXP list = VECTOR_ELT(lists, (R_xlen_t)k);
-    effects[k] =
-        (EffectColumn){places_field(list, "places", model->rows, stored->columns + new_count, true),
-                       doubles_field(list, "values", model->rows)};
+    effects[k] = read_effect_column(VECTOR_ELT(lists, (R_xlen_t)k), stored, model->rows);
   }
   model->effects = effects;
 }
@@ -117,11 +134,7 @@ void open_regression_source(SEXP spec, DrawSource *source) {
     read_responses(spec, model);
   }
   if (model->quantity == OUTCOME) {
-    SEXP seed = field(spec, "seed");
-    if (TYPEOF(seed) != RAWSXP || Rf_xlength(seed) != STREAM_BYTES) {
-      fail_damaged("seed", "32 bytes");
-    }
-    stream_load(&model->seed, RAW(seed));
+    model->seed = read_seed(spec);
   }
   const int *const given = places_field(spec, "columns", source->columns, rows, true);
   int *const chosen = take_memory(R_NilValue, source->columns, sizeof(int));

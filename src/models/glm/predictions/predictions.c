@@ -14,16 +14,35 @@ static Scratch scratch_in(const DrawSource *source, void *room) {
   return (Scratch){room, effect, effect + source_stride(source)};
 }
 
-static void add_effects(const DrawSource *source, size_t row, double *room, double *eta) {
+// A new level's normal variables follow from its place alone. So its rows share them, in any block
+// and on any thread, and none is stored.
+static void add_new_effect(const DrawSource *source, const EffectColumn *column, size_t row,
+                           Generator *generator, double *eta) {
+  const size_t count = source->stored.count;
+  const double value = column->values[row];
+  const size_t level = (size_t)column->places[row] - source->stored.columns;
+  start_generator(generator, source->kernels, column->seed, level);
+  for (size_t j = 0; j < column->root_length; j++) {
+    const double *const root = column->root + j * count;
+    for (size_t i = 0; i < count; i++) {
+      eta[i] += value * root[i] * random_normal(generator);
+    }
+  }
+}
+
+static void add_effects(const DrawSource *source, size_t row, Scratch scratch, double *eta) {
   const Predictions *const model = source->model;
   const StoredDraws *const stored = &source->stored;
   for (size_t k = 0; k < model->effect_count; k++) {
-    const size_t place = (size_t)model->effects[k].places[row] - 1;
-    const double *const effect =
-        place < stored->columns ? used_draws(stored, place, room)
-                                : model->new_effects + (place - stored->columns) * stored->count;
-    glm_kernels(source->kernels->backend)
-        ->add_effect(stored->count, model->effects[k].values[row], effect, eta);
+    const EffectColumn *const column = &model->effects[k];
+    const size_t place = (size_t)column->places[row] - 1;
+    if (place < stored->columns) {
+      const double *const effect = used_draws(stored, place, scratch.effect);
+      glm_kernels(source->kernels->backend)
+          ->add_effect(stored->count, column->values[row], effect, eta);
+    } else {
+      add_new_effect(source, column, row, scratch.generator, eta);
+    }
   }
 }
 
@@ -37,7 +56,7 @@ static void finish_column(const DrawSource *source, size_t column, Scratch scrat
     return;
   }
   const size_t at = (size_t)model->chosen[column] - 1;
-  add_effects(source, at, scratch.effect, draws);
+  add_effects(source, at, scratch, draws);
   RowDraws row = model->shared;
   row.weight = model->weights[at];
   row.generator = scratch.generator;

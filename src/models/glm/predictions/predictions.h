@@ -5,11 +5,16 @@
 #include "models/glm/kernels/kernels.h"
 #include "summaries/source.h"
 
-// One column of a group term. Each row has a predictor's value, and the place of its level's draws,
-// counted from 1: among the stored variables, or beyond them among those of new levels.
+// One column of a group term. Each row has a predictor's value, and the place of its level, counted
+// from 1: among the stored variables, or beyond them if the level is new.
 typedef struct {
   const int *places;
   const double *values;
+  // For new levels: the draws of this column's row of the covariance's Cholesky factor, entry after
+  // entry, and a seed that the columns of a term share.
+  size_t root_length;
+  const double *root;
+  Stream seed;
 } EffectColumn;
 
 typedef struct {
@@ -23,7 +28,6 @@ typedef struct {
   Panels coefficients; // with an offset, the last is 1
   size_t effect_count;
   const EffectColumn *effects;
-  const double *new_effects;
   RowDraws shared; // what is the same for all rows
   Stream seed;
   double missing; // R's NA
