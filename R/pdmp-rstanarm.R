@@ -16,6 +16,8 @@
 #'   [pdmp_extensions].
 #'
 #' Settings that only Stan needs, such as `adapt_delta` and `QR`, are ignored with one message.
+#' Two of them, `QR` and `sparse`, change what a prior means in rstanarm. The message says so, or a
+#' warning if you gave that prior.
 #'
 #' @section What differs:
 #' | Topic | rstanarm 2.32 | pdmpsplit |
@@ -27,6 +29,7 @@
 #' | `prior = NULL` | Flat | An error: use [prior_flat()] |
 #' | Other priors of `NULL` | Flat | The default |
 #' | Prior with `QR = TRUE` | On rotated coefficients | On the coefficients |
+#' | `prior_intercept` with `sparse = TRUE` | At predictors of 0 | At centred predictors |
 #' | `location` in `prior_aux` | Moves the lower limit | Must be 0 |
 #' | Gaussian `weights` | Unlike repeated rows | Repeated rows, or precisions |
 #' | Correlations of 3 or more effects | Not the documented LKJ | LKJ |
@@ -76,18 +79,44 @@ sampling_arguments <- function(frame, caller) {
     assign(own, value(name), frame)
   }
   unneeded <- intersect(names, unneeded_arguments)
-  if (length(unneeded) > 0) {
-    inform(
-      "pdmp_glm() has no need of these settings of rstanarm, and ignored them: ",
-      toString(paste0("`", unneeded, "`")), "."
-    )
-  }
+  if (length(unneeded) > 0) tell_of_ignored(unneeded, value, frame)
   if ("refresh" %in% names && !"progress" %in% names && isTRUE(value("refresh") <= 0)) {
     dots$progress <- FALSE
   }
   dots <- dots[!names(dots) %in% c(names(renamed_arguments), unneeded, "refresh")]
   check_sampling_arguments(names(dots))
   dots
+}
+
+# In rstanarm these settings, when TRUE, change what a `prior` is put on.
+prior_changes <- list(
+  sparse = c(
+    prior = "prior_intercept", there = "turns the centring of predictors off",
+    here = "is always for the intercept at centred predictors"
+  ),
+  QR = c(
+    prior = "prior", there = "puts the prior on rotated coefficients",
+    here = "is always for the coefficients themselves"
+  )
+)
+
+# A prior that the user chose for the other meaning calls for a warning.
+tell_of_ignored <- function(names, value, frame) {
+  is_on <- function(name) isTRUE(as.logical(on_error(value(name))))
+  notes <- NULL
+  for (name in Filter(is_on, intersect(names, names(prior_changes)))) {
+    change <- prior_changes[[name]]
+    note <- paste0(
+      "In rstanarm, `", name, " = TRUE` ", change[["there"]], ". Here `", change[["prior"]], "` ",
+      change[["here"]], ", so the posterior may differ."
+    )
+    if (is_given(frame, change[["prior"]])) warn(note) else notes <- c(notes, note)
+  }
+  ignored <- paste0(
+    "pdmp_glm() has no need of these settings of rstanarm, and ignored them: ",
+    toString(paste0("`", names, "`")), "."
+  )
+  inform(paste(c(ignored, notes), collapse = "\n"))
 }
 
 check_sampling_arguments <- function(given) {

@@ -23,6 +23,8 @@ or attach rstantools, loo and bayesplot in its place, for the generics that the 
 }
 
 Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ignored with one message.
+Two of them, \code{QR} and \code{sparse}, change what a prior means in rstanarm. The message says so, or a
+warning if you gave that prior.
 }
 
 \section{What differs}{
@@ -35,6 +37,7 @@ Settings that only Stan needs, such as \code{adapt_delta} and \code{QR}, are ign
    \code{prior = NULL} \tab Flat \tab An error: use \code{\link[=prior_flat]{prior_flat()}} \cr
    Other priors of \code{NULL} \tab Flat \tab The default \cr
    Prior with \code{QR = TRUE} \tab On rotated coefficients \tab On the coefficients \cr
+   \code{prior_intercept} with \code{sparse = TRUE} \tab At predictors of 0 \tab At centred predictors \cr
    \code{location} in \code{prior_aux} \tab Moves the lower limit \tab Must be 0 \cr
    Gaussian \code{weights} \tab Unlike repeated rows \tab Repeated rows, or precisions \cr
    Correlations of 3 or more effects \tab Not the documented LKJ \tab LKJ \cr

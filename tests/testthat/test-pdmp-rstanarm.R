@@ -179,3 +179,14 @@ test_that("prior_summary() gives the priors as they were used", {
   expect_equal(priors$prior$inclusion, c(0.2, 1))
   expect_null(priors$prior_aux)
 })
+
+test_that("an ignored setting that changes a prior in rstanarm is told of", {
+  fit <- function(...) pdmp_glm(dist ~ speed, data = cars, seed = 1, ...)
+  expect_message(fit(sparse = TRUE), "`sparse = TRUE` turns the centring")
+  expect_message(fit(QR = TRUE), "`QR = TRUE` puts the prior on rotated")
+  suppressMessages({
+    expect_caution(fit(sparse = TRUE, prior_intercept = normal(0, 9)), "centred predictors")
+    expect_caution(fit(QR = TRUE, prior = normal(0, 9)), "coefficients themselves")
+  })
+  expect_message(fit(sparse = FALSE, prior_intercept = normal(0, 9)), "them: `sparse`.\n$")
+})
