@@ -35,7 +35,8 @@ read_model <- function(formula, family, arguments, caller) {
   check_design_size(frame, terms, contrasts, "Use fewer columns or rows")
   check_levels(predictors, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, family))
   built <- with_context("Cannot build the design matrix: ", build_design(frame, terms, contrasts))
-  bases <- build_smooths(smooths$specs, frame)
+  knots <- check_knots(arguments$knots, smooths$specs, names(input$data))
+  bases <- build_smooths(smooths$specs, frame, knots)
   built <- finish_design(built, has_cutpoints(family), bases)
   if (ncol(built$design) + length(parts$terms) + length(bases) + has_cutpoints(family) == 0) {
     abort("`formula` has no coefficient to estimate.")

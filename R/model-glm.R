@@ -5,7 +5,8 @@ target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        na.action, # nolint: object_name_linter.
                        offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
                        lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
-                       prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE) {
+                       prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
+                       knots = NULL) {
   regression_target(read_regression(environment(), parent.frame()))
 }
 

@@ -6,61 +6,6 @@
 # a mean square of 1, but a wiggly function needs far larger coefficients than its own size.
 smooth_prior_scale <- 10
 
-# A function of the user's own may have one of these names.
-is_smooth <- function(code, scope) {
-  head <- if (is.call(code)) deparse1(code[[1]]) else ""
-  if (!head %in% c("s", "t2", "te", "ti")) {
-    return(grepl("^(mgcv|brms)::(s|t2|te|ti)$", head))
-  }
-  found <- get0(head, scope %||% globalenv(), "function")
-  is.null(found) || environmentName(environment(found)) %in% c("mgcv", "brms")
-}
-
-# The `fixed` formula without its smooths, their `code`, and mgcv's `specs` of them.
-split_smooths <- function(formula) {
-  if (!any(c("s", "t2", "te", "ti") %in% all.names(formula[[3]]))) {
-    return(list(fixed = formula))
-  }
-  scope <- environment(formula)
-  parts <- signed_parts(formula[[3]])
-  smooth <- vapply(parts, function(part) part$sign == "+" && is_smooth(part$code, scope), NA)
-  if (any(smooth)) formula[[3]] <- join_parts(parts[!smooth])
-  variables <- term_variables(on_error(stats::terms(formula, allowDotAsName = TRUE)))
-  for (code in Filter(function(code) is_smooth(code, scope), variables)) {
-    abort(
-      "`formula` has the smooth `", code_label(code), "` within another term. Add it on its own, ",
-      "and write s(x, by = g) for an interaction."
-    )
-  }
-  code <- unique(lapply(parts[smooth], `[[`, "code"))
-  specs <- lapply(code, smooth_spec, scope)
-  list(fixed = without_in_dot(formula, specs), code = code, specs = specs)
-}
-
-# A smooth holds the straight line already.
-without_in_dot <- function(formula, specs) {
-  named <- all.vars(formula[[3]])
-  for (name in if ("." %in% named) setdiff(unlist(lapply(specs, `[[`, "term")), named)) {
-    if (is.name(str2lang(name))) formula[[3]] <- call("-", formula[[3]], str2lang(name))
-  }
-  formula
-}
-
-smooth_spec <- function(code, scope) {
-  need_package("mgcv", "A smooth term")
-  context <- paste0("The smooth `", code_label(code), "` is not valid: ")
-  name <- sub(".*::", "", deparse1(code[[1]]))
-  if (name %in% c("te", "ti")) abort(context, "its penalties overlap. Use t2() in its place.")
-  code[[1]] <- call("::", quote(mgcv), as.name(name))
-  spec <- with_context(context, eval(code, scope))
-  if (!is.null(spec$id) || !is.null(spec$sp)) abort(context, "`id` and `sp` are not supported.")
-  structure(spec, context = context)
-}
-
-smooth_columns <- function(spec) c(spec$term, setdiff(spec$by, "NA"))
-
-smooth_variables <- function(specs) lapply(unlist(lapply(specs, smooth_columns)), str2lang)
-
 # mgcv needs factors and plain vectors.
 smooth_data <- function(spec, frame) {
   names <- smooth_columns(spec)
@@ -81,32 +26,60 @@ smooth_data <- function(spec, frame) {
 }
 
 # A list of smooth_basis(), with one for each level of a factor in `by`.
-build_smooths <- function(specs, frame) {
+build_smooths <- function(specs, frame, knots) {
   do.call(c, lapply(specs, function(spec) {
     data <- smooth_data(spec, frame)
-    if (inherits(spec, "tp.smooth.spec") && any(vapply(data[spec$term], is.factor, NA))) {
-      abort(attr(spec, "context"), "it needs numbers. Give a factor in `by`, or as (1 | g).")
-    }
-    with_context(attr(spec, "context"), {
-      objects <- mgcv::smoothCon(spec, data,
-        absorb.cons = TRUE, diagonal.penalty = TRUE, modCon = 3
+    from_mgcv(attr(spec, "context"), {
+      check_bases(spec, data)
+      objects <- on_error(
+        mgcv::smoothCon(spec, data, knots,
+          absorb.cons = TRUE, diagonal.penalty = !is_one_slope(spec, data), modCon = 3
+        ),
+        function(error) stop(conditionMessage(error), advise_on_size(spec, data))
       )
       lapply(objects, function(object) split_basis(new_smooth(object, data), object$X))
     })
   }))
 }
 
+# mgcv cannot make the penalty of one column diagonal, and need not.
+is_one_slope <- function(spec, data) {
+  inherits(spec, "re.smooth.spec") && !any(vapply(data[spec$term], is.factor, NA))
+}
+
+check_bases <- function(spec, data) {
+  home <- asNamespace("mgcv")
+  for (margin in spec$margin %||% list(spec)) {
+    basis <- sub("[.]smooth[.]spec$", "", class(margin)[1])
+    if (is.null(utils::getS3method("smooth.construct", class(margin)[1], TRUE, home))) {
+      stop("mgcv has no basis `bs = \"", basis, "\"`. See ?mgcv::smooth.terms.")
+    }
+    numeric_bases <- c("tp", "ts", "ds", "cr", "cs", "cc", "ps", "cp", "bs", "gp", "sos")
+    if (basis %in% numeric_bases && any(vapply(data[margin$term], is.factor, NA))) {
+      stop("it needs numbers. Give a factor in `by`, or as (1 | g).")
+    }
+  }
+}
+
+# Most bases fail because they are larger than the data allow.
+advise_on_size <- function(spec, data) {
+  for (margin in spec$margin %||% list(spec)) {
+    count <- nrow(unique(data[margin$term]))
+    if (count < max(margin$bs.dim, 10 * 3^(length(margin$term) - 1))) {
+      return(paste0(
+        "\nThe rows have ", count_of(count, "distinct value"), " of ", quote_names(margin$term),
+        ", and `k` can be no larger."
+      ))
+    }
+  }
+}
+
 # What new rows need: mgcv's `object`, and the matrices that turn its basis into the `fixed` columns
 # and into those of each of the `penalties`. The `names` are the former's.
 new_smooth <- function(object, data) {
-  mixed <- mgcv::smooth2random(object, names(data), type = 2)
-  whole <- diag(ncol(object$X))
-  penalty <- numeric(ncol(whole))
-  if (!isTRUE(mixed$fixed)) {
-    if (!is.null(object$fac)) stop("this basis is not supported. Use `by`, or a group term.")
-    whole <- t(t(mixed$trans.U %||% whole) * mixed$trans.D)
-    penalty <- mixed$pen.ind
-  }
+  mixed <- mixed_form(object, names(data))
+  whole <- mixed$transform
+  penalty <- mixed$penalty
   used <- rowSums(object$X != 0) > 0
   penalties <- lapply(seq_len(max(penalty)), function(k) {
     part <- whole[, penalty == k, drop = FALSE]
@@ -121,6 +94,28 @@ new_smooth <- function(object, data) {
   )
 }
 
+# The `transform` of the basis after which each penalty is a sum of squares, and the `penalty` of
+# each new column, or 0.
+mixed_form <- function(object, names) {
+  size <- ncol(object$X)
+  if (isTRUE(object$fixed) || length(object$S) == 0) {
+    return(list(transform = diag(size), penalty = numeric(size)))
+  }
+  # These penalties are diagonal already, and mgcv fails on any that has one column.
+  if (inherits(object, "t2.smooth") || size == 1) {
+    weights <- matrix(vapply(object$S, diag, numeric(size)), size)
+    penalty <- drop((weights != 0) %*% seq_along(object$S))
+    scales <- ifelse(penalty > 0, 1 / sqrt(rowSums(weights)), 1)
+    return(list(transform = diag(scales, size), penalty = penalty))
+  }
+  if (!is.null(object$fac) || inherits(object, "sz.interaction")) {
+    stop("this basis is not supported. Use `by`, or a group term.")
+  }
+  if (length(object$S) > 1) stop("its penalties overlap. Choose a `bs` and `m` with one penalty.")
+  mixed <- mgcv::smooth2random(object, names, type = 2)
+  list(transform = t(t(mixed$trans.U %||% diag(size)) * mixed$trans.D), penalty = mixed$pen.ind)
+}
+
 split_basis <- function(smooth, basis) {
   penalised <- lapply(smooth$penalties, function(part) unname(basis %*% part))
   list(smooth = smooth, fixed = unname(basis %*% smooth$fixed), penalised = penalised)
@@ -130,9 +125,16 @@ split_basis <- function(smooth, basis) {
 smooth_basis <- function(smooth, frame) {
   need_package("mgcv", "A smooth term")
   data <- smooth_data(smooth$object, frame)
-  known <- stats::complete.cases(data)
+  known <- which(stats::complete.cases(data))
+  # With m = c(2, 0), mgcv fails on a single row.
+  if (length(known) == 1) known <- rep(known, 2)
   basis <- matrix(NA_real_, nrow(data), nrow(smooth$fixed))
-  if (any(known)) basis[known, ] <- mgcv::PredictMat(smooth$object, data[known, , drop = FALSE])
+  for (name in names(Filter(function(column) any(is.infinite(column)), data))) {
+    stop("`", name, "` is infinite, so the smooth `", smooth$object$label, "` has no value.")
+  }
+  if (length(known) > 0) {
+    basis[known, ] <- mgcv::PredictMat(smooth$object, data[known, , drop = FALSE])
+  }
   split_basis(smooth, basis)
 }
 

@@ -54,7 +54,7 @@
 #' `s(x)` adds a curve in `x`, `s(x, by = g)` one for each level of a factor, and `s(x, z)` or
 #' `t2(x, z)` a surface. They need the mgcv package, and take the arguments of [mgcv::s()], such as
 #' `k` and `bs`. A smooth is centred, so a factor in `by` should also be a term of its own. `te()`,
-#' `ti()`, and the arguments `id` and `sp` are not supported.
+#' `ti()`, the bases `"ad"`, `"fs"` and `"sz"`, and the arguments `id` and `sp` are not supported.
 #'
 #' A smooth is fitted as a mixed model (Wood, 2017). Its unpenalised part, which is most often a
 #' straight line, has coefficients with names such as `s(x)Fx1`. They keep the default prior, and
@@ -116,6 +116,8 @@
 #'   above. See [prior_exponential()].
 #' @param prior_only Whether to leave out the likelihood, so that the draws and the predictions are
 #'   those of the prior. The data still set the scales of the default priors.
+#' @param knots A list that gives the knots of smooths by variable, as for [mgcv::gam()]. For a
+#'   cyclic basis, two knots are the ends of the period, as in `list(month = c(0.5, 12.5))`.
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @references
@@ -144,7 +146,8 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      na.action, # nolint: object_name_linter.
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
                      lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
-                     prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE) {
+                     prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
+                     knots = NULL) {
   frame <- environment()
   codes <- argument_codes(frame)
   sampling <- sampling_arguments(frame, parent.frame())

@@ -22,7 +22,8 @@ pdmp_glm(
   precision_weights = NULL,
   prior_groups = prior_covariance(),
   prior_aux = NULL,
-  prior_only = FALSE
+  prior_only = FALSE,
+  knots = NULL
 )
 
 target_glm(
@@ -41,7 +42,8 @@ target_glm(
   precision_weights = NULL,
   prior_groups = prior_covariance(),
   prior_aux = NULL,
-  prior_only = FALSE
+  prior_only = FALSE,
+  knots = NULL
 )
 }
 \arguments{
@@ -89,6 +91,9 @@ above. See \code{\link[=prior_exponential]{prior_exponential()}}.}
 
 \item{prior_only}{Whether to leave out the likelihood, so that the draws and the predictions are
 those of the prior. The data still set the scales of the default priors.}
+
+\item{knots}{A list that gives the knots of smooths by variable, as for \code{\link[mgcv:gam]{mgcv::gam()}}. For a
+cyclic basis, two knots are the ends of the period, as in \code{list(month = c(0.5, 12.5))}.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}
@@ -158,7 +163,7 @@ numbers.
 \code{s(x)} adds a curve in \code{x}, \code{s(x, by = g)} one for each level of a factor, and \code{s(x, z)} or
 \code{t2(x, z)} a surface. They need the mgcv package, and take the arguments of \code{\link[mgcv:s]{mgcv::s()}}, such as
 \code{k} and \code{bs}. A smooth is centred, so a factor in \code{by} should also be a term of its own. \code{te()},
-\code{ti()}, and the arguments \code{id} and \code{sp} are not supported.
+\code{ti()}, the bases \code{"ad"}, \code{"fs"} and \code{"sz"}, and the arguments \code{id} and \code{sp} are not supported.
 
 A smooth is fitted as a mixed model (Wood, 2017). Its unpenalised part, which is most often a
 straight line, has coefficients with names such as \verb{s(x)Fx1}. They keep the default prior, and

@@ -95,3 +95,57 @@ test_that("a smooth that cannot be built is refused", {
   s <- sqrt
   expect_equal(fit(y ~ s(x))$names, c("(Intercept)", "s(x)", "sigma"))
 })
+
+test_that("bases with a penalty of one column, or with no null space, span what mgcv's do", {
+  data <- withr::with_seed(6, smooth_data_set(70))
+  data$z[c(4, 9)] <- NA
+  formulas <- list(
+    y ~ t2(x, z, k = 3), y ~ z + s(x, bs = "re"), y ~ z + s(z, m = c(2, 0)),
+    y ~ s(x, z, m = c(2, 0), k = 12), y ~ f + t2(x, z, k = c(3, 4), by = f)
+  )
+  for (formula in formulas) {
+    fit <- short_glm(formula, data = data)
+    ours <- do.call(cbind, c(list(fit$target$design), lapply(fit$target$groups, `[[`, "values")))
+    theirs <- mgcv::gam(formula, data = data, fit = FALSE)
+    expect_equal(ncol(ours), ncol(theirs$X))
+    expect_lt(max(abs(qr.resid(qr(ours, 1e-12), theirs$X))), 1e-6)
+    expect_length(fit$target$groups, length(theirs$S))
+    expect_equal(predict(fit, data[2, ]), predict(fit)[2])
+  }
+})
+
+test_that("`knots` set the period of a cyclic smooth, also after update()", {
+  data <- data.frame(hour = rep(0:23, 3), x = sin(1:72))
+  data$y <- cos(data$hour * pi / 12) + cos(7 * 1:72) / 5
+  fit <- quietly(pdmp_glm(y ~ s(hour, bs = "cc", k = 6),
+    data = data, knots = list(hour = c(0, 24)), iter = 200, seed = 1
+  ))
+  for (one in list(fit, quietly(update(fit, . ~ . + x)))) {
+    at <- unname(predict(one, data.frame(hour = c(0, 24, 23), x = 0)))
+    expect_equal(at[1], at[2])
+    expect_gt(abs(at[1] - at[3]), 1e-3)
+  }
+  with_knots <- function(knots) {
+    target_glm(y ~ s(hour, bs = "cr", k = 4), data = data, knots = knots)
+  }
+  places <- c(0, 3, 9, 23)
+  expect_equal(with_knots(list(hour = places))$smooths[[1]]$object$xp, places)
+  expect_refusal(with_knots(list(huor = places)), "`knots` names `huor`.*`hour`")
+  expect_refusal(with_knots(places), "named list")
+  expect_refusal(with_knots(list(hour = c(places[-1], NA))), "knots\\$hour")
+  expect_refusal(with_knots(list(hour = 1:3)), "The smooth .* knots")
+  expect_caution(with_knots(list(x = places)), "`x`, which has no smooth")
+})
+
+test_that("what goes wrong within mgcv is told with the term and its cause", {
+  data <- withr::with_seed(4, smooth_data_set(40))
+  fit <- function(formula) target_glm(formula, data = data)
+  expect_refusal(fit(y ~ s(x, bs = "cubic")), "no basis `bs = \"cubic\"`")
+  expect_refusal(fit(y ~ s(x, bs = "ad", k = 20)), "penalties overlap")
+  expect_refusal(fit(y ~ s(x, f, bs = "fs", k = 4)), "Use `by`")
+  expect_refusal(fit(y ~ s(x, k = 50)), "40 distinct values of `x`")
+  expect_refusal(fit(y ~ t2(x, f)), "needs numbers")
+  expect_refusal(fit(y ~ s()), "names no variable")
+  expect_caution(fit(y ~ s(x, k = 2)), "`s\\(x, k = 2\\)` drew a warning from mgcv")
+  expect_refusal(predict(short_glm(y ~ s(x), data = data), list(x = Inf)), "`x` is infinite")
+})
