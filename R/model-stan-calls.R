@@ -13,11 +13,12 @@ stan_calls <- function(instance, plan = NULL) {
 new_stan_calls <- function(instance, plan) {
   direct <- direct_calls(instance)
   calls <- direct %||% calls_by(wrapped_call, instance)
+  plain <- plain_density_route(instance, plan)
   list(
     log_density = list(call = calls$log_density, handler = reject_domain_error),
     gradient = list(call = calls$gradient, handler = reject_domain_error),
     constrain = list(call = calls$constrain, handler = stop_constraining),
-    is_direct = !is.null(direct), plain_density = plain_density(instance, plan)
+    is_direct = !is.null(direct), plain_density = plain$parts, plain_failure = plain$failure
   )
 }
 

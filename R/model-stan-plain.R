@@ -25,17 +25,35 @@ plain_density_plan <- function(program) {
   )
 }
 
-# What read_plain_density() in src/models/user/stan.c takes, or NULL if anything is amiss.
-plain_density <- function(instance, plan) {
-  installed <- on_error(as.character(utils::packageVersion("StanHeaders")[, 1:2]))
-  if (is.null(plan) || !identical(plan$version, installed)) {
-    return(NULL)
+# The `parts` that read_plain_density() in src/models/user/stan.c takes. If there are none, it says
+# why, and returns that `failure`.
+plain_density_route <- function(instance, plan) {
+  if (is.null(plan)) {
+    return(list())
   }
+  on_error(list(parts = plain_density(instance, plan)), function(error) {
+    inform(describe_plain_failure(conditionMessage(error)))
+    list(failure = conditionMessage(error))
+  })
+}
+
+describe_plain_failure <- function(reason) {
+  paste(
+    "The Stan model's log density cannot be had in plain doubles, so it comes from rstan, which is",
+    "as exact but slower.", reason
+  )
+}
+
+plain_density <- function(instance, plan) {
+  check_stan_version(plan$version)
   object <- get0(".pointer", environment(instance$log_prob))
   # A model that was loaded twice has two tables.
   tables <- Filter(Negate(is.null), lapply(getLoadedDLLs(), address_in, plan$table))
-  library <- if (typeof(object) == "externalptr" && length(tables) > 0) plain_density_library()
-  for (table in if (!is.null(library)) tables) {
+  if (typeof(object) != "externalptr" || length(tables) == 0) {
+    abort("The model's C++ class was not found in its library.")
+  }
+  library <- plain_density_library()
+  for (table in tables) {
     shift <- on_error(constant_gap(
       function(x) stan_log_prob(instance, x),
       function(x) .Call(address_in(library, "pdmp_stan_density_at"), object, table, x),
@@ -46,18 +64,36 @@ plain_density <- function(instance, plan) {
       return(list(entry = entry, object = object, table = table, shift = shift))
     }
   }
+  abort("At the test points, the two were not finite or did not differ by a constant.")
+}
+
+check_stan_version <- function(version) {
+  installed <- as.character(utils::packageVersion("StanHeaders")[, 1:2])
+  if (!identical(version, installed)) {
+    abort(
+      "The model was compiled by Stan ", if (isTRUE(!is.na(version))) version else "of unknown age",
+      ", but StanHeaders is version ", installed, ". Compile it again."
+    )
+  }
 }
 
 # A process tries only once.
 plain_density_library <- function() {
-  if (isTRUE(instances$cannot_compile)) {
-    return(NULL)
+  if (is.null(instances$compile_error)) {
+    library <- on_error(library_of(plain_density_source()), identity)
+    if (!inherits(library, "error")) {
+      return(library)
+    }
+    instances$compile_error <- conditionMessage(library)
   }
+  abort("The package's own file density.cpp failed. ", instances$compile_error)
+}
+
+plain_density_source <- function() {
+  own <- system.file("stan", package = "pdmpsplit")
   headers <- system.file("include", package = "StanHeaders")
-  source <- read_source(system.file("stan", "density.cpp", package = "pdmpsplit"))
-  library <- on_error(library_of(c(source, list(include = c(headers, file.path(headers, "src"))))))
-  instances$cannot_compile <- is.null(library)
-  library
+  source <- read_source(file.path(own, "density.cpp"))
+  c(source, list(include = c(own, headers, file.path(headers, "src"))))
 }
 
 # `first` less `second`, or NULL unless that is the same at several points. What Stan drops is not

@@ -37,6 +37,7 @@
 #'   and once in each R process. It is used for a model with at least 500 numbers in `data` and its
 #'   parameters, if the shift is the same at six test points. It is not used if the program calls
 #'   `print()`, or has a `~` statement for counts, whose constants would cost more than is saved.
+#'   If it suits a model but cannot be had, as without a C++ compiler, a message says why.
 #'
 #' @section Random generated quantities:
 #' Stan's own generator draws these, and its state cannot be saved. At the end of a run they are
@@ -106,6 +107,7 @@ target_stan <- function(model, data = NULL, seed = 1) {
   calls <- stan_calls(instance, plan)
   target$is_direct <- calls$is_direct
   if (!is.null(calls$plain_density)) target$plain_plan <- plan
+  target$plain_failure <- calls$plain_failure
   target
 }
 
@@ -138,6 +140,7 @@ print.pdmp_target_stan <- function(x, ...) {
       sep = ""
     )
   }
+  if (!is.null(x$plain_failure)) writeLines(describe_plain_failure(x$plain_failure))
   invisible(x)
 }
 

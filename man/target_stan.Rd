@@ -60,6 +60,7 @@ shifted to equal \code{rstan::log_prob()}. A small C++ file is compiled for this
 and once in each R process. It is used for a model with at least 500 numbers in \code{data} and its
 parameters, if the shift is the same at six test points. It is not used if the program calls
 \code{print()}, or has a \code{~} statement for counts, whose constants would cost more than is saved.
+If it suits a model but cannot be had, as without a C++ compiler, a message says why.
 }
 }
 

@@ -3,19 +3,18 @@
 //
 // Only Stan's declaration of the virtual functions is needed. So the heavy headers behind it are
 // marked as read, and their types are left incomplete. No automatic differentiation happens here,
-// and it does not matter which library holds its stack.
-#define BOOST_RANDOM_ADDITIVE_COMBINE_HPP
+// and it does not matter which library holds its stack. A header that is marked as read must still
+// exist, so the one that Stan 2.32 takes from Boost has a substitute in this folder.
 #define STAN_IO_VAR_CONTEXT_HPP
 #define STAN_MATH_REV_CORE_HPP
+#define STAN_SERVICES_UTIL_CREATE_RNG_HPP
 
-namespace boost {
-class ecuyer1988;
-}
 namespace Eigen {
 template <typename, int, int> class Matrix;
 using VectorXd = Matrix<double, -1, 1>;
 } // namespace Eigen
 namespace stan {
+class rng_t;
 namespace io {
 class var_context;
 }

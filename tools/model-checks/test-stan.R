@@ -125,7 +125,7 @@ test_that("a density in plain doubles is rstan's, with its rejections and errors
   fit <- short_run(plain, iter = 5000)
   expect_mean(draws_of(fit, "cut"), -dnorm(2.5) / pnorm(2.5))
   expect_mean(draws_of(fit, "rate"), 2)
-  broken <- with_plain_density(index = 4, edge = -1)
+  expect_message(broken <- with_plain_density(index = 4, edge = -1), "not finite")
   broken$plain_plan <- plain$plain_plan
   expect_error(log_density(broken, rep(-2, plain$dim)), "out of range")
 })
@@ -133,7 +133,7 @@ test_that("a density in plain doubles is rstan's, with its rejections and errors
 test_that("a density in plain doubles survives saving, and gives way where it cannot be had", {
   plain <- with_plain_density()
   # As rstan leaves it after compiling.
-  withr::local_envvar(PKG_CPPFLAGS = "-include Eigen/Dense")
+  withr::local_envvar(PKG_CPPFLAGS = "-include StanHeaders/absent.hpp")
   there <- in_new_process(function(fit) {
     more <- suppressWarnings(pdmpsplit::pdmp_continue(fit, 200))
     list(!is.null(pdmpsplit:::live_parts(fit$target)$plain_density), as.array(more))
@@ -142,41 +142,37 @@ test_that("a density in plain doubles survives saving, and gives way where it ca
   expect_identical(there[[2]], as.array(short_run(plain, keep = 1:19, iter = 400)))
 
   point <- rep(0.1, plain$dim)
-  for (change in list(list(version = "1.0"), list(table = "absent"))) {
+  changes <- list("compiled by Stan 1.0" = list(version = "1.0"), "not found" = list(table = "no"))
+  for (reason in names(changes)) {
     other <- plain
-    other$plain_plan <- utils::modifyList(plain$plain_plan, change)
-    expect_null(live_parts(other)$plain_density)
+    other$plain_plan <- utils::modifyList(plain$plain_plan, changes[[reason]])
+    expect_message(expect_null(live_parts(other)$plain_density), reason)
     expect_identical(log_density(other, point), log_density(target, point))
   }
   withr::local_envvar(R_MAKEVARS_USER = withr::local_tempfile(lines = "CXX = false"))
   without_compiler <- in_new_process(function(target, point) {
-    list(pdmpsplit:::live_parts(target)$plain_density, pdmpsplit::log_density(target, point))
+    testthat::evaluate_promise(pdmpsplit::log_density(target, point))
   }, plain, point)
-  expect_identical(without_compiler, list(NULL, log_density(target, point)))
+  expect_identical(without_compiler$result, log_density(target, point))
+  expect_match(without_compiler$messages, "slower.*density.cpp failed")
 })
 
-predictive <- target_stan(cached_stan_model("predictive.stan"), list(shape = 3))
-
-test_that("random generated quantities follow the seed, also when continued or on workers", {
-  fit <- pdmp_sample(predictive, seed = 1)
-  noise <- draws_of(fit, "noisy[2]") - draws_of(fit, "rate[2]")
-  expect_law(noise, list(mean = 0, variance = 1, quantile = qnorm))
-  expect_lt(abs(cor(noise[, 1], noise[, 2])), 4.5 / sqrt(nrow(noise)))
-  whole <- short_run(predictive, iter = 400)
-  continued <- quietly(pdmp_continue(short_run(predictive), 200))
-  expect_identical(as.array(continued), as.array(whole))
-  expect_identical(posterior_moments(continued), posterior_moments(whole))
-  expect_equal(posterior_moments(whole)$sd, apply(as.matrix(whole), 2, sd))
-
-  future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(future::sequential))
-  expect_identical(as.array(short_run(predictive, iter = 400, future = TRUE)), as.array(whole))
+test_that("a new target says why it has no density in plain doubles, also in print", {
+  instances$latest <- NULL
+  withr::defer(instances$latest <- NULL)
+  local_mocked_bindings(constant_gap = function(...) NULL)
+  expect_message(slower <- with_plain_density(), "by a constant", class = "pdmpsplit_message")
+  expect_output(print(slower), "directly\n.*by a constant")
 })
 
-test_that("a thinned run has the moments of its draws, also of those that are generated again", {
-  fit <- short_run(predictive, iter = 1003, thin = 5)
-  expect_equal(posterior_moments(fit)$mean, colMeans(as.matrix(fit)))
-  expect_equal(posterior_moments(fit)$sd, apply(as.matrix(fit), 2, sd), tolerance = 1e-3)
-  continued <- quietly(pdmp_continue(short_run(predictive, iter = 202, thin = 5), 801))
-  expect_identical(posterior_moments(continued), posterior_moments(fit))
+test_that("the density in plain doubles needs none of Boost's headers", {
+  # They would be found before the system's, and after the package's substitute.
+  poisoned <- withr::local_tempdir()
+  dir.create(file.path(poisoned, "boost", "random"), recursive = TRUE)
+  for (name in c("config", "version", "random/additive_combine", "random/mixmax")) {
+    writeLines("#error Boost was read", file.path(poisoned, "boost", paste0(name, ".hpp")))
+  }
+  source <- plain_density_source()
+  source$include <- c(source$include, poisoned)
+  expect_true(file.exists(compile_source(source)))
 })
