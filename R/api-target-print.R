@@ -5,7 +5,7 @@ print.pdmp_target <- function(x, ...) {
     list_some(x$names, 8), "\n",
     sep = ""
   )
-  writeLines(as.character(describe_constraints(x)))
+  writeLines(c(describe_constraints(x), strwrap(improper_problem(x))))
   invisible(x)
 }
 

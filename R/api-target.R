@@ -44,6 +44,9 @@ default_target_traits <- list(
   has_kinks = FALSE,
   # The density cannot be flat along a variable, even between walls.
   never_flat = FALSE,
+  # The positions of variables in whose `lower` and `upper` tails the mass is known to be infinite
+  # unless a wall is in the way, and `advice` on that (see R/api-improper.R).
+  open_tails = NULL,
 
   # The sampler's coordinates are independent, or else they share one scale.
   independent = FALSE,

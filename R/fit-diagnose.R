@@ -13,6 +13,10 @@ format_problems <- function(problems) {
 }
 
 find_problems <- function(fit) {
+  # Any other problem would stem from this one, and its remedies could not help.
+  if (is_improper(fit$target)) {
+    return(improper_problem(fit$target))
+  }
   mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),

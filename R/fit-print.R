@@ -64,6 +64,9 @@ describe_run <- function(fit) {
 }
 
 describe_exactness <- function(fit) {
+  if (is_improper(fit$target)) {
+    return("The target is improper, so there is no law for the draws to follow.")
+  }
   approximation <- target_trait(fit$target, "approximation")
   c(
     if (!is.null(approximation)) {

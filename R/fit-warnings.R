@@ -17,6 +17,8 @@
 #'
 #' | The warning says | What to do |
 #' |---|---|
+#' | The posterior is improper | Give priors to the variables that it names. |
+#' | | Set their limits with [target_bounded()]. |
 #' | The chains mix slowly | Run again with `min_ess = 400`. |
 #' | | Add steps with [pdmp_continue()]. |
 #' | The run reached its limit | Add steps with [pdmp_continue()]. |

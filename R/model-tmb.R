@@ -20,6 +20,30 @@
 #' their log standard deviations and correlations, and `betadisp` for the dispersion. The prior is
 #' flat unless `glmmTMB()` was given `priors`.
 #'
+#' glmmTMB adds its priors with no Jacobian. So `gamma(mean, shape)` for a standard deviation acts
+#' as a gamma law with the same rate and a shape of `shape - 1`, and `lkj()` is not the LKJ law.
+#' The normal, t and Cauchy priors apply to the variables themselves, and are proper.
+#'
+#' The likelihood levels off in some tails, and the posterior is improper unless a prior or a wall
+#' of [target_bounded()] closes each of them:
+#'
+#' | Variables | The tail | A prior that closes it |
+#' |---|---|---|
+#' | Log standard deviations | Lower | `gamma()` with a shape above 1 |
+#' | Correlations of `n` terms | Both | `lkj()` with a shape above `(n + 1) / 2` |
+#' | Ranges and rates of decay | Both | `normal()` |
+#' | `betazi`, except in a hurdle | Towards no extra zeros | `normal()` |
+#' | `betadisp` of counts | Towards the limiting law, such as the Poisson | `normal()` |
+#' | `psi` of t, skew-normal and `nbinom12` | Towards the limiting law | `normal()` |
+#'
+#' A prior with no `coef` leaves out an intercept, and one whose `coef` names a later group term may
+#' miss it. The element's number as `coef` is sure. glmmTMB has no priors for `thetadisp`.
+#'
+#' A message names the variables whose tails are open. A run then takes only 250 steps after 150 of
+#' warm-up, unless you give `iter` and `warmup`. It ignores `min_ess`, and warns that its draws
+#' cannot be trusted. A posterior that is improper only for some data, as under separation, is left
+#' to the check at the end of the run.
+#'
 #' @section Approximations:
 #' With `laplace = FALSE` the density is the template's own, in all its parameters, including those
 #' named in `random` and `profile`. An object made with `intern = TRUE` or `integrate` no longer has
@@ -77,7 +101,7 @@ target_tmb <- function(object, laplace = FALSE) {
     abort("The object's `fn` must return one number, not ", length(level), ".")
   }
   approximation <- if (!joint) tmb_approximation(model$env)
-  new_target(
+  target <- new_target(
     "function",
     title = paste(c(
       if (is_rtmb(env)) "RTMB model" else c("TMB model", library$name),
@@ -89,6 +113,9 @@ target_tmb <- function(object, laplace = FALSE) {
     library = library, start = as.vector(start), start_density = as.vector(level),
     approximation = approximation, class = "pdmp_target_tmb"
   )
+  target$open_tails <- glmmtmb_open_tails(env, names(start))
+  if (is_improper(target)) inform(improper_problem(target))
+  target
 }
 
 check_tmb_object <- function(object) {
@@ -103,13 +130,6 @@ check_tmb_object <- function(object) {
 glmmtmb_object <- function(fit) {
   object <- fit[["obj"]]
   if (identical(names(fit$fit$par), names(object$par))) object$par <- fit$fit$par
-  has_prior <- any(grepl("^(ranef|theta)", fit$modelInfo$priors$class))
-  if ("theta" %in% names(object$par) && !has_prior) {
-    inform(
-      "The log standard deviations of the random effects have a flat prior, so the posterior is ",
-      "improper. Give glmmTMB() `priors` of class \"ranef\", or bound `theta` by target_bounded()."
-    )
-  }
   object
 }
 
@@ -167,7 +187,7 @@ target_traits.pdmp_target_tmb <- function(target) { # nolint
   # Targets of the first release do not declare their approximation.
   made <- environment(target$log_density)
   approximation <- target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
-  with_traits(NextMethod(), approximation = approximation)
+  with_traits(NextMethod(), approximation = approximation, open_tails = target[["open_tails"]])
 }
 
 number_repeats <- function(names, count) {

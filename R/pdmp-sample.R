@@ -31,6 +31,8 @@
 #' falls short of that ESS at a check, it must later reach it and still have it after twice as many
 #' steps.
 #'
+#' A target that is known to be improper has a short default run, and warns: see [target_tmb()].
+#'
 #' @section Warnings:
 #' Every run ends with a check. It warns when a stored variable has an `ess_bulk` or `ess_tail`
 #' below 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by
@@ -126,9 +128,9 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
     thin <- plan$thin
     keep <- plan$keep
   }
+  open_ended <- missing(warmup) && is.null(plan$warmup)
+  if (missing(warmup)) warmup <- plan$warmup %||% warmup
   if (missing(tune_for)) tune_for <- max(tune_for, 2 * min_ess)
-  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for,
-    open_ended = missing(warmup)
-  )
+  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for, open_ended)
   job_result(carry_out(new_job(list(run)), control), announce = TRUE)
 }

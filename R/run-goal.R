@@ -20,10 +20,13 @@ rows_within <- function(bytes, chains, variables) {
   floor(bytes / (8 * as.double(chains) * variables))
 }
 
-# The `iter`, `thin`, `keep` and `goal` of a run, or NULL if it has no goal. The arguments that the
-# user left out are NULL.
+# The `iter`, `thin`, `keep`, `goal` and perhaps `warmup` of a run, or NULL to take the defaults.
+# The arguments that the user left out are NULL.
 plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   chains <- check_count(chains, "chains", upper = 1e5)
+  if (is_improper(target)) {
+    return(plan_short_run(iter, check_count(thin %||% 1, "thin"), keep))
+  }
   goal <- list(thins = is.null(thin), restarts = 3, confirms = target_trait(target, "black_box"))
   goal$most_steps <- target_trait(target, "most_steps")
   if (!is.null(min_ess)) {
@@ -42,6 +45,11 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = goal_steps(goal) / 20)
   if (goal$thins && thin > 1) iter <- rows * thin
   list(iter = max(iter, 20 * thin), thin = thin, keep = keep, goal = goal)
+}
+
+# No goal can be reached on an improper target. A few steps are enough to show where it drifts.
+plan_short_run <- function(iter, thin, keep) {
+  list(iter = iter %||% clamp(20 * thin, 250, 5000), thin = thin, keep = keep, warmup = 150)
 }
 
 # A user's own model may need a longer run. Its draws keep the shape that the defaults promise.

@@ -112,6 +112,8 @@ ESS of 400, for at most 40,000 steps. It still stores 5,000 draws per chain. Tha
 step and the Metropolis filter (the accept-reject step), which are the default. If such a run
 falls short of that ESS at a check, it must later reach it and still have it after twice as many
 steps.
+
+A target that is known to be improper has a short default run, and warns: see \code{\link[=target_tmb]{target_tmb()}}.
 }
 
 \section{Warnings}{

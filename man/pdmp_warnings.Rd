@@ -22,6 +22,8 @@ rejections in a row and values that are not finite, and looks at the tails.
 
 Try the remedies from the top down. A warning leaves out those that cannot help its run.\tabular{ll}{
    The warning says \tab What to do \cr
+   The posterior is improper \tab Give priors to the variables that it names. \cr
+    \tab Set their limits with \code{\link[=target_bounded]{target_bounded()}}. \cr
    The chains mix slowly \tab Run again with \code{min_ess = 400}. \cr
     \tab Add steps with \code{\link[=pdmp_continue]{pdmp_continue()}}. \cr
    The run reached its limit \tab Add steps with \code{\link[=pdmp_continue]{pdmp_continue()}}. \cr

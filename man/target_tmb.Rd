@@ -41,6 +41,30 @@ A fit stands for its \code{obj}, and the search for the mode starts at its estim
 have the template's names: \code{beta} for the fixed effects, \code{b} for the random effects, \code{theta} for
 their log standard deviations and correlations, and \code{betadisp} for the dispersion. The prior is
 flat unless \code{glmmTMB()} was given \code{priors}.
+
+glmmTMB adds its priors with no Jacobian. So \code{gamma(mean, shape)} for a standard deviation acts
+as a gamma law with the same rate and a shape of \code{shape - 1}, and \code{lkj()} is not the LKJ law.
+The normal, t and Cauchy priors apply to the variables themselves, and are proper.
+
+The likelihood levels off in some tails, and the posterior is improper unless a prior or a wall
+of \code{\link[=target_bounded]{target_bounded()}} closes each of them:\tabular{lll}{
+   Variables \tab The tail \tab A prior that closes it \cr
+   Log standard deviations \tab Lower \tab \code{gamma()} with a shape above 1 \cr
+   Correlations of \code{n} terms \tab Both \tab \code{lkj()} with a shape above \code{(n + 1) / 2} \cr
+   Ranges and rates of decay \tab Both \tab \code{normal()} \cr
+   \code{betazi}, except in a hurdle \tab Towards no extra zeros \tab \code{normal()} \cr
+   \code{betadisp} of counts \tab Towards the limiting law, such as the Poisson \tab \code{normal()} \cr
+   \code{psi} of t, skew-normal and \code{nbinom12} \tab Towards the limiting law \tab \code{normal()} \cr
+}
+
+
+A prior with no \code{coef} leaves out an intercept, and one whose \code{coef} names a later group term may
+miss it. The element's number as \code{coef} is sure. glmmTMB has no priors for \code{thetadisp}.
+
+A message names the variables whose tails are open. A run then takes only 250 steps after 150 of
+warm-up, unless you give \code{iter} and \code{warmup}. It ignores \code{min_ess}, and warns that its draws
+cannot be trusted. A posterior that is improper only for some data, as under separation, is left
+to the check at the end of the run.
 }
 
 \section{Approximations}{

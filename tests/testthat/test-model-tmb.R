@@ -105,13 +105,9 @@ test_that("the joint density is not finite where `validpar` says so", {
   expect_identical(is.finite(log_density(target, rbind(c(0, 2), c(2, 0)))), c(TRUE, FALSE))
 })
 
-test_that("a glmmTMB fit starts at its estimates, and says if its posterior is improper", {
+test_that("a glmmTMB fit starts at its estimates", {
   fit <- structure(list(obj = like_tmb, fit = list(par = like_tmb$par + 1:3)), class = "glmmTMB")
   expect_identical(expect_silent(target_tmb(fit))$start, c(1, 2, 3))
-  names(fit$obj$par)[3] <- names(fit$fit$par)[3] <- "theta"
-  expect_message(target_tmb(fit), "improper")
-  fit$modelInfo$priors <- data.frame(prior = "gamma(1, 2)", class = "ranef")
-  expect_silent(target_tmb(fit))
 })
 
 test_that("the function of an RTMB object keeps the globals and attached functions that it names", {
