@@ -8,7 +8,8 @@
 
 #' @rawNamespace S3method(marginaleffects::get_predict, pdmp_glm, fit_get_predict)
 fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws = NULL,
-                            ndraws = NULL) {
+                            ndraws = NULL, exclude = NULL) {
+  refuse_other_parts(list(...), NULL, "marginaleffects")
   type <- check_choice(type %||% "response", "type", c("response", "link", "prediction"))
   predictor <- switch(type,
     response = posterior_epred.pdmp_glm,
@@ -16,6 +17,11 @@ fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws
     prediction = posterior_predict.pdmp_glm
   )
   newdata <- as.data.frame(newdata %||% fit_data(model, "marginaleffects"))
+  if (isFALSE(list(...)[["allow.new.levels"]] %||% list(...)[["allow_new_levels"]])) {
+    re_form <- list(...)[["re_formula"]] %||% list(...)[["re.form"]]
+    refuse_new_levels(model$target, group_rows(model$target, newdata, re_form, nrow(newdata)))
+  }
+  model <- without_smooths(model, exclude, "marginaleffects")
   draws <- draws_asked(draws, ndraws) %||% min(count_draws(model), 4000)
   # marginaleffects passes its own settings along.
   settings <- list(...)[dot_names(...) %in% names(formals(predictor))]

@@ -5,25 +5,56 @@
 \title{Marginal means, marginal effects and tidy draws}
 \description{
 The packages emmeans, marginaleffects and tidybayes take a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, with or without
-group terms. Their estimates and intervals come from its draws.
+group terms. Their estimates and intervals come from its draws. An argument that picks a part of
+a model in another package, such as \code{dpar} or \code{exclude}, either has its meaning there or is an
+error.
 }
-\details{
-\itemize{
-\item emmeans gives means at the level of the population, where the group effects are 0 and smooths
-are kept. By default they are of the linear predictor, less the mean cutpoint in an ordinal
-fit. \code{mode = "response"} gives the expected response in its place, which allows for excess
-zeros. For an ordinal fit \code{mode = "prob"} gives the probability of each category, under the
-name of the response. These two modes ignore emmeans's argument \code{offset}, so give the
-variables of an offset in \code{at}.
-\item marginaleffects takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, and the arguments of
-\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}. It copies its draws several times, so it
-gets 4,000 of them unless you give \code{ndraws}. It warns that it does not know such arguments, as
-it does for rstanarm, but passes them on. Its \code{hypotheses()} gives intervals for its own
-results, but not for a fit.
-\item tidybayes has \code{spread_draws()}, \code{gather_draws()}, \code{add_epred_draws()}, \code{add_linpred_draws()},
+\section{emmeans}{
+
+Means are at the level of the population, where the group effects are 0. Smooths are kept, unless
+\code{exclude} names them. \code{mode} says what is averaged.\tabular{lll}{
+   \code{mode} \tab Means of \tab Also chosen by \cr
+   \code{"latent"}, the default \tab the linear predictor \tab \code{component = "cond"}, \code{dpar = "mu"} \cr
+   \code{"response"} \tab the expected response \tab \code{component = "response"}, \code{epred = TRUE} \cr
+   \code{"zero"} \tab the log odds of an excess zero \tab \code{component = "zi"}, \code{dpar = "zi"} or \code{"hu"} \cr
+   \code{"prob"} \tab each ordered category's probability \tab \code{epred = TRUE} \cr
+   \code{"cum.prob"}, \code{"exc.prob"} \tab the probability below, or above, each \code{cut} \tab  \cr
+   \code{"mean.class"} \tab the category, counted from 1 \tab  \cr
+}
+
+
+The last three rows are for ordinal fits, whose \code{"latent"} is less the mean cutpoint.
+
+\code{type = "response"} applies the inverse link after averaging. That gives the expected response in
+most families. But it gives the mean of the untruncated counts under excess zeros, the median of
+a log-normal time and the scale of a Weibull one. It also undoes a transformation of the
+response: a logarithm, \code{sqrt()}, \code{exp()}, \code{qlogis()}, \code{qnorm()}, \code{atanh()}, \code{asin(sqrt())},
+\code{asinh(sqrt())} or \code{scale()}, with any constants as in \code{2 * sqrt(y + 1)}. Any other call, such as
+\code{round(y)}, \code{a / b} or \code{Surv()}, is itself the response.
+
+An offset in the formula is computed at the means of its variables, and one that was an argument
+is held at its own mean. In every mode, \code{at} sets the variables of either, and \code{offset} replaces
+both. Give \code{offset} in the call that takes the fit. emmeans adds a later one to the means as they
+are, which is right only for \code{"latent"}.
+
+A note names any cell of the grid that no row informs, whose mean comes from the prior.
+}
+
+\section{marginaleffects}{
+
+It takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, the arguments of
+\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}, and smooths to leave out, as in
+\code{exclude = "s(x)"}. It copies its draws several times, so it gets 4,000 of them unless you give
+\code{ndraws}. It warns that it does not know such arguments, as it does for rstanarm, but passes them
+on. Its \code{hypotheses()} gives intervals for its own results, but not for a fit.
+}
+
+\section{tidybayes}{
+
+It has \code{spread_draws()}, \code{gather_draws()}, \code{add_epred_draws()}, \code{add_linpred_draws()},
 \code{add_predicted_draws()} and their \code{rvars} forms. They take \code{ndraws} and \code{re_formula}.
 }
-}
+
 \section{The data}{
 
 These packages, and plots against a predictor, need the data. A fit keeps the variables that its

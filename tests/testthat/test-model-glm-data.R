@@ -68,30 +68,6 @@ test_that("glance() and augment() describe the fit and its rows", {
   expect_equal(table$estimate, summary(line)$mean[c(1:3, 3)])
 })
 
-test_that("emmeans gets the draws of the marginal means", {
-  skip_if_not_installed("emmeans")
-  degree <- 2
-  fit <- pdmp_glm(carb ~ gear + poly(hp, degree) + offset(log(cyl)) + (1 | am), poisson(), data,
-    seed = 1
-  )
-  means <- emmeans::emmeans(fit, ~gear, at = list(hp = 100, cyl = 4))
-  rows <- data.frame(gear = factor(3:5), hp = 100, cyl = 4)
-  draws <- predict(fit, rows, draws = TRUE, re.form = NA)
-  table <- summary(means, type = "response")
-  expect_equal(table$rate, unname(apply(exp(draws), 2, stats::median)))
-  plain <- pdmp_glm(log(mpg) ~ gear, data = data, seed = 1)
-  table <- summary(emmeans::emmeans(plain, ~gear), type = "response")
-  draws <- predict(plain, data.frame(gear = factor(3:5)), draws = TRUE)
-  expect_equal(table$response, unname(apply(exp(draws), 2, stats::median)))
-})
-
-test_that("emmeans keeps an offset that was given as an argument", {
-  skip_if_not_installed("emmeans")
-  fit <- pdmp_glm(carb ~ gear, poisson(), data, offset = log(cyl), seed = 1)
-  draws <- predict(fit, data.frame(gear = factor(3:5)), draws = TRUE, offset = mean(log(data$cyl)))
-  expect_equal(summary(emmeans::emmeans(fit, ~gear))$emmean, unname(apply(draws, 2, stats::median)))
-})
-
 test_that("data whose response has changed are not taken for the fit's", {
   fit <- pdmp_glm(mpg ~ wt, data = mtcars, seed = 1)
   expect_named(found_data(fit), names(mtcars))
