@@ -96,9 +96,11 @@ most_included_first <- function(fit, stored) {
   stored[order(-rowMeans(chain_inclusion(fit))[fit$keep$variables[stored]])]
 }
 
-# Okabe and Ito's palette, which suits colour-blind readers, without its black and yellow.
+# Okabe and Ito's palette, which suits colour-blind readers, with grey for black and no yellow.
+# More curves than it has colours get evenly spaced hues.
 plot_colors <- function(count) {
-  rep_len(c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"), count)
+  colors <- c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#666666")
+  if (count <= length(colors)) colors[seq_len(count)] else grDevices::hcl.colors(count, "Dark 3")
 }
 
 plot_panels <- function(fit, variables, painters) {
@@ -170,7 +172,8 @@ plot_rows <- function(names, limits, label) {
   graphics::plot(limits, c(0.5, length(names) + 0.5),
     type = "n", yaxt = "n", ylab = "", xlab = label
   )
-  graphics::axis(2, rows, names, las = 1)
+  size <- min(graphics::par("pin")[2] / length(names) / line_height(), 1)
+  graphics::axis(2, rows, names, las = 1, cex.axis = size, gap.axis = -1)
   rows
 }
 

@@ -65,19 +65,15 @@ plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
   )
   restore <- begin_panels(1, ...)
   on.exit(restore())
+  legend <- if (length(labels) > 1) legend_layout(labels, by)
+  widen_margins(legend = legend)
   graphics::plot(range(times), 0:1, type = "n", xlab = "Time", ylab = "Probability of survival")
   colors <- plot_colors(nrow(curves))
   for (k in seq_along(colors)) draw_band(times, asplit(curves, 1)[[k]], colors[k], FALSE)
-  if (length(labels) > 1) draw_legend("topright", labels, by, colors)
+  if (!is.null(legend)) draw_legend(legend, colors)
 }
 
 typical_offset <- function(target) if (!is.null(target$offset)) mean(target$offset)
-
-draw_legend <- function(place, values, title, colors) {
-  graphics::legend(place, format(values, digits = 3, justify = "none"),
-    title = title, col = colors, lwd = 2, bty = "n", inset = c(0.01, 0.05)
-  )
-}
 
 # A number counts as one where it has two values, or where the model makes a factor of it.
 is_category <- function(fit, data, name) {
@@ -144,21 +140,23 @@ draw_effect <- function(fit, data, name, by, means) {
   if (all(y %in% 0:1)) y <- y + 0.04 * ((seq_along(rows) * sqrt(2)) %% 1 - 0.5)
   grouped <- !is.null(by) && !has_cutpoints(fit$target) && is_category(fit, data, by)
   shade <- if (grouped) colors[match(data[[by]][rows], means$curves)] else "grey40"
+  axis <- if (discrete) axis_layout(format(means$axis, justify = "none", trim = TRUE))
+  legend <- if (!is.null(by)) legend_layout(means$curves, by)
+  old <- widen_margins(axis, legend)
+  on.exit(graphics::par(old))
   graphics::plot(x, y,
-    ylim = range(y, means$band, finite = TRUE), xaxt = if (discrete) "n" else "s", xlab = name,
+    xlim = if (discrete) c(0.5, length(means$axis) + 0.5), xaxs = if (discrete) "i" else "r",
+    ylim = range(y, means$band, finite = TRUE), xaxt = if (discrete) "n" else "s", xlab = "",
     ylab = response_label(fit$target), pch = 16, col = grDevices::adjustcolor(shade, 0.4),
     cex = if (length(y) > 300) 0.6 else 1
   )
-  if (discrete) graphics::axis(1, seq_along(means$axis), format(means$axis, justify = "none"))
+  graphics::title(xlab = name, line = graphics::par("mgp")[1] + (axis$lines %||% 0))
+  if (discrete) draw_axis(axis)
   for (k in seq_len(count)) {
     at <- if (discrete) seq_along(means$axis) + 0.5 * (k - (count + 1) / 2) / count else means$axis
     draw_band(at, means$band[[k]], colors[k], discrete)
   }
-  if (!is.null(by)) {
-    tops <- do.call(pmax, lapply(means$band, function(band) band[, "upr"]))
-    rising <- tops[length(tops)] > tops[1]
-    draw_legend(if (rising) "topleft" else "topright", means$curves, by, colors)
-  }
+  if (!is.null(legend)) draw_legend(legend, colors)
 }
 
 response_label <- function(target) {

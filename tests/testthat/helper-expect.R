@@ -84,12 +84,34 @@ drawing_calls <- function(code) {
   lapply(grDevices::recordPlot()[[1]], function(entry) as.list(entry[[2]]))
 }
 
-expect_draws_figure <- function(code) {
-  testthat::expect_gt(length(drawing_calls(testthat::expect_silent(code))), 5)
-}
-
 # Those of one primitive, such as "text".
 calls_of <- function(primitive, code) {
   is_wanted <- function(call) is.list(call[[1]]) && call[[1]]$name == paste0("C_", primitive)
   Filter(is_wanted, drawing_calls(code))
+}
+
+# The curves with a band that `code` draws, each as a table of `x`, `fit`, `lwr` and `upr`.
+drawn_bands <- function(code) {
+  calls <- drawing_calls(testthat::expect_silent(code))
+  is_band <- function(call) is.list(call[[1]]) && call[[1]]$name == "C_polygon"
+  lapply(which(vapply(calls, is_band, NA)), function(k) {
+    curve <- calls[[k + 1]][[2]]
+    edge <- unname(calls[[k]][[3]])
+    testthat::expect_equal(calls[[k]][[2]], c(curve$x, rev(curve$x)))
+    along <- seq_along(curve$x)
+    data.frame(x = curve$x, fit = curve$y, lwr = edge[along], upr = rev(edge)[along])
+  })
+}
+
+# `draws` has a column for each point of the band.
+expect_band <- function(band, draws) {
+  limits <- apply(draws, 2, stats::quantile, c(0.025, 0.975))
+  testthat::expect_equal(as.matrix(band[-1]), cbind(colMeans(draws), t(limits)), ignore_attr = TRUE)
+}
+
+# A table of the ends of the lines in each call of segments().
+drawn_segments <- function(code) {
+  lapply(calls_of("segments", testthat::expect_silent(code)), function(call) {
+    data.frame(x0 = call[[2]], y0 = call[[3]], x1 = call[[4]], y1 = call[[5]], row.names = NULL)
+  })
 }

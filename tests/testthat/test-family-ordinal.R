@@ -34,7 +34,13 @@ test_that("the probabilities of the categories are those of the draws", {
   expect_equal(unname(classes), ordered(c("Low", "High", NA), levels(rows$Sat)))
   expect_refusal(predict(fit, rows, "class", se.fit = TRUE), "has no `se.fit`")
   expect_refusal(residuals(fit), "is a category")
-  for (type in c("conditional", "intervals")) expect_draws_figure(plot(fit, type = type))
+  bars <- drawn_segments(plot(fit, "conditional", variables = "Cont"))
+  lowest <- stats::plogis(draws[, "Low|Medium"] - cbind(0, draws[, "ContHigh"]))
+  expect_equal(bars[[1]]$y0, apply(lowest, 2, quantile, 0.025), ignore_attr = TRUE)
+  highest <- stats::plogis(cbind(0, draws[, "ContHigh"]) - draws[, "Medium|High"])
+  expect_equal(bars[[3]]$y1, apply(highest, 2, quantile, 0.975), ignore_attr = TRUE)
+  bars <- drawn_segments(plot(fit, "intervals"))[[1]]
+  expect_equal(bars$x1, apply(draws, 2, quantile, 0.975), ignore_attr = TRUE)
 
   skip_if_not_installed("emmeans")
   grid <- emmeans::ref_grid(fit, mode = "prob")

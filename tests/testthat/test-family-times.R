@@ -92,8 +92,15 @@ test_that("survival curves are those of the draws, and are drawn", {
     expect_equal(ours[, 1, ], exact, ignore_attr = TRUE)
   }
   expect_output(print(fit), "Censored: 5 on the right")
-  expect_draws_figure(plot(fit, type = "survival", by = "x"))
-  expect_draws_figure(plot(fit, type = "survival", newdata = row, times = 1:50))
+  survival <- function(eta, times) {
+    sapply(times, \(time) reference_of(family)$call_r("p", eta, draws, time, lower.tail = FALSE))
+  }
+  bands <- drawn_bands(plot(fit, type = "survival", by = "x"))
+  expect_length(bands, 2)
+  expect_equal(range(bands[[1]]$x), c(0, max(survival::aml$time)))
+  for (k in 1:2) expect_band(bands[[k]], survival(draws[[1]] + (k - 1) * draws[[2]], bands[[k]]$x))
+  bands <- drawn_bands(plot(fit, type = "survival", newdata = row, times = 1:50))
+  expect_band(bands[[1]], survival(draws[[1]] + draws[[2]], 1:50))
   expect_refusal(predict(fit, type = "survival"), "go together")
   expect_refusal(predict(fit, type = "survival", times = -1), "must not be negative")
   expect_refusal(residuals(fit), "is censored")

@@ -10,6 +10,26 @@ smooth_data_set <- function(rows) {
   data
 }
 
+# The first smooth is drawn as the predictions change with its variables, up to a constant.
+expect_smooth_drawn <- function(fit, row) {
+  smooth <- fit$target$smooths[[1]]
+  if (length(smooth$limits) == 1) {
+    band <- drawn_bands(plot(fit, type = "smooths"))[[1]]
+    expect_true(all(band$lwr < band$fit & band$fit < band$upr))
+    grid <- band["x"]
+    heights <- band$fit
+  } else {
+    surface <- calls_of("contour", expect_silent(plot(fit, type = "smooths")))[[1]]
+    grid <- expand.grid(x = surface[[2]], z = surface[[3]])
+    heights <- c(surface[[4]])
+  }
+  rows <- row[rep(1, nrow(grid)), ]
+  rows[names(grid)] <- grid
+  if (is.factor(smooth$by)) rows[[smooth$object$by]] <- smooth$by
+  others <- without_smooths(fit, smooth_labels(fit$target)[-1], "this test")
+  expect_equal(diff(heights), diff(unname(predict(others, rows))))
+}
+
 test_that("smooths agree with mgcv's, in their fits and standard errors", {
   withr::local_seed(1)
   data <- smooth_data_set(1500)
@@ -28,7 +48,7 @@ test_that("smooths agree with mgcv's, in their fits and standard errors", {
     expect_lt(sqrt(mean(((ours$fit - theirs$fit) / theirs$se.fit)^2)), 0.4, label = label)
     expect_equal(mean(ours$se.fit / theirs$se.fit), 1, tolerance = 0.15, label = label)
     expect_equal(predict(fit, data[1:9, ]), predict(fit)[1:9], label = label)
-    expect_draws_figure(plot(fit, type = "smooths"))
+    expect_smooth_drawn(fit, data[1, ])
   }
 })
 
@@ -64,7 +84,10 @@ test_that("smooths stay in predictions without groups, after saving, and in marg
   expect_equal(predict(fit, rows), population + ranef(fit)$g["2", 1])
   expect_named(ranef(fit), "g")
   expect_equal(formula(fit), y ~ f + s(x) + (1 | g), ignore_attr = TRUE)
-  expect_draws_figure(plot(fit, type = "conditional", variables = "x"))
+  band <- drawn_bands(plot(fit, type = "conditional", variables = "x"))[[1]]
+  expect_equal(range(band$x), range(data$x))
+  along <- data.frame(x = band$x, f = names(which.max(table(data$f))))
+  expect_band(band, predict(fit, along, re.form = NA, draws = TRUE))
   skip_if_not_installed("emmeans")
   grid <- emmeans::ref_grid(fit, at = list(x = rows$x[1:2], f = "1"))
   expect_equal(drop(grid@linfct %*% grid@bhat), population[1:2], ignore_attr = TRUE)
