@@ -93,7 +93,7 @@ behind_link <- function(found, link) {
   inner <- call("/", transformations[[link]][[2]], found$multiple %||% 1)
   outer <- found$inverse %||% transformations[[found$tran]][[2]]
   inverse <- call("-", do.call(substitute, list(outer, list(eta = inner))), found$shift %||% 0)
-  as_function <- function(code) as.function(c(alist(eta = ), code), asNamespace("stats"))
+  as_function <- function(code) function(eta) eval(code, list(eta = eta), asNamespace("stats"))
   list(
     linkinv = as_function(inverse), mu.eta = as_function(stats::D(inverse, "eta")),
     name = paste0(link, "[", if (is.list(found$tran)) "scale" else found$tran, "]")
