@@ -111,3 +111,22 @@ sort_text <- function(text) {
   }
   text[order(vapply(text, key, ""), method = "radix")]
 }
+
+# The labels that SPSS and Stata give the `codes` of a column, as haven and foreign keep them. NA
+# for a code with none, and NULL if none has one.
+value_labels <- function(column, codes) {
+  known <- attr(column, "labels", exact = TRUE) %||% attr(column, "value.labels", exact = TRUE)
+  labels <- if (is.atomic(known) && !is.factor(column)) {
+    names(known)[match(codes, known, incomparables = NA)]
+  }
+  if (!all(is.na(labels))) labels
+}
+
+# As in `"dead"`, or `2 ("Dead")` with value `labels`.
+show_values <- function(values, labels = NULL) {
+  shown <- if (is.character(values)) quote_text(values) else as.character(values)
+  if (is.null(labels)) {
+    return(shown)
+  }
+  ifelse(is.na(labels), shown, paste0(shown, " (", quote_text(labels), ")"))
+}

@@ -38,6 +38,37 @@ check_same_meaning <- function(family) {
     if (fixes) refuse("it fixes `theta`. Leave that out, or see ?pdmp_families.")
   }
   if (!isTRUE((family[["threshold"]] %||% "flexible") == "flexible")) {
-    refuse("only flexible thresholds are supported.")
+    refuse("its `threshold` is not \"flexible\", and only flexible thresholds are supported.")
+  }
+  if (isTRUE(mgcv_setting(family, ".betarEps") != 100 * .Machine$double.eps)) {
+    refuse("its `eps` moves the response away from 0 and 1. Leave that out, and move it yourself.")
+  }
+  least <- mgcv_setting(family, ".min.df") %||% 0
+  if (!isTRUE(least %in% c(0, 3))) {
+    refuse("its `min.df` is not supported. Leave that out, or fix `df` in student_family().")
+  }
+  if (least == 3) {
+    inform(
+      "scat() keeps the degrees of freedom above its `min.df` of 3, but here they have no such ",
+      "limit. Write student_family() to say that this is meant."
+    )
+  }
+}
+
+# mgcv keeps these in the environment of a family's functions.
+mgcv_setting <- function(family, name) {
+  if (is.function(family[["getTheta"]])) environment(family$getTheta)[[name]]
+}
+
+# mgcv's ocat() says how many there are, and here the response does.
+check_category_count <- function(family, categories) {
+  if (!is.null(categories) && inherits(family, "extended.family")) {
+    count <- length(family$getTheta()) + 2
+    if (count != length(categories)) {
+      abort(
+        "`family` is ocat() with `R` = ", count, ", but the response has ", length(categories),
+        " categories. To keep one that has no rows, write ordered(y, levels = 1:", count, ")."
+      )
+    }
   }
 }

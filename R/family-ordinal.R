@@ -13,6 +13,11 @@
 #' mean 0 and sd 5, or 8 under the probit link, which are cut off so that they rise.
 #' `prior_intercept` changes them.
 #'
+#' `print()` shows the order of the categories. A warning says if that order is only alphabetical
+#' and looks wrong, as with `"10"` before `"7"`, or if it ends in a missing answer, such as 99 for
+#' "Don't know". The words that it knows are English. An order that the formula gives, as in
+#' `ordered(y, levels = c(...))`, draws no warning.
+#'
 #' @section Heavy tails:
 #' Under `student_family()`, the response is `eta` plus `sigma` times a Student t variable, so
 #' outliers have little pull. The priors of the coefficients and of `sigma` are the Gaussian
@@ -30,6 +35,11 @@
 #' times a smallest extreme value or a normal variable. The coefficients are those of
 #' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The
 #' response is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
+#' Times may be durations, such as `difftime`, and `print()` then gives their unit.
+#'
+#' The status in `Surv()` is 0 and 1, 1 and 2, logical, or a factor of two levels. The second value
+#' is the event, in new rows too, and `print()` names it. Labels that suggest the opposite draw a
+#' warning. With other codes, say which is the event, as in `Surv(time, status == 2)`.
 #'
 #' The prior of the intercept is centred on the mean logarithm of the recorded times less any
 #' offset, and `sigma` is exponential with mean 1. Predicted outcomes are times with no censoring,
@@ -49,7 +59,8 @@
 #' * From brms: `cumulative()`, `student()`, `Beta()`, `lognormal()`, `bernoulli()`,
 #'   `negbinomial()`, and the zero-inflated and hurdle Poisson and negative binomial families.
 #' * From glmmTMB: `t_family()`, `beta_family()` and `nbinom2()`.
-#' * From mgcv: `ocat()`, `scat()`, `betar()` and `nb()`, with no fixed `theta`.
+#' * From mgcv: `ocat()`, `scat()`, `betar()` and `nb()`, with no fixed `theta` and no `eps` or
+#'   `min.df`. The degrees of freedom of `scat()` have no lower limit here, as a message says.
 #'
 #' brms's `weibull()` and glmmTMB's `lognormal()` model the logarithm of the mean, so their
 #' intercepts mean something else, and they are refused.

@@ -13,7 +13,14 @@ check_prediction_type <- function(type, target, times) {
   if (type == "response" && has_cutpoints(target)) "probs" else type
 }
 
-check_times <- function(times) {
+check_times <- function(times, target) {
+  if (inherits(times, "difftime")) {
+    unit <- target$response_form[["unit"]]
+    if (!isTRUE(unit %in% c("secs", "mins", "hours", "days", "weeks"))) {
+      abort("`times` is in ", units(times), ". Give numbers, in the unit of the response.")
+    }
+    times <- as.double(times, units = unit)
+  }
   times <- as.vector(check_numbers(times, "times"))
   if (any(times < 0)) abort("`times` must not be negative, but holds ", min(times), ".")
   times
@@ -21,7 +28,8 @@ check_times <- function(times) {
 
 # As predict() gives them.
 predict_chances <- function(fit, rows, type, times, with_sd, probs, draws) {
-  sources <- chance_sources(fit, rows, NULL, "predict()", if (!is.null(times)) check_times(times))
+  if (!is.null(times)) times <- check_times(times, fit$target)
+  sources <- chance_sources(fit, rows, NULL, "predict()", times)
   if (type == "class" && any(with_sd, draws, !is.null(probs))) {
     abort("The `type` \"class\" has no `se.fit`, `interval` or `draws`. Use \"probs\".")
   }

@@ -3,7 +3,7 @@
 # Without its package. "" where the function is itself computed.
 function_name <- function(code) {
   head <- code[[1]]
-  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  if (is.call(head) && as.character(head[[1]])[1] %in% c("::", ":::")) head <- head[[3]]
   if (is.name(head)) as.character(head) else ""
 }
 
@@ -32,6 +32,10 @@ extracted_name <- function(code) {
 }
 
 is_column_code <- function(code) is.name(code) || !is.null(extracted_name(code))
+
+is_column_named <- function(code, name) {
+  identical(code, as.name(name)) || identical(extracted_name(code), name)
+}
 
 # A list of the code of each column in `code`.
 columns_in <- function(code) {
@@ -76,25 +80,39 @@ code_label <- function(code) {
 
 # The functions in `codes` that are given the column `name` itself.
 callers_of <- function(name, codes) {
-  is_it <- function(part) identical(part, as.name(name)) || identical(extracted_name(part), name)
   unlist(lapply(Filter(is.call, codes), function(code) {
     parts <- if (!is_column_code(code)) call_arguments(code)
-    c(if (any(vapply(parts, is_it, NA))) function_name(code), callers_of(name, parts))
+    is_given_it <- any(vapply(parts, is_column_named, NA, name))
+    c(if (is_given_it) function_name(code), callers_of(name, parts))
   }))
 }
 
-# For plain_column(). bit64 is exact where doubles are not: with labels, and with the differences of
-# very large numbers. Its other arithmetic rounds to whole numbers.
-exact_in <- function(codes) {
-  function(column, name) {
-    callers <- callers_of(name, codes)
-    exact <- c(
-      "factor", "as.factor", "ordered", "as.character", "paste", "paste0", "interaction", "%in%",
-      "match", "==", "!=",
-      if (any(abs(plain_numbers(column)) > 2^53, na.rm = TRUE)) c("-", "min", "max", "<", ">")
-    )
-    length(callers) > 0 && all(callers %in% exact) && requireNamespace("bit64", quietly = TRUE)
+# The calls within `code` for whose function's name `is_wanted()` holds. The walk is a loop, since a
+# formula of thousands of terms is too deep to recur on.
+calls_named <- function(code, is_wanted) {
+  pending <- if (any(is_wanted(all.names(code, unique = TRUE)))) list(code)
+  found <- list()
+  while (length(pending <- Filter(is.call, pending)) > 0) {
+    found <- c(found, pending[is_wanted(vapply(pending, function_name, ""))])
+    pending <- unlist(lapply(pending, call_arguments))
   }
+  found
+}
+
+# The function that a call would run, or NULL. A column of its name does not hide it.
+called_function <- function(code, scope) {
+  scope <- scope %||% globalenv()
+  head <- code[[1]]
+  if (is.name(head)) get0(as.character(head), scope, "function") else quiet_value(head, scope)
+}
+
+# "" for a function of no package, and NA for no function.
+home_package <- function(value) {
+  if (!is.function(value)) {
+    return(NA_character_)
+  }
+  home <- environment(value) %||% .BaseNamespaceEnv
+  if (isNamespace(home)) environmentName(home) else ""
 }
 
 is_given <- function(arguments, name) !eval(call("missing", as.name(name)), arguments)

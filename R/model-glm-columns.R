@@ -5,7 +5,9 @@
 #'
 #' @section Numbers:
 #' A column of 64-bit integers (`integer64`), or of any class that stores other numbers than it
-#' shows, counts as the numbers that it shows.
+#' shows, counts as the numbers that it shows. As a grouping factor, or within `factor()`, such
+#' integers keep all their digits. Doubles above 9e15 have lost some already, so as a grouping
+#' factor they draw a warning.
 #'
 #' @section A binomial response:
 #' * The second level of a factor is the success. Text is first put in alphabetical order, without

@@ -27,6 +27,15 @@ has_units <- function(column) inherits(column, unit_classes)
 # lubridate's spans of time.
 is_in_seconds <- function(column) isS4(column) && inherits(column, c("Duration", "Period"))
 
+# NULL for a column that has none.
+duration_unit <- function(column) {
+  if (is_in_seconds(column)) {
+    "secs"
+  } else if (inherits(column, c("difftime", "units"))) {
+    toString(as.character(attr(column, "units")))
+  }
+}
+
 # `codes` are those that use the columns `names`. What cannot be converted is left to R's own
 # checks, unless they would let it pass.
 conform_columns <- function(newdata, names, target, codes) {
@@ -40,7 +49,7 @@ conform_columns <- function(newdata, names, target, codes) {
     } else if (is.character(like) && is.factor(column)) {
       as.character(column)
     } else if (is.numeric(like)) {
-      conform_numbers(plain_column(column, name, function(...) FALSE), like, name)
+      conform_numbers(plain_column(column, name), like, name)
     } else {
       column
     }
@@ -53,6 +62,7 @@ conform_levels <- function(column, like, name, callers) {
     return(column)
   }
   text <- as.character(column)
+  if (has_long_numbers(column)) text <- ifelse(text %in% levels(like), text, exact_text(column))
   unseen <- setdiff(text, c(levels(like), NA))
   if (length(unseen) == 0) {
     return(factor(text, levels(like), exclude = NULL, ordered = is.ordered(like)))
@@ -145,7 +155,7 @@ convert_measure <- function(column, like) {
 
 describe_units <- function(column) {
   if (inherits(column, c("difftime", "units"))) {
-    paste("in", toString(as.character(attr(column, "units"))))
+    paste("in", duration_unit(column))
   } else if (inherits(column, "Date")) {
     "a date"
   } else if (inherits(column, "POSIXt")) {

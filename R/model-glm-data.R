@@ -25,7 +25,8 @@ found_data <- function(fit) {
 
 # A binomial response has many forms, which need its trials.
 has_same_response <- function(target, data) {
-  values <- quiet_value(target$terms[[2]], list2env(data, parent = environment(target$terms)))
+  mask <- list2env(data, parent = environment(target$terms))
+  values <- quiet_value(response_code(target), mask) %||% quiet_value(target$terms[[2]], mask)
   if (has_cutpoints(target)) values <- match(values, target$categories)
   if (inherits(values, "Surv")) values <- read_censored(values, identity)$response
   is_proportion(target) || isTRUE(all.equal(as.double(values), as.double(target$response)))

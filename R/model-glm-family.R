@@ -39,8 +39,8 @@ check_family <- function(family) {
   own <- as_own_family(family)
   if (!isTRUE(family_key(own) %in% names(families))) {
     abort(
-      "`family` ", family$family, " with the ", family$link, " link is not supported. Use one of ",
-      list_families(families), "."
+      "`family` ", family$family[1], " with the ", family$link[1], " link is not supported. ",
+      "Use one of ", list_families(families), "."
     )
   }
   own

@@ -3,15 +3,16 @@ read_model <- function(formula, family, arguments, caller) {
   parts <- split_formula(formula)
   smooths <- split_smooths(parts$fixed)
   zero <- zero_terms(family, formula)
-  if (family_record(family)$takes_censoring) refuse_survival_specials(formula)
   others <- c(smooth_variables(smooths$specs), term_variables(zero))
-  input <- read_input(with_variables(smooths$fixed, c(
-    others, slope_variables(parts$terms), factor_variables(parts$terms)
-  )), arguments)
+  input <- read_input(
+    with_variables(smooths$fixed, c(others, slope_variables(parts$terms))),
+    factor_variables(parts$terms), arguments
+  )
+  surv <- if (family_record(family)$takes_censoring) read_surv(input)
   fixed <- with_unused_variables(smooths$fixed, others, input$data)
   with_slopes <- with_variables(fixed$formula, slope_variables(parts$terms))
   treat_missing <- read_na_action(arguments, caller)
-  whole <- read_frame(input, treat_missing)
+  whole <- read_frame(input, treat_missing, surv$code)
   frame_for <- function(formula) {
     if (length(parts$terms) + length(others) == 0) {
       return(whole)
@@ -27,7 +28,9 @@ read_model <- function(formula, family, arguments, caller) {
   if (nrow(frame) == 0) refuse_empty_frame(frame)
   check_finite_columns(whole)
   check_numeric_columns(frame, input)
-  outcome <- read_response(frame, family, function() quiet_value(terms[[2]], input$mask))
+  as_given <- function() quiet_value(terms[[2]], input$mask)
+  outcome <- read_response(frame, family, as_given)
+  form <- c(response_form(frame, family), response_meaning(frame, outcome, surv, as_given))
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
   family_record(family)$check_data(family_data(c(family, outcome)), response_refusal(frame))
 
@@ -54,13 +57,13 @@ read_model <- function(formula, family, arguments, caller) {
       intercept = attr(terms, "intercept") == 1 && !has_cutpoints(family),
       levels = stats::.getXlevels(terms, frame),
       contrasts = built$contrasts, row_names = .row_names_info(frame, 0L),
-      na_action = attr(frame, "na.action"), response_form = response_form(frame, family),
+      na_action = attr(frame, "na.action"), response_form = form,
       variables = kept_data(input, whole, readers$extracted)
     ),
     read_zero_design(zero, frame, contrasts),
     Filter(length, list(
       groups = groups, group_code = parts$code, smooths = lapply(bases, `[[`, "smooth"),
-      smooth_code = smooths$code, fixed_code = fixed$code
+      smooth_code = smooths$code, fixed_code = fixed$code, group_wrappers = parts$wrappers
     ))
   )
 }
@@ -79,8 +82,9 @@ with_unused_variables <- function(formula, variables, data) {
 }
 
 # The `formula`, the code of the weights, subset and offset (`extras`), the `data`, and the `mask`
-# in which all that code finds plain numbers.
-read_input <- function(formula, arguments) {
+# in which all that code finds plain numbers. The formula gains the variables of the `groups`.
+read_input <- function(predictors, groups, arguments) {
+  formula <- with_variables(predictors, groups)
   extras <- sapply(row_arguments, given_expression, arguments = arguments, simplify = FALSE)
   data <- if (is_given(arguments, "data")) arguments$data
   if (is.matrix(data) || is.object(data) && !is.data.frame(data) && !is.environment(data)) {
@@ -91,14 +95,17 @@ read_input <- function(formula, arguments) {
   }
   used <- unique(c(all.vars(formula), unlist(lapply(Filter(is.language, extras), all.vars))))
   if ("." %in% used) used <- union(setdiff(used, "."), names(data))
-  stays_exact <- exact_in(model_codes(formula, extras, data))
+  is_predictor <- function(name) {
+    name %in% attr(on_error(stats::terms(predictors, data = data)), "term.labels")
+  }
+  exact <- exact_in(model_codes(formula, extras, data), groups, is_predictor, all.names(formula))
   if (is.environment(data)) {
-    data <- plain_scope(data, used, stays_exact)
+    data <- plain_scope(data, used, exact)
   } else {
     warn_of_dropped_commas(data, used)
-    data <- plain_columns(data, used, stays_exact)
+    data <- plain_columns(data, used, exact)
     scope <- environment(formula) %||% globalenv()
-    environment(formula) <- plain_scope(scope, setdiff(used, names(data)), stays_exact)
+    environment(formula) <- plain_scope(scope, setdiff(used, names(data)), exact)
   }
   mask <- data_mask(data, environment(formula))
   list(formula = formula, extras = extras, data = data, mask = mask)
@@ -110,11 +117,11 @@ model_codes <- function(formula, extras, data) {
 }
 
 # `scope`, behind plain numbers for those of its variables that need them.
-plain_scope <- function(scope, names, stays_exact) {
+plain_scope <- function(scope, names, exact) {
   front <- new.env(parent = scope)
   for (name in names) {
     value <- on_error(get0(name, scope))
-    plain <- plain_column(value, name, stays_exact)
+    plain <- plain_column(value, name, exact)
     if (!identical(plain, value)) front[[name]] <- plain
   }
   if (length(front) > 0) front else scope
@@ -126,7 +133,9 @@ plain_frame <- function(frame) {
   })
 }
 
-read_frame <- function(input, treat_missing) {
+# `response` is any code to evaluate in place of the formula's.
+read_frame <- function(input, treat_missing, response = NULL) {
+  input$formula <- with_response_code(input, response)
   # This sees the frame before unused levels go. It also spares complete data a copy.
   seen <- NULL
   all_rows <- if (!is.null(input$extras$subset)) quiet_value(input$formula[[2]], input$mask)
@@ -149,6 +158,7 @@ read_frame <- function(input, treat_missing) {
     ))),
     function(error) refuse_variables(error, input, seen)
   )
+  if (!is.null(response)) frame <- with_fitted_bases(frame, input$mask)
   # model.frame() has given the converted columns their classes back.
   frame <- map_columns(frame, seen$converted, function(column, name) with_shape_of(column, column))
   for (k in seen$converted) {
@@ -160,6 +170,24 @@ read_frame <- function(input, treat_missing) {
   # `subset` has already taken its rows from what the handler of missing values sees.
   attr(frame, "data_rows") <- if (is.null(all_rows)) seen$rows else NROW(all_rows)
   with_positions(frame)
+}
+
+with_response_code <- function(input, code) {
+  terms <- if (!is.null(code)) on_error(stats::terms(input$formula, data = input$data))
+  if (is.null(terms)) {
+    return(input$formula)
+  }
+  structure(terms, predvars = `[[<-`(attr(terms, "variables"), 2, code))
+}
+
+# model.frame() writes the parameters of a basis into its code only if it was given no `predvars`.
+with_fitted_bases <- function(frame, mask) {
+  codes <- attr(attr(frame, "terms"), "predvars")
+  for (k in setdiff(inner_calls(codes), 2)) {
+    codes[[k]] <- stats::makepredictcall(quiet_value(codes[[k]], mask), codes[[k]])
+  }
+  attr(attr(frame, "terms"), "predvars") <- codes # nolint
+  frame
 }
 
 # The places of a frame's rows in the data become an attribute, unless it has all rows.

@@ -17,9 +17,11 @@ newdata_columns <- function(newdata) {
   structure(newdata, row.names = .set_row_names(rows), class = "data.frame")
 }
 
-# With the columns that the model needs in the types and units of the data.
-read_newdata <- function(target, newdata) {
+# With the columns that the model needs in the types and units of the data. `groups` is the code
+# of those that are grouping factors.
+read_newdata <- function(target, newdata, groups = NULL) {
   newdata <- newdata_columns(newdata)
+  target <- without_idle_groups(target, newdata)
   codes <- c(as.list(attr(target$terms, "predvars"))[-1], target$weights_call)
   codes <- c(codes, if (is.language(target$offset_call)) target$offset_call)
   used <- unlist(lapply(codes, all.vars))
@@ -32,10 +34,51 @@ read_newdata <- function(target, newdata) {
   lacking <- setdiff(predictors, names(newdata))
   if (length(lacking) > 0) refuse_newdata("it lacks ", name_sources(target, lacking), ".")
   warn_of_dropped_commas(newdata, used)
-  newdata <- plain_columns(newdata, used, exact_in(codes))
+  newdata <- plain_columns(newdata, used, exact_in(codes, groups))
   newdata <- with_typed_gaps(newdata, attr(target$terms, "dataClasses"))
   if (is.null(target$columns)) warn_of_unknown_units(newdata, predictors)
   conform_columns(newdata, predictors, target, codes)
+}
+
+# The target as it would read `newdata` if the variables `at` of its terms were 0.
+with_zero_variables <- function(target, at, newdata) {
+  terms <- target$terms
+  zeros <- call("numeric", NROW(newdata_columns(newdata)))
+  for (k in at) attr(terms, "predvars")[[k + 1]] <- zeros
+  scope <- environment(terms)
+  needed <- value_names(c(as.list(attr(terms, "predvars"))[-(1:2)], target$offset_call))
+  environment(terms) <- structure(
+    list2env(as.list(scope, all.names = TRUE), parent = parent.env(scope)),
+    variables = intersect(attr(scope, "variables"), needed)
+  )
+  replace(target, "terms", list(terms))
+}
+
+# In y ~ . - g + (1 | g), the fixed terms list g without using it, and would refuse a new level.
+without_idle_groups <- function(target, newdata) {
+  names <- names(attr(target$terms, "dataClasses"))
+  groups <- lapply(target[["groups"]], function(term) {
+    names(attr(term$level_reader$terms, "dataClasses"))[-1]
+  })
+  idle <- intersect(names[-1], unlist(groups))
+  if (length(idle) > 0) {
+    uses <- attr(target$terms, "factors")
+    smoothed <- unlist(lapply(target[["smooths"]], function(smooth) smooth_columns(smooth$object)))
+    idle <- setdiff(idle, c(
+      if (length(uses) > 0) names[which(rowSums(uses) > 0)], gsub("`", "", smoothed, fixed = TRUE),
+      variable_labels(target[["zero"]]$terms)
+    ))
+  }
+  if (length(idle) == 0 || !is.data.frame(newdata)) {
+    return(target)
+  }
+  target <- with_zero_variables(target, match(idle, names), newdata)
+  attr(target$terms, "dataClasses")[idle] <- "numeric" # nolint
+  for (field in c("levels", "contrasts")) {
+    kept <- target[[field]][!names(target[[field]]) %in% idle]
+    target[field] <- list(if (length(kept) > 0) kept)
+  }
+  target
 }
 
 name_sources <- function(target, names) {
@@ -47,6 +90,7 @@ name_sources <- function(target, names) {
 
 # `newdata` is from read_newdata().
 design_rows <- function(target, newdata) {
+  target <- without_idle_groups(target, newdata)
   terms <- stats::delete.response(target$terms)
   codes <- as.list(attr(terms, "predvars"))[-1]
   names(codes) <- names(attr(terms, "dataClasses"))[seq_along(codes) + 1]

@@ -65,7 +65,7 @@ outcome_rows <- function(fit, newdata, trials = NULL, weights = NULL, re_form = 
     weights <- weights %||% new_weights(fit, newdata, count, "weights")
     rows$precision <- check_precisions(weights, count)
   }
-  c(rows, if (with_response) new_response(target, newdata, rows$trials))
+  c(rows, if (with_response) new_response(target, newdata, rows$trials, fit[["variables"]]))
 }
 
 check_precisions <- function(weights, count) {
@@ -126,10 +126,11 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
 }
 
 # The `response` and any `censoring` as read_response() codes them, with NA where they or the trials
-# are missing.
-new_response <- function(target, newdata, trials) {
+# are missing. `fitted` are the variables that the fit kept.
+new_response <- function(target, newdata, trials, fitted) {
   code <- response_code(target)
-  y <- new_column(code, target, newdata, length(trials), "response")
+  read <- function(code) new_column(code, target, newdata, length(trials), "response")
+  y <- new_surv(target, read, fitted) %||% read(code)
   levels <- target$response_form$levels
   if (is_proportion(target) && is_text(y)) {
     check_response_levels(y, levels, deparse1(code))

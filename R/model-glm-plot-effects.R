@@ -46,7 +46,7 @@ plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
     abort("A plot of survival needs weibull_family() or lognormal_family().")
   }
   if (!is.null(newdata) && !is.null(by)) abort("Give `newdata` or `by`, not both.")
-  times <- sort(check_times(times %||% (max(target$response) * 0:100 / 100)))
+  times <- sort(check_times(times %||% (max(target$response) * 0:100 / 100), target))
   typical <- is.null(newdata)
   labels <- row.names(newdata)
   if (typical) {

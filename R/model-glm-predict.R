@@ -6,7 +6,11 @@
 #' @section Groups:
 #' A level that the fit has not seen gets effects of its own, which all its rows share. For each
 #' draw they are drawn from the population of levels, with R's random numbers. So its intervals are
-#' wider than with `re.form = NA`, which predicts for a group whose effects are 0.
+#' wider than with `re.form = NA`, which predicts for a group whose effects are 0. New effects are
+#' not stored, so there may be any number of new levels.
+#'
+#' A level that differs from a fitted one only by case, spaces, leading zeros, its type or its value
+#' label is new too, and a warning names both.
 #'
 #' @section Categories and survival:
 #' For an ordinal fit, the `type` `"response"` or `"probs"` gives a matrix with the probability of
@@ -25,7 +29,8 @@
 #'   For `residuals()`, it is `"response"`, `"pearson"` or `"deviance"`. They are those of
 #'   [stats::glm()] at the fitted values, but there the default is the deviance. See the sections
 #'   for more types.
-#' @param times For the `type` `"survival"`, the times at which to give it.
+#' @param times For the `type` `"survival"`, the times at which to give it. They may be a
+#'   `difftime` if the response was a duration.
 #' @param se.fit Whether to give posterior standard deviations too.
 #' @param interval `"credible"` adds the limits of a central interval.
 #' @param level The probability of that interval.

@@ -10,6 +10,7 @@ read_response <- function(frame, family, as_given = function() frame[[1]]) {
     refuse("holds censored times, which need weibull_family() or lognormal_family().")
   }
   if (is.matrix(y) && ncol(y) == 1) y <- y[, 1]
+  if (inherits(y, "difftime")) y <- as.double(y)
   ordered <- record$vector == "cutpoints"
   if (is_text(y) && !ordered) check_text_response(y, record, as_given, refuse)
   levels <- if (ordered) attr(frame, "response_levels") else response_levels(frame)
@@ -84,4 +85,16 @@ response_form <- function(frame, family) {
     form$type <- typeof(weights)
   }
   form
+}
+
+# What its numbers stand for: the `unit` of a duration, the `status` that read_surv() found, and the
+# value `labels` of ordered categories.
+response_meaning <- function(frame, outcome, surv, as_given) {
+  categories <- outcome[["categories"]]
+  labels <- if (!is.null(categories)) value_labels(as_given(), read_numbers(categories))
+  if (!is.null(categories)) {
+    warn_of_odd_order(categories, labels, attr(frame, "terms")[[2]], is.factor(frame[[1]]))
+  }
+  unit <- surv$unit %||% duration_unit(frame[[1]])
+  Filter(length, list(unit = unit, status = surv$status, labels = labels))
 }

@@ -38,17 +38,8 @@ without_offset <- function(target, newdata) {
   if (is.null(newdata)) {
     return(target)
   }
-  terms <- target$terms
-  zeros <- call("numeric", NROW(newdata_columns(newdata)))
-  for (k in attr(terms, "offset")) attr(terms, "predvars")[[k + 1]] <- zeros
-  scope <- environment(terms)
-  needed <- value_names(as.list(attr(terms, "predvars"))[-(1:2)])
-  environment(terms) <- structure(
-    list2env(as.list(scope, all.names = TRUE), parent = parent.env(scope)),
-    variables = intersect(attr(scope, "variables"), needed)
-  )
-  target[c("terms", "offset_call")] <- list(terms, NULL)
-  target
+  target["offset_call"] <- list(NULL)
+  with_zero_variables(target, attr(target$terms, "offset"), newdata)
 }
 
 # The positions of the rows, under their names. Under na.exclude() a dropped row is there as NA.

@@ -10,6 +10,7 @@ zero_terms <- function(family, main) {
   refuse <- function(...) abort("The formula `zero` ", ...)
   if ("." %in% all.vars(code)) refuse("must name its variables, in place of the dot.")
   if (has_grouping_term(code[[2]])) refuse("cannot have group terms.")
+  refuse_foreign_terms(code, environment(main), "zero")
   terms <- with_context("`zero` is not valid: ", stats::terms(formula))
   variables <- term_variables(terms)
   if (any(vapply(variables, is_smooth, NA, environment(main)))) refuse("cannot have smooths.")

@@ -14,10 +14,12 @@ target_glm <- function(formula, family = gaussian(), data, weights, subset,
 # target_glm().
 read_regression <- function(arguments, caller) {
   formula <- read_formula(arguments, caller)
-  family <- check_family(argument_value(arguments, "family", caller))
+  given_family <- argument_value(arguments, "family", caller)
+  family <- check_family(given_family)
   priors <- read_priors(arguments, caller, family)
   prior_only <- check_flag(arguments$prior_only, "prior_only")
   model <- read_model(formula, family, arguments, caller)
+  check_category_count(given_family, model[["categories"]])
   model$weighting <- read_weighting(arguments$precision_weights, model)
   model <- c(model, standardise(model, priors$prior, priors$prior_intercept))
   model$vector <- read_vector(model, priors$prior_intercept)
@@ -80,8 +82,9 @@ describe_target.pdmp_regression <- function(target) { # nolint
       count_of(count_rows(target), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
     ),
-    describe_success(target), describe_zeros(target), describe_censoring(target),
-    describe_weights(target),
+    describe_success(target), describe_categories(target), describe_zeros(target),
+    describe_status(target$response_form[["status"]]), describe_censoring(target),
+    sprintf("The response is in %s.", target$response_form[["unit"]]), describe_weights(target),
     if (is_prior_only(target)) "Prior only: the response has no weight in the draws."
   )
 }

@@ -1,8 +1,8 @@
 # The group terms of a formula, such as (1 + x | g), read as lme4 reads them. The package reformulas
 # does this too, but loads Matrix (see R/base-sparse.R).
 
-# The `fixed` formula, the `code` of each group term as it was written, and the `terms` that these
-# stand for. Each term has the code of its `slopes` and of its `factor`.
+# The `fixed` formula, the `code` of each group term as it was written, the `wrappers` around these,
+# and the `terms` that they stand for. Each term has the code of its `slopes` and of its `factor`.
 split_formula <- function(formula, argument = "formula") {
   side <- length(formula)
   if (!has_grouping_term(formula[[side]])) {
@@ -11,7 +11,7 @@ split_formula <- function(formula, argument = "formula") {
   parts <- signed_parts(formula[[side]])
   grouped <- vapply(parts, function(part) has_grouping_term(part$code), NA)
   for (part in parts[grouped]) {
-    if (part$sign == "-" || !function_name(part$code) %in% c("|", "||")) {
+    if (part$sign == "-" || !function_name(part$code) %in% c("|", "||", covariance_structures)) {
       abort(
         "`", argument, "` has a group term within `", if (part$sign == "-") "- ",
         code_label(part$code), "`. Add each in brackets of its own, as in y ~ x + (1 + x | g)."
@@ -19,8 +19,37 @@ split_formula <- function(formula, argument = "formula") {
     }
   }
   formula[[side]] <- join_parts(parts[!grouped])
-  code <- lapply(parts[grouped], `[[`, "code")
-  list(fixed = formula, code = code, terms = do.call(c, lapply(code, expand_bar, argument)))
+  written <- lapply(parts[grouped], `[[`, "code")
+  wrappers <- vapply(written, function_name, "")
+  wrappers[!wrappers %in% covariance_structures] <- "("
+  code <- lapply(written, unwrap_bar, argument)
+  terms <- Map(function(bar, wrapper) {
+    lapply(expand_bar(bar, argument), c, if (wrapper == "diag") list(is_diagonal = TRUE))
+  }, code, wrappers)
+  list(
+    fixed = formula, code = code, wrappers = if (any(wrappers != "(")) wrappers,
+    terms = do.call(c, terms)
+  )
+}
+
+unwrap_bar <- function(code, argument) {
+  name <- function_name(code)
+  if (!name %in% covariance_structures) {
+    return(code)
+  }
+  refuse <- function(...) abort("`", argument, "` has the term ", code_label(code), ". ", ...)
+  if (!name %in% c("us", "diag")) {
+    refuse("The covariance structure ", name, "() is not supported. Only us() and diag() are.")
+  }
+  if (isFALSE(code$hom)) code$hom <- NULL
+  if (length(code) > 2) {
+    named <- Filter(nzchar, names(code))
+    others <- if (length(named) > 0) quote_names(named) else "more"
+    refuse("It takes one group term, and not ", others, ".")
+  }
+  bar <- without_brackets(code[[2]])
+  if (function_name(bar) != "|") refuse("It takes one group term, as in ", name, "(x | g).")
+  bar
 }
 
 join_parts <- function(parts) {
@@ -56,7 +85,10 @@ signed_parts <- function(code) {
 expand_bar <- function(bar, argument) {
   refuse <- function(...) abort("`", argument, "` has the term (", code_label(bar), "). ", ...)
   if (has_grouping_term(bar[[2]]) || has_grouping_term(bar[[3]])) {
-    refuse("It may hold only one bar. Write nested groups as (1 | a/b).")
+    refuse(
+      "It may hold only one bar, and no ID as in brms's (1 | ID | g). Write nested groups as ",
+      "(1 | a/b)."
+    )
   }
   if ("." %in% all.vars(bar)) refuse("Name its variables in place of the dot.")
   terms <- slope_terms(bar[[2]])
@@ -68,12 +100,8 @@ expand_bar <- function(bar, argument) {
     alone <- lapply(attr(terms, "term.labels"), function(label) call("+", 0, str2lang(label)))
     c(if (attr(terms, "intercept") == 1) 1, alone)
   }
-  factors <- nested_factors(bar[[3]])
-  for (part in do.call(c, lapply(factors, factor_parts))) {
-    if (!is.language(part) || is.call(part) && function_name(part) %in% c("+", "-", "*", "/")) {
-      refuse("After the bar comes one factor, as in g, a:b or a/b. Give each its own term.")
-    }
-  }
+  factors <- grouping_factors(bar[[3]])
+  if (length(factors) == 0) refuse("After the bar come factors, as in g, a:b or a/b.")
   do.call(c, lapply(slopes, function(code) {
     lapply(factors, function(factor) list(slopes = code, factor = factor))
   }))
@@ -85,6 +113,29 @@ slope_terms <- function(slopes) {
 
 slope_labels <- function(terms) {
   c(if (attr(terms, "intercept") == 1) "(Intercept)", attr(terms, "term.labels"))
+}
+
+# The terms of `code`, read as a formula. Where it has a/b, the finest come first, and are written
+# from the inside. NULL if any part of it is no factor.
+grouping_factors <- function(code) {
+  factors <- nested_factors(code)
+  parts <- do.call(c, lapply(factors, factor_parts))
+  if (!all(vapply(parts, is.language, NA))) {
+    return(NULL)
+  }
+  if (!any(vapply(Filter(is.call, parts), function_name, "") %in% c(formula_operators, "offset"))) {
+    return(factors)
+  }
+  terms <- slope_terms(code)
+  if (!is.null(attr(terms, "offset"))) {
+    return(NULL)
+  }
+  factors <- lapply(attr(terms, "term.labels"), str2lang)
+  if (!"/" %in% all.names(code)) {
+    return(factors)
+  }
+  inside_out <- function(factor) Reduce(function(a, b) call(":", a, b), rev(factor_parts(factor)))
+  rev(lapply(factors, inside_out))
 }
 
 # a/b stands for b:a and a.
@@ -129,7 +180,10 @@ model_formula <- function(model) {
     if (identical(codes[[1]], 1) && length(codes) > 1) codes <- codes[-1]
     formula[[3]] <- Reduce(function(a, b) call("+", a, b), codes)
   }
-  for (code in model$group_code) formula[[3]] <- call("+", formula[[3]], call("(", code))
+  for (k in seq_along(model$group_code)) {
+    term <- call(model[["group_wrappers"]][k] %||% "(", model$group_code[[k]])
+    formula[[3]] <- call("+", formula[[3]], term)
+  }
   # update() evaluates the formula, and needs the constants of all its terms.
   groups <- model$groups[!are_smooths(model$groups)]
   readers <- do.call(c, lapply(groups, `[`, c("slope_reader", "level_reader")))

@@ -2,9 +2,11 @@
 #
 #   factor          the name of its grouping factor
 #   levels, level   that factor's labels, and each row's place among them
+#   labelled_levels the same with value labels in place of their codes, if there are any
 #   columns, values the names of the effects that vary, and their predictors as a matrix
 #   labels          for each column, the term of the slopes that it comes from
 #   slope_reader, level_reader    what new rows need, as prediction_terms() gives it
+#   slope_column    under diag(), the one column of the reader's that the term has
 #   prior           the arguments of prior_covariance()
 #
 # R/model-smooth.R adds terms of another form.
@@ -44,14 +46,25 @@ read_groups <- function(terms, frame, input) {
     parts <- factor_parts(term$factor)
     factor <- part_for(parts)
     slopes <- part_for(list(term$slopes))
+    sources <- lapply(term_variables(attr(factor, "terms"))[-1], quiet_value, input$mask)
     c(
-      read_factor(unclass(factor)[-1], deparse1(term$factor)),
+      read_factor(unclass(factor)[-1], deparse1(term$factor), sources),
       read_slopes(slopes, reader_of(slopes)),
       list(level_reader = read_as_labels(reader_of(factor), parts))
     )
   })
   counts <- count_group_levels(groups)
-  if (any(diff(counts) > 0)) groups[rev(order(counts))] else groups
+  do.call(c, lapply(if (any(diff(counts) > 0)) rev(order(counts)) else seq_along(counts), \(k) {
+    if (isTRUE(terms[[k]]$is_diagonal)) split_columns(groups[[k]]) else groups[k]
+  }))
+}
+
+# Independent effects are terms of one column each.
+split_columns <- function(group) {
+  lapply(seq_along(group$columns), function(k) {
+    own <- list(group$columns[k], group$values[, k, drop = FALSE], group$labels[k], k)
+    replace(group, c("columns", "values", "labels", "slope_column"), own)
+  })
 }
 
 # New rows may name a level in any type, as with "new" among numbered groups.
@@ -75,14 +88,16 @@ read_slopes <- function(frame, reader) {
   )
 }
 
-# The combinations of `columns` that occur, with the first varying slowest.
-read_factor <- function(columns, name) {
+# The combinations of `columns` that occur, with the first varying slowest. The `sources` are the
+# same as the data have them.
+read_factor <- function(columns, name, sources) {
   level <- 1
   for (column in columns) {
     if (NCOL(column) > 1 || !is.atomic(column)) {
       abort("The grouping factor `", name, "` must have one value for each row.")
     }
-    codes <- if (is.factor(column)) as.integer(column) else match(column, sort(unique(column)))
+    warn_of_rounded_ids(column, name)
+    codes <- level_codes(column)
     combined <- (level - 1) * as.double(max(codes)) + codes
     level <- match(combined, sort(unique(combined)))
   }
@@ -93,20 +108,26 @@ read_factor <- function(columns, name) {
     )
   }
   first_rows <- match(seq_len(max(level)), level)
-  levels <- level_labels(lapply(columns, `[`, first_rows))
-  list(factor = name, levels = make.unique(replace(levels, is.na(levels), "NA")), level = level)
+  columns <- lapply(columns, `[`, first_rows)
+  levels <- level_labels(columns)
+  c(
+    list(factor = name, levels = make.unique(replace(levels, is.na(levels), "NA")), level = level),
+    Filter(length, list(labelled_levels = labelled_levels(columns, sources)))
+  )
 }
 
-# as.character() would write 100000 as an integer and as a double in two ways, and would give long
-# identifiers the same label.
-level_labels <- function(columns) {
-  labels <- lapply(unname(columns), function(column) {
-    text <- as.character(column)
-    whole <- if (is.double(column) && !is.object(column)) which(column == round(column))
-    if (length(whole) > 0) text[whole] <- sprintf("%.0f", column[whole] + 0)
-    text
-  })
-  replace(do.call(paste, c(labels, sep = ":")), Reduce(`|`, lapply(columns, is.na)), NA)
+# As for factor(), fractions that differ only by rounding are one level.
+level_codes <- function(column) {
+  if (is.factor(column)) {
+    return(as.integer(column))
+  }
+  values <- sort(unique(column))
+  at <- match(column, values)
+  if (!is.double(column) || is.object(column)) {
+    return(at)
+  }
+  text <- exact_text(values)
+  match(text, unique(text))[at]
 }
 
 warn_of_confounded_groups <- function(model) {

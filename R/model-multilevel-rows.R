@@ -9,7 +9,8 @@ group_rows <- function(target, newdata, re_form, count) {
     term <- target$groups[[k]]
     if (!is.null(newdata)) {
       term$level <- new_levels(term, newdata, count)
-      term$values <- new_slopes(term$slope_reader, newdata, count)
+      values <- new_slopes(term$slope_reader, newdata, count)
+      term$values <- values[, term[["slope_column"]] %||% TRUE, drop = FALSE]
     }
     values <- term$values[, chosen[[k]], drop = FALSE]
     list(term = k, columns = chosen[[k]], values = values, level = term$level)
@@ -62,8 +63,8 @@ new_levels <- function(term, newdata, count) {
       "group effects set `re.form = NA`."
     )
   }
-  newdata <- read_newdata(reader, newdata)
   codes <- as.list(attr(reader$terms, "predvars"))[-(1:2)]
+  newdata <- read_newdata(reader, newdata, groups = codes)
   check_terms_by_row(stats::setNames(codes, vapply(codes, code_label, "")), newdata, scope)
   columns <- lapply(codes, function(code) {
     plain_numbers(with_context("`newdata` does not suit the model: ", eval(code, newdata, scope)))
@@ -71,14 +72,8 @@ new_levels <- function(term, newdata, count) {
   if (any(lengths(columns) != count)) {
     refuse_newdata("`", term$factor, "` needs a value for each row.")
   }
-  labels <- level_labels(columns)
-  # A number that became a factor level may have been written as 1e+05.
-  level <- match(labels, term$levels)
-  as_written <- match(do.call(paste, c(lapply(columns, as.character), sep = ":")), term$levels)
-  level[is.na(level)] <- as_written[is.na(level)]
-  is_new <- is.na(level) & !is.na(labels)
-  level[is_new] <- length(term$levels) + match(labels[is_new], unique(labels[is_new]))
-  replace(level, is.na(labels), NA)
+  for (column in columns) warn_of_rounded_ids(column, term$factor)
+  match_levels(term, columns)
 }
 
 refuse_new_levels <- function(target, groups) {

@@ -27,6 +27,11 @@
 #' for each combination. There may be any number of terms, in every family. [prior_covariance()] is
 #' their prior. See `vignette("multilevel-models")`, and [fixef()] for the estimates.
 #'
+#' After the bar, `a + b`, `a * b` and `(a + b)^2` give a term for each factor that they expand to.
+#' As in lme4, `us(x | g)` is `(x | g)`, and `diag(x | g)` makes all its effects independent, even
+#' those of a factor's levels. Other structures, such as `ar1()`, are refused by name. So are the
+#' special terms of brms and survival, such as `mo()` and `cluster()`.
+#'
 #' Draws are named as rstanarm names them: the coefficients, then effects such as
 #' `b[(Intercept) g:level]`, the family's own parameter, and covariances such as
 #' `Sigma[g:x,(Intercept)]`. `print()` and `summary()` add standard deviations such as `sd[g:x]` and

@@ -56,6 +56,11 @@ The response is an ordered factor, or whole numbers, with up to 101 categories. 
 rows stays a category, with a message. At centred predictors the cutpoints have normal priors of
 mean 0 and sd 5, or 8 under the probit link, which are cut off so that they rise.
 \code{prior_intercept} changes them.
+
+\code{print()} shows the order of the categories. A warning says if that order is only alphabetical
+and looks wrong, as with \code{"10"} before \code{"7"}, or if it ends in a missing answer, such as 99 for
+"Don't know". The words that it knows are English. An order that the formula gives, as in
+\code{ordered(y, levels = c(...))}, draws no warning.
 }
 
 \section{Heavy tails}{
@@ -80,6 +85,11 @@ Under \code{weibull_family()} and \code{lognormal_family()}, the logarithm of a 
 times a smallest extreme value or a normal variable. The coefficients are those of
 \code{survival::survreg()}, and \code{sigma} is its scale, so the Weibull shape is \code{1 / sigma}. The
 response is positive numbers, or a \code{survival::Surv()} with right, left or interval censoring.
+Times may be durations, such as \code{difftime}, and \code{print()} then gives their unit.
+
+The status in \code{Surv()} is 0 and 1, 1 and 2, logical, or a factor of two levels. The second value
+is the event, in new rows too, and \code{print()} names it. Labels that suggest the opposite draw a
+warning. With other codes, say which is the event, as in \code{Surv(time, status == 2)}.
 
 The prior of the intercept is centred on the mean logarithm of the recorded times less any
 offset, and \code{sigma} is exponential with mean 1. Predicted outcomes are times with no censoring,
@@ -104,7 +114,8 @@ These may be given in place of ours.
 \item From brms: \code{cumulative()}, \code{student()}, \code{Beta()}, \code{lognormal()}, \code{bernoulli()},
 \code{negbinomial()}, and the zero-inflated and hurdle Poisson and negative binomial families.
 \item From glmmTMB: \code{t_family()}, \code{beta_family()} and \code{nbinom2()}.
-\item From mgcv: \code{ocat()}, \code{scat()}, \code{betar()} and \code{nb()}, with no fixed \code{theta}.
+\item From mgcv: \code{ocat()}, \code{scat()}, \code{betar()} and \code{nb()}, with no fixed \code{theta} and no \code{eps} or
+\code{min.df}. The degrees of freedom of \code{scat()} have no lower limit here, as a message says.
 }
 
 brms's \code{weibull()} and glmmTMB's \code{lognormal()} model the logarithm of the mean, so their

@@ -10,7 +10,9 @@ columns that a file did not bring as they were meant.
 \section{Numbers}{
 
 A column of 64-bit integers (\code{integer64}), or of any class that stores other numbers than it
-shows, counts as the numbers that it shows.
+shows, counts as the numbers that it shows. As a grouping factor, or within \code{factor()}, such
+integers keep all their digits. Doubles above 9e15 have lost some already, so as a grouping
+factor they draw a warning.
 }
 
 \section{A binomial response}{

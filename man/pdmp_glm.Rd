@@ -132,6 +132,11 @@ Draws are of the coefficients of your own predictors, named as \code{glm()} name
 for each combination. There may be any number of terms, in every family. \code{\link[=prior_covariance]{prior_covariance()}} is
 their prior. See \code{vignette("multilevel-models")}, and \code{\link[=fixef]{fixef()}} for the estimates.
 
+After the bar, \code{a + b}, \code{a * b} and \code{(a + b)^2} give a term for each factor that they expand to.
+As in lme4, \code{us(x | g)} is \code{(x | g)}, and \code{diag(x | g)} makes all its effects independent, even
+those of a factor's levels. Other structures, such as \code{ar1()}, are refused by name. So are the
+special terms of brms and survival, such as \code{mo()} and \code{cluster()}.
+
 Draws are named as rstanarm names them: the coefficients, then effects such as
 \verb{b[(Intercept) g:level]}, the family's own parameter, and covariances such as
 \code{Sigma[g:x,(Intercept)]}. \code{print()} and \code{summary()} add standard deviations such as \code{sd[g:x]} and

@@ -59,7 +59,8 @@ an error.}
 \item{offset}{One number, or one for each row, in place of the model's whole offset. \code{newdata}
 then needs none of the offset's variables.}
 
-\item{times}{For the \code{type} \code{"survival"}, the times at which to give it.}
+\item{times}{For the \code{type} \code{"survival"}, the times at which to give it. They may be a
+\code{difftime} if the response was a duration.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
@@ -77,7 +78,11 @@ is that of the coefficients and any group effects, and leaves out the noise of a
 
 A level that the fit has not seen gets effects of its own, which all its rows share. For each
 draw they are drawn from the population of levels, with R's random numbers. So its intervals are
-wider than with \code{re.form = NA}, which predicts for a group whose effects are 0.
+wider than with \code{re.form = NA}, which predicts for a group whose effects are 0. New effects are
+not stored, so there may be any number of new levels.
+
+A level that differs from a fitted one only by case, spaces, leading zeros, its type or its value
+label is new too, and a warning names both.
 }
 
 \section{Categories and survival}{

@@ -82,3 +82,10 @@ test_that("64-bit labels and the differences of huge numbers stay exact", {
   expect_equal(unname(model.matrix(fit)[, 2]), data$cyl - 4)
   expect_equal(predict(fit, data[1:2, ]), predict(fit)[1:2])
 })
+
+test_that("64-bit integers are written with all their digits", {
+  skip_if_not_installed("bit64")
+  text <- c("-9223372036854775807", "-4294967296", "-7", "0", "100000", "9223372036854775807", NA)
+  expect_identical(exact_text(bit64::as.integer64(text)), text)
+  expect_identical(levels(exact_factor(bit64::as.integer64(rev(text)))), text[1:6])
+})

@@ -24,3 +24,15 @@ test_that("they are refused where they do not", {
   expect_refusal(check_family(mgcv::betar(theta = 3)), "fixes `theta`")
   expect_refusal(check_family(mgcv::betar(link = "probit")), "not supported")
 })
+
+test_that("an argument of mgcv's families that would be lost is named", {
+  skip_if_not_installed("mgcv")
+  expect_refusal(check_family(mgcv::scat(min.df = 5)), "`min.df`")
+  expect_message(check_family(mgcv::scat()), "`min.df` of 3")
+  expect_silent(check_family(mgcv::scat(min.df = 0)))
+  expect_refusal(check_family(mgcv::betar(eps = 0.01)), "`eps`")
+  expect_silent(check_family(mgcv::betar()))
+  grades <- function(count) target_glm(I(gear - 2) ~ wt, mgcv::ocat(R = count), mtcars)
+  expect_length(grades(3)$categories, 3)
+  expect_refusal(grades(4), "`R` = 4, but the response has 3")
+})

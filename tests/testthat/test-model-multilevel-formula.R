@@ -32,6 +32,34 @@ test_that("terms, levels and their order are lme4's", {
   }
 })
 
+test_that("what follows the bar expands as a formula does", {
+  data <- withr::with_seed(2, group_data(rows = 200, levels = 12))
+  expect_same <- function(short, long) {
+    targets <- lapply(c(short, long), target_glm, data = data)
+    expect_equal(targets[[1]]$names, targets[[2]]$names)
+    expect_same_posterior(targets[[1]], targets[[2]])
+  }
+  expect_same(y ~ (1 | g + h), y ~ (1 | g) + (1 | h))
+  expect_same(y ~ (x | g * h), y ~ (x | g) + (x | h) + (x | g:h))
+  expect_same(y ~ (1 | (g + h)^2), y ~ (1 | g) + (1 | h) + (1 | g:h))
+  expect_same(y ~ (1 | g * h - h), y ~ (1 | g) + (1 | g:h))
+  expect_same(y ~ (1 | h %in% g), y ~ (1 | h:g))
+  expect_same(y ~ (1 | g / (h + f)), y ~ (1 | f:g) + (1 | h:g) + (1 | g))
+  expect_same(y ~ x + us(x | g), y ~ x + (x | g))
+  expect_same(y ~ x + diag(x + z | g), y ~ x + (x + z || g))
+})
+
+test_that("diag() makes the effects of a factor's levels independent", {
+  data <- withr::with_seed(3, group_data(rows = 120, levels = 8))
+  fit <- quietly(pdmp_glm(y ~ x + diag(0 + f | g), data = data, iter = 100, seed = 1))
+  by_level <- stats::model.matrix(~ 0 + f, data)
+  expect_equal(lapply(fit$target$groups, `[[`, "columns"), as.list(colnames(by_level)))
+  expect_equal(sapply(fit$target$groups, `[[`, "values"), by_level, ignore_attr = TRUE)
+  expect_equal(predict(fit, data[c(7, 2), ]), predict(fit)[c(7, 2)])
+  expect_equal(deparse(formula(fit)), "y ~ x + diag(0 + f | g)")
+  expect_equal(group_factors(quietly(update(fit, . ~ . - x))$target$groups), rep("g", 3))
+})
+
 test_that("draws are named as rstanarm names them", {
   data <- data.frame(y = sin(1:12), x = cos(1:12), site = c("Lake Ora", "Mill"))
   expect_equal(target_glm(y ~ x + (x | site), data = data)$names, c(
@@ -65,8 +93,11 @@ test_that("a bad group term is refused with its cause", {
   refuses(mpg ~ wt * (1 | cyl), "brackets of its own")
   refuses(mpg ~ wt - (1 | cyl), "brackets of its own")
   refuses(mpg ~ (1 | cyl | gear), "only one bar")
-  refuses(mpg ~ (1 | cyl + gear), "one factor")
-  refuses(mpg ~ (1 | 1), "one factor")
+  refuses(mpg ~ (1 | 1), "come factors")
+  refuses(mpg ~ (1 | cyl + offset(wt)), "come factors")
+  refuses(mpg ~ diag(wt | cyl, hom = TRUE), "not `hom`")
+  refuses(mpg ~ us(wt || cyl), "one group term")
+  refuses(mpg ~ hp:diag(wt | cyl), "brackets of its own")
   refuses(mpg ~ (0 | cyl), "no effect")
   refuses(mpg ~ (. | cyl), "dot")
   refuses(mpg ~ (offset(wt) | cyl), "offset")

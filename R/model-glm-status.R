@@ -1,0 +1,178 @@
+# A response that is a call of Surv(). That function guesses from the rows before it which status is
+# an event, and drops the units of durations. So both are read once, and written into the call.
+
+# With its arguments named, and the status of right or left censoring as `event`. NULL if `code` is
+# no such call.
+surv_call <- function(code, scope) {
+  if (!is.call(code) || function_name(code) != "Surv") {
+    return(NULL)
+  }
+  found <- called_function(code, scope)
+  code <- if (identical(home_package(found), "survival")) on_error(match.call(found, code))
+  if (is.null(code[["time"]])) {
+    return(NULL)
+  }
+  code[[1]] <- quote(survival::Surv)
+  if (!is.null(code$type)) code$type <- quiet_value(code$type, scope) %||% code$type
+  if (is_one_sided(code) && is.null(code$event)) names(code)[names(code) == "time2"] <- "event"
+  code
+}
+
+is_one_sided <- function(code) {
+  type <- code$type %||% "right"
+  is.character(type) && !is.na(pmatch(type[1], c("right", "left")))
+}
+
+has_status <- function(code) is_one_sided(code) && is.null(code$time2) && !is.null(code$event)
+
+# The `code` to evaluate in place of the response, the `unit` of its times, and its `status`.
+read_surv <- function(input) {
+  code <- surv_call(input$formula[[2]], input$mask)
+  if (is.null(code)) {
+    return(NULL)
+  }
+  value <- function(code) quiet_value(code, input$mask)
+  times <- lapply(as.list(code)[intersect(c("time", "time2"), names(code))], value)
+  units <- unlist(lapply(times, duration_unit))
+  for (name in names(units)) {
+    if (units[[name]] != units[[1]] && !inherits(times[[name]], "difftime")) {
+      abort("The times in Surv() are in ", units[[1]], " and ", units[[name]], ". Use one unit.")
+    }
+    unit <- if (inherits(times[[name]], "difftime")) units[[1]]
+    code[[name]] <- as.call(c(quote(as.double), code[[name]], units = unit))
+  }
+  status <- if (has_status(code)) {
+    read_status(value(code$event), code_label(code$event), value(input$extras$subset))
+  }
+  if (!is.null(status)) code$event <- call("==", code$event, status$values[2])
+  list(code = code, unit = unname(units[1]), status = status)
+}
+
+# Its `name`, its `values` when censored and at an event, and any value `labels` of these. `chosen`
+# are the rows that `subset` picks.
+read_status <- function(column, name, chosen = NULL) {
+  if (is.null(column) || !is.atomic(column)) {
+    return(NULL)
+  }
+  values <- status_values(column) %||% if (!is.null(chosen)) status_values(column[chosen])
+  if (is.null(values)) refuse_status(column, name)
+  status <- list(name = name, values = values, labels = value_labels(column, values))
+  warn_of_status_labels(status)
+  status
+}
+
+status_values <- function(column) {
+  if (is.factor(column)) {
+    return(if (nlevels(column) == 2) levels(column))
+  }
+  if (is.logical(column)) {
+    return(c(FALSE, TRUE))
+  }
+  if (is.numeric(column)) {
+    codes <- unique(as.double(plain_numbers(column)))
+    Find(function(values) all(codes %in% c(values, NA, NaN)), list(c(0, 1), c(1, 2)))
+  }
+}
+
+refuse_status <- function(column, name) {
+  codes <- if (is.factor(column)) levels(column) else sort(unique(as.vector(column)))
+  shown <- show_values(codes, value_labels(column, codes))
+  # A larger code more likely stands for a missing value.
+  likely <- c(which(says_event(codes)), which(codes %in% 2), which(codes %in% 1), length(codes))[1]
+  abort(
+    "The status `", name, "` holds ", list_some(shown, 10), ", but must be 0 and 1, 1 and 2, ",
+    "logical, or a factor of two levels. Say which is the event, as in Surv(time, ", name, " == ",
+    show_values(codes[likely]), "). All other rows are then censored."
+  )
+}
+
+says_censored <- function(labels) {
+  words <- "alive|living|surviv|censor|no\\b|non|not\\b|false|lost|ongoing|working|.*\\bfree\\b"
+  matches(paste0("^(?i)\\W*(still |right.)?(", words, ")"), labels) &
+    !matches("(?i)^no[nt]\\W?(alive|surviv|censor)", labels)
+}
+
+says_event <- function(labels) {
+  words <- "dead|death|died|deceased|event|fail|relapse|recur|progress|uncensored|yes\\b|true"
+  matches(paste0("^(?i)\\W*(", words, "|no[nt]\\W?(alive|surviv|censor))"), labels) &
+    !says_censored(labels)
+}
+
+warn_of_status_labels <- function(status) {
+  words <- status$labels %||% if (is.character(status$values)) status$values
+  if (is.null(words)) {
+    return(invisible())
+  }
+  leaning <- says_event(words) - says_censored(words)
+  if (leaning[1] > leaning[2]) {
+    shown <- show_values(status$values, status$labels)
+    warn(
+      "The status `", status$name, "` is read with ", shown[2], " as the event and ", shown[1],
+      " as censored, but its labels suggest the opposite. Say which is the event, as in ",
+      "Surv(time, ", status$name, " == ", show_values(status$values[1]), ")."
+    )
+  }
+}
+
+describe_status <- function(status) {
+  if (!is.null(status)) {
+    event <- show_values(status$values, status$labels)[2]
+    paste0("An event is a row where `", status$name, "` is ", event, ".")
+  }
+}
+
+# The response of new rows, or NULL if it is no call of Surv(). `read(code)` gives the values of one
+# argument. `fitted` are the variables of the fitted rows, or NULL.
+new_surv <- function(target, read, fitted) {
+  code <- surv_call(attr(target$terms, "predvars")[[2]], environment(target$terms))
+  if (is.null(code)) {
+    return(NULL)
+  }
+  status <- target$response_form[["status"]]
+  if (!is.null(status)) code$event <- code$event[[2]]
+  parts <- as.list(code)[-1]
+  by_row <- setdiff(names(Filter(function(part) length(all.vars(part)) > 0, parts)), "type")
+  parts[by_row] <- lapply(parts[by_row], read)
+  if (has_status(code)) {
+    status <- status %||% recover_status(code$event, fitted, parts$event, target)
+    parts$event <- is_event(parts$event, status)
+  }
+  gaps <- intersect(names(Filter(is_gap, parts)), c("time", "time2"))
+  parts[gaps] <- lapply(parts[gaps], as.double)
+  with_context("Cannot read the response from `newdata`: ", do.call(survival::Surv, parts))
+}
+
+# For a fit that was saved without its status.
+recover_status <- function(code, fitted, new, target) {
+  known <- if (!is.null(fitted)) quiet_value(code, data_mask(fitted, environment(target$terms)))
+  name <- code_label(code)
+  if (is.null(known) && is.numeric(new) && all(new %in% c(1, NA))) {
+    warn(
+      "This fit did not record which value of `", name, "` is an event, so 1 was taken as one. ",
+      "If the data had 1 and 2, give it as TRUE and FALSE."
+    )
+  }
+  read_status(known %||% new, name)
+}
+
+# TRUE always means an event.
+is_event <- function(column, status) {
+  if (is.logical(column)) {
+    return(column)
+  }
+  values <- if (is.logical(status$values) && !is_text(column)) 0:1 else status$values
+  known <- c(as.character(values), status$labels)
+  text <- as.character(if (is.factor(column)) column else as.vector(column))
+  # A value label says more than its code, which another file may have chosen otherwise.
+  at <- match(value_labels(column, as.vector(column)) %||% NA, known, incomparables = NA)
+  at <- ifelse(rep_len(is.na(at), length(text)), match(text, known, incomparables = NA), at)
+  unseen <- which(is.na(at) & !is.na(text))
+  if (length(unseen) > 0) {
+    shown <- show_values(status$values, status$labels)
+    refuse_newdata(
+      "the status `", status$name, "` is ", show_values(as.vector(column)[unseen[1]]), " in row ",
+      unseen[1], ", but the fit read ", shown[1], " as censored and ", shown[2], " as an event."
+    )
+  }
+  at %% 2 == 0
+}

@@ -1,0 +1,67 @@
+# The labels of a grouping factor's levels, and the levels that new rows have.
+
+# One for each combination of the `columns`. `spell` gives those of one column.
+level_labels <- function(columns, spell = exact_text) {
+  labels <- lapply(unname(columns), spell)
+  replace(do.call(paste, c(labels, sep = ":")), Reduce(`|`, lapply(columns, is.na)), NA)
+}
+
+# With value labels in place of their codes, or NULL if there are none. The `sources` are the
+# columns with their attributes.
+labelled_levels <- function(columns, sources = columns) {
+  labels <- Map(function(source, column) value_labels(source, as.vector(column)), sources, columns)
+  if (!all(vapply(labels, is.null, NA))) {
+    level_labels(Map(function(column, own) {
+      if (is.null(own)) column else ifelse(is.na(own), exact_text(column), own)
+    }, columns, labels))
+  }
+}
+
+# The place of each row among the levels of a `term`. New levels follow these, in their rows' order.
+match_levels <- function(term, columns) {
+  labels <- level_labels(columns)
+  level <- match(labels, term$levels)
+  # A number that became a factor level may have been written as 1e+05.
+  unseen <- which(is.na(level) & !is.na(labels))
+  level[unseen] <- match(level_labels(lapply(columns, `[`, unseen), as.character), term$levels)
+  is_new <- is.na(level) & !is.na(labels)
+  first <- which(is_new & !duplicated(labels))
+  if (length(first) > 0) warn_of_near_levels(term, labels[first], labelled_levels(columns)[first])
+  level[is_new] <- length(term$levels) + match(labels[is_new], labels[first])
+  level
+}
+
+# Such a level stays new, since labels that differ so little can be those of different groups.
+warn_of_near_levels <- function(term, labels, labelled) {
+  old <- c(term$levels, term[["labelled_levels"]])
+  keys <- level_key(c(old, labels, labelled))
+  at <- match(keys[-seq_along(old)], keys[seq_along(old)])
+  found <- which(!is.na(at))
+  if (length(found) == 0) {
+    return(invisible())
+  }
+  new <- (found - 1) %% length(labels) + 1
+  twin <- (at[found[1]] - 1) %% length(term$levels) + 1
+  show <- function(level, label) show_values(level, if (!identical(level, label)) label)
+  others <- length(unique(new)) - 1
+  warn(
+    "`", term$factor, "` has the new level ", show(labels[new[1]], labelled[new[1]]),
+    " in `newdata`, which looks like the fit's level ",
+    show(term$levels[twin], term[["labelled_levels"]][twin]),
+    if (others > 0) paste0(", and ", count_of(others, "more such level")),
+    ". It counts as a new group. If it is the same, spell it as the data did."
+  )
+}
+
+# Equal for labels that differ only by case, spaces, padding zeros or the type of their column.
+level_key <- function(labels) {
+  change <- function(pattern, by) labels <<- gsub(pattern, by, labels, perl = TRUE, useBytes = TRUE)
+  labels <- fold_case(labels)
+  powers <- matches("^-?\\d([.]\\d+)?e[-+]\\d+$", labels)
+  labels[powers] <- exact_text(as.double(labels[powers]))
+  change("(^|:)true(?=:|$)", "\\11")
+  change("(^|:)false(?=:|$)", "\\10")
+  change("(?<![\\d.])0+(?=\\d)", "")
+  change("(?<=\\d)(?:[.]0+|([.]\\d*[1-9])0+)(?=:|$)", "\\1")
+  labels
+}
