@@ -89,9 +89,10 @@ test_that("learnt coordinates survive saving, continuing, checkpoints and worker
   run <- function(iter, ...) short_run(target, iter = iter, warmup = 400, ...)
   whole <- run(60)
   expect_length(whole$tuning$coordinates, 1)
-  expect_same_chains(expect_no_warning(
-    pdmp_continue(deep_copy(run(25)), 35) |> quietly()
-  ), whole)
+  # A run this short has problems, and the continued one must have the very same.
+  warned <- warnings_of(continued <- pdmp_continue(deep_copy(run(25)), 35))
+  expect_same_chains(continued, whole)
+  expect_identical(warned, format_problems(whole$problems))
   file <- withr::local_tempfile()
   saved <- written_checkpoints(run(60, checkpoint = file, checkpoint_every = 1e-9))
   for (job in saved[round(seq(1, length(saved), length.out = 8))]) {
