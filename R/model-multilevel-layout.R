@@ -100,7 +100,8 @@ cut_segments <- function(layout, design_entries) {
   from <- entry_columns(pattern)
   to <- pattern$index + 1L
   linked <- unique(part[from[part[from] == part[to] & layout$level[from] != layout$level[to]]])
-  cost <- rev(cumsum(rev(column_lengths(pattern)^2 / 2)))
+  # Held coefficients are not factorised in a step.
+  cost <- rev(cumsum(rev(tabulate(from[to <= layout$mapped], pattern$rows)^2 / 2)))
   budget <- 6000 + 0.5 * (length(to) + 10 * pattern$rows + design_entries / 4)
   last <- match(TRUE, begins & cost <= budget, pattern$rows + 1)
   begins <- begins | part %in% linked & c(TRUE, diff(layout$level) != 0)

@@ -8,13 +8,14 @@ new_map <- function(model, layout, reference) {
   schur <- reference$schur
   columns <- entry_columns(schur)
   inside <- layout$segment[columns] == layout$segment[schur$index + 1L]
+  links <- which(!inside & columns <= mapped)
   pivots <- sparse_diagonal(reference$factor)
   list(
     places = layout$variables - 1L, center = reference$center, slope = reference$slope,
     from_prior_mean = reference$center - in_latent_order(layout, reference$prior$mean),
     segments = c(which(!duplicated(layout$segment[seq_len(mapped)])) - 1L, mapped),
     live = select_entries(schur, which(inside & columns <= mapped), mapped, mapped),
-    coupling = select_entries(schur, telling_entries(schur, which(!inside), pivots), size, mapped),
+    coupling = select_entries(schur, telling_entries(schur, links, pivots), size, mapped),
     prior_firsts = layout$prior_firsts, prior_counts = layout$prior_counts,
     prior_stand_ins = reference$prior$precision, scale_center = reference$scales,
     scale_root = diag(length(reference$scales)), powers = curvature_powers(model, reference),

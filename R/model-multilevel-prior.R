@@ -65,9 +65,10 @@ check_group_prior <- function(prior) {
 }
 
 # What a term's effects are measured in, beside any sigma of a Gaussian model.
-term_unit <- function(model, term) {
-  in_sigma <- is_linear(model) && !is_smooth_term(term)
-  if (model$link == "identity" && !in_sigma) prior_unit(model) else 1
+term_unit <- function(model, term) if (is_in_response_units(model, term)) prior_unit(model) else 1
+
+is_in_response_units <- function(model, term) {
+  model$link == "identity" && (!is_linear(model) || is_smooth_term(term))
 }
 
 with_group_prior <- function(model, prior) {

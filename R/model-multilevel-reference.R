@@ -14,20 +14,21 @@ with_map <- function(target, held, box) {
     center = in_latent_order(layout, null_model(target)[layout$fixed]),
     prior = fixed_prior(target)[c("mean", "precision")]
   )
-  exact <- is_linear(target) && max(layout$segment[seq_len(layout$mapped)]) == 1
+  exact <- is_linear(target) && max(layout$segment) == 1
   noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else 8)
   hessian <- diag(length(reference$scales))
   for (round in 1:30) {
     reference <- conditional_mode(target, layout, reference, tolerance = 1)
     target$map <- new_map(target, layout, reference)
     engine <- open_engine(target)
-    points <- noise + central_position(target)
+    offsets <- with_held_offsets(noise, layout, reference$factor)
+    points <- offsets + central_position(target)
     if (!exact && round > 1) engine <- with_correction(engine, points)
     target <- engine$target
     profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
     found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
     hessian <- found$hessian
-    moved <- move_reference(engine, layout, reference, found$shift, box, noise)
+    moved <- move_reference(engine, layout, reference, found$shift, box, offsets)
     settled <- identical(moved$pinned, reference$pinned) && (round > 1 || exact)
     if (settled && sum(found$shift * product(hessian, found$shift)) < 0.5) break
     reference <- moved
@@ -48,11 +49,22 @@ fixed_prior <- function(target) {
 # same normal quantiles in an order of its own, so that a mean over them is a quadrature rule.
 fixed_noise <- function(layout, dim, pairs) {
   nodes <- stats::qnorm(0.5 + (seq_len(pairs) - 0.5) / (2 * pairs))
-  keys <- with_seed(1, matrix(stats::runif(layout$mapped * pairs, -1, 1), pairs))
+  keys <- with_seed(1, matrix(stats::runif(length(layout$variables) * pairs, -1, 1), pairs))
   draws <- replace(keys, order(col(keys), abs(keys)), nodes / sqrt(mean(nodes^2))) * sign(keys)
   noise <- matrix(0, dim, pairs)
-  noise[layout$variables[seq_len(layout$mapped)], ] <- t(draws)
+  noise[layout$variables, ] <- t(draws)
   noise[, rep(seq_len(pairs), each = 2)] * rep(c(1, -1), each = dim)
+}
+
+# Held coefficients have no scores, so their `noise` becomes draws of the stand-in. At their mode
+# alone, many of them would fit the rows too well, and leave the scales nothing to explain.
+with_held_offsets <- function(noise, layout, factor) {
+  held <- seq_along(layout$variables) > layout$mapped
+  for (k in seq_len(if (any(held)) ncol(noise) else 0)) {
+    offsets <- sparse_solve(factor, held * noise[layout$variables, k], transposed = TRUE)
+    noise[layout$variables[held], k] <- offsets[held]
+  }
+  noise
 }
 
 # A function of a shift of the scales, which gives the mean potential at `points` as its `level`,

@@ -94,12 +94,15 @@ term_precisions <- function(model, scales) {
   }))
 }
 
-# Effects that move the predictor by about half a unit, or less if their prior is narrower.
+# Effects that move the predictor by about half a unit, or less if their prior is narrower. Under an
+# identity link that is the errors' unit, since one outlier can set the unit of the priors.
 first_scales <- function(model) {
+  auxiliary <- null_model(model)[auxiliary_scales(model)]
   parameters <- lapply(model$groups, function(term) {
     sizes <- if (is_smooth_term(term)) 0.5 else sqrt(colMeans(term$values^2))
-    sds <- pmin.int(0.5 * term_unit(model, term) / sizes, term$prior$scale * term$prior$shape)
+    unit <- if (is_in_response_units(model, term)) exp(auxiliary[1]) / sigma_factor(model) else 1
+    sds <- pmin.int(0.5 * unit / sizes, term$prior$scale * term$prior$shape)
     pack_lower(diag(log(sds), length(sds)))
   })
-  c(null_model(model)[auxiliary_scales(model)], unlist(parameters))
+  c(auxiliary, unlist(parameters))
 }
