@@ -6,9 +6,7 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   modes <- lapply(distinct, function(chain) find_mode(engine, starts[, chain]))
   potentials <- vapply(modes, `[[`, 0, "potential")
   best <- modes[[which.min(potentials)]]
-  # Among very many variables, one pair of draws is as telling as ten.
-  noise <- matrix(stats::rnorm(engine$dim * clamp(2e6 %/% engine$dim, 1, 10)), engine$dim)
-  noise <- cbind(noise, -noise)
+  noise <- scoring_noise(engine$dim)
 
   laplace <- score_approximation(engine, laplace_approximation(engine, best, dense), noise)
   stops <- lapply(modes, heaviest_stop, engine = engine)
@@ -16,23 +14,22 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   candidates <- lapply(seq_along(modes), function(k) {
     if (at_mode[k]) list(center = modes[[k]]$x, metric = modes[[k]]$scale) else stops[[k]]
   })
+  leads <- matrix(unlist(lapply(candidates, `[[`, "center")), engine$dim)
   if (laplace$fits && all(at_mode)) {
-    chosen <- laplace
-    # A chain that found another mode of some weight starts there, so that the chains disagree.
-    own <- potentials > best$potential & potentials < best$potential + 10 + engine$dim
-  } else {
-    candidates <- lapply(candidates, score_approximation, engine = engine, noise = noise)
-    others <- if (!laplace$fits && all(at_mode)) path_approximations(engine, best)
-    others <- c(lapply(others, score_approximation, engine = engine, noise = noise), list(laplace))
-    scores <- vapply(c(candidates, others), `[[`, 0, "score")
-    chosen <- c(candidates, others)[[which.max(scores)]]
-    own <- scores[seq_along(modes)] > max(scores) - 10 - engine$dim / 4
+    centers <- matrix(laplace$center, engine$dim, ncol(starts))
+    return(list(centers = centers, metric = laplace$metric, leads = leads))
   }
-  centers <- matrix(chosen$center, engine$dim, length(modes))
-  for (k in which(own)) centers[, k] <- candidates[[k]]$center
+  candidates <- lapply(candidates, score_approximation, engine = engine, noise = noise)
+  others <- if (!laplace$fits && all(at_mode)) path_approximations(engine, best)
+  others <- c(lapply(others, score_approximation, engine = engine, noise = noise), list(laplace))
+  scores <- vapply(c(candidates, others), `[[`, 0, "score")
+  chosen <- c(candidates, others)[[which.max(scores)]]
+  # Without a mode to start around, each chain keeps its own place if that has some weight.
+  centers <- leads
+  centers[, !scores[seq_along(modes)] > max(scores) - most_slack(engine$dim)] <- chosen$center
   list(
     centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE],
-    metric = chosen$metric
+    metric = chosen$metric, leads = leads, best = chosen$center
   )
 }
 
@@ -75,6 +72,15 @@ heaviest_stop <- function(engine, mode) {
   }
 }
 
+# Among very many variables, one pair of draws is as telling as ten.
+scoring_noise <- function(dim, pairs = 10) {
+  noise <- matrix(stats::rnorm(dim * clamp(2e6 %/% dim, 1, pairs)), dim)
+  cbind(noise, -noise)
+}
+
+# How far below the log of the mass around it the score of a poor approximation may lie.
+most_slack <- function(dim) 10 + dim / 4
+
 # Narrows an approximation until its draws stay on the target's mass, and scores it by the evidence
 # lower bound. It `fits` if it needed no narrowing.
 score_approximation <- function(engine, candidate, noise) {
@@ -82,13 +88,17 @@ score_approximation <- function(engine, candidate, noise) {
   offsets <- metric_times(candidate$metric, noise)
   for (width in 2^-(0:12)) {
     potential <- mean(probe_potential(engine, candidate$center + width * offsets))
-    if (potential - level < engine$dim + 2) break
+    if (potential < level + engine$dim + 2) break
   }
   if (is.finite(potential)) candidate$metric <- metric_rescale(candidate$metric, width)
-  # Deep in a funnel, offsets that are lost in rounding would seem to cost nothing.
-  if (any(metric_scales(candidate$metric) < 1e-13 * abs(candidate$center))) potential <- Inf
+  if (is_lost_in_rounding(candidate)) potential <- Inf
   score <- metric_log_det(candidate$metric) - potential
   c(candidate, list(fits = width == 1 && is.finite(score), score = score))
+}
+
+# Deep in a funnel, such offsets would seem to cost nothing.
+is_lost_in_rounding <- function(candidate) {
+  any(metric_scales(candidate$metric) < 1e-13 * abs(candidate$center))
 }
 
 barrier_mode <- function(engine, start) {

@@ -1,6 +1,6 @@
 # Where the chains start: their `positions` as columns and, if `approximate`, a `metric` for the
-# target's spread. Starts that the user gave are kept, unless `move_far` and they are so far out
-# that a chain would spend its warm-up on the way in.
+# target's spread, with its `modes` if several were found. Starts that the user gave are kept,
+# unless `move_far` and they are far out.
 choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   given <- !is.null(init)
   target <- engine$target
@@ -13,19 +13,25 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   } else {
     approximate_in_region(target, engine, starts, dense)
   }
+  traits <- target_traits(target)
+  if ((traits$black_box || traits$multimodal) && !isTRUE(approximation$dispersed)) {
+    approximation <- with_other_modes(engine, approximation, dense, explores = !given)
+  }
   for (chain in seq_len(chains)) {
     center <- approximation$centers[, chain]
     level <- probe_potential(engine, center)
-    far <- function() potential_at(engine, starts[, chain]) - level > 50 + 5 * engine$dim
-    if (!given || (move_far && far())) {
+    if (!given || (move_far && is_far(engine, potential_at(engine, starts[, chain]), level))) {
       if (!isTRUE(approximation$dispersed)) {
         center <- disperse(engine, center, level, approximation$metric)
       }
       starts[, chain] <- center
     }
   }
-  list(positions = starts, metric = approximation$metric)
+  list(positions = starts, metric = approximation$metric, modes = approximation$modes)
 }
+
+# From a `potential` so far above the `level` of a mode, a chain would spend its warm-up on the way.
+is_far <- function(engine, potential, level) potential > level + 50 + 5 * engine$dim
 
 first_points <- function(engine, init, chains) {
   if (is.null(init)) {
@@ -39,7 +45,7 @@ first_points <- function(engine, init, chains) {
 disperse <- function(engine, center, level, metric) {
   for (width in 1.5 * 0.7^(0:30)) {
     start <- center + width * drop(metric_times(metric, stats::rnorm(engine$dim)))
-    if (probe_potential(engine, start) - level < 10 + 2 * engine$dim) {
+    if (probe_potential(engine, start) < level + 10 + 2 * engine$dim) {
       return(start)
     }
   }

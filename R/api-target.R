@@ -47,6 +47,8 @@ default_target_traits <- list(
   # The positions of variables in whose `lower` and `upper` tails the mass is known to be infinite
   # unless a wall is in the way, and `advice` on that (see R/api-improper.R).
   open_tails = NULL,
+  # It may have other modes than that of approximate_target(), as any black box may.
+  multimodal = FALSE,
 
   # The sampler's coordinates are independent, or else they share one scale.
   independent = FALSE,
@@ -163,7 +165,8 @@ given_starts <- function(target, engine, init, chains) UseMethod("given_starts")
 
 # A Gaussian approximation, from which chains start and the metric grows: `centers`, with a column
 # for each chain, one `metric`, and whether the centres are already `dispersed`. `starts` are points
-# of finite density to search from. The metric need not be `dense` unless that is asked for.
+# of finite density to search from. The metric need not be `dense` unless that is asked for. It may
+# name the `best` of centres that differ, and `leads`, which are points that may lie in other modes.
 approximate_target <- function(target, engine, starts, dense) UseMethod("approximate_target")
 
 # The same for a target with walls or atoms.
@@ -201,6 +204,10 @@ review_subsampling.default <- function(target, fit) NULL
 
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.
 finish_run <- function(target, fit, announce) UseMethod("finish_run")
+
+# Modes that the draws do not show (see R/fit-modes.R). Each has its `values` of some `variables`,
+# its share of the mass as `weight`, and perhaps `advice`.
+missed_modes <- function(target, fit) UseMethod("missed_modes")
 
 # What print() shows: a `table` of summarise_variables() with about `most` rows, and a `note` on
 # what it leaves out.

@@ -42,6 +42,9 @@ new_family <- function(
     # The centre and the unit of the default priors, on the scale of eta. An identity link needs
     # both, since eta then has the units of the response.
     prior_center = function(y, offset) 0, prior_unit = function(y) 1,
+    # function(residual, auxiliary), where errors around eta have the scale `sigma` and heavy tails:
+    # minus their log density, up to a constant. The modes that outliers make are found with it.
+    residual_loss = NULL,
     # The response is a proportion, and the weights are its trials.
     has_trials = FALSE,
     # glm() takes the weights as precisions, and users are told that here they count rows.

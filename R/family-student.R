@@ -41,10 +41,8 @@ student_record <- function(family, kernel, others, ...) {
     dispersion = function(auxiliary) {
       auxiliary$sigma^2 * auxiliary$df / pmax.int(auxiliary$df - 2, 0)
     },
-    deviance = function(y, mu, auxiliary) {
-      square <- auxiliary$sigma^2
-      square * (auxiliary$df + 1) * log1p((y - mu)^2 / square / auxiliary$df)
-    },
+    deviance = function(y, mu, auxiliary) 2 * auxiliary$sigma^2 * student_loss(y - mu, auxiliary),
+    residual_loss = student_loss,
     null_intercept = function(data) weighted_median(data$response - data$offset, data$weights),
     null_information = function(data, log_auxiliary) {
       sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
@@ -55,6 +53,10 @@ student_record <- function(family, kernel, others, ...) {
     without_auxiliary = function(model) as_logistic(replace(model, "offset", list(NULL)), 0.5),
     code = function(link, settings) as.call(c(quote(pdmpsplit::student_family), settings)), ...
   )
+}
+
+student_loss <- function(residual, auxiliary) {
+  (auxiliary$df + 1) / 2 * log1p((residual / auxiliary$sigma)^2 / auxiliary$df)
 }
 
 median_deviation <- function(data, intercept) {

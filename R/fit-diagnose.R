@@ -19,9 +19,9 @@ find_problems <- function(fit) {
   }
   mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
-    frozen_problem(fit), mixing_problem(fit, mixing), stall_problem(fit, mixing$ess),
-    tail_problem(fit), nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit),
-    fit$tuning$trap
+    frozen_problem(fit), mixing_problem(fit, mixing), mode_problem(fit),
+    stall_problem(fit, mixing$ess), tail_problem(fit), nonfinite_problem(fit),
+    long_step_problem(fit), selection_problem(fit), fit$tuning$trap
   ))
 }
 

@@ -25,6 +25,8 @@
 #' | The chains disagree | Run longer, as for slow mixing. |
 #' | | Look for modes or a drift in `plot(fit)`. |
 #' | | Reparameterise, or give stronger priors. |
+#' | The draws miss a mode | Rule out the modes that you do not mean. |
+#' | | With [student_family()], check the rows that conflict. |
 #' | They disagree on the model | Raise `iter`, with `thin` to save memory. |
 #' | Inclusion is not known | Do the same, or use the default sampler. |
 #' | A variable never moved | Leave `step_size` to be tuned. |
@@ -60,10 +62,21 @@
 #' An image has checks of its own, which [pdmp_deblur()] describes. A gradient that you wrote is
 #' checked before the run: see [check_gradient()].
 #'
+#' @section Several modes:
+#' Chains seldom cross between distant modes, so their draws do not give each mode its weight. For a
+#' model of your own, and for a regression with heavy tails and no group terms, a run with no `init`
+#' first searches from 26 more starts. They lie around the origin, opposite the first mode, and out
+#' to 50 standard deviations from it. The modes that may hold 0.5% of the mass share the chains,
+#' which then disagree. The check also warns if the draws never come near one of those modes.
+#'
+#' Under [student_family()], rows that conflict give a mode for each side that could be right, as
+#' when the only two rows of a group lie far apart. The check looks for such a mode along each group
+#' effect, and along each coefficient of a factor.
+#'
 #' @section What no check can see:
-#' A mode that no chain found leaves no trace in the draws. If you suspect one, start chains near it
-#' with `init`. Nor does the check say whether the model suits the data. For that, see
-#' [pp_check.pdmp_glm()] and [loo.pdmp_fit()].
+#' A mode that the search did not find leaves no trace in the draws. If you suspect one, start
+#' chains near it with `init`. Nor does the check say whether the model suits the data. For that,
+#' see [pp_check.pdmp_glm()] and [loo.pdmp_fit()].
 #'
 #' @references Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
 #'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of

@@ -4,10 +4,12 @@
 target_traits.pdmp_regression <- function(target) { # nolint
   # With a class, each `$` would look for a method.
   model <- unclass(target)
+  df <- c(model$prior$df, model$vector$prior$df)
+  log_concave <- family_record(model)$log_concave && all(df == Inf | df == laplace_df)
   with_traits(NextMethod(),
     has_hessian = TRUE, independent = isTRUE(model$independent),
-    exact_laplace = is.null(model$region) && all(model$prior$df == Inf) &&
-      family_record(model)$log_concave && all(model$vector$prior$df == Inf),
+    exact_laplace = is.null(model$region) && log_concave && all(df == Inf),
+    multimodal = !log_concave,
     has_kinks = any(model$prior$df == laplace_df),
     most_dense = clamp(NROW(model$design), 500, 1000), has_jumps = TRUE, can_reweight = TRUE,
     fit_class = regression_fit_class

@@ -32,7 +32,7 @@ target_traits.pdmp_target_multilevel <- function(target) { # nolint
   all_scores <- is.null(model$region)
   with_traits(NextMethod(),
     has_hessian = FALSE, has_jumps = FALSE, independent = all_scores,
-    exact_laplace = all_scores, most_dense = 250,
+    exact_laplace = all_scores, multimodal = FALSE, most_dense = 250,
     fit_class = c("pdmp_multilevel", regression_fit_class),
     min_ess = 400
   )

@@ -57,7 +57,7 @@ target_traits.pdmp_target_horseshoe <- function(target) { # nolint
   wide <- length(model$scale) > max(length(model$response), 125)
   with_traits(NextMethod(),
     has_hessian = FALSE, has_jumps = FALSE, independent = wide, exact_laplace = FALSE,
-    most_dense = 250, min_ess = 400, most_steps = 5e5
+    multimodal = FALSE, most_dense = 250, min_ess = 400, most_steps = 5e5
   )
 }
 

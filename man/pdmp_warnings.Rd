@@ -30,6 +30,8 @@ Try the remedies from the top down. A warning leaves out those that cannot help 
    The chains disagree \tab Run longer, as for slow mixing. \cr
     \tab Look for modes or a drift in \code{plot(fit)}. \cr
     \tab Reparameterise, or give stronger priors. \cr
+   The draws miss a mode \tab Rule out the modes that you do not mean. \cr
+    \tab With \code{\link[=student_family]{student_family()}}, check the rows that conflict. \cr
    They disagree on the model \tab Raise \code{iter}, with \code{thin} to save memory. \cr
    Inclusion is not known \tab Do the same, or use the default sampler. \cr
    A variable never moved \tab Leave \code{step_size} to be tuned. \cr
@@ -68,11 +70,24 @@ An image has checks of its own, which \code{\link[=pdmp_deblur]{pdmp_deblur()}} 
 checked before the run: see \code{\link[=check_gradient]{check_gradient()}}.
 }
 
+\section{Several modes}{
+
+Chains seldom cross between distant modes, so their draws do not give each mode its weight. For a
+model of your own, and for a regression with heavy tails and no group terms, a run with no \code{init}
+first searches from 26 more starts. They lie around the origin, opposite the first mode, and out
+to 50 standard deviations from it. The modes that may hold 0.5\% of the mass share the chains,
+which then disagree. The check also warns if the draws never come near one of those modes.
+
+Under \code{\link[=student_family]{student_family()}}, rows that conflict give a mode for each side that could be right, as
+when the only two rows of a group lie far apart. The check looks for such a mode along each group
+effect, and along each coefficient of a factor.
+}
+
 \section{What no check can see}{
 
-A mode that no chain found leaves no trace in the draws. If you suspect one, start chains near it
-with \code{init}. Nor does the check say whether the model suits the data. For that, see
-\code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}} and \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
+A mode that the search did not find leaves no trace in the draws. If you suspect one, start
+chains near it with \code{init}. Nor does the check say whether the model suits the data. For that,
+see \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}} and \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
 }
 
 \examples{

@@ -12,7 +12,11 @@ standard_normal <- list(mean = 0, variance = 1, quantile = stats::qnorm)
 
 test_that("`min_ess` or more steps cure slow mixing", {
   expect_caution(fit <- pdmp_sample(banana(1), iter = 200, seed = 1), "min_ess = 400")
-  expect_law(draws_of(expect_silent(pdmp_continue(fit, 20000))), standard_normal)
+  # About half of such long runs meet the narrow tails, and rightly say that a chain was stuck.
+  continued <- quietly(pdmp_continue(fit, 20000))
+  expect_length(grep("was stuck", continued$problems, invert = TRUE), 0)
+  expect_gte(least_ess(continued), 400)
+  expect_law(draws_of(continued), standard_normal)
   longer <- expect_silent(pdmp_sample(banana(1), iter = 200, seed = 1, min_ess = 400))
   expect_gte(least_ess(longer), 400)
   expect_law(draws_of(longer), standard_normal)

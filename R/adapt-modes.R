@@ -1,0 +1,164 @@
+# The search for other modes. Four random starts all fall in one of two equal modes in one run of
+# eight, and the chains then agree. So many more starts descend, at a few percent of the cost of a
+# run, and each mode of some weight gets a chain. R/fit-modes.R checks that the draws show them all.
+
+# A mode with less of the mass hardly moves any summary, and a chain that started there could stay.
+least_mode_weight <- 0.005
+
+# A lower ridge between two points, in log density, does not hold a chain back.
+least_barrier <- 2
+
+# Each costs a search like that of one chain.
+most_other_modes <- 4
+
+# Takes a result of approximate_target(), and shares its chains among the modes. If there are
+# several, it gains their `modes`. Unless it `explores`, only its `leads` are followed.
+with_other_modes <- function(engine, approximation, dense, explores) {
+  engine$barrier <- engine$target$region
+  first <- best_approximation(approximation)
+  leads <- approximation$leads
+  if (explores && engine$dim <= most_low_rank) {
+    leads <- cbind(leads, descend_together(engine, scattered_starts(engine, first), first))
+  }
+  modes <- follow_leads(engine, first, leads, dense)
+  if (length(modes) == 1) {
+    return(approximation)
+  }
+  # Approximations of one kind have errors alike, which cancel in the weights.
+  if (is.null(approximation$best)) modes[[1]] <- mode_near(engine, first$center, dense)
+  noise <- scoring_noise(engine$dim, pairs = 100)
+  masses <- vapply(modes, weigh_mode, c(log = 0, slack = 0), engine, noise)
+  if (!any(is.finite(masses["log", ]))) {
+    return(approximation)
+  }
+  weights <- proportions(exp(masses["log", ] - max(masses["log", ])))
+  kept <- which(weights * exp(masses["slack", ]) >= least_mode_weight)
+  kept <- kept[order(-weights[kept])]
+  centers <- matrix(unlist(lapply(modes, `[[`, "center")), engine$dim)
+  chains <- ncol(approximation$centers)
+  if (any(kept > 1)) approximation$centers[] <- centers[, rep_len(kept, chains)]
+  if (kept[1] > 1) approximation$metric <- modes[[kept[1]]]$metric
+  if (length(kept) > 1) {
+    points <- matrix(constrain_at(engine, centers[, kept]), ncol = length(kept))
+    approximation$modes <- list(points = points, weights = weights[kept])
+  }
+  approximation
+}
+
+# The `log` of the mass around a mode, by importance sampling from its approximation at the width
+# that suits best. That errs low, by a `slack` like the gap to the evidence lower bound.
+weigh_mode <- function(mode, engine, noise) {
+  log_ratios <- function(width, noise) {
+    points <- mode$center + width * metric_times(mode$metric, noise)
+    colSums(noise^2) / 2 + engine$dim * log(width) - probe_potential(engine, points)
+  }
+  widths <- 2^seq(0.5, -2, by = -0.25)
+  few <- noise[, evenly_spaced(ncol(noise), 10), drop = FALSE]
+  ratios <- log_ratios(widths[which.max(vapply(widths, \(w) mean(log_ratios(w, few)), 0))], noise)
+  if (is_lost_in_rounding(mode) || !any(is.finite(ratios))) {
+    return(c(log = -Inf, slack = 0))
+  }
+  estimate <- max(ratios) + log(mean(exp(ratios - max(ratios))))
+  slack <- min(estimate - mean(ratios[is.finite(ratios)]), most_slack(engine$dim))
+  c(log = estimate + metric_log_det(mode$metric), slack = max(slack, 0))
+}
+
+best_approximation <- function(approximation) {
+  list(center = approximation$best %||% approximation$centers[, 1], metric = approximation$metric)
+}
+
+mode_near <- function(engine, point, dense) {
+  best_approximation(approximate_target.default(engine$target, engine, matrix(point), dense))
+}
+
+# Starts come in opposite pairs, since most modes arise from a symmetry. Some lie around the origin,
+# and the others ever further around the `known` mode.
+scattered_starts <- function(engine, known) {
+  dim <- engine$dim
+  center <- known$center
+  near <- cbind(matrix(stats::runif(4 * dim, -2, 2), dim), center)
+  reach <- pmax.int(5 * metric_scales(known$metric), abs(center))
+  far <- outer(reach, 10^seq(0, 1, length.out = 8)) * stats::rnorm(8 * dim)
+  starts <- cbind(near[, 1:4, drop = FALSE], -near, 3 * center, center + far, center - far)
+  if (!is.null(engine$barrier)) starts[] <- apply(starts, 2, move_inside, region = engine$barrier)
+  ceiling <- probe_potential(engine, center) + 1e10
+  out <- seq_len(ncol(starts))
+  for (try in 1:5) {
+    out <- out[probe_potential(engine, starts[, out]) > ceiling]
+    if (length(out) == 0) break
+    starts[, out] <- center + (starts[, out] - center) / 3
+  }
+  starts
+}
+
+# Gradient descent with the step of Barzilai and Borwein, in the coordinates in which the `known`
+# mode is a standard normal. Returns where the columns of `starts` end, unless that is in this mode.
+# They move side by side, since R's optimisers would cost more per start than most densities do.
+descend_together <- function(engine, starts, known, iterations = 40) {
+  metric <- known$metric
+  place <- function(u) known$center + metric_times(metric, u)
+  # A density whose gradient has overflowed is not to be believed.
+  evaluate <- function(u, ceilings) {
+    levels <- probe_potential(engine, place(u))
+    forces <- NaN * u
+    lower <- levels < ceilings
+    if (any(lower)) {
+      gradients <- probe_gradient(engine, place(u[, lower, drop = FALSE]), metric_scales(metric))
+      forces[, lower] <- metric_transposed_times(metric, gradients)
+    }
+    list(levels = levels, forces = forces, sound = is.finite(colSums(forces^2)))
+  }
+  u <- metric_solve(metric, starts - known$center)
+  at <- evaluate(u, Inf)
+  steps <- rep(1, ncol(u))
+  for (iteration in seq_len(iterations)) {
+    sizes <- sqrt(colSums(at$forces^2))
+    distances <- sqrt(colSums(u^2))
+    steps <- pmin.int(steps, distances / sizes)
+    open <- which(distances > 2 & steps * sizes^2 > 1e-3)
+    if (length(open) == 0) break
+    moves <- -at$forces[, open, drop = FALSE] * rep(steps[open], each = engine$dim)
+    tried <- evaluate(u[, open, drop = FALSE] + moves, at$levels[open])
+    curvatures <- colSums(moves * (tried$forces - at$forces[, open])) / colSums(moves^2)
+    steps[open] <- ifelse(tried$sound, 1 / pmax.int(curvatures, 0.1 / steps[open]), steps[open] / 4)
+    moved <- open[tried$sound]
+    u[, moved] <- u[, moved] + moves[, tried$sound]
+    at$levels[moved] <- tried$levels[tried$sound]
+    at$forces[, moved] <- tried$forces[, tried$sound]
+  }
+  away <- which(at$sound & colSums(u^2) > 4)
+  if (length(away) > 0) place(u[, away, drop = FALSE])
+}
+
+# The `center` and `metric` of the `first` mode, and of others near the points `leads`.
+follow_leads <- function(engine, first, leads, dense) {
+  modes <- list(first)
+  if (length(leads) == 0) {
+    return(modes)
+  }
+  levels <- probe_potential(engine, leads)
+  hopeful <- order(levels)[!is_far(engine, sort(levels), probe_potential(engine, first$center))]
+  leads <- beyond_barrier(engine, leads[, hopeful, drop = FALSE], first$center)
+  for (search in seq_len(most_other_modes)) {
+    if (ncol(leads) == 0) break
+    found <- mode_near(engine, leads[, 1], dense)
+    leads <- beyond_barrier(engine, leads[, -1, drop = FALSE], found$center)
+    new <- cbind(found$center)
+    for (mode in modes) new <- beyond_barrier(engine, new, mode$center)
+    if (ncol(new) > 0 && all(is.finite(probe_gradient(engine, new, metric_scales(found$metric))))) {
+      modes <- c(modes, list(found))
+    }
+  }
+  modes
+}
+
+# Those of the `points` from which the straight way to `center` leads over a barrier.
+beyond_barrier <- function(engine, points, center) {
+  shares <- c(0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1)
+  crosses <- vapply(seq_len(ncol(points)), function(k) {
+    levels <- probe_potential(engine, center + outer(points[, k] - center, shares))
+    sides <- pmax.int(cummin(levels), rev(cummin(rev(levels))))
+    any(levels > sides + least_barrier)
+  }, NA)
+  points[, crosses, drop = FALSE]
+}
