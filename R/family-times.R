@@ -66,7 +66,7 @@ time_response <- function(y, weights, levels, refuse) {
 }
 
 read_censored <- function(y, refuse) {
-  type <- attr(y, "type")
+  type <- if (is.null(factor_status(y))) attr(y, "type") else "right"
   if (!isTRUE(type %in% c("right", "left", "interval"))) {
     refuse(
       "is a Surv() of the type \"", type, "\". pdmp_glm() fits right, left and interval ",
@@ -82,6 +82,13 @@ read_censored <- function(y, refuse) {
   from_zero <- status == 3 & time == 0
   time[from_zero] <- y[from_zero, 2]
   list(response = time, censoring = replace(censoring, from_zero, -Inf))
+}
+
+# Surv() takes a factor for several kinds of event, even if it has one level beside the censored.
+# Those two levels, or else NULL.
+factor_status <- function(y) {
+  levels <- if (identical(attr(y, "type"), "mright")) attr(y, "inputAttributes")$event$levels
+  if (length(levels) == 2) levels
 }
 
 check_some_events <- function(data, refuse) {

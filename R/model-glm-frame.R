@@ -218,7 +218,8 @@ refuse_variables <- function(error, input, seen) {
       quote_names(names(input$data)), "."
     )
   } else if (length(failing) > 0) {
-    blame_text(failing, input$mask) %||% paste0("The term is `", code_label(failing[[1]]), "`.")
+    runs <- Filter(function(code) is.function(called_function(code, input$mask)), failing)
+    blame_text(runs, input$mask) %||% paste0("The term is `", code_label(failing[[1]]), "`.")
   }
   abort(
     "Cannot read the model's variables: ", conditionMessage(error),

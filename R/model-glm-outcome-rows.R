@@ -130,7 +130,8 @@ new_column <- function(code, target, newdata, count, role, advice = NULL) {
 new_response <- function(target, newdata, trials, fitted) {
   code <- response_code(target)
   read <- function(code) new_column(code, target, newdata, length(trials), "response")
-  y <- new_surv(target, read, fitted) %||% read(code)
+  is_time <- family_record(target)$takes_censoring
+  y <- if (is_time) new_times(target, read, fitted) else read(code)
   levels <- target$response_form$levels
   if (is_proportion(target) && is_text(y)) {
     check_response_levels(y, levels, deparse1(code))

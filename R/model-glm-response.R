@@ -96,5 +96,6 @@ response_meaning <- function(frame, outcome, surv, as_given) {
     warn_of_odd_order(categories, labels, attr(frame, "terms")[[2]], is.factor(frame[[1]]))
   }
   unit <- surv$unit %||% duration_unit(frame[[1]])
-  Filter(length, list(unit = unit, status = surv$status, labels = labels))
+  status <- surv$status %||% column_status(frame[[1]], names(frame)[1])
+  Filter(length, list(unit = unit, status = status, labels = labels))
 }

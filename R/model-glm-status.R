@@ -4,11 +4,10 @@
 # With its arguments named, and the status of right or left censoring as `event`. NULL if `code` is
 # no such call.
 surv_call <- function(code, scope) {
-  if (!is.call(code) || function_name(code) != "Surv") {
-    return(NULL)
-  }
-  found <- called_function(code, scope)
-  code <- if (identical(home_package(found), "survival")) on_error(match.call(found, code))
+  while (is.call(code) && function_name(code) %in% c("(", "I")) code <- code[[2]]
+  found <- if (is.call(code)) called_function(code, scope)
+  is_surv <- identical(home_package(found), "survival") && identical(found, survival::Surv)
+  code <- if (is_surv) on_error(match.call(found, code))
   if (is.null(code[["time"]])) {
     return(NULL)
   }
@@ -59,6 +58,12 @@ read_status <- function(column, name, chosen = NULL) {
   status <- list(name = name, values = values, labels = value_labels(column, values))
   warn_of_status_labels(status)
   status
+}
+
+# That of a column of the data that Surv() made from a factor, or NULL.
+column_status <- function(y, name) {
+  levels <- factor_status(y)
+  if (!is.null(levels)) read_status(factor(NULL, levels), name)
 }
 
 status_values <- function(column) {
@@ -119,60 +124,4 @@ describe_status <- function(status) {
     event <- show_values(status$values, status$labels)[2]
     paste0("An event is a row where `", status$name, "` is ", event, ".")
   }
-}
-
-# The response of new rows, or NULL if it is no call of Surv(). `read(code)` gives the values of one
-# argument. `fitted` are the variables of the fitted rows, or NULL.
-new_surv <- function(target, read, fitted) {
-  code <- surv_call(attr(target$terms, "predvars")[[2]], environment(target$terms))
-  if (is.null(code)) {
-    return(NULL)
-  }
-  status <- target$response_form[["status"]]
-  if (!is.null(status)) code$event <- code$event[[2]]
-  parts <- as.list(code)[-1]
-  by_row <- setdiff(names(Filter(function(part) length(all.vars(part)) > 0, parts)), "type")
-  parts[by_row] <- lapply(parts[by_row], read)
-  if (has_status(code)) {
-    status <- status %||% recover_status(code$event, fitted, parts$event, target)
-    parts$event <- is_event(parts$event, status)
-  }
-  gaps <- intersect(names(Filter(is_gap, parts)), c("time", "time2"))
-  parts[gaps] <- lapply(parts[gaps], as.double)
-  with_context("Cannot read the response from `newdata`: ", do.call(survival::Surv, parts))
-}
-
-# For a fit that was saved without its status.
-recover_status <- function(code, fitted, new, target) {
-  known <- if (!is.null(fitted)) quiet_value(code, data_mask(fitted, environment(target$terms)))
-  name <- code_label(code)
-  if (is.null(known) && is.numeric(new) && all(new %in% c(1, NA))) {
-    warn(
-      "This fit did not record which value of `", name, "` is an event, so 1 was taken as one. ",
-      "If the data had 1 and 2, give it as TRUE and FALSE."
-    )
-  }
-  read_status(known %||% new, name)
-}
-
-# TRUE always means an event.
-is_event <- function(column, status) {
-  if (is.logical(column)) {
-    return(column)
-  }
-  values <- if (is.logical(status$values) && !is_text(column)) 0:1 else status$values
-  known <- c(as.character(values), status$labels)
-  text <- as.character(if (is.factor(column)) column else as.vector(column))
-  # A value label says more than its code, which another file may have chosen otherwise.
-  at <- match(value_labels(column, as.vector(column)) %||% NA, known, incomparables = NA)
-  at <- ifelse(rep_len(is.na(at), length(text)), match(text, known, incomparables = NA), at)
-  unseen <- which(is.na(at) & !is.na(text))
-  if (length(unseen) > 0) {
-    shown <- show_values(status$values, status$labels)
-    refuse_newdata(
-      "the status `", status$name, "` is ", show_values(as.vector(column)[unseen[1]]), " in row ",
-      unseen[1], ", but the fit read ", shown[1], " as censored and ", shown[2], " as an event."
-    )
-  }
-  at %% 2 == 0
 }

@@ -49,6 +49,11 @@ smooth_spec <- function(code, scope) {
   code[[1]] <- call("::", quote(mgcv), as.name(name))
   spec <- from_mgcv(context, eval(code, scope))
   if (!is.null(spec$id) || !is.null(spec$sp)) abort(context, "`id` and `sp` are not supported.")
+  for (column in Filter(is.call, smooth_variables(list(spec)))) {
+    if (function_name(column) %in% formula_operators) {
+      abort(context, "write `", code_label(column), "` within I().")
+    }
+  }
   structure(spec, context = context)
 }
 
@@ -71,16 +76,21 @@ check_knots <- function(knots, specs, data_names) {
     )
   }
   knots <- knots[names(knots) %in% smoothed]
+  # The knots of a Markov random field name its areas.
+  margins <- do.call(c, lapply(specs, function(spec) spec$margin %||% list(spec)))
+  areas <- unlist(lapply(Filter(\(spec) inherits(spec, "mrf.smooth.spec"), margins), `[[`, "term"))
   Map(function(values, name) {
     if (has_units(values)) values <- as.double(values)
-    if (is_text(values)) values else as.vector(check_numbers(values, paste0("knots$", name)))
+    are_areas <- is_text(values) && name %in% areas
+    if (are_areas) values else as.vector(check_numbers(values, paste0("knots$", name)))
   }, knots, names(knots))
 }
 
 # mgcv's errors and warnings do not say which term they are about.
 from_mgcv <- function(context, code) {
   withCallingHandlers(with_context(context, code), simpleWarning = function(warning) {
-    warn(sub("is not valid: $", "drew a warning from mgcv: ", context), conditionMessage(warning))
+    subject <- sub("is not valid: $", "drew a warning from mgcv: ", context)
+    warn(subject, trimws(conditionMessage(warning)))
     invokeRestart("muffleWarning")
   })
 }

@@ -115,3 +115,27 @@ test_that("only an argument of Surv() that reads other rows draws that warning",
   ranked <- fit_to(data, survival::Surv(rank(time), died) ~ x)
   expect_caution(scores(ranked, data[1:3, ]), "`rank\\(time\\)` depends on the other rows")
 })
+
+test_that("Surv() under another name is read alike, and out of sight it draws a warning", {
+  data <- with_status(1:2)
+  timed <- survival::Surv
+  for (formula in c(timed(time, status) ~ x, I(survival::Surv(time, status)) ~ x)) {
+    fit <- fit_to(data, formula)
+    expect_equal(scores(fit, data[1, ]), by_hand(fit, 1))
+  }
+  hidden <- fit_to(data, identity(survival::Surv(time, status)) ~ x)
+  expect_caution(scores(hidden, data[1, ]), "`status` is 1 in all rows")
+  weeks <- transform(data[1, ], time = as.difftime(time, units = "weeks"))
+  expect_caution(scores(fit, weeks), "had no unit in the data")
+})
+
+test_that("a column that Surv() made from a factor of two levels is right censoring", {
+  data <- with_status(factor(c("alive", "dead")))
+  data$y <- survival::Surv(data$time, data$status)
+  fit <- fit_to(data, y ~ x)
+  expect_output(print(fit), "`y` is \"dead\"")
+  expect_equal(scores(fit, data[1:2, ]), by_hand(fit, 1:2))
+  data$y <- survival::Surv(data$time, stats::relevel(data$status, "dead"))
+  expect_refusal(scores(fit, data[1:2, ]), "other levels")
+  expect_caution(fit_to(data, y ~ x), "suggest the opposite")
+})
