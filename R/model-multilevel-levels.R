@@ -21,14 +21,30 @@ labelled_levels <- function(columns, sources = columns) {
 match_levels <- function(term, columns) {
   labels <- level_labels(columns)
   level <- match(labels, term$levels)
-  # A number that became a factor level may have been written as 1e+05.
+  # A number that became a factor level may have been written as 1e+05, and one that the fit read as
+  # a double may have lost digits.
+  were_numbers <- attr(term$level_reader$terms, "dataClasses")[-1] == "numeric"
   unseen <- which(is.na(level) & !is.na(labels))
-  level[unseen] <- match(level_labels(lapply(columns, `[`, unseen), as.character), term$levels)
+  if (length(unseen) > 0) {
+    others <- lapply(columns, `[`, unseen)
+    rounded <- replace(others, were_numbers, lapply(others[were_numbers], rounded_text))
+    level[unseen] <- pmin.int(
+      match(level_labels(others, as.character), term$levels),
+      match(level_labels(rounded), term$levels),
+      na.rm = TRUE
+    )
+  }
   is_new <- is.na(level) & !is.na(labels)
   first <- which(is_new & !duplicated(labels))
   if (length(first) > 0) warn_of_near_levels(term, labels[first], labelled_levels(columns)[first])
   level[is_new] <- length(term$levels) + match(labels[is_new], labels[first])
   level
+}
+
+rounded_text <- function(column) {
+  text <- exact_text(column)
+  long <- matches("^-?[1-9]\\d{15,}$", text)
+  replace(text, long, exact_text(as.double(text[long])))
 }
 
 # Such a level stays new, since labels that differ so little can be those of different groups.

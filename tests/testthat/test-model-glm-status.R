@@ -1,5 +1,4 @@
 skip_if_not_installed("survival")
-skip_if_not_installed("rstantools")
 
 trial <- withr::with_seed(1, {
   x <- stats::rnorm(40)
@@ -14,7 +13,7 @@ fit_to <- function(data, formula = survival::Surv(time, status) ~ x) {
   pdmp_glm(formula, weibull_family(), data, seed = 1)
 }
 
-scores <- function(fit, rows) unname(rstantools::log_lik(fit, rows, draws = 20))
+scores <- function(fit, rows) unname(log_lik.pdmp_glm(fit, rows, draws = 20))
 
 by_hand <- function(fit, rows) {
   draws <- unname(as.matrix(fit))[spaced_draws(fit, 20), ]

@@ -60,7 +60,8 @@ test_that("doubles of 16 digits stay apart within factor(), and longer ones draw
     expect_equal(vapply(ids, predict_for, 0, fit = fit), expected)
   }
   expect_length(coef(fit_with(ids, y ~ factor(id))), 3)
-  expect_caution(fit_with(1e17 * 1:3), "a double cannot keep")
+  expect_caution(fit <- fit_with(1e17 * 1:3), "a double cannot keep")
+  expect_equal(predict_for(fit, paste0(1:4, "00000000000000003")), expected)
 })
 
 test_that("fractions that differ only by rounding are one level", {
