@@ -59,7 +59,7 @@ correction_slopes <- function(at, engine, points, gradients) {
   change <- (gradient_at(engine, points, NULL) - gradients) / 1e-4
   step <- correction_step(change[mapped, , drop = FALSE], points[mapped, , drop = FALSE])
   precision <- mean(change[at, ])
-  if (isTRUE(step$misfit > 0.1 * precision && precision > 10)) step$tables
+  if (isTRUE(step$misfit > 0.1 * precision && precision > 10)) lapply(step$tables, clamp, -3, 3)
 }
 
 # From the scores z of the mapped columns to their coordinates, with the log determinant of the way

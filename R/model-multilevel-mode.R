@@ -36,7 +36,7 @@ mean_row_derivatives <- function(model, eta, spread, log_auxiliary) {
 
 # Damped Newton steps from `reference$center`. Returns the reference with its new center, and there
 # the `rows` derivatives, their Hessian `h` and negative gradient `slope` in x, and the `factor` and
-# `schur` of sparse_cholesky().
+# `schur` of sparse_cholesky(). NULL if that fails.
 conditional_mode <- function(model, layout, reference, tolerance) {
   log_auxiliary <- reference$scales[seq_along(auxiliary_scales(model))]
   precisions <- c(term_precisions(model, reference$scales), reference$prior$precision)
@@ -54,7 +54,10 @@ conditional_mode <- function(model, layout, reference, tolerance) {
     # One factorisation serves a Gaussian model, whose curvature is constant.
     if (step == 1 || !is_linear(model)) {
       h <- sparse_gram(layout$design, at$rows$curvature)
-      parts <- sparse_cholesky(h, precision, layout$pattern, layout$segment) %||% refuse_stand_in()
+      parts <- sparse_cholesky(h, precision, layout$pattern, layout$segment)
+      if (is.null(parts)) {
+        return(NULL)
+      }
     }
     slope <- -sparse_product(layout$design, at$rows$slope)
     scores <- sparse_solve(parts$factor, slope - at$pull)
@@ -79,11 +82,4 @@ descend <- function(evaluate, from, direction) {
 # From values for the fixed columns, with 0 for the effects.
 in_latent_order <- function(layout, values) {
   replace(numeric(length(layout$variables)), layout$fixed, values)[layout$variables]
-}
-
-refuse_stand_in <- function() {
-  abort(
-    "The scales of this multilevel model are too extreme for double precision. Centre and rescale ",
-    "the predictors of its group terms, and check that any `offset` is on the scale of the link."
-  )
 }

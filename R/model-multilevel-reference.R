@@ -2,7 +2,9 @@
 #
 # The joint mode lies at zero variance, so the scales are found from their marginal posterior. Its
 # stand-in is the mean potential over a few fixed draws of the scores, which is minus the evidence
-# lower bound, and is exact where the map is. Rounds of that alternate with a new map.
+# lower bound, and is exact where the map is. Rounds of that alternate with a new map. Where
+# the data hardly hold the effects, a round can overshoot. So the last one is kept whose bound is
+# within noise of the best.
 
 # `held` marks the coefficients that are their own coordinates, and `box` has the `lower` and
 # `upper` walls of the standardised coefficients.
@@ -17,23 +19,32 @@ with_map <- function(target, held, box) {
   exact <- is_linear(target) && max(layout$segment) == 1
   noise <- fixed_noise(layout, target$dim, pairs = if (exact) 1 else 8)
   hessian <- diag(length(reference$scales))
+  kept <- NULL
+  lowest <- Inf
   for (round in 1:30) {
     reference <- conditional_mode(target, layout, reference, tolerance = 1)
+    if (is.null(reference)) break
     target$map <- new_map(target, layout, reference)
     engine <- open_engine(target)
     offsets <- with_held_offsets(noise, layout, reference$factor)
     points <- offsets + central_position(target)
     if (!exact && round > 1) engine <- with_correction(engine, points)
-    target <- engine$target
     profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
     found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
+    level <- found$level - sum(log(target$map$held_scales))
+    if (!isTRUE(level < lowest + 100 * target$dim)) break
+    if (level < lowest + sqrt(target$dim)) kept <- c(found, engine$target["map"], profile = profile)
+    lowest <- min(lowest, level)
     hessian <- found$hessian
     moved <- move_reference(engine, layout, reference, found$shift, box, offsets)
-    settled <- identical(moved$pinned, reference$pinned) && (round > 1 || exact)
-    if (settled && sum(found$shift * product(hessian, found$shift)) < 0.5) break
+    same_walls <- identical(moved$pinned, reference$pinned)
+    still <- sum(found$shift * product(hessian, found$shift)) < 0.5
+    if (same_walls && still && (round > 1 || exact)) break
+    if (!same_walls) lowest <- Inf
     reference <- moved
   }
-  target$map[c("quantiles", "scale_root")] <- fit_quantiles(profile, found$shift, hessian)
+  target$map <- kept$map %||% refuse_stand_in()
+  target$map[c("quantiles", "scale_root")] <- fit_quantiles(kept$profile, kept$shift, kept$hessian)
   target
 }
 
@@ -79,21 +90,25 @@ scale_profile <- function(engine, points) {
   }
 }
 
-# The `shift` that minimises a profile, within the `reach` of one map, and the `hessian` there. An
-# earlier Hessian sets the scale of the search.
+# The `shift` that minimises a profile, within the `reach` of one map, and the `level` and `hessian`
+# there. An earlier Hessian sets the scale of the search.
 likeliest_scales <- function(profile, hessian, reach) {
   count <- nrow(hessian)
   first <- profile(numeric(count), "level")$level
-  if (!is.finite(first)) refuse_stand_in()
+  if (!is.finite(first)) {
+    return(list(level = Inf))
+  }
   slope <- function(shift) profile(shift, "slope")$slope
-  shift <- stats::nlminb(
+  found <- stats::nlminb(
     numeric(count), function(shift) profile(shift, "level")$level - first - 10, slope,
     scale = sqrt(diag(hessian)), lower = -reach, upper = reach,
     control = list(iter.max = 50, rel.tol = 1e-3)
-  )$par
+  )
+  shift <- found$par
   hessian <- (apply(shift + diag(1e-4, count), 2, slope) - slope(shift)) / 1e-4
   # The ridge keeps every standard deviation below about 2.
-  list(shift = shift, hessian = symmetric_power((hessian + t(hessian)) / 2, 1) + diag(0.2, count))
+  hessian <- symmetric_power((hessian + t(hessian)) / 2, 1) + diag(0.2, count)
+  list(shift = shift, level = found$objective + first + 10, hessian = hessian)
 }
 
 # The reference at the shifted scales, from which the next Newton steps start.
@@ -125,4 +140,11 @@ with_prior_stand_ins <- function(reference, prior, box, columns) {
   reference$prior$precision <- local_precision(prior, coefficients) +
     reference$pinned * 100 * sparse_diagonal(reference$h)[columns]
   reference
+}
+
+refuse_stand_in <- function() {
+  abort(
+    "The scales of this multilevel model are too extreme for double precision. Centre and rescale ",
+    "the predictors of its group terms, and check that any `offset` is on the scale of the link."
+  )
 }
