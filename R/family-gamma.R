@@ -12,7 +12,7 @@ define_family_gamma <- function() {
     deviance = function(y, mu, ...) 2 * (y / mu - 1 - log(y / mu)),
     null_intercept = function(data) log_link_intercept(data, 0),
     null_information = function(data, log_auxiliary) sum(data$weights),
-    mergeable = TRUE, log_concave = TRUE, glm_weights_differ = TRUE,
+    mergeable = TRUE, log_concave = TRUE, glm_weights_differ = TRUE, noise = "precision",
     auxiliary = list(shape = auxiliary_parameter(terms = function(data) {
       total <- sum(data$weights)
       auxiliary_terms(values = 1, weights = total, power = total, rate = total, entropy = total)

@@ -9,7 +9,7 @@ define_family_gaussian <- function() {
     deviance = function(y, mu, ...) (y - mu)^2,
     null_intercept = function(data) stats::weighted.mean(data$response - data$offset, data$weights),
     null_information = function(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
-    mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE,
+    mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE, noise = "scale",
     prior_center = function(y, offset) mean(y), prior_unit = response_sd,
     auxiliary = list(sigma = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma,

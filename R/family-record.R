@@ -45,6 +45,8 @@ new_family <- function(
     # function(residual, auxiliary), where errors around eta have the scale `sigma` and heavy tails:
     # minus their log density, up to a constant. The modes that outliers make are found with it.
     residual_loss = NULL,
+    # For a continuous response, what its first auxiliary parameter is: "scale" or "precision".
+    noise = NULL,
     # The response is a proportion, and the weights are its trials.
     has_trials = FALSE,
     # glm() takes the weights as precisions, and users are told that here they count rows.

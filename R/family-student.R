@@ -42,7 +42,7 @@ student_record <- function(family, kernel, others, ...) {
       auxiliary$sigma^2 * auxiliary$df / pmax.int(auxiliary$df - 2, 0)
     },
     deviance = function(y, mu, auxiliary) 2 * auxiliary$sigma^2 * student_loss(y - mu, auxiliary),
-    residual_loss = student_loss,
+    residual_loss = student_loss, noise = "scale",
     null_intercept = function(data) weighted_median(data$response - data$offset, data$weights),
     null_information = function(data, log_auxiliary) {
       sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])

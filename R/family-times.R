@@ -31,7 +31,7 @@ time_record <- function(family, title, constructor, dispersion) {
       sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
     },
     mergeable = FALSE, log_concave = TRUE, orthogonal = FALSE, mean_needs_auxiliary = TRUE,
-    prior_center = function(y, offset) mean(log(y) - offset),
+    noise = "scale", prior_center = function(y, offset) mean(log(y) - offset),
     auxiliary = list(sigma = auxiliary_parameter(
       start = function(data, intercept) null_sigma(on_log_scale(data), intercept),
       terms = function(data) auxiliary_terms(power = -sum(data$weights[data$censoring == 0]))

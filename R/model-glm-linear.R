@@ -44,21 +44,6 @@ warn_of_prior_conflict <- function(target) {
   }
 }
 
-# With spare rows and no residual, the posterior has infinite mass at sigma = 0.
-check_residual <- function(model, triangle, total_weight) {
-  last <- ncol(triangle)
-  parts <- householder_qr(triangle[, -last, drop = FALSE], tolerance = 1e-11)
-  rank <- sum(parts$independent)
-  rotated <- reflect(parts$reflectors, triangle[, last], transposed = TRUE)
-  residual <- sqrt(sum(rotated[seq_along(rotated) > rank]^2))
-  if (total_weight >= rank + 1 && residual <= 1e-14 * sqrt(sum(triangle[, last]^2))) {
-    abort(
-      "The model fits the response `", deparse1(model$terms[[2]]), "` exactly, so `sigma` has no ",
-      "posterior. Is the response constant, or also among the predictors?"
-    )
-  }
-}
-
 # Under normal priors, the potential at z = 0 is that of the marginal posterior of log(sigma).
 likeliest_log_sigma <- function(engine) {
   grid <- log(engine$target$reduced$unit) + -40:40

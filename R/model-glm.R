@@ -35,6 +35,7 @@ read_regression <- function(arguments, caller) {
 }
 
 regression_target <- function(model) {
+  check_exact_fit(model)
   target <- with_horseshoe(unconstrained_target(model, centered = !is.null(model$spike_rates)))
   if (!is.null(model$spike_rates)) target <- target_sticky(target, model$spike_rates)
   extra <- rep(Inf, target$dim - length(model$bounds$lower))
