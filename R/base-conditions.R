@@ -7,10 +7,10 @@ warn <- function(...) {
   warning(warningCondition(paste0(...), class = "pdmpsplit_warning"))
 }
 
-inform <- function(...) {
+inform <- function(..., class = NULL) {
   message(structure(
     list(message = paste0(..., "\n"), call = NULL),
-    class = c("pdmpsplit_message", "message", "condition")
+    class = c(class, "pdmpsplit_message", "message", "condition")
   ))
 }
 

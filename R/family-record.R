@@ -57,6 +57,8 @@ new_family <- function(
     takes_censoring = FALSE,
     # function(data, refuse), for what the fitted rows must have between them.
     check_data = function(data, refuse) NULL,
+    # function(response): whether the likelihood of each row depends on eta.
+    informs = function(response) TRUE,
     # function(rows, settings): the columns of the response as the header reads them. `settings` are
     # the other arguments of the family's constructor.
     columns = function(rows, settings) rows$response,

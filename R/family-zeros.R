@@ -54,6 +54,7 @@ zero_record <- function(kind, counts) {
     kernel = paste0(sub("zero_", "", kind), "_", counts$kernel),
     read_response = counts$read_response, variance = NULL, deviance = NULL,
     check_data = function(data, refuse) check_zeros(data, is_hurdle, refuse),
+    informs = function(response) !is_hurdle | response > 0,
     null_intercept = function(data) counts$null_intercept(positive(data)),
     null_information = function(data, ...) counts$null_information(positive(data), ...),
     mergeable = FALSE, log_concave = FALSE, auxiliary = counts$auxiliary, vector = "zeros",

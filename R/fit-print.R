@@ -12,6 +12,7 @@ print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   print(format_summary(shown$table, digits), right = TRUE)
   writeLines(as.character(shown$note))
   if (shows_selection(x)) print_selection(x)
+  for (note in x$notes) cat("", strwrap(note), sep = "\n")
   print_problems(x$problems)
   invisible(x)
 }

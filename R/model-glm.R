@@ -24,6 +24,7 @@ read_regression <- function(arguments, caller) {
   model <- c(model, standardise(model, priors$prior, priors$prior_intercept))
   model$vector <- read_vector(model, priors$prior_intercept)
   model$auxiliary_priors <- auxiliary_priors(model, priors$prior_aux)
+  model$default_priors <- default_prior_arguments(arguments, priors)
   model$horseshoe <- read_horseshoe(model, priors$prior)
   if (!is.null(model$groups)) model$groups <- with_group_prior(model, priors$prior_groups)
   model$bounds <- list(

@@ -16,6 +16,9 @@
 #'   where rows are few and vary little. `prior_aux` changes these.
 #' * [pdmp_families] gives the priors of the other families.
 #'
+#' If a default prior overrules the data, a message says so and gives the argument that widens it.
+#' Another names any coefficient that no row informs. See [pdmp_warnings].
+#'
 #' As in rstanarm, these means and standard deviations are over the rows as given, whatever their
 #' weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
 #'

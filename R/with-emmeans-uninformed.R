@@ -6,7 +6,7 @@ are_uninformed <- function(target, rows, mode) {
     found <- beyond_rows(informing_design(target), with_ones(target, rows$design))
   }
   if (mode != "latent" && !is.null(rows[["zero_design"]])) {
-    found <- found | beyond_rows(weighted_rows(target, target$zero_design), rows$zero_design)
+    found <- found | beyond_rows(informing_zero_design(target), rows$zero_design)
   }
   found & !is_prior_only(target)
 }

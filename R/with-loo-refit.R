@@ -69,7 +69,9 @@ hold_out <- function(fit, terms, at, cores) {
     sampler = fit$sampler, iter = steps_taken(fit$state), warmup = max(fit$warmup, 1000),
     thin = fit$thin, chains = ncol(fit$draws), cores = cores, progress = FALSE
   )
-  refit <- suppressWarnings(do.call(pdmp_sample, c(list(target), plan)), "pdmpsplit_warning")
+  refit <- suppressMessages(classes = "pdmpsplit_note", {
+    suppressWarnings(do.call(pdmp_sample, c(list(target), plan)), "pdmpsplit_warning")
+  })
   source <- log_lik_source(refit, rows, NULL, "Cross-validation", left_out)
   list(fit = refit, source = source, names = terms$names[at])
 }

@@ -3,7 +3,7 @@
 family_case <- function(formula, family, data, their_family, their_formula = formula, ...) {
   list(
     ours = list(formula, family, data = data),
-    brms = brms::bf(their_formula, ..., family = their_family)
+    brms = function() brms::bf(their_formula, ..., family = their_family)
   )
 }
 

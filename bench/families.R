@@ -25,13 +25,13 @@ run_ours <- function(arguments) {
 
 brms_program <- function(case, name) {
   file <- file.path(tempdir(), paste0("brms_", name, ".stan"))
-  writeLines(brms::make_stancode(case$brms, case$ours$data), file)
+  writeLines(brms::make_stancode(case$brms(), case$ours$data), file)
   cached_stan_model(file)
 }
 
 run_brms <- function(case, name) {
   program <- brms_program(case, name)
-  data <- brms::make_standata(case$brms, case$ours$data)
+  data <- brms::make_standata(case$brms(), case$ours$data)
   # Random starts leave the log-normal's chains stuck.
   init <- if (name == "lognormal") 0 else "random"
   run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1, init = init))

@@ -119,6 +119,9 @@ where rows are few and vary little. \code{prior_aux} changes these.
 \item \link{pdmp_families} gives the priors of the other families.
 }
 
+If a default prior overrules the data, a message says so and gives the argument that widens it.
+Another names any coefficient that no row informs. See \link{pdmp_warnings}.
+
 As in rstanarm, these means and standard deviations are over the rows as given, whatever their
 weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
 

@@ -83,6 +83,26 @@ when the only two rows of a group lie far apart. The check looks for such a mode
 effect, and along each coefficient of a factor.
 }
 
+\section{Notes on a regression's priors}{
+
+A regression says in a message where a prior, and not the data, decides its answer. \code{print()}
+repeats these, and the fit keeps them as \code{notes}. The draws are right for the model as it stands.
+The messages have the class \code{pdmpsplit_note}.\tabular{ll}{
+   The note says \tab What to do \cr
+   The default prior overrules the data \tab Fit again with the argument that it gives. \cr
+    \tab If the default is what you believe, give it yourself. \cr
+   No row informs a coefficient \tab Drop that column, or merge levels to fill an empty cell. \cr
+}
+
+
+A default prior \emph{overrules} the data if a posterior mean lies in the prior's outer 5\%, and the
+prior shifts it by more than 1.5 posterior standard deviations. The shift is estimated from the
+stored draws by power-scaling the prior (Kallioinen et al., 2024). That sees only the pull where
+the draws are. So it understates a large shift, and can miss a prior that holds nearly collinear
+slopes so tightly that the data have no pull left. Priors that you give are not checked, nor are
+the fixed ones of a Student t's \code{df} and of a smooth's unpenalised part.
+}
+
 \section{What no check can see}{
 
 A mode that the search did not find leaves no trace in the draws. If you suspect one, start
@@ -98,6 +118,10 @@ fit
 plot(fit)
 }
 \references{
+Kallioinen, N., Paananen, T., Bürkner, P.-C. and Vehtari, A. (2024). Detecting and
+diagnosing prior and likelihood sensitivity with power-scaling. \emph{Statistics and Computing} 34,
+57.
+
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
 Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
 MCMC. \emph{Bayesian Analysis} 16, 667-718.

@@ -37,7 +37,10 @@ draws_of <- function(fit, variable = 1) matrix(as.array(fit)[, , variable], nrow
 least_ess <- function(fit) min(summary(fit)[c("ess_bulk", "ess_tail")])
 
 # For runs that are too short to pass the end-of-run check, and are not meant to.
-quietly <- function(code) suppressWarnings(code, classes = "pdmpsplit_warning")
+quietly <- function(code) without_notes(suppressWarnings(code, classes = "pdmpsplit_warning"))
+
+# For data that are meant to strain a default prior, or to leave a coefficient to it.
+without_notes <- function(code) suppressMessages(code, classes = "pdmpsplit_note")
 
 short_run <- function(target, ..., iter = 200, warmup = 100, seed = 1) {
   quietly(pdmp_sample(target, ..., iter = iter, warmup = warmup, seed = seed))
@@ -54,7 +57,7 @@ expect_rstanarm_posteriors <- function(models, file) {
   reference <- utils::read.csv(testthat::test_path("fixtures", file), check.names = FALSE)
   testthat::expect_setequal(reference$model, names(models))
   for (model in names(models)) {
-    fit <- testthat::expect_silent(do.call(pdmp_glm, c(models[[model]], seed = 1)))
+    fit <- testthat::expect_silent(without_notes(do.call(pdmp_glm, c(models[[model]], seed = 1))))
     expect_rstanarm_moments(fit, reference[reference$model == model, ], model)
   }
 }

@@ -77,7 +77,7 @@ test_that("constant, missing and infinite draws have no diagnostics", {
 })
 
 test_that("results depend on neither the threads nor the blocks", {
-  fit <- pdmp_glm(breaks ~ wool * tension, negative_binomial(), warpbreaks, seed = 1)
+  fit <- without_notes(pdmp_glm(breaks ~ wool * tension, negative_binomial(), warpbreaks, seed = 1))
   results <- function() {
     rows <- outcome_rows(fit, NULL)
     list(

@@ -151,7 +151,7 @@ test_that("a nearly flat box with a given step is reported", {
 })
 
 test_that("walls far from the data work, or say why they cannot", {
-  fit <- pdmp_glm(carb ~ hp, poisson(), mtcars, lower = c(hp = 5), seed = 1)
+  fit <- without_notes(pdmp_glm(carb ~ hp, poisson(), mtcars, lower = c(hp = 5), seed = 1))
   # Only the strongest car then counts, and the slope's excess over its wall is exponential.
   expect_equal(coef(fit)[["hp"]] - 5, stats::sd(draws_of(fit, 2)), tolerance = 0.1)
   expect_refusal(pdmp_sample(target_bounded(target_gaussian(1:2), 0, 1e-200)), "too close together")

@@ -54,9 +54,9 @@ test_that("separation works under a proper prior, and is named under a flat one"
 test_that("collinear, constant and empty columns keep their prior, unless it is flat", {
   data <- transform(mtcars, twice = 2 * wt, constant = 7, empty = 0)
   for (family in list(binomial(), gaussian())) {
-    fit <- pdmp_glm(
+    expect_message(regexp = "No row informs `twice`, `constant`, `empty`", fit <- pdmp_glm(
       am ~ wt + twice + constant + empty, family, data, prior = prior_normal(0, 2), seed = 1
-    )
+    ))
     expect_law(draws_of(fit, "empty"), normal_law(0, 2))
     expect_law(draws_of(fit, "constant"), normal_law(0, 2))
     expect_law(2 * draws_of(fit, "wt") - draws_of(fit, "twice"), normal_law(0, sqrt(20)))

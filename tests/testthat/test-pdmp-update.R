@@ -68,7 +68,7 @@ test_that("what cannot be updated is explained", {
 
 test_that("a family that was passed as a value is kept by name", {
   for (family in list(negative_binomial(), Gamma("log"), poisson)) {
-    made <- do.call(pdmp_glm, list(carb ~ wt, family, quote(mtcars), seed = 1))
-    expect_same_draws(update(made), made)
+    made <- without_notes(do.call(pdmp_glm, list(carb ~ wt, family, quote(mtcars), seed = 1)))
+    expect_same_draws(without_notes(update(made)), made)
   }
 })
