@@ -78,7 +78,8 @@ scattered_starts <- function(engine, known) {
   center <- known$center
   near <- cbind(matrix(stats::runif(4 * dim, -2, 2), dim), center)
   reach <- pmax.int(5 * metric_scales(known$metric), abs(center))
-  far <- outer(reach, 10^seq(0, 1, length.out = 8)) * stats::rnorm(8 * dim)
+  directions <- matrix(stats::rnorm(8 * dim), dim)
+  far <- outer(reach, 10^seq(0, 1, length.out = 8) / sqrt(colMeans(directions^2))) * directions
   starts <- cbind(near[, 1:4, drop = FALSE], -near, 3 * center, center + far, center - far)
   if (!is.null(engine$barrier)) starts[] <- apply(starts, 2, move_inside, region = engine$barrier)
   ceiling <- probe_potential(engine, center) + 1e10
@@ -114,7 +115,8 @@ descend_together <- function(engine, starts, known, iterations = 40) {
   for (iteration in seq_len(iterations)) {
     sizes <- sqrt(colSums(at$forces^2))
     distances <- sqrt(colSums(u^2))
-    steps <- pmin.int(steps, distances / sizes)
+    # A longer move could leap from beyond another mode into the known one.
+    steps <- pmin.int(steps, distances / (2 * sizes))
     open <- which(distances > 2 & steps * sizes^2 > 1e-3)
     if (length(open) == 0) break
     moves <- -at$forces[, open, drop = FALSE] * rep(steps[open], each = engine$dim)
