@@ -141,7 +141,7 @@ modes_along_axes <- function(axes, rows, loss, moments, most = 20) {
   distances <- abs(tries) / widths
   # The other mode may be as wide as it is far.
   hopes <- matrix(apply(tries, 2, level_at), length(every)) - level_at(0 * every) + log(distances)
-  hopeful <- which(distances > 4 & hopes > log(least_mode_weight))
+  hopeful <- which(distances > 4 & distances < Inf & hopes > log(least_mode_weight))
   hopeful <- hopeful[order(-hopes[hopeful])]
   hopeful <- utils::head(hopeful[!duplicated(row(tries)[hopeful])], most)
   Filter(Negate(is.null), Map(function(axis, shift) {

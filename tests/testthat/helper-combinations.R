@@ -8,6 +8,7 @@ combination_terms <- list(
     list(), list(), list(code = "(1 | g)", blocks = list(g = "(Intercept)")),
     list(code = "(z | g)", blocks = list(g = c("(Intercept)", "z"))),
     list(code = "(z || g)", blocks = list(g = "(Intercept)", g = "z")),
+    list(code = "diag(z | h)", blocks = list(h = "(Intercept)", h = "z")),
     list(code = "(0 + z | h)", blocks = list(h = "z")),
     list(code = "(1 | g) + (1 | h)", blocks = list(g = "(Intercept)", h = "(Intercept)")),
     list(code = "(1 | h / g)", blocks = list("g:h" = "(Intercept)", h = "(Intercept)"))

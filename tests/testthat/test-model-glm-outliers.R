@@ -62,6 +62,14 @@ test_that("an outlier that the other rows outvote raises no alarm", {
   expect_silent(pdmp_glm(y ~ x + g, student_family(3), data, seed = 1))
 })
 
+test_that("a coefficient that never leaves its atom is passed over", {
+  withr::local_seed(6)
+  data <- data.frame(f = gl(4, 10), y = replace(stats::rnorm(40), 15, 30))
+  prior <- prior_spike_slab(1e-12)
+  fit <- expect_silent(pdmp_glm(y ~ f, student_family(3), data, prior = prior, seed = 1))
+  expect_true(all(draws_of(fit, "f2") == 0))
+})
+
 test_that("an outlier of any size leaves a multilevel fit as it is", {
   withr::local_seed(5)
   data <- group_data(rows = 300, levels = 15)
