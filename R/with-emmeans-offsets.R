@@ -41,7 +41,9 @@ emmeans_offsets <- function(target, terms, data, fitted) {
   static <- if (!is.null(argument) && is.null(data)) {
     target$offset - Reduce(`+`, lapply(codes, eval, fitted, scope), 0)
   } else if (!is.null(argument)) {
-    with_context("`data` does not suit the offset: ", eval(argument, data, scope))
+    # emmeans may pass back the data that it got from us.
+    static_offset(data) %||%
+      with_context("`data` does not suit the offset: ", eval(argument, data, scope))
   }
   # emmeans makes up its own data for a model with no variables.
   if (!is.null(static) && length(all.vars(terms)) == 0) {
@@ -68,9 +70,9 @@ term_offset <- function(grid, terms) {
   as.vector(eval(code, grid, environment(terms)))
 }
 
-grid_offset <- function(grid, terms) {
-  term_offset(grid, terms) + (grid[[".offset."]] %||% grid[[".static.offset."]] %||% 0)
-}
+static_offset <- function(rows) rows[[".offset."]] %||% rows[[".static.offset."]]
+
+grid_offset <- function(grid, terms) term_offset(grid, terms) + (static_offset(grid) %||% 0)
 
 # Older versions name the static offset `.offset.`, and then leave out that of the terms.
 with_both_offsets <- function(means, first_grid, terms) {

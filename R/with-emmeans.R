@@ -196,7 +196,9 @@ response_basis <- function(fit, grid, terms, mode) {
   check_response_offset(given, mode)
   rows <- predicted_rows(target, grid, NA, given %||% grid_offset(grid, terms))
   misc <- list(offset.mult = 0)
-  if (!is.null(target$offset)) misc$initMesg <- "These include the offset: give no later one"
+  if (!is.null(target$offset)) {
+    misc$initMesg <- "The offset is included: change it only in the call that takes the fit"
+  }
   if (mode %in% c("response", "mean.class")) {
     draws <- prediction_draws(prediction_source(fit, rows, "mean", NULL, "emmeans"))
   } else if (mode == "prob") {

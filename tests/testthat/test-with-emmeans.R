@@ -140,6 +140,8 @@ test_that("`at` and `offset` set an offset, however the model got it", {
   rates <- exp(predict(fits$argument, data.frame(gear = factor(3:5)), draws = TRUE, offset = 0))
   other <- transform(cars, hp = 2 * mean(hp))
   expect_medians(emmeans::emmeans(fits$argument, ~gear, data = other), 2 * rates)
+  again <- emmeans::emmeans(fits$argument, ~gear, data = fit_recover_data(fits$argument))
+  expect_medians(again, rates * exp(mean(log(cars$hp / mean(cars$hp)))))
 })
 
 test_that("the arguments of glmmTMB and brms pick the same part, or are refused", {
