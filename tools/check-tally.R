@@ -36,3 +36,20 @@ for (problem in c('stop("Bad")', 'warning("Bad")', "expect_true(FALSE)")) {
   expect_tally(c(passing, in_test(problem)), FALSE, "1 passed, 1 failed")
   expect_tally(c(passing, problem), FALSE, "1 passed, 1 failed")
 }
+
+# Among chosen files, nothing may be skipped or absent, and other files are not run.
+folder <- tempfile()
+dir.create(folder)
+suites <- list(
+  good = passing, `good-not` = in_test("expect_true(FALSE)"), lacks = c(lacking, passing, passing),
+  skips = in_test('skip("Not today")'), empty = "NULL"
+)
+path_of <- function(names) file.path(folder, paste0("test-", names, ".R"))
+invisible(Map(writeLines, suites, path_of(names(suites))))
+failures <- c(good = 0, lacks = 2, skips = 1, empty = 1, absent = 1)
+for (name in names(failures)) {
+  output <- utils::capture.output(passed <- files_pass(path_of(c("good", name))))
+  ending <- sprintf("%d passed, %d failed", 1 + (name == "good"), failures[[name]])
+  expect_equal(utils::tail(output, 1), ending)
+  expect_equal(passed, name == "good")
+}

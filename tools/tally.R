@@ -55,12 +55,14 @@ tally_reporter <- function(folder) {
   ))$new()
 }
 
-# Returns whether nothing failed. With `all_packages`, a skip for a missing package is a failure.
-report_tally <- function(tally, all_packages) {
+# Returns whether nothing failed. With `all_packages`, a skip for a missing package is a failure,
+# and with `no_skips` every skip is.
+report_tally <- function(tally, all_packages, no_skips = FALSE) {
+  if (no_skips) tally$outcome[tally$outcome == "skipped" & is.na(tally$package)] <- "failed"
   total <- function(rows) sum(tally$count[rows])
   lacking <- !is.na(tally$package)
   failed <- tally$outcome == "failed"
-  if (any(failed)) writeLines(paste("Failed or warned:", tally$test[failed]))
+  if (any(failed)) writeLines(paste("Failed, warned or did not run:", tally$test[failed]))
   if (any(lacking)) {
     counts <- tapply(tally$count, tally$package, sum)
     writeLines(sprintf(
@@ -77,7 +79,7 @@ report_tally <- function(tally, all_packages) {
 }
 
 # Runs the test files that match on the installed package.
-tests_pass <- function(pattern = NULL, all_packages = FALSE, folder = "tests/testthat") {
+tally_tests <- function(folder, pattern) {
   folder <- normalizePath(folder)
   counter <- tally_reporter(folder)
   testthat::test_dir(
@@ -86,5 +88,20 @@ tests_pass <- function(pattern = NULL, all_packages = FALSE, folder = "tests/tes
     reporter = testthat::MultiReporter$new(list(testthat::CheckReporter$new(), counter)),
     package = "pdmpsplit", load_package = "installed", stop_on_failure = FALSE
   )
-  report_tally(counter$tally, all_packages)
+  counter$tally
+}
+
+tests_pass <- function(pattern = NULL, all_packages = FALSE, folder = "tests/testthat") {
+  report_tally(tally_tests(folder, pattern), all_packages)
+}
+
+# Whether every test in these files ran and passed. A file that is absent or has no test fails.
+files_pass <- function(paths) {
+  tallies <- lapply(paths, function(path) {
+    pattern <- utils::glob2rx(sub("^test-(.*)[.]R$", "\\1", basename(path)))
+    tally <- if (file.exists(path)) tally_tests(dirname(path), pattern)
+    nothing <- data.frame(test = path, outcome = "failed", count = 1, package = NA)
+    if (NROW(tally) > 0) tally else nothing
+  })
+  report_tally(do.call(rbind, tallies), all_packages = TRUE, no_skips = TRUE)
 }

@@ -149,7 +149,8 @@ test_that("a density in plain doubles survives saving, and gives way where it ca
     expect_message(expect_null(live_parts(other)$plain_density), reason)
     expect_identical(log_density(other, point), log_density(target, point))
   }
-  withr::local_envvar(R_MAKEVARS_USER = withr::local_tempfile(lines = "CXX = false"))
+  no_compiler <- withr::local_tempfile(lines = c("CXX = false", "CXX17 = false"))
+  withr::local_envvar(R_MAKEVARS_USER = no_compiler)
   without_compiler <- in_new_process(function(target, point) {
     testthat::evaluate_promise(pdmpsplit::log_density(target, point))
   }, plain, point)

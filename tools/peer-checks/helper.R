@@ -1,4 +1,3 @@
-suppressMessages(library(rstanarm))
 source("../../tests/testthat/helper-expect.R", local = TRUE)
 
 # The gaps between two sets of draws in their mean and three quantiles, in Monte Carlo standard

@@ -1,3 +1,5 @@
+suppressMessages(library(rstanarm))
+
 models <- list(
   counts = list(breaks ~ wool * tension, poisson(), warpbreaks),
   cars = list(log(mpg) ~ poly(hp, 2) + gears, gaussian(), transform(mtcars, gears = factor(gear))),

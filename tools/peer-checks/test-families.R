@@ -1,5 +1,7 @@
 # The families beside glmmTMB's estimates from plentiful data, and the objects of brms and glmmTMB.
 
+suppressMessages(library(rstanarm))
+
 source("../../tests/testthat/helper-glm.R", local = TRUE)
 source("../../tests/testthat/helper-families.R", local = TRUE)
 

@@ -1,3 +1,5 @@
+suppressMessages(library(rstanarm))
+
 # Each script leaves some `draws` and a `criterion` from loo().
 run_script <- function(lines) {
   withr::local_pdf(NULL)

@@ -1,0 +1,14 @@
+# The checks against real Stan, TMB, glmmTMB and marginaleffects that are quick enough for CI. They
+# compile one Stan program and one TMB template. A test that is skipped counts as failed, so all
+# those packages must be installed, in current versions. Run it from the project's root.
+# tools/check-models.R and tools/check-peers.R run these files and the slower ones beside them.
+
+source("tools/setup.R")
+source("tools/tally.R")
+
+files <- c(
+  "tools/model-checks/test-stan.R", "tools/model-checks/test-tmb.R",
+  "tools/model-checks/test-glmmtmb.R", "tools/peer-checks/test-marginaleffects.R"
+)
+install_for_this_run()
+quit(status = !files_pass(files))
