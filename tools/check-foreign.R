@@ -6,9 +6,10 @@
 source("tools/setup.R")
 source("tools/tally.R")
 
+# Stan follows TMB, since rstan leaves its compiler's settings behind.
 files <- c(
-  "tools/model-checks/test-stan.R", "tools/model-checks/test-tmb.R",
-  "tools/model-checks/test-glmmtmb.R", "tools/peer-checks/test-marginaleffects.R"
+  "tools/model-checks/test-tmb.R", "tools/model-checks/test-glmmtmb.R",
+  "tools/model-checks/test-stan.R", "tools/peer-checks/test-marginaleffects.R"
 )
 install_for_this_run()
 quit(status = !files_pass(files))

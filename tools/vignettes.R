@@ -27,7 +27,7 @@ build_vignette <- function(name, copy) {
   files <- paste0(name, c(".Rmd", ".html", ".R"))
   script <- tempfile(fileext = ".R")
   writeLines(sprintf('tools::buildVignette("%s", clean = FALSE)', files[1]), script)
-  run_r(c("--no-echo", "--no-restore", "-f", shQuote(script)), "Its code or knitr failed.")
+  run_r(c("--no-echo", "--no-restore", "-f", shQuote(script)), "Its code, a check or knitr failed.")
   check_figures(files[2], list.files("figure"))
   doc <- file.path(copy, "inst", "doc")
   dir.create(doc, showWarnings = FALSE)

@@ -1,5 +1,6 @@
 # What all vignettes share.
 
+source("checks.R", local = TRUE)
 source("references.R", local = TRUE)
 
 knitr::opts_chunk$set(fig.width = 7, fig.height = 4, dpi = 120, comment = "#>", collapse = TRUE)
