@@ -10,11 +10,13 @@ for_each_marginal_fit <- function(check) {
       cbind(rows, y = draw_outcomes(record, 0.3 * rows$x + 0.4 * (rows$f == 2)), one = 1)
     })
     family <- example_family(record)
-    run <- function(...) quietly(pdmp_glm(..., iter = 100, warmup = 100, seed = 1))
-    fit <- run(y ~ f + x, family, data)
+    run <- function(formula, ...) {
+      quietly(do.call(pdmp_glm, list(formula, family, data, ..., iter = 100, seed = 1)))
+    }
+    fit <- run(y ~ f + x)
     check(fit, expected_by_hand(fit, record, function(row) 0), key)
     formula <- stats::reformulate(c("f", "x", "offset(log(u))"), computed_response(record))
-    fit <- quietly(pdmp_glm(formula, family, data, offset = v / 2, iter = 100, seed = 1))
+    fit <- run(formula, offset = str2lang("v / 2"))
     check(fit, expected_by_hand(fit, record, \(row) log(row$u) + row$v / 2), paste(key, "computed"))
   })
 }
