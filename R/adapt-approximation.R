@@ -15,9 +15,10 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
     if (at_mode[k]) list(center = modes[[k]]$x, metric = modes[[k]]$scale) else stops[[k]]
   })
   leads <- matrix(unlist(lapply(candidates, `[[`, "center")), engine$dim)
+  in_funnel <- is.null(Find(function(mode) is_stationary(engine, mode), modes[at_mode]))
   if (laplace$fits && all(at_mode)) {
     centers <- matrix(laplace$center, engine$dim, ncol(starts))
-    return(list(centers = centers, metric = laplace$metric, leads = leads))
+    return(list(centers = centers, metric = laplace$metric, leads = leads, in_funnel = in_funnel))
   }
   candidates <- lapply(candidates, score_approximation, engine = engine, noise = noise)
   others <- if (!laplace$fits && all(at_mode)) path_approximations(engine, best)
@@ -29,8 +30,13 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   centers[, !scores[seq_along(modes)] > max(scores) - most_slack(engine$dim)] <- chosen$center
   list(
     centers = centers[, rep_len(seq_along(modes), ncol(starts)), drop = FALSE],
-    metric = chosen$metric, leads = leads, best = chosen$center
+    metric = chosen$metric, leads = leads, best = chosen$center, in_funnel = in_funnel
   )
+}
+
+# Of a result of find_mode(). At a kink, the potential still rises by about 1 per scale.
+is_stationary <- function(engine, mode) {
+  isTRUE(mean((mode$scale * probe_gradient(engine, mode$x, mode$scale))^2) < 2)
 }
 
 laplace_approximation <- function(engine, mode, dense) {

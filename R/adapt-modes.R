@@ -1,6 +1,9 @@
 # The search for other modes. Four random starts all fall in one of two equal modes in one run of
 # eight, and the chains then agree. So many more starts descend, at a few percent of the cost of a
 # run, and each mode of some weight gets a chain. R/fit-modes.R checks that the draws show them all.
+#
+# A funnel has no mode near its mass. Its points lie behind barriers from each other, and no
+# Gaussian can weigh them, so there the search is left out.
 
 # A mode with less of the mass hardly moves any summary, and a chain that started there could stay.
 least_mode_weight <- 0.005
@@ -68,7 +71,8 @@ best_approximation <- function(approximation) {
 }
 
 mode_near <- function(engine, point, dense) {
-  best_approximation(approximate_target.default(engine$target, engine, matrix(point), dense))
+  found <- approximate_target.default(engine$target, engine, matrix(point), dense)
+  c(best_approximation(found), found["in_funnel"])
 }
 
 # Starts come in opposite pairs, since most modes arise from a symmetry. Some lie around the origin,
@@ -145,11 +149,9 @@ follow_leads <- function(engine, first, leads, dense) {
     if (ncol(leads) == 0) break
     found <- mode_near(engine, leads[, 1], dense)
     leads <- beyond_barrier(engine, leads[, -1, drop = FALSE], found$center)
-    new <- cbind(found$center)
+    new <- cbind(found$center)[, !found$in_funnel, drop = FALSE]
     for (mode in modes) new <- beyond_barrier(engine, new, mode$center)
-    if (ncol(new) > 0 && all(is.finite(probe_gradient(engine, new, metric_scales(found$metric))))) {
-      modes <- c(modes, list(found))
-    }
+    if (ncol(new) > 0) modes <- c(modes, list(found))
   }
   modes
 }

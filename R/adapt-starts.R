@@ -14,7 +14,8 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
     approximate_in_region(target, engine, starts, dense)
   }
   traits <- target_traits(target)
-  if ((traits$black_box || traits$multimodal) && !isTRUE(approximation$dispersed)) {
+  has_mode <- !isTRUE(approximation$dispersed) && !isTRUE(approximation$in_funnel)
+  if ((traits$black_box || traits$multimodal) && has_mode) {
     approximation <- with_other_modes(engine, approximation, dense, explores = !given)
   }
   for (chain in seq_len(chains)) {

@@ -92,9 +92,10 @@
 #' the fixed ones of a Student t's `df` and of a smooth's unpenalised part.
 #'
 #' @section What no check can see:
-#' A mode that the search did not find leaves no trace in the draws. If you suspect one, start
-#' chains near it with `init`. Nor does the check say whether the model suits the data. For that,
-#' see [pp_check.pdmp_glm()] and [loo.pdmp_fit()].
+#' A mode that the search did not find leaves no trace in the draws, and in a funnel only the
+#' chains' own starts search. If you suspect a mode, start chains near it with `init`. Nor does the
+#' check say whether the model suits the data. For that, see
+#' [pp_check.pdmp_glm()] and [loo.pdmp_fit()].
 #'
 #' @references Kallioinen, N., Paananen, T., Bürkner, P.-C. and Vehtari, A. (2024). Detecting and
 #'   diagnosing prior and likelihood sensitivity with power-scaling. *Statistics and Computing* 34,

@@ -105,9 +105,10 @@ the fixed ones of a Student t's \code{df} and of a smooth's unpenalised part.
 
 \section{What no check can see}{
 
-A mode that the search did not find leaves no trace in the draws. If you suspect one, start
-chains near it with \code{init}. Nor does the check say whether the model suits the data. For that,
-see \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}} and \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
+A mode that the search did not find leaves no trace in the draws, and in a funnel only the
+chains' own starts search. If you suspect a mode, start chains near it with \code{init}. Nor does the
+check say whether the model suits the data. For that, see
+\code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}} and \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}.
 }
 
 \examples{

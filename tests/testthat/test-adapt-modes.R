@@ -59,6 +59,26 @@ test_that("modes between which the chains move raise no alarm", {
   expect_mean(draws_of(fit) > 0, 0.5)
 })
 
+test_that("the points of a funnel are not taken for modes", {
+  for (target in list(normal_means()$target, neal_funnel(30))) {
+    for (seed in 1:12) expect_null(found_starts(target, seed)$modes)
+  }
+})
+
+test_that("modes are found that are labels of a mixture, have kinks, or have heavy tails", {
+  y <- c(stats::qnorm(stats::ppoints(30), -2, 0.7), stats::qnorm(stats::ppoints(20), 3))
+  mixture <- target_function(function(x) {
+    parts <- stats::dnorm(outer(x[1:2], y, `-`), 0, exp(x[3:4])) * stats::plogis(c(1, -1) * x[5])
+    sum(log(colSums(parts)), stats::dnorm(x, 0, c(5, 5, 0.5, 0.5, 1), log = TRUE))
+  }, dim = 5)
+  twins <- function(level) target_function(function(x) max(level(x - 9), level(x + 9)), dim = 3)
+  for (target in list(mixture, twins(\(x) -sum(abs(x))), twins(\(x) -3 * sum(log1p(x^2))))) {
+    for (seed in 1:3) {
+      expect_equal(found_starts(target, seed)$modes$weights, c(0.5, 0.5), tolerance = 0.3)
+    }
+  }
+})
+
 test_that("the search costs a few percent of a run's gradients", {
   calls <- 0
   target <- target_function(function(x) -sum(log(cosh(x)), (x[1] - x[2])^2), function(x) {

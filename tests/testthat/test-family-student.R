@@ -3,7 +3,7 @@ test_that("the posterior agrees with mgcv's scaled t regression", {
   withr::local_seed(1)
   x <- stats::rnorm(3000)
   y <- 100 + 20 * x + 10 * stats::rt(3000, 4)
-  fit <- expect_silent(pdmp_glm(y ~ x, mgcv::scat(), seed = 1))
+  fit <- expect_silent(pdmp_glm(y ~ x, mgcv::scat(min.df = 0), seed = 1))
   theirs <- mgcv::gam(y ~ x, mgcv::scat())
   expect_near_estimates(fit, coef(theirs), sqrt(diag(vcov(theirs))))
   own <- colMeans(as.matrix(fit)[, c("df", "sigma")])
