@@ -15,7 +15,8 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   }
   traits <- target_traits(target)
   has_mode <- !isTRUE(approximation$dispersed) && !isTRUE(approximation$in_funnel)
-  if ((traits$black_box || traits$multimodal) && has_mode) {
+  # Descents along an improper target's flat tails are slow, and its modes have no weights.
+  if ((traits$black_box || traits$multimodal) && has_mode && !is_improper(engine$target)) {
     approximation <- with_other_modes(engine, approximation, dense, explores = !given)
   }
   for (chain in seq_len(chains)) {
