@@ -13,10 +13,7 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   } else {
     approximate_in_region(target, engine, starts, dense)
   }
-  traits <- target_traits(target)
-  has_mode <- !isTRUE(approximation$dispersed) && !isTRUE(approximation$in_funnel)
-  # Descents along an improper target's flat tails are slow, and its modes have no weights.
-  if ((traits$black_box || traits$multimodal) && has_mode && !is_improper(engine$target)) {
+  if (may_have_other_modes(target, approximation)) {
     approximation <- with_other_modes(engine, approximation, dense, explores = !given)
   }
   for (chain in seq_len(chains)) {
@@ -30,6 +27,13 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
     }
   }
   list(positions = starts, metric = approximation$metric, modes = approximation$modes)
+}
+
+# Descents along an improper target's flat tails are slow, and its modes have no weights.
+may_have_other_modes <- function(target, approximation) {
+  traits <- target_traits(target)
+  has_mode <- !isTRUE(approximation$dispersed) && !isTRUE(approximation$in_funnel)
+  (traits$black_box || traits$multimodal) && has_mode && !is_improper(target)
 }
 
 # From a `potential` so far above the `level` of a mode, a chain would spend its warm-up on the way.
