@@ -82,12 +82,19 @@ with_both_offsets <- function(means, first_grid, terms) {
   means
 }
 
-check_response_offset <- function(given, mode) {
-  regridded <- !is.null(emmeans_argument("regrid") %||% emmeans_argument("counterfactuals"))
-  if (!is.null(given) && (!is_number(given) || regridded)) {
+# emmeans adds `offset` after any `regrid`, to means that then hold the model's offset already.
+check_given_offset <- function(target, mode) {
+  given <- given_offset()
+  if (is.null(given) || mode == "latent" && is.null(target$offset)) {
+    return(invisible())
+  }
+  if (!is.null(emmeans_argument("regrid") %||% emmeans_argument("counterfactuals"))) {
     abort(
-      "For the `mode` \"", mode, "\", `offset` must be one number, with no `regrid` or ",
-      "`counterfactuals`. Otherwise give its variables in `at`."
+      "`offset` cannot be used with `regrid` or `counterfactuals`. Give its variables in `at`, or ",
+      "call regrid() on the result."
     )
+  }
+  if (mode != "latent" && !is_number(given)) {
+    abort("For the `mode` \"", mode, "\", `offset` must be one number. Otherwise use `at`.")
   }
 }

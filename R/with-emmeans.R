@@ -85,6 +85,7 @@ fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
 #' @rawNamespace S3method(emmeans::emm_basis, pdmp_glm, fit_emm_basis)
 fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
   mode <- emmeans_mode(object$target, list(...))
+  if (mode != "zero") check_given_offset(object$target, mode)
   # Contrasts have an `exclude` too, of levels.
   if (is.null(emmeans_argument("contr")) && !has_contrast(emmeans_argument("specs"))) {
     object <- without_smooths(object, exclude, "emmeans")
@@ -193,7 +194,6 @@ response_basis <- function(fit, grid, terms, mode) {
     abort("`nuisance` needs linear means, which the `mode` \"", mode, "\" does not give.")
   }
   given <- given_offset()
-  check_response_offset(given, mode)
   rows <- predicted_rows(target, grid, NA, given %||% grid_offset(grid, terms))
   misc <- list(offset.mult = 0)
   if (!is.null(target$offset)) {

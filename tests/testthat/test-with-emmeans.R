@@ -133,6 +133,7 @@ test_that("`at` and `offset` set an offset, however the model got it", {
   }
   expect_refusal(emmeans::emmeans(fit, ~gear, mode = "response", offset = 1:3), "one number")
   expect_refusal(emmeans::emmeans(fit, ~gear, epred = TRUE, offset = 1, regrid = "log"), "regrid")
+  expect_refusal(emmeans::emmeans(fit, ~gear, offset = 1, regrid = "response"), "regrid")
   alone <- small_fit(carb ~ 1, poisson(), cars, offset = log(hp))
   rate <- exp(as.matrix(alone))
   expect_medians(emmeans::emmeans(alone, ~1), rate * exp(mean(log(cars$hp))))
