@@ -3,6 +3,7 @@
 #   factor          the name of its grouping factor
 #   levels, level   that factor's labels, and each row's place among them
 #   labelled_levels the same with value labels in place of their codes, if there are any
+#   time_units      the zone or unit of each of the factor's columns, if any holds times
 #   columns, values the names of the effects that vary, and their predictors as a matrix
 #   labels          for each column, the term of the slopes that it comes from
 #   slope_reader, level_reader    what new rows need, as prediction_terms() gives it
@@ -112,7 +113,9 @@ read_factor <- function(columns, name, sources) {
   levels <- level_labels(columns)
   c(
     list(factor = name, levels = make.unique(replace(levels, is.na(levels), "NA")), level = level),
-    Filter(length, list(labelled_levels = labelled_levels(columns, sources)))
+    Filter(length, list(
+      labelled_levels = labelled_levels(columns, sources), time_units = time_units(columns)
+    ))
   )
 }
 

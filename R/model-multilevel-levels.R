@@ -19,6 +19,7 @@ labelled_levels <- function(columns, sources = columns) {
 
 # The place of each row among the levels of a `term`. New levels follow these, in their rows' order.
 match_levels <- function(term, columns) {
+  columns <- in_fitted_units(columns, term[["time_units"]])
   labels <- level_labels(columns)
   level <- match(labels, term$levels)
   # A number that became a factor level may have been written as 1e+05, and one that the fit read as
@@ -31,6 +32,7 @@ match_levels <- function(term, columns) {
     level[unseen] <- pmin.int(
       match(level_labels(others, as.character), term$levels),
       match(level_labels(rounded), term$levels),
+      match(without_midnight(labels[unseen]), without_midnight(term$levels)),
       na.rm = TRUE
     )
   }
@@ -39,6 +41,33 @@ match_levels <- function(term, columns) {
   if (length(first) > 0) warn_of_near_levels(term, labels[first], labelled_levels(columns)[first])
   level[is_new] <- length(term$levels) + match(labels[is_new], labels[first])
   level
+}
+
+# The label of a date-time depends on its zone, and that of a duration on its unit. NULL if the
+# `columns` have neither.
+time_units <- function(columns) {
+  units <- vapply(columns, function(column) {
+    if (inherits(column, "difftime")) {
+      return(units(column))
+    }
+    if (inherits(column, "POSIXct")) c(attr(column, "tzone"), "")[1] else NA_character_
+  }, "")
+  if (!all(is.na(units))) unname(units)
+}
+
+in_fitted_units <- function(columns, units) {
+  for (k in which(!is.na(units))) {
+    if (inherits(columns[[k]], "POSIXct")) attr(columns[[k]], "tzone") <- units[k]
+    if (inherits(columns[[k]], "difftime") && !inherits(columns[[k]], "hms")) {
+      units(columns[[k]]) <- units[k]
+    }
+  }
+  columns
+}
+
+# R writes that time of day only beside others.
+without_midnight <- function(labels) {
+  gsub("(?<=\\d-\\d\\d-\\d\\d) 00:00:00", "", labels, perl = TRUE, useBytes = TRUE)
 }
 
 rounded_text <- function(column) {

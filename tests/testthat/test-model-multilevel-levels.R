@@ -74,3 +74,18 @@ test_that("a group that the dot leaves out may have a new level", {
   expect_equal(predict_for(fit, c("b", "d")), expected)
   expect_equal(unname(predict(fit, data.frame(x = 0), re.form = NA)), expected[2])
 })
+
+test_that("a time is the same group alone, in another zone and in another unit", {
+  withr::local_seed(1)
+  data <- data.frame(step = rep(0:5, 4))
+  data$y <- 10 * data$step + stats::rnorm(24)
+  data$when <- as.POSIXct("2021-03-01", tz = "UTC") + 6 * 3600 * data$step
+  data$since <- as.difftime(12 * data$step, units = "hours")
+  fit <- short_glm(y ~ (1 | when), data = data)
+  expect_equal(predict(fit, data[5, ]), predict(fit)[5])
+  abroad <- transform(data, when = structure(when, tzone = "Etc/GMT-6"))
+  expect_equal(predict(fit, abroad), predict(fit))
+  fit <- short_glm(y ~ (1 | since), data = data)
+  in_days <- transform(data, since = as.difftime(step / 2, units = "days"))
+  expect_equal(predict(fit, in_days), predict(fit))
+})
