@@ -28,20 +28,9 @@ new_linear_target <- function(model, centered) {
     mode <- constrain_at(engine, c(numeric(count), target$log_sigma))[seq_len(count)]
     precision <- local_precision(model$prior, drop(to_standard(model, mode)))
   }
-  if (!is_prior_only(model)) warn_of_prior_conflict(target)
+  conflict <- if (!is_prior_only(model)) far_from_response(target, exp(target$log_sigma))
+  if (!is.null(conflict)) warn(conflict)
   target
-}
-
-# The noise cannot exceed the spread of the response, unless the priors keep the fit from the data.
-warn_of_prior_conflict <- function(target) {
-  spread <- response_sd(target$response - (target$offset %||% 0))
-  if (count_rows(target) > 3 && exp(target$log_sigma) > 3 * max(spread, target$reduced$unit)) {
-    warn(
-      "The priors keep the model far from the response, and `sigma` (about ",
-      signif(exp(target$log_sigma), 2), ") takes up the gap. Widen or move `prior` and ",
-      "`prior_intercept`, add an intercept, or subtract any offset from the response."
-    )
-  }
 }
 
 # Under normal priors, the potential at z = 0 is that of the marginal posterior of log(sigma).

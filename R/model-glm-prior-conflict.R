@@ -14,7 +14,7 @@ conflict_draws <- c(fewest = 100, most = 1000)
 # A note for each of the default_priors() that overrules the data.
 prior_conflicts <- function(fit) {
   model <- unclass(fit$target)
-  too_few <- count_draws(fit) < conflict_draws[["fewest"]]
+  too_few <- steps_taken(fit$state) * ncol(fit$draws) < conflict_draws[["fewest"]]
   if (is.null(model[["default_priors"]]) || is_prior_only(model) || too_few) {
     return(NULL)
   }
@@ -22,30 +22,58 @@ prior_conflicts <- function(fit) {
   unlist(lapply(default_priors(model), function(prior) {
     scores <- drop(prior$scores(matrix(means[prior$variables], 1)))
     far <- which(prior$checked & abs(scores) > prior$law$tail)
-    shifts <- if (length(far) > 0) prior_shifts(fit, prior, far)
-    held <- which(shifts > most_prior_shift)
-    if (length(held) > 0) describe_conflict(prior, far[held], scores, shifts[held])
+    if (length(far) == 0) {
+      return(NULL)
+    }
+    other_cause <- if (!is.null(prior$other_cause)) prior$other_cause(means)
+    other_cause %||% power_scaling_note(fit, prior, far, scores)
   }))
 }
 
-# Of the parameters `at`, or NULL if their draws were not stored.
-prior_shifts <- function(fit, prior, at) {
-  places <- stored_places(fit, prior$variables)
-  if (anyNA(places)) {
-    return(NULL)
-  }
-  total <- count_draws(fit)
-  used <- spaced_draws(fit, min(total, conflict_draws[["most"]]))
-  draws <- matrix(fit$draws[used + rep((places - 1) * total, each = length(used))], length(used))
+# Of the parameters `at`, whose `scores` lie in the prior's tail.
+power_scaling_note <- function(fit, prior, at, scores) {
+  stored <- stored_draws(fit, prior$variables)
+  shifts <- prior_shifts(stored %||% points_like_draws(fit, prior$variables), prior, at)
+  held <- which(shifts > most_prior_shift)
+  if (length(held) > 0) describe_conflict(prior, at[held], scores, shifts[held], !is.null(stored))
+}
+
+prior_shifts <- function(draws, prior, at) {
   scores <- prior$scores(draws)[, at, drop = FALSE]
-  centred <- scores - rep(colMeans(scores), each = length(used))
+  centred <- scores - rep(colMeans(scores), each = nrow(scores))
   abs(colMeans(centred * prior$law$penalty(scores))) / sqrt(colMeans(centred^2))
 }
 
-describe_conflict <- function(prior, at, scores, shifts) {
-  paste0(
-    "The default prior overrules the data on ", prior$subject(at), ", and shifts ",
-    if (length(at) > 1) "one" else "it", " by about ", round(max(shifts)), " posterior standard ",
-    "deviations or more. To widen it, set ", prior$advice(at, scores, shifts), "."
-  )
+# NULL if too few were stored.
+stored_draws <- function(fit, variables) {
+  places <- stored_places(fit, variables)
+  total <- count_draws(fit)
+  if (!anyNA(places) && total >= conflict_draws[["fewest"]]) {
+    used <- spaced_draws(fit, min(total, conflict_draws[["most"]]))
+    matrix(fit$draws[used + rep((places - 1) * total, each = length(used))], length(used))
+  }
+}
+
+# They have the running means and standard deviations, and no correlations. A variable that is
+# positive stays so.
+points_like_draws <- function(fit, variables) {
+  moments <- lapply(pooled_moments(fit), `[`, variables)
+  covariances <- parameter_block(fit$target, "covariances")
+  is_positive <- variables %in% c(positive_variables(fit$target), covariances)
+  spread <- ifelse(is_positive, pmin.int(moments$sd, 0.9 * moments$mean), moments$sd)
+  signs <- with_seed(1, sample(c(-1, 1), length(variables) * conflict_draws[["fewest"]], TRUE))
+  t(moments$mean + spread * matrix(signs, length(variables)))
+}
+
+describe_conflict <- function(prior, at, scores, shifts, is_sure) {
+  finding <- if (is_sure) {
+    paste0(
+      "overrules the data on ", prior$subject(at), ", and shifts ",
+      if (length(at) > 1) "one" else "it", " by about ", round(max(shifts)),
+      " posterior standard deviations or more."
+    )
+  } else {
+    paste0("may overrule the data on ", prior$subject(at), ". Only stored draws could tell.")
+  }
+  paste0("The default prior ", finding, " To widen it, set ", prior$advice(at, scores, shifts), ".")
 }

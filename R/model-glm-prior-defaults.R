@@ -4,7 +4,8 @@
 #   units of the prior's scale. It is the prior of those that are `checked`;
 # * its `law`, from the list below;
 # * `subject(at)`, which names some of them, and `advice(at, scores, shifts)`, an argument that
-#   frees these.
+#   frees these;
+# * perhaps `other_cause(means)`, a note for when something else has put them in its tail.
 
 # The `penalty` is minus the log density of a score, and about 5% of its mass lies beyond `tail`.
 prior_laws <- list(
@@ -100,10 +101,26 @@ auxiliary_default <- function(model, variable) {
     variables = variable, checked = TRUE, subject = function(at) quote_names(model$names[variable]),
     law = if (is.null(prior$student)) prior_laws$exponential else prior_laws$cauchy,
     scores = function(draws) draws / scale,
+    other_cause = function(means) far_from_response(model, means[variable]),
     advice = function(at, scores, ...) {
       argument_text("prior_aux", "prior_student_t", df = 1, scale = signif(10 * scale * scores, 1))
     }
   )
+}
+
+# The noise cannot exceed the spread of the response, unless the priors keep the fit from the data.
+far_from_response <- function(model, sigma) {
+  if (model$link != "identity") {
+    return(NULL)
+  }
+  spread <- response_sd(model$response - (model$offset %||% 0))
+  if (count_rows(model) > 3 && sigma > 3 * max(spread, prior_unit(model)) * sigma_factor(model)) {
+    paste0(
+      "The priors keep the model far from the response, and `sigma` (about ", signif(sigma, 2),
+      ") takes up the gap. Widen or move `prior` and `prior_intercept`, add an intercept, or ",
+      "subtract any offset from the response."
+    )
+  }
 }
 
 # A term's score is the `t` of ?prior_covariance.

@@ -106,7 +106,8 @@ test_that("the shift is the one that a normal prior makes in a normal posterior"
   prior_variance <- 2.5^2 * stats::var(data$y)
   variance <- 1 / (39 / 9 + 1 / prior_variance)
   mean <- variance * 12 * 39 / 9
-  expect_equal(prior_shifts(fit, prior, 2), mean * sqrt(variance) / prior_variance, tolerance = 0.1)
+  shift <- prior_shifts(stored_draws(fit, prior$variables), prior, 2)
+  expect_equal(shift, mean * sqrt(variance) / prior_variance, tolerance = 0.1)
 })
 
 test_that("priors that the data dominate, heavy tails and priors alone get no note", {
@@ -118,7 +119,25 @@ test_that("priors that the data dominate, heavy tails and priors alone get no no
   expect_lt(abs(mean(as.matrix(fit)[, "phi"] < 0.25 / stats::var(y)) - 0.5), 0.4)
   y <- stats::rgamma(50, 900)
   expect_silent(pdmp_glm(y ~ I(0 * y), Gamma("log"), prior_only = TRUE, seed = 1))
-  expect_silent(pdmp_glm(y ~ 1, Gamma("log"), keep = "(Intercept)", seed = 1))
+})
+
+test_that("a parameter whose draws were not stored is judged by its running moments", {
+  withr::local_seed(8)
+  y <- stats::rgamma(50, 900)
+  for (keep in list("(Intercept)", FALSE)) {
+    expect_message(pdmp_glm(y ~ 1, Gamma("log"), keep = keep, seed = 1), "may overrule.*`shape`")
+  }
+  data <- data.frame(g = gl(15, 4), y = rep(stats::rnorm(15, 0, 200), each = 4) + stats::rnorm(60))
+  expect_message(pdmp_glm(y ~ (1 | g), data = data, keep = "sigma", seed = 1), "`prior_groups = ")
+  expect_silent(pdmp_glm(height ~ age + (age | Subject), data = nlme::Oxboys, keep = 1, seed = 1))
+})
+
+test_that("a sigma that takes up the gap to the priors of the coefficients blames those", {
+  data <- withr::with_seed(9, data.frame(f = gl(2, 10), y = stats::rnorm(20, 80)))
+  fit <- quietly(pdmp_glm(y ~ 0 + f, data = data, seed = 1))
+  expect_match(fit$notes, "priors keep the model far.*`prior`", all = FALSE)
+  expect_no_match(fit$notes, "prior_aux")
+  expect_silent(update(fit, prior = prior_normal(0, 100)))
 })
 
 test_that("a note lasts through more steps, and refits do not repeat it", {
