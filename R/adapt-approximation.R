@@ -25,6 +25,8 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   others <- c(lapply(others, score_approximation, engine = engine, noise = noise), list(laplace))
   scores <- vapply(c(candidates, others), `[[`, 0, "score")
   chosen <- c(candidates, others)[[which.max(scores)]]
+  at_modes <- c(scores[seq_along(modes)][at_mode], laplace$score)
+  in_funnel <- in_funnel || max(scores) > max(at_modes) + log(20)
   # Without a mode to start around, each chain keeps its own place if that has some weight.
   centers <- leads
   centers[, !scores[seq_along(modes)] > max(scores) - most_slack(engine$dim)] <- chosen$center

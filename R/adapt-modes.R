@@ -41,15 +41,17 @@ with_other_modes <- function(engine, approximation, dense, explores) {
   chains <- ncol(approximation$centers)
   if (any(kept > 1)) approximation$centers[] <- centers[, rep_len(kept, chains)]
   if (kept[1] > 1) approximation$metric <- modes[[kept[1]]]$metric
-  if (length(kept) > 1) {
-    points <- matrix(constrain_at(engine, centers[, kept]), ncol = length(kept))
-    approximation$modes <- list(points = points, weights = weights[kept])
+  heavy <- kept[weights[kept] >= least_mode_weight]
+  if (length(heavy) > 1) {
+    points <- matrix(constrain_at(engine, centers[, heavy]), ncol = length(heavy))
+    approximation$modes <- list(points = points, weights = weights[heavy])
   }
   approximation
 }
 
 # The `log` of the mass around a mode, by importance sampling from its approximation at the width
-# that suits best. That errs low, by a `slack` like the gap to the evidence lower bound.
+# that suits best. If few draws count, that errs low, by a `slack` like the gap to the evidence
+# lower bound.
 weigh_mode <- function(mode, engine, noise) {
   log_ratios <- function(width, noise) {
     points <- mode$center + width * metric_times(mode$metric, noise)
@@ -61,9 +63,11 @@ weigh_mode <- function(mode, engine, noise) {
   if (is_lost_in_rounding(mode) || !any(is.finite(ratios))) {
     return(c(log = -Inf, slack = 0))
   }
-  estimate <- max(ratios) + log(mean(exp(ratios - max(ratios))))
-  slack <- min(estimate - mean(ratios[is.finite(ratios)]), most_slack(engine$dim))
-  c(log = estimate + metric_log_det(mode$metric), slack = max(slack, 0))
+  weights <- exp(ratios - max(ratios))
+  estimate <- max(ratios) + log(mean(weights))
+  gap <- min(estimate - mean(ratios[is.finite(ratios)]), most_slack(engine$dim))
+  rests_on_few <- sum(weights)^2 / sum(weights^2) < 5
+  c(log = estimate + metric_log_det(mode$metric), slack = rests_on_few * max(gap, 0))
 }
 
 best_approximation <- function(approximation) {

@@ -206,8 +206,8 @@ review_subsampling.default <- function(target, fit) NULL
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.
 finish_run <- function(target, fit, announce) UseMethod("finish_run")
 
-# Modes that the draws do not show (see R/fit-modes.R). Each has its `values` of some `variables`,
-# its share of the mass as `weight`, and perhaps `advice`.
+# Modes that the draws do not show (see R/fit-modes.R). Each has the `value` of some `subject`
+# whose draws have another `mean`, its share of the mass as `weight`, and `advice`.
 missed_modes <- function(target, fit) UseMethod("missed_modes")
 
 # What print() shows: a `table` of summarise_variables() with about `most` rows, and a `note` on

@@ -71,7 +71,7 @@
 #'
 #' Under [student_family()], rows that conflict give a mode for each side that could be right, as
 #' when the only two rows of a group lie far apart. The check looks for such a mode along each group
-#' effect, and along each coefficient of a factor.
+#' effect, and along the change in the coefficients and smooths that each outlying row asks for.
 #'
 #' @section Notes on a regression's priors:
 #' A regression says in a message where a prior, and not the data, decides its answer. `print()`
@@ -82,6 +82,8 @@
 #' |---|---|
 #' | The default prior overrules the data | Fit again with the argument that it gives. |
 #' | | If the default is what you believe, give it yourself. |
+#' | It may overrule the data | Do the same, or `keep` the variables to find out. |
+#' | The priors keep the model far | Widen `prior`, or add an intercept. |
 #' | No row informs a coefficient | Drop that column, or merge levels to fill an empty cell. |
 #'
 #' A default prior *overrules* the data if a posterior mean lies in the prior's outer 5%, and the

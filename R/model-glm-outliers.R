@@ -5,33 +5,11 @@
 # In units of sigma.
 least_outlier <- 3
 
-# Before the run, for a regression with no effects: the points near its `mode` that fit one outlying
-# row each, and move the other rows least.
-outlier_leads <- function(engine, mode, metric, most = 20) {
-  target <- engine$target
-  if (!has_heavy_errors(target)) {
-    return(NULL)
-  }
-  at <- parameter_block(target, "coefficients")
-  rows <- residuals_at(target, drop(constrain_at(engine, mode)))
-  outliers <- which(abs(rows$residuals) > least_outlier * rows$auxiliary$sigma & rows$weights > 0)
-  if (length(outliers) == 0 || length(at) == 0) {
-    return(NULL)
-  }
-  root <- metric_matrix(metric, engine$dim)[at, , drop = FALSE]
-  design <- (t(target$design[outliers, , drop = FALSE]) - target$center) / target$scale
-  loadings <- product(t(root), design)
-  leverages <- colSums(loadings^2)
-  chosen <- utils::head(order(-leverages), min(most, sum(leverages > 0)))
-  steps <- rows$residuals[outliers[chosen]] / leverages[chosen]
-  leads <- matrix(mode, engine$dim, length(chosen))
-  leads[at, ] <- leads[at, ] + root %*% t(t(loadings[, chosen, drop = FALSE]) * steps)
-  leads
-}
+# Each costs a quadrature over the rows that it moves.
+most_lines <- 20
 
-has_heavy_errors <- function(target) {
-  !is.null(family_record(target)$residual_loss) && !is_prior_only(target)
-}
+# Beyond this, the algebra of leverages could take longer than the fit.
+most_leverage_columns <- 1000
 
 # The `residuals` and `weights` of the rows, and the `auxiliary` parameters, at the given variables.
 residuals_at <- function(target, values) {
@@ -48,39 +26,131 @@ residuals_at <- function(target, values) {
   )
 }
 
-# After the run: the modes along each effect or coefficient that only some rows inform, with the
-# other variables at their posterior means.
+# Each is sought along a line through the posterior means.
 #' @export
 missed_modes.pdmp_regression <- function(target, fit) { # nolint
-  moments <- if (has_heavy_errors(target)) pooled_moments(fit)
+  loss <- family_record(target)$residual_loss
+  moments <- if (!is.null(loss) && !is_prior_only(target)) pooled_moments(fit)
   if (is.null(moments) || !all(is.finite(unlist(moments)))) {
     return(NextMethod())
   }
   rows <- residuals_at(target, moments$mean)
-  terms <- which(!are_smooths(target$groups))
-  sets <- c(list(coefficient_axes(target, moments)), lapply(terms, effect_axes, target, moments))
-  loss <- function(residuals) family_record(target)$residual_loss(residuals, rows$auxiliary)
-  c(NextMethod(), do.call(c, lapply(sets, modes_along_axes, rows, loss, moments)))
+  rows$loss <- function(residuals) loss(residuals, rows$auxiliary)
+  lines <- lapply(which(!are_smooths(target$groups)), effect_lines, target, moments, rows)
+  lines <- do.call(c, c(lines, list(leverage_lines(target, moments, rows))))
+  c(NextMethod(), Filter(Negate(is.null), lapply(lines, mode_on_line, rows, moments)))
 }
 
-# A set of axes has their `variables`, the entries of the design (`row`, `axis` and `value`), and
-# `log_prior(axis, shift)`. Those of coefficients are the columns that are mostly 0.
-coefficient_axes <- function(target, moments) {
-  columns <- which(colMeans(target$design != 0) <= 0.5)
-  entries <- which(target$design[, columns, drop = FALSE] != 0, arr.ind = TRUE)
-  standard <- drop(to_standard(target, moments$mean[seq_along(target$scale)]))
+# A line moves its `variables` by `direction` per unit, and the predictors of its `rows` by
+# `loadings`. It has the `log_prior(shifts)` along it, and the `shift` at which a mode may lie. A
+# unit moves its `subject` by 1 from its `mean`.
+mode_on_line <- function(line, rows, moments) {
+  weights <- rows$weights[line$rows]
+  width <- rows$auxiliary$sigma / sqrt(sum(weights * line$loadings^2))
+  width <- min(width, moments$sd[line$variables] / abs(line$direction), na.rm = TRUE)
+  if (!isTRUE(width > 0 && abs(line$shift) > 4 * width)) {
+    return(NULL)
+  }
+  mode <- missed_on_line(line$shift, width, function(shifts) {
+    line$log_prior(shifts) - vapply(shifts, function(shift) {
+      sum(weights * rows$loss(rows$residuals[line$rows] - shift * line$loadings))
+    }, 0)
+  })
+  if (!is.null(mode)) {
+    found <- list(value = line$mean + mode$shift, weight = mode$weight, advice = outlier_advice)
+    c(line[c("subject", "mean")], found)
+  }
+}
+
+outlier_advice <- paste(
+  "The rows that inform it conflict, with each other or with a prior, and either side could be",
+  "the outlier. Check those rows, or give the family a larger `df`."
+)
+
+# For rows of high leverage: the change in the coefficients and smooths that moves one such row, at
+# the least cost in the others. It goes as far as to fit an outlier, or to let go of a fitted row.
+leverage_lines <- function(target, moments, rows) {
+  part <- dense_part(target, moments)
+  if (!length(part$variables) %in% seq_len(most_leverage_columns)) {
+    return(NULL)
+  }
+  sigma <- rows$auxiliary$sigma
+  # The curvature of the parabola that touches a row's loss, which is small for an outlier.
+  gaps <- pmax.int(abs(rows$residuals), sigma)
+  curvatures <- rows$weights * (rows$loss(1.01 * gaps) - rows$loss(gaps)) / (0.01 * gaps^2)
+  information <- self_product(t(part$design * sqrt(curvatures)))
+  root <- try_cholesky(information + diag(part$precision, nrow(information)))
+  if (is.null(root)) {
+    return(NULL)
+  }
+  whitened <- solve_triangular(root, t(part$design), transposed = TRUE)
+  variances <- colSums(whitened^2)
+  leverages <- curvatures * variances
+  is_outlier <- abs(rows$residuals) > least_outlier * sigma
+  shifts <- rows$residuals * ifelse(is_outlier, 1, -leverages / (1 - leverages))
+  chosen <- which(rows$weights > 0 & variances > 0 & (is_outlier | leverages > 0.5))
+  chosen <- utils::head(chosen[order(-variances[chosen])], most_lines)
+  lines <- lapply(chosen, function(row) {
+    direction <- drop(solve_triangular(root, whitened[, row])) / variances[row]
+    c(part$line(direction), list(
+      rows = seq_along(shifts), loadings = drop(part$design %*% direction), shift = shifts[row],
+      subject = paste("the predictor of row", fitted_rows(target)$names[row]),
+      mean = target$response[row] - rows$residuals[row]
+    ))
+  })
+  Filter(function(line) is_hopeful(line, rows), lines)
+}
+
+# The other mode may be as wide as it is far.
+is_hopeful <- function(line, rows) {
+  losses <- rows$loss(rows$residuals - line$shift * line$loadings) - rows$loss(rows$residuals)
+  width <- rows$auxiliary$sigma / sqrt(sum(rows$weights * line$loadings^2))
+  gain <- diff(line$log_prior(c(0, line$shift))) - sum(rows$weights * losses)
+  isTRUE(gain + log(abs(line$shift) / width) > log(least_mode_weight))
+}
+
+# The standardised coefficients and the effects of smooths: their `variables`, `design` and prior
+# `precision`, and a function that gives the start of the `line` in any direction among them.
+dense_part <- function(target, moments) {
+  fixed <- seq_along(target$scale)
+  standard <- drop(to_standard(target, moments$mean[fixed]))
+  prior <- sparse_stand_in(target, moments)
+  smooths <- which(are_smooths(target$groups))
+  effects <- lapply(smooths, function(k) c(effect_variables(target)[[k]]))
+  priors <- lapply(smooths, effect_prior, target, moments)
+  term <- rep(c(0, seq_along(smooths)), c(length(fixed), lengths(effects)))
+  variables <- c(fixed, unlist(effects))
   walls <- target$constraints %||% no_constraints(target$dim)
-  list(
-    variables = columns, row = entries[, 1], axis = entries[, 2],
-    value = target$design[cbind(entries[, 1], columns[entries[, 2]])],
-    log_prior = function(axis, shift) {
-      at <- columns[axis]
-      value <- moments$mean[at] + shift
-      own <- lapply(target$prior, `[`, at)
-      log_coefficient_prior(own, standard[at] + shift * target$scale[at]) +
-        log(value >= walls$lower[at] & value <= walls$upper[at])
+  line <- function(direction) {
+    own <- direction[fixed] / target$scale
+    if (target$intercept) own[1] <- own[1] - sum(own * target$center)
+    log_prior <- function(shifts) {
+      values <- moments$mean[fixed] + outer(own, shifts)
+      inside <- values >= walls$lower[fixed] & values <= walls$upper[fixed]
+      levels <- log_coefficient_prior(prior, standard + outer(direction[fixed], shifts))
+      Reduce(`+`, lapply(seq_along(smooths), function(k) {
+        moves <- direction[term == k]
+        own <- priors[[k]]
+        own$level(shifts, sum(own$pulls * moves), sum(own$curvatures * moves^2))
+      }), colSums(levels + log(inside)))
     }
+    list(variables = variables, direction = c(own, direction[term > 0]), log_prior = log_prior)
+  }
+  values <- lapply(target$groups[smooths], `[[`, "values")
+  list(
+    variables = variables, line = line,
+    design = do.call(cbind, c(list(t((t(target$design) - target$center) / target$scale)), values)),
+    precision = c(local_precision(prior, standard), unlist(lapply(priors, `[[`, "curvatures")))
   )
+}
+
+# A horseshoe or an atom holds most slopes far more tightly than its slab would.
+sparse_stand_in <- function(target, moments) {
+  prior <- target$prior
+  sparse <- if (is.null(target[["horseshoe"]])) atom_variables(target) else which(is_slope(target))
+  squares <- (moments$mean[sparse]^2 + moments$sd[sparse]^2) * target$scale[sparse]^2
+  prior$precision[sparse] <- pmin.int(1 / squares, 1e12 * prior$precision[sparse])
+  prior
 }
 
 # Up to a constant, for standardised coefficients.
@@ -88,80 +158,67 @@ log_coefficient_prior <- function(prior, x) {
   square <- (x - prior$mean)^2 * prior$precision
   df <- rep_len(prior$df, length(square))
   tails <- ifelse(df == laplace_df, sqrt(square), (df + 1) / 2 * log1p(square / df))
-  -ifelse(df == Inf, square / 2, tails)
+  -replace(square / 2, df < Inf, tails[df < Inf])
 }
 
-# An effect that moves far takes the overall scale of its term along, so that is at its best.
-effect_axes <- function(k, target, moments) {
+# The prior of term k: for each effect its `pulls` and `curvatures`, which are the first two
+# derivatives of minus its log, and `level(shift, pull, curvature)`, that log along a line with such
+# derivatives. An effect that moves far takes its term's scale along, so that is set at its best.
+effect_prior <- function(k, target, moments) {
   term <- target$groups[[k]]
   variables <- effect_variables(target)[[k]]
   covariance <- by_term(target, moments$mean[parameter_block(target, "covariances")])[[k]]
   covariance <- unpack_symmetric(covariance)
-  precision <- invert_positive(covariance)
-  pulls <- precision %*% matrix(moments$mean[variables], nrow(variables))
+  precision <- symmetric_power(covariance, -1)
+  pulls <- c(precision %*% matrix(moments$mean[variables], nrow(variables)))
   curvatures <- rep_len(diag(precision), length(variables))
   squares <- sum(pulls * moments$mean[variables], curvatures * moments$sd[variables]^2)
   power <- term$prior$shape - length(variables)
   rate <- sqrt(mean(diag(covariance))) / term$prior$scale
-  list(
-    variables = c(variables), row = c(row(term$values)), value = c(term$values),
-    axis = c(col(term$values) + nrow(variables) * (term$level - 1L)),
-    log_prior = function(axis, shift) {
-      moved <- pmax.int(squares + 2 * shift * pulls[axis] + shift^2 * curvatures[axis], 1e-12)
-      log_scale <- log(moved / length(variables)) / 2
-      for (newton_step in 1:10) {
-        parts <- list(rate * exp(log_scale), moved * exp(-2 * log_scale))
-        log_scale <- log_scale + (power - parts[[1]] + parts[[2]]) / (parts[[1]] + 2 * parts[[2]])
-      }
-      power * log_scale - rate * exp(log_scale) - moved * exp(-2 * log_scale) / 2
+  list(pulls = pulls, curvatures = curvatures, level = function(shift, pull, curvature) {
+    moved <- pmax.int(squares + 2 * shift * pull + shift^2 * curvature, 1e-12)
+    log_scale <- log(moved / length(variables)) / 2
+    for (newton_step in 1:10) {
+      parts <- list(rate * exp(log_scale), moved * exp(-2 * log_scale))
+      log_scale <- log_scale + (power - parts[[1]] + parts[[2]]) / (parts[[1]] + 2 * parts[[2]])
     }
-  )
+    power * log_scale - rate * exp(log_scale) - moved * exp(-2 * log_scale) / 2
+  })
 }
 
-# Each axis tries a few of its outliers, and 0. The most hopeful tries are weighed by quadrature.
-modes_along_axes <- function(axes, rows, loss, moments, most = 20) {
-  used <- axes$value != 0 & rows$weights[axes$row] > 0
-  axes[c("row", "axis", "value")] <- lapply(axes[c("row", "axis", "value")], `[`, used)
-  if (!any(used)) {
-    return(NULL)
-  }
-  residuals <- rows$residuals[axes$row]
-  weights <- rows$weights[axes$row]
-  every <- seq_along(axes$variables)
-  totals <- function(values) c(rowsum(c(values, 0 * every), c(axes$axis, every)))
+# Each effect of group term k tries a few of its outliers, and 0. They are many, so they are judged
+# as by is_hopeful(), but all at once.
+effect_lines <- function(k, target, moments, rows) {
+  term <- target$groups[[k]]
+  variables <- c(effect_variables(target)[[k]])
+  prior <- effect_prior(k, target, moments)
+  used <- which(term$values != 0 & rows$weights > 0)
+  row <- row(term$values)[used]
+  effect <- col(term$values)[used] + ncol(term$values) * (term$level[row] - 1L)
+  loadings <- term$values[used]
+  every <- seq_along(variables)
+  totals <- function(values) c(rowsum(c(rows$weights[row] * values, 0 * every), c(effect, every)))
   level_at <- function(shifts) {
-    losses <- weights * loss(residuals - axes$value * shifts[axes$axis])
-    axes$log_prior(every, shifts) - totals(losses)
+    prior$level(shifts, prior$pulls, prior$curvatures) -
+      totals(rows$loss(rows$residuals[row] - loadings * shifts[effect]))
   }
-  widths <- rows$auxiliary$sigma / sqrt(totals(weights * axes$value^2))
-  widths <- pmin.int(widths, moments$sd[axes$variables])
-  outlying <- abs(residuals) > least_outlier * rows$auxiliary$sigma
-  tries <- group_quantiles((residuals / axes$value)[outlying], axes$axis[outlying], length(every))
-  tries <- cbind(tries, -moments$mean[axes$variables])
-  distances <- abs(tries) / widths
-  # The other mode may be as wide as it is far.
-  hopes <- matrix(apply(tries, 2, level_at), length(every)) - level_at(0 * every) + log(distances)
-  hopeful <- which(distances > 4 & distances < Inf & hopes > log(least_mode_weight))
+  outlying <- abs(rows$residuals[row]) > least_outlier * rows$auxiliary$sigma
+  tries <- group_quantiles((rows$residuals[row] / loadings)[outlying], effect[outlying], max(every))
+  tries <- cbind(tries, -moments$mean[variables])
+  distances <- abs(tries) * sqrt(totals(loadings^2)) / rows$auxiliary$sigma
+  hopes <- matrix(apply(tries, 2, level_at), max(every)) - level_at(0 * every) + log(distances)
+  hopeful <- which(distances > 4 & hopes > log(least_mode_weight))
   hopeful <- hopeful[order(-hopes[hopeful])]
-  hopeful <- utils::head(hopeful[!duplicated(row(tries)[hopeful])], most)
-  Filter(Negate(is.null), Map(function(axis, shift) {
-    own <- axes$axis == axis
-    variable <- axes$variables[axis]
-    mode <- missed_on_line(shift, widths[axis], function(shifts) {
-      losses <- weights[own] * loss(residuals[own] - outer(axes$value[own], shifts))
-      axes$log_prior(axis, shifts) - colSums(losses)
-    })
-    if (!is.null(mode)) {
-      values <- moments$mean[variable] + mode$shift
-      list(variables = variable, values = values, weight = mode$weight, advice = outlier_advice)
-    }
-  }, row(tries)[hopeful], tries[hopeful]))
+  hopeful <- utils::head(hopeful[!duplicated(row(tries)[hopeful])], most_lines)
+  Map(function(at, shift) {
+    list(
+      variables = variables[at], direction = 1, rows = row[effect == at], shift = shift,
+      loadings = loadings[effect == at], subject = quote_names(target$names[variables[at]]),
+      mean = moments$mean[variables[at]],
+      log_prior = function(shifts) prior$level(shifts, prior$pulls[at], prior$curvatures[at])
+    )
+  }, row(tries)[hopeful], tries[hopeful])
 }
-
-outlier_advice <- paste(
-  "Its rows conflict, with each other or with its prior, and either side could be the outlier.",
-  "Check those rows, or give the family a larger `df`."
-)
 
 # A row for each of `count` groups, with the extremes and quartiles of its values, or else 0.
 group_quantiles <- function(values, group, count) {

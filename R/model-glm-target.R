@@ -78,6 +78,5 @@ approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) { 
     engine <- open_engine(target)
   }
   mode <- glm_mode(engine, tolerance = 0.01)
-  laplace <- laplace_at(mode, ncol(starts))
-  c(laplace, list(leads = outlier_leads(engine, mode$x, laplace$metric)))
+  laplace_at(mode, ncol(starts))
 }

@@ -80,7 +80,7 @@ which then disagree. The check also warns if the draws never come near one of th
 
 Under \code{\link[=student_family]{student_family()}}, rows that conflict give a mode for each side that could be right, as
 when the only two rows of a group lie far apart. The check looks for such a mode along each group
-effect, and along each coefficient of a factor.
+effect, and along the change in the coefficients and smooths that each outlying row asks for.
 }
 
 \section{Notes on a regression's priors}{
@@ -91,6 +91,8 @@ The messages have the class \code{pdmpsplit_note}.\tabular{ll}{
    The note says \tab What to do \cr
    The default prior overrules the data \tab Fit again with the argument that it gives. \cr
     \tab If the default is what you believe, give it yourself. \cr
+   It may overrule the data \tab Do the same, or \code{keep} the variables to find out. \cr
+   The priors keep the model far \tab Widen \code{prior}, or add an intercept. \cr
    No row informs a coefficient \tab Drop that column, or merge levels to fill an empty cell. \cr
 }
 

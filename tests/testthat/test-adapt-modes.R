@@ -52,6 +52,14 @@ test_that("a run on two modes warns, with one chain or no stored draws too", {
   expect_caution(pdmp_sample(diagonal, iter = 500, chains = 1, seed = 1), "miss a mode")
 })
 
+test_that("modes that the chains have all left for a better one are not missed", {
+  fit <- pdmp_sample(target_gaussian(c(0, 0)), iter = 200, seed = 1)
+  fit$tuning$modes <- list(points = cbind(c(20, 0), c(0, -30)), weights = c(0.6, 0.4))
+  expect_null(mode_problem(fit))
+  fit$tuning$modes$points[, 1] <- 0
+  expect_match(mode_problem(fit), "roughly 40%.*`x.2.` is near -30")
+})
+
 test_that("modes between which the chains move raise no alarm", {
   near <- normal_mixture(-2.6, 2.6)
   fit <- expect_silent(pdmp_sample(near, seed = 1))

@@ -35,23 +35,30 @@ test_that("conflicts are found in slopes, in factors, under any prior and with n
   data$batch <- sample(gl(5, 16))
   expect_conflict <- function(formula, name, ...) {
     fit <- quietly(pdmp_glm(formula, student_family(2), data, iter = 300, seed = 1, ...))
-    expect_match(fit$problems, paste0("`", name, "`"), fixed = TRUE, all = FALSE)
+    expect_match(fit$problems, name, fixed = TRUE, all = FALSE)
   }
   expect_conflict(y ~ x + (1 | g) + (1 | batch), "b[(Intercept) g:3]", keep = FALSE)
   expect_conflict(y ~ x + (1 | g), "b[(Intercept) g:3]", prior = prior_horseshoe())
-  expect_conflict(y ~ g + (1 | batch), "g3")
+  expect_conflict(y ~ g + (1 | batch), "the predictor of row")
   data$one <- 1
   expect_conflict(y ~ 1 + (0 + one | g), "b[one g:3]")
 })
 
-test_that("the first level of a factor can be the one in conflict", {
+test_that("so are those in a factor's first level, at an extreme predictor and under a smooth", {
   withr::local_seed(3)
-  data <- repeated_measures(12)
-  data$y[1:2] <- c(95, 106)
-  fit <- quietly(pdmp_glm(y ~ g, student_family(2), data, seed = 1))
-  expect_setequal(round(fit$tuning$modes$points[1, ]), c(95, 106))
-  expect_gt(min(fit$tuning$modes$weights), 0.2)
-  expect_gt(length(fit$problems), 0)
+  data <- data.frame(f = factor(rep(1:3, c(2, 30, 30))), g = gl(8, 1, 62), u = stats::runif(62))
+  data$y <- stats::rnorm(8)[data$g] + stats::rnorm(62, 0, 0.1) + c(-6, 6, numeric(60))
+  data$x <- c(4, 4, stats::rnorm(60, 0, 0.01))
+  data$u[1:2] <- 3
+  fit <- function(formula) pdmp_glm(formula, student_family(4), data, seed = 1)
+  # By symmetry the two modes have about one weight.
+  expect_equal(missed_share(quietly(fit(y ~ f + (1 | g)))), 0.5, tolerance = 0.4)
+  for (formula in list(y ~ x + (1 | g), y ~ x + g)) {
+    expect_caution(fit(formula), "miss a mode|disagree")
+  }
+  skip_if_not_installed("mgcv")
+  data$y <- c(-4, 4, sin(4 * data$u[-(1:2)]) + stats::rnorm(60, 0, 0.1))
+  expect_caution(fit(y ~ s(u)), "miss a mode|disagree")
 })
 
 test_that("an outlier that the other rows outvote raises no alarm", {
