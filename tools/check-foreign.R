@@ -1,7 +1,7 @@
-# The checks against real Stan, TMB, glmmTMB and marginaleffects that are quick enough for CI. They
-# compile one Stan program and one TMB template. A test that is skipped counts as failed, so all
-# those packages must be installed, in current versions. Run it from the project's root.
-# tools/check-models.R and tools/check-peers.R run these files and the slower ones beside them.
+# The checks against real Stan, TMB, glmmTMB, marginaleffects and emmeans that are quick enough for
+# CI. They compile one Stan program and one TMB template. A test that is skipped counts as failed,
+# so all those packages must be installed, in current versions. Run it from the project's root.
+# tools/check-models.R and tools/check-peers.R run the slower checks too.
 
 source("tools/setup.R")
 source("tools/tally.R")
@@ -9,7 +9,8 @@ source("tools/tally.R")
 # Stan follows TMB, since rstan leaves its compiler's settings behind.
 files <- c(
   "tools/model-checks/test-tmb.R", "tools/model-checks/test-glmmtmb.R",
-  "tools/model-checks/test-stan.R", "tools/peer-checks/test-marginaleffects.R"
+  "tools/model-checks/test-stan.R", "tools/peer-checks/test-marginaleffects.R",
+  "tests/testthat/test-with-emmeans.R"
 )
 install_for_this_run()
 quit(status = !files_pass(files))

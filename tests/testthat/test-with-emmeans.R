@@ -179,9 +179,11 @@ test_that("`exclude` leaves out a smooth, and still leaves a level out of contra
   alone <- draws[, 1] + cbind(0, draws[, 2:3])
   expect_medians(emmeans::emmeans(fit, ~gear, at = list(wt = 2), exclude = "s(wt)"), alone)
   expect_refusal(emmeans::emmeans(fit, ~gear, exclude = "s(hp)"), "has `s\\(wt\\)`")
-  skip_if_not_installed("emmeans", "2.0.0")
-  gap <- emmeans::emmeans(fit, pairwise ~ gear, exclude = 1)$contrasts
-  expect_medians(gap, alone[, 2] - alone[, 3])
+  # Older versions fail on this for any model.
+  if (utils::packageVersion("emmeans") >= "2.0.0") {
+    gap <- emmeans::emmeans(fit, pairwise ~ gear, exclude = 1)$contrasts
+    expect_medians(gap, alone[, 2] - alone[, 3])
+  }
 })
 
 test_that("an ordinal fit has the modes of polr", {
