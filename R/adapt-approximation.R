@@ -16,9 +16,9 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   })
   leads <- matrix(unlist(lapply(candidates, `[[`, "center")), engine$dim)
   in_funnel <- is.null(Find(function(mode) is_stationary(engine, mode), modes[at_mode]))
-  if (laplace$fits && all(at_mode)) {
+  if (laplace$fits && all(at_mode) && !in_funnel) {
     centers <- matrix(laplace$center, engine$dim, ncol(starts))
-    return(list(centers = centers, metric = laplace$metric, leads = leads, in_funnel = in_funnel))
+    return(list(centers = centers, metric = laplace$metric, leads = leads, in_funnel = FALSE))
   }
   candidates <- lapply(candidates, score_approximation, engine = engine, noise = noise)
   others <- if (!laplace$fits && all(at_mode)) path_approximations(engine, best)

@@ -164,7 +164,8 @@ follow_leads <- function(engine, first, leads, dense) {
 beyond_barrier <- function(engine, points, center) {
   shares <- c(0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1)
   crosses <- vapply(seq_len(ncol(points)), function(k) {
-    levels <- probe_potential(engine, center + outer(points[, k] - center, shares))
+    way <- points[, k] - center
+    levels <- vapply(shares, function(share) probe_potential(engine, center + share * way), 0)
     sides <- pmax.int(cummin(levels), rev(cummin(rev(levels))))
     any(levels > sides + least_barrier)
   }, NA)

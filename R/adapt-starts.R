@@ -95,7 +95,10 @@ own_starts.default <- function(target, engine, chains) { # nolint
   starts <- matrix(0, engine$dim, chains)
   for (chain in seq_len(chains)) {
     for (try in seq_len(tries)) {
-      starts[, chain] <- move_inside(target$region, random_start(engine$dim, try))
+      # Opposite starts lie on both sides of most symmetries.
+      opposite <- try == 1 && chain %% 2 == 0
+      start <- if (opposite) -starts[, chain - 1] else random_start(engine$dim, try)
+      starts[, chain] <- move_inside(target$region, start)
       problem <- suppressWarnings(start_problem(engine, starts[, chain]))
       if (is.null(problem)) break
     }

@@ -73,6 +73,12 @@ test_that("the points of a funnel are not taken for modes", {
   }
 })
 
+test_that("the chains' own starts, which alone search a funnel, come in opposite pairs", {
+  starts <- withr::with_seed(1, first_points(open_engine(neal_funnel()), NULL, 5))
+  expect_equal(starts[, c(2, 4)], -starts[, c(1, 3)])
+  expect_equal(qr(starts)$rank, 3)
+})
+
 test_that("modes are found that are labels of a mixture, have kinks, or have heavy tails", {
   y <- c(stats::qnorm(stats::ppoints(30), -2, 0.7), stats::qnorm(stats::ppoints(20), 3))
   mixture <- target_function(function(x) {
