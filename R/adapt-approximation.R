@@ -15,7 +15,7 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
     if (at_mode[k]) list(center = modes[[k]]$x, metric = modes[[k]]$scale) else stops[[k]]
   })
   leads <- matrix(unlist(lapply(candidates, `[[`, "center")), engine$dim)
-  in_funnel <- is.null(Find(function(mode) is_stationary(engine, mode), modes[at_mode]))
+  in_funnel <- is.null(Find(function(mode) is_stationary(engine, mode), modes))
   if (laplace$fits && all(at_mode) && !in_funnel) {
     centers <- matrix(laplace$center, engine$dim, ncol(starts))
     return(list(centers = centers, metric = laplace$metric, leads = leads, in_funnel = FALSE))
@@ -25,8 +25,10 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
   others <- c(lapply(others, score_approximation, engine = engine, noise = noise), list(laplace))
   scores <- vapply(c(candidates, others), `[[`, 0, "score")
   chosen <- c(candidates, others)[[which.max(scores)]]
+  # Most of the mass may lie well away from every mode.
+  is_away <- all(vapply(modes, \(mode) any(abs(chosen$center - mode$x) > 2 * mode$scale), NA))
   at_modes <- c(scores[seq_along(modes)][at_mode], laplace$score)
-  in_funnel <- in_funnel || max(scores) > max(at_modes) + log(20)
+  in_funnel <- in_funnel || is_away && max(scores) > max(at_modes) + log(20)
   # Without a mode to start around, each chain keeps its own place if that has some weight.
   centers <- leads
   centers[, !scores[seq_along(modes)] > max(scores) - most_slack(engine$dim)] <- chosen$center

@@ -108,7 +108,7 @@ test_that("a regression whose errors or priors have heavy tails shows each of it
   data <- data.frame(f = gl(12, 2), y = rep(stats::rnorm(12, 50, 10), each = 2))
   data$y <- replace(data$y + stats::rnorm(24, 0, 0.1), 3:4, c(40, 60))
   for (seed in 1:3) {
-    expect_caution(pdmp_glm(y ~ 0 + f, student_family(2), data, seed = seed), "`f2`")
+    expect_caution(pdmp_glm(y ~ 0 + f, student_family(2), data, seed = seed), "`f2`|row [34] ")
   }
   # The counts put the log rate near 2, and the prior near 0.
   counts <- data.frame(y = rep(7:8, 6))

@@ -88,7 +88,8 @@ workload <- list(
       if (options(calls_left = getOption("calls_left") - 1)[[1]] == 0) stop("Out of calls.")
       -4 * x^3
     }, 3)
-    try(draw(target, warmup = 200, checkpoint = file, checkpoint_every = 0), silent = TRUE)
+    run <- function(...) draw(target, init = rep(0.5, 3), warmup = 200, ...)
+    try(run(checkpoint = file, checkpoint_every = 0), silent = TRUE)
     as.array(pdmp_continue(file))
   },
   families = on_each_backend(function() {
