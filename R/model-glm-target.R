@@ -49,6 +49,32 @@ glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
   newton(engine, start, function(x) whole_curvature(engine, x), tolerance, most_steps)
 }
 
+# With so many columns, the joint mode has far too little noise, or none.
+may_interpolate <- function(target) {
+  !is.null(family_record(target)$noise) && !is_prior_only(target) &&
+    2 * length(target$scale) > count_rows(target) - sum(target[["censoring"]] != 0)
+}
+
+# As glm_mode(), but the noise is where the Laplace approximation puts its marginal mode.
+marginal_mode <- function(engine) {
+  at <- positive_variables(engine$target)[1]
+  held <- function(x) `[<-`(curvature_at(engine, x), at, at, 1e30)
+  given_noise <- function(start) {
+    found <- newton(engine, start, held, 0.01, most_steps = 200)
+    root <- try_cholesky(found$hessian[-at, -at, drop = FALSE])
+    c(found, level = if (is.null(root)) Inf else found$potential + sum(log(diag(root))))
+  }
+  # It starts at that of a model with no effects, and shrinks by a fifth at a time.
+  stride <- log(0.8) * if (family_record(engine$target)$noise == "scale") 1 else -2
+  mode <- given_noise(drop(own_starts(engine$target, engine, 1)))
+  for (step in 1:60) {
+    further <- given_noise(replace(mode$x, at, mode$x[at] + stride))
+    if (!isTRUE(further$level < mode$level)) break
+    mode <- further
+  }
+  replace(mode, "hessian", list(curvature_at(engine, mode$x)))
+}
+
 # C leaves out the terms between the auxiliary parameters and the rest. Where they matter they come
 # from differences, unless that makes the matrix indefinite.
 whole_curvature <- function(engine, x) {
@@ -77,6 +103,6 @@ approximate_target.pdmp_target_glm <- function(target, engine, starts, dense) { 
     target$prior$df[kinked] <- 3
     engine <- open_engine(target)
   }
-  mode <- glm_mode(engine, tolerance = 0.01)
+  mode <- if (may_interpolate(target)) marginal_mode(engine) else glm_mode(engine, tolerance = 0.01)
   laplace_at(mode, ncol(starts))
 }

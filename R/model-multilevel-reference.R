@@ -27,11 +27,13 @@ with_map <- function(target, held, box) {
     target$map <- new_map(target, layout, reference)
     engine <- open_engine(target)
     offsets <- with_held_offsets(noise, layout, reference$factor)
+    width <- if (is_linear(target)) 1 else bearable_width(engine, offsets)
+    offsets <- width * offsets
     points <- offsets + central_position(target)
-    if (!exact && round > 1) engine <- with_correction(engine, points)
+    if (!exact && round > 1 && width == 1) engine <- with_correction(engine, points)
     profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
     found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
-    level <- found$level - sum(log(target$map$held_scales))
+    level <- found$level - sum(log(target$map$held_scales)) - target$dim * log(width)
     if (!isTRUE(level < lowest + 100 * target$dim)) break
     if (level < lowest + sqrt(target$dim)) kept <- c(found, engine$target["map"], profile = profile)
     lowest <- min(lowest, level)
@@ -76,6 +78,17 @@ with_held_offsets <- function(noise, layout, factor) {
     noise[layout$variables[held], k] <- offsets[held]
   }
   noise
+}
+
+# Where the likelihood is flat on one side and steep on the other, a stand-in can be far too wide,
+# and the rows that overflow would then decide the scales alone.
+bearable_width <- function(engine, offsets) {
+  center <- central_position(engine$target)
+  for (width in 2^-(0:30)) {
+    levels <- probe_potential(engine, center + cbind(0, width * offsets[, 1:4]))
+    if (!is_far(engine, mean(levels[-1]), levels[1])) break
+  }
+  width
 }
 
 # A function of a shift of the scales, which gives the mean potential at `points` as its `level`,

@@ -52,3 +52,22 @@ test_that("the single-precision gradient and the curvature match the gradient", 
     }
   }
 })
+
+test_that("with more columns than rows, chains start where the noise has its mass", {
+  withr::local_seed(1)
+  x <- matrix(stats::rnorm(25 * 40), 25)
+  y <- exp(x[, 1] + stats::rnorm(25))
+  # This is the same model, and its coordinates have no funnel.
+  truth <- draws_of(pdmp_glm(log(y) ~ x,
+    prior = prior_normal(0, 0.3), prior_intercept = prior_normal(0, 2),
+    prior_aux = prior_exponential(1), seed = 1
+  ), "sigma")
+  fit <- quietly(pdmp_glm(y ~ x, lognormal_family(),
+    prior = prior_normal(0, 0.3), prior_intercept = prior_normal(0, 2), iter = 20000, seed = 1
+  ))
+  expect_mean(draws_of(fit, "sigma") < stats::median(truth), 0.5, 0.5 / sqrt(length(truth) / 4))
+  for (family in list(student_family(), weibull_family())) {
+    fit <- short_glm(y ~ x, family)
+    expect_gt(min(draws_of(fit, "sigma")), 1e-3)
+  }
+})
