@@ -24,30 +24,37 @@ with_map <- function(target, held, box) {
   for (round in 1:30) {
     reference <- conditional_mode(target, layout, reference, tolerance = 1)
     if (is.null(reference)) break
-    target$map <- new_map(target, layout, reference)
-    engine <- open_engine(target)
-    offsets <- with_held_offsets(noise, layout, reference$factor)
-    width <- if (is_linear(target)) 1 else bearable_width(engine, offsets)
-    offsets <- width * offsets
-    points <- offsets + central_position(target)
-    if (!exact && round > 1 && width == 1) engine <- with_correction(engine, points)
-    profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
-    found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
-    level <- found$level - sum(log(target$map$held_scales)) - target$dim * log(width)
-    if (!isTRUE(level < lowest + 100 * target$dim)) break
-    if (level < lowest + sqrt(target$dim)) kept <- c(found, engine$target["map"], profile = profile)
-    lowest <- min(lowest, level)
+    found <- fit_scales(target, layout, reference, noise, hessian, corrects = !exact && round > 1)
+    if (!isTRUE(found$level < lowest + 100 * target$dim)) break
+    if (found$level < lowest + sqrt(target$dim)) kept <- found
     hessian <- found$hessian
-    moved <- move_reference(engine, layout, reference, found$shift, box, offsets)
+    moved <- move_reference(found$engine, layout, reference, found$shift, box, found$offsets)
     same_walls <- identical(moved$pinned, reference$pinned)
     still <- sum(found$shift * product(hessian, found$shift)) < 0.5
-    if (same_walls && still && (round > 1 || exact)) break
-    if (!same_walls) lowest <- Inf
+    if (all(same_walls, still, round > 1 || exact)) break
+    # Bounds before and after a coefficient is pinned do not compare.
+    lowest <- if (same_walls) min(lowest, found$level) else Inf
     reference <- moved
   }
-  target$map <- kept$map %||% refuse_stand_in()
+  target$map <- kept$engine$target$map %||% refuse_stand_in()
   target$map[c("quantiles", "scale_root")] <- fit_quantiles(kept$profile, kept$shift, kept$hessian)
   target
+}
+
+# One round: the `engine` with the map of a reference, the `offsets` of its draws, the `profile`
+# over these, and likeliest_scales() of that. Its `level` is minus the evidence lower bound.
+fit_scales <- function(target, layout, reference, noise, hessian, corrects) {
+  target$map <- new_map(target, layout, reference)
+  engine <- open_engine(target)
+  offsets <- with_held_offsets(noise, layout, reference$factor)
+  width <- if (is_linear(target)) 1 else bearable_width(engine, offsets)
+  offsets <- width * offsets
+  points <- offsets + central_position(target)
+  if (corrects && width == 1) engine <- with_correction(engine, points)
+  profile <- scale_profile(engine, points[, seq_len(min(ncol(points), 4))])
+  found <- likeliest_scales(profile, hessian, reach = if (is_linear(target)) 5 else 1)
+  found$level <- found$level - sum(log(target$map$held_scales)) - target$dim * log(width)
+  c(found, list(engine = engine, offsets = offsets, profile = profile))
 }
 
 # Of the coefficients, and of any location.
