@@ -1,4 +1,6 @@
-fit <- pdmp_glm(mpg ~ wt, data = mtcars, weights = gear, iter = 1000, seed = 1)
+fit <- pdmp_glm(mpg ~ wt,
+  data = mtcars, weights = gear, precision_weights = FALSE, iter = 1000, seed = 1
+)
 expect_same_draws <- function(fit, other) testthat::expect_identical(fit$draws, other$draws)
 bytes <- function(object) length(serialize(object, NULL))
 
@@ -13,7 +15,10 @@ test_that("an update is the fit of the changed call", {
   expect_equal(nobs(update(fit, data = mtcars[1:20, ])), 20)
   expect_equal(
     deparse1(update(fit, . ~ hp, seed = 2, evaluate = FALSE)),
-    "pdmpsplit::pdmp_glm(formula = mpg ~ hp, data = mtcars, weights = gear, iter = 1000, seed = 2)"
+    paste(
+      "pdmpsplit::pdmp_glm(formula = mpg ~ hp, data = mtcars, weights = gear,",
+      "precision_weights = FALSE, iter = 1000, seed = 2)"
+    )
   )
   expect_identical(stats::getCall(pdmp_continue(fit, 10)), stats::getCall(fit))
 })
@@ -29,7 +34,10 @@ test_that("kept terms keep their constants, and new ones take the caller's", {
 
 test_that("a call through a wrapper's dots is kept", {
   wrapper <- function(...) pdmp_glm(..., seed = 1)
-  expect_same_draws(update(wrapper(mpg ~ wt, data = mtcars, weights = gear, iter = 1000)), fit)
+  wrapped <- wrapper(mpg ~ wt,
+    data = mtcars, weights = gear, precision_weights = FALSE, iter = 1000
+  )
+  expect_same_draws(update(wrapped), fit)
 })
 
 test_that("the call holds no data, environment or source", {
