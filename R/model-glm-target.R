@@ -58,7 +58,8 @@ may_interpolate <- function(target) {
 # As glm_mode(), but the noise is where the Laplace approximation puts its marginal mode.
 marginal_mode <- function(engine) {
   at <- positive_variables(engine$target)[1]
-  held <- function(x) `[<-`(curvature_at(engine, x), at, at, 1e30)
+  # So vast a curvature keeps Newton's steps from moving the noise.
+  held <- function(x) replace(curvature_at(engine, x), cbind(at, at), 1e30)
   given_noise <- function(start) {
     found <- newton(engine, start, held, 0.01, most_steps = 200)
     root <- try_cholesky(found$hessian[-at, -at, drop = FALSE])
