@@ -1,8 +1,8 @@
 # Installs the package and its vignettes with whatever they lack, and runs a first regression.
 # Run it from the project's root. It fails if a vignette is missing, though the package then works.
 
-source("tools/setup.R")
-source("tools/vignettes.R")
+source("tools/shared/setup.R")
+source("tools/shared/vignettes.R")
 
 message("Installing pdmpsplit and its vignettes. On a new machine this takes about five minutes.")
 install_missing("MASS")

@@ -5,8 +5,8 @@
 #          Otherwise only what the core tests need is installed.
 # PATTERN  Only the test files that match.
 
-source("tools/setup.R")
-source("tools/tally.R")
+source("tools/shared/setup.R")
+source("tools/shared/tally.R")
 
 arguments <- commandArgs(trailingOnly = TRUE)
 all_packages <- "--all" %in% arguments

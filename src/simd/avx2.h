@@ -9,7 +9,7 @@
 
 // On Windows, GCC keeps these vectors on a stack that is aligned to only 16 bytes, and moves them
 // with instructions that fault unless it has 32. So the assembler takes the unaligned form of each
-// such instruction, which is as fast. tools/check-windows.R shows that no other is left.
+// such instruction, which is as fast. tools/platforms/windows.R shows that no other is left.
 #if (defined(_WIN32) && !defined(__clang__)) || defined(PDMP_UNALIGNED_MOVES)
 #define REPLACE_MOVE(aligned, unaligned)                                                           \
   __asm__(".macro " aligned " operands:vararg\n" unaligned " \\operands\n.endm")

@@ -60,7 +60,8 @@ INLINE Lanes lanes_unclamped_exp(Lanes x) {
   return (Lanes)(~small & (Bits)lanes_select(large, lanes_of(INFINITY), lanes_exp(x)));
 }
 
-// pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from tools/mills-coefficients.R.
+// pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from
+// tools/generate/mills-coefficients.R.
 INLINE Lanes lanes_scaled_tail(Lanes t) {
 #if REAL_BITS == 64
   static const Real fitted[] = {

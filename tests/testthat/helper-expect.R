@@ -52,7 +52,7 @@ in_new_process <- function(code, ..., run = callr::r) {
   run(code, list(...), libpath = c(dirname(find.package("pdmpsplit")), .libPaths()))
 }
 
-# `file` is a fixture that tools/rstanarm-reference.R wrote for the `models`.
+# `file` is a fixture that tools/fixtures/rstanarm-reference.R wrote for the `models`.
 expect_rstanarm_posteriors <- function(models, file) {
   reference <- utils::read.csv(testthat::test_path("fixtures", file), check.names = FALSE)
   testthat::expect_setequal(reference$model, names(models))

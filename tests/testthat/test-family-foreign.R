@@ -1,4 +1,4 @@
-# As those packages build them. tools/check-peers.R tries the real objects.
+# As those packages build them. tools/peer-checks/run.R tries the real objects.
 foreign <- function(family, link, class = NULL, ...) {
   structure(list(family = family, link = link, ...), class = c(class, "family"))
 }

@@ -1,4 +1,4 @@
-# Real Stan models compile too slowly for this suite. tools/check-models.R tests them.
+# Real Stan models compile too slowly for this suite. tools/model-checks/run.R tests them.
 
 throw <- function(class, message) stop(errorCondition(message, class = c(class, "C++Error")))
 

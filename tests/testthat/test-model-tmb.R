@@ -1,4 +1,4 @@
-# Real TMB and Stan models compile too slowly for this suite. tools/check-models.R tests them.
+# Real TMB and Stan models compile too slowly for this suite. tools/model-checks/run.R tests them.
 
 like_tmb <- list(
   par = c(beta = 0, beta = 0, tau = 0),

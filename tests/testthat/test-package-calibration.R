@@ -1,4 +1,4 @@
-# A short run of bench/calibration.R.
+# A short run of bench/calibration/samplers.R.
 source(test_path("fixtures", "calibration-ranks.R"), local = TRUE)
 source(test_path("fixtures", "calibration-groups.R"), local = TRUE)
 source(test_path("fixtures", "calibration-families.R"), local = TRUE)

@@ -1,4 +1,4 @@
-# Features are tried together here. tools/check-combinations.R runs thousands more.
+# Features are tried together here. tools/checks/combinations.R runs thousands more.
 
 for (package in c("loo", "mgcv", "rstantools", "survival")) skip_if_not_installed(package)
 

@@ -1,4 +1,5 @@
-# rstanarm's priors are plain lists. tools/check-peers.R runs whole scripts beside rstanarm itself.
+# rstanarm's priors are plain lists. tools/peer-checks/run.R runs whole scripts beside rstanarm
+# itself.
 theirs <- function(dist, ..., df = NA, location = 0, scale = NULL, autoscale = FALSE) {
   list(dist = dist, df = df, location = location, scale = scale, autoscale = autoscale, ...)
 }

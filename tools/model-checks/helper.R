@@ -1,5 +1,5 @@
 source("../../tests/testthat/helper-expect.R", local = TRUE)
-source("../../bench/stan-cache.R", local = TRUE)
+source("../../bench/shared/stan-cache.R", local = TRUE)
 
 # A saved fit continues in a new process, and workers give the draws of a local run.
 expect_portable <- function(target) {

@@ -1,4 +1,4 @@
-# The builds that tools/test-modes.R tests. Each is made from a copy of the sources.
+# The builds that tools/modes/run.R tests. Each is made from a copy of the sources.
 
 # Shows the end of the output if R fails. The time limit turns a hang into a failure.
 r_succeeds <- function(arguments, variables, log) {

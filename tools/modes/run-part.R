@@ -1,7 +1,7 @@
-# One process of tools/test-modes.R. Its arguments are a test file's name or "workload", and whether
+# One process of tools/modes/run.R. Its arguments are a test file's name or "workload", and whether
 # to torture the garbage collector.
 
-source("tools/tally.R")
+source("tools/shared/tally.R")
 source("tools/modes/watch.R")
 part <- commandArgs(trailingOnly = TRUE)[1]
 torture <- as.logical(commandArgs(trailingOnly = TRUE)[2])

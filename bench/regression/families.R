@@ -1,0 +1,58 @@
+# Effective draws per second in each family beyond glm()'s, beside brms.
+# From the project's root, for all cases or for some by name:
+#   Rscript bench/regression/families.R [cases]
+# It needs brms, rstanarm, glmmTMB, lme4 and carData, and an otherwise idle machine. See
+# stan-cache.R for how to compile only once; with the case "compile" it does nothing else.
+#
+# Each package runs its defaults on one core. Our times cover the whole call, and brms's only
+# rstan::sampling(). ESS is the least of bulk and tail over all parameters.
+
+library(pdmpsplit)
+source("bench/shared/measure.R")
+source("bench/shared/stan-cache.R")
+source("bench/regression/families-cases.R")
+
+seeds <- seq_len(as.integer(Sys.getenv("SEEDS", 5)))
+
+run_ours <- function(arguments) {
+  runs <- vapply(seeds, function(seed) {
+    run <- timed_run(do.call(pdmp_glm, c(arguments, seed = seed, cores = 1)))
+    table <- summary(run$fit)
+    c(ess = min(table$ess_bulk, table$ess_tail), time = run$time, warned = run$warned)
+  }, numeric(3))
+  c(apply(runs[1:2, , drop = FALSE], 1, stats::median), warned = sum(runs[3, ]))
+}
+
+brms_program <- function(case, name) {
+  file <- file.path(tempdir(), paste0("brms_", name, ".stan"))
+  writeLines(brms::make_stancode(case$brms(), case$ours$data), file)
+  cached_stan_model(file)
+}
+
+run_brms <- function(case, name) {
+  program <- brms_program(case, name)
+  data <- brms::make_standata(case$brms(), case$ours$data)
+  # Random starts leave the log-normal's chains stuck.
+  init <- if (name == "lognormal") 0 else "random"
+  run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1, init = init))
+  draws <- as.array(run$fit)
+  hidden <- grepl("^(lp__|lprior|disc|z_|zs_|L_|Cor_|Intercept)", dimnames(draws)[[3]])
+  c(ess = least_ess(draws[, , !hidden]), time = run$time, warned = run$warned)
+}
+
+chosen <- names(family_cases)[wanted(names(family_cases))]
+if (identical(commandArgs(TRUE), "compile")) {
+  programs <- Map(brms_program, family_cases, names(family_cases))
+}
+table <- do.call(rbind, lapply(chosen, function(name) {
+  ours <- family_cases[[name]]$ours
+  figures <- rbind(run_ours(ours), run_brms(family_cases[[name]], name))
+  rates <- figures[, "ess"] / figures[, "time"]
+  row <- c(rows = nrow(ours$data), figures[1, ], brms = figures[2, ], ratio = rates[1] / rates[2])
+  message(paste(name, paste(signif(row, 3), collapse = " ")))
+  data.frame(t(row), row.names = name)
+}))
+if (!is.null(table)) {
+  print(table, digits = 3)
+  cat("Geometric mean:", signif(exp(mean(log(table$ratio))), 3), "\n")
+}

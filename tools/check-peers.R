@@ -1,8 +1,0 @@
-# Runs scripts for rstanarm with only the function's name changed, and emmeans, marginaleffects,
-# tidybayes, broom and bayesplot on our fits beside rstanarm's. It also compares our families with
-# glmmTMB's and brms's. Current versions of all must be installed.
-# It takes a few minutes. Run it from the project's root.
-
-source("tools/setup.R")
-install_for_this_run()
-testthat::test_dir("tools/peer-checks", package = "pdmpsplit", load_package = "installed")
