@@ -10,7 +10,7 @@ new_family <- function(
     family, link, constructor,
     # It comes before "regression" in print().
     title,
-    # The name in src/models/glm/families, or NULL for the Gaussian, whose fit reads no rows.
+    # The name in src/models/regression/families, or NULL for the Gaussian, whose fit reads no rows.
     kernel,
     # function(y, weights, levels, refuse) gives the `response` as doubles, and its `weights`.
     # `levels` are those of a text response, and refuse(...) ends a sentence about the response.

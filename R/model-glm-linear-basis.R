@@ -1,4 +1,4 @@
-# The `reduced` form of a Gaussian regression, which the headers in src/models/glm/linear
+# The `reduced` form of a Gaussian regression, which the headers in src/models/regression/linear
 # describe. Making it costs rows x columns x min(rows, columns).
 
 # Rows with the cross-products of the weighted, standardised [design, response]: the R of its QR

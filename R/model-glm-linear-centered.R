@@ -1,5 +1,5 @@
 # Gaussian regression in its coefficients and log(sigma), as walls and atoms need it
-# (src/models/glm/columns.c).
+# (src/models/regression/columns.c).
 center_linear_target <- function(target, triangle = compress_rows(target)) {
   target$triangle <- triangle
   target[c("reduced", "log_sigma", "independent")] <- NULL

@@ -1,4 +1,4 @@
-# Gaussian regression. src/models/glm/linear/linear.h explains the coordinates.
+# Gaussian regression. src/models/regression/linear/linear.h explains the coordinates.
 new_linear_target <- function(model, centered) {
   count <- length(model$scale)
   centered <- centered || any(is.finite(unlist(model$bounds)))

@@ -1,4 +1,4 @@
-# The draws of a regression's predictions, which src/models/glm/predictions computes.
+# The draws of a regression's predictions, which src/models/regression/predictions computes.
 
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
 # spaced draws. The `quantity` is the "link", the "mean", the "log_lik", the "likelihood" or a

@@ -1,4 +1,4 @@
-# Regression in every family but the Gaussian (src/models/glm/open.c).
+# Regression in every family but the Gaussian (src/models/regression/open.c).
 new_glm_target <- function(model) {
   target <- new_regression("glm", model)
   terms <- auxiliary_potentials(model)

@@ -29,7 +29,7 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
   )
 }
 
-# s and L of src/models/glm/multilevel/scores.h.
+# s and L of src/models/regression/multilevel/scores.h.
 scale_of_map <- function(map, scales) exp(sum(map$powers * (scales - map$scale_center)))
 
 live_factor <- function(target, scales) {

@@ -1,5 +1,5 @@
 # The order of a multilevel regression's effects and coefficients in the latent vector x, and the
-# sparse patterns that follow from it: see src/models/glm/multilevel/scores.h.
+# sparse patterns that follow from it: see src/models/regression/multilevel/scores.h.
 
 # The finest factor comes first, level by level, and the coefficients last. One factor, or nested
 # ones, then leave no fill in the Cholesky factor. Coefficients that are `held` as their own

@@ -1,4 +1,4 @@
-# Regression with group terms, in every family (src/models/glm/multilevel).
+# Regression with group terms, in every family (src/models/regression/multilevel).
 new_multilevel_target <- function(model) {
   check_without_groups(model)
   if (is_linear(model)) warn_of_confounded_groups(model)

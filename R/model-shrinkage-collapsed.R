@@ -1,5 +1,5 @@
 # A Gaussian regression under a horseshoe prior, with its coefficients integrated out
-# (src/models/glm/horseshoe/collapsed.h).
+# (src/models/regression/horseshoe/collapsed.h).
 
 # A step costs rows x rows x columns, which pays only where the slopes can take the noise's place.
 can_collapse <- function(target) {

@@ -1,5 +1,5 @@
 # A regression under a horseshoe prior. Its target wraps that of the regression, whose slopes are
-# its own coordinates (src/models/glm/horseshoe/horseshoe.h).
+# its own coordinates (src/models/regression/horseshoe/horseshoe.h).
 
 with_horseshoe <- function(regression) {
   if (is.null(regression[["horseshoe"]])) {

@@ -1,7 +1,7 @@
 #include "glue/entry_points.h"
 #include "glue/machine.h"
 #include "glue/names.h"
-#include "models/glm/open.h"
+#include "models/regression/open.h"
 #include "models/user/open.h"
 
 #include <R_ext/Rdynload.h>

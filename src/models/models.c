@@ -1,8 +1,8 @@
 #include "models/models.h"
 
-#include "models/glm/open.h"
 #include "models/image/open.h"
 #include "models/particles/open.h"
+#include "models/regression/open.h"
 #include "models/standard/open.h"
 #include "models/user/open.h"
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "models/glm/rows.h"
+#include "models/regression/rows.h"
 #include "summaries/psis.h"
 #include "threads/processors.h"
 #include "threads/tasks.h"

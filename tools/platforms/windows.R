@@ -46,7 +46,7 @@ expect_gt(count, 0)
 expect_length(unpatched("-DPDMP_UNALIGNED_MOVES"), 0)
 cat("The remedy replaces all", count, "aligned moves.\n")
 
-headers <- grep("^#include", readLines("src/models/glm/families/list.h"), value = TRUE)
+headers <- grep("^#include", readLines("src/models/regression/families/list.h"), value = TRUE)
 families <- sub(".*/(.*)[.]h.*", "\\1", headers)
 # Without optimisation, every vector passes through the stack.
 for (level in c("-O2", "-O0")) {

@@ -1,3 +1,0 @@
-#include "simd/portable.h"
-
-#include "models/glm/kernels/backend_single.h"

@@ -1,0 +1,44 @@
+// What all regressions share. Samplers move in the coefficients of the standardised predictors
+// (x - center) / scale, where the priors are independent; users see those of x.
+#ifndef PDMP_MODELS_REGRESSION_COEFFICIENTS_H
+#define PDMP_MODELS_REGRESSION_COEFFICIENTS_H
+
+#include <stddef.h>
+
+#include "models/regression/student.h"
+
+typedef struct {
+  size_t count;
+  // A center is 0 unless there are cutpoints, or the first column is an intercept, whose own center
+  // is 0 and scale 1.
+  const double *center, *scale;
+  const double *prior_mean, *prior_precision, *prior_df;
+} Coefficients;
+
+static inline Student prior_of(const Coefficients *coefficients, size_t j) {
+  return (Student){coefficients->prior_mean[j], coefficients->prior_precision[j],
+                   coefficients->prior_df[j]};
+}
+
+static inline double prior_term(const Coefficients *coefficients, size_t j, double value) {
+  return student_potential(prior_of(coefficients, j), value);
+}
+
+static inline double local_precision(const Coefficients *coefficients, size_t j, double value) {
+  return student_precision(prior_of(coefficients, j), value);
+}
+
+static inline double prior_slope(const Coefficients *coefficients, size_t j, double value) {
+  return student_slope(prior_of(coefficients, j), value);
+}
+
+double prior_potential(const Coefficients *coefficients, const double *x);
+void add_prior_gradient(const Coefficients *coefficients, const double *x, double *gradient);
+void add_prior_curvature(const Coefficients *coefficients, const double *x, size_t dim,
+                         double *matrix);
+
+// The first returns the linear predictor at the centre, which the second takes from the intercept.
+double unscale_coefficients(const Coefficients *coefficients, const double *x, double *out);
+void constrain_coefficients(const Coefficients *coefficients, const double *x, double *out);
+
+#endif

@@ -1,0 +1,58 @@
+// A proportion of successes, each with the probability 1 - exp(-m), where m = exp(eta).
+#ifndef PDMP_MODELS_REGRESSION_FAMILIES_CLOGLOG_H
+#define PDMP_MODELS_REGRESSION_FAMILIES_CLOGLOG_H
+
+#include "models/regression/families/tails.h"
+
+INLINE Lanes cloglog_mean(Row row) {
+  return extreme_below(row.eta);
+}
+
+INLINE Lanes cloglog_loss(Row row) {
+  const Lanes m = lanes_exp(row.eta);
+  return (1 - row.y) * m + row.y * success_loss(m, row.eta);
+}
+
+INLINE Lanes cloglog_slope(Row row) {
+  const Lanes m = lanes_exp(row.eta);
+  return (1 - row.y) * m - row.y * success_force(m);
+}
+
+INLINE Lanes cloglog_curvature(Row row) {
+  const Lanes m = lanes_exp(row.eta);
+  return (1 - row.y) * m + row.y * success_curvature(m);
+}
+
+// The third derivative is at most m, or half that for a success.
+INLINE Lanes cloglog_envelope(Row row) {
+  return (1 - (Real)0.5 * row.y) * lanes_exp(row.eta);
+}
+
+// success_force() for one row, at eta.
+static double cloglog_force(double eta) {
+  const double m = exp(fmax(fmin(eta, 6), -700));
+  return m / expm1(m);
+}
+
+static double cloglog_success_remainder(double eta, double t) {
+  // Here the force is 1 - m / 2 to double precision, and differences of it would be lost.
+  if (fmax(eta, eta + t) < -18) {
+    return 0.5 * exponential_remainder(eta, t);
+  }
+  const double force = cloglog_force(eta);
+  return force - cloglog_force(eta + t) - force * (force + exp(fmin(eta, 6)) - 1) * t;
+}
+
+static double cloglog_remainder_at(double eta, double y, double t) {
+  return (y > 0 ? y * cloglog_success_remainder(eta, t) : 0) +
+         (y < 1 ? (1 - y) * exponential_remainder(eta, t) : 0);
+}
+
+static const Remainder cloglog_remainder = {INFINITY, 1, cloglog_remainder_at};
+
+#endif
+
+#define FAMILY cloglog
+#define FAMILY_BINOMIAL
+#define FAMILY_SUBSAMPLES
+#include "models/regression/families/register.h"

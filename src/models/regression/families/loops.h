@@ -1,0 +1,156 @@
+// The FamilyKernels of the family that register.h is registering. Each result of a family's
+// function is put in a variable, so that a function that is missing is an error in every compiler.
+#include "models/regression/families/vector_rows.h"
+
+#if !defined(FAMILY_AUXILIARY) && !defined(FAMILY_VECTOR)
+INLINE Terms OF_FAMILY(terms)(Row row) {
+  const Lanes loss = OF_FAMILY(loss)(row);
+  const Lanes slope = OF_FAMILY(slope)(row);
+  const Lanes curvature = OF_FAMILY(curvature)(row);
+  return (Terms){.loss = loss, .slope = slope, .curvature = curvature};
+}
+#endif
+
+#ifndef FAMILY_AUXILIARY
+#define FAMILY_AUXILIARY 0
+#endif
+#ifndef FAMILY_VECTOR
+#define FAMILY_VECTOR NO_VECTOR
+#endif
+#ifndef FAMILY_COLUMNS
+#define FAMILY_COLUMNS 1
+#endif
+
+#undef OF_RESPONSE
+#ifdef FAMILY_BINOMIAL
+#define OF_RESPONSE(part) binomial_##part
+#else
+#define OF_RESPONSE(part) OF_FAMILY(part)
+#endif
+
+_Static_assert(FAMILY_AUXILIARY <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
+
+// The compiler drops those parts of the Row and of its Terms that a loop does not use.
+INLINE Row OF_FAMILY(row)(const Rows *rows, size_t i) {
+  Row row = {.eta = rows->eta[i], .y = rows->y[i], .auxiliary = rows->auxiliary};
+#if FAMILY_COLUMNS == 2
+  row.more = rows->y[rows->stride + i];
+#endif
+#if FAMILY_VECTOR == SECOND_PREDICTOR
+  row.second =
+      second_predictor(row.auxiliary, rows->y + FAMILY_COLUMNS * rows->stride + i, rows->stride);
+#elif FAMILY_VECTOR == CUTPOINTS
+  row = between_cutpoints(row);
+#endif
+  return row;
+}
+
+INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliary) {
+  Lanes sums[FAMILY_AUXILIARY + 1] = {{0}};
+  for (size_t i = 0; i < rows.count; i++) {
+    const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i));
+    UNROLLED
+    for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
+      sums[k] += weight * terms.along[k];
+    }
+#if FAMILY_VECTOR == SECOND_PREDICTOR
+    add_second_slopes(rows.auxiliary->count, rows.y + FAMILY_COLUMNS * rows.stride + i, rows.stride,
+                      weight * terms.second, along_auxiliary + FAMILY_AUXILIARY);
+#elif FAMILY_VECTOR == CUTPOINTS
+    add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
+                        weight * terms.upper, along_auxiliary + FAMILY_AUXILIARY);
+#endif
+    out[i] = weight * terms.slope;
+  }
+  for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
+    along_auxiliary[k] += sums[k];
+  }
+}
+
+KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
+                                   AuxiliarySlopes *along_auxiliary) {
+  // A copy, which the stores cannot be taken to change.
+  Rows rows = *given;
+  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
+    OF_FAMILY(point_slopes)(rows, out + p * rows.count, along_auxiliary[p]);
+  }
+}
+
+#if REAL_BITS == 64
+INLINE void OF_FAMILY(add_point_loss)(const Rows *rows, Loss *loss) {
+  Loss part = {lanes_of(0), lanes_of(1)};
+#ifdef FAMILY_PRODUCT_SIGN
+  if (!rows->weights) {
+    for (size_t i = 0; i < rows->count; i++) {
+      part = OF_FAMILY(add_binary_loss)(OF_FAMILY(row)(rows, i), part);
+    }
+    loss->product *= part.product;
+    loss->sum += part.sum + (double)FAMILY_PRODUCT_SIGN * lanes_take_exponent(&loss->product);
+    return;
+  }
+#endif
+  for (size_t i = 0; i < rows->count; i++) {
+    const Lanes weight = rows->weights ? rows->weights[i] : lanes_of(1);
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
+    part.sum += weight * terms.loss;
+  }
+  loss->sum += part.sum;
+}
+
+KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *losses) {
+  Rows rows = *given;
+  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
+    OF_FAMILY(add_point_loss)(&rows, &losses[p]);
+  }
+}
+
+KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
+  for (size_t i = 0; i < rows->count; i++) {
+    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
+    out[i] = (rows->weights ? rows->weights[i] : lanes_of(1)) * terms.curvature;
+  }
+}
+
+#include "models/regression/families/prediction_loops.h"
+
+#ifdef FAMILY_SUBSAMPLES
+KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
+  for (size_t i = 0; i < rows->count; i++) {
+    out[i] = OF_FAMILY(envelope)(OF_FAMILY(row)(rows, i));
+  }
+}
+#endif
+#endif
+
+static const FamilyKernels OF_FAMILY(kernels) = {
+    .family.name = EXPAND_AND_QUOTE(FAMILY),
+    .family.positive_count = FAMILY_AUXILIARY,
+    .family.vector.kind = FAMILY_VECTOR,
+    .family.response_columns = FAMILY_COLUMNS,
+#ifdef FAMILY_NO_CONSTANT
+    .family.constant = no_constant,
+#elif defined(FAMILY_COUNTS)
+    .family.constant = count_constant,
+#else
+    .family.constant = OF_RESPONSE(constant),
+#endif
+    .find_slopes = OF_FAMILY(find_slopes),
+#ifdef FAMILY_PREPARES
+    .family.prepare = OF_FAMILY(prepare),
+#endif
+#if REAL_BITS == 64
+    .add_losses = OF_FAMILY(add_losses),
+    .find_curvatures = OF_FAMILY(find_curvatures),
+    .predict = OF_FAMILY(predict),
+#ifdef FAMILY_PRODUCT_SIGN
+    .product_sign = FAMILY_PRODUCT_SIGN,
+#endif
+#endif
+#ifdef FAMILY_SUBSAMPLES
+    .family.remainder = &OF_FAMILY(remainder),
+#if REAL_BITS == 64
+    .find_envelopes = OF_FAMILY(find_envelopes),
+#endif
+#endif
+};

@@ -1,0 +1,79 @@
+// Reads a regression under a horseshoe prior (R/model-shrinkage.R).
+#include "models/regression/open.h"
+
+#include <float.h>
+
+#include "models/regression/horseshoe/collapsed.h"
+#include "models/regression/horseshoe/horseshoe.h"
+#include "models/regression/multilevel/scales.h"
+
+static double last_coordinate(const Target *target, const double *x, double along,
+                              double *gradient) {
+  if (gradient) {
+    gradient[target->dim - 1] += along;
+  }
+  return x[target->dim - 1];
+}
+
+static void open_regression(SEXP handle, SEXP spec, bool has_sigma, Horseshoe *model) {
+  static const char *const kinds[] = {"glm", "multilevel", NULL};
+  static void (*const openers[])(SEXP, SEXP, Target *) = {open_glm_target, open_multilevel_target};
+  static const LogSigma readers[] = {last_coordinate, first_scale};
+  const size_t kind = choice_field(spec, "kind", kinds);
+  openers[kind](handle, spec, &model->regression);
+  model->log_sigma = has_sigma ? readers[kind] : NULL;
+}
+
+// `dim` is the regression's.
+static Shrinkage read_slopes(SEXP handle, SEXP prior, size_t dim, const Target *target) {
+  const size_t count = (size_t)Rf_xlength(field(prior, "precision"));
+  if (count == 0 || count > dim || dim + LOCAL + count != target->dim) {
+    fail_damaged("dim", "the number of parameters and of the horseshoe's scales");
+  }
+  return (Shrinkage){.count = count,
+                     .precision = take_field(handle, prior, "precision", count),
+                     .information = take_field(handle, prior, "information", count),
+                     .df = number_field(prior, "df", DBL_MIN, DBL_MAX)};
+}
+
+static ScalePriors read_scale_priors(SEXP prior) {
+  return (ScalePriors){.global_df = number_field(prior, "global_df", DBL_MIN, DBL_MAX),
+                       .global_scale = number_field(prior, "relative_scale", DBL_MIN, DBL_MAX),
+                       .slab_df = number_field(prior, "slab_df", DBL_MIN, DBL_MAX),
+                       .slab_scale = number_field(prior, "slab_scale", DBL_MIN, DBL_MAX)};
+}
+
+void open_horseshoe_target(SEXP handle, SEXP spec, Target *target) {
+  SEXP prior = field(spec, "horseshoe");
+  SEXP regression = field(spec, "regression");
+  const size_t dim = count_field(regression, "dim", 1, target->dim);
+  const Shrinkage slopes = read_slopes(handle, prior, dim, target);
+  Horseshoe *const model = take_memory(handle, 1, sizeof(Horseshoe));
+  *model = (Horseshoe){.regression = {.kernels = target->kernels, .dim = dim, .threads = 1},
+                       .first = count_field(prior, "first", 1, dim - slopes.count + 1) - 1,
+                       .slopes = slopes,
+                       .priors = read_scale_priors(prior)};
+  open_regression(handle, regression, flag_field(prior, "in_sigma"), model);
+  use_horseshoe(model, target);
+}
+
+void open_collapsed_horseshoe_target(SEXP handle, SEXP spec, Target *target) {
+  SEXP prior = field(spec, "horseshoe");
+  const size_t count = (size_t)Rf_xlength(field(spec, "scale"));
+  const size_t rows = (size_t)Rf_xlength(field(spec, "residual"));
+  const Shrinkage slopes = read_slopes(handle, prior, count + 1, target);
+  if (rows == 0 || slopes.count > count) {
+    fail_damaged("triangle", "a matrix with rows, and with a column for each slope");
+  }
+  const double *const design = doubles_field(spec, "padded_design", rows * padded(count));
+  CollapsedHorseshoe *const model = take_memory(handle, 1, sizeof(CollapsedHorseshoe));
+  *model = (CollapsedHorseshoe){
+      .coefficients = read_coefficients(spec, count),
+      .design = {rows, count, take_matrix(handle, design, rows, padded(count)).values},
+      .response = take_field(handle, spec, "residual", rows),
+      .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
+      .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student"),
+      .slopes = slopes,
+      .priors = read_scale_priors(prior)};
+  use_collapsed_horseshoe(model, target);
+}

@@ -1,0 +1,119 @@
+// The vector operations of regressions. Arrays are as simd/kernels.h describes.
+#ifndef PDMP_MODELS_REGRESSION_KERNELS_KERNELS_H
+#define PDMP_MODELS_REGRESSION_KERNELS_KERNELS_H
+
+#include "core/target/batch.h"
+#include "models/regression/family.h"
+
+// Regression data in double or in single precision, cut into panels of GlmKernels.panel_rows rows.
+// A panel holds its piece of every column, then of the response's, and then of the weights if
+// `weighted`, so that one pass reads memory once and in order.
+typedef struct {
+  const Family *family;
+  size_t panels, columns;
+  bool weighted;
+  const void *values;
+  const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
+} Panels;
+
+// Where a pass over the rows is made, and what it finds there. The loss is minus the log
+// likelihood, less its terms that hold no coefficient.
+typedef struct {
+  const double *coefficients, *auxiliary; // in the sampler's coordinates
+  void *scratch;                          // for a gradient: ROW_SCRATCH bytes per column
+  double loss, *gradient, *auxiliary_gradient;
+  // NULL, or a term of each row's predictor, `shift_stride` apart. A gradient replaces it by the
+  // slope of the row's loss.
+  double *shifts;
+  size_t shift_stride;
+} RowPoint;
+
+enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
+
+// One pass serves up to MOST_POINTS points, and gives each what a pass of its own would.
+typedef void (*RowPass)(const Panels *data, size_t count, RowPoint *points);
+
+typedef struct {
+  const Family *family;
+  size_t rows;
+  const double *response, *weights; // padded, as is each column of the response
+} Outcomes;
+
+// A Gaussian regression in a basis that makes it diagonal. See models/regression/linear/linear.h.
+typedef struct {
+  const double *singular, *residual, *stiffness;
+} Spectrum;
+
+// The slopes under a horseshoe prior, and a point of theirs. See
+// models/regression/horseshoe/horseshoe.h.
+typedef struct {
+  size_t count;
+  const double *precision, *information;
+  double df;
+} Shrinkage;
+
+typedef struct {
+  double *scores, *log_locals;
+  double *slopes, *inverse_locals, *units; // a slope is its score times its unit
+  double global_precision, slab_precision;
+} ShrunkPoint;
+
+enum { GRAM_BLOCK = 32 };
+
+typedef struct {
+  size_t panel_rows;
+  // False if families/list.h has none of that name.
+  bool (*find_family)(const char *name, Family *out);
+  RowPass row_losses, row_gradients;
+  // Adds the Hessian of one panel's loss in the first `size` columns to the upper triangle of out,
+  // whose columns are `stride` apart.
+  void (*panel_curvature)(const Panels *data, size_t index, const RowPoint *point, size_t size,
+                          size_t stride, double *out);
+  // For each row: the length of its product with an upper triangular matrix, and the envelope of
+  // its Remainder.
+  void (*row_bounds)(const Panels *data, const double *coefficients, const Matrix *triangle,
+                     double *lengths, double *envelopes);
+  // The loss and its derivatives in a given linear predictor. `curvatures` may be NULL.
+  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary);
+  void (*column_derivatives)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
+                             double *slopes, double *curvatures, double *auxiliary_gradient);
+  // sum(weights f(values + shift)), for values of at least 1/2.
+  double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
+  // The sd of each coefficient given the noise's precision, and its value at the standard score z.
+  void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
+                              double *sd, double *value);
+  // The first fills the point's last three vectors, which the others need. The last takes the
+  // gradient in the slopes from `slopes`, and replaces `scores` and `log_locals` by theirs.
+  void (*shrunk_slopes)(const Shrinkage *slopes, const ShrunkPoint *point);
+  double (*shrinkage_potential)(const Shrinkage *slopes, const ShrunkPoint *point);
+  void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
+                             double *along_global, double *along_slab);
+  // Adds x diag(weights) x' to the upper triangle of `out`, and to some of the rest. That has a
+  // padded number of columns, and `block` has room for GRAM_BLOCK of them.
+  void (*add_gram)(const Matrix *x, const double *weights, double *block, double *out);
+  // Of the products of a lower triangular matrix with the columns of x, which must be followed by
+  // columns of zeros up to a padded count.
+  void (*squared_lengths)(const Matrix *x, const double *lower, double *out);
+  // (x - center) factor. x need be neither aligned nor padded.
+  void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
+  // The products of `rows` rows of a design, which follow one another, with draws of the
+  // coefficients, whose panels hold nothing else. The rows' results lie `stride` apart.
+  void (*draw_predictors)(const Panels *draws, size_t rows, const double *design, size_t stride,
+                          double *out);
+  // Adds factor effect, which need be neither aligned nor padded.
+  void (*add_effect)(size_t n, double factor, const double *effect, double *eta);
+  // Replaces the draws of a row's linear predictor by those of a quantity.
+  void (*predict_row)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);
+} GlmKernels;
+
+DECLARE_KERNELS(GlmKernels, glm_kernels)
+
+// The pass in single precision, on panels of floats.
+DECLARE_KERNELS(RowPass, single_row_gradients)
+
+static inline const GlmKernels *glm_kernels_of(const Target *target) {
+  return glm_kernels(target->kernels->backend);
+}
+
+#endif

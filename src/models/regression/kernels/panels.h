@@ -1,0 +1,140 @@
+// Products of a panel of regression data with vectors, in either precision.
+//
+// Several points share each load of the data. A point's own operations, and their order, are the
+// same in any company, so its results are too.
+#ifndef PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
+#define PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
+
+#include "models/regression/kernels/kernels.h"
+#include "simd/lanes.h"
+
+// Eight independent sums of doubles hide the latency of a multiply-add.
+enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)), PANEL_VECTORS = PANEL_ROWS / LANES };
+
+// A number for each row of a panel.
+typedef Lanes Piece[PANEL_VECTORS];
+
+INLINE const Lanes *panel_at(const Panels *data, size_t index) {
+  const size_t width = data->columns + data->family->response_columns + data->weighted;
+  return (const Lanes *)data->values + index * width * PANEL_VECTORS;
+}
+
+INLINE const Lanes *panel_response(const Panels *data, size_t index) {
+  return panel_at(data, index) + data->columns * PANEL_VECTORS;
+}
+
+// NULL when every row has weight 1.
+INLINE const Lanes *panel_weights(const Panels *data, size_t index) {
+  if (data->weighted) {
+    return panel_response(data, index) + data->family->response_columns * PANEL_VECTORS;
+  }
+  return index + 1 == data->panels ? data->last_weights : NULL;
+}
+
+// The vectors of a piece that each of `count` points can keep in registers.
+INLINE size_t strip_height(size_t count) {
+  return SPARE_REGISTERS / count < PANEL_VECTORS ? SPARE_REGISTERS / count : PANEL_VECTORS;
+}
+
+INLINE void predict_strips(size_t count, const Lanes *panel, size_t columns,
+                           const Real *const *coefficients, Piece *eta) {
+  const size_t height = strip_height(count);
+  for (size_t first = 0; first < PANEL_VECTORS; first += height) {
+    Lanes sums[SPARE_REGISTERS] = {{0}};
+    for (size_t j = 0; j < columns; j++) {
+      UNROLLED
+      for (size_t i = 0; i < count * height; i++) {
+        sums[i] = lanes_fma(panel[j * PANEL_VECTORS + first + i % height],
+                            coefficients[i / height][j] - (Lanes){0}, sums[i]);
+      }
+    }
+    UNROLLED
+    for (size_t i = 0; i < count * height; i++) {
+      eta[i / height][first + i % height] = sums[i];
+    }
+  }
+}
+
+INLINE void panel_predictors(size_t count, const Lanes *panel, size_t columns,
+                             const Real *const *coefficients, Piece *eta) {
+  if (count == 4) {
+    predict_strips(4, panel, columns, coefficients, eta);
+    return;
+  }
+  if (count >= 2) {
+    predict_strips(2, panel, columns, coefficients, eta);
+  }
+  if (count % 2 == 1) {
+    predict_strips(1, panel, columns, coefficients + count - 1, eta + count - 1);
+  }
+}
+
+INLINE void add_shifts(size_t count, const RowPoint *points, size_t index, Piece *eta) {
+  for (size_t p = 0; p < count && points[p].shifts; p++) {
+    const size_t stride = points[p].shift_stride;
+    const double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    for (size_t k = 0; k < PANEL_VECTORS; k++) {
+      Lanes shift = {0};
+      UNROLLED
+      for (size_t lane = 0; lane < LANES; lane++) {
+        shift[lane] = (Real)shifts[(k * LANES + lane) * stride];
+      }
+      eta[p][k] += shift;
+    }
+  }
+}
+
+INLINE void replace_shifts(size_t count, const RowPoint *points, size_t index, Piece *slopes) {
+  for (size_t p = 0; p < count && points[p].shifts; p++) {
+    const size_t stride = points[p].shift_stride;
+    double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    UNROLLED
+    for (size_t i = 0; i < PANEL_ROWS; i++) {
+      shifts[i * stride] = slopes[p][i / LANES][i % LANES];
+    }
+  }
+}
+
+INLINE void add_products(size_t count, const Lanes *panel, size_t columns, Piece *slopes,
+                         Lanes *const *sums) {
+  const size_t height = strip_height(count);
+  for (size_t first = 0; first < PANEL_VECTORS; first += height) {
+    // Local copies, which the stores below cannot be taken to change.
+    Lanes held[SPARE_REGISTERS];
+    Lanes *targets[MOST_POINTS];
+    UNROLLED
+    for (size_t i = 0; i < count * height; i++) {
+      held[i] = slopes[i / height][first + i % height];
+      targets[i / height] = sums[i / height];
+    }
+    for (size_t j = 0; j < columns; j++) {
+      Lanes sum[MOST_POINTS];
+      UNROLLED
+      for (size_t i = 0; i < count * height; i++) {
+        sum[i / height] = lanes_fma(panel[j * PANEL_VECTORS + first + i % height], held[i],
+                                    i % height == 0 ? targets[i / height][j] : sum[i / height]);
+      }
+      UNROLLED
+      for (size_t point = 0; point < count; point++) {
+        targets[point][j] = sum[point];
+      }
+    }
+  }
+}
+
+// Adds each column's product with a point's slopes, lane by lane, to that point's sums.
+INLINE void add_panel_products(size_t count, const Lanes *panel, size_t columns, Piece *slopes,
+                               Lanes *const *sums) {
+  if (count == 4) {
+    add_products(4, panel, columns, slopes, sums);
+    return;
+  }
+  if (count >= 2) {
+    add_products(2, panel, columns, slopes, sums);
+  }
+  if (count % 2 == 1) {
+    add_products(1, panel, columns, slopes + count - 1, sums + count - 1);
+  }
+}
+
+#endif

@@ -1,0 +1,93 @@
+#include "models/regression/merge.h"
+
+#include <string.h>
+
+static uint64_t mix_in(uint64_t hash, double value) {
+  uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof(bits));
+  hash = (hash ^ bits ^ (bits >> 32)) * COUNTER_INCREMENT;
+  return hash ^ (hash >> 29);
+}
+
+static uint64_t row_hash(const GlmData *data, size_t columns, size_t row) {
+  uint64_t hash = data->offset ? mix_in(0, data->offset[row]) : 0;
+  for (size_t j = 0; j < columns; j++) {
+    hash = mix_in(hash, data->design[j * data->rows + row]);
+  }
+  return hash;
+}
+
+static bool same_rows(const GlmData *data, size_t columns, size_t a, size_t b) {
+  for (size_t j = 0; j < columns; j++) {
+    if (data->design[j * data->rows + a] != data->design[j * data->rows + b]) {
+      return false;
+    }
+  }
+  return !data->offset || data->offset[a] == data->offset[b];
+}
+
+// Numbers the rows' `groups` of equal predictors, in order of appearance. Returns their count, or 0
+// if that exceeds `most`. `slots` is 2 most + 1 zeros.
+static size_t group_rows(const GlmData *data, size_t columns, size_t most, uint32_t *slots,
+                         uint32_t *groups, Pacer *pacer) {
+  size_t count = 0;
+  for (size_t row = 0; row < data->rows; row++) {
+    pace(pacer, columns);
+    // A slot holds 0, or one more than the first row of a group.
+    size_t at = row_hash(data, columns, row) % (2 * most + 1);
+    while (slots[at] && !same_rows(data, columns, slots[at] - 1, row)) {
+      at = (at + 1) % (2 * most + 1);
+    }
+    if (slots[at]) {
+      groups[row] = groups[slots[at] - 1];
+    } else if (count == most) {
+      return 0;
+    } else {
+      slots[at] = (uint32_t)row + 1;
+      groups[row] = (uint32_t)count++;
+    }
+  }
+  return count;
+}
+
+// One row for each of the `count` groups, in `out`, which is (columns + 3) count zeros.
+static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t *groups,
+                            size_t count, Pacer *pacer, double *out) {
+  double *const response = out + columns * count;
+  double *const weights = response + count;
+  double *const offset = data->offset ? weights + count : NULL;
+  size_t seen = 0;
+  for (size_t row = 0; row < data->rows; row++) {
+    pace(pacer, columns);
+    const size_t group = groups[row];
+    if (group == seen) {
+      seen++;
+      for (size_t j = 0; j < columns; j++) {
+        out[j * count + group] = data->design[j * data->rows + row];
+      }
+      if (data->offset) {
+        offset[group] = data->offset[row];
+      }
+    }
+    const double weight = data->weights ? data->weights[row] : 1;
+    weights[group] += weight;
+    response[group] += weight * data->response[row];
+  }
+  for (size_t group = 0; group < count; group++) {
+    response[group] = weights[group] > 0 ? response[group] / weights[group] : 1;
+  }
+  return (GlmData){data->family, count, out, response, offset, weights};
+}
+
+// Weighted rows cost more than plain ones, so merging has to spare a good share of them.
+GlmData merge_equal_rows(const GlmData *data, size_t columns, Resources *resources) {
+  const size_t most = data->weights ? data->rows - data->rows / 8 : data->rows / 2;
+  uint32_t *const slots = allocate(resources->temporary, 2 * most + 1, sizeof(uint32_t));
+  uint32_t *const groups = allocate(resources->temporary, data->rows, sizeof(uint32_t));
+  const size_t count = group_rows(data, columns, most, slots, groups, &resources->pacer);
+  if (count == 0) {
+    return *data;
+  }
+  return merge_groups(data, columns, groups, count, &resources->pacer,
+                      allocate(resources->temporary, (columns + 3) * count, sizeof(double)));
+}

@@ -1,0 +1,41 @@
+// Opens regressions: see models/models.h.
+#ifndef PDMP_MODELS_REGRESSION_OPEN_H
+#define PDMP_MODELS_REGRESSION_OPEN_H
+
+#include "models/regression/auxiliary.h"
+#include "models/regression/coefficients.h"
+#include "r/memory.h"
+#include "summaries/source.h"
+
+void open_glm_target(SEXP handle, SEXP spec, Target *target);
+void open_linear_target(SEXP handle, SEXP spec, Target *target);
+void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
+void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
+void open_horseshoe_target(SEXP handle, SEXP spec, Target *target);
+void open_collapsed_horseshoe_target(SEXP handle, SEXP spec, Target *target);
+
+void open_regression_source(SEXP spec, DrawSource *source);
+
+// What all regressions read.
+Coefficients read_coefficients(SEXP spec, size_t count);
+PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student);
+
+// And those with a header in families/, or with groups.
+// `count` is that of the auxiliary parameters. The first leaves out the priors of their vector.
+Family *read_kernel(SEXP handle, SEXP spec, const Target *target, size_t count);
+const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t count);
+Block read_block(SEXP spec, const char *name, size_t dim);
+GlmData read_data(SEXP spec, const Family *family, size_t columns);
+AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters);
+
+// The rows as the kernels take them, merged if the family allows it. They are temporary.
+GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
+                     Resources *resources);
+
+// Entry points.
+SEXP pdmp_column_moments(SEXP design);
+SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP auxiliary);
+SEXP pdmp_strip_design(SEXP design);
+SEXP pdmp_empty_matrix(SEXP rows, SEXP columns);
+
+#endif

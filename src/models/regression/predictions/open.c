@@ -1,0 +1,146 @@
+// Reads the list of prediction_source() in R.
+#include "models/regression/open.h"
+#include "models/regression/predictions/predictions.h"
+
+static Panels pack_coefficients(SEXP spec, const DrawSource *source, size_t count, bool offset) {
+  const StoredDraws *const stored = &source->stored;
+  const int *const places = places_field(spec, "coefficients", count, stored->columns, false);
+  const size_t height = glm_kernels(source->kernels->backend)->panel_rows;
+  Panels panels = {.panels = (stored->count + height - 1) / height, .columns = count + offset};
+  double *const values = take_vector(R_NilValue, NULL, panels.panels * panels.columns * height);
+  double *const room = take_vector(R_NilValue, NULL, stored->count);
+  Pacer pacer = new_pacer();
+  for (size_t j = 0; j < panels.columns; j++) {
+    const double *const draws = j < count ? used_draws(stored, (size_t)places[j] - 1, room) : NULL;
+    for (size_t first = 0; first < stored->count; first += height) {
+      double *const piece = values + first * panels.columns + j * height;
+      for (size_t i = 0; i < height && first + i < stored->count; i++) {
+        piece[i] = draws ? draws[first + i] : 1;
+      }
+    }
+    pace(&pacer, stored->count);
+  }
+  panels.values = values;
+  return panels;
+}
+
+// An auxiliary parameter that the quantity does not need may not have been stored.
+static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, size_t count) {
+  const int *const places = places_field(spec, "auxiliary", count, stored->columns, true);
+  const double **const all = take_memory(R_NilValue, 2 * count + 1, sizeof(double *));
+  for (size_t k = 0; k < count; k++) {
+    double *const values = take_vector(R_NilValue, NULL, stored->count);
+    double *const logarithms = take_vector(R_NilValue, NULL, stored->count);
+    const double *const draws =
+        places[k] == NA_INTEGER ? NULL : used_draws(stored, (size_t)places[k] - 1, values);
+    for (size_t i = 0; i < stored->count; i++) {
+      values[i] = draws ? draws[i] : NAN;
+      logarithms[i] = log(values[i]);
+    }
+    all[k] = values;
+    all[count + k] = logarithms;
+  }
+  return (RowDraws){.count = stored->count, .auxiliary = all, .log_auxiliary = all + count};
+}
+
+static Stream read_seed(SEXP list) {
+  SEXP bytes = field(list, "seed");
+  if (TYPEOF(bytes) != RAWSXP || Rf_xlength(bytes) != STREAM_BYTES) {
+    fail_damaged("seed", "32 bytes");
+  }
+  Stream seed;
+  stream_load(&seed, RAW(bytes));
+  return seed;
+}
+
+static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, size_t rows) {
+  EffectColumn column = {.values = doubles_field(list, "values", rows),
+                         .root_length = (size_t)Rf_xlength(field(list, "root")) / stored->count};
+  const size_t most_new = column.root_length > 0 ? rows : 0;
+  column.places = places_field(list, "places", rows, stored->columns + most_new, true);
+  if (most_new > 0) {
+    column.root = doubles_field(list, "root", column.root_length * stored->count);
+    column.seed = read_seed(list);
+  }
+  return column;
+}
+
+static void read_effects(SEXP spec, const StoredDraws *stored, Predictions *model) {
+  SEXP lists = field(spec, "effects");
+  if (TYPEOF(lists) != VECSXP) {
+    fail_damaged("effects", "a list");
+  }
+  model->effect_count = (size_t)Rf_xlength(lists);
+  EffectColumn *const effects = take_memory(R_NilValue, model->effect_count, sizeof(EffectColumn));
+  for (size_t k = 0; k < model->effect_count; k++) {
+    effects[k] = read_effect_column(VECTOR_ELT(lists, (R_xlen_t)k), stored, model->rows);
+  }
+  model->effects = effects;
+}
+
+static void read_responses(SEXP spec, Predictions *model) {
+  const GlmData given = {.rows = model->rows, .response = model->response};
+  if (!model->response) {
+    fail_damaged("response", "given for a likelihood");
+  }
+  GlmData data = given;
+  if (model->family->prepare) {
+    model->family->prepare(&given, &data, (AuxiliaryTerms[MOST_POSITIVE]){{0}},
+                           allocator_of(R_NilValue));
+  }
+  double *const constants = take_vector(R_NilValue, NULL, model->rows);
+  Pacer pacer = new_pacer();
+  for (size_t i = 0; i < model->rows; i++) {
+    constants[i] = model->family->constant(data.response[i], model->weights[i]);
+    pace(&pacer, 100);
+  }
+  model->response = data.response;
+  model->constants = constants;
+  model->copies = doubles_field(spec, "copies", model->rows);
+}
+
+static bool is_complete(const Predictions *model, size_t row) {
+  bool complete = !isnan(model->weights[row]);
+  for (size_t j = 0; model->response && j < model->family->response_columns; j++) {
+    complete = complete && !isnan(model->response[j * model->rows + row]);
+  }
+  for (size_t k = 0; k < model->effect_count; k++) {
+    complete = complete && model->effects[k].places[row] != NA_INTEGER;
+  }
+  return complete;
+}
+
+void open_regression_source(SEXP spec, DrawSource *source) {
+  static const char *const quantities[] = {"link",       "mean",    "log_lik",
+                                           "likelihood", "outcome", NULL};
+  const size_t auxiliary = (size_t)Rf_xlength(field(spec, "auxiliary"));
+  const size_t width = (size_t)Rf_xlength(field(spec, "coefficients"));
+  const size_t rows = (size_t)Rf_xlength(field(spec, "weights"));
+  Predictions *const model = take_memory(R_NilValue, 1, sizeof(Predictions));
+  *model = (Predictions){
+      .family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels}, auxiliary),
+      .quantity = (Quantity)choice_field(spec, "quantity", quantities),
+      .rows = rows,
+      .design = doubles_field(spec, "design", rows * width),
+      .offset = optional_doubles_field(spec, "offset", rows),
+      .weights = doubles_field(spec, "weights", rows),
+      .missing = NA_REAL};
+  model->coefficients = pack_coefficients(spec, source, width, model->offset != NULL);
+  model->shared = read_auxiliary(spec, &source->stored, auxiliary);
+  read_effects(spec, &source->stored, model);
+  model->response =
+      optional_doubles_field(spec, "response", rows * model->family->response_columns);
+  if (model->quantity == LOG_LIKELIHOOD || model->quantity == LIKELIHOOD) {
+    read_responses(spec, model);
+  }
+  if (model->quantity == OUTCOME) {
+    model->seed = read_seed(spec);
+  }
+  const int *const given = places_field(spec, "columns", source->columns, rows, true);
+  int *const chosen = take_memory(R_NilValue, source->columns, sizeof(int));
+  for (size_t k = 0; k < source->columns; k++) {
+    chosen[k] = given[k] != NA_INTEGER && is_complete(model, (size_t)given[k] - 1) ? given[k] : 0;
+  }
+  model->chosen = chosen;
+  use_predictions(model, source);
+}

@@ -1,0 +1,101 @@
+#include "models/regression/predictions/predictions.h"
+
+typedef struct {
+  Generator *generator;
+  double *effect, *design;
+} Scratch;
+
+static size_t generator_length(void) {
+  return padded(sizeof(Generator) / sizeof(double) + 1);
+}
+
+static Scratch scratch_in(const DrawSource *source, void *room) {
+  double *const effect = (double *)room + generator_length();
+  return (Scratch){room, effect, effect + source_stride(source)};
+}
+
+// A new level's normal variables follow from its place alone. So its rows share them, in any block
+// and on any thread, and none is stored.
+static void add_new_effect(const DrawSource *source, const EffectColumn *column, size_t row,
+                           Generator *generator, double *eta) {
+  const size_t count = source->stored.count;
+  const double value = column->values[row];
+  const size_t level = (size_t)column->places[row] - source->stored.columns;
+  start_generator(generator, source->kernels, column->seed, level);
+  for (size_t j = 0; j < column->root_length; j++) {
+    const double *const root = column->root + j * count;
+    for (size_t i = 0; i < count; i++) {
+      eta[i] += value * root[i] * random_normal(generator);
+    }
+  }
+}
+
+static void add_effects(const DrawSource *source, size_t row, Scratch scratch, double *eta) {
+  const Predictions *const model = source->model;
+  const StoredDraws *const stored = &source->stored;
+  for (size_t k = 0; k < model->effect_count; k++) {
+    const EffectColumn *const column = &model->effects[k];
+    const size_t place = (size_t)column->places[row] - 1;
+    if (place < stored->columns) {
+      const double *const effect = used_draws(stored, place, scratch.effect);
+      glm_kernels(source->kernels->backend)
+          ->add_effect(stored->count, column->values[row], effect, eta);
+    } else {
+      add_new_effect(source, column, row, scratch.generator, eta);
+    }
+  }
+}
+
+// The random outcomes of a column depend on its place alone, and so not on the threads.
+static void finish_column(const DrawSource *source, size_t column, Scratch scratch, double *draws) {
+  const Predictions *const model = source->model;
+  if (model->chosen[column] == 0) {
+    for (size_t i = 0; i < source->stored.count; i++) {
+      draws[i] = model->missing;
+    }
+    return;
+  }
+  const size_t at = (size_t)model->chosen[column] - 1;
+  add_effects(source, at, scratch, draws);
+  RowDraws row = model->shared;
+  row.weight = model->weights[at];
+  row.generator = scratch.generator;
+  start_generator(row.generator, source->kernels, model->seed, column);
+  row.response = model->response ? model->response + at : NULL;
+  row.stride = model->rows;
+  if (model->constants) {
+    row.constant = model->constants[at];
+    row.copies = model->copies[at];
+  }
+  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, draws);
+}
+
+static void fill(const DrawSource *source, size_t first, size_t count, void *room, double *out) {
+  const Predictions *const model = source->model;
+  const Scratch scratch = scratch_in(source, room);
+  const size_t width = model->coefficients.columns;
+  for (size_t k = 0; k < count; k++) {
+    const size_t row = (size_t)model->chosen[first + k];
+    for (size_t j = 0; row > 0 && j < width; j++) {
+      const bool is_offset = model->offset && j + 1 == width;
+      scratch.design[k * width + j] =
+          is_offset ? model->offset[row - 1] : model->design[j * model->rows + row - 1];
+    }
+  }
+  glm_kernels(source->kernels->backend)
+      ->draw_predictors(&model->coefficients, count, scratch.design, source_stride(source), out);
+  for (size_t k = 0; k < count; k++) {
+    finish_column(source, first + k, scratch, out + k * source_stride(source));
+  }
+}
+
+// The draws of many coefficients outgrow the cache, so more rows share each pass over them.
+void use_predictions(const Predictions *model, DrawSource *source) {
+  const size_t width = model->coefficients.columns;
+  source->fill = fill;
+  source->model = model;
+  source->block = width > 16 ? 4 * MOST_POINTS : MOST_POINTS;
+  source->scratch_bytes =
+      (generator_length() + source_stride(source) + source->block * width) * sizeof(double);
+  source->work = width + 4 * model->effect_count + 50;
+}

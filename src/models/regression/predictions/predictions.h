@@ -1,0 +1,39 @@
+// A source (see summaries/source.h) with a column for each of some rows of a regression.
+#ifndef PDMP_MODELS_REGRESSION_PREDICTIONS_PREDICTIONS_H
+#define PDMP_MODELS_REGRESSION_PREDICTIONS_PREDICTIONS_H
+
+#include "models/regression/kernels/kernels.h"
+#include "summaries/source.h"
+
+// One column of a group term. Each row has a predictor's value, and the place of its level, counted
+// from 1: among the stored variables, or beyond them if the level is new.
+typedef struct {
+  const int *places;
+  const double *values;
+  // For new levels: the draws of this column's row of the covariance's Cholesky factor, entry after
+  // entry, and a seed that the columns of a term share.
+  size_t root_length;
+  const double *root;
+  Stream seed;
+} EffectColumn;
+
+typedef struct {
+  const Family *family;
+  Quantity quantity;
+  const int *chosen; // the row of each column, counted from 1, or 0 if it lacks a value
+  // Each has a value for every row. The offset may be NULL, and so may the last three unless the
+  // quantity is a likelihood. The response may have several columns.
+  size_t rows;
+  const double *design, *offset, *weights, *response, *constants, *copies;
+  Panels coefficients; // with an offset, the last is 1
+  size_t effect_count;
+  const EffectColumn *effects;
+  RowDraws shared; // what is the same for all rows
+  Stream seed;
+  double missing; // R's NA
+} Predictions;
+
+// Gives the source its function, its block and its scratch size.
+void use_predictions(const Predictions *model, DrawSource *source);
+
+#endif
