@@ -98,6 +98,63 @@ more_regressions <- list(
   }
 )
 
+# Every family, with a response that suits it.
+responses <- list(
+  gaussian = list(gaussian(), quote(y)), logit = list(binomial(), quote(y > 0)),
+  cauchit = list(binomial("cauchit"), quote(y > 0)), poisson = list(poisson(), quote(count)),
+  negative_binomial = list(negative_binomial(), quote(count)),
+  gamma = list(Gamma("log"), quote(exp(y))), student = list(student_family(), quote(y)),
+  student_given = list(student_family(4), quote(y)), beta = list(beta_family(), quote(plogis(y))),
+  ordinal = list(ordinal_family(), quote(grade)),
+  ordinal_probit = list(ordinal_family("probit"), quote(grade)),
+  ordinal_cloglog = list(ordinal_family("cloglog"), quote(grade)),
+  weibull = list(weibull_family(), quote(survival::Surv(exp(y), w > 0))),
+  lognormal = list(lognormal_family(), quote(survival::Surv(exp(y), w > 0))),
+  zero_inflated = list(zero_inflated(poisson(), ~z), quote(count)),
+  zero_hurdle = list(hurdle(negative_binomial(), ~ z + group), quote(count))
+)
+
+structures <- list(
+  fixed = list(quote(x + group + offset(z / 9))),
+  groups = list(quote(x + (x | g) + (1 | h))), smooth = list(quote(s(x, k = 5) + z + (1 | g))),
+  horseshoe = list(quote(x + z + group), prior = prior_horseshoe()),
+  groups_horseshoe = list(quote(x + z + (1 | g)), prior = prior_horseshoe()),
+  groups_walls = list(quote(x + z + (1 | g)), lower = c(z = 0)),
+  atoms = list(quote(x + z), prior = prior_spike_slab())
+)
+
+structured_fit <- function(response, structure, rows = 120) {
+  data <- rows_for(gaussian(), rows)
+  data[c("g", "h")] <- list(gl(8, 1, rows), sample(gl(5, 1, rows)))
+  data$y <- data$y + stats::rnorm(8)[data$g]
+  data$count <- stats::rpois(rows, exp(data$y / 2)) * (data$w > 0)
+  data$grade <- findInterval(data$y, -1:1)
+  formula <- stats::as.formula(call("~", response[[2]], structure[[1]]))
+  settings <- list(iter = 100, warmup = 200, chains = 3, seed = 1)
+  list(data = data, fit = do.call(pdmp_glm, c(
+    list(formula, response[[1]], data), structure[-1], settings
+  )))
+}
+
+# The second depends on the draws, and the third only on the model.
+uses <- list(
+  draws = function(fit, data) pdmp_continue(fit, 20),
+  methods = function(fit, data) {
+    new <- transform(data[1:5, ], g = c(1:4, 9))
+    list(
+      coef(fit), summary(fit), fitted(fit), predict(fit, new, se.fit = TRUE),
+      rstantools::posterior_predict(fit, new), rstantools::log_lik(fit, draws = 6),
+      rstantools::prior_summary(fit), model.matrix(fit), deparse(formula(fit)), fit$notes,
+      generics::tidy(fit, effects = c("fixed", "ran_pars", "auxiliary"))
+    )
+  },
+  density = function(fit, data) {
+    names <- fit$target$names
+    point <- seq_along(names) / length(names) * ifelse(grepl(":x,[(]", names), 0.1, 1)
+    list(log_density(fit$target, point), grad_log_density(fit$target, point))
+  }
+)
+
 correlated <- function(dim) target_gaussian(seq_len(dim) / 9, cov = diag(seq_len(dim)) + 0.8)
 banana <- function(x) -x[1]^2 / 8 - sum((x[-1] - x[1]^2 / 4)^2) / 2
 banana_gradient <- function(x) {
@@ -157,6 +214,14 @@ c(
     run = regressions, family = families, backend = backends
   ),
   grid("glm", function(run, family) run(family), run = more_regressions, family = families),
+  grid("structured", function(use, response, structure) {
+    made <- structured_fit(response, structure)
+    set.seed(1)
+    use(made$fit, made$data)
+  }, response = responses, structure = structures, use = uses),
+  list("structured collapsed" = function() {
+    draw(regression(gaussian(), y ~ poly(x, 9) * poly(z, 4), rows = 20, prior = prior_horseshoe()))
+  }),
   grid("sampler", run_with, target = targets, sampler = samplers),
   grid("backend", on_backend(run_with),
     target = targets[c("gaussian", "particles")], backend = backends,
