@@ -140,3 +140,6 @@ laplace_at <- function(mode, chains) {
     centers = matrix(mode$x, length(mode$x), chains), metric = metric_from_precision(mode$hessian)
   )
 }
+
+# From a `potential` so far above the `level` of a mode, a chain would spend its warm-up on the way.
+is_far <- function(engine, potential, level) potential > level + 50 + 5 * engine$dim

@@ -72,19 +72,6 @@ learn_correlations <- function(sites, forces, early) {
   if (!is.null(covariance)) symmetric_power(covariance, signal / 2)
 }
 
-# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular, or if
-# a chain that is deep in a funnel has made them overflow.
-geometric_mean <- function(sites, forces) {
-  root <- try_cholesky(forces)
-  inner <- if (!is.null(root)) product(root, product(sites, t(root)))
-  if (is.null(root) || !is.finite(sum(inner^2))) {
-    return(NULL)
-  }
-  inverse <- solve_triangular(root)
-  result <- product(inverse, product(symmetric_power(inner, 0.5), t(inverse)))
-  if (is.finite(sum(result^2))) result
-}
-
 # Terms are too noisy to tell the metric anything, so the draws alone do. Only its shape changes,
 # which leaves the step about right.
 metric_from_draws <- function(metric, store, dense) {

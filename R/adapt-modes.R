@@ -1,6 +1,7 @@
 # The search for other modes. Four random starts all fall in one of two equal modes in one run of
 # eight, and the chains then agree. So many more starts descend, at a few percent of the cost of a
-# run, and each mode of some weight gets a chain. R/fit-modes.R checks that the draws show them all.
+# run, and each mode of some weight gets a chain. R/fit-missed-mass.R checks that the draws show
+# them all.
 #
 # A funnel has no mode near its mass. Its points lie behind barriers from each other, and no
 # Gaussian can weigh them, so there the search is left out.

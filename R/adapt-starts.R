@@ -36,9 +36,6 @@ may_have_other_modes <- function(target, approximation) {
   (traits$black_box || traits$multimodal) && has_mode && !is_improper(target)
 }
 
-# From a `potential` so far above the `level` of a mode, a chain would spend its warm-up on the way.
-is_far <- function(engine, potential, level) potential > level + 50 + 5 * engine$dim
-
 first_points <- function(engine, init, chains) {
   if (is.null(init)) {
     own_starts(engine$target, engine, chains)

@@ -64,3 +64,28 @@ probe_gradient <- function(engine, points, scale) {
 gradient_change <- function(engine, x, moves, scale) {
   probe_gradient(engine, x + moves, scale) - probe_gradient(engine, x - moves, scale)
 }
+
+# The plan of subsampling --------------------------------------------------------------------------
+
+# Subsampling replaces the gradient by a cheap common part and random terms. Its plan is plain data,
+# which a fit keeps as `tuning$split`, and from which C sets up the terms.
+#
+# `bounds` says what the numbers that C computes at a position bound: "each" coordinate of a term,
+# all of them ("shared"), its "length" once `root` has whitened it, or "none". A plan with a `root`
+# expands the potential about a `center`, where root'root is its Hessian.
+new_subsampling <- function(target, bounds, ...) list(bounds = bounds, dim = target$dim, ...)
+
+has_expansion <- function(subsampling) !is.null(subsampling$root)
+
+# Without bounds, the terms cannot be thinned, and the bias is of first order.
+is_unthinned <- function(subsampling) identical(subsampling$bounds, "none")
+
+# A model that is rebuilt from other code or data would give wrong draws in silence.
+check_same_density <- function(now, before, what) {
+  if (!isTRUE(all.equal(as.vector(now), before, tolerance = 1e-6))) {
+    abort(
+      "The ", what, " has changed since the target was made: a log density of ", signif(before, 8),
+      " is now ", signif(now, 8), ". Make the target again."
+    )
+  }
+}

@@ -48,3 +48,132 @@ relative_scales <- function(metric, reference, dim) {
   }
   sqrt(colSums(metric_solve(reference, metric_matrix(metric, dim))^2))
 }
+
+# Metrics from covariance and precision matrices, or from their diagonals.
+
+# Zig-Zag moves along the columns of the metric. The symmetric root keeps them closest to the
+# target's own axes, along which it is most often nearly independent.
+scaled_root <- function(matrix, power, negligible) {
+  scales <- sqrt(diag(matrix))
+  shape <- matrix / tcrossprod(scales)
+  diagonal <- sum((shape - diag(nrow(shape)))^2) <= negligible^2
+  if (diagonal) scales^(2 * power) else scales^(2 * power) * symmetric_power(shape, power)
+}
+
+# A given covariance is followed exactly, however weak its correlations.
+metric_from_covariance <- function(covariance) {
+  if (is.matrix(covariance)) scaled_root(covariance, 0.5, 0) else sqrt(covariance)
+}
+
+metric_from_precision <- function(precision) {
+  if (is.matrix(precision)) scaled_root(precision, -0.5, 0.05) else 1 / sqrt(precision)
+}
+
+# The unit metric ----------------------------------------------------------------------------------
+
+# The unit metric, which is NULL. C skips its products.
+
+#' @export
+metric_times.NULL <- function(metric, z) z # nolint
+
+#' @export
+metric_transposed_times.NULL <- function(metric, z) z # nolint
+
+#' @export
+metric_solve.NULL <- function(metric, x) x # nolint
+
+#' @export
+metric_after.NULL <- function(metric, left) left # nolint
+
+#' @export
+metric_rescale.NULL <- function(metric, scales) scales # nolint
+
+#' @export
+metric_scales.NULL <- function(metric) 1 # nolint
+
+#' @export
+metric_diagonal.NULL <- function(metric) 1 # nolint
+
+#' @export
+metric_log_det.NULL <- function(metric) 0 # nolint
+
+#' @export
+metric_is_on_axes.NULL <- function(metric) TRUE # nolint
+
+#' @export
+metric_matrix.NULL <- function(metric, dim) diag(dim) # nolint
+
+# A diagonal metric --------------------------------------------------------------------------------
+
+# A diagonal metric, as the vector of its standard deviations.
+
+#' @export
+metric_times.numeric <- function(metric, z) metric * z # nolint
+
+#' @export
+metric_transposed_times.numeric <- function(metric, z) metric * z # nolint
+
+#' @export
+metric_solve.numeric <- function(metric, x) x / metric # nolint
+
+#' @export
+metric_after.numeric <- function(metric, left) left * rep(metric, each = nrow(left)) # nolint
+
+#' @export
+metric_rescale.numeric <- function(metric, scales) metric * scales # nolint
+
+#' @export
+metric_scales.numeric <- function(metric) metric # nolint
+
+#' @export
+metric_diagonal.numeric <- function(metric) metric # nolint
+
+#' @export
+metric_log_det.numeric <- function(metric) sum(log(metric)) # nolint
+
+#' @export
+metric_is_on_axes.numeric <- function(metric) TRUE # nolint
+
+#' @export
+metric_matrix.numeric <- function(metric, dim) diag(metric, dim) # nolint
+
+# A dense metric -----------------------------------------------------------------------------------
+
+# A dense metric, as a square matrix. Where it is inverted, its rows are brought to one scale first,
+# so that units cannot make it look singular.
+
+#' @export
+metric_times.matrix <- function(metric, z) product(metric, z) # nolint
+
+#' @export
+metric_transposed_times.matrix <- function(metric, z) product(t(metric), z) # nolint
+
+#' @export
+metric_solve.matrix <- function(metric, x) { # nolint
+  scales <- metric_scales(metric)
+  solve_square(metric / scales, x / scales)
+}
+
+#' @export
+metric_after.matrix <- function(metric, left) product(left, metric) # nolint
+
+#' @export
+metric_rescale.matrix <- function(metric, scales) metric * rep(scales, each = nrow(metric)) # nolint
+
+#' @export
+metric_scales.matrix <- function(metric) sqrt(rowSums(metric^2)) # nolint
+
+#' @export
+metric_diagonal.matrix <- function(metric) diag(metric) # nolint
+
+#' @export
+metric_log_det.matrix <- function(metric) { # nolint
+  scales <- metric_scales(metric)
+  sum(log(c(scales, abs(diag(householder_qr(metric / scales)$r)))))
+}
+
+#' @export
+metric_is_on_axes.matrix <- function(metric) FALSE # nolint
+
+#' @export
+metric_matrix.matrix <- function(metric, dim) metric # nolint

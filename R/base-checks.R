@@ -85,20 +85,6 @@ check_function <- function(value, name) {
   value
 }
 
-# A positive vector stands for a diagonal matrix.
-check_covariance <- function(value, name) {
-  if (!is.matrix(value)) {
-    return(as.vector(check_numbers(value, name, positive = TRUE)))
-  }
-  value <- unname(check_numbers(value, name))
-  if (nrow(value) != ncol(value)) abort("`", name, "` must be a square matrix.")
-  if (any(diag(value) <= 0)) abort("`", name, "` must be positive definite.")
-  correlation <- value / tcrossprod(sqrt(diag(value)))
-  if (max(abs(correlation - t(correlation))) > 1e-6) abort("`", name, "` must be symmetric.")
-  if (is.null(try_cholesky(correlation))) abort("`", name, "` must be positive definite.")
-  (value + t(value)) / 2
-}
-
 # "" for an argument with no name. None is evaluated.
 dot_names <- function(...) {
   names <- ...names() %||% character(...length())

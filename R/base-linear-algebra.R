@@ -60,3 +60,30 @@ symmetric_power <- function(matrix, power, floor = 1e-14) {
   values <- pmax.int(parts$d, floor * max(parts$d))
   self_product(parts$v * rep(values^(power / 2), each = nrow(matrix)))
 }
+
+# A positive vector stands for a diagonal matrix.
+check_covariance <- function(value, name) {
+  if (!is.matrix(value)) {
+    return(as.vector(check_numbers(value, name, positive = TRUE)))
+  }
+  value <- unname(check_numbers(value, name))
+  if (nrow(value) != ncol(value)) abort("`", name, "` must be a square matrix.")
+  if (any(diag(value) <= 0)) abort("`", name, "` must be positive definite.")
+  correlation <- value / tcrossprod(sqrt(diag(value)))
+  if (max(abs(correlation - t(correlation))) > 1e-6) abort("`", name, "` must be symmetric.")
+  if (is.null(try_cholesky(correlation))) abort("`", name, "` must be positive definite.")
+  (value + t(value)) / 2
+}
+
+# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular, or if
+# a chain that is deep in a funnel has made them overflow.
+geometric_mean <- function(sites, forces) {
+  root <- try_cholesky(forces)
+  inner <- if (!is.null(root)) product(root, product(sites, t(root)))
+  if (is.null(root) || !is.finite(sum(inner^2))) {
+    return(NULL)
+  }
+  inverse <- solve_triangular(root)
+  result <- product(inverse, product(symmetric_power(inner, 0.5), t(inverse)))
+  if (is.finite(sum(result^2))) result
+}

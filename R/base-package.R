@@ -61,3 +61,5 @@ format_version <- 1L
 seconds_now <- function() unclass(Sys.time())
 
 clamp <- function(value, lower, upper) pmin.int(pmax.int(value, lower), upper)
+
+deep_copy <- function(object) unserialize(serialize(object, NULL, xdr = FALSE))

@@ -105,3 +105,5 @@ refuse_modeless <- function(engine, scan) {
     "were tried. If it is the log of a density that underflows, compute it on the log scale."
   )
 }
+
+potential_along <- function(engine, x) probe_potential(engine, matrix(x, 1))

@@ -207,3 +207,22 @@ plot_path <- function(draws, rows, chain, steps) {
     pch = c(17, 16, 16), lty = c(0, 1, 0), col = c(plot_colors(2)[2:1], "grey80"), bty = "n"
   )
 }
+
+plot_inclusion <- function(fit, variables, most) {
+  table <- inclusion_table(check_selection(fit))
+  shown <- if (is.null(variables)) {
+    atoms <- atom_variables(fit$target)
+    utils::head(atoms[order(-table$inclusion[atoms])], most)
+  } else {
+    select_variables(variables, table$variable, "variables")
+  }
+  table <- table[shown, ]
+  rows <- plot_rows(table$variable, c(0, 1), "Inclusion probability, with two standard errors")
+  graphics::segments(0, rows, table$inclusion, rows, col = "grey80")
+  graphics::segments(
+    pmax(table$inclusion - 2 * table$mcse, 0), rows, pmin(table$inclusion + 2 * table$mcse, 1),
+    rows,
+    col = plot_colors(1), lwd = 4
+  )
+  graphics::points(table$inclusion, rows, pch = 21, bg = "white")
+}

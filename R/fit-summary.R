@@ -20,8 +20,6 @@ check_probs <- function(probs) {
   probs
 }
 
-has_draws <- function(fit) length(fit$draws) > 0
-
 summary_names <- function(fit) if (has_draws(fit)) fit$keep$names else fit$target$names
 
 summarise_variables <- function(fit, variables, probs) {
@@ -49,9 +47,6 @@ summarise_variables <- function(fit, variables, probs) {
   }
   table
 }
-
-# Iteration x chain.
-variable_draws <- function(fit, variable) matrix(fit$draws[, , variable], nrow(fit$draws))
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
@@ -98,26 +93,3 @@ central_limits <- function(fit, variables, probs) {
 }
 
 central_probs <- function(level, name = "level") (1 + c(-1, 1) * check_fraction(level, name)) / 2
-
-# Some columns of as.matrix(), with no copy of the others.
-stored_columns <- function(fit, variables, used = NULL) {
-  source_draws(new_source(fit$draws, variables, used), fit$keep$names[variables])
-}
-
-stored_moments <- function(fit, variables) summarise_source(new_source(fit$draws, variables))
-
-check_stored <- function(fit, user) {
-  if (!has_draws(check_fit(fit))) {
-    abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
-  }
-  fit
-}
-
-count_draws <- function(fit) nrow(fit$draws) * as.double(ncol(fit$draws))
-
-# Positions among the rows of as.matrix(). A multiple of the chains takes as many from each.
-spaced_draws <- function(fit, count, name = "draws") {
-  total <- count_draws(fit)
-  count <- check_count(count %||% total, name, upper = total)
-  ceiling(seq_len(count) * total / count)
-}

@@ -1,9 +1,9 @@
 # The call of pdmp_glm() as a fit records it, for update().
 
-# The code of the arguments that were given in the `frame` of a call, but for the formula. Unlike
-# match.call(), this sees through the dots of a wrapper.
-argument_codes <- function(frame) {
-  own <- setdiff(names(formals(pdmp_glm)), c("formula", "..."))
+# The code of the arguments that were given in the `frame` of the function `called`, apart from the
+# formula. Unlike match.call(), this sees through the dots of a wrapper.
+argument_codes <- function(frame, called) {
+  own <- setdiff(names(formals(called)), c("formula", "..."))
   given <- Filter(function(name) is_given(frame, name), own)
   sampling <- eval(quote(substitute(pdmp_sample(NULL, ...))), frame)
   # The dots take rstanarm's arguments.

@@ -36,3 +36,24 @@ as_points <- function(x, target) {
     list(check_point(x, "x", target))
   }
 }
+
+#' Compare a target's gradient with finite differences
+#'
+#' Warns, and names the worst coordinate, if the two differ by more than the error of the
+#' differences can explain. [pdmp_sample()] runs this check on a gradient that you wrote.
+#'
+#' @param target A target.
+#' @param x A point at which the log density is finite. Avoid the mode, where a gradient of the
+#'   wrong sign is also 0.
+#' @return A data frame with a row for each `variable`: the `gradient`, the finite `difference`,
+#'   and whether they agree (`ok`; `NA` where the log density is not finite on both sides).
+#' @examples
+#' target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 2)
+#' check_gradient(target, c(0.5, -1))
+#' @export
+check_gradient <- function(target, x) {
+  engine <- open_engine(check_target(target))
+  x <- check_point(x, "x", target)
+  if (!is.finite(user_log_density(engine, x))) abort("The log density is not finite at `x`.")
+  compare_gradient(engine, x, seq_along(x))
+}

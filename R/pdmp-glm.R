@@ -157,7 +157,7 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
                      knots = NULL) {
   frame <- environment()
-  codes <- argument_codes(frame)
+  codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
   model <- read_regression(frame, parent.frame())
   target <- regression_target(model)

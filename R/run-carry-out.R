@@ -87,12 +87,6 @@ complete_run <- function(run, control, save, rescue) {
   run_of(shards)
 }
 
-reopen_engine <- function(run) {
-  source <- run$fit %||% run$setup
-  engine <- open_engine(check_target(source$target), run$fit$tuning$split %||% run$setup$split)
-  in_coordinates(engine, run$fit$tuning$coordinates)
-}
-
 # Returns the fit before its first step. With `track`, warm-up keeps a journal.
 warm_up_run <- function(run, runner, track, fresh) {
   began <- seconds_now()
@@ -115,8 +109,6 @@ warm_up_run <- function(run, runner, track, fresh) {
   fit
 }
 
-deep_copy <- function(object) unserialize(serialize(object, NULL, xdr = FALSE))
-
 # Returns the shards of the fit at `last_step`. `track` gets a function that returns them meanwhile.
 extend_here <- function(fit, runner, last_step, track, owned) {
   shards <- fit_shards(fit)
@@ -128,4 +120,31 @@ extend_here <- function(fit, runner, last_step, track, owned) {
     shards[[k]] <- extend_shard(fit, shards[[k]], runner, last_step, go_on, owned)
   }
   shards
+}
+
+# What pdmp_interrupted() returns.
+last_run <- new.env(parent = emptyenv())
+
+# Keeps what there is of a job that stopped in its `k`-th run, and says where.
+rescue_job <- function(job, k, control, save) {
+  run <- job$runs[[k]]
+  steps <- run_steps(run)
+  kept <- steps > 0 || control$future && !is.null(run$fit)
+  if (kept) {
+    last_run$fit <- if (steps == 0) portable(job)
+    last_run$unchecked <- if (steps > 0) run["fit"]
+  }
+  saved <- save(job, now = TRUE, stopping = TRUE)
+  if (kept || saved) {
+    stage <- if (steps > 0) count_of(steps, "step") else "warm-up"
+    message(
+      "The run stopped ", if (is.null(run$fit)) "in " else "after ", stage, ".",
+      if (steps > 0) " pdmp_interrupted() returns the draws so far.",
+      if (saved) {
+        paste0(" ", resume_call(control$file), " resumes it.")
+      } else if (steps == 0) {
+        " pdmp_continue(pdmp_interrupted()) resumes it with no new warm-up."
+      }
+    )
+  }
 }

@@ -139,21 +139,3 @@ planned_run <- function(fit, steps) {
   }
   list(last_step = as.integer(min(steps, rows * fit$thin)), fit = fit)
 }
-
-# An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is
-# none. The `quick` estimates tell which variables need the exact one.
-ess_below <- function(draws, quick, goal) {
-  named <- function(ess, at) {
-    stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
-  }
-  if (any(quick < goal / 2.5, na.rm = TRUE)) {
-    return(named(quick, seq_along(quick)))
-  }
-  doubtful <- order(quick)[seq_len(sum(quick < 2.5 * max(goal, 400), na.rm = TRUE))]
-  for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
-    exact <- exact_mixing(draws, some)
-    if (any(exact$ess < goal, exact$rhat > most_rhat, na.rm = TRUE)) {
-      return(named(exact$ess, some))
-    }
-  }
-}

@@ -31,3 +31,9 @@ lengthen_run <- function(run, iter) {
   if (is.null(run$fit)) run$setup$fields$goal <- NULL else run$fit$goal <- NULL
   run
 }
+
+reopen_engine <- function(run) {
+  source <- run$fit %||% run$setup
+  engine <- open_engine(check_target(source$target), run$fit$tuning$split %||% run$setup$split)
+  in_coordinates(engine, run$fit$tuning$coordinates)
+}

@@ -24,3 +24,21 @@ is_stuck <- function(fit, ess) {
   if (length(fit$tuning$coordinates) > 0) limit <- max(limit, 25)
   max(fit$state$counts["longest_stall", ]) >= clamp(steps_taken(fit$state), 10, limit)
 }
+
+# An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is
+# none. The `quick` estimates tell which variables need the exact one.
+ess_below <- function(draws, quick, goal) {
+  named <- function(ess, at) {
+    stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
+  }
+  if (any(quick < goal / 2.5, na.rm = TRUE)) {
+    return(named(quick, seq_along(quick)))
+  }
+  doubtful <- order(quick)[seq_len(sum(quick < 2.5 * max(goal, 400), na.rm = TRUE))]
+  for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
+    exact <- exact_mixing(draws, some)
+    if (any(exact$ess < goal, exact$rhat > most_rhat, na.rm = TRUE)) {
+      return(named(exact$ess, some))
+    }
+  }
+}

@@ -1,4 +1,4 @@
-# Default runs on the hard posteriors of posteriors-cases.R, beside rstan's NUTS. From the project's
+# Default runs on the hard posteriors of cases.R, beside rstan's NUTS. From the project's
 # root, for all cases, for the half "tuning" or "held_out", or for cases by name:
 #   Rscript bench/posteriors/run.R [half or cases]
 # It needs rstan and lme4, and takes about half an hour. See stan-cache.R for how to compile once.

@@ -1,4 +1,4 @@
-# Computes the quantiles with which runs on the suite of posteriors-cases.R are compared, and writes
+# Computes the quantiles with which runs on the suite of cases.R are compared, and writes
 # them to posteriors/truth.csv. From the project's root:
 #   Rscript bench/posteriors/truth.R [case ...]
 # Only the rows of the named cases are replaced. It needs rstan and posterior. See stan-cache.R for

@@ -1,5 +1,5 @@
 // The log density of a compiled Stan model in plain doubles, which rstan does not offer. It is
-// compiled once in an R process, by R/model-stan-plain.R, and serves every model.
+// compiled once in an R process, by R/foreign-stan-plain.R, and serves every model.
 //
 // Only Stan's declaration of the virtual functions is needed. So the heavy headers behind it are
 // marked as read, and their types are left incomplete. No automatic differentiation happens here,

@@ -23,21 +23,40 @@ adding <- function(...) lapply(list(...), function(line) function(lines) c(lines
 
 # Layers -------------------------------------------------------------------------------------------
 
-# The call graph of the whole package takes seconds, so one made-up model stands for it.
-r_problems <- function(changes) {
-  r_layer_problems(changed_copy(tempfile(), c(changes, adding("model-a.R" = "families <- 1"))))
+# The call graph of the whole package takes seconds, so made-up files stand for it.
+r_problems <- function(changes, ...) {
+  r_layer_problems(changed_copy(tempfile(), c(changes, adding("base-a.R" = "one <- 1"))), ...)
 }
 
 c_problems <- function(changes) c_layer_problems(changed_copy("src", changes))
 
-ring <- function(size) {
-  calls <- sprintf("ring%d <- function() ring%d()", seq_len(size), seq_len(size) %% size + 1)
-  do.call(adding, as.list(stats::setNames(calls, sprintf("run-ring%d.R", seq_len(size)))))
+# Each of the files calls the next, and in a `ring` the last calls the first.
+calling <- function(..., ring = FALSE) {
+  files <- c(...)
+  callee <- c(seq_along(files)[-1], if (ring) 1 else 0)
+  calls <- sprintf("f%d <- function() f%d()", seq_along(files), callee)
+  do.call(adding, as.list(stats::setNames(calls, paste0(files, ".R"))))
 }
 
-expect_length(r_problems(ring(5)), 0)
-expect_match(r_problems(ring(6)), "A circle of 6 files")
-expect_match(r_problems(adding("run-new.R" = "f <- function() families")), "a higher layer")
+expect_match(r_problems(calling("run-a", "run-b", ring = TRUE)), "A circle of 2 files")
+expect_match(r_problems(calling("pdmp-glm", "pdmp-sample", ring = TRUE)), "A circle of 2 files")
+expect_match(r_problems(calling(paste0("model-", 1:6), ring = TRUE)), "A circle of 6 files")
+stack <- c(
+  "with-a", "pdmp-a", "migrate", "bias-a", "predict-a", "plan-a", "regression-a", "formula-a",
+  "term-a", "family-a", "fit-a", "run-a", "adapt-a", "sampler-a", "api-a", "base-b"
+)
+expect_length(r_problems(calling(stack)), 0)
+expect_length(grep("a higher layer", r_problems(calling(rev(stack)))), length(stack) - 1)
+models <- c("user-a", "foreign-a", "image-a", "particles", "standard", "family-a")
+for (model in models) {
+  expect_length(r_problems(calling("bias-a", model, "fit-a")), 0)
+  expect_match(r_problems(calling("fit-a", model)), "a higher layer")
+  for (other in setdiff(models, model)) {
+    expect_match(r_problems(calling(model, other)), "another model")
+  }
+}
+expect_length(r_problems(calling("with-a", "predict-a", "plan-a"), open = "predict"), 0)
+expect_match(r_problems(calling("with-a", "plan-a"), open = "predict"), "closed to with")
 expect_match(r_problems(adding("stray.R" = "f <- 1")), "no layer")
 for (test in c("x$kind == 'glm'", "x[['kind']]", "inherits(x, 'pdmp_target_glm')")) {
   expect_match(r_problems(adding("fit-new.R" = paste("f <- function(x)", test))), "kind")

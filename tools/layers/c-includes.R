@@ -58,7 +58,7 @@ c_layer_problems <- function(directory) {
       uses_r[which(c_layer(uses_r$from) < match("r/", c_layers)), ],
       "but code that runs on threads must not call R."
     ),
-    circle_problems(edges, most = 1),
+    circle_problems(edges),
     sprintf("%s tests a target's kind. Ask its TargetTable instead.", files[asks])
   )
 }

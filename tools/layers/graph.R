@@ -11,9 +11,8 @@ circles <- function(edges) {
   sets[lengths(sets) > 1]
 }
 
-circle_problems <- function(edges, most) {
-  long <- Filter(function(files) length(files) > most, circles(edges))
-  vapply(long, function(files) {
+circle_problems <- function(edges) {
+  vapply(circles(edges), function(files) {
     paste0("A circle of ", length(files), " files: ", paste(files, collapse = ", "))
   }, "")
 }

@@ -1,5 +1,5 @@
-// Stan models, through the calls that R/model-stan-calls.R prepares. Rcpp turns each C++ exception
-// into an R error after its frames have unwound, so only R errors pass through here.
+// Stan models, through the calls that R/foreign-stan-calls.R prepares. Rcpp turns each C++
+// exception into an R error after its frames have unwound, so only R errors pass through here.
 #include <math.h>
 
 #include "models/user/open.h"

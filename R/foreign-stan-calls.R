@@ -62,10 +62,6 @@ direct_calls <- function(instance) {
 
 stan_test_point <- function(instance) sin(seq_len(instance$num_pars_unconstrained())) / 2
 
-stan_log_prob <- function(instance, x) {
-  tryCatch(instance$log_prob(x, TRUE, FALSE), `std::domain_error` = function(error) NaN)
-}
-
 # Any other error goes on to the user.
 reject_domain_error <- function(error) {
   if (inherits(error, "std::domain_error")) {

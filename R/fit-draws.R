@@ -49,3 +49,52 @@ choose_variables <- function(names, pars, regex_pars = NULL, arguments = c("pars
   })
   unique(c(if (!is.null(pars)) select_variables(pars, names, arguments[1]), unlist(matched)))
 }
+
+has_draws <- function(fit) length(fit$draws) > 0
+
+check_stored <- function(fit, user) {
+  if (!has_draws(check_fit(fit))) {
+    abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
+  }
+  fit
+}
+
+count_draws <- function(fit) nrow(fit$draws) * as.double(ncol(fit$draws))
+
+# Iteration x chain.
+variable_draws <- function(fit, variable) matrix(fit$draws[, , variable], nrow(fit$draws))
+
+# Some columns of as.matrix(), with no copy of the others.
+stored_columns <- function(fit, variables, used = NULL) {
+  source_draws(new_source(fit$draws, variables, used), fit$keep$names[variables])
+}
+
+stored_moments <- function(fit, variables) summarise_source(new_source(fit$draws, variables))
+
+# Positions among the rows of as.matrix(). A multiple of the chains takes as many from each.
+spaced_draws <- function(fit, count, name = "draws") {
+  total <- count_draws(fit)
+  count <- check_count(count %||% total, name, upper = total)
+  ceiling(seq_len(count) * total / count)
+}
+
+# The log likelihood of each observation, where a fit has stored it as `log_lik`.
+
+#' @export
+log_lik_terms.default <- function(target, fit, draws, user) { # nolint
+  columns <- grep("^log_lik(\\[[0-9, ]+\\]|[0-9]+)$", check_stored(fit, user)$keep$names)
+  if (length(columns) == 0) {
+    abort(
+      user, " needs the log-likelihood of each observation. Use pdmp_glm(), or store it with ",
+      "`keep = function(x) c(x, log_lik = ...)`."
+    )
+  }
+  source <- new_source(fit$draws, columns, spaced_draws(fit, draws))
+  list(source = source, names = fit$keep$names[columns], copies = 1)
+}
+
+# `ndraws` is the name that brms and tidybayes give it.
+draws_asked <- function(draws, ndraws) {
+  if (!is.null(draws) && !is.null(ndraws)) abort("Give `draws` or `ndraws`, not both.")
+  draws %||% if (!is.null(ndraws)) check_count(ndraws, "ndraws")
+}

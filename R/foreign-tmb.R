@@ -266,16 +266,6 @@ live_parts.pdmp_target_tmb <- function(target) { # nolint
   NULL
 }
 
-# A model that is rebuilt from other code or data would give wrong draws in silence.
-check_same_density <- function(now, before, what) {
-  if (!isTRUE(all.equal(as.vector(now), before, tolerance = 1e-6))) {
-    abort(
-      "The ", what, " has changed since the target was made: a log density of ", signif(before, 8),
-      " is now ", signif(now, 8), ". Make the target again."
-    )
-  }
-}
-
 # The user has chosen `par`, and a template may be finite nowhere else. Other starts lie around it.
 #' @export
 own_starts.pdmp_target_tmb <- function(target, engine, chains) { # nolint
