@@ -1,25 +1,23 @@
 # The calls by which src/models/user/stan.c evaluates a Stan model. Each is a function of the point,
 # with a handler for its errors.
+#
+# They go straight to the model's C++ methods, through Rcpp's own entry, if that gives exactly what
+# rstan's R functions give. Otherwise they go through those functions. The choice never rests on
+# timing, so that draws are reproducible.
 
-# Making them tests them, so the latest are kept. `plan` is NULL, or from plain_density_plan().
-stan_calls <- function(instance, plan = NULL) {
-  key <- list(instance, plan)
-  if (!identical(instances$latest$key, key)) {
-    instances$latest <- list(key = key, calls = new_stan_calls(instance, plan))
+# Making them tests them, so the latest are kept.
+stan_calls <- function(instance) {
+  if (!identical(instances$latest$instance, instance)) {
+    direct <- direct_calls(instance)
+    calls <- direct %||% calls_by(wrapped_call, instance)
+    instances$latest <- list(instance = instance, calls = list(
+      log_density = list(call = calls$log_density, handler = reject_domain_error),
+      gradient = list(call = calls$gradient, handler = reject_domain_error),
+      constrain = list(call = calls$constrain, handler = stop_constraining),
+      is_direct = !is.null(direct)
+    ))
   }
   instances$latest$calls
-}
-
-new_stan_calls <- function(instance, plan) {
-  direct <- direct_calls(instance)
-  calls <- direct %||% calls_by(wrapped_call, instance)
-  plain <- plain_density_route(instance, plan)
-  list(
-    log_density = list(call = calls$log_density, handler = reject_domain_error),
-    gradient = list(call = calls$gradient, handler = reject_domain_error),
-    constrain = list(call = calls$constrain, handler = stop_constraining),
-    is_direct = !is.null(direct), plain_density = plain$parts, plain_failure = plain$failure
-  )
 }
 
 calls_by <- function(make_call, instance) {
@@ -28,7 +26,8 @@ calls_by <- function(make_call, instance) {
     gradient = make_call(instance$grad_log_prob, TRUE),
     constrain = make_call(instance$constrain_pars)
   )
-  # To force the second argument is to return from the call.
+  # Evaluating the second argument makes the call return NULL, which is how reject_domain_error()
+  # leaves it without the cost of tryCatch().
   arguments <- alist(x = , stan_rejects = return(NULL)) # nolint
   lapply(calls, function(call) as.function(c(arguments, call), envir = baseenv()))
 }
@@ -47,7 +46,7 @@ direct_call <- function(method, ...) {
   as.call(c(.External, parts[[2]]$address, parts[3:4], object, quote(x), list(...)))
 }
 
-# NULL unless they give exactly what rstan's functions give, be that an error.
+# NULL unless the direct calls give exactly the values, or the errors, of rstan's functions.
 direct_calls <- function(instance) {
   calls <- on_error(calls_by(direct_call, instance))
   point <- stan_test_point(instance)

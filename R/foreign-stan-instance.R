@@ -149,7 +149,3 @@ brms_input <- function(fit, data) {
 }
 
 stan_data <- function(data) plain_columns(unclass(check_named_list(data, "data")))
-
-stan_log_prob <- function(instance, x) {
-  tryCatch(instance$log_prob(x, TRUE, FALSE), `std::domain_error` = function(error) NaN)
-}

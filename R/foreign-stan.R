@@ -27,17 +27,11 @@
 #'
 #' @section Speed:
 #' The sampler runs on one thread. `print()` of the target says how it reached the model when the
-#' target was made. The tests behind that are repeated in each R process, and none is of timing.
+#' target was made. The test behind that is repeated in each R process, and is not of timing.
 #' * "Calls the compiled model directly": the sampler calls the C++ methods behind rstan's
 #'   functions, which needs no compiler.
 #' * "Calls rstan's R functions": those methods were not found, or disagreed at a test point. The
 #'   draws are the same, and each step takes a few microseconds more.
-#' * "with a log density in plain doubles": the density skips automatic differentiation, and is
-#'   shifted to equal `rstan::log_prob()`. A small C++ file is compiled for this, in about a second
-#'   and once in each R process. It is used for a model with at least 500 numbers in `data` and its
-#'   parameters, if the shift is the same at six test points. It is not used if the program calls
-#'   `print()`, or has a `~` statement for counts, whose constants would cost more than is saved.
-#'   If it suits a model but cannot be had, as without a C++ compiler, a message says why.
 #'
 #' @section Random generated quantities:
 #' Stan's own generator draws these, and its state cannot be saved. At the end of a run they are
@@ -102,12 +96,7 @@ target_stan <- function(model, data = NULL, seed = 1) {
     fingerprint = stan_fingerprint(instance), pass_names = FALSE
   )
   target$dim <- dim
-  size <- dim + sum(lengths(data))
-  plan <- if (suits_plain_density(stan_code(program), size)) plain_density_plan(program)
-  calls <- stan_calls(instance, plan)
-  target$is_direct <- calls$is_direct
-  if (!is.null(calls$plain_density)) target$plain_plan <- plan
-  target$plain_failure <- calls$plain_failure
+  target$is_direct <- stan_calls(instance)$is_direct
   target
 }
 
@@ -125,8 +114,12 @@ parameter_shapes <- function(instance, parameters) {
   shapes[names(shapes) %in% sub("[[].*", "", parameters) | vapply(shapes, prod, 0) == 0]
 }
 
+# The log density at a fixed point, which a model that is rebuilt after a reload must give again.
 stan_fingerprint <- function(instance) {
-  with_context("The model fails. ", stan_log_prob(instance, stan_test_point(instance)))
+  with_context("The model fails. ", tryCatch(
+    instance$log_prob(stan_test_point(instance), TRUE, FALSE),
+    `std::domain_error` = function(error) NaN
+  ))
 }
 
 #' @export
@@ -134,13 +127,8 @@ print.pdmp_target_stan <- function(x, ...) {
   NextMethod()
   # Targets of the first release do not say.
   if (!is.null(x$is_direct)) {
-    cat(
-      if (x$is_direct) "Calls the compiled model directly" else "Calls rstan's R functions",
-      if (!is.null(x$plain_plan)) ", with a log density in plain doubles", "\n",
-      sep = ""
-    )
+    cat(if (x$is_direct) "Calls the compiled model directly\n" else "Calls rstan's R functions\n")
   }
-  if (!is.null(x$plain_failure)) writeLines(describe_plain_failure(x$plain_failure))
   invisible(x)
 }
 
@@ -148,7 +136,7 @@ print.pdmp_target_stan <- function(x, ...) {
 live_parts.pdmp_target_stan <- function(target) { # nolint
   instance <- stan_instance(target$origin)
   check_same_density(stan_fingerprint(instance), target$fingerprint, "Stan model")
-  stan_calls(instance, target$plain_plan)
+  stan_calls(instance)
 }
 
 #' @export

@@ -67,7 +67,7 @@ library_of <- function(source) {
   library
 }
 
-# Returns the path of the library, whose name no other has. A source may name folders to `include`.
+# Returns the path of the library, whose name no other has.
 compile_source <- function(source) {
   folder <- tempfile("pdmp_model_", tempdir(check = TRUE))
   dir.create(folder)
@@ -78,7 +78,7 @@ compile_source <- function(source) {
   file.copy(system.file("include", "pdmpsplit.h", package = "pdmpsplit"), ".")
   uses_algebra <- any(grepl("R_ext/(BLAS|Lapack)[.]h", source$lines, useBytes = TRUE))
   writeLines(c(
-    paste(c("PKG_CPPFLAGS += -I.", sprintf("-I\"%s\"", source$include)), collapse = " "),
+    "PKG_CPPFLAGS += -I.",
     # Older compilers only warn of these, and the model would then return nonsense.
     paste(
       "PKG_CFLAGS += -Werror=implicit-function-declaration -Werror=incompatible-pointer-types",

@@ -49,18 +49,12 @@ fit of this package, not a \code{brmsfit}.
 \section{Speed}{
 
 The sampler runs on one thread. \code{print()} of the target says how it reached the model when the
-target was made. The tests behind that are repeated in each R process, and none is of timing.
+target was made. The test behind that is repeated in each R process, and is not of timing.
 \itemize{
 \item "Calls the compiled model directly": the sampler calls the C++ methods behind rstan's
 functions, which needs no compiler.
 \item "Calls rstan's R functions": those methods were not found, or disagreed at a test point. The
 draws are the same, and each step takes a few microseconds more.
-\item "with a log density in plain doubles": the density skips automatic differentiation, and is
-shifted to equal \code{rstan::log_prob()}. A small C++ file is compiled for this, in about a second
-and once in each R process. It is used for a model with at least 500 numbers in \code{data} and its
-parameters, if the shift is the same at six test points. It is not used if the program calls
-\code{print()}, or has a \code{~} statement for counts, whose constants would cost more than is saved.
-If it suits a model but cannot be had, as without a C++ compiler, a message says why.
 }
 }
 

@@ -34,8 +34,6 @@ measure <- function(name, case) {
   own_truth <- truth[truth$case == name, ]
   program <- cached_stan_model(file.path("bench/posteriors", paste0(case$model, ".stan")))
   target <- target_stan(program, case$data)
-  # The first call in a process may compile the plain density.
-  log_density(target, numeric(target$dim))
   ours <- sapply(seeds, function(seed) {
     run <- timed_run(pdmp_sample(target, seed = seed, cores = 1))
     judge(run, as.array(run$fit), own_truth)

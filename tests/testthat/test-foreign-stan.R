@@ -76,25 +76,6 @@ test_that("only Rcpp's own form of a method is called directly", {
   expect_error(direct_call(function(...) sum(...)))
 })
 
-test_that("a density in plain doubles must differ from rstan's by a constant", {
-  density <- function(x) -sum(x^2)
-  gap_to <- function(other) constant_gap(density, other, 3)
-  expect_equal(gap_to(function(x) density(x) - 1000), 1000)
-  expect_null(gap_to(function(x) density(x) - 1000 + 1e-4 * (x[1] > 0)))
-  expect_null(gap_to(function(x) if (x[1] > 0) NaN else density(x)))
-  expect_null(constant_gap(function(x) NaN, function(x) NaN, 3))
-})
-
-test_that("plain doubles are for large models that drop no costly constant and do not print", {
-  suits <- function(statement) suits_plain_density(paste("model {", statement, "}"), 1000)
-  expect_true(suits("y ~ normal(a, 1); // not y ~ poisson(a)\n"))
-  expect_true(suits("target += poisson_log_lpmf(y | a);"))
-  expect_false(suits("y ~ neg_binomial_2(a, b);"))
-  expect_false(suits("target += binomial_logit_lupmf(y | n, a);"))
-  expect_false(suits("print(a);"))
-  expect_false(suits_plain_density("model { y ~ normal(a, 1); }", 20))
-})
-
 test_that("Stan code is told from a path, and is compiled once", {
   program <- structure(list(), class = "stanmodel")
   withr::defer(instances$programs <- NULL)

@@ -13,7 +13,7 @@ from_text <- target_stan(brms::stancode(formula, rows), brms::standata(formula, 
 point <- sin(seq_len(from_text$dim))
 
 test_that("the code and data of brms give the posterior of brms", {
-  expect_output(print(from_text), "directly, with a log density in plain doubles")
+  expect_output(print(from_text), "Calls the compiled model directly")
   fit <- quietly(pdmp_sample(from_text, iter = 10000, seed = 1))
   nuts <- suppressWarnings(brm(iter = 4000))
   theirs <- posterior::as_draws_array(nuts)

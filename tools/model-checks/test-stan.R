@@ -95,9 +95,6 @@ test_that("a stanfit that died in a reload says so, and comes back with its data
   expect_match(message, "did not survive")
 })
 
-# Data that the program does not read count towards its size.
-with_plain_density <- function(...) with_data(unread = numeric(least_plain_size), ...)
-
 test_that("the compiled model is called directly, with the draws of rstan's R functions", {
   expect_output(print(target), "Calls the compiled model directly$")
   direct <- short_run(target, keep = 1:19)
@@ -107,73 +104,4 @@ test_that("the compiled model is called directly, with the draws of rstan's R fu
   wrapped <- with_data()
   expect_output(print(wrapped), "Calls rstan's R functions$")
   expect_identical(as.array(short_run(wrapped, keep = 1:19)), as.array(direct))
-})
-
-test_that("a density in plain doubles is rstan's, with its rejections and errors", {
-  plain <- with_plain_density()
-  expect_output(print(plain), "in plain doubles")
-  set.seed(1)
-  points <- matrix(rnorm(50 * plain$dim, sd = 2), 50)
-  expected <- log_density(target, points)
-  expect_true(anyNA(expected))
-  expect_equal(log_density(plain, points), expected, tolerance = 1e-12)
-  # The sampler's density is the plain one, and owes nothing to rstan's.
-  instances$latest$calls$plain_density$shift <- instances$latest$calls$plain_density$shift + 1
-  expect_equal(log_density(plain, points), expected + 1, tolerance = 1e-12)
-  instances$latest <- NULL
-
-  fit <- short_run(plain, iter = 5000)
-  expect_mean(draws_of(fit, "cut"), -dnorm(2.5) / pnorm(2.5))
-  expect_mean(draws_of(fit, "rate"), 2)
-  expect_message(broken <- with_plain_density(index = 4, edge = -1), "not finite")
-  broken$plain_plan <- plain$plain_plan
-  expect_error(log_density(broken, rep(-2, plain$dim)), "out of range")
-})
-
-test_that("a density in plain doubles survives saving, and gives way where it cannot be had", {
-  plain <- with_plain_density()
-  # As rstan leaves it after compiling.
-  withr::local_envvar(PKG_CPPFLAGS = "-include StanHeaders/absent.hpp")
-  there <- in_new_process(function(fit) {
-    more <- suppressWarnings(pdmpsplit::pdmp_continue(fit, 200))
-    list(!is.null(pdmpsplit:::live_parts(fit$target)$plain_density), as.array(more))
-  }, short_run(plain, keep = 1:19))
-  expect_true(there[[1]])
-  expect_identical(there[[2]], as.array(short_run(plain, keep = 1:19, iter = 400)))
-
-  point <- rep(0.1, plain$dim)
-  changes <- list("compiled by Stan 1.0" = list(version = "1.0"), "not found" = list(table = "no"))
-  for (reason in names(changes)) {
-    other <- plain
-    other$plain_plan <- utils::modifyList(plain$plain_plan, changes[[reason]])
-    expect_message(expect_null(live_parts(other)$plain_density), reason)
-    expect_identical(log_density(other, point), log_density(target, point))
-  }
-  no_compiler <- withr::local_tempfile(lines = c("CXX = false", "CXX17 = false"))
-  withr::local_envvar(R_MAKEVARS_USER = no_compiler)
-  without_compiler <- in_new_process(function(target, point) {
-    testthat::evaluate_promise(pdmpsplit::log_density(target, point))
-  }, plain, point)
-  expect_identical(without_compiler$result, log_density(target, point))
-  expect_match(without_compiler$messages, "slower.*density.cpp failed")
-})
-
-test_that("a new target says why it has no density in plain doubles, also in print", {
-  instances$latest <- NULL
-  withr::defer(instances$latest <- NULL)
-  local_mocked_bindings(constant_gap = function(...) NULL)
-  expect_message(slower <- with_plain_density(), "by a constant", class = "pdmpsplit_message")
-  expect_output(print(slower), "directly\n.*by a constant")
-})
-
-test_that("the density in plain doubles needs none of Boost's headers", {
-  # They would be found before the system's, and after the package's substitute.
-  poisoned <- withr::local_tempdir()
-  dir.create(file.path(poisoned, "boost", "random"), recursive = TRUE)
-  for (name in c("config", "version", "random/additive_combine", "random/mixmax")) {
-    writeLines("#error Boost was read", file.path(poisoned, "boost", paste0(name, ".hpp")))
-  }
-  source <- plain_density_source()
-  source$include <- c(source$include, poisoned)
-  expect_true(file.exists(compile_source(source)))
 })

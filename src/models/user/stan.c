@@ -10,18 +10,7 @@ typedef struct {
   SEXP handler; // gets any error, and may have that function return NULL
 } Method;
 
-// See inst/stan/density.cpp.
-typedef bool (*PlainEntry)(const void *object, const void *table, const double *x, size_t dim,
-                           double *out);
-
 typedef struct {
-  PlainEntry entry; // may be NULL
-  const void *object, *table;
-  double shift;
-} PlainDensity;
-
-typedef struct {
-  PlainDensity plain;
   SEXP point; // serves every call, since Stan copies it
   Method log_density, gradient, constrain;
 } StanModel;
@@ -55,11 +44,6 @@ static const double *call_at(const Target *target, const Method *method, const d
 static double potential(const Target *target, const double *x, void *scratch) {
   (void)scratch;
   const StanModel *const model = target->model;
-  const PlainDensity *const plain = &model->plain;
-  double density = NAN;
-  if (plain->entry && plain->entry(plain->object, plain->table, x, target->dim, &density)) {
-    return -(density + plain->shift);
-  }
   const double *const value = call_at(target, &model->log_density, x, 1);
   return value ? -*value : NAN;
 }
@@ -101,28 +85,8 @@ static Method read_method(SEXP handle, SEXP spec, const char *name, SEXP point) 
   return (Method){call, handler};
 }
 
-static SEXP pointer_field(SEXP list, const char *name) {
-  SEXP value = field(list, name);
-  if (TYPEOF(value) != EXTPTRSXP || !R_ExternalPtrAddr(value)) {
-    fail_damaged(name, "an address");
-  }
-  return value;
-}
-
-static PlainDensity read_plain_density(SEXP parts) {
-  if (Rf_isNull(parts)) {
-    return (PlainDensity){0};
-  }
-  return (PlainDensity){
-      .entry = (PlainEntry)(void (*)(void))R_ExternalPtrAddrFn(pointer_field(parts, "entry")),
-      .object = R_ExternalPtrAddr(pointer_field(parts, "object")),
-      .table = R_ExternalPtrAddr(pointer_field(parts, "table")),
-      .shift = number_field(parts, "shift", -INFINITY, INFINITY)};
-}
-
 void open_stan_target(SEXP handle, SEXP spec, Target *target) {
   StanModel *const model = take_memory(handle, 1, sizeof(StanModel));
-  model->plain = read_plain_density(field(spec, "plain_density"));
   model->point = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)target->dim));
   model->log_density = read_method(handle, spec, "log_density", model->point);
   model->gradient = read_method(handle, spec, "gradient", model->point);
