@@ -63,7 +63,6 @@ zero_record <- function(kind, counts) {
       model$weights <- (model$weights %||% 1) * (model$response > 0)
       as_logistic(model, 0.5 * (model$response > is_hurdle))
     },
-    columns = function(rows, settings) cbind(rows$response, rows$zero_design),
     code = function(link, settings) {
       as.call(c(constructor, as.call(list(counts$constructor)), settings))
     }

@@ -28,12 +28,6 @@ vector_variables <- function(model) {
   setdiff(parameter_block(model, "auxiliary"), positive_variables(model))
 }
 
-# As C reads them.
-block_ranges <- function(model) {
-  sizes <- block_sizes(model)
-  Map(function(size, end) list(first = end - size, count = size), sizes, cumsum(sizes))
-}
-
 regression_names <- function(model) {
   make.unique(c(
     model$coefficient_names, effect_names(model$groups), auxiliary_names(model),

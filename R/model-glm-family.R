@@ -63,16 +63,26 @@ family_data <- function(model) {
   )
 }
 
-# What the family's header reads of a model's rows.
-kernel_parts <- function(model) {
+# What C reads of a model's family and parameters: see src/models/regression/open.c. `terms` are the
+# auxiliary_potentials().
+kernel_parts <- function(model, terms = NULL) {
   record <- family_record(model)
-  rows <- list(
-    response = model$response, censoring = model[["censoring"]],
-    zero_design = if (record$vector == "zeros") {
-      t((t(model$zero_design) - model$vector$center) / model$vector$scale)
-    }
+  rows <- list(response = model$response, censoring = model[["censoring"]])
+  sizes <- block_sizes(model)
+  first <- sizes[["coefficients"]] + sizes[["effects"]]
+  after <- list(first = first + length(record$auxiliary))
+  main <- list(
+    first = 0, design = model[["design"]], offset = model[["offset"]], center = model[["center"]],
+    scale = model[["scale"]], prior = model[["prior"]]
   )
-  c(record[c("kernel", "mergeable")], list(response = record$columns(rows, model[["settings"]])))
+  zeros <- if (record$vector == "zeros") {
+    list(c(after, model$vector, list(design = model$zero_design)))
+  }
+  c(record[c("kernel", "mergeable")], list(
+    response = record$columns(rows, model[["settings"]]), predictors = c(list(main), zeros),
+    auxiliary = list(first = first, terms = terms),
+    cutpoints = if (record$vector == "cutpoints") c(after, model$vector)
+  ))
 }
 
 has_cutpoints <- function(model) family_record(model)$vector == "cutpoints"

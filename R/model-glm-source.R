@@ -14,14 +14,22 @@ prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(
   } else {
     rep(NA_integer_, length(auxiliary_names(target)))
   }
+  predictors <- list(list(
+    design = rows$design, offset = rows$offset, coefficients = coefficients, effects = effects
+  ))
+  if (record$vector == "zeros" && quantity != "link") {
+    positive <- seq_along(auxiliary) <= length(record$auxiliary)
+    predictors[[2]] <-
+      list(design = rows$zero_design, coefficients = auxiliary[!positive], effects = list())
+    auxiliary <- auxiliary[positive]
+  }
   if (quantity == "outcome") check_whole_trials(rows)
   new_source(fit$draws, at, used,
     labels = names(at), model = "regression", kernel = record$kernel %||% "gaussian",
-    quantity = quantity, design = rows$design, offset = rows$offset,
+    quantity = quantity, predictors = predictors,
     response = if (quantity != "link") response_columns(target, rows, quantity),
     weights = rep_len(rows$precision %||% rows$trials %||% 1, length(rows$names)),
-    copies = rows$copies, coefficients = coefficients, auxiliary = auxiliary,
-    effects = effects,
+    copies = rows$copies, auxiliary = auxiliary,
     seed = if (quantity == "outcome") new_streams(1)
   )
 }

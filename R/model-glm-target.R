@@ -25,10 +25,8 @@ auxiliary_potentials <- function(model) {
 #' @export
 live_parts.pdmp_target_glm <- function(target) { # nolint
   terms <- target$dispersion_terms
-  c(kernel_parts(target), list(
-    blocks = block_ranges(target), weights = likelihood_weights(target),
-    auxiliary_terms = if (length(positive_names(target)) == 1) list(terms) else as.list(terms)
-  ))
+  terms <- if (length(positive_names(target)) == 1) list(terms) else as.list(terms)
+  c(kernel_parts(target, terms), list(weights = likelihood_weights(target)))
 }
 
 #' @export

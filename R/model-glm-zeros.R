@@ -29,9 +29,6 @@ read_zero_design <- function(terms, frame, contrasts) {
   built <- with_context(
     "Cannot build the design of `zero`: ", build_design(frame, terms, if (length(own) > 0) own)
   )
-  if (length(built$names) > most_vector) {
-    abort("The formula `zero` has ", length(built$names), " columns, over ", most_vector, ".")
-  }
   list(
     zero = list(terms = terms, names = built$names, contrasts = built$contrasts),
     zero_design = built$design

@@ -7,8 +7,16 @@ row_derivatives <- function(model, eta, log_auxiliary) {
   if (!is_linear(model)) {
     # The predictor holds any location.
     auxiliary <- c(if (has_cutpoints(model)) 0, log_auxiliary)
-    spec <- c(kernel_parts(model), data["weights"], list(vector = model[["vector"]]))
-    return(.Call(C_row_derivatives, spec, eta, auxiliary))
+    spec <- c(kernel_parts(model), data["weights"])
+    if (length(spec$predictors) == 1) {
+      return(.Call(C_row_derivatives, spec, eta, auxiliary))
+    }
+    zeros <- spec$predictors[[2]]
+    positive <- seq_along(auxiliary) <= length(positive_names(model))
+    slopes <- auxiliary[!positive] / zeros$scale
+    eta <- cbind(eta, zeros$design %*% slopes - sum(zeros$center * slopes))
+    found <- .Call(C_row_derivatives, spec, eta, auxiliary[positive])
+    return(list(loss = found$loss, slope = found$slope[, 1], curvature = found$curvature[, 1]))
   }
   curvature <- data$weights * exp(-2 * log_auxiliary)
   slope <- curvature * (eta - data$response)

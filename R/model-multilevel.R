@@ -20,8 +20,8 @@ check_without_groups <- function(model) {
 
 #' @export
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
-  c(kernel_parts(target), list(
-    blocks = block_ranges(target), weights = likelihood_weights(target),
+  c(kernel_parts(target, target$auxiliary_terms), list(
+    weights = likelihood_weights(target),
     group_design = if (!is_linear(target)) group_design(target)
   ))
 }

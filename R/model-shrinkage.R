@@ -39,11 +39,11 @@ live_parts.pdmp_target_horseshoe <- function(target) { # nolint
     live_parts(regression)
   } else {
     last <- ncol(target$triangle)
-    list(
-      kind = "glm", kernel = "gaussian", mergeable = FALSE, blocks = block_ranges(regression),
-      design = t(t(target$triangle[, -last, drop = FALSE]) * target$scale + target$center),
-      response = target$triangle[, last], offset = NULL, weights = NULL,
-      auxiliary_terms = auxiliary_potentials(regression)
+    regression$design <- t(t(target$triangle[, -last, drop = FALSE]) * target$scale + target$center)
+    regression$offset <- NULL
+    c(
+      list(kind = "glm", kernel = "gaussian", response = target$triangle[, last], weights = NULL),
+      mergeable = FALSE, kernel_parts(regression, auxiliary_potentials(regression))
     )
   }
   list(regression = c(parts, regression))

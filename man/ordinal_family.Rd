@@ -103,7 +103,7 @@ Under \code{zero_inflated()}, a count is replaced by 0 with some probability. Un
 0 with that probability, and otherwise comes from the count distribution cut off below 1. In
 both, \code{zero} is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
 have names such as \code{zero_(Intercept)}, and by default the priors of a logistic regression. It
-takes up to 100 columns, and no group term, smooth or offset. Its variables are found where those
+takes no group term, smooth or offset. Its variables are found where those
 of the model's formula are.
 }
 

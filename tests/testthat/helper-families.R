@@ -177,11 +177,14 @@ own_log_prior <- function(own, y, shift, sd) {
 from_header <- function(record, quantity, eta, auxiliary = list(), y = 0.5, weight = 1,
                         censoring = NULL) {
   draws <- do.call(cbind, c(list(eta), auxiliary))
-  row <- list(response = as.double(y), censoring = censoring, zero_design = 1)
+  row <- list(response = as.double(y), censoring = censoring)
+  # The intercept of the zeros comes last.
+  places <- unique(c(1L, if (record$vector == "zeros") ncol(draws)))
+  predictors <- lapply(places, function(at) list(design = 1, coefficients = at, effects = list()))
   drop(source_draws(new_source(array(draws, c(nrow(draws), 1, ncol(draws))), 1,
-    model = "regression", kernel = record$kernel %||% "gaussian", quantity = quantity, design = 1,
+    model = "regression", kernel = record$kernel %||% "gaussian", quantity = quantity,
     response = record$columns(row, example_family(record)$settings), weights = weight, copies = 1,
-    coefficients = 1L, auxiliary = seq_along(auxiliary) + 1L, effects = list(),
+    predictors = predictors, auxiliary = seq_len(ncol(draws))[-places],
     seed = new_streams(1)
   )))
 }

@@ -8,7 +8,7 @@
 #include "threads/processors.h"
 #include "threads/tasks.h"
 
-enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, VECTOR = 2, MOST_RESULTS = 200 };
+enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, CUTPOINTS = 2, MOST_RESULTS = 200 };
 
 typedef struct {
   size_t count;
@@ -59,9 +59,9 @@ static void run_vectors(const Kernels *kernels, Results *results) {
   note(results, found.relative_efficiency);
 }
 
-static Coefficients normal_priors(size_t count) {
+static Coefficients normal_priors(size_t first, size_t count) {
   const double *const ones = waves(count, 1, 0);
-  return (Coefficients){count, waves(count, 0, 0), ones, ones, ones, ones};
+  return (Coefficients){first, count, waves(count, 0, 0), ones, ones, ones, ones};
 }
 
 static Family family_named(const Kernels *kernels, const char *name) {
@@ -69,35 +69,38 @@ static Family family_named(const Kernels *kernels, const char *name) {
   if (!glm_kernels(kernels->backend)->find_family(name, &family)) {
     abort();
   }
-  family.vector.coefficients = normal_priors(family.vector.kind == NO_VECTOR ? 0 : VECTOR);
-  family.response_columns += family.vector.kind == SECOND_PREDICTOR ? VECTOR : 0;
+  family.cutpoints.priors = normal_priors(0, family.has_cutpoints ? CUTPOINTS : 0);
   return family;
 }
 
 // Categories and counts with extra zeros must be whole numbers.
 static const double *response_of(const Family *family) {
   double *const response = waves(ROWS * family->response_columns, 0.5, 0.4);
-  for (size_t i = 0; family->vector.kind != NO_VECTOR && i < ROWS; i++) {
-    response[i] = (double)((i + 1) % (VECTOR + 1));
+  for (size_t i = 0; (family->has_cutpoints || family->predictor_count > 1) && i < ROWS; i++) {
+    response[i] = (double)((i + 1) % (CUTPOINTS + 1));
   }
   return response;
 }
 
 static void run_family(const Kernels *kernels, const char *name, Results *results) {
   const Family family = family_named(kernels, name);
-  const GlmData data = {.family = &family,
-                        .rows = ROWS,
-                        .design = waves((size_t)ROWS * COLUMNS, 0, 1),
-                        .response = response_of(&family),
-                        .weights = waves(ROWS, 2, 1)};
-  const Coefficients coefficients = normal_priors(COLUMNS);
-  const double *const ones = coefficients.scale;
+  const double *const design = waves((size_t)ROWS * COLUMNS, 0, 1);
+  GlmData data = {.family = &family,
+                  .rows = ROWS,
+                  .response = response_of(&family),
+                  .weights = waves(ROWS, 2, 1)};
+  const double *const ones = waves(COLUMNS, 1, 0);
   const AuxiliaryTerms terms[MOST_POSITIVE] = {
       {COLUMNS, ones, ones, 1, 1, 0, {1, {0, 0, INFINITY}}}, {.positive = {1, {0, 0, INFINITY}}}};
-  const AuxiliaryBlock auxiliary = {{COLUMNS, auxiliary_count(&family)}, terms, family.vector};
-  Target target = {.kernels = kernels, .dim = COLUMNS + auxiliary.block.count};
-  set_up_rows(&data, &coefficients, &auxiliary, &(Resources){heap, heap, {never_interrupt, 0}},
-              &target);
+  Parameters parameters = {.predictor_count = family.predictor_count};
+  for (size_t k = 0; k < family.predictor_count; k++) {
+    parameters.coefficients[k] = normal_priors(k * COLUMNS, COLUMNS);
+    data.design[k] = design;
+  }
+  const size_t first = family.predictor_count * COLUMNS;
+  parameters.auxiliary = (AuxiliaryBlock){first, auxiliary_count(&family), terms, family.cutpoints};
+  Target target = {.kernels = kernels, .dim = first + parameters.auxiliary.count};
+  set_up_rows(&data, &parameters, &(Resources){heap, heap, {never_interrupt, 0}}, &target);
   void *const scratch = allocate(heap, target.scratch_bytes, 1);
   const double *const x = waves(target.dim, 0.1, 0.3);
   double *const gradient = waves(target.dim, 0, 0);
@@ -111,9 +114,11 @@ static void run_family(const Kernels *kernels, const char *name, Results *result
   start_generator(generator, kernels, (Stream){{1, 2, 3, 4}}, 0);
   // They rise, as cutpoints must.
   const double *const rising[] = {waves(DRAWS, 2, 1), waves(DRAWS, 3, 1), waves(DRAWS, 4, 1)};
-  const RowDraws row = {DRAWS, data.response, ROWS, 1, 0, 1, rising, rising, generator};
+  const double *const eta = waves(DRAWS, 0, 4);
+  const RowDraws row = {
+      DRAWS, {eta, eta, eta, eta}, data.response, ROWS, 1, 0, 1, rising, rising, generator};
   for (int quantity = MEAN; quantity <= OUTCOME; quantity++) {
-    double *const draws = waves(DRAWS, 0, 4);
+    double *const draws = waves(DRAWS, 0, 0);
     glm_kernels(kernels->backend)->predict_row(&family, &row, (Quantity)quantity, draws);
     note(results, quantity == OUTCOME ? isfinite(draws[DRAWS - 1]) != 0 : draws[DRAWS - 1]);
   }

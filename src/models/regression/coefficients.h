@@ -8,7 +8,7 @@
 #include "models/regression/student.h"
 
 typedef struct {
-  size_t count;
+  size_t first, count; // among the target's variables. The functions here take x from `first` on.
   // A center is 0 unless there are cutpoints, or the first column is an intercept, whose own center
   // is 0 and scale 1.
   const double *center, *scale;

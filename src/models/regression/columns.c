@@ -3,31 +3,39 @@
 #include "core/target/region.h"
 #include "core/target/selection.h"
 
-// Vectors with a value for each row: the linear predictor, and the derivatives of the loss in it.
+// The linear predictors and the derivatives of the loss in them, each with a padded column per
+// predictor, and one more such column for a product.
 typedef struct {
   double *eta, *slope, *curvature, *product;
 } Rows;
 
 static Rows rows_in(const ColumnModel *model, void *scratch) {
   double *const room = scratch;
-  const size_t length = padded(model->design.rows);
+  const size_t length = model->parameters.predictor_count * padded(model->rows);
   return (Rows){room, room + length, room + 2 * length, room + 3 * length};
 }
 
-static const double *column(const ColumnModel *model, size_t j) {
-  return model->design.values + j * padded(model->design.rows);
+// Column j of predictor k.
+static const double *column(const ColumnModel *model, size_t k, size_t j) {
+  return model->design[k] + j * padded(model->rows);
 }
 
-// Fills in eta, which for a Gaussian is the residual. Returns the priors' potential.
+// Fills in eta, which for a Gaussian is the residual. Returns the priors' potential, in which a
+// coefficient that may have an atom counts from its value at 0.
 static double predict(const Target *target, const double *x, double *eta) {
   const ColumnModel *const model = target->model;
-  const size_t rows = model->design.rows;
-  vector_copy(rows, model->offset, eta);
+  const size_t length = padded(model->rows);
   double prior = 0;
-  for (size_t j = 0; j < model->coefficients.count; j++) {
-    if (x[j] != 0) {
-      vector_add_scaled(target->kernels, rows, x[j], column(model, j), eta);
-      prior += prior_term(&model->coefficients, j, x[j]) - prior_term(&model->coefficients, j, 0);
+  for (size_t k = 0; k < model->parameters.predictor_count; k++) {
+    const Coefficients *const coefficients = &model->parameters.coefficients[k];
+    const double *const own = x + coefficients->first;
+    vector_copy(model->rows, model->offsets + k * length, eta + k * length);
+    for (size_t j = 0; j < coefficients->count; j++) {
+      if (own[j] != 0 || k > 0) {
+        vector_add_scaled(target->kernels, model->rows, own[j], column(model, k, j),
+                          eta + k * length);
+        prior += prior_term(coefficients, j, own[j]) - (k > 0 ? 0 : prior_term(coefficients, j, 0));
+      }
     }
   }
   return prior;
@@ -35,16 +43,16 @@ static double predict(const Target *target, const double *x, double *eta) {
 
 static double potential(const Target *target, const double *x, void *scratch) {
   const ColumnModel *const model = target->model;
-  const size_t rows = model->design.rows;
+  const size_t rows = model->rows;
   double *const eta = rows_in(model, scratch).eta;
   const double prior = predict(target, x, eta);
   if (!model->gaussian) {
     return prior +
            glm_kernels_of(target)->column_loss(&model->outcomes, eta,
-                                               x + model->auxiliary.block.first) +
-           auxiliary_potential(target, &model->auxiliary, x);
+                                               x + model->parameters.auxiliary.first) +
+           auxiliary_potential(target, &model->parameters.auxiliary, x);
   }
-  const double log_sigma = x[model->auxiliary.block.first];
+  const double log_sigma = x[model->parameters.auxiliary.first];
   const double sigma = exp(log_sigma);
   return prior + 0.5 * vector_dot(target->kernels, rows, eta, eta) / (sigma * sigma) +
          (model->total_weight - 1) * log_sigma + positive_potential(&model->sigma_prior, sigma);
@@ -54,14 +62,14 @@ static double potential(const Target *target, const double *x, void *scratch) {
 static void differentiate(const Target *target, const double *x, Rows at, bool twice,
                           double *auxiliary_gradient) {
   const ColumnModel *const model = target->model;
-  const size_t rows = model->design.rows;
+  const size_t rows = model->rows;
   if (!model->gaussian) {
     glm_kernels_of(target)->column_derivatives(&model->outcomes, at.eta,
-                                               x + model->auxiliary.block.first, at.slope,
+                                               x + model->parameters.auxiliary.first, at.slope,
                                                twice ? at.curvature : NULL, auxiliary_gradient);
     return;
   }
-  const double precision = exp(-2 * x[model->auxiliary.block.first]);
+  const double precision = exp(-2 * x[model->parameters.auxiliary.first]);
   vector_scale(rows, precision, at.eta, at.slope);
   for (size_t i = 0; twice && i < rows; i++) {
     at.curvature[i] = precision;
@@ -71,22 +79,26 @@ static void differentiate(const Target *target, const double *x, Rows at, bool t
 static void find_gradient(const Target *target, const double *x, void *scratch, bool skip_frozen,
                           double *out) {
   const ColumnModel *const model = target->model;
-  const size_t rows = model->design.rows;
+  const size_t rows = model->rows;
   const Rows at = rows_in(model, scratch);
   predict(target, x, at.eta);
-  const size_t first = model->auxiliary.block.first;
+  const size_t first = model->parameters.auxiliary.first;
   differentiate(target, x, at, false, out + first);
-  for (size_t j = 0; j < model->coefficients.count; j++) {
-    const bool skipped = skip_frozen && x[j] == 0 && has_atom(target->region, j);
-    out[j] = skipped ? 0
-                     : vector_dot(target->kernels, rows, column(model, j), at.slope) +
-                           prior_slope(&model->coefficients, j, x[j]);
+  for (size_t k = 0; k < model->parameters.predictor_count; k++) {
+    const Coefficients *const coefficients = &model->parameters.coefficients[k];
+    for (size_t j = 0, i = coefficients->first; j < coefficients->count; j++, i++) {
+      const bool skipped = skip_frozen && x[i] == 0 && has_atom(target->region, i);
+      out[i] = skipped ? 0
+                       : vector_dot(target->kernels, rows, column(model, k, j),
+                                    at.slope + k * padded(rows)) +
+                             prior_slope(coefficients, j, x[i]);
+    }
   }
   if (model->gaussian) {
     out[first] = model->total_weight - 1 + positive_slope(&model->sigma_prior, exp(x[first])) -
                  vector_dot(target->kernels, rows, at.eta, at.slope);
   } else {
-    add_auxiliary_gradient(target, &model->auxiliary, x, out);
+    add_auxiliary_gradient(target, &model->parameters.auxiliary, x, out);
   }
 }
 
@@ -105,61 +117,63 @@ static double expand(const Target *target, const double *x, void *scratch) {
   return value;
 }
 
-static double second_derivative(const Target *target, size_t i, size_t j, Rows at) {
+static double second_derivative(const Target *target, size_t k, size_t i, size_t j, Rows at) {
   const ColumnModel *const model = target->model;
-  const size_t rows = model->design.rows;
-  vector_multiply(target->kernels, rows, column(model, i), at.curvature, at.product);
-  return vector_dot(target->kernels, rows, column(model, j), at.product);
+  const size_t rows = model->rows;
+  vector_multiply(target->kernels, rows, column(model, k, i), at.curvature + k * padded(rows),
+                  at.product);
+  return vector_dot(target->kernels, rows, column(model, k, j), at.product);
 }
 
-// No jump moves an auxiliary parameter, so its slope is not needed.
+// Jumps move only coefficients of the first predictor, so no other slope is needed.
 static double slope_in(const Target *target, size_t j, double value, void *scratch) {
   const ColumnModel *const model = target->model;
-  if (j >= model->coefficients.count) {
+  if (j >= model->parameters.coefficients->count) {
     return 0;
   }
-  return vector_dot(target->kernels, model->design.rows, column(model, j),
+  return vector_dot(target->kernels, model->rows, column(model, 0, j),
                     rows_in(model, scratch).slope) +
-         prior_slope(&model->coefficients, j, value);
+         prior_slope(model->parameters.coefficients, j, value);
 }
 
 static Parabola parabola(const Target *target, size_t j, void *scratch) {
   const ColumnModel *const model = target->model;
   return (Parabola){slope_in(target, j, 0, scratch),
-                    second_derivative(target, j, j, rows_in(model, scratch)) +
-                        local_precision(&model->coefficients, j, 0)};
+                    second_derivative(target, 0, j, j, rows_in(model, scratch)) +
+                        local_precision(model->parameters.coefficients, j, 0)};
 }
 
-// The terms between the auxiliary parameters and the coefficients are left out, which keeps the
-// matrix positive.
+// The terms between two predictors, and between any and the auxiliary parameters, are left out,
+// which keeps the matrix positive.
 static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
                       double *out) {
   const ColumnModel *const model = target->model;
   const size_t dim = target->dim;
   const Rows at = rows_in(model, scratch);
   expand(target, x, scratch);
-  for (size_t j = 0; j < model->coefficients.count; j++) {
-    for (size_t i = 0; i <= j; i++) {
-      out[j * dim + i] += second_derivative(target, i, j, at);
-      pace(pacer, model->design.rows);
+  for (size_t k = 0; k < model->parameters.predictor_count; k++) {
+    double *const block = out + model->parameters.coefficients[k].first * (dim + 1);
+    for (size_t j = 0; j < model->parameters.coefficients[k].count; j++) {
+      for (size_t i = 0; i <= j; i++) {
+        block[j * dim + i] += second_derivative(target, k, i, j, at);
+        pace(pacer, model->rows);
+      }
     }
   }
-  add_prior_curvature(&model->coefficients, x, dim, out);
   if (model->gaussian) {
-    const size_t i = model->auxiliary.block.first;
+    add_prior_curvature(model->parameters.coefficients, x, dim, out);
+    const size_t i = model->parameters.auxiliary.first;
     out[i * dim + i] += model->total_weight + fabs(positive_slope(&model->sigma_prior, exp(x[i]))) +
-                        vector_dot(target->kernels, model->design.rows, at.eta, at.slope);
+                        vector_dot(target->kernels, model->rows, at.eta, at.slope);
   } else {
-    add_auxiliary_curvature(target, &model->auxiliary, x, scratch,
-                            at.product + padded(model->design.rows), out);
+    add_parameter_curvature(target, &model->parameters, x, scratch,
+                            at.product + padded(model->rows), out);
   }
 }
 
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
-  const ColumnModel *const model = target->model;
-  const size_t first = model->auxiliary.block.first;
-  constrain_regression(&model->coefficients, x, out, &model->auxiliary, x + first, out + first);
+  constrain_parameters(&((const ColumnModel *)target->model)->parameters, x, out);
 }
 
 static const SelectionTable selection = {
@@ -171,10 +185,53 @@ static const TargetTable table = {.potential = potential,
                                   .constrain = constrain,
                                   .selection = &selection};
 
-// Two vectors for add_auxiliary_curvature() follow the Rows.
+// Two vectors for add_parameter_curvature() follow the Rows.
 void use_column_model(const ColumnModel *model, Target *target) {
   target->table = &table;
   target->model = model;
+  const size_t columns = 3 * model->parameters.predictor_count + 1;
   target->scratch_bytes =
-      (4 * padded(model->design.rows) + 2 * padded(target->dim)) * sizeof(double);
+      (columns * padded(model->rows) + 2 * padded(target->dim)) * sizeof(double);
+}
+
+// Copies (values - center) / scale. Rows of weight 0 stay 0, since that weight alone would not
+// silence a row whose loss overflows.
+static void copy_column(const GlmData *data, const double *values, double center, double scale,
+                        double *out) {
+  for (size_t i = 0; values && i < data->rows; i++) {
+    out[i] = !data->weights || data->weights[i] > 0 ? (values[i] - center) / scale : 0;
+  }
+}
+
+void set_up_columns(const GlmData *data, const Parameters *parameters, Resources *resources,
+                    Target *target) {
+  const size_t rows = data->rows;
+  const size_t length = padded(rows);
+  double *const offsets = allocate_vector(resources->lasting, length * parameters->predictor_count);
+  double *const response =
+      allocate_vector(resources->lasting, length * data->family->response_columns);
+  double *const weights = allocate_vector(resources->lasting, rows);
+  for (size_t i = 0; i < rows; i++) {
+    weights[i] = data->weights ? data->weights[i] : 1;
+  }
+  for (size_t j = 0; j < data->family->response_columns; j++) {
+    copy_column(data, data->response + j * rows, 0, 1, response + j * length);
+  }
+  ColumnModel *const model = allocate(resources->lasting, 1, sizeof(ColumnModel));
+  *model = (ColumnModel){.parameters = *parameters,
+                         .rows = rows,
+                         .offsets = offsets,
+                         .outcomes = {data->family, rows, response, weights}};
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    const Coefficients *const own = &parameters->coefficients[k];
+    double *const design = allocate_vector(resources->lasting, length * own->count);
+    for (size_t j = 0; j < own->count; j++) {
+      copy_column(data, data->design[k] + j * rows, own->center[j], own->scale[j],
+                  design + j * length);
+      pace(&resources->pacer, rows);
+    }
+    copy_column(data, data->offset[k], 0, 1, offsets + k * length);
+    model->design[k] = design;
+  }
+  use_column_model(model, target);
 }

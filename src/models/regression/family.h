@@ -4,26 +4,22 @@
 #define PDMP_MODELS_REGRESSION_FAMILY_H
 
 #include "core/allocator.h"
-#include "models/regression/vector.h"
+#include "models/regression/cutpoints.h"
 #include "random/variates.h"
 
-// Auxiliary parameters are those of a family itself: a few positive ones, such as a shape, and then
-// perhaps a vector (vector.h). A response may take several columns. R has the same MOST_VECTOR.
-enum {
-  MOST_POSITIVE = 4,
-  MOST_VECTOR = 100,
-  MOST_AUXILIARY = MOST_POSITIVE + MOST_VECTOR,
-  MOST_RESPONSE_COLUMNS = 4 + MOST_VECTOR
-};
+// A family has one or more linear predictors. Its other parameters, which are the same in all rows,
+// are called auxiliary: a few positive ones, such as a shape, and then any cutpoints.
+enum { MOST_PREDICTORS = 4, MOST_POSITIVE = 4, MOST_AUXILIARY = MOST_POSITIVE + MOST_CUTPOINTS };
 
 typedef struct Family Family;
 
-// The data as R holds them. Offset and weights may be NULL. A binomial response is a proportion,
-// and without weights 0 or 1. The response has Family.response_columns columns.
+// The data as R holds them. Each predictor has a design and an offset. Offsets and weights may be
+// NULL. A binomial response is a proportion, and without weights 0 or 1. The response has
+// Family.response_columns columns.
 typedef struct {
   const Family *family;
   size_t rows;
-  const double *design, *response, *offset, *weights;
+  const double *design[MOST_PREDICTORS], *offset[MOST_PREDICTORS], *response, *weights;
 } GlmData;
 
 // The part of the potential that holds a positive parameter s alone, with its prior and the
@@ -53,6 +49,7 @@ typedef enum { LINEAR_PREDICTOR, MEAN, LOG_LIKELIHOOD, LIKELIHOOD, OUTCOME } Qua
 // precision, and otherwise 1. Its log likelihood is multiplied by its `copies`.
 typedef struct {
   size_t count;
+  const double *eta[MOST_PREDICTORS];
   const double *response; // its columns are `stride` apart; NULL if nothing needs them
   size_t stride;
   double weight, constant, copies;
@@ -63,11 +60,9 @@ typedef struct {
 struct Family {
   size_t index; // in families/list.h
   const char *name;
-  size_t positive_count;
-  // A header gives the kind of the vector, and the columns without those of a second predictor.
-  // read_family() completes both.
-  AuxiliaryVector vector;
-  size_t response_columns;
+  size_t predictor_count, positive_count, response_columns;
+  bool has_cutpoints;
+  Cutpoints cutpoints; // from R, and not from the family's header
   // NULL, or changes the `merged` rows and the terms for the kernels. `given` is before merging.
   void (*prepare)(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                   Allocator allocator);
@@ -77,7 +72,7 @@ struct Family {
 };
 
 static inline size_t auxiliary_count(const Family *family) {
-  return family->positive_count + family->vector.coefficients.count;
+  return family->positive_count + family->cutpoints.priors.count;
 }
 
 #endif

@@ -10,20 +10,20 @@ static uint64_t mix_in(uint64_t hash, double value) {
 }
 
 static uint64_t row_hash(const GlmData *data, size_t columns, size_t row) {
-  uint64_t hash = data->offset ? mix_in(0, data->offset[row]) : 0;
+  uint64_t hash = data->offset[0] ? mix_in(0, data->offset[0][row]) : 0;
   for (size_t j = 0; j < columns; j++) {
-    hash = mix_in(hash, data->design[j * data->rows + row]);
+    hash = mix_in(hash, data->design[0][j * data->rows + row]);
   }
   return hash;
 }
 
 static bool same_rows(const GlmData *data, size_t columns, size_t a, size_t b) {
   for (size_t j = 0; j < columns; j++) {
-    if (data->design[j * data->rows + a] != data->design[j * data->rows + b]) {
+    if (data->design[0][j * data->rows + a] != data->design[0][j * data->rows + b]) {
       return false;
     }
   }
-  return !data->offset || data->offset[a] == data->offset[b];
+  return !data->offset[0] || data->offset[0][a] == data->offset[0][b];
 }
 
 // Numbers the rows' `groups` of equal predictors, in order of appearance. Returns their count, or 0
@@ -55,7 +55,7 @@ static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t 
                             size_t count, Pacer *pacer, double *out) {
   double *const response = out + columns * count;
   double *const weights = response + count;
-  double *const offset = data->offset ? weights + count : NULL;
+  double *const offset = data->offset[0] ? weights + count : NULL;
   size_t seen = 0;
   for (size_t row = 0; row < data->rows; row++) {
     pace(pacer, columns);
@@ -63,10 +63,10 @@ static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t 
     if (group == seen) {
       seen++;
       for (size_t j = 0; j < columns; j++) {
-        out[j * count + group] = data->design[j * data->rows + row];
+        out[j * count + group] = data->design[0][j * data->rows + row];
       }
-      if (data->offset) {
-        offset[group] = data->offset[row];
+      if (data->offset[0]) {
+        offset[group] = data->offset[0][row];
       }
     }
     const double weight = data->weights ? data->weights[row] : 1;
@@ -76,7 +76,7 @@ static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t 
   for (size_t group = 0; group < count; group++) {
     response[group] = weights[group] > 0 ? response[group] / weights[group] : 1;
   }
-  return (GlmData){data->family, count, out, response, offset, weights};
+  return (GlmData){data->family, count, {out}, {offset}, response, weights};
 }
 
 // Weighted rows cost more than plain ones, so merging has to spare a good share of them.

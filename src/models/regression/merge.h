@@ -6,7 +6,8 @@
 
 #include "models/regression/family.h"
 
-// The data as they are, unless merging pays. The result is temporary.
+// For a family with one predictor: the data as they are, unless merging pays. The result is
+// temporary.
 GlmData merge_equal_rows(const GlmData *data, size_t columns, Resources *resources);
 
 #endif

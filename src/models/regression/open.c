@@ -1,4 +1,12 @@
 // Reads a regression whose family has a header in families/, and chooses how to store its data.
+//
+// R's list has the `kernel`, `mergeable`, `response`, `weights` (or NULL) and these, in which
+// `first` is a position among the target's variables, counted from 0:
+//   predictors   for each: `first`, `design`, `offset` (or NULL), `center`, `scale` and `prior`
+//   auxiliary    `first`, and the `terms` of each positive parameter
+//   cutpoints    NULL, or `first`, `prior` and `anchor` (counted from 1). They follow the positive
+//   ones.
+// A `prior` has a `mean`, `precision` and `df` for each coefficient.
 #include "models/regression/open.h"
 
 #include <float.h>
@@ -10,69 +18,73 @@
 #include "models/regression/rows.h"
 #include "models/regression/tall/tall.h"
 
-Coefficients read_coefficients(SEXP spec, size_t count) {
+static Coefficients read_priors(SEXP spec, size_t count) {
   SEXP prior = field(spec, "prior");
   return (Coefficients){.count = count,
-                        .center = doubles_field(spec, "center", count),
-                        .scale = doubles_field(spec, "scale", count),
                         .prior_mean = doubles_field(prior, "mean", count),
                         .prior_precision = doubles_field(prior, "precision", count),
                         .prior_df = doubles_field(prior, "df", count)};
 }
 
-Family *read_kernel(SEXP handle, SEXP spec, const Target *target, size_t count) {
+Coefficients read_coefficients(SEXP spec, size_t count) {
+  Coefficients coefficients = read_priors(spec, count);
+  coefficients.center = doubles_field(spec, "center", count);
+  coefficients.scale = doubles_field(spec, "scale", count);
+  return coefficients;
+}
+
+Family *read_kernel(SEXP handle, SEXP spec, const Target *target) {
   const char *const name = as_string(field(spec, "kernel"), "kernel");
   Family *const family = take_memory(handle, 1, sizeof(Family));
   if (!glm_kernels_of(target)->find_family(name, family)) {
     fail("No header in src/models/regression/families/list.h registers the kernel \"%s\".", name);
   }
-  const size_t least = family->positive_count + (family->vector.kind != NO_VECTOR);
-  const size_t most = family->positive_count + (family->vector.kind != NO_VECTOR ? MOST_VECTOR : 0);
-  if (count < least || count > most) {
-    fail("The family \"%s\" has %d auxiliary parameters in R, but %d in its header.", family->name,
-         (int)count, (int)(count < least ? least : most));
-  }
-  family->vector.coefficients.count = count - family->positive_count;
-  if (family->vector.kind == SECOND_PREDICTOR) {
-    family->response_columns += family->vector.coefficients.count;
+  return family;
+}
+
+const Family *read_family(SEXP handle, SEXP spec, const Target *target) {
+  Family *const family = read_kernel(handle, spec, target);
+  if (family->has_cutpoints) {
+    SEXP list = field(spec, "cutpoints");
+    const size_t count = (size_t)Rf_xlength(field(field(list, "prior"), "mean"));
+    if (count > MOST_CUTPOINTS) {
+      fail_damaged("cutpoints", "fewer");
+    }
+    family->cutpoints =
+        (Cutpoints){read_priors(list, count), count_field(list, "anchor", 1, count) - 1};
   }
   return family;
 }
 
-const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t count) {
-  Family *const family = read_kernel(handle, spec, target, count);
-  if (family->vector.kind != NO_VECTOR) {
-    SEXP list = field(spec, "vector");
-    const size_t length = family->vector.coefficients.count;
-    family->vector.coefficients = read_coefficients(list, length);
-    family->vector.anchor = count_field(list, "anchor", 1, length) - 1;
+SEXP predictor_lists(SEXP spec, size_t count) {
+  SEXP lists = field(spec, "predictors");
+  if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != count) {
+    fail_damaged("predictors", "a list for each linear predictor of the family's header");
   }
-  return family;
+  return lists;
 }
 
-Block read_block(SEXP spec, const char *name, size_t dim) {
-  SEXP block = field(field(spec, "blocks"), name);
-  const size_t first = count_field(block, "first", 0, dim);
-  return (Block){first, count_field(block, "count", 0, dim - first)};
-}
-
-GlmData read_data(SEXP spec, const Family *family, size_t columns) {
+GlmData read_data(SEXP spec, const Family *family, const Parameters *parameters) {
   const size_t rows = (size_t)Rf_xlength(field(spec, "response")) / family->response_columns;
   if (rows < 1 || rows > INT_MAX) {
     fail("The target's `response` must have from 1 to %d values.", INT_MAX);
   }
-  return (GlmData){.family = family,
-                   .rows = rows,
-                   .design = doubles_field(spec, "design", rows * columns),
-                   .response = doubles_field(spec, "response", rows * family->response_columns),
-                   .offset = optional_doubles_field(spec, "offset", rows),
-                   .weights = optional_doubles_field(spec, "weights", rows)};
+  GlmData data = {.family = family,
+                  .rows = rows,
+                  .response = doubles_field(spec, "response", rows * family->response_columns),
+                  .weights = optional_doubles_field(spec, "weights", rows)};
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    SEXP list = VECTOR_ELT(predictor_lists(spec, family->predictor_count), (R_xlen_t)k);
+    data.design[k] = doubles_field(list, "design", rows * parameters->coefficients[k].count);
+    data.offset[k] = optional_doubles_field(list, "offset", rows);
+  }
+  return data;
 }
 
 GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
                      Resources *resources) {
-  GlmData data =
-      flag_field(spec, "mergeable") ? merge_equal_rows(given, columns, resources) : *given;
+  const bool merges = flag_field(spec, "mergeable") && given->family->predictor_count == 1;
+  GlmData data = merges ? merge_equal_rows(given, columns, resources) : *given;
   if (given->family->prepare) {
     given->family->prepare(given, &data, terms, resources->temporary);
   }
@@ -86,10 +98,13 @@ PositivePrior read_positive_prior(SEXP list, const char *rate, const char *stude
                                : (Student){0, 0, INFINITY}};
 }
 
-AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) {
-  SEXP lists = field(spec, "auxiliary_terms");
-  if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != parameters) {
-    fail_damaged("dispersion_terms", "a list for each auxiliary parameter");
+static AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP lists, size_t parameters) {
+  if (TYPEOF(lists) != VECSXP) {
+    fail_damaged("terms", "a list for each auxiliary parameter");
+  }
+  if ((size_t)Rf_xlength(lists) != parameters) {
+    fail("The family has %d auxiliary parameters in R, but %d in its header.",
+         (int)Rf_xlength(lists), (int)parameters);
   }
   AuxiliaryTerms *const terms = take_memory(handle, parameters, sizeof(AuxiliaryTerms));
   for (size_t k = 0; k < parameters; k++) {
@@ -108,6 +123,36 @@ AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters) 
   return terms;
 }
 
+static size_t read_first(SEXP list, size_t count, size_t dim) {
+  if (count > dim) {
+    fail_damaged("dim", "the number of coefficients and auxiliary parameters");
+  }
+  return count_field(list, "first", 0, dim - count);
+}
+
+Parameters read_parameters(SEXP handle, SEXP spec, const Family *family, size_t dim,
+                           AuxiliaryTerms **terms) {
+  static const Family gaussian = {.predictor_count = 1, .positive_count = 1};
+  family = family ? family : &gaussian;
+  SEXP auxiliary = field(spec, "auxiliary");
+  const size_t count = auxiliary_count(family);
+  *terms = read_auxiliary_terms(handle, field(auxiliary, "terms"), family->positive_count);
+  Parameters parameters = {
+      .predictor_count = family->predictor_count,
+      .auxiliary = {read_first(auxiliary, count, dim), count, *terms, family->cutpoints}};
+  if (family->has_cutpoints) {
+    const size_t next = parameters.auxiliary.first + family->positive_count;
+    count_field(field(spec, "cutpoints"), "first", next, next);
+  }
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    SEXP list = VECTOR_ELT(predictor_lists(spec, family->predictor_count), (R_xlen_t)k);
+    const size_t columns = (size_t)Rf_xlength(field(list, "scale"));
+    parameters.coefficients[k] = read_coefficients(list, columns);
+    parameters.coefficients[k].first = read_first(list, columns, dim);
+  }
+  return parameters;
+}
+
 static Matrix take_square(SEXP owner, SEXP list, const char *name, size_t dim) {
   if (!Rf_isMatrix(field(list, name))) {
     fail_damaged(name, "a matrix");
@@ -119,8 +164,8 @@ static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coeffic
                       Target *target) {
   const size_t dim = target->dim;
   const bool expanded = !Rf_isNull(field(list, "center"));
-  if (auxiliary_count(data->family) > 0 || data->family->prepare ||
-      (expanded && !data->family->remainder)) {
+  if (data->family->predictor_count > 1 || auxiliary_count(data->family) > 0 ||
+      data->family->prepare || (expanded && !data->family->remainder)) {
     fail("The family \"%s\" has no `split`, since it cannot be subsampled. Was this fit edited by "
          "hand?",
          data->family->name);
@@ -138,26 +183,27 @@ static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coeffic
 }
 
 void open_glm_target(SEXP handle, SEXP spec, Target *target) {
-  const Block columns = read_block(spec, "coefficients", target->dim);
-  const Block block = read_block(spec, "auxiliary", target->dim);
-  // The kernels read the coefficients as an aligned vector.
-  if (columns.first != 0 || columns.count + block.count != target->dim) {
+  const Family *const family = read_family(handle, spec, target);
+  AuxiliaryTerms *terms = NULL;
+  const Parameters parameters = read_parameters(handle, spec, family, target->dim, &terms);
+  size_t count = parameters.auxiliary.count;
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    count += parameters.coefficients[k].count;
+  }
+  if (parameters.coefficients->first != 0 || count != target->dim) {
     fail_damaged("dim", "the number of coefficients and auxiliary parameters");
   }
-  const Family *const family = read_family(handle, spec, target, block.count);
-  const Coefficients coefficients = read_coefficients(spec, columns.count);
-  const GlmData given = read_data(spec, family, columns.count);
+  const GlmData given = read_data(spec, family, &parameters);
   if (!Rf_isNull(field(spec, "split"))) {
-    open_tall(handle, field(spec, "split"), &given, &coefficients, target);
+    open_tall(handle, field(spec, "split"), &given, parameters.coefficients, target);
     return;
   }
   Resources resources = resources_of(handle);
-  AuxiliaryTerms *const terms = read_auxiliary_terms(handle, spec, family->positive_count);
-  const GlmData data = prepare_data(spec, &given, columns.count, terms, &resources);
-  const AuxiliaryBlock auxiliary = {block, terms, family->vector};
+  const GlmData data =
+      prepare_data(spec, &given, parameters.coefficients->count, terms, &resources);
   if (target->region && target->region->rate) {
-    set_up_columns(&data, &coefficients, &auxiliary, &resources, target);
+    set_up_columns(&data, &parameters, &resources, target);
   } else {
-    set_up_rows(&data, &coefficients, &auxiliary, &resources, target);
+    set_up_rows(&data, &parameters, &resources, target);
   }
 }

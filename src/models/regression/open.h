@@ -2,8 +2,7 @@
 #ifndef PDMP_MODELS_REGRESSION_OPEN_H
 #define PDMP_MODELS_REGRESSION_OPEN_H
 
-#include "models/regression/auxiliary.h"
-#include "models/regression/coefficients.h"
+#include "models/regression/parameters.h"
 #include "r/memory.h"
 #include "summaries/source.h"
 
@@ -20,13 +19,17 @@ void open_regression_source(SEXP spec, DrawSource *source);
 Coefficients read_coefficients(SEXP spec, size_t count);
 PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student);
 
-// And those with a header in families/, or with groups.
-// `count` is that of the auxiliary parameters. The first leaves out the priors of their vector.
-Family *read_kernel(SEXP handle, SEXP spec, const Target *target, size_t count);
-const Family *read_family(SEXP handle, SEXP spec, const Target *target, size_t count);
-Block read_block(SEXP spec, const char *name, size_t dim);
-GlmData read_data(SEXP spec, const Family *family, size_t columns);
-AuxiliaryTerms *read_auxiliary_terms(SEXP handle, SEXP spec, size_t parameters);
+// And those with a header in families/, or with groups: see open.c for the list.
+// The family of the list's `kernel`, and the same with its `cutpoints`.
+Family *read_kernel(SEXP handle, SEXP spec, const Target *target);
+const Family *read_family(SEXP handle, SEXP spec, const Target *target);
+// The list's `predictors`, of which there must be `count`.
+SEXP predictor_lists(SEXP spec, size_t count);
+// A `family` of NULL is the Gaussian, fitted from sufficient statistics. `terms` receives the
+// auxiliary block's own, for prepare_data() to change.
+Parameters read_parameters(SEXP handle, SEXP spec, const Family *family, size_t dim,
+                           AuxiliaryTerms **terms);
+GlmData read_data(SEXP spec, const Family *family, const Parameters *parameters);
 
 // The rows as the kernels take them, merged if the family allows it. They are temporary.
 GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,

@@ -1,17 +1,24 @@
 #include "models/regression/pack.h"
 
-static Panels layout(const GlmData *data, size_t rows, size_t coefficients, size_t panel_rows) {
-  return (Panels){.family = data->family,
+static Panels layout(const GlmData *data, size_t rows, const Coefficients *coefficients,
+                     size_t panel_rows) {
+  Panels shape = {.family = data->family,
                   .panels = (rows + panel_rows - 1) / panel_rows,
-                  .columns = coefficients + (data->offset != NULL),
                   .weighted = data->weights != NULL};
+  for (size_t k = 0; k < data->family->predictor_count; k++) {
+    const size_t count = coefficients[k].count;
+    shape.predictors[k] =
+        (PanelPredictor){coefficients[k].first, count, count + (data->offset[k] != NULL)};
+    shape.columns += shape.predictors[k].columns;
+  }
+  return shape;
 }
 
 static size_t panel_length(const Panels *shape, size_t panel_rows) {
   return (shape->columns + shape->family->response_columns + shape->weighted) * panel_rows;
 }
 
-size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows) {
+size_t glm_packed_length(const GlmData *data, const Coefficients *coefficients, size_t panel_rows) {
   const Panels shape = layout(data, data->rows, coefficients, panel_rows);
   return shape.panels * panel_length(&shape, panel_rows) + panel_rows;
 }
@@ -31,13 +38,15 @@ Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, si
 static void pack_panel(const GlmData *data, const Coefficients *coefficients,
                        const GlmKernels *kernels, size_t first, size_t rows, double *out) {
   const size_t panel_rows = kernels->panel_rows;
-  for (size_t j = 0; j < coefficients->count; j++, out += panel_rows) {
-    kernels->standardise(rows, coefficients->center[j], 1 / coefficients->scale[j],
-                         data->design + j * data->rows + first, out);
-  }
-  if (data->offset) {
-    memcpy(out, data->offset + first, rows * sizeof(double));
-    out += panel_rows;
+  for (size_t k = 0; k < data->family->predictor_count; k++) {
+    for (size_t j = 0; j < coefficients[k].count; j++, out += panel_rows) {
+      kernels->standardise(rows, coefficients[k].center[j], 1 / coefficients[k].scale[j],
+                           data->design[k] + j * data->rows + first, out);
+    }
+    if (data->offset[k]) {
+      memcpy(out, data->offset[k] + first, rows * sizeof(double));
+      out += panel_rows;
+    }
   }
   for (size_t j = 0; j < data->family->response_columns; j++, out += panel_rows) {
     memcpy(out, data->response + j * data->rows + first, rows * sizeof(double));
@@ -61,7 +70,7 @@ static void clear_unused_rows(const Panels *shape, size_t panel_rows, double *pa
 Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
                      const GlmKernels *kernels, size_t first, size_t count, double *out) {
   const size_t panel_rows = kernels->panel_rows;
-  Panels shape = layout(data, count, coefficients->count, panel_rows);
+  Panels shape = layout(data, count, coefficients, panel_rows);
   const size_t length = panel_length(&shape, panel_rows);
   shape.values = out;
   for (size_t done = 0; done < count; done += panel_rows, out += length) {
@@ -84,10 +93,10 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
 void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKernels *kernels,
               Resources *resources, Panels *precise, Panels *rough) {
   const size_t panel_rows = kernels->panel_rows;
-  const size_t length = glm_packed_length(data, coefficients->count, panel_rows);
+  const size_t length = glm_packed_length(data, coefficients, panel_rows);
   double *const doubles = allocate(resources->lasting, length, sizeof(double));
   float *const floats = allocate(resources->lasting, length, sizeof(float));
-  *precise = layout(data, data->rows, coefficients->count, panel_rows);
+  *precise = layout(data, data->rows, coefficients, panel_rows);
   precise->values = doubles;
   const size_t each = panel_length(precise, panel_rows);
   for (size_t first = 0; first < data->rows; first += panel_rows) {

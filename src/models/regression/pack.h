@@ -1,4 +1,5 @@
-// Lays regression data out in the panels that the kernels read.
+// Lays regression data out in the panels that the kernels read. `coefficients` has an entry for
+// each predictor of the family.
 #ifndef PDMP_MODELS_REGRESSION_PACK_H
 #define PDMP_MODELS_REGRESSION_PACK_H
 
@@ -6,7 +7,7 @@
 #include "models/regression/kernels/kernels.h"
 
 // The number of values that one copy of the data takes in panels.
-size_t glm_packed_length(const GlmData *data, size_t coefficients, size_t panel_rows);
+size_t glm_packed_length(const GlmData *data, const Coefficients *coefficients, size_t panel_rows);
 
 // Standardises `count` rows from `first` into `out`, which has the packed length of that many.
 Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,

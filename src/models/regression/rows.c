@@ -2,70 +2,49 @@
 
 #include "models/regression/pack.h"
 
-// Scratch holds these vectors, and then the kernel's own space.
-enum { EXTENDED, LOSS_GRADIENT, AUXILIARY_GRADIENT, WORK, VECTORS = WORK + 2 };
-
-static size_t vector_length(size_t dim) {
-  return padded(dim + 1);
-}
-
+// Scratch holds two vectors for add_parameter_curvature(), and then the kernel's own space.
 size_t glm_scratch_bytes(size_t dim) {
-  return vector_length(dim) * (VECTORS * sizeof(double) + ROW_SCRATCH);
+  return 2 * padded(dim) * sizeof(double) + padded(dim + MOST_PREDICTORS) * ROW_SCRATCH;
 }
 
-static double *scratch_vector(const Target *target, void *scratch, size_t index) {
-  return (double *)scratch + index * vector_length(target->dim);
-}
-
-static RowPoint row_point(const Target *target, const double *x, void *scratch) {
-  const GlmModel *const model = target->model;
-  const size_t count = model->coefficients.count;
-  RowPoint point = {.coefficients = x,
-                    .auxiliary = x + model->auxiliary.block.first,
-                    .gradient = scratch_vector(target, scratch, LOSS_GRADIENT),
-                    .auxiliary_gradient = scratch_vector(target, scratch, AUXILIARY_GRADIENT),
-                    .scratch = scratch_vector(target, scratch, VECTORS)};
-  if (model->precise.columns > count) {
-    double *const extended = scratch_vector(target, scratch, EXTENDED);
-    vector_copy(count, x, extended);
-    extended[count] = 1;
-    point.coefficients = extended;
+// Only a pass for the gradient writes to `gradient`, which is a whole vector of the target.
+static void set_point(const Target *target, const double *x, void *scratch, double *gradient,
+                      RowPoint *point) {
+  const Parameters *const parameters = &((const GlmModel *)target->model)->parameters;
+  point->auxiliary = x + parameters->auxiliary.first;
+  point->auxiliary_gradient = gradient + parameters->auxiliary.first;
+  point->scratch = (double *)scratch + 2 * padded(target->dim);
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    point->coefficients[k] = x + parameters->coefficients[k].first;
+    point->gradient[k] = gradient + parameters->coefficients[k].first;
+    point->shifts[k] = NULL;
   }
-  return point;
-}
-
-static void pass_over_rows(RowPass pass, const Panels *data, const Target *target,
-                           const PointBatch *batch, RowPoint *points) {
-  for (size_t p = 0; p < batch->count; p++) {
-    points[p] = row_point(target, batch->x[p], batch->scratch[p]);
-  }
-  pass(data, batch->count, points);
 }
 
 static void potentials(const Target *target, const PointBatch *batch) {
   const GlmModel *const model = target->model;
   RowPoint points[MOST_POINTS];
-  pass_over_rows(glm_kernels_of(target)->row_losses, &model->precise, target, batch, points);
   for (size_t p = 0; p < batch->count; p++) {
-    *batch->out[p] = points[p].loss + prior_potential(&model->coefficients, batch->x[p]) +
-                     auxiliary_potential(target, &model->auxiliary, batch->x[p]);
+    set_point(target, batch->x[p], batch->scratch[p], batch->scratch[p], &points[p]);
+  }
+  glm_kernels_of(target)->row_losses(&model->precise, batch->count, points);
+  for (size_t p = 0; p < batch->count; p++) {
+    *batch->out[p] = points[p].loss + coefficient_potential(&model->parameters, batch->x[p]) +
+                     auxiliary_potential(target, &model->parameters.auxiliary, batch->x[p]);
   }
 }
 
 static void gradients_by(RowPass pass, const Panels *data, const Target *target,
                          const PointBatch *batch) {
   const GlmModel *const model = target->model;
-  const size_t count = model->coefficients.count;
   RowPoint points[MOST_POINTS];
-  pass_over_rows(pass, data, target, batch, points);
   for (size_t p = 0; p < batch->count; p++) {
-    double *const out = batch->out[p];
-    memcpy(out, points[p].gradient, count * sizeof(double));
-    add_prior_gradient(&model->coefficients, batch->x[p], out);
-    for (size_t k = 0; k < model->auxiliary.block.count; k++) {
-      out[model->auxiliary.block.first + k] = points[p].auxiliary_gradient[k];
-    }
-    add_auxiliary_gradient(target, &model->auxiliary, batch->x[p], out);
+    set_point(target, batch->x[p], batch->scratch[p], batch->out[p], &points[p]);
+  }
+  pass(data, batch->count, points);
+  for (size_t p = 0; p < batch->count; p++) {
+    add_coefficient_gradient(&model->parameters, batch->x[p], batch->out[p]);
+    add_auxiliary_gradient(target, &model->parameters.auxiliary, batch->x[p], batch->out[p]);
   }
 }
 
@@ -79,32 +58,28 @@ static void rough_gradients(const Target *target, const PointBatch *batch) {
   gradients_by(*single_row_gradients(target->kernels->backend), &model->rough, target, batch);
 }
 
-void add_row_curvature(const Target *target, const Panels *data, const RowPoint *point, size_t size,
+void add_row_curvature(const Target *target, const Panels *data, const RowPoint *point,
                        Pacer *pacer, double *out) {
   for (size_t index = 0; index < data->panels; index++) {
-    glm_kernels_of(target)->panel_curvature(data, index, point, size, target->dim, out);
-    pace(pacer, glm_kernels_of(target)->panel_rows * size * size);
+    glm_kernels_of(target)->panel_curvature(data, index, point, target->dim, out);
+    pace(pacer, glm_kernels_of(target)->panel_rows * data->columns * data->columns);
   }
 }
 
-// The terms between the auxiliary parameters and the coefficients are left out, which keeps the
-// matrix positive.
+// The terms between two predictors, and between any and the auxiliary parameters, are left out,
+// which keeps the matrix positive.
 static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
                       double *out) {
   const GlmModel *const model = target->model;
-  const size_t dim = target->dim;
-  const RowPoint point = row_point(target, x, scratch);
-  add_row_curvature(target, &model->precise, &point, model->coefficients.count, pacer, out);
-  add_prior_curvature(&model->coefficients, x, dim, out);
-  add_auxiliary_curvature(target, &model->auxiliary, x, scratch,
-                          scratch_vector(target, scratch, WORK), out);
+  RowPoint point;
+  set_point(target, x, scratch, scratch, &point);
+  add_row_curvature(target, &model->precise, &point, pacer, out);
+  add_parameter_curvature(target, &model->parameters, x, scratch, scratch, out);
 }
 
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
-  const GlmModel *const model = target->model;
-  const size_t first = model->auxiliary.block.first;
-  constrain_regression(&model->coefficients, x, out, &model->auxiliary, x + first, out + first);
+  constrain_parameters(&((const GlmModel *)target->model)->parameters, x, out);
 }
 
 static const BatchTable batch_table = {potentials, gradients, rough_gradients};
@@ -116,11 +91,12 @@ const TargetTable glm_table = {.potential = potential_by_batch,
                                .constrain = constrain,
                                .batch = &batch_table};
 
-void set_up_rows(const GlmData *data, const Coefficients *coefficients,
-                 const AuxiliaryBlock *auxiliary, Resources *resources, Target *target) {
+void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *resources,
+                 Target *target) {
   GlmModel *const model = allocate(resources->lasting, 1, sizeof(GlmModel));
-  *model = (GlmModel){.coefficients = *coefficients, .auxiliary = *auxiliary};
-  glm_pack(data, coefficients, glm_kernels_of(target), resources, &model->precise, &model->rough);
+  model->parameters = *parameters;
+  glm_pack(data, parameters->coefficients, glm_kernels_of(target), resources, &model->precise,
+           &model->rough);
   target->table = &glm_table;
   target->model = model;
   target->scratch_bytes = glm_scratch_bytes(target->dim);

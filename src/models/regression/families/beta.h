@@ -7,21 +7,21 @@
 
 // The curvature is the information, with a close stand-in for the trigamma function.
 INLINE Terms beta_terms(Row row) {
-  const Lanes mean = lanes_logistic(row.eta);
-  const Lanes rest = lanes_logistic(-row.eta);
+  const Lanes mean = lanes_logistic(row.eta[0]);
+  const Lanes rest = lanes_logistic(-row.eta[0]);
   const Lanes a = mean * row.auxiliary->value[0];
   const Lanes b = rest * row.auxiliary->value[0];
   const Lanes along_a = a * (lanes_digamma(a) - row.y);
   const Lanes along_b = b * (lanes_digamma(b) - row.more);
   return (Terms){.loss = lanes_log_gamma(a) + lanes_log_gamma(b) - a * row.y - b * row.more,
-                 .slope = along_a * rest - along_b * mean,
-                 .curvature = rest * rest * (1 + a * a / (a + (Real)0.5)) +
-                              mean * mean * (1 + b * b / (b + (Real)0.5)),
+                 .slope = {along_a * rest - along_b * mean},
+                 .curvature = {rest * rest * (1 + a * a / (a + (Real)0.5)) +
+                               mean * mean * (1 + b * b / (b + (Real)0.5))},
                  .along = {along_a + along_b}};
 }
 
 INLINE Lanes beta_mean(Row row) {
-  return logistic_below(row.eta);
+  return logistic_below(row.eta[0]);
 }
 
 // The logarithm of a Gamma variable, which does not underflow however small the shape is.
@@ -32,7 +32,7 @@ static inline double random_log_gamma(Generator *generator, double shape) {
 
 static inline double beta_random(Generator *generator, Outcome outcome) {
   const double a = random_log_gamma(generator, outcome.auxiliary[0] * outcome.mean);
-  const double b = random_log_gamma(generator, outcome.auxiliary[0] / (1 + exp(outcome.eta)));
+  const double b = random_log_gamma(generator, outcome.auxiliary[0] / (1 + exp(outcome.eta[0])));
   return 1 / (1 + exp(b - a));
 }
 

@@ -23,7 +23,7 @@ INLINE Lanes small_arctangent(Lanes z) {
 // The probability of the less likely outcome, atan(1 / |eta|) / pi. The angle is measured from the
 // nearest of 0, pi / 4 and pi / 2, so the far tail keeps its precision.
 INLINE Lanes cauchit_tail(Row row) {
-  const Lanes t = lanes_abs(row.eta);
+  const Lanes t = lanes_abs(row.eta[0]);
   const Bits distant = (Bits)(t > (Real)2.414213562373095);
   const Bits central = (Bits)(t < (Real)0.414213562373095);
   const Lanes above = lanes_select(distant, lanes_of(1), lanes_select(central, -t, 1 - t));
@@ -33,12 +33,12 @@ INLINE Lanes cauchit_tail(Row row) {
 }
 
 INLINE Lanes cauchit_density(Row row) {
-  return INVERSE_PI / (1 + row.eta * row.eta);
+  return INVERSE_PI / (1 + row.eta[0] * row.eta[0]);
 }
 
 INLINE Lanes cauchit_mean(Row row) {
   const Lanes tail = cauchit_tail(row);
-  return lanes_select((Bits)(row.eta > 0), 1 - tail, tail);
+  return lanes_select((Bits)(row.eta[0] > 0), 1 - tail, tail);
 }
 
 INLINE Lanes cauchit_loss(Row row) {
@@ -51,7 +51,7 @@ INLINE Lanes cauchit_slope(Row row) {
   const Lanes tail = cauchit_tail(row);
   const Lanes outward =
       cauchit_density(row) * (binomial_surprise(row) - tail) / (tail * (1 - tail));
-  return lanes_select((Bits)(row.eta > 0), outward, -outward);
+  return lanes_select((Bits)(row.eta[0] > 0), outward, -outward);
 }
 
 // The Fisher information, since the second derivative is negative at an outlier.

@@ -9,7 +9,7 @@
 #include "models/regression/families/intervals.h"
 
 INLINE Lanes time_score(Row row) {
-  return (row.y - row.eta) * (1 / row.auxiliary->value[0]);
+  return (row.y - row.eta[0]) * (1 / row.auxiliary->value[0]);
 }
 
 INLINE Lanes lower_score(Row row) {
@@ -33,8 +33,8 @@ INLINE Interval select_interval(Bits mask, Interval yes, Interval no) {
 INLINE Terms time_terms(Row row, Interval interval) {
   const Lanes inverse = 1 / row.auxiliary->value[0];
   return (Terms){.loss = interval.loss,
-                 .slope = -(interval.lower + interval.upper) * inverse,
-                 .curvature = interval.curvature * inverse * inverse,
+                 .slope = {-(interval.lower + interval.upper) * inverse},
+                 .curvature = {interval.curvature * inverse * inverse},
                  .along = {-lower_score(row) * interval.lower - upper_score(row) * interval.upper}};
 }
 

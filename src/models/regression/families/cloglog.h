@@ -5,27 +5,27 @@
 #include "models/regression/families/tails.h"
 
 INLINE Lanes cloglog_mean(Row row) {
-  return extreme_below(row.eta);
+  return extreme_below(row.eta[0]);
 }
 
 INLINE Lanes cloglog_loss(Row row) {
-  const Lanes m = lanes_exp(row.eta);
-  return (1 - row.y) * m + row.y * success_loss(m, row.eta);
+  const Lanes m = lanes_exp(row.eta[0]);
+  return (1 - row.y) * m + row.y * success_loss(m, row.eta[0]);
 }
 
 INLINE Lanes cloglog_slope(Row row) {
-  const Lanes m = lanes_exp(row.eta);
+  const Lanes m = lanes_exp(row.eta[0]);
   return (1 - row.y) * m - row.y * success_force(m);
 }
 
 INLINE Lanes cloglog_curvature(Row row) {
-  const Lanes m = lanes_exp(row.eta);
+  const Lanes m = lanes_exp(row.eta[0]);
   return (1 - row.y) * m + row.y * success_curvature(m);
 }
 
 // The third derivative is at most m, or half that for a success.
 INLINE Lanes cloglog_envelope(Row row) {
-  return (1 - (Real)0.5 * row.y) * lanes_exp(row.eta);
+  return (1 - (Real)0.5 * row.y) * lanes_exp(row.eta[0]);
 }
 
 // success_force() for one row, at eta.

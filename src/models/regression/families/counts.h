@@ -7,7 +7,7 @@
 
 INLINE Terms poisson_count(Lanes eta, Lanes y) {
   const Lanes mean = lanes_exp(eta);
-  return (Terms){.loss = mean - y * eta, .slope = mean - y, .curvature = mean};
+  return (Terms){.loss = mean - y * eta, .slope = {mean - y}, .curvature = {mean}};
 }
 
 // It is a logit model with y + size trials and the log odds z.
@@ -19,8 +19,8 @@ INLINE Terms negative_binomial_count(Lanes eta, Lanes y, const Auxiliary *auxili
   const Lanes of_zero = size * (lanes_max(0, z) + shared);
   const Lanes slope = lanes_select((Bits)(z > 0), size - y * odds, size * odds - y) / (1 + odds);
   return (Terms){.loss = of_zero + y * (lanes_max(0, -z) + shared),
-                 .slope = slope,
-                 .curvature = (y + size) * odds / ((1 + odds) * (1 + odds)),
+                 .slope = {slope},
+                 .curvature = {(y + size) * odds / ((1 + odds) * (1 + odds))},
                  .along = {of_zero - slope}};
 }
 

@@ -7,14 +7,14 @@
 
 INLINE Terms gamma_terms(Row row) {
   const Lanes shape = row.auxiliary->value[0];
-  const Lanes ratio = lanes_exp(row.y - row.eta);
-  const Lanes loss = shape * (ratio - 1 - (row.y - row.eta));
+  const Lanes ratio = lanes_exp(row.y - row.eta[0]);
+  const Lanes loss = shape * (ratio - 1 - (row.y - row.eta[0]));
   return (Terms){
-      .loss = loss, .slope = shape * (1 - ratio), .curvature = shape * ratio, .along = {loss}};
+      .loss = loss, .slope = {shape * (1 - ratio)}, .curvature = {shape * ratio}, .along = {loss}};
 }
 
 INLINE Lanes gamma_mean(Row row) {
-  return lanes_unclamped_exp(row.eta);
+  return lanes_unclamped_exp(row.eta[0]);
 }
 
 static inline double gamma_random(Generator *generator, Outcome outcome) {

@@ -7,15 +7,15 @@
 
 INLINE Terms gaussian_terms(Row row) {
   const Lanes inverse = 1 / row.auxiliary->value[0];
-  const Lanes score = (row.eta - row.y) * inverse;
+  const Lanes score = (row.eta[0] - row.y) * inverse;
   return (Terms){.loss = (Real)0.5 * score * score,
-                 .slope = score * inverse,
-                 .curvature = inverse * inverse,
+                 .slope = {score * inverse},
+                 .curvature = {inverse * inverse},
                  .along = {-score * score}};
 }
 
 INLINE Lanes gaussian_mean(Row row) {
-  return row.eta;
+  return row.eta[0];
 }
 
 static inline double gaussian_random(Generator *generator, Outcome outcome) {

@@ -5,12 +5,12 @@
 #include "models/regression/families/zeros.h"
 
 INLINE Terms hurdle_negative_binomial_terms(Row row) {
-  return hurdle_terms(row, negative_binomial_count(row.eta, row.y, row.auxiliary),
-                      negative_binomial_count(row.eta, lanes_of(0), row.auxiliary));
+  return hurdle_terms(row, negative_binomial_count(row.eta[0], row.y, row.auxiliary),
+                      negative_binomial_count(row.eta[0], lanes_of(0), row.auxiliary));
 }
 
 INLINE Lanes hurdle_negative_binomial_mean(Row row) {
-  return hurdle_mean(row, negative_binomial_count(row.eta, lanes_of(0), row.auxiliary));
+  return hurdle_mean(row, negative_binomial_count(row.eta[0], lanes_of(0), row.auxiliary));
 }
 
 // The count is a sum over Poisson events, whose sizes have the logarithmic distribution. That is a
@@ -20,7 +20,7 @@ static inline double hurdle_negative_binomial_random(Generator *generator, Outco
     return 0;
   }
   const double size = outcome.auxiliary[0];
-  const double mean = exp(outcome.eta);
+  const double mean = exp(outcome.eta[0]);
   const double rate = log1p(mean / size);
   const double log_stay = log1p(-exp(-rate * stream_uniform(&generator->stream)));
   const double first = 1 + floor(log(stream_uniform(&generator->stream)) / log_stay);
@@ -37,5 +37,5 @@ INLINE Lanes hurdle_negative_binomial_normaliser(Row row) {
 #define FAMILY hurdle_negative_binomial
 #define FAMILY_AUXILIARY 1
 #define FAMILY_COUNTS
-#define FAMILY_VECTOR SECOND_PREDICTOR
+#define FAMILY_PREDICTORS 2
 #include "models/regression/families/register.h"

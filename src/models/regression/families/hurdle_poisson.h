@@ -5,18 +5,19 @@
 #include "models/regression/families/zeros.h"
 
 INLINE Terms hurdle_poisson_terms(Row row) {
-  return hurdle_terms(row, poisson_count(row.eta, row.y), poisson_count(row.eta, lanes_of(0)));
+  return hurdle_terms(row, poisson_count(row.eta[0], row.y),
+                      poisson_count(row.eta[0], lanes_of(0)));
 }
 
 INLINE Lanes hurdle_poisson_mean(Row row) {
-  return hurdle_mean(row, poisson_count(row.eta, lanes_of(0)));
+  return hurdle_mean(row, poisson_count(row.eta[0], lanes_of(0)));
 }
 
 static inline double hurdle_poisson_random(Generator *generator, Outcome outcome) {
   if (is_extra_zero(generator, outcome)) {
     return 0;
   }
-  const double mean = exp(outcome.eta);
+  const double mean = exp(outcome.eta[0]);
   return 1 + random_poisson(generator, mean * random_time_left(generator, mean));
 }
 
@@ -24,5 +25,5 @@ static inline double hurdle_poisson_random(Generator *generator, Outcome outcome
 
 #define FAMILY hurdle_poisson
 #define FAMILY_COUNTS
-#define FAMILY_VECTOR SECOND_PREDICTOR
+#define FAMILY_PREDICTORS 2
 #include "models/regression/families/register.h"

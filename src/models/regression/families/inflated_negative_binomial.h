@@ -5,7 +5,7 @@
 #include "models/regression/families/zeros.h"
 
 INLINE Terms inflated_negative_binomial_terms(Row row) {
-  return inflated_terms(row, negative_binomial_count(row.eta, row.y, row.auxiliary));
+  return inflated_terms(row, negative_binomial_count(row.eta[0], row.y, row.auxiliary));
 }
 
 INLINE Lanes inflated_negative_binomial_mean(Row row) {
@@ -15,7 +15,7 @@ INLINE Lanes inflated_negative_binomial_mean(Row row) {
 static inline double inflated_negative_binomial_random(Generator *generator, Outcome outcome) {
   return is_extra_zero(generator, outcome)
              ? 0
-             : random_negative_binomial(generator, exp(outcome.eta), outcome.auxiliary[0]);
+             : random_negative_binomial(generator, exp(outcome.eta[0]), outcome.auxiliary[0]);
 }
 
 INLINE Lanes inflated_negative_binomial_normaliser(Row row) {
@@ -27,5 +27,5 @@ INLINE Lanes inflated_negative_binomial_normaliser(Row row) {
 #define FAMILY inflated_negative_binomial
 #define FAMILY_AUXILIARY 1
 #define FAMILY_COUNTS
-#define FAMILY_VECTOR SECOND_PREDICTOR
+#define FAMILY_PREDICTORS 2
 #include "models/regression/families/register.h"

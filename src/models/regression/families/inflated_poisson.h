@@ -5,7 +5,7 @@
 #include "models/regression/families/zeros.h"
 
 INLINE Terms inflated_poisson_terms(Row row) {
-  return inflated_terms(row, poisson_count(row.eta, row.y));
+  return inflated_terms(row, poisson_count(row.eta[0], row.y));
 }
 
 INLINE Lanes inflated_poisson_mean(Row row) {
@@ -13,12 +13,12 @@ INLINE Lanes inflated_poisson_mean(Row row) {
 }
 
 static inline double inflated_poisson_random(Generator *generator, Outcome outcome) {
-  return is_extra_zero(generator, outcome) ? 0 : random_poisson(generator, exp(outcome.eta));
+  return is_extra_zero(generator, outcome) ? 0 : random_poisson(generator, exp(outcome.eta[0]));
 }
 
 #endif
 
 #define FAMILY inflated_poisson
 #define FAMILY_COUNTS
-#define FAMILY_VECTOR SECOND_PREDICTOR
+#define FAMILY_PREDICTORS 2
 #include "models/regression/families/register.h"

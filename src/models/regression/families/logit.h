@@ -5,25 +5,26 @@
 #include "models/regression/families/tails.h"
 
 INLINE Lanes logit_mean(Row row) {
-  return logistic_below(row.eta);
+  return logistic_below(row.eta[0]);
 }
 
 INLINE Lanes logit_loss(Row row) {
-  return lanes_max(0, row.eta) - row.y * row.eta + lanes_log(1 + lanes_exp(-lanes_abs(row.eta)));
+  return lanes_max(0, row.eta[0]) - row.y * row.eta[0] +
+         lanes_log(1 + lanes_exp(-lanes_abs(row.eta[0])));
 }
 
 INLINE Loss logit_add_binary_loss(Row row, Loss loss) {
-  loss.sum += lanes_max(0, row.eta) - row.y * row.eta;
-  loss.product += loss.product * lanes_exp(-lanes_abs(row.eta));
+  loss.sum += lanes_max(0, row.eta[0]) - row.y * row.eta[0];
+  loss.product += loss.product * lanes_exp(-lanes_abs(row.eta[0]));
   return loss;
 }
 
 INLINE Lanes logit_slope(Row row) {
-  return 1 / (1 + lanes_exp(-row.eta)) - row.y;
+  return 1 / (1 + lanes_exp(-row.eta[0])) - row.y;
 }
 
 INLINE Lanes logit_curvature(Row row) {
-  const Lanes odds = lanes_exp(-lanes_abs(row.eta));
+  const Lanes odds = lanes_exp(-lanes_abs(row.eta[0]));
   return odds / ((1 + odds) * (1 + odds));
 }
 

@@ -17,11 +17,11 @@ INLINE Terms lognormal_terms(Row row) {
 
 INLINE Lanes lognormal_mean(Row row) {
   const Lanes sigma = row.auxiliary->value[0];
-  return lanes_unclamped_exp(row.eta + (Real)0.5 * sigma * sigma);
+  return lanes_unclamped_exp(row.eta[0] + (Real)0.5 * sigma * sigma);
 }
 
 static inline double lognormal_random(Generator *generator, Outcome outcome) {
-  return exp(outcome.eta + outcome.auxiliary[0] * random_normal(generator));
+  return exp(outcome.eta[0] + outcome.auxiliary[0] * random_normal(generator));
 }
 
 INLINE Lanes lognormal_normaliser(Row row) {

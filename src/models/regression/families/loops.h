@@ -1,21 +1,21 @@
 // The FamilyKernels of the family that register.h is registering. Each result of a family's
 // function is put in a variable, so that a function that is missing is an error in every compiler.
-#include "models/regression/families/vector_rows.h"
+#include "models/regression/families/row.h"
 
-#if !defined(FAMILY_AUXILIARY) && !defined(FAMILY_VECTOR)
+#if !defined(FAMILY_AUXILIARY) && !defined(FAMILY_PREDICTORS) && !defined(FAMILY_CUTPOINTS)
 INLINE Terms OF_FAMILY(terms)(Row row) {
   const Lanes loss = OF_FAMILY(loss)(row);
   const Lanes slope = OF_FAMILY(slope)(row);
   const Lanes curvature = OF_FAMILY(curvature)(row);
-  return (Terms){.loss = loss, .slope = slope, .curvature = curvature};
+  return (Terms){.loss = loss, .slope = {slope}, .curvature = {curvature}};
 }
 #endif
 
 #ifndef FAMILY_AUXILIARY
 #define FAMILY_AUXILIARY 0
 #endif
-#ifndef FAMILY_VECTOR
-#define FAMILY_VECTOR NO_VECTOR
+#ifndef FAMILY_PREDICTORS
+#define FAMILY_PREDICTORS 1
 #endif
 #ifndef FAMILY_COLUMNS
 #define FAMILY_COLUMNS 1
@@ -29,17 +29,19 @@ INLINE Terms OF_FAMILY(terms)(Row row) {
 #endif
 
 _Static_assert(FAMILY_AUXILIARY <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
+_Static_assert(FAMILY_PREDICTORS <= MOST_PREDICTORS, "Raise MOST_PREDICTORS.");
 
 // The compiler drops those parts of the Row and of its Terms that a loop does not use.
 INLINE Row OF_FAMILY(row)(const Rows *rows, size_t i) {
-  Row row = {.eta = rows->eta[i], .y = rows->y[i], .auxiliary = rows->auxiliary};
+  Row row = {.y = rows->y[i], .auxiliary = rows->auxiliary};
+  UNROLLED
+  for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+    row.eta[k] = rows->eta[k * rows->eta_stride + i];
+  }
 #if FAMILY_COLUMNS == 2
-  row.more = rows->y[rows->stride + i];
+  row.more = rows->y[rows->y_stride + i];
 #endif
-#if FAMILY_VECTOR == SECOND_PREDICTOR
-  row.second =
-      second_predictor(row.auxiliary, rows->y + FAMILY_COLUMNS * rows->stride + i, rows->stride);
-#elif FAMILY_VECTOR == CUTPOINTS
+#ifdef FAMILY_CUTPOINTS
   row = between_cutpoints(row);
 #endif
   return row;
@@ -54,14 +56,14 @@ INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliar
     for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
       sums[k] += weight * terms.along[k];
     }
-#if FAMILY_VECTOR == SECOND_PREDICTOR
-    add_second_slopes(rows.auxiliary->count, rows.y + FAMILY_COLUMNS * rows.stride + i, rows.stride,
-                      weight * terms.second, along_auxiliary + FAMILY_AUXILIARY);
-#elif FAMILY_VECTOR == CUTPOINTS
+#ifdef FAMILY_CUTPOINTS
     add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
                         weight * terms.upper, along_auxiliary + FAMILY_AUXILIARY);
 #endif
-    out[i] = weight * terms.slope;
+    UNROLLED
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      out[k * rows.eta_stride + i] = weight * terms.slope[k];
+    }
   }
   for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
     along_auxiliary[k] += sums[k];
@@ -108,7 +110,11 @@ KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *losses
 KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
     const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
-    out[i] = (rows->weights ? rows->weights[i] : lanes_of(1)) * terms.curvature;
+    UNROLLED
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      out[k * rows->eta_stride + i] =
+          (rows->weights ? rows->weights[i] : lanes_of(1)) * terms.curvature[k];
+    }
   }
 }
 
@@ -126,7 +132,10 @@ KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
 static const FamilyKernels OF_FAMILY(kernels) = {
     .family.name = EXPAND_AND_QUOTE(FAMILY),
     .family.positive_count = FAMILY_AUXILIARY,
-    .family.vector.kind = FAMILY_VECTOR,
+    .family.predictor_count = FAMILY_PREDICTORS,
+#ifdef FAMILY_CUTPOINTS
+    .family.has_cutpoints = true,
+#endif
     .family.response_columns = FAMILY_COLUMNS,
 #ifdef FAMILY_NO_CONSTANT
     .family.constant = no_constant,

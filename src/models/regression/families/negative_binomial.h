@@ -5,11 +5,11 @@
 #include "models/regression/families/counts.h"
 
 INLINE Terms negative_binomial_terms(Row row) {
-  return negative_binomial_count(row.eta, row.y, row.auxiliary);
+  return negative_binomial_count(row.eta[0], row.y, row.auxiliary);
 }
 
 INLINE Lanes negative_binomial_mean(Row row) {
-  return lanes_unclamped_exp(row.eta);
+  return lanes_unclamped_exp(row.eta[0]);
 }
 
 static inline double negative_binomial_random(Generator *generator, Outcome outcome) {

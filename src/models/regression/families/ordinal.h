@@ -7,8 +7,8 @@
 
 INLINE Terms category_terms(Interval interval) {
   return (Terms){.loss = interval.loss,
-                 .slope = -(interval.lower + interval.upper),
-                 .curvature = interval.curvature,
+                 .slope = {-(interval.lower + interval.upper)},
+                 .curvature = {interval.curvature},
                  .lower = interval.lower,
                  .upper = interval.upper};
 }
@@ -17,14 +17,14 @@ INLINE Terms category_terms(Interval interval) {
 INLINE Lanes mean_category(Row row, Lanes (*below)(Lanes)) {
   Lanes mean = lanes_of(1);
   for (size_t k = 0; k < row.auxiliary->count; k++) {
-    mean += 1 - below(row.auxiliary->vector[k] - row.eta);
+    mean += 1 - below(row.auxiliary->cutpoints[k] - row.eta[0]);
   }
   return mean;
 }
 
 static inline double find_category(Outcome outcome, double noise) {
   size_t category = 0;
-  while (category < outcome.count && outcome.eta + noise > outcome.vector[category]) {
+  while (category < outcome.count && outcome.eta[0] + noise > outcome.cutpoints[category]) {
     category++;
   }
   return (double)category + 1;

@@ -20,5 +20,5 @@ static inline double ordinal_cloglog_random(Generator *generator, Outcome outcom
 
 #define FAMILY ordinal_cloglog
 #define FAMILY_NO_CONSTANT
-#define FAMILY_VECTOR CUTPOINTS
+#define FAMILY_CUTPOINTS
 #include "models/regression/families/register.h"

@@ -20,5 +20,5 @@ static inline double ordinal_probit_random(Generator *generator, Outcome outcome
 
 #define FAMILY ordinal_probit
 #define FAMILY_NO_CONSTANT
-#define FAMILY_VECTOR CUTPOINTS
+#define FAMILY_CUTPOINTS
 #include "models/regression/families/register.h"

@@ -5,11 +5,11 @@
 #include "models/regression/families/counts.h"
 
 INLINE Terms poisson_terms(Row row) {
-  return poisson_count(row.eta, row.y);
+  return poisson_count(row.eta[0], row.y);
 }
 
 INLINE Lanes poisson_mean(Row row) {
-  return lanes_unclamped_exp(row.eta);
+  return lanes_unclamped_exp(row.eta[0]);
 }
 
 static inline double poisson_random(Generator *generator, Outcome outcome) {
@@ -17,7 +17,7 @@ static inline double poisson_random(Generator *generator, Outcome outcome) {
 }
 
 INLINE Lanes poisson_envelope(Row row) {
-  return lanes_exp(row.eta);
+  return lanes_exp(row.eta[0]);
 }
 
 static double poisson_remainder_at(double eta, double y, double t) {

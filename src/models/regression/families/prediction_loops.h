@@ -1,19 +1,23 @@
 // The loops over the draws of one row, for the family that register.h is registering. A linear
-// predictor that is NaN stays so.
+// predictor that is NaN gives NaN.
 
 // `rows` has the row's response in all lanes, and room for one vector of draws.
-INLINE Row OF_FAMILY(row_at)(const RowDraws *row, size_t index, const Lanes *draws, Rows rows,
-                             Auxiliary *auxiliary) {
+INLINE Row OF_FAMILY(row_at)(const RowDraws *row, size_t index, Rows rows, Auxiliary *auxiliary) {
   for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
     auxiliary->value[k] = ((const Lanes *)row->auxiliary[k])[index];
     auxiliary->log[k] = ((const Lanes *)row->log_auxiliary[k])[index];
   }
-#if FAMILY_VECTOR != NO_VECTOR
+#ifdef FAMILY_CUTPOINTS
   for (size_t k = 0; k < auxiliary->count; k++) {
-    auxiliary->vector[k] = ((const Lanes *)row->auxiliary[FAMILY_AUXILIARY + k])[index];
+    auxiliary->cutpoints[k] = ((const Lanes *)row->auxiliary[FAMILY_AUXILIARY + k])[index];
   }
 #endif
-  rows.eta = draws + index;
+  Lanes eta[FAMILY_PREDICTORS];
+  UNROLLED
+  for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+    eta[k] = ((const Lanes *)row->eta[k])[index];
+  }
+  rows.eta = eta;
   return OF_FAMILY(row)(&rows, 0);
 }
 
@@ -29,20 +33,24 @@ INLINE Lanes OF_FAMILY(log_likelihood)(const RowDraws *row, Row at) {
 
 INLINE Lanes OF_FAMILY(draw_outcomes)(const RowDraws *row, size_t index, Row at, Lanes means) {
   double (*const draw)(Generator *, Outcome) = OF_RESPONSE(random);
-  double vector[MOST_VECTOR];
-  Outcome outcome = {.weight = row->weight, .count = at.auxiliary->count, .vector = vector};
+  double cutpoints[MOST_CUTPOINTS];
+  Outcome outcome = {.weight = row->weight, .count = at.auxiliary->count, .cutpoints = cutpoints};
   for (size_t lane = 0; lane < LANES && index * LANES + lane < row->count; lane++) {
     outcome.mean = means[lane];
-    outcome.eta = at.eta[lane];
+    bool known = true;
+    UNROLLED
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      outcome.eta[k] = at.eta[k][lane];
+      known = known && !isnan(outcome.eta[k]);
+    }
     outcome.more = at.more[lane];
-    outcome.second = at.second[lane];
     for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
       outcome.auxiliary[k] = at.auxiliary->value[k][lane];
     }
     for (size_t k = 0; k < outcome.count; k++) {
-      vector[k] = at.auxiliary->vector[k][lane];
+      cutpoints[k] = at.auxiliary->cutpoints[k][lane];
     }
-    if (!isnan(outcome.eta)) {
+    if (known) {
       means[lane] = draw(row->generator, outcome);
     }
   }
@@ -54,16 +62,20 @@ KERNEL void OF_FAMILY(predict)(const Family *family, const RowDraws *given, Quan
   // A copy, which the stores cannot be taken to change.
   const RowDraws row = *given;
   Lanes *const draws = (Lanes *)numbers;
-  Lanes response[MOST_RESPONSE_COLUMNS];
-  response[0] = response[1] = lanes_of(0);
-  for (size_t j = 0; j < family->response_columns; j++) {
+  Lanes response[FAMILY_COLUMNS];
+  for (size_t j = 0; j < FAMILY_COLUMNS; j++) {
     response[j] = lanes_of(row.response ? row.response[j * row.stride] : 0);
   }
   Auxiliary auxiliary;
-  auxiliary.count = FAMILY_VECTOR == NO_VECTOR ? 0 : family->vector.coefficients.count;
-  const Rows rows = {.count = 1, .y = response, .auxiliary = &auxiliary, .stride = 1};
-  for (size_t i = 0; quantity != LINEAR_PREDICTOR && i * LANES < row.count; i++) {
-    const Row at = OF_FAMILY(row_at)(&row, i, draws, rows, &auxiliary);
+  auxiliary.count = 0;
+#ifdef FAMILY_CUTPOINTS
+  auxiliary.count = family->cutpoints.priors.count;
+#endif
+  (void)family;
+  const Rows rows = {
+      .count = 1, .y = response, .auxiliary = &auxiliary, .y_stride = 1, .eta_stride = 1};
+  for (size_t i = 0; i * LANES < row.count; i++) {
+    const Row at = OF_FAMILY(row_at)(&row, i, rows, &auxiliary);
     Lanes value;
     if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
       value = row.copies * OF_FAMILY(log_likelihood)(&row, at);
@@ -75,6 +87,10 @@ KERNEL void OF_FAMILY(predict)(const Family *family, const RowDraws *given, Quan
     } else if (quantity == OUTCOME) {
       value = OF_FAMILY(draw_outcomes)(&row, i, at, value);
     }
-    draws[i] = lanes_select((Bits)(at.eta <= INFINITY), value, at.eta);
+    UNROLLED
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      value = lanes_select((Bits)(at.eta[k] <= INFINITY), value, at.eta[k]);
+    }
+    draws[i] = value;
   }
 }

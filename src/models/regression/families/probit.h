@@ -5,35 +5,35 @@
 #include "models/regression/families/tails.h"
 
 INLINE Lanes probit_mean(Row row) {
-  return normal_below(row.eta);
+  return normal_below(row.eta[0]);
 }
 
 INLINE Lanes probit_loss(Row row) {
-  const Lanes half_square = (Real)0.5 * row.eta * row.eta;
-  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta));
+  const Lanes half_square = (Real)0.5 * row.eta[0] * row.eta[0];
+  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta[0]));
   const Lanes surprise = binomial_surprise(row);
   return surprise * (half_square - lanes_log(scaled)) -
          (1 - surprise) * lanes_log(1 - scaled * lanes_exp(-half_square));
 }
 
 INLINE Loss probit_add_binary_loss(Row row, Loss loss) {
-  const Lanes half_square = (Real)0.5 * row.eta * row.eta;
-  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta));
-  const Bits expected = (Bits)(row.eta * (row.y - (Real)0.5) > 0);
+  const Lanes half_square = (Real)0.5 * row.eta[0] * row.eta[0];
+  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta[0]));
+  const Bits expected = (Bits)(row.eta[0] * (row.y - (Real)0.5) > 0);
   loss.sum += lanes_select(expected, lanes_of(0), half_square);
   loss.product *= lanes_select(expected, 1 - scaled * lanes_exp(-half_square), scaled);
   return loss;
 }
 
 INLINE Lanes probit_slope(Row row) {
-  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta));
-  const Lanes tail = scaled * lanes_exp(row.eta * row.eta * (Real)-0.5);
-  const Lanes residual = lanes_select((Bits)(row.eta > 0), 1 - row.y - tail, tail - row.y);
+  const Lanes scaled = lanes_scaled_tail(lanes_abs(row.eta[0]));
+  const Lanes tail = scaled * lanes_exp(row.eta[0] * row.eta[0] * (Real)-0.5);
+  const Lanes residual = lanes_select((Bits)(row.eta[0] > 0), 1 - row.y - tail, tail - row.y);
   return NORMAL_PEAK * residual / (scaled * (1 - tail));
 }
 
 INLINE Lanes probit_curvature(Row row) {
-  const Lanes t = lanes_abs(row.eta);
+  const Lanes t = lanes_abs(row.eta[0]);
   const Lanes scaled = lanes_scaled_tail(t);
   const Lanes bell = lanes_exp((Real)-0.5 * t * t);
   const Lanes steep = NORMAL_PEAK / scaled;
@@ -44,7 +44,7 @@ INLINE Lanes probit_curvature(Row row) {
 
 // The third derivative of -log(pnorm(s)) is at most 359.01 exp(-3 s) in size.
 INLINE Lanes probit_envelope(Row row) {
-  const Lanes odds = lanes_exp(lanes_min(600, 3 * row.eta));
+  const Lanes odds = lanes_exp(lanes_min(600, 3 * row.eta[0]));
   return 360 * (row.y / odds + (1 - row.y) * odds);
 }
 

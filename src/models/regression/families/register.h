@@ -15,10 +15,9 @@
 //   FAMILY_BINOMIAL       nothing, and it needs neither name_constant nor name_random
 //   FAMILY_AUXILIARY      the number of positive auxiliary parameters. name_normaliser(row) is the
 //                         rest of the log likelihood, beside minus the loss and the constant.
-//   FAMILY_VECTOR         SECOND_PREDICTOR or CUTPOINTS (models/regression/vector.h). With this or
-//   the
-//                         last, name_terms(row) returns Terms in place of the first three
-//                         functions.
+//   FAMILY_PREDICTORS     the number of linear predictors, if above 1
+//   FAMILY_CUTPOINTS      nothing. With any of these three, name_terms(row) returns Terms in place
+//                         of the first three functions.
 //   FAMILY_COLUMNS        2, if the response has a second column
 //   FAMILY_COUNTS, FAMILY_NO_CONSTANT   nothing. It needs no name_constant, which is -log(y!) or 0.
 //   FAMILY_PREPARES       name_prepare, for Family.prepare
@@ -40,8 +39,9 @@
 #undef FAMILY_BINOMIAL
 #undef FAMILY_COLUMNS
 #undef FAMILY_COUNTS
+#undef FAMILY_CUTPOINTS
 #undef FAMILY_NO_CONSTANT
+#undef FAMILY_PREDICTORS
 #undef FAMILY_PREPARES
 #undef FAMILY_PRODUCT_SIGN
 #undef FAMILY_SUBSAMPLES
-#undef FAMILY_VECTOR

@@ -9,7 +9,7 @@ INLINE Terms student_t_terms(Row row) {
 }
 
 INLINE Lanes student_t_mean(Row row) {
-  return row.eta;
+  return row.eta[0];
 }
 
 static inline double student_t_random(Generator *generator, Outcome outcome) {

@@ -10,7 +10,7 @@ INLINE Terms student_t_given_terms(Row row) {
 }
 
 INLINE Lanes student_t_given_mean(Row row) {
-  return row.eta;
+  return row.eta[0];
 }
 
 static inline double student_t_given_random(Generator *generator, Outcome outcome) {

@@ -20,11 +20,11 @@ INLINE Terms weibull_terms(Row row) {
 
 INLINE Lanes weibull_mean(Row row) {
   const Lanes log_factor = lanes_log_gamma(1 + row.auxiliary->value[0]) + (Real)LOG_ROOT_TWO_PI;
-  return lanes_unclamped_exp(row.eta + log_factor);
+  return lanes_unclamped_exp(row.eta[0] + log_factor);
 }
 
 static inline double weibull_random(Generator *generator, Outcome outcome) {
-  return exp(outcome.eta + outcome.auxiliary[0] * random_extreme(generator));
+  return exp(outcome.eta[0] + outcome.auxiliary[0] * random_extreme(generator));
 }
 
 INLINE Lanes weibull_normaliser(Row row) {

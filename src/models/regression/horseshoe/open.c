@@ -6,21 +6,26 @@
 #include "models/regression/horseshoe/collapsed.h"
 #include "models/regression/horseshoe/horseshoe.h"
 #include "models/regression/multilevel/scales.h"
+#include "models/regression/rows.h"
 
-static double last_coordinate(const Target *target, const double *x, double along,
+static double first_auxiliary(const Target *target, const double *x, double along,
                               double *gradient) {
+  const size_t first = ((const GlmModel *)target->model)->parameters.auxiliary.first;
   if (gradient) {
-    gradient[target->dim - 1] += along;
+    gradient[first] += along;
   }
-  return x[target->dim - 1];
+  return x[first];
 }
 
 static void open_regression(SEXP handle, SEXP spec, bool has_sigma, Horseshoe *model) {
   static const char *const kinds[] = {"glm", "multilevel", NULL};
   static void (*const openers[])(SEXP, SEXP, Target *) = {open_glm_target, open_multilevel_target};
-  static const LogSigma readers[] = {last_coordinate, first_scale};
+  static const LogSigma readers[] = {first_auxiliary, first_scale};
   const size_t kind = choice_field(spec, "kind", kinds);
   openers[kind](handle, spec, &model->regression);
+  if (has_sigma && Rf_xlength(field(field(spec, "auxiliary"), "terms")) == 0) {
+    fail_damaged("in_sigma", "FALSE for a family with no sigma");
+  }
   model->log_sigma = has_sigma ? readers[kind] : NULL;
 }
 

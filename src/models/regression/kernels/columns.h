@@ -1,4 +1,4 @@
-// A regression's loss and its derivatives, from a linear predictor that is already there.
+// A regression's loss and its derivatives, from linear predictors that are already there.
 #ifndef PDMP_MODELS_REGRESSION_KERNELS_COLUMNS_H
 #define PDMP_MODELS_REGRESSION_KERNELS_COLUMNS_H
 
@@ -9,9 +9,14 @@
 INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *u,
                      Auxiliary *auxiliary) {
   find_auxiliary(outcomes->family, u, auxiliary);
-  return (Rows){
-      vector_count(outcomes->rows),     (const Lanes *)eta, (const Lanes *)outcomes->response,
-      (const Lanes *)outcomes->weights, auxiliary,          padded(outcomes->rows) / LANES};
+  const size_t stride = padded(outcomes->rows) / LANES;
+  return (Rows){vector_count(outcomes->rows),
+                (const Lanes *)eta,
+                (const Lanes *)outcomes->response,
+                (const Lanes *)outcomes->weights,
+                auxiliary,
+                stride,
+                stride};
 }
 
 KERNEL double column_loss(const Outcomes *outcomes, const double *eta, const double *u) {

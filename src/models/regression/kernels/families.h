@@ -20,12 +20,12 @@ KERNEL void find_auxiliary(const Family *family, const double *u, Auxiliary *out
     out->value[k] = lanes_of(exp(u[k]));
     out->log[k] = lanes_of(u[k]);
   }
-  out->count = family->vector.coefficients.count;
+  out->count = family->cutpoints.priors.count;
   if (out->count > 0) {
-    double values[MOST_VECTOR];
-    vector_values(&family->vector, u + positive, values);
+    double values[MOST_CUTPOINTS];
+    cutpoint_values(&family->cutpoints, u + positive, values);
     for (size_t k = 0; k < out->count; k++) {
-      out->vector[k] = lanes_of(values[k]);
+      out->cutpoints[k] = lanes_of(values[k]);
     }
   }
 }
@@ -42,8 +42,9 @@ INLINE void sum_auxiliary_slopes(const Family *family, const double *u, const La
   for (size_t k = 0; k < auxiliary_count(family); k++) {
     out[k] = lanes_sum(slopes[k]);
   }
-  if (family->vector.kind != NO_VECTOR) {
-    pull_back_vector(&family->vector, u + family->positive_count, out + family->positive_count);
+  if (family->has_cutpoints) {
+    pull_back_cutpoints(&family->cutpoints, u + family->positive_count,
+                        out + family->positive_count);
   }
 }
 

@@ -5,26 +5,33 @@
 #include "core/target/batch.h"
 #include "models/regression/family.h"
 
+// A predictor's columns in a panel: one for each of its `count` coefficients, and any offset as one
+// more, whose coefficient is 1. `first` is as in its Coefficients.
+typedef struct {
+  size_t first, count, columns;
+} PanelPredictor;
+
 // Regression data in double or in single precision, cut into panels of GlmKernels.panel_rows rows.
-// A panel holds its piece of every column, then of the response's, and then of the weights if
-// `weighted`, so that one pass reads memory once and in order.
+// A panel holds its piece of every predictor's columns, then of the response's, and then of the
+// weights if `weighted`, so that one pass reads memory once and in order.
 typedef struct {
   const Family *family;
-  size_t panels, columns;
+  size_t panels, columns; // the columns of all predictors together
+  PanelPredictor predictors[MOST_PREDICTORS];
   bool weighted;
   const void *values;
   const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
 } Panels;
 
 // Where a pass over the rows is made, and what it finds there. The loss is minus the log
-// likelihood, less its terms that hold no coefficient.
+// likelihood, less its terms that hold no coefficient. The arrays have an entry for each predictor.
 typedef struct {
-  const double *coefficients, *auxiliary; // in the sampler's coordinates
-  void *scratch;                          // for a gradient: ROW_SCRATCH bytes per column
-  double loss, *gradient, *auxiliary_gradient;
-  // NULL, or a term of each row's predictor, `shift_stride` apart. A gradient replaces it by the
-  // slope of the row's loss.
-  double *shifts;
+  const double *coefficients[MOST_PREDICTORS], *auxiliary; // in the sampler's coordinates
+  void *scratch; // ROW_SCRATCH bytes per column of the Panels
+  double loss, *gradient[MOST_PREDICTORS], *auxiliary_gradient;
+  // NULL, or a term to add to the predictor in each row, `shift_stride` apart. A gradient replaces
+  // it by the slope of the row's loss. A predictor has them at all points of a pass, or at none.
+  double *shifts[MOST_PREDICTORS];
   size_t shift_stride;
 } RowPoint;
 
@@ -65,15 +72,16 @@ typedef struct {
   // False if families/list.h has none of that name.
   bool (*find_family)(const char *name, Family *out);
   RowPass row_losses, row_gradients;
-  // Adds the Hessian of one panel's loss in the first `size` columns to the upper triangle of out,
-  // whose columns are `stride` apart.
-  void (*panel_curvature)(const Panels *data, size_t index, const RowPoint *point, size_t size,
-                          size_t stride, double *out);
+  // Adds the Hessian of one panel's loss in each predictor's coefficients to the upper triangle of
+  // out, which has a row and a column for each of the target's `dim` variables.
+  void (*panel_curvature)(const Panels *data, size_t index, const RowPoint *point, size_t dim,
+                          double *out);
   // For each row: the length of its product with an upper triangular matrix, and the envelope of
   // its Remainder.
   void (*row_bounds)(const Panels *data, const double *coefficients, const Matrix *triangle,
                      double *lengths, double *envelopes);
-  // The loss and its derivatives in a given linear predictor. `curvatures` may be NULL.
+  // The loss and its derivatives in given linear predictors. `eta`, `slopes` and `curvatures` have
+  // a padded column for each predictor, and the last may be NULL.
   double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary);
   void (*column_derivatives)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
                              double *slopes, double *curvatures, double *auxiliary_gradient);
@@ -103,7 +111,7 @@ typedef struct {
                           double *out);
   // Adds factor effect, which need be neither aligned nor padded.
   void (*add_effect)(size_t n, double factor, const double *effect, double *eta);
-  // Replaces the draws of a row's linear predictor by those of a quantity.
+  // Writes the draws of a quantity, which may replace those of a linear predictor.
   void (*predict_row)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);
 } GlmKernels;
 

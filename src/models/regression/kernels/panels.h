@@ -5,6 +5,7 @@
 #ifndef PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 #define PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 
+#include "models/regression/families/row.h"
 #include "models/regression/kernels/kernels.h"
 #include "simd/lanes.h"
 
@@ -69,10 +70,11 @@ INLINE void panel_predictors(size_t count, const Lanes *panel, size_t columns,
   }
 }
 
-INLINE void add_shifts(size_t count, const RowPoint *points, size_t index, Piece *eta) {
-  for (size_t p = 0; p < count && points[p].shifts; p++) {
+INLINE void add_shifts(size_t count, const RowPoint *points, size_t predictor, size_t index,
+                       Piece *eta) {
+  for (size_t p = 0; p < count && points[p].shifts[predictor]; p++) {
     const size_t stride = points[p].shift_stride;
-    const double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    const double *const shifts = points[p].shifts[predictor] + index * PANEL_ROWS * stride;
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
       Lanes shift = {0};
       UNROLLED
@@ -84,10 +86,52 @@ INLINE void add_shifts(size_t count, const RowPoint *points, size_t index, Piece
   }
 }
 
-INLINE void replace_shifts(size_t count, const RowPoint *points, size_t index, Piece *slopes) {
-  for (size_t p = 0; p < count && points[p].shifts; p++) {
+// A number for each predictor, point and row of a panel.
+typedef Piece Pieces[MOST_PREDICTORS][MOST_POINTS];
+
+// Each point's coefficients of each predictor's columns.
+typedef const Real *PanelCoefficients[MOST_PREDICTORS][MOST_POINTS];
+
+// Rounds those of point p to the precision of the pass, in `room`, and adds the 1 of each offset.
+INLINE void gather_coefficients(const Panels *data, const RowPoint *points, size_t p, Real *room,
+                                PanelCoefficients out) {
+  for (size_t k = 0; k < data->family->predictor_count; k++) {
+    const PanelPredictor predictor = data->predictors[k];
+    const double *const given = points[p].coefficients[k];
+    for (size_t j = 0; j < predictor.count; j++) {
+      room[j] = (Real)given[j];
+    }
+    if (predictor.columns > predictor.count) {
+      room[predictor.count] = 1;
+    }
+    out[k][p] = room;
+    room += predictor.columns;
+  }
+}
+
+// The rows of a panel at the first of `count` points, with the linear predictors of all in `eta`.
+INLINE Rows panel_rows(const Panels *data, size_t index, size_t count, const RowPoint *points,
+                       PanelCoefficients coefficients, const Auxiliary *auxiliary, Pieces eta) {
+  const Lanes *panel = panel_at(data, index);
+  for (size_t k = 0; k < data->family->predictor_count; k++) {
+    panel_predictors(count, panel, data->predictors[k].columns, coefficients[k], eta[k]);
+    add_shifts(count, points, k, index, eta[k]);
+    panel += data->predictors[k].columns * PANEL_VECTORS;
+  }
+  return (Rows){.count = PANEL_VECTORS,
+                .eta = eta[0][0],
+                .y = panel,
+                .weights = panel_weights(data, index),
+                .auxiliary = auxiliary,
+                .y_stride = PANEL_VECTORS,
+                .eta_stride = sizeof(eta[0]) / sizeof(Lanes)};
+}
+
+INLINE void replace_shifts(size_t count, const RowPoint *points, size_t predictor, size_t index,
+                           Piece *slopes) {
+  for (size_t p = 0; p < count && points[p].shifts[predictor]; p++) {
     const size_t stride = points[p].shift_stride;
-    double *const shifts = points[p].shifts + index * PANEL_ROWS * stride;
+    double *const shifts = points[p].shifts[predictor] + index * PANEL_ROWS * stride;
     UNROLLED
     for (size_t i = 0; i < PANEL_ROWS; i++) {
       shifts[i * stride] = slopes[p][i / LANES][i % LANES];

@@ -35,8 +35,9 @@ KERNEL void row_bounds(const Panels *data, const double *coefficients, const Mat
       ((Lanes *)lengths)[index * PANEL_VECTORS + k] = lanes_sqrt(squares[k]);
     }
     kernels_for(data->family)
-        ->find_envelopes(&(Rows){PANEL_VECTORS, product, y, NULL, NULL, PANEL_VECTORS},
-                         (Lanes *)envelopes + index * PANEL_VECTORS);
+        ->find_envelopes(
+            &(Rows){.count = PANEL_VECTORS, .eta = product, .y = y, .y_stride = PANEL_VECTORS},
+            (Lanes *)envelopes + index * PANEL_VECTORS);
   }
 }
 

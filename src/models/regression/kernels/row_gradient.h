@@ -6,37 +6,40 @@
 #include "models/regression/kernels/panels.h"
 
 KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
-  const size_t columns = data->columns;
   const FamilyKernels *const family = kernels_for(data->family);
-  Lanes *sums[MOST_POINTS];
-  const Real *coefficients[MOST_POINTS];
+  const size_t predictors = data->family->predictor_count;
+  Lanes *sums[MOST_PREDICTORS][MOST_POINTS];
+  PanelCoefficients coefficients;
   Auxiliary auxiliary[MOST_POINTS];
   AuxiliarySlopes along_auxiliary[MOST_POINTS];
   for (size_t p = 0; p < count; p++) {
-    sums[p] = points[p].scratch;
-    Real *const rounded = (Real *)(sums[p] + columns);
-    for (size_t j = 0; j < columns; j++) {
-      sums[p][j] = lanes_of(0);
-      rounded[j] = (Real)points[p].coefficients[j];
+    Lanes *room = points[p].scratch;
+    for (size_t k = 0; k < predictors; k++) {
+      sums[k][p] = room;
+      for (size_t j = 0; j < data->predictors[k].columns; j++) {
+        *room++ = lanes_of(0);
+      }
     }
-    coefficients[p] = rounded;
+    gather_coefficients(data, points, p, (Real *)room, coefficients);
     find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
     clear_auxiliary_slopes(data->family, along_auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
-    const Lanes *const y = panel_response(data, index);
-    const Lanes *const weights = panel_weights(data, index);
-    Piece slopes[MOST_POINTS];
-    panel_predictors(count, panel_at(data, index), columns, coefficients, slopes);
-    add_shifts(count, points, index, slopes);
-    const Rows rows = {PANEL_VECTORS, (const Lanes *)slopes, y, weights, auxiliary, PANEL_VECTORS};
+    Pieces slopes;
+    const Rows rows = panel_rows(data, index, count, points, coefficients, auxiliary, slopes);
     family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
-    replace_shifts(count, points, index, slopes);
-    add_panel_products(count, panel_at(data, index), columns, slopes, sums);
+    const Lanes *panel = panel_at(data, index);
+    for (size_t k = 0; k < predictors; k++) {
+      replace_shifts(count, points, k, index, slopes[k]);
+      add_panel_products(count, panel, data->predictors[k].columns, slopes[k], sums[k]);
+      panel += data->predictors[k].columns * PANEL_VECTORS;
+    }
   }
   for (size_t p = 0; p < count; p++) {
-    for (size_t j = 0; j < columns; j++) {
-      points[p].gradient[j] = lanes_sum(sums[p][j]);
+    for (size_t k = 0; k < predictors; k++) {
+      for (size_t j = 0; j < data->predictors[k].count; j++) {
+        points[p].gradient[k][j] = lanes_sum(sums[k][p][j]);
+      }
     }
     sum_auxiliary_slopes(data->family, points[p].auxiliary, along_auxiliary[p],
                          points[p].auxiliary_gradient);

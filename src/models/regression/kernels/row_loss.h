@@ -7,21 +7,17 @@
 
 KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
   const FamilyKernels *const family = kernels_for(data->family);
-  const double *coefficients[MOST_POINTS];
+  PanelCoefficients coefficients;
   Auxiliary auxiliary[MOST_POINTS];
   Loss losses[MOST_POINTS];
   for (size_t p = 0; p < count; p++) {
-    coefficients[p] = points[p].coefficients;
+    gather_coefficients(data, points, p, points[p].scratch, coefficients);
     losses[p] = (Loss){lanes_of(0), lanes_of(1)};
     find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
-    const Lanes *const y = panel_response(data, index);
-    const Lanes *const weights = panel_weights(data, index);
-    Piece eta[MOST_POINTS];
-    panel_predictors(count, panel_at(data, index), data->columns, coefficients, eta);
-    add_shifts(count, points, index, eta);
-    const Rows rows = {PANEL_VECTORS, (const Lanes *)eta, y, weights, auxiliary, PANEL_VECTORS};
+    Pieces eta;
+    const Rows rows = panel_rows(data, index, count, points, coefficients, auxiliary, eta);
     family->add_losses(&rows, count, losses);
   }
   for (size_t p = 0; p < count; p++) {
@@ -29,18 +25,9 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
   }
 }
 
-KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *point, size_t size,
-                            size_t stride, double *out) {
-  Auxiliary auxiliary;
-  find_auxiliary(data->family, point->auxiliary, &auxiliary);
-  const Lanes *const panel = panel_at(data, index);
-  const Lanes *const y = panel_response(data, index);
-  const Lanes *const weights = panel_weights(data, index);
-  Piece curvature;
-  panel_predictors(1, panel, data->columns, &point->coefficients, &curvature);
-  kernels_for(data->family)
-      ->find_curvatures(&(Rows){PANEL_VECTORS, curvature, y, weights, &auxiliary, PANEL_VECTORS},
-                        curvature);
+// Adds x' diag(curvature) x, for the first `size` columns x of a panel.
+INLINE void add_weighted_squares(const Lanes *panel, size_t size, const Lanes *curvature,
+                                 size_t stride, double *out) {
   for (size_t j = 0; j < size; j++) {
     Piece column;
     UNROLLED
@@ -55,6 +42,24 @@ KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *po
       }
       out[j * stride + i] += lanes_sum(sum);
     }
+  }
+}
+
+KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *point, size_t dim,
+                            double *out) {
+  Auxiliary auxiliary;
+  find_auxiliary(data->family, point->auxiliary, &auxiliary);
+  PanelCoefficients coefficients;
+  gather_coefficients(data, point, 0, point->scratch, coefficients);
+  Pieces curvatures;
+  const Rows rows = panel_rows(data, index, 1, point, coefficients, &auxiliary, curvatures);
+  kernels_for(data->family)->find_curvatures(&rows, (Lanes *)curvatures);
+  const Lanes *panel = panel_at(data, index);
+  for (size_t k = 0; k < data->family->predictor_count; k++) {
+    const PanelPredictor predictor = data->predictors[k];
+    add_weighted_squares(panel, predictor.count, curvatures[k][0], dim,
+                         out + predictor.first * (dim + 1));
+    panel += predictor.columns * PANEL_VECTORS;
   }
 }
 

@@ -23,13 +23,20 @@ static size_t pass_over_block(const Evaluation *evaluation, RowPass pass, const 
 
 static RowPoint row_point(const Evaluation *evaluation, size_t p) {
   const PointWork *const point = &evaluation->points[p];
-  point->coefficients[evaluation->model->coefficients.count] = 1; // for an offset
-  return (RowPoint){.coefficients = point->coefficients,
-                    .auxiliary = point->auxiliary,
-                    .scratch = point->row_scratch,
-                    .gradient = point->block_gradient,
-                    .shifts = evaluation->block + p,
-                    .shift_stride = evaluation->model->kernels->width};
+  const Parameters *const others = &evaluation->model->others;
+  RowPoint row = {.coefficients = {point->coefficients},
+                  .auxiliary = point->auxiliary,
+                  .scratch = point->row_scratch,
+                  .gradient = {point->block_gradient},
+                  .auxiliary_gradient =
+                      point->block_gradient + evaluation->model->coefficients.count,
+                  .shifts = {evaluation->block + p},
+                  .shift_stride = evaluation->model->kernels->width};
+  for (size_t k = 1; k < others->predictor_count; k++) {
+    row.coefficients[k] = row.auxiliary + others->coefficients[k].first;
+    row.gradient[k] = row.auxiliary_gradient + others->coefficients[k].first;
+  }
+  return row;
 }
 
 void add_row_losses(const Evaluation *evaluation) {
@@ -53,10 +60,8 @@ void add_row_gradients(const Evaluation *evaluation, bool rough) {
   const RowPass pass = rough ? *single_row_gradients(evaluation->target->kernels->backend)
                              : glm_kernels_of(evaluation->target)->row_gradients;
   RowPoint points[MOST_POINTS];
-  double along_auxiliary[MOST_POINTS][MOST_AUXILIARY];
   for (size_t p = 0; p < evaluation->count; p++) {
     points[p] = row_point(evaluation, p);
-    points[p].auxiliary_gradient = along_auxiliary[p];
   }
   for (size_t first = 0; first < count_rows(evaluation, data); first += BLOCK_ROWS) {
     const size_t rows = pass_over_block(evaluation, pass, data,
@@ -68,8 +73,8 @@ void add_row_gradients(const Evaluation *evaluation, bool rough) {
       for (size_t j = 0; j < model->coefficients.count; j++) {
         point->coefficient_gradient[j] += point->block_gradient[j];
       }
-      for (size_t k = 0; k < model->auxiliary.block.count; k++) {
-        point->auxiliary_gradient[k] += along_auxiliary[p][k];
+      for (size_t k = 0; k < model->locations + model->auxiliary_scales; k++) {
+        point->auxiliary_gradient[k] += points[p].auxiliary_gradient[k];
       }
     }
   }

@@ -25,10 +25,10 @@ typedef struct {
   const MultilevelKernels *kernels;
   ScoreMap map;
   Coefficients coefficients;
-  const int *columns;       // in x, of the coefficients, effects and location
-  AuxiliaryBlock auxiliary; // within a point's `auxiliary`
+  const int *columns; // in x, of the coefficients, effects and location
+  Parameters others;  // within a point's `auxiliary`. Its first predictor is empty.
   size_t term_count, scale_count;
-  size_t locations, auxiliary_scales; // the two parts of that block
+  size_t locations, auxiliary_scales; // the two parts of those
   const GroupTerm *terms;
   const double *scale_center, *scale_root, *quantiles;
   const double *powers;          // log(s) is their product with scales - center

@@ -51,7 +51,12 @@ static const KnownPoint *remember(const Evaluation *evaluation, size_t p, const 
   }
   double *const scales = known->variables + model->map.size;
   constrain_regression(&model->coefficients, point->coefficients, known->variables,
-                       &model->auxiliary, point->auxiliary, scales - model->locations);
+                       &model->others.auxiliary, point->auxiliary, scales - model->locations);
+  for (size_t k = 1; k < model->others.predictor_count; k++) {
+    const Coefficients *const later = &model->others.coefficients[k];
+    constrain_coefficients(later, point->auxiliary + later->first,
+                           scales - model->locations + later->first);
+  }
   write_covariances(evaluation, p, scales);
   memcpy(known->position, x, evaluation->target->dim * sizeof(double));
   point->flags[spare] = true;
@@ -85,7 +90,8 @@ static void find_gradients(const Evaluation *evaluation, const double *const *x,
   for (size_t p = 0; p < evaluation->count; p++) {
     const PointWork *const point = &evaluation->points[p];
     memset(point->auxiliary_gradient, 0, (model->locations + model->scale_count) * sizeof(double));
-    add_auxiliary_gradient(evaluation->target, &model->auxiliary, point->auxiliary,
+    add_coefficient_gradient(&model->others, point->auxiliary, point->auxiliary_gradient);
+    add_auxiliary_gradient(evaluation->target, &model->others.auxiliary, point->auxiliary,
                            point->auxiliary_gradient);
     memset(point->coefficient_gradient, 0, model->coefficients.count * sizeof(double));
     add_prior_gradient(&model->coefficients, point->coefficients, point->coefficient_gradient);

@@ -73,7 +73,7 @@ static const double *join_designs(SEXP list, const GlmData *data, size_t width,
   const size_t entries = data->rows * width;
   const int *const index = indices_field(list, "index", entries, model->map.size);
   double *const joined = take_vector(R_NilValue, NULL, fixed + 2 * entries);
-  copy_memory(joined, data->design, fixed * sizeof(double));
+  copy_memory(joined, data->design[0], fixed * sizeof(double));
   for (size_t i = 0; i < entries; i++) {
     joined[fixed + i] = model->columns[index[i]];
   }
@@ -84,7 +84,7 @@ static const double *join_designs(SEXP list, const GlmData *data, size_t width,
 
 // The rows that fill the last panel have the weight 0, and any effect will do for them.
 static GroupRows pack_groups(SEXP handle, const GlmData *data, size_t columns, size_t width) {
-  const double *const joined = data->design + data->rows * columns;
+  const double *const joined = data->design[0] + data->rows * columns;
   const size_t stride = data->rows + BLOCK_ROWS;
   const size_t length = stride * width;
   int *const index = take_memory(handle, length, sizeof(int));
@@ -106,26 +106,34 @@ static GroupRows pack_groups(SEXP handle, const GlmData *data, size_t columns, s
 }
 
 static void read_rows(SEXP handle, SEXP spec, const Target *target, const Family *family,
-                      AuxiliaryTerms *terms, MultilevelModel *model) {
+                      const Parameters *parameters, AuxiliaryTerms *terms, MultilevelModel *model) {
   const size_t columns = model->coefficients.count;
-  GlmData given = read_data(spec, family, columns);
+  GlmData given = read_data(spec, family, parameters);
   const size_t width = (size_t)Rf_xlength(field(field(spec, "group_design"), "index")) / given.rows;
-  given.design = join_designs(field(spec, "group_design"), &given, width, model);
+  given.design[0] = join_designs(field(spec, "group_design"), &given, width, model);
   Resources resources = resources_of(handle);
   const GlmData data = prepare_data(spec, &given, columns + 2 * width, terms, &resources);
-  glm_pack(&data, &model->coefficients, glm_kernels_of(target), &resources, &model->precise,
+  glm_pack(&data, parameters->coefficients, glm_kernels_of(target), &resources, &model->precise,
            &model->rough);
   model->groups = pack_groups(handle, &data, columns, width);
 }
 
 void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
   MultilevelModel *const model = take_memory(handle, 1, sizeof(MultilevelModel));
-  const size_t columns = read_block(spec, "coefficients", target->dim).count;
-  const size_t auxiliary = read_block(spec, "auxiliary", target->dim).count;
   const Family *const family =
-      Rf_isNull(field(spec, "kernel")) ? NULL : read_family(handle, spec, target, auxiliary);
-  const AuxiliaryVector vector = family ? family->vector : (AuxiliaryVector){0};
-  const size_t locations = model->locations = vector.kind == CUTPOINTS;
+      Rf_isNull(field(spec, "kernel")) ? NULL : read_family(handle, spec, target);
+  AuxiliaryTerms *terms = NULL;
+  const Parameters parameters = read_parameters(handle, spec, family, target->dim, &terms);
+  const size_t columns = parameters.coefficients->count;
+  // The coefficients of later predictors follow the auxiliary parameters, and are scales too.
+  model->others = parameters;
+  model->others.coefficients->count = model->others.auxiliary.first = 0;
+  size_t auxiliary = parameters.auxiliary.count;
+  for (size_t k = 1; k < parameters.predictor_count; k++) {
+    model->others.coefficients[k].first = auxiliary;
+    auxiliary += parameters.coefficients[k].count;
+  }
+  const size_t locations = model->locations = family && family->has_cutpoints;
   const size_t effects = read_terms(handle, field(spec, "groups"), target->dim, !family, model);
   const size_t precision_count = model->scale_count + columns + locations;
   model->auxiliary_scales = auxiliary - locations;
@@ -134,14 +142,11 @@ void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
     fail_damaged("dim", "the number of coefficients, group effects and scales");
   }
   SEXP map = field(spec, "map");
-  AuxiliaryTerms *const terms =
-      read_auxiliary_terms(handle, spec, auxiliary - vector.coefficients.count);
   model->kernels = multilevel_kernels(target->kernels->backend);
   model->map = read_score_map(handle, map, effects, columns, locations, precision_count);
   model->map.correction = read_correction(field(map, "correction"), model->map.mapped, scales);
-  model->coefficients = read_coefficients(spec, columns);
+  model->coefficients = parameters.coefficients[0];
   model->columns = find_columns(handle, &model->map);
-  model->auxiliary = (AuxiliaryBlock){{0, auxiliary}, terms, vector};
   model->scale_center = doubles_field(map, "scale_center", scales);
   model->scale_root = doubles_field(map, "scale_root", scales * scales);
   model->quantiles = doubles_field(map, "quantiles", scales * QUANTILE_COUNT);
@@ -150,7 +155,7 @@ void open_multilevel_target(SEXP handle, SEXP spec, Target *target) {
   if (!family) {
     model->gram = read_gram(handle, field(map, "gram"), model->map.size);
   } else {
-    read_rows(handle, spec, target, family, terms, model);
+    read_rows(handle, spec, target, family, &parameters, terms, model);
   }
   target->model = model;
   target->table = model->gram ? &linear_multilevel_table : &multilevel_table;

@@ -94,8 +94,9 @@ void find_scales(const Evaluation *evaluation, size_t p, const double *u) {
 double scale_potential(const Evaluation *evaluation, size_t p) {
   const MultilevelModel *const model = evaluation->model;
   const double *const scales = evaluation->points[p].scales;
-  double sum =
-      auxiliary_potential(evaluation->target, &model->auxiliary, evaluation->points[p].auxiliary);
+  double sum = coefficient_potential(&model->others, evaluation->points[p].auxiliary) +
+               auxiliary_potential(evaluation->target, &model->others.auxiliary,
+                                   evaluation->points[p].auxiliary);
   for (TermPlace at = first_term(evaluation, p); at.first < model->scale_count;
        at = next_term(at)) {
     sum += covariance_potential(at.term, scales + at.first, log_unit(evaluation, p, at), at.work);

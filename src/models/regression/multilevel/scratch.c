@@ -14,8 +14,9 @@ static double *cut(Cutter *cutter, size_t length) {
 
 static void cut_point(const Target *target, Cutter *cutter, PointWork *out) {
   const MultilevelModel *const model = target->model;
-  // An offset is one more column.
-  const size_t columns = model->coefficients.count + 1;
+  // Room for the coefficients of all predictors, and for their offsets.
+  const size_t columns =
+      model->coefficients.count + model->locations + model->auxiliary_scales + MOST_PREDICTORS;
   size_t covariance_length = 0;
   for (size_t t = 0; t < model->term_count; t++) {
     covariance_length += covariance_work_length(model->terms[t].size);

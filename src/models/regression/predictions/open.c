@@ -1,4 +1,7 @@
-// Reads the list of prediction_source() in R.
+// Reads the list of prediction_source() in R. Each of its `predictors` has a `design`, an `offset`
+// (or NULL), the places of its `coefficients` among the stored variables, and its `effects`.
+// `auxiliary` has the places of the positive parameters, and then of any cutpoints. The `quantity`
+// "link" takes one predictor, whichever R wants, and nothing of the family.
 #include "models/regression/open.h"
 #include "models/regression/predictions/predictions.h"
 
@@ -25,7 +28,13 @@ static Panels pack_coefficients(SEXP spec, const DrawSource *source, size_t coun
 }
 
 // An auxiliary parameter that the quantity does not need may not have been stored.
-static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, size_t count) {
+static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, Family *family) {
+  const size_t given = (size_t)Rf_xlength(field(spec, "auxiliary"));
+  if (family->has_cutpoints && given > family->positive_count &&
+      given <= family->positive_count + MOST_CUTPOINTS) {
+    family->cutpoints.priors.count = given - family->positive_count;
+  }
+  const size_t count = auxiliary_count(family);
   const int *const places = places_field(spec, "auxiliary", count, stored->columns, true);
   const double **const all = take_memory(R_NilValue, 2 * count + 1, sizeof(double *));
   for (size_t k = 0; k < count; k++) {
@@ -65,17 +74,20 @@ static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, siz
   return column;
 }
 
-static void read_effects(SEXP spec, const StoredDraws *stored, Predictions *model) {
-  SEXP lists = field(spec, "effects");
+static PredictorDraws read_predictor(SEXP list, const DrawSource *source, size_t rows) {
+  SEXP lists = field(list, "effects");
   if (TYPEOF(lists) != VECSXP) {
     fail_damaged("effects", "a list");
   }
-  model->effect_count = (size_t)Rf_xlength(lists);
-  EffectColumn *const effects = take_memory(R_NilValue, model->effect_count, sizeof(EffectColumn));
-  for (size_t k = 0; k < model->effect_count; k++) {
-    effects[k] = read_effect_column(VECTOR_ELT(lists, (R_xlen_t)k), stored, model->rows);
+  const size_t count = (size_t)Rf_xlength(lists);
+  EffectColumn *const effects = take_memory(R_NilValue, count, sizeof(EffectColumn));
+  for (size_t k = 0; k < count; k++) {
+    effects[k] = read_effect_column(VECTOR_ELT(lists, (R_xlen_t)k), &source->stored, rows);
   }
-  model->effects = effects;
+  const size_t width = (size_t)Rf_xlength(field(list, "coefficients"));
+  const double *const offset = optional_doubles_field(list, "offset", rows);
+  return (PredictorDraws){doubles_field(list, "design", rows * width), offset,
+                          pack_coefficients(list, source, width, offset != NULL), count, effects};
 }
 
 static void read_responses(SEXP spec, Predictions *model) {
@@ -104,8 +116,10 @@ static bool is_complete(const Predictions *model, size_t row) {
   for (size_t j = 0; model->response && j < model->family->response_columns; j++) {
     complete = complete && !isnan(model->response[j * model->rows + row]);
   }
-  for (size_t k = 0; k < model->effect_count; k++) {
-    complete = complete && model->effects[k].places[row] != NA_INTEGER;
+  for (size_t k = 0; k < model->predictor_count; k++) {
+    for (size_t j = 0; j < model->predictors[k].effect_count; j++) {
+      complete = complete && model->predictors[k].effects[j].places[row] != NA_INTEGER;
+    }
   }
   return complete;
 }
@@ -113,23 +127,24 @@ static bool is_complete(const Predictions *model, size_t row) {
 void open_regression_source(SEXP spec, DrawSource *source) {
   static const char *const quantities[] = {"link",       "mean",    "log_lik",
                                            "likelihood", "outcome", NULL};
-  const size_t auxiliary = (size_t)Rf_xlength(field(spec, "auxiliary"));
-  const size_t width = (size_t)Rf_xlength(field(spec, "coefficients"));
   const size_t rows = (size_t)Rf_xlength(field(spec, "weights"));
   Predictions *const model = take_memory(R_NilValue, 1, sizeof(Predictions));
-  *model = (Predictions){
-      .family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels}, auxiliary),
-      .quantity = (Quantity)choice_field(spec, "quantity", quantities),
-      .rows = rows,
-      .design = doubles_field(spec, "design", rows * width),
-      .offset = optional_doubles_field(spec, "offset", rows),
-      .weights = doubles_field(spec, "weights", rows),
-      .missing = NA_REAL};
-  model->coefficients = pack_coefficients(spec, source, width, model->offset != NULL);
-  model->shared = read_auxiliary(spec, &source->stored, auxiliary);
-  read_effects(spec, &source->stored, model);
-  model->response =
-      optional_doubles_field(spec, "response", rows * model->family->response_columns);
+  *model = (Predictions){.predictor_count = 1,
+                         .quantity = (Quantity)choice_field(spec, "quantity", quantities),
+                         .rows = rows,
+                         .weights = doubles_field(spec, "weights", rows),
+                         .missing = NA_REAL};
+  if (model->quantity != LINEAR_PREDICTOR) {
+    Family *const family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels});
+    model->shared = read_auxiliary(spec, &source->stored, family);
+    model->family = family;
+    model->predictor_count = family->predictor_count;
+    model->response = optional_doubles_field(spec, "response", rows * family->response_columns);
+  }
+  SEXP lists = predictor_lists(spec, model->predictor_count);
+  for (size_t k = 0; k < model->predictor_count; k++) {
+    model->predictors[k] = read_predictor(VECTOR_ELT(lists, (R_xlen_t)k), source, rows);
+  }
   if (model->quantity == LOG_LIKELIHOOD || model->quantity == LIKELIHOOD) {
     read_responses(spec, model);
   }

@@ -2,16 +2,22 @@
 
 typedef struct {
   Generator *generator;
-  double *effect, *design;
+  double *effect, *later, *design; // `later` holds the draws of all predictors but the first
 } Scratch;
 
 static size_t generator_length(void) {
   return padded(sizeof(Generator) / sizeof(double) + 1);
 }
 
+static size_t later_length(const DrawSource *source) {
+  const Predictions *const model = source->model;
+  return (model->predictor_count - 1) * source->block * source_stride(source);
+}
+
 static Scratch scratch_in(const DrawSource *source, void *room) {
   double *const effect = (double *)room + generator_length();
-  return (Scratch){room, effect, effect + source_stride(source)};
+  double *const later = effect + source_stride(source);
+  return (Scratch){room, effect, later, later + later_length(source)};
 }
 
 // A new level's normal variables follow from its place alone. So its rows share them, in any block
@@ -30,11 +36,11 @@ static void add_new_effect(const DrawSource *source, const EffectColumn *column,
   }
 }
 
-static void add_effects(const DrawSource *source, size_t row, Scratch scratch, double *eta) {
-  const Predictions *const model = source->model;
+static void add_effects(const DrawSource *source, const PredictorDraws *predictor, size_t row,
+                        Scratch scratch, double *eta) {
   const StoredDraws *const stored = &source->stored;
-  for (size_t k = 0; k < model->effect_count; k++) {
-    const EffectColumn *const column = &model->effects[k];
+  for (size_t k = 0; k < predictor->effect_count; k++) {
+    const EffectColumn *const column = &predictor->effects[k];
     const size_t place = (size_t)column->places[row] - 1;
     if (place < stored->columns) {
       const double *const effect = used_draws(stored, place, scratch.effect);
@@ -46,18 +52,44 @@ static void add_effects(const DrawSource *source, size_t row, Scratch scratch, d
   }
 }
 
-// The random outcomes of a column depend on its place alone, and so not on the threads.
-static void finish_column(const DrawSource *source, size_t column, Scratch scratch, double *draws) {
+// Writes the draws of a predictor for `count` columns from `first` on.
+static void draw_predictor(const DrawSource *source, const PredictorDraws *predictor, size_t first,
+                           size_t count, Scratch scratch, double *out) {
+  const Predictions *const model = source->model;
+  const size_t width = predictor->coefficients.columns;
+  for (size_t k = 0; k < count; k++) {
+    const size_t row = (size_t)model->chosen[first + k];
+    for (size_t j = 0; row > 0 && j < width; j++) {
+      const bool is_offset = predictor->offset && j + 1 == width;
+      scratch.design[k * width + j] =
+          is_offset ? predictor->offset[row - 1] : predictor->design[j * model->rows + row - 1];
+    }
+  }
+  glm_kernels(source->kernels->backend)
+      ->draw_predictors(&predictor->coefficients, count, scratch.design, source_stride(source),
+                        out);
+}
+
+// The random outcomes of a column depend on its place alone, and so not on the threads. The result
+// replaces the first of its linear predictors `eta`.
+static void finish_column(const DrawSource *source, size_t column, Scratch scratch,
+                          double *const *eta) {
   const Predictions *const model = source->model;
   if (model->chosen[column] == 0) {
     for (size_t i = 0; i < source->stored.count; i++) {
-      draws[i] = model->missing;
+      eta[0][i] = model->missing;
     }
     return;
   }
   const size_t at = (size_t)model->chosen[column] - 1;
-  add_effects(source, at, scratch, draws);
   RowDraws row = model->shared;
+  for (size_t k = 0; k < model->predictor_count; k++) {
+    add_effects(source, &model->predictors[k], at, scratch, eta[k]);
+    row.eta[k] = eta[k];
+  }
+  if (model->quantity == LINEAR_PREDICTOR) {
+    return;
+  }
   row.weight = model->weights[at];
   row.generator = scratch.generator;
   start_generator(row.generator, source->kernels, model->seed, column);
@@ -67,35 +99,38 @@ static void finish_column(const DrawSource *source, size_t column, Scratch scrat
     row.constant = model->constants[at];
     row.copies = model->copies[at];
   }
-  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, draws);
+  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, eta[0]);
 }
 
 static void fill(const DrawSource *source, size_t first, size_t count, void *room, double *out) {
   const Predictions *const model = source->model;
   const Scratch scratch = scratch_in(source, room);
-  const size_t width = model->coefficients.columns;
-  for (size_t k = 0; k < count; k++) {
-    const size_t row = (size_t)model->chosen[first + k];
-    for (size_t j = 0; row > 0 && j < width; j++) {
-      const bool is_offset = model->offset && j + 1 == width;
-      scratch.design[k * width + j] =
-          is_offset ? model->offset[row - 1] : model->design[j * model->rows + row - 1];
-    }
+  double *eta[MOST_PREDICTORS] = {out};
+  for (size_t k = 0; k < model->predictor_count; k++) {
+    eta[k] = k == 0 ? out : scratch.later + (k - 1) * source->block * source_stride(source);
+    draw_predictor(source, &model->predictors[k], first, count, scratch, eta[k]);
   }
-  glm_kernels(source->kernels->backend)
-      ->draw_predictors(&model->coefficients, count, scratch.design, source_stride(source), out);
-  for (size_t k = 0; k < count; k++) {
-    finish_column(source, first + k, scratch, out + k * source_stride(source));
+  for (size_t column = first; column < first + count; column++) {
+    finish_column(source, column, scratch, eta);
+    for (size_t k = 0; k < model->predictor_count; k++) {
+      eta[k] += source_stride(source);
+    }
   }
 }
 
 // The draws of many coefficients outgrow the cache, so more rows share each pass over them.
 void use_predictions(const Predictions *model, DrawSource *source) {
-  const size_t width = model->coefficients.columns;
+  size_t width = 0;
+  size_t effects = 0;
+  for (size_t k = 0; k < model->predictor_count; k++) {
+    width += model->predictors[k].coefficients.columns;
+    effects += model->predictors[k].effect_count;
+  }
   source->fill = fill;
   source->model = model;
   source->block = width > 16 ? 4 * MOST_POINTS : MOST_POINTS;
   source->scratch_bytes =
-      (generator_length() + source_stride(source) + source->block * width) * sizeof(double);
-  source->work = width + 4 * model->effect_count + 50;
+      (generator_length() + source_stride(source) + later_length(source) + source->block * width) *
+      sizeof(double);
+  source->work = width + 4 * effects + 50;
 }

@@ -17,17 +17,24 @@ typedef struct {
   Stream seed;
 } EffectColumn;
 
+// The design has a value for every row and coefficient. The offset may be NULL.
 typedef struct {
-  const Family *family;
-  Quantity quantity;
-  const int *chosen; // the row of each column, counted from 1, or 0 if it lacks a value
-  // Each has a value for every row. The offset may be NULL, and so may the last three unless the
-  // quantity is a likelihood. The response may have several columns.
-  size_t rows;
-  const double *design, *offset, *weights, *response, *constants, *copies;
-  Panels coefficients; // with an offset, the last is 1
+  const double *design, *offset;
+  Panels coefficients; // their draws. With an offset, the last is 1.
   size_t effect_count;
   const EffectColumn *effects;
+} PredictorDraws;
+
+typedef struct {
+  const Family *family; // NULL for a LINEAR_PREDICTOR
+  size_t predictor_count;
+  PredictorDraws predictors[MOST_PREDICTORS];
+  Quantity quantity;
+  const int *chosen; // the row of each column, counted from 1, or 0 if it lacks a value
+  // Each has a value for every row. The last three may be NULL unless the
+  // quantity is a likelihood. The response may have several columns.
+  size_t rows;
+  const double *weights, *response, *constants, *copies;
   RowDraws shared; // what is the same for all rows
   Stream seed;
   double missing; // R's NA

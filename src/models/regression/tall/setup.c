@@ -38,14 +38,14 @@ static Target heavy_rows_target(const Target *target, Resources *resources) {
   const size_t count = first[ROW_HEAVY + 1] - first[ROW_HEAVY];
   const GlmData heavy = {.family = all->family,
                          .rows = count,
-                         .design = gather(model, all->design, target->dim, count, resources),
+                         .design = {gather(model, all->design[0], target->dim, count, resources)},
                          .response = gather(model, all->response, 1, count, resources),
-                         .offset = gather(model, all->offset, 1, count, resources),
+                         .offset = {gather(model, all->offset[0], 1, count, resources)},
                          .weights = gather(model, all->weights, 1, count, resources)};
   const GlmKernels *const kernels = glm_kernels_of(target);
-  const size_t length = glm_packed_length(&heavy, target->dim, kernels->panel_rows);
+  const size_t length = glm_packed_length(&heavy, &model->coefficients, kernels->panel_rows);
   GlmModel *const exact = allocate(resources->lasting, 1, sizeof(GlmModel));
-  exact->coefficients = model->coefficients;
+  exact->parameters = (Parameters){.predictor_count = 1, .coefficients = {model->coefficients}};
   exact->precise = glm_pack_rows(&heavy, &model->coefficients, kernels, 0, count,
                                  allocate(resources->lasting, length, sizeof(double)));
   return (Target){

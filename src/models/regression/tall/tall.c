@@ -50,9 +50,9 @@ typedef struct {
 
 static Pass begin_pass(const Target *target, const double *x, void *scratch) {
   Pass pass = {.target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
-  pass.point = (RowPoint){.coefficients = pass.scratch.point,
+  pass.point = (RowPoint){.coefficients = {pass.scratch.point},
                           .scratch = pass.scratch.kernel,
-                          .gradient = pass.scratch.slope};
+                          .gradient = {pass.scratch.slope}};
   memcpy(pass.scratch.point, x, target->dim * sizeof(double));
   pass.scratch.point[target->dim] = 1;
   return pass;
@@ -96,7 +96,7 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
                       double *out) {
   Pass pass = begin_pass(target, x, scratch);
   while (next_block(&pass)) {
-    add_row_curvature(target, &pass.panels, &pass.point, target->dim, pacer, out);
+    add_row_curvature(target, &pass.panels, &pass.point, pacer, out);
   }
   add_prior_curvature(&pass.model->coefficients, x, target->dim, out);
 }

@@ -42,10 +42,10 @@ static bool term(const Target *target, const double *x, void *scratch, Stream *s
   double bound = 0;
   const SortedRow row = strata_draw(strata, parts.shares, stream, &bound);
 
-  double eta = data->offset ? data->offset[row.index] : 0;
+  double eta = data->offset[0] ? data->offset[0][row.index] : 0;
   double change = 0;
   for (size_t j = 0; j < target->dim; j++) {
-    const double value = data->design[j * data->rows + row.index];
+    const double value = data->design[0][j * data->rows + row.index];
     out[j] = (value - model->coefficients.center[j]) / model->coefficients.scale[j];
     eta += out[j] * model->expansion.center[j];
     change += out[j] * parts.gap[j];

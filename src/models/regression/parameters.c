@@ -1,19 +1,29 @@
-#include "models/regression/auxiliary.h"
+#include "models/regression/parameters.h"
 
 #include <math.h>
 
 #include "models/regression/kernels/kernels.h"
 
 static size_t count_positive(const AuxiliaryBlock *auxiliary) {
-  return auxiliary->block.count - auxiliary->vector.coefficients.count;
+  return auxiliary->count - auxiliary->cutpoints.priors.count;
+}
+
+double coefficient_potential(const Parameters *parameters, const double *x) {
+  double sum = 0;
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    sum += prior_potential(&parameters->coefficients[k], x + parameters->coefficients[k].first);
+  }
+  return sum;
 }
 
 double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x) {
   const size_t count = count_positive(auxiliary);
-  double sum = vector_potential(&auxiliary->vector, x + auxiliary->block.first + count);
+  double sum = count < auxiliary->count
+                   ? cutpoint_potential(&auxiliary->cutpoints, x + auxiliary->first + count)
+                   : 0;
   for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
-    const double logarithm = x[auxiliary->block.first + k];
+    const double logarithm = x[auxiliary->first + k];
     const double s = exp(logarithm);
     sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights,
                                                  terms->multiple * s) -
@@ -23,14 +33,23 @@ double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary
   return sum;
 }
 
+void add_coefficient_gradient(const Parameters *parameters, const double *x, double *gradient) {
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    const size_t first = parameters->coefficients[k].first;
+    add_prior_gradient(&parameters->coefficients[k], x + first, gradient + first);
+  }
+}
+
 void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
                             double *gradient) {
   const size_t count = count_positive(auxiliary);
-  const size_t rest = auxiliary->block.first + count;
-  add_vector_gradient(&auxiliary->vector, x + rest, gradient + rest);
+  const size_t rest = auxiliary->first + count;
+  if (count < auxiliary->count) {
+    add_cutpoint_gradient(&auxiliary->cutpoints, x + rest, gradient + rest);
+  }
   for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
-    const size_t i = auxiliary->block.first + k;
+    const size_t i = auxiliary->first + k;
     const double s = exp(x[i]);
     const double digammas = glm_kernels_of(target)->digamma_sum(
         terms->count, terms->values, terms->weights, terms->multiple * s);
@@ -41,17 +60,29 @@ void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliar
 
 void constrain_regression(const Coefficients *coefficients, const double *x, double *variables,
                           const AuxiliaryBlock *auxiliary, const double *u, double *out) {
-  double shift = 0;
-  if (auxiliary->vector.kind == CUTPOINTS) {
-    shift = unscale_coefficients(coefficients, x, variables);
-  } else {
-    constrain_coefficients(coefficients, x, variables);
-  }
   const size_t count = count_positive(auxiliary);
   for (size_t k = 0; k < count; k++) {
     out[k] = exp(u[k]);
   }
-  constrain_vector(&auxiliary->vector, u + count, shift, out + count);
+  if (count == auxiliary->count) {
+    constrain_coefficients(coefficients, x, variables);
+    return;
+  }
+  const double shift = unscale_coefficients(coefficients, x, variables);
+  cutpoint_values(&auxiliary->cutpoints, u + count, out + count);
+  for (size_t k = count; k < auxiliary->count; k++) {
+    out[k] += shift;
+  }
+}
+
+void constrain_parameters(const Parameters *parameters, const double *x, double *out) {
+  const Coefficients *const all = parameters->coefficients;
+  const size_t first = parameters->auxiliary.first;
+  constrain_regression(all, x + all->first, out + all->first, &parameters->auxiliary, x + first,
+                       out + first);
+  for (size_t k = 1; k < parameters->predictor_count; k++) {
+    constrain_coefficients(&all[k], x + all[k].first, out + all[k].first);
+  }
 }
 
 // Away from the mode the potential need not be convex. The slope's own size then stands in, which
@@ -70,10 +101,15 @@ static double curvature_along(const Target *target, size_t i, const double *x, v
   return fmax(fmax((slopes[1] - slopes[0]) / (2 * width), fabs(slopes[0] + slopes[1]) / 2), 0.01);
 }
 
-void add_auxiliary_curvature(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+void add_parameter_curvature(const Target *target, const Parameters *parameters, const double *x,
                              void *scratch, double *work, double *matrix) {
-  const Block block = auxiliary->block;
-  for (size_t i = block.first; i < block.first + block.count; i++) {
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    const size_t first = parameters->coefficients[k].first;
+    add_prior_curvature(&parameters->coefficients[k], x + first, target->dim,
+                        matrix + first * (target->dim + 1));
+  }
+  const AuxiliaryBlock *const auxiliary = &parameters->auxiliary;
+  for (size_t i = auxiliary->first; i < auxiliary->first + auxiliary->count; i++) {
     matrix[i * target->dim + i] += curvature_along(target, i, x, scratch, work);
   }
 }

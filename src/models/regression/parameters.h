@@ -1,0 +1,44 @@
+// Where a regression's parameters lie among the target's variables, and the part of the potential
+// that needs no pass over the rows. Samplers move in the logarithms of the positive parameters.
+#ifndef PDMP_MODELS_REGRESSION_PARAMETERS_H
+#define PDMP_MODELS_REGRESSION_PARAMETERS_H
+
+#include "core/target/target.h"
+#include "models/regression/family.h"
+
+// The positive parameters, and then any cutpoints.
+typedef struct {
+  size_t first, count;
+  const AuxiliaryTerms *terms; // for each positive parameter
+  Cutpoints cutpoints;
+} AuxiliaryBlock;
+
+typedef struct {
+  size_t predictor_count;
+  Coefficients coefficients[MOST_PREDICTORS];
+  AuxiliaryBlock auxiliary;
+} Parameters;
+
+// These take and fill whole vectors of the target. First the priors of all coefficients, and then
+// the terms that hold only auxiliary parameters.
+double coefficient_potential(const Parameters *parameters, const double *x);
+void add_coefficient_gradient(const Parameters *parameters, const double *x, double *gradient);
+double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x);
+void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                            double *gradient);
+
+// Adds the curvature of the coefficients' priors. For each auxiliary parameter it adds a positive
+// approximation to the second derivative of the whole potential, from differences of the target's
+// gradient. `work` has room for two padded vectors.
+void add_parameter_curvature(const Target *target, const Parameters *parameters, const double *x,
+                             void *scratch, double *work, double *matrix);
+
+// Writes the parameters as users see them.
+void constrain_parameters(const Parameters *parameters, const double *x, double *out);
+
+// The same for the first predictor, from x to `variables`, and the auxiliary parameters, from u to
+// `out`. They belong together because cutpoints take the place of an intercept.
+void constrain_regression(const Coefficients *coefficients, const double *x, double *variables,
+                          const AuxiliaryBlock *auxiliary, const double *u, double *out);
+
+#endif
