@@ -1,8 +1,26 @@
 # Learns coordinates (see R/api-coordinates.R) in which a hierarchy has no funnel, from the points
 # and gradients of one window. A layer fits how the precision and the location of each child follow
 # its parents. The next layer sees the target through that, and so finds the parents' own parents.
+#
+# R/adapt-hierarchy.R finds the parents and the children. A child's precision is the curvature of
+# the potential, from differences of the gradient, and is fitted as a sum of two exponentials in its
+# parents: the prior's part and the data's. Its location is x - gradient / precision, regressed on
+# its neighbours. For normal effects both fits are exact wherever the points lie. So they reach into
+# the neck of a funnel that no chain has yet entered, which a fit to the draws alone could not.
+#
+# After each window the coordinates are fitted afresh, and kept only if they are better.
 
-most_layers <- 5
+most_layers <- 5 # each adds a pass over its children to every step
+least_layer_gain <- 1.15 # in some hyperparameter's step, which pays for that pass
+curvature_points <- 60 # at which curvatures are measured, at a gradient each
+fewest_curvature_points <- 20 # with fewer that are usable, the exponentials would fit noise
+most_sample_points <- 600 # more would slow the fits, and hardly improve them
+fewest_sample_points <- 50 # fewer cannot show a hierarchy
+# The fall in misfit for which coordinates change. It is above the noise, and more for chains that
+# mix.
+least_misfit_gain <- c(usual = 0.1, mixing = 0.3)
+sliver_product <- 1e-3 # of the spreads of a variable and its gradient: see renewed_scales()
+most_typical_size <- 100 # of a squared force, over the median; gradients beyond it are left out
 
 # The `sample` is in the target's own coordinates. A variable is a child in at most one layer.
 learn_coordinates <- function(engine, sample, insist) {
@@ -20,17 +38,18 @@ learn_coordinates <- function(engine, sample, insist) {
   coordinates
 }
 
-# A layer is there to let a scale take longer steps. Linear gains are left to the metric.
+# A layer is there to let a hyperparameter take longer steps. A user may `insist` on any gain.
+# Linear gains are left to the metric.
 layer_pays <- function(layer, before, after, insist) {
-  hubs <- unique(as.vector(layer$scale_parents))
-  steepness <- function(sample) row_spreads(sample$gradients[hubs, , drop = FALSE])
+  hyperparameters <- unique(as.vector(layer$scale_parents))
+  steepness <- function(sample) row_spreads(sample$gradients[hyperparameters, , drop = FALSE])
   gain <- max(steepness(before) / steepness(after))
-  isTRUE(misfit(after) < misfit(before) && gain > if (insist) 1 else 1.15)
+  isTRUE(misfit(after) < misfit(before) && gain > if (insist) 1 else least_layer_gain)
 }
 
-# It is 0 for independent normal variables, and grows with all that a diagonal metric cannot undo.
+# How far a sample is from what a diagonal metric suits. It is 0 for independent normal variables.
 misfit <- function(sample) {
-  value <- sum(log(row_spreads(sample$points) * row_spreads(sample$gradients) + 1e-3))
+  value <- sum(log(row_spreads(sample$points) * row_spreads(sample$gradients) + sliver_product))
   if (is.finite(value)) value else Inf
 }
 
@@ -53,37 +72,39 @@ nonlinear_misfit <- function(sample) {
 learn_layer <- function(engine, sample, open, last) {
   scales <- pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
   varies <- all(is.finite(scales) & scales > 0)
-  family <- if (varies) find_scale_parents(engine, sample, scales, open)
-  if (!is.null(family)) family <- choose_children(engine, sample, scales, family, open, last)
-  if (length(family$children) == 0) {
+  hierarchy <- if (varies) find_scale_parents(engine, sample, scales, open)
+  if (!is.null(hierarchy)) {
+    hierarchy <- choose_children(engine, sample, scales, hierarchy, open, last)
+  }
+  if (length(hierarchy$children) == 0) {
     return(NULL)
   }
-  probed <- take_points(sample, 60)
-  signs <- probing_signs(engine$dim, if (family$independent) 1 else 3)
-  values <- log_curvatures(engine, probed, scales, family$children, signs)
+  probed <- take_points(sample, curvature_points)
+  signs <- probing_signs(engine$dim, if (hierarchy$independent) 1 else coupled_probes)
+  values <- log_curvatures(engine, probed, scales, hierarchy$children, signs)
   # The gradient can fail at the edge of the support, and there is no curvature between kinks.
   usable <- colMeans(is.finite(values)) > 0.5
   smooth <- is.finite(rowSums(values[, usable, drop = FALSE]))
-  if (sum(usable) >= 20 && any(smooth)) {
+  if (sum(usable) >= fewest_curvature_points && any(smooth)) {
     values <- values[smooth, usable, drop = FALSE]
     precisions <- list(points = probed$points[, usable], values = values)
-    fit_layer(take_children(family, smooth), sample, precisions)
+    fit_layer(take_children(hierarchy, smooth), sample, precisions)
   }
 }
 
 # `precisions` has the children's log curvatures as its `values` at some `points`.
-fit_layer <- function(family, sample, precisions) {
+fit_layer <- function(hierarchy, sample, precisions) {
   centers <- rowMeans(sample$points)
-  parents <- family$parents
+  parents <- hierarchy$parents
   slopes <- .Call(C_fit_precisions, list(
     points = t(precisions$points - centers), values = t(precisions$values), parents = parents
   ))
   layer <- list(
-    children = family$children, slopes = slopes, centers = centers,
+    children = hierarchy$children, slopes = slopes, centers = centers,
     scale_parents = ifelse(parents > 0, parents, parents[rep(1, nrow(parents)), , drop = FALSE])
   )
-  hubs <- rbind(parents, family$neighbours)
-  terms <- .Call(C_fit_locations, layer, c(sample, list(hubs = hubs)), chosen_backend())
+  predictors <- rbind(parents, hierarchy$neighbours)
+  terms <- .Call(C_fit_locations, layer, c(sample, list(hubs = predictors)), chosen_backend())
   used <- seq_len(max(1, which(rowSums(terms$coefficients != 0) > 0)))
   c(layer, lapply(terms, function(values) values[used, , drop = FALSE]))
 }
@@ -94,21 +115,23 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   current <- warm$tuning$coordinates
   seen <- list(points = window_columns(store$sites), gradients = window_columns(store$gradients))
   typical <- typical_points(seen, warm$tuning$factor)
-  if (sum(typical) < 50) {
+  if (sum(typical) < fewest_sample_points) {
     return(list(warm = warm, store = store))
   }
-  sample <- take_points(lapply(seen, function(values) values[, typical, drop = FALSE]), 600)
+  sample <- take_points(lapply(seen, \(values) values[, typical, drop = FALSE]), most_sample_points)
   own <- from_coordinates(sample, current)
   insist <- isTRUE(sampler$reparameterise)
   # Chains that mix as they are change coordinates only for a gain that no metric gives.
-  content <- is.null(current) && !insist && has_mixed(store)
-  judge <- if (content) nonlinear_misfit else misfit
-  bar <- judge(sample) - if (content) 0.3 else 0.1
-  learnt <- if (bar > 0.1) learn_coordinates(engine, own, insist) else current
+  mixes <- is.null(current) && !insist && has_mixed(store)
+  judge <- if (mixes) nonlinear_misfit else misfit
+  to_beat <- judge(sample) - least_misfit_gain[[if (mixes) "mixing" else "usual"]]
+  # A misfit cannot fall below 0, so a small one is not worth the attempt.
+  is_worth_trying <- to_beat > least_misfit_gain[["usual"]]
+  learnt <- if (is_worth_trying) learn_coordinates(engine, own, insist) else current
   moved <- to_coordinates(own, learnt)
   move <- function(sample) to_coordinates(from_coordinates(sample, current), learnt)
   positions <- move(list(points = warm$state$position))$points
-  if (identical(learnt, current) || judge(moved) >= bar || !all(is.finite(positions))) {
+  if (identical(learnt, current) || judge(moved) >= to_beat || !all(is.finite(positions))) {
     return(list(warm = warm, store = store))
   }
   warm$state <- moved_state(warm$state, positions)
@@ -128,14 +151,14 @@ renew_coordinates <- function(engine, sampler, warm, store) {
 # The spreads of a variable and of its gradient multiply to at least 1. Far less means that the
 # chains have seen only a sliver of its range, as in the neck of a funnel. Its scale is then the
 # distance over which the slope or the curvature changes the potential by about 1.
-renewed_scales <- function(engine, sample) {
+renewed_scales <- function(engine, sample, few = 10) {
   spreads <- lapply(sample[c("points", "gradients")], row_spreads)
   scales <- sqrt(spreads$points / (spreads$gradients + 1e-300))
   by_slope <- 1 / rowMeans(abs(sample$gradients))
-  unseen <- which(spreads$points * spreads$gradients < 1e-3 & is.finite(by_slope))
+  unseen <- which(spreads$points * spreads$gradients < sliver_product & is.finite(by_slope))
   if (length(unseen) > 0) {
     trial <- replace(scales, unseen, pmin.int(scales, by_slope)[unseen])
-    by_curvature <- rowMeans(curvature_scales(engine, take_points(sample, 10)$points, trial))
+    by_curvature <- rowMeans(curvature_scales(engine, take_points(sample, few)$points, trial))
     scales[unseen] <- pmin.int(by_slope, by_curvature, na.rm = TRUE)[unseen]
   }
   list(scales = scales, from_sample = length(unseen) == 0)
@@ -144,5 +167,5 @@ renewed_scales <- function(engine, sample) {
 # Gradients are stored at proposals too, some of which are far off.
 typical_points <- function(sample, metric) {
   sizes <- colSums(metric_transposed_times(metric, sample$gradients)^2) + 0 * colSums(sample$points)
-  is.finite(sizes) & sizes <= 100 * stats::median(sizes, na.rm = TRUE)
+  is.finite(sizes) & sizes <= most_typical_size * stats::median(sizes, na.rm = TRUE)
 }

@@ -1,5 +1,9 @@
 # The chains' first `state` and the sampler's first `tuning`, from which warm-up begins.
 
+most_dense_start <- 100 # up to this dimension a Hessian is cheap, and serves any metric's start
+blind_step_size <- 1e-3 # where nothing is known of the scale; a short step grows without harm
+most_rough_error <- 0.01 # of a rough gradient, in the units in which a typical force is 1
+
 start_chains <- function(engine, sampler, init, chains, warmup) {
   if (identical(sampler$metric, "dense")) {
     check_square_size(engine$dim, "A dense `metric`", "Use `metric = \"diagonal\"`")
@@ -19,15 +23,11 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
   target <- engine$target
   traits <- target_traits(target)
   tunes <- needs_tuning(sampler)
-  dense <- wants_dense(sampler, target) || target$dim <= 100
+  dense <- wants_dense(sampler, target) || target$dim <= most_dense_start
   start <- choose_starts(engine, init, chains, tunes, dense, move_far = tunes && warmup > 0)
   first <- start$positions[, 1]
   spread <- start$metric %||% if (traits$black_box) axis_scales(engine, first)
-  if (traits$handwritten_gradient) {
-    # Each coordinate that is checked costs about ten densities.
-    most <- clamp(2e7 %/% target$dim, 5, 1000)
-    check_gradient_near(engine, first, metric_scales(spread), most)
-  }
+  if (traits$handwritten_gradient) check_gradient_near(engine, first, metric_scales(spread))
 
   tuning$modes <- start$modes
   tuning$rough_gradient <- sampler$adjust && rough_gradient_serves(engine, start$positions, spread)
@@ -59,8 +59,7 @@ start_without_density <- function(engine, sampler, tuning, init, chains, warmup)
   } else {
     positions <- first_points(engine, init, chains)
     check_term_bounds(target, engine, positions, most_terms = 500)
-    # Nothing is known of the scale, and a step grows out of a short start unharmed.
-    tuning$step_size <- sampler$step_size %||% 1e-3
+    tuning$step_size <- sampler$step_size %||% blind_step_size
     tuning$refresh_rate <- sampler$refresh_rate %||% 1
   }
   tuning["factor"] <- list(keep_on_axes(target, tuning$factor))
@@ -75,8 +74,8 @@ starts_near_center <- function(engine, init, chains, spread, move_far) {
   kept <- logical(chains)
   if (!is.null(init)) {
     starts <- given_starts(engine$target, engine, init, chains)
-    distances <- colSums((expansion$root %*% (starts - expansion$center))^2)
-    kept <- !move_far | distances < 100 + 10 * expansion$dim
+    rises <- colSums((expansion$root %*% (starts - expansion$center))^2) / 2
+    kept <- !move_far | !is_far(engine, rises, 0)
   }
   for (chain in which(!kept)) {
     start <- disperse(engine, expansion$center, expansion$potential, spread)
@@ -92,5 +91,5 @@ rough_gradient_serves <- function(engine, positions, spread) {
     return(FALSE)
   }
   error <- metric_transposed_times(spread, rough - gradient_at(engine, positions[, 1], NULL))
-  isTRUE(sum(error^2) < 0.01^2)
+  isTRUE(sum(error^2) < most_rough_error^2)
 }

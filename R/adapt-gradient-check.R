@@ -1,3 +1,13 @@
+# A target's gradient beside central differences of its log density, in the user's variables.
+
+difference_widths <- c(1e-4, 1e-3) # in scales; the first gives the value, and the second its error
+difference_margin <- 10 # times that error, since it is itself a rough estimate
+gradient_tolerance <- 1e-3 # relative; a gradient that is this close costs no rejections
+# Each coordinate that is checked before a run costs about ten densities. So their number times the
+# dimension has a limit, within a range.
+gradient_check_work <- 2e7
+checked_coordinates <- c(5, 1000)
+
 compare_gradient <- function(engine, x, coordinates) {
   level <- -user_log_density(engine, x)
   gradient <- user_gradient(engine, x)[coordinates]
@@ -13,10 +23,10 @@ compare_gradient <- function(engine, x, coordinates) {
     width <- (x[coordinates] + width) - x[coordinates]
     (along_axes(seq_along(width), -width) - along_axes(seq_along(width), width)) / (2 * width)
   }
-  difference <- slope(1e-4 * scale)
+  difference <- slope(difference_widths[1] * scale)
   # Two widths differ by about the error of the wider, whether from curvature or from rounding.
-  tolerance <- 10 * abs(difference - slope(1e-3 * scale)) + 1e-3 * abs(difference) +
-    (1e-4 + 1e-11 * abs(level)) / scale
+  tolerance <- difference_margin * abs(difference - slope(difference_widths[2] * scale)) +
+    gradient_tolerance * abs(difference) + (1e-4 + 1e-11 * abs(level)) / scale
   excess <- ifelse(is.finite(gradient), abs(gradient - difference) / tolerance, Inf)
   excess[!is.finite(tolerance)] <- NA
   result <- data.frame(
@@ -41,8 +51,9 @@ warn_of_gradient <- function(result, worst) {
 }
 
 # A little off the start, which may be a point of symmetry or a kink.
-check_gradient_near <- function(engine, start, scale, most = 1000) {
-  nearby <- start + 0.1 * scale * stats::rnorm(engine$dim)
+check_gradient_near <- function(engine, start, scale, offset = 0.1) {
+  most <- clamp(gradient_check_work %/% engine$dim, checked_coordinates[1], checked_coordinates[2])
+  nearby <- start + offset * scale * stats::rnorm(engine$dim)
   if (!is.finite(probe_potential(engine, nearby))) nearby <- start
   compare_gradient(engine, nearby, sort(sample.int(engine$dim, min(engine$dim, most))))
 }

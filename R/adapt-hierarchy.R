@@ -1,4 +1,25 @@
-# The search for the few variables that set the scales or the locations of many others.
+# The search for a hierarchy in a black box: the few variables, the parents, that set the scales or
+# the locations of many others, their children. The log size of a child's gradient is linear in its
+# log scale, which suggests candidates. Each is then moved, to see whether curvatures change.
+
+correlation_points <- 200 # enough to show the strong correlations that matter here
+least_unexplained <- 0.01 # keeps a variable that is already explained from ruling the next choice
+gradient_floor <- 0.05 # of its geometric mean, so that a gradient near 0 has no huge logarithm
+# Candidates of each kind: at most so many, and one per so many variables, which leaves children.
+common_candidates <- c(most = 8, per = 3)
+stiff_candidates <- c(most = 4, per = 10)
+least_local_share <- 0.25 # of the variance in one gradient's log size, for a local scale to count
+candidate_shift <- 0.2 # in standard deviations; small enough to stay where the chains have been
+most_scale_effect <- 3 # on one child, so that a single kink cannot pass for a funnel
+least_funnel <- 0.3 # of a hyperparameter's marginal precision; a weaker funnel hardly slows a chain
+most_scale_parents <- 3 # of one child, as MOST_SCALE_PARENTS in src/core/coordinates allows
+least_parent_effect <- 0.05 # over the root of the number of children, whose effects add up
+
+link_pull <- 0.1 # children that pull each other by more cannot be fitted in one layer
+least_neighbour_pull <- 0.02 # a weaker neighbour is not worth a term in a child's location
+most_neighbours <- 10
+most_probed_neighbours <- 20 # where there are too many variables to probe each with a gradient
+least_independent_share <- 0.25 # of the children; with fewer, one layer takes them all
 
 # Chooses variables, which are the rows of `points`, one after another. Each explains the most of
 # what is left of the other variables' `responses`, as the sum of its squared partial correlations.
@@ -15,8 +36,8 @@ common_predictors <- function(responses, points, most) {
   chosen <- integer()
   while (length(chosen) < most) {
     cross[cbind(candidates, seq_along(candidates))] <- 0
-    scores <- drop(replace(1 / (rest + 0.01), chosen, 0) %*% cross^2) / diag(gram)
-    best <- which.max(replace(scores, !diag(gram) > 1e-8 * first_sizes, NA))
+    gains <- drop(replace(1 / (rest + least_unexplained), chosen, 0) %*% cross^2) / diag(gram)
+    best <- which.max(replace(gains, !diag(gram) > 1e-8 * first_sizes, NA))
     if (length(best) == 0) break
     chosen <- c(chosen, candidates[best])
     loadings <- gram[, best] / gram[best, best]
@@ -36,30 +57,32 @@ promising_predictors <- function(responses, predictors, most = 60) {
   utils::head(order(-explained / rowSums(predictors^2)), most)
 }
 
-# A scale gives itself away: the logarithm of the size of a gradient is linear in it.
-likely_scales <- function(sample, open) {
-  sample <- lapply(take_points(sample, 200), function(values) values[open, , drop = FALSE])
+# Variables that predict the log sizes of the other variables' gradients.
+likely_hyperparameters <- function(sample, open) {
+  sample <- lapply(take_points(sample, correlation_points), \(values) values[open, , drop = FALSE])
+  room <- function(limits) min(limits[["most"]], length(open) %/% limits[["per"]])
   gradients <- abs(sample$gradients)
-  sizes <- log(gradients + 0.05 * exp(rowMeans(log(gradients + 1e-300))))
-  common <- common_predictors(sizes, sample$points, clamp(length(open) %/% 3, 1, 8))
-  private <- if (length(open) <= most_axes) private_scales(sizes, sample$points, common)
-  # Under stiff directions that sign is faint. But a scale is also far wider than its steps.
+  sizes <- log(gradients + gradient_floor * exp(rowMeans(log(gradients + 1e-300))))
+  common <- common_predictors(sizes, sample$points, max(room(common_candidates), 1))
+  local <- if (length(open) <= most_axes) local_scales(sizes, sample$points, common)
+  # Stiff directions can hide that correlation. But a hyperparameter also has a far larger marginal
+  # spread than its conditional one, which the size of its gradient shows.
   stiffest <- order(-row_spreads(sample$points) * row_spreads(sample$gradients))
-  open[unique(c(common, private, utils::head(stiffest, min(4, length(open) %/% 10))))]
+  open[unique(c(common, local, utils::head(stiffest, room(stiff_candidates))))]
 }
 
-# Those that serve one variable each, as the local scales of a horseshoe prior do.
-private_scales <- function(sizes, points, common) {
+# Hyperparameters that serve one variable each, as the local scales of a horseshoe prior do.
+local_scales <- function(sizes, points, common) {
   basis <- qr.Q(qr(cbind(1, t(points[common, , drop = FALSE]))))
   standardise <- function(values) {
-    values <- values - product(product(values, basis), t(basis))
+    values <- without_span(values, basis)
     values[common, ] <- 0
     values / sqrt(rowSums(values^2) + 1e-300)
   }
   shares <- product(standardise(sizes), t(standardise(points)))^2
   diag(shares) <- 0
   best <- max.col(shares, "first")
-  served <- which(shares[cbind(seq_along(best), best)] > 0.25)
+  served <- which(shares[cbind(seq_along(best), best)] > least_local_share)
   setdiff(best[served], served)
 }
 
@@ -70,45 +93,48 @@ scale_effects <- function(engine, sample, scales, candidates, others) {
   spreads <- row_spreads(sample$points[candidates, , drop = FALSE])
   bases <- take_points(sample, 2)$points
   shifts <- matrix(0, engine$dim, length(candidates) + 1)
-  shifts[cbind(candidates, seq_along(candidates))] <- 0.2 * spreads
+  shifts[cbind(candidates, seq_along(candidates))] <- candidate_shift * spreads
   effects <- 0
   for (k in seq_len(ncol(bases))) {
     moved <- sample_at(engine, bases[, k] + shifts, scales)
     curvatures <- log_curvatures(engine, moved, scales, others, signs)
     change <- curvatures[, seq_along(candidates), drop = FALSE] - curvatures[, ncol(curvatures)]
-    effects <- effects + abs(replace(change, !is.finite(change), 0)) / (0.2 * ncol(bases))
+    change[!is.finite(change)] <- 0
+    effects <- effects + abs(change) / (candidate_shift * ncol(bases))
   }
   effects
 }
 
-# Among the variables that are still `open`: the `hubs` that are scales, their `children`, and as
-# columns the `parents` of each child, filled up with 0. NULL if no scale matters.
+# Among the variables that are still `open`: the `hyperparameters` that set scales, their
+# `children`, and as columns the `parents` of each child, filled up with 0. NULL if no scale
+# matters.
 find_scale_parents <- function(engine, sample, scales, open) {
-  candidates <- likely_scales(sample, open)
+  candidates <- likely_hyperparameters(sample, open)
   others <- setdiff(open, candidates)
   if (length(candidates) == 0 || length(others) == 0) {
     return(NULL)
   }
   # Half the sum of the squared effects is what the funnel adds to a scale's precision, in units of
   # its marginal one.
-  funnels <- function(effects) colSums(pmin(effects, 3)^2) / 2
+  funnels <- function(effects) colSums(pmin(effects, most_scale_effect)^2) / 2
   strengths <- funnels(scale_effects(engine, sample, scales, candidates, others))
   if (max(strengths) < least_funnel) {
     return(NULL)
   }
-  hubs <- candidates[strengths >= min(least_funnel / 2, max(strengths))]
-  others <- setdiff(open, hubs)
-  effects <- scale_effects(engine, sample, scales, hubs, others)
-  parents <- strongest_in_rows(effects, hubs, 3, least = 0.05 / sqrt(length(others)))
-  family <- list(hubs = hubs, children = others, parents = parents)
-  if (any(parents > 0)) take_children(family, parents[1, ] > 0)
+  hyperparameters <- candidates[strengths >= min(least_funnel / 2, max(strengths))]
+  others <- setdiff(open, hyperparameters)
+  effects <- scale_effects(engine, sample, scales, hyperparameters, others)
+  least <- least_parent_effect / sqrt(length(others))
+  parents <- strongest_in_rows(effects, hyperparameters, most_scale_parents, least)
+  hierarchy <- list(hyperparameters = hyperparameters, children = others, parents = parents)
+  if (any(parents > 0)) take_children(hierarchy, parents[1, ] > 0)
 }
 
-take_children <- function(family, kept) {
-  family$children <- family$children[kept]
-  family$parents <- family$parents[, kept, drop = FALSE]
-  family$neighbours <- family$neighbours[, kept, drop = FALSE]
-  family
+take_children <- function(hierarchy, kept) {
+  hierarchy$children <- hierarchy$children[kept]
+  hierarchy$parents <- hierarchy$parents[, kept, drop = FALSE]
+  hierarchy$neighbours <- hierarchy$neighbours[, kept, drop = FALSE]
+  hierarchy
 }
 
 # A column for each row of `sizes`, with the `labels` of its greatest entries, filled up with 0.
@@ -122,46 +148,48 @@ strongest_in_rows <- function(sizes, labels, most, least) {
   found
 }
 
-least_funnel <- 0.3
-
 # Children and their neighbours --------------------------------------------------------------------
 
 # The variables on which a child's location depends are its neighbours in the Hessian. Children
 # that are not each other's neighbours are independent given the rest, so one layer fits them
-# exactly. Layer after layer, this is the elimination of a sparse Cholesky factorisation.
+# exactly. The others wait for the next layer, so each layer halves a time series. This is the order
+# of elimination of a sparse Cholesky factorisation.
 
-# The `family` of find_scale_parents() with the children of one layer, whether they are
+# The `hierarchy` of find_scale_parents() with the children of one layer, whether they are
 # `independent`, and as columns the `neighbours` of each, filled up with 0.
-choose_children <- function(engine, sample, scales, family, open, last) {
-  probed <- setdiff(open, family$hubs)
+choose_children <- function(engine, sample, scales, hierarchy, open, last) {
+  probed <- setdiff(open, hierarchy$hyperparameters)
   if (length(probed) > 2 * most_axes) {
-    points <- take_points(sample, 200)$points[probed, , drop = FALSE]
-    probed <- probed[common_predictors(points, points, 20)]
+    points <- take_points(sample, correlation_points)$points[probed, , drop = FALSE]
+    probed <- probed[common_predictors(points, points, most_probed_neighbours)]
   }
-  pulls <- neighbour_pulls(engine, sample, scales, family$children, probed)
-  kept <- independent_set(pulls > 0.1, match(probed, family$children))
-  family$independent <- mean(kept) >= 0.25 && !last
-  if (!family$independent) kept <- !family$children %in% probed[common_neighbours(pulls > 0.1)]
-  family$independent <- family$independent && all(family$children %in% probed)
-  family <- take_children(family, kept)
+  pulls <- neighbour_pulls(engine, sample, scales, hierarchy$children, probed)
+  kept <- independent_set(pulls > link_pull, match(probed, hierarchy$children))
+  hierarchy$independent <- mean(kept) >= least_independent_share && !last
+  if (!hierarchy$independent) {
+    kept <- !hierarchy$children %in% probed[common_neighbours(pulls > link_pull)]
+  }
+  hierarchy$independent <- hierarchy$independent && all(hierarchy$children %in% probed)
+  hierarchy <- take_children(hierarchy, kept)
   pulls <- pulls[kept, , drop = FALSE]
-  pulls[, probed %in% family$children] <- 0
-  family$neighbours <- strongest_in_rows(pulls, probed, 10, least = 0.02)
-  family
+  pulls[, probed %in% hierarchy$children] <- 0
+  hierarchy$neighbours <- strongest_in_rows(pulls, probed, most_neighbours, least_neighbour_pull)
+  hierarchy
 }
 
 # How far one standard deviation of each `probed` variable moves the location of each child, in its
-# conditional standard deviations.
-neighbour_pulls <- function(engine, sample, scales, children, probed) {
+# conditional standard deviations. The differences span a small `part` of a scale. A child's own
+# curvature is taken to be at least a `floor` times what its scale implies.
+neighbour_pulls <- function(engine, sample, scales, children, probed, part = 0.01, floor = 0.1) {
   center <- take_points(sample, 1)
   spreads <- row_spreads(sample$points[probed, , drop = FALSE])
   points <- matrix(center$points, engine$dim, length(probed))
   moved <- cbind(probed, seq_along(probed))
-  points[moved] <- points[moved] + 0.01 * scales[probed]
+  points[moved] <- points[moved] + part * scales[probed]
   change <- probe_gradient(engine, points, scales) - drop(center$gradients)
-  hessian <- change[children, , drop = FALSE] / rep(0.01 * scales[probed], each = length(children))
+  hessian <- change[children, , drop = FALSE] / rep(part * scales[probed], each = length(children))
   own <- cbind(seq_along(children), match(children, probed))
-  curvatures <- pmax.int(hessian[own], 0.1 / scales[children]^2, na.rm = TRUE)
+  curvatures <- pmax.int(hessian[own], floor / scales[children]^2, na.rm = TRUE)
   curvatures[is.na(own[, 2])] <- 1 / scales[children[is.na(own[, 2])]]^2
   hessian[own[!is.na(own[, 2]), , drop = FALSE]] <- 0
   pulls <- abs(hessian) * rep(spreads, each = length(children)) / sqrt(curvatures)
@@ -178,5 +206,7 @@ independent_set <- function(links, places) {
   kept
 }
 
-# Those that pull far more children than most do.
-common_neighbours <- function(links) which(colSums(links) > 3 * stats::median(rowSums(links)) + 1)
+# The variables that have some `times` as many links as the typical child, as a common mean does.
+common_neighbours <- function(links, times = 3) {
+  which(colSums(links) > times * stats::median(rowSums(links)) + 1)
+}

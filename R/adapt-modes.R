@@ -15,8 +15,16 @@ least_barrier <- 2
 # Each costs a search like that of one chain.
 most_other_modes <- 4
 
+weighing_pairs <- 100 # of draws, at a density each; a rough weight is enough
+weighing_widths <- 2^seq(0.5, -2, by = -0.25) # of the approximation, of which the best is used
+fewest_weighing_draws <- 5 # effective ones; an estimate from fewer may be far too low
+own_mode_radius <- 2 # in standard deviations; a descent that comes so near has found nothing new
+# Where the way between two points is searched for a barrier, which may lie close to either end.
+barrier_shares <- c(0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1)
+
 # Takes a result of approximate_target(), and shares its chains among the modes. If there are
-# several, it gains their `modes`. Unless it `explores`, only its `leads` are followed.
+# several, it gains their `modes`, which a fit keeps as `tuning$modes`. Unless it `explores`, only
+# its `leads` are followed.
 with_other_modes <- function(engine, approximation, dense, explores) {
   engine$barrier <- engine$target$region
   first <- best_approximation(approximation)
@@ -30,7 +38,7 @@ with_other_modes <- function(engine, approximation, dense, explores) {
   }
   # Approximations of one kind have errors alike, which cancel in the weights.
   if (is.null(approximation$best)) modes[[1]] <- mode_near(engine, first$center, dense)
-  noise <- scoring_noise(engine$dim, pairs = 100)
+  noise <- antithetic_noise(engine$dim, weighing_pairs)
   masses <- vapply(modes, weigh_mode, c(log = 0, slack = 0), engine, noise)
   if (!any(is.finite(masses["log", ]))) {
     return(approximation)
@@ -53,21 +61,21 @@ with_other_modes <- function(engine, approximation, dense, explores) {
 # The `log` of the mass around a mode, by importance sampling from its approximation at the width
 # that suits best. If few draws count, that errs low, by a `slack` like the gap to the evidence
 # lower bound.
-weigh_mode <- function(mode, engine, noise) {
+weigh_mode <- function(mode, engine, noise, trial_draws = 10) {
   log_ratios <- function(width, noise) {
     points <- mode$center + width * metric_times(mode$metric, noise)
     colSums(noise^2) / 2 + engine$dim * log(width) - probe_potential(engine, points)
   }
-  widths <- 2^seq(0.5, -2, by = -0.25)
-  few <- noise[, evenly_spaced(ncol(noise), 10), drop = FALSE]
-  ratios <- log_ratios(widths[which.max(vapply(widths, \(w) mean(log_ratios(w, few)), 0))], noise)
+  few <- noise[, evenly_spaced(ncol(noise), trial_draws), drop = FALSE]
+  elbos <- vapply(weighing_widths, function(width) mean(log_ratios(width, few)), 0)
+  ratios <- log_ratios(weighing_widths[which.max(elbos)], noise)
   if (is_lost_in_rounding(mode) || !any(is.finite(ratios))) {
     return(c(log = -Inf, slack = 0))
   }
   weights <- exp(ratios - max(ratios))
   estimate <- max(ratios) + log(mean(weights))
   gap <- min(estimate - mean(ratios[is.finite(ratios)]), most_slack(engine$dim))
-  rests_on_few <- sum(weights)^2 / sum(weights^2) < 5
+  rests_on_few <- sum(weights)^2 / sum(weights^2) < fewest_weighing_draws
   c(log = estimate + metric_log_det(mode$metric), slack = rests_on_few * max(gap, 0))
 }
 
@@ -80,20 +88,21 @@ mode_near <- function(engine, point, dense) {
   c(best_approximation(found), found["in_funnel"])
 }
 
-# Starts come in opposite pairs, since most modes arise from a symmetry. Some lie around the origin,
-# and the others ever further around the `known` mode.
-scattered_starts <- function(engine, known) {
+# Starts come in opposite pairs, since most modes arise from a symmetry. Some pairs lie `around` the
+# origin, one holds the mirror image of the `known` mode, and some lie ever further `away` from that
+# mode, from `nearest` to ten times as many standard deviations. A start on a cliff is drawn in.
+scattered_starts <- function(engine, known, around = 4, away = 8, nearest = 5, tries = 5) {
   dim <- engine$dim
   center <- known$center
-  near <- cbind(matrix(stats::runif(4 * dim, -2, 2), dim), center)
-  reach <- pmax.int(5 * metric_scales(known$metric), abs(center))
-  directions <- matrix(stats::rnorm(8 * dim), dim)
-  far <- outer(reach, 10^seq(0, 1, length.out = 8) / sqrt(colMeans(directions^2))) * directions
-  starts <- cbind(near[, 1:4, drop = FALSE], -near, 3 * center, center + far, center - far)
+  near <- matrix(stats::runif(around * dim, -start_range, start_range), dim)
+  reach <- pmax.int(nearest * metric_scales(known$metric), abs(center))
+  directions <- matrix(stats::rnorm(away * dim), dim)
+  far <- outer(reach, 10^seq(0, 1, length.out = away) / sqrt(colMeans(directions^2))) * directions
+  starts <- cbind(near, -near, -center, 3 * center, center + far, center - far)
   if (!is.null(engine$barrier)) starts[] <- apply(starts, 2, move_inside, region = engine$barrier)
-  ceiling <- probe_potential(engine, center) + 1e10
+  ceiling <- probe_potential(engine, center) + cliff_top
   out <- seq_len(ncol(starts))
-  for (try in 1:5) {
+  for (try in seq_len(tries)) {
     out <- out[probe_potential(engine, starts[, out]) > ceiling]
     if (length(out) == 0) break
     starts[, out] <- center + (starts[, out] - center) / 3
@@ -104,7 +113,7 @@ scattered_starts <- function(engine, known) {
 # Gradient descent with the step of Barzilai and Borwein, in the coordinates in which the `known`
 # mode is a standard normal. Returns where the columns of `starts` end, unless that is in this mode.
 # They move side by side, since R's optimisers would cost more per start than most densities do.
-descend_together <- function(engine, starts, known, iterations = 40) {
+descend_together <- function(engine, starts, known, iterations = 40, least_gain = 1e-3) {
   metric <- known$metric
   place <- function(u) known$center + metric_times(metric, u)
   # A density whose gradient has overflowed is not to be believed.
@@ -126,18 +135,19 @@ descend_together <- function(engine, starts, known, iterations = 40) {
     distances <- sqrt(colSums(u^2))
     # A longer move could leap from beyond another mode into the known one.
     steps <- pmin.int(steps, distances / (2 * sizes))
-    open <- which(distances > 2 & steps * sizes^2 > 1e-3)
+    open <- which(distances > own_mode_radius & steps * sizes^2 > least_gain)
     if (length(open) == 0) break
     moves <- -at$forces[, open, drop = FALSE] * rep(steps[open], each = engine$dim)
     tried <- evaluate(u[, open, drop = FALSE] + moves, at$levels[open])
     curvatures <- colSums(moves * (tried$forces - at$forces[, open])) / colSums(moves^2)
+    # A step grows at most tenfold, and is quartered if it failed.
     steps[open] <- ifelse(tried$sound, 1 / pmax.int(curvatures, 0.1 / steps[open]), steps[open] / 4)
     moved <- open[tried$sound]
     u[, moved] <- u[, moved] + moves[, tried$sound]
     at$levels[moved] <- tried$levels[tried$sound]
     at$forces[, moved] <- tried$forces[, tried$sound]
   }
-  away <- which(at$sound & colSums(u^2) > 4)
+  away <- which(at$sound & colSums(u^2) > own_mode_radius^2)
   if (length(away) > 0) place(u[, away, drop = FALSE])
 }
 
@@ -163,10 +173,9 @@ follow_leads <- function(engine, first, leads, dense) {
 
 # Those of the `points` from which the straight way to `center` leads over a barrier.
 beyond_barrier <- function(engine, points, center) {
-  shares <- c(0, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1)
   crosses <- vapply(seq_len(ncol(points)), function(k) {
     way <- points[, k] - center
-    levels <- vapply(shares, function(share) probe_potential(engine, center + share * way), 0)
+    levels <- vapply(barrier_shares, \(share) probe_potential(engine, center + share * way), 0)
     sides <- pmax.int(cummin(levels), rev(cummin(rev(levels))))
     any(levels > sides + least_barrier)
   }, NA)

@@ -1,3 +1,9 @@
+# The points from which chains start: the user's, or random ones that are then moved to the mass.
+
+start_tries <- 100
+start_width <- 1.5 # in standard deviations, so that chains which fail to mix can be seen to
+start_narrowing <- 0.7^(0:30) # of that width, try after try, until the start lies on the mass
+
 # Where the chains start: their `positions` as columns and, if `approximate`, a `metric` for the
 # target's spread, with its `modes` if several were found. Starts that the user gave are kept,
 # unless `move_far` and they are far out.
@@ -44,11 +50,12 @@ first_points <- function(engine, init, chains) {
   }
 }
 
-# Wider than the approximation, so that chains which fail to mix can be seen to.
-disperse <- function(engine, center, level, metric) {
-  for (width in 1.5 * 0.7^(0:30)) {
+# A start around a `center` whose potential is `level`. At the first width, a Gaussian's potential
+# rises by about 1.1 per variable. A start may rise by more, and by a `gap` for chance.
+disperse <- function(engine, center, level, metric, gap = 10, per_variable = 2) {
+  for (width in start_width * start_narrowing) {
     start <- center + width * drop(metric_times(metric, stats::rnorm(engine$dim)))
-    if (probe_potential(engine, start) < level + 10 + 2 * engine$dim) {
+    if (probe_potential(engine, start) < level + gap + per_variable * engine$dim) {
       return(start)
     }
   }
@@ -71,12 +78,12 @@ start_problem <- function(engine, x) {
   NULL
 }
 
-# Later tries suit supports such as the positive numbers, the unit cube, a simplex and ordered
-# values.
-random_start <- function(dim, try) {
-  size <- 10^sample(-2:3, 1)
-  switch(if (try <= 3) 1 else 2 + try %% 6,
-    stats::runif(dim, -2, 2),
+# After some `usual` tries, the others suit supports such as the unit cube, a simplex, ordered
+# values and the positive numbers, at random orders of magnitude.
+random_start <- function(dim, try, usual = 3, magnitudes = -2:3) {
+  size <- 10^sample(magnitudes, 1)
+  switch(if (try <= usual) 1 else 2 + try %% 6,
+    stats::runif(dim, -start_range, start_range),
     stats::runif(dim),
     stats::runif(dim) / dim,
     sort(stats::runif(dim, 0, size)),
@@ -88,10 +95,9 @@ random_start <- function(dim, try) {
 
 #' @export
 own_starts.default <- function(target, engine, chains) { # nolint
-  tries <- 100
   starts <- matrix(0, engine$dim, chains)
   for (chain in seq_len(chains)) {
-    for (try in seq_len(tries)) {
+    for (try in seq_len(start_tries)) {
       # Opposite starts lie on both sides of most symmetries.
       opposite <- try == 1 && chain %% 2 == 0
       start <- if (opposite) -starts[, chain - 1] else random_start(engine$dim, try)
@@ -101,7 +107,7 @@ own_starts.default <- function(target, engine, chains) { # nolint
     }
     if (!is.null(problem) && chain == 1) {
       abort(
-        "No starting point was found in ", tries, " random tries. At the last, the ", problem,
+        "No starting point was found in ", start_tries, " random tries. At the last, the ", problem,
         ". Give `init`, a point where the log density and its gradient are finite."
       )
     }

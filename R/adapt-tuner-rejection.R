@@ -1,10 +1,19 @@
 # The tuner (see R/adapt-warmup.R) for chains that have the log density. Rejections show that a step
 # is too long, so the Metropolis filter is on while the step is tuned.
+
+pilot_jitter <- 0.3 # as an adjusted sampler's default, which keeps the pilot off a grid
+slow_rhat <- 1.06 # in the last window that learns, this marks a slow direction,
+slow_rejection_share <- 0.4 # for which the goal of rejections falls to this share of the usual one
+fewest_coordinate_steps <- 50 # a shorter window shows too little to learn coordinates from
+# Where nearly all steps are rejected, their rate no longer tells how much too long they are.
+saturated_rejection <- 0.9
+saturated_step_change <- 0.2
+
 rejection_tuner <- function(engine, sampler, iter) {
   target <- engine$target
   pilot <- sampler
-  if (is.null(sampler$step_size)) pilot[c("adjust", "scheme", "jitter")] <- list(TRUE, "RDBDR", 0.3)
-  if (sampler$adjust) pilot$jitter <- sampler$jitter
+  if (is.null(sampler$step_size)) pilot[c("adjust", "scheme")] <- list(TRUE, "RDBDR")
+  if (is.null(sampler$step_size) && !sampler$adjust) pilot$jitter <- pilot_jitter
   plan <- plan_learning(sampler, target)
   list(
     sampler = pilot, dense = plan$form == "dense", fields = list(),
@@ -46,24 +55,24 @@ review_chains <- function(engine, warm, store, window) {
   if (window$early) warm <- gather_lost_chains(engine, warm)
   # In a slow direction every rejection turns the chain back. A shorter step then costs nothing,
   # and reaches further into what is left of a funnel.
-  if (window$learns && length(warm$pending) == 1 && window_rhat(store) > 1.06) {
-    warm$goal <- 0.4 * goal_rejection
+  if (window$learns && length(warm$pending) == 1 && window_rhat(store) > slow_rhat) {
+    warm$goal <- slow_rejection_share * goal_rejection
   }
   warm
 }
 
 learn_from_window <- function(engine, sampler, plan, warm, store, window) {
-  if (plan$reparameterises && window$steps >= 50) {
+  if (plan$reparameterises && window$steps >= fewest_coordinate_steps) {
     renewed <- renew_coordinates(engine, sampler, warm, store)
     warm <- renewed$warm
     store <- renewed$store
   }
-  if (is.null(store)) warm else learn_from_gradients(sampler, warm, store, engine$target, plan$form)
-}
-
-learn_from_gradients <- function(sampler, warm, store, target, form) {
+  if (is.null(store)) {
+    return(warm)
+  }
+  target <- engine$target
   if (learns_metric(sampler)) {
-    metric <- warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, form)
+    metric <- warm$tuning$factor <- learn_metric(target, warm$tuning$factor, store, plan$form)
     if (!target_trait(target, "has_gradient")) warm$tuning$difference_scale <- metric_scales(metric)
   } else if (is_by_coordinate(sampler)) {
     warm$longest_step <- stiffest_step(warm$tuning$factor, store)
@@ -72,13 +81,13 @@ learn_from_gradients <- function(sampler, warm, store, target, form) {
 }
 
 # The next step size and refreshment rate. The rejection rate grows with the cube of the step.
-tune_rates <- function(sampler, tuning, observed, longest_step, goal = goal_rejection) {
+tune_rates <- function(sampler, tuning, observed, longest_step, goal) {
   step_size <- tuning$step_size
   if (is.null(sampler$step_size)) {
     by_rejection <- (goal / observed$rejection)^(1 / 3)
-    if (observed$rejection > 0.9) by_rejection <- 0.2
-    change <- min(by_rejection, most_bounces(sampler) / observed$bounces, 3)
-    step_size <- clamp(min(step_size * change, longest_step), 1e-100, 1e100)
+    if (observed$rejection > saturated_rejection) by_rejection <- saturated_step_change
+    change <- min(by_rejection, most_bounces(sampler) / observed$bounces, most_step_growth)
+    step_size <- clamp(min(step_size * change, longest_step), 1 / most_step_size, most_step_size)
   }
   # Where the density is flat, only rejections at its edges turn the particle.
   bounce_rate <- max(observed$bounces, observed$edges) / observed$step_size
@@ -86,8 +95,9 @@ tune_rates <- function(sampler, tuning, observed, longest_step, goal = goal_reje
 }
 
 # In standard deviations of the target, a step h has a bias of about K h^2, and N steps leave a
-# Monte Carlo error of about 1 / sqrt(N h). The step makes the first a fraction of the second. K is
-# read from the pilot's rejection rate, which stems from the same error in the energy.
+# Monte Carlo error of about 1 / sqrt(N h). The step makes the first a share of the second, and so
+# goes as N^(-1/5). K is read from the rejection rate of the pilot, the adjusted sampler that
+# warm-up ran, since that stems from the same error in the energy.
 unadjusted_step <- function(sampler, warm, iter) {
   seen <- warm$observed
   if (is.null(seen)) refuse_untuned_step()
@@ -95,9 +105,7 @@ unadjusted_step <- function(sampler, warm, iter) {
   unit <- seen$step_size / pilot_step
   constant <- 2 * seen$rejection / pilot_step^3 + scheme_bias(sampler, warm$tuning, unit)
   steps <- as.double(iter) * ncol(warm$state$position)
-  step <- (0.5 / (constant * sqrt(steps)))^0.4
-  if (stays_on_grid(sampler) || seen$dim == 1 && sampler$jitter == 0) {
-    step <- min(step, grid_step(iter))
-  }
+  step <- (goal_bias_share / (constant * sqrt(steps)))^0.4
+  if (has_grid(sampler, seen$dim)) step <- min(step, grid_step(iter))
   min(step * unit, warm$tuning$step_size)
 }

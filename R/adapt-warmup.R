@@ -1,5 +1,8 @@
 # The one loop of warm-up. It runs growing windows, each of several rounds. After a round the step
-# size and refreshment rate change, and after a window the metric does.
+# size and refreshment rate change, and after a window the metric does. The chains pool their counts
+# of events, which steer the step, and their gradients, which give the metric. A target with an
+# exact Laplace approximation keeps that as its metric, and stops early, for as long as the longest
+# useful step is seldom rejected.
 #
 # A `driver` takes the steps: it has the `engine`, `advance()`, `move_in()` to set the
 # coordinates, and `stage()`, which lets a checkpoint hold a finished window. A `tuner` makes the
@@ -13,6 +16,14 @@
 #   rates       function(warm, dynamics, window): the next step size and refreshment rate
 #   learn       function(warm, store, window): `warm` after a window, with its gradients in `store`
 #   finish      function(warm): `warm` with the tuning to sample with
+
+warmup_parts <- 3 # only in the first of so many parts may a chain be moved to join another
+most_warmup <- 6000 # steps, up to which windows are added while the chains mix poorly
+near_longest_step <- 0.8 # the share of most_bounces() at which a step counts as the longest useful
+flat_bounce_chance <- 0.02 # per crossing between walls; fewer cannot free a trapped particle
+
+# The steps after which a warm-up may stop early. A user who asks for a longer one still gets more.
+settling_steps <- function(warmup, least = 150, share = 0.15) max(least, share * warmup)
 
 # Returns the `state` and `tuning` to sample with, and the `steps` and `gradients` that it took. The
 # state in `start` may be overwritten.
@@ -47,7 +58,7 @@ run_windows <- function(driver, tuner, warm, warmup) {
 next_window <- function(driver, tuner, warm, warmup) {
   last <- length(warm$pending) == 1
   window <- list(
-    steps = warm$pending[1], last = last, early = warm$steps < warmup / 3 && !last,
+    steps = warm$pending[1], last = last, early = warm$steps < warmup / warmup_parts && !last,
     learns = warm$steps > 0 && !last && !isTRUE(warm$metric_fits),
     may_extend = length(warm$pending) == 2 && isTRUE(tuner$may_extend) && isTRUE(warm$open_ended)
   )
@@ -81,13 +92,12 @@ run_window <- function(driver, tuner, warm, window) {
     dynamics[rates] <- tuner$rates(warm, dynamics, window)
   }
   warm$tuning[rates] <- dynamics[rates]
+  # The added window is twice as long as this one, and the limit must hold both.
   if (window$may_extend && warm$steps + 3 * window$steps <= most_warmup && !has_mixed(store)) {
     warm$pending <- c(2 * window$steps, warm$pending)
   }
   tuner$learn(add_steps(warm, state, window$steps), store, window)
 }
-
-most_warmup <- 6000
 
 add_steps <- function(warm, state, steps) {
   warm$state <- state
@@ -100,11 +110,8 @@ add_steps <- function(warm, state, steps) {
 looks_gaussian <- function(sampler, warm) {
   total <- rowSums(warm$state$counts)
   total[["rejections"]] < goal_rejection * total[["steps"]] &&
-    warm$observed$bounces > 0.8 * most_bounces(sampler)
+    warm$observed$bounces > near_longest_step * most_bounces(sampler)
 }
-
-# A user who asks for a longer warm-up still gets a longer one.
-settling_steps <- function(warmup) max(150, 0.15 * warmup)
 
 # Without refreshment a particle can be confined to part of the space, where all chains look well.
 # NULL if there is no sign of that at the `positions`.
@@ -122,11 +129,12 @@ trap_problem <- function(engine, sampler, tuning, positions) {
   if (!may_be_flat || !has_canonical_rates(sampler)) {
     return(NULL)
   }
+  # A slope of 0 may be chance, as at a mode, so a point close by must have it too.
   nearby <- cbind(positions, positions * (1 + 1e-6) + 1e-9)
   slopes <- rowMeans(abs(probe_gradient(engine, nearby, tuning$difference_scale)), na.rm = TRUE)
   # Between walls, slope times width is about the chance of a bounce in one crossing.
   width <- if (has_walls(target)) target$region$upper - target$region$lower else Inf
-  flat <- (slopes == 0 | slopes * width < 0.02) %in% TRUE
+  flat <- (slopes == 0 | slopes * width < flat_bounce_chance) %in% TRUE
   flat[atom_variables(target)] <- FALSE
   if (sum(flat) > 1) {
     paste0(

@@ -65,8 +65,9 @@ metric_from_covariance <- function(covariance) {
   if (is.matrix(covariance)) scaled_root(covariance, 0.5, 0) else sqrt(covariance)
 }
 
-metric_from_precision <- function(precision) {
-  if (is.matrix(precision)) scaled_root(precision, -0.5, 0.05) else 1 / sqrt(precision)
+# Correlations that are `negligible` in all are not worth a dense metric's products.
+metric_from_precision <- function(precision, negligible = 0.05) {
+  if (is.matrix(precision)) scaled_root(precision, -0.5, negligible) else 1 / sqrt(precision)
 }
 
 # The unit metric ----------------------------------------------------------------------------------

@@ -75,11 +75,11 @@ check_covariance <- function(value, name) {
   (value + t(value)) / 2
 }
 
-# S, from the scatter matrices of the sites and of the forces. NULL if the second is singular, or if
-# a chain that is deep in a funnel has made them overflow.
-geometric_mean <- function(sites, forces) {
-  root <- try_cholesky(forces)
-  inner <- if (!is.null(root)) product(root, product(sites, t(root)))
+# The positive definite S that solves S B S = A, which is the geometric mean of A and the inverse of
+# B. NULL if B is singular, or if the numbers overflow.
+solve_riccati <- function(a, b) {
+  root <- try_cholesky(b)
+  inner <- if (!is.null(root)) product(root, product(a, t(root)))
   if (is.null(root) || !is.finite(sum(inner^2))) {
     return(NULL)
   }
@@ -87,3 +87,6 @@ geometric_mean <- function(sites, forces) {
   result <- product(inverse, product(symmetric_power(inner, 0.5), t(inverse)))
   if (is.finite(sum(result^2))) result
 }
+
+# The rows of `values`, less their projections on the orthonormal columns of `basis`.
+without_span <- function(values, basis) values - product(product(values, basis), t(basis))

@@ -52,7 +52,7 @@ measure_mixing <- function(fit, exempt = NULL) {
   }
   moments <- moment_rhat(fit$state)
   rhat <- named(moments, fit$target$names)
-  if (nrow(fit$draws) < 20 || !has_draws(fit)) {
+  if (nrow(fit$draws) < fewest_rows || !has_draws(fit)) {
     return(list(rhat = rhat[which.max(rhat)]))
   }
   # Chains in mirror images of each other agree on the target's own statistic.
@@ -121,7 +121,7 @@ frozen_problem <- function(fit) {
 }
 
 mixing_problem <- function(fit, mixing) {
-  if (steps_taken(fit$state) < 20) {
+  if (steps_taken(fit$state) < fewest_rows) {
     return("The run is too short to check. Raise `iter`.")
   }
   rhat <- mixing$rhat
@@ -213,7 +213,7 @@ long_step_problem <- function(fit) {
   bounces <- seen$rate * step_size
   step <- bounces / unit_bounce_rate
   bias <- thinning_bias(seen$share) * step^2
-  if (is_unthinned(subsampling)) bias <- bias + stand_in_bias(seen$share) * step
+  if (is_unthinned(subsampling)) bias <- bias + unthinned_bias(seen$share) * step
   if (bias > 0.1 || bounces > most_bounces(fit$sampler)) {
     paste0(
       "The step is so long that its bias may be 10% or more. ",
@@ -233,7 +233,8 @@ long_step_problem <- function(fit) {
 
 # Once a run is as long as `min_ess` would make it, that can do no more.
 can_set_goal <- function(fit) {
-  has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2 && !isTRUE(fit$shortfall >= 400)
+  has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2 &&
+    !isTRUE(fit$shortfall >= usual_min_ess)
 }
 
 length_advice <- function(fit) {

@@ -85,7 +85,7 @@ inclusion_table <- function(fit) {
   mcse <- if (chains > 1) sqrt(rowSums((shares - inclusion)^2) / (chains - 1) / chains) else NA
   mcse <- rep_len(as.double(mcse), length(inclusion))
   mcse[inclusion %in% 0:1] <- ifelse(seldom_switched(fit), NA, 0)[inclusion %in% 0:1]
-  if (stores_variables(fit, NULL) && nrow(fit$draws) >= 20) {
+  if (stores_variables(fit, NULL) && nrow(fit$draws) >= fewest_rows) {
     stored <- match(fit$target$names, fit$keep$names)
     for (k in which(!is.na(stored) & inclusion > 0 & inclusion < 1)) {
       mcse[k] <- batch_error(variable_draws(fit, stored[k]) != 0)
@@ -100,7 +100,7 @@ rarely_included <- function(fit) {
 }
 
 selection_problem <- function(fit) {
-  if (!has_atoms(fit$target) || steps_taken(fit$state) < 20) {
+  if (!has_atoms(fit$target) || steps_taken(fit$state) < fewest_rows) {
     return(NULL)
   }
   shares <- chain_inclusion(fit)

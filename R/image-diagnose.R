@@ -32,7 +32,7 @@ effective_images <- function(fit) {
 }
 
 image_mixing_problem <- function(fit) {
-  if (steps_taken(fit$state) < 20) {
+  if (steps_taken(fit$state) < fewest_rows) {
     return("The run is too short to check. Raise `iter`.")
   }
   if (ncol(fit$state$mean) == 1) {
@@ -48,8 +48,8 @@ image_mixing_problem <- function(fit) {
 
 # Whoever stores a few variables wants their quantiles, which take more draws than the two maps.
 stored_pixel_problem <- function(fit) {
-  if (has_draws(fit) && steps_taken(fit$state) >= 20 && dim(fit$draws)[3] <= 100) {
-    ess <- if (nrow(fit$draws) >= 20) screened_mixing(fit$draws)$ess
+  if (has_draws(fit) && steps_taken(fit$state) >= fewest_rows && dim(fit$draws)[3] <= 100) {
+    ess <- if (nrow(fit$draws) >= fewest_rows) screened_mixing(fit$draws)$ess
     ess_problem(fit, if (!is.null(ess)) stats::setNames(ess, fit$keep$names))
   }
 }

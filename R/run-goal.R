@@ -4,16 +4,29 @@
 # keep its number of `rows`. If chains get stuck, it has some `restarts` with a shorter step. It
 # gives up at `most_steps`. One that `confirms` must reach its goal twice in a row once it has
 # fallen `short`, since a run that has yet to visit a tail looks well mixed.
+#
+# The goal is a field of the fit, so checkpoints and workers need nothing more to carry it.
 
 most_goal_steps <- default_target_traits$most_steps
 
-most_default_bytes <- function() min(5e8, max_bytes())
+most_restarts <- 3 # each halves the step; if an eighth does not help, the model must change
+steps_per_request <- 10 # a run may take so many times the `iter` or `min_ess` that the user gave
+rows_per_ess <- 3 # estimates of the ESS are noisy, and the least of many is far below the draws
+many_rows <- 1e4 # more slow all that follows the fit, and add little unless `min_ess` is high
+black_box_lengths <- 8 # times its first run, which is the most that a default run of one may take
+# A run grows by the factor that its ESS lacks and a margin, within limits. A small growth would
+# mean many checks, and a large one would trust a rough ESS too far.
+growth_margin <- 1.3
+growth_limits <- c(1.5, 4)
+step_rounding <- 100 # lengths that users see are round
+improper_steps <- c(warmup = 150, least = 250, most = 5000) # enough to show where the chains drift
 
-# More rows than 10,000 would slow all that follows the fit, and add little unless `min_ess` is
-# high.
+most_default_bytes <- function(bytes = 5e8) min(bytes, max_bytes())
+
 most_default_rows <- function(chains, variables, min_ess = 0) {
-  needed <- min(ceiling(3 * min_ess / chains), rows_within(max_bytes(), chains, variables))
-  max(clamp(rows_within(most_default_bytes(), chains, variables), 20, 1e4), needed)
+  room <- rows_within(c(most_default_bytes(), max_bytes()), chains, variables)
+  needed <- min(ceiling(rows_per_ess * min_ess / chains), room[2])
+  max(clamp(room[1], fewest_rows, many_rows), needed)
 }
 
 rows_within <- function(bytes, chains, variables) {
@@ -27,11 +40,12 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   if (is_improper(target)) {
     return(plan_short_run(iter, check_count(thin %||% 1, "thin"), keep))
   }
-  goal <- list(thins = is.null(thin), restarts = 3, confirms = target_trait(target, "black_box"))
+  goal <- list(thins = is.null(thin), restarts = most_restarts)
+  goal$confirms <- target_trait(target, "black_box")
   goal$most_steps <- target_trait(target, "most_steps")
   if (!is.null(min_ess)) {
     if (isFALSE(keep)) abort("`min_ess` needs stored draws, but `keep` is `FALSE`.")
-    goal$most_steps <- max(goal$most_steps, 10 * iter, 10 * min_ess)
+    goal$most_steps <- max(goal$most_steps, steps_per_request * iter, steps_per_request * min_ess)
   } else if (!is.null(iter)) {
     return(NULL)
   } else if (is.null(target_trait(target, "min_ess"))) {
@@ -42,32 +56,34 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
   rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
   iter <- iter %||% first_run_steps(target)
-  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = goal_steps(goal) / 20)
+  most_thin <- goal_steps(goal) / fewest_rows
+  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_thin)
   if (goal$thins && thin > 1) iter <- rows * thin
-  list(iter = max(iter, 20 * thin), thin = thin, keep = keep, goal = goal)
+  list(iter = max(iter, fewest_rows * thin), thin = thin, keep = keep, goal = goal)
 }
 
-# No goal can be reached on an improper target. A few steps are enough to show where it drifts.
+# No goal can be reached on an improper target.
 plan_short_run <- function(iter, thin, keep) {
-  list(iter = iter %||% clamp(20 * thin, 250, 5000), thin = thin, keep = keep, warmup = 150)
+  iter <- iter %||% clamp(fewest_rows * thin, improper_steps[["least"]], improper_steps[["most"]])
+  list(iter = iter, thin = thin, keep = keep, warmup = improper_steps[["warmup"]])
 }
 
 # A user's own model may need a longer run. Its draws keep the shape that the defaults promise.
 plan_same_rows <- function(target, sampler, keep, goal) {
   if (target_trait(target, "black_box") && sampler$adjust && is.null(sampler$step_size)) {
     rows <- first_run_steps(target)
-    goal[c("min_ess", "rows", "most_steps")] <- list(400, rows, 8 * rows)
+    goal[c("min_ess", "rows", "most_steps")] <- list(usual_min_ess, rows, black_box_lengths * rows)
     list(iter = rows, thin = 1, keep = keep, goal = goal)
   }
 }
 
 goal_steps <- function(goal) goal$most_steps %||% most_goal_steps
 
-# Estimates of the ESS are noisy, and the least of thousands is far below the number of draws.
+# Leaves out the minor variables if enough draws of all would not fit.
 default_keep <- function(target, chains, min_ess) {
   minor <- minor_variables(target)
   room <- chains * rows_within(most_default_bytes(), chains, length(target$names))
-  if (length(minor) == 0 || room >= 3 * min_ess) {
+  if (length(minor) == 0 || room >= rows_per_ess * min_ess) {
     return(NULL)
   }
   inform(
@@ -87,7 +103,7 @@ pursue_goal <- function(run) {
     return(run)
   }
   run$fit$goal <- NULL
-  if (nrow(fit$draws) < 20 || length(fit$draws) == 0) {
+  if (nrow(fit$draws) < fewest_rows || length(fit$draws) == 0) {
     return(run)
   }
   quick <- quick_mixing(fit$draws)$ess
@@ -100,8 +116,11 @@ pursue_goal <- function(run) {
     return(run)
   }
   fit$goal$short <- !is.null(least) && isTRUE(fit$goal$confirms)
-  growth <- if (is.null(least)) 2 else clamp(1.3 * fit$goal$min_ess / least, 1.5, 4)
-  longer <- planned_run(fit, min(100 * ceiling(run$last_step * growth / 100), goal_steps(fit$goal)))
+  # A run that is only to confirm its goal doubles.
+  growth <- if (is.null(least)) 2 else growth_margin * fit$goal$min_ess / least
+  steps <- run$last_step * clamp(growth, growth_limits[1], growth_limits[2])
+  steps <- step_rounding * ceiling(steps / step_rounding)
+  longer <- planned_run(fit, min(steps, goal_steps(fit$goal)))
   if (longer$last_step > run$last_step) {
     return(longer)
   }
@@ -129,9 +148,9 @@ planned_run <- function(fit, steps) {
   if (!goal$thins) rows <- rows_within(most_default_bytes(), ncol(fit$draws), dim(fit$draws)[3])
   rows <- max(rows, nrow(fit$draws))
   every <- ceiling(steps / fit$thin / rows)
-  # Powers of 2 end at the limit.
+  # The most steps are a power of 2 times the rows, so such thinning ends with all rows filled.
   if (!is.null(goal$rows)) every <- 2^ceiling(log2(every))
-  nearly_full <- 1.3 * nrow(fit$draws) > rows || nrow(fit$draws) == 0
+  nearly_full <- growth_margin * nrow(fit$draws) > rows || nrow(fit$draws) == 0
   if (fit$goal$thins && every > 1 && nearly_full) {
     fit$draws <- fit$draws[seq_len(nrow(fit$draws) %/% every) * every, , , drop = FALSE]
     fit$thin <- as.integer(fit$thin * every)

@@ -1,14 +1,18 @@
 # How well chains mix, as both the goal of a run and the check at its end judge it.
 
-most_rhat <- 1.03
-fewest_effective_draws <- 200
+most_rhat <- 1.03 # the worst of many variables passes the usual 1.01 by chance
+fewest_effective_draws <- 200 # below this, a run warns
+usual_min_ess <- 400 # a default run aims above that, at what Vehtari et al. (2021) advise
+fewest_rows <- 20 # of draws, or steps, from which anything can be judged
+quick_ess_error <- 2.5 # the factor within which quick_mixing() finds the ESS
+slow_ess_share <- 0.04 # of the draws; chains with a smaller ESS mix slowly
 
 # Ranking all draws would take as long as a quick fit, so a variable that is far from failing keeps
 # its quick estimates. So does one with so many draws that their ranks might not fit in memory.
-screened_mixing <- function(draws) {
+screened_mixing <- function(draws, margin = 10, most_ranked = 1e7) {
   mixing <- quick_mixing(draws)
-  doubtful <- which(is.na(mixing$ess) | mixing$ess < 10 * fewest_effective_draws)
-  if (length(doubtful) == 0 || nrow(draws) > 1e7 / ncol(draws)) {
+  doubtful <- which(is.na(mixing$ess) | mixing$ess < margin * fewest_effective_draws)
+  if (length(doubtful) == 0 || nrow(draws) > most_ranked / ncol(draws)) {
     return(mixing)
   }
   Map(replace, mixing, list(doubtful), exact_mixing(draws, doubtful))
@@ -17,25 +21,30 @@ screened_mixing <- function(draws) {
 # At the tuned acceptance rate, even 10 rejections in a row hardly happen by chance: they mark a
 # region that the step is too long for. In a run that mixes well that is most often a steep edge,
 # which does little harm. Beside slow mixing it is the mouth of a funnel, whose mass goes unseen.
+# In learnt coordinates, slow mixing most often has another cause than a funnel.
+longest_stalls <- c(slow = 10, learnt = 25, unknown = 30, fast = 100)
+
 is_stuck <- function(fit, ess) {
-  mixes_slowly <- any(ess < 0.04 * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
-  limit <- if (is.null(ess)) 30 else if (mixes_slowly) 10 else 100
-  # In learnt coordinates, slow mixing most often has another cause than a funnel.
-  if (length(fit$tuning$coordinates) > 0) limit <- max(limit, 25)
-  max(fit$state$counts["longest_stall", ]) >= clamp(steps_taken(fit$state), 10, limit)
+  mixes_slowly <- any(ess < slow_ess_share * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
+  limit <- longest_stalls[[if (is.null(ess)) "unknown" else if (mixes_slowly) "slow" else "fast"]]
+  if (length(fit$tuning$coordinates) > 0) limit <- max(limit, longest_stalls[["learnt"]])
+  limit <- clamp(steps_taken(fit$state), min(longest_stalls), limit)
+  max(fit$state$counts["longest_stall", ]) >= limit
 }
 
 # An ESS below `goal` or beside too high an R-hat, named after its variable, or NULL if there is
-# none. The `quick` estimates tell which variables need the exact one.
-ess_below <- function(draws, quick, goal) {
+# none. The `quick` estimates tell which variables need the exact one, which is found for a
+# `few` at a time, worst first.
+ess_below <- function(draws, quick, goal, few = 20) {
   named <- function(ess, at) {
     stats::setNames(min(ess, na.rm = TRUE), dimnames(draws)[[3]][at[which.min(ess)]])
   }
-  if (any(quick < goal / 2.5, na.rm = TRUE)) {
+  if (any(quick < goal / quick_ess_error, na.rm = TRUE)) {
     return(named(quick, seq_along(quick)))
   }
-  doubtful <- order(quick)[seq_len(sum(quick < 2.5 * max(goal, 400), na.rm = TRUE))]
-  for (some in split(doubtful, (seq_along(doubtful) - 1) %/% 20)) {
+  clear <- quick_ess_error * max(goal, usual_min_ess)
+  doubtful <- order(quick)[seq_len(sum(quick < clear, na.rm = TRUE))]
+  for (some in split(doubtful, (seq_along(doubtful) - 1) %/% few)) {
     exact <- exact_mixing(draws, some)
     if (any(exact$ess < goal, exact$rhat > most_rhat, na.rm = TRUE)) {
       return(named(exact$ess, some))

@@ -95,8 +95,8 @@ plan_subsampling.pdmp_target_sum <- function(target) { # nolint
 
 #' @export
 own_starts.pdmp_target_sum <- function(target, engine, chains) { # nolint
-  start <- function(chain) move_inside(target$region, stats::runif(target$dim, -2, 2))
-  matrix(vapply(seq_len(chains), start, numeric(target$dim)), target$dim)
+  start <- \() move_inside(target$region, stats::runif(target$dim, -start_range, start_range))
+  matrix(replicate(chains, start()), target$dim)
 }
 
 # Thinning sees only the terms that the bound proposes, so it cannot find out that a bound of 0 is

@@ -57,6 +57,7 @@ for (model in models) {
 }
 expect_length(r_problems(calling("with-a", "predict-a", "plan-a"), open = "predict"), 0)
 expect_match(r_problems(calling("with-a", "plan-a"), open = "predict"), "closed to with")
+expect_match(r_problems(adding("run-new.R" = "one <- 2")), "one is defined twice")
 expect_match(r_problems(adding("stray.R" = "f <- 1")), "no layer")
 for (test in c("x$kind == 'glm'", "x[['kind']]", "inherits(x, 'pdmp_target_glm')")) {
   expect_match(r_problems(adding("fit-new.R" = paste("f <- function(x)", test))), "kind")

@@ -42,11 +42,16 @@ used_names <- function(code) {
   codetools::findGlobals(as.function(list(code)))
 }
 
-r_edges <- function(code) {
+# The file of each top-level definition, by its name.
+r_homes <- function(code) {
   defined <- lapply(code, function(file) {
     vapply(Filter(is_definition, file), function(line) as.character(line[[2]]), "")
   })
-  home <- stats::setNames(rep(names(code), lengths(defined)), unlist(defined))
+  stats::setNames(rep(names(code), lengths(defined)), unlist(defined))
+}
+
+r_edges <- function(code) {
+  home <- r_homes(code)
   edges <- do.call(rbind, lapply(names(code), function(file) {
     used <- intersect(unlist(lapply(code[[file]], used_names)), names(home))
     data.frame(from = rep(file, length(used)), to = unname(home[used]), name = as.character(used))
@@ -72,6 +77,7 @@ r_layer_problems <- function(directory, open = open_to_with) {
     as.list(parse(file, keep.source = FALSE))
   })
   edges <- r_edges(code)
+  defined <- names(r_homes(code))
   across <- (r_model(edges$from) != r_model(edges$to)) %in% TRUE
   upwards <- r_layer(edges$from) < r_layer(edges$to) & !across & !is_unsorted(edges)
   closed <- r_prefix(edges$to) %in% setdiff(r_models$regression, open)
@@ -79,6 +85,7 @@ r_layer_problems <- function(directory, open = open_to_with) {
   asks <- vapply(code, function(file) any(vapply(file, asks_for_kind, NA)), NA)
   c(
     sprintf("%s has no layer as its prefix.", files[is.na(r_layer(files))]),
+    sprintf("%s is defined twice, and R keeps only the last.", defined[duplicated(defined)]),
     edge_problems(edges[which(upwards), ], "a higher layer."),
     edge_problems(edges[across, ], "another model. What they share belongs in a lower layer."),
     edge_problems(
