@@ -1,5 +1,5 @@
 # Walls and atoms. A target keeps them as `constraints` on the user's variables, and as a `region`
-# in the sampler's coordinates, which src/glue/region.c reads. Both hold `lower`, `upper`, `rate`,
+# in the sampler's coordinates, which src/glue/targets.c reads. Both hold `lower`, `upper`, `rate`,
 # and for slanted walls `normals` as columns with their `limits`.
 
 no_constraints <- function(dim) {

@@ -1,4 +1,4 @@
-# The state of all chains, with a column for each. src/glue/state.c reads and writes it.
+# The state of all chains, with a column for each. src/glue/advance.c reads and writes it.
 
 count_names <- c(
   "steps", "gradients", "densities", "bounces", "refreshments", "nonfinite", "rejections", "stall",

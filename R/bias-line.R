@@ -1,5 +1,5 @@
 # A line is an engine for a one-dimensional target, with a partition of the range of its mass.
-# src/glue/theory_line.c reads it.
+# src/glue/theory_expansion.c reads it.
 open_line <- function(target) {
   target <- check_target(target)
   if (target$dim != 1) {

@@ -1,6 +1,5 @@
 #include "glue/entry_points.h"
 #include "glue/machine.h"
-#include "glue/names.h"
 #include "models/regression/open.h"
 #include "models/user/open.h"
 

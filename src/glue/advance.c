@@ -1,11 +1,103 @@
-// Runs all chains for one chunk of steps.
+// Runs all chains for one chunk of steps, from their state in R and into its arrays of draws.
+#include <float.h>
 #include <limits.h>
 
+#include "core/chain/chain.h"
 #include "glue/entry_points.h"
 #include "glue/machine.h"
 #include "glue/sampler.h"
-#include "glue/state.h"
 #include "glue/targets.h"
+#include "r/memory.h"
+
+// The state of all chains as R data: the list that new_state() makes, with a column per chain.
+
+enum { COUNT_FIELDS = sizeof(Counts) / sizeof(double) };
+
+static size_t state_chain_count(SEXP state) {
+  const size_t count = (size_t)Rf_xlength(field(state, "step_size"));
+  if (count == 0) {
+    fail("The state's `step_size` must have a value for each chain.");
+  }
+  return count;
+}
+
+static double *column(SEXP state, const char *name, size_t rows, size_t index) {
+  return doubles_field(state, name, rows * state_chain_count(state)) + rows * index;
+}
+
+static unsigned char *stream_column(SEXP state, size_t index) {
+  SEXP streams = field(state, "stream");
+  if (TYPEOF(streams) != RAWSXP ||
+      (size_t)Rf_xlength(streams) != STREAM_BYTES * state_chain_count(state)) {
+    fail("The state's `stream` must hold %d raw bytes per chain.", STREAM_BYTES);
+  }
+  return RAW(streams) + STREAM_BYTES * index;
+}
+
+static double *load_vector(Pool *pool, SEXP state, const char *name, size_t dim, size_t index) {
+  return pool_vector(pool, column(state, name, dim, index), dim);
+}
+
+static void load_particle(Pool *pool, SEXP state, size_t index, size_t dim, Particle *particle) {
+  particle->position = load_vector(pool, state, "position", dim, index);
+  particle->velocity = load_vector(pool, state, "velocity", dim, index);
+  particle->gradient = load_vector(pool, state, "gradient", dim, index);
+  // A gradient that belongs to another position is saved as NaN.
+  particle->gradient_is_current = !isnan(particle->gradient[0]);
+  particle->potential = *column(state, "potential", 1, index);
+  particle->refresh_clock = *column(state, "refresh_clock", 1, index);
+  memcpy(&particle->counts, column(state, "counts", COUNT_FIELDS, index), sizeof(Counts));
+  stream_load(&particle->stream, stream_column(state, index));
+}
+
+// The saved part of a chain, for prepare_chain() to complete. It lasts until the .Call returns.
+static Chain *load_chain(Pool *pool, SEXP state, size_t index, const Target *target) {
+  Chain *const chain = take_memory(R_NilValue, 1, sizeof(Chain));
+  load_particle(pool, state, index, target->dim, &chain->particle);
+  chain->step_size = *column(state, "step_size", 1, index);
+  const double steps = chain->particle.counts.steps;
+  if (!(chain->step_size > 0 && chain->step_size <= DBL_MAX && steps >= 0 && steps < 0x1p53)) {
+    fail("The state's `step_size` must be positive, and its `counts` must not be negative.");
+  }
+  if (!Rf_isNull(field(state, "mean"))) {
+    chain->mean = load_vector(pool, state, "mean", target->variable_count, index);
+    chain->squares = load_vector(pool, state, "squares", target->variable_count, index);
+  }
+  if (!Rf_isNull(field(state, "nonzero"))) {
+    chain->nonzero = load_vector(pool, state, "nonzero", target->dim, index);
+  }
+  return chain;
+}
+
+static void save_values(SEXP state, const char *name, size_t rows, size_t index,
+                        const void *values) {
+  memcpy(column(state, name, rows, index), values, rows * sizeof(double));
+}
+
+// Writes into `state`, which must be the caller's own copy.
+static void save_chain(const Chain *chain, size_t index, SEXP state) {
+  const Particle *const particle = &chain->particle;
+  const size_t dim = particle->dim;
+  save_values(state, "position", dim, index, particle->position);
+  save_values(state, "velocity", dim, index, particle->velocity);
+  save_values(state, "gradient", dim, index, particle->gradient);
+  if (!particle->gradient_is_current) {
+    *column(state, "gradient", dim, index) = NAN;
+  }
+  save_values(state, "potential", 1, index, &particle->potential);
+  save_values(state, "refresh_clock", 1, index, &particle->refresh_clock);
+  save_values(state, "counts", COUNT_FIELDS, index, &particle->counts);
+  stream_save(&particle->stream, stream_column(state, index));
+  *column(state, "failed", 1, index) = chain->failed ? particle->fault : FAULT_NONE;
+  if (chain->mean) {
+    const size_t count = particle->dynamics->target->variable_count;
+    save_values(state, "mean", count, index, chain->mean);
+    save_values(state, "squares", count, index, chain->squares);
+  }
+  if (chain->nonzero) {
+    save_values(state, "nonzero", dim, index, chain->nonzero);
+  }
+}
 
 // The chain's place in the array `name` of the store, if there is one. The array is filled in
 // place, since copying it for every chunk would double the memory of a run.
@@ -79,7 +171,7 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
     Chain *const chain = chains[i] = load_chain(&pool, state, first + i, target);
     chain->thin = count_field(store, "thin", 1, INT_MAX);
     chain->draws = open_trace(store, "draws", target, chain, first + i, all, steps);
-    chain->sites = open_trace(store, "sites", target, chain, first + i, all, steps);
+    chain->positions = open_trace(store, "sites", target, chain, first + i, all, steps);
     chain->gradients = open_trace(store, "gradients", target, chain, first + i, all, steps);
     prepare_chain(chain, &sampler, pool_allocator(&pool));
   }
@@ -97,4 +189,37 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
   }
   UNPROTECT(1);
   return result;
+}
+
+// A checkpoint in mid-run, and a continued run, copy all draws so far. R's own subsetting takes
+// seconds for each gigabyte, in which it does not answer Ctrl-C.
+// This gives the first `row_count` iterations of an iteration x chain x variable array, with NA for
+// any that it lacks, and with `labels` as dimnames.
+SEXP pdmp_resize_draws(SEXP draws, SEXP row_count, SEXP labels) {
+  SEXP dim = PROTECT(Rf_getAttrib(draws, R_DimSymbol));
+  if (TYPEOF(draws) != REALSXP || Rf_xlength(dim) != 3) {
+    fail("The draws must be an array of numbers. Was this fit edited by hand?");
+  }
+  const int *extents = INTEGER(dim);
+  const size_t old_rows = (size_t)extents[0], rows = as_count(row_count, "rows", 0, INT_MAX);
+  const size_t columns = (size_t)extents[1] * (size_t)extents[2];
+  SEXP resized = PROTECT(new_doubles(rows * columns));
+  const double *from = REAL(draws);
+  double *to = REAL(resized);
+  const double missing = NA_REAL;
+  Pacer pacer = new_pacer();
+  for (size_t column = 0, at = 0; column < columns; column++) {
+    for (size_t row = 0; row < rows; row++) {
+      to[at++] = row < old_rows ? from[column * old_rows + row] : missing;
+      pace(&pacer, 1);
+    }
+  }
+  SEXP new_dim = PROTECT(Rf_allocVector(INTSXP, 3));
+  INTEGER(new_dim)[0] = (int)rows;
+  INTEGER(new_dim)[1] = extents[1];
+  INTEGER(new_dim)[2] = extents[2];
+  Rf_setAttrib(resized, R_DimSymbol, new_dim);
+  Rf_setAttrib(resized, R_DimNamesSymbol, labels);
+  UNPROTECT(3);
+  return resized;
 }

@@ -4,6 +4,10 @@
 
 #include "r/api.h"
 
+#include <R_ext/Rdynload.h>
+
+void names_on_load(DllInfo *dll);
+
 SEXP pdmp_backends(void);
 SEXP pdmp_check_interrupt(void);
 SEXP pdmp_indexed_names(SEXP stem, SEXP count);

@@ -1,14 +1,12 @@
 // Names such as "x[1]", each made when it is first read. R takes half a minute to make ten million
 // strings, and then seconds over every full garbage collection. The class has no serialised form,
 // so R saves such a vector as an ordinary one.
-#include "glue/names.h"
-
 #include <limits.h>
 #include <stdio.h>
 
-#include <R_ext/Altrep.h>
-
 #include "glue/entry_points.h"
+
+#include <R_ext/Altrep.h>
 
 // Set once, at load. The first datum is this list, and the second holds the strings made so far.
 static R_altrep_class_t indexed_names;

@@ -1,3 +1,5 @@
+// Each thread makes a block of a source's columns in its cache, and reduces it at once. So a matrix
+// of draws by observations exists only when it is the result.
 #include "glue/source.h"
 
 #include <limits.h>

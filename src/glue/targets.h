@@ -11,7 +11,4 @@ SEXP new_target_handle(void);
 
 const Target *target_from_handle(SEXP handle);
 
-// NULL for NULL.
-const Region *read_region(SEXP handle, SEXP list, size_t dim);
-
 #endif

@@ -22,6 +22,13 @@ SEXP point_as_vector(size_t dim, const double *x, SEXP names) {
   return point;
 }
 
+SEXP call_at(SEXP function, SEXP scope, size_t dim, const double *x, SEXP names) {
+  SEXP point = PROTECT(point_as_vector(dim, x, names));
+  SEXP value = Rf_eval(PROTECT(Rf_lang2(function, point)), scope);
+  UNPROTECT(2);
+  return value;
+}
+
 // A bare NA is logical, and stands for a missing number.
 static bool holds_numbers(SEXP value) {
   if (TYPEOF(value) != LGLSXP) {

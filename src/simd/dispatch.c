@@ -1,3 +1,7 @@
+// One file for each kernel compiles to AVX-512, AVX2 and 16-byte portable vectors, and the fastest
+// that the processor runs is chosen at load. Draws are reproducible for one back end, kind of
+// processor and build. Even the portable back end differs between x86 and ARM, which fuses
+// multiplications with additions.
 #include "simd/kernels.h"
 
 size_t supported_kernels(const Kernels *found[MAX_BACKENDS]) {

@@ -3,6 +3,8 @@
 #ifndef PDMP_SUMMARIES_CONVERGENCE_H
 #define PDMP_SUMMARIES_CONVERGENCE_H
 
+#include <stddef.h>
+
 #include "summaries/ess.h"
 #include "summaries/order.h"
 
@@ -21,5 +23,21 @@ typedef struct {
 
 // `sorted` is the sorter's result for the draws, which must be finite. It is spoilt.
 Convergence diagnose(ConvergenceWork *work, const double *draws, Entry *sorted);
+
+// A quick measure of mixing for the end of every run: one pass over the draws, with no sorting of
+// them and no autocorrelations.
+
+// NaN where a variable never varies.
+typedef struct {
+  double rhat, ess;
+} Mixing;
+
+enum { BATCHES = 20 };
+
+// Takes one variable's iteration x chain draws, with at least BATCHES iterations. Returns the worst
+// split R-hat and the worst batch-means ESS of the indicators [draw <= cut] over the cuts, which
+// need no moments and so suit heavy tails.
+Mixing measure_mixing(const double *draws, size_t iterations, size_t chains, const double *cuts,
+                      size_t cut_count);
 
 #endif

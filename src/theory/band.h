@@ -18,7 +18,7 @@ static inline double *band_entry(const Band *band, size_t from, size_t to) {
 }
 
 // The long-run law from an even mixture of the states `anchor` and `anchor + 1`, which need not
-// communicate. Takes time linear in the states, and overwrites the band. `work` has a double a
+// communicate. Takes time linear in the states, and overwrites the band. `work` has a double per
 // state. Returns false if there is a state from which the chain never reaches those two.
 bool band_stationary_law(const Band *band, size_t anchor, double *work, Pacer *pacer, double *law);
 

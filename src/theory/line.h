@@ -46,7 +46,7 @@ typedef struct {
   double place; // where it failed
 } Mean;
 
-// The mean of |f| from one point a panel: its order of magnitude.
+// The mean of |f| from one point per panel: its order of magnitude.
 double line_rough_size(const Line *line, Function f);
 
 // Errors are judged against the mean of |f|, or against `size` if that is larger, as it must be

@@ -101,7 +101,7 @@ void run_on_threads(ThreadPool *pool, ThreadWork work, void *context) {
     count_up(pool, &pool->rounds);
   }
   work(context, 0);
-  // The calling thread stands in for workers that the system refused.
+  // The calling thread does the share of any workers that the system refused.
   for (size_t thread = pool->workers + 1; thread < pool->size; thread++) {
     work(context, thread);
   }

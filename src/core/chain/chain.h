@@ -23,7 +23,7 @@ typedef struct {
   double *mean, *squares; // of the variables over all steps; NULL in warm-up
   double *nonzero;        // with atoms, the steps that each coordinate spent off 0
   Trace draws;            // of the variables
-  Trace sites, gradients; // for the metric: each gradient with the place where it was taken
+  Trace positions, gradients; // for the metric: each gradient with the position where it was taken
   bool failed;
 } Chain;
 

@@ -22,4 +22,9 @@ typedef struct {
 void update_forces(const ParticleBatch *batch);
 void find_potentials(const ParticleBatch *batch, double *potentials);
 
+// The non-reversible Metropolis filter: a rejection restores the start and reverses its velocity.
+
+void filter_open(const ParticleBatch *batch);
+void filter_close(const ParticleBatch *batch);
+
 #endif

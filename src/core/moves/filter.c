@@ -1,5 +1,4 @@
-#include "core/moves/filter.h"
-
+#include "core/moves/batch.h"
 #include "core/moves/moves.h"
 
 static double potential_here(Particle *particle) {

@@ -12,8 +12,8 @@ void bounce_one(Particle *particle, double time) {
   if (!particle->gradient_is_current) {
     dynamics->gradient(dynamics->target, particle->position, particle->scratch, particle->gradient);
     particle->counts.gradients++;
-    if (particle->site) {
-      particle->site[0] = particle->position[0];
+    if (particle->gradient_position) {
+      particle->gradient_position[0] = particle->position[0];
     }
     if (!isfinite(particle->gradient[0] * particle->gradient[0])) {
       particle->fault = FAULT_NONFINITE;

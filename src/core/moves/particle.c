@@ -10,8 +10,8 @@ void whiten_gradient(Particle *particle) {
 
 bool take_gradient(Particle *particle) {
   particle->counts.gradients++;
-  if (particle->site) {
-    vector_copy(particle->dim, particle->position, particle->site);
+  if (particle->gradient_position) {
+    vector_copy(particle->dim, particle->position, particle->gradient_position);
   }
   whiten_gradient(particle);
   // The test does not involve the velocity, so a step and its reverse fail it together.
@@ -36,4 +36,25 @@ bool update_force(Particle *particle) {
                         particle->scratch, particle->gradient);
   }
   return take_gradient(particle);
+}
+
+Bounces submit_pass(Particle *particle, Pass pass) {
+  PassQueue *const queue = particle->queue;
+  if (!queue) {
+    return run_passes(particle_team(particle), particle->dim, &pass, 1);
+  }
+  if (queue->count == MOST_WAITING) {
+    run_queue(particle);
+  }
+  queue->passes[queue->count++] = pass;
+  return (Bounces){0, 0};
+}
+
+void run_queue(Particle *particle) {
+  PassQueue *const queue = particle->queue;
+  if (queue->count > 0) {
+    particle->counts.bounces +=
+        run_passes(particle_team(particle), particle->dim, queue->passes, queue->count).count;
+    queue->count = 0;
+  }
 }

@@ -64,10 +64,10 @@ struct Particle {
   const Kernels *kernels;
   size_t dim;
   double *position, *velocity, *gradient;
-  double *direction; // L v; under the unit metric, the velocity itself
-  double *force;     // L' gradient; under the unit metric, the gradient itself
-  double *site;      // if not NULL, receives the position at which each gradient is taken
-  double *work;      // see work_vector()
+  double *direction;         // L v; under the unit metric, the velocity itself
+  double *force;             // L' gradient; under the unit metric, the gradient itself
+  double *gradient_position; // if not NULL, receives the position at which each gradient is taken
+  double *work;              // see work_vector()
   bool direction_is_current, gradient_is_current;
   Fault fault;
   double potential;     // at the position; kept up only by the Metropolis filter

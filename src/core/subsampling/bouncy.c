@@ -20,7 +20,7 @@ void bouncy_bounce_thinned(Particle *particle, double time) {
   bounce_by_thinning(particle, time, &(Thinning){NORM_TWO, speed, reflect_in_term});
 }
 
-// With no bound, one term is kept until the next reflection. That stands in for the mean over terms
+// With no bound, one term is kept until the next reflection. That approximates the mean over terms
 // with an error of first order in the step.
 void bouncy_bounce_unthinned(Particle *particle, double time) {
   if (!update_force(particle)) {

@@ -81,7 +81,7 @@ void zigzag_bounce_by_coordinate(Particle *particle, double time) {
   particle->gradient_is_current = false;
 }
 
-// With no bound, each coordinate keeps one term until it flips. That stands in for the mean over
+// With no bound, each coordinate keeps one term until it flips. That approximates the mean over
 // terms with an error of first order in the step.
 void zigzag_bounce_unthinned(Particle *particle, double time) {
   if (!update_force(particle)) {

@@ -23,7 +23,7 @@ typedef struct {
   VectorField gradient;
   // Faster and less precise. The Metropolis filter stays exact with it.
   VectorField rough_gradient;
-  // Adds a positive semi-definite stand-in for the Hessian to the upper triangle of a dim x dim
+  // Adds a positive semi-definite approximation of the Hessian to the upper triangle of a dim x dim
   // matrix, which is not padded.
   void (*curvature)(const Target *target, const double *x, void *scratch, Pacer *pacer,
                     double *out);

@@ -4,6 +4,7 @@
 #ifndef PDMP_MODELS_IMAGE_BLUR_H
 #define PDMP_MODELS_IMAGE_BLUR_H
 
+#include "core/allocator.h"
 #include "models/image/fourier.h"
 #include "simd/long_vectors.h"
 
@@ -50,5 +51,9 @@ typedef struct {
 // Computes the tiles that start in the strip. Thread t has the work space at work + t work_stride.
 void blur_apply(const Blur *blur, Team team, Strip strip, BlurOperands operands, double *work,
                 size_t work_stride);
+
+// Completes a blur whose shapes, offsets and edges are set. The weights are column-major.
+void plan_blur(const Resources *resources, const ImageKernels *kernels, const double *weights,
+               Blur *blur);
 
 #endif

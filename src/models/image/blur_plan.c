@@ -1,4 +1,6 @@
-#include "models/image/blur_plan.h"
+// Chooses how to compute a blur, and prepares what that needs: running sums for a box, two passes
+// of taps for a separable kernel, one for a sparse kernel, and otherwise Fourier transforms.
+#include "models/image/blur.h"
 
 #include <math.h>
 

@@ -10,7 +10,7 @@ typedef struct {
   bool isotropic;
   double weight, smoothing;
   // Of the solver for the proximal point, or 0 without smoothing. A fixed number from a cold start
-  // keeps the result a function of the image alone.
+  // keeps the result a function of the image alone, as the Metropolis filter needs.
   size_t iterations;
 } Variation;
 

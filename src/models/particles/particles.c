@@ -1,10 +1,12 @@
+// The paper's chain of interacting particles. It has no model and needs no scratch.
+//
 // The potential does not change under translation, so users see positions from their mean. The
 // whole potential also holds that mean by a spring, which leaves the law of those positions as it
 // is and gives mode search and warm-up a proper target. Under subsampling it is free to wander.
-#include "models/particles/particles.h"
-
+#include "core/target/target.h"
 #include "core/target/terms.h"
 #include "models/particles/kernels/kernels.h"
+#include "models/particles/open.h"
 
 static const ParticleKernels *kernels_of(const Target *target) {
   return particle_kernels(target->kernels->backend);
@@ -84,8 +86,14 @@ static const TermTable terms = {.sizes = sizes,
                                 .bounds = bounds,
                                 .term_coordinate = term_coordinate};
 
-const TargetTable particles_table = {.potential = potential,
-                                     .gradient = gradient,
-                                     .constrain = constrain,
-                                     .statistic = spread,
-                                     .terms = &terms};
+static const TargetTable particles_table = {.potential = potential,
+                                            .gradient = gradient,
+                                            .constrain = constrain,
+                                            .statistic = spread,
+                                            .terms = &terms};
+
+void open_particles_target(SEXP handle, SEXP spec, Target *target) {
+  (void)handle;
+  (void)spec;
+  target->table = &particles_table;
+}

@@ -10,26 +10,20 @@ typedef struct {
   SEXP names;
 } FunctionModel;
 
-static SEXP call_at(const Target *target, SEXP function, const double *x) {
-  const FunctionModel *const model = target->model;
-  SEXP argument = PROTECT(point_as_vector(target->dim, x, model->names));
-  SEXP value = Rf_eval(PROTECT(Rf_lang2(function, argument)), model->scope);
-  UNPROTECT(2);
-  return value;
-}
-
 static double potential(const Target *target, const double *x, void *scratch) {
   (void)scratch;
   const FunctionModel *const model = target->model;
   double value = NAN;
-  read_negated(call_at(target, model->log_density, x), "log_density", 1, &value);
+  read_negated(call_at(model->log_density, model->scope, target->dim, x, model->names),
+               "log_density", 1, &value);
   return value;
 }
 
 static void gradient(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const FunctionModel *const model = target->model;
-  read_negated(call_at(target, model->gradient, x), "gradient", target->dim, out);
+  read_negated(call_at(model->gradient, model->scope, target->dim, x, model->names), "gradient",
+               target->dim, out);
 }
 
 static const TargetTable with_gradient = {

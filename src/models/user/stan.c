@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "models/user/open.h"
-#include "r/callbacks.h"
 
 typedef struct {
   SEXP call;    // of a function of `point`
@@ -27,8 +26,8 @@ static SEXP handle_error(SEXP error, void *handler) {
 
 // R's own tryCatch() and withCallingHandlers() each cost more than a small model. Returns NULL for
 // a rejection. The numbers last until R next allocates.
-static const double *call_at(const Target *target, const Method *method, const double *x,
-                             size_t length) {
+static const double *call_method(const Target *target, const Method *method, const double *x,
+                                 size_t length) {
   const StanModel *const model = target->model;
   memcpy(REAL(model->point), x, target->dim * sizeof(double));
   SEXP value = R_withCallingErrorHandler(evaluate, method->call, handle_error, method->handler);
@@ -44,14 +43,14 @@ static const double *call_at(const Target *target, const Method *method, const d
 static double potential(const Target *target, const double *x, void *scratch) {
   (void)scratch;
   const StanModel *const model = target->model;
-  const double *const value = call_at(target, &model->log_density, x, 1);
+  const double *const value = call_method(target, &model->log_density, x, 1);
   return value ? -*value : NAN;
 }
 
 static void gradient(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const StanModel *const model = target->model;
-  const double *const values = call_at(target, &model->gradient, x, target->dim);
+  const double *const values = call_method(target, &model->gradient, x, target->dim);
   for (size_t i = 0; i < target->dim; i++) {
     out[i] = values ? -values[i] : NAN;
   }
@@ -60,7 +59,7 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const StanModel *const model = target->model;
-  const double *const values = call_at(target, &model->constrain, x, target->variable_count);
+  const double *const values = call_method(target, &model->constrain, x, target->variable_count);
   for (size_t i = 0; i < target->variable_count; i++) {
     out[i] = values ? values[i] : NAN;
   }

@@ -22,19 +22,12 @@ static void read_term(const Target *target, const double *x, size_t index, doubl
   UNPROTECT(3);
 }
 
-static SEXP call_at(const Target *target, SEXP function, const double *x) {
-  const SumModel *const model = target->model;
-  SEXP point = PROTECT(point_as_vector(target->dim, x, R_NilValue));
-  SEXP value = Rf_eval(PROTECT(Rf_lang2(function, point)), model->scope);
-  UNPROTECT(2);
-  return value;
-}
-
 static void common(const Target *target, const double *x, void *scratch, double *out) {
   (void)scratch;
   const SumModel *const model = target->model;
   if (model->common_gradient) {
-    read_negated(call_at(target, model->common_gradient, x), "common_gradient", target->dim, out);
+    read_negated(call_at(model->common_gradient, model->scope, target->dim, x, R_NilValue),
+                 "common_gradient", target->dim, out);
   } else {
     memset(out, 0, target->dim * sizeof(double));
   }
@@ -54,7 +47,7 @@ static void bounds(const Target *target, const double *x, void *scratch, double 
   const SumModel *const model = target->model;
   double *const limits = scratch;
   if (model->bound) {
-    SEXP value = PROTECT(call_at(target, model->bound, x));
+    SEXP value = PROTECT(call_at(model->bound, model->scope, target->dim, x, R_NilValue));
     const size_t length = Rf_xlength(value) == 1 ? 1 : target->dim;
     read_negated(value, "bound", length, out);
     UNPROTECT(1);

@@ -9,7 +9,7 @@ INLINE Lanes spring_slope(Lanes left, Lanes here, Lanes right) {
   return 4 * (behind * behind * behind + ahead * ahead * ahead);
 }
 
-// An end of the chain, and the padding, stand in for their own missing neighbours.
+// An end of the chain, and the padding, serve as their own missing neighbours.
 INLINE Lanes spring_slope_at_end(size_t n, const double *x, size_t index) {
   const Lanes here = ((const Lanes *)x)[index];
   const Lanes place = lane_places(index);

@@ -1,7 +1,9 @@
-// The exact stationary law on a finite grid.
+// What the expansion is compared with: the exact law on a grid, and simulated chains.
 #include <limits.h>
+#include <math.h>
 
 #include "glue/entry_points.h"
+#include "glue/targets.h"
 #include "r/memory.h"
 #include "theory/grid.h"
 
@@ -47,4 +49,36 @@ SEXP pdmp_grid_law(SEXP word, SEXP slopes, SEXP site_count, SEXP anchor) {
   }
   UNPROTECT(1);
   return law;
+}
+
+// A target whose first variable is the radius statistic min(|x|^2, cap). The run loop
+// keeps the mean of every variable, so a replicate needs no loop of its own and no draws.
+typedef struct {
+  Target target; // first, so that its address is that of the whole
+  TargetTable table;
+  double cap;
+} RadiusTarget;
+
+static void constrain(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  const double cap = ((const RadiusTarget *)target)->cap;
+  const double radius = vector_dot(target->kernels, target->dim, x, x);
+  out[0] = radius < cap ? radius : cap;
+}
+
+// A second handle on an open target, whose chains keep the mean of the radius statistic.
+SEXP pdmp_open_radius(SEXP source, SEXP cap) {
+  const Target *const target = target_from_handle(source);
+  if (target->table->constrain) {
+    fail("The radius statistic needs a target that is sampled in its own variables.");
+  }
+  SEXP handle = PROTECT(new_target_handle());
+  keep_alive(handle, source);
+  RadiusTarget *const radius = take_memory(handle, 1, sizeof(RadiusTarget));
+  *radius = (RadiusTarget){*target, *target->table, as_number(cap, "cap", 0, INFINITY)};
+  radius->table.constrain = constrain;
+  radius->target.table = &radius->table;
+  R_SetExternalPtrAddr(handle, &radius->target);
+  UNPROTECT(1);
+  return handle;
 }
