@@ -4,7 +4,8 @@
 # them all.
 #
 # A funnel has no mode near its mass. Its points lie behind barriers from each other, and no
-# Gaussian can weigh them, so there the search is left out.
+# Gaussian can weigh them, so there the search is left out. It serves black boxes, and targets that
+# have the trait `multimodal`.
 
 # A mode with less of the mass hardly moves any summary, and a chain that started there could stay.
 least_mode_weight <- 0.005

@@ -74,7 +74,7 @@ learn_metric <- function(target, metric, store, form) {
 }
 
 # What J (src/core/selection/jump.c) needs: how many variables it visits in a step, and the
-# `coupling` between them.
+# `coupling` between them, by which the others shift to make way for one that enters or leaves.
 tune_jumps <- function(engine, tuning, positions, renew) {
   target <- engine$target
   if (!has_atoms(target) || !target_trait(target, "has_jumps")) {

@@ -116,18 +116,19 @@ own_starts.default <- function(target, engine, chains) { # nolint
   starts
 }
 
-call_init <- function(init, chains) {
+# A list with an `init` for each chain, from a function, from one for all, or from such a list.
+init_by_chain <- function(init, chains, is_one = !is.list(init)) {
+  if (!is.function(init)) {
+    return(if (is_one) rep(list(init), chains) else init)
+  }
   takes_chain <- length(setdiff(names(formals(init)), "...")) > 0
   lapply(seq_len(chains), function(chain) if (takes_chain) init(chain) else init())
 }
 
 #' @export
 given_starts.default <- function(target, engine, init, chains) { # nolint
-  if (is.function(init)) {
-    init <- call_init(init, chains)
-  } else if (!is.list(init)) {
-    init <- rep(list(init), chains)
-  } else if (length(init) != chains || identical(names(init), engine$target$names)) {
+  init <- init_by_chain(init, chains)
+  if (length(init) != chains || identical(names(init), engine$target$names)) {
     abort("A list in `init` must hold one vector for each of the ", count_of(chains, "chain"), ".")
   }
   starts <- vapply(seq_len(chains), function(chain) {

@@ -1,5 +1,8 @@
 # An engine is a target opened in C. It lasts for one call and is never saved. Its functions take
 # points as columns, in the sampler's coordinates, and the potential is minus the log density.
+#
+# A target stores how to find its code and never an address, so that it can be saved. live_parts()
+# finds that code whenever an engine opens.
 
 # With a value of plan_subsampling(), the target is set up for subsampling.
 open_engine <- function(target, subsampling = NULL) {
@@ -8,7 +11,7 @@ open_engine <- function(target, subsampling = NULL) {
   list(target = target, dim = target$dim, subsampling = subsampling, handle = handle)
 }
 
-# Its chains cannot afford the log density, or do not have it.
+# Whether the engine's chains cannot afford the log density, or do not have it.
 runs_without_density <- function(engine) {
   !is.null(engine$subsampling) || !target_trait(engine$target, "has_density")
 }
@@ -33,9 +36,9 @@ curvature_at <- function(engine, point) {
 # From the sampler's coordinates to the user's variables.
 constrain_at <- function(engine, points) .Call(C_constrain, engine$handle, points)
 
-# A search looks at places far from any that a chain visits. A function that fails there has, for
-# the search, no value. An error that a second try does not repeat has another cause, and goes on
-# to the user.
+# A search for a mode looks at points far from any that a chain visits, so an error of the user's
+# function there counts as `size` values of NaN. If the points all work when they are tried again
+# one by one, the error had another cause, and goes on to the user.
 probe <- function(evaluate, points, size) {
   attempt <- function(points) on_error(suppressWarnings(evaluate(points)), identity)
   values <- attempt(points)
@@ -70,8 +73,9 @@ gradient_change <- function(engine, x, moves, scale) {
 # Subsampling replaces the gradient by a cheap common part and random terms. Its plan is plain data,
 # which a fit keeps as `tuning$split`, and from which C sets up the terms.
 #
-# `bounds` says what the numbers that C computes at a position bound: "each" coordinate of a term,
-# all of them ("shared"), its "length" once `root` has whitened it, or "none". A plan with a `root`
+# At each position, C computes bounds on the terms. `bounds` says of what: of "each" coordinate of a
+# term, of all its coordinates at once ("shared"), of its "length" once `root` has whitened it, or
+# "none". A plan with a `root`
 # expands the potential about a `center`, where root'root is its Hessian.
 new_subsampling <- function(target, bounds, ...) list(bounds = bounds, dim = target$dim, ...)
 

@@ -33,11 +33,6 @@ metric_solve.pdmp_low_rank <- function(metric, x) { # nolint
 }
 
 #' @export
-metric_after.pdmp_low_rank <- function(metric, left) { # nolint
-  t(metric_transposed_times(metric, t(left)))
-}
-
-#' @export
 metric_rescale.pdmp_low_rank <- function(metric, scales) { # nolint
   new_low_rank(metric$scales * scales, metric$left, metric$right * scales)
 }

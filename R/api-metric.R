@@ -1,5 +1,5 @@
 # A metric, or inverse mass matrix, is a covariance L L' that is held as its root L. Samplers move
-# in the coordinates u of x = L u. A kind of metric is a file with a method for each generic here,
+# in the coordinates u of x = L u. A kind of metric has a method for each generic here,
 # and no other code asks which kind it has.
 #
 # Fits store the unit metric as NULL, a diagonal one as a vector and a dense one as a matrix, in
@@ -11,9 +11,6 @@ metric_times <- function(metric, z) UseMethod("metric_times")
 metric_transposed_times <- function(metric, z) UseMethod("metric_transposed_times")
 
 metric_solve <- function(metric, x) UseMethod("metric_solve")
-
-# A L, for a matrix A.
-metric_after <- function(metric, left) UseMethod("metric_after")
 
 # The metric whose columns are those of L times `scales`.
 metric_rescale <- function(metric, scales) UseMethod("metric_rescale")
@@ -32,6 +29,9 @@ metric_is_on_axes <- function(metric) UseMethod("metric_is_on_axes")
 # L as a matrix, for work that has no cheaper form.
 metric_matrix <- function(metric, dim) UseMethod("metric_matrix")
 
+# A L, for a matrix A.
+metric_after <- function(metric, left) t(metric_transposed_times(metric, t(left)))
+
 # The diagonal metric that balances the spread of draws against that of gradients.
 nearest_diagonal_metric <- function(metric) {
   if (metric_is_on_axes(metric)) {
@@ -49,7 +49,7 @@ relative_scales <- function(metric, reference, dim) {
   sqrt(colSums(metric_solve(reference, metric_matrix(metric, dim))^2))
 }
 
-# Metrics from covariance and precision matrices, or from their diagonals.
+# Metrics from covariances and precisions ----------------------------------------------------------
 
 # Zig-Zag moves along the columns of the metric. The symmetric root keeps them closest to the
 # target's own axes, along which it is most often nearly independent.
@@ -72,8 +72,6 @@ metric_from_precision <- function(precision, negligible = 0.05) {
 
 # The unit metric ----------------------------------------------------------------------------------
 
-# The unit metric, which is NULL. C skips its products.
-
 #' @export
 metric_times.NULL <- function(metric, z) z # nolint
 
@@ -82,9 +80,6 @@ metric_transposed_times.NULL <- function(metric, z) z # nolint
 
 #' @export
 metric_solve.NULL <- function(metric, x) x # nolint
-
-#' @export
-metric_after.NULL <- function(metric, left) left # nolint
 
 #' @export
 metric_rescale.NULL <- function(metric, scales) scales # nolint
@@ -106,7 +101,7 @@ metric_matrix.NULL <- function(metric, dim) diag(dim) # nolint
 
 # A diagonal metric --------------------------------------------------------------------------------
 
-# A diagonal metric, as the vector of its standard deviations.
+# It is the vector of its standard deviations.
 
 #' @export
 metric_times.numeric <- function(metric, z) metric * z # nolint
@@ -116,9 +111,6 @@ metric_transposed_times.numeric <- function(metric, z) metric * z # nolint
 
 #' @export
 metric_solve.numeric <- function(metric, x) x / metric # nolint
-
-#' @export
-metric_after.numeric <- function(metric, left) left * rep(metric, each = nrow(left)) # nolint
 
 #' @export
 metric_rescale.numeric <- function(metric, scales) metric * scales # nolint
@@ -140,7 +132,7 @@ metric_matrix.numeric <- function(metric, dim) diag(metric, dim) # nolint
 
 # A dense metric -----------------------------------------------------------------------------------
 
-# A dense metric, as a square matrix. Where it is inverted, its rows are brought to one scale first,
+# It is a square matrix. Where it is inverted, its rows are brought to one scale first,
 # so that units cannot make it look singular.
 
 #' @export
@@ -154,9 +146,6 @@ metric_solve.matrix <- function(metric, x) { # nolint
   scales <- metric_scales(metric)
   solve_square(metric / scales, x / scales)
 }
-
-#' @export
-metric_after.matrix <- function(metric, left) product(left, metric) # nolint
 
 #' @export
 metric_rescale.matrix <- function(metric, scales) metric * rep(scales, each = nrow(metric)) # nolint

@@ -30,3 +30,26 @@ check_point <- function(x, name, target) {
   }
   as.vector(x)
 }
+
+# A list of points, from one point, from the rows of a matrix, or from a vector if the target has
+# one variable.
+as_points <- function(x, name, target) {
+  if (missing(x)) abort("`", name, "` is missing: give one or more points.")
+  x <- check_numbers(x, name)
+  if (is.matrix(x) && ncol(x) == target$dim) {
+    lapply(seq_len(nrow(x)), function(row) check_point(x[row, ], name, target))
+  } else if (target$dim == 1) {
+    as.list(as.vector(x))
+  } else {
+    list(check_point(x, name, target))
+  }
+}
+
+# The `names` that a user gave to `dim` variables, or the default ones. `reason` says where that
+# number comes from.
+check_variable_names <- function(names, dim, reason = "as `dim` says") {
+  if (!is.null(names) && length(names) != dim) {
+    abort("`names` must have length ", dim, ", ", reason, ", not ", length(names), ".")
+  }
+  if (is.null(names)) default_names(dim) else check_names(names, "names")
+}

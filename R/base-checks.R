@@ -85,6 +85,11 @@ check_function <- function(value, name) {
   value
 }
 
+takes_two_arguments <- function(value, name) {
+  arguments <- names(formals(args(check_function(value, name)) %||% function(...) NULL))
+  length(arguments) >= 2 || "..." %in% arguments
+}
+
 # "" for an argument with no name. None is evaluated.
 dot_names <- function(...) {
   names <- ...names() %||% character(...length())

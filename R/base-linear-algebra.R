@@ -40,8 +40,8 @@ singular_parts <- function(matrix, y = numeric(nrow(matrix))) {
 
 spectral_norm <- function(matrix) max(singular_parts(matrix)$d)
 
-# Some work holds about ten square matrices at once. The size that the package chooses by itself is
-# always allowed.
+# Some work holds about ten square matrices at once. Up to 1,000 rows are always allowed, since
+# the package may choose that size by itself.
 check_square_size <- function(size, work, advice) {
   most <- max(floor(sqrt(max_bytes() / 80)), 1000)
   if (size > most) {

@@ -35,7 +35,7 @@ max_bytes <- function() {
 }
 
 # The threads to ask C for. A forked child takes one, since its siblings have the other cores. C
-# notices a fork after the package was loaded, and this one before.
+# notices a fork that came after the package was loaded, and this function one that came before.
 usable_cores <- function(cores) if (cores > 1 && is_forked_child()) 1L else cores
 
 is_forked_child <- function() {

@@ -1,5 +1,5 @@
-# Some classes store other numbers than those that they stand for. Base R's model functions and our
-# C would read the storage.
+# Some classes, such as bit64's integers, store other numbers than those that they stand for. Base
+# R's model functions and our C would read what is stored, so such values are converted first.
 
 # The values of `x`, with its names and dimensions. Anything else is returned as it is.
 plain_numbers <- function(x) {

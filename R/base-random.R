@@ -29,18 +29,17 @@ hold_random_stream <- function() {
   }
 }
 
-# Also returns such a function.
-use_seed <- function(seed) {
-  seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
-  restore <- hold_random_stream()
-  set.seed(seed)
-  restore
+# Sets the seed until the calling function returns, and then puts R's stream back. NULL does
+# nothing.
+local_seed <- function(seed, frame = parent.frame()) {
+  if (!is.null(seed)) {
+    seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
+    do.call(on.exit, list(as.call(list(hold_random_stream())), add = TRUE), envir = frame)
+    set.seed(seed)
+  }
 }
 
 with_seed <- function(seed, code) {
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  local_seed(seed)
   code
 }

@@ -67,10 +67,7 @@ compare_schemes <- function(target, step_size, refresh_rates = 0,
   process <- check_choice(process, "process", c("bps", "zigzag"))
   cores <- check_count(cores, "cores")
   progress <- check_flag(progress, "progress")
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  local_seed(seed)
 
   problem <- radius_problem(target, cap, cases)
   by_case <- function(compute) {

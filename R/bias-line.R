@@ -1,3 +1,9 @@
+# R finds the modes and tails of a one-dimensional target, and cuts its range into panels.
+# src/theory/line.c integrates over those with R's quadrature. It sums the panels of a tail as a
+# geometric series, which extrapolates power laws and detects divergence. src/theory/expansion.c
+# builds the second-order term of the bias, f2, from four terms, which it has in closed form for
+# three targets.
+#
 # A line is an engine for a one-dimensional target, with a partition of the range of its mass.
 # src/glue/theory_expansion.c reads it.
 open_line <- function(target) {

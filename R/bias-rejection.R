@@ -42,8 +42,8 @@ rejection_constant <- function(target, x, v, process = c("zigzag", "bps")) {
   target <- check_target(target)
   process <- check_choice(process, "process", c("zigzag", "bps"))
   if (missing(x) || missing(v)) abort("Give both a position `x` and a velocity `v`.")
-  x <- as_rows(x, "x", target)
-  v <- as_rows(v, "v", target)
+  x <- as_points(x, "x", target)
+  v <- as_points(v, "v", target)
   if (process == "zigzag") check_signs(unlist(v))
   if (any(vapply(v, function(velocity) all(velocity == 0), NA))) abort("`v` must not be zero.")
   count <- paired_count(length(x), length(v))
@@ -63,16 +63,4 @@ rejection_constant <- function(target, x, v, process = c("zigzag", "bps")) {
     value
   }
   unlist(Map(constant, rep_len(x, count), v, scales))
-}
-
-# As as_points(), for an argument of any name.
-as_rows <- function(value, name, target) {
-  value <- check_numbers(value, name)
-  if (is.matrix(value) && ncol(value) == target$dim) {
-    lapply(seq_len(nrow(value)), function(row) check_point(value[row, ], name, target))
-  } else if (target$dim == 1) {
-    as.list(as.vector(value))
-  } else {
-    list(check_point(value, name, target))
-  }
 }

@@ -15,14 +15,14 @@ finished_fit <- function(run, announce) {
 #' @export
 finish_run.default <- function(target, fit, announce) { # nolint
   fit$problems <- find_problems(fit)
-  if (announce) announce_problems(fit)
-  fit
+  waste <- if (announce) review_subsampling(target, fit)$waste
+  if (!is.null(waste)) warn(waste)
+  announce_problems(fit, announce)
 }
 
-announce_problems <- function(fit) {
-  waste <- review_subsampling(fit$target, fit)$waste
-  if (!is.null(waste)) warn(waste)
-  if (length(fit$problems) > 0) warn(format_problems(fit$problems))
+announce_problems <- function(result, announce) {
+  if (announce && length(result$problems) > 0) warn(format_problems(result$problems))
+  result
 }
 
 format_problems <- function(problems) {
@@ -64,7 +64,7 @@ measure_mixing <- function(fit, exempt = NULL) {
     })
     return(list(rhat = rhat[which.max(rhat)], ess = named(Reduce(`+`, chains))))
   }
-  # The running moments speak for the steps and the variables that were not stored.
+  # The running moments cover the steps and the variables that were not stored.
   if (!is.null(rhat) && fit$thin == 1 && is.null(fit$keep$transform)) {
     is.na(moments) <- fit$keep$variables[fit$keep$variables <= length(moments)]
     rhat <- named(moments, fit$target$names)
@@ -93,7 +93,7 @@ derived_constants <- function(fit) {
   }
 }
 
-# Where steps are lost in rounding, every other check sees a constant and is content.
+# Where steps are lost in rounding, every other check sees a constant and passes.
 frozen_problem <- function(fit) {
   state <- fit$state
   steps <- steps_taken(state)
@@ -163,9 +163,7 @@ ess_problem <- function(fit, ess) {
   if (ess[[worst]] > stored / 4) {
     return(paste("Few draws were stored:", found, "Raise `iter` or lower `thin`."))
   }
-  paste0(
-    "The chains mix slowly: ", found, " ", length_advice(fit), metric_advice(fit)
-  )
+  paste0("The chains mix slowly: ", found, " ", length_advice(fit), metric_advice(fit))
 }
 
 # From the running moments, so it also covers variables that were not stored.
@@ -201,7 +199,7 @@ nonfinite_problem <- function(fit) {
   }
 }
 
-# No filter guards these runs, so the rates that they saw must vouch for the step.
+# A subsampled run has no Metropolis filter, so its rate of bounces must show that its step is safe.
 long_step_problem <- function(fit) {
   subsampling <- fit$tuning$split
   tunable <- sampler_trait(fit$sampler, "tunable")
@@ -231,7 +229,7 @@ long_step_problem <- function(fit) {
 # What the check at the end of a run advises. tests/testthat/test-fit-diagnose-advice.R follows each
 # piece.
 
-# Once a run is as long as `min_ess` would make it, that can do no more.
+# Whether giving `min_ess` could help, which it cannot once a run is as long as that would make it.
 can_set_goal <- function(fit) {
   has_draws(fit) && steps_taken(fit$state) < most_goal_steps / 2 &&
     !isTRUE(fit$shortfall >= usual_min_ess)

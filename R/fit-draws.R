@@ -1,3 +1,5 @@
+# The stored draws of a fit, whole or in part.
+
 #' @rdname pdmp_fit
 #' @export
 as.array.pdmp_fit <- function(x, ..., pars = NULL, regex_pars = NULL) {

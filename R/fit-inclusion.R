@@ -94,7 +94,7 @@ inclusion_table <- function(fit) {
   data.frame(variable = fit$target$names, inclusion, mcse)
 }
 
-# A rare visitor to the model has few effective draws, and that does no harm.
+# A variable that is seldom in the model has few effective draws, and that does no harm.
 rarely_included <- function(fit) {
   if (has_atoms(fit$target)) fit$target$names[rowMeans(chain_inclusion(fit)) < 0.1]
 }

@@ -1,5 +1,5 @@
-# Chains that all lie in one mode agree with each other. So the check at the end of a run also holds
-# the draws against the modes that are known by other means.
+# Chains that all lie in one mode agree with each other. So the check at the end of a run also
+# compares the draws with the modes that are known by other means.
 
 mode_problem <- function(fit) {
   missed <- if (steps_taken(fit$state) >= fewest_rows) missed_modes(fit$target, fit)
@@ -14,7 +14,7 @@ mode_problem <- function(fit) {
   )
 }
 
-# Among those that the search for starts found.
+# Those of the modes that R/adapt-modes.R found which the draws do not show.
 #' @export
 missed_modes.default <- function(target, fit) { # nolint
   found <- fit$tuning$modes
@@ -35,7 +35,8 @@ missed_modes.default <- function(target, fit) { # nolint
       )
     }
   })
-  # Chains that left them all have found more mass elsewhere, so these weights mean nothing.
+  # If the chains left every one of these modes, they found more mass elsewhere, and the weights
+  # mean nothing.
   if (any(lengths(missed) == 0)) Filter(length, missed)
 }
 

@@ -1,11 +1,9 @@
+# From what users give as a Stan model to a compiled program, and from that to an instance.
+#
 # An instance is rstan's C++ object for a model with its data. It cannot be saved, so a target holds
 # an `origin` by which to find or make one.
 
 instances <- new.env(parent = emptyenv())
-
-need_rstan <- function() {
-  if (!requireNamespace("rstan", quietly = TRUE)) abort("A Stan model needs the package rstan.")
-}
 
 stan_code <- function(program) paste(attr(program, "model_code"), collapse = "\n")
 
@@ -57,12 +55,12 @@ stan_instance <- function(origin) {
       return(known$instance)
     }
   }
-  need_rstan()
+  need_package("rstan", "A Stan model")
   remember_instance(origin, new_instance(unserialize(origin$program), origin))
 }
 
 new_instance <- function(program, origin) {
-  need_rstan()
+  need_package("rstan", "A Stan model")
   # One seed serves transformed data and generated quantities. Unless the first needs it fixed, it
   # varies, so that worker processes do not all generate the same noise.
   seed <- origin$seed %||% floor((1e6 * seconds_now() + 7919 * Sys.getpid()) %% 2e9)
@@ -98,8 +96,6 @@ with_output <- function(code) {
 
 # Programs -----------------------------------------------------------------------------------------
 
-# From what users give as a Stan model to a compiled program and its data.
-
 # A `model` that is a stanmodel or a stanfit, and its `data`.
 stan_input <- function(model, data) {
   if (inherits(model, "brmsfit")) {
@@ -113,7 +109,7 @@ stan_input <- function(model, data) {
   list(model = model, data = data)
 }
 
-# Every Stan program has a brace.
+# Code is told from a path by its braces, of which every Stan program has some.
 compile_stan <- function(text) {
   is_code <- any(grepl("{", text, fixed = TRUE))
   if (length(text) == 1 && utils::file_test("-f", text)) {
@@ -132,13 +128,13 @@ compile_stan <- function(text) {
 }
 
 compile_with_rstan <- function(...) {
-  need_rstan()
+  need_package("rstan", "A Stan model")
   with_context("The Stan model could not be compiled: ", rstan::stan_model(...))
 }
 
 # An empty fit has no program, and one of another back end has none that rstan can load.
 brms_input <- function(fit, data) {
-  if (!requireNamespace("brms", quietly = TRUE)) abort("A brmsfit needs the package brms.")
+  need_package("brms", "A brmsfit")
   program <- if (identical(fit$backend %||% "rstan", "rstan")) attr(fit$fit, "stanmodel")
   context <- "brms cannot give the model's Stan code and data: "
   code <- function() with_context(context, brms::stancode(fit, backend = "rstan"))

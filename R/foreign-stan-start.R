@@ -14,11 +14,8 @@ stan_objection <- function(target, position) {
 
 #' @export
 given_starts.pdmp_target_stan <- function(target, engine, init, chains) { # nolint
-  if (is.function(init)) {
-    init <- call_init(init, chains)
-  } else if (!is.list(init) || any(names(init) %in% names(target$shapes))) {
-    init <- rep(list(init), chains)
-  } else if (length(init) != chains) {
+  init <- init_by_chain(init, chains, !is.list(init) || any(names(init) %in% names(target$shapes)))
+  if (length(init) != chains) {
     abort(
       "A list in `init` must name parameters, or hold a start for each of the ",
       count_of(chains, "chain"), ". The parameters are ", quote_names(names(target$shapes)), "."

@@ -1,5 +1,7 @@
 # A copy of a TMB object has null pointers in place of its tapes, whether target_tmb() made it, or
-# saveRDS(), or a future. A `model` is the object's `fn`, `gr` and `env`.
+# saveRDS(), or a future. A `model` is the object's `fn`, `gr` and `env`. Its tapes are rebuilt
+# before anything evaluates it, because TMB's own recovery misses the Laplace approximation,
+# `profile` and `integrate`.
 
 is_tmb_environment <- function(env) {
   is.environment(env) && all(c("DLL", "ADFun", "retape") %in% names(env))

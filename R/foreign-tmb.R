@@ -167,7 +167,9 @@ check_tmb_options <- function(env, laplace) {
 
 is_intern <- function(env) isTRUE(as.logical(env$intern))
 
-# How the object's `fn` removes parameters from the template's density. NULL if it keeps them all.
+# A density that is not the template's own is named, so that a fit does not claim exact draws. This
+# is how the object's `fn` removes parameters from the template's density. NULL if it keeps them
+# all.
 tmb_approximation <- function(env) {
   profiled <- if (is.numeric(env$profile)) sum(env$profile) else 0
   integrated <- length(env$random) > profiled

@@ -11,8 +11,7 @@ finish_run.pdmp_target_deblur <- function(target, fit, announce) { # nolint
     misfit_problem(fit) %||% spread_problem(fit), prox_problem(fit), stall_problem(fit, NULL),
     nonfinite_problem(fit), fit$tuning$trap, fit$model_problems
   ))
-  if (announce && length(fit$problems) > 0) warn(format_problems(fit$problems))
-  fit
+  announce_problems(fit, announce)
 }
 
 # The variance of a pixel over that of its estimated mean, both averaged over evenly spread pixels
@@ -46,7 +45,7 @@ image_mixing_problem <- function(fit) {
   }
 }
 
-# Whoever stores a few variables wants their quantiles, which take more draws than the two maps.
+# A user who stores a few pixels wants their quantiles, which need more draws than a mean and an sd.
 stored_pixel_problem <- function(fit) {
   if (has_draws(fit) && steps_taken(fit$state) >= fewest_rows && dim(fit$draws)[3] <= 100) {
     ess <- if (nrow(fit$draws) >= fewest_rows) screened_mixing(fit$draws)$ess
@@ -69,8 +68,9 @@ misfit_problem <- function(fit) {
   }
 }
 
-# By parts, (x - mean) times the gradient of the potential averages 1 per pixel, or less between
-# walls. Chains that all carry too much energy agree with each other, and only this shows them up.
+# By integration by parts, (x - mean) times the gradient of the potential averages 1 per pixel, or
+# less between walls. Chains that all carry too much energy agree with each other, and only this
+# shows them up.
 heat_of <- function(fit) {
   x <- fit$state$position[, 1]
   gradient <- gradient_at(open_engine(fit$target), x, NULL)

@@ -14,8 +14,7 @@ deblurred <- function(fits, announce) {
       problems = as.character(unlist(Map(label, names(fits), part("problems"))))
     ))
   }
-  if (announce && length(result$problems) > 0) warn(format_problems(result$problems))
-  result
+  announce_problems(result, announce)
 }
 
 add_images <- function(fit) {

@@ -184,8 +184,6 @@ approximate_in_region.pdmp_target_deblur <- function(target, engine, starts, den
 
 # Steps --------------------------------------------------------------------------------------------
 
-# The sampler for an image, and the lengths of its runs.
-
 # Neighbours flip together, so a step must be short against both the spread of a single pixel and
 # the stiffest direction of the blur. The bias rises sharply if jitter takes any beyond 2 / sqrt(L).
 deblur_step <- function(target) min(1.6 / sqrt(smooth_lipschitz(target)), 0.4 * pixel_scale(target))
@@ -241,7 +239,7 @@ middle_of <- function(pixels, shape) {
 
 choose_prox_iter <- function(target) {
   x <- middle_of(target$image, dim(target$image)) / sum(target$kernel)
-  # This sequence passes for noise, and leaves R's random stream alone.
+  # This deterministic sequence is as rough as noise, and leaves R's random stream alone.
   levels <- (seq_along(x)^2 * (sqrt(5) - 1) / 2) %% 1
   x <- x + 2 * pixel_scale(target) * stats::qnorm(clamp(levels, 1e-6, 1 - 1e-6))
   for (count in unique(round(5 * 1.25^(0:24)))) {

@@ -80,10 +80,7 @@ pdmp_deblur <- function(image, kernel, noise_sd, tv_weight = NULL, ...,
   edges <- check_choice(edges, "edges", c("auto", "periodic", "open"))
   wraps <- all(vapply(channels, edges_wrap, NA))
   if (edges == "auto") edges <- if (wraps) "periodic" else "open"
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  local_seed(seed)
 
   target_with <- function(k, weight, smoothing) {
     target_deblur(channels[[k]], kernel, noise_sd[k], weight, tv, smoothing, ridge, edges,

@@ -14,7 +14,7 @@
 #' @export
 log_density <- function(target, x) {
   engine <- open_engine(check_target(target))
-  vapply(as_points(x, target), function(point) user_log_density(engine, point), 0)
+  vapply(as_points(x, "x", target), function(point) user_log_density(engine, point), 0)
 }
 
 #' @rdname log_density
@@ -22,19 +22,8 @@ log_density <- function(target, x) {
 grad_log_density <- function(target, x) {
   engine <- open_engine(check_target(target))
   gradient <- function(point) user_gradient(engine, point)
-  values <- vapply(as_points(x, target), gradient, numeric(target$dim))
+  values <- vapply(as_points(x, "x", target), gradient, numeric(target$dim))
   if (is.matrix(x)) matrix(values, nrow(x), byrow = TRUE) else as.vector(values)
-}
-
-as_points <- function(x, target) {
-  if (missing(x)) abort("`x` is missing: give one or more points.")
-  if (is.matrix(x) && ncol(x) == target$dim) {
-    lapply(seq_len(nrow(x)), function(row) check_point(x[row, ], "x", target))
-  } else if (target$dim == 1) {
-    as.list(as.vector(check_numbers(x, "x")))
-  } else {
-    list(check_point(x, "x", target))
-  }
 }
 
 #' Compare a target's gradient with finite differences

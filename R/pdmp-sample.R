@@ -108,7 +108,6 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         cores = getOption("mc.cores", 1), future = FALSE,
                         progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
                         tune_for = max(iter, 5000), min_ess = NULL) {
-  if (missing(target)) abort("`target` is missing: give one, such as target_function() makes.")
   check_target(target)
   if (!is.null(min_ess)) min_ess <- check_count(min_ess, "min_ess", upper = 1e7)
   given <- list(iter = if (!missing(iter)) iter, thin = if (!missing(thin)) thin)
@@ -117,10 +116,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   list(target, sampler, warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
   check_checkpoint_path(control$file)
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  local_seed(seed)
   plan <- plan_goal(target, sampler, chains, given$iter, given$thin, keep, min_ess)
   if (!is.null(plan)) {
     target <- with_fit_fields(target, goal = plan$goal)

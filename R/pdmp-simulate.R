@@ -61,8 +61,14 @@ pdmp_simulate <- function(flow = NULL, rate, jump, state, step_size, iter, vecto
   if (any(absent)) abort("Missing argument: ", quote_names(names(which(absent))), ".")
   if (is.null(flow) == is.null(vector_field)) abort("Give either `flow` or `vector_field`.")
   iter <- check_count(iter, "iter", upper = .Machine$integer.max - 1)
+  if (!is.null(flow) && !takes_two_arguments(flow, "flow")) {
+    abort(
+      "`flow` must take a state and a duration. A function that gives the derivative of the ",
+      "state belongs in `vector_field`."
+    )
+  }
   spec <- list(
-    flow = if (!is.null(flow)) check_flow(flow),
+    flow = flow,
     vector_field = if (!is.null(vector_field)) check_function(vector_field, "vector_field"),
     rate = check_function(rate, "rate"),
     jump = check_function(jump, "jump"),
@@ -71,31 +77,11 @@ pdmp_simulate <- function(flow = NULL, rate, jump, state, step_size, iter, vecto
     iter = iter,
     thin = check_count(thin, "thin", upper = iter)
   )
-  check_states_size(iter %/% spec$thin + 1, length(state))
-  if (!is.null(seed)) {
-    restore_random_stream <- use_seed(seed)
-    on.exit(restore_random_stream())
-  }
+  # A row also has its time and its count of jumps.
+  check_draws_size(iter %/% spec$thin + 1, 1, length(state) + 2, remedy = "`thin`")
+  local_seed(seed)
   states <- .Call(C_simulate, c(spec, list(stream = new_streams(1))))
   colnames(states) <- names(spec$state)
   attr(states, "time") <- (seq_len(nrow(states)) - 1) * spec$thin * spec$step_size
   states
-}
-
-check_flow <- function(flow) {
-  arguments <- names(formals(args(check_function(flow, "flow")) %||% function(...) NULL))
-  if (length(arguments) < 2 && !"..." %in% arguments) {
-    abort(
-      "`flow` must take a state and a duration. A function that gives the derivative of the ",
-      "state belongs in `vector_field`."
-    )
-  }
-  flow
-}
-
-# The limit is that of a fit's draws, but the advice is not: there is no `keep` here.
-check_states_size <- function(rows, variables) {
-  tryCatch(check_draws_size(rows, 1, variables + 2), pdmpsplit_error = function(error) {
-    abort(sub(" or `keep`", "", conditionMessage(error), fixed = TRUE))
-  })
 }

@@ -1,4 +1,6 @@
-# `owned` promises that no other object shares a part of the state.
+# Takes chains through chunks of steps in C, in warm-up and in sampling, and reports their faults.
+
+# With `owned`, no other object shares a part of the state, so C may overwrite it.
 advance_chunk <- function(runner, dynamics, state, steps, store, owned = FALSE) {
   joint <- any(c("DR", "BR") %in% dynamics$moves)
   if (joint && isTRUE(dynamics$refresh_rate * dynamics$step_size > 1e4)) {

@@ -39,8 +39,9 @@ review_or_rescue <- function(run, save, rescue) {
   run
 }
 
-# Returns the run at its last step, unless workers were lost. On the way it offers the run to
-# `save()`, which evaluates it only if a checkpoint is due, and to `rescue()` if it is cut short.
+# Returns the run at its last step, unless workers were lost. On the way it passes the run to
+# `save()`, which forces that argument only if a checkpoint is due, and to `rescue()` if it is cut
+# short.
 complete_run <- function(run, control, save, rescue) {
   fresh <- !is.null(run$engine)
   engine <- run$engine %||% reopen_engine(run)

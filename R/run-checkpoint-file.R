@@ -1,9 +1,17 @@
-# The bytes of a checkpoint, and its two checksums. The file ends with one of all its bytes (see
-# src/glue/checkpoint_file.c). The job begins with one of its data, for those who use readRDS().
+# The bytes of a checkpoint, which is a saved job. It is written beside its path and then renamed,
+# so a kill leaves the old file or the new one. It has two XXH64 checksums.
+#
+# The checksum of the file is in a trailer, which readRDS() never reaches (see
+# src/glue/checkpoint_file.c). It covers every byte, and is checked before R unserialises anything.
+#
+# The checksum of the data is the job's first field. It covers vectors and lists, but not functions
+# or environments, and is checked when a job comes from readRDS() or from a file that saveRDS()
+# wrote. It also shows that a file should have a trailer, so one that has lost it is refused. Files
+# of the first release have neither checksum, and open unchecked.
 
 checksum <- function(object) .Call(C_checksum, object)
 
-# A run resumes under any version and back end, or says that it cannot.
+# The versions and the back end are left out, since they have checks and messages of their own.
 job_checksum <- function(job) {
   covered <- setdiff(names(job), c("checksum", "format_version", "version", "backend"))
   paste("pdmpsplit checksum", checksum(list(class(job), unclass(job)[covered])))

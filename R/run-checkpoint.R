@@ -87,6 +87,7 @@ checkpoint_writer <- function(control) {
     if (is.null(control$file) || !now && seconds_now() - last_write < control$every) {
       return(FALSE)
     }
+    # A large write that the user has interrupted is not begun again.
     if (stopping && is_slow_to_save(job)) {
       if (interrupted) {
         return(FALSE)

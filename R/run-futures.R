@@ -67,6 +67,10 @@
 #' @name pdmp_workers
 NULL
 
+# Warm-up stays in the calling session, because its chains pool what they learn. The fit is then cut
+# into shards of a few chains (see R/run-shards.R), and a worker takes one shard for one checkpoint
+# interval. Each chain has its own random streams, so the draws are those of a local run.
+
 # As extend_here(), but shards whose workers were lost stay where they were last seen.
 extend_on_workers <- function(fit, runner, last_step, track, control) {
   pool <- new_pool(fit, last_step, control)
@@ -127,11 +131,12 @@ chain_steps_left <- function(pool) {
   sum((pool$order$last_step - shard_steps(pool$shards)) * chains)
 }
 
-# Only the errors of future itself tell of a worker. Any other is the user's, or a time limit.
+# Only an error of future itself means that a worker was lost. Any other is the user's, or a time
+# limit.
 catch_loss <- function(code) tryCatch(code, FutureError = identity)
 
 launch_tasks <- function(pool) {
-  # The limit is there for data that are sent by mistake.
+  # future limits the size of globals to catch data that are sent by mistake, which these are not.
   before <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(before))
   while (length(pool$waiting) > 0 && length(pool$running) < pool$slots) {

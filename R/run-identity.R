@@ -1,5 +1,10 @@
 # Tells runs, and R processes, apart. A run has a `lineage`, in its setup and then in its fit: for
 # each call that has worked on it, the step at which that call began, named by an identifier.
+# Identifiers never come from R's random stream, since two calls with one seed are two runs.
+#
+# A checkpoint file is replaced only by a run with the same first identifier whose chains have
+# passed through those in the file. The states or the last stored draws show that, or else the
+# lineage.
 
 # Clocks are coarse, containers repeat process numbers and forks share memory, so only the system's
 # random bytes suffice alone. Windows has no such file, but neither does it fork.

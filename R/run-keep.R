@@ -1,3 +1,5 @@
+# The argument `keep`, and the array that holds the draws.
+
 # What to store of each draw: the `names` of the stored variables, and either their `variables`
 # among the target's or the function `transform` that computes them.
 resolve_keep <- function(keep, engine, start) {
@@ -70,13 +72,13 @@ transform_draws <- function(keep, target, draws) {
   t(matrix(values, count))
 }
 
-check_draws_size <- function(rows, chains, variables) {
+check_draws_size <- function(rows, chains, variables, remedy = "`thin` or `keep`") {
   limit <- max_bytes()
   bytes <- 8 * as.double(rows) * chains * variables
   if (bytes > limit) {
     abort(
       "The draws would take ", signif(bytes / 1e9, 3), " GB, above the limit of ",
-      signif(limit / 1e9, 3), " GB. Store fewer with `thin` or `keep`, or raise the option ",
+      signif(limit / 1e9, 3), " GB. Store fewer with ", remedy, ", or raise the option ",
       "`pdmpsplit.max_bytes`."
     )
   }

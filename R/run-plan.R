@@ -1,3 +1,5 @@
+# From the arguments of a call to a run that is ready to start, and how to carry it out.
+
 # A run (see R/run-job.R) whose chains stand at their starts.
 plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NULL, keep,
                      tune_for = max(iter, 5000), open_ended = FALSE, ...) {
@@ -13,6 +15,7 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
   tune_for <- check_count(tune_for, "tune_for")
 
   engine <- open_engine(target, choose_subsampling(sampler, target))
+  # Draws that cannot fit are refused before the search for starts, unless a function must see one.
   if (!is.function(keep)) {
     check_draws_size(iter %/% thin, chains, length(resolve_keep(keep, engine)$names))
   }

@@ -1,13 +1,16 @@
 # A runner advances chains in chunks of about a tenth of a second, between which R handles
 # interrupts and progress. It is an environment, so that its pace carries over from call to call.
+# Each chunk returns the whole state, so the draws depend on neither the chunks nor the threads, and
+# pdmp_continue() is just more chunks.
 new_runner <- function(engine, cores, total_steps, progress) {
   runner <- new.env(parent = emptyenv())
   runner$engine <- engine
   runner$cores <- usable_cores(cores)
   runner$chunk <- 1
   runner$done <- 0
+  # A large target keeps its work space from chunk to chunk.
   runner$workspace <- .Call(C_new_workspace)
-  # An error within a chunk would leave a state that is overwritten half changed.
+  # Overwriting the state in place is safe only if no error can strike halfway through a chunk.
   runner$may_overwrite <- target_trait(engine$target, "finite_everywhere")
   if (progress) runner$bar <- utils::txtProgressBar(0, total_steps, style = 3, file = stderr())
   runner
@@ -35,8 +38,8 @@ count_steps <- function(runner, steps) {
 # The journal --------------------------------------------------------------------------------------
 
 # How a checkpoint holds a warm-up that is half done. Warm-up is a deterministic function of its
-# start, so a resumed one runs the same code from the top, and a journal answers for the slow parts:
-# it has the `value` of the last of the finished `stages`, and the `calls` of advance() since then.
+# start, so a resumed one runs the same code from the top, and a journal replays the slow parts.
+# It has the `value` of the last of the finished `stages`, and the `calls` of advance() since then.
 
 new_journal <- function() {
   list(stages = 0, value = NULL, steps = 0, random_stream = random_stream(), calls = list())

@@ -54,8 +54,7 @@ blank_draws <- function(like, rows = nrow(like), chains = ncol(like)) {
 }
 
 bind_draws <- function(earlier, later) {
-  draws <- blank_draws(earlier, rows = nrow(earlier) + nrow(later))
-  draws[seq_len(nrow(earlier)), , ] <- earlier
+  draws <- .Call(C_resize_draws, earlier, nrow(earlier) + nrow(later), dimnames(earlier))
   draws[nrow(earlier) + seq_len(nrow(later)), , ] <- later
   draws
 }

@@ -2,7 +2,7 @@
 
 # If chains shared R's stream, a function that draws from it would see numbers that depend on the
 # chunks and on the other chains of its process. So each chain has one for its target and one for
-# `keep`. Until a function draws a number, these are only seeds.
+# `keep`. Until a function draws a number, each is only a seed, which saves its memory.
 add_r_streams <- function(state) {
   seeds <- function(bytes) {
     as.list(as.integer(colSums(matrix(as.integer(state$stream[bytes, ]), 4) * 256^(0:3)) %/% 2))

@@ -30,7 +30,7 @@ sampler_dynamics <- function(sampler, tuning) {
 }
 
 # Thinning needs a bound on L'g for every term g: on its 1-norm for Zig-Zag, and on its length for
-# the Bouncy Particle. That norm of these weights times the target's bounds is one.
+# the Bouncy Particle. The same norm of these weights times the target's bounds is such a bound.
 bound_weights <- function(sampler, subsampling, metric) {
   if (is.null(subsampling) || is_unthinned(subsampling)) {
     return(NULL)

@@ -35,7 +35,7 @@ merge_repeats <- function(moves, shares) {
   list(moves = moves[last], shares = ends - c(0, ends[-length(ends)]))
 }
 
-# A fit asks for its scheme a dozen times, which would show in the time of a small one.
+# Read once, since a fit asks for its scheme a dozen times, which would slow a small fit.
 default_scheme <- read_scheme("RDBDR")
 
 # The moves that do anything at this refreshment rate.

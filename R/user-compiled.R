@@ -22,8 +22,8 @@
 #' that needs no freeing; and `pdmp_stop(model, "reason")` to refuse the data.
 #'
 #' Neither function may throw a C++ exception, or count on what an earlier call left in `work`. As
-#' with [target_function()], the gradient is checked before sampling, and central differences stand
-#' in if there is none. A function that can end without returning its value does not compile.
+#' with [target_function()], the gradient is checked before sampling, and central differences are
+#' used if there is none. A function that can end without returning its value does not compile.
 #' `vignette("your-own-model")` has a worked example.
 #'
 #' @section In a package:
@@ -86,18 +86,16 @@ target_compiled <- function(file = NULL, data = list(), names = NULL, model = NU
   }
   model <- check_string(model %||% only_model_in(origin$source), "model")
   origin$symbol <- paste0("pdmp_model_", model)
-  facts <- describe_compiled(origin)
-  if (!is.null(names) && length(names) != facts$dim) {
-    abort("`names` must have length ", facts$dim, ", the model's `dim`, not ", length(names), ".")
-  }
+  facts <- as.list(.Call(C_describe_compiled, c(list(entry = find_entry(origin)), origin)))
+  names(facts) <- c("dim", "has_gradient", "thread_safe")
   target <- new_target(
     "compiled",
     title = paste0(
       "compiled model ", package, if (!is.null(package)) "::", model,
       if (!facts$has_gradient) ", without a gradient", if (!facts$thread_safe) ", on one thread"
     ),
-    names = if (is.null(names)) default_names(facts$dim) else check_names(names, "names"),
-    has_gradient = facts$has_gradient
+    names = check_variable_names(names, facts$dim, "the model's `dim`"),
+    has_gradient = facts$has_gradient == 1
   )
   target[base::names(origin)] <- origin
   target
@@ -126,11 +124,6 @@ only_model_in <- function(source) {
   if (length(models) == 0) abort("The source has no PDMP_MODEL(name). See ?target_compiled.")
   if (length(models) > 1) abort("Give `model`: the source has ", quote_names(models), ".")
   models
-}
-
-describe_compiled <- function(origin) {
-  facts <- .Call(C_describe_compiled, c(list(entry = find_entry(origin)), origin))
-  list(dim = facts[1], has_gradient = facts[2] == 1, thread_safe = facts[3] == 1)
 }
 
 #' @export

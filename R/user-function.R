@@ -17,7 +17,7 @@
 #' @param log_density A function of a numeric vector that returns the log density there, up to a
 #'   constant.
 #' @param gradient A function that returns the gradient of `log_density`. With `NULL`, central
-#'   differences stand in, at `2 * dim` calls of `log_density` per step.
+#'   differences are used, at `2 * dim` calls of `log_density` per step.
 #' @param dim The number of variables, at most 100 million. It may be left out if `names` is given.
 #' @param names The names of the variables. If given, the functions receive a named vector.
 #' @return A target, for [pdmp_sample()].
@@ -32,13 +32,10 @@ target_function <- function(log_density, gradient = NULL, dim, names = NULL) {
   if (!is.null(gradient)) check_function(gradient, "gradient")
   if (missing(dim) && is.null(names)) abort("`dim` is missing: give the number of variables.")
   dim <- check_count(if (missing(dim)) length(names) else dim, "dim", upper = 1e8)
-  if (!is.null(names) && length(names) != dim) {
-    abort("`names` must have length ", dim, ", as `dim` says, not ", length(names), ".")
-  }
   new_target(
     "function",
     title = paste("R function", if (is.null(gradient)) "without" else "with", "a gradient"),
-    names = if (is.null(names)) default_names(dim) else check_names(names, "names"),
+    names = check_variable_names(names, dim),
     log_density = log_density, gradient = gradient, pass_names = !is.null(names)
   )
 }

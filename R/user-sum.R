@@ -18,9 +18,9 @@
 #' it draws, and between steps some more terms are checked, since a bound that is far too small
 #' proposes hardly any. A failure in a few terms among very many can still go unseen.
 #'
-#' Without a `bound`, one random term stands in for all until the next bounce. **That adds an error
-#' of first order in the step**, so the step must be much shorter. Zig-Zag then calls `gradient` at
-#' least `dim` times per step.
+#' Without a `bound`, one random term approximates the mean of all until the next bounce. **That
+#' adds an error of first order in the step**, so the step must be much shorter. Zig-Zag then calls
+#' `gradient` at least `dim` times per step.
 #'
 #' @section Starts and tuning:
 #' With no log density there is no search for a mode, and no check of the gradients. Give an `init`
@@ -60,21 +60,17 @@ target_sum <- function(gradient, n_terms, dim, bound = NULL, common_gradient = N
   if (missing(gradient)) abort("`gradient` is missing: give a function of a point and an index.")
   if (missing(n_terms)) abort("`n_terms` is missing: give the number of terms.")
   if (missing(dim)) abort("`dim` is missing: give the number of variables.")
-  arguments <- base::names(formals(args(check_function(gradient, "gradient"))))
-  if (length(arguments) < 2 && !"..." %in% arguments) {
+  if (!takes_two_arguments(gradient, "gradient")) {
     abort("`gradient` must take two arguments: a point, and the index of a term.")
   }
   n_terms <- check_count(n_terms, "n_terms")
   dim <- check_count(dim, "dim", upper = 1e8)
   if (!is.null(common_gradient)) check_function(common_gradient, "common_gradient")
   if (!is.null(bound) && !is.function(bound)) bound <- check_bound_values(bound, dim)
-  if (!is.null(names) && length(names) != dim) {
-    abort("`names` must have length ", dim, ", as `dim` says, not ", length(names), ".")
-  }
   new_target(
     "sum",
     title = paste("sum of", count_of(n_terms, "term")),
-    names = if (is.null(names)) default_names(dim) else check_names(names, "names"),
+    names = check_variable_names(names, dim),
     gradient = gradient, n_terms = n_terms, bound = bound, common_gradient = common_gradient
   )
 }

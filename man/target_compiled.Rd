@@ -54,8 +54,8 @@ It may call \code{pdmp_data(model, "y", length)} for the \code{values}, \code{le
 that needs no freeing; and \code{pdmp_stop(model, "reason")} to refuse the data.
 
 Neither function may throw a C++ exception, or count on what an earlier call left in \code{work}. As
-with \code{\link[=target_function]{target_function()}}, the gradient is checked before sampling, and central differences stand
-in if there is none. A function that can end without returning its value does not compile.
+with \code{\link[=target_function]{target_function()}}, the gradient is checked before sampling, and central differences are
+used if there is none. A function that can end without returning its value does not compile.
 \code{vignette("your-own-model")} has a worked example.
 }
 

@@ -11,7 +11,7 @@ target_function(log_density, gradient = NULL, dim, names = NULL)
 constant.}
 
 \item{gradient}{A function that returns the gradient of \code{log_density}. With \code{NULL}, central
-differences stand in, at \code{2 * dim} calls of \code{log_density} per step.}
+differences are used, at \code{2 * dim} calls of \code{log_density} per step.}
 
 \item{dim}{The number of variables, at most 100 million. It may be left out if \code{names} is given.}
 

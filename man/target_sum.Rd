@@ -52,9 +52,9 @@ A bound that fails would give wrong draws, so it is an error. The sampler checks
 it draws, and between steps some more terms are checked, since a bound that is far too small
 proposes hardly any. A failure in a few terms among very many can still go unseen.
 
-Without a \code{bound}, one random term stands in for all until the next bounce. \strong{That adds an error
-of first order in the step}, so the step must be much shorter. Zig-Zag then calls \code{gradient} at
-least \code{dim} times per step.
+Without a \code{bound}, one random term approximates the mean of all until the next bounce. \strong{That
+adds an error of first order in the step}, so the step must be much shorter. Zig-Zag then calls
+\code{gradient} at least \code{dim} times per step.
 }
 
 \section{Starts and tuning}{

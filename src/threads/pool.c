@@ -1,3 +1,5 @@
+// These are POSIX threads and not OpenMP, which R's compiler on macOS does not have.
+
 // For pthread_sigmask() under a strict C standard.
 #define _POSIX_C_SOURCE 200809L // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
