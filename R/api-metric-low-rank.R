@@ -55,8 +55,3 @@ metric_log_det.pdmp_low_rank <- function(metric) { # nolint
 
 #' @export
 metric_is_on_axes.pdmp_low_rank <- function(metric) FALSE # nolint
-
-#' @export
-metric_matrix.pdmp_low_rank <- function(metric, dim) { # nolint
-  diag(metric$scales, dim) + product(metric$left, t(metric$right))
-}

@@ -26,11 +26,13 @@ metric_log_det <- function(metric) UseMethod("metric_log_det")
 # Whether each coordinate moves one variable alone.
 metric_is_on_axes <- function(metric) UseMethod("metric_is_on_axes")
 
-# L as a matrix, for work that has no cheaper form.
-metric_matrix <- function(metric, dim) UseMethod("metric_matrix")
-
 # A L, for a matrix A.
 metric_after <- function(metric, left) t(metric_transposed_times(metric, t(left)))
+
+# L as a matrix, for work that has no cheaper form.
+metric_matrix <- function(metric, dim) {
+  if (is.matrix(metric)) metric else metric_times(metric, diag(dim))
+}
 
 # The diagonal metric that balances the spread of draws against that of gradients.
 nearest_diagonal_metric <- function(metric) {
@@ -96,9 +98,6 @@ metric_log_det.NULL <- function(metric) 0 # nolint
 #' @export
 metric_is_on_axes.NULL <- function(metric) TRUE # nolint
 
-#' @export
-metric_matrix.NULL <- function(metric, dim) diag(dim) # nolint
-
 # A diagonal metric --------------------------------------------------------------------------------
 
 # It is the vector of its standard deviations.
@@ -126,9 +125,6 @@ metric_log_det.numeric <- function(metric) sum(log(metric)) # nolint
 
 #' @export
 metric_is_on_axes.numeric <- function(metric) TRUE # nolint
-
-#' @export
-metric_matrix.numeric <- function(metric, dim) diag(metric, dim) # nolint
 
 # A dense metric -----------------------------------------------------------------------------------
 
@@ -164,6 +160,3 @@ metric_log_det.matrix <- function(metric) { # nolint
 
 #' @export
 metric_is_on_axes.matrix <- function(metric) FALSE # nolint
-
-#' @export
-metric_matrix.matrix <- function(metric, dim) metric # nolint

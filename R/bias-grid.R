@@ -1,5 +1,5 @@
 # The exact law of a chain on its grid. src/theory/grid.c turns a scheme into a banded transition
-# matrix, and src/theory/band.c solves that without subtraction, which keeps the far tails accurate.
+# matrix, and solves that without subtraction, which keeps the far tails accurate.
 
 # A scheme word as src/theory/grid.h describes it, or NULL if its chain stays on no grid.
 grid_word <- function(scheme, step_size, refresh_rate) {

@@ -19,7 +19,7 @@ estimate_tv_weight <- function(target, cores) {
   runner <- new_runner(open_engine(target), cores, 0, FALSE)
   state <- new_state(matrix(start, target$dim), new_streams(1))
 
-  run_rounds <- function(path, gains) {
+  run_rounds <- function(runner, path, gains) {
     for (gain in gains) {
       weight <- target$tv_weight <- path[length(path)]
       sampler <- deblur_sampler(target)
@@ -36,10 +36,10 @@ estimate_tv_weight <- function(target, cores) {
 
   levels <- numeric()
   while (!has_settled(levels) && length(levels) < most_blocks) {
-    path <- run_rounds(path, rep(1, block_rounds))
+    path <- run_rounds(runner, path, rep(1, block_rounds))
     levels <- c(levels, mean(log(utils::tail(path, block_rounds))))
   }
-  path <- run_rounds(path, (1 + seq_len(averaged_rounds) / block_rounds)^-0.8)
+  path <- run_rounds(runner, path, (1 + seq_len(averaged_rounds) / block_rounds)^-0.8)
   last <- log(utils::tail(path, averaged_rounds))
   doubtful <- !has_settled(levels) || max(last) > log(highest / 2) || diff(range(last)) > log(2)
   list(weight = exp(mean(last)), path = path, problem = if (doubtful) {

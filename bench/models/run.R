@@ -1,7 +1,8 @@
 # Effective draws per gradient and per second beside rstan's NUTS, on posteriors other than
 # regressions. From the project's root:
 #   Rscript bench/models/run.R [case ...]
-# It needs rstan and an otherwise idle machine. See stan-cache.R for how to compile only once.
+# It needs rstan and an otherwise idle machine. See bench/shared/stan-cache.R for how to compile
+# only once.
 #
 # Every sampler runs four chains with its defaults on one core. Times and counts cover the whole
 # run: the search for the mode, the gradient check and warm-up too, but not compiling. NUTS gets a

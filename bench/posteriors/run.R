@@ -1,7 +1,8 @@
 # Default runs on the hard posteriors of cases.R, beside rstan's NUTS. From the project's
 # root, for all cases, for the half "tuning" or "held_out", or for cases by name:
 #   Rscript bench/posteriors/run.R [half or cases]
-# It needs rstan and lme4, and takes about half an hour. See stan-cache.R for how to compile once.
+# It needs rstan and lme4, and takes about half an hour. See bench/shared/stan-cache.R for how to
+# compile once.
 #
 # A run is right if, for each checked variable, its share of draws below each of five true quantiles
 # is within 4.5 Monte Carlo standard errors of the truth. It is good if it is also quiet and every

@@ -1,8 +1,8 @@
 # Computes the quantiles with which runs on the suite of cases.R are compared, and writes
 # them to posteriors/truth.csv. From the project's root:
 #   Rscript bench/posteriors/truth.R [case ...]
-# Only the rows of the named cases are replaced. It needs rstan and posterior. See stan-cache.R for
-# how to compile only once.
+# Only the rows of the named cases are replaced. It needs rstan and posterior. See
+# bench/shared/stan-cache.R for how to compile only once.
 #
 # The column `ess` is the effective sample size of the indicator of a draw's being below the
 # quantile, so the quantile's true probability has the standard error sqrt(prob (1 - prob) / ess).

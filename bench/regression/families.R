@@ -2,7 +2,8 @@
 # From the project's root, for all cases or for some by name:
 #   Rscript bench/regression/families.R [cases]
 # It needs brms, rstanarm, glmmTMB, lme4 and carData, and an otherwise idle machine. See
-# stan-cache.R for how to compile only once; with the case "compile" it does nothing else.
+# bench/shared/stan-cache.R for how to compile only once; with the case "compile" it does nothing
+# else.
 #
 # Each package runs its defaults on one core. Our times cover the whole call, and brms's only
 # rstan::sampling(). ESS is the least of bulk and tail over all parameters.

@@ -1,5 +1,5 @@
 // Variable selection: what B and the scheme need where coordinates have atoms at 0. The sticky
-// drift itself is in core/moves/drift_axes.c.
+// drift itself is in core/moves/drift.c.
 #ifndef PDMP_CORE_SELECTION_SELECTION_H
 #define PDMP_CORE_SELECTION_SELECTION_H
 
