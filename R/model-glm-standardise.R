@@ -44,7 +44,7 @@ counted_response <- function(model) {
 
 prior_unit <- function(model) family_record(model)$prior_unit(counted_response(model))
 
-# As student_precision() in src/models/regression/student.h.
+# As student_precision() in src/models/regression/coefficients.h.
 local_precision <- function(prior, x) {
   square <- (x - prior$mean)^2 * prior$precision
   excess <- (1 + 1 / prior$df) / (1 + square / prior$df)

@@ -78,8 +78,7 @@ expect_match(c_problems(adding("stray/new.c" = "int x;")), "no layer")
 # The header of a family ---------------------------------------------------------------------------
 
 # What the compiler says, with no warning turned on or made an error, or "" if the header compiles.
-compiler_errors <- function(family, pattern, replacement) {
-  header <- sprintf("models/regression/families/%s.h", family)
+compiler_errors <- function(header, pattern, replacement) {
   copy <- changed_copy("src", stats::setNames(list(\(x) gsub(pattern, replacement, x)), header))
   compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CC"), stdout = TRUE)
   source <- file.path(copy, "models/regression/kernels/portable.c")
@@ -88,18 +87,24 @@ compiler_errors <- function(family, pattern, replacement) {
   if (is.null(attr(output, "status"))) "" else paste(output, collapse = "\n")
 }
 
-expect_equal(compiler_errors("poisson", "^// Counts", "// Events"), "")
+poisson <- "distributions/poisson.h"
+expect_equal(compiler_errors(poisson, "^// The Poisson", "// A Poisson"), "")
 parts <- list(
-  cauchit = c("loss", "slope", "curvature"),
-  poisson = c("terms", "mean", "random", "envelope", "remainder"),
-  gamma = c("constant", "normaliser", "prepare"), logit = "add_binary_loss"
+  "distributions/beta.h" = c("density", "mean", "random"),
+  "distributions/weibull.h" = "normaliser", "distributions/normal.h" = "constant",
+  "models/regression/families/cauchit.h" = c("density", "mean"),
+  "models/regression/families/poisson.h" = c("envelope", "remainder"),
+  "models/regression/families/gamma.h" = "prepare",
+  "models/regression/families/logit.h" = "add_binary_loss"
 )
-for (family in names(parts)) {
-  for (part in parts[[family]]) {
-    errors <- compiler_errors(family, paste0("\\b", family, "_", part, "\\b"), "other")
-    expect_match(errors, part, label = paste("Without", family, part))
+for (header in names(parts)) {
+  for (part in parts[[header]]) {
+    # The macros at the end of a header keep the name.
+    name <- sprintf("\\b%s_%s\\b(.)", sub("[.]h$", "", basename(header)), part)
+    expect_match(compiler_errors(header, name, "other\\1"), part, label = paste(header, part))
   }
 }
-expect_match(compiler_errors("poisson", "#define FAMILY poisson", ""), "must define FAMILY")
+unnamed <- compiler_errors(poisson, "#define DISTRIBUTION poisson", "")
+expect_match(unnamed, "must define DISTRIBUTION")
 
 cat("Every mistake was noticed.\n")

@@ -2,7 +2,7 @@
 # that ends in no slash holds the files of that folder alone.
 
 c_layers <- c(
-  "threads/", "simd/", "random/", "dense/", "sparse/", "checksum/", "core", "core/target/",
+  "threads/", "simd/", "random/", "distributions/", "dense/", "sparse/", "checksum/", "core", "core/target/",
   "core/coordinates/",
   "core/metric/", "core/moves/", "core/subsampling/", "core/selection/", "core/baselines/",
   "core/chain/", "summaries/", "theory/", "r/", "models/", "glue/", "."

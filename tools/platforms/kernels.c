@@ -115,8 +115,16 @@ static void run_family(const Kernels *kernels, const char *name, Results *result
   // They rise, as cutpoints must.
   const double *const rising[] = {waves(DRAWS, 2, 1), waves(DRAWS, 3, 1), waves(DRAWS, 4, 1)};
   const double *const eta = waves(DRAWS, 0, 4);
-  const RowDraws row = {
-      DRAWS, {eta, eta, eta, eta}, data.response, ROWS, 1, 0, 1, rising, rising, generator};
+  const RowDraws row = {.count = DRAWS,
+                        .cutpoint_count = family.cutpoints.priors.count,
+                        .eta = eta,
+                        .response = data.response,
+                        .stride = ROWS,
+                        .weight = 1,
+                        .copies = 1,
+                        .auxiliary = rising,
+                        .log_auxiliary = rising,
+                        .generator = generator};
   for (int quantity = MEAN; quantity <= OUTCOME; quantity++) {
     double *const draws = waves(DRAWS, 0, 0);
     glm_kernels(kernels->backend)->predict_row(&family, &row, (Quantity)quantity, draws);

@@ -46,8 +46,9 @@ expect_gt(count, 0)
 expect_length(unpatched("-DPDMP_UNALIGNED_MOVES"), 0)
 cat("The remedy replaces all", count, "aligned moves.\n")
 
-headers <- grep("^#include", readLines("src/models/regression/families/list.h"), value = TRUE)
-families <- sub(".*/(.*)[.]h.*", "\\1", headers)
+expanded <- mingw("-E src/models/regression/kernels/portable_single.c")
+families <- unlist(regmatches(expanded, gregexpr('(?<=family.name = ")\\w+', expanded, perl = TRUE)))
+expect_gte(length(families), 20)
 # Without optimisation, every vector passes through the stack.
 for (level in c("-O2", "-O0")) {
   if (level == "-O0") objects[kernels] <- compile(kernels, level)

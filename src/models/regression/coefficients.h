@@ -5,7 +5,49 @@
 
 #include <stddef.h>
 
-#include "models/regression/student.h"
+#include "distributions/laplace.h"
+#include "distributions/student_t.h"
+
+// A Student t prior: df Inf makes it normal, and precision (1 / scale^2) 0 makes it flat. The df
+// LAPLACE, which no t distribution has, stands for the Laplace density of that scale.
+typedef struct {
+  double mean, precision, df;
+} Student;
+
+enum { LAPLACE = 0 };
+
+static inline double student_potential(Student prior, double value) {
+  const double square = (value - prior.mean) * (value - prior.mean) * prior.precision;
+  return prior.df == LAPLACE ? laplace_potential(square) : student_t_potential(prior.df, square);
+}
+
+// That of the normal prior with the same slope at this value. It serves as the curvature.
+static inline double student_precision(Student prior, double value) {
+  const double square = (value - prior.mean) * (value - prior.mean) * prior.precision;
+  return prior.df == LAPLACE ? laplace_precision(prior.precision, square)
+                             : student_t_precision(prior.df, prior.precision, square);
+}
+
+static inline double student_slope(Student prior, double value) {
+  const double gap = value - prior.mean;
+  return prior.df == LAPLACE ? laplace_slope(prior.precision, gap)
+                             : student_precision(prior, value) * gap;
+}
+
+// The part of the potential of a positive parameter s that is rate s and a Student t prior.
+typedef struct {
+  double rate;
+  Student student;
+} PositivePrior;
+
+static inline double positive_potential(const PositivePrior *prior, double s) {
+  return prior->rate * s + student_potential(prior->student, s);
+}
+
+// In log(s).
+static inline double positive_slope(const PositivePrior *prior, double s) {
+  return s * (prior->rate + student_slope(prior->student, s));
+}
 
 typedef struct {
   size_t first, count; // among the target's variables. The functions here take x from `first` on.

@@ -4,12 +4,12 @@
 #define PDMP_MODELS_REGRESSION_FAMILY_H
 
 #include "core/allocator.h"
+#include "distributions/distribution.h"
 #include "models/regression/cutpoints.h"
-#include "random/variates.h"
 
 // A family has one or more linear predictors. Its other parameters, which are the same in all rows,
 // are called auxiliary: a few positive ones, such as a shape, and then any cutpoints.
-enum { MOST_PREDICTORS = 4, MOST_POSITIVE = 4, MOST_AUXILIARY = MOST_POSITIVE + MOST_CUTPOINTS };
+enum { MOST_PREDICTORS = 4, MOST_AUXILIARY = MOST_POSITIVE + MOST_CUTPOINTS };
 
 typedef struct Family Family;
 
@@ -48,10 +48,10 @@ typedef enum { LINEAR_PREDICTOR, MEAN, LOG_LIKELIHOOD, LIKELIHOOD, OUTCOME } Qua
 // One row, at `count` draws of the parameters. Its `weight` is its binomial trials or its Gaussian
 // precision, and otherwise 1. Its log likelihood is multiplied by its `copies`.
 typedef struct {
-  size_t count;
-  const double *eta[MOST_PREDICTORS];
+  size_t count, cutpoint_count;
+  const double *eta;      // its predictors are `eta_stride` apart
   const double *response; // its columns are `stride` apart; NULL if nothing needs them
-  size_t stride;
+  size_t stride, eta_stride;
   double weight, constant, copies;
   const double *const *auxiliary, *const *log_auxiliary; // padded with any numbers
   Generator *generator;
@@ -66,7 +66,8 @@ struct Family {
   // NULL, or changes the `merged` rows and the terms for the kernels. `given` is before merging.
   void (*prepare)(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                   Allocator allocator);
-  // The terms of a row's log likelihood that hold no parameter. Only R's thread may call it.
+  // NULL, or the terms of a row's log likelihood that hold no parameter. Only R's thread may call
+  // it.
   double (*constant)(double response, double weight);
   const Remainder *remainder; // NULL if the family cannot be subsampled
 };

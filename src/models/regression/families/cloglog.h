@@ -2,30 +2,23 @@
 #ifndef PDMP_MODELS_REGRESSION_FAMILIES_CLOGLOG_H
 #define PDMP_MODELS_REGRESSION_FAMILIES_CLOGLOG_H
 
-#include "models/regression/families/tails.h"
+#include "distributions/extreme.h"
+#include "models/regression/families/row.h"
 
-INLINE Lanes cloglog_mean(Row row) {
-  return extreme_below(row.eta[0]);
+INLINE Lanes cloglog_mean(Arguments at) {
+  return extreme_below(at.location);
 }
 
-INLINE Lanes cloglog_loss(Row row) {
-  const Lanes m = lanes_exp(row.eta[0]);
-  return (1 - row.y) * m + row.y * success_loss(m, row.eta[0]);
-}
-
-INLINE Lanes cloglog_slope(Row row) {
-  const Lanes m = lanes_exp(row.eta[0]);
-  return (1 - row.y) * m - row.y * success_force(m);
-}
-
-INLINE Lanes cloglog_curvature(Row row) {
-  const Lanes m = lanes_exp(row.eta[0]);
-  return (1 - row.y) * m + row.y * success_curvature(m);
+INLINE Density cloglog_density(Arguments at) {
+  const Lanes m = lanes_exp(at.location);
+  return (Density){.loss = (1 - at.y) * m + at.y * success_loss(m, at.location),
+                   .slope = (1 - at.y) * m - at.y * success_force(m),
+                   .curvature = (1 - at.y) * m + at.y * success_curvature(m)};
 }
 
 // The third derivative is at most m, or half that for a success.
-INLINE Lanes cloglog_envelope(Row row) {
-  return (1 - (Real)0.5 * row.y) * lanes_exp(row.eta[0]);
+INLINE Lanes cloglog_envelope(Arguments at) {
+  return (1 - (Real)0.5 * at.y) * lanes_exp(at.location);
 }
 
 // success_force() for one row, at eta.
@@ -53,6 +46,6 @@ static const Remainder cloglog_remainder = {INFINITY, 1, cloglog_remainder_at};
 #endif
 
 #define FAMILY cloglog
-#define FAMILY_BINOMIAL
+#define FAMILY_FORM link
 #define FAMILY_SUBSAMPLES
-#include "models/regression/families/register.h"
+#include "distributions/binomial.h"

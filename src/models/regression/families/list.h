@@ -1,21 +1,27 @@
 // The one list of families. It has no include guard: see register.h.
-#include "models/regression/families/beta.h"
+//
+// A distribution's header alone makes a family, whose linear predictor is its location. To add one,
+// see distributions/distribution.h.
+#include "distributions/beta.h"
+#include "distributions/lognormal.h"
+#include "distributions/negative_binomial.h"
+#include "distributions/student_t.h"
+#include "distributions/weibull.h"
+
+// These have other links, more predictors or shortcuts, as register.h describes.
 #include "models/regression/families/cauchit.h"
 #include "models/regression/families/cloglog.h"
 #include "models/regression/families/gamma.h"
-#include "models/regression/families/gaussian.h"
-#include "models/regression/families/hurdle_negative_binomial.h"
-#include "models/regression/families/hurdle_poisson.h"
-#include "models/regression/families/inflated_negative_binomial.h"
-#include "models/regression/families/inflated_poisson.h"
 #include "models/regression/families/logit.h"
-#include "models/regression/families/lognormal.h"
-#include "models/regression/families/negative_binomial.h"
-#include "models/regression/families/ordinal_cloglog.h"
-#include "models/regression/families/ordinal_logit.h"
-#include "models/regression/families/ordinal_probit.h"
+#include "models/regression/families/ordinal.h"
 #include "models/regression/families/poisson.h"
 #include "models/regression/families/probit.h"
-#include "models/regression/families/student_t.h"
-#include "models/regression/families/student_t_given.h"
-#include "models/regression/families/weibull.h"
+#include "models/regression/families/zeros.h"
+
+// Most of its fits come from sufficient statistics (models/regression/linear).
+#define FAMILY gaussian
+#include "distributions/normal.h"
+
+#define FAMILY student_t_given
+#define FAMILY_GIVEN 1
+#include "distributions/student_t.h"

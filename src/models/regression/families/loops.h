@@ -1,109 +1,100 @@
-// The FamilyKernels of the family that register.h is registering. Each result of a family's
+// The FamilyKernels of the family that register.h is registering. Each result of a distribution's
 // function is put in a variable, so that a function that is missing is an error in every compiler.
-#include "models/regression/families/row.h"
-
-#if !defined(FAMILY_AUXILIARY) && !defined(FAMILY_PREDICTORS) && !defined(FAMILY_CUTPOINTS)
-INLINE Terms OF_FAMILY(terms)(Row row) {
-  const Lanes loss = OF_FAMILY(loss)(row);
-  const Lanes slope = OF_FAMILY(slope)(row);
-  const Lanes curvature = OF_FAMILY(curvature)(row);
-  return (Terms){.loss = loss, .slope = {slope}, .curvature = {curvature}};
-}
+#ifndef DISTRIBUTION_POSITIVES
+#define DISTRIBUTION_POSITIVES 0
 #endif
-
-#ifndef FAMILY_AUXILIARY
-#define FAMILY_AUXILIARY 0
+#ifndef DISTRIBUTION_COLUMNS
+#define DISTRIBUTION_COLUMNS 1
+#endif
+#ifndef FAMILY_FORM
+#define FAMILY_FORM plain
 #endif
 #ifndef FAMILY_PREDICTORS
 #define FAMILY_PREDICTORS 1
 #endif
-#ifndef FAMILY_COLUMNS
-#define FAMILY_COLUMNS 1
+#ifndef FAMILY_GIVEN
+#define FAMILY_GIVEN 0
 #endif
+#define FAMILY_POSITIVES (DISTRIBUTION_POSITIVES - FAMILY_GIVEN)
+#define FAMILY_COLUMNS (DISTRIBUTION_COLUMNS + FAMILY_GIVEN)
 
-#undef OF_RESPONSE
-#ifdef FAMILY_BINOMIAL
-#define OF_RESPONSE(part) binomial_##part
-#else
-#define OF_RESPONSE(part) OF_FAMILY(part)
-#endif
-
-_Static_assert(FAMILY_AUXILIARY <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
+_Static_assert(DISTRIBUTION_POSITIVES <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
 _Static_assert(FAMILY_PREDICTORS <= MOST_PREDICTORS, "Raise MOST_PREDICTORS.");
 
 // The compiler drops those parts of the Row and of its Terms that a loop does not use.
 INLINE Row OF_FAMILY(row)(const Rows *rows, size_t i) {
-  Row row = {.y = rows->y[i], .auxiliary = rows->auxiliary};
+  Row row = {.at = {.y = rows->y[i], .location = rows->eta[i]}, .auxiliary = rows->auxiliary};
   UNROLLED
   for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
     row.eta[k] = rows->eta[k * rows->eta_stride + i];
   }
+  UNROLLED
+  for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+    row.at.positive[k] = row.auxiliary->value[k];
+    row.at.log_positive[k] = row.auxiliary->log[k];
+  }
 #if FAMILY_COLUMNS == 2
-  row.more = rows->y[rows->y_stride + i];
+  row.at.more = rows->y[rows->y_stride + i];
 #endif
-#ifdef FAMILY_CUTPOINTS
-  row = between_cutpoints(row);
+#if FAMILY_GIVEN
+  row.at.positive[FAMILY_POSITIVES] = lanes_exp(row.at.more);
+  row.at.log_positive[FAMILY_POSITIVES] = row.at.more;
 #endif
   return row;
 }
 
-INLINE void OF_FAMILY(point_slopes)(Rows rows, Lanes *out, Lanes *along_auxiliary) {
-  Lanes sums[FAMILY_AUXILIARY + 1] = {{0}};
-  for (size_t i = 0; i < rows.count; i++) {
-    const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
-    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i));
-    UNROLLED
-    for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
-      sums[k] += weight * terms.along[k];
-    }
-#ifdef FAMILY_CUTPOINTS
-    add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
-                        weight * terms.upper, along_auxiliary + FAMILY_AUXILIARY);
-#endif
-    UNROLLED
-    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
-      out[k * rows.eta_stride + i] = weight * terms.slope[k];
-    }
-  }
-  for (size_t k = 0; k != FAMILY_AUXILIARY; k++) {
-    along_auxiliary[k] += sums[k];
-  }
+INLINE Terms OF_FAMILY(terms)(Row row) {
+  return OF_FORM(terms)(row);
 }
 
 KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
                                    AuxiliarySlopes *along_auxiliary) {
   // A copy, which the stores cannot be taken to change.
   Rows rows = *given;
-  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
-    OF_FAMILY(point_slopes)(rows, out + p * rows.count, along_auxiliary[p]);
+  for (size_t p = 0; p < points; p++, rows.eta += rows.count, rows.auxiliary++, out += rows.count) {
+    Lanes sums[FAMILY_POSITIVES + 1] = {{0}};
+    for (size_t i = 0; i < rows.count; i++) {
+      const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
+      const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i));
+      UNROLLED
+      for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+        sums[k] += weight * terms.along[k];
+      }
+#ifdef FAMILY_CUTPOINTS
+      add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
+                          weight * terms.upper, along_auxiliary[p] + FAMILY_POSITIVES);
+#endif
+      UNROLLED
+      for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+        out[k * rows.eta_stride + i] = weight * terms.slope[k];
+      }
+    }
+    for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+      along_auxiliary[p][k] += sums[k];
+    }
   }
 }
 
 #if REAL_BITS == 64
-INLINE void OF_FAMILY(add_point_loss)(const Rows *rows, Loss *loss) {
-  Loss part = {lanes_of(0), lanes_of(1)};
-#ifdef FAMILY_PRODUCT_SIGN
-  if (!rows->weights) {
-    for (size_t i = 0; i < rows->count; i++) {
-      part = OF_FAMILY(add_binary_loss)(OF_FAMILY(row)(rows, i), part);
-    }
-    loss->product *= part.product;
-    loss->sum += part.sum + (double)FAMILY_PRODUCT_SIGN * lanes_take_exponent(&loss->product);
-    return;
-  }
-#endif
-  for (size_t i = 0; i < rows->count; i++) {
-    const Lanes weight = rows->weights ? rows->weights[i] : lanes_of(1);
-    const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
-    part.sum += weight * terms.loss;
-  }
-  loss->sum += part.sum;
-}
-
-KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *losses) {
+KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *loss) {
   Rows rows = *given;
-  for (size_t p = 0; p < points; p++, rows = at_next_point(rows)) {
-    OF_FAMILY(add_point_loss)(&rows, &losses[p]);
+  for (size_t p = 0; p < points; p++, rows.eta += rows.count, rows.auxiliary++, loss++) {
+    Loss part = {lanes_of(0), lanes_of(1)};
+#ifdef FAMILY_PRODUCT_SIGN
+    if (!rows.weights) {
+      for (size_t i = 0; i < rows.count; i++) {
+        part = OF_FAMILY(add_binary_loss)(OF_FAMILY(row)(&rows, i).at, part);
+      }
+      loss->product *= part.product;
+      loss->sum += part.sum + (double)FAMILY_PRODUCT_SIGN * lanes_take_exponent(&loss->product);
+      continue;
+    }
+#endif
+    for (size_t i = 0; i < rows.count; i++) {
+      const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
+      part.sum += weight * OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i)).loss;
+    }
+    loss->sum += part.sum;
   }
 }
 
@@ -118,33 +109,107 @@ KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
   }
 }
 
-#include "models/regression/families/prediction_loops.h"
-
 #ifdef FAMILY_SUBSAMPLES
 KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
-    out[i] = OF_FAMILY(envelope)(OF_FAMILY(row)(rows, i));
+    out[i] = OF_FAMILY(envelope)(OF_FAMILY(row)(rows, i).at);
   }
 }
 #endif
+
+// Vector `index` of the draws of one row.
+INLINE Row OF_FAMILY(row_of_draws)(const RowDraws *row, size_t index, const Lanes *response,
+                                   Auxiliary *auxiliary) {
+  for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+    auxiliary->value[k] = ((const Lanes *)row->auxiliary[k])[index];
+    auxiliary->log[k] = ((const Lanes *)row->log_auxiliary[k])[index];
+  }
+#ifdef FAMILY_CUTPOINTS
+  auxiliary->count = row->cutpoint_count;
+  for (size_t k = 0; k < auxiliary->count; k++) {
+    auxiliary->cutpoints[k] = ((const Lanes *)row->auxiliary[FAMILY_POSITIVES + k])[index];
+  }
+#endif
+  return OF_FAMILY(row)(&(Rows){1, (const Lanes *)row->eta + index, response, NULL, auxiliary, 1,
+                                row->eta_stride / LANES},
+                        0);
+}
+
+INLINE Lanes OF_FAMILY(log_likelihood)(const RowDraws *draws, Row row) {
+  Lanes value = draws->constant - draws->weight * OF_FAMILY(terms)(row).loss;
+#ifdef DISTRIBUTION_NORMALISER
+  value -= (DISTRIBUTION_NORMALISER)(row.at).loss;
+#endif
+  return value;
+}
+
+// Replaces the means by random outcomes.
+INLINE Lanes OF_FAMILY(draw_outcomes)(const RowDraws *draws, size_t index, Row row, Lanes means) {
+  double cutpoints[MOST_CUTPOINTS];
+  Outcome outcome = {
+      .at.weight = draws->weight, .count = draws->cutpoint_count, .cutpoints = cutpoints};
+  for (size_t lane = 0, i = index * LANES; lane < LANES && i < draws->count; lane++, i++) {
+    bool known = true;
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      outcome.eta[k] = draws->eta[k * draws->eta_stride + i];
+      known = known && !isnan(outcome.eta[k]);
+    }
+    outcome.at.location = outcome.eta[0];
+    outcome.at.mean = means[lane];
+    for (size_t k = 0; k != DISTRIBUTION_POSITIVES; k++) {
+      outcome.at.positive[k] =
+          k == FAMILY_POSITIVES ? exp(row.at.more[lane]) : draws->auxiliary[k][i];
+    }
+    for (size_t k = 0; k < outcome.count; k++) {
+      cutpoints[k] = draws->auxiliary[FAMILY_POSITIVES + k][i];
+    }
+    means[lane] = known ? OF_FORM(random)(draws->generator, outcome) : NAN;
+  }
+  return means;
+}
+
+// A linear predictor that is NaN gives that NaN, which may be R's NA.
+KERNEL void OF_FAMILY(predict)(const RowDraws *given, Quantity quantity, double *out) {
+  const RowDraws draws = *given;
+  Lanes response[FAMILY_COLUMNS];
+  for (size_t j = 0; j < FAMILY_COLUMNS; j++) {
+    response[j] = lanes_of(draws.response ? draws.response[j * draws.stride] : 0);
+  }
+  Auxiliary auxiliary;
+  for (size_t i = 0; i * LANES < draws.count; i++) {
+    const Row row = OF_FAMILY(row_of_draws)(&draws, i, response, &auxiliary);
+    Lanes value;
+    if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
+      value = draws.copies * OF_FAMILY(log_likelihood)(&draws, row);
+    } else {
+      value = OF_FORM(mean)(row);
+    }
+    if (quantity == LIKELIHOOD) {
+      value = lanes_unclamped_exp(value);
+    } else if (quantity == OUTCOME) {
+      value = OF_FAMILY(draw_outcomes)(&draws, i, row, value);
+    }
+    UNROLLED
+    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
+      value = lanes_select((Bits)(row.eta[k] <= INFINITY), value, row.eta[k]);
+    }
+    ((Lanes *)out)[i] = value;
+  }
+}
 #endif
 
 static const FamilyKernels OF_FAMILY(kernels) = {
     .family.name = EXPAND_AND_QUOTE(FAMILY),
-    .family.positive_count = FAMILY_AUXILIARY,
     .family.predictor_count = FAMILY_PREDICTORS,
+    .family.positive_count = FAMILY_POSITIVES,
+    .family.response_columns = FAMILY_COLUMNS,
+    .find_slopes = OF_FAMILY(find_slopes),
 #ifdef FAMILY_CUTPOINTS
     .family.has_cutpoints = true,
 #endif
-    .family.response_columns = FAMILY_COLUMNS,
-#ifdef FAMILY_NO_CONSTANT
-    .family.constant = no_constant,
-#elif defined(FAMILY_COUNTS)
-    .family.constant = count_constant,
-#else
-    .family.constant = OF_RESPONSE(constant),
+#ifdef DISTRIBUTION_CONSTANT
+    .family.constant = DISTRIBUTION_CONSTANT,
 #endif
-    .find_slopes = OF_FAMILY(find_slopes),
 #ifdef FAMILY_PREPARES
     .family.prepare = OF_FAMILY(prepare),
 #endif

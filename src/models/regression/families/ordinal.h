@@ -1,16 +1,36 @@
-// What the links of an ordered response share. Its category lies between the cutpoints around eta
-// plus a standard variable.
+// Ordered categories. The response is the number of cutpoints that lie below eta plus a standard
+// variable, whose distribution gives the link.
 #ifndef PDMP_MODELS_REGRESSION_FAMILIES_ORDINAL_H
 #define PDMP_MODELS_REGRESSION_FAMILIES_ORDINAL_H
 
-#include "models/regression/families/intervals.h"
+#include "distributions/extreme.h"
+#include "distributions/logistic.h"
+#include "distributions/normal.h"
+#include "models/regression/families/row.h"
 
-INLINE Terms category_terms(Interval interval) {
+// With the usual few categories, a pass over all cutpoints finds the two around y faster than a
+// look-up in each lane.
+INLINE Terms category_terms(Row row, Interval (*between)(Lanes, Lanes)) {
+  Lanes lower = lanes_of(-UNBOUNDED);
+  Lanes upper = lanes_of(UNBOUNDED);
+  Lanes above = row.at.y;
+  for (size_t k = 0; k < row.auxiliary->count; k++, above -= 1) {
+    const Lanes bound = row.auxiliary->cutpoints[k] - row.eta[0];
+    lower = lanes_select((Bits)(above == 1), bound, lower);
+    upper = lanes_select((Bits)(above == 0), bound, upper);
+  }
+  const Interval interval = between(lower, upper);
   return (Terms){.loss = interval.loss,
                  .slope = {-(interval.lower + interval.upper)},
                  .curvature = {interval.curvature},
                  .lower = interval.lower,
                  .upper = interval.upper};
+}
+
+INLINE void add_cutpoint_slopes(size_t count, Lanes y, Lanes lower, Lanes upper, Lanes *sums) {
+  for (size_t k = 0; k < count; k++, y -= 1) {
+    sums[k] += (Lanes)(((Bits)(y == 1) & (Bits)lower) | ((Bits)(y == 0) & (Bits)upper));
+  }
 }
 
 // Outcomes and means count the categories from 1.
@@ -30,4 +50,28 @@ static inline double find_category(Outcome outcome, double noise) {
   return (double)category + 1;
 }
 
+#define ordinal_terms(row) category_terms(row, OF_DISTRIBUTION(interval))
+#define ordinal_mean(row) mean_category(row, OF_DISTRIBUTION(below))
+#define ordinal_random(generator, outcome)                                                         \
+  find_category(outcome, EXPAND_AND_JOIN(random, DISTRIBUTION)(generator))
+
 #endif
+
+// A standard variable has no parameters, so these do not take the macros of its header.
+#define DISTRIBUTION extreme
+#define FAMILY ordinal_cloglog
+#define FAMILY_FORM ordinal
+#define FAMILY_CUTPOINTS
+#include "distributions/register.h"
+
+#define DISTRIBUTION logistic
+#define FAMILY ordinal_logit
+#define FAMILY_FORM ordinal
+#define FAMILY_CUTPOINTS
+#include "distributions/register.h"
+
+#define DISTRIBUTION normal
+#define FAMILY ordinal_probit
+#define FAMILY_FORM ordinal
+#define FAMILY_CUTPOINTS
+#include "distributions/register.h"

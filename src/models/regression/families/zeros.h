@@ -1,55 +1,52 @@
 // Counts with zeros from a process of their own, whose log odds are the second linear predictor.
-// `count` is the Terms of the row's count, and `none` those of a count of 0.
+// `count` is the Density of the row's count, and `none` that of a count of 0.
 #ifndef PDMP_MODELS_REGRESSION_FAMILIES_ZEROS_H
 #define PDMP_MODELS_REGRESSION_FAMILIES_ZEROS_H
 
-#include "models/regression/families/counts.h"
-#include "models/regression/families/tails.h"
+#include "distributions/extreme.h"
+#include "distributions/logistic.h"
+#include "models/regression/families/row.h"
 
 // A zero may come from either process. The curvature is cut off at 0.
-INLINE Terms inflated_terms(Row row, Terms count) {
-  const Bits zero = (Bits)(row.y == 0);
+INLINE Terms either_process(Row row, Density count) {
+  const Bits zero = (Bits)(row.at.y == 0);
   const Lanes gap = row.eta[1] + count.loss;
   const Lanes counted = lanes_select(zero, lanes_logistic(-gap), lanes_of(1));
   const Lanes either = lanes_select((Bits)(gap > 0), -row.eta[1], count.loss) -
                        lanes_log1p(lanes_exp(-lanes_abs(gap)));
-  const Lanes bend = count.curvature[0] - (1 - counted) * count.slope[0] * count.slope[0];
+  const Lanes bend = count.curvature - (1 - counted) * count.slope * count.slope;
   const Lanes share = lanes_logistic(-row.eta[1]);
   return (Terms){
       .loss = lanes_softplus(row.eta[1]) + lanes_select(zero, either, count.loss),
-      .slope = {counted * count.slope[0], counted - share},
+      .slope = {counted * count.slope, counted - share},
       .curvature = {counted * lanes_max(0, bend),
                     lanes_max(0, share * lanes_logistic(row.eta[1]) - counted * (1 - counted))},
       .along = {counted * count.along[0]}};
 }
 
-INLINE Lanes inflated_mean(Row row) {
-  return lanes_unclamped_exp(row.eta[0]) * logistic_below(-row.eta[1]);
-}
-
 INLINE Lanes unless_zero(Row row, Lanes value) {
-  return lanes_select((Bits)(row.y == 0), lanes_of(0), value);
+  return lanes_select((Bits)(row.at.y == 0), lanes_of(0), value);
 }
 
 // The counts are cut off below 1, which divides their probability by 1 - exp(-none.loss).
-INLINE Terms hurdle_terms(Row row, Terms count, Terms none) {
+INLINE Terms beyond_hurdle(Row row, Density count, Density none) {
   const Lanes m = none.loss;
   const Lanes force = success_force(m);
   const Lanes odds = force / lanes_min(60, m);
-  const Lanes pull = odds * none.slope[0];
-  const Lanes bend = count.curvature[0] + odds * none.curvature[0] - pull * (pull + none.slope[0]);
-  const Lanes signed_second = lanes_select((Bits)(row.y == 0), -row.eta[1], row.eta[1]);
+  const Lanes pull = odds * none.slope;
+  const Lanes bend = count.curvature + odds * none.curvature - pull * (pull + none.slope);
+  const Lanes signed_second = lanes_select((Bits)(row.at.y == 0), -row.eta[1], row.eta[1]);
   const Lanes surprise = lanes_logistic(signed_second);
   return (Terms){.loss = lanes_softplus(signed_second) +
                          unless_zero(row, count.loss - success_loss(m, lanes_log(m))),
-                 .slope = {unless_zero(row, count.slope[0] + pull),
-                           lanes_select((Bits)(row.y == 0), -surprise, surprise)},
+                 .slope = {unless_zero(row, count.slope + pull),
+                           lanes_select((Bits)(row.at.y == 0), -surprise, surprise)},
                  .curvature = {unless_zero(row, lanes_max(0, bend)),
                                surprise * lanes_logistic(-signed_second)},
                  .along = {unless_zero(row, count.along[0] + odds * none.along[0])}};
 }
 
-INLINE Lanes hurdle_mean(Row row, Terms none) {
+INLINE Lanes mean_beyond_hurdle(Row row, Density none) {
   const Lanes m = lanes_min(60, none.loss);
   const Lanes mean =
       lanes_select((Bits)(row.eta[0] > 0), lanes_unclamped_exp(row.eta[0]), lanes_exp(row.eta[0]));
@@ -60,11 +57,49 @@ static inline bool is_extra_zero(Generator *generator, Outcome outcome) {
   return stream_uniform(&generator->stream) * (1 + exp(-outcome.eta[1])) < 1;
 }
 
-// Events come at this rate for a unit of time. Given that there is one, this is the time that the
-// first leaves.
-static inline double random_time_left(Generator *generator, double rate) {
-  const double share = stream_uniform(&generator->stream);
-  return rate > 0 ? fmax(1 + log1p(share * expm1(-rate)) / rate, 0) : share;
+// The mean of an Outcome is that of the counts and the zeros together, and this has that of the
+// counts.
+static inline DrawArguments of_counts(Outcome outcome) {
+  outcome.at.mean = exp(outcome.at.location);
+  return outcome.at;
 }
 
+INLINE Arguments at_zero(Row row) {
+  row.at.y = lanes_of(0);
+  return row.at;
+}
+
+#define inflated_terms(row) either_process(row, OF_DISTRIBUTION(density)((row).at))
+#define inflated_mean(row) (OF_DISTRIBUTION(mean)((row).at) * logistic_below(-(row).eta[1]))
+#define inflated_random(generator, outcome)                                                        \
+  (is_extra_zero(generator, outcome) ? 0 : OF_DISTRIBUTION(random)(generator, of_counts(outcome)))
+
+#define hurdle_terms(row)                                                                          \
+  beyond_hurdle(row, OF_DISTRIBUTION(density)((row).at), OF_DISTRIBUTION(density)(at_zero(row)))
+#define hurdle_mean(row) mean_beyond_hurdle(row, OF_DISTRIBUTION(density)(at_zero(row)))
+#define hurdle_random(generator, outcome)                                                          \
+  (is_extra_zero(generator, outcome)                                                               \
+       ? 0                                                                                         \
+       : OF_DISTRIBUTION(random_above_zero)(generator, of_counts(outcome)))
+
 #endif
+
+#define FAMILY inflated_poisson
+#define FAMILY_FORM inflated
+#define FAMILY_PREDICTORS 2
+#include "distributions/poisson.h"
+
+#define FAMILY inflated_negative_binomial
+#define FAMILY_FORM inflated
+#define FAMILY_PREDICTORS 2
+#include "distributions/negative_binomial.h"
+
+#define FAMILY hurdle_poisson
+#define FAMILY_FORM hurdle
+#define FAMILY_PREDICTORS 2
+#include "distributions/poisson.h"
+
+#define FAMILY hurdle_negative_binomial
+#define FAMILY_FORM hurdle
+#define FAMILY_PREDICTORS 2
+#include "distributions/negative_binomial.h"

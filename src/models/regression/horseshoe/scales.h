@@ -2,8 +2,7 @@
 #ifndef PDMP_MODELS_REGRESSION_HORSESHOE_SCALES_H
 #define PDMP_MODELS_REGRESSION_HORSESHOE_SCALES_H
 
-#include <math.h>
-#include <stddef.h>
+#include "distributions/student_t.h"
 
 // The places among the horseshoe's own coordinates, which are logarithms.
 enum { GLOBAL, SLAB, LOCAL };
@@ -14,31 +13,23 @@ typedef struct {
 } ScalePriors;
 
 // The logarithm of the half t variable of the global scale.
-static inline double global_score(const ScalePriors *priors, const double *own, double log_sigma) {
+static inline double standard_global(const ScalePriors *priors, const double *own,
+                                     double log_sigma) {
   return own[GLOBAL] - log_sigma - log(priors->global_scale);
-}
-
-// The potential of the logarithm of a half t variable, and its slope.
-static inline double half_t_potential(double df, double log_value) {
-  return (df + 1) / 2 * log1p(exp(2 * log_value) / df) - log_value;
-}
-
-static inline double half_t_slope(double df, double log_value) {
-  return (df + 1) / (1 + df * exp(-2 * log_value)) - 1;
 }
 
 static inline double scales_potential(const ScalePriors *priors, const double *own,
                                       double log_sigma) {
-  return half_t_potential(priors->global_df, global_score(priors, own, log_sigma)) +
-         priors->slab_df * (own[SLAB] + exp(-2 * own[SLAB]) / 2);
+  return half_t_potential(priors->global_df, standard_global(priors, own, log_sigma)) +
+         inverse_gamma_potential(priors->slab_df, own[SLAB]);
 }
 
 // Returns the slope in log(sigma).
 static inline double add_scales_gradient(const ScalePriors *priors, const double *own,
                                          double log_sigma, double *gradient) {
-  const double along = half_t_slope(priors->global_df, global_score(priors, own, log_sigma));
+  const double along = half_t_slope(priors->global_df, standard_global(priors, own, log_sigma));
   gradient[GLOBAL] += along;
-  gradient[SLAB] += priors->slab_df * (1 - exp(-2 * own[SLAB]));
+  gradient[SLAB] += inverse_gamma_slope(priors->slab_df, own[SLAB]);
   return -along;
 }
 

@@ -2,12 +2,19 @@
 #ifndef PDMP_MODELS_REGRESSION_KERNELS_FAMILIES_H
 #define PDMP_MODELS_REGRESSION_KERNELS_FAMILIES_H
 
+#include "models/regression/families/row.h"
+
+// See families/register.h.
+#define EACH_DISTRIBUTION "models/regression/families/register.h"
+#include "models/regression/families/list.h"
+#define MAKING_LOOPS
 #include "models/regression/families/list.h"
 
 static const FamilyKernels *const families[] = {
 #define LISTING_FAMILIES
 #include "models/regression/families/list.h"
 };
+#undef EACH_DISTRIBUTION
 
 INLINE const FamilyKernels *kernels_for(const Family *family) {
   return families[family->index];

@@ -49,7 +49,10 @@ static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, Family *fam
     all[k] = values;
     all[count + k] = logarithms;
   }
-  return (RowDraws){.count = stored->count, .auxiliary = all, .log_auxiliary = all + count};
+  return (RowDraws){.count = stored->count,
+                    .cutpoint_count = family->cutpoints.priors.count,
+                    .auxiliary = all,
+                    .log_auxiliary = all + count};
 }
 
 static Stream read_seed(SEXP list) {
@@ -102,7 +105,7 @@ static void read_responses(SEXP spec, Predictions *model) {
   }
   double *const constants = take_vector(R_NilValue, NULL, model->rows);
   Pacer pacer = new_pacer();
-  for (size_t i = 0; i < model->rows; i++) {
+  for (size_t i = 0; model->family->constant && i < model->rows; i++) {
     constants[i] = model->family->constant(data.response[i], model->weights[i]);
     pace(&pacer, 100);
   }

@@ -2,22 +2,23 @@
 
 typedef struct {
   Generator *generator;
-  double *effect, *later, *design; // `later` holds the draws of all predictors but the first
+  double *effect, *eta, *design; // `eta` has a block of columns for each predictor
 } Scratch;
 
 static size_t generator_length(void) {
   return padded(sizeof(Generator) / sizeof(double) + 1);
 }
 
-static size_t later_length(const DrawSource *source) {
-  const Predictions *const model = source->model;
-  return (model->predictor_count - 1) * source->block * source_stride(source);
+// One predictor is drawn straight into the result, and needs no room.
+static size_t eta_length(const DrawSource *source) {
+  const size_t count = ((const Predictions *)source->model)->predictor_count;
+  return count > 1 ? count * source->block * source_stride(source) : 0;
 }
 
 static Scratch scratch_in(const DrawSource *source, void *room) {
   double *const effect = (double *)room + generator_length();
-  double *const later = effect + source_stride(source);
-  return (Scratch){room, effect, later, later + later_length(source)};
+  double *const eta = effect + source_stride(source);
+  return (Scratch){room, effect, eta, eta + eta_length(source)};
 }
 
 // A new level's normal variables follow from its place alone. So its rows share them, in any block
@@ -70,22 +71,22 @@ static void draw_predictor(const DrawSource *source, const PredictorDraws *predi
                         out);
 }
 
-// The random outcomes of a column depend on its place alone, and so not on the threads. The result
-// replaces the first of its linear predictors `eta`.
-static void finish_column(const DrawSource *source, size_t column, Scratch scratch,
-                          double *const *eta) {
+// The random outcomes of a column depend on its place alone, and so not on the threads.
+static void finish_column(const DrawSource *source, size_t column, Scratch scratch, double *eta,
+                          double *out) {
   const Predictions *const model = source->model;
   if (model->chosen[column] == 0) {
     for (size_t i = 0; i < source->stored.count; i++) {
-      eta[0][i] = model->missing;
+      out[i] = model->missing;
     }
     return;
   }
   const size_t at = (size_t)model->chosen[column] - 1;
   RowDraws row = model->shared;
+  row.eta = eta;
+  row.eta_stride = source->block * source_stride(source);
   for (size_t k = 0; k < model->predictor_count; k++) {
-    add_effects(source, &model->predictors[k], at, scratch, eta[k]);
-    row.eta[k] = eta[k];
+    add_effects(source, &model->predictors[k], at, scratch, eta + k * row.eta_stride);
   }
   if (model->quantity == LINEAR_PREDICTOR) {
     return;
@@ -99,22 +100,20 @@ static void finish_column(const DrawSource *source, size_t column, Scratch scrat
     row.constant = model->constants[at];
     row.copies = model->copies[at];
   }
-  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, eta[0]);
+  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, out);
 }
 
 static void fill(const DrawSource *source, size_t first, size_t count, void *room, double *out) {
   const Predictions *const model = source->model;
   const Scratch scratch = scratch_in(source, room);
-  double *eta[MOST_PREDICTORS] = {out};
+  const size_t stride = source_stride(source);
+  double *const eta = model->predictor_count > 1 ? scratch.eta : out;
   for (size_t k = 0; k < model->predictor_count; k++) {
-    eta[k] = k == 0 ? out : scratch.later + (k - 1) * source->block * source_stride(source);
-    draw_predictor(source, &model->predictors[k], first, count, scratch, eta[k]);
+    draw_predictor(source, &model->predictors[k], first, count, scratch,
+                   eta + k * source->block * stride);
   }
-  for (size_t column = first; column < first + count; column++) {
-    finish_column(source, column, scratch, eta);
-    for (size_t k = 0; k < model->predictor_count; k++) {
-      eta[k] += source_stride(source);
-    }
+  for (size_t k = 0; k < count; k++) {
+    finish_column(source, first + k, scratch, eta + k * stride, out + k * stride);
   }
 }
 
@@ -130,7 +129,7 @@ void use_predictions(const Predictions *model, DrawSource *source) {
   source->model = model;
   source->block = width > 16 ? 4 * MOST_POINTS : MOST_POINTS;
   source->scratch_bytes =
-      (generator_length() + source_stride(source) + later_length(source) + source->block * width) *
+      (generator_length() + source_stride(source) + eta_length(source) + source->block * width) *
       sizeof(double);
   source->work = width + 4 * effects + 50;
 }

@@ -1,6 +1,6 @@
-// Random outcomes of the regression families. A parameter that is NaN gives NaN.
-#ifndef PDMP_RANDOM_VARIATES_H
-#define PDMP_RANDOM_VARIATES_H
+// The source of the random draws of distributions/.
+#ifndef PDMP_RANDOM_GENERATOR_H
+#define PDMP_RANDOM_GENERATOR_H
 
 #include "random/stream.h"
 #include "simd/kernels.h"
@@ -27,10 +27,5 @@ static inline double random_normal(Generator *generator) {
   }
   return generator->normals[--generator->left];
 }
-
-// Of rate 1.
-double random_gamma(Generator *generator, double shape);
-double random_poisson(Generator *generator, double mean);
-double random_binomial(Generator *generator, double trials, double probability);
 
 #endif

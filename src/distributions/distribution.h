@@ -1,0 +1,74 @@
+// Each distribution has one header in this folder, with its whole log density, the derivatives of
+// that, its mean and its random draws. It knows nothing of any model. negative_binomial.h is a
+// short example to copy.
+//
+// A distribution has a `location`, which may be any real number: a mean, or its logarithm or log
+// odds. It may also have positive parameters. Its header, here <name>.h, defines
+//   INLINE Density name_density(Arguments at)       minus the log density, and its derivatives
+//   INLINE Lanes name_mean(Arguments at)            for any location up to infinity; y is not set
+//   static inline double name_random(Generator *generator, DrawArguments at)
+// After its include guard it defines these macros, and ends by including distributions/register.h.
+//   DISTRIBUTION             name
+//   DISTRIBUTION_POSITIVES   the number of positive parameters, if any
+//   DISTRIBUTION_COLUMNS     2, if a value has a second number, `more`
+// For speed, name_density() may leave terms to two more functions, which these macros then name:
+//   DISTRIBUTION_NORMALISER  Density (Arguments at), for terms that hold no location. While the
+//                            positive parameters are constant, a model can sum them by a shortcut.
+//   DISTRIBUTION_CONSTANT    double (y, weight), for terms that hold no parameter. Only R's thread
+//                            may call it.
+// The log density is then constant - density.loss - normaliser.loss.
+//
+// Lanes are vectors of numbers with the usual arithmetic (simd/lanes.h), and simd/lane_math.h has
+// exp, log and log gamma for them. The header is compiled in both precisions, so cast constants
+// that are not whole to Real. Results must be finite where y, `more` and the location are all 0, as
+// in the lanes that pad a vector.
+//
+// To make the distribution a family of regressions:
+// 1. Include its header in models/regression/families/list.h. The linear predictor is its location.
+// 2. Write R/family-<name>.R, with a record (R/family-record.R) whose `kernel` is "name". Its
+//    `auxiliary` parameters are the positive ones, in the same order. Their `terms` are the
+//    normaliser summed over the rows, or auxiliary_terms() if there is no normaliser. Its `columns`
+//    can transform the response to the y that the header takes.
+// 3. Run tools/write-makevars.R. Give the density in plain R in tests/testthat/helper-families.R,
+//    and test-family-record.R compares everything with that.
+#ifndef PDMP_DISTRIBUTIONS_DISTRIBUTION_H
+#define PDMP_DISTRIBUTIONS_DISTRIBUTION_H
+
+#include "random/generator.h"
+
+#include <math.h>
+
+#define LOG_ROOT_TWO_PI 0.9189385332046728
+
+// Inlined into a kernel, a function would have its multiplications and additions fused, and its
+// results would depend on the back end.
+#define OUT_OF_LINE static __attribute__((noinline, unused))
+
+enum { MOST_POSITIVE = 4 };
+
+// The parameters of one random draw, with the mean that they give. The draw is the average of
+// `weight` values, which is 1 except for the binomial and the normal. A NaN parameter gives NaN.
+typedef struct {
+  double location, mean, weight, positive[MOST_POSITIVE];
+} DrawArguments;
+
+// Only kernels, which have chosen a back end, have vectors. Priors use the scalar parts of headers.
+#ifdef BACKEND
+#include "simd/lane_math.h"
+
+// A value y and the parameters. Any of them may differ from lane to lane.
+typedef struct {
+  Lanes y, more, location, positive[MOST_POSITIVE], log_positive[MOST_POSITIVE];
+} Arguments;
+
+// The compiler drops the parts that a caller does not use.
+typedef struct {
+  Lanes loss;      // minus the log density
+  Lanes slope;     // its derivative in the location
+  Lanes curvature; // the second derivative, or a non-negative approximation if that can be negative
+  Lanes along[MOST_POSITIVE]; // its derivatives in the logarithms of the positive parameters
+  Lanes along_y, along_more;  // and in a continuous value. The normaliser's include the constant's.
+} Density;
+#endif
+
+#endif

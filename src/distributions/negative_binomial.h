@@ -1,0 +1,56 @@
+// The negative binomial distribution. The location is the logarithm of its mean, and the positive
+// parameter is its size.
+#ifndef PDMP_DISTRIBUTIONS_NEGATIVE_BINOMIAL_H
+#define PDMP_DISTRIBUTIONS_NEGATIVE_BINOMIAL_H
+
+#include "distributions/poisson.h"
+
+// It is a logit model with y + size trials and the log odds z.
+INLINE Density negative_binomial_density(Arguments at) {
+  const Lanes size = at.positive[0];
+  const Lanes z = at.location - at.log_positive[0];
+  const Lanes odds = lanes_exp(-lanes_abs(z));
+  const Lanes shared = lanes_log1p(odds);
+  const Lanes of_zero = size * (lanes_max(0, z) + shared);
+  const Lanes slope =
+      lanes_select((Bits)(z > 0), size - at.y * odds, size * odds - at.y) / (1 + odds);
+  return (Density){.loss = of_zero + at.y * (lanes_max(0, -z) + shared),
+                   .slope = slope,
+                   .curvature = (at.y + size) * odds / ((1 + odds) * (1 + odds)),
+                   .along = {of_zero - slope}};
+}
+
+INLINE Density negative_binomial_normaliser(Arguments at) {
+  const Lanes size = at.positive[0];
+  return (Density){.loss = lanes_log_gamma(size) - lanes_log_gamma(at.y + size),
+                   .along = {size * (lanes_digamma(size) - lanes_digamma(at.y + size))}};
+}
+
+INLINE Lanes negative_binomial_mean(Arguments at) {
+  return poisson_mean(at);
+}
+
+static inline double negative_binomial_random(Generator *generator, DrawArguments at) {
+  return random_poisson(generator, gamma_random(generator, at));
+}
+
+// Given that the count is not 0. It is a sum over Poisson events, whose sizes have the logarithmic
+// distribution, a mixture of geometric ones. What follows the first event is negative binomial
+// again.
+static inline double negative_binomial_random_above_zero(Generator *generator, DrawArguments at) {
+  const double rate = log1p(at.mean / at.positive[0]);
+  const double log_stay = log1p(-exp(-rate * stream_uniform(&generator->stream)));
+  const double first = 1 + floor(log(stream_uniform(&generator->stream)) / log_stay);
+  const double left = random_time_left(generator, at.positive[0] * rate);
+  at.mean *= left;
+  at.positive[0] *= left;
+  return first + (left > 0 ? negative_binomial_random(generator, at) : 0);
+}
+
+#endif
+
+#define DISTRIBUTION negative_binomial
+#define DISTRIBUTION_POSITIVES 1
+#define DISTRIBUTION_NORMALISER negative_binomial_normaliser
+#define DISTRIBUTION_CONSTANT count_constant
+#include "distributions/register.h"

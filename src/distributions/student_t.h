@@ -1,0 +1,70 @@
+// Student's t distribution around the location. The positive parameters are its scale and its
+// degrees of freedom.
+#ifndef PDMP_DISTRIBUTIONS_STUDENT_T_H
+#define PDMP_DISTRIBUTIONS_STUDENT_T_H
+
+#include "distributions/gamma.h"
+
+// As a prior, with constant parameters and up to a constant. `square` is that of the standardised
+// value, and a df of infinity gives the normal distribution.
+static inline double student_t_potential(double df, double square) {
+  return 0.5 * (df == INFINITY ? square : (df + 1) * log1p(square / df));
+}
+
+// The precision of the normal prior that has the same slope there, where `precision` is 1 /
+// scale^2. Unlike the second derivative of the potential, it is never negative.
+static inline double student_t_precision(double df, double precision, double square) {
+  return df == INFINITY ? precision : precision * (df + 1) / (df + square);
+}
+
+// The potential of the logarithm u of a standard half t variable, and its slope.
+static inline double half_t_potential(double df, double u) {
+  return student_t_potential(df, exp(2 * u)) - u;
+}
+
+static inline double half_t_slope(double df, double u) {
+  return (df + 1) / (1 + df * exp(-2 * u)) - 1;
+}
+
+static inline double student_t_random(Generator *generator, DrawArguments at) {
+  const double half = at.positive[1] / 2;
+  const double spread = at.positive[0] * sqrt(half / random_gamma(generator, half));
+  return at.location + spread * random_normal(generator);
+}
+
+#ifdef BACKEND
+// The curvature is the value's weight in least squares, scaled so that its mean is the information.
+INLINE Density student_t_density(Arguments at) {
+  const Lanes df = at.positive[1];
+  const Lanes inverse = 1 / at.positive[0];
+  const Lanes z = (at.location - at.y) * inverse;
+  const Lanes square = z * z;
+  const Lanes weight = (df + 1) / (df + square);
+  const Lanes half_log = (Real)0.5 * lanes_log1p(square * (1 / df));
+  return (Density){.loss = (df + 1) * half_log,
+                   .slope = weight * z * inverse,
+                   .curvature = weight * inverse * inverse * (df + 1) / (df + 3),
+                   .along = {-weight * square, df * half_log - (Real)0.5 * weight * square},
+                   .along_y = -weight * z * inverse};
+}
+
+INLINE Density student_t_normaliser(Arguments at) {
+  const Lanes half = (Real)0.5 * at.positive[1];
+  const Lanes log_peak = lanes_log_gamma(half + (Real)0.5) - lanes_log_gamma(half) -
+                         (Real)0.5 * lanes_log(half) - (Real)LOG_ROOT_TWO_PI;
+  const Lanes digammas = lanes_digamma(half) - lanes_digamma(half + (Real)0.5);
+  return (Density){.loss = at.log_positive[0] - log_peak,
+                   .along = {lanes_of(1), half * digammas + (Real)0.5}};
+}
+
+INLINE Lanes student_t_mean(Arguments at) {
+  return at.location;
+}
+#endif
+
+#endif
+
+#define DISTRIBUTION student_t
+#define DISTRIBUTION_POSITIVES 2
+#define DISTRIBUTION_NORMALISER student_t_normaliser
+#include "distributions/register.h"

@@ -1,0 +1,41 @@
+// Weibull times, of scale exp(location) and shape 1 / sigma: see times.h.
+#ifndef PDMP_DISTRIBUTIONS_WEIBULL_H
+#define PDMP_DISTRIBUTIONS_WEIBULL_H
+
+#include "distributions/extreme.h"
+#include "distributions/times.h"
+
+INLINE Density weibull_density(Arguments at) {
+  const Lanes z = standard_time(at);
+  const Lanes hazard = lanes_exp(z);
+  const Lanes seen = lanes_select((Bits)(at.more == 0), lanes_of(1), lanes_of(0));
+  Interval interval = {hazard - seen * z, hazard - seen, lanes_of(0), hazard};
+  // That also serves times that are censored on the right, and most data have no others.
+  const Bits others = (Bits)(at.more != 0) & (Bits)(at.more < UNBOUNDED);
+  if (lanes_any(others)) {
+    interval =
+        select_interval(others, extreme_interval(standard_lower(at), standard_upper(at)), interval);
+  }
+  return time_density(at, interval);
+}
+
+INLINE Lanes weibull_mean(Arguments at) {
+  const Lanes log_factor = lanes_log_gamma(1 + at.positive[0]) + (Real)LOG_ROOT_TWO_PI;
+  return lanes_unclamped_exp(at.location + log_factor);
+}
+
+static inline double weibull_random(Generator *generator, DrawArguments at) {
+  return exp(at.location + at.positive[0] * random_extreme(generator));
+}
+
+INLINE Density weibull_normaliser(Arguments at) {
+  return time_normaliser(at, 0);
+}
+
+#endif
+
+#define DISTRIBUTION weibull
+#define DISTRIBUTION_POSITIVES 1
+#define DISTRIBUTION_COLUMNS 2
+#define DISTRIBUTION_NORMALISER weibull_normaliser
+#include "distributions/register.h"
