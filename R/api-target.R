@@ -115,12 +115,18 @@ describe_target.default <- function(target) paste("Target:", target$title)
 
 # The sampler may move in other coordinates than the user's variables. For a point x, this gives
 # its `position` there; the `log_jacobian` that turns that log density into the user's; and
-# `pull_back`, which does the same for a gradient. NULL means that x is outside the support.
+# `pull_back`, which does the same for a gradient. NULL means that x is outside the support. Under
+# a map (R/adapt-map.R) it gives only the position, since densities come from without_map(target).
 sampler_coordinates <- function(target, x) UseMethod("sampler_coordinates")
 
 #' @export
 sampler_coordinates.default <- function(target, x) {
   list(position = x, log_jacobian = 0, pull_back = identity)
+}
+
+# The same target in its plain coordinates.
+without_map <- function(target) {
+  if ("map" %in% names(target)) replace(target, "is_unmapped", TRUE) else target
 }
 
 # Turns a metric for the user's variables into one for the sampler's coordinates.

@@ -12,6 +12,12 @@ new_sparse <- function(rows, lengths, index, values) {
   )
 }
 
+# Side by side, as a matrix of that many `rows`.
+bind_sparse <- function(rows, matrices) {
+  part <- function(read) unlist(lapply(matrices, read))
+  new_sparse(rows, part(column_lengths), part(\(a) a$index), part(\(a) a$values))
+}
+
 with_values <- function(matrix, values) replace(matrix, "values", list(values))
 
 column_lengths <- function(matrix) diff(matrix$starts)

@@ -16,7 +16,7 @@ residuals_at <- function(target, values) {
   data <- family_data(target)
   eta <- drop(target$design %*% values[parameter_block(target, "coefficients")]) + data$offset
   if (!is.null(target$groups)) {
-    groups <- group_design(target)
+    groups <- effect_design(target)
     eta <- eta + rowSums(matrix(groups$values * values[groups$index + 1L], length(eta)))
   }
   own <- stats::setNames(values[parameter_block(target, "auxiliary")], auxiliary_names(target))

@@ -39,3 +39,23 @@ triangle_pairs <- function(size) {
 }
 
 triangle_length <- function(size) (size * (size + 1L)) %/% 2L
+
+# A piece for each term, of a vector that runs over the covariances of all.
+by_term <- function(model, values) {
+  lengths <- triangle_length(count_group_columns(model$groups))
+  unname(split(values, rep(seq_along(lengths), lengths)))
+}
+
+triangle_size <- function(packed) round((sqrt(8 * length(packed) + 1) - 1) / 2)
+
+unpack_lower <- function(packed) {
+  matrix <- diag(triangle_size(packed))
+  replace(matrix, lower.tri(matrix, diag = TRUE), packed)
+}
+
+unpack_symmetric <- function(packed) {
+  lower <- unpack_lower(packed)
+  lower + t(lower) * upper.tri(lower)
+}
+
+pack_lower <- function(matrix) matrix[lower.tri(matrix, diag = TRUE)]

@@ -10,6 +10,8 @@ fit_information <- function(target) {
   point <- if (is.null(target$groups)) null_model(regression) else central_position(regression)
   point[at$slopes] <- 0
   position <- c(point, numeric(2 + length(at$locals)))
+  spreads <- c(parameter_block(target, "auxiliary"), parameter_block(target, "covariances"))
+  held <- setdiff(spreads, location_variable(target))
   for (round in 1:12) {
     information <- slope_information(inner, point, at$slopes)
     if (round > 2 && abs(mean(log(information / target$horseshoe$information))) < 0.1) break
@@ -18,7 +20,7 @@ fit_information <- function(target) {
     position[at$global] <- min(mean(log(target$horseshoe$precision / information)) / 2, 0)
     position[seq_along(point)] <- point
     position[at$slopes] <- point[at$slopes] / score_units(target, position)
-    position <- mode_given(open_engine(target), position, scale_variables(target), target)
+    position <- mode_given(open_engine(target), position, held, target)
     units <- score_units(target, position)
     point <- position[seq_along(point)]
     point[at$slopes] <- point[at$slopes] * units * (information * units^2 > 0.5)

@@ -13,14 +13,14 @@
 #' grad_log_density(target, c(0, 0))
 #' @export
 log_density <- function(target, x) {
-  engine <- open_engine(check_target(target))
+  engine <- open_engine(without_map(check_target(target)))
   vapply(as_points(x, "x", target), function(point) user_log_density(engine, point), 0)
 }
 
 #' @rdname log_density
 #' @export
 grad_log_density <- function(target, x) {
-  engine <- open_engine(check_target(target))
+  engine <- open_engine(without_map(check_target(target)))
   gradient <- function(point) user_gradient(engine, point)
   values <- vapply(as_points(x, "x", target), gradient, numeric(target$dim))
   if (is.matrix(x)) matrix(values, nrow(x), byrow = TRUE) else as.vector(values)
@@ -41,7 +41,7 @@ grad_log_density <- function(target, x) {
 #' check_gradient(target, c(0.5, -1))
 #' @export
 check_gradient <- function(target, x) {
-  engine <- open_engine(check_target(target))
+  engine <- open_engine(without_map(check_target(target)))
   x <- check_point(x, "x", target)
   if (!is.finite(user_log_density(engine, x))) abort("The log density is not finite at `x`.")
   compare_gradient(engine, x, seq_along(x))

@@ -1,6 +1,7 @@
 #include "models/models.h"
 
 #include "models/image/open.h"
+#include "models/open_map.h"
 #include "models/particles/open.h"
 #include "models/regression/open.h"
 #include "models/standard/open.h"
@@ -13,7 +14,7 @@ static const struct {
     {"glm", open_glm_target},
     {"linear", open_linear_target},
     {"centered_linear", open_centered_linear_target},
-    {"multilevel", open_multilevel_target},
+    {"multilevel", open_latent_target},
     {"horseshoe", open_horseshoe_target},
     {"collapsed_horseshoe", open_collapsed_horseshoe_target},
     {"deblur", open_deblur_target},
@@ -32,6 +33,7 @@ void open_model(const char *kind, SEXP handle, SEXP spec, Target *target) {
     if (strcmp(kind, openers[i].kind) == 0) {
       openers[i].open(handle, spec, target);
       target->variable_count = target->variable_count ? target->variable_count : target->dim;
+      wrap_in_map(handle, spec, target);
       return;
     }
   }

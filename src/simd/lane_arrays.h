@@ -8,6 +8,11 @@ INLINE size_t vector_count(size_t n) {
   return (n + LANES - 1) / LANES;
 }
 
+// Of an aligned array.
+INLINE Lanes *lanes_at(double *array) {
+  return (Lanes *)array;
+}
+
 // From any address.
 INLINE Lanes lanes_load(const double *x) {
   Lanes lanes;

@@ -71,3 +71,19 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
     sum
   }
 }
+
+# At two `positions` of an engine with a map. `plain` is the same target without it.
+expect_right_jacobian <- function(engine, positions, label,
+                                  plain = open_engine(without_map(engine$target))) {
+  levels <- apply(positions, 2, function(position) {
+    moved <- function(step) {
+      apply(position + diag(step, engine$dim), 2, plain_position, engine = engine)
+    }
+    log_det <- determinant((moved(1e-5) - moved(-1e-5)) / 2e-5)$modulus
+    potential_at(plain, plain_position(engine, position)) - as.vector(log_det)
+  })
+  testthat::expect_equal(
+    diff(potential_at(engine, positions)), diff(levels),
+    tolerance = 1e-7, label = label
+  )
+}

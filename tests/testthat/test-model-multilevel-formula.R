@@ -25,7 +25,7 @@ test_that("terms, levels and their order are lme4's", {
     labels <- unname(lapply(factors, levels))[attr(factors, "assign")]
     expect_equal(lapply(target$groups, `[[`, "levels"), labels)
     effects <- stats::rnorm(nrow(theirs$reTrms$Zt))
-    design <- group_design(target)
+    design <- effect_design(target)
     entries <- design$values * effects[design$index + 1 - ncol(theirs$X)]
     predictor <- as.vector(effects %*% as.matrix(theirs$reTrms$Zt))
     expect_equal(rowSums(matrix(entries, nrow(theirs$X))), predictor)

@@ -16,7 +16,7 @@ test_that("many coefficients with distant bounds have the posterior of unbounded
     expect_mean(draws_of(held, name), mean(truth), posterior::mcse_mean(truth), label = name)
   }
   # At the coefficients' mode alone, sigma would be about half as large.
-  expect_equal(exp(held$target$map$scale_center[1]), sigma(free), tolerance = 0.25)
+  expect_equal(exp(held$target$map$hyperparameter_center[1]), sigma(free), tolerance = 0.25)
 })
 
 test_that("shrinkage of many columns finds the one effect beside a group term or a smooth", {
@@ -47,7 +47,7 @@ test_that("a horseshoe beside a group term takes fewer events than columns", {
   }
 })
 
-test_that("the scales can move although the data hardly hold the effects", {
+test_that("the hyperparameters can move although the data hardly hold the effects", {
   withr::local_seed(4)
   for (round in 1:6) {
     data <- many_columns(40, 45)

@@ -16,7 +16,8 @@ random_positions <- function(target, count) {
   central_position(target) + central_spread(target) * noise
 }
 
-# The density in the user's variables passes through the map and its Jacobian in both directions.
+# The density in the user's variables comes from the plain target. That of the sampler's coordinates
+# must differ from the plain one by the map's Jacobian, which is found here by differences.
 expect_right_density <- function(target, truth, label) {
   positions <- random_positions(target, 3)
   engine <- open_engine(unconstrained(target))
@@ -25,10 +26,11 @@ expect_right_density <- function(target, truth, label) {
     diff(log_density(engine$target, t(points))), diff(apply(points, 2, truth)),
     tolerance = 1e-7, label = label
   )
+  expect_right_jacobian(engine, positions[, 1:2], label)
   position <- positions[, 1]
   back <- sampler_coordinates(target, points[, 1])$position
   testthat::expect_equal(back, position, tolerance = 1e-6)
-  at <- unique(c(1:2, sample(target$dim, 6), scale_variables(target)))
+  at <- unique(c(1:2, sample(target$dim, 6), target$map$hyperparameters + 1))
   steps <- 1e-5 * outer(seq_len(target$dim), at, "==")
   differences <- potential_at(engine, position + steps) - potential_at(engine, position - steps)
   gradient <- gradient_at(engine, position, NULL)
@@ -62,7 +64,7 @@ test_that("they are right too with segments, a correction and a coefficient held
   data <- group_data(binomial(), rows = 1500, levels = 600, crossed = 200, sd = 2.5)
   target <- test_target(y ~ x + z + (1 | g) + (1 | h), binomial(), data, lower = c(x = 0))
   expect_gt(length(target$map$segments), 100)
-  expect_gt(length(target$map$correction$scales), 0)
+  expect_gt(length(target$map$correction$featured), 0)
   expect_equal(held_variables(target$map), 2)
   truth <- multilevel_log_density(target, data, test_prior)
   for_each_backend(function(backend) expect_right_density(target, truth, backend))

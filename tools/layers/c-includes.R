@@ -2,10 +2,10 @@
 # that ends in no slash holds the files of that folder alone.
 
 c_layers <- c(
-  "threads/", "simd/", "random/", "distributions/", "dense/", "sparse/", "checksum/", "core", "core/target/",
-  "core/coordinates/",
-  "core/metric/", "core/moves/", "core/subsampling/", "core/selection/", "core/baselines/",
-  "core/chain/", "summaries/", "theory/", "r/", "models/", "glue/", "."
+  "threads/", "simd/", "random/", "distributions/", "dense/", "sparse/", "checksum/", "transforms/",
+  "precision", "core", "core/target/", "core/coordinates/", "core/metric/", "core/moves/",
+  "core/subsampling/", "core/selection/", "core/baselines/", "core/chain/", "summaries/", "theory/",
+  "r/", "precision/types/", "models/", "glue/", "."
 )
 
 c_layer <- function(files) {

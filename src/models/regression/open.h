@@ -9,7 +9,7 @@
 void open_glm_target(SEXP handle, SEXP spec, Target *target);
 void open_linear_target(SEXP handle, SEXP spec, Target *target);
 void open_centered_linear_target(SEXP handle, SEXP spec, Target *target);
-void open_multilevel_target(SEXP handle, SEXP spec, Target *target);
+void open_latent_target(SEXP handle, SEXP spec, Target *target);
 void open_horseshoe_target(SEXP handle, SEXP spec, Target *target);
 void open_collapsed_horseshoe_target(SEXP handle, SEXP spec, Target *target);
 

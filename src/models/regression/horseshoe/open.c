@@ -3,9 +3,9 @@
 
 #include <float.h>
 
+#include "models/open_map.h"
 #include "models/regression/horseshoe/collapsed.h"
 #include "models/regression/horseshoe/horseshoe.h"
-#include "models/regression/multilevel/scales.h"
 #include "models/regression/rows.h"
 
 static double first_auxiliary(const Target *target, const double *x, double along,
@@ -19,10 +19,11 @@ static double first_auxiliary(const Target *target, const double *x, double alon
 
 static void open_regression(SEXP handle, SEXP spec, bool has_sigma, Horseshoe *model) {
   static const char *const kinds[] = {"glm", "multilevel", NULL};
-  static void (*const openers[])(SEXP, SEXP, Target *) = {open_glm_target, open_multilevel_target};
-  static const LogSigma readers[] = {first_auxiliary, first_scale};
+  static void (*const openers[])(SEXP, SEXP, Target *) = {open_glm_target, open_latent_target};
+  static const LogSigma readers[] = {first_auxiliary, first_hyperparameter};
   const size_t kind = choice_field(spec, "kind", kinds);
   openers[kind](handle, spec, &model->regression);
+  wrap_in_map(handle, spec, &model->regression);
   if (has_sigma && Rf_xlength(field(field(spec, "auxiliary"), "terms")) == 0) {
     fail_damaged("in_sigma", "FALSE for a family with no sigma");
   }

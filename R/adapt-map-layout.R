@@ -1,0 +1,106 @@
+# The order of the latent vector x of a problem (see R/adapt-map.R), and the sparse patterns that
+# follow from it.
+
+# Set-up holds about this much for each entry of the Cholesky factor.
+bytes_per_factor_entry <- 80
+
+# The result of order_columns(), with the `hyperparameters`, the `design` of all predictors, the
+# `prior_pattern`, the `pattern` of the Cholesky factor and each column's `segment`.
+new_layout <- function(problem) {
+  layout <- order_columns(problem$terms, problem$others)
+  dim <- length(problem$start)
+  in_terms <- as.integer(unlist(lapply(problem$terms, `[[`, "hyperparameters")))
+  layout$hyperparameters <- c(setdiff(seq_len(dim), c(layout$variables, in_terms)), in_terms)
+  column <- match(seq_len(dim), layout$variables)
+  layout$others <- column[problem$others$variables]
+  layout$design <- bind_sparse(length(layout$variables), problem$designs)
+  layout$design$index <- column[layout$design$index + 1L] - 1L
+  layout$prior_pattern <- prior_pattern(problem$terms, column, layout$others)
+  most <- floor(clamp(max_bytes() / bytes_per_factor_entry, 1e6, .Machine$integer.max))
+  layout$pattern <- factor_pattern(layout, most) %||% problem$refuse(most)
+  row_entries <- if (is.null(problem$log_sigma)) length(layout$design$index) else 0
+  layout$segment <- cut_segments(layout, row_entries)
+  layout
+}
+
+# Terms that have the same `factor` are eliminated together, level by level, and a term gives the
+# `level` of each of its effects. The finest factor comes first, and the other latent variables
+# last. One factor, or nested ones, then leave no fill in the Cholesky factor. A term with no
+# `level`, such as a smooth, links all rows. So it follows the factors, and counts as one level.
+# Held variables end the vector.
+#
+# Each column of x gets its position among the target's `variables`, a `factor` (0 for the other
+# latent variables) and a `level`. The first `mapped` are not held.
+order_columns <- function(terms, others) {
+  part <- function(name) lapply(terms, `[[`, name)
+  counts <- lengths(part("effects"))
+  term <- rep(seq_along(terms), counts)
+  is_dense <- lengths(part("level")) == 0
+  levels <- Map(function(level, count) level %||% integer(count), part("level"), counts)
+  sizes <- ifelse(is_dense, counts, vapply(levels, max, 0))
+  factor <- match(part("factor"), part("factor"))[term]
+  level <- as.integer(unlist(levels))
+  effects <- order(is_dense[term], -sizes[term], factor, level)
+  rest <- order(others$held)
+  list(
+    variables = as.integer(c(unlist(part("effects"))[effects], others$variables[rest])),
+    mapped = length(term) + sum(!others$held),
+    factor = c(factor[effects], integer(length(rest))), level = c(level[effects], rest)
+  )
+}
+
+# The lower triangle of P, with the place of each entry's value as its value. `column` has the
+# column of x of each variable, and `others` are the columns that are in no term.
+prior_pattern <- function(terms, column, others) {
+  rows <- columns <- values <- NULL
+  first <- 0
+  for (term in terms) {
+    own <- .Call(C_precision_pattern, term$precision)
+    ends <- lapply(own[c("rows", "columns")], function(at) column[term$effects[at + 1L]])
+    rows <- c(rows, pmax.int(ends$rows, ends$columns))
+    columns <- c(columns, pmin.int(ends$rows, ends$columns))
+    values <- c(values, first + own$values)
+    first <- first + own$value_count
+  }
+  rows <- c(rows, others)
+  columns <- c(columns, others)
+  sorted <- order(columns, rows)
+  values <- c(values, first + seq_along(others) - 1)
+  new_sparse(max(rows), tabulate(columns), rows[sorted] - 1L, values[sorted])
+}
+
+# NULL if it would have over `most` entries. An entry of P links two columns as a row of data would.
+factor_pattern <- function(layout, most) {
+  prior <- layout$prior_pattern
+  ends <- rbind(entry_columns(prior) - 1L, prior$index)
+  ends <- ends[, ends[1, ] != ends[2, ], drop = FALSE]
+  links <- new_sparse(prior$rows, rep(2, ncol(ends)), ends, 0 * ends)
+  design <- bind_sparse(prior$rows, list(layout$design, links))
+  gram <- sparse_gram(design, numeric(length(design$starts) - 1), most)
+  if (!is.null(gram)) cholesky_pattern(gram, most)
+}
+
+# The last segment is factorised at every step. It takes in as many factors as it can while that
+# costs little beside the rest of the step. Each earlier factor is a segment, or has one for each
+# level if the fill links its levels. P must lie within the segments, so a factor whose levels it
+# links stays whole. A step reads `row_entries` entries of the design.
+cut_segments <- function(layout, row_entries) {
+  pattern <- layout$pattern
+  part <- replace(layout$factor, seq_len(pattern$rows) > layout$mapped, -1L)
+  linked_by <- function(matrix) {
+    from <- entry_columns(matrix)
+    to <- matrix$index + 1L
+    unique(part[from[part[from] == part[to] & layout$level[from] != layout$level[to]]])
+  }
+  by_level <- setdiff(linked_by(pattern), linked_by(layout$prior_pattern))
+  begins <- c(TRUE, diff(part) != 0)
+  # Held variables are not factorised in a step. Costs are in multiplications.
+  lengths <- tabulate(entry_columns(pattern)[pattern$index < layout$mapped], pattern$rows)
+  cost <- rev(cumsum(rev(lengths^2 / 2)))
+  rest_of_step <- length(pattern$index) + 10 * pattern$rows + row_entries / 4
+  always_affordable <- 6000
+  last <- match(TRUE, begins & cost <= always_affordable + rest_of_step / 2, pattern$rows + 1)
+  begins <- begins | part %in% by_level & c(TRUE, diff(layout$level) != 0)
+  begins[seq_along(begins) > last] <- FALSE
+  cumsum(begins | seq_along(begins) == layout$mapped + 1)
+}

@@ -1,0 +1,77 @@
+# The Gaussian approximation of a problem's latent variables (see R/adapt-map.R), given its
+# hyperparameters. It is variational: the likelihood's derivatives are averaged over the spread of
+# each row's predictor. With binary outcomes and one or two rows per level, the Laplace
+# approximation would find less than half of the effects' standard deviation.
+
+# The means of `rows(eta)` over normal predictors with the given `spread`. Several predictors of a
+# row move together. The rule has one node where nine in ten spreads are `negligible`, and Gauss and
+# Hermite's three where they are `narrow`. Otherwise it is the trapezoidal rule, which is accurate
+# here once its nodes lie about a unit of the predictor apart.
+mean_row_derivatives <- function(rows, eta, spread, negligible = 0.2, narrow = 0.7,
+                                 most_per_side = 12) {
+  widest <- if (is.null(spread)) 0 else stats::quantile(spread, 0.9, names = FALSE)
+  if (widest < negligible) {
+    return(rows(eta))
+  }
+  half <- if (widest < narrow) 1 else min(ceiling(2 * widest), most_per_side)
+  nodes <- (-half:half) * if (half == 1) sqrt(3) else 3 / half
+  weights <- if (half == 1) c(1, 4, 1) else stats::dnorm(nodes)
+  sums <- list(loss = 0, slope = 0, curvature = 0)
+  for (k in seq_along(nodes)) {
+    found <- rows(eta + nodes[k] * spread)
+    sums <- Map(function(sum, values) sum + weights[k] / sum(weights) * values, sums, found)
+  }
+  sums
+}
+
+# Damped Newton steps from `reference$position`, until the square of one would be below `tolerance`
+# in standard deviations. Returns the reference with its new position, and there the predictors
+# `eta`, the `rows` derivatives, their Hessian `h` and negative gradient `slope` in x, and the
+# `factor` and `schur` of sparse_cholesky(). NULL if that fails.
+conditional_mode <- function(problem, layout, reference, tolerance = 1, most_steps = 100) {
+  values <- c(precision_values(problem$terms, reference$position), reference$prior$precision)
+  precision <- with_values(layout$prior_pattern, values[layout$prior_pattern$values + 1])
+  prior_mean <- prior_means(layout, reference)
+  rows_at <- function(eta) problem$rows(eta, reference$position)
+  evaluate <- function(x) {
+    eta <- sparse_product(layout$design, x, transposed = TRUE) + problem$offsets
+    rows <- mean_row_derivatives(rows_at, eta, reference$spread)
+    pull <- symmetric_product(precision, x - prior_mean)
+    potential <- rows$loss + sum(pull * (x - prior_mean)) / 2
+    list(x = x, eta = eta, rows = rows, pull = pull, potential = potential)
+  }
+  at <- evaluate(reference$position[layout$variables])
+  for (step in seq_len(most_steps)) {
+    # One factorisation serves Gaussian rows, whose curvature is constant.
+    if (step == 1 || is.null(problem$log_sigma)) {
+      h <- sparse_gram(layout$design, at$rows$curvature)
+      parts <- sparse_cholesky(h, precision, layout$pattern, layout$segment)
+      if (is.null(parts)) {
+        return(NULL)
+      }
+    }
+    slope <- -sparse_product(layout$design, at$rows$slope)
+    standardised <- sparse_solve(parts$factor, slope - at$pull)
+    if (!isTRUE(sum(standardised^2) > tolerance) || step == most_steps) break
+    better <- halve_step(evaluate, at, sparse_solve(parts$factor, standardised, transposed = TRUE))
+    if (is.null(better)) break
+    at <- better
+  }
+  reference$position[layout$variables] <- at$x
+  found <- c(at[c("eta", "rows")], list(h = h, slope = slope), parts)
+  replace(reference, names(found), found)
+}
+
+halve_step <- function(evaluate, from, direction, most_halvings = 40) {
+  for (length in 2^-(0:most_halvings)) {
+    at <- evaluate(from$x + length * direction)
+    if (isTRUE(at$potential < from$potential)) {
+      return(at)
+    }
+  }
+}
+
+# For each column of x. That of an effect is 0.
+prior_means <- function(layout, reference) {
+  replace(numeric(length(layout$variables)), layout$others, reference$prior$mean)
+}

@@ -1,0 +1,196 @@
+# Builds the conditional Gaussian map of a target (src/core/coordinates/map.h), around a reference
+# fit. A `problem` describes the target in its plain coordinates, with positions counted from 1:
+#
+#   start      a first value of each coordinate
+#   terms      the effects, as a list of terms. Each has
+#                effects, hyperparameters   their positions
+#                precision                  the list that C reads (src/precision/types)
+#                log_unit                   NULL, or the position of that of its precision
+#                factor, level              hints for the order of elimination: see order_columns()
+#   others     the latent variables that are in no term: their positions as `variables`, the `mean`
+#              and `precision` of normal approximations of their priors, a function `precision_at`
+#              that gives better precisions near given values, whether each is `held` as its own
+#              coordinate, and their `lower` and `upper` walls
+#   designs    for each linear predictor a sparse matrix, with a row for each coordinate and a
+#              column for each row of the data
+#   offsets    one number, or one for each of those columns
+#   rows       function(eta, position), where `eta` has the predictors one after the other. It gives
+#              the `loss` of all rows, and for each of eta a `slope` and a `curvature` (at least 0)
+#   log_sigma  NULL, or its position if the loss is a sum of squares over 2 sigma^2
+#   open       function(map), which opens an engine of the target under that map
+#   refuse     function(most), which fails because a matrix would have over `most` entries
+#
+# All coordinates that are not latent are hyperparameters.
+#
+# The joint mode lies at zero variance, so the hyperparameters are found from their marginal
+# posterior. That is approximated by the mean potential over a few fixed draws of the standardised
+# effects, which is minus the evidence lower bound, and is exact where the map is. Rounds of that
+# alternate with a new map. Where the data hardly hold the effects, a round can overshoot. So the
+# last one is kept whose bound is within noise of the best.
+
+reference_fit <- list(
+  most_rounds = 30,
+  # Antithetic pairs of draws, and how many of the draws the search for hyperparameters uses.
+  pairs = 8, profile_draws = 4,
+  # A round whose potential has risen by this much per coordinate ends the fit.
+  divergence = 100,
+  # So does a shift of the hyperparameters whose square is below this, in standard deviations.
+  settled = 0.5,
+  # How far they may shift under one map, which holds further if the rows are Gaussian.
+  reach = 1, gaussian_reach = 5,
+  # Added to their precision, it keeps every standard deviation below about 2.
+  ridge = 0.2,
+  # A variable is pinned to its wall with this multiple of the likelihood's curvature.
+  pin = 100
+)
+
+# NULL if the numbers are too extreme.
+fit_map <- function(problem) {
+  layout <- new_layout(problem)
+  dim <- length(problem$start)
+  reference <- list(
+    position = problem$start, prior = problem$others[c("mean", "precision")],
+    pinned = logical(length(problem$others$variables))
+  )
+  exact <- !is.null(problem$log_sigma) && max(layout$segment) == 1
+  noise <- fixed_noise(layout, dim, pairs = if (exact) 1 else reference_fit$pairs)
+  hessian <- diag(length(layout$hyperparameters))
+  kept <- NULL
+  lowest <- Inf
+  for (round in seq_len(reference_fit$most_rounds)) {
+    reference <- conditional_mode(problem, layout, reference)
+    if (is.null(reference)) break
+    found <- fit_round(problem, layout, reference, noise, hessian, corrects = !exact && round > 1)
+    if (!isTRUE(found$level < lowest + reference_fit$divergence * dim)) break
+    if (found$level < lowest + sqrt(dim)) kept <- found
+    hessian <- found$hessian
+    moved <- move_reference(problem, layout, reference, found)
+    same_walls <- identical(moved$pinned, reference$pinned)
+    still <- sum(found$shift * product(hessian, found$shift)) < reference_fit$settled
+    if (all(same_walls, still, round > 1 || exact)) break
+    # Bounds before and after a variable is pinned do not compare.
+    lowest <- if (same_walls) min(lowest, found$level) else Inf
+    reference <- moved
+  }
+  if (!is.null(kept)) {
+    splines <- fit_quantiles(kept$profile, kept$shift, kept$hessian)
+    replace(kept$map, names(splines), splines)
+  }
+}
+
+# The `map` of a reference and its `engine`, the `offsets` of the draws, the `profile` over these,
+# and likeliest_shift() of that. Its `level` is minus the evidence lower bound.
+fit_round <- function(problem, layout, reference, noise, hessian, corrects) {
+  is_gaussian <- !is.null(problem$log_sigma)
+  map <- new_map(problem, layout, reference)
+  made <- list(map = map, engine = problem$open(map))
+  offsets <- with_held_offsets(noise, layout, reference$factor)
+  width <- if (is_gaussian) 1 else bearable_width(made$engine, reference_position(map), offsets)
+  offsets <- width * offsets
+  points <- offsets + reference_position(map)
+  if (corrects && width == 1) made <- with_correction(made, problem$open, points)
+  draws <- points[, seq_len(min(ncol(points), reference_fit$profile_draws))]
+  profile <- shift_profile(made$engine, layout$hyperparameters, draws)
+  reach <- if (is_gaussian) reference_fit$gaussian_reach else reference_fit$reach
+  found <- likeliest_shift(profile, hessian, reach)
+  found$level <- found$level - sum(log(map$held_spread)) - nrow(noise) * log(width)
+  c(found, made, list(offsets = offsets, profile = profile))
+}
+
+# Antithetic pairs of standardised effects, as positions. They are the same in every call. Each
+# takes the same normal quantiles in an order of its own, so that a mean over them is a quadrature
+# rule.
+fixed_noise <- function(layout, dim, pairs) {
+  nodes <- stats::qnorm(0.5 + (seq_len(pairs) - 0.5) / (2 * pairs))
+  keys <- with_seed(1, matrix(stats::runif(length(layout$variables) * pairs, -1, 1), pairs))
+  draws <- replace(keys, order(col(keys), abs(keys)), nodes / sqrt(mean(nodes^2))) * sign(keys)
+  noise <- matrix(0, dim, pairs)
+  noise[layout$variables, ] <- t(draws)
+  noise[, rep(seq_len(pairs), each = 2)] * rep(c(1, -1), each = dim)
+}
+
+# Held variables are not standardised, so their `noise` becomes draws of the approximation. At their
+# mode alone, many of them would fit the rows too well, and leave the effects nothing to explain.
+with_held_offsets <- function(noise, layout, factor) {
+  held <- seq_along(layout$variables) > layout$mapped
+  for (k in seq_len(if (any(held)) ncol(noise) else 0)) {
+    offsets <- sparse_solve(factor, held * noise[layout$variables, k], transposed = TRUE)
+    noise[layout$variables[held], k] <- offsets[held]
+  }
+  noise
+}
+
+# Where the likelihood is flat on one side and steep on the other, the approximation can be far too
+# wide, and the rows that overflow would then decide the hyperparameters alone.
+bearable_width <- function(engine, center, offsets, most_halvings = 30) {
+  offsets <- offsets[, seq_len(reference_fit$profile_draws)]
+  for (width in 2^-(0:most_halvings)) {
+    levels <- probe_potential(engine, center + cbind(0, width * offsets))
+    if (!is_far(engine, mean(levels[-1]), levels[1])) break
+  }
+  width
+}
+
+# A function of a shift of the hyperparameters, which are `at` some positions. It gives the mean
+# potential at `points` as its `level`, and its `slope`.
+shift_profile <- function(engine, at, points) {
+  function(shift, parts = c("level", "slope")) {
+    points[at, ] <- shift
+    slope <- if ("slope" %in% parts) rowMeans(gradient_at(engine, points, NULL)[at, , drop = FALSE])
+    level <- if ("level" %in% parts) mean(potential_at(engine, points))
+    list(level = min(level, Inf, na.rm = TRUE), slope = replace(slope, !is.finite(slope), 0))
+  }
+}
+
+# The `shift` that minimises a profile, within the `reach` of one map, and the `level` and `hessian`
+# there. An earlier Hessian sets the scale of the search.
+likeliest_shift <- function(profile, hessian, reach) {
+  count <- nrow(hessian)
+  first <- profile(numeric(count), "level")$level
+  if (!is.finite(first)) {
+    return(list(level = Inf))
+  }
+  slope <- function(shift) profile(shift, "slope")$slope
+  # The tolerance is relative, so the search starts at a fixed level below 0.
+  depth <- 10
+  found <- stats::nlminb(
+    numeric(count), function(shift) profile(shift, "level")$level - first - depth, slope,
+    scale = sqrt(diag(hessian)), lower = -reach, upper = reach,
+    control = list(iter.max = 50, rel.tol = 1e-3)
+  )
+  shift <- found$par
+  step <- map_difference_step
+  hessian <- (apply(shift + diag(step, count), 2, slope) - slope(shift)) / step
+  hessian <- symmetric_power((hessian + t(hessian)) / 2, 1) + diag(reference_fit$ridge, count)
+  list(shift = shift, level = found$objective + first + depth, hessian = hessian)
+}
+
+# The reference at the shifted hyperparameters of a round, from which the next Newton steps start.
+# It has the `spread` of each row's predictor over the round's draws.
+move_reference <- function(problem, layout, reference, round) {
+  position <- replace(reference_position(round$map), layout$hyperparameters, round$shift)
+  reference$position <- plain_position(round$engine, position)
+  if (is.null(problem$log_sigma)) {
+    latent_at <- function(position) plain_position(round$engine, position)[layout$variables]
+    squares <- 0
+    for (k in seq(1, ncol(round$offsets), by = 2)) {
+      move <- round$offsets[, k]
+      change <- (latent_at(position + move) - latent_at(position - move)) / 2
+      squares <- squares + sparse_product(layout$design, change, transposed = TRUE)^2
+    }
+    reference$spread <- sqrt(squares / (ncol(round$offsets) / 2))
+  }
+  with_prior_approximations(reference, problem$others, layout)
+}
+
+# A variable that has left its walls is pinned to them from then on.
+with_prior_approximations <- function(reference, others, layout) {
+  values <- reference$position[others$variables]
+  walls <- clamp(values, others$lower, others$upper)
+  leaves <- walls != values & !reference$pinned
+  reference$prior$mean[leaves] <- walls[leaves]
+  reference$pinned <- reference$pinned | leaves
+  reference$prior$precision <- others$precision_at(values) +
+    reference$pinned * reference_fit$pin * sparse_diagonal(reference$h)[layout$others]
+  reference
+}

@@ -1,0 +1,71 @@
+// The Gaussian approximation of x - center given the hyperparameters. Its precision and linear term
+// are
+//
+//   Q = s `live` + P,   r = s `slope` - P `from_prior_mean`,
+//
+// where `slope` is the gradient of the log likelihood at the reference. Within a segment, the rest
+// of the map reaches Q and r only through these functions, so another source of them would go here.
+#ifndef PDMP_CORE_COORDINATES_KERNELS_CONDITIONAL_H
+#define PDMP_CORE_COORDINATES_KERNELS_CONDITIONAL_H
+
+#include "core/coordinates/kernels/kernels.h"
+#include "simd/lane_arrays.h"
+
+// Q goes into the factor's place in two parts. The second is added to a column just before that is
+// eliminated, which saves a pass, and returns the column's diagonal.
+INLINE void begin_precision(const ConditionalMap *map, const MapWork *work) {
+  const Lanes scale = *lanes_at(work->shared.scale);
+  for (size_t at = 0; at < sparse_entries(&map->live); at++) {
+    lanes_at(work->factor)[at] = scale * map->live.values[at];
+  }
+}
+
+INLINE Lanes finish_precision_column(const ConditionalMap *map, const MapWork *work, size_t j,
+                                     Lanes *column) {
+  const Hierarchy *const prior = &map->hierarchy;
+  const Lanes *const values = lanes_at(work->shared.values);
+  for (int at = prior->starts[j], end = prior->starts[j + 1]; at < end; at++) {
+    column[map->prior_slots[at]] += values[prior->below[at].value];
+  }
+  return column[0] + values[prior->diagonal[j]];
+}
+
+INLINE void find_linear_term(const ConditionalMap *map, const MapWork *work, Lanes *r) {
+  const Hierarchy *const prior = &map->hierarchy;
+  const Lanes scale = *lanes_at(work->shared.scale);
+  const Lanes *const values = lanes_at(work->shared.values);
+  for (size_t j = 0; j < prior->size; j++) {
+    r[j] = scale * map->slope[j];
+  }
+  for (size_t j = 0; j < map->mapped; j++) {
+    r[j] -= values[prior->diagonal[j]] * map->from_prior_mean[j];
+    for (int at = prior->starts[j], end = prior->starts[j + 1]; at < end; at++) {
+      const PriorEntry entry = prior->below[at];
+      r[j] -= values[entry.value] * map->from_prior_mean[entry.row];
+      r[entry.row] -= values[entry.value] * map->from_prior_mean[j];
+    }
+  }
+}
+
+// From the `slopes` in column j of Q, whose entries in `live` are given, and from those in r, which
+// are the Newton step. Adds to the slopes in P's values, and returns the column's slope in s.
+INLINE Lanes reverse_conditional(const ConditionalMap *map, const MapWork *work, size_t j,
+                                 int length, const Lanes *slopes, const double *live) {
+  const Hierarchy *const prior = &map->hierarchy;
+  const Lanes *const k = lanes_at(work->newton_step);
+  Lanes *const value_slopes = lanes_at(work->shared.value_slopes);
+  Lanes along_scale = k[j] * map->slope[j];
+  for (int b = 0; b < length; b++) {
+    along_scale += slopes[b] * live[b];
+  }
+  value_slopes[prior->diagonal[j]] += slopes[0] - k[j] * map->from_prior_mean[j];
+  for (int at = prior->starts[j], end = prior->starts[j + 1]; at < end; at++) {
+    const PriorEntry entry = prior->below[at];
+    value_slopes[entry.value] += slopes[map->prior_slots[at]] -
+                                 k[j] * map->from_prior_mean[entry.row] -
+                                 k[entry.row] * map->from_prior_mean[j];
+  }
+  return along_scale;
+}
+
+#endif

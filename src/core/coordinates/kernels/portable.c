@@ -1,0 +1,3 @@
+#include "simd/portable.h"
+
+#include "core/coordinates/kernels/backend.h"

@@ -1,0 +1,76 @@
+// The conditional Gaussian map: coordinates in which a hierarchy (hierarchy.h) is close to
+// independent standard normals, at every value of its hyperparameters. The potential includes the
+// map's Jacobian, so any map gives exact draws, and a poor one costs only speed. R/adapt-map.R
+// builds it. It has three stages, and the gradient passes back through each in reverse mode.
+//
+// 1. The hyperparameters are center + spline(root u). Each has a spline through its approximate
+//    posterior quantiles, which removes the long left tail of the logarithm of a standard deviation
+//    that may be 0.
+//
+// 2. A correction (transforms/sinh_arcsinh.h), if there is one, turns the other coordinates into
+//    the standardised effects z. It removes the skew of levels with little data, and its change
+//    with the hyperparameters. Its features are the hyperbolic tangents of some of their offsets.
+//
+// 3. Given the hyperparameters, x is approximately normal, with a precision Q and a linear term r
+//    (kernels/conditional.h). With Q close to R R',
+//
+//      x = center + R'^-1 (R^-1 r + z),
+//
+//    and the potential gains log det R. That removes the funnel, and all correlations within x.
+//
+// Large crossed factors fill a Cholesky factor too densely to compute it at each step. So the
+// columns are cut into segments. Within one, R is the Cholesky factor L of s `live` + P, which
+// every evaluation computes. Below it, R is s `coupling` L'^-1. Both matrices are what is left of
+// the likelihood's Hessian at the reference when the earlier segments are eliminated, so with one
+// segment R R' is Q. With any number, an effect goes to 0 with its standard deviation.
+//
+// The columns from `mapped` on are held: they are their own coordinates, as walls and atoms need.
+#ifndef PDMP_CORE_COORDINATES_MAP_H
+#define PDMP_CORE_COORDINATES_MAP_H
+
+#include "core/allocator.h"
+#include "core/coordinates/hierarchy.h"
+#include "sparse/sparse.h"
+#include "transforms/sinh_arcsinh.h"
+
+typedef struct {
+  Hierarchy hierarchy;
+  const double *root, *quantiles; // a square matrix, and the control points of each spline
+  Correction correction;
+  const int *featured; // for each of its features, the place among the hyperparameters
+  size_t mapped, segment_count;
+  const int *segments;                  // their first columns, and then `mapped`
+  Sparse live, coupling, coupling_rows; // the last is the transpose
+  // For each column of `live` and each pair of its entries below the diagonal: the entry that
+  // their product is taken from.
+  const int *updates;
+  size_t update_count;
+  const int *prior_slots; // for each PriorEntry, its place within its column of `live`
+  const double *slope, *from_prior_mean;
+} ConditionalMap;
+
+// A target that takes its effects in lanes, as an ordinary one in its plain coordinates. `rest` has
+// its model and scratch size, and no table.
+Target target_from_lanes(const Target *rest, const LaneTable *table, const Hierarchy *hierarchy,
+                         Allocator allocator);
+
+// NULL unless one of the two functions around this made the target.
+const Hierarchy *hierarchy_of(const Target *target);
+
+// Any target with a potential and a gradient, in the coordinates of a map. Users still see their
+// own variables. If the target has a hierarchy, it must be the map's.
+Target mapped_target(const Target *inner, const ConditionalMap *map, Allocator allocator);
+
+// The next three need a target that has a hierarchy.
+
+// From a position to the plain one, in place.
+void to_plain_position(const Target *target, double *x, void *scratch);
+
+// The way back, except that it leaves `root u` in the places of the hyperparameters.
+void from_plain_position(const Target *target, double *x, void *scratch);
+
+// The first hyperparameter at a position. Unless `gradient` is NULL, it gains `along` times that of
+// the hyperparameter.
+double first_hyperparameter(const Target *target, const double *x, double along, double *gradient);
+
+#endif

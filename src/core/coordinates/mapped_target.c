@@ -1,0 +1,474 @@
+// A hierarchy as a target, in the coordinates of a map or in its plain ones: see map.h.
+#include "core/coordinates/kernels/kernels.h"
+#include "transforms/spline.h"
+
+typedef struct {
+  Target inner;
+  const LaneTable *lanes; // NULL if the inner target has only its ordinary table
+  const Hierarchy *hierarchy;
+  const ConditionalMap *map; // NULL in plain coordinates
+  const MapKernels *kernels;
+} Wrapper;
+
+// Scratch -----------------------------------------------------------------------------------------
+
+// It heads a point's scratch, and its arrays follow.
+typedef struct {
+  double *plain; // the inner target's position
+  double *precision_work;
+  // Of each hyperparameter: its offset, and the first two derivatives of its spline.
+  double *offsets, *slopes, *bends;
+  // The filter evaluates every proposal, and a chain then stores either that or the last. So two
+  // positions are kept, each with what constrain() needs of it.
+  struct {
+    double *position, *found;
+    bool is_filled;
+  } known[2];
+  size_t last_asked;
+  void *inner;
+  MapWork work; // a batch uses that of its first point
+} PointWork;
+
+// Returns the bytes that a point needs. With no `start` it only measures.
+static size_t lay_out(const Wrapper *wrapper, double *start, PointWork *out) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const ConditionalMap *const map = wrapper->map;
+  const size_t dim = wrapper->inner.dim;
+  const size_t width = out->work.shared.width = wrapper->kernels->width;
+  LaneWork *const shared = &out->work.shared;
+  CorrectionWork *const correction = &out->work.correction;
+  MapWork *const work = &out->work;
+  const struct {
+    size_t length;
+    double **arrays[7];
+  } parts[] = {
+      {dim,
+       {&out->plain, &out->known[0].position, &out->known[0].found, &out->known[1].position,
+        &out->known[1].found}},
+      {hierarchy->work_length, {&out->precision_work}},
+      {hierarchy->hyperparameter_count, {&out->offsets, &out->slopes, &out->bends}},
+      {width, {&shared->scale, &shared->log_scale_slope, &shared->potential}},
+      {width * (hierarchy->value_count + hierarchy->approximation_count),
+       {&shared->values, &shared->value_slopes}},
+      {width * hierarchy->size, {&shared->offsets, &shared->latent, &shared->gradient}},
+      {map ? width * sparse_entries(&map->live) : 0, {&work->factor, &work->factor_slopes}},
+      {map ? width * hierarchy->size : 0,
+       {&work->mean, &work->newton_step, &work->sent[0], &work->sent[1], &work->received[0],
+        &work->received[1]}},
+      {map ? width * map->correction.feature_count : 0,
+       {&correction->features, &correction->feature_slopes}},
+      {map ? width * map->correction.size : 0,
+       {&correction->right, &correction->left, &correction->coordinates, &correction->radii}}};
+  size_t used = padded(sizeof(PointWork) / sizeof(double) + 1);
+  for (size_t k = 0; k < sizeof(parts) / sizeof(parts[0]); k++) {
+    for (double **const *array = parts[k].arrays; *array; array++) {
+      **array = start ? start + used : NULL;
+      used += padded(parts[k].length);
+    }
+  }
+  out->inner = start ? start + used : NULL;
+  return used * sizeof(double) + wrapper->inner.scratch_bytes;
+}
+
+static PointWork *point_in(const Wrapper *wrapper, void *scratch) {
+  PointWork *const point = scratch;
+  if (!point->plain) {
+    lay_out(wrapper, scratch, point);
+  }
+  return point;
+}
+
+// From positions to the inner target's ------------------------------------------------------------
+
+static double spline_offset(const ConditionalMap *map, size_t i, const double *x, double *slope,
+                            double *bend) {
+  const size_t count = map->hierarchy.hyperparameter_count;
+  double sum = 0;
+  for (size_t k = 0; k < count; k++) {
+    sum += map->root[k * count + i] * x[map->hierarchy.hyperparameters[k]];
+  }
+  return spline(map->quantiles + i * SPLINE_CONTROLS, sum, slope, bend);
+}
+
+// Also puts s, P's values and the features in lane p.
+static void find_hyperparameters(const Wrapper *wrapper, const double *x, bool is_plain,
+                                 PointWork *point, const MapWork *work, size_t p) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const ConditionalMap *const map = wrapper->map;
+  const double *const center = hierarchy->hyperparameter_center;
+  double log_scale = 0;
+  for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
+    const int place = hierarchy->hyperparameters[i];
+    point->offsets[i] = is_plain ? x[place] - center[i]
+                                 : spline_offset(map, i, x, &point->slopes[i], &point->bends[i]);
+    point->plain[place] = is_plain ? x[place] : center[i] + point->offsets[i];
+    log_scale += hierarchy->powers[i] * point->offsets[i];
+  }
+  work->shared.scale[p] = exp(log_scale);
+  for (size_t k = 0; map && k < map->correction.feature_count; k++) {
+    const int i = map->featured[k];
+    work->correction.features[k * work->shared.width + p] =
+        tanh(point->plain[hierarchy->hyperparameters[i]] - center[i]);
+  }
+  find_prior_values(hierarchy, point->plain, point->precision_work, &work->shared, p);
+}
+
+// Lanes with no point repeat the first, so that they hold ordinary numbers.
+static void repeat_first_lane(size_t count, size_t width, size_t length, double *array) {
+  for (size_t p = count; p < width; p++) {
+    for (size_t k = 0; k < length; k++) {
+      array[k * width + p] = array[k * width];
+    }
+  }
+}
+
+static void write_latent(const Hierarchy *hierarchy, const double *lane, size_t width,
+                         double *out) {
+  for (size_t j = 0; j < hierarchy->size; j++) {
+    out[hierarchy->places[j]] = lane[j * width];
+  }
+}
+
+// Fills the lanes and the plain positions, and returns the points as the inner target takes them.
+static PointBatch find_plain(const Wrapper *wrapper, const PointBatch *batch, bool is_plain) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const MapWork *const work = &point_in(wrapper, batch->scratch[0])->work;
+  const LaneWork *const lanes = &work->shared;
+  const size_t width = lanes->width;
+  PointBatch inner = *batch;
+  const double *positions[MOST_POINTS];
+  for (size_t p = 0; p < MOST_POINTS; p++) {
+    positions[p] = batch->x[p < batch->count ? p : 0];
+  }
+  for (size_t p = 0; p < batch->count; p++) {
+    find_hyperparameters(wrapper, batch->x[p], is_plain, point_in(wrapper, batch->scratch[p]), work,
+                         p);
+  }
+  repeat_first_lane(batch->count, width, 1, lanes->scale);
+  repeat_first_lane(batch->count, width, hierarchy->value_count + hierarchy->approximation_count,
+                    lanes->values);
+  if (is_plain) {
+    memset(lanes->potential, 0, width * sizeof(double));
+    for (size_t at = 0; at < hierarchy->size * width; at++) {
+      lanes->latent[at] = positions[at % width][hierarchy->places[at / width]];
+      lanes->offsets[at] = lanes->latent[at] - hierarchy->center[at / width];
+    }
+  } else {
+    repeat_first_lane(batch->count, width, wrapper->map->correction.feature_count,
+                      work->correction.features);
+    wrapper->kernels->find_latent(wrapper->map, positions, work);
+  }
+  for (size_t p = 0; p < batch->count; p++) {
+    const PointWork *const point = batch->scratch[p];
+    for (size_t k = 0; k < hierarchy->approximation_count; k++) {
+      const size_t j = (size_t)hierarchy->others[k];
+      point->plain[hierarchy->places[j]] = lanes->latent[j * width + p];
+    }
+    inner.x[p] = point->plain;
+    inner.scratch[p] = point->inner;
+  }
+  return inner;
+}
+
+// Keeps the plain position. With a LaneTable, the precisions' variables take the place of their
+// hyperparameters, while their work space is at hand.
+static size_t remember(const Wrapper *wrapper, const double *x, PointWork *point,
+                       const LaneWork *lanes, size_t p) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const size_t spare = !point->last_asked;
+  double *const found = point->known[spare].found;
+  write_latent(hierarchy, lanes->latent + p, lanes->width, found);
+  for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
+    found[hierarchy->hyperparameters[i]] = point->plain[hierarchy->hyperparameters[i]];
+  }
+  if (wrapper->lanes) {
+    constrain_precisions(hierarchy, point->plain, point->precision_work, found);
+  }
+  memcpy(point->known[spare].position, x, wrapper->inner.dim * sizeof(double));
+  point->known[spare].is_filled = true;
+  return spare;
+}
+
+// The inner target
+// ---------------------------------------------------------------------------------
+
+// Completes a plain position for a target with no LaneTable. False if the map has overflowed, which
+// the user's functions must not see.
+static bool complete_plain(const Wrapper *wrapper, const PointWork *point, const LaneWork *lanes,
+                           size_t p) {
+  const Target *const inner = &wrapper->inner;
+  write_latent(wrapper->hierarchy, lanes->latent + p, lanes->width, point->plain);
+  return isfinite(vector_dot(inner->kernels, inner->dim, point->plain, point->plain));
+}
+
+static void clear_slopes(const Hierarchy *hierarchy, const LaneWork *lanes) {
+  const size_t bytes = lanes->width * sizeof(double);
+  memset(lanes->gradient, 0, hierarchy->size * bytes);
+  memset(lanes->value_slopes, 0, (hierarchy->value_count + hierarchy->approximation_count) * bytes);
+  memset(lanes->log_scale_slope, 0, bytes);
+}
+
+// The gradient in x goes to the lanes, and that in the hyperparameters to the points' `out`.
+static void find_lane_gradients(const Wrapper *wrapper, LaneEntry entry, const PointBatch *points,
+                                const LaneWork *lanes) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  for (size_t p = 0; p < points->count; p++) {
+    for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
+      points->out[p][hierarchy->hyperparameters[i]] = 0;
+    }
+    for (size_t k = 0; k < hierarchy->approximation_count; k++) {
+      points->out[p][hierarchy->places[hierarchy->others[k]]] = 0;
+    }
+  }
+  wrapper->kernels->add_prior(hierarchy, lanes);
+  entry(&wrapper->inner, points, lanes);
+  for (size_t p = 0; p < points->count; p++) {
+    for (size_t k = 0; k < hierarchy->approximation_count; k++) {
+      const size_t j = (size_t)hierarchy->others[k];
+      lanes->gradient[j * lanes->width + p] += points->out[p][hierarchy->places[j]];
+    }
+  }
+}
+
+// The same from an ordinary table. Its gradient includes that of the precisions' potentials, which
+// comes again with the map's slopes in their values, so it is taken out while those slopes are 0.
+static void find_ordinary_gradient(const Wrapper *wrapper, const PointWork *point,
+                                   const LaneWork *lanes, size_t p, double *out) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const Target *const inner = &wrapper->inner;
+  if (complete_plain(wrapper, point, lanes, p)) {
+    inner->table->gradient(inner, point->plain, point->inner, out);
+  } else {
+    vector_scale(inner->dim, NAN, point->plain, out);
+  }
+  for (size_t j = 0; j < hierarchy->size; j++) {
+    lanes->gradient[j * lanes->width + p] = out[hierarchy->places[j]];
+  }
+  add_precisions_gradient(hierarchy, point->plain, point->precision_work, lanes, p, -1, out);
+}
+
+// The wrapper's table -----------------------------------------------------------------------------
+
+static void find_potentials(const Wrapper *wrapper, const PointBatch *batch) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const Target *const inner = &wrapper->inner;
+  const PointBatch points = find_plain(wrapper, batch, !wrapper->map);
+  const LaneWork *const lanes = &((const PointWork *)batch->scratch[0])->work.shared;
+  if (wrapper->lanes) {
+    clear_slopes(hierarchy, lanes);
+    wrapper->kernels->add_prior(hierarchy, lanes);
+    wrapper->lanes->add_potentials(inner, &points, lanes);
+  }
+  for (size_t p = 0; p < batch->count; p++) {
+    PointWork *const point = batch->scratch[p];
+    double sum = NAN;
+    if (wrapper->lanes) {
+      sum = precisions_potential(hierarchy, point->plain, point->precision_work);
+    } else if (complete_plain(wrapper, point, lanes, p)) {
+      sum = inner->table->potential(inner, point->plain, point->inner);
+    }
+    for (size_t i = 0; wrapper->map && i < hierarchy->hyperparameter_count; i++) {
+      sum -= log(point->slopes[i]);
+    }
+    *batch->out[p] = lanes->potential[p] + sum;
+    remember(wrapper, batch->x[p], point, lanes, p);
+  }
+}
+
+// Adds lane p's slopes to the gradient in the hyperparameters, and turns that into the one in u.
+static void finish_hyperparameters(const Wrapper *wrapper, const PointWork *point,
+                                   const MapWork *work, size_t p, double *out) {
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const ConditionalMap *const map = wrapper->map;
+  const size_t count = hierarchy->hyperparameter_count;
+  const int *const places = hierarchy->hyperparameters;
+  add_precisions_gradient(hierarchy, point->plain, point->precision_work, &work->shared, p, 1, out);
+  for (size_t k = 0; map && k < map->correction.feature_count; k++) {
+    const size_t lane = k * work->shared.width + p;
+    const double feature = work->correction.features[lane];
+    out[places[map->featured[k]]] +=
+        (1 - feature * feature) * work->correction.feature_slopes[lane];
+  }
+  for (size_t i = 0; i < count; i++) {
+    out[places[i]] += hierarchy->powers[i] * work->shared.log_scale_slope[p];
+  }
+  if (!map) {
+    return;
+  }
+  double *const along = point->offsets;
+  for (size_t i = 0; i < count; i++) {
+    along[i] = out[places[i]] * point->slopes[i] - point->bends[i] / point->slopes[i];
+  }
+  for (size_t k = 0; k < count; k++) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+      sum += map->root[k * count + i] * along[i];
+    }
+    out[places[k]] = sum;
+  }
+}
+
+static void find_gradients(const Wrapper *wrapper, const PointBatch *batch, bool rough) {
+  const PointBatch points = find_plain(wrapper, batch, !wrapper->map);
+  const MapWork *const work = &((const PointWork *)batch->scratch[0])->work;
+  const LaneWork *const lanes = &work->shared;
+  const LaneTable *const table = wrapper->lanes;
+  clear_slopes(wrapper->hierarchy, lanes);
+  if (table) {
+    find_lane_gradients(wrapper, rough ? table->add_rough_gradients : table->add_gradients, &points,
+                        lanes);
+  }
+  for (size_t p = 0; !table && p < batch->count; p++) {
+    find_ordinary_gradient(wrapper, batch->scratch[p], lanes, p, batch->out[p]);
+  }
+  if (wrapper->map) {
+    wrapper->kernels->pull_back(wrapper->map, work);
+  }
+  for (size_t p = 0; p < batch->count; p++) {
+    write_latent(wrapper->hierarchy, lanes->gradient + p, lanes->width, batch->out[p]);
+    finish_hyperparameters(wrapper, batch->scratch[p], work, p, batch->out[p]);
+  }
+}
+
+typedef enum { POTENTIAL, GRADIENT, ROUGH_GRADIENT } Wanted;
+
+// A back end may have fewer lanes than a batch has points.
+static void evaluate(const Target *target, const PointBatch *batch, Wanted wanted) {
+  const Wrapper *const wrapper = target->model;
+  const size_t width = wrapper->kernels->width;
+  PointBatch part = *batch;
+  for (size_t first = 0; first < batch->count; first += width) {
+    part.count = batch->count - first < width ? batch->count - first : width;
+    for (size_t p = 0; first > 0 && p < part.count; p++) {
+      part.x[p] = batch->x[first + p];
+      part.scratch[p] = batch->scratch[first + p];
+      part.out[p] = batch->out[first + p];
+    }
+    if (wanted == POTENTIAL) {
+      find_potentials(wrapper, &part);
+    } else {
+      find_gradients(wrapper, &part, wanted == ROUGH_GRADIENT);
+    }
+  }
+}
+
+static void potentials(const Target *target, const PointBatch *batch) {
+  evaluate(target, batch, POTENTIAL);
+}
+
+static void gradients(const Target *target, const PointBatch *batch) {
+  evaluate(target, batch, GRADIENT);
+}
+
+static void rough_gradients(const Target *target, const PointBatch *batch) {
+  evaluate(target, batch, ROUGH_GRADIENT);
+}
+
+static void constrain(const Target *target, const double *x, void *scratch, double *out) {
+  const Wrapper *const wrapper = target->model;
+  const Target *const inner = &wrapper->inner;
+  const size_t bytes = target->dim * sizeof(double);
+  PointWork *const point = point_in(wrapper, scratch);
+  size_t k = 0;
+  while (k < 2 && !(point->known[k].is_filled && memcmp(point->known[k].position, x, bytes) == 0)) {
+    k++;
+  }
+  if (k == 2) {
+    find_plain(wrapper, &(PointBatch){1, {x}, {scratch}, {NULL}}, !wrapper->map);
+    k = remember(wrapper, x, point, &point->work.shared, 0);
+  }
+  point->last_asked = k;
+  const double *const found = point->known[k].found;
+  memcpy(out, found, bytes);
+  if (wrapper->lanes) {
+    wrapper->lanes->constrain(inner, found, out);
+  } else if (inner->table->constrain) {
+    inner->table->constrain(inner, found, point->inner, out);
+  }
+}
+
+static Target wrap(Target target, Wrapper given, Allocator allocator) {
+  static const BatchTable batches[] = {{potentials, gradients, NULL},
+                                       {potentials, gradients, rough_gradients}};
+  const bool is_rough = given.lanes && given.lanes->add_rough_gradients;
+  Wrapper *const wrapper = allocate(allocator, 1, sizeof(Wrapper));
+  *wrapper = given;
+  wrapper->kernels = map_kernels(given.inner.kernels->backend);
+  TargetTable *const table = allocate(allocator, 1, sizeof(TargetTable));
+  *table = (TargetTable){.potential = potential_by_batch,
+                         .gradient = gradient_by_batch,
+                         .rough_gradient = is_rough ? rough_gradient_by_batch : NULL,
+                         .constrain = constrain,
+                         .batch = &batches[is_rough]};
+  if (!given.lanes) {
+    table->constrains_only_draws = given.inner.table->constrains_only_draws;
+    table->calls_r = given.inner.table->calls_r;
+  }
+  target.table = table;
+  target.model = wrapper;
+  target.thread_bytes = 0;
+  target.scratch_bytes = lay_out(wrapper, NULL, &(PointWork){0});
+  return target;
+}
+
+Target target_from_lanes(const Target *rest, const LaneTable *table, const Hierarchy *hierarchy,
+                         Allocator allocator) {
+  return wrap(*rest, (Wrapper){.inner = *rest, .lanes = table, .hierarchy = hierarchy}, allocator);
+}
+
+const Hierarchy *hierarchy_of(const Target *target) {
+  return target->table->constrain == constrain ? ((const Wrapper *)target->model)->hierarchy : NULL;
+}
+
+Target mapped_target(const Target *inner, const ConditionalMap *map, Allocator allocator) {
+  Wrapper wrapper =
+      hierarchy_of(inner) ? *(const Wrapper *)inner->model : (Wrapper){.inner = *inner};
+  wrapper.hierarchy = &map->hierarchy;
+  wrapper.map = map;
+  return wrap(*inner, wrapper, allocator);
+}
+
+// Single positions --------------------------------------------------------------------------------
+
+void to_plain_position(const Target *target, double *x, void *scratch) {
+  const Wrapper *const wrapper = target->model;
+  const PointWork *const point = scratch;
+  find_plain(wrapper, &(PointBatch){1, {x}, {scratch}, {NULL}}, !wrapper->map);
+  vector_copy(target->dim, point->plain, x);
+  write_latent(wrapper->hierarchy, point->work.shared.latent, wrapper->kernels->width, x);
+}
+
+void from_plain_position(const Target *target, double *x, void *scratch) {
+  const Wrapper *const wrapper = target->model;
+  const Hierarchy *const hierarchy = wrapper->hierarchy;
+  const PointWork *const point = scratch;
+  if (!wrapper->map) {
+    return;
+  }
+  find_plain(wrapper, &(PointBatch){1, {x}, {scratch}, {NULL}}, true);
+  wrapper->kernels->standardise(wrapper->map, &point->work);
+  write_latent(hierarchy, point->work.shared.latent, wrapper->kernels->width, x);
+  for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
+    x[hierarchy->hyperparameters[i]] =
+        invert_spline(wrapper->map->quantiles + i * SPLINE_CONTROLS, point->offsets[i]);
+  }
+}
+
+double first_hyperparameter(const Target *target, const double *x, double along, double *gradient) {
+  const ConditionalMap *const map = ((const Wrapper *)target->model)->map;
+  const Hierarchy *const hierarchy = hierarchy_of(target);
+  const size_t count = hierarchy->hyperparameter_count;
+  if (!map) {
+    if (gradient) {
+      gradient[hierarchy->hyperparameters[0]] += along;
+    }
+    return x[hierarchy->hyperparameters[0]];
+  }
+  double slope;
+  double bend;
+  const double offset = spline_offset(map, 0, x, &slope, &bend);
+  for (size_t k = 0; gradient && k < count; k++) {
+    gradient[hierarchy->hyperparameters[k]] += along * slope * map->root[k * count];
+  }
+  return hierarchy->hyperparameter_center[0] + offset;
+}

@@ -1,0 +1,3 @@
+#include "simd/portable.h"
+
+#include "models/regression/latent/kernels/backend.h"

@@ -1,0 +1,30 @@
+// A regression whose predictors have latent effects, such as those of group terms and smooths.
+//
+// Its plain coordinates are the standardised coefficients, the effects, the coordinates of the
+// auxiliary parameters, and the hyperparameters of the effects' precisions. It takes the effects in
+// lanes, and leaves their priors to core/coordinates/hierarchy.h.
+//
+// A Gaussian model needs just the sparse cross-products of its design. Any other makes the ordinary
+// pass over the rows, with the effects as a shift of each predictor.
+#ifndef PDMP_MODELS_REGRESSION_LATENT_LATENT_H
+#define PDMP_MODELS_REGRESSION_LATENT_LATENT_H
+
+#include "models/regression/latent/kernels/kernels.h"
+#include "models/regression/rows.h"
+
+// A pass takes this many rows at a time, so that their shifts stay in the cache.
+enum { BLOCK_ROWS = 512 };
+
+typedef struct {
+  const LatentKernels *kernels;
+  Parameters parameters;
+  const Gram *gram; // or else the next three
+  Panels precise, rough;
+  EffectRows effects[MOST_PREDICTORS];
+} LatentModel;
+
+// Makes a target of a model, in its plain coordinates.
+void use_latent_model(const LatentModel *model, const Hierarchy *hierarchy, Allocator allocator,
+                      Target *target);
+
+#endif

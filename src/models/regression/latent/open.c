@@ -1,0 +1,107 @@
+// Reads a regression with latent effects (R/plan-latent.R). Beside what ../open.c describes, its
+// list has the `hierarchy`. Unless that has a `gram`, it also has `effect_designs`: for each
+// predictor, matrices with a row for each row of the data, of `values` and of the `index` of the
+// variable that each multiplies.
+#include "models/regression/open.h"
+
+#include <float.h>
+
+#include "models/open_map.h"
+#include "models/regression/latent/latent.h"
+#include "models/regression/pack.h"
+#include "r/sparse.h"
+
+static const Gram *read_gram(SEXP handle, SEXP list, size_t size) {
+  Gram *const gram = take_memory(handle, 1, sizeof(Gram));
+  const Sparse h = as_lower_triangle(field(list, "h"), "h");
+  *gram = (Gram){h, take_transpose(handle, &h), doubles_field(list, "slope", size),
+                 number_field(list, "squares", 0, DBL_MAX)};
+  if (gram->h.columns != size) {
+    fail_damaged("gram", "of the size of the model");
+  }
+  return gram;
+}
+
+// Rows are equal only if their effects are too. So for merging, the index and the values of the
+// effects follow the `fixed` numbers of the design as more columns.
+static const double *join_designs(const double *design, size_t fixed, SEXP list, size_t entries,
+                                  size_t dim) {
+  const int *const index = indices_field(list, "index", entries, dim);
+  double *const joined = take_vector(R_NilValue, NULL, fixed + 2 * entries);
+  copy_memory(joined, design, fixed * sizeof(double));
+  for (size_t i = 0; i < entries; i++) {
+    joined[fixed + i] = index[i];
+  }
+  copy_memory(joined + fixed + entries, doubles_field(list, "values", entries),
+              entries * sizeof(double));
+  return joined;
+}
+
+// `columns` has each variable's column of x. The rows that fill the last panel have the weight 0,
+// and any effect will do for them.
+static EffectRows pack_effects(SEXP handle, const double *joined, size_t rows, size_t width,
+                               const int *columns) {
+  const size_t stride = rows + BLOCK_ROWS;
+  int *const index = take_memory(handle, stride * width + 1, sizeof(int));
+  bool ones = true;
+  for (size_t i = 0; i < rows * width; i++) {
+    ones = ones && joined[rows * width + i] == 1;
+  }
+  double *const values = ones ? NULL : take_vector(handle, NULL, stride * width);
+  for (size_t k = 0; k < width; k++) {
+    check_interrupt();
+    for (size_t i = 0; i < rows; i++) {
+      index[k * stride + i] = columns[(size_t)joined[k * rows + i]];
+      if (values) {
+        values[k * stride + i] = joined[(width + k) * rows + i];
+      }
+    }
+  }
+  return (EffectRows){width, stride, index, values};
+}
+
+static void read_rows(SEXP handle, SEXP spec, const Target *target, const Family *family,
+                      const Hierarchy *hierarchy, AuxiliaryTerms *terms, LatentModel *model) {
+  const Coefficients *const coefficients = model->parameters.coefficients;
+  SEXP lists = field(spec, "effect_designs");
+  if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != family->predictor_count) {
+    fail_damaged("effect_designs", "a list for each linear predictor");
+  }
+  GlmData given = read_data(spec, family, &model->parameters);
+  size_t widths[MOST_PREDICTORS] = {0};
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    SEXP list = VECTOR_ELT(lists, (R_xlen_t)k);
+    widths[k] = (size_t)Rf_xlength(field(list, "index")) / given.rows;
+    given.design[k] = join_designs(given.design[k], given.rows * coefficients[k].count, list,
+                                   given.rows * widths[k], target->dim);
+  }
+  Resources resources = resources_of(handle);
+  const GlmData data =
+      prepare_data(spec, &given, coefficients->count + 2 * widths[0], terms, &resources);
+  glm_pack(&data, coefficients, glm_kernels_of(target), &resources, &model->precise, &model->rough);
+  int *const columns = take_memory(R_NilValue, target->dim, sizeof(int));
+  for (size_t j = 0; j < hierarchy->size; j++) {
+    columns[hierarchy->places[j]] = (int)j;
+  }
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    model->effects[k] = pack_effects(handle, data.design[k] + data.rows * coefficients[k].count,
+                                     data.rows, widths[k], columns);
+  }
+}
+
+void open_latent_target(SEXP handle, SEXP spec, Target *target) {
+  const Family *const family =
+      Rf_isNull(field(spec, "kernel")) ? NULL : read_family(handle, spec, target);
+  SEXP list = field(spec, "hierarchy");
+  const Hierarchy *const hierarchy = read_hierarchy(handle, list, target->dim);
+  AuxiliaryTerms *terms = NULL;
+  LatentModel *const model = take_memory(handle, 1, sizeof(LatentModel));
+  model->kernels = latent_kernels(target->kernels->backend);
+  model->parameters = read_parameters(handle, spec, family, target->dim, &terms);
+  if (family) {
+    read_rows(handle, spec, target, family, hierarchy, terms, model);
+  } else {
+    model->gram = read_gram(handle, field(list, "gram"), hierarchy->size);
+  }
+  use_latent_model(model, hierarchy, allocator_of(handle), target);
+}

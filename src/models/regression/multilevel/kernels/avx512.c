@@ -1,8 +1,0 @@
-// A batch has at most four points, which fill the vectors of AVX2.
-#include "simd/avx2.h"
-
-#ifdef PDMP_HAS_AVX512
-#undef FOR_BACKEND
-#define FOR_BACKEND(name) name##_avx512
-#include "models/regression/multilevel/kernels/backend.h"
-#endif

@@ -1,3 +1,0 @@
-#include "simd/portable.h"
-
-#include "models/regression/multilevel/kernels/backend.h"
