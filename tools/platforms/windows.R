@@ -47,7 +47,8 @@ expect_length(unpatched("-DPDMP_UNALIGNED_MOVES"), 0)
 cat("The remedy replaces all", count, "aligned moves.\n")
 
 expanded <- mingw("-E src/models/regression/kernels/portable_single.c")
-families <- unlist(regmatches(expanded, gregexpr('(?<=family.name = ")\\w+', expanded, perl = TRUE)))
+matches <- gregexpr('(?<=family.name = ")\\w+', expanded, perl = TRUE)
+families <- unlist(regmatches(expanded, matches))
 expect_gte(length(families), 20)
 # Without optimisation, every vector passes through the stack.
 for (level in c("-O2", "-O0")) {
