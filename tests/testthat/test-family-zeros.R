@@ -108,3 +108,37 @@ test_that("what cannot be fitted is refused", {
   for (cause in names(refused)) expect_refusal(fit(0:3, hurdle(poisson(), refused[[cause]])), cause)
   expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "for the zeros")
 })
+
+test_that("C gives the predictor of the zeros an offset, or no columns, by rows and by columns", {
+  withr::local_seed(1)
+  data <- data.frame(x = stats::rnorm(150), z = stats::rnorm(150))
+  data$y <- stats::rpois(150, 2) * stats::rbinom(150, 1, 0.7)
+  for (wrap in list(zero_inflated, hurdle)) {
+    for (prior in list(prior_normal(), prior_spike_slab())) {
+      target <- target_glm(y ~ x, wrap(poisson(), ~z), data, prior = prior)
+      point <- c(0.5, 0.2, -0.7, 0.4)
+      parts <- live_parts(target)
+      zeros <- parts$predictors[[2]]
+      # The same linear predictor, as an offset alone.
+      offset <- drop(scale(zeros$design, zeros$center, zeros$scale) %*% point[3:4])
+      none <- numeric()
+      parts$predictors[[2]] <- list(
+        first = 2, design = none, offset = offset, center = none, scale = none,
+        prior = list(mean = none, precision = none, df = none)
+      )
+      if (!is.null(target$region)) {
+        parts$region <- lapply(target$region, \(part) if (length(part) == 4) part[1:2] else part)
+      }
+      spec <- c(list(dim = 2), parts, target)
+      short <- list(handle = .Call(C_open_target, spec, chosen_backend()), dim = 2)
+      whole <- open_engine(target)
+      expect_equal(gradient_at(short, point[1:2], NULL), gradient_at(whole, point, NULL)[1:2])
+      curvature <- curvature_at(whole, point)
+      expect_equal(curvature_at(short, point[1:2]), curvature[1:2, 1:2])
+      # Under a hurdle the loss of the zeros is convex, so no row's curvature is cut off.
+      hessian <- difference_hessian(whole, point, rep(1e-4, 4))[3:4, 3:4]
+      expect_gte(min(eigen(curvature[3:4, 3:4] - hessian)$values), -1e-5)
+      if (identical(wrap, hurdle)) expect_equal(curvature[3:4, 3:4], hessian, tolerance = 1e-6)
+    }
+  }
+})

@@ -90,18 +90,18 @@ compiler_errors <- function(header, pattern, replacement) {
 poisson <- "distributions/poisson.h"
 expect_equal(compiler_errors(poisson, "^// The Poisson", "// A Poisson"), "")
 parts <- list(
-  "distributions/beta.h" = c("density", "mean", "random"),
-  "distributions/weibull.h" = "normaliser", "distributions/normal.h" = "constant",
-  "models/regression/families/cauchit.h" = c("density", "mean"),
-  "models/regression/families/poisson.h" = c("envelope", "remainder"),
-  "models/regression/families/gamma.h" = "prepare",
-  "models/regression/families/logit.h" = "add_binary_loss"
+  "distributions/beta.h" = c("beta_density", "beta_mean", "beta_random"),
+  "distributions/weibull.h" = "weibull_normaliser", "distributions/normal.h" = "normal_constant",
+  "models/regression/families/binomial.h" = c("cauchit_density", "cauchit_mean"),
+  "models/regression/families/binomial.h" = "logit_add_binary_loss",
+  "models/regression/families/poisson.h" = c("poisson_envelope", "poisson_remainder"),
+  "models/regression/families/gamma.h" = "gamma_prepare"
 )
-for (header in names(parts)) {
-  for (part in parts[[header]]) {
-    # The macros at the end of a header keep the name.
-    name <- sprintf("\\b%s_%s\\b(.)", sub("[.]h$", "", basename(header)), part)
-    expect_match(compiler_errors(header, name, "other\\1"), part, label = paste(header, part))
+for (k in seq_along(parts)) {
+  for (part in parts[[k]]) {
+    # The macros at the end of a header keep the name, which ends their lines.
+    errors <- compiler_errors(names(parts)[k], paste0("\\b", part, "\\b(.)"), "other\\1")
+    expect_match(errors, sub("^[a-z]+_", "", part), label = paste("Without", part))
   }
 }
 unnamed <- compiler_errors(poisson, "#define DISTRIBUTION poisson", "")

@@ -1,9 +1,8 @@
-// What all regressions share. Samplers move in the coefficients of the standardised predictors
-// (x - center) / scale, where the priors are independent; users see those of x.
+// The coefficients of a linear predictor, and their priors. Samplers move in the coefficients of
+// the standardised columns (x - center) / scale, where the priors are independent; users see those
+// of x.
 #ifndef PDMP_MODELS_REGRESSION_COEFFICIENTS_H
 #define PDMP_MODELS_REGRESSION_COEFFICIENTS_H
-
-#include <stddef.h>
 
 #include "distributions/laplace.h"
 #include "distributions/student_t.h"
@@ -62,25 +61,12 @@ static inline Student prior_of(const Coefficients *coefficients, size_t j) {
                    coefficients->prior_df[j]};
 }
 
-static inline double prior_term(const Coefficients *coefficients, size_t j, double value) {
-  return student_potential(prior_of(coefficients, j), value);
-}
-
-static inline double local_precision(const Coefficients *coefficients, size_t j, double value) {
-  return student_precision(prior_of(coefficients, j), value);
-}
-
-static inline double prior_slope(const Coefficients *coefficients, size_t j, double value) {
-  return student_slope(prior_of(coefficients, j), value);
-}
-
 double prior_potential(const Coefficients *coefficients, const double *x);
 void add_prior_gradient(const Coefficients *coefficients, const double *x, double *gradient);
-void add_prior_curvature(const Coefficients *coefficients, const double *x, size_t dim,
-                         double *matrix);
 
-// The first returns the linear predictor at the centre, which the second takes from the intercept.
-double unscale_coefficients(const Coefficients *coefficients, const double *x, double *out);
-void constrain_coefficients(const Coefficients *coefficients, const double *x, double *out);
+// Writes the coefficients of x itself, and returns the linear predictor at the centre. With
+// `has_intercept`, that is taken from the first coefficient, and otherwise the cutpoints absorb it.
+double constrain_coefficients(const Coefficients *coefficients, const double *x, bool has_intercept,
+                              double *out);
 
 #endif

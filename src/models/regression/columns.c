@@ -34,7 +34,8 @@ static double predict(const Target *target, const double *x, double *eta) {
       if (own[j] != 0 || k > 0) {
         vector_add_scaled(target->kernels, model->rows, own[j], column(model, k, j),
                           eta + k * length);
-        prior += prior_term(coefficients, j, own[j]) - (k > 0 ? 0 : prior_term(coefficients, j, 0));
+        const Student student = prior_of(coefficients, j);
+        prior += student_potential(student, own[j]) - (k > 0 ? 0 : student_potential(student, 0));
       }
     }
   }
@@ -58,7 +59,7 @@ static double potential(const Target *target, const double *x, void *scratch) {
          (model->total_weight - 1) * log_sigma + positive_potential(&model->sigma_prior, sigma);
 }
 
-// From eta.
+// Fills in the slopes, and with `twice` the curvatures, from the eta that predict() has left.
 static void differentiate(const Target *target, const double *x, Rows at, bool twice,
                           double *auxiliary_gradient) {
   const ColumnModel *const model = target->model;
@@ -91,7 +92,7 @@ static void find_gradient(const Target *target, const double *x, void *scratch, 
       out[i] = skipped ? 0
                        : vector_dot(target->kernels, rows, column(model, k, j),
                                     at.slope + k * padded(rows)) +
-                             prior_slope(coefficients, j, x[i]);
+                             student_slope(prior_of(coefficients, j), x[i]);
     }
   }
   if (model->gaussian) {
@@ -110,6 +111,7 @@ static void moving_gradient(const Target *target, const double *x, void *scratch
   find_gradient(target, x, scratch, true, out);
 }
 
+// Returns the potential, and leaves both derivatives of every row in the scratch.
 static double expand(const Target *target, const double *x, void *scratch) {
   const double value = potential(target, x, scratch);
   double unused[MOST_AUXILIARY];
@@ -133,14 +135,14 @@ static double slope_in(const Target *target, size_t j, double value, void *scrat
   }
   return vector_dot(target->kernels, model->rows, column(model, 0, j),
                     rows_in(model, scratch).slope) +
-         prior_slope(model->parameters.coefficients, j, value);
+         student_slope(prior_of(model->parameters.coefficients, j), value);
 }
 
 static Parabola parabola(const Target *target, size_t j, void *scratch) {
   const ColumnModel *const model = target->model;
   return (Parabola){slope_in(target, j, 0, scratch),
                     second_derivative(target, 0, j, j, rows_in(model, scratch)) +
-                        local_precision(model->parameters.coefficients, j, 0)};
+                        student_precision(prior_of(model->parameters.coefficients, j), 0)};
 }
 
 // The terms between two predictors, and between any and the auxiliary parameters, are left out,
@@ -160,20 +162,15 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
       }
     }
   }
+  add_coefficient_curvature(&model->parameters, x, dim, out);
   if (model->gaussian) {
-    add_prior_curvature(model->parameters.coefficients, x, dim, out);
     const size_t i = model->parameters.auxiliary.first;
     out[i * dim + i] += model->total_weight + fabs(positive_slope(&model->sigma_prior, exp(x[i]))) +
                         vector_dot(target->kernels, model->rows, at.eta, at.slope);
   } else {
-    add_parameter_curvature(target, &model->parameters, x, scratch,
+    add_auxiliary_curvature(target, &model->parameters.auxiliary, x, scratch,
                             at.product + padded(model->rows), out);
   }
-}
-
-static void constrain(const Target *target, const double *x, void *scratch, double *out) {
-  (void)scratch;
-  constrain_parameters(&((const ColumnModel *)target->model)->parameters, x, out);
 }
 
 static const SelectionTable selection = {
@@ -182,10 +179,10 @@ static const SelectionTable selection = {
 static const TargetTable table = {.potential = potential,
                                   .gradient = gradient,
                                   .curvature = curvature,
-                                  .constrain = constrain,
+                                  .constrain = constrain_regression,
                                   .selection = &selection};
 
-// Two vectors for add_parameter_curvature() follow the Rows.
+// Two vectors for add_auxiliary_curvature() follow the Rows.
 void use_column_model(const ColumnModel *model, Target *target) {
   target->table = &table;
   target->model = model;

@@ -12,7 +12,7 @@
 // weights and response are already in its design and offset. Its one auxiliary parameter, sigma,
 // has no terms.
 typedef struct {
-  Parameters parameters;
+  Parameters parameters; // first, for constrain_regression()
   size_t rows;
   const double *design[MOST_PREDICTORS];
   const double *offsets; // a column for each predictor

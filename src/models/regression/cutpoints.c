@@ -41,7 +41,7 @@ void add_cutpoint_gradient(const Cutpoints *cutpoints, const double *u, double *
   double slopes[MOST_CUTPOINTS];
   cutpoint_values(cutpoints, u, slopes);
   for (size_t k = 0; k < count; k++) {
-    slopes[k] = prior_slope(&cutpoints->priors, k, slopes[k]);
+    slopes[k] = student_slope(prior_of(&cutpoints->priors, k), slopes[k]);
   }
   pull_back_cutpoints(cutpoints, u, slopes);
   for (size_t k = 0; k < count; k++) {

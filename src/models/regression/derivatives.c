@@ -22,18 +22,11 @@ SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP auxiliary) {
   const size_t predictors = family->predictor_count;
   const size_t rows = (size_t)Rf_xlength(eta) / predictors;
   const size_t columns = family->response_columns;
-  GlmData data = {
-      .family = family,
-      .rows = rows,
-      .response =
-          take_matrix(R_NilValue, doubles_field(spec, "response", rows * columns), rows, columns)
-              .values,
-      .weights = take_field(R_NilValue, spec, "weights", rows)};
-  if (family->prepare) {
-    const GlmData given = data;
-    family->prepare(&given, &data, (AuxiliaryTerms[MOST_POSITIVE]){{0}}, allocator_of(R_NilValue));
-  }
-  const Outcomes outcomes = {family, rows, data.response, data.weights};
+  const double *const given = doubles_field(spec, "response", rows * columns);
+  const Matrix response =
+      take_matrix(R_NilValue, kernel_response(family, rows, given), rows, columns);
+  const Outcomes outcomes = {family, rows, response.values,
+                             take_field(R_NilValue, spec, "weights", rows)};
   const double *const at =
       take_matrix(R_NilValue, as_doubles(eta, "eta", rows * predictors), rows, predictors).values;
   const double *const u = as_doubles(auxiliary, "auxiliary", auxiliary_count(family));

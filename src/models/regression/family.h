@@ -63,11 +63,11 @@ struct Family {
   size_t predictor_count, positive_count, response_columns;
   bool has_cutpoints;
   Cutpoints cutpoints; // from R, and not from the family's header
-  // NULL, or changes the `merged` rows and the terms for the kernels. `given` is before merging.
+  // NULL, or transforms the response of the `merged` rows for the kernels, and adds to the `terms`
+  // what merging lost of the `given` rows.
   void (*prepare)(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                   Allocator allocator);
-  // NULL, or the terms of a row's log likelihood that hold no parameter. Only R's thread may call
-  // it.
+  // NULL, or a row's terms that hold no parameter. Only R's thread may call it.
   double (*constant)(double response, double weight);
   const Remainder *remainder; // NULL if the family cannot be subsampled
 };

@@ -1,29 +1,32 @@
-#include "models/regression/merge.h"
-
+// Merges equal rows: see pack.h.
 #include <string.h>
 
-static uint64_t mix_in(uint64_t hash, double value) {
-  uint64_t bits = 0;
-  memcpy(&bits, &value, sizeof(bits));
-  hash = (hash ^ bits ^ (bits >> 32)) * COUNTER_INCREMENT;
-  return hash ^ (hash >> 29);
+#include "models/regression/pack.h"
+
+// Column j of the design, which the offset follows as column `columns`.
+static double entry(const GlmData *data, size_t columns, size_t row, size_t j) {
+  return j < columns       ? data->design[0][j * data->rows + row]
+         : data->offset[0] ? data->offset[0][row]
+                           : 0;
 }
 
 static uint64_t row_hash(const GlmData *data, size_t columns, size_t row) {
-  uint64_t hash = data->offset[0] ? mix_in(0, data->offset[0][row]) : 0;
-  for (size_t j = 0; j < columns; j++) {
-    hash = mix_in(hash, data->design[0][j * data->rows + row]);
+  uint64_t hash = 0;
+  for (size_t j = 0; j <= columns; j++) {
+    uint64_t bits = 0;
+    memcpy(&bits, &(double){entry(data, columns, row, j)}, sizeof(bits));
+    hash = (hash ^ bits ^ (bits >> 32)) * COUNTER_INCREMENT;
+    hash ^= hash >> 29;
   }
   return hash;
 }
 
 static bool same_rows(const GlmData *data, size_t columns, size_t a, size_t b) {
-  for (size_t j = 0; j < columns; j++) {
-    if (data->design[0][j * data->rows + a] != data->design[0][j * data->rows + b]) {
-      return false;
-    }
+  size_t j = 0;
+  while (j <= columns && entry(data, columns, a, j) == entry(data, columns, b, j)) {
+    j++;
   }
-  return !data->offset[0] || data->offset[0][a] == data->offset[0][b];
+  return j > columns;
 }
 
 // Numbers the rows' `groups` of equal predictors, in order of appearance. Returns their count, or 0
@@ -53,20 +56,17 @@ static size_t group_rows(const GlmData *data, size_t columns, size_t most, uint3
 // One row for each of the `count` groups, in `out`, which is (columns + 3) count zeros.
 static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t *groups,
                             size_t count, Pacer *pacer, double *out) {
-  double *const response = out + columns * count;
+  double *const offset = out + columns * count;
+  double *const response = offset + count;
   double *const weights = response + count;
-  double *const offset = data->offset[0] ? weights + count : NULL;
   size_t seen = 0;
   for (size_t row = 0; row < data->rows; row++) {
     pace(pacer, columns);
     const size_t group = groups[row];
     if (group == seen) {
       seen++;
-      for (size_t j = 0; j < columns; j++) {
-        out[j * count + group] = data->design[0][j * data->rows + row];
-      }
-      if (data->offset[0]) {
-        offset[group] = data->offset[0][row];
+      for (size_t j = 0; j <= columns; j++) {
+        out[j * count + group] = entry(data, columns, row, j);
       }
     }
     const double weight = data->weights ? data->weights[row] : 1;
@@ -76,7 +76,8 @@ static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t 
   for (size_t group = 0; group < count; group++) {
     response[group] = weights[group] > 0 ? response[group] / weights[group] : 1;
   }
-  return (GlmData){data->family, count, {out}, {offset}, response, weights};
+  return (GlmData){data->family, count,  {out}, {data->offset[0] ? offset : NULL},
+                   response,     weights};
 }
 
 // Weighted rows cost more than plain ones, so merging has to spare a good share of them.

@@ -1,11 +1,10 @@
-// Reads a regression whose family has a header in families/, and chooses how to store its data.
+// Reads a regression whose family is in families/list.h, and chooses how to store its data.
 //
 // R's list has the `kernel`, `mergeable`, `response`, `weights` (or NULL) and these, in which
 // `first` is a position among the target's variables, counted from 0:
 //   predictors   for each: `first`, `design`, `offset` (or NULL), `center`, `scale` and `prior`
 //   auxiliary    `first`, and the `terms` of each positive parameter
-//   cutpoints    NULL, or `first`, `prior` and `anchor` (counted from 1). They follow the positive
-//   ones.
+//   cutpoints    NULL, or `first`, `prior` and `anchor` (counted from 1). They come next.
 // A `prior` has a `mean`, `precision` and `df` for each coefficient.
 #include "models/regression/open.h"
 
@@ -14,7 +13,7 @@
 
 #include "core/target/region.h"
 #include "models/regression/columns.h"
-#include "models/regression/merge.h"
+#include "models/regression/pack.h"
 #include "models/regression/rows.h"
 #include "models/regression/tall/tall.h"
 
@@ -153,6 +152,15 @@ Parameters read_parameters(SEXP handle, SEXP spec, const Family *family, size_t 
   return parameters;
 }
 
+const double *kernel_response(const Family *family, size_t rows, const double *response) {
+  const GlmData given = {.family = family, .rows = rows, .response = response};
+  GlmData data = given;
+  if (family->prepare) {
+    family->prepare(&given, &data, (AuxiliaryTerms[MOST_POSITIVE]){{0}}, allocator_of(R_NilValue));
+  }
+  return data.response;
+}
+
 static Matrix take_square(SEXP owner, SEXP list, const char *name, size_t dim) {
   if (!Rf_isMatrix(field(list, name))) {
     fail_damaged(name, "a matrix");
@@ -160,7 +168,7 @@ static Matrix take_square(SEXP owner, SEXP list, const char *name, size_t dim) {
   return take_matrix(owner, doubles_field(list, name, dim * dim), dim, dim);
 }
 
-static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coefficients *coefficients,
+static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Parameters *parameters,
                       Target *target) {
   const size_t dim = target->dim;
   const bool expanded = !Rf_isNull(field(list, "center"));
@@ -179,7 +187,7 @@ static void open_tall(SEXP handle, SEXP list, const GlmData *data, const Coeffic
                            .inverse_root = take_square(R_NilValue, list, "inverse_root", dim)};
   }
   Resources resources = resources_of(handle);
-  set_up_tall(data, coefficients, expanded ? &plan : NULL, &resources, target);
+  set_up_tall(data, parameters, expanded ? &plan : NULL, &resources, target);
 }
 
 void open_glm_target(SEXP handle, SEXP spec, Target *target) {
@@ -195,7 +203,7 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
   }
   const GlmData given = read_data(spec, family, &parameters);
   if (!Rf_isNull(field(spec, "split"))) {
-    open_tall(handle, field(spec, "split"), &given, parameters.coefficients, target);
+    open_tall(handle, field(spec, "split"), &given, &parameters, target);
     return;
   }
   Resources resources = resources_of(handle);

@@ -19,8 +19,10 @@ void open_regression_source(SEXP spec, DrawSource *source);
 Coefficients read_coefficients(SEXP spec, size_t count);
 PositivePrior read_positive_prior(SEXP list, const char *rate, const char *student);
 
-// And those with a header in families/, or with groups: see open.c for the list.
-// The family of the list's `kernel`, and the same with its `cutpoints`.
+// The rest is for those with a family in families/list.h, or with groups. open.c describes their
+// list.
+
+// The family of the list's `kernel`. The second also reads its `cutpoints`.
 Family *read_kernel(SEXP handle, SEXP spec, const Target *target);
 const Family *read_family(SEXP handle, SEXP spec, const Target *target);
 // The list's `predictors`, of which there must be `count`.
@@ -34,6 +36,9 @@ GlmData read_data(SEXP spec, const Family *family, const Parameters *parameters)
 // The rows as the kernels take them, merged if the family allows it. They are temporary.
 GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
                      Resources *resources);
+
+// The same for a response alone, with no merging.
+const double *kernel_response(const Family *family, size_t rows, const double *response);
 
 // Entry points.
 SEXP pdmp_column_moments(SEXP design);

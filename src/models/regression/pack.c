@@ -18,11 +18,6 @@ static size_t panel_length(const Panels *shape, size_t panel_rows) {
   return (shape->columns + shape->family->response_columns + shape->weighted) * panel_rows;
 }
 
-size_t glm_packed_length(const GlmData *data, const Coefficients *coefficients, size_t panel_rows) {
-  const Panels shape = layout(data, data->rows, coefficients, panel_rows);
-  return shape.panels * panel_length(&shape, panel_rows) + panel_rows;
-}
-
 Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, size_t first,
                    size_t most) {
   Panels some = *data;
@@ -93,24 +88,21 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
 void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKernels *kernels,
               Resources *resources, Panels *precise, Panels *rough) {
   const size_t panel_rows = kernels->panel_rows;
-  const size_t length = glm_packed_length(data, coefficients, panel_rows);
+  *precise = layout(data, data->rows, coefficients, panel_rows);
+  const size_t each = panel_length(precise, panel_rows);
+  const size_t length = precise->panels * each + panel_rows;
   double *const doubles = allocate(resources->lasting, length, sizeof(double));
   float *const floats = allocate(resources->lasting, length, sizeof(float));
-  *precise = layout(data, data->rows, coefficients, panel_rows);
   precise->values = doubles;
-  const size_t each = panel_length(precise, panel_rows);
-  for (size_t first = 0; first < data->rows; first += panel_rows) {
+  for (size_t first = 0, at = 0; first < data->rows; first += panel_rows, at += each) {
     const size_t rows = data->rows - first < panel_rows ? data->rows - first : panel_rows;
-    double *const panel = doubles + first / panel_rows * each;
     precise->last_weights =
-        glm_pack_rows(data, coefficients, kernels, first, rows, panel).last_weights;
-    pace(&resources->pacer, each);
-  }
-  for (size_t first = 0; first < length; first += panel_rows) {
-    for (size_t i = first; i < first + panel_rows; i++) {
+        glm_pack_rows(data, coefficients, kernels, first, rows, doubles + at).last_weights;
+    // With the weights that may follow the last panel.
+    for (size_t i = at; i < at + each + panel_rows; i++) {
       floats[i] = (float)doubles[i];
     }
-    pace(&resources->pacer, panel_rows);
+    pace(&resources->pacer, each);
   }
   *rough = *precise;
   rough->values = floats;

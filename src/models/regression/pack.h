@@ -3,13 +3,10 @@
 #ifndef PDMP_MODELS_REGRESSION_PACK_H
 #define PDMP_MODELS_REGRESSION_PACK_H
 
-#include "models/regression/coefficients.h"
 #include "models/regression/kernels/kernels.h"
 
-// The number of values that one copy of the data takes in panels.
-size_t glm_packed_length(const GlmData *data, const Coefficients *coefficients, size_t panel_rows);
-
-// Standardises `count` rows from `first` into `out`, which has the packed length of that many.
+// Standardises `count` rows from `first` into `out`, which needs room for their whole panels and
+// one more column of a panel.
 Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
                      const GlmKernels *kernels, size_t first, size_t count, double *out);
 
@@ -20,5 +17,11 @@ Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, si
 // All rows, in double precision and then in single.
 void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKernels *kernels,
               Resources *resources, Panels *precise, Panels *rough);
+
+// Rows with the same predictors and offset act as one, with their total weight and mean response.
+// That holds only where the family has one predictor, and its loss is linear in the response, up to
+// terms that hold no coefficient, which its record in R declares. The result is temporary, and is
+// the data as they are unless merging pays.
+GlmData merge_equal_rows(const GlmData *data, size_t columns, Resources *resources);
 
 #endif

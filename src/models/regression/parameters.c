@@ -1,7 +1,5 @@
 #include "models/regression/parameters.h"
 
-#include <math.h>
-
 #include "models/regression/kernels/kernels.h"
 
 static size_t count_positive(const AuxiliaryBlock *auxiliary) {
@@ -26,7 +24,7 @@ double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary
     const double logarithm = x[auxiliary->first + k];
     const double s = exp(logarithm);
     sum += glm_kernels_of(target)->log_gamma_sum(terms->count, terms->values, terms->weights,
-                                                 terms->multiple * s) -
+                                                 terms->multiple * s, false) -
            (terms->power + s * terms->entropy) * logarithm +
            positive_potential(&terms->positive, s);
   }
@@ -51,42 +49,41 @@ void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliar
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
     const size_t i = auxiliary->first + k;
     const double s = exp(x[i]);
-    const double digammas = glm_kernels_of(target)->digamma_sum(
-        terms->count, terms->values, terms->weights, terms->multiple * s);
+    const double digammas = glm_kernels_of(target)->log_gamma_sum(
+        terms->count, terms->values, terms->weights, terms->multiple * s, true);
     gradient[i] += s * (terms->multiple * digammas - terms->entropy * (x[i] + 1)) - terms->power +
                    positive_slope(&terms->positive, s);
   }
 }
 
-void constrain_regression(const Coefficients *coefficients, const double *x, double *variables,
-                          const AuxiliaryBlock *auxiliary, const double *u, double *out) {
-  const size_t count = count_positive(auxiliary);
-  for (size_t k = 0; k < count; k++) {
-    out[k] = exp(u[k]);
-  }
-  if (count == auxiliary->count) {
-    constrain_coefficients(coefficients, x, variables);
-    return;
-  }
-  const double shift = unscale_coefficients(coefficients, x, variables);
-  cutpoint_values(&auxiliary->cutpoints, u + count, out + count);
-  for (size_t k = count; k < auxiliary->count; k++) {
-    out[k] += shift;
-  }
-}
-
 void constrain_parameters(const Parameters *parameters, const double *x, double *out) {
-  const Coefficients *const all = parameters->coefficients;
-  const size_t first = parameters->auxiliary.first;
-  constrain_regression(all, x + all->first, out + all->first, &parameters->auxiliary, x + first,
-                       out + first);
-  for (size_t k = 1; k < parameters->predictor_count; k++) {
-    constrain_coefficients(&all[k], x + all[k].first, out + all[k].first);
+  const AuxiliaryBlock *const auxiliary = &parameters->auxiliary;
+  const size_t rest = auxiliary->first + count_positive(auxiliary);
+  for (size_t i = auxiliary->first; i < rest; i++) {
+    out[i] = exp(x[i]);
+  }
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    const Coefficients *const own = &parameters->coefficients[k];
+    // Cutpoints take the place of the first predictor's intercept.
+    const size_t cutpoints = k == 0 ? auxiliary->cutpoints.priors.count : 0;
+    const double shift =
+        constrain_coefficients(own, x + own->first, cutpoints == 0, out + own->first);
+    if (cutpoints > 0) {
+      cutpoint_values(&auxiliary->cutpoints, x + rest, out + rest);
+    }
+    for (size_t i = rest; i < rest + cutpoints; i++) {
+      out[i] += shift;
+    }
   }
 }
 
-// Away from the mode the potential need not be convex. The slope's own size then stands in, which
-// keeps a Newton step within a factor of e.
+void constrain_regression(const Target *target, const double *x, void *scratch, double *out) {
+  (void)scratch;
+  constrain_parameters(target->model, x, out);
+}
+
+// Away from the mode the potential need not be convex. The size of the slope is then taken as the
+// curvature, which keeps a Newton step within a factor of e.
 static double curvature_along(const Target *target, size_t i, const double *x, void *scratch,
                               double *work) {
   const double width = 1e-3;
@@ -101,14 +98,18 @@ static double curvature_along(const Target *target, size_t i, const double *x, v
   return fmax(fmax((slopes[1] - slopes[0]) / (2 * width), fabs(slopes[0] + slopes[1]) / 2), 0.01);
 }
 
-void add_parameter_curvature(const Target *target, const Parameters *parameters, const double *x,
-                             void *scratch, double *work, double *matrix) {
+void add_coefficient_curvature(const Parameters *parameters, const double *x, size_t dim,
+                               double *matrix) {
   for (size_t k = 0; k < parameters->predictor_count; k++) {
-    const size_t first = parameters->coefficients[k].first;
-    add_prior_curvature(&parameters->coefficients[k], x + first, target->dim,
-                        matrix + first * (target->dim + 1));
+    const Coefficients *const own = &parameters->coefficients[k];
+    for (size_t j = 0, i = own->first; j < own->count; j++, i++) {
+      matrix[i * dim + i] += student_precision(prior_of(own, j), x[i]);
+    }
   }
-  const AuxiliaryBlock *const auxiliary = &parameters->auxiliary;
+}
+
+void add_auxiliary_curvature(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
+                             void *scratch, double *work, double *matrix) {
   for (size_t i = auxiliary->first; i < auxiliary->first + auxiliary->count; i++) {
     matrix[i * target->dim + i] += curvature_along(target, i, x, scratch, work);
   }

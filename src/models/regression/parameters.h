@@ -23,22 +23,22 @@ typedef struct {
 // the terms that hold only auxiliary parameters.
 double coefficient_potential(const Parameters *parameters, const double *x);
 void add_coefficient_gradient(const Parameters *parameters, const double *x, double *gradient);
+void add_coefficient_curvature(const Parameters *parameters, const double *x, size_t dim,
+                               double *matrix);
 double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x);
 void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
                             double *gradient);
 
-// Adds the curvature of the coefficients' priors. For each auxiliary parameter it adds a positive
-// approximation to the second derivative of the whole potential, from differences of the target's
-// gradient. `work` has room for two padded vectors.
-void add_parameter_curvature(const Target *target, const Parameters *parameters, const double *x,
+// Adds to the diagonal a positive approximation to the second derivative of the whole potential in
+// each auxiliary parameter, from differences of the target's gradient. `work` has room for two
+// padded vectors.
+void add_auxiliary_curvature(const Target *target, const AuxiliaryBlock *auxiliary, const double *x,
                              void *scratch, double *work, double *matrix);
 
 // Writes the parameters as users see them.
 void constrain_parameters(const Parameters *parameters, const double *x, double *out);
 
-// The same for the first predictor, from x to `variables`, and the auxiliary parameters, from u to
-// `out`. They belong together because cutpoints take the place of an intercept.
-void constrain_regression(const Coefficients *coefficients, const double *x, double *variables,
-                          const AuxiliaryBlock *auxiliary, const double *u, double *out);
+// The same as a TargetTable.constrain, for a model whose first member is its Parameters.
+void constrain_regression(const Target *target, const double *x, void *scratch, double *out);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "models/regression/pack.h"
 
-// Scratch holds two vectors for add_parameter_curvature(), and then the kernel's own space.
+// Scratch holds two vectors for add_auxiliary_curvature(), and then the kernel's own space.
 size_t glm_scratch_bytes(size_t dim) {
   return 2 * padded(dim) * sizeof(double) + padded(dim + MOST_PREDICTORS) * ROW_SCRATCH;
 }
@@ -74,22 +74,17 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
   RowPoint point;
   set_point(target, x, scratch, scratch, &point);
   add_row_curvature(target, &model->precise, &point, pacer, out);
-  add_parameter_curvature(target, &model->parameters, x, scratch, scratch, out);
+  add_coefficient_curvature(&model->parameters, x, target->dim, out);
+  add_auxiliary_curvature(target, &model->parameters.auxiliary, x, scratch, scratch, out);
 }
 
-static void constrain(const Target *target, const double *x, void *scratch, double *out) {
-  (void)scratch;
-  constrain_parameters(&((const GlmModel *)target->model)->parameters, x, out);
-}
-
-static const BatchTable batch_table = {potentials, gradients, rough_gradients};
-
-const TargetTable glm_table = {.potential = potential_by_batch,
-                               .gradient = gradient_by_batch,
-                               .rough_gradient = rough_gradient_by_batch,
-                               .curvature = curvature,
-                               .constrain = constrain,
-                               .batch = &batch_table};
+static const TargetTable table = {.potential = potential_by_batch,
+                                  .gradient = gradient_by_batch,
+                                  .rough_gradient = rough_gradient_by_batch,
+                                  .curvature = curvature,
+                                  .constrain = constrain_regression,
+                                  .batch =
+                                      &(const BatchTable){potentials, gradients, rough_gradients}};
 
 void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *resources,
                  Target *target) {
@@ -97,7 +92,7 @@ void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *r
   model->parameters = *parameters;
   glm_pack(data, parameters->coefficients, glm_kernels_of(target), resources, &model->precise,
            &model->rough);
-  target->table = &glm_table;
+  target->table = &table;
   target->model = model;
   target->scratch_bytes = glm_scratch_bytes(target->dim);
 }

@@ -1,4 +1,9 @@
-// Regression stored by rows, for every family with a header in families/.
+// Regression stored by rows, for every family in families/list.h.
+//
+// Rows lie in panels, so that predictor, residual and gradient take one pass over memory, which the
+// chains of a batch share. An adjusted sampler is exact with any gradient, so it takes its gradient
+// from a `rough` copy in single precision. The density is always in double precision. Indicator
+// columns are stored like any other: a sparse pass would win only below about 2% of ones.
 #ifndef PDMP_MODELS_REGRESSION_ROWS_H
 #define PDMP_MODELS_REGRESSION_ROWS_H
 
@@ -6,11 +11,9 @@
 #include "models/regression/parameters.h"
 
 typedef struct {
-  Parameters parameters;
+  Parameters parameters; // first, for constrain_regression()
   Panels precise, rough;
 } GlmModel;
-
-extern const TargetTable glm_table;
 
 // Gives a target its table, model and scratch size. The data are copied.
 void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *resources,

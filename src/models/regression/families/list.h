@@ -9,13 +9,10 @@
 #include "distributions/weibull.h"
 
 // These have other links, more predictors or shortcuts, as register.h describes.
-#include "models/regression/families/cauchit.h"
-#include "models/regression/families/cloglog.h"
+#include "models/regression/families/binomial.h"
 #include "models/regression/families/gamma.h"
-#include "models/regression/families/logit.h"
 #include "models/regression/families/ordinal.h"
 #include "models/regression/families/poisson.h"
-#include "models/regression/families/probit.h"
 #include "models/regression/families/zeros.h"
 
 // Most of its fits come from sufficient statistics (models/regression/linear).

@@ -1,5 +1,5 @@
-// The FamilyKernels of the family that register.h is registering. Each result of a distribution's
-// function is put in a variable, so that a function that is missing is an error in every compiler.
+// The FamilyKernels of the family that register.h is registering. A missing function of the
+// distribution is an error in every compiler, because of its result's type or of parentheses.
 #ifndef DISTRIBUTION_POSITIVES
 #define DISTRIBUTION_POSITIVES 0
 #endif
@@ -135,35 +135,14 @@ INLINE Row OF_FAMILY(row_of_draws)(const RowDraws *row, size_t index, const Lane
                         0);
 }
 
-INLINE Lanes OF_FAMILY(log_likelihood)(const RowDraws *draws, Row row) {
-  Lanes value = draws->constant - draws->weight * OF_FAMILY(terms)(row).loss;
-#ifdef DISTRIBUTION_NORMALISER
-  value -= (DISTRIBUTION_NORMALISER)(row.at).loss;
-#endif
-  return value;
-}
-
-// Replaces the means by random outcomes.
+// Replaces the means by random outcomes, unless they are NaN.
 INLINE Lanes OF_FAMILY(draw_outcomes)(const RowDraws *draws, size_t index, Row row, Lanes means) {
-  double cutpoints[MOST_CUTPOINTS];
-  Outcome outcome = {
-      .at.weight = draws->weight, .count = draws->cutpoint_count, .cutpoints = cutpoints};
   for (size_t lane = 0, i = index * LANES; lane < LANES && i < draws->count; lane++, i++) {
-    bool known = true;
-    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
-      outcome.eta[k] = draws->eta[k * draws->eta_stride + i];
-      known = known && !isnan(outcome.eta[k]);
-    }
-    outcome.at.location = outcome.eta[0];
-    outcome.at.mean = means[lane];
+    DrawArguments at = {.location = draws->eta[i], .mean = means[lane], .weight = draws->weight};
     for (size_t k = 0; k != DISTRIBUTION_POSITIVES; k++) {
-      outcome.at.positive[k] =
-          k == FAMILY_POSITIVES ? exp(row.at.more[lane]) : draws->auxiliary[k][i];
+      at.positive[k] = k == FAMILY_POSITIVES ? exp(row.at.more[lane]) : draws->auxiliary[k][i];
     }
-    for (size_t k = 0; k < outcome.count; k++) {
-      cutpoints[k] = draws->auxiliary[FAMILY_POSITIVES + k][i];
-    }
-    means[lane] = known ? OF_FORM(random)(draws->generator, outcome) : NAN;
+    means[lane] = isnan(at.mean) ? at.mean : OF_FORM(random)(draws, i, at);
   }
   return means;
 }
@@ -180,20 +159,23 @@ KERNEL void OF_FAMILY(predict)(const RowDraws *given, Quantity quantity, double 
     const Row row = OF_FAMILY(row_of_draws)(&draws, i, response, &auxiliary);
     Lanes value;
     if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
-      value = draws.copies * OF_FAMILY(log_likelihood)(&draws, row);
+      value = draws.constant - draws.weight * OF_FAMILY(terms)(row).loss;
+#ifdef DISTRIBUTION_NORMALISER
+      value -= (DISTRIBUTION_NORMALISER)(row.at).loss;
+#endif
+      value *= draws.copies;
     } else {
       value = OF_FORM(mean)(row);
     }
     if (quantity == LIKELIHOOD) {
       value = lanes_unclamped_exp(value);
-    } else if (quantity == OUTCOME) {
-      value = OF_FAMILY(draw_outcomes)(&draws, i, row, value);
     }
     UNROLLED
     for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
       value = lanes_select((Bits)(row.eta[k] <= INFINITY), value, row.eta[k]);
     }
-    ((Lanes *)out)[i] = value;
+    ((Lanes *)out)[i] =
+        quantity == OUTCOME ? OF_FAMILY(draw_outcomes)(&draws, i, row, value) : value;
   }
 }
 #endif
@@ -220,10 +202,8 @@ static const FamilyKernels OF_FAMILY(kernels) = {
 #ifdef FAMILY_PRODUCT_SIGN
     .product_sign = FAMILY_PRODUCT_SIGN,
 #endif
-#endif
 #ifdef FAMILY_SUBSAMPLES
     .family.remainder = &OF_FAMILY(remainder),
-#if REAL_BITS == 64
     .find_envelopes = OF_FAMILY(find_envelopes),
 #endif
 #endif

@@ -42,9 +42,9 @@ INLINE Lanes mean_category(Row row, Lanes (*below)(Lanes)) {
   return mean;
 }
 
-static inline double find_category(Outcome outcome, double noise) {
+static inline double find_category(const RowDraws *draws, size_t i, double latent) {
   size_t category = 0;
-  while (category < outcome.count && outcome.eta[0] + noise > outcome.cutpoints[category]) {
+  while (category < draws->cutpoint_count && latent > draws->auxiliary[category][i]) {
     category++;
   }
   return (double)category + 1;
@@ -52,8 +52,8 @@ static inline double find_category(Outcome outcome, double noise) {
 
 #define ordinal_terms(row) category_terms(row, OF_DISTRIBUTION(interval))
 #define ordinal_mean(row) mean_category(row, OF_DISTRIBUTION(below))
-#define ordinal_random(generator, outcome)                                                         \
-  find_category(outcome, EXPAND_AND_JOIN(random, DISTRIBUTION)(generator))
+#define ordinal_random(draws, i, at)                                                               \
+  find_category(draws, i, (at).location + EXPAND_AND_JOIN(random, DISTRIBUTION)((draws)->generator))
 
 #endif
 

@@ -8,12 +8,7 @@ INLINE Lanes poisson_envelope(Arguments at) {
   return lanes_exp(at.location);
 }
 
-static double poisson_remainder_at(double eta, double y, double t) {
-  (void)y;
-  return exponential_remainder(eta, t);
-}
-
-static const Remainder poisson_remainder = {INFINITY, 1, poisson_remainder_at};
+static const Remainder poisson_remainder = {INFINITY, 1, exponential_remainder};
 
 #endif
 

@@ -5,10 +5,11 @@
 // A family that is more than its distribution defines some of these macros, and then includes the
 // distribution's header again. They must be outside any include guard.
 //   FAMILY               its name, here `name`, which is the `kernel` in R
-//   FAMILY_FORM          how it joins predictors to the distribution: plain (the default) or link
-//                        (row.h), ordinal (ordinal.h), inflated or hurdle (zeros.h). A form has
-//                        three macros: form_terms(row), form_mean(row) and form_random(generator,
-//                        outcome).
+//   FAMILY_FORM          how it joins predictors to the distribution: plain (row.h, the default),
+//                        link (binomial.h), ordinal (ordinal.h), inflated or hurdle (zeros.h).
+//                        A form has the macros form_terms(row), form_mean(row) and
+//                        form_random(draws, i, at), which gives the outcome at draw i of a
+//                        RowDraws, whose DrawArguments are `at`.
 //   FAMILY_PREDICTORS    the number of linear predictors, if above 1
 //   FAMILY_CUTPOINTS     nothing. The family has cutpoints.
 //   FAMILY_GIVEN         1, if the last positive parameter is known. Its logarithm is then the

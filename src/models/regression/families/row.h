@@ -6,8 +6,7 @@
 #include "distributions/interval.h"
 #include "models/regression/family.h"
 
-// The positive parameters in the order of the family's record in R, and the `count` of its
-// cutpoints.
+// The positive parameters, in the order of the family's record in R, and `count` cutpoints.
 typedef struct {
   Lanes value[MOST_POSITIVE], log[MOST_POSITIVE];
   size_t count;
@@ -43,14 +42,6 @@ typedef struct {
   Lanes sum, product;
 } Loss;
 
-// The parameters of one random outcome.
-typedef struct {
-  DrawArguments at;
-  double eta[MOST_PREDICTORS];
-  size_t count; // of the cutpoints
-  const double *cutpoints;
-} Outcome;
-
 typedef Lanes AuxiliarySlopes[MOST_AUXILIARY];
 
 // A family's loops over rows. All but the envelopes are weighted, and `out` is laid out as the
@@ -61,7 +52,7 @@ typedef struct {
   // These two serve several points, since a call costs as much as a vector of rows. The points'
   // predictors, auxiliary parameters and results follow one another.
   void (*add_losses)(const Rows *rows, size_t points, Loss *losses);
-  // It adds those in the cutpoints, and in the logarithms of the positive parameters, to
+  // It also adds the slopes in the logarithms of the positive parameters, and in the cutpoints, to
   // `along_auxiliary`.
   void (*find_slopes)(const Rows *rows, size_t points, Lanes *out,
                       AuxiliarySlopes *along_auxiliary);
@@ -95,20 +86,11 @@ INLINE Terms terms_of(Density density) {
 // around a function make it an error in every compiler if that is missing.
 #define plain_terms(row) terms_of(OF_DISTRIBUTION(density)((row).at))
 #define plain_mean(row) OF_DISTRIBUTION(mean)((row).at)
-#define plain_random(generator, outcome) (OF_DISTRIBUTION(random))(generator, (outcome).at)
+#define plain_random(draws, i, at) (OF_DISTRIBUTION(random))((draws)->generator, at)
 
-// Another link, for which the family has a density and a mean of its own.
-#define link_terms(row) terms_of(OF_FAMILY(density)((row).at))
-#define link_mean(row) OF_FAMILY(mean)((row).at)
-#define link_random plain_random
-
-// Under a symmetric link, the share of the trials that had the less likely outcome.
-INLINE Lanes binomial_surprise(Arguments at) {
-  return lanes_select((Bits)(at.location > 0), 1 - at.y, at.y);
-}
-
-// The Remainder of a loss of exp(eta).
-static inline double exponential_remainder(double eta, double t) {
+// The Remainder of a loss of exp(eta) - y eta.
+static inline double exponential_remainder(double eta, double y, double t) {
+  (void)y;
   return exp(eta) * (expm1(t) - t);
 }
 

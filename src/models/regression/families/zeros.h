@@ -53,15 +53,14 @@ INLINE Lanes mean_beyond_hurdle(Row row, Density none) {
   return mean / (m * survival_ratio(m, lanes_exp(-m))) * logistic_below(-row.eta[1]);
 }
 
-static inline bool is_extra_zero(Generator *generator, Outcome outcome) {
-  return stream_uniform(&generator->stream) * (1 + exp(-outcome.eta[1])) < 1;
-}
-
-// The mean of an Outcome is that of the counts and the zeros together, and this has that of the
-// counts.
-static inline DrawArguments of_counts(Outcome outcome) {
-  outcome.at.mean = exp(outcome.at.location);
-  return outcome.at;
+// The mean in `at` is that of the counts and the zeros together, so the count gets its own.
+static inline double zero_or_count(const RowDraws *draws, size_t i, DrawArguments at,
+                                   double (*count)(Generator *, DrawArguments)) {
+  const double inverse_chance = 1 + exp(-draws->eta[draws->eta_stride + i]);
+  at.mean = exp(at.location);
+  return stream_uniform(&draws->generator->stream) * inverse_chance < 1
+             ? 0
+             : count(draws->generator, at);
 }
 
 INLINE Arguments at_zero(Row row) {
@@ -71,16 +70,12 @@ INLINE Arguments at_zero(Row row) {
 
 #define inflated_terms(row) either_process(row, OF_DISTRIBUTION(density)((row).at))
 #define inflated_mean(row) (OF_DISTRIBUTION(mean)((row).at) * logistic_below(-(row).eta[1]))
-#define inflated_random(generator, outcome)                                                        \
-  (is_extra_zero(generator, outcome) ? 0 : OF_DISTRIBUTION(random)(generator, of_counts(outcome)))
+#define inflated_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random))
 
 #define hurdle_terms(row)                                                                          \
   beyond_hurdle(row, OF_DISTRIBUTION(density)((row).at), OF_DISTRIBUTION(density)(at_zero(row)))
 #define hurdle_mean(row) mean_beyond_hurdle(row, OF_DISTRIBUTION(density)(at_zero(row)))
-#define hurdle_random(generator, outcome)                                                          \
-  (is_extra_zero(generator, outcome)                                                               \
-       ? 0                                                                                         \
-       : OF_DISTRIBUTION(random_above_zero)(generator, of_counts(outcome)))
+#define hurdle_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random_above_zero))
 
 #endif
 

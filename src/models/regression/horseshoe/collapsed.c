@@ -1,9 +1,11 @@
-#include "models/regression/horseshoe/collapsed.h"
+// A Gaussian horseshoe with its coefficients integrated out: see CollapsedHorseshoe.
+#include "models/regression/horseshoe/horseshoe.h"
 
 #include "dense/dense.h"
 
 typedef struct {
-  // These depend on the scales alone. A share is that of the prior's precision.
+  // These depend on the scales alone. A local share is the part of a slope's prior precision that
+  // comes from its local scale, and not from the slab.
   WorkMatrix covariance, root; // R'R and R
   double *variances, *local_shares;
   double *known; // 1 if they are filled, and then the scales at which they were
@@ -80,8 +82,8 @@ static bool find_root(const Target *target, const double *x, const Work *work) {
   return cholesky(target->kernels, &covariance, &work->root, &(Pacer){never_interrupt, 0});
 }
 
-// Fills the work up to `whitened`, but for the inverse. A draw is most often taken where the
-// potential was just found, so the root is kept.
+// Fills in all that depends on the scales alone, and `whitened`. A draw is most often taken where
+// the potential was just found, so the root is reused if the scales are the same.
 static bool factorise(const Target *target, const double *x, const Work *work) {
   const CollapsedHorseshoe *const model = target->model;
   const double *const scales = x + model->design.columns;
@@ -213,7 +215,7 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
     work.by_column[j] =
         model->coefficients.prior_mean[j] + out[j] + work.variances[j] * work.by_column[j];
   }
-  constrain_coefficients(&model->coefficients, work.by_column, out);
+  constrain_coefficients(&model->coefficients, work.by_column, true, out);
   out[count] = exp(x[count]);
   constrain_own_scales(&model->priors, model->slopes.count, x + count + 1, out + count + 1);
 }

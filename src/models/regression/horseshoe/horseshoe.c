@@ -1,7 +1,7 @@
 #include "models/regression/horseshoe/horseshoe.h"
 
 // Scratch holds these vectors of the regression's length, and then the regression's own.
-enum { POSITION, GRADIENT, SCORES, LOG_LOCALS, SLOPES, INVERSE_LOCALS, UNITS, VECTORS };
+enum { POSITION, GRADIENT, STANDARDISED, LOG_LOCALS, SLOPES, INVERSE_LOCALS, UNITS, VECTORS };
 
 static double *vector_in(const Horseshoe *model, void *scratch, size_t index) {
   return (double *)scratch + index * padded(model->regression.dim);
@@ -9,7 +9,7 @@ static double *vector_in(const Horseshoe *model, void *scratch, size_t index) {
 
 static ShrunkPoint point_at(const Horseshoe *model, const double *x, void *scratch) {
   const double *const scales = x + model->regression.dim;
-  return (ShrunkPoint){.scores = vector_in(model, scratch, SCORES),
+  return (ShrunkPoint){.standardised = vector_in(model, scratch, STANDARDISED),
                        .log_locals = vector_in(model, scratch, LOG_LOCALS),
                        .slopes = vector_in(model, scratch, SLOPES),
                        .inverse_locals = vector_in(model, scratch, INVERSE_LOCALS),
@@ -24,7 +24,7 @@ static void find_position(const Target *target, const double *x, void *scratch) 
   const size_t bytes = model->slopes.count * sizeof(double);
   const ShrunkPoint point = point_at(model, x, scratch);
   double *const position = vector_in(model, scratch, POSITION);
-  memcpy(point.scores, x + model->first, bytes);
+  memcpy(point.standardised, x + model->first, bytes);
   memcpy(point.log_locals, x + model->regression.dim + LOCAL, bytes);
   glm_kernels_of(target)->shrunk_slopes(&model->slopes, &point);
   memcpy(position, x, model->regression.dim * sizeof(double));
@@ -44,7 +44,7 @@ static void finish_gradient(const Target *target, const double *x, void *scratch
   memcpy(point.slopes, out + model->first, bytes);
   glm_kernels_of(target)->shrinkage_gradient(&model->slopes, &point, out + dim + GLOBAL,
                                              out + dim + SLAB);
-  memcpy(out + model->first, point.scores, bytes);
+  memcpy(out + model->first, point.standardised, bytes);
   memcpy(out + dim + LOCAL, point.log_locals, bytes);
   const double along =
       add_scales_gradient(&model->priors, x + dim, log_sigma_at(model, x), out + dim);
@@ -78,25 +78,22 @@ static void potentials(const Target *target, const PointBatch *batch) {
   }
 }
 
-static void gradients_by(BatchEntry entry, const Target *target, const PointBatch *batch) {
+static void gradients_by(bool rough, const Target *target, const PointBatch *batch) {
+  const Target *const regression = &((const Horseshoe *)target->model)->regression;
+  const BatchTable *const table = regression->table->batch;
   const PointBatch inner = inner_batch(target, batch);
-  entry(&((const Horseshoe *)target->model)->regression, &inner);
+  (rough && table->rough_gradients ? table->rough_gradients : table->gradients)(regression, &inner);
   for (size_t p = 0; p < batch->count; p++) {
     finish_gradient(target, batch->x[p], batch->scratch[p], batch->out[p]);
   }
 }
 
-static const BatchTable *inner_table(const Target *target) {
-  return ((const Horseshoe *)target->model)->regression.table->batch;
-}
-
 static void gradients(const Target *target, const PointBatch *batch) {
-  gradients_by(inner_table(target)->gradients, target, batch);
+  gradients_by(false, target, batch);
 }
 
 static void rough_gradients(const Target *target, const PointBatch *batch) {
-  const BatchTable *const table = inner_table(target);
-  gradients_by(table->rough_gradients ? table->rough_gradients : table->gradients, target, batch);
+  gradients_by(true, target, batch);
 }
 
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {

@@ -6,17 +6,54 @@
 // The local scales are half t, and so is global / (global_scale sigma). c^2 is inverse Gamma.
 //
 // Samplers move in z = slope sqrt(q + information[j]), where the last is about the likelihood's
-// curvature. So z is a standard score where the prior rules, and the slope itself where the data
-// do, and neither case is a funnel. After the regression's coordinates come the logarithms of the
-// global scale, of c and of the local scales.
+// curvature. R takes it from a reference fit. So z is the slope divided by its posterior standard
+// deviation given the scales: non-centred where the prior rules, and centred where the data do.
+// Neither case is a funnel. After the regression's coordinates come the logarithms of the global
+// scale, of c and of the local scales.
 #ifndef PDMP_MODELS_REGRESSION_HORSESHOE_HORSESHOE_H
 #define PDMP_MODELS_REGRESSION_HORSESHOE_HORSESHOE_H
 
-#include "models/regression/horseshoe/scales.h"
 #include "models/regression/kernels/kernels.h"
 
-// Returns log(sigma) at a position of the regression. Unless `gradient` is NULL, it gains `along`
-// times that of log(sigma).
+// The positions among the horseshoe's own coordinates, which are logarithms.
+enum { GLOBAL, SLAB, LOCAL };
+
+typedef struct {
+  double global_df, global_scale, slab_df;
+  double slab_scale; // users see the global scale and c times this
+} ScalePriors;
+
+// The logarithm of the half t variable of the global scale.
+static inline double standard_global(const ScalePriors *priors, const double *own,
+                                     double log_sigma) {
+  return own[GLOBAL] - log_sigma - log(priors->global_scale);
+}
+
+static inline double scales_potential(const ScalePriors *priors, const double *own,
+                                      double log_sigma) {
+  return half_t_potential(priors->global_df, standard_global(priors, own, log_sigma)) +
+         inverse_gamma_potential(priors->slab_df, own[SLAB]);
+}
+
+// Returns the slope in log(sigma).
+static inline double add_scales_gradient(const ScalePriors *priors, const double *own,
+                                         double log_sigma, double *gradient) {
+  const double along = half_t_slope(priors->global_df, standard_global(priors, own, log_sigma));
+  gradient[GLOBAL] += along;
+  gradient[SLAB] += inverse_gamma_slope(priors->slab_df, own[SLAB]);
+  return -along;
+}
+
+// `count` is that of the local scales.
+static inline void constrain_own_scales(const ScalePriors *priors, size_t count, const double *own,
+                                        double *out) {
+  for (size_t k = 0; k < LOCAL + count; k++) {
+    out[k] = exp(own[k]) * (k < LOCAL ? priors->slab_scale : 1);
+  }
+}
+
+// Returns log(sigma) at a position of the regression. Unless `gradient` is NULL, it adds to that
+// `along` times the gradient of log(sigma).
 typedef double (*LogSigma)(const Target *regression, const double *x, double along,
                            double *gradient);
 
@@ -30,5 +67,28 @@ typedef struct {
 
 // Gives a target its table, model and scratch size.
 void use_horseshoe(const Horseshoe *model, Target *target);
+
+// A Gaussian regression under this prior, with its coefficients integrated out. With
+// many columns they can fit the rows exactly, and then form a funnel with sigma that no coordinate
+// for each of them removes. A step costs rows^2 x columns.
+//
+// Let D hold the prior variances of the coefficients, and A be the design times the root of D.
+// Given the scales, the response is normal with the covariance R'R = A A' + sigma^2 I, for an upper
+// triangular R. The coefficients are their prior mean plus the root of D times
+//   z + A' R^-1 (R'^-1 response - (R' + sigma I)^-1 A z),
+// and z is then standard normal and independent of the scales. The coordinates are z, log(sigma)
+// and the horseshoe's own.
+typedef struct {
+  Coefficients coefficients; // any before the slopes have normal priors
+  Matrix design;             // compressed, and followed by columns of zeros up to a padded count
+  const double *response;    // less its prior mean
+  double total_weight;
+  PositivePrior sigma_prior;
+  Shrinkage slopes;
+  ScalePriors priors;
+} CollapsedHorseshoe;
+
+// Gives a target its table, model and scratch size.
+void use_collapsed_horseshoe(const CollapsedHorseshoe *model, Target *target);
 
 #endif

@@ -1,10 +1,9 @@
-// Reads a regression under a horseshoe prior (R/model-shrinkage.R).
+// Reads a regression under a horseshoe prior.
 #include "models/regression/open.h"
 
 #include <float.h>
 
 #include "models/open_map.h"
-#include "models/regression/horseshoe/collapsed.h"
 #include "models/regression/horseshoe/horseshoe.h"
 #include "models/regression/rows.h"
 

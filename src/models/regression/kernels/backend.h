@@ -1,12 +1,8 @@
 // The table of regression kernels, for the back end that the including file has chosen.
-#include "models/regression/kernels/columns.h"
-#include "models/regression/kernels/gram.h"
-#include "models/regression/kernels/linear.h"
-#include "models/regression/kernels/log_gamma.h"
+#include "models/regression/kernels/gaussian.h"
 #include "models/regression/kernels/predictions.h"
-#include "models/regression/kernels/row_bounds.h"
 #include "models/regression/kernels/row_gradient.h"
-#include "models/regression/kernels/row_loss.h"
+#include "models/regression/kernels/rows.h"
 #include "models/regression/kernels/shrinkage.h"
 
 static bool find_family(const char *name, Family *out) {
@@ -30,7 +26,6 @@ const GlmKernels FOR_BACKEND(glm_kernels) = {
     .column_loss = column_loss,
     .column_derivatives = column_derivatives,
     .log_gamma_sum = log_gamma_sum,
-    .digamma_sum = digamma_sum,
     .conditional_normals = conditional_normals,
     .shrunk_slopes = shrunk_slopes,
     .shrinkage_potential = shrinkage_potential,

@@ -37,12 +37,6 @@ KERNEL void find_auxiliary(const Family *family, const double *u, Auxiliary *out
   }
 }
 
-INLINE void clear_auxiliary_slopes(const Family *family, Lanes *slopes) {
-  for (size_t k = 0; k < auxiliary_count(family); k++) {
-    slopes[k] = lanes_of(0);
-  }
-}
-
 // Writes the gradient in u.
 INLINE void sum_auxiliary_slopes(const Family *family, const double *u, const Lanes *slopes,
                                  double *out) {

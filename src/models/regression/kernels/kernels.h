@@ -51,7 +51,7 @@ typedef struct {
   const double *singular, *residual, *stiffness;
 } Spectrum;
 
-// The slopes under a horseshoe prior, and a point of theirs. See
+// The slopes under a horseshoe prior: what is fixed, and then what belongs to one position. See
 // models/regression/horseshoe/horseshoe.h.
 typedef struct {
   size_t count;
@@ -60,8 +60,9 @@ typedef struct {
 } Shrinkage;
 
 typedef struct {
-  double *scores, *log_locals;
-  double *slopes, *inverse_locals, *units; // a slope is its score times its unit
+  double *standardised,
+      *log_locals; // the sampler's coordinates: z, and the local scales' logarithms
+  double *slopes, *inverse_locals, *units; // a slope is its z times its unit
   double global_precision, slab_precision;
 } ShrunkPoint;
 
@@ -78,38 +79,43 @@ typedef struct {
                           double *out);
   // For each row: the length of its product with an upper triangular matrix, and the envelope of
   // its Remainder.
-  void (*row_bounds)(const Panels *data, const double *coefficients, const Matrix *triangle,
+  void (*row_bounds)(const Panels *data, const RowPoint *point, const Matrix *triangle,
                      double *lengths, double *envelopes);
   // The loss and its derivatives in given linear predictors. `eta`, `slopes` and `curvatures` have
   // a padded column for each predictor, and the last may be NULL.
   double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary);
   void (*column_derivatives)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
                              double *slopes, double *curvatures, double *auxiliary_gradient);
-  // sum(weights f(values + shift)), for values of at least 1/2.
-  double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift);
-  double (*digamma_sum)(size_t n, const double *values, const double *weights, double shift);
-  // The sd of each coefficient given the noise's precision, and its value at the standard score z.
+  // sum(weights log(gamma(values + shift))), or its derivative in the shift, for values of at least
+  // 1/2.
+  double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift,
+                          bool derivative);
+  // Each coefficient's standard deviation given the noise's precision, and the value that lies z of
+  // those from its mean.
   void (*conditional_normals)(size_t n, double precision, const Spectrum *spectrum, const double *z,
                               double *sd, double *value);
-  // The first fills the point's last three vectors, which the others need. The last takes the
-  // gradient in the slopes from `slopes`, and replaces `scores` and `log_locals` by theirs.
+  // Computes the point's `slopes`, `inverse_locals` and `units` from the rest of it. Call it before
+  // either of the next two.
   void (*shrunk_slopes)(const Shrinkage *slopes, const ShrunkPoint *point);
+  // Minus the log prior of the point's `standardised` and `log_locals`.
   double (*shrinkage_potential)(const Shrinkage *slopes, const ShrunkPoint *point);
+  // On entry `slopes` holds the regression's gradient in the slopes. It overwrites `standardised`
+  // and `log_locals` with the gradient in them, which includes their prior's.
   void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
                              double *along_global, double *along_slab);
-  // Adds x diag(weights) x' to the upper triangle of `out`, and to some of the rest. That has a
-  // padded number of columns, and `block` has room for GRAM_BLOCK of them.
+  // Adds x diag(weights) x' to the upper triangle of `out`, and may change the rest of it. `out`
+  // has a padded number of columns, and the workspace `block` has room for GRAM_BLOCK of them.
   void (*add_gram)(const Matrix *x, const double *weights, double *block, double *out);
-  // Of the products of a lower triangular matrix with the columns of x, which must be followed by
-  // columns of zeros up to a padded count.
+  // The squared length of each column of the product of a lower triangular matrix with x. Columns
+  // of zeros must follow x, up to a padded count.
   void (*squared_lengths)(const Matrix *x, const double *lower, double *out);
-  // (x - center) factor. x need be neither aligned nor padded.
+  // (x - center) times the factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
-  // The products of `rows` rows of a design, which follow one another, with draws of the
-  // coefficients, whose panels hold nothing else. The rows' results lie `stride` apart.
+  // Multiplies `rows` rows of a design, stored row after row, with all draws of the coefficients,
+  // which fill the Panels. The rows' results lie `stride` apart.
   void (*draw_predictors)(const Panels *draws, size_t rows, const double *design, size_t stride,
                           double *out);
-  // Adds factor effect, which need be neither aligned nor padded.
+  // Adds `factor` times the draws of an effect, which need be neither aligned nor padded.
   void (*add_effect)(size_t n, double factor, const double *effect, double *eta);
   // Writes the draws of a quantity, which may replace those of a linear predictor.
   void (*predict_row)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);

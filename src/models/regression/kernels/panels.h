@@ -1,7 +1,7 @@
 // Products of a panel of regression data with vectors, in either precision.
 //
-// Several points share each load of the data. A point's own operations, and their order, are the
-// same in any company, so its results are too.
+// Several points, which are the chains of a batch, share each load of the data. A point's own
+// operations, and their order, do not depend on the other points, so neither do a chain's draws.
 #ifndef PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 #define PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 
@@ -18,18 +18,6 @@ typedef Lanes Piece[PANEL_VECTORS];
 INLINE const Lanes *panel_at(const Panels *data, size_t index) {
   const size_t width = data->columns + data->family->response_columns + data->weighted;
   return (const Lanes *)data->values + index * width * PANEL_VECTORS;
-}
-
-INLINE const Lanes *panel_response(const Panels *data, size_t index) {
-  return panel_at(data, index) + data->columns * PANEL_VECTORS;
-}
-
-// NULL when every row has weight 1.
-INLINE const Lanes *panel_weights(const Panels *data, size_t index) {
-  if (data->weighted) {
-    return panel_response(data, index) + data->family->response_columns * PANEL_VECTORS;
-  }
-  return index + 1 == data->panels ? data->last_weights : NULL;
 }
 
 // The vectors of a piece that each of `count` points can keep in registers.
@@ -118,13 +106,16 @@ INLINE Rows panel_rows(const Panels *data, size_t index, size_t count, const Row
     add_shifts(count, points, k, index, eta[k]);
     panel += data->predictors[k].columns * PANEL_VECTORS;
   }
-  return (Rows){.count = PANEL_VECTORS,
-                .eta = eta[0][0],
-                .y = panel,
-                .weights = panel_weights(data, index),
-                .auxiliary = auxiliary,
-                .y_stride = PANEL_VECTORS,
-                .eta_stride = sizeof(eta[0]) / sizeof(Lanes)};
+  const Lanes *const padding = index + 1 == data->panels ? data->last_weights : NULL;
+  const Lanes *const weights =
+      data->weighted ? panel + data->family->response_columns * PANEL_VECTORS : padding;
+  return (Rows){PANEL_VECTORS,
+                eta[0][0],
+                panel,
+                weights,
+                auxiliary,
+                PANEL_VECTORS,
+                sizeof(eta[0]) / sizeof(Lanes)};
 }
 
 INLINE void replace_shifts(size_t count, const RowPoint *points, size_t predictor, size_t index,

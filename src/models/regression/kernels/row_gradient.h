@@ -22,7 +22,7 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     }
     gather_coefficients(data, points, p, (Real *)room, coefficients);
     find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
-    clear_auxiliary_slopes(data->family, along_auxiliary[p]);
+    memset(along_auxiliary[p], 0, auxiliary_count(data->family) * sizeof(Lanes));
   }
   for (size_t index = 0; index < data->panels; index++) {
     Pieces slopes;

@@ -32,11 +32,11 @@ KERNEL void shrunk_slopes(const Shrinkage *given, const ShrunkPoint *at) {
     const Lanes total = local_part(&slopes, &point, i) + slab_part(&slopes, &point, i) +
                         ((const Lanes *)slopes.information)[i];
     const Lanes unit = ((Lanes *)point.units)[i] = 1 / lanes_sqrt(total);
-    ((Lanes *)point.slopes)[i] = ((const Lanes *)point.scores)[i] * unit;
+    ((Lanes *)point.slopes)[i] = ((const Lanes *)point.standardised)[i] * unit;
   }
 }
 
-// With the share r = q / (q + information), a score has the potential (r z^2 - log(r)) / 2. A local
+// With the share r = q / (q + information), z has the potential (r z^2 - log(r)) / 2. A local
 // scale's is (df + 1) log(df / local^2 + 1) / 2 + df log(local). Products spare the logarithms.
 KERNEL double shrinkage_potential(const Shrinkage *given, const ShrunkPoint *at) {
   const Shrinkage slopes = *given;
@@ -45,7 +45,7 @@ KERNEL double shrinkage_potential(const Shrinkage *given, const ShrunkPoint *at)
   Lanes shares = lanes_of(1);
   Lanes tails = lanes_of(1);
   for (size_t i = 0; i < vector_count(slopes.count); i++) {
-    const Lanes z = ((const Lanes *)point.scores)[i];
+    const Lanes z = ((const Lanes *)point.standardised)[i];
     const Lanes unit = ((const Lanes *)point.units)[i];
     const Lanes inverse = ((const Lanes *)point.inverse_locals)[i];
     const Lanes share =
@@ -67,7 +67,7 @@ KERNEL void shrinkage_gradient(const Shrinkage *given, const ShrunkPoint *at, do
   Lanes local_sum = lanes_of(0);
   Lanes whole_sum = lanes_of(0);
   for (size_t i = 0; i < vector_count(slopes.count); i++) {
-    const Lanes z = ((const Lanes *)point.scores)[i];
+    const Lanes z = ((const Lanes *)point.standardised)[i];
     const Lanes unit = ((const Lanes *)point.units)[i];
     const Lanes inverse = ((const Lanes *)point.inverse_locals)[i];
     const Lanes part = local_part(&slopes, &point, i);
@@ -80,7 +80,7 @@ KERNEL void shrinkage_gradient(const Shrinkage *given, const ShrunkPoint *at, do
     const Lanes of_prior = (slopes.df + 1) / (1 + slopes.df * inverse * inverse) - 1;
     whole_sum += whole;
     local_sum += local;
-    ((Lanes *)point.scores)[i] = pull + share * z;
+    ((Lanes *)point.standardised)[i] = pull + share * z;
     ((Lanes *)point.log_locals)[i] = local + (1 - padding(&slopes, i)) * of_prior;
   }
   *along_global = lanes_sum(local_sum);

@@ -1,14 +1,28 @@
-// Gaussian regression from sufficient statistics, so a step costs columns x min(rows, columns).
+// Gaussian regression from sufficient statistics. R reduces the rows once by a QR decomposition, so
+// a step costs columns x min(rows, columns).
 //
 // The coefficients are origin + basis c, where the basis makes both the likelihood and a normal
-// stand-in for the prior independent in c. The sampler moves in the standard scores z of c given
-// sigma, and last in log(sigma). That removes the funnel that few residual degrees of freedom make.
+// approximation to the prior independent in c. The sampler moves in z, which is c standardised by
+// its mean and standard deviation given sigma, and last in log(sigma). That removes the funnel that
+// few residual degrees of freedom make.
 #ifndef PDMP_MODELS_REGRESSION_LINEAR_LINEAR_H
 #define PDMP_MODELS_REGRESSION_LINEAR_LINEAR_H
 
-#include "models/regression/coefficients.h"
 #include "models/regression/kernels/kernels.h"
-#include "models/regression/linear/basis.h"
+
+// The basis, in memory of the order of the design's.
+//
+// Up to twice as many columns as rows, it is the dense matrix `core`. Beyond that, the core acts on
+// the first elements of c alone. The last elements of the result are then rotated by `reflectors`
+// and multiplied by `scale`, and element k is coefficient order[k]. The reflectors
+// span the directions that only the prior informs. With them, set-up costs rows^2 x columns.
+typedef struct {
+  size_t count;
+  LinearMap core;
+  Matrix reflectors;
+  const double *scale;
+  const size_t *order; // NULL if nothing follows the core
+} Basis;
 
 // Some `coefficients` with their priors, which are origin + basis c.
 typedef struct {
@@ -17,8 +31,9 @@ typedef struct {
   const double *origin;
 } Frame;
 
-// The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The stand-in
-// has precision `stiffness` in c, and with it c = 0 is the mode at sigma = unit.
+// The weighted residual sum of squares is unit^2 (rest + |singular c - residual|^2). The
+// approximation to the prior has precision `stiffness` in c. Under it, c = 0 is the mode when sigma
+// is the unit.
 typedef struct {
   // The prior is computed in the frame of the coefficients themselves, unless a cheaper one gives
   // the same.
@@ -28,7 +43,8 @@ typedef struct {
   PositivePrior sigma_prior;
 } LinearModel;
 
-enum { LINEAR_SCRATCH_VECTORS = 5 + BASIS_WORK_VECTORS };
+// The last two are the `work` of the products with the basis.
+enum { LINEAR_SCRATCH_VECTORS = 7 };
 
 extern const TargetTable linear_table;
 

@@ -1,28 +1,14 @@
-// A regression with many rows. It reads R's own design matrix, and keeps no copy of it.
+// A regression with many rows and one predictor, for subsampling. It reads R's own design matrix in
+// blocks, and keeps no copy of it.
+//
+// Its gradient is a common part plus a term for each row (core/target/terms.h). The common part is
+// a control variate: a row's gradient is expanded to first order about a centre, and its term is
+// the remainder. Rows are drawn in proportion to a bound on that, for which they are sorted into
+// strata (strata.h). Heavy rows, which would be drawn very often, are read at every step instead.
 #ifndef PDMP_MODELS_REGRESSION_TALL_TALL_H
 #define PDMP_MODELS_REGRESSION_TALL_TALL_H
 
 #include "models/regression/rows.h"
-#include "models/regression/tall/strata.h"
-
-// The common force is exact for the prior and the heavy rows, and linear about `center` for the
-// other rows. A term is the remainder of one of those.
-typedef struct {
-  const double *center;
-  Matrix root;             // upper triangular; its crossproduct is the Hessian at the centre
-  Target exact;            // the regression on the heavy rows alone
-  const double *intercept; // of the linear part, which is intercept + slope (x - center)
-  Matrix slope;
-  Strata strata;
-} Expansion;
-
-typedef struct {
-  GlmData data;
-  Coefficients coefficients;
-  Expansion expansion; // only for tall_subsampled_table
-} TallModel;
-
-extern const TargetTable tall_table, tall_subsampled_table;
 
 // What plan_subsampling() found in R: the whole posterior's gradient and Hessian at the centre, and
 // the root of that Hessian with its inverse.
@@ -33,27 +19,7 @@ typedef struct {
 
 // Gives a target its table, model and scratch size. The data, and the plan's centre and root, must
 // outlive it. With a `plan` of NULL it has no terms, and serves the search for a centre.
-void set_up_tall(const GlmData *data, const Coefficients *coefficients, const ExpansionPlan *plan,
+void set_up_tall(const GlmData *data, const Parameters *parameters, const ExpansionPlan *plan,
                  Resources *resources, Target *target);
-
-size_t tall_scratch_bytes(const Target *target);
-
-// Finds the stratum of every row. `inverse_root` is upper triangular.
-void place_all_rows(const Target *target, const Matrix *inverse_root, void *scratch, Pacer *pacer,
-                    Placement *placements);
-
-// The parts of a tall target's scratch.
-typedef struct {
-  Shares *shares;
-  double *gap, *product; // vectors of the target's dimension
-  void *exact;           // for Expansion.exact
-  double *point, *slope; // vectors with room for the offset
-  double *lengths, *envelopes, *block;
-  void *kernel;
-} TallScratch;
-
-TallScratch tall_scratch(const Target *target, void *scratch);
-
-extern const TermTable tall_terms;
 
 #endif
