@@ -6,7 +6,11 @@
 
 # With a value of plan_subsampling(), the target is set up for subsampling.
 open_engine <- function(target, subsampling = NULL) {
-  spec <- c(list(split = subsampling), live_parts(target), target)
+  parts <- on_error(live_parts(target), function(error) {
+    if (inherits(error, "pdmpsplit_error")) stop(error)
+    abort("The target cannot be opened: ", conditionMessage(error), ". Was it edited by hand?")
+  })
+  spec <- c(list(split = subsampling), parts, target)
   handle <- .Call(C_open_target, spec, chosen_backend())
   list(target = target, dim = target$dim, subsampling = subsampling, handle = handle)
 }

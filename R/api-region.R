@@ -14,12 +14,37 @@ no_constraints <- function(dim) {
   list(lower = rep(-Inf, dim), upper = rep(Inf, dim), rate = rep(Inf, dim))
 }
 
-add_constraints <- function(target, constraints) {
-  if (identical(constraints, no_constraints(target$dim))) {
+is_unconstrained <- function(constraints) {
+  identical(constraints, no_constraints(length(constraints$lower)))
+}
+
+# A box, and atoms, beside those of the `constraints`.
+with_bounds <- function(constraints, names, lower, upper) {
+  constraints$lower <- pmax.int(constraints$lower, lower)
+  constraints$upper <- pmin.int(constraints$upper, upper)
+  crossed <- which(constraints$lower >= constraints$upper)[1]
+  if (!is.na(crossed)) {
+    abort(
+      "`lower` must be below `upper`, but for `", names[crossed], "` they are ",
+      constraints$lower[crossed], " and ", constraints$upper[crossed], "."
+    )
+  }
+  constraints
+}
+
+with_atoms <- function(constraints, rate) {
+  replace(constraints, "rate", list(1 / (1 / constraints$rate + 1 / rate)))
+}
+
+#' @export
+with_constraints.default <- function(target, constraints) { # nolint
+  with_region(target, constraints, constraints)
+}
+
+with_region <- function(target, constraints, region) {
+  if (is_unconstrained(constraints)) {
     return(target)
   }
-  target <- constrainable_form(target, constraints)
-  region <- sampler_region(target, constraints)
   region$rate[region$lower > 0 | region$upper < 0] <- Inf
   if (all(region$rate == Inf)) region$rate <- NULL
   if (!is.null(region$limits)) {
@@ -34,12 +59,6 @@ add_constraints <- function(target, constraints) {
 }
 
 has_walls <- function(target) any(is.finite(unlist(target$region[c("lower", "upper", "limits")])))
-
-unconstrained <- function(target) {
-  target[c("constraints", "region")] <- NULL
-  class(target) <- setdiff(class(target), "pdmp_constrained")
-  target
-}
 
 has_atoms <- function(target) !is.null(target$region$rate)
 

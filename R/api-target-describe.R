@@ -3,11 +3,12 @@
 #' @export
 print.pdmp_target <- function(x, ...) {
   warn_of_unused_in_print(dot_names(...))
-  cat("Target: ", x$title, "\n", count_of(length(x$names), "variable"), ": ",
-    list_some(x$names, 8), "\n",
+  target <- check_target(x)
+  cat("Target: ", target$title, "\n", count_of(length(target$names), "variable"), ": ",
+    list_some(target$names, 8), "\n",
     sep = ""
   )
-  writeLines(c(describe_constraints(x), strwrap(improper_problem(x))))
+  writeLines(c(describe_constraints(target), strwrap(improper_problem(target))))
   invisible(x)
 }
 

@@ -18,11 +18,31 @@ check_target <- function(target) {
   if (!inherits(target, "pdmp_target")) {
     reject_argument("target", "a target, such as one from target_function()", target)
   }
-  check_format(target, "target")
+  target <- check_format(target, "target")
   if (!is.character(target$names) || !isTRUE(length(point_names(target)) == target$dim)) {
     abort("The target's `dim` must be the number of its `names`. Was it edited by hand?")
   }
   target
+}
+
+# Roles -------------------------------------------------------------------------------------------
+
+# A target may have `roles`, with one of these for each variable. If not, all are "variable".
+# * A single `rate` of target_sticky() gives an atom to those that are `selectable`.
+# * coef() and its kin show those that are `reported`.
+# * `minor` ones are many, and of little interest one by one. Plots pass over them, and a default
+#   run stores them only if it has room.
+# * `hidden` ones only serve a prior, and are stored only on request.
+variable_roles <- list(
+  variable = c("selectable", "reported"), slope = c("selectable", "reported"),
+  coefficient = "reported", effect = "minor", `local scale` = "hidden", auxiliary = NULL,
+  cutpoint = NULL, hyperparameter = NULL, shrinkage = NULL
+)
+
+# Whether each variable's role has that `property`.
+role_is <- function(target, property) {
+  roles <- names(Filter(function(properties) property %in% properties, variable_roles))
+  rep_len((target[["roles"]] %||% "variable") %in% roles, length(target$names))
 }
 
 # Traits ------------------------------------------------------------------------------------------
@@ -45,7 +65,7 @@ default_target_traits <- list(
   # The density cannot be flat along a variable, even between walls.
   never_flat = FALSE,
   # The positions of variables in whose `lower` and `upper` tails the mass is known to be infinite
-  # unless a wall is in the way, and `advice` on that (see R/api-improper.R).
+  # unless a wall is in the way, and `advice` on that (see R/api-target-describe.R).
   open_tails = NULL,
   # It may have other modes than that of approximate_target(), as any black box may.
   multimodal = FALSE,
@@ -69,11 +89,10 @@ default_target_traits <- list(
   approximation = NULL,
   # The class that its fits have before "pdmp_fit".
   fit_class = NULL,
-  # It can be fitted again with other weights on its rows, by reweighted_target().
-  can_reweight = FALSE,
-  # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R),
-  # or has taken this many steps.
+  # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R). It first
+  # looks at them after `first_steps`, and gives up after `most_steps`.
   min_ess = NULL,
+  first_steps = 5000,
   most_steps = 2e5,
 
   # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
@@ -125,9 +144,10 @@ sampler_coordinates.default <- function(target, x) {
 }
 
 # The same target in its plain coordinates.
-without_map <- function(target) {
-  if ("map" %in% names(target)) replace(target, "is_unmapped", TRUE) else target
-}
+without_map <- function(target) UseMethod("without_map")
+
+#' @export
+without_map.default <- function(target) target
 
 # Turns a metric for the user's variables into one for the sampler's coordinates.
 sampler_metric <- function(target, metric) UseMethod("sampler_metric")
@@ -137,29 +157,9 @@ sampler_metric.default <- function(target, metric) metric
 
 # Walls and atoms (see R/api-region.R) ------------------------------------------------------------
 
-# Returns the target, unless it can have no walls or atoms at all.
-check_constrainable <- function(target) UseMethod("check_constrainable")
-
-#' @export
-check_constrainable.default <- function(target) target
-
-# The target in a form that can take walls and atoms, when it is about to get these `constraints`.
-constrainable_form <- function(target, constraints) UseMethod("constrainable_form")
-
-#' @export
-constrainable_form.default <- function(target, constraints) target
-
-# The positions of the variables that a single `rate` of target_sticky() leaves with no atom.
-never_selected <- function(target) UseMethod("never_selected")
-
-#' @export
-never_selected.default <- function(target) integer()
-
-# Turns constraints on the user's variables into a region in the sampler's coordinates.
-sampler_region <- function(target, constraints) UseMethod("sampler_region")
-
-#' @export
-sampler_region.default <- function(target, constraints) constraints
+# The target with these `constraints` on the user's variables in place of any others. A method ends
+# in with_region(), or says why the target can have none.
+with_constraints <- function(target, constraints) UseMethod("with_constraints")
 
 # Starts. The defaults search, and are in R/adapt-starts.R and R/adapt-approximation.R. -----------
 
@@ -179,7 +179,7 @@ approximate_target <- function(target, engine, starts, dense) UseMethod("approxi
 # The same for a target with walls or atoms.
 approximate_in_region <- function(target, engine, starts, dense) UseMethod("approximate_in_region")
 
-# Subsampling (see R/api-subsampling.R) -----------------------------------------------------------
+# Subsampling (see R/api-engine.R) -----------------------------------------------------------
 
 # A value of new_subsampling(), or NULL to use the whole gradient after all.
 plan_subsampling <- function(target) UseMethod("plan_subsampling")
@@ -207,12 +207,12 @@ review_subsampling <- function(target, fit) UseMethod("review_subsampling")
 #' @export
 review_subsampling.default <- function(target, fit) NULL
 
-# Fits. The defaults that are not here are in R/fit-finish.R, fit-print.R and fit-log-lik.R. ------
+# Fits. The defaults that are not here are in R/fit-diagnose.R, fit-print.R and fit-draws.R. ------
 
 # Gives a fit its `problems`, and warns of them if it is to `announce` them.
 finish_run <- function(target, fit, announce) UseMethod("finish_run")
 
-# Modes that the draws do not show (see R/fit-modes.R). Each has the `value` of some `subject`
+# Modes that the draws do not show (see R/fit-missed-mass.R). Each has the `value` of some `subject`
 # whose draws have another `mean`, its share of the mass as `weight`, and `advice`.
 missed_modes <- function(target, fit) UseMethod("missed_modes")
 
@@ -221,36 +221,6 @@ missed_modes <- function(target, fit) UseMethod("missed_modes")
 printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
-# and a `source` of their draws. `user` names the caller in errors.
+# and a `source` of their draws. `user` names the caller in errors. The list may also have the
+# observed `response`, and a function for the model `without` some terms (see R/predict-source.R).
 log_lik_terms <- function(target, fit, draws, user) UseMethod("log_lik_terms")
-
-# The names of the variables that coef() and its kin leave out.
-non_coefficients <- function(target) UseMethod("non_coefficients")
-
-#' @export
-non_coefficients.default <- function(target) character()
-
-# The positions of variables that are many and of little interest one by one, such as group effects.
-# Plots pass over them, and a default run stores them only if it has room.
-minor_variables <- function(target) UseMethod("minor_variables")
-
-#' @export
-minor_variables.default <- function(target) integer()
-
-# The positions of variables that only serve a prior. They are stored only on request.
-latent_variables <- function(target) UseMethod("latent_variables")
-
-#' @export
-latent_variables.default <- function(target) integer()
-
-# The steps after which a target with the trait `min_ess` first looks at its draws.
-first_run_steps <- function(target) UseMethod("first_run_steps")
-
-#' @export
-first_run_steps.default <- function(target) 5000
-
-# The observed response, by which loo_compare() tells that two fits have the same data, or NULL.
-observed_response <- function(target) UseMethod("observed_response")
-
-#' @export
-observed_response.default <- function(target) NULL

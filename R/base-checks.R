@@ -118,6 +118,7 @@ warn_of_unused_in_print <- function(given) {
   warn_of_unused("print()", given, names(formals(print.default)))
 }
 
+# Returns a saved object in the current format.
 check_format <- function(object, name) {
   if (!is.list(object) || !is_number(object$format_version)) {
     abort("`", name, "` has no format version. Was it edited by hand?")
@@ -125,8 +126,14 @@ check_format <- function(object, name) {
   if (object$format_version > format_version) {
     abort("`", name, "` was saved by a later version of pdmpsplit. Update the package to use it.")
   }
-  object
+  if (object$format_version == format_version) {
+    return(object)
+  }
+  with_context(paste0("`", name, "` is damaged, or was edited by hand: "), migrate(object))
 }
+
+# Its methods are in R/migrate.R.
+migrate <- function(object) UseMethod("migrate")
 
 check_names <- function(names, name) {
   if (!is.character(names) || anyNA(names) || !all(nzchar(names)) || anyDuplicated(names)) {

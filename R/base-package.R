@@ -54,7 +54,7 @@
 "_PACKAGE"
 
 # Of saved targets and fits. See "Saved objects" in docs/architecture.md before changing it.
-format_version <- 1L
+format_version <- 2L
 
 `%||%` <- function(value, default) if (is.null(value)) default else value
 

@@ -8,12 +8,14 @@ define_family_beta <- function() {
     kernel = "beta", read_response = beta_response,
     variance = function(mu, ...) mu * (1 - mu), deviance = NULL,
     dispersion = function(auxiliary) 1 / (1 + auxiliary$phi),
-    null_intercept = function(data) {
-      stats::qlogis(stats::weighted.mean(data$response, data$weights)) - mean(data$offset)
-    },
-    null_information = function(data, log_auxiliary) {
-      sum(data$weights) * (0.5 + exp(log_auxiliary[["phi"]]) / 5)
-    },
+    parameters = list(mu = linear_parameter("logit",
+      null_intercept = function(data) {
+        stats::qlogis(stats::weighted.mean(data$response, data$weights)) - mean(data$offset)
+      },
+      null_information = function(data, log_auxiliary) {
+        sum(data$weights) * (0.5 + exp(log_auxiliary[["phi"]]) / 5)
+      }
+    )),
     mergeable = FALSE, log_concave = FALSE, orthogonal = FALSE, noise = "precision",
     auxiliary = list(phi = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 0, student = c(0, 1e-4, 1)), start = beta_phi,

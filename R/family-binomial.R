@@ -1,5 +1,27 @@
-# What the binomial family has under every link. The response is a proportion, with the trials in
-# the weights.
+# The binomial family. The response is a proportion, with the trials in the weights.
+
+define_family_logit <- function() {
+  binomial_family("logit", title = "Logistic", log_concave = TRUE, subsamples = TRUE)
+}
+
+define_family_probit <- function() {
+  unit <- 1.6
+  binomial_family("probit", unit,
+    title = "Probit", log_concave = TRUE, subsamples = TRUE,
+    # rstanarm widens every prior of a probit model, and here only autoscaling does.
+    from_rstanarm = function(scale, autoscale) {
+      scale * stats::dnorm(0) / stats::dlogis(0) / if (autoscale) unit else 1
+    }
+  )
+}
+
+define_family_cloglog <- function() {
+  binomial_family("cloglog", title = "Complementary log-log", log_concave = TRUE, subsamples = TRUE)
+}
+
+define_family_cauchit <- function() {
+  binomial_family("cauchit", title = "Cauchit", log_concave = FALSE)
+}
 
 # `unit` multiplies the scale of the default priors.
 binomial_family <- function(link, unit = 1, ...) {
@@ -8,15 +30,18 @@ binomial_family <- function(link, unit = 1, ...) {
     read_response = binomial_response,
     variance = function(mu, ...) mu * (1 - mu),
     deviance = function(y, mu, ...) 2 * (relative_entropy(y, mu) + relative_entropy(1 - y, 1 - mu)),
-    null_intercept = function(data) {
-      share <- count_events(data) / (sum(data$weights) + 1)
-      stats::make.link(link)$linkfun(share) - mean(data$offset)
-    },
-    null_information = function(data, log_auxiliary) {
-      events <- count_events(data)
-      events * (1 - events / (sum(data$weights) + 1)) * unit^2
-    },
-    prior_unit = function(y) unit, mergeable = TRUE, has_trials = TRUE, ...
+    parameters = list(mu = linear_parameter(link,
+      null_intercept = function(data) {
+        share <- count_events(data) / (sum(data$weights) + 1)
+        stats::make.link(link)$linkfun(share) - mean(data$offset)
+      },
+      null_information = function(data, log_auxiliary) {
+        events <- count_events(data)
+        events * (1 - events / (sum(data$weights) + 1)) * unit^2
+      },
+      prior_unit = function(y) unit
+    )),
+    mergeable = TRUE, has_trials = TRUE, ...
   )
 }
 

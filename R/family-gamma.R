@@ -10,8 +10,10 @@ define_family_gamma <- function() {
     },
     variance = function(mu, ...) mu^2, dispersion = function(auxiliary) 1 / auxiliary$shape,
     deviance = function(y, mu, ...) 2 * (y / mu - 1 - log(y / mu)),
-    null_intercept = function(data) log_link_intercept(data, 0),
-    null_information = function(data, log_auxiliary) sum(data$weights),
+    parameters = list(mu = linear_parameter("log",
+      null_intercept = function(data) log_link_intercept(data, 0),
+      null_information = function(data, log_auxiliary) sum(data$weights)
+    )),
     mergeable = TRUE, log_concave = TRUE, glm_weights_differ = TRUE, noise = "precision",
     auxiliary = list(shape = auxiliary_parameter(terms = function(data) {
       total <- sum(data$weights)

@@ -1,16 +1,18 @@
 define_family_gaussian <- function() {
   new_family(
     family = "gaussian", link = "identity", constructor = quote(gaussian), title = "Gaussian",
-    kernel = NULL,
+    kernel = "gaussian", least_squares = TRUE,
     read_response = function(y, weights, levels, refuse) {
       list(response = numeric_response(y, "gaussian", refuse), weights = weights)
     },
     variance = function(mu, ...) 0 * mu + 1, dispersion = function(auxiliary) auxiliary$sigma^2,
     deviance = function(y, mu, ...) (y - mu)^2,
-    null_intercept = function(data) stats::weighted.mean(data$response - data$offset, data$weights),
-    null_information = function(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
+    parameters = list(mu = linear_parameter("identity",
+      null_intercept = \(data) stats::weighted.mean(data$response - data$offset, data$weights),
+      null_information = \(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
+      prior_center = function(y, offset) mean(y), prior_unit = response_sd
+    )),
     mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE, noise = "scale",
-    prior_center = function(y, offset) mean(y), prior_unit = response_sd,
     auxiliary = list(sigma = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma,
       terms = function(data) auxiliary_terms(power = -sum(data$weights) / data$weight_scale^2)

@@ -29,10 +29,10 @@ define_family_negative_binomial <- function() {
       size <- auxiliary$reciprocal_dispersion
       2 * (relative_entropy(y, mu) - relative_entropy(y + size, mu + size))
     },
-    null_intercept = function(data) log_link_intercept(data, 0.5),
-    null_information = function(data, log_auxiliary) {
-      1 / (1 / count_events(data) + 1 / sum(data$weights))
-    },
+    parameters = list(mu = linear_parameter("log",
+      null_intercept = function(data) log_link_intercept(data, 0.5),
+      null_information = \(data, log_auxiliary) 1 / (1 / count_events(data) + 1 / sum(data$weights))
+    )),
     mergeable = TRUE, log_concave = TRUE,
     auxiliary = list(reciprocal_dispersion = auxiliary_parameter(terms = count_size_terms)),
     without_auxiliary = function(model) replace(model, "family", "poisson")

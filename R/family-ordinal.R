@@ -49,10 +49,16 @@
 #' @section Excess zeros:
 #' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
 #' 0 with that probability, and otherwise comes from the count distribution cut off below 1. In
-#' both, `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
-#' have names such as `zero_(Intercept)`, and by default the priors of a logistic regression. It
-#' takes no group term, smooth or offset. Its variables are found where those
-#' of the model's formula are.
+#' both, `zero` is the formula for the log odds of that 0, as in glmmTMB and brms. It takes the same
+#' terms as the model's formula, with group terms, smooths and `offset()`, and its variables are
+#' found where that formula's are. By default its coefficients have the priors of a logistic
+#' regression.
+#'
+#' The names of its variables begin with `zero_`, as in `zero_(Intercept)`, `zero_s(x).1` and
+#' `zero_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()], `prior_groups` and
+#' plots of smooths, as in `zero_g`. Its group effects are independent of those of the counts.
+#' `re.form` chooses among the group terms of both formulas, but the argument `offset` is only for
+#' the counts.
 #'
 #' @section Families of other packages:
 #' These may be given in place of ours.
@@ -98,9 +104,11 @@ ordinal_record <- function(link, title, unit = 1) {
   new_family(
     family = "ordinal", link = link, constructor = quote(pdmpsplit::ordinal_family), title = title,
     kernel = paste0("ordinal_", link), read_response = ordered_response, variance = NULL,
-    deviance = NULL, null_intercept = NULL,
-    null_information = function(data, log_auxiliary) sum(data$weights) * unit^2 / 3,
-    mergeable = FALSE, log_concave = TRUE, vector = "cutpoints", prior_unit = function(y) unit,
+    deviance = NULL, mergeable = FALSE, log_concave = TRUE, has_cutpoints = TRUE,
+    parameters = list(mu = linear_parameter(link,
+      null_intercept = NULL, null_information = \(data, ...) sum(data$weights) * unit^2 / 3,
+      prior_unit = function(y) unit
+    )),
     without_auxiliary = as_splits, columns = function(rows, settings) rows$response - 1
   )
 }
@@ -128,7 +136,7 @@ ordered_response <- function(y, weights, levels, refuse) {
 
 # A row is a success at the cutpoint below its category, and a failure at the one above.
 as_splits <- function(model) {
-  cutpoints <- model$vector
+  cutpoints <- model$cutpoints
   count <- length(cutpoints$names)
   rows <- c(which(model$response > 1), which(model$response <= count))
   success <- seq_along(rows) <= sum(model$response > 1)
@@ -140,7 +148,7 @@ as_splits <- function(model) {
   model$scale <- c(rep(1, count), model$scale)
   model$prior <- Map(c, cutpoints$prior, model$prior)
   model$bounds <- Map(c, list(lower = rep(-Inf, count), upper = rep(Inf, count)), model$bounds)
-  model$names <- model$coefficient_names <- c(cutpoints$names, model$coefficient_names)
+  model$names <- c(cutpoints$names, model$names)
   model$intercept <- TRUE
   as_logistic(model, success)
 }

@@ -7,8 +7,10 @@ define_family_poisson <- function() {
     },
     variance = function(mu, ...) mu,
     deviance = function(y, mu, ...) 2 * (relative_entropy(y, mu) - (y - mu)),
-    null_intercept = function(data) log_link_intercept(data, 0.5),
-    null_information = function(data, log_auxiliary) count_events(data),
+    parameters = list(mu = linear_parameter("log",
+      null_intercept = function(data) log_link_intercept(data, 0.5),
+      null_information = function(data, log_auxiliary) count_events(data)
+    )),
     mergeable = TRUE, log_concave = TRUE, subsamples = TRUE
   )
 }

@@ -1,5 +1,5 @@
 # A family with one link is a record. Its file defines a function define_family_<name>() that
-# returns new_family(), and R/model-glm-family.R collects these when the package is installed. An
+# returns new_family(), and R/family.R collects these when the package is installed. An
 # argument with no default must be given, so a record that lacks one stops the installation.
 #
 # Several functions take `data`: the `response`, `weights` and `offset` of the fitted rows, none of
@@ -10,7 +10,7 @@ new_family <- function(
     family, link, constructor,
     # It comes before "regression" in print().
     title,
-    # The name in src/models/regression/families, or NULL for the Gaussian, whose fit reads no rows.
+    # The name in src/models/regression/families.
     kernel,
     # function(y, weights, levels, refuse) gives the `response` as doubles, and its `weights`.
     # `levels` are those of a text response, and refuse(...) ends a sentence about the response.
@@ -20,11 +20,8 @@ new_family <- function(
     # deviance, as in glm(). `auxiliary` is a named list of the family's own parameters. Either may
     # be NULL, where it is no function of these.
     variance, deviance,
-    # function(data): the intercept of a model with no other effect.
-    null_intercept,
-    # function(data, log_auxiliary): about the Fisher information of that intercept. The second
-    # argument is a named vector.
-    null_information,
+    # Those that have a linear predictor: a named list of linear_parameter(). The first is `mu`.
+    parameters,
     # Whether the log likelihood is linear in the response, up to terms that hold no coefficient.
     # Rows with equal predictors may then be merged.
     mergeable,
@@ -32,16 +29,18 @@ new_family <- function(
     log_concave,
     # The family's own positive parameters: a named list of auxiliary_parameter().
     auxiliary = list(),
-    # What follows them: "cutpoints", or the coefficients of a formula for the "zeros".
-    vector = "none",
-    # A function that changes a model to one that has no such parameters, and whose coefficients run
-    # away in the same directions. Without it there are no flat priors.
+    # Ordered cutpoints follow those, and take the place of the intercept.
+    has_cutpoints = FALSE,
+    # A function that changes a problem (R/plan-flat-prior.R) to one with no such parameters, whose
+    # coefficients run away in the same directions. Without it there are no flat priors.
     without_auxiliary = if (log_concave && length(auxiliary) == 0) identity,
     # The variance of a response is this function of them times `variance`.
     dispersion = function(auxiliary) 1,
-    # The centre and the unit of the default priors, on the scale of eta. An identity link needs
-    # both, since eta then has the units of the response.
-    prior_center = function(y, offset) 0, prior_unit = function(y) 1,
+    # The likelihood is that of least squares. Its rows can then be reduced to their cross-products,
+    # its weights may be precisions, and its `sigma` is the unit of group effects.
+    least_squares = FALSE,
+    # function(scale, autoscale): the scale of our prior that is equal to one of rstanarm's.
+    from_rstanarm = function(scale, autoscale) scale,
     # function(residual, auxiliary), where errors around eta have the scale `sigma` and heavy tails:
     # minus their log density, up to a constant. The modes that outliers make are found with it.
     residual_loss = NULL,
@@ -57,27 +56,42 @@ new_family <- function(
     takes_censoring = FALSE,
     # function(data, refuse), for what the fitted rows must have between them.
     check_data = function(data, refuse) NULL,
-    # function(response): whether the likelihood of each row depends on eta.
-    informs = function(response) TRUE,
     # function(rows, settings): the columns of the response as the header reads them. `settings` are
     # the other arguments of the family's constructor.
     columns = function(rows, settings) rows$response,
     # The posterior mean of a response needs the draws of the family's own parameters.
-    mean_needs_auxiliary = vector != "none",
-    # The information between those parameters and the coefficients is 0.
-    orthogonal = vector == "none",
+    mean_needs_auxiliary = has_cutpoints || length(parameters) > 1,
+    # The information between the first predictor's coefficients and all other parameters is 0.
+    orthogonal = !has_cutpoints && length(parameters) == 1,
     # function(link, settings): the call that makes the family.
     code = function(link, settings) as.call(list(constructor, link = link))) {
-  if (is.null(kernel) && family_key(list(family = family, link = link)) != "gaussian identity") {
-    stop("Only the Gaussian family with the identity link has no `kernel`.")
-  }
-  if (link == "identity" && (missing(prior_center) || missing(prior_unit))) {
-    stop("A family with the identity link needs `prior_center` and `prior_unit`.")
-  }
-  if (log_concave && !is.null(kernel) && is.null(without_auxiliary)) {
+  if (log_concave && !least_squares && is.null(without_auxiliary)) {
     stop("A family with auxiliary parameters needs `without_auxiliary`.")
   }
   lapply(stats::setNames(nm = names(formals())), get, envir = environment())
+}
+
+# A parameter whose `link` is a linear predictor.
+linear_parameter <- function(
+    link,
+    # function(data): the intercept of a model with no other effect.
+    null_intercept,
+    # function(data, log_auxiliary): about the Fisher information of that intercept. The second
+    # argument is a named vector.
+    null_information,
+    # The centre and the unit of the default priors, on the scale of the predictor. An identity link
+    # needs both, since the predictor then has the units of the response.
+    prior_center = function(y, offset) 0, prior_unit = function(y) 1,
+    # function(response): whether the likelihood of each row depends on the parameter.
+    informs = function(response) TRUE,
+    # What print() calls the predictor, if it is not the first.
+    title = NULL) {
+  in_response_units <- link == "identity"
+  if (in_response_units && (missing(prior_center) || missing(prior_unit))) {
+    stop("A parameter with the identity link needs `prior_center` and `prior_unit`.")
+  }
+  values <- lapply(stats::setNames(nm = names(formals())), get, envir = environment())
+  c(values, in_response_units = in_response_units, may_overflow = link == "log")
 }
 
 # As users pass it. The class tells it from the families of other packages that have its name.

@@ -43,12 +43,14 @@ student_record <- function(family, kernel, others, ...) {
     },
     deviance = function(y, mu, auxiliary) 2 * auxiliary$sigma^2 * student_loss(y - mu, auxiliary),
     residual_loss = student_loss, noise = "scale",
-    null_intercept = function(data) weighted_median(data$response - data$offset, data$weights),
-    null_information = function(data, log_auxiliary) {
-      sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
-    },
+    parameters = list(mu = linear_parameter("identity",
+      null_intercept = function(data) weighted_median(data$response - data$offset, data$weights),
+      null_information = function(data, log_auxiliary) {
+        sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
+      },
+      prior_center = function(y, offset) stats::median(y - offset), prior_unit = response_sd
+    )),
     mergeable = FALSE, log_concave = FALSE, glm_weights_differ = TRUE, orthogonal = FALSE,
-    prior_center = function(y, offset) stats::median(y - offset), prior_unit = response_sd,
     auxiliary = c(list(sigma = sigma), others),
     without_auxiliary = function(model) as_logistic(replace(model, "offset", list(NULL)), 0.5),
     code = function(link, settings) as.call(c(quote(pdmpsplit::student_family), settings)), ...

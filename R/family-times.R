@@ -24,14 +24,15 @@ time_record <- function(family, title, constructor, dispersion) {
     family = family, link = "log", constructor = constructor, title = title, kernel = family,
     read_response = time_response, takes_censoring = TRUE, check_data = check_some_events,
     variance = function(mu, ...) mu^2, dispersion = dispersion, deviance = NULL,
-    null_intercept = function(data) {
-      stats::weighted.mean(log(data$response) - data$offset, data$weights)
-    },
-    null_information = function(data, log_auxiliary) {
-      sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
-    },
+    parameters = list(mu = linear_parameter("log",
+      null_intercept = \(data) stats::weighted.mean(log(data$response) - data$offset, data$weights),
+      null_information = function(data, log_auxiliary) {
+        sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
+      },
+      prior_center = function(y, offset) mean(log(y) - offset)
+    )),
     mergeable = FALSE, log_concave = TRUE, orthogonal = FALSE, mean_needs_auxiliary = TRUE,
-    noise = "scale", prior_center = function(y, offset) mean(log(y) - offset),
+    noise = "scale",
     auxiliary = list(sigma = auxiliary_parameter(
       start = function(data, intercept) null_sigma(on_log_scale(data), intercept),
       terms = function(data) auxiliary_terms(power = -sum(data$weights[data$censoring == 0]))

@@ -47,6 +47,7 @@ define_family_hurdle_nb <- function() zero_record("hurdle", define_family_negati
 zero_record <- function(kind, counts) {
   constructor <- call("::", quote(pdmpsplit), as.name(kind))
   is_hurdle <- kind == "hurdle"
+  mu <- counts$parameters$mu
   positive <- function(data) replace(data, "weights", list(data$weights * (data$response > 0)))
   new_family(
     family = paste0(kind, "_", counts$family), link = "log", constructor = constructor,
@@ -54,10 +55,21 @@ zero_record <- function(kind, counts) {
     kernel = paste0(sub("zero_", "", kind), "_", counts$kernel),
     read_response = counts$read_response, variance = NULL, deviance = NULL,
     check_data = function(data, refuse) check_zeros(data, is_hurdle, refuse),
-    informs = function(response) !is_hurdle | response > 0,
-    null_intercept = function(data) counts$null_intercept(positive(data)),
-    null_information = function(data, ...) counts$null_information(positive(data), ...),
-    mergeable = FALSE, log_concave = FALSE, auxiliary = counts$auxiliary, vector = "zeros",
+    parameters = list(
+      mu = linear_parameter("log",
+        null_intercept = function(data) mu$null_intercept(positive(data)),
+        null_information = function(data, ...) mu$null_information(positive(data), ...),
+        informs = function(response) !is_hurdle | response > 0
+      ),
+      zero = linear_parameter("logit",
+        null_intercept = function(data) {
+          zeros <- stats::weighted.mean(data$response == 0, data$weights)
+          stats::qlogis(0.01 + 0.7 * zeros) - mean(data$offset)
+        },
+        null_information = function(data, ...) sum(data$weights) / 4, title = "Log odds of the zeros"
+      )
+    ),
+    mergeable = FALSE, log_concave = FALSE, auxiliary = counts$auxiliary,
     # A zero cannot hold the predictor, and under a hurdle a count of 1 holds it only from above.
     without_auxiliary = function(model) {
       model$weights <- (model$weights %||% 1) * (model$response > 0)

@@ -55,10 +55,16 @@ choose_variables <- function(names, pars, regex_pars = NULL, arguments = c("pars
 has_draws <- function(fit) length(fit$draws) > 0
 
 check_stored <- function(fit, user) {
-  if (!has_draws(check_fit(fit))) {
+  fit <- check_fit(fit)
+  if (!has_draws(fit)) {
     abort(user, " needs draws, and this fit stored none. Run it again with `keep = NULL`.")
   }
   fit
+}
+
+# The places of some of the target's variables among the stored ones, or NA.
+stored_places <- function(fit, variables) {
+  match(variables, if (stores_variables(fit, NULL)) fit$keep$variables)
 }
 
 count_draws <- function(fit) nrow(fit$draws) * as.double(ncol(fit$draws))
@@ -99,4 +105,8 @@ log_lik_terms.default <- function(target, fit, draws, user) { # nolint
 draws_asked <- function(draws, ndraws) {
   if (!is.null(draws) && !is.null(ndraws)) abort("Give `draws` or `ndraws`, not both.")
   draws %||% if (!is.null(ndraws)) check_count(ndraws, "ndraws")
+}
+
+stores_variables <- function(fit, names) {
+  has_draws(fit) && is.null(fit$keep$transform) && all(names %in% fit$keep$names)
 }

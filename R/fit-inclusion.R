@@ -20,8 +20,9 @@
 #' top_models(fit, 3)
 #' @export
 inclusion_probs <- function(fit, se = FALSE) {
-  table <- inclusion_table(check_selection(fit))
-  table <- table[!table$variable %in% non_coefficients(fit$target), ]
+  fit <- check_selection(fit)
+  table <- inclusion_table(fit)
+  table <- table[role_is(fit$target, "reported"), ]
   if (check_flag(se, "se")) table else stats::setNames(table$inclusion, table$variable)
 }
 
@@ -49,14 +50,11 @@ top_models <- function(fit, n = 5) {
 }
 
 check_selection <- function(fit) {
-  if (!has_atoms(check_fit(fit)$target)) {
+  fit <- check_fit(fit)
+  if (!has_atoms(fit$target)) {
     abort("This fit selects no variables. Use prior_spike_slab() or target_sticky().")
   }
   fit
-}
-
-stores_variables <- function(fit, names) {
-  has_draws(fit) && is.null(fit$keep$transform) && all(names %in% fit$keep$names)
 }
 
 # The standard error of the mean of iteration x chain values. Batches are few and long, since models

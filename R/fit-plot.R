@@ -35,7 +35,7 @@ plot.pdmp_fit <- function(x,
   if (type == "inclusion") {
     old <- graphics::par(c(list(mar = graphics::par("mar")), settings))
     on.exit(graphics::par(old))
-    plot_inclusion(x, variables, most[["intervals"]])
+    plot_inclusion(check_fit(x, "x"), variables, most[["intervals"]])
     return(invisible(x))
   }
   variables <- choose_plotted(check_stored(x, "plot()"), variables, most[[type]], type)
@@ -73,7 +73,7 @@ graphical_parameters <- function(...) {
 choose_plotted <- function(fit, variables, most, type) {
   names <- fit$keep$names
   if (is.null(variables)) {
-    main <- which(!names %in% fit$target$names[minor_variables(fit$target)])
+    main <- which(!names %in% fit$target$names[role_is(fit$target, "minor")])
     if (length(main) == 0) main <- seq_along(names)
     variables <- utils::head(most_included_first(fit, main), most)
     if (length(names) > length(variables) && type != "path") {

@@ -2,18 +2,18 @@
 #' @export
 print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   warn_of_unused_in_print(dot_names(...))
-  check_fit(x, "x")
+  fit <- check_fit(x, "x")
   most <- check_count(most, "most")
   writeLines(c(
-    describe_target(x$target), describe_constraints(x$target), describe_run(x),
-    describe_exactness(x), ""
+    describe_target(fit$target), describe_constraints(fit$target), describe_run(fit),
+    describe_exactness(fit), ""
   ))
-  shown <- printed_summary(x$target, x, most)
+  shown <- printed_summary(fit$target, fit, most)
   print(format_summary(shown$table, digits), right = TRUE)
   writeLines(as.character(shown$note))
-  if (shows_selection(x)) print_selection(x)
-  for (note in x$notes) cat("", strwrap(note), sep = "\n")
-  print_problems(x$problems)
+  if (shows_selection(fit)) print_selection(fit)
+  for (note in fit$notes) cat("", strwrap(note), sep = "\n")
+  print_problems(fit$problems)
   invisible(x)
 }
 

@@ -3,7 +3,7 @@
 summary.pdmp_fit <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = NULL,
                              regex_pars = NULL, digits = NULL) {
   warn_of_unused("summary()", dot_names(...))
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   probs <- check_probs(probs)
   variables <- choose_variables(summary_names(object), pars, regex_pars)
   round_summary(summarise_variables(object, variables, probs), digits)
@@ -50,7 +50,7 @@ summarise_variables <- function(fit, variables, probs) {
 
 # The positions, among summary_names(), of the variables that coef() and its kin report.
 estimated_variables <- function(fit) {
-  which(!summary_names(fit) %in% non_coefficients(fit$target))
+  which(!summary_names(fit) %in% fit$target$names[!role_is(fit$target, "reported")])
 }
 
 #' @rdname pdmp_fit
@@ -58,7 +58,7 @@ estimated_variables <- function(fit) {
 #' @export
 coef.pdmp_fit <- function(object, ...) {
   warn_of_unused("coef()", dot_names(...), "complete")
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   means <- posterior_moments(object)$mean
   if (has_draws(object)) means <- colMeans(object$draws, dims = 2)
   means[estimated_variables(object)]
@@ -70,7 +70,8 @@ coef.pdmp_fit <- function(object, ...) {
 vcov.pdmp_fit <- function(object, ..., correlation = FALSE) {
   warn_of_unused("vcov()", dot_names(...), "complete")
   measure <- if (check_flag(correlation, "correlation")) stats::cor else stats::cov
-  measure(stored_columns(check_stored(object, "vcov()"), estimated_variables(object)))
+  fit <- check_stored(object, "vcov()")
+  measure(stored_columns(fit, estimated_variables(fit)))
 }
 
 #' @rdname pdmp_fit
@@ -78,7 +79,7 @@ vcov.pdmp_fit <- function(object, ..., correlation = FALSE) {
 #' @export
 confint.pdmp_fit <- function(object, parm, level = 0.95, ...) {
   warn_of_unused("confint()", dot_names(...))
-  check_stored(object, "confint()")
+  object <- check_stored(object, "confint()")
   probs <- central_probs(level)
   parm <- if (missing(parm)) {
     estimated_variables(object)

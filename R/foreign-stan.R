@@ -190,6 +190,6 @@ target_traits.pdmp_target_stan <- function(target) { # nolint
 }
 
 #' @export
-check_constrainable.pdmp_target_stan <- function(target) { # nolint
+with_constraints.pdmp_target_stan <- function(target, constraints) { # nolint
   abort("A Stan model cannot have walls or atoms. Declare its bounds in the Stan program.")
 }

@@ -186,10 +186,9 @@ uses_importance_sampling <- function(env) length(env$random) > 0 && isTRUE(env$M
 
 #' @export
 target_traits.pdmp_target_tmb <- function(target) { # nolint
-  # Targets of the first release do not declare their approximation.
-  made <- environment(target$log_density)
-  approximation <- target[["approximation"]] %||% if (!made$joint) tmb_approximation(made$model$env)
-  with_traits(NextMethod(), approximation = approximation, open_tails = target[["open_tails"]])
+  with_traits(NextMethod(),
+    approximation = target[["approximation"]], open_tails = target[["open_tails"]]
+  )
 }
 
 number_repeats <- function(names, count) {

@@ -75,6 +75,6 @@ target_traits.pdmp_target_particles <- function(target) { # nolint
 }
 
 #' @export
-constrainable_form.pdmp_target_particles <- function(target, constraints) { # nolint
+with_constraints.pdmp_target_particles <- function(target, constraints) { # nolint
   abort("The particle chain has no fixed origin, so it cannot have walls or atoms.")
 }

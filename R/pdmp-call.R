@@ -14,10 +14,10 @@ argument_codes <- function(frame, called) {
   ))
 }
 
-# The call that made `target`, as code that holds no data or environment.
-light_call <- function(formula, arguments, target) {
+# The call that made `model`, as code that holds no data or environment.
+light_call <- function(formula, arguments, model) {
   if (is.list(arguments$family) || is.function(arguments$family)) {
-    arguments$family <- family_code(target)
+    arguments$family <- family_code(model)
   }
   arguments <- Map(function(code, name) {
     is_data <- name %in% c("data", row_arguments) && !is.language(code) && !is.null(code)

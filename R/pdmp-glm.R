@@ -159,9 +159,20 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
   frame <- environment()
   codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
-  model <- read_regression(frame, parent.frame())
-  target <- regression_target(model)
-  call <- light_call(frame$formula, codes, target)
-  target <- with_fit_fields(target, call = call, variables = model$variables)
+  read <- read_regression(frame, parent.frame())
+  call <- light_call(frame$formula, codes, read$model)
+  target <- with_fit_fields(checked_target(read$model), call = call, variables = read$data)
   eval(as.call(c(quote(pdmp_sample), quote(target), sampling)))
+}
+
+#' @rdname pdmp_glm
+#' @importFrom stats gaussian
+#' @export
+target_glm <- function(formula, family = gaussian(), data, weights, subset,
+                       na.action, # nolint: object_name_linter.
+                       offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
+                       lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
+                       prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
+                       knots = NULL) {
+  checked_target(read_regression(environment(), parent.frame())$model)
 }

@@ -72,7 +72,7 @@ sampling_arguments <- function(frame, caller) {
   codes <- as.list(eval(quote(substitute(list(...))), frame))[-1]
   names <- names(codes) %||% character(length(codes))
   dots <- stats::setNames(lapply(sprintf("..%d", seq_along(codes)), as.name), names)
-  value <- function(name) with_stand_ins(codes[[name]], eval(dots[[name]], frame), caller)
+  value <- function(name) with_rstanarm_functions(codes[[name]], eval(dots[[name]], frame), caller)
   for (name in intersect(names, names(renamed_arguments))) {
     own <- renamed_arguments[[name]]
     if (is_given(frame, own)) abort("Give `", own, "` or `", name, "`, not both.")

@@ -108,7 +108,7 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         cores = getOption("mc.cores", 1), future = FALSE,
                         progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
                         tune_for = max(iter, 5000), min_ess = NULL) {
-  check_target(target)
+  target <- check_target(target)
   if (!is.null(min_ess)) min_ess <- check_count(min_ess, "min_ess", upper = 1e7)
   given <- list(iter = if (!missing(iter)) iter, thin = if (!missing(thin)) thin)
   iter <- check_count(iter, "iter")

@@ -47,9 +47,9 @@ update.pdmp_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
 
 recorded_call <- function(fit) {
   fit[["call"]] %||% abort(
-    "This fit holds no call to update: it was saved by an earlier version of pdmpsplit, or ",
-    "pdmp_glm() did not return it. Call pdmp_glm() with your data and priors. The formula was ",
-    deparse1(stats::formula(fit)), " and the family ", deparse1(family_code(fit$target)), "."
+    "This fit holds no call to update: pdmp_glm() did not record one, or did not return it. ",
+    "Call pdmp_glm() with your data and priors. The formula was ",
+    deparse1(stats::formula(fit)), " and the family ", deparse1(family_code(fit$target$model)), "."
   )
 }
 

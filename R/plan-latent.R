@@ -1,132 +1,132 @@
-# A regression with latent effects, such as those of group terms and smooths, in every family
-# (src/models/regression/latent). It is sampled under the map of R/adapt-map.R, in which the effects
-# and the coefficients of all predictors are the latent variables.
+# The plan of a model with effects, in every family (src/models/regression/latent). It is sampled
+# under the map of R/adapt-map.R, whose latent variables are the effects and the coefficients of all
+# predictors. The plan keeps that `map`.
 
-# What is read of the model ------------------------------------------------------------------------
-
-# A plain list for each term: the fields of a term in R/adapt-map.R, and
-#   predictor  the number of its linear predictor
-#   design     matrices with a row for each row of the data: `values`, and the `index` among the
-#              term's own effects of the one that each multiplies
-#   start      first values of its hyperparameters
-latent_terms <- function(model) {
-  Map(function(term, effects, hyperparameters) {
-    is_smooth <- is_smooth_term(term)
-    size <- length(term$columns)
-    levels <- length(term$levels)
-    index <- col(term$values) + if (is_smooth) 0L else size * (term$level - 1L)
-    list(
-      predictor = term[["predictor"]] %||% 1, effects = as.vector(effects),
-      hyperparameters = hyperparameters, design = list(index = index, values = term$values),
-      precision = c(list(type = "lkj", size = size, levels = levels), term$prior),
-      log_unit = if (is_linear(model) && !is_smooth) positive_variables(model),
-      start = pack_lower(diag(log(first_sds(model, term)), size)),
-      factor = term$factor, level = if (!is_smooth) rep(seq_len(levels), each = size)
-    )
-  }, model$groups, effect_variables(model), by_term(model, parameter_block(model, "covariances")))
-}
-
-# Effects that move the predictor by about half a unit, or less if their prior is narrower. Under an
-# identity link that is the errors' unit, since one outlier can set the unit of the priors.
-first_sds <- function(model, term) {
-  sizes <- if (is_smooth_term(term)) 0.5 else sqrt(colMeans(term$values^2))
-  unit <- if (is_in_response_units(model, term)) {
-    exp(null_model(model)[positive_variables(model)[1]]) / sigma_factor(model)
-  }
-  pmin.int(0.5 * (unit %||% 1) / sizes, term$prior$scale * term$prior$shape)
-}
-
-# The list that src/models/regression/open.c describes. The functions below that take `parts` read
-# nothing else of the model.
-regression_parts <- function(model) {
-  c(kernel_parts(model, model$auxiliary_terms), list(weights = likelihood_weights(model)))
-}
-
-# The first coordinate of cutpoints does the work of an intercept, and is as strongly tied to the
-# effects. So it is a latent variable too.
-location_variable <- function(model) if (has_cutpoints(model)) vector_variables(model)[1]
-
-# The problem of the map ---------------------------------------------------------------------------
-
-# `held` marks the coefficients of the first predictor that are their own coordinates, and `box` has
-# the `lower` and `upper` walls of the standardised ones.
-with_map <- function(target, held, box) {
-  parts <- regression_parts(target)
-  terms <- latent_terms(target)
-  start <- null_model(target)
-  for (term in terms) start[term$hyperparameters] <- term$start
-  rows <- NROW(parts$response)
-  target$map <- fit_map(list(
-    start = start, terms = terms, others = other_latent_variables(parts, held, box),
-    designs = Map(whole_design, seq_along(parts$predictors), effect_designs(parts, terms),
-      MoreArgs = list(parts = parts, dim = target$dim)
-    ),
-    offsets = unlist(lapply(parts$predictors, \(own) rep_len(own[["offset"]] %||% 0, rows))),
-    rows = row_derivatives(parts),
-    log_sigma = if (is.null(parts$kernel)) parts$auxiliary$first + 1,
-    open = function(map) open_engine(replace(target, "map", list(map))),
-    refuse = function(most) refuse_fill(parts, terms, most)
+# With `holds_slopes`, as with walls and atoms among the `constraints`, coefficients must stay their
+# own coordinates.
+latent_plan <- function(model, constraints, holds_slopes) {
+  plan <- list(kind = "multilevel", auxiliary_terms = auxiliary_potentials(model))
+  parts <- latent_parts(model, plan)
+  terms <- latent_terms(model)
+  start <- null_model(model)
+  for (term in terms) start[term$hyperparameters] <- first_hyperparameters(term$term, model, start)
+  held <- held_coefficients(model, constraints %||% no_constraints(count_variables(model)))
+  held$held <- held$held | holds_slopes & model$predictors[[1]]$slopes
+  rows <- length(model$response)
+  map <- fit_map(list(
+    start = start, terms = terms, others = other_latent_variables(model, held),
+    designs = Map(whole_design, seq_along(model$predictors), effect_designs(model), list(model)),
+    offsets = unlist(lapply(parts$predictors, function(own) rep_len(own$offset %||% 0, rows))),
+    rows = row_derivatives(model, parts),
+    log_sigma = if (is_least_squares(model)) variables_of(model, "auxiliary"),
+    open = function(map) open_engine(regression_target(model, c(plan, list(map = map)))),
+    refuse = function(most) refuse_fill(model, terms, most)
   )) %||% abort(
     "The scales of this multilevel model are too extreme for double precision. Centre and rescale ",
     "the predictors of its group terms, and check that any `offset` is on the scale of the link."
   )
-  target
+  with_map(plan, map, model)
 }
 
-own_coefficients <- function(predictor) predictor$first + seq_along(predictor$scale)
-
-# The coefficients, and any location of cutpoints.
-other_latent_variables <- function(parts, held, box) {
-  variables <- unlist(lapply(parts$predictors, own_coefficients))
-  priors <- lapply(parts$predictors, `[[`, "prior")
-  if (!is.null(parts$cutpoints)) {
-    variables <- c(variables, parts$cutpoints$first + 1)
-    priors <- c(priors, list(lapply(parts$cutpoints$prior, `[`, parts$cutpoints$anchor)))
-  }
-  prior <- do.call(Map, c(list(c), lapply(priors, `[`, c("mean", "precision", "df"))))
-  padded <- function(values, rest) c(values, rep(rest, length(variables) - length(values)))
-  list(
-    variables = variables, mean = prior$mean, precision = prior$precision,
-    precision_at = function(values) local_precision(prior, values), held = padded(held, FALSE),
-    lower = padded(box$lower, -Inf), upper = padded(box$upper, Inf)
-  )
+# A large model starts with a shorter run, since its goal is to have enough draws.
+with_map <- function(plan, map, model) {
+  rows <- if (is_least_squares(model)) 0 else length(model$response)
+  work <- count_variables(model) + rows / 8 + length(map$coupling$index) / 40
+  c(plan, list(map = map, first_steps = clamp(round(5e6 / work, -2), 1000, 5000)))
 }
 
-# For each predictor, the designs of its terms side by side. The `index` is among the target's
-# variables, and counted from 0.
-effect_designs <- function(parts, terms) {
-  # A weight of 0 alone would not silence a row whose loss overflows.
-  silent <- parts$weights == 0
-  lapply(seq_along(parts$predictors), function(k) {
-    own <- Filter(function(term) term$predictor == k, terms)
-    index <- as.integer(unlist(lapply(own, function(term) term$effects[term$design$index])))
-    values <- as.double(unlist(lapply(own, function(term) term$design$values)))
-    list(index = index - 1L, values = if (any(silent)) values * !silent else values)
+# The terms with effects as R/adapt-map.R takes them, each with the model's own `term`.
+latent_terms <- function(model) {
+  lapply(terms_with(model, has_effects), function(term) {
+    list(
+      term = term, effects = variables_of(model, "effect", term),
+      hyperparameters = variables_of(model, "hyperparameter", term),
+      precision = term_type(term)$precision(term),
+      log_unit = if (term$in_sigma) variables_of(model, "auxiliary"), factor = term$label,
+      level = if (has_levels(term)) rep(seq_along(term$levels), each = length(term$columns))
+    )
   })
 }
 
-effect_design <- function(model) effect_designs(regression_parts(model), latent_terms(model))[[1]]
-
-# The design of predictor k as the map takes it, from that of its `effects`.
-whole_design <- function(k, effects, parts, dim) {
-  own <- parts$predictors[[k]]
-  rows <- NROW(parts$response)
-  fixed <- (t(own$design) - own$center) / own$scale
-  location <- if (k == 1) parts$cutpoints$first
-  places <- rbind(t(matrix(effects$index, rows)), own$first + row(fixed) - 1L, location)
-  values <- rbind(t(matrix(effects$values, rows)), fixed, if (!is.null(location)) -1)
-  new_sparse(dim, rep(nrow(places), rows), places, values)
+# Effects start where they move the predictor by about half a unit. In the units of the response
+# that is the errors' unit, since one outlier can set the unit of the priors.
+first_hyperparameters <- function(term, model, start) {
+  in_errors <- family_record(model)$parameters[[term$predictor]]$in_response_units && !term$in_sigma
+  unit <- if (in_errors) exp(start[variables_of(model, "auxiliary")[1]]) / sigma_factor(model) else 1
+  term_type(term)$start(term, 0.5 * unit)
 }
 
-# The `rows` of the problem. A regression with no kernel is Gaussian.
-row_derivatives <- function(parts) {
-  parts$weights <- parts$weights %||% rep(1, NROW(parts$response))
-  count <- length(parts$auxiliary$terms) + length(parts$cutpoints$prior$mean)
-  at <- parts$auxiliary$first + seq_len(count)
+# The first coordinate of cutpoints does the work of an intercept, and is as strongly tied to the
+# effects. So it is a latent variable too.
+location_variable <- function(model) utils::head(variables_of(model, "cutpoint"), 1)
+
+# Which of the first predictor's coefficients are `held`, and the `lower` and `upper` walls of the
+# standardised ones.
+held_coefficients <- function(model, constraints) {
+  first <- model$predictors[[1]]
+  at <- seq_along(first$names)
+  touched <- touched_variables(constraints)
+  others <- setdiff(which(touched), at)
+  if (length(others) > 0) {
+    abort(
+      "In a multilevel model only coefficients can have bounds or atoms, and only those of its ",
+      "first formula. These cannot: ", quote_names(model$variables$name[others]), "."
+    )
+  }
+  mixes <- at == 1 & mixes_intercept(first)
+  list(
+    held = touched[at] | any(touched[at] & mixes),
+    lower = replace(constraints$lower[at] * first$scale, mixes, -Inf),
+    upper = replace(constraints$upper[at] * first$scale, mixes, Inf)
+  )
+}
+
+# The coefficients, and any location of cutpoints.
+other_latent_variables <- function(model, held) {
+  variables <- c(variables_of(model, c("coefficient", "slope")), location_variable(model))
+  priors <- lapply(unname(model$predictors), `[[`, "prior")
+  cutpoints <- model[["cutpoints"]]
+  if (!is.null(cutpoints)) priors <- c(priors, list(lapply(cutpoints$prior, `[`, cutpoints$anchor)))
+  prior <- do.call(Map, c(list(c), priors))
+  padded <- function(values, rest) c(values, rep(rest, length(variables) - length(values)))
+  c(Map(padded, held, list(FALSE, -Inf, Inf)), list(
+    variables = variables, mean = prior$mean, precision = prior$precision,
+    precision_at = function(values) local_precision(prior, values)
+  ))
+}
+
+# For each predictor, the `rows` of its terms side by side. The `index` is among all variables, and
+# counted from 0.
+effect_designs <- function(model) {
+  # A weight of 0 alone would not silence a row whose loss overflows.
+  silent <- likelihood_weights(model) == 0
+  lapply(unname(model$predictors), function(predictor) {
+    terms <- Filter(has_effects, predictor$terms)
+    index <- lapply(terms, \(term) variables_of(model, "effect", term)[effect_index(term$rows)])
+    values <- as.double(unlist(lapply(terms, function(term) term$rows$values)))
+    list(index = as.integer(unlist(index)) - 1L, values = if (any(silent)) values * !silent else values)
+  })
+}
+
+# The design of predictor k as the map takes it, from that of its `effects`.
+whole_design <- function(k, effects, model) {
+  own <- model$predictors[[k]]
+  rows <- length(model$response)
+  fixed <- (t(own$design) - own$center) / own$scale
+  columns <- c(coefficient_variables(model, k), if (k == 1) location_variable(model)) - 1L
+  places <- rbind(t(matrix(effects$index, rows)), matrix(columns, length(columns), rows))
+  values <- rbind(t(matrix(effects$values, rows)), fixed, if (length(columns) > nrow(fixed)) -1)
+  new_sparse(count_variables(model), rep(nrow(places), rows), places, values)
+}
+
+# The `rows` of the map's problem.
+row_derivatives <- function(model, parts) {
+  parts$weights <- family_data(model)$weights
+  own <- family_variables(model)
   function(eta, position) {
     # The predictor holds any location.
-    auxiliary <- replace(position, parts$cutpoints$first + 1, 0)[at]
-    if (!is.null(parts$kernel)) {
+    auxiliary <- replace(position, location_variable(model), 0)[own]
+    if (!is_least_squares(model)) {
       return(.Call(C_row_derivatives, parts, eta, auxiliary))
     }
     curvature <- parts$weights * exp(-2 * auxiliary)
@@ -135,10 +135,10 @@ row_derivatives <- function(parts) {
   }
 }
 
-refuse_fill <- function(parts, terms, most) {
+refuse_fill <- function(model, terms, most) {
   effects <- lengths(lapply(terms, `[[`, "effects"))
   effects <- rowsum(effects, vapply(terms, `[[`, "", "factor"), reorder = FALSE)[, 1]
-  coefficients <- length(unlist(lapply(parts$predictors, own_coefficients)))
+  coefficients <- length(variables_of(model, c("coefficient", "slope")))
   abort(
     "The model is too large: it has ", count_of(coefficients, "coefficient"), ", and ",
     list_some(paste0(format_count(effects), " effects of `", names(effects), "`")), ". ",
@@ -148,96 +148,30 @@ refuse_fill <- function(parts, terms, most) {
   )
 }
 
-# Saved maps ---------------------------------------------------------------------------------------
-
-# A map of format 1 as one of today's, with the same coordinates. `terms` are the model's
-# latent_terms(). Its hyperparameters follow all latent variables, and include the coefficients of
-# any zeros. Each column of its P has a run of entries from the diagonal down.
-migrate_map <- function(map, terms) {
-  if (!"prior_firsts" %in% names(map)) {
-    return(map)
-  }
-  counts <- map$prior_counts
-  renamed <- c(
-    scale_center = "hyperparameter_center", scale_root = "hyperparameter_root",
-    prior_stand_ins = "prior_approximations", held_scales = "held_spread"
-  )
-  names(map)[match(names(renamed), names(map))] <- renamed
-  if (!is.null(map$correction)) names(map$correction)[1] <- "featured"
-  c(map[!names(map) %in% c("prior_firsts", "prior_counts")], list(
-    hyperparameters = length(counts) + seq_along(map$powers) - 1L,
-    precisions = placed_precisions(terms),
-    prior_pattern = new_sparse(
-      length(counts), counts, sequence(counts, seq_along(counts) - 1L),
-      sequence(counts, map$prior_firsts)
-    )
-  ))
-}
-
-current_map <- function(target) migrate_map(target$map, latent_terms(target))
-
-# The target ---------------------------------------------------------------------------------------
-
-new_multilevel_target <- function(model) {
-  check_without_groups(model)
-  if (is_linear(model)) warn_of_confounded_groups(model)
-  target <- new_regression("multilevel", model, auxiliary_terms = auxiliary_potentials(model))
-  kind <- if (has_grouping_factors(model)) "multilevel" else "additive"
-  target$title <- paste(family_record(model)$title, kind, "regression")
-  none <- rep(Inf, length(model$scale))
-  shrunk <- is_slope(model)[seq_along(none)] & !is.null(model[["horseshoe"]])
-  with_map(target, held = shrunk, box = list(lower = -none, upper = none))
-}
-
-# The effects have a proper prior, so the posterior exists if that of the coefficients alone does.
-check_without_groups <- function(model) {
-  kept <- c(parameter_block(model, "coefficients"), parameter_block(model, "auxiliary"))
-  model$bounds <- lapply(model$bounds, `[`, kept)
-  model$groups <- NULL
-  if (length(model$scale) > 0) unconstrained_target(model, centered = TRUE)
+# With no kernel, C takes least squares from the cross-products in the map.
+latent_parts <- function(model, plan) {
+  parts <- regression_parts(model, plan)
+  if (is_least_squares(model)) replace(parts, "kernel", list(NULL)) else parts
 }
 
 #' @export
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
-  parts <- regression_parts(target)
-  map <- current_map(target)
-  c(parts, list(
-    hierarchy = map, conditional_map = if (is.null(target[["is_unmapped"]])) map,
-    effect_designs = if (!is.null(parts$kernel)) effect_designs(parts, latent_terms(target))
+  model <- target$model
+  c(latent_parts(model, target$plan), list(
+    hierarchy = target$plan$map, conditional_map = if (!isTRUE(target$plan$is_plain)) target$plan$map,
+    effect_designs = if (!is_least_squares(model)) effect_designs(model)
   ))
 }
 
 #' @export
 target_traits.pdmp_target_multilevel <- function(target) { # nolint
-  model <- unclass(target)
-  is_standard <- is.null(model$region)
+  is_standard <- is.null(target$region)
   with_traits(NextMethod(),
     has_hessian = FALSE, has_jumps = FALSE, independent = is_standard,
     exact_laplace = is_standard, multimodal = FALSE, most_dense = 250,
-    fit_class = c("pdmp_multilevel", regression_fit_class),
-    min_ess = 400
+    fit_class = c("pdmp_multilevel", regression_fit_class), min_ess = 400,
+    first_steps = target$plan$first_steps
   )
-}
-
-#' @export
-minor_variables.pdmp_target_multilevel <- function(target) { # nolint
-  parameter_block(target, "effects")
-}
-
-# A large model starts with a shorter run, since its goal is to have enough draws.
-#' @export
-first_run_steps.pdmp_target_multilevel <- function(target) { # nolint
-  rows <- if (is_linear(target)) 0 else length(target$response)
-  work <- target$dim + rows / 8 + length(target$map$coupling$index) / 40
-  clamp(round(5e6 / work, -2), 1000, 5000)
-}
-
-#' @export
-describe_target.pdmp_target_multilevel <- function(target) { # nolint
-  first <- !duplicated(group_factors(target$groups)) & !are_smooths(target$groups)
-  counts <- format_count(count_group_levels(target$groups))
-  levels <- paste0(group_factors(target$groups), " (", counts, " levels)")[first]
-  append(NextMethod(), if (any(first)) paste("Groups:", toString(levels)), after = 2)
 }
 
 #' @export
@@ -250,34 +184,41 @@ plan_subsampling.pdmp_target_multilevel <- function(target) { # nolint
 
 #' @export
 own_starts.pdmp_target_multilevel <- function(target, engine, chains) { # nolint
-  starts <- matrix(central_position(target), target$dim, chains)
-  starts[] <- apply(starts, 2, move_inside, region = target$region, central_spread(target))
+  map <- target$plan$map
+  starts <- matrix(reference_position(map), target$dim, chains)
+  starts[] <- apply(starts, 2, move_inside, region = target$region, reference_spread(map))
   starts
 }
 
-central_position <- function(target) reference_position(current_map(target))
-
-central_spread <- function(target) reference_spread(current_map(target))
-
 #' @export
 approximate_target.pdmp_target_multilevel <- function(target, engine, starts, dense) { # nolint
-  list(centers = own_starts(target, engine, ncol(starts)), metric = central_spread(target))
+  list(centers = own_starts(target, engine, ncol(starts)), metric = reference_spread(target$plan$map))
 }
 
 #' @export
-approximate_in_region.pdmp_target_multilevel <- function(target, engine, starts, dense) { # nolint
-  approximate_target(target, engine, starts, dense)
+approximate_in_region.pdmp_target_multilevel <- approximate_target.pdmp_target_multilevel # nolint
+
+#' @export
+sampler_metric.pdmp_target_multilevel <- function(target, metric) { # nolint
+  if (!is.null(metric)) {
+    abort(
+      "A multilevel model cannot take a `metric` of numbers, since it is sampled in coordinates ",
+      "that change with its scales. Use `metric = \"auto\"`."
+    )
+  }
+  if (!is.null(target$region)) reference_spread(target$plan$map)
 }
 
+# Under the map there is only the position, since densities come from without_map(target).
 #' @export
 sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
-  map <- current_map(target)
-  standard <- standard_coordinates(target, x)
+  map <- target$plan$map
+  standard <- standard_coordinates(target$model, x)
   plain <- if (!is.null(standard)) precision_coordinates(map, standard$position)
   if (is.null(plain)) {
     return(NULL)
   }
-  if (is.null(target[["is_unmapped"]])) {
+  if (!isTRUE(target$plan$is_plain)) {
     position <- mapped_position(open_engine(target), map, plain$position)
     return(if (!is.null(position)) list(position = position))
   }
@@ -288,34 +229,6 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
 }
 
 #' @export
-sampler_metric.pdmp_target_multilevel <- function(target, metric) { # nolint
-  if (!is.null(metric)) {
-    abort(
-      "A multilevel model cannot take a `metric` of numbers, since it is sampled in coordinates ",
-      "that change with its scales. Use `metric = \"auto\"`."
-    )
-  }
-  if (!is.null(target$region)) central_spread(target)
-}
-
-# Walls and atoms stay in place only if their coefficients are coordinates.
-#' @export
-constrainable_form.pdmp_target_multilevel <- function(target, constraints) { # nolint
-  touched <- touched_variables(constraints)
-  coefficients <- parameter_block(target, "coefficients")
-  others <- setdiff(which(touched), coefficients)
-  if (length(others) > 0) {
-    abort(
-      "In a multilevel model only coefficients can have bounds or atoms, and not ",
-      quote_names(target$names[others]), "."
-    )
-  }
-  mixes <- coefficients == 1 & mixes_intercept(target)
-  box <- list(
-    lower = replace(constraints$lower[coefficients] * target$scale, mixes, -Inf),
-    upper = replace(constraints$upper[coefficients] * target$scale, mixes, Inf)
-  )
-  held <- touched[coefficients] | any(touched[coefficients] & mixes)
-  target[c("constraints", "region")] <- NULL
-  with_map(target, held, box)
+without_map.pdmp_target_multilevel <- function(target) { # nolint
+  replace(target, "plan", list(c(target$plan, is_plain = TRUE)))
 }

@@ -130,7 +130,7 @@ read_checkpoint <- function(file) {
 }
 
 check_job <- function(job) {
-  check_format(job, "checkpoint")
+  job <- check_format(job, "checkpoint")
   is_whole <- function(run) {
     if (is.null(run$fit)) check_target(run$setup$target) else check_fit(run$fit)
     is_number(run$last_step) && is_number(steps_left(run)) && run_steps(run) <= run$last_step

@@ -18,7 +18,7 @@ check_fit <- function(fit, name = "fit") {
   advice <- advise_one_fit(fit, name)
   if (!is.null(advice)) abort(advice)
   if (!inherits(fit, "pdmp_fit")) reject_argument(name, "a fit from pdmp_sample()", fit)
-  check_format(fit, name)
+  fit <- check_format(fit, name)
   whole <- on_error(is_whole_fit(fit), function(error) FALSE)
   if (!isTRUE(whole)) abort("The parts of `", name, "` do not match. Was it edited by hand?")
   fit

@@ -55,7 +55,7 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   keep <- keep %||% default_keep(target, chains, goal$min_ess)
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
   rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
-  iter <- iter %||% first_run_steps(target)
+  iter <- iter %||% target_trait(target, "first_steps")
   most_thin <- goal_steps(goal) / fewest_rows
   thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_thin)
   if (goal$thins && thin > 1) iter <- rows * thin
@@ -71,7 +71,7 @@ plan_short_run <- function(iter, thin, keep) {
 # A user's own model may need a longer run. Its draws keep the shape that the defaults promise.
 plan_same_rows <- function(target, sampler, keep, goal) {
   if (target_trait(target, "black_box") && sampler$adjust && is.null(sampler$step_size)) {
-    rows <- first_run_steps(target)
+    rows <- target_trait(target, "first_steps")
     goal[c("min_ess", "rows", "most_steps")] <- list(usual_min_ess, rows, black_box_lengths * rows)
     list(iter = rows, thin = 1, keep = keep, goal = goal)
   }
@@ -81,7 +81,7 @@ goal_steps <- function(goal) goal$most_steps %||% most_goal_steps
 
 # Leaves out the minor variables if enough draws of all would not fit.
 default_keep <- function(target, chains, min_ess) {
-  minor <- minor_variables(target)
+  minor <- which(role_is(target, "minor"))
   room <- chains * rows_within(most_default_bytes(), chains, length(target$names))
   if (length(minor) == 0 || room >= rows_per_ess * min_ess) {
     return(NULL)
@@ -92,7 +92,7 @@ default_keep <- function(target, chains, min_ess) {
     quote_names(target$names[minor[1]]), " and its like are kept. To store their draws too, give ",
     "`keep = TRUE` with `iter` and `thin`."
   )
-  setdiff(seq_along(target$names), c(minor, latent_variables(target)))
+  setdiff(which(!role_is(target, "hidden")), minor)
 }
 
 # Takes a run at its last step, and either plans more steps or drops its goal. A fit that gives up

@@ -38,13 +38,7 @@ this_session <- local({
   }
 })
 
-# A fit of the first release has only the duration of its warm-up and its tuning to go by.
-lineage_of <- function(run) {
-  if (is.null(run$fit)) {
-    return(run$setup$lineage)
-  }
-  run$fit$lineage %||% stats::setNames(0, checksum(unclass(run$fit)[c("time_warmup", "tuning")]))
-}
+lineage_of <- function(run) (run$fit %||% run$setup)$lineage
 
 extend_lineage <- function(run) {
   lineage <- c(lineage_of(run), stats::setNames(run_steps(run), new_identifier()))

@@ -6,7 +6,10 @@ new_job <- function(runs, class = NULL) {
   structure(list(format_version = format_version, runs = runs), class = c(class, "pdmp_checkpoint"))
 }
 
-fit_run <- function(fit) list(last_step = steps_taken(check_fit(fit)$state), fit = fit)
+fit_run <- function(fit) {
+  fit <- check_fit(fit)
+  list(last_step = steps_taken(fit$state), fit = fit)
+}
 
 run_steps <- function(run) if (is.null(run$fit)) 0 else steps_taken(run$fit$state)
 

@@ -11,9 +11,8 @@ resolve_keep <- function(keep, engine, start) {
     kept <- if (named) make.unique(names(value)) else default_names(length(value), "keep")
     return(list(names = kept, variables = seq_along(names), transform = keep))
   }
-  latent <- if (is.null(keep)) latent_variables(engine$target)
   variables <- if (is.null(keep) || isTRUE(keep)) {
-    if (length(latent) > 0) seq_along(names)[-latent] else seq_along(names)
+    which(isTRUE(keep) | !role_is(engine$target, "hidden"))
   } else if (isFALSE(keep)) {
     integer()
   } else {

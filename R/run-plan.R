@@ -4,7 +4,8 @@
 plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NULL, keep,
                      tune_for = max(iter, 5000), open_ended = FALSE, ...) {
   began <- seconds_now()
-  fields <- attr(check_target(target), "fit_fields")
+  target <- check_target(target)
+  fields <- attr(target, "fit_fields")
   attr(target, "fit_fields") <- NULL
   sampler <- prepare_sampler(check_sampler(sampler), target)
   check_filter_has_density(sampler, target)

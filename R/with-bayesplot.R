@@ -36,7 +36,8 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
                               ndraws = NULL) {
   kind <- check_plot_kind(plotfun)
   plot <- getExportedValue("bayesplot", paste0("ppc_", kind))
-  rows <- outcome_rows(check_stored(object, "pp_check()"), NULL, re_form = re.form)
+  object <- check_stored(object, "pp_check()")
+  rows <- outcome_rows(object$target$model, re_form = re.form)
   at <- counted_rows(rows)
   stored <- count_draws(object)
   nreps <- draws_asked(nreps, ndraws) %||% min(default_nreps(kind, length(at)), stored)
@@ -116,7 +117,8 @@ plotted_outcomes <- function(kind, fit, rows, at, nreps) {
   }
   y <- rows$response[at]
   trials <- rows$trials[at]
-  if (grepl("calibration", kind) && !all(y %in% 0:1, trials == 1, is_proportion(fit$target))) {
+  model <- fit$target$model
+  if (grepl("calibration", kind) && !all(y %in% 0:1, trials == 1, is_proportion(model))) {
     abort("A calibration plot needs a binomial model of 0s and 1s. Try \"error_binned\".")
   }
   if (kind == "error_binned") {
@@ -124,7 +126,7 @@ plotted_outcomes <- function(kind, fit, rows, at, nreps) {
   } else if (startsWith(kind, "calibration")) {
     list(y = y, prep = draws_of("mean"))
   } else if (grepl("^(bars|rootogram)", kind)) {
-    list(y = observed_outcomes(fit$target, rows)[at], yrep = draws_of("outcome"))
+    list(y = observed_outcomes(model, rows)[at], yrep = draws_of("outcome"))
   } else {
     list(y = y, yrep = draws_of("outcome") / rep(trials, each = nreps))
   }

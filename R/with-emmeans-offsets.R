@@ -26,10 +26,10 @@ given_offset <- function() emmeans_argument("offset")
 
 # The `terms` from which emmeans computes an offset, with any further `variables` that they need,
 # and the values of the `static` one. `data` are the user's, or NULL for the `fitted` ones.
-emmeans_offsets <- function(target, terms, data, fitted) {
+emmeans_offsets <- function(model, terms, data, fitted) {
   scope <- environment(terms)
   codes <- as.list(attr(terms, "predvars"))[attr(terms, "offset") + 1]
-  argument <- target$offset_call
+  argument <- model$reader$offset_call
   variables <- intersect(all.vars(argument), attr(scope, "variables"))
   set <- c(
     names(emmeans_argument("at")), names(emmeans_argument("cov.reduce")),
@@ -39,7 +39,7 @@ emmeans_offsets <- function(target, terms, data, fitted) {
     return(list(terms = with_offset_term(terms, c(codes, argument)), variables = variables))
   }
   static <- if (!is.null(argument) && is.null(data)) {
-    target$offset - Reduce(`+`, lapply(codes, eval, fitted, scope), 0)
+    model$predictors[[1]]$offset - Reduce(`+`, lapply(codes, eval, fitted, scope), 0)
   } else if (!is.null(argument)) {
     # emmeans may pass back the data that it got from us.
     static_offset(data) %||%
@@ -83,9 +83,9 @@ with_both_offsets <- function(means, first_grid, terms) {
 }
 
 # emmeans adds `offset` after any `regrid`, to means that then hold the model's offset already.
-check_given_offset <- function(target, mode) {
+check_given_offset <- function(model, mode) {
   given <- given_offset()
-  if (is.null(given) || mode == "latent" && is.null(target$offset)) {
+  if (is.null(given) || mode == "latent" && is.null(model$predictors[[1]]$offset)) {
     return(invisible())
   }
   if (!is.null(emmeans_argument("regrid") %||% emmeans_argument("counterfactuals"))) {

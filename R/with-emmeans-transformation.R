@@ -12,14 +12,15 @@ transformations <- list(
 )
 
 with_transformation <- function(misc, fit) {
-  target <- fit$target
-  found <- if (!is_proportion(target) && !has_cutpoints(target)) {
-    variables <- c(names(target[["columns"]]), names(fit[["variables"]] %||% found_data(fit)))
+  model <- fit$target$model
+  reader <- model$reader
+  found <- if (!is_proportion(model) && !has_categories(model)) {
+    variables <- c(names(reader[["columns"]]), names(fit[["variables"]] %||% found_data(fit)))
     constant <- function(code) {
-      value <- if (!any(all.vars(code) %in% variables)) quiet_value(code, environment(target$terms))
+      value <- if (!any(all.vars(code) %in% variables)) quiet_value(code, environment(reader$terms))
       if (is_number(value)) value
     }
-    read_transformation(attr(target$terms, "predvars")[[2]], constant)
+    read_transformation(response_code(model), constant)
   }
   if (is.null(found)) {
     return(misc)

@@ -1,16 +1,5 @@
 # The cells of a reference grid whose means the data do not determine.
 
-are_uninformed <- function(target, rows, mode) {
-  found <- logical(length(rows$names))
-  if (mode != "zero") {
-    found <- beyond_rows(informing_design(target), with_ones(target, rows$design))
-  }
-  if (mode != "latent" && !is.null(rows[["zero_design"]])) {
-    found <- found | beyond_rows(informing_zero_design(target), rows$zero_design)
-  }
-  found & !is_prior_only(target)
-}
-
 # `cells` are rows of the grid as it first was. emmeans may since have dropped or hidden some.
 note_uninformed <- function(means, cells) {
   if (nrow(cells) == 0) {

@@ -58,11 +58,11 @@ NULL
 
 #' @rawNamespace S3method(emmeans::recover_data, pdmp_glm, fit_recover_data)
 fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
-  target <- check_fit(object, "object")$target
-  terms <- stats::delete.response(target$terms)
+  model <- regression_of(object)
+  terms <- stats::delete.response(model$reader$terms)
   constants <- setdiff(all.vars(terms), attr(environment(terms), "variables"))
-  weights <- if (is.null(data)) target$weights
-  offsets <- emmeans_offsets(target, terms, data, fit_data(object, "emmeans"))
+  weights <- if (is.null(data)) model$weights
+  offsets <- emmeans_offsets(model, terms, data, fit_data(object, "emmeans"))
   data <- data %||% fit_data(object, "emmeans")
   # With no response in the call, emmeans cannot take one for a transformation.
   call <- bquote(pdmp_glm(formula = response ~ .(terms[[2]])))
@@ -84,24 +84,28 @@ fit_recover_data <- function(object, data = NULL, params = "pi", ...) {
 
 #' @rawNamespace S3method(emmeans::emm_basis, pdmp_glm, fit_emm_basis)
 fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
-  mode <- emmeans_mode(object$target, list(...))
-  if (mode != "zero") check_given_offset(object$target, mode)
+  fit <- check_fit(object, "object")
+  model <- fit$target$model
+  mode <- emmeans_mode(model, list(...))
+  # A mode that has the name of a predictor is that predictor.
+  predictor <- match(mode, c("latent", names(model$predictors)[-1]))
+  if (!isTRUE(predictor > 1)) check_given_offset(model, mode)
   # Contrasts have an `exclude` too, of levels.
-  if (is.null(emmeans_argument("contr")) && !has_contrast(emmeans_argument("specs"))) {
-    object <- without_smooths(object, exclude, "emmeans")
-  } else {
-    object <- without_smooths(object, intersect(exclude, smooth_labels(object$target)), "emmeans")
+  if (!is.null(emmeans_argument("contr")) || has_contrast(emmeans_argument("specs"))) {
+    exclude <- intersect(exclude, model_smooths(model))
   }
-  rows <- new_rows(without_offset(object$target, grid), grid)
-  basis <- switch(mode,
-    latent = latent_basis(object, rows),
-    zero = zero_basis(object, rows),
-    response_basis(object, grid, trms, mode)
-  )
+  fit <- without_smooths(fit, exclude, "emmeans")
+  rows <- predicted_rows(model, grid, NA, offset = 0)
+  basis <- if (is.na(predictor)) {
+    response_basis(fit, grid, trms, mode)
+  } else {
+    predictor_basis(fit, rows, predictor)
+  }
   draws <- basis$draws
   misc <- basis$misc
-  if (mode %in% c("latent", "response")) misc <- with_transformation(misc, object)
-  uninformed <- grid[are_uninformed(object$target, rows, mode), , drop = FALSE]
+  if (mode %in% c("latent", "response")) misc <- with_transformation(misc, fit)
+  used <- if (is.na(predictor)) seq_along(model$predictors) else predictor
+  uninformed <- grid[are_uninformed(model, rows, used), , drop = FALSE]
   misc$postGridHook <- function(means, ...) {
     if (mode == "latent") means <- with_both_offsets(means, grid, trms)
     if (!is.null(basis$heading)) means@misc$estName <- basis$heading
@@ -119,19 +123,20 @@ has_contrast <- function(specs) {
 }
 
 # From the arguments with which emmeans itself, glmmTMB and brms choose it.
-emmeans_mode <- function(target, given) {
+emmeans_mode <- function(model, given) {
   refuse_other_parts(given, c("mode", "component", "dpar", "epred"), "emmeans")
   for (name in intersect(c("re.form", "re_formula"), names(given))) {
-    if (any(lengths(chosen_columns(target$groups, given[[name]]))[!are_smooths(target$groups)])) {
+    if (includes_group_effects(model, given[[name]])) {
       abort(
         "emmeans sets all group effects to 0, so `", name, "` must be NA. For the means of some ",
         "groups, use marginaleffects or predict()."
       )
     }
   }
-  zero <- if (!is.null(target[["zero"]])) "zero"
-  expected <- if (has_cutpoints(target)) "prob" else "response"
-  modes <- c("latent", expected, zero, if (has_cutpoints(target)) names(ordinal_headings))
+  others <- names(model$predictors)[-1]
+  zero <- intersect("zero", others)
+  expected <- if (has_categories(model)) "prob" else "response"
+  modes <- c("latent", expected, others, if (has_categories(model)) names(ordinal_headings))
   meanings <- list(
     mode = stats::setNames(nm = modes),
     component = c(cond = "latent", response = expected, zi = zero),
@@ -151,62 +156,51 @@ emmeans_mode <- function(target, given) {
 # As emmeans has them for MASS::polr().
 ordinal_headings <- list(cum.prob = "cumprob", exc.prob = "exc.prob", mean.class = "mean.class")
 
-# emmeans adds the offset itself.
-latent_basis <- function(fit, rows) {
-  target <- fit$target
-  smooths <- penalised_values(target, rows[["bases"]])
-  effects <- unlist(effect_variables(target)[are_smooths(target$groups)])
-  cutpoints <- if (has_cutpoints(target)) vector_variables(target)
-  places <- c(
-    coefficient_places(fit, "emmeans"),
-    needed_places(fit, c(effects, cutpoints), "emmeans", "the smooths and cutpoints")
-  )
-  shares <- matrix(-1 / length(cutpoints), nrow(rows$design), length(cutpoints))
-  list(
-    design = do.call(cbind, c(list(rows$design), lapply(smooths, `[[`, "values"), list(shares))),
-    draws = stored_columns(fit, places), misc = if (is.null(cutpoints)) link_labels(target)
-  )
+# emmeans adds the first predictor's offset itself. Any other's is a column, whose coefficient is 1.
+predictor_basis <- function(fit, rows, k) {
+  model <- fit$target$model
+  basis <- linear_basis(fit, rows, k, "emmeans")
+  if (k == 1) {
+    return(c(basis, list(misc = if (!has_categories(model)) link_labels(model))))
+  }
+  name <- names(model$predictors)[k]
+  if (any(given_offset() != 0)) abort("The formula `", name, "` takes no `offset`. Use `at`.")
+  offset <- rows$predictors[[k]]$offset
+  if (!is.null(offset)) basis <- Map(cbind, basis, offset = list(offset, 1))
+  link <- predictor_parameter(model, k)$link
+  c(basis, list(misc = list(offset.mult = 0, tran = link, inv.lbl = "response")))
 }
 
-link_labels <- function(target) {
-  misc <- emmeans::.std.link.labels(target[c("family", "link")], list())
+link_labels <- function(model) {
+  misc <- emmeans::.std.link.labels(model[c("family", "link")], list())
   # It looks for "binomial" within the name, which the negative binomial has too.
-  if (identical(misc$inv.lbl, "prob") && !is_proportion(target)) misc$inv.lbl <- "response"
-  if (family_record(target)$mean_needs_auxiliary) {
+  if (identical(misc$inv.lbl, "prob") && !is_proportion(model)) misc$inv.lbl <- "response"
+  if (!is_inverse_link(model)) {
     misc$initMesg <- "For the expected response, which differs, use mode = \"response\""
   }
   misc
 }
 
-zero_basis <- function(fit, rows) {
-  if (any(given_offset() != 0)) abort("The zeros of a model have no `offset`.")
-  places <- needed_places(fit, zero_variables(fit$target), "emmeans", "the zeros' coefficients")
-  list(
-    design = rows$zero_design, draws = stored_columns(fit, places),
-    misc = list(offset.mult = 0, tran = "logit", inv.lbl = "response")
-  )
-}
-
 # These quantities are not linear in the coefficients, so each cell is a parameter of its own.
 response_basis <- function(fit, grid, terms, mode) {
-  target <- fit$target
+  model <- fit$target$model
   if (length(emmeans_argument("nuisance")) > 0 || !is.null(emmeans_argument("non.nuisance"))) {
     abort("`nuisance` needs linear means, which the `mode` \"", mode, "\" does not give.")
   }
   given <- given_offset()
-  rows <- predicted_rows(target, grid, NA, given %||% grid_offset(grid, terms))
+  rows <- predicted_rows(model, grid, NA, given %||% grid_offset(grid, terms))
   misc <- list(offset.mult = 0)
-  if (!is.null(target$offset)) {
+  if (!is.null(model$predictors[[1]]$offset)) {
     misc$initMesg <- "The offset is included: change it only in the call that takes the fit"
   }
   if (mode %in% c("response", "mean.class")) {
     draws <- prediction_draws(prediction_source(fit, rows, "mean", NULL, "emmeans"))
   } else if (mode == "prob") {
     draws <- chance_draws(chance_sources(fit, rows, NULL, "emmeans"))
-    misc$ylevs <- stats::setNames(list(target$categories), all.vars(target$terms[[2]])[1])
+    misc$ylevs <- stats::setNames(list(model$categories), all.vars(model$reader$terms[[2]])[1])
   } else {
     draws <- tail_chances(chance_draws(chance_sources(fit, rows, NULL, "emmeans")), mode)
-    misc$ylevs <- list(cut = target$vector$names)
+    misc$ylevs <- list(cut = model$cutpoints$names)
   }
   # emmeans will add the given offset to these as they are.
   draws <- matrix(draws, nrow(draws)) - (given %||% 0)

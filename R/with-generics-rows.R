@@ -30,7 +30,7 @@ glance.pdmp_glm <- function(x, ...) { # nolint
   extreme <- function(values, pick) if (all(is.na(values))) NA_real_ else pick(values, na.rm = TRUE)
   tibble::as_tibble(c(
     list(algorithm = "sampling", pss = count_draws(x), nobs = nobs(x)),
-    if (is_linear(x$target)) list(sigma = stats::sigma(x)),
+    if (has_residual_sd(regression_of(x, "x"))) list(sigma = stats::sigma(x)),
     list(rhat = extreme(table$rhat, max)), lapply(table[c("ess_bulk", "ess_tail")], extreme, min)
   ))
 }
@@ -42,27 +42,28 @@ augment.pdmp_glm <- function(x, data = NULL, newdata = NULL, type.predict = "lin
                              type.residuals = "response", se_fit = FALSE, # nolint
                              interval = c("none", "credible"), conf.level = 0.95, ...) { # nolint
   check_flag(se_fit, "se_fit")
-  if (has_cutpoints(x$target) && !identical(type.predict, "link")) {
+  model <- regression_of(x, "x")
+  if (has_categories(model) && !identical(type.predict, "link")) {
     abort("augment() gives only the linear predictor of an ordinal fit. Use predict().")
   }
   if (identical(type.predict, "survival")) abort("For probabilities of survival, use predict().")
   found <- predict(x, newdata, type.predict, se_fit, interval, conf.level, ...)
-  with_residuals <- is.null(newdata) && has_numeric_outcomes(x$target)
+  with_residuals <- is.null(newdata) && has_numeric_outcomes(model)
   fitted <- as.matrix(if (se_fit) found$fit else found)
   added <- cbind(
     `colnames<-`(fitted, c(".fitted", ".lower", ".upper")[seq_len(ncol(fitted))]),
     .se.fit = if (se_fit) found$se.fit, .resid = if (with_residuals) residuals(x, type.residuals)
   )
   rows <- as.data.frame(newdata %||% data %||% fit_data(x, "augment()"))
-  if (is.null(newdata)) added <- added[rows_of_data(x$target, nrow(rows)), , drop = FALSE]
+  if (is.null(newdata)) added <- added[rows_of_data(model, nrow(rows)), , drop = FALSE]
   rows[colnames(added)] <- as.data.frame(added)
   tibble::as_tibble(rows, rownames = if (is.character(.row_names_info(rows, 0L))) ".rownames")
 }
 
 # For `count` rows of data, with or without the dropped ones, their places among the fitted values.
-rows_of_data <- function(target, count) {
-  dropped <- target$na_action
-  places <- which(!is.na(shown_rows(fitted_rows(target))))
+rows_of_data <- function(model, count) {
+  dropped <- model$na_action
+  places <- which(!is.na(shown_rows(predicted_rows(model, re_form = NA))))
   if (count == length(places)) {
     return(places)
   }

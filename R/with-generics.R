@@ -30,6 +30,7 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
   # Table packages ask any model for its fixed effects, which are all that there are.
   all_fixed <- identical(list(...)[["effects"]], "fixed")
   warn_of_unused("tidy()", dot_names(...), if (all_fixed) "effects")
+  x <- check_fit(x, "x")
   estimate <- coef.pdmp_fit(x)
   terms <- names(estimate)
   variables <- estimated_variables(x)
@@ -58,10 +59,12 @@ tidy.pdmp_fit <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
 #' @rawNamespace S3method(generics::tidy, pdmp_glm)
 tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
                           exponentiate = FALSE, ..., effects = "fixed") {
+  x <- check_fit(x, "x")
+  model <- x$target$model
   kinds <- c("fixed", "ran_pars", "ran_vals", "auxiliary")
   if (!is.character(effects) || length(effects) == 0 || !all(effects %in% kinds)) {
     expected <- paste("some of", toString(quote_text(kinds)))
-    if (!is.null(x$target$groups)) reject_argument("effects", expected, effects)
+    if (!is.null(spread_variables(model))) reject_argument("effects", expected, effects)
     # Only a warning, so that scripts that pass another value still run.
     warn("`effects` must be ", expected, ", and was ignored.")
     effects <- "fixed"
@@ -76,11 +79,11 @@ tidy.pdmp_glm <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint
     table <- switch(effect,
       fixed = data.frame(group = none, level = none, fixed[names(fixed) != "inclusion"]),
       ran_pars = rbind(
-        if (!is.null(x$target$groups)) tidy_spreads(x, probs),
-        if (is_linear(x$target)) tidy_auxiliary(x, probs, "Residual", "sd__Observation")
+        tidy_spreads(x, probs),
+        if (has_residual_sd(model)) tidy_auxiliary(x, probs, "Residual", "sd__Observation")
       ),
-      ran_vals = if (has_grouping_factors(x$target)) tidy_effects(x, probs),
-      auxiliary = tidy_auxiliary(x, probs, NA_character_, auxiliary_names(x$target))
+      ran_vals = if (has_grouping_factors(model)) tidy_effects(x, probs),
+      auxiliary = tidy_auxiliary(x, probs, NA_character_)
     )
     if (NROW(table) > 0) data.frame(effect, table)
   })
@@ -95,7 +98,10 @@ tidy_draws <- function(fit, at, probs) {
 }
 
 tidy_spreads <- function(fit, probs) {
-  spreads <- spread_variables(fit$target)
+  spreads <- spread_variables(fit$target$model)
+  if (is.null(spreads)) {
+    return(NULL)
+  }
   terms <- ifelse(
     is.na(spreads$second), paste0("sd__", spreads$first),
     paste0("cor__", spreads$first, ".", spreads$second)
@@ -106,15 +112,13 @@ tidy_spreads <- function(fit, probs) {
   data.frame(group = spreads$factor, level = NA_character_, term = terms, estimates)
 }
 
-tidy_auxiliary <- function(fit, probs, group, term) {
-  own <- !parameter_block(fit$target, "auxiliary") %in% zero_variables(fit$target)
-  at <- auxiliary_places(fit, "tidy()")[own]
-  term <- term[own]
+tidy_auxiliary <- function(fit, probs, group, term = names(at)) {
+  at <- family_places(fit, "tidy()")
   if (length(at) > 0) data.frame(group, level = NA_character_, term, tidy_draws(fit, at, probs))
 }
 
 tidy_effects <- function(fit, probs) {
-  factors <- effects_by_factor(fit, "tidy()")
+  factors <- effects_by_factor(fit$target$model, "tidy()")
   do.call(rbind, unname(Map(function(variables, group) {
     data.frame(
       group, level = colnames(variables), term = rep(rownames(variables), each = ncol(variables)),

@@ -8,7 +8,7 @@ loo_is_from <- function(version) {
 # The terms of the log-likelihood, as log_lik_terms() gives them. `repeats` has the term of each
 # observation.
 likelihood_terms <- function(fit, draws, user) {
-  check_stored(fit, user)
+  fit <- check_stored(fit, user)
   chains <- ncol(fit$draws)
   draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
   if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")
@@ -81,14 +81,10 @@ criterion_object <- function(pointwise, summed, draws, class, others = NULL) {
   )
 }
 
-label_criterion <- function(result, fit, code) {
-  structure(result, model_name = model_name(code), yhash = response_hash(fit$target))
+# loo_compare() warns unless the hashes of the responses agree. This is the one that rstanarm takes.
+label_criterion <- function(result, terms, code) {
+  has_hash <- !is.null(terms[["response"]]) && requireNamespace("digest", quietly = TRUE)
+  structure(result, model_name = model_name(code), yhash = if (has_hash) digest::sha1(terms$response))
 }
 
 model_name <- function(code) if (is.language(code)) deparse(code, nlines = 1)
-
-# loo_compare() warns unless the hashes of the responses agree. This is the one that rstanarm takes.
-response_hash <- function(target) {
-  response <- if (requireNamespace("digest", quietly = TRUE)) observed_response(target)
-  if (!is.null(response)) digest::sha1(response)
-}

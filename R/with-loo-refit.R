@@ -53,27 +53,23 @@ kfold.pdmp_glm <- function(x, K = 10, ..., folds = NULL, save_fits = FALSE, # no
   result <- criterion_object(
     pointwise, colnames(pointwise), terms$source$count, "kfold", if (save_fits) list(fits = fits)
   )
-  label_criterion(structure(result, K = length(omitted)), x, substitute(x))
+  label_criterion(structure(result, K = length(omitted)), terms, substitute(x))
 }
 
-can_refit <- function(fit) target_trait(fit$target, "can_reweight")
+can_refit <- function(terms) !is.null(terms[["without"]])
 
 # The `fit` without one copy of the terms `at` for each time that they occur, and their `source` and
 # `names` under it.
 hold_out <- function(fit, terms, at, cores) {
-  rows <- outcome_rows(fit, NULL)
-  left_out <- terms$source$columns[at]
-  shares <- tabulate(left_out, length(rows$names)) / pmax.int(round(rows$copies), 1)
-  target <- reweighted_target(fit$target, (fit$target$weights %||% 1) * (1 - shares))
+  rest <- terms$without(at)
   plan <- list(
     sampler = fit$sampler, iter = steps_taken(fit$state), warmup = max(fit$warmup, 1000),
     thin = fit$thin, chains = ncol(fit$draws), cores = cores, progress = FALSE
   )
   refit <- suppressMessages(classes = "pdmpsplit_note", {
-    suppressWarnings(do.call(pdmp_sample, c(list(target), plan)), "pdmpsplit_warning")
+    suppressWarnings(do.call(pdmp_sample, c(rest["target"], plan)), "pdmpsplit_warning")
   })
-  source <- log_lik_source(refit, rows, NULL, "Cross-validation", left_out)
-  list(fit = refit, source = source, names = terms$names[at])
+  list(fit = refit, source = rest$source(refit), names = terms$names[at])
 }
 
 warn_of_refits <- function(problems, count) {
@@ -87,7 +83,7 @@ warn_of_refits <- function(problems, count) {
 
 # A result of leave_one_out(), with exact estimates for the terms of high Pareto k.
 refit_sensitive_terms <- function(psis, fit, terms, threshold, cores) {
-  if (!can_refit(fit)) abort("`k_threshold` needs a fit from pdmp_glm().")
+  if (!can_refit(terms)) abort("`k_threshold` needs a fit from pdmp_glm().")
   high <- which(psis$pareto_k > threshold)
   if (length(high) > 0) inform("Fitting the model again for ", count_of(length(high), "row"), ".")
   problems <- NULL

@@ -68,7 +68,7 @@ loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
   psis <- leave_one_out(terms, ncol(x$draws), save_psis)
   influence <- psis$pareto_k[terms$repeats]
   if (!is.null(k_threshold)) psis <- refit_sensitive_terms(psis, x, terms, k_threshold, cores)
-  warn_of_pareto_k(psis$pareto_k, terms$names, count, can_refit(x))
+  warn_of_pareto_k(psis$pareto_k, terms$names, count, can_refit(terms))
   if (length(terms$repeats) > length(terms$names)) psis <- lapply(psis, take_terms, terms$repeats)
   pointwise <- cbind(
     elpd_loo = psis$elpd, mcse_elpd_loo = psis$mcse, p_loo = psis$lpd - psis$elpd,
@@ -78,7 +78,7 @@ loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
     pointwise, c("elpd_loo", "p_loo", "looic"), count, c("psis_loo", "importance_sampling_loo"),
     list(diagnostics = psis_diagnostics(psis), psis_object = if (save_psis) psis_object(psis))
   )
-  label_criterion(result, x, substitute(x))
+  label_criterion(result, terms, substitute(x))
 }
 
 take_terms <- function(values, at) if (is.matrix(values)) values[, at, drop = FALSE] else values[at]
@@ -100,7 +100,7 @@ waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
   elpd <- found$lpd - found$variance
   pointwise <- cbind(elpd_waic = elpd, p_waic = found$variance, waic = -2 * elpd)
   result <- criterion_object(pointwise, colnames(pointwise), terms$source$count, "waic")
-  label_criterion(result, x, substitute(x))
+  label_criterion(result, terms, substitute(x))
 }
 
 #' @rdname loo.pdmp_fit

@@ -3,7 +3,7 @@
 # marginaleffects takes the classes that this option lists.
 .onLoad <- function(libname, pkgname) {
   known <- getOption("marginaleffects_model_classes")
-  options(marginaleffects_model_classes = union(known, regression_fit_class))
+  options(marginaleffects_model_classes = union(known, predicting_classes()))
 }
 
 #' @rawNamespace S3method(marginaleffects::get_predict, pdmp_glm, fit_get_predict)
@@ -16,10 +16,12 @@ fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws
     link = posterior_linpred.pdmp_glm,
     prediction = posterior_predict.pdmp_glm
   )
+  model <- check_fit(model, "model")
   newdata <- as.data.frame(newdata %||% fit_data(model, "marginaleffects"))
   if (isFALSE(list(...)[["allow.new.levels"]] %||% list(...)[["allow_new_levels"]])) {
     re_form <- list(...)[["re_formula"]] %||% list(...)[["re.form"]]
-    refuse_new_levels(model$target, group_rows(model$target, newdata, re_form, nrow(newdata)))
+    rows <- predicted_rows(model$target$model, newdata, re_form, offset = 0)
+    refuse_new_levels(model$target$model, rows)
   }
   model <- without_smooths(model, exclude, "marginaleffects")
   draws <- draws_asked(draws, ndraws) %||% min(count_draws(model), 4000)
@@ -38,7 +40,7 @@ fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws
 
 # A contrast comes from two calls, in which a new level must have the same random effects.
 level_seed <- function(fit, newdata) {
-  factors <- unlist(lapply(fit$target$groups, function(term) all.vars(term$level_reader$terms)))
+  factors <- grouping_variables(fit$target$model)
   labels <- lapply(newdata[intersect(factors, names(newdata))], as.character)
   strtoi(substr(checksum(list(fit$state$stream, labels)), 1, 7), 16)
 }
@@ -65,10 +67,13 @@ fit_get_parameters <- function(x, ...) {
 
 #' @rawNamespace S3method(insight::find_formula, pdmp_glm, fit_find_formula)
 fit_find_formula <- function(x, ...) {
-  scope <- environment(x$target$terms)
-  random <- lapply(x$target$group_code, function(code) stats::as.formula(call("~", code), scope))
-  fixed <- stats::formula(x$target$terms)
-  offset <- x$target$offset_call
+  model <- regression_of(x, "x")
+  reader <- model$reader
+  # insight finds the grouping factors of all predictors here.
+  bars <- unique(do.call(c, unname(model_bars(model))))
+  random <- lapply(bars, function(code) stats::as.formula(call("~", code), environment(reader$terms)))
+  fixed <- stats::formula(reader$terms)
+  offset <- reader$offset_call
   if (is.language(offset)) fixed[[3]] <- bquote(.(fixed[[3]]) + offset(.(offset)))
   parts <- list(conditional = fixed, random = if (length(random) == 1) random[[1]] else random)
   structure(Filter(length, parts), class = c("insight_formula", "list"))

@@ -16,55 +16,7 @@
 #' @rawNamespace S3method(rstantools::prior_summary, pdmp_glm)
 prior_summary.pdmp_glm <- function(object, ...) { # nolint
   check_no_dots(...)
-  target <- check_fit(object, "object")$target
-  prior <- target$prior
-  coefficients <- coefficient_table(target, target$coefficient_names)
-  if (has_atoms(target)) {
-    odds <- target$constraints$rate[seq_along(prior$df)] * coefficients$scale /
-      standard_density(coefficients$location / coefficients$scale, prior$df)
-    coefficients$inclusion <- 1 / (1 + 1 / odds)
-  }
-  is_intercept <- seq_along(prior$df) <= target$intercept
-  auxiliary <- Map(auxiliary_table, model_auxiliary_priors(target), positive_names(target))
-  groups <- lapply(target$groups, function(term) data.frame(factor = term$factor, term$prior))
-  horseshoe <- target[["horseshoe"]]
-  if (!is.null(horseshoe)) coefficients$dist[!is_intercept] <- "horseshoe"
-  vector <- if (!is.null(target[["vector"]])) coefficient_table(target$vector, target$vector$names)
-  others <- list(
-    prior_cutpoints = if (has_cutpoints(target)) vector,
-    prior_zero = if (!has_cutpoints(target)) vector,
-    prior_horseshoe = if (!is.null(horseshoe)) data.frame(horseshoe[1:5], row.names = "")
-  )
-  structure(class = "pdmp_prior_summary", c(list(
-    prior_intercept = if (target$intercept) coefficients[1, 1:4],
-    prior = if (!all(is_intercept)) coefficients[!is_intercept, ],
-    prior_aux = do.call(rbind, auxiliary), prior_covariance = do.call(rbind, groups)
-  ), Filter(length, others)))
-}
-
-coefficient_table <- function(model, names) {
-  prior <- model$prior
-  student_table(prior$mean / model$scale, prior$precision * model$scale^2, prior$df, names)
-}
-
-standard_density <- function(x, df) {
-  ifelse(df == laplace_df, exp(-abs(x)) / 2, stats::dt(x, replace(df, df == laplace_df, 1)))
-}
-
-student_table <- function(mean, precision, df, names) {
-  dist <- ifelse(precision == 0, "flat", ifelse(df == Inf, "normal", "student_t"))
-  dist[df == laplace_df] <- "laplace"
-  df[df == laplace_df] <- NA
-  names <- make.unique(as.character(names))
-  data.frame(dist, df, location = mean, scale = precision^-0.5, row.names = names)
-}
-
-auxiliary_table <- function(prior, name) {
-  if (!is.null(prior$student)) {
-    return(student_table(prior$student[1], prior$student[2], prior$student[3], name))
-  }
-  dist <- if (prior$shape != 1) "gamma" else if (prior$rate > 0) "exponential" else "flat"
-  data.frame(dist, df = NA_real_, location = NA_real_, scale = 1 / prior$rate, row.names = name)
+  structure(prior_tables(check_fit(object, "object")$target), class = "pdmp_prior_summary")
 }
 
 #' @export
@@ -97,5 +49,5 @@ fit_se <- function(object, ...) {
 #' @rawNamespace S3method(lme4::ngrps, pdmp_glm, fit_ngrps)
 fit_ngrps <- function(object, ...) {
   check_no_dots(...)
-  vapply(effects_by_factor(object, "ngrps()"), ncol, 0L)
+  vapply(effects_by_factor(regression_of(object), "ngrps()"), ncol, 0L)
 }

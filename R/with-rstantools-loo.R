@@ -58,7 +58,7 @@ loo_predictive_interval.pdmp_glm <- function(object, prob = 0.9, ..., psis_objec
 # `blocks`, and each observation's row `at` and place among the results.
 over_left_out <- function(fit, quantity, draws, user, summarise) {
   terms <- likelihood_terms(fit, draws, user)
-  rows <- outcome_rows(fit, NULL)
+  rows <- outcome_rows(regression_of(fit))
   at <- terms$source$columns
   source <- prediction_source(fit, rows, quantity, terms$source$count, user, at)
   blocks <- lapply(unname(column_blocks(source)), function(block) {

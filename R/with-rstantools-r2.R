@@ -33,28 +33,26 @@
 bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form = NULL) { # nolint
   check_no_dots(...)
   draws <- draws_asked(draws, ndraws)
-  rows <- outcome_rows(object, NULL, re_form = re.form)
-  family <- family_record(object$target)
-  if (is.null(family$variance)) {
+  object <- check_stored(object, "bayes_R2()")
+  rows <- outcome_rows(object$target$model, re_form = re.form)
+  variance <- response_variance(object, draws, "bayes_R2()") %||%
     abort("bayes_R2() takes neither ordinal fits nor those with excess zeros. Use loo().")
-  }
   at <- which(rows$copies > 0)
   source <- prediction_source(object, rows, "mean", draws, "bayes_R2()", at)
-  auxiliary <- auxiliary_draws(object, spaced_draws(object, draws), "bayes_R2()")
   shares <- rows$copies[at] / sum(rows$copies)
   trials <- rows$trials[at]
   noise_shares <- shares * trials / (rows$precision[at] %||% 1)
-  center <- sum(shares * observed_outcomes(object$target, rows)[at])
+  center <- sum(shares * observed_outcomes(object$target$model, rows)[at])
   mean <- squares <- noise <- 0
   for (block in column_blocks(source)) {
     mu <- source_draws(some_columns(source, block))
-    noise <- noise + family$variance(mu, auxiliary) %*% noise_shares[block]
+    noise <- noise + variance$of_mean(mu) %*% noise_shares[block]
     gaps <- (if (all(trials == 1)) mu else mu * rep(trials[block], each = nrow(mu))) - center
     mean <- mean + gaps %*% shares[block]
     squares <- squares + gaps^2 %*% shares[block]
   }
   explained <- pmax.int(squares - mean^2, 0) / (1 - 1 / max(sum(rows$copies), 2))
-  explained / (explained + drop(noise) * family$dispersion(auxiliary))
+  explained / (explained + drop(noise) * variance$dispersion)
 }
 
 #' @rdname bayes_R2.pdmp_glm
@@ -62,12 +60,12 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
 #' @rawNamespace S3method(rstantools::loo_R2, pdmp_glm)
 loo_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, seed = NULL) { # nolint
   check_no_dots(...)
-  check_numeric_outcomes(check_fit(object, "object")$target, "loo_R2()")
+  check_numeric_outcomes(regression_of(object), "loo_R2()")
   draws <- draws_asked(draws, ndraws)
   found <- over_left_out(object, "mean", draws, "loo_R2()", function(values, psis, ...) {
     list(colSums(values * exp(psis$log_weights - rep(psis$log_total, each = nrow(values)))))
   })
-  y <- observed_outcomes(object$target, found$rows)[found$at]
+  y <- observed_outcomes(regression_of(object), found$rows)[found$at]
   errors <- y - unlist(found$blocks)[found$repeats] * found$rows$trials[found$at]
   terms <- cbind(1, y - mean(y), (y - mean(y))^2, errors, errors^2)
   sums <- 0

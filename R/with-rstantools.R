@@ -64,14 +64,15 @@ posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...
                                        offset = NULL, ndraws = NULL, re_formula = re.form,
                                        fun = NULL) {
   check_no_dots(...)
-  rows <- outcome_rows(object, newdata, trials, weights, re_formula, offset)
+  model <- regression_of(object)
+  rows <- outcome_rows(model, newdata, trials, weights, re_formula, offset)
   draws <- draws_asked(draws, ndraws)
   if (is.character(fun)) fun <- get0(check_string(fun, "fun"), parent.frame(), "function") %||% fun
   transform <- check_function(fun %||% identity, "fun")
   outcomes <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "posterior_predict()"))
   })
-  attr(outcomes, "levels") <- object$target[["categories"]]
+  attr(outcomes, "levels") <- model[["categories"]]
   transform(outcomes)
 }
 
@@ -109,7 +110,7 @@ predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # n
                                          offset = NULL, ndraws = NULL) {
   check_no_dots(...)
   probs <- central_probs(prob, "prob")
-  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset)
+  rows <- outcome_rows(regression_of(object), newdata, trials, weights, re.form, offset)
   draws <- draws_asked(draws, ndraws)
   source <- with_seed(seed, {
     prediction_source(object, rows, "outcome", draws, "predictive_interval()")
@@ -125,13 +126,16 @@ predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...,
                                       re.form = NULL, # nolint: object_name_linter.
                                       offset = NULL, ndraws = NULL) {
   check_no_dots(...)
-  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset, with_response = TRUE)
-  if (is_censored(rows)) abort("predictive_error() cannot take censored times.")
+  model <- regression_of(object)
+  rows <- outcome_rows(model, newdata, trials, weights, re.form, offset, with_response = TRUE)
+  if (any(rows[["censoring"]] != 0, na.rm = TRUE)) {
+    abort("predictive_error() cannot take censored times.")
+  }
   draws <- draws_asked(draws, ndraws)
   errors <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "predictive_error()"))
   })
-  y <- observed_outcomes(object$target, rows)[shown_rows(rows)]
+  y <- observed_outcomes(model, rows)[shown_rows(rows)]
   for (k in seq_along(y)) errors[, k] <- y[k] - errors[, k]
   errors
 }
@@ -156,7 +160,8 @@ log_lik.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., trials =
                              weights = NULL, re.form = NULL, # nolint: object_name_linter.
                              offset = NULL, ndraws = NULL) {
   check_no_dots(...)
-  rows <- outcome_rows(object, newdata, trials, weights, re.form, offset, with_response = TRUE)
+  model <- regression_of(object)
+  rows <- outcome_rows(model, newdata, trials, weights, re.form, offset, with_response = TRUE)
   at <- which(stats::setNames(rows$copies > 0, rows$names))
   draws <- draws_asked(draws, ndraws)
   prediction_draws(prediction_source(object, rows, "log_lik", draws, "log_lik()", at))

@@ -101,10 +101,16 @@ curves. survival's special terms, such as \code{strata()} and \code{frailty()}, 
 
 Under \code{zero_inflated()}, a count is replaced by 0 with some probability. Under \code{hurdle()}, it is
 0 with that probability, and otherwise comes from the count distribution cut off below 1. In
-both, \code{zero} is the formula for the log odds of that 0, as in glmmTMB and brms. Its coefficients
-have names such as \code{zero_(Intercept)}, and by default the priors of a logistic regression. It
-takes no group term, smooth or offset. Its variables are found where those
-of the model's formula are.
+both, \code{zero} is the formula for the log odds of that 0, as in glmmTMB and brms. It takes the same
+terms as the model's formula, with group terms, smooths and \code{offset()}, and its variables are
+found where that formula's are. By default its coefficients have the priors of a logistic
+regression.
+
+The names of its variables begin with \code{zero_}, as in \code{zero_(Intercept)}, \verb{zero_s(x).1} and
+\code{zero_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}}, \code{prior_groups} and
+plots of smooths, as in \code{zero_g}. Its group effects are independent of those of the counts.
+\code{re.form} chooses among the group terms of both formulas, but the argument \code{offset} is only for
+the counts.
 }
 
 \section{Families of other packages}{

@@ -34,10 +34,10 @@ yardsticks <- dyn.load(sub("[.]c$", .Platform$dynlib.ext, source_file))
 cat("\nOne density and one gradient in scalar C, over a whole stored step of ours\n")
 print(round(vapply(logistic, function(case) {
   fit <- suppressWarnings(do.call(pdmp_glm, c(case, iter = 500, chains = 1, seed = 1)))
-  design <- fit$target$design
+  design <- fit$target$model$predictors[[1]]$design
   steps <- ceiling(3e8 / (length(design) + 50 * nrow(design)))
   arguments <- list(
-    yardsticks$scalar_logistic, design, fit$target$response, dim(design), as.double(coef(fit)),
+    yardsticks$scalar_logistic, design, fit$target$model$response, dim(design), as.double(coef(fit)),
     as.integer(steps), numeric(nrow(design)), numeric(ncol(design) + 1)
   )
   ratio(

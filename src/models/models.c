@@ -16,7 +16,7 @@ static const struct {
     {"centered_linear", open_centered_linear_target},
     {"multilevel", open_latent_target},
     {"horseshoe", open_horseshoe_target},
-    {"collapsed_horseshoe", open_collapsed_horseshoe_target},
+    {"collapsed", open_collapsed_horseshoe_target},
     {"deblur", open_deblur_target},
     {"particles", open_particles_target},
     {"gaussian", open_gaussian_target},

@@ -12,7 +12,9 @@ combination_model <- function(case, target) {
   own_names <- names(some_auxiliary(case$record))
   own_at <- function(point) {
     own <- as.list(point[own_names])
-    if (!is.null(case$zero)) own[["zero_(Intercept)"]] <- times_names(design$zero, point)
+    if (!is.null(case$zero)) {
+      own[["zero_(Intercept)"]] <- times_names(design$zero$whole, point) + design$zero$offset
+    }
     if (case$weighting == "precisions") own$sigma <- own$sigma / sqrt(data$w)
     own
   }
@@ -54,36 +56,53 @@ combination_rows <- function(reference, data, eta, own) {
   ifelse(data$seen, rows, log_between(log_tail, limits[[1]], limits[[2]]))
 }
 
-# The `fixed` columns, of which some are `slopes` and some belong to smooths; the `whole` design,
-# with the effects; that of the `zero` formula; and the `blocks` of effects with one covariance.
+# That of the mean, and as `zero` that of the zeros.
 combination_design <- function(case, target, kept) {
   data <- case$arguments$data
-  ordinal <- case$record$vector == "cutpoints"
   terms <- stats::terms(case$fixed)
-  if (ordinal) attr(terms, "intercept") <- 1L
+  if (case$record$has_cutpoints) attr(terms, "intercept") <- 1L
   fixed <- stats::model.matrix(terms, stats::model.frame(terms, data, na.action = NULL))
-  slopes <- setdiff(colnames(fixed), "(Intercept)")
-  fixed <- fixed[kept, if (ordinal) slopes else TRUE, drop = FALSE]
+  fixed <- fixed[kept, !case$record$has_cutpoints | colnames(fixed) != "(Intercept)", drop = FALSE]
   data <- data[kept, ]
-  straight <- grep("Fx[0-9]+$", target$coefficient_names)
-  fixed <- cbind(fixed, `colnames<-`(
-    target$design[, straight, drop = FALSE], target$coefficient_names[straight]
-  ))
-  blocks <- case$terms$groups$blocks
+  predictors <- target$model$predictors
+  design <- predictor_design(fixed, case$terms$groups$blocks, predictors[[1]], data, "")
+  if (!is.null(case$zero)) {
+    fixed <- stats::model.matrix(stats::reformulate(case$zero$fixed), data)
+    design$zero <- predictor_design(fixed, case$zero$blocks, predictors$zero, data, "zero_")
+    design$zero$offset <- if (isTRUE(case$zero$has_offset)) 2 * data$o1 else 0
+  }
+  design
+}
+
+# The `fixed` columns, of which some are `slopes` and some belong to smooths; the `whole` design,
+# with the effects; and the `blocks` of effects with one covariance.
+predictor_design <- function(fixed, blocks, predictor, data, prefix) {
+  prefixed <- function(names) replace(names, TRUE, paste0(prefix, names, recycle0 = TRUE))
+  with_prefix <- function(design) `colnames<-`(design, prefixed(colnames(design)))
+  slopes <- prefixed(setdiff(colnames(fixed), "(Intercept)"))
+  straight <- grep("Fx[0-9]+$", predictor$names)
+  fixed <- with_prefix(cbind(fixed, `colnames<-`(
+    predictor$design[, straight, drop = FALSE], predictor$names[straight]
+  )))
+  smooths <- Filter(function(term) term$type == "smooth", predictor$terms)
   blocks <- c(
     Map(group_block, names(blocks), blocks, list(data)),
-    lapply(Filter(is_smooth_term, target$groups), function(term) {
-      names <- paste0(term$factor, ".", seq_len(ncol(term$values)))
+    lapply(smooths, function(term) {
+      names <- paste0(term$name, ".", seq_len(ncol(term$rows$values)))
       list(
-        design = `colnames<-`(term$values, names), smooth = TRUE,
-        covariance = matrix(paste0("Sigma[", term$factor, "]"))
+        design = `colnames<-`(term$rows$values, names), smooth = TRUE,
+        covariance = matrix(paste0("Sigma[", term$name, "]"))
       )
     })
   )
-  zero <- if (!is.null(case$zero)) stats::model.matrix(case$zero, data)
-  if (!is.null(zero)) colnames(zero) <- paste0("zero_", colnames(zero))
-  whole <- do.call(cbind, c(list(fixed), lapply(unname(blocks), `[[`, "design")))
-  list(fixed = fixed, slopes = slopes, whole = whole, zero = zero, blocks = blocks)
+  blocks <- lapply(unname(blocks), function(block) {
+    list(
+      design = with_prefix(block$design), covariance = prefixed(block$covariance),
+      smooth = block$smooth
+    )
+  })
+  whole <- do.call(cbind, c(list(fixed), lapply(blocks, `[[`, "design")))
+  list(fixed = fixed, slopes = slopes, whole = whole, blocks = blocks)
 }
 
 group_block <- function(factor, columns, data) {
@@ -117,7 +136,7 @@ combination_prior <- function(case, data, design) {
     list(means = colMeans(columns), sds = replace(sds, sds == 0, 1))
   }
   fixed <- moments(design$fixed)
-  zero <- if (!is.null(design$zero)) moments(design$zero)
+  zero <- if (!is.null(design$zero)) moments(design$zero$fixed)
   unit <- switch(record$link, identity = stats::sd(used$y), probit = 1.6, 1)
   weight_unit <- if (case$weighting == "precisions") sqrt(mean(data$w)) else 1
   default <- prior_normal(autoscale = TRUE)
@@ -129,7 +148,7 @@ combination_prior <- function(case, data, design) {
 
   log_density <- function(point) {
     center <- sum(fixed$means * point[names(fixed$means)])
-    sigma <- if (is_linear(record)) point[["sigma"]]
+    sigma <- if (record$least_squares) point[["sigma"]]
     sum(
       if (slopes$name == "horseshoe") {
         horseshoe_prior_of(slopes, point, fixed$sds[design$slopes], unit, sigma / weight_unit)
@@ -143,7 +162,8 @@ combination_prior <- function(case, data, design) {
         values <- point[names(zero$means)]
         log_prior_of(default, c(sum(zero$means * values), values[-1]), 1 / zero$sds)
       },
-      vapply(design$blocks, block_log_prior, 0, point, given$prior_groups %||% prior_covariance(),
+      vapply(c(design$blocks, design$zero$blocks), block_log_prior, 0, point,
+        given$prior_groups %||% prior_covariance(),
         unit = if (record$link == "identity") unit else 1, sigma = sigma
       )
     )
@@ -155,7 +175,7 @@ combination_prior <- function(case, data, design) {
 # Of the cutpoints or the intercept, where the predictors are at their means.
 location_log_prior <- function(case, used, point, center, unit) {
   prior <- case$arguments$prior_intercept
-  if (case$record$vector == "cutpoints") {
+  if (case$record$has_cutpoints) {
     cutpoints <- point[c("1|2", "2|3", "3|4")]
     return(log_prior_of(prior %||% prior_normal(0, 5, TRUE), cutpoints - center, unit))
   }

@@ -19,6 +19,18 @@ combination_terms <- list(
   )
 )
 
+# For `zero`: its `fixed` terms, and the `code` of any others.
+combination_zeros <- list(
+  list(fixed = "1"), list(fixed = "z"), list(fixed = c("f", "u")),
+  list(fixed = "z", code = "offset(2 * o1)", has_offset = TRUE),
+  list(fixed = "f", code = "(1 | g)", blocks = list(g = "(Intercept)")),
+  list(fixed = "1", code = "s(v, k = 4)"),
+  list(
+    fixed = "z", code = c("(z | h)", "s(u, k = 5)", "offset(2 * o1)"), has_offset = TRUE,
+    blocks = list(h = c("(Intercept)", "z"))
+  )
+)
+
 # Values that are given more than once are drawn more often. NULL leaves an argument out.
 combination_arguments <- function(columns) {
   list(
@@ -45,7 +57,7 @@ random_combination <- function() {
   terms <- lapply(combination_terms, pick)
   columns <- paste0("x", seq_len(pick(list(1, 2, 5, sample(6:34, 1), sample(35:100, 1)))))
   weighting <- pick(c("none", "none", "counts", "zeros", "fractions", "precisions"))
-  if (weighting == "precisions" && !is_linear(record)) weighting <- "none"
+  if (weighting == "precisions" && !record$least_squares) weighting <- "none"
   data <- combination_predictors(pick(c(24, 60, 150, 400)), columns, weighting)
   offsets <- list(formula = pick(c(TRUE, FALSE, FALSE)), argument = pick(c(TRUE, FALSE, FALSE)))
   data$offset <- offsets$formula * data$o1 + offsets$argument * data$o2
@@ -98,13 +110,13 @@ combination_response <- function(record, data, weighting) {
     data$trials <- sample(3, rows, TRUE)
     data$y <- data$y + draw() * (data$trials > 1) + draw() * (data$trials > 2)
     outcome$code <- quote(cbind(y, trials - y))
-  } else if (record$vector == "cutpoints") {
+  } else if (record$has_cutpoints) {
     data$rank <- ordered(data$y, 1:4)
     outcome$code <- quote(rank)
-  } else if (record$vector == "zeros") {
+  } else if ("zero" %in% names(record$parameters)) {
     data$y[1:2] <- 0:1
-    outcome$zero <- pick(list(~1, ~z, ~ f + u))
-    settings <- list(zero = outcome$zero)
+    outcome$zero <- pick(combination_zeros)
+    settings <- list(zero = stats::reformulate(c(outcome$zero$fixed, outcome$zero$code)))
     outcome$family <- eval(record$code(record$link, settings), asNamespace("stats"))
   } else if (record$takes_censoring && stats::runif(1) < 0.7) {
     both_sides <- stats::runif(1) < 0.5
@@ -214,7 +226,7 @@ check_combination_density <- function(fit, model) {
 ordinary_point <- function(names, model) {
   point <- stats::setNames(stats::rnorm(length(names), 0, 0.05), names)
   point <- ifelse(point < model$lower | point > model$upper, -point, point)
-  variances <- grepl("^Sigma.(.*:(.*),\\2.|[st].*)$", names)
+  variances <- grepl("^(zero_)?Sigma.(.*:(.*),\\3.|[st].*)$", names)
   positive <- variances | grepl("^(sigma|shape|recip|df|phi|global_|slab_|local_)", names)
   point[positive] <- stats::runif(sum(positive), 0.5, 1)
   cutpoints <- grep("^[0-9][|]", names)
@@ -242,7 +254,7 @@ check_combination_predictions <- function(fit, model) {
   require_close(found[sane], means[sane], "mean")
   outcomes <- rstantools::posterior_predict(fit, newdata = new, seed = 1)
   require_close(c(dim(outcomes), sum(is.na(outcomes[sane]))), c(nrow(draws), 3, 0), "outcomes")
-  if (!is_prior_only(fit$target)) check_combination_scores(fit, model, by_draw(model$log_lik))
+  if (!is_prior_only(model_of(fit))) check_combination_scores(fit, model, by_draw(model$log_lik))
   utils::capture.output(print(fit), print(summary(fit)))
 }
 

@@ -150,7 +150,8 @@ some_auxiliary <- function(record, count = 1) {
     range <- ranges[[name]] %||% c(0.7, 3)
     stats::runif(count, range[1], range[2])
   })
-  c(positive, if (record$vector != "none") reference_of(record)$vector(count))
+  others <- reference_of(record)[["vector"]]
+  c(positive, if (!is.null(others)) others(count))
 }
 
 draw_outcomes <- function(record, eta, own = some_auxiliary(record)) {
@@ -179,10 +180,10 @@ from_header <- function(record, quantity, eta, auxiliary = list(), y = 0.5, weig
   draws <- do.call(cbind, c(list(eta), auxiliary))
   row <- list(response = as.double(y), censoring = censoring)
   # The intercept of the zeros comes last.
-  places <- unique(c(1L, if (record$vector == "zeros") ncol(draws)))
+  places <- unique(c(1L, if (!is.null(record$parameters$zero)) ncol(draws)))
   predictors <- lapply(places, function(at) list(design = 1, coefficients = at, effects = list()))
   drop(source_draws(new_source(array(draws, c(nrow(draws), 1, ncol(draws))), 1,
-    model = "regression", kernel = record$kernel %||% "gaussian", quantity = quantity,
+    model = "regression", kernel = record$kernel, quantity = quantity,
     response = record$columns(row, example_family(record)$settings), weights = weight, copies = 1,
     predictors = predictors, auxiliary = seq_len(ncol(draws))[-places],
     seed = new_streams(1)

@@ -91,3 +91,12 @@ warnings_of <- function(code) {
 with_column <- function(x, formula = y ~ x) {
   warnings_of(target_glm(formula, data = data.frame(y = sin(seq_along(x)), x)))
 }
+
+# The parts of a regression's target, or of its fit.
+model_of <- function(x) (x[["target"]] %||% x)$model
+
+first_predictor <- function(x) model_of(x)$predictors[[1]]
+
+design_of <- function(x) first_predictor(x)$design
+
+effect_terms <- function(x) terms_with(model_of(x), has_effects)

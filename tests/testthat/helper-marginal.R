@@ -27,7 +27,7 @@ computed_response <- function(record) {
       logit = quote(I(y > 0.5)), probit = quote(factor(y)), cloglog = quote(cbind(y, 2 - y)),
       quote(as.logical(y))
     )
-  } else if (record$vector == "cutpoints") {
+  } else if (record$has_cutpoints) {
     quote(ordered(y))
   } else if (record$takes_censoring && requireNamespace("survival", quietly = TRUE)) {
     quote(survival::Surv(y, x < 0.8))
@@ -45,7 +45,7 @@ expected_by_hand <- function(fit, record, offset) {
     reference <- reference_of(record)
     if (latent) {
       eta
-    } else if (record$vector == "cutpoints") {
+    } else if (record$has_cutpoints) {
       vapply(1:4, function(k) exp(reference$log_lik(rep(k, length(eta)), eta, draws)), eta)
     } else {
       reference$mean(eta, draws)

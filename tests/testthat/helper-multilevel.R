@@ -38,26 +38,26 @@ covariance_log_prior <- function(covariance, prior, unit) {
 
 # Under prior_normal(0, 1) for the slopes and for the intercept at centred predictors.
 multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0) {
-  family <- family_record(target)
+  family <- family_record(target$model)
   own <- names(some_auxiliary(family))
   latent <- !startsWith(target$names, "Sigma") & !target$names %in% own
-  y <- if (target$link == "identity") data$y[weights > 0]
+  y <- if (family$link == "identity") data$y[weights > 0]
   design <- design_by_names(target$names[latent], data)
   fixed <- !startsWith(colnames(design), "b[")
   function(point) {
     auxiliary <- as.list(stats::setNames(point, target$names)[own])
     eta <- drop(design %*% point[latent]) + offset
-    rows <- reference_of(target)$log_lik(data$y, eta, auxiliary)
+    rows <- reference_of(family)$log_lik(data$y, eta, auxiliary)
     coefficients <- point[which(fixed)]
     center <- sum(coefficients * colMeans(design[, fixed, drop = FALSE]))
-    if (target$intercept) coefficients[1] <- center
+    if (first_predictor(target)$intercept) coefficients[1] <- center
     sum <- sum(
       weights * rows, stats::dnorm(coefficients, log = TRUE), own_log_prior(auxiliary, y, center, 1)
     )
-    unit <- if (is_linear(target)) auxiliary$sigma else if (is.null(y)) 1 else stats::sd(y)
+    unit <- if (family$least_squares) auxiliary$sigma else if (is.null(y)) 1 else stats::sd(y)
     effects <- point[startsWith(target$names, "b[")]
     entries <- point[startsWith(target$names, "Sigma[")]
-    for (term in target$groups) {
+    for (term in effect_terms(target)) {
       size <- length(term$columns)
       own <- seq_len(size * (size + 1) / 2)
       covariance <- replace(diag(size), lower.tri(diag(size), diag = TRUE), entries[own])

@@ -25,7 +25,7 @@ test_that("`na.action` is a function or its name, even if no value is missing", 
     expect_refusal(target_glm(dist ~ speed, data = cars, na.action = action), "`na.action`")
   }
   target <- target_glm(Ozone ~ Temp, data = airquality, na.action = "na.exclude")
-  expect_s3_class(target$na_action, "exclude")
+  expect_s3_class(target$model$na_action, "exclude")
 })
 
 test_that("predictions check the limit on memory that they obey", {

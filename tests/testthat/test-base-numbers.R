@@ -29,15 +29,15 @@ test_that("a class whose storage is not its value gives its numbers, wherever it
       target_glm(formula, poisson(), data, weights = gear, offset = log(hp), subset = cyl > 4)
     }
     for (formula in c(carb ~ grams, carb ~ log(grams) + I(hp * 0.01), carb ~ poly(hp, 2))) {
-      expect_equal(model(formula, data)$design, model(formula, plain)$design)
+      expect_equal(design_of(model(formula, data)), design_of(model(formula, plain)))
       expect_same_posterior(model(formula, data), model(formula, plain), spread = 1e-9)
     }
     outside <- data$hp
-    expected <- target_glm(mpg ~ sqrt(hp), data = plain)$design
-    expect_equal(target_glm(mpg ~ sqrt(outside), data = plain)$design, expected)
-    expect_equal(target_glm(data$mpg ~ sqrt(data$hp))$design, expected)
-    expect_equal(target_glm(mpg ~ sqrt(hp), data = list2env(data))$design, expected)
-    expect_equal(target_glm(mpg ~ disguise(hp), data = plain)$design[, 2], plain$hp)
+    expected <- design_of(target_glm(mpg ~ sqrt(hp), data = plain))
+    expect_equal(design_of(target_glm(mpg ~ sqrt(outside), data = plain)), expected)
+    expect_equal(design_of(target_glm(data$mpg ~ sqrt(data$hp))), expected)
+    expect_equal(design_of(target_glm(mpg ~ sqrt(hp), data = list2env(data))), expected)
+    expect_equal(design_of(target_glm(mpg ~ disguise(hp), data = plain))[, 2], plain$hp)
 
     fit <- short_glm(carb ~ grams, poisson(), plain, offset = log(hp))
     expect_equal(predict(fit, data), predict(fit, plain))

@@ -33,6 +33,6 @@ test_that("an argument of mgcv's families that would be lost is named", {
   expect_refusal(check_family(mgcv::betar(eps = 0.01)), "`eps`")
   expect_silent(check_family(mgcv::betar()))
   grades <- function(count) target_glm(I(gear - 2) ~ wt, mgcv::ocat(R = count), mtcars)
-  expect_length(grades(3)$categories, 3)
+  expect_length(grades(3)$model$categories, 3)
   expect_refusal(grades(4), "`R` = 4, but the response has 3")
 })

@@ -59,7 +59,7 @@ test_that("each of many categories is computed from the cutpoints beside it, und
     found <- predict(fit, data.frame(x = 0.7), "probs", draws = TRUE)[, 1, ]
     expect_equal(found, cbind(below, 1) - cbind(0, below), ignore_attr = TRUE)
   }
-  sources <- chance_sources(fit, fitted_rows(fit$target), NULL, "this test")
+  sources <- chance_sources(fit, predicted_rows(model_of(fit)), NULL, "this test")
   expect_equal(unname(lengths(lapply(sources, `[[`, "auxiliary"))), c(1, rep(2, 10), 1))
 })
 

@@ -13,7 +13,7 @@ contract_problem <- function(record, weighted, rows = 150) {
     weights = weights, offset = offset, prior = prior_normal(0, 2),
     prior_intercept = prior_normal(0, 3)
   )
-  has_intercept <- record$vector != "cutpoints"
+  has_intercept <- !record$has_cutpoints
   reference <- function(theta) {
     if (!has_intercept) theta <- c(0, theta)
     own[] <- as.list(theta[-(1:3)])
@@ -32,7 +32,7 @@ contract_problem <- function(record, weighted, rows = 150) {
 expect_header_matches <- function(record, weighted, label) {
   problem <- contract_problem(record, weighted)
   point <- stats::runif(problem$target$dim, 0.3, 0.8)
-  if (record$vector == "cutpoints") point[3:5] <- point[3:5] + -1:1
+  if (record$has_cutpoints) point[3:5] <- point[3:5] + -1:1
   # With atoms, the data are stored by columns.
   rates <- ifelse(startsWith(problem$target$names, "x"), 1, Inf)
   for (target in list(problem$target, target_sticky(problem$target, rates))) {
@@ -53,14 +53,14 @@ test_that("each family's single-precision gradient and curvature agree with its 
   withr::local_seed(2)
   for_each_backend(function(backend) {
     for_each_family(function(record, key) {
-      if (is_linear(record)) {
+      if (record$least_squares) {
         return()
       }
       engine <- open_engine(contract_problem(record, weighted = TRUE)$target)
       point <- stats::rnorm(engine$dim, 0, 0.3)
       rough <- .Call(C_rough_gradient, engine$handle, point)
       expect_equal(rough, gradient_at(engine, point, NULL), tolerance = 1e-5, label = key)
-      at <- parameter_block(engine$target, "coefficients")
+      at <- coefficient_variables(engine$target$model)
       curvature <- curvature_at(engine, point)[at, at]
       expect_gt(min(eigen(curvature)$values), 0, label = key)
       if (record$log_concave) {
@@ -84,7 +84,7 @@ test_that("each family's header gives the mean and the whole log likelihood, far
       reference <- reference_of(record)
       gaps <- from_header(record, "mean", eta, auxiliary) / reference$mean(eta, auxiliary) - 1
       expect_lt(max(abs(gaps), na.rm = TRUE), 1e-11, label = key)
-      limits <- c(if (record$vector != "zeros") c(-Inf, Inf), NA)
+      limits <- c(if (is.null(record$parameters$zero)) c(-Inf, Inf), NA)
       own <- some_auxiliary(record, length(limits))
       expect_equal(from_header(record, "mean", limits, own), reference$mean(limits, own))
       for (y in draw_outcomes(record, -1:6 / 3)) {
@@ -129,7 +129,7 @@ test_that("each family recovers a slope with no tuning, and subsamples if it say
       expect_silent(fit <- pdmp_sample(target, zigzag(subsample = subsample), seed = 1))
       expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
     }
-    first <- c(if (record$vector != "cutpoints") "(Intercept)", "x")
+    first <- c(if (!record$has_cutpoints) "(Intercept)", "x")
     expect_equal(colnames(as.matrix(fit)), c(first, names(some_auxiliary(record))))
   })
 })
@@ -163,7 +163,7 @@ test_that("each family's fit with groups, weights and an offset predicts as its 
       draws[["b[(Intercept) g:1]"]]
     reference <- reference_of(record)
     means <- rstantools::posterior_epred(fit, newdata = data[2:3, ])
-    if (record$vector == "cutpoints") means <- apply(means, 1:2, \(chances) sum(chances * 1:4))
+    if (record$has_cutpoints) means <- apply(means, 1:2, \(chances) sum(chances * 1:4))
     expect_equal(means[, 1], reference$mean(eta, draws), ignore_attr = TRUE, label = key)
     log_lik <- reference$log_lik(data$y[2], eta, draws)
     copies <- if (record$has_trials) 1 else 2
@@ -187,10 +187,7 @@ test_that("a record that lacks a part, or repeats another, is an error", {
     expect_error(do.call(new_family, whole[names(whole) != name], quote = TRUE), name)
   }
   expect_error(auxiliary_parameter(), "terms")
-  student <- replace(families[["gaussian identity"]], "family", "student")
-  expect_error(do.call(new_family, student, quote = TRUE), "Only the Gaussian")
-  student$kernel <- "student"
-  expect_error(do.call(new_family, student[names(student) != "prior_unit"], quote = TRUE), "unit")
+  expect_error(linear_parameter("identity", mean, sum, prior_center = mean), "unit")
   expect_error(auxiliary_terms(values = 0.25, weights = 1), "values >= 0.5")
   twice <- list2env(list(define_family_a = function() whole, define_family_b = function() whole))
   expect_error(collect_families(twice), "Two records")

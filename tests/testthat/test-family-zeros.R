@@ -1,4 +1,4 @@
-zero_families <- Filter(function(record) record$vector == "zeros", families)
+zero_families <- Filter(function(record) !is.null(record$parameters$zero), families)
 
 with_zero_formula <- function(record, zero, ...) {
   eval(record$code("log", list(zero = zero, ...)), asNamespace("stats"))
@@ -74,6 +74,53 @@ test_that("new rows bring their own predictors of the zeros", {
   })
 })
 
+test_that("the zeros' group terms, smooths and offsets reach every kind of prediction", {
+  skip_if_not_installed("mgcv")
+  withr::local_seed(6)
+  for_each_family(records = zero_families, function(record, key) {
+    data <- transform(zero_data(record, 90), g = gl(6, 15), time = stats::runif(90))
+    zero <- ~ s(z, k = 4) + (1 | g) + (1 | f) + offset(log(time))
+    fit <- short_glm(y ~ x + (1 | g), eval(record$code("log", list(zero = zero))), data)
+    draws <- as.data.frame(as.matrix(fit))
+    smooth <- first_predictor(target_glm(y ~ 0 + s(z, k = 4), poisson(), data))
+    basis <- cbind(smooth$design, smooth$terms[[2]]$rows$values)[17, ]
+    own <- draws[["zero_(Intercept)"]] + log(3) +
+      drop(as.matrix(draws[paste0("zero_s(z)", c("Fx1", ".1", ".2"))]) %*% basis)
+    mean_at <- function(counts, zeros) {
+      eta <- draws[[1]] + draws$x * data$x[17] + counts
+      reference_of(record)$mean(eta, replace(draws, "zero_(Intercept)", list(own + zeros)))
+    }
+    new <- transform(data[17, ], time = 3)
+    expect_means <- function(exact, rows = new, ...) {
+      expect_equal(c(predict(fit, rows, "response", draws = TRUE, ...)), exact, label = key)
+    }
+    of_g <- draws[c("b[(Intercept) g:2]", "zero_b[(Intercept) g:2]")]
+    of_f <- draws[[paste0("zero_b[(Intercept) f:", new$f, "]")]]
+    expect_means(mean_at(of_g[[1]], of_g[[2]] + of_f))
+    expect_means(mean_at(of_g[[1]], of_g[[2]]), re.form = ~ (1 | g))
+    expect_means(mean_at(1, 0), new[c("x", "z", "time")], re.form = NA, offset = 1)
+    expect_refusal(predict(fit, new[c("x", "z", "g", "f")]), "lacks `time`")
+    other <- transform(new, f = "new")
+    expect_refusal(predict(fit, other, allow.new.levels = FALSE), "`f` has a new level")
+    expect_true(all(predict(fit, other, "response", draws = TRUE) != mean_at(of_g[[1]], of_g[[2]])))
+
+    expect_named(ranef(fit), c("g", "zero_g", "zero_f"))
+    expect_named(VarCorr(fit), c("g", "zero_g", "zero_f", "zero_s(z)"))
+    expect_equal(coef(fit)$zero_g[2, "(Intercept)"], mean(draws[["zero_(Intercept)"]] + of_g[[2]]))
+    expect_output(print(fit), "zero_sd\\[f:\\(Intercept\\)\\]")
+    band <- drawn_bands(plot(fit, "smooths"))[[1]]
+    expect_equal(range(band$x), range(data$z))
+    if (requireNamespace("emmeans", quietly = TRUE)) {
+      grid_draws <- function(...) {
+        grid <- emmeans::ref_grid(fit, at = new[c("x", "z", "time")], data = data, ...)
+        drop(grid@post.beta %*% t(grid@linfct))
+      }
+      expect_equal(grid_draws(mode = "zero"), own, label = key)
+      expect_equal(grid_draws(mode = "response"), mean_at(0, 0), label = key)
+    }
+  })
+})
+
 test_that("`contrasts` reach the formula of the zeros", {
   data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
   for (formula in list(y ~ x, y ~ f)) {
@@ -102,11 +149,14 @@ test_that("what cannot be fitted is refused", {
   expect_refusal(hurdle(binomial()), "poisson\\(\\) or negative_binomial")
   expect_refusal(hurdle(poisson(), y ~ x), "no response")
   refused <- list(
-    "group terms" = ~ (1 | x), smooths = ~ s(x), offset = ~ offset(x), "the dot" = ~.,
-    "no coefficient" = ~0, response = ~y, absent = ~absent
+    "the dot" = ~., "no coefficient" = ~0, "no coefficient" = ~ 0 + offset(x), response = ~y,
+    response = ~ (1 | y), response = ~ s(y), absent = ~absent, absent = ~ (1 | absent),
+    "`zero` has the smooth" = ~ x:s(x), "`zero` has the term" = ~ ar1(x | x)
   )
-  for (cause in names(refused)) expect_refusal(fit(0:3, hurdle(poisson(), refused[[cause]])), cause)
-  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "for the zeros")
+  for (k in seq_along(refused)) {
+    expect_refusal(fit(0:3, hurdle(poisson(), refused[[k]])), names(refused)[k])
+  }
+  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "within a family")
 })
 
 test_that("C gives the predictor of the zeros an offset, or no columns, by rows and by columns", {

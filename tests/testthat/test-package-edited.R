@@ -51,7 +51,7 @@ test_that("and of a multilevel target's map", {
   )
   for (target in targets) {
     paths <- part_paths(target)
-    paths <- Filter(function(path) names(target)[path[1]] %in% c("map", "auxiliary_terms"), paths)
+    paths <- Filter(function(path) names(target)[path[1]] == "plan", paths)
     errors <- errors_after_damage(target, paths = paths, function(damaged) {
       gradient_at(open_engine(check_target(damaged)), rep(0.5, damaged$dim), NULL)
     })

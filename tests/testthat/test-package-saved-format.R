@@ -16,6 +16,85 @@ test_that("fits of every format version open whole, and continue", {
   }
 })
 
+source(test_path("fixtures", "observe-regression.R"), local = TRUE)
+
+saved_regressions <- function() {
+  for (package in c("mgcv", "survival", "rstantools")) skip_if_not_installed(package)
+  names <- c("format-1-7f48d59", "format-1-846493a", "format-2-regressions")
+  lapply(stats::setNames(nm = names), \(name) readRDS(test_path("fixtures", paste0(name, ".rds"))))
+}
+
+test_that("regressions of every release give what they gave, under every plan and term", {
+  withr::local_options(pdmpsplit.backend = "portable")
+  releases <- saved_regressions()
+  expect_equal(unname(lengths(lapply(releases, `[[`, "models"))), c(5, 14, 15))
+  for (release in names(releases)) {
+    fixture <- releases[[release]]
+    for (name in names(fixture$models)) {
+      saved <- fixture$models[[name]]
+      now <- observe_regression(saved$fit, fixture$data)
+      # The gradient of a step is in single precision.
+      expect_equal(now$later, saved$seen$later, tolerance = 1e-5, label = paste(release, name))
+      expect_equal(now[-length(now)], saved$seen[-length(now)], label = paste(release, name))
+    }
+  }
+})
+
+test_that("a regression's checkpoint of every release resumes", {
+  skip_if(.Platform$endian != "little")
+  for (fixture in saved_regressions()) {
+    for (name in names(fixture$checkpoints)) {
+      fit <- fixture$models[[name]]$fit
+      for (stage in names(fixture$checkpoints[[name]])) {
+        file <- withr::local_tempfile()
+        writeBin(fixture$checkpoints[[name]][[stage]], file)
+        expect_output(print(readRDS(file)), "regression: count ~")
+        resumed <- suppressMessages(quietly(pdmp_continue(file, 2)))
+        expect_equal(dim(as.array(resumed)), dim(as.array(fit)) + c(2, 0, 0))
+        expect_equal(dim(predict(resumed, fixture$data, interval = "credible")), c(24, 3))
+        if (stage == "last") expect_equal(as.array(resumed)[1:12, , ], as.array(fit)[, , ])
+      }
+    }
+  }
+})
+
+test_that("every function gives for an old fit or target what it gives once that is migrated", {
+  for (package in c("emmeans", "generics", "loo", "coda")) skip_if_not_installed(package)
+  fixture <- saved_regressions()[[2]]
+  withr::local_pdf(NULL)
+  printed <- function(x) utils::capture.output(print(x))
+  uses <- c(
+    alist(
+      printed(x), printed(x$target), vcov(x), confint(x), as.data.frame(x), residuals(x), sigma(x),
+      nobs(x), formula(x), terms(x), family(x)$family, weights(x), model.matrix(x), fixef(x),
+      ranef(x), VarCorr(x), inclusion_probs(x), top_models(x), plot(x)$thin,
+      deparse1(update(x, evaluate = FALSE)),
+      plot(x, "conditional")$thin, plot(x, "smooths")$thin, plot(x, "effects")$thin,
+      plot(x, "inclusion")$thin, as.array(pdmp_sample(x$target, iter = 5, warmup = 20)),
+      target_bounded(x$target, upper = c(x = 9))$region, target_sticky(x$target, 1)$region,
+      check_gradient(x$target, coef(x)), generics::tidy(x, effects = c("fixed", "auxiliary")),
+      generics::glance(x), generics::augment(x), loo::loo(x), loo::waic(x), coda::as.mcmc(x),
+      posterior::as_draws_df(x), summary(emmeans::emmeans(x, "x")), fit_find_formula(x),
+      fit_get_predict(x), fit_get_data(x), fit_ngrps(x), fit_se(x)
+    ),
+    lapply(getNamespaceExports("rstantools"), function(name) {
+      if (exists(paste0(name, ".pdmp_glm"))) bquote(getExportedValue("rstantools", .(name))(x))
+    })
+  )
+  for (name in c("atoms", "smooths", "zeros_groups")) {
+    old <- fixture$models[[name]]$fit
+    for (use in uses) {
+      results <- lapply(list(old, check_fit(old)), function(x) {
+        refusal <- function(error) conditionMessage(error)
+        withr::with_seed(1, tryCatch(suppressMessages(suppressWarnings(eval(use))),
+          pdmpsplit_error = refusal
+        ))
+      })
+      expect_equal(results[[1]], results[[2]], label = paste(name, deparse1(use)))
+    }
+  }
+})
+
 test_that("images of format version 1 open whole, and continue", {
   saved_images <- readRDS(test_path("fixtures", "format-1-images.rds"))
   expect_length(saved_images, 4)

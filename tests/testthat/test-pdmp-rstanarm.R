@@ -31,7 +31,8 @@ test_that("rstanarm's priors keep their meaning, as lists or by name within a ca
   expect_refusal(target(prior = prior_exponential()), "`lower = 0`")
   # A function of the user's own comes first.
   normal <- function() prior_flat()
-  expect_equal(target_glm(mpg ~ wt, data = mtcars, prior = normal())$prior$precision[2], 0)
+  own <- target_glm(mpg ~ wt, data = mtcars, prior = normal())
+  expect_equal(first_predictor(own)$prior$precision[2], 0)
 })
 
 test_that("rstanarm's arguments are taken, with one message for those that are not needed", {
@@ -63,7 +64,7 @@ test_that("`prior_aux` changes the density by its prior, in every form of the mo
     for (form in list(list(carb ~ am), list(carb ~ am, lower = -5), list(carb ~ am + (1 | gear)))) {
       target <- \(prior) do.call(target_glm, c(form, list(family, mtcars, prior_aux = prior)))
       base <- target(prior_exponential(1e-300))
-      at <- parameter_block(base, "auxiliary")
+      at <- variables_of(base$model, "auxiliary")
       for (prior in priors) {
         reference <- function(point) log_density(base, point) + prior[[2]](point[at])
         expect_density_and_gradient(target(prior[[1]]), reference, rep(0.4, base$dim), family[[1]])

@@ -28,7 +28,7 @@ test_that("kept terms keep their constants, and new ones take the caller's", {
   made <- fit_with(3)
   k <- 4
   expect_same_draws(update(made), made)
-  expect_equal(max(update(made, . ~ . + hp)$target$design[, 2]), 3)
+  expect_equal(max(design_of(update(made, . ~ . + hp))[, 2]), 3)
   expect_same_draws(update(made, . ~ pmin(wt, k)), fit_with(4))
 })
 

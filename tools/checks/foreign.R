@@ -10,7 +10,7 @@ source("tools/shared/tally.R")
 files <- c(
   "tools/model-checks/test-tmb.R", "tools/model-checks/test-glmmtmb.R",
   "tools/model-checks/test-stan.R", "tools/peer-checks/test-marginaleffects.R",
-  "tests/testthat/test-with-emmeans.R"
+  "tools/peer-checks/test-zeros.R", "tests/testthat/test-with-emmeans.R"
 )
 install_for_this_run()
 quit(status = !files_pass(files))

@@ -24,8 +24,8 @@ adding <- function(...) lapply(list(...), function(line) function(lines) c(lines
 # Layers -------------------------------------------------------------------------------------------
 
 # The call graph of the whole package takes seconds, so made-up files stand for it.
-r_problems <- function(changes, ...) {
-  r_layer_problems(changed_copy(tempfile(), c(changes, adding("base-a.R" = "one <- 1"))), ...)
+r_problems <- function(changes) {
+  r_layer_problems(changed_copy(tempfile(), c(changes, adding("base-a.R" = "one <- 1"))))
 }
 
 c_problems <- function(changes) c_layer_problems(changed_copy("src", changes))
@@ -40,10 +40,10 @@ calling <- function(..., ring = FALSE) {
 
 expect_match(r_problems(calling("run-a", "run-b", ring = TRUE)), "A circle of 2 files")
 expect_match(r_problems(calling("pdmp-glm", "pdmp-sample", ring = TRUE)), "A circle of 2 files")
-expect_match(r_problems(calling(paste0("model-", 1:6), ring = TRUE)), "A circle of 6 files")
+expect_match(r_problems(calling(paste0("plan-", 1:6), ring = TRUE)), "A circle of 6 files")
 stack <- c(
-  "with-a", "pdmp-a", "migrate", "bias-a", "predict-a", "plan-a", "regression-a", "formula-a",
-  "term-a", "family-a", "fit-a", "run-a", "adapt-a", "sampler-a", "api-a", "base-b"
+  "with-a", "pdmp-a", "migrate", "bias-a", "predict-a", "plan-a", "regression-a", "term-a",
+  "formula-a", "prior-a", "family-a", "fit-a", "run-a", "adapt-a", "sampler-a", "api-a", "base-b"
 )
 expect_length(r_problems(calling(stack)), 0)
 expect_length(grep("a higher layer", r_problems(calling(rev(stack)))), length(stack) - 1)
@@ -55,8 +55,23 @@ for (model in models) {
     expect_match(r_problems(calling(model, other)), "another model")
   }
 }
-expect_length(r_problems(calling("with-a", "predict-a", "plan-a"), open = "predict"), 0)
-expect_match(r_problems(calling("with-a", "plan-a"), open = "predict"), "closed to with")
+expect_length(r_problems(calling("with-a", "predict-a", "plan-a")), 0)
+expect_match(r_problems(calling("with-a", "plan-a")), "closed to with")
+tests <- c(
+  family = "x$family == 'beta'", family = "switch(x$link, log = 1)",
+  family = "family_key(x)[1] %in% keys", term = "identical(x[['type']], 'smooth')",
+  plan = "x$kind != 'glm'", plan = "x$plan$map", plan = "inherits(x, 'pdmp_target_linear')"
+)
+for (k in seq_along(tests)) {
+  asking <- function(layer) {
+    line <- paste("f <- function(x)", tests[k])
+    r_problems(do.call(adding, stats::setNames(list(line), paste0(layer, "-a.R"))))
+  }
+  expect_length(asking(names(tests)[k]), 0)
+  for (layer in c("regression", "predict", "with")) {
+    expect_match(asking(layer), paste("tests which", names(tests)[k]), all = FALSE)
+  }
+}
 expect_match(r_problems(adding("run-new.R" = "one <- 2")), "one is defined twice")
 expect_match(r_problems(adding("stray.R" = "f <- 1")), "no layer")
 for (test in c("x$kind == 'glm'", "x[['kind']]", "inherits(x, 'pdmp_target_glm')")) {

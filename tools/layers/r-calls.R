@@ -7,23 +7,20 @@ r_core <- c("base", "api", "sampler", "adapt", "run", "fit")
 r_models <- list(
   user = "user", foreign = "foreign", image = "image", particles = "particles",
   standard = "standard",
-  regression = c("family", "term", "formula", "regression", "plan", "predict", "model")
+  regression = c("family", "prior", "formula", "term", "regression", "plan", "predict")
 )
 r_layers <- c(r_core, unlist(r_models, use.names = FALSE), "bias", "migrate", "pdmp", "with")
 
 # The layers of a regression that the methods for other packages may use.
-open_to_with <- r_models$regression
+open_to_with <- "predict"
 
-# `model-` holds what has yet to be sorted into the layers above `family-`, which may all use it.
-# Until it is empty, up to five files of regressions may call each other in a circle.
-is_unsorted <- function(edges) {
-  r_prefix(edges$to) == "model" & r_prefix(edges$from) %in% r_models$regression[-1]
-}
-
-may_be_in_circle <- function(files) {
-  r_prefix(files) %in% c(r_models$regression, "migrate", "with") |
-    files %in% c("pdmp-glm.R", "pdmp-rstanarm.R", "pdmp-update.R")
-}
+# What only one layer may ask about: the `fields` and `calls` whose values others must not compare
+# with anything, and the fields that they must not `read` at all.
+r_secrets <- list(
+  family = list(fields = c("family", "link", "kernel"), calls = "family_key"),
+  term = list(fields = "type"),
+  plan = list(fields = "kind", calls = "plan_kind", read = "plan", classes = "^pdmp_target_")
+)
 
 r_prefix <- function(files) sub("[-.].*", "", files)
 
@@ -71,7 +68,41 @@ asks_for_kind <- function(code) {
   extracts && identical(as.character(code[3]), "kind") || any(vapply(code, asks_for_kind, NA))
 }
 
-r_layer_problems <- function(directory, open = open_to_with) {
+call_name <- function(code) if (is.call(code)) deparse(code[[1]])[1] else ""
+
+field_name <- function(code) {
+  if (call_name(code) %in% c("$", "[[") && !is.call(code[[3]])) as.character(code[[3]]) else ""
+}
+
+comparisons <- c(
+  "==", "!=", "%in%", "identical", "switch", "match", "grepl", "startsWith", "endsWith", "inherits"
+)
+
+# Whether code asks which family, type of term or plan it has, by one of the `r_secrets`. The type in
+# a call of Surv() and that of a response are no term's.
+asks_for_secret <- function(code, secret) {
+  if (!is.call(code) && !is.pairlist(code)) {
+    return(is.character(code) && any(grepl(c(secret$classes, "^$.")[1], code)))
+  }
+  tells <- function(part) {
+    field_name(part) %in% secret$fields && !deparse(part[[2]])[1] %in% c("code", "form") ||
+      call_name(part) %in% secret$calls || call_name(part) == "[" && tells(part[[2]])
+  }
+  field_name(code) %in% secret$read ||
+    call_name(code) %in% comparisons && any(vapply(as.list(code)[-1], tells, NA)) ||
+    any(vapply(code, asks_for_secret, NA, secret))
+}
+
+secret_problems <- function(code) {
+  in_reach <- r_model(names(code)) %in% "regression" | r_prefix(names(code)) %in% c("pdmp", "with")
+  unlist(Map(function(secret, owner) {
+    others <- code[in_reach & r_prefix(names(code)) != owner]
+    asks <- vapply(others, function(file) any(vapply(file, asks_for_secret, NA, secret)), NA)
+    sprintf("%s tests which %s it has. Only %s-* may: ask for a property.", names(others)[asks], owner, owner)
+  }, r_secrets, names(r_secrets)), use.names = FALSE)
+}
+
+r_layer_problems <- function(directory) {
   files <- list.files(directory, "[.][Rr]$")
   code <- lapply(stats::setNames(file.path(directory, files), files), function(file) {
     as.list(parse(file, keep.source = FALSE))
@@ -79,9 +110,8 @@ r_layer_problems <- function(directory, open = open_to_with) {
   edges <- r_edges(code)
   defined <- names(r_homes(code))
   across <- (r_model(edges$from) != r_model(edges$to)) %in% TRUE
-  upwards <- r_layer(edges$from) < r_layer(edges$to) & !across & !is_unsorted(edges)
-  closed <- r_prefix(edges$to) %in% setdiff(r_models$regression, open)
-  exempt <- Filter(function(set) length(set) <= 5 && all(may_be_in_circle(set)), circles(edges))
+  upwards <- r_layer(edges$from) < r_layer(edges$to) & !across
+  closed <- r_prefix(edges$to) %in% setdiff(r_models$regression, open_to_with)
   asks <- vapply(code, function(file) any(vapply(file, asks_for_kind, NA)), NA)
   c(
     sprintf("%s has no layer as its prefix.", files[is.na(r_layer(files))]),
@@ -91,7 +121,7 @@ r_layer_problems <- function(directory, open = open_to_with) {
     edge_problems(
       edges[closed & r_prefix(edges$from) == "with", ], "a layer that is closed to with-*."
     ),
-    circle_problems(edges[!edges$from %in% unlist(exempt), ]),
+    circle_problems(edges), secret_problems(code),
     sprintf(
       "%s tests a target's kind. Ask for a trait of api-target.R instead.",
       files[asks & is.na(r_model(files)) & r_prefix(files) != "migrate"]

@@ -32,7 +32,7 @@ regression <- function(family, rows = 67, ...) {
 }
 
 every_family <- lapply(unname(pdmpsplit:::families), function(record) {
-  settings <- if (record$vector == "zeros") list(zero = ~z)
+  settings <- if (!is.null(record$parameters$zero)) list(zero = ~z)
   if (record$family == "student_given_df") settings <- list(df = 3)
   eval(record$code(record$link, settings))
 })

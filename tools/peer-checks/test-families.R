@@ -18,7 +18,7 @@ test_that("posteriors with groups agree with glmmTMB", {
     data <- data.frame(x = rnorm(20000), z = rnorm(20000), g = gl(100, 200))
     own <- replace(some_auxiliary(record), "zero_(Intercept)", list(data$z / 2 - 1))
     data$y <- draw_outcomes(record, 0.7 + data$x / 2 + rnorm(100, 0, 0.4)[data$g], own)
-    has_zeros <- record$vector == "zeros"
+    has_zeros <- !is.null(record$parameters$zero)
     family <- if (has_zeros) eval(record$code("log", list(zero = ~z))) else peers[[key]]
     fit <- expect_silent(pdmp_glm(y ~ x + (1 | g), family, data, seed = 1))
     theirs <- glmmTMB::glmmTMB(y ~ x + (1 | g), data, peers[[key]], if (has_zeros) ~z else ~0)

@@ -1,3 +1,0 @@
-define_family_cauchit <- function() {
-  binomial_family("cauchit", title = "Cauchit", log_concave = FALSE)
-}

@@ -1,3 +1,0 @@
-define_family_logit <- function() {
-  binomial_family("logit", title = "Logistic", log_concave = TRUE, subsamples = TRUE)
-}

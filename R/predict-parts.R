@@ -1,0 +1,88 @@
+# The parts of a model for which other packages ask.
+
+# Those of the fits that have these parts.
+predicting_classes <- function() regression_fit_class
+
+# Predictor k on the `rows`, without its offset, as a `design` times the `draws` of some variables.
+# Cutpoints are taken away at their mean.
+linear_basis <- function(fit, rows, k, user) {
+  model <- fit$target$model
+  own <- rows$predictors[[k]]
+  effects <- lapply(own$effects, function(part) variables_of(model, "effect", part$term))
+  cutpoints <- if (k == 1) variables_of(model, "cutpoint")
+  places <- c(
+    coefficient_places(fit, k, user),
+    needed_places(fit, c(unlist(effects), cutpoints), user, "the smooths and cutpoints")
+  )
+  shares <- matrix(-1 / length(cutpoints), nrow(own$design), length(cutpoints))
+  list(
+    design = do.call(cbind, c(list(own$design), Map(dense_rows, own$effects, lengths(effects)), list(shares))),
+    draws = stored_columns(fit, places)
+  )
+}
+
+# Whether the data leave some of the `predictors` undetermined, for each of the `rows`.
+are_uninformed <- function(model, rows, predictors) {
+  found <- lapply(predictors, function(k) {
+    beyond_rows(informing_design(model, k), with_ones(model, k, rows$predictors[[k]]$design))
+  })
+  Reduce(`|`, found) & !is_prior_only(model)
+}
+
+# The record of the parameter that predictor k is for.
+predictor_parameter <- function(model, k) family_record(model)$parameters[[k]]
+
+# Whether the expected response is no more than the inverse link of the first predictor.
+is_inverse_link <- function(model) !family_record(model)$mean_needs_auxiliary
+
+includes_group_effects <- function(model, re_form) {
+  terms <- terms_with(model, has_levels)
+  any(lengths(chosen_columns(terms, re_form)) > 0)
+}
+
+grouping_variables <- function(model) {
+  unlist(lapply(terms_with(model, has_levels), function(term) all.vars(term$readers$levels$terms)))
+}
+
+# The code of each predictor's group terms, as in 1 | g.
+model_bars <- function(model) lapply(model$predictors, group_bars)
+
+model_smooths <- function(model) names(terms_by_curve(all_terms(model$predictors)))
+
+# mgcv's `exclude`: the fit with the coefficients of these smooths at 0 in every draw.
+without_smooths <- function(fit, exclude, user) {
+  if (length(exclude) == 0) {
+    return(fit)
+  }
+  model <- fit$target$model
+  labels <- model_smooths(model)
+  if (!all(exclude %in% labels)) {
+    abort(
+      "`exclude` names ", quote_names(setdiff(exclude, labels)), ", but takes only smooths, and ",
+      "this model has ", if (length(labels) > 0) quote_names(labels) else "none", ". To leave ",
+      "out group terms, use `re.form`."
+    )
+  }
+  terms <- do.call(c, terms_by_curve(all_terms(model$predictors))[exclude])
+  variables <- lapply(terms, function(term) variables_of(model, c("coefficient", "effect"), term))
+  fit$draws[, , needed_places(fit, unlist(variables), user, "the smooths")] <- 0
+  fit
+}
+
+# A function of the means `mu` of some rows, as draw x row, for the variance of their responses at
+# `count` draws. NULL where that is no function of the mean.
+response_variance <- function(fit, count, user) {
+  model <- fit$target$model
+  family <- family_record(model)
+  if (!is.null(family$variance)) {
+    draws <- stored_columns(fit, auxiliary_places(fit, user), spaced_draws(fit, count))
+    auxiliary <- auxiliary_list(model, draws)
+    list(of_mean = \(mu) family$variance(mu, auxiliary), dispersion = family$dispersion(auxiliary))
+  }
+}
+
+# The positions among the stored draws of the family's own parameters, under their names.
+family_places <- function(fit, user) {
+  model <- fit$target$model
+  stats::setNames(auxiliary_places(fit, user), c(auxiliary_names(model), model[["cutpoints"]]$names))
+}

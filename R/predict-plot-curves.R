@@ -1,0 +1,189 @@
+# The expected response, or the chance of survival, against a predictor or time.
+
+plotted_data <- function(fit) {
+  data <- fit_data(fit, "This plot")
+  data[] <- lapply(data, function(values) if (identical(ncol(values), 1L)) values[, 1] else values)
+  data
+}
+
+plotted_predictors <- function(fit, data) {
+  terms <- fit$target$model$reader$terms
+  codes <- as.list(attr(terms, "predvars"))[-c(1, 2, 1 + attr(terms, "offset"))]
+  names(Filter(Negate(is.matrix), data[intersect(value_names(codes), names(data))]))
+}
+
+# Returns a function that restores the graphical parameters.
+begin_panels <- function(count, ...) {
+  settings <- list(mgp = c(1.9, 0.5, 0), tcl = -0.3, mar = c(3.2, 3.2, 1, 1))
+  settings <- c(settings, graphical_parameters(...))
+  if (count > 1) settings$mfrow <- grDevices::n2mfrow(min(count, 6))[2:1]
+  old <- graphics::par(unique(c(intersect("mfrow", names(settings)), "cex", names(settings))))
+  graphics::par(settings)
+  function() graphics::par(old)
+}
+
+plot_conditional <- function(fit, variables = NULL, ..., pars = NULL, by, level) {
+  data <- plotted_data(fit)
+  predictors <- plotted_predictors(fit, data)
+  if (length(predictors) == 0) abort("This model has no predictor to plot against.")
+  choose <- function(given, name) predictors[select_variables(given, predictors, name)]
+  if (!is.null(by)) by <- choose(check_string(by, "by"), "by")
+  shown <- choose(variables %||% pars %||% utils::head(setdiff(predictors, by), 6), "variables")
+  if (any(shown %in% by)) abort("`by` must not be among the `variables`.")
+  ordinal <- has_categories(fit$target$model)
+  if (ordinal && !is.null(by)) abort("An ordinal fit has a curve for each category, and no `by`.")
+  restore <- begin_panels(length(shown), ...)
+  on.exit(restore())
+  for (name in shown) {
+    means <- conditional_means(fit, data, name, by, level)
+    draw_effect(fit, data, name, if (ordinal) response_name(fit$target$model) else by, means)
+  }
+}
+
+plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
+  model <- fit$target$model
+  if (!family_record(model)$takes_censoring) {
+    abort("A plot of survival needs weibull_family() or lognormal_family().")
+  }
+  if (!is.null(newdata) && !is.null(by)) abort("Give `newdata` or `by`, not both.")
+  times <- sort(check_times(times %||% (max(model$response) * 0:100 / 100), model))
+  typical <- is.null(newdata)
+  labels <- row.names(newdata)
+  if (typical) {
+    data <- plotted_data(fit)
+    newdata <- typical_row(fit, data)
+  }
+  if (!is.null(by)) {
+    predictors <- plotted_predictors(fit, data)
+    by <- predictors[select_variables(check_string(by, "by"), predictors, "by")]
+    labels <- curve_values(fit, data, by)
+    newdata <- newdata[rep(1, length(labels)), , drop = FALSE]
+    newdata[[by]] <- labels
+  }
+  curves <- predict(fit, newdata, "survival", FALSE, "credible", level,
+    re.form = if (typical) NA, offset = if (typical) typical_offset(model), times = times
+  )
+  restore <- begin_panels(1, ...)
+  on.exit(restore())
+  legend <- if (length(labels) > 1) legend_layout(labels, by)
+  widen_margins(legend = legend)
+  graphics::plot(range(times), 0:1, type = "n", xlab = "Time", ylab = "Probability of survival")
+  colors <- plot_colors(nrow(curves))
+  for (k in seq_along(colors)) draw_band(times, asplit(curves, 1)[[k]], colors[k], FALSE)
+  if (!is.null(legend)) draw_legend(legend, colors)
+}
+
+typical_offset <- function(model) {
+  offset <- model$predictors[[1]]$offset
+  if (!is.null(offset)) mean(offset)
+}
+
+# A number counts as one where it has two values, or where the model makes a factor of it.
+is_category <- function(fit, data, name) {
+  levels <- fit$target$model$reader$levels
+  factors <- lapply(names(levels), function(term) on_error(all.vars(str2lang(term))))
+  values <- data[[name]]
+  is_categorical(values) || name %in% unlist(factors) || length(unique(values)) <= 2
+}
+
+typical_row <- function(fit, data) {
+  row <- data[1, , drop = FALSE]
+  for (name in names(data)) {
+    values <- data[[name]]
+    if (is.matrix(values)) {
+      row[[name]][] <- colMeans(values)
+    } else if (is_category(fit, data, name)) {
+      row[[name]] <- values[which.max(tabulate(match(values, values)))]
+    } else {
+      row[[name]] <- mean(values, na.rm = TRUE)
+    }
+  }
+  row
+}
+
+predictor_values <- function(fit, data, name, spread) {
+  if (is_category(fit, data, name)) sort(unique(data[[name]])) else spread(data[[name]])
+}
+
+curve_values <- function(fit, data, by) {
+  predictor_values(fit, data, by, \(x) unique(sort(x)[ceiling(sum(!is.na(x)) * c(0.1, 0.5, 0.9))]))
+}
+
+# The values of the predictor along the `axis` and of that of the `curves`, and for each curve the
+# `band` that predict() gives.
+conditional_means <- function(fit, data, name, by, level) {
+  axis <- predictor_values(fit, data, name, function(x) {
+    min(x, na.rm = TRUE) + diff(range(x, na.rm = TRUE)) * 0:100 / 100
+  })
+  curves <- if (!is.null(by)) curve_values(fit, data, by)
+  grid <- typical_row(fit, data)[rep(1, length(axis)), , drop = FALSE]
+  grid[[name]] <- axis
+  offset <- typical_offset(fit$target$model)
+  band <- lapply(seq_len(max(length(curves), 1)), function(k) {
+    if (!is.null(by)) grid[[by]] <- curves[k]
+    predict(fit, grid, "response", FALSE, "credible", level, re.form = NA, offset = offset)
+  })
+  if (has_categories(fit$target$model)) {
+    return(list(axis = axis, curves = fit$target$model$categories, band = asplit(band[[1]], 2)))
+  }
+  list(axis = axis, curves = curves, band = band)
+}
+
+draw_effect <- function(fit, data, name, by, means) {
+  discrete <- is_category(fit, data, name)
+  count <- length(means$band)
+  colors <- plot_colors(count)
+  rows <- evenly_spaced(nrow(data), 5000)
+  x <- if (discrete) match(data[[name]], means$axis)[rows] else data[[name]][rows]
+  model <- fit$target$model
+  y <- model$response[rows]
+  # A category and a censored time are not on the scale of the curves.
+  y[has_categories(model) | !is_uncensored(model)[rows]] <- NA
+  # The golden ratio spreads points evenly, and needs no random numbers.
+  jitter <- (seq_along(rows) * 0.618034) %% 1 - 0.5
+  if (discrete) x <- x + 0.5 * jitter
+  if (all(y %in% 0:1)) y <- y + 0.04 * ((seq_along(rows) * sqrt(2)) %% 1 - 0.5)
+  grouped <- !is.null(by) && !has_categories(fit$target$model) && is_category(fit, data, by)
+  shade <- if (grouped) colors[match(data[[by]][rows], means$curves)] else "grey40"
+  axis <- if (discrete) axis_layout(format(means$axis, justify = "none", trim = TRUE))
+  legend <- if (!is.null(by)) legend_layout(means$curves, by)
+  old <- widen_margins(axis, legend)
+  on.exit(graphics::par(old))
+  graphics::plot(x, y,
+    xlim = if (discrete) c(0.5, length(means$axis) + 0.5), xaxs = if (discrete) "i" else "r",
+    ylim = range(y, means$band, finite = TRUE), xaxt = if (discrete) "n" else "s", xlab = "",
+    ylab = response_label(model), pch = 16, col = grDevices::adjustcolor(shade, 0.4),
+    cex = if (length(y) > 300) 0.6 else 1
+  )
+  graphics::title(xlab = name, line = graphics::par("mgp")[1] + (axis$lines %||% 0))
+  if (discrete) draw_axis(axis)
+  for (k in seq_len(count)) {
+    at <- if (discrete) seq_along(means$axis) + 0.5 * (k - (count + 1) / 2) / count else means$axis
+    draw_band(at, means$band[[k]], colors[k], discrete)
+  }
+  if (!is.null(legend)) draw_legend(legend, colors)
+}
+
+response_label <- function(model) {
+  if (has_trials(model)) {
+    "Share of successes"
+  } else if (has_categories(model)) {
+    "Probability"
+  } else if (is_censored(model)) {
+    "Time to the event"
+  } else {
+    response_name(model)
+  }
+}
+
+draw_band <- function(at, band, color, discrete) {
+  if (discrete) {
+    graphics::segments(at, band[, "lwr"], at, band[, "upr"], col = color, lwd = 3)
+    graphics::points(at, band[, "fit"], pch = 21, col = color, bg = "white", cex = 1.3, lwd = 2)
+  } else {
+    graphics::polygon(c(at, rev(at)), c(band[, "lwr"], rev(band[, "upr"])),
+      col = grDevices::adjustcolor(color, 0.25), border = NA
+    )
+    graphics::lines(at, band[, "fit"], col = color, lwd = 2)
+  }
+}

@@ -1,0 +1,161 @@
+#' Plot the effect of a predictor
+#'
+#' The `type` `"conditional"` draws the expected response against a predictor, as its posterior mean
+#' with a credible band, over the data. The other predictors are held at their means, or at their
+#' most common values if they are categories. An offset is at its mean, and group effects are 0. The
+#' points are the observed responses, whatever those others are, and are jittered where they would
+#' hide each other. An ordinal fit gets a curve for the probability of each category, and no points.
+#'
+#' The `type` `"survival"` draws the probability of surviving beyond each time, for such a typical
+#' row or for each row of `newdata`. The `type` `"smooths"` draws each smooth's part of the linear
+#' predictor: a curve with its band, or for two variables the contours of the posterior mean.
+#'
+#' The other types are those of [plot.pdmp_fit()], and then any that bayesplot has, such as
+#' `"areas"` for `bayesplot::mcmc_areas()`.
+#'
+#' @param x A fit from [pdmp_glm()].
+#' @param type,plotfun What to draw, under either name.
+#' @param ... Arguments of [plot.pdmp_fit()], or of bayesplot's function. For `"conditional"`,
+#'   `variables` names the predictors to show, which by default are the first six. For
+#'   `"smooths"` it names those. `"survival"` takes `newdata`, and the `times` of its axis.
+#' @param by For `"conditional"` and `"survival"`, the name of a predictor. Each of its categories,
+#'   or three of its quantiles, gets a curve.
+#' @param level The probability of the band.
+#' @return `x`, invisibly, or bayesplot's plot.
+#' @seealso [pdmp_extensions] for marginaleffects, which has many more such plots.
+#' @examples
+#' fit <- pdmp_glm(mpg ~ poly(wt, 2) + factor(am), data = mtcars, seed = 1)
+#' plot(fit, "conditional")
+#' plot(fit, "conditional", variables = "wt", by = "am")
+#' @export
+plot.pdmp_glm <- function(x, type = "overview", ..., by = NULL, level = 0.95, plotfun = type) {
+  if (identical(plotfun, "smooths")) warn_of_unused("plot()", if (!missing(by)) "by")
+  if (is.character(plotfun) && isTRUE(plotfun %in% c("conditional", "survival", "smooths"))) {
+    fit <- check_fit(x, "x")
+    switch(plotfun,
+      conditional = plot_conditional(fit, ..., by = by, level = level),
+      survival = plot_survival(fit, ..., by = by, level = level),
+      smooths = plot_smooths(fit, ..., level = level)
+    )
+    return(invisible(x))
+  }
+  warn_of_unused("plot()", c(if (!missing(by)) "by", if (!missing(level)) "level"))
+  own <- eval(formals(plot.pdmp_fit)$type)
+  if (is.character(plotfun) && length(plotfun) == 1 && is.na(pmatch(plotfun, own))) {
+    name <- sub("^(mcmc_)?", "mcmc_", plotfun)
+    if (requireNamespace("bayesplot", quietly = TRUE) && name %in% bayesplot::available_mcmc()) {
+      return(getExportedValue("bayesplot", name)(as.array(check_stored(x, "plot()")), ...))
+    }
+  }
+  plot.pdmp_fit(x, plotfun, ...)
+}
+
+#' Plot a multilevel fit
+#'
+#' The `type` `"effects"` is a caterpillar plot: for each effect that varies, the levels' posterior
+#' medians in order, with central 50% and 95% intervals. All other types are those of
+#' [plot.pdmp_glm()], and pass over the group effects unless `variables` names them.
+#'
+#' @param x A fit from [pdmp_glm()] with group terms.
+#' @param type `"effects"`, or a `type` of [plot.pdmp_glm()].
+#' @param ... Arguments of [plot.pdmp_glm()]. For `"effects"`, only graphical parameters.
+#' @param groups For `"effects"`, the names of the grouping factors to show. The default is all.
+#' @return `x`, invisibly.
+#' @seealso [ranef()]
+#' @examples
+#' fit <- pdmp_glm(weight ~ Time + (Time | Chick), data = ChickWeight, seed = 1)
+#' plot(fit, "effects")
+#' @export
+plot.pdmp_multilevel <- function(x, type = "overview", ..., groups = NULL) {
+  if (!identical(type, "effects")) {
+    if (!is.null(groups)) abort("`groups` is only for a plot of `type` \"effects\".")
+    return(plot.pdmp_glm(x, type, ...))
+  }
+  factors <- effects_by_factor(regression_of(x, "x"), "plot()")
+  factors <- factors[select_variables(groups %||% names(factors), names(factors), "groups")]
+  if (anyNA(stored_places(x, unlist(factors)))) refuse_missing_draws("plot()", "group effects")
+  settings <- c(list(mgp = c(1.9, 0.5, 0), tcl = -0.3), graphical_parameters(...))
+  # Setting the layout resets the text size, so that is restored last.
+  old <- graphics::par(unique(c("mfrow", "mar", "cex", names(settings))))
+  on.exit(graphics::par(old))
+  panels <- sum(vapply(factors, nrow, 0))
+  graphics::par(c(list(mfrow = c(min(ceiling(panels / 3), 2), min(panels, 3))), settings))
+  for (name in names(factors)) {
+    for (k in seq_len(nrow(factors[[name]]))) {
+      plot_caterpillar(x, factors[[name]][k, ], paste0(name, ": ", rownames(factors[[name]])[k]))
+    }
+  }
+  invisible(x)
+}
+
+# `variables` are named after their levels.
+plot_caterpillar <- function(fit, variables, title) {
+  draws <- new_source(fit$draws, stored_places(fit, variables))
+  points <- t(source_quantiles(draws, c(0.025, 0.25, 0.5, 0.75, 0.975)))
+  heights <- rank(points[3, ], ties.method = "first")
+  labelled <- length(variables) <= 50
+  margin <- if (labelled) min(1.5 + 0.4 * max(nchar(names(variables))), 8) else 3
+  graphics::par(mar = c(3.2, margin, 1.8, 0.6))
+  graphics::plot(range(points), range(heights) + c(-0.5, 0.5),
+    type = "n", yaxt = if (labelled) "n" else "s", main = title, xlab = "Effect",
+    ylab = if (labelled) "" else "Rank of level"
+  )
+  if (labelled) graphics::axis(2, heights, names(variables), las = 1, cex.axis = 0.7)
+  graphics::abline(v = 0, col = "grey70", lty = 2)
+  graphics::segments(points[1, ], heights, points[5, ], heights, col = plot_colors(5)[5])
+  graphics::segments(points[2, ], heights, points[4, ], heights,
+    col = plot_colors(1), lwd = if (labelled) 3 else 1
+  )
+  graphics::points(points[3, ], heights, pch = 16, cex = if (labelled) 0.7 else 0.3)
+}
+
+# Each smooth's own part of its linear predictor.
+plot_smooths <- function(fit, variables = NULL, ..., level) {
+  terms <- all_terms(check_stored(fit, "This plot")$target$model$predictors)
+  smooths <- terms_by_curve(terms)
+  drawable <- vapply(smooths, function(own) {
+    limits <- own[[1]]$curve$limits
+    length(limits) <= 2 && all(lengths(limits) == 2)
+  }, NA)
+  if (!any(drawable)) abort("This fit has no smooth of one or two numbers, such as s(x).")
+  labels <- make.unique(names(smooths))
+  shown <- which(drawable)
+  if (!is.null(variables)) shown <- shown[select_variables(variables, labels[shown], "variables")]
+  restore <- begin_panels(length(shown), ...)
+  on.exit(restore())
+  for (k in shown) draw_smooth(smooth_effect(fit, smooths[[k]], central_probs(level)), labels[k])
+}
+
+# The `axes` of a grid, and there the `band` of the mean and limits of a smooth with these `terms`.
+smooth_effect <- function(fit, terms, probs) {
+  model <- fit$target$model
+  curve <- terms[[1]]$curve
+  count <- c(200, 40)[length(curve$limits)]
+  axes <- lapply(curve$limits, function(ends) seq(ends[1], ends[2], length.out = count))
+  grid <- replace(expand.grid(axes), names(curve$at), curve$at)
+  k <- terms[[1]]$predictor
+  all <- rep(list(TRUE), length(all_terms(model$predictors)))
+  own <- predictor_rows(list(terms = terms), list(frame = grid), all)
+  columns <- coefficient_variables(model, k) %in% variables_of(model, "coefficient", terms[[1]])
+  own$design <- `[<-`(matrix(0, nrow(grid), length(columns)), , columns, own$design)
+  rows <- list(names = row.names(grid), predictors = replace(model$predictors[k], 1, list(own)))
+  table <- summarise_source(prediction_source(fit, rows, "link", NULL, "This plot"), probs)
+  list(axes = axes, band = cbind(fit = table[, "mean"], lwr = table[, 3], upr = table[, 4]))
+}
+
+draw_smooth <- function(effect, label) {
+  axes <- effect$axes
+  if (length(axes) == 1) {
+    graphics::plot(range(axes), range(effect$band), type = "n", xlab = names(axes), ylab = label)
+    graphics::abline(h = 0, col = "grey70", lty = 2)
+    draw_band(axes[[1]], effect$band, plot_colors(1), discrete = FALSE)
+  } else {
+    surface <- matrix(effect$band[, "fit"], length(axes[[1]]))
+    graphics::image(axes[[1]], axes[[2]], surface,
+      col = grDevices::hcl.colors(60, "Blues", rev = TRUE)[1:40], xlab = names(axes)[1],
+      ylab = names(axes)[2]
+    )
+    graphics::contour(axes[[1]], axes[[2]], surface, add = TRUE)
+    graphics::mtext(label, cex = graphics::par("cex"))
+  }
+}

@@ -1,0 +1,60 @@
+# A model's priors as tables, in the user's variables.
+
+prior_tables <- function(target) {
+  model <- target$model
+  first <- model$predictors[[1]]
+  coefficients <- coefficient_table(first, first$names)
+  if (has_atoms(target)) {
+    odds <- target$constraints$rate[seq_along(first$names)] * coefficients$scale /
+      standard_density(coefficients$location / coefficients$scale, first$prior$df)
+    coefficients$inclusion <- 1 / (1 + 1 / odds)
+  }
+  is_intercept <- seq_along(first$names) <= first$intercept
+  horseshoe <- model[["horseshoe"]]
+  if (!is.null(horseshoe)) coefficients$dist[first$slopes] <- "horseshoe"
+  cutpoints <- model[["cutpoints"]]
+  later <- model$predictors[-1]
+  others <- c(
+    if (!is.null(cutpoints)) {
+      list(prior_cutpoints = coefficient_table(c(cutpoints, scale = 1), cutpoints$names))
+    },
+    stats::setNames(lapply(later, function(predictor) {
+      coefficient_table(predictor, paste0(predictor$terms[[1]]$prefix, predictor$names, recycle0 = TRUE))
+    }), sprintf("prior_%s", names(later))),
+    if (!is.null(horseshoe)) list(prior_horseshoe = data.frame(horseshoe[1:5], row.names = ""))
+  )
+  covariances <- lapply(terms_with(model, has_covariance), function(term) {
+    data.frame(factor = term$label, term$prior)
+  })
+  c(list(
+    prior_intercept = if (first$intercept) coefficients[1, 1:4],
+    prior = if (!all(is_intercept)) coefficients[!is_intercept, ],
+    prior_aux = do.call(rbind, Map(auxiliary_table, model$auxiliary_priors, auxiliary_names(model))),
+    prior_covariance = do.call(rbind, covariances)
+  ), others)
+}
+
+coefficient_table <- function(predictor, names) {
+  prior <- predictor$prior
+  student_table(prior$mean / predictor$scale, prior$precision * predictor$scale^2, prior$df, names)
+}
+
+standard_density <- function(x, df) {
+  ifelse(df == laplace_df, exp(-abs(x)) / 2, stats::dt(x, replace(df, df == laplace_df, 1)))
+}
+
+student_table <- function(mean, precision, df, names) {
+  dist <- ifelse(precision == 0, "flat", ifelse(df == Inf, "normal", "student_t"))
+  dist[df == laplace_df] <- "laplace"
+  df[df == laplace_df] <- NA
+  names <- make.unique(as.character(names))
+  data.frame(dist, df, location = mean, scale = precision^-0.5, row.names = names)
+}
+
+auxiliary_table <- function(prior, name) {
+  if (!is.null(prior$student)) {
+    return(student_table(prior$student[1], prior$student[2], prior$student[3], name))
+  }
+  dist <- if (prior$shape != 1) "gamma" else if (prior$rate > 0) "exponential" else "flat"
+  data.frame(dist, df = NA_real_, location = NA_real_, scale = 1 / prior$rate, row.names = name)
+}

@@ -1,0 +1,94 @@
+# Summaries of a fit with effects, which show covariances as standard deviations and correlations.
+
+# A row for each standard deviation and correlation: its `variable` name, its `factor`, its `first`
+# and `second` columns, and among the target's variables its covariance and their two variances.
+# NULL if there are none.
+spread_variables <- function(model) {
+  table <- do.call(rbind, lapply(terms_with(model, has_covariance), function(term) {
+    at <- variables_of(model, "hyperparameter", term)
+    pairs <- summary_pairs(length(term$columns))
+    variances <- at[pairs$packed[seq_along(term$columns)]]
+    is_sd <- pairs$row == pairs$column
+    first <- term$columns[pairs$column]
+    second <- replace(term$columns[pairs$row], is_sd, NA)
+    data.frame(
+      variable = paste0(term$prefix, ifelse(
+        is_sd, paste0("sd[", term$name, ifelse(nzchar(first), ":", ""), first, "]"),
+        paste0("cor[", term$name, ":", second, ",", first, "]")
+      )),
+      factor = term$label, first, second, covariance = at[pairs$packed],
+      first_variance = variances[pairs$column], second_variance = variances[pairs$row]
+    )
+  }))
+  if (!is.null(table)) replace(table, "variable", list(make.unique(table$variable)))
+}
+
+# The fit with the standard deviations and correlations as its stored variables, or NULL if it has
+# not stored any covariances.
+spread_fit <- function(fit) {
+  table <- spread_variables(fit$target$model)
+  if (is.null(table) || anyNA(stored_places(fit, table$covariance))) {
+    return(NULL)
+  }
+  draws_of <- function(variables) fit$draws[, , stored_places(fit, variables), drop = FALSE]
+  draws <- sqrt(draws_of(table$first_variance))
+  pairs <- !is.na(table$second)
+  draws[, , pairs] <- draws_of(table$covariance[pairs]) /
+    (draws[, , pairs, drop = FALSE] * sqrt(draws_of(table$second_variance[pairs])))
+  dimnames(draws)[[3]] <- table$variable
+  fit$draws <- draws
+  fit$keep <- list(names = table$variable, variables = table$covariance)
+  fit
+}
+
+#' @export
+summary.pdmp_multilevel <- function(object, probs = c(0.025, 0.5, 0.975), ..., pars = NULL,
+                                    regex_pars = NULL, digits = NULL) {
+  warn_of_unused("summary()", dot_names(...))
+  object <- check_fit(object, "object")
+  stored <- summary_names(object)
+  probs <- check_probs(probs)
+  spreads <- spread_fit(object)
+  chosen <- choose_variables(c(stored, spreads$keep$names), pars, regex_pars)
+  derived <- chosen > length(stored)
+  table <- rbind(
+    summarise_variables(object, chosen[!derived], probs),
+    if (any(derived)) summarise_variables(spreads, chosen[derived] - length(stored), probs)
+  )
+  round_summary(`row.names<-`(table[order(order(derived)), ], NULL), digits)
+}
+
+#' @export
+printed_summary.pdmp_regression <- function(target, fit, most) { # nolint
+  model <- target$model
+  effects <- length(variables_of(model, "effect"))
+  if (effects == 0 || !is.null(fit$keep$transform)) {
+    return(NextMethod())
+  }
+  among_shown <- function(variables) which(summary_names(fit) %in% target$names[variables])
+  coefficients <- among_shown(coefficient_variables(model))
+  spreads <- spread_fit(fit)
+  others <- variables_of(model, c("coefficient", "auxiliary", "cutpoint", "shrinkage"))
+  hyperparameters <- setdiff(variables_of(model, "hyperparameter"), spreads$keep$variables)
+  others <- c(setdiff(among_shown(others), coefficients), among_shown(hyperparameters))
+  if (length(c(coefficients, others)) == 0 && is.null(spreads)) {
+    return(NextMethod())
+  }
+  shown <- printed_variables(fit, coefficients, most)
+  hidden <- length(coefficients) - length(shown)
+  has_groups <- has_grouping_factors(model)
+  has_smooths <- length(terms_by_curve(all_terms(model$predictors))) > 0
+  list(
+    table = rbind(
+      summarise_variables(fit, c(shown, others), printed_probs),
+      if (!is.null(spreads)) {
+        summarise_variables(spreads, seq_along(spreads$keep$names), printed_probs)
+      }
+    ),
+    note = paste0(
+      "... and ", if (hidden > 0) paste0(count_of(hidden, "more coefficient"), " and "),
+      count_of(effects, if (has_groups) "group effect" else "effect"), ": see summary()",
+      if (has_groups) " and ranef()" else if (has_smooths) " and plot(fit, \"smooths\")", "."
+    )
+  )
+}

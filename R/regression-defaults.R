@@ -1,0 +1,155 @@
+# The priors that a regression's user left to their defaults, as R/regression-conflict.R needs them.
+# Each has
+# * `variables`, and `distances(draws)`, which turns their draws into the distances of some
+#   parameters from the prior's centre, in units of its scale. It is the prior of those that are
+#   `checked`;
+# * its `law`, from the list below;
+# * `subject(at)`, which names some of them, and `advice(at, distances, shifts)`, an argument that
+#   frees these;
+# * perhaps `other_cause(means)`, a note for when something else has put them in its tail.
+
+# The `penalty` is minus the log density of a distance, and about 5% of its mass lies beyond `tail`.
+prior_laws <- list(
+  normal = list(penalty = function(distances) distances^2 / 2, tail = 2),
+  exponential = list(penalty = identity, tail = 3),
+  cauchy = list(penalty = function(distances) log1p(distances^2), tail = 13)
+)
+
+default_priors <- function(model) {
+  defaults <- model$default_priors
+  covariances <- terms_with(model, has_covariance)
+  c(
+    coefficient_defaults(1, model),
+    if ("prior_aux" %in% defaults && length(model$auxiliary_priors) > 0) {
+      list(auxiliary_default(model))
+    },
+    if ("prior_intercept" %in% defaults && !is.null(model[["cutpoints"]])) {
+      list(cutpoint_default(model))
+    },
+    do.call(c, lapply(seq_along(model$predictors)[-1], coefficient_defaults, model)),
+    if ("prior_groups" %in% defaults && length(covariances) > 0) {
+      list(covariance_default(model, covariances))
+    }
+  )
+}
+
+# Of predictor k. No argument sets the prior of a coefficient that is neither intercept nor slope.
+coefficient_defaults <- function(k, model) {
+  predictor <- model$predictors[[k]]
+  prior <- predictor$prior
+  variables <- coefficient_variables(model, k)
+  defaults <- model$default_priors
+  if (k > 1) defaults <- setdiff(c("prior", "prior_intercept"), names(model$settings))
+  within <- function() if (k > 1) paste0(" within ", constructor_name(family_record(model)), "()")
+  default <- function(checked, advice) {
+    list(list(
+      variables = variables, checked = checked, law = prior_laws$normal,
+      distances = \(draws) t((to_standard(predictor, t(draws)) - prior$mean) * sqrt(prior$precision)),
+      subject = function(at) quote_names(model$variables$name[variables[at]]),
+      advice = function(at, distances, ...) paste0(advice(prior, at, distances), within())
+    ))
+  }
+  c(
+    if (predictor$intercept && "prior_intercept" %in% defaults) {
+      default(seq_along(variables) == 1, location_advice)
+    },
+    if ("prior" %in% defaults) default(predictor$slopes, slope_advice)
+  )
+}
+
+cutpoint_default <- function(model) {
+  prior <- model$cutpoints$prior
+  slopes <- coefficient_variables(model)
+  list(
+    variables = c(slopes, variables_of(model, "cutpoint")), checked = TRUE, law = prior_laws$normal,
+    subject = function(at) quote_names(model$cutpoints$names[at]),
+    advice = function(at, distances, ...) location_advice(prior, at, distances),
+    distances = function(draws) {
+      shift <- drop(draws[, slopes, drop = FALSE] %*% model$predictors[[1]]$center)
+      cutpoints <- draws[, length(slopes) + seq_along(prior$mean), drop = FALSE]
+      t((t(cutpoints - shift) - prior$mean) * sqrt(prior$precision))
+    }
+  )
+}
+
+# Only a family's first parameter has an argument.
+auxiliary_default <- function(model) {
+  prior <- model$auxiliary_priors[[1]]
+  scale <- typical_auxiliary(prior)
+  variable <- variables_of(model, "auxiliary")[1]
+  list(
+    variables = variable, checked = TRUE,
+    subject = function(at) quote_names(model$variables$name[variable]),
+    law = if (is.null(prior$student)) prior_laws$exponential else prior_laws$cauchy,
+    distances = function(draws) draws / scale,
+    other_cause = function(means) far_from_response(model, means[variable]),
+    advice = function(at, distances, ...) {
+      wider <- signif(10 * scale * distances, 1)
+      argument_text("prior_aux", "prior_student_t", df = 1, scale = wider)
+    }
+  )
+}
+
+# The noise cannot exceed the spread of the response, unless the priors keep the fit from the data.
+far_from_response <- function(model, sigma) {
+  if (!family_record(model)$parameters[[1]]$in_response_units) {
+    return(NULL)
+  }
+  spread <- response_sd(model$response - (model$predictors[[1]]$offset %||% 0))
+  if (count_rows(model) > 3 && sigma > 3 * max(spread, prior_unit(model)) * sigma_factor(model)) {
+    paste0(
+      "The priors keep the model far from the response, and `sigma` (about ", signif(sigma, 2),
+      ") takes up the gap. Widen or move `prior` and `prior_intercept`, add an intercept, or ",
+      "subtract any offset from the response."
+    )
+  }
+}
+
+# A term's distance is the `t` of ?prior_covariance.
+covariance_default <- function(model, terms) {
+  sizes <- lengths(lapply(terms, `[[`, "columns"))
+  variances <- lapply(terms, function(term) {
+    variables_of(model, "hyperparameter", term)[pack_lower(diag(length(term$columns))) == 1]
+  })
+  units <- vapply(terms, function(term) term$prior$scale, 0)
+  means <- diag(length(sizes))[rep(seq_along(sizes), sizes), , drop = FALSE] %*%
+    diag(1 / sizes / units^2, length(sizes))
+  in_sigma <- vapply(terms, `[[`, NA, "in_sigma")
+  labels <- term_labels(terms)
+  list(
+    variables = c(unlist(variances), if (any(in_sigma)) variables_of(model, "auxiliary")[1]),
+    checked = TRUE, law = prior_laws$exponential,
+    subject = function(at) {
+      beside <- if (any(in_sigma[at])) " relative to `sigma`"
+      paste0("the standard deviation of ", quote_names(unique(labels[at])), beside)
+    },
+    distances = function(draws) {
+      distances <- sqrt(draws[, seq_len(sum(sizes)), drop = FALSE] %*% means)
+      distances[, in_sigma] <- distances[, in_sigma] / draws[, ncol(draws)]
+      distances
+    },
+    # There is no heavy tail to offer. The more the prior holds, the further the data may go.
+    advice = function(at, distances, shifts) {
+      wider <- signif(distances[at] * 10^pmin.int(ceiling(shifts / 2), 4), 1)
+      scale <- vapply(split(wider, labels[at]), max, 0)
+      argument_text("prior_groups", "prior_covariance", scale = scale)
+    }
+  )
+}
+
+# Heavy tails let the data go further than the draws so far have shown.
+slope_advice <- function(prior, at, distances) {
+  scale <- signif(5 * 2.5 * max(abs(distances[at])), 1)
+  argument_text("prior", "prior_student_t", df = 3, scale = scale, autoscale = TRUE)
+}
+
+location_advice <- function(prior, at, distances) {
+  scale <- signif(5 * max(abs(distances[at]) / sqrt(prior$precision[at])), 1)
+  mean <- round(prior$mean[at[1]], 1 - floor(log10(scale)))
+  argument_text("prior_intercept", "prior_student_t", df = 3, mean = mean, scale = scale)
+}
+
+argument_text <- function(name, constructor, ...) {
+  code <- deparse1(as.call(list(as.name(constructor), ...)))
+  paste0("`", name, " = ", chartr("`", "\"", code), "`")
+}

@@ -1,0 +1,123 @@
+# A regression's model is plain data, and never changes. A plan (R/plan.R) says how to compute it.
+# It has
+#   family, link, settings   which pick its family's record (R/family.R)
+#   response, weights        with any `censoring` or `categories`, and the `weighting`
+#   response_form            what those numbers stand for
+#   row_names, na_action     of the rows that it fits
+#   reader                   of the variables of new rows (R/formula-reader.R)
+#   predictors               one for each of the family's `parameters` (R/regression-predictor.R)
+#   variables                the table of their names and roles (R/regression-variables.R)
+#   and the other priors and bounds of R/regression-priors.R.
+
+# The `model`, and the `data` for a fit to keep. `arguments` is the frame of a call with the
+# arguments of target_glm().
+read_regression <- function(arguments, caller) {
+  formula <- read_formula(arguments, caller)
+  given_family <- argument_value(arguments, "family", caller)
+  family <- check_family(given_family)
+  priors <- read_priors(arguments, caller, family)
+  prior_only <- check_flag(arguments$prior_only, "prior_only")
+  formulas <- predictor_formulas(formula, family)
+  data <- read_rows(formulas, family, arguments, caller)
+  model <- c(family, data$outcome, list(
+    row_names = .row_names_info(data$frame, 0L), na_action = attr(data$frame, "na.action"),
+    predictors = read_predictors(formulas, data, family, arguments), reader = model_reader(data)
+  ))
+  check_category_count(given_family, model[["categories"]])
+  model$weighting <- read_weighting(arguments$precision_weights, model)
+  model <- with_priors(model, priors, default_prior_arguments(arguments, priors))
+  model$bounds <- list(
+    lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
+    upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
+  )
+  list(
+    model = if (prior_only) without_likelihood(model) else model,
+    data = kept_data(data$input, data$whole, model$reader$extracted)
+  )
+}
+
+# The variables of all predictors are read together, so that they lose the same rows. Returns the
+# `input` of read_input(), the frame of the `whole`, the `outcome`, and the `contrasts`. Its `frame`
+# has the terms of the first predictor, with the `shared` variables of all others beside them.
+read_rows <- function(formulas, family, arguments, caller) {
+  record <- family_record(family)
+  needed <- function(field) do.call(c, unname(lapply(formulas, \(own) spec_parts(own$specs, field))))
+  later <- do.call(c, unname(lapply(formulas[-1], fixed_variables)))
+  shared <- c(needed("variables"), later)
+  own <- needed("own_variables")
+  labels <- needed("labels")
+  first <- formulas[[1]]$fixed
+  input <- read_input(with_variables(first, c(shared, own)), labels, arguments)
+  surv <- if (record$takes_censoring) read_surv(input)
+  fixed <- with_unused_variables(first, shared, input$data)
+  whole <- read_frame(input, read_na_action(arguments, caller), surv$code)
+  frame_for <- function(formula) {
+    if (length(c(shared, own, labels)) == 0) {
+      return(whole)
+    }
+    part_of_frame(whole, input, formula[[3]], extras = c("(weights)", "(offset)"))
+  }
+  frame <- frame_for(fixed$formula)
+  # Cutpoints take the place of an intercept, but factors are coded as they would be beside one.
+  if (record$has_cutpoints) attr(attr(frame, "terms"), "intercept") <- 1L # nolint
+  predictors <- frame_for(with_variables(fixed$formula, c(own, later)))
+  mistaken <- warn_of_numbers_as_text(predictors, input$extras, input$mask)
+  if (nrow(frame) == 0) refuse_empty_frame(frame)
+  check_finite_columns(whole)
+  check_numeric_columns(frame, input)
+  outcome <- read_outcome(frame, family, input, surv)
+  contrasts <- check_contrasts(arguments$contrasts, frame, names(input$data))
+  check_design_size(frame, attr(frame, "terms"), contrasts, "Use fewer columns or rows")
+  check_levels(predictors, contrasts, mistaken, one_is_enough = rows_hold_counts(outcome, record))
+  list(
+    input = input, whole = whole, frame = frame, outcome = outcome, contrasts = contrasts,
+    shared = shared, labels = labels, first_code = fixed$code %||% attr(frame, "terms")[[3]]
+  )
+}
+
+# A formula keeps a variable that is added to it and taken away. `code` is what it had before.
+with_unused_variables <- function(formula, variables, data) {
+  if (length(variables) == 0) {
+    return(list(formula = formula))
+  }
+  terms <- with_context("`formula` is not valid: ", stats::terms(formula, data = data))
+  for (code in setdiff(variables, term_variables(terms))) {
+    formula[[3]] <- call("-", call("+", formula[[3]], code), code)
+  }
+  list(formula = formula, code = terms[[3]])
+}
+
+read_outcome <- function(frame, family, input, surv) {
+  as_given <- function() quiet_value(attr(frame, "terms")[[2]], input$mask)
+  outcome <- read_response(frame, family, as_given)
+  form <- c(response_form(frame, family), response_meaning(frame, outcome, surv, as_given))
+  if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
+  family_record(family)$check_data(family_data(outcome, NULL), response_refusal(frame))
+  c(outcome, list(response_form = form))
+}
+
+# Whether a row may stand for so many events that a coefficient of its own is well determined.
+rows_hold_counts <- function(outcome, record) {
+  length(c(record$auxiliary, record$parameters)) == 1 && !record$has_cutpoints &&
+    (!record$has_trials || !is.null(outcome$weights))
+}
+
+model_reader <- function(data) {
+  frame <- data$frame
+  reader <- new_reader(frame, data$input, data$input$extras)
+  reader$levels <- stats::.getXlevels(attr(frame, "terms"), frame)
+  listed <- intersect(names(frame)[-1], vapply(data$labels, deparse1, ""))
+  if (length(listed) > 0) {
+    reader$idle <- setdiff(listed, c(used_in_terms(frame), vapply(data$shared, deparse1, "")))
+  }
+  reader
+}
+
+coefficient_bounds <- function(bounds, argument, model, none) {
+  if (length(bounds) > 1 && is.null(names(bounds))) {
+    reject_argument(argument, "one number, or numbers named after coefficients", bounds)
+  }
+  values <- per_variable(bounds %||% none, argument, model$variables$name, none)
+  if (is.null(names(bounds))) values[model$variables$role != "slope"] <- none
+  values
+}

@@ -1,0 +1,78 @@
+# The `notes` of a regression's fit say where a prior, and not the data, decides the answer. Unlike
+# its `problems`, they cast no doubt on the draws. Those of this file are about coefficients, and
+# combinations of them, on which the likelihood does not depend.
+
+#' @export
+finish_run.pdmp_regression <- function(target, fit, announce) { # nolint
+  fit <- NextMethod()
+  fit$notes <- regression_notes(fit)
+  if (announce) for (note in fit$notes) inform(note, class = "pdmpsplit_note")
+  fit
+}
+
+regression_notes <- function(fit) c(uninformed_note(fit$target$model), prior_conflicts(fit))
+
+# What is left of a column that others determine, as a share of its length.
+aliased_share <- 1e-9
+
+# Beyond this, a decomposition could take longer than the fit.
+most_aliased_columns <- 1000
+
+# Cutpoints act as an intercept of the first predictor.
+with_ones <- function(model, k, design) {
+  if (k == 1 && !is.null(model[["cutpoints"]])) cbind(1, design) else design
+}
+
+# The rows of predictor k's design on which the likelihood depends.
+informing_design <- function(model, k) {
+  informs <- family_record(model)$parameters[[k]]$informs(model$response)
+  with_ones(model, k, rows_where(model$predictors[[k]]$design, (model$weights %||% 1) > 0 & informs))
+}
+
+uninformed_note <- function(model) {
+  if (is_prior_only(model)) {
+    return(NULL)
+  }
+  names <- unlist(lapply(seq_along(model$predictors), function(k) {
+    predictor <- model$predictors[[k]]
+    design <- informing_design(model, k)
+    aliased <- aliased_columns(design) - (ncol(design) - length(predictor$names))
+    # Smooths may share a straight line, which does their sum no harm.
+    aliased <- aliased[aliased %in% c(1[predictor$intercept], which(predictor$slopes))]
+    if (length(aliased) > 0) model$variables$name[coefficient_variables(model, k)[aliased]]
+  }))
+  if (length(names) > 0) {
+    paste0(
+      "No row informs ", quote_names(names), " apart from the other coefficients, so the prior ",
+      "decides ", if (length(names) > 1) "them" else "it", ". Look for an empty cell, or for a ",
+      "column that is constant or follows from others."
+    )
+  }
+}
+
+# Those to which glm() would give NA. A wide design must have many, so there only empty ones count.
+aliased_columns <- function(design) {
+  count <- ncol(design)
+  if (count > min(nrow(design), most_aliased_columns)) {
+    return(which(colSums(.Call(C_column_moments, design) != 0) == 0))
+  }
+  aliased <- function(rows) if (count > 0) which(!householder_qr(rows, aliased_share)$independent)
+  # A few of the rows most often show that there are none.
+  stride <- nrow(design) %/% (4 * count + 50)
+  some <- if (stride > 1) design[seq.int(1, nrow(design), stride), , drop = FALSE]
+  if (is.null(some) || length(aliased(some)) > 0) aliased(design)
+}
+
+# Whether each of the `rows` is no combination of those of the `design`, so that the data cannot
+# determine its linear predictor.
+beyond_rows <- function(design, rows) {
+  parts <- if (ncol(design) > 0) householder_qr(design, aliased_share)
+  if (all(parts$independent)) {
+    return(logical(nrow(rows)))
+  }
+  size <- sqrt(colSums(design^2))
+  size[size == 0] <- sqrt(nrow(design))
+  rows <- t(replace(rows, is.na(rows), 0)) / size
+  left <- qr.resid(qr(t(parts$r) / size, tol = 1e-12), rows)
+  colSums(left^2) > 1e-14 * colSums(rows^2)
+}

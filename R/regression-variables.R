@@ -1,0 +1,58 @@
+# A model's `variables` are a table, as a list of columns. For each variable it has the `name`, the
+# `role` (R/api-target.R lists them), and the numbers of its `predictor` and `term`, or else 0. The
+# sampler's coordinates are in the same order.
+#
+# Released programs rely on that order: the first predictor's coefficients and effects, the family's
+# auxiliary parameters and cutpoints, each other predictor's coefficients and effects, and then the
+# hyperparameters of all terms and those of a horseshoe.
+variable_table <- function(model) {
+  block <- function(name, role, predictor = 0L, term = 0L) {
+    c(list(name = as.character(name)), lapply(
+      list(role = role, predictor = predictor, term = term), rep_len, length(name)
+    ))
+  }
+  terms <- all_terms(model$predictors)
+  names <- lapply(terms, function(term) term_type(term)$names(term))
+  of_terms <- function(terms, part, role) {
+    lapply(terms, function(term) {
+      own <- paste0(term$prefix, names[[term$place]][[part]], recycle0 = TRUE)
+      block(own, role, term$predictor, term$place)
+    })
+  }
+  linear <- lapply(unname(model$predictors), function(predictor) {
+    own <- predictor$terms
+    c(of_terms(own, "coefficients", "coefficient"), of_terms(own, "effects", "effect"))
+  })
+  blocks <- c(
+    linear[[1]], list(block(auxiliary_names(model), "auxiliary")),
+    list(block(model[["cutpoints"]]$names, "cutpoint")), do.call(c, linear[-1]),
+    of_terms(terms, "hyperparameters", "hyperparameter")
+  )
+  table <- do.call(Map, c(list(c), blocks))
+  slopes <- which(model$predictors[[1]]$slopes)
+  table$role[slopes] <- "slope"
+  if (!is.null(model[["horseshoe"]])) {
+    locals <- block(paste0("local_scale[", make.unique(table$name)[slopes], "]"), "local scale")
+    table <- Map(c, table, block(c("global_scale", "slab_scale"), "shrinkage"), locals)
+  }
+  replace(table, "name", list(make.unique(table$name)))
+}
+
+# The positions of the variables that have one of the `roles`, in all terms or in one.
+variables_of <- function(model, roles, term = NULL) {
+  table <- model$variables
+  which(table$role %in% roles & (is.null(term) | table$term == (term$place %||% 0)))
+}
+
+coefficient_variables <- function(model, predictor = 1) {
+  at <- variables_of(model, c("coefficient", "slope"))
+  at[model$variables$predictor[at] == predictor]
+}
+
+count_variables <- function(model) length(model$variables$name)
+
+# As the family names its positive parameters. A predictor may have taken the same name.
+auxiliary_names <- function(model) as.character(names(family_record(model)$auxiliary))
+
+# Those with any cutpoints.
+family_variables <- function(model) variables_of(model, c("auxiliary", "cutpoint"))

@@ -1,0 +1,95 @@
+# What `weights` mean, and the rows as a family sees them. Weights are frequencies, which count rows,
+# unless a model's `weighting` is "precision". Then they divide the variance, as in lm().
+
+read_weighting <- function(precision_weights, model) {
+  if (is.null(precision_weights)) {
+    if (weights_differ_from_glm(model)) inform(describe_weights(model), weights_advice(model))
+    return("frequency")
+  }
+  if (!check_flag(precision_weights, "precision_weights")) {
+    return("frequency")
+  }
+  if (!is_least_squares(model)) {
+    abort("`precision_weights = TRUE` needs the Gaussian family. Elsewhere `weights` count rows.")
+  }
+  if (!was_weighted(model)) abort("`precision_weights = TRUE` needs `weights`.")
+  "precision"
+}
+
+was_weighted <- function(model) "(weights)" %in% names(attr(model$reader$terms, "dataClasses"))
+
+is_least_squares <- function(model) family_record(model)$least_squares
+
+has_precision_weights <- function(model) identical(model[["weighting"]], "precision")
+
+weights_differ_from_glm <- function(model) {
+  family_record(model)$glm_weights_differ && !all(model$weights %in% 0:1)
+}
+
+describe_weights <- function(model) {
+  if (has_precision_weights(model)) {
+    "`weights` are precisions: a row has the variance sigma^2 / weight."
+  } else if (weights_differ_from_glm(model)) {
+    paste0(
+      "`weights` are counts of rows, unlike in ", if (is_least_squares(model)) "lm" else "glm",
+      "(): they make ", count_of(signif(count_observations(model), 7), "observation"), "."
+    )
+  }
+}
+
+weights_advice <- function(model) {
+  paste0(
+    if (is_least_squares(model)) " For lm()'s meaning, set `precision_weights = TRUE`.",
+    " `precision_weights = FALSE` keeps the counts without this message."
+  )
+}
+
+count_rows <- function(model) {
+  if (is.null(model$weights)) length(model$response) else sum(model$weights > 0)
+}
+
+sum_weights <- function(model) sum(model$weights %||% length(model$response))
+
+count_observations <- function(model) {
+  if (has_precision_weights(model)) count_rows(model) else sum_weights(model)
+}
+
+# The ratio of sigma to the standard deviation of a typical row.
+sigma_factor <- function(model) sqrt(sum_weights(model) / count_observations(model))
+
+is_prior_only <- function(model) isTRUE(model[["prior_only"]])
+
+# NULL if all are 1.
+likelihood_weights <- function(model) {
+  if (is_prior_only(model)) numeric(length(model$response)) else model$weights
+}
+
+likelihood_count <- function(model) if (is_prior_only(model)) 0 else count_observations(model)
+
+# The `data` that a record's functions take, with the `offset` of one predictor.
+family_data <- function(model, offset = model$predictors[[1]]$offset) {
+  list(
+    response = model$response, offset = offset %||% 0, weight_scale = sigma_factor(model),
+    weights = likelihood_weights(model) %||% rep(1, length(model$response)),
+    censoring = model[["censoring"]]
+  )
+}
+
+is_censored <- function(model) any(model[["censoring"]] != 0, na.rm = TRUE)
+
+is_uncensored <- function(model) (model[["censoring"]] %||% (0 * model$response)) == 0
+
+counted_response <- function(model) {
+  if (any(model$weights == 0)) model$response[model$weights > 0] else model$response
+}
+
+# What autoscaling multiplies the priors of a predictor by.
+prior_unit <- function(model, predictor = 1) {
+  family_record(model)$parameters[[predictor]]$prior_unit(counted_response(model))
+}
+
+fitted_names <- function(model) {
+  row.names(structure(list(), row.names = model$row_names, class = "data.frame"))
+}
+
+response_name <- function(model) deparse1(model$reader$terms[[2]])

@@ -1,0 +1,162 @@
+# A predictor is a sum of terms, and each term has a type. A type is a record: its file defines a
+# function define_term_<type>() that returns new_term_type(). This file is loaded after those, and
+# collects them.
+#
+# A term may add columns to its predictor's design, whose *coefficients* have independent priors. It
+# may also have *effects*, which are jointly normal around 0 with a sparse precision that depends on
+# the term's *hyperparameters*.
+#
+# A term is plain data, since fits save it. Its type's read() gives it these fields, and any others
+# that the type needs:
+#   name      a short label, such as that of its grouping factor
+#   design    any columns, as a matrix. It moves into the predictor.
+#   rows      for any effects: matrices with a row for each row of the data. That row's predictor
+#             gains sum(values * effects[index]). With no `index`, column j belongs to effect j.
+#   columns   only if its hyperparameters are a covariance: the names of that matrix's columns. The
+#             term then takes `prior_groups`, and shows in VarCorr().
+#   levels    only if it has those effects for each level of a factor. The term then shows in
+#             ranef() and obeys `re.form`, and an `index` beyond its effects means a new level.
+#   curve     only if it is a function of some variables that can be drawn or left out: its `name`,
+#             the `limits` of each number, and the values of any others `at` which to draw it
+#
+# The model adds its `type`, its `place` among all terms, the number of its `predictor`, and that
+# predictor's `prefix` for names, which its `label` has before its `name`. Its effects are measured
+# in `unit`, times sigma if it is `in_sigma`, and a covariance has its `prior`.
+new_term_type <- function(
+    # function(specs, data): a list of the terms of this type in one predictor. `data$frame` is the
+    # model frame, with a column for each of the specs' `variables`, named as deparse1() writes it.
+    read,
+    # function(term, new): the `design` and the `rows` for new data. `new$frame` is their model
+    # frame, where values may be NA, and `new$data` are the data as the user gave them.
+    new_rows,
+    # function(term): the names of any `coefficients`, `effects` and `hyperparameters`, in a list.
+    names,
+    # The functions, such as "s", without which a formula has no such term.
+    heads = character(),
+    # function(code, scope): whether a part of a formula's sum is such a term.
+    claims = function(code, scope) is.call(code) && function_name(code) %in% heads,
+    # function(code, scope, refuse): a list of specs for that part, each a list for read(). In it,
+    # `variables` is a list of the code of the variables that it needs. A factor among them takes no
+    # new level. refuse(...) ends a sentence about the term, and `scope` is the formula's environment.
+    #
+    # A type that reads variables from new data by itself lists them as `own_variables`, or as
+    # `labels` if they only say which rows belong together. A dot in the formula leaves out the
+    # names in `replaces`.
+    parse = NULL,
+    # What an error calls such a term when it lies within another, and how that error ends.
+    title = "term", advice = "Add it on its own.",
+    # function(arguments, specs, input): reads any arguments of pdmp_glm() that belong to this type,
+    # given its specs in all predictors. read() gets the result as `data$options`.
+    options = function(arguments, specs, input) NULL,
+    # function(term): the list that describes its precision to C (see src/precision).
+    precision = NULL,
+    # function(term, sd): its hyperparameters, in the coordinates of that precision, at which the
+    # effects move the predictor by about `sd`.
+    start = NULL,
+    # Whether the argument `prior` is for its coefficients. If not, they have the default prior.
+    takes_prior = FALSE,
+    # Whether its effects are measured in sigma, where the family's sigma is such a unit.
+    follows_sigma = FALSE,
+    # It multiplies the `scale` of prior_covariance().
+    prior_scale = 1) {
+  lapply(stats::setNames(nm = base::names(formals())), get, envir = environment())
+}
+
+term_types <- local({
+  home <- topenv()
+  definers <- ls(home, pattern = "^define_term_")
+  stats::setNames(lapply(mget(definers, home), \(define) define()), sub("^define_term_", "", definers))
+})
+
+term_type <- function(term) {
+  term_types[[term$type]] %||% abort("This version of pdmpsplit knows no such `type` of term.")
+}
+
+# The `fixed` formula without the terms that other types claim, and for each of those types the code
+# as it was `written` and its `specs`. `argument` names the formula in errors.
+split_formula <- function(formula, argument = "formula") {
+  side <- length(formula)
+  scope <- environment(formula)
+  called <- all.names(formula[[side]], unique = TRUE)
+  types <- Filter(function(type) any(type$heads %in% called), term_types)
+  # A type that claims by name comes before one that claims any bar, as in f(x | g).
+  types <- types[order(vapply(types, function(type) "|" %in% type$heads, NA))]
+  parts <- if (length(types) > 0) signed_parts(formula[[side]])
+  written <- specs <- list()
+  for (name in names(types)) {
+    type <- types[[name]]
+    claimed <- vapply(parts, function(part) part$sign == "+" && type$claims(part$code, scope), NA)
+    if (!any(claimed)) next
+    codes <- lapply(parts[claimed], `[[`, "code")
+    written[[name]] <- lapply(codes, function(code) {
+      if (function_name(code) %in% c("|", "||")) call("(", code) else code
+    })
+    specs[[name]] <- do.call(c, lapply(codes, function(code) {
+      type$parse(code, scope, function(...) {
+        abort("`", argument, "` has the term `", code_label(code), "`. ", ...)
+      })
+    }))
+    parts <- parts[!claimed]
+    formula[[side]] <- join_parts(parts)
+  }
+  for (type in types) refuse_nested_terms(formula, type, argument)
+  list(fixed = without_in_dot(formula, specs), written = written, specs = specs)
+}
+
+refuse_nested_terms <- function(formula, type, argument) {
+  variables <- term_variables(on_error(stats::terms(formula, allowDotAsName = TRUE)))
+  for (code in Filter(function(code) type$claims(code, environment(formula)), variables)) {
+    abort(
+      "`", argument, "` has the ", type$title, " `", code_label(code), "` within another term. ",
+      type$advice
+    )
+  }
+}
+
+without_in_dot <- function(formula, specs) {
+  replaced <- spec_parts(specs, "replaces")
+  named <- if (length(replaced) > 0) all.vars(formula[[3]])
+  for (name in if ("." %in% named) setdiff(replaced, named)) {
+    if (is.name(str2lang(name))) formula[[3]] <- call("-", formula[[3]], str2lang(name))
+  }
+  formula
+}
+
+# One field of all specs, from a list of them for each type.
+spec_parts <- function(specs, field) {
+  do.call(c, unname(lapply(do.call(c, unname(specs)), `[[`, field)))
+}
+
+# What a term has, by the fields above.
+has_effects <- function(term) !is.null(term[["rows"]])
+
+has_covariance <- function(term) !is.null(term[["columns"]])
+
+has_levels <- function(term) !is.null(term[["levels"]])
+
+# The precision of effects that repeat one covariance for each of some `levels`, and its
+# hyperparameters at about the standard deviations `sds`, or less if its prior is narrower.
+covariance_precision <- function(term, levels) {
+  c(list(type = "lkj", size = length(term$columns), levels = levels), term$prior)
+}
+
+covariance_start <- function(term, sds) {
+  pack_lower(diag(log(pmin.int(sds, term$prior$scale * term$prior$shape)), length(sds)))
+}
+
+# Those of the `terms` that have a curve, in a list for each curve under its label.
+terms_by_curve <- function(terms) {
+  terms <- Filter(function(term) !is.null(term[["curve"]]), terms)
+  labels <- vapply(terms, function(term) paste0(term$prefix, term$curve$name), "")
+  split(terms, factor(labels, unique(labels)))
+}
+
+term_labels <- function(terms) vapply(terms, `[[`, "", "label")
+
+effect_index <- function(rows) rows[["index"]] %||% col(rows$values)
+
+# The design of `size` effects, as a matrix.
+dense_rows <- function(rows, size) {
+  places <- cbind(c(row(rows$values)), c(effect_index(rows)))
+  replace(matrix(0, nrow(rows$values), size), places, rows$values)
+}
