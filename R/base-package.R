@@ -53,7 +53,7 @@
 #' @keywords internal
 "_PACKAGE"
 
-# Of saved targets and fits. See "Saved objects" in docs/architecture.md before changing it.
+# Of saved targets and fits. R/migrate.R says when it must rise.
 format_version <- 2L
 
 `%||%` <- function(value, default) if (is.null(value)) default else value

@@ -1,5 +1,5 @@
 # Least squares under a horseshoe prior, with its coefficients integrated out
-# (src/models/regression/horseshoe/collapsed.h). With more columns than rows, the slopes together
+# (src/models/regression/horseshoe/collapsed.c). With more columns than rows, the slopes together
 # form a funnel with sigma, which no coordinate for each of them removes.
 
 # A step costs rows x rows x columns, which pays only where the slopes can take the noise's place.

@@ -50,7 +50,8 @@ read_rows <- function(formulas, family, arguments, caller) {
   input <- read_input(with_variables(first, c(shared, own)), labels, arguments)
   surv <- if (record$takes_censoring) read_surv(input)
   fixed <- with_unused_variables(first, shared, input$data)
-  whole <- read_frame(input, read_na_action(arguments, caller), surv$code)
+  na_action <- read_na_action(arguments, caller)
+  whole <- read_frame(input, na_action, surv$code)
   frame_for <- function(formula) {
     if (length(c(shared, own, labels)) == 0) {
       return(whole)

@@ -101,7 +101,7 @@ test_that("`prior_only` draws from the prior in every family, and still predicts
       ))
       expect_law((draws_of(fit, "hp") - 1) / 3, normal)
       expect_law(draws_of(fit, 1) + mean(data$hp) * draws_of(fit, "hp") + 2, normal)
-      for (name in auxiliary_names(fit$target)) expect_law(draws_of(fit, name), exponential)
+      for (name in auxiliary_names(model_of(fit))) expect_law(draws_of(fit, name), exponential)
     }
   }
   expect_law(sqrt(draws_of(fit, "Sigma[gear:(Intercept),(Intercept)]")), exponential)

@@ -102,7 +102,7 @@ test_that("the shift is the one that a normal prior makes in a normal posterior"
   data <- data.frame(x = c(scale(1:40)), y = rep(c(-1, 1, 1, -1), 10))
   data$o <- -12 * data$x
   fit <- pdmp_glm(y ~ x + offset(o), data = data, prior_aux = prior_normal(3, 1e-4), seed = 1)
-  prior <- default_priors(unclass(fit$target))[[2]]
+  prior <- default_priors(model_of(fit))[[2]]
   prior_variance <- 2.5^2 * stats::var(data$y)
   variance <- 1 / (39 / 9 + 1 / prior_variance)
   mean <- variance * 12 * 39 / 9
