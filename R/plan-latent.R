@@ -165,7 +165,7 @@ live_parts.pdmp_target_multilevel <- function(target) { # nolint
 
 #' @export
 target_traits.pdmp_target_multilevel <- function(target) { # nolint
-  is_standard <- is.null(target$region)
+  is_standard <- is.null(target$region) && !isTRUE(target$plan$map$links_predictors)
   with_traits(NextMethod(),
     has_hessian = FALSE, has_jumps = FALSE, independent = is_standard,
     exact_laplace = is_standard, multimodal = FALSE, most_dense = 250,

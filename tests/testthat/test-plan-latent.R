@@ -200,6 +200,16 @@ test_that("awkward groups mix with no warning", {
   }
 })
 
+test_that("the metric learns what the map leaves out between two predictors", {
+  withr::local_seed(9)
+  data <- data.frame(x = stats::rnorm(3000), g = gl(20, 1, 3000))
+  means <- exp(0.3 + 0.3 * data$x + stats::rnorm(20, 0, 0.6)[data$g])
+  data$y <- stats::rnbinom(3000, 5, mu = means) * stats::rbinom(3000, 1, 0.6)
+  fit <- pdmp_glm(y ~ x + (1 | g), zero_inflated(negative_binomial()), data, iter = 1500, seed = 1)
+  expect_gt(least_ess(fit), 1500)
+  expect_true(target_trait(target_glm(y ~ x + (1 | g), hurdle(poisson()), data), "independent"))
+})
+
 test_that("what cannot work with groups is refused", {
   build <- function(...) target_glm(carb ~ wt + (1 | gear), poisson(), mtcars, ...)
   expect_refusal(pdmp_sample(build(), zigzag(subsample = TRUE)), "cannot be used with group terms")

@@ -7,8 +7,9 @@
 // normal approximation of its prior.
 //
 // Sparse algebra does not fill vectors, so here a vector holds one number of each of several
-// points, in its lanes. Four chains then cost little more than one. No operation mixes lanes, so a
-// point's results are the same in any company.
+// points, in its lanes. Four chains then cost little more than one, and more threads than a quarter
+// of the chains speed up only the rest of a step. No operation mixes lanes, so a point's results
+// are the same in any company.
 #ifndef PDMP_CORE_COORDINATES_HIERARCHY_H
 #define PDMP_CORE_COORDINATES_HIERARCHY_H
 
