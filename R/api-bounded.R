@@ -44,7 +44,8 @@ target_bounded <- function(target, lower = -Inf, upper = Inf, constraints = NULL
   }
   given <- with_bounds(
     target$constraints %||% no_constraints(length(target$names)), target$names,
-    per_variable(lower, "lower", target$names, -Inf), per_variable(upper, "upper", target$names, Inf)
+    per_variable(lower, "lower", target$names, -Inf),
+    per_variable(upper, "upper", target$names, Inf)
   )
   if (!is.null(constraints)) {
     normals <- check_normals(constraints, target$names)

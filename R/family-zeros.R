@@ -66,7 +66,8 @@ zero_record <- function(kind, counts) {
           zeros <- stats::weighted.mean(data$response == 0, data$weights)
           stats::qlogis(0.01 + 0.7 * zeros) - mean(data$offset)
         },
-        null_information = function(data, ...) sum(data$weights) / 4, title = "Log odds of the zeros"
+        null_information = function(data, ...) sum(data$weights) / 4,
+        title = "Log odds of the zeros"
       )
     ),
     mergeable = FALSE, log_concave = FALSE, auxiliary = counts$auxiliary,

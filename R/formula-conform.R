@@ -169,8 +169,8 @@ warn_of_unknown_units <- function(newdata, used) {
   measured <- vapply(newdata, inherits, NA, c("difftime", "POSIXt", "units"))
   for (name in intersect(names(newdata)[measured], used)) {
     warn(
-      "`", name, "` is ", describe_units(newdata[[name]]), " in `newdata`. This fit did not record ",
-      "units, so check that it was so in the data too."
+      "`", name, "` is ", describe_units(newdata[[name]]), " in `newdata`. This fit did not ",
+      "record units, so check that it was so in the data too."
     )
   }
 }

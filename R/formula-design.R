@@ -75,7 +75,8 @@ check_design_size <- function(frame, terms, contrasts, advice) {
 # model.matrix() cannot be interrupted, so a large design is made in blocks of at most `cells`.
 build_design <- function(frame, terms, contrasts, cells = 4e7) {
   block_of <- function(rows) stats::model.matrix(terms, rows, contrasts)
-  width <- if (nrow(frame) > 5000) ncol(block_of(frame_rows(frame <- with_factors(frame), 1:2))) else 0
+  if (nrow(frame) > 5000) frame <- with_factors(frame)
+  width <- if (nrow(frame) > 5000) ncol(block_of(frame_rows(frame, 1:2))) else 0
   if (nrow(frame) * as.double(width) <= cells) {
     design <- block_of(frame)
     built <- list(names = colnames(design), contrasts = attr(design, "contrasts"))

@@ -66,10 +66,11 @@ migrate.pdmp_regression <- function(object) {
 # nolint end
 
 optional_fields <- c(
-  "settings", "weights", "censoring", "categories", "weighting", "response_form", "offset", "columns",
-  "extracted", "weights_call", "groups", "smooths", "zero", "vector", "horseshoe", "prior_only",
-  "auxiliary_priors", "default_priors", "fixed_code", "smooth_code", "group_code", "group_wrappers",
-  "dispersion_terms", "auxiliary_terms", "levels", "contrasts", "na_action", "offset_call"
+  "settings", "weights", "censoring", "categories", "weighting", "response_form", "offset",
+  "columns", "extracted", "weights_call", "groups", "smooths", "zero", "vector", "horseshoe",
+  "prior_only", "auxiliary_priors", "default_priors", "fixed_code", "smooth_code", "group_code",
+  "group_wrappers", "dispersion_terms", "auxiliary_terms", "levels", "contrasts", "na_action",
+  "offset_call"
 )
 
 migrate_model <- function(old) {
@@ -93,7 +94,9 @@ migrate_model <- function(old) {
   model$variables <- variable_table(model)
   stopifnot(identical(model$variables$name, old$names))
   unbounded <- rep(Inf, length(old$names) - length(old$bounds$lower))
-  model$bounds <- list(lower = c(old$bounds$lower, -unbounded), upper = c(old$bounds$upper, unbounded))
+  model$bounds <- list(
+    lower = c(old$bounds$lower, -unbounded), upper = c(old$bounds$upper, unbounded)
+  )
   model
 }
 
@@ -195,8 +198,8 @@ migrate_plan <- function(old, model, kind) {
 }
 
 # The same coordinates. A map's hyperparameters followed all its latent variables, and included the
-# coefficients of any zeros. Each column of its prior precision had a run of entries from the diagonal
-# down. `terms` are the model's latent_terms().
+# coefficients of any zeros. Each column of its prior precision had a run of entries from the
+# diagonal down. `terms` are the model's latent_terms().
 migrate_map <- function(map, terms) {
   counts <- map$prior_counts
   renamed <- c(
@@ -215,8 +218,8 @@ migrate_map <- function(map, terms) {
   ))
 }
 
-# A model did not always record the code of its weights, or which status is an event. The `fields` of
-# its fit may tell.
+# A model did not always record the code of its weights, or which status is an event. The `fields`
+# of its fit may tell.
 with_facts_of_fit <- function(target, fields) {
   reader <- target[["model"]]$reader
   if (!inherits(target, "pdmp_regression")) {
@@ -227,7 +230,8 @@ with_facts_of_fit <- function(target, fields) {
     target$model$reader["weights_call"] <- list(weights)
   }
   scope <- environment(reader$terms)
-  code <- if (!is.null(target$model$censoring)) surv_call(attr(reader$terms, "predvars")[[2]], scope)
+  response <- attr(reader$terms, "predvars")[[2]]
+  code <- if (!is.null(target$model$censoring)) surv_call(response, scope)
   if (is.null(code) || !has_status(code) || !is.null(target$model$response_form[["status"]])) {
     return(target)
   }

@@ -59,7 +59,8 @@ sampler_coordinates.pdmp_target_collapsed <- function(target, x) { # nolint
   }
   latent <- seq_along(first$scale)
   sigma <- x[length(latent) + 1]
-  sds <- replace(first$prior$precision, first$slopes, slope_precisions(target$model, other$position))^-0.5
+  of_slopes <- slope_precisions(target$model, other$position)
+  sds <- replace(first$prior$precision, first$slopes, of_slopes)^-0.5
   a <- t(t(whole$plan$regression$triangle[, latent, drop = FALSE]) * sds)
   noise <- diag(sigma, nrow(a))
   root <- chol(tcrossprod(a) + noise^2)

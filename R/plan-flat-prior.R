@@ -1,8 +1,8 @@
 # Whether a regression with flat priors has a posterior. That depends on their columns alone, so
 # the others cost nothing here.
 
-# A `problem` is one list with the fields of a model's rows and those of its first predictor, and the
-# `bounds` of that predictor's coefficients.
+# A `problem` is one list with the fields of a model's rows and those of its first predictor, and
+# the `bounds` of that predictor's coefficients.
 first_predictor_problem <- function(model) {
   first <- model$predictors[[1]]
   rows <- c("family", "link", "response", "weights", "censoring", "cutpoints")
@@ -16,18 +16,18 @@ first_predictor_problem <- function(model) {
 # A problem with no auxiliary parameter, whose coefficients run away in the same directions.
 flat_prior_problem <- function(model) {
   without_auxiliary <- family_record(model)$without_auxiliary %||% abort(
-    "A flat prior may give no posterior in a ", family_record(model)$title, " regression, since its ",
-    "likelihood has heavy tails. Use a proper prior, such as the default."
+    "A flat prior may give no posterior in a ", family_record(model)$title, " regression, since ",
+    "its likelihood has heavy tails. Use a proper prior, such as the default."
   )
   without_auxiliary(first_predictor_problem(model))
 }
 
 open_problem <- function(problem) {
-  none <- integer(length(problem$names))
-  table <- list(name = problem$names, role = rep("coefficient", length(none)), predictor = none + 1L)
+  count <- length(problem$names)
+  table <- list(name = problem$names, role = rep("coefficient", count), predictor = rep(1L, count))
   model <- c(
     problem[c("family", "link", "response", "weights")],
-    list(predictors = list(problem), variables = c(table, list(term = none)))
+    list(predictors = list(problem), variables = c(table, list(term = integer(count))))
   )
   open_in_blocks(regression_target(model, rows_plan(model)))
 }
@@ -37,7 +37,8 @@ with_intercept <- function(problem, columns) if (problem$intercept) union(1, col
 
 # `gram_of(columns)` is a multiple of X'WX for those columns of the standardised design.
 check_flat_columns <- function(problem, gram_of) {
-  flat <- which(problem$prior$precision == 0 & !is.finite(problem$bounds$upper - problem$bounds$lower))
+  widths <- problem$bounds$upper - problem$bounds$lower
+  flat <- which(problem$prior$precision == 0 & !is.finite(widths))
   if (length(flat) == 0) {
     return(invisible())
   }

@@ -34,9 +34,9 @@ unfitted_horseshoe_plan <- function(regression) {
   )
 }
 
-# In the horseshoe's coordinates the mode is near that of the scales' marginal posterior, so it shows
-# which slopes are large. The noise is fitted apart, to what those slopes leave, since many small
-# ones could bring it to 0.
+# In the horseshoe's coordinates the mode is near that of the scales' marginal posterior, so it
+# shows which slopes are large. The noise is fitted apart, to what those slopes leave, since many
+# small ones could bring it to 0.
 horseshoe_plan <- function(model, regression) {
   at <- horseshoe_places(model)
   target <- regression_target(model, unfitted_horseshoe_plan(regression))
@@ -227,7 +227,8 @@ sampler_coordinates.pdmp_target_horseshoe <- function(target, x) { # nolint
     along <- -(gradient[at$slopes] * position[at$slopes] + 1) / total
     gradient[own] <- gradient[own] + c(sum(along * local), sum(along * slab), along * local)
     rest <- user_gradient(open_engine(inner_target(target)), x[-own])
-    rest[at$slopes] <- rest[at$slopes] - (local + slab) * x[at$slopes] * target$model$predictors[[1]]$scale[at$slopes]^2
+    scales <- target$model$predictors[[1]]$scale[at$slopes]
+    rest[at$slopes] <- rest[at$slopes] - (local + slab) * x[at$slopes] * scales^2
     if (prior$in_sigma) {
       at_sigma <- variables_of(target$model, "auxiliary")
       square <- (x[at$global] / prior$slab_scale / prior$relative_scale / x[at_sigma])^2

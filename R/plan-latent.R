@@ -52,7 +52,8 @@ latent_terms <- function(model) {
 # that is the errors' unit, since one outlier can set the unit of the priors.
 first_hyperparameters <- function(term, model, start) {
   in_errors <- family_record(model)$parameters[[term$predictor]]$in_response_units && !term$in_sigma
-  unit <- if (in_errors) exp(start[variables_of(model, "auxiliary")[1]]) / sigma_factor(model) else 1
+  log_sigma <- start[variables_of(model, "auxiliary")[1]]
+  unit <- if (in_errors) exp(log_sigma) / sigma_factor(model) else 1
   term_type(term)$start(term, 0.5 * unit)
 }
 
@@ -104,7 +105,8 @@ effect_designs <- function(model) {
     terms <- Filter(has_effects, predictor$terms)
     index <- lapply(terms, \(term) variables_of(model, "effect", term)[effect_index(term$rows)])
     values <- as.double(unlist(lapply(terms, function(term) term$rows$values)))
-    list(index = as.integer(unlist(index)) - 1L, values = if (any(silent)) values * !silent else values)
+    if (any(silent)) values <- values * !silent
+    list(index = as.integer(unlist(index)) - 1L, values = values)
   })
 }
 
@@ -156,10 +158,10 @@ latent_parts <- function(model, plan) {
 
 #' @export
 live_parts.pdmp_target_multilevel <- function(target) { # nolint
-  model <- target$model
-  c(latent_parts(model, target$plan), list(
-    hierarchy = target$plan$map, conditional_map = if (!isTRUE(target$plan$is_plain)) target$plan$map,
-    effect_designs = if (!is_least_squares(model)) effect_designs(model)
+  plan <- target$plan
+  c(latent_parts(target$model, plan), list(
+    hierarchy = plan$map, conditional_map = if (!isTRUE(plan$is_plain)) plan$map,
+    effect_designs = if (!is_least_squares(target$model)) effect_designs(target$model)
   ))
 }
 
@@ -192,7 +194,8 @@ own_starts.pdmp_target_multilevel <- function(target, engine, chains) { # nolint
 
 #' @export
 approximate_target.pdmp_target_multilevel <- function(target, engine, starts, dense) { # nolint
-  list(centers = own_starts(target, engine, ncol(starts)), metric = reference_spread(target$plan$map))
+  centers <- own_starts(target, engine, ncol(starts))
+  list(centers = centers, metric = reference_spread(target$plan$map))
 }
 
 #' @export

@@ -94,8 +94,9 @@ warn_of_confounded_groups <- function(model) {
   })
   if (length(saturated) > 0) {
     warn(
-      quote_names(unique(term_labels(saturated))), " has a level for each row, so its variance and ",
-      "that of `sigma` are confounded: the data tell only their sum. Take its term out of the formula."
+      quote_names(unique(term_labels(saturated))), " has a level for each row, so its variance ",
+      "and that of `sigma` are confounded: the data tell only their sum. Take its term out of the ",
+      "formula."
     )
   }
 }

@@ -65,9 +65,9 @@ pilot_mode <- function(target) {
   chosen <- evenly_spaced(rows, count)
   first <- model$predictors[[1]]
   first[c("design", "offset")] <- list(first$design[chosen, , drop = FALSE], first$offset[chosen])
-  weights <- (model$weights[chosen] %||% rep(1, count)) * rows / count
-  model[c("predictors", "response", "weights")] <- list(list(first), model$response[chosen], weights)
-  if (any(weights > 0)) {
+  model$weights <- (model$weights[chosen] %||% rep(1, count)) * rows / count
+  model[c("predictors", "response")] <- list(list(first), model$response[chosen])
+  if (any(model$weights > 0)) {
     glm_mode(open_in_blocks(regression_target(model, target$plan)), 1, most_steps = 20)$x
   }
 }

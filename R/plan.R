@@ -48,7 +48,8 @@ planned_target <- function(model, constraints, triangle = compress_rows(model)) 
     return(target)
   }
   # Under a horseshoe a coordinate has the sign of its slope, so a wall at 0 stays in place.
-  region <- if (is.null(model[["horseshoe"]])) regression_region(model, constraints) else constraints
+  shrinks <- !is.null(model[["horseshoe"]])
+  region <- if (shrinks) constraints else regression_region(model, constraints)
   with_region(target, constraints, region)
 }
 
@@ -68,7 +69,8 @@ checked_target <- function(model, constraints = model_constraints(model),
 model_constraints <- function(model) {
   constraints <- no_constraints(count_variables(model))
   if (!is.null(model[["spike_rates"]])) constraints <- with_atoms(constraints, model$spike_rates)
-  constraints <- with_bounds(constraints, model$variables$name, model$bounds$lower, model$bounds$upper)
+  bounds <- model$bounds
+  constraints <- with_bounds(constraints, model$variables$name, bounds$lower, bounds$upper)
   if (!is_unconstrained(constraints)) constraints
 }
 

@@ -44,8 +44,9 @@ check_prediction_size <- function(draws, rows, subject, advice) {
   }
 }
 
-# For prediction_source(): the columns of some `effects` of R/predict-rows.R. The places of new levels
-# follow those of the stored variables, and C draws their effects from the term's `root` and `seed`.
+# For prediction_source(): the columns of some `effects` of R/predict-rows.R. The places of new
+# levels follow those of the stored variables, and C draws their effects from the term's `root` and
+# `seed`.
 effect_columns <- function(fit, effects, used, user) {
   columns <- lapply(effects, function(own) {
     variables <- variables_of(fit$target$model, "effect", own$term)

@@ -61,7 +61,7 @@ ranef.pdmp_glm <- function(object, condVar = TRUE, ...) { # nolint: object_name_
 # For each grouping factor, the positions of its effects among the variables, as effect x level.
 effects_by_factor <- function(model, user) {
   terms <- Filter(has_levels, covariance_terms(model, user))
-  if (length(terms) == 0) abort(user, " needs group terms. For smooths, use plot(fit, \"smooths\").")
+  if (length(terms) == 0) abort(user, ' needs group terms. For smooths, use plot(fit, "smooths").')
   variables <- lapply(terms, function(term) {
     names <- list(term$columns, term$levels)
     array(variables_of(model, "effect", term), lengths(names), names)

@@ -15,10 +15,8 @@ linear_basis <- function(fit, rows, k, user) {
     needed_places(fit, c(unlist(effects), cutpoints), user, "the smooths and cutpoints")
   )
   shares <- matrix(-1 / length(cutpoints), nrow(own$design), length(cutpoints))
-  list(
-    design = do.call(cbind, c(list(own$design), Map(dense_rows, own$effects, lengths(effects)), list(shares))),
-    draws = stored_columns(fit, places)
-  )
+  designs <- c(list(own$design), Map(dense_rows, own$effects, lengths(effects)), list(shares))
+  list(design = do.call(cbind, designs), draws = stored_columns(fit, places))
 }
 
 # Whether the data leave some of the `predictors` undetermined, for each of the `rows`.
@@ -83,6 +81,6 @@ response_variance <- function(fit, count, user) {
 
 # The positions among the stored draws of the family's own parameters, under their names.
 family_places <- function(fit, user) {
-  model <- fit$target$model
-  stats::setNames(auxiliary_places(fit, user), c(auxiliary_names(model), model[["cutpoints"]]$names))
+  names <- c(auxiliary_names(fit$target$model), fit$target$model[["cutpoints"]]$names)
+  stats::setNames(auxiliary_places(fit, user), names)
 }

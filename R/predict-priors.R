@@ -19,18 +19,19 @@ prior_tables <- function(target) {
       list(prior_cutpoints = coefficient_table(c(cutpoints, scale = 1), cutpoints$names))
     },
     stats::setNames(lapply(later, function(predictor) {
-      coefficient_table(predictor, paste0(predictor$terms[[1]]$prefix, predictor$names, recycle0 = TRUE))
+      names <- paste0(predictor$terms[[1]]$prefix, predictor$names, recycle0 = TRUE)
+      coefficient_table(predictor, names)
     }), sprintf("prior_%s", names(later))),
     if (!is.null(horseshoe)) list(prior_horseshoe = data.frame(horseshoe[1:5], row.names = ""))
   )
   covariances <- lapply(terms_with(model, has_covariance), function(term) {
     data.frame(factor = term$label, term$prior)
   })
+  auxiliary <- Map(auxiliary_table, model$auxiliary_priors, auxiliary_names(model))
   c(list(
     prior_intercept = if (first$intercept) coefficients[1, 1:4],
     prior = if (!all(is_intercept)) coefficients[!is_intercept, ],
-    prior_aux = do.call(rbind, Map(auxiliary_table, model$auxiliary_priors, auxiliary_names(model))),
-    prior_covariance = do.call(rbind, covariances)
+    prior_aux = do.call(rbind, auxiliary), prior_covariance = do.call(rbind, covariances)
   ), others)
 }
 

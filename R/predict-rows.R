@@ -35,7 +35,7 @@ predictor_rows <- function(predictor, new, chosen) {
   effects <- Map(function(term, part) {
     columns <- seq_len(ncol(part$rows$values))[chosen[[term$place]]]
     rows <- part$rows
-    if (length(columns) < ncol(rows$values)) rows <- lapply(rows, \(all) all[, columns, drop = FALSE])
+    if (length(columns) < ncol(rows$values)) rows <- lapply(rows, \(x) x[, columns, drop = FALSE])
     c(rows, list(term = term, columns = columns))
   }, Filter(has_effects, terms), Filter(has_effects, parts))
   c(predictor[c("design", "offset")], list(effects = effects))

@@ -1,5 +1,5 @@
-# The draws of a regression's predictions, which src/models/regression/predictions computes. A matrix
-# of draws by rows exists only when it is the result.
+# The draws of a regression's predictions, which src/models/regression/predictions computes. A
+# matrix of draws by rows exists only when it is the result.
 
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
 # spaced draws. The `quantity` is the "mean", the "log_lik", the "likelihood", a random "outcome",
@@ -45,7 +45,7 @@ response_columns <- function(model, rows, quantity) {
 # copies of one, so a new level has the same effects in all.
 chance_sources <- function(fit, rows, count, user, times = NULL) {
   model <- fit$target$model
-  in_every_row <- function(...) replace(rows, ...names(), lapply(list(...), rep, length(rows$names)))
+  in_every_row <- \(...) replace(rows, ...names(), lapply(list(...), rep, length(rows$names)))
   rows <- in_every_row(response = 1, copies = 1)
   source <- prediction_source(fit, rows, "likelihood", count, user)
   chance_of <- function(...) {

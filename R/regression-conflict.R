@@ -35,7 +35,9 @@ power_scaling_note <- function(fit, prior, at, distances) {
   stored <- stored_draws(fit, prior$variables)
   shifts <- prior_shifts(stored %||% points_like_draws(fit, prior$variables), prior, at)
   held <- which(shifts > most_prior_shift)
-  if (length(held) > 0) describe_conflict(prior, at[held], distances, shifts[held], !is.null(stored))
+  if (length(held) > 0) {
+    describe_conflict(prior, at[held], distances, shifts[held], !is.null(stored))
+  }
 }
 
 prior_shifts <- function(draws, prior, at) {
@@ -74,5 +76,6 @@ describe_conflict <- function(prior, at, distances, shifts, is_sure) {
   } else {
     paste0("may overrule the data on ", prior$subject(at), ". Only stored draws could tell.")
   }
-  paste0("The default prior ", finding, " To widen it, set ", prior$advice(at, distances, shifts), ".")
+  advice <- prior$advice(at, distances, shifts)
+  paste0("The default prior ", finding, " To widen it, set ", advice, ".")
 }

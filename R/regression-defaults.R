@@ -44,7 +44,7 @@ coefficient_defaults <- function(k, model) {
   default <- function(checked, advice) {
     list(list(
       variables = variables, checked = checked, law = prior_laws$normal,
-      distances = \(draws) t((to_standard(predictor, t(draws)) - prior$mean) * sqrt(prior$precision)),
+      distances = \(x) t((to_standard(predictor, t(x)) - prior$mean) * sqrt(prior$precision)),
       subject = function(at) quote_names(model$variables$name[variables[at]]),
       advice = function(at, distances, ...) paste0(advice(prior, at, distances), within())
     ))

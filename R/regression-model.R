@@ -41,7 +41,7 @@ read_regression <- function(arguments, caller) {
 # has the terms of the first predictor, with the `shared` variables of all others beside them.
 read_rows <- function(formulas, family, arguments, caller) {
   record <- family_record(family)
-  needed <- function(field) do.call(c, unname(lapply(formulas, \(own) spec_parts(own$specs, field))))
+  needed <- \(field) do.call(c, unname(lapply(formulas, \(own) spec_parts(own$specs, field))))
   later <- do.call(c, unname(lapply(formulas[-1], fixed_variables)))
   shared <- c(needed("variables"), later)
   own <- needed("own_variables")

@@ -25,8 +25,8 @@ with_ones <- function(model, k, design) {
 
 # The rows of predictor k's design on which the likelihood depends.
 informing_design <- function(model, k) {
-  informs <- family_record(model)$parameters[[k]]$informs(model$response)
-  with_ones(model, k, rows_where(model$predictors[[k]]$design, (model$weights %||% 1) > 0 & informs))
+  used <- (model$weights %||% 1) > 0 & family_record(model)$parameters[[k]]$informs(model$response)
+  with_ones(model, k, rows_where(model$predictors[[k]]$design, used))
 }
 
 uninformed_note <- function(model) {

@@ -40,7 +40,8 @@ missed_modes.pdmp_regression <- function(target, fit) { # nolint
   }
   rows <- residuals_at(model, moments$mean)
   rows$loss <- function(residuals) loss(residuals, rows$auxiliary)
-  lines <- lapply(Filter(has_levels, model$predictors[[1]]$terms), effect_lines, model, moments, rows)
+  groups <- Filter(has_levels, model$predictors[[1]]$terms)
+  lines <- lapply(groups, effect_lines, model, moments, rows)
   lines <- do.call(c, c(lines, list(leverage_lines(target, moments, rows))))
   c(NextMethod(), Filter(Negate(is.null), lapply(lines, mode_on_line, rows, moments)))
 }
@@ -154,7 +155,8 @@ dense_part <- function(target, moments) {
 # A horseshoe or an atom holds most slopes far more tightly than its slab would.
 sparse_approximation <- function(target, moments) {
   first <- target$model$predictors[[1]]
-  sparse <- if (is.null(target$model[["horseshoe"]])) atom_variables(target) else which(first$slopes)
+  shrinks <- !is.null(target$model[["horseshoe"]])
+  sparse <- if (shrinks) which(first$slopes) else atom_variables(target)
   squares <- (moments$mean[sparse]^2 + moments$sd[sparse]^2) * first$scale[sparse]^2
   first$prior$precision[sparse] <- pmin.int(1 / squares, 1e12 * first$prior$precision[sparse])
   first$prior

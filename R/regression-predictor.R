@@ -46,7 +46,8 @@ fixed_variables <- function(parts) term_variables(stats::terms(parts$fixed[-2]))
 # `data` is from read_rows().
 read_predictors <- function(formulas, data, family, arguments) {
   options <- Map(function(type, name) {
-    type$options(arguments, do.call(c, lapply(unname(formulas), \(own) own$specs[[name]])), data$input)
+    specs <- do.call(c, lapply(unname(formulas), function(own) own$specs[[name]]))
+    type$options(arguments, specs, data$input)
   }, term_types, names(term_types))
   has_cutpoints <- family_record(family)$has_cutpoints
   predictors <- list()
@@ -56,7 +57,8 @@ read_predictors <- function(formulas, data, family, arguments) {
     frame <- if (is_first) data$frame else part_of_frame(data$whole, data$input, parts$fixed[[3]])
     fixed <- list(frame = frame, shared = is_first, drops_intercept = is_first && has_cutpoints)
     terms <- read_terms(c(list(fixed = list(fixed)), parts$specs), data, options)
-    offsets <- parts$offsets %||% c("(offset)"[is_first], names(frame)[attr(terms(frame), "offset")])
+    offsets <- parts$offsets %||%
+      c(if (is_first) "(offset)", names(frame)[attr(terms(frame), "offset")])
     predictor <- new_predictor(terms, predictors, name,
       intercept = attr(terms(frame), "intercept") == 1 && !fixed$drops_intercept
     )

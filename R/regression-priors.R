@@ -61,7 +61,8 @@ standardise <- function(model, k, prior, prior_intercept) {
   rest <- others & !predictor$slopes
   if (any(rest)) expanded <- Map(c, expanded, expand(prior_normal(autoscale = TRUE), rest))
   if (predictor$intercept) {
-    prior <- prior_intercept %||% default_intercept_prior(model, k, predictor$offset[used %||% TRUE])
+    offset <- predictor$offset[used %||% TRUE]
+    prior <- prior_intercept %||% default_intercept_prior(model, k, offset)
     prior <- without_labels(prior, names, c(labels, "Intercept", "intercept"))
     expanded <- Map(c, expand_prior(prior, "prior_intercept", names[1], 1, unit), expanded)
   }

@@ -1,5 +1,5 @@
-# What `weights` mean, and the rows as a family sees them. Weights are frequencies, which count rows,
-# unless a model's `weighting` is "precision". Then they divide the variance, as in lm().
+# What `weights` mean, and the rows as a family sees them. Weights are frequencies, which count
+# rows, unless a model's `weighting` is "precision". Then they divide the variance, as in lm().
 
 read_weighting <- function(precision_weights, model) {
   if (is.null(precision_weights)) {

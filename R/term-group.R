@@ -126,7 +126,8 @@ chosen_columns <- function(terms, re_form) {
   }
   chosen <- lapply(terms, function(term) if (!has_levels(term)) TRUE)
   for (wanted in parts$specs$group) {
-    own <- which(vapply(terms, \(term) has_levels(term) && term$name == deparse1(wanted$factor), NA))
+    name <- deparse1(wanted$factor)
+    own <- which(vapply(terms, function(term) has_levels(term) && term$name == name, NA))
     labels <- slope_labels(slope_terms(wanted$slopes))
     if (!all(labels %in% unlist(lapply(terms[own], `[[`, "column_terms")))) {
       abort(

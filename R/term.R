@@ -37,7 +37,8 @@ new_term_type <- function(
     claims = function(code, scope) is.call(code) && function_name(code) %in% heads,
     # function(code, scope, refuse): a list of specs for that part, each a list for read(). In it,
     # `variables` is a list of the code of the variables that it needs. A factor among them takes no
-    # new level. refuse(...) ends a sentence about the term, and `scope` is the formula's environment.
+    # new level. refuse(...) ends a sentence about the term, and `scope` is the formula's
+    # environment.
     #
     # A type that reads variables from new data by itself lists them as `own_variables`, or as
     # `labels` if they only say which rows belong together. A dot in the formula leaves out the
@@ -64,8 +65,8 @@ new_term_type <- function(
 
 term_types <- local({
   home <- topenv()
-  definers <- ls(home, pattern = "^define_term_")
-  stats::setNames(lapply(mget(definers, home), \(define) define()), sub("^define_term_", "", definers))
+  types <- lapply(mget(ls(home, pattern = "^define_term_"), home), function(define) define())
+  stats::setNames(types, sub("^define_term_", "", names(types)))
 })
 
 term_type <- function(term) {

@@ -84,7 +84,8 @@ criterion_object <- function(pointwise, summed, draws, class, others = NULL) {
 # loo_compare() warns unless the hashes of the responses agree. This is the one that rstanarm takes.
 label_criterion <- function(result, terms, code) {
   has_hash <- !is.null(terms[["response"]]) && requireNamespace("digest", quietly = TRUE)
-  structure(result, model_name = model_name(code), yhash = if (has_hash) digest::sha1(terms$response))
+  hash <- if (has_hash) digest::sha1(terms$response)
+  structure(result, model_name = model_name(code), yhash = hash)
 }
 
 model_name <- function(code) if (is.language(code)) deparse(code, nlines = 1)

@@ -71,7 +71,7 @@ fit_find_formula <- function(x, ...) {
   reader <- model$reader
   # insight finds the grouping factors of all predictors here.
   bars <- unique(do.call(c, unname(model_bars(model))))
-  random <- lapply(bars, function(code) stats::as.formula(call("~", code), environment(reader$terms)))
+  random <- lapply(bars, \(code) stats::as.formula(call("~", code), environment(reader$terms)))
   fixed <- stats::formula(reader$terms)
   offset <- reader$offset_call
   if (is.language(offset)) fixed[[3]] <- bquote(.(fixed[[3]]) + offset(.(offset)))

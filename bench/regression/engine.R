@@ -37,8 +37,8 @@ print(round(vapply(logistic, function(case) {
   design <- fit$target$model$predictors[[1]]$design
   steps <- ceiling(3e8 / (length(design) + 50 * nrow(design)))
   arguments <- list(
-    yardsticks$scalar_logistic, design, fit$target$model$response, dim(design), as.double(coef(fit)),
-    as.integer(steps), numeric(nrow(design)), numeric(ncol(design) + 1)
+    yardsticks$scalar_logistic, design, fit$target$model$response, dim(design),
+    as.double(coef(fit)), as.integer(steps), numeric(nrow(design)), numeric(ncol(design) + 1)
   )
   ratio(
     function() seconds(do.call(.C, arguments)),

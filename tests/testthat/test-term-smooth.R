@@ -101,7 +101,8 @@ test_that("the dot, `prior` and bounds with no name leave a smooth's straight li
   for (prior in list(prior_normal(0, c(z = 0.01)), prior_horseshoe(), prior_spike_slab())) {
     fit <- short_glm(y ~ . + s(x), data = data, prior = prior, lower = 0)
     expect_equal(names(fixef(fit)), c("(Intercept)", "z", "s(x)Fx1"))
-    expect_equal(first_predictor(fit)$prior$precision[3], first_predictor(default)$prior$precision[3])
+    precisions <- lapply(list(fit, default), function(fit) first_predictor(fit)$prior$precision[3])
+    expect_equal(precisions[[1]], precisions[[2]])
     expect_equal(model_of(fit)$bounds$lower[2:3], c(0, -Inf), ignore_attr = TRUE)
     expect_true(all(draws_of(fit, "s(x)Fx1") != 0))
   }

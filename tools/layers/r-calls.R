@@ -78,8 +78,8 @@ comparisons <- c(
   "==", "!=", "%in%", "identical", "switch", "match", "grepl", "startsWith", "endsWith", "inherits"
 )
 
-# Whether code asks which family, type of term or plan it has, by one of the `r_secrets`. The type in
-# a call of Surv() and that of a response are no term's.
+# Whether code asks which family, type of term or plan it has, by one of the `r_secrets`. The type
+# in a call of Surv() and that of a response are no term's.
 asks_for_secret <- function(code, secret) {
   if (!is.call(code) && !is.pairlist(code)) {
     return(is.character(code) && any(grepl(c(secret$classes, "^$.")[1], code)))
@@ -98,7 +98,8 @@ secret_problems <- function(code) {
   unlist(Map(function(secret, owner) {
     others <- code[in_reach & r_prefix(names(code)) != owner]
     asks <- vapply(others, function(file) any(vapply(file, asks_for_secret, NA, secret)), NA)
-    sprintf("%s tests which %s it has. Only %s-* may: ask for a property.", names(others)[asks], owner, owner)
+    problem <- "%s tests which %s it has. Only %s-* may: ask for a property."
+    sprintf(problem, names(others)[asks], owner, owner)
   }, r_secrets, names(r_secrets)), use.names = FALSE)
 }
 
