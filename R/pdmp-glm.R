@@ -160,8 +160,9 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
   codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
   read <- read_regression(frame, parent.frame())
+  target <- checked_target(read$model)
   call <- light_call(frame$formula, codes, read$model)
-  target <- with_fit_fields(checked_target(read$model), call = call, variables = read$data)
+  target <- with_fit_fields(target, call = call, variables = read$data)
   eval(as.call(c(quote(pdmp_sample), quote(target), sampling)))
 }
 

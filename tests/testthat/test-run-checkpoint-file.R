@@ -100,9 +100,11 @@ test_that("files of the first release open, resume and take later stages of thei
   for (stage in c("warmup", "sampling")) {
     file <- copy_of(stage)
     expect_output(print(readRDS(file)), "A checkpoint (in warm-up|at step 16 of 40)")
-    # Other processors round differently.
-    expect_equal(as.array(quietly(pdmp_continue(readRDS(file)))), as.array(whole))
-    expect_equal(as.array(quietly(pdmp_continue(file))), as.array(whole))
+    for (saved in list(readRDS(file), file)) {
+      expect_message(fit <- quietly(pdmp_continue(saved)), if (stage == "warmup") "again" else NA)
+      # Other processors round differently.
+      expect_equal(as.array(fit), as.array(whole))
+    }
     expect_match(checksum_in_header(file), "checksum")
     expect_equal(as.array(pdmp_interrupted(file)), as.array(whole))
   }
