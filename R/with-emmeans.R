@@ -30,7 +30,7 @@
 #' An offset in the formula is computed at the means of its variables, and one that was an argument
 #' is held at its own mean. In every mode, `at` sets the variables of either, and `offset` replaces
 #' both. Give `offset` in the call that takes the fit. emmeans adds a later one to the means as they
-#' are, which is right only for `"latent"`.
+#' are, which is right only for `"latent"`. An offset in the formula `zero` is set only by `at`.
 #'
 #' A note names any cell of the grid that no row informs, whose mean comes from the prior.
 #'
@@ -164,8 +164,10 @@ predictor_basis <- function(fit, rows, k) {
     return(c(basis, list(misc = if (!has_categories(model)) link_labels(model))))
   }
   name <- names(model$predictors)[k]
-  if (any(given_offset() != 0)) abort("The formula `", name, "` takes no `offset`. Use `at`.")
   offset <- rows$predictors[[k]]$offset
+  if (any(given_offset() != 0 | !is.null(offset))) {
+    abort("The argument `offset` is not for the formula `", name, "`. Set its variables in `at`.")
+  }
   if (!is.null(offset)) basis <- Map(cbind, basis, offset = list(offset, 1))
   link <- predictor_parameter(model, k)$link
   c(basis, list(misc = list(offset.mult = 0, tran = link, inv.lbl = "response")))

@@ -35,7 +35,7 @@ response: a logarithm, \code{sqrt()}, \code{exp()}, \code{qlogis()}, \code{qnorm
 An offset in the formula is computed at the means of its variables, and one that was an argument
 is held at its own mean. In every mode, \code{at} sets the variables of either, and \code{offset} replaces
 both. Give \code{offset} in the call that takes the fit. emmeans adds a later one to the means as they
-are, which is right only for \code{"latent"}.
+are, which is right only for \code{"latent"}. An offset in the formula \code{zero} is set only by \code{at}.
 
 A note names any cell of the grid that no row informs, whose mean comes from the prior.
 }

@@ -116,6 +116,7 @@ test_that("the zeros' group terms, smooths and offsets reach every kind of predi
         drop(grid@post.beta %*% t(grid@linfct))
       }
       expect_equal(grid_draws(mode = "zero"), own, label = key)
+      expect_error(grid_draws(mode = "zero", offset = 0), "not for the formula `zero`")
       expect_equal(grid_draws(mode = "response"), mean_at(0, 0), label = key)
     }
   })
