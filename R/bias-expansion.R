@@ -156,7 +156,7 @@ tv_constant <- function(expansion) .Call(C_mean_absolute_f2, expansion) / 2
 bias_constant <- function(expansion, f, name) -.Call(C_mean_times_f2, expansion, f, name)
 
 warn_of_large_steps <- function(expansion, step_size, tv_constant) {
-  curvature <- expansion$means$curvature
+  curvature <- expansion$means[["curvature"]]
   # RDBDR has no bias on a Gaussian, however long its steps.
   has_bias <- tv_constant > 1e-8 * curvature
   largest <- sqrt(min(0.15 / tv_constant, 4 / curvature))

@@ -42,7 +42,7 @@ package_entry <- function(package, symbol) {
       return(address)
     }
   }
-  if (!.Call(C_is_registered, package, symbol)) {
+  if (is.null(on_error(.Call(C_is_registered, package, symbol)))) {
     abort(
       "The package ", package, " has no symbol `", symbol, "`. Check `model`, and see ",
       "\"In a package\" in ?target_compiled."

@@ -1,7 +1,6 @@
 #include "glue/entry_points.h"
-#include "glue/machine.h"
+#include "models/models.h"
 #include "models/regression/open.h"
-#include "models/user/open.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>

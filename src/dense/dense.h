@@ -15,10 +15,6 @@ static inline double *work_column(const WorkMatrix *matrix, size_t j) {
   return matrix->values + j * padded(matrix->rows);
 }
 
-static inline const double *matrix_column(const Matrix *matrix, size_t j) {
-  return matrix->values + j * padded(matrix->rows);
-}
-
 // This many columns stay in the cache while another matrix passes over them.
 enum { BLOCK_COLUMNS = 16 };
 

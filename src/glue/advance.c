@@ -4,9 +4,6 @@
 
 #include "core/chain/chain.h"
 #include "glue/entry_points.h"
-#include "glue/machine.h"
-#include "glue/sampler.h"
-#include "glue/targets.h"
 #include "r/memory.h"
 
 // The state of all chains as R data: the list that new_state() makes, with a column per chain.
@@ -130,10 +127,6 @@ static Trace open_trace(SEXP store, const char *name, const Target *target, cons
   }
   return (Trace){values + index * rows + (done / chain->thin - skipped), rows * chains, numbers,
                  count};
-}
-
-SEXP pdmp_new_workspace(void) {
-  return new_workspace();
 }
 
 // Puts back what a checkpoint saved of an array that pdmp_advance() fills in place.

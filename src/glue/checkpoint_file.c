@@ -12,26 +12,18 @@
 #define TRAILER_LABEL "pdmpsplit xxh64 "
 enum { LABEL_LENGTH = sizeof(TRAILER_LABEL) - 1, TRAILER_LENGTH = LABEL_LENGTH + 16 };
 
-// The bytes between looks for an interrupt.
+// The bytes that are read at once for the checksum.
 enum { BLOCK = 1 << 20 };
 
 typedef struct {
   FILE *file;
   Xxh64 sum;
-  size_t unchecked; // bytes since the last look for an interrupt
-  SEXP object;      // to write
+  Pacer pacer;
+  SEXP object; // to write
 } Transfer;
 
 static void format_trailer(const Xxh64 *sum, char trailer[TRAILER_LENGTH + 1]) {
   (void)snprintf(trailer, TRAILER_LENGTH + 1, TRAILER_LABEL "%016" PRIx64, xxh64_value(sum));
-}
-
-static void count_bytes(Transfer *transfer, size_t length) {
-  transfer->unchecked += length;
-  if (transfer->unchecked >= BLOCK) {
-    transfer->unchecked = 0;
-    R_CheckUserInterrupt();
-  }
 }
 
 static void close_file(void *data) {
@@ -45,7 +37,7 @@ static void close_file(void *data) {
 static SEXP with_file(SEXP path, const char *mode, SEXP (*work)(void *), SEXP object) {
   as_string(path, "file");
   const char *name = R_ExpandFileName(Rf_translateChar(STRING_ELT(path, 0)));
-  Transfer transfer = {.file = fopen(name, mode), .sum = xxh64_start(), .object = object};
+  Transfer transfer = {fopen(name, mode), xxh64_start(), new_pacer(), object};
   if (!transfer.file) {
     fail("cannot open %s: %s", name, strerror(errno));
   }
@@ -57,7 +49,7 @@ static void put(Transfer *transfer, const void *bytes, size_t length) {
     fail("%s", strerror(errno));
   }
   xxh64_add(&transfer->sum, bytes, length);
-  count_bytes(transfer, length);
+  pace(&transfer->pacer, length);
 }
 
 static void put_bytes(R_outpstream_t stream, void *bytes, int length) {
@@ -97,7 +89,7 @@ static void get_bytes(R_inpstream_t stream, void *bytes, int length) {
   if (fread(bytes, 1, (size_t)length, transfer->file) != (size_t)length) {
     fail("The file ends too soon.");
   }
-  count_bytes(transfer, (size_t)length);
+  pace(&transfer->pacer, (size_t)length);
 }
 
 static int get_char(R_inpstream_t stream) {
@@ -117,7 +109,7 @@ static const char *sum_to_trailer(Transfer *transfer) {
     length = fread(buffer + TRAILER_LENGTH, 1, BLOCK, transfer->file);
     xxh64_add(&transfer->sum, buffer, length);
     memmove(buffer, buffer + length, TRAILER_LENGTH);
-    count_bytes(transfer, length);
+    pace(&transfer->pacer, length);
   }
   return buffer;
 }

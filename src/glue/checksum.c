@@ -7,7 +7,7 @@
 #include "checksum/xxh64.h"
 #include "glue/entry_points.h"
 
-enum { BLOCK = 1024, BLOCKS_PER_INTERRUPT_CHECK = 1024 };
+enum { BLOCK = 1024 };
 
 static void add_count(Xxh64 *sum, uint64_t count) {
   xxh64_add(sum, &count, sizeof(count));
@@ -17,6 +17,7 @@ static void add_count(Xxh64 *sum, uint64_t count) {
 static void add_numbers(Xxh64 *sum, SEXP vector) {
   double doubles[BLOCK];
   int integers[BLOCK];
+  Pacer pacer = new_pacer();
   for (R_xlen_t at = 0; at < Rf_xlength(vector); at += BLOCK) {
     if (TYPEOF(vector) == REALSXP) {
       xxh64_add(sum, doubles, sizeof(double) * (size_t)REAL_GET_REGION(vector, at, BLOCK, doubles));
@@ -26,9 +27,7 @@ static void add_numbers(Xxh64 *sum, SEXP vector) {
                                  : LOGICAL_GET_REGION(vector, at, BLOCK, integers);
       xxh64_add(sum, integers, sizeof(int) * (size_t)count);
     }
-    if (at / BLOCK % BLOCKS_PER_INTERRUPT_CHECK == BLOCKS_PER_INTERRUPT_CHECK - 1) {
-      R_CheckUserInterrupt();
-    }
+    pace(&pacer, BLOCK);
   }
 }
 

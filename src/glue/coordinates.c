@@ -3,8 +3,6 @@
 
 #include "core/coordinates/fit.h"
 #include "glue/entry_points.h"
-#include "glue/machine.h"
-#include "glue/targets.h"
 #include "r/sparse.h"
 
 static size_t rows_of(SEXP list, const char *name) {
@@ -113,8 +111,8 @@ SEXP pdmp_fit_locations(SEXP list, SEXP sample, SEXP backend) {
   const int *const hubs = indices_field(sample, "hubs", most * layer.count, dim + 1);
   const LocationData data = {dim, rows, doubles_field(sample, "points", dim * rows),
                              doubles_field(sample, "gradients", dim * rows)};
-  LocationFit *const fit = new_location_fit(kernels_named(as_string(backend, "pdmpsplit.backend")),
-                                            &data, most, allocator_of(R_NilValue));
+  LocationFit *const fit =
+      new_location_fit(read_kernels(backend), &data, most, allocator_of(R_NilValue));
   const char *names[] = {"term_parents", "term_bases", "coefficients", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   for (R_xlen_t k = 0; k < 3; k++) {

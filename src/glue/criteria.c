@@ -6,7 +6,7 @@
 #include "glue/source.h"
 #include "summaries/psis.h"
 
-enum { LOO_RESULTS = 9, WAIC_RESULTS = 2 };
+enum { LOO_RESULTS = sizeof(LeftOut) / sizeof(double), WAIC_RESULTS = 2 };
 
 typedef struct {
   const SummaryKernels *kernels;
@@ -37,16 +37,7 @@ static void take_loo(const void *settings, void *work, size_t column, const doub
       criterion->log_weights ? criterion->log_weights + column * criterion->count : NULL;
   const LeftOut found =
       isfinite(extent.sum) ? leave_out(work, log_lik, extent, weights) : (LeftOut){.lpd = NAN};
-  const double values[LOO_RESULTS] = {found.lpd,
-                                      found.elpd,
-                                      found.pareto_k,
-                                      found.relative_efficiency,
-                                      found.tail_length,
-                                      found.log_total,
-                                      found.squared_weights,
-                                      found.relative_variance,
-                                      extent.most - extent.least};
-  memcpy(criterion->out + column * LOO_RESULTS, values, sizeof(values));
+  memcpy(criterion->out + column * LOO_RESULTS, &found, sizeof(found));
 }
 
 // A list of the results in a matrix, and of the log weights if `save_weights`.

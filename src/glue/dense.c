@@ -5,12 +5,7 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "glue/machine.h"
 #include "r/memory.h"
-
-static const Kernels *read_kernels(SEXP backend) {
-  return kernels_named(as_string(backend, "pdmpsplit.backend"));
-}
 
 static WorkMatrix take_zeros(size_t rows, size_t columns) {
   return (WorkMatrix){rows, columns, take_vector(R_NilValue, NULL, padded(rows) * columns)};
@@ -123,15 +118,12 @@ SEXP pdmp_solve_triangular(SEXP triangle, SEXP right, SEXP transposed, SEXP back
   return as_r_matrix(&x, size, x.columns, &pacer);
 }
 
-static bool is_finite_matrix(const WorkMatrix *matrix, Pacer *pacer) {
-  bool finite = true;
-  for (size_t j = 0; j < matrix->columns; j++) {
-    for (size_t i = 0; i < matrix->rows; i++) {
-      finite = finite && isfinite(work_column(matrix, j)[i]);
-    }
-    pace(pacer, matrix->rows);
+static bool all_finite(size_t count, const double *values, Pacer *pacer) {
+  size_t i = 0;
+  for (; i < count && isfinite(values[i]); i++) {
+    pace(pacer, 1);
   }
-  return finite;
+  return i == count;
 }
 
 // Rows of zeros make a wide matrix square.
@@ -149,7 +141,7 @@ SEXP pdmp_singular_values(SEXP matrix, SEXP y, SEXP backend) {
                    .v = take_zeros(size, size),
                    .reflectors = take_zeros(size, size),
                    .work = {work_column(&work, 0), work_column(&work, 1), work_column(&work, 2)}};
-  if (size == 0 || !is_finite_matrix(&svd.a, &pacer) ||
+  if (size == 0 || !all_finite(rows * size, REAL(matrix), &pacer) ||
       !decompose_singular(read_kernels(backend), &svd, &pacer)) {
     fail("The target's scales are too extreme for double precision. Rescale its variables.");
   }

@@ -1,13 +1,30 @@
-// Declares the functions of list.h, so that the compiler checks each one's number of arguments.
+// The entry points, and what several of them share.
 #ifndef PDMP_GLUE_ENTRY_POINTS_H
 #define PDMP_GLUE_ENTRY_POINTS_H
 
-#include "r/api.h"
+#include "core/chain/sampler.h"
+#include "r/memory.h"
 
 #include <R_ext/Rdynload.h>
 
+void machine_on_load(void);
 void names_on_load(DllInfo *dll);
 
+// Of the back end that R names, which this process must be able to run.
+const Kernels *read_kernels(SEXP backend);
+
+// The one place that decides how many threads share `tasks` pieces of work.
+size_t thread_count(size_t requested, size_t tasks);
+
+// A target's handle is an external pointer that owns all its memory. It lives for one call of the
+// package, and is never saved. It is open once its address is that of a Target.
+SEXP new_target_handle(void);
+const Target *target_from_handle(SEXP handle);
+
+// Reads the list that sampler_dynamics() makes in R. The result lasts until the .Call returns.
+Sampler read_sampler(SEXP list, const Target *target);
+
+// Declares the functions of list.h, so that the compiler checks each one's number of arguments.
 #define ARGUMENTS_0 void
 #define ARGUMENTS_1 SEXP
 #define ARGUMENTS_2 SEXP, SEXP

@@ -3,7 +3,6 @@
 #include "core/target/batch.h"
 #include "core/target/region.h"
 #include "glue/entry_points.h"
-#include "glue/targets.h"
 
 typedef struct {
   const Target *target;

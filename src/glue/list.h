@@ -1,4 +1,4 @@
-// The one list of what R calls, apart from the entry points in a model's open.h. ENTRY(name, n)
+// The one list of what R calls, apart from the entry points of the models. ENTRY(name, n)
 // stands for the function pdmp_name() of n arguments, which is C_name in R. It has no include
 // guard, since entry_points.h expands it to declare them, and init.c to register them.
 ENTRY(backends, 0)

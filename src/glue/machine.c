@@ -1,5 +1,4 @@
-#include "glue/machine.h"
-
+// What this process can use: its back ends and its threads.
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -7,7 +6,6 @@
 
 #include "glue/entry_points.h"
 #include "threads/pool.h"
-#include "threads/processors.h"
 
 // Set once, at load.
 static const Kernels *backends[MAX_BACKENDS];
@@ -19,7 +17,8 @@ void machine_on_load(void) {
   loading_process = (long)getpid();
 }
 
-const Kernels *kernels_named(const char *name) {
+const Kernels *read_kernels(SEXP backend) {
+  const char *const name = as_string(backend, "pdmpsplit.backend");
   for (size_t i = 0; i < backend_count; i++) {
     if (strcmp(name, backends[i]->name) == 0) {
       return backends[i];
@@ -30,17 +29,13 @@ const Kernels *kernels_named(const char *name) {
        name, backends[0]->name);
 }
 
-static size_t lesser(size_t a, size_t b) {
-  return a < b ? a : b;
-}
-
 // CRAN allows its checks two cores. It, and many clusters, also set OpenMP's limit for all threads.
 static size_t allowed_threads(void) {
   const char *const checking = getenv("_R_CHECK_LIMIT_CORES_");
   const char *const setting = getenv("OMP_THREAD_LIMIT");
   const long limit = setting ? strtol(setting, NULL, 10) : 0;
   const bool is_check = checking && checking[0] && strcasecmp(checking, "false") != 0;
-  return lesser(is_check ? 2 : MOST_THREADS, limit > 0 ? (size_t)limit : MOST_THREADS);
+  return smaller(is_check ? 2 : MOST_THREADS, limit > 0 ? (size_t)limit : MOST_THREADS);
 }
 
 size_t thread_count(size_t requested, size_t tasks) {
@@ -48,7 +43,7 @@ size_t thread_count(size_t requested, size_t tasks) {
   if (requested <= 1 || tasks <= 1 || (long)getpid() != loading_process) {
     return 1;
   }
-  return lesser(lesser(requested, tasks), lesser(count_processors(), allowed_threads()));
+  return smaller(smaller(requested, tasks), smaller(count_processors(), allowed_threads()));
 }
 
 SEXP pdmp_backends(void) {

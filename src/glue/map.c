@@ -2,13 +2,7 @@
 #include "core/coordinates/map.h"
 
 #include "glue/entry_points.h"
-#include "glue/targets.h"
 #include "precision/types/read.h"
-
-static SEXP set_element(SEXP list, R_xlen_t k, SEXP value) {
-  SET_VECTOR_ELT(list, k, value);
-  return value;
-}
 
 SEXP pdmp_precision_pattern(SEXP list) {
   const Precision precision = read_precision(R_NilValue, list);
@@ -17,7 +11,7 @@ SEXP pdmp_precision_pattern(SEXP list) {
   int *parts[3];
   for (R_xlen_t k = 0; k < 3; k++) {
     parts[k] =
-        INTEGER(set_element(result, k, Rf_allocVector(INTSXP, (R_xlen_t)precision.entry_count)));
+        INTEGER(SET_VECTOR_ELT(result, k, Rf_allocVector(INTSXP, (R_xlen_t)precision.entry_count)));
   }
   SET_VECTOR_ELT(result, 3, Rf_ScalarInteger((int)precision.value_count));
   precision.table->pattern(&precision, parts[0], parts[1], parts[2]);
@@ -49,11 +43,11 @@ SEXP pdmp_unconstrain_precision(SEXP list, SEXP variables, SEXP log_unit) {
   const char *names[] = {"hyperparameters", "jacobian", "log_det", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const PrecisionPoint at =
-      new_point(&precision, REAL(set_element(result, 0, new_doubles(count))), log_unit);
+      new_point(&precision, REAL(SET_VECTOR_ELT(result, 0, new_doubles(count))), log_unit);
   const bool is_inside =
       precision.table->unconstrain(&precision, as_doubles(variables, "variables", count), at);
   if (is_inside) {
-    double *const jacobian = REAL(set_element(result, 1, new_matrix(count + 1, count + 1)));
+    double *const jacobian = REAL(SET_VECTOR_ELT(result, 1, new_matrix(count + 1, count + 1)));
     clear_memory(jacobian, (count + 1) * (count + 1) * sizeof(double));
     precision.table->values(&precision, at, 1,
                             take_vector(R_NilValue, NULL, precision.value_count));

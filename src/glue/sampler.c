@@ -1,4 +1,5 @@
-#include "glue/sampler.h"
+// From the list that sampler_dynamics() makes in R to a Sampler.
+#include "glue/entry_points.h"
 
 #include <float.h>
 
@@ -19,7 +20,7 @@ static const LowRank *read_low_rank(SEXP list, size_t dim) {
 static Metric read_metric(SEXP value, const Target *target) {
   const size_t dim = target->dim;
   if (Rf_isNull(value)) {
-    return unit_metric(target->kernels, dim);
+    return diagonal_metric(target->kernels, dim, NULL);
   }
   if (Rf_inherits(value, "pdmp_low_rank")) {
     return low_rank_metric(target->kernels, read_low_rank(value, dim), allocator_of(R_NilValue));

@@ -4,9 +4,9 @@
 
 #include <limits.h>
 
-#include "glue/machine.h"
+#include "glue/entry_points.h"
 #include "models/models.h"
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 // A summary takes about as long for a draw as reading this many numbers. Each thread does so much
 // work between two looks for an interrupt, and a thread is not worth starting for much less.
@@ -35,7 +35,7 @@ static void fill_stored(const DrawSource *source, size_t first, size_t count, vo
 }
 
 DrawSource open_source(SEXP spec) {
-  DrawSource source = {.kernels = kernels_named(as_string(field(spec, "backend"), "backend")),
+  DrawSource source = {.kernels = read_kernels(field(spec, "backend")),
                        .stored = read_stored(spec),
                        .columns = (size_t)Rf_xlength(field(spec, "columns")),
                        .block = 1};
@@ -72,8 +72,7 @@ static void take_block(const void *shared, size_t index, size_t thread) {
   const DrawSource *const source = job->source;
   const ThreadSpace space = job->spaces[thread];
   const size_t first = index * source->block;
-  const size_t left = source->columns - first;
-  const size_t count = left < source->block ? left : source->block;
+  const size_t count = smaller(source->columns - first, source->block);
   source->fill(source, first, count, space.scratch, space.draws);
   for (size_t k = 0; k < count; k++) {
     job->summary.take(job->summary.settings, space.work, first + k,
@@ -97,7 +96,7 @@ void summarise_source(SEXP spec, const DrawSource *source, Summary summary) {
     check_interrupt();
     ThreadPool pool;
     open_threads(&pool, threads);
-    deal_tasks(&pool, first, first + round < blocks ? first + round : blocks, take_block,
+    deal_tasks(&pool, first, smaller(first + round, blocks), take_block,
                &(Job){source, summary, spaces});
     close_threads(&pool);
   }

@@ -29,7 +29,7 @@ SEXP pdmp_source_draws(SEXP spec) {
   return result;
 }
 
-enum { MOMENTS = 2, DIAGNOSTICS = 5 };
+enum { MOMENTS = 2, DIAGNOSTICS = sizeof(Convergence) / sizeof(double) };
 
 typedef struct {
   const SummaryKernels *kernels;
@@ -113,9 +113,7 @@ static void fill_table(const void *settings, void *space, size_t column, const d
   }
   if (sorted && isfinite(extent.least) && isfinite(extent.most) && !is_rare(table->count, draws)) {
     const Convergence found = diagnose(&work->convergence, draws, sorted);
-    const double values[DIAGNOSTICS] = {found.ess_mean, found.rhat, found.ess_bulk, found.ess_lower,
-                                        found.ess_upper};
-    memcpy(out + MOMENTS + table->quantiles, values, sizeof(values));
+    memcpy(out + MOMENTS + table->quantiles, &found, sizeof(found));
   }
 }
 

@@ -1,10 +1,8 @@
-#include "glue/targets.h"
-
+// From a target as R data to a Target.
 #include <limits.h>
 
 #include "core/target/region.h"
 #include "glue/entry_points.h"
-#include "glue/machine.h"
 #include "models/models.h"
 
 // A target's `region`, as R/api-region.R describes it.
@@ -53,7 +51,7 @@ SEXP pdmp_open_target(SEXP spec, SEXP backend) {
   SEXP handle = PROTECT(new_target_handle());
   keep_alive(handle, spec);
   Target *const target = take_memory(handle, 1, sizeof(Target));
-  target->kernels = kernels_named(as_string(backend, "pdmpsplit.backend"));
+  target->kernels = read_kernels(backend);
   target->dim = count_field(spec, "dim", 1, INT_MAX);
   target->threads = 1;
   target->region = read_region(handle, field(spec, "region"), target->dim);

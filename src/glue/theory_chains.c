@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "glue/targets.h"
 #include "r/memory.h"
 #include "theory/grid.h"
 

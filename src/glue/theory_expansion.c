@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "glue/targets.h"
 #include "r/memory.h"
 #include "theory/expansion.h"
 #include "theory/rejection.h"
@@ -113,29 +112,17 @@ static const ClosedForm *read_form(SEXP line) {
   return forms[choice_field(field(line, "target"), "kind", kinds)];
 }
 
-static SEXP terms_as_list(Terms terms) {
-  const char *names[] = {"potential", "slope", "curvature", "slope_integral", ""};
-  SEXP list = PROTECT(Rf_mkNamed(VECSXP, names));
-  SET_VECTOR_ELT(list, 0, Rf_ScalarReal(terms.potential));
-  SET_VECTOR_ELT(list, 1, Rf_ScalarReal(terms.slope));
-  SET_VECTOR_ELT(list, 2, Rf_ScalarReal(terms.curvature));
-  SET_VECTOR_ELT(list, 3, Rf_ScalarReal(terms.slope_integral));
-  UNPROTECT(1);
-  return list;
-}
-
-static Terms read_terms(SEXP list) {
-  return (Terms){*doubles_field(list, "potential", 1), *doubles_field(list, "slope", 1),
-                 *doubles_field(list, "curvature", 1), *doubles_field(list, "slope_integral", 1)};
-}
+// R holds Terms as a named vector.
+enum { TERM_COUNT = sizeof(Terms) / sizeof(double) };
 
 static Expansion read_expansion(SEXP line) {
   static const char *const schemes[] = {"RDBDR", "DBRBD", "DRBRD", "DBD", "BDRDB", NULL};
   Expansion expansion = {.line = read_line(line),
                          .form = read_form(line),
-                         .means = read_terms(field(line, "means")),
+
                          .scheme = (KnownScheme)choice_field(line, "scheme", schemes),
                          .refresh_rate = number_field(line, "refresh_rate", 0, DBL_MAX)};
+  memcpy(&expansion.means, doubles_field(line, "means", TERM_COUNT), sizeof(Terms));
   const bool refreshes_inside = expansion.refresh_rate > 0 && expansion.scheme != SCHEME_RDBDR &&
                                 expansion.scheme != SCHEME_BDRDB;
   if (!expansion.form && refreshes_inside) {
@@ -162,15 +149,11 @@ static double absolute_f2(double x, const void *expansion) {
   return fabs(expansion_f2(expansion, x, 0));
 }
 
-// f2 is a difference of terms of this size, so it is known no better than they are.
-static double size_of_terms(const Expansion *expansion) {
-  return expansion->means.curvature;
-}
-
+// f2 is a difference of terms of the size of the mean curvature, and is known no better than they.
 SEXP pdmp_mean_absolute_f2(SEXP line) {
   const Expansion expansion = read_expansion(line);
   return Rf_ScalarReal(checked_mean(&expansion.line, (Function){absolute_f2, &expansion},
-                                    size_of_terms(&expansion), "the total variation distance"));
+                                    expansion.means.curvature, "the total variation distance"));
 }
 
 typedef struct {
@@ -202,7 +185,7 @@ SEXP pdmp_line_mean(SEXP line, SEXP f, SEXP name) {
 SEXP pdmp_mean_times_f2(SEXP line, SEXP f, SEXP name) {
   const Expansion expansion = read_expansion(line);
   const Statistic statistic = {f, &expansion};
-  const double size = size_of_terms(&expansion) *
+  const double size = expansion.means.curvature *
                       line_rough_size(&expansion.line, (Function){statistic_at, &statistic});
   return Rf_ScalarReal(checked_mean(&expansion.line, (Function){statistic_times_f2, &statistic},
                                     size, as_string(name, "name")));
@@ -279,7 +262,8 @@ SEXP pdmp_measure_line(SEXP line, SEXP with_refreshment) {
         checked_mean(own, (Function){slope_integral_at, &expansion}, 0, "the bias of refreshment");
   }
   SET_VECTOR_ELT(result, 0, Rf_ScalarReal(own->mass));
-  SET_VECTOR_ELT(result, 1, terms_as_list(means));
+  const char *terms[] = {"potential", "slope", "curvature", "slope_integral", ""};
+  memcpy(REAL(SET_VECTOR_ELT(result, 1, Rf_mkNamed(REALSXP, terms))), &means, sizeof(means));
   UNPROTECT(1);
   return result;
 }

@@ -1,11 +1,7 @@
 #include "models/models.h"
 
-#include "models/image/open.h"
 #include "models/open_map.h"
-#include "models/particles/open.h"
 #include "models/regression/open.h"
-#include "models/standard/open.h"
-#include "models/user/open.h"
 
 static const struct {
   const char *kind;

@@ -166,7 +166,7 @@ static SEXP workspace_tag(void) {
   return Rf_install("pdmpsplit_workspace");
 }
 
-SEXP new_workspace(void) {
+SEXP pdmp_new_workspace(void) {
   SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue));
   SEXP workspace = R_MakeExternalPtr(NULL, workspace_tag(), head);
   UNPROTECT(1);

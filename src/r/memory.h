@@ -47,7 +47,7 @@ typedef struct {
   SEXP last_taken; // R_NilValue without a workspace, and the memory then lasts for the .Call
 } Pool;
 
-SEXP new_workspace(void);
+SEXP pdmp_new_workspace(void);
 
 // `workspace` may be R_NilValue.
 Pool open_pool(SEXP workspace);

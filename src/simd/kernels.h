@@ -20,8 +20,16 @@
 
 enum { ALIGNMENT = 64, PADDING = 8 };
 
+static inline size_t smaller(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+static inline size_t divide_up(size_t a, size_t b) {
+  return (a + b - 1) / b;
+}
+
 static inline size_t padded(size_t length) {
-  return (length + PADDING - 1) / PADDING * PADDING;
+  return divide_up(length, PADDING) * PADDING;
 }
 
 // The random number of coordinate i comes from the counter key + i COUNTER_INCREMENT.
@@ -32,6 +40,10 @@ typedef struct {
   size_t rows, columns;
   const double *values;
 } Matrix;
+
+static inline const double *matrix_column(const Matrix *matrix, size_t j) {
+  return matrix->values + j * padded(matrix->rows);
+}
 
 // What a Zig-Zag bounce did. log_ratio is its term in the Metropolis filter.
 typedef struct {

@@ -1,6 +1,6 @@
 #include "simd/long_vectors.h"
 
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 enum { MOST_BLOCKS = 64, BLOCK_UNIT = 2048, SLICE = 256 };
 
@@ -11,10 +11,6 @@ typedef struct {
   size_t length, block_length;
   Bounces *sums;
 } Job;
-
-static size_t smaller(size_t a, size_t b) {
-  return a < b ? a : b;
-}
 
 static Bounces add_bounces(Bounces a, Bounces b) {
   return (Bounces){a.count + b.count, a.log_ratio + b.log_ratio};
@@ -38,7 +34,7 @@ static void run_block(const void *shared, size_t index, size_t thread) {
 static Bounces run_blocks(Team team, size_t n, Order order, const Pass *passes, size_t pass_count) {
   Bounces sums[MOST_BLOCKS] = {{0, 0}};
   const size_t block_length = (n / MOST_BLOCKS / BLOCK_UNIT + 1) * BLOCK_UNIT;
-  const size_t count = (n + block_length - 1) / block_length;
+  const size_t count = divide_up(n, block_length);
   const Job job = {passes, pass_count, team.kernels, n, block_length, sums};
   share_tasks(team.pool, count, order, run_block, &job);
   Bounces total = {0, 0};

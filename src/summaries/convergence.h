@@ -8,7 +8,7 @@
 #include "summaries/ess.h"
 #include "summaries/order.h"
 
-// Each is NaN where its series is constant.
+// Each is NaN where its series is constant. summarise_source() in R reads these in order.
 typedef struct {
   double ess_mean, rhat, ess_bulk, ess_lower, ess_upper;
 } Convergence;

@@ -140,9 +140,7 @@ static const double *lagged_products(const Series *series, size_t lag, double *f
                                      series->centered, series->fourier_size, series->fourier);
   }
   *count = LAGS_AT_ONCE;
-  for (size_t k = 0; k < LAGS_AT_ONCE; k++) {
-    few[k] = 0;
-  }
+  memset(few, 0, LAGS_AT_ONCE * sizeof(double));
   for (size_t k = 0; k < series->count; k++) {
     series->kernels->add_lagged_products(series->length, lag,
                                          series->centered + k * chain_stride(series), few);

@@ -124,7 +124,8 @@ LeftOut leave_out(const PsisWork *work, const double *log_lik, Extent extent, do
   load_series(work->series, work->values);
   const double ess = series_ess(work->series);
   LeftOut out = {.lpd = extent.most + log(likelihoods.sum / draws),
-                 .relative_efficiency = isnan(ess) ? 1 : ess / draws};
+                 .relative_efficiency = isnan(ess) ? 1 : ess / draws,
+                 .range = extent.most - extent.least};
   out.tail_length = ceil(fmin(0.2 * draws, 3 * sqrt(draws / out.relative_efficiency)));
 
   prepare_selection(work->sorter, log_lik, extent);

@@ -6,11 +6,13 @@
 #include "summaries/ess.h"
 #include "summaries/order.h"
 
+// leave_one_out() in R reads these in order.
 typedef struct {
-  double elpd, lpd; // the log predictive density without the observation, and with it
+  double lpd, elpd; // the log predictive density with the observation, and without it
   double pareto_k, relative_efficiency, tail_length;
   double log_total, squared_weights; // of the weights, and the sum of their squared shares
   double relative_variance;          // of the estimate of exp(elpd), were the draws independent
+  double range;                      // of the log likelihood
 } LeftOut;
 
 typedef struct {

@@ -1,6 +1,7 @@
 #include "theory/grid.h"
 
 #include <math.h>
+#include <string.h>
 
 // The law of the particle within a step, by velocity and by tick. Its start is tick step_ticks.
 typedef struct {
@@ -34,9 +35,8 @@ static void turn(const GridLetter *letter, double slope, double *left, double *r
 static void run_step(const Grid *grid, size_t state, Spread *spread) {
   const size_t span = 2 * grid->step_ticks + 1;
   const double *const slopes = grid->slopes + state / 2 * grid->site_ticks;
-  for (size_t i = 0; i < span; i++) {
-    spread->left[i] = spread->right[i] = 0;
-  }
+  memset(spread->left, 0, span * sizeof(double));
+  memset(spread->right, 0, span * sizeof(double));
   (state % 2 == 1 ? spread->right : spread->left)[grid->step_ticks] = 1;
   for (size_t k = 0; k < grid->length; k++) {
     const GridLetter *const letter = &grid->letters[k];
@@ -171,9 +171,7 @@ bool band_stationary_law(const Band *band, size_t anchor, double *work, Pacer *p
       return false;
     }
   }
-  for (size_t state = 0; state < band->states; state++) {
-    law[state] = 0;
-  }
+  memset(law, 0, band->states * sizeof(double));
   const double up = *band_entry(band, anchor, anchor + 1);
   const double down = *band_entry(band, anchor + 1, anchor);
   if (up + down > 0) {

@@ -96,18 +96,54 @@ void close_threads(ThreadPool *pool) {
   pthread_mutex_destroy(&pool->mutex);
 }
 
-void run_on_threads(ThreadPool *pool, ThreadWork work, void *context) {
-  if (pool->workers > 0) {
-    pool->work = work;
-    pool->context = context;
-    count_up(pool, &pool->rounds);
+// Calls work for each thread from 0 to size - 1, and returns when all have ended.
+static void run_on_threads(ThreadPool *pool, ThreadWork work, void *context) {
+  if (!pool || pool->size <= 1) {
+    work(context, 0);
+    return;
   }
+  pool->work = work;
+  pool->context = context;
+  count_up(pool, &pool->rounds);
   work(context, 0);
   // The calling thread does the share of any workers that the system refused.
   for (size_t thread = pool->workers + 1; thread < pool->size; thread++) {
     work(context, thread);
   }
-  if (pool->workers > 0) {
-    await(pool, &pool->finished, pool->rounds * pool->workers);
+  await(pool, &pool->finished, pool->rounds * pool->workers);
+}
+
+typedef struct {
+  Task task;
+  const void *job;
+  size_t next, end, threads;
+  Order order;
+} Tasks;
+
+static void run_stretch(void *context, size_t thread) {
+  const Tasks *const tasks = context;
+  const size_t begin = tasks->end * thread / tasks->threads;
+  const size_t end = tasks->end * (thread + 1) / tasks->threads;
+  for (size_t k = 0; k < end - begin; k++) {
+    tasks->task(tasks->job, tasks->order == FORWARDS ? begin + k : end - 1 - k, thread);
   }
+}
+
+static void run_next(void *context, size_t thread) {
+  Tasks *const tasks = context;
+  for (;;) {
+    const size_t index = __atomic_fetch_add(&tasks->next, 1, __ATOMIC_RELAXED);
+    if (index >= tasks->end) {
+      return;
+    }
+    tasks->task(tasks->job, index, thread);
+  }
+}
+
+void share_tasks(ThreadPool *pool, size_t count, Order order, Task task, const void *job) {
+  run_on_threads(pool, run_stretch, &(Tasks){task, job, 0, count, pool ? pool->size : 1, order});
+}
+
+void deal_tasks(ThreadPool *pool, size_t first, size_t end, Task task, const void *job) {
+  run_on_threads(pool, run_next, &(Tasks){.task = task, .job = job, .next = first, .end = end});
 }

@@ -25,7 +25,22 @@ typedef struct {
 void open_threads(ThreadPool *pool, size_t size);
 void close_threads(ThreadPool *pool);
 
-// Calls work for each thread from 0 to size - 1, and returns when all have ended.
-void run_on_threads(ThreadPool *pool, ThreadWork work, void *context);
+// How many processors this process may run on.
+size_t count_processors(void);
+
+// Two ways to share numbered tasks among the threads of a pool. With NULL for the pool, the calling
+// thread runs them all.
+
+// `thread` counts from 0, and picks a work space. The result must not depend on it.
+typedef void (*Task)(const void *job, size_t index, size_t thread);
+
+// A pass that runs backwards starts on what the last one left in the cache.
+typedef enum { FORWARDS, BACKWARDS } Order;
+
+// Each thread takes a stretch of tasks 0 to count - 1, and the same one in every call.
+void share_tasks(ThreadPool *pool, size_t count, Order order, Task task, const void *job);
+
+// Each thread takes the next of tasks `first` to end - 1 whenever it is free.
+void deal_tasks(ThreadPool *pool, size_t first, size_t end, Task task, const void *job);
 
 #endif

@@ -1,9 +1,8 @@
 // For sched_getaffinity().
 #define _GNU_SOURCE // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
-#include "threads/processors.h"
+#include "threads/pool.h"
 
-#include <pthread.h>
 #include <sched.h>
 #include <unistd.h>
 

@@ -5,8 +5,7 @@
 
 #include "models/regression/rows.h"
 #include "summaries/psis.h"
-#include "threads/processors.h"
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, CUTPOINTS = 2, MOST_RESULTS = 200 };
 

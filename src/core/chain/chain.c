@@ -4,7 +4,7 @@
 #include "core/moves/passes.h"
 #include "core/selection/selection.h"
 #include "core/subsampling/subsampling.h"
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 // What a chain needs beyond its saved state.
 
@@ -69,8 +69,7 @@ void prepare_chain(Chain *chain, const Sampler *sampler, Allocator allocator) {
 // That takes a copy of the target, which would lose what a wrapper such as RadiusTarget keeps
 // behind it.
 size_t threads_in_chain(const Target *target, size_t available, size_t chains) {
-  const size_t useful = target->dim / (LONG_VECTOR / 2);
-  const size_t threads = available < useful ? available : useful;
+  const size_t threads = smaller(available, target->dim / (LONG_VECTOR / 2));
   return target->thread_bytes > 0 && !target->table->constrain && chains < threads ? threads : 1;
 }
 
@@ -208,8 +207,7 @@ static size_t batch_size(const Dynamics *dynamics, const Scheme *scheme, size_t 
   if (!dynamics->gradients || !scheme_is_adjusted(scheme)) {
     return 1;
   }
-  const size_t share = (count + threads - 1) / threads;
-  return share < MOST_POINTS ? share : MOST_POINTS;
+  return smaller(divide_up(count, threads), MOST_POINTS);
 }
 
 typedef struct {
@@ -222,14 +220,13 @@ static void run_batch(const void *job, size_t index, size_t thread) {
   (void)thread;
   const Batches *const all = job;
   const size_t left = all->count - index * all->size;
-  batch_advance(all->chains + index * all->size, left < all->size ? left : all->size, all->scheme,
-                all->steps);
+  batch_advance(all->chains + index * all->size, smaller(left, all->size), all->scheme, all->steps);
 }
 
 void chains_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps,
                     ThreadPool *pool) {
   const size_t size =
       batch_size(chains[0]->particle.dynamics, scheme, count, pool ? pool->size : 1);
-  deal_tasks(pool, 0, (count + size - 1) / size, run_batch,
+  deal_tasks(pool, 0, divide_up(count, size), run_batch,
              &(Batches){chains, scheme, count, size, steps});
 }

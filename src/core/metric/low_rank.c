@@ -1,17 +1,13 @@
 // L is a diagonal plus U V', where U and V have few columns.
 #include "core/metric/metric.h"
 
-static const double *column(const Matrix *matrix, size_t index) {
-  return matrix->values + index * padded(matrix->rows);
-}
-
 static void multiply(const Metric *metric, const Matrix *left, const Matrix *right, const double *x,
                      double *out) {
   const LowRank *const root = metric->data;
   vector_multiply(metric->kernels, metric->dim, root->scales, x, out);
   for (size_t k = 0; k < left->columns; k++) {
-    const double weight = vector_dot(metric->kernels, metric->dim, column(right, k), x);
-    vector_add_scaled(metric->kernels, metric->dim, weight, column(left, k), out);
+    const double weight = vector_dot(metric->kernels, metric->dim, matrix_column(right, k), x);
+    vector_add_scaled(metric->kernels, metric->dim, weight, matrix_column(left, k), out);
   }
 }
 
@@ -30,8 +26,8 @@ static void row(const Metric *metric, size_t i, double *out) {
   memset(out, 0, padded(metric->dim) * sizeof(double));
   out[i] = root->scales[i];
   for (size_t k = 0; k < root->left.columns; k++) {
-    vector_add_scaled(metric->kernels, metric->dim, column(&root->left, k)[i],
-                      column(&root->right, k), out);
+    vector_add_scaled(metric->kernels, metric->dim, matrix_column(&root->left, k)[i],
+                      matrix_column(&root->right, k), out);
   }
 }
 
@@ -43,7 +39,7 @@ Metric low_rank_metric(const Kernels *kernels, const LowRank *root, Allocator al
   vector_copy(dim, root->scales, diagonal);
   for (size_t k = 0; k < root->left.columns; k++) {
     for (size_t i = 0; i < dim; i++) {
-      diagonal[i] += column(&root->left, k)[i] * column(&root->right, k)[i];
+      diagonal[i] += matrix_column(&root->left, k)[i] * matrix_column(&root->right, k)[i];
     }
   }
   return (Metric){&table, kernels, dim, diagonal, root};

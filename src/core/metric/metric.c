@@ -1,18 +1,12 @@
 // The unit, the diagonal and the dense metric.
 #include "core/metric/metric.h"
 
-static void unit_times(const Metric *metric, const double *u, double *out) {
-  vector_copy(metric->dim, u, out);
-}
-
-static const MetricTable unit_table = {.times = unit_times, .transposed_times = unit_times};
-
-Metric unit_metric(const Kernels *kernels, size_t dim) {
-  return (Metric){.table = &unit_table, .kernels = kernels, .dim = dim};
-}
-
 static void diagonal_times(const Metric *metric, const double *u, double *out) {
-  vector_multiply(metric->kernels, metric->dim, metric->diagonal, u, out);
+  if (metric_is_identity(metric)) {
+    vector_copy(metric->dim, u, out);
+  } else {
+    vector_multiply(metric->kernels, metric->dim, metric->diagonal, u, out);
+  }
 }
 
 static const MetricTable diagonal_table = {.times = diagonal_times,

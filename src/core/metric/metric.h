@@ -30,8 +30,7 @@ typedef struct {
   Matrix left, right;
 } LowRank;
 
-// The arguments must outlive the metric.
-Metric unit_metric(const Kernels *kernels, size_t dim);
+// The arguments must outlive the metric. With NULL for its `scales`, a diagonal one is the unit.
 Metric diagonal_metric(const Kernels *kernels, size_t dim, const double *scales);
 Metric dense_metric(const Kernels *kernels, const LinearMap *root, Allocator allocator);
 Metric low_rank_metric(const Kernels *kernels, const LowRank *root, Allocator allocator);

@@ -22,10 +22,10 @@ static Hit first_hit(const Particle *particle, double time) {
     }
   }
   for (size_t k = 0; k < region->normals.columns; k++) {
-    const double speed = vector_dot(particle->kernels, dim, wall_normal(region, k), direction);
+    const double *const normal = matrix_column(&region->normals, k);
+    const double speed = vector_dot(particle->kernels, dim, normal, direction);
     if (speed > 0) {
-      const double slack =
-          region->limits[k] - vector_dot(particle->kernels, dim, wall_normal(region, k), x);
+      const double slack = region->limits[k] - vector_dot(particle->kernels, dim, normal, x);
       hit = slack < hit.time * speed ? (Hit){fmax(slack, 0) / speed, dim + k} : hit;
     }
   }
@@ -38,8 +38,8 @@ static const double *whitened_normal(Particle *particle, size_t wall) {
   const size_t dim = particle->dim;
   double *const normal = work_vector(particle, 0);
   if (wall >= dim) {
-    const double *const given = wall_normal(particle->dynamics->target->region, wall - dim);
-    metric_transposed_times(metric, given, normal);
+    const Matrix *const normals = &particle->dynamics->target->region->normals;
+    metric_transposed_times(metric, matrix_column(normals, wall - dim), normal);
     return normal;
   }
   const double side = particle->direction[wall] > 0 ? 1 : -1;

@@ -20,10 +20,6 @@ static inline bool has_atom(const Region *region, size_t i) {
   return region && region->rate && region->rate[i] < INFINITY;
 }
 
-static inline const double *wall_normal(const Region *region, size_t wall) {
-  return region->normals.values + wall * padded(region->normals.rows);
-}
-
 // True for a target with no region. A target's functions are never called where this is false.
 bool is_inside(const Target *target, const double *x);
 

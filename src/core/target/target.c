@@ -13,7 +13,7 @@ bool is_inside(const Target *target, const double *x) {
     }
   }
   for (size_t wall = 0; wall < region->normals.columns; wall++) {
-    if (vector_dot(target->kernels, target->dim, wall_normal(region, wall), x) >
+    if (vector_dot(target->kernels, target->dim, matrix_column(&region->normals, wall), x) >
         region->limits[wall]) {
       return false;
     }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 typedef struct {
   const Blur *blur;
@@ -18,17 +18,12 @@ typedef struct {
   Shape shape;
 } Tile;
 
-static size_t smaller(size_t a, size_t b) {
-  return a < b ? a : b;
-}
-
 static size_t tiles_down(const Blur *blur) {
-  return (blur->result.rows + blur->tile.rows - 1) / blur->tile.rows;
+  return divide_up(blur->result.rows, blur->tile.rows);
 }
 
 static size_t tiles_before(const Blur *blur, size_t column) {
-  return tiles_down(blur) *
-         ((smaller(column, blur->result.columns) + blur->tile.columns - 1) / blur->tile.columns);
+  return tiles_down(blur) * divide_up(smaller(column, blur->result.columns), blur->tile.columns);
 }
 
 static Tile tile_at(const Blur *blur, size_t index) {
@@ -136,9 +131,9 @@ static void blur_by_fourier(const void *shared, size_t index, size_t thread) {
   for (size_t part = 0; part < parts; part++) {
     gather(job, tile_at(blur, job->first_tile + 2 * index + part), work + part * size);
   }
-  fourier_forward(job->kernels, &blur->fourier, pair, spectrum);
+  fourier_transform(job->kernels, &blur->fourier, false, pair, spectrum);
   job->kernels->multiply_conjugate(size, blur->spectrum, spectrum);
-  fourier_inverse(job->kernels, &blur->fourier, spectrum, pair);
+  fourier_transform(job->kernels, &blur->fourier, true, spectrum, pair);
   for (size_t part = 0; part < parts; part++) {
     const Tile tile = tile_at(blur, job->first_tile + 2 * index + part);
     for (size_t j = 0; j < tile.shape.columns; j++) {

@@ -9,10 +9,6 @@
 // Beyond this many products per pixel, Fourier transforms are faster.
 enum { MOST_TAPS = 160, TILE_ROWS = 2048, TILE_COLUMNS = 64, TILE_PIXELS = 49152 };
 
-static size_t divide_up(size_t a, size_t b) {
-  return (a + b - 1) / b;
-}
-
 // A tap of weight 0 is left out, which makes a thin streak of motion blur cheap.
 static void add_tap(Taps *taps, size_t offset, double weight) {
   if (weight != 0) {
@@ -132,7 +128,7 @@ static void plan_fourier(const Resources *resources, const ImageKernels *kernels
   }
   blur->spectrum = (Complexes){allocate_vector(resources->lasting, size),
                                allocate_vector(resources->lasting, size)};
-  fourier_forward(kernels, &blur->fourier, tile, blur->spectrum);
+  fourier_transform(kernels, &blur->fourier, false, tile, blur->spectrum);
 }
 
 // Tiles of about equal size, none above `most` by more than rounding.

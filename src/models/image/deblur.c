@@ -2,8 +2,8 @@
 //   precision |A x - y|^2 / 2 + the prior term of models/image/variation.h + ridge |x|^2 / 2.
 #include <float.h>
 
-#include "models/image/open.h"
 #include "models/image/variation.h"
+#include "models/models.h"
 
 typedef struct {
   const double *observed;

@@ -32,20 +32,12 @@ static void transpose(size_t rows, size_t columns, const double *in, double *out
   }
 }
 
-static void transform(const ImageKernels *kernels, const Fourier *fourier, bool inverse,
-                      size_t height, size_t width, Complexes in, Complexes out) {
+void fourier_transform(const ImageKernels *kernels, const Fourier *fourier, bool inverse,
+                       Complexes in, Complexes out) {
+  const size_t height = inverse ? fourier->columns : fourier->rows;
+  const size_t width = inverse ? fourier->rows : fourier->columns;
   transform_rows(kernels, fourier, inverse, height, width, in);
   transpose(height, width, in.real, out.real);
   transpose(height, width, in.imaginary, out.imaginary);
   transform_rows(kernels, fourier, inverse, width, height, out);
-}
-
-void fourier_forward(const ImageKernels *kernels, const Fourier *fourier, Complexes tile,
-                     Complexes spectrum) {
-  transform(kernels, fourier, false, fourier->rows, fourier->columns, tile, spectrum);
-}
-
-void fourier_inverse(const ImageKernels *kernels, const Fourier *fourier, Complexes spectrum,
-                     Complexes tile) {
-  transform(kernels, fourier, true, fourier->columns, fourier->rows, spectrum, tile);
 }

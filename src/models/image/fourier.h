@@ -23,9 +23,7 @@ static inline size_t fourier_size(const Fourier *fourier) {
 
 // A spectrum is transposed and in bit-reversed order, which a product of two does not mind. Both
 // directions overwrite their source, and neither divides by the size.
-void fourier_forward(const ImageKernels *kernels, const Fourier *fourier, Complexes tile,
-                     Complexes spectrum);
-void fourier_inverse(const ImageKernels *kernels, const Fourier *fourier, Complexes spectrum,
-                     Complexes tile);
+void fourier_transform(const ImageKernels *kernels, const Fourier *fourier, bool inverse,
+                       Complexes in, Complexes out);
 
 #endif

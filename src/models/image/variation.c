@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-#include "threads/tasks.h"
+#include "threads/pool.h"
 
 typedef struct {
   const Variation *variation;
@@ -45,7 +45,7 @@ static size_t line_length(const Variation *variation) {
 
 static size_t slot_count(const Variation *variation) {
   const size_t in_flight = variation->iterations + 2;
-  return in_flight < variation->shape.columns ? in_flight : variation->shape.columns;
+  return smaller(in_flight, variation->shape.columns);
 }
 
 size_t variation_work_length(const Variation *variation) {

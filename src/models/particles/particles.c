@@ -5,8 +5,8 @@
 // is and gives mode search and warm-up a proper target. Under subsampling it is free to wander.
 #include "core/target/target.h"
 #include "core/target/terms.h"
+#include "models/models.h"
 #include "models/particles/kernels/kernels.h"
-#include "models/particles/open.h"
 
 static const ParticleKernels *kernels_of(const Target *target) {
   return particle_kernels(target->kernels->backend);

@@ -2,7 +2,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "models/standard/open.h"
+#include "models/models.h"
 
 // Scratch: two vectors.
 typedef struct {

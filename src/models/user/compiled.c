@@ -2,7 +2,7 @@
 #include <limits.h>
 
 #include "../../../inst/include/pdmpsplit.h"
-#include "models/user/open.h"
+#include "models/models.h"
 
 #include <R_ext/Rdynload.h>
 
@@ -35,21 +35,10 @@ static void stop(const char *message) {
   fail("The model refuses its `data`: %s", message);
 }
 
-static SEXP look_up(void *names) {
-  const char *const *const strings = names;
-  R_GetCCallable(strings[0], strings[1]);
-  return Rf_ScalarLogical(TRUE);
-}
-
-static SEXP not_found(SEXP error, void *unused) {
-  (void)error;
-  (void)unused;
-  return Rf_ScalarLogical(FALSE);
-}
-
+// Fails unless the package has registered the symbol.
 SEXP pdmp_is_registered(SEXP package, SEXP symbol) {
-  const char *names[] = {as_string(package, "package"), as_string(symbol, "symbol")};
-  return R_tryCatchError(look_up, (void *)names, not_found, NULL);
+  R_GetCCallable(as_string(package, "package"), as_string(symbol, "symbol"));
+  return Rf_ScalarLogical(TRUE);
 }
 
 // R has found the `entry` in this process: as an address, or as the package that registered it.

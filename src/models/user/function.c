@@ -1,7 +1,7 @@
 // Targets written as R functions.
 #include <math.h>
 
-#include "models/user/open.h"
+#include "models/models.h"
 #include "r/callbacks.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 // exception into an R error after its frames have unwound, so only R errors pass through here.
 #include <math.h>
 
-#include "models/user/open.h"
+#include "models/models.h"
 
 typedef struct {
   SEXP call;    // of a function of `point`

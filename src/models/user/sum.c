@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "core/target/terms.h"
-#include "models/user/open.h"
+#include "models/models.h"
 #include "r/callbacks.h"
 
 typedef struct {
