@@ -80,12 +80,7 @@ per_variable <- function(values, argument, names, default) {
 
 match_variables <- function(chosen, argument, names) {
   check_names(chosen, paste0("names(", argument, ")"))
-  if (!all(chosen %in% names)) {
-    abort(
-      "`", argument, "` names ", quote_names(setdiff(chosen, names)), ", but the variables are ",
-      quote_names(names), "."
-    )
-  }
+  if (!all(chosen %in% names)) reject_names(argument, setdiff(chosen, names), names)
   match(chosen, names)
 }
 

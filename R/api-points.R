@@ -23,10 +23,7 @@ check_point <- function(x, name, target) {
   # Other names are only labels, unless they show that the order is not the target's.
   place <- if (!is.null(names(x))) match(names(x), point_names(target))
   if (any(place != seq_along(x), na.rm = TRUE) && !anyDuplicated(names(x)[!is.na(place)])) {
-    abort(
-      "`", name, "` names ", quote_names(names(x)[nzchar(names(x))]), ", but the variables are ",
-      quote_names(point_names(target)), "."
-    )
+    reject_names(name, names(x)[nzchar(names(x))], point_names(target))
   }
   as.vector(x)
 }

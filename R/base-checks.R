@@ -4,6 +4,11 @@ reject_argument <- function(name, expected, value) {
   abort("`", name, "` must be ", expected, ", not ", describe_value(value), ".")
 }
 
+reject_names <- function(name, given, known, kind = "variables") {
+  known <- paste0("the ", kind, " are ", quote_names(known))
+  abort("`", name, "` names ", quote_names(given), ", but ", known, ".")
+}
+
 is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
 
 check_flag <- function(value, name) {

@@ -18,15 +18,16 @@ set_random_stream <- function(stream) {
   invisible()
 }
 
-# Returns a function that puts R's random stream back as it was, with its kind of generator.
-hold_random_stream <- function() {
+# Puts R's random stream back as it was, with its kind of generator, when the caller returns.
+local_random_stream <- function(frame = parent.frame()) {
   saved <- random_stream()
   if (is.null(saved)) set.seed(NULL)
   of_same_kind <- random_stream()
-  function() {
+  restore <- function() {
     set_random_stream(of_same_kind)
     set_random_stream(saved)
   }
+  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
 }
 
 # Sets the seed until the calling function returns, and then puts R's stream back. NULL does
@@ -34,7 +35,7 @@ hold_random_stream <- function() {
 local_seed <- function(seed, frame = parent.frame()) {
   if (!is.null(seed)) {
     seed <- check_count(seed, "seed", lower = -.Machine$integer.max)
-    do.call(on.exit, list(as.call(list(hold_random_stream())), add = TRUE), envir = frame)
+    local_random_stream(frame)
     set.seed(seed)
   }
 }

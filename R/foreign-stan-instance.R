@@ -50,13 +50,8 @@ stan_instance <- function(origin) {
       "from a stanfit without its data. Make the target with target_stan(model, data), which does."
     ))
   }
-  for (known in instances$recent) {
-    if (identical(known$key, instance_key(origin))) {
-      return(known$instance)
-    }
-  }
-  need_package("rstan", "A Stan model")
-  remember_instance(origin, new_instance(unserialize(origin$program), origin))
+  known <- Find(function(known) identical(known$key, instance_key(origin)), instances$recent)
+  known$instance %||% remember_instance(origin, new_instance(unserialize(origin$program), origin))
 }
 
 new_instance <- function(program, origin) {
@@ -117,14 +112,12 @@ compile_stan <- function(text) {
   }
   if (!is_code) abort("The Stan file does not exist: ", text[1])
   code <- paste(text, collapse = "\n")
-  for (known in instances$programs) {
-    if (identical(known$code, code)) {
-      return(known$program)
-    }
+  known <- Find(function(known) identical(known$code, code), instances$programs)
+  if (is.null(known)) {
+    known <- list(code = code, program = compile_with_rstan(model_code = code))
+    instances$programs <- c(instances$programs, list(known))
   }
-  program <- compile_with_rstan(model_code = code)
-  instances$programs <- c(instances$programs, list(list(code = code, program = program)))
-  program
+  known$program
 }
 
 compile_with_rstan <- function(...) {

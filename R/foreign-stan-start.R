@@ -36,12 +36,7 @@ init_as_list <- function(target, init) {
   }
   init <- check_named_list(init, "init")
   unknown <- setdiff(names(init), c(names(target$shapes), sub("[[].*", "", target$names), "lp__"))
-  if (length(unknown) > 0) {
-    abort(
-      "`init` names ", quote_names(unknown), ", but the parameters are ",
-      quote_names(names(target$shapes)), "."
-    )
-  }
+  if (length(unknown) > 0) reject_names("init", unknown, names(target$shapes), "parameters")
   given <- intersect(names(init)[lengths(init) > 0], names(target$shapes))
   Map(function(value, shape, name) {
     label <- paste0("init$", name)

@@ -3,8 +3,7 @@
 carry_out <- function(job, control) {
   # Before any save, since a checkpoint with a plan that is refused could never be resumed.
   for (run in Filter(Negate(is_finished), job$runs)) check_run_size(run)
-  restore_random_stream <- hold_random_stream()
-  on.exit(restore_random_stream())
+  local_random_stream()
   save <- checkpoint_writer(control)
   unfinished <- which(!vapply(job$runs, is_finished, NA))
   job$runs[unfinished] <- lapply(job$runs[unfinished], extend_lineage)

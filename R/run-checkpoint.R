@@ -12,9 +12,7 @@ full_path <- function(path, name) {
   file.path(normalizePath(dirname(path), "/", mustWork = FALSE), basename(path))
 }
 
-quote_path <- function(file) encodeString(file, quote = "\"")
-
-resume_call <- function(file) paste0("pdmp_continue(", quote_path(file), ")")
+resume_call <- function(file) paste0("pdmp_continue(", quote_text(file), ")")
 
 # Refuses a path that cannot be written, or that holds anything which `job` does not.
 check_checkpoint_path <- function(file, job = NULL) {
@@ -25,7 +23,7 @@ check_checkpoint_path <- function(file, job = NULL) {
     saved <- try_reading(file)
     if (!inherits(saved, "pdmp_checkpoint")) {
       abort(
-        "`checkpoint` names ", quote_path(file), ", which exists and is not a whole checkpoint. ",
+        "`checkpoint` names ", quote_text(file), ", which exists and is not a whole checkpoint. ",
         "It was left as it is: choose another path."
       )
     }
@@ -114,15 +112,15 @@ is_slow_to_save <- function(job) {
 }
 
 read_checkpoint <- function(file) {
-  if (!file.exists(file)) abort("There is no checkpoint file ", quote_path(file), ".")
+  if (!file.exists(file)) abort("There is no checkpoint file ", quote_text(file), ".")
   job <- try_reading(file)
   if (is.null(job)) {
-    abort(quote_path(file), " cannot be read. It is cut short, damaged or not a checkpoint.")
+    abort(quote_text(file), " cannot be read. It is cut short, damaged or not a checkpoint.")
   }
   if (!inherits(job, "pdmp_checkpoint")) {
     is_result <- inherits(job, "pdmp_fit") || !is.null(advise_one_fit(job, "fit"))
     abort(
-      quote_path(file), " holds ", describe_value(job), ", not a checkpoint.",
+      quote_text(file), " holds ", describe_value(job), ", not a checkpoint.",
       if (is_result) " Open a saved fit with readRDS()."
     )
   }

@@ -28,12 +28,7 @@ select_variables <- function(selection, names, argument) {
     found <- lapply(selection, function(name) {
       if (name %in% names) match(name, names) else which(startsWith(names, paste0(name, "[")))
     })
-    if (any(lengths(found) == 0)) {
-      abort(
-        "`", argument, "` names ", quote_names(selection[lengths(found) == 0]),
-        ", but the variables are ", quote_names(names), "."
-      )
-    }
+    if (any(lengths(found) == 0)) reject_names(argument, selection[lengths(found) == 0], names)
     return(unique(unlist(found)))
   }
   if (!is.numeric(selection) || length(selection) == 0 || !all(selection %in% seq_along(names))) {

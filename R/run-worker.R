@@ -54,11 +54,8 @@ run_task <- function(order) {
   before <- options(
     pdmpsplit.backend = offered_backend(order$backend, "A worker"), pdmpsplit.max_bytes = Inf
   )
-  restore_random_stream <- hold_random_stream()
-  on.exit({
-    options(before)
-    restore_random_stream()
-  })
+  on.exit(options(before))
+  local_random_stream()
   # The chains' seeds are for the session's kind of generator.
   set_random_stream(order$random_stream)
   tryCatch(error = stopped, interrupt = interrupted, {

@@ -4,7 +4,6 @@
 
 #include "core/chain/chain.h"
 #include "glue/entry_points.h"
-#include "r/memory.h"
 
 // The state of all chains as R data: the list that new_state() makes, with a column per chain.
 

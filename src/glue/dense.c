@@ -5,7 +5,6 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "r/memory.h"
 
 static WorkMatrix take_zeros(size_t rows, size_t columns) {
   return (WorkMatrix){rows, columns, take_vector(R_NilValue, NULL, padded(rows) * columns)};

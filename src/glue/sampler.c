@@ -5,7 +5,6 @@
 
 #include "core/baselines/baselines.h"
 #include "core/target/terms.h"
-#include "r/memory.h"
 
 static const LowRank *read_low_rank(SEXP list, size_t dim) {
   const size_t rank = (size_t)Rf_xlength(field(list, "left")) / dim;

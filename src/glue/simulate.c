@@ -5,7 +5,6 @@
 
 #include "glue/entry_points.h"
 #include "r/callbacks.h"
-#include "r/memory.h"
 #include "random/stream.h"
 
 enum { MOST_JUMPS = 100000 };

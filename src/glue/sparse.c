@@ -4,7 +4,6 @@
 #include <limits.h>
 
 #include "glue/entry_points.h"
-#include "r/memory.h"
 
 static int *take_ints(size_t count) {
   return take_memory(R_NilValue, count + 1, sizeof(int));

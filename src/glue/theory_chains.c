@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "r/memory.h"
 #include "theory/grid.h"
 
 // From the list that grid_word() makes in R.

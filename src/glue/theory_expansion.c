@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "glue/entry_points.h"
-#include "r/memory.h"
 #include "theory/expansion.h"
 #include "theory/rejection.h"
 

@@ -1,7 +1,5 @@
 #include "simd/long_vectors.h"
 
-#include "threads/pool.h"
-
 enum { MOST_BLOCKS = 64, BLOCK_UNIT = 2048, SLICE = 256 };
 
 typedef struct {

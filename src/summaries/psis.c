@@ -3,8 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-#include "summaries/kernels/kernels.h"
-
 // The generalised Pareto distribution, fitted by the method of Zhang and Stephens (2009) with the
 // weak prior on its shape that the loo package adds.
 

@@ -20,7 +20,7 @@ double line_potential(const Line *line, double x) {
 }
 
 // Zero outside the support, and where the user's own arithmetic is about to underflow.
-double line_density(const Line *line, double x) {
+static double line_density(const Line *line, double x) {
   const double potential = x > line->lower && x < line->upper ? line_potential(line, x) : INFINITY;
   return potential < 700 ? exp(-potential) / line->mass : 0;
 }

@@ -33,7 +33,6 @@ typedef struct {
 
 // The potential above its level.
 double line_potential(const Line *line, double x);
-double line_density(const Line *line, double x);
 double line_slope(const Line *line, double x);
 // `coarseness` widens the differences, which changes nothing where the potential is smooth.
 double line_curvature(const Line *line, double x, double coarseness);

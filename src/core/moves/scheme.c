@@ -1,7 +1,5 @@
 #include "core/moves/scheme.h"
 
-#include "core/moves/batch.h"
-
 // These are inlined so that a lone particle, with its constant `count`, pays for no loop.
 #define SPECIALISED static inline __attribute__((always_inline))
 

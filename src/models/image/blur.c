@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "threads/pool.h"
-
 typedef struct {
   const Blur *blur;
   const ImageKernels *kernels;

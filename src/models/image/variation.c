@@ -8,8 +8,6 @@
 
 #include <string.h>
 
-#include "threads/pool.h"
-
 typedef struct {
   const Variation *variation;
   Team team;

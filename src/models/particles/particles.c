@@ -3,7 +3,6 @@
 // The potential does not change under translation, so users see positions from their mean. The
 // whole potential also holds that mean by a spring, which leaves the law of those positions as it
 // is and gives mode search and warm-up a proper target. Under subsampling it is free to wander.
-#include "core/target/target.h"
 #include "core/target/terms.h"
 #include "models/models.h"
 #include "models/particles/kernels/kernels.h"
