@@ -12,7 +12,7 @@ INLINE Density weibull_density(Arguments at) {
   Interval interval = {hazard - seen * z, hazard - seen, lanes_of(0), hazard};
   // That also serves times that are censored on the right, and most data have no others.
   const Bits others = (Bits)(at.more != 0) & (Bits)(at.more < UNBOUNDED);
-  if (lanes_any(others)) {
+  if (__builtin_expect(lanes_any(others), 0)) {
     interval =
         select_interval(others, extreme_interval(standard_lower(at), standard_upper(at)), interval);
   }

@@ -9,24 +9,28 @@
 
 enum { MOST_TERMS = 24 };
 
+// Adds to every other term the one `gap` after it, times `power`.
+INLINE void join_terms(Lanes *terms, size_t count, size_t gap, Lanes power) {
+  UNROLLED
+  for (size_t i = 0; i + gap < count; i += 2 * gap) {
+    terms[i] += terms[i + gap] * power;
+  }
+}
+
 // The leading coefficient comes first. Estrin's scheme joins terms in pairs, then pairs of those,
-// and so on: Horner's long chain of dependent steps would leave the processor waiting.
+// and so on: Horner's long chain of dependent steps would leave the processor waiting. The levels
+// are written out, because a loop over them doubles the time that kernels take to compile.
 INLINE Lanes lanes_polynomial(Lanes x, const Real *coefficients, size_t count) {
   Lanes terms[MOST_TERMS];
   UNROLLED
   for (size_t i = 0; i < count; i++) {
     terms[i] = lanes_of(coefficients[count - 1 - i]);
   }
-  UNROLLED
-  for (size_t level = 0; level < 5; level++, x *= x) {
-    const size_t gap = (size_t)1 << level;
-    UNROLLED
-    for (size_t i = 0; i < MOST_TERMS; i++) {
-      if (i % (2 * gap) == 0 && i + gap < count) {
-        terms[i] += terms[i + gap] * x;
-      }
-    }
-  }
+  join_terms(terms, count, 1, x);
+  join_terms(terms, count, 2, x *= x);
+  join_terms(terms, count, 4, x *= x);
+  join_terms(terms, count, 8, x *= x);
+  join_terms(terms, count, 16, x * x);
   return terms[0];
 }
 

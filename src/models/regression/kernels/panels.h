@@ -74,6 +74,13 @@ INLINE void add_shifts(size_t count, const RowPoint *points, size_t predictor, s
   }
 }
 
+// Calls pass(predictors, data, ...). One predictor gets a copy of the pass with no loops over
+// predictors, which would cost a narrow design about 3% of its time.
+#define BY_PREDICTORS(pass, data, ...)                                                             \
+  ((data)->family->predictor_count == 1                                                            \
+       ? pass(1, data, __VA_ARGS__)                                                                \
+       : pass((data)->family->predictor_count, data, __VA_ARGS__))
+
 // A number for each predictor, point and row of a panel.
 typedef Piece Pieces[MOST_PREDICTORS][MOST_POINTS];
 
@@ -98,10 +105,11 @@ INLINE void gather_coefficients(const Panels *data, const RowPoint *points, size
 }
 
 // The rows of a panel at the first of `count` points, with the linear predictors of all in `eta`.
-INLINE Rows panel_rows(const Panels *data, size_t index, size_t count, const RowPoint *points,
-                       PanelCoefficients coefficients, const Auxiliary *auxiliary, Pieces eta) {
+INLINE Rows panel_rows(size_t predictors, const Panels *data, size_t index, size_t count,
+                       const RowPoint *points, PanelCoefficients coefficients,
+                       const Auxiliary *auxiliary, Pieces eta) {
   const Lanes *panel = panel_at(data, index);
-  for (size_t k = 0; k < data->family->predictor_count; k++) {
+  for (size_t k = 0; k < predictors; k++) {
     panel_predictors(count, panel, data->predictors[k].columns, coefficients[k], eta[k]);
     add_shifts(count, points, k, index, eta[k]);
     panel += data->predictors[k].columns * PANEL_VECTORS;

@@ -21,11 +21,7 @@ KERNEL void draw_predictors(const Panels *draws, size_t rows, const double *desi
       Piece eta[MOST_POINTS];
       panel_predictors(count, panel, columns, predictors, eta);
       for (size_t p = 0; p < count; p++) {
-        Lanes *const piece = (Lanes *)(out + (first + p) * stride) + index * PANEL_VECTORS;
-        UNROLLED
-        for (size_t k = 0; k < PANEL_VECTORS; k++) {
-          piece[k] = eta[p][k];
-        }
+        memcpy(out + (first + p) * stride + index * PANEL_ROWS, eta[p], sizeof(Piece));
       }
     }
   }

@@ -5,9 +5,8 @@
 #include "models/regression/kernels/families.h"
 #include "models/regression/kernels/panels.h"
 
-KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
+INLINE void gradient_pass(size_t predictors, const Panels *data, size_t count, RowPoint *points) {
   const FamilyKernels *const family = kernels_for(data->family);
-  const size_t predictors = data->family->predictor_count;
   Lanes *sums[MOST_PREDICTORS][MOST_POINTS];
   PanelCoefficients coefficients;
   Auxiliary auxiliary[MOST_POINTS];
@@ -15,10 +14,8 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
   for (size_t p = 0; p < count; p++) {
     Lanes *room = points[p].scratch;
     for (size_t k = 0; k < predictors; k++) {
-      sums[k][p] = room;
-      for (size_t j = 0; j < data->predictors[k].columns; j++) {
-        *room++ = lanes_of(0);
-      }
+      sums[k][p] = memset(room, 0, data->predictors[k].columns * sizeof(Lanes));
+      room += data->predictors[k].columns;
     }
     gather_coefficients(data, points, p, (Real *)room, coefficients);
     find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
@@ -26,7 +23,8 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
   }
   for (size_t index = 0; index < data->panels; index++) {
     Pieces slopes;
-    const Rows rows = panel_rows(data, index, count, points, coefficients, auxiliary, slopes);
+    const Rows rows =
+        panel_rows(predictors, data, index, count, points, coefficients, auxiliary, slopes);
     family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
     const Lanes *panel = panel_at(data, index);
     for (size_t k = 0; k < predictors; k++) {
@@ -44,6 +42,10 @@ KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
     sum_auxiliary_slopes(data->family, points[p].auxiliary, along_auxiliary[p],
                          points[p].auxiliary_gradient);
   }
+}
+
+KERNEL void row_gradients(const Panels *data, size_t count, RowPoint *points) {
+  BY_PREDICTORS(gradient_pass, data, count, points);
 }
 
 #endif

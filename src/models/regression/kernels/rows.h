@@ -7,7 +7,7 @@
 #include "models/regression/kernels/panels.h"
 #include "simd/lane_arrays.h"
 
-KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
+INLINE void loss_pass(size_t predictors, const Panels *data, size_t count, RowPoint *points) {
   const FamilyKernels *const family = kernels_for(data->family);
   PanelCoefficients coefficients;
   Auxiliary auxiliary[MOST_POINTS];
@@ -19,12 +19,17 @@ KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
   }
   for (size_t index = 0; index < data->panels; index++) {
     Pieces eta;
-    const Rows rows = panel_rows(data, index, count, points, coefficients, auxiliary, eta);
+    const Rows rows =
+        panel_rows(predictors, data, index, count, points, coefficients, auxiliary, eta);
     family->add_losses(&rows, count, losses);
   }
   for (size_t p = 0; p < count; p++) {
     points[p].loss = lanes_sum(losses[p].sum + family->product_sign * lanes_log(losses[p].product));
   }
+}
+
+KERNEL void row_losses(const Panels *data, size_t count, RowPoint *points) {
+  BY_PREDICTORS(loss_pass, data, count, points);
 }
 
 // Adds x' diag(curvature) x, for the first `size` columns x of a panel.
@@ -54,7 +59,8 @@ KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *po
   PanelCoefficients coefficients;
   gather_coefficients(data, point, 0, point->scratch, coefficients);
   Pieces curvatures;
-  const Rows rows = panel_rows(data, index, 1, point, coefficients, &auxiliary, curvatures);
+  const Rows rows = panel_rows(data->family->predictor_count, data, index, 1, point, coefficients,
+                               &auxiliary, curvatures);
   kernels_for(data->family)->find_curvatures(&rows, (Lanes *)curvatures);
   const Lanes *panel = panel_at(data, index);
   for (size_t k = 0; k < data->family->predictor_count; k++) {
@@ -93,7 +99,7 @@ KERNEL void row_bounds(const Panels *data, const RowPoint *point, const Matrix *
       ((Lanes *)lengths)[index * PANEL_VECTORS + k] = lanes_sqrt(squares[k]);
     }
     Pieces eta;
-    const Rows rows = panel_rows(data, index, 1, point, coefficients, NULL, eta);
+    const Rows rows = panel_rows(1, data, index, 1, point, coefficients, NULL, eta);
     kernels_for(data->family)->find_envelopes(&rows, (Lanes *)envelopes + index * PANEL_VECTORS);
   }
 }

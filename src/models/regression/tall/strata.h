@@ -9,7 +9,6 @@
 #define PDMP_MODELS_REGRESSION_TALL_STRATA_H
 
 #include "models/regression/family.h"
-#include "random/stream.h"
 
 // Two marks follow the strata: for rows that would be drawn so often that reading them at every
 // step is cheaper, and for rows that have no remainder.

@@ -27,9 +27,8 @@ enum { BLOCK_ROWS = 512 };
 
 typedef struct {
   Shares *shares;
-  double *gap, *product, *slope; // vectors of the target's dimension
-  double *lengths, *envelopes, *block;
-  void *exact; // for Expansion.exact, and for the kernels
+  double *gap, *product, *block; // two vectors of the target's dimension, and a block of rows
+  void *exact;                   // for Expansion.exact, and for the kernels
 } TallScratch;
 
 // In doubles: the predictors with offset, response and weights, and the last panel's weights.
@@ -41,17 +40,14 @@ static TallScratch tall_scratch(const Target *target, void *scratch) {
   TallScratch parts = {.shares = scratch};
   parts.gap = (double *)scratch + padded(sizeof(Shares) / sizeof(double));
   parts.product = parts.gap + padded(target->dim);
-  parts.slope = parts.product + padded(target->dim);
-  parts.lengths = parts.slope + padded(target->dim);
-  parts.envelopes = parts.lengths + BLOCK_ROWS;
-  parts.block = parts.envelopes + BLOCK_ROWS;
+  parts.block = parts.product + padded(target->dim);
   parts.exact = parts.block + block_length(target);
   return parts;
 }
 
 static size_t tall_scratch_bytes(const Target *target) {
-  const size_t doubles = padded(sizeof(Shares) / sizeof(double)) + 3 * padded(target->dim) +
-                         2 * (size_t)BLOCK_ROWS + block_length(target);
+  const size_t doubles =
+      padded(sizeof(Shares) / sizeof(double)) + 2 * padded(target->dim) + block_length(target);
   return doubles * sizeof(double) + glm_scratch_bytes(target->dim);
 }
 
@@ -67,7 +63,7 @@ typedef struct {
 static Pass begin_pass(const Target *target, const double *x, void *scratch) {
   Pass pass = {.target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
   pass.point = (RowPoint){
-      .coefficients = {x}, .scratch = pass.scratch.exact, .gradient = {pass.scratch.slope}};
+      .coefficients = {x}, .scratch = pass.scratch.exact, .gradient = {pass.scratch.product}};
   return pass;
 }
 
@@ -100,7 +96,7 @@ static void gradient(const Target *target, const double *x, void *scratch, doubl
   while (next_block(&pass)) {
     glm_kernels_of(target)->row_gradients(&pass.panels, 1, &pass.point);
     for (size_t j = 0; j < target->dim; j++) {
-      out[j] += pass.scratch.slope[j];
+      out[j] += pass.scratch.product[j];
     }
   }
   add_coefficient_gradient(&pass.model->parameters, x, out);
@@ -211,11 +207,11 @@ static void sort_rows(const Target *target, const Matrix *inverse_root, Resource
   strata_begin(data->family->remainder, target->dim, strata);
   Pass pass = begin_pass(target, model->expansion.center,
                          allocate(resources->temporary, target->scratch_bytes, 1));
-  const TallScratch *const parts = &pass.scratch;
+  double *const lengths = allocate_vector(resources->temporary, 2 * (size_t)BLOCK_ROWS);
+  double *const envelopes = lengths + BLOCK_ROWS;
   while (next_block(&pass)) {
-    glm_kernels_of(target)->row_bounds(&pass.panels, &pass.point, inverse_root, parts->lengths,
-                                       parts->envelopes);
-    place_rows(strata, pass.rows, parts->lengths, parts->envelopes,
+    glm_kernels_of(target)->row_bounds(&pass.panels, &pass.point, inverse_root, lengths, envelopes);
+    place_rows(strata, pass.rows, lengths, envelopes,
                data->weights ? data->weights + pass.first : NULL, placements + pass.first);
     pace(&resources->pacer, pass.rows * target->dim * target->dim);
   }
