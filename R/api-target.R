@@ -96,10 +96,11 @@ default_target_traits <- list(
   most_steps = 2e5,
 
   # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
-  # the only mode's place and scale in one dimension, the `mean` and `precision` of a Gaussian, and
-  # the limit that x^2 needs to have a mean.
+  # the only mode's place and scale in one dimension, the terms of f2 there (see R/standard.R), the
+  # `mean` and `precision` of a Gaussian, and the limit that x^2 needs to have a mean.
   plain = FALSE,
   mode = NULL,
+  closed_form = NULL,
   gaussian = NULL,
   square_cap = Inf
 )

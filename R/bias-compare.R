@@ -131,7 +131,7 @@ radius_problem <- function(target, cap, cases) {
   name <- if (cap == Inf) "the mean of x^2, which a finite `cap` would limit," else "the statistic"
   list(
     engine = line, line = line, cap = cap, statistic = statistic,
-    truth = .Call(C_line_mean, line, statistic, name),
+    truth = line_mean(line, statistic, name),
     draw = function(count) matrix(draw_from_line(line, count), 1)
   )
 }

@@ -86,8 +86,7 @@ bias_density <- function(target, x, step_size, scheme = "RDBDR", refresh_rate = 
   warn_of_large_steps(expansion, step_size, tv_constant(expansion))
   density <- line_density(expansion, x)
   inside <- density > 0
-  density[inside] <- density[inside] *
-    (1 - step_size^2 * f2_at(expansion, x[inside], numeric(sum(inside))))
+  density[inside] <- density[inside] * (1 - step_size^2 * f2_at(expansion, x[inside]))
   density
 }
 
@@ -105,7 +104,7 @@ bias_tv <- function(target, step_size, scheme = "RDBDR", refresh_rate = 0) {
 #' @export
 bias_expectation <- function(target, f, step_size, scheme = "RDBDR", refresh_rate = 0) {
   if (missing(f)) abort("`f` is missing: give a function of one number.")
-  f <- scalar_statistic(check_function(f, "f"))
+  f <- vector_statistic(check_function(f, "f"))
   step_size <- check_step_sizes(step_size)
   expansion <- open_expansion(target, scheme, refresh_rate)
   constant <- bias_constant(expansion, f, "the bias of `f`")
@@ -127,7 +126,7 @@ open_expansion <- function(target, scheme, refresh_rate) {
   c(line, list(scheme = known, refresh_rate = refresh_rate))
 }
 
-# The name under which C knows the f2 of a word, or NA.
+# The name under which R/bias-f2.R knows a word, or NA.
 known_scheme <- function(scheme, refresh_rate) {
   names <- c(
     "R D B D R" = "RDBDR", "D B D" = "RDBDR", "D B R B D" = "DBRBD", "D R B R D" = "DRBRD",
@@ -136,11 +135,8 @@ known_scheme <- function(scheme, refresh_rate) {
   unname(names[paste(active_moves(scheme, refresh_rate)$moves, collapse = " ")])
 }
 
-refreshes_inside <- function(known) any(known %in% c("DBRBD", "DRBRD", "DBD"))
-
-# A velocity of 0 stands for the mean over both.
-f2_at <- function(expansion, x, v) {
-  f2 <- .Call(C_f2, expansion, x, v)
+f2_at <- function(expansion, x, v = 0) {
+  f2 <- expansion_f2(expansion, x, v)
   if (!all(is.finite(f2))) {
     abort(
       "f2 is not finite at `x` = ", signif(x[!is.finite(f2)][1], 4),
@@ -149,11 +145,6 @@ f2_at <- function(expansion, x, v) {
   }
   f2
 }
-
-# These two are the factors of step_size^2.
-tv_constant <- function(expansion) .Call(C_mean_absolute_f2, expansion) / 2
-
-bias_constant <- function(expansion, f, name) -.Call(C_mean_times_f2, expansion, f, name)
 
 warn_of_large_steps <- function(expansion, step_size, tv_constant) {
   curvature <- expansion$means[["curvature"]]
@@ -169,13 +160,15 @@ warn_of_large_steps <- function(expansion, step_size, tv_constant) {
   }
 }
 
-scalar_statistic <- function(f) {
+# From the user's function of one number, one of a vector.
+vector_statistic <- function(f) {
   force(f)
-  function(x) {
+  at <- function(x) {
     value <- f(x)
     if (!(is.numeric(value) || is.logical(value)) || length(value) != 1) {
       abort("`f` must return one number, but returned ", describe_value(value), ".")
     }
     as.double(value)
   }
+  function(x) vapply(x, at, 0)
 }

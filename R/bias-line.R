@@ -1,11 +1,10 @@
-# R finds the modes and tails of a one-dimensional target, and cuts its range into panels.
-# src/theory/line.c integrates over those with R's quadrature. It sums the panels of a tail as a
-# geometric series, which extrapolates power laws and detects divergence. src/theory/expansion.c
-# builds the second-order term of the bias, f2, from four terms, which it has in closed form for
-# three targets.
-#
-# A line is an engine for a one-dimensional target, with a partition of the range of its mass.
-# src/glue/theory_expansion.c reads it.
+# A line is an engine for a one-dimensional target, with a partition of the range of its mass into
+# panels, over which R/bias-calculus.R integrates. It has
+#   modes, scales   the highest mode comes first
+#   level           the potential there
+#   support         its two ends
+#   breaks          the ends of the panels. The outer panels grow, or shrink towards an end of the
+#                   support, by a constant factor.
 open_line <- function(target) {
   target <- check_target(target)
   if (target$dim != 1) {
@@ -77,11 +76,6 @@ find_end_of_support <- function(engine, inside, outside) {
     if (is.finite(potential_along(engine, middle))) inside <- middle else outside <- middle
   }
   outside
-}
-
-# Adds the target's `mass`, and the `means` that f2 needs.
-measure_line <- function(line, with_refreshment) {
-  c(line, .Call(C_measure_line, line, with_refreshment))
 }
 
 line_density <- function(line, x) exp(line$level - potential_along(line, x)) / line$mass

@@ -56,11 +56,29 @@ rejection_constant <- function(target, x, v, process = c("zigzag", "bps")) {
     axis_scales(engine, point)
   })
   constant <- function(point, velocity, scale) {
-    value <- .Call(C_rejection_constant, engine$handle, point, velocity, scale, process)
+    value <- step_constant(engine, point, velocity, scale, process)
     if (!is.finite(value)) {
       abort("The log density has no finite derivatives near `x` = ", format_point(point), ".")
     }
     value
   }
   unlist(Map(constant, rep_len(x, count), v, scales))
+}
+
+# Both processes have one form. A step without a bounce has the log acceptance ratio -h^3 T / 24,
+# where T is the third derivative along v. A bounce to w has the chance h times its rate, and the
+# ratio -h^2 (w'Hw - v'Hv) / 8.
+step_constant <- function(engine, x, v, scale, process) {
+  along <- function(w) derivatives_along(engine, as.matrix(x), w, min(scale / abs(w)))
+  ahead <- along(v)
+  gradient <- gradient_at(engine, x, scale)
+  if (process == "zigzag") {
+    rates <- v * gradient
+    bounced <- function(k) replace(v, k, -v[k])
+  } else {
+    rates <- sum(v * gradient)
+    bounced <- function(k) v - 2 * rates / sum(gradient^2) * gradient
+  }
+  bounce_term <- function(k) rates[k] * max(along(bounced(k))[2] - ahead[2], 0) / 8
+  if (anyNA(rates)) NaN else max(ahead[3], 0) / 24 + sum(vapply(which(rates > 0), bounce_term, 0))
 }

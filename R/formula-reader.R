@@ -115,7 +115,7 @@ name_columns <- function(code, extracted) {
 }
 
 # A formula holds the environment in which it was written, and a saved fit would take all of that
-# along. This stand-in holds only the functions and constants, such as knots, that `code` names.
+# along. This copy holds only the functions and constants, such as knots, that `code` names.
 # Variables, which are in the data or have as many `rows`, must come anew: the attribute
 # "variables" lists them, so that a global of the same name is never taken in their place.
 light_scope <- function(code, scope, data_names = NULL, rows = NULL, depth = 0) {

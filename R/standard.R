@@ -60,18 +60,45 @@ target_traits.pdmp_target_gaussian <- function(target) { # nolint
   with_traits(NextMethod(),
     has_hessian = TRUE, independent = !is.matrix(target$precision), plain = TRUE,
     mode = if (target$dim == 1) c(target$mean, 1 / sqrt(target$precision)),
+    closed_form = gaussian_form,
     gaussian = unclass(target)[c("mean", "precision")]
   )
 }
 
 #' @export
 target_traits.pdmp_target_quartic <- function(target) { # nolint
-  with_traits(NextMethod(), plain = TRUE, mode = c(0, 1))
+  with_traits(NextMethod(), plain = TRUE, mode = c(0, 1), closed_form = quartic_form)
 }
 
 #' @export
 target_traits.pdmp_target_cauchy <- function(target) { # nolint
   with_traits(NextMethod(),
-    plain = TRUE, mode = c(0, target$scale), square_cap = 2 * target$scale^2
+    plain = TRUE, mode = c(0, target$scale), closed_form = cauchy_form,
+    square_cap = 2 * target$scale^2
   )
 }
+
+# With the mode at 0 and a scale of 1: the terms of R/bias-f2.R `at` some points, their `means`, and
+# the `mass`, which is the integral of exp(-potential).
+f2_terms <- function(potential, slope, curvature, slope_integral) as.list(environment())
+
+gaussian_form <- list(
+  at = function(z) f2_terms(z^2 / 2, z, rep(1, length(z)), abs(z)^3 / 3),
+  means = f2_terms(1 / 2, 0, 1, 4 / (3 * sqrt(2 * pi))), mass = sqrt(2 * pi)
+)
+
+# The mean of |z|^k is gamma((k + 1) / 4) / gamma(1 / 4).
+quartic_form <- list(
+  at = function(z) f2_terms(z^4, 4 * z^3, 12 * z^2, 16 * abs(z)^7 / 7),
+  means = f2_terms(1 / 4, 0, 12 * gamma(3 / 4) / gamma(1 / 4), 16 / (7 * gamma(1 / 4))),
+  mass = gamma(1 / 4) / 2
+)
+
+cauchy_form <- list(
+  at = function(z) {
+    height <- 1 / (1 + z^2)
+    integral <- 2 * (atan(abs(z)) - abs(z) * height)
+    f2_terms(2 * log(Mod(1 + 1i * z)), 2 * z * height, 2 * height * (2 * height - 1), integral)
+  },
+  means = f2_terms(log(4), 0, 1 / 2, pi / 2 - 2 / pi), mass = pi
+)
