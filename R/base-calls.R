@@ -1,6 +1,6 @@
 # Questions about R code, such as the terms of a formula.
 
-# Without its package. "" where the function is itself computed.
+# Of a call, without its package. "" where the function is itself computed.
 function_name <- function(code) {
   head <- code[[1]]
   if (is.call(head) && as.character(head[[1]])[1] %in% c("::", ":::")) head <- head[[3]]

@@ -16,7 +16,7 @@ define_family_beta <- function() {
         sum(data$weights) * (0.5 + exp(log_auxiliary[["phi"]]) / 5)
       }
     )),
-    mergeable = FALSE, log_concave = FALSE, orthogonal = FALSE, noise = "precision",
+    log_concave = FALSE, orthogonal = FALSE, noise = "precision",
     auxiliary = list(phi = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 0, student = c(0, 1e-4, 1)), start = beta_phi,
       terms = function(data) auxiliary_terms(1, -sum(data$weights), power = -sum(data$weights))

@@ -12,7 +12,7 @@ define_family_gaussian <- function() {
       null_information = \(data, log_auxiliary) sum(data$weights) * exp(-2 * log_auxiliary),
       prior_center = function(y, offset) mean(y), prior_unit = response_sd
     )),
-    mergeable = FALSE, log_concave = TRUE, glm_weights_differ = TRUE, noise = "scale",
+    log_concave = TRUE, glm_weights_differ = TRUE, noise = "scale",
     auxiliary = list(sigma = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 1 / unit), start = null_sigma,
       terms = function(data) auxiliary_terms(power = -sum(data$weights) / data$weight_scale^2)

@@ -104,7 +104,7 @@ ordinal_record <- function(link, title, unit = 1) {
   new_family(
     family = "ordinal", link = link, constructor = quote(pdmpsplit::ordinal_family), title = title,
     kernel = paste0("ordinal_", link), read_response = ordered_response, variance = NULL,
-    deviance = NULL, mergeable = FALSE, log_concave = TRUE, has_cutpoints = TRUE,
+    deviance = NULL, log_concave = TRUE, has_cutpoints = TRUE,
     parameters = list(mu = linear_parameter(link,
       null_intercept = NULL, null_information = \(data, ...) sum(data$weights) * unit^2 / 3,
       prior_unit = function(y) unit

@@ -22,11 +22,11 @@ new_family <- function(
     variance, deviance,
     # Those that have a linear predictor: a named list of linear_parameter(). The first is `mu`.
     parameters,
-    # Whether the log likelihood is linear in the response, up to terms that hold no coefficient.
-    # Rows with equal predictors may then be merged.
-    mergeable,
-    # Whether it is concave in eta. If not, there may be several modes.
+    # Whether the log likelihood is concave in eta. If not, there may be several modes.
     log_concave,
+    # Rows with equal predictors may be merged, by averaging their `columns`. That is exact only if
+    # the header's density is linear in them, or the header makes up the rest (FAMILY_PREPARES).
+    mergeable = FALSE,
     # The family's own positive parameters: a named list of auxiliary_parameter().
     auxiliary = list(),
     # Ordered cutpoints follow those, and take the place of the intercept.

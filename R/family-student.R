@@ -50,7 +50,7 @@ student_record <- function(family, kernel, others, ...) {
       },
       prior_center = function(y, offset) stats::median(y - offset), prior_unit = response_sd
     )),
-    mergeable = FALSE, log_concave = FALSE, glm_weights_differ = TRUE, orthogonal = FALSE,
+    log_concave = FALSE, glm_weights_differ = TRUE, orthogonal = FALSE,
     auxiliary = c(list(sigma = sigma), others),
     without_auxiliary = function(model) as_logistic(replace(model, "offset", list(NULL)), 0.5),
     code = function(link, settings) as.call(c(quote(pdmpsplit::student_family), settings)), ...

@@ -31,7 +31,7 @@ time_record <- function(family, title, constructor, dispersion) {
       },
       prior_center = function(y, offset) mean(log(y) - offset)
     )),
-    mergeable = FALSE, log_concave = TRUE, orthogonal = FALSE, mean_needs_auxiliary = TRUE,
+    log_concave = TRUE, orthogonal = FALSE, mean_needs_auxiliary = TRUE,
     noise = "scale",
     auxiliary = list(sigma = auxiliary_parameter(
       start = function(data, intercept) null_sigma(on_log_scale(data), intercept),

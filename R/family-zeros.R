@@ -70,7 +70,7 @@ zero_record <- function(kind, counts) {
         title = "Log odds of the zeros"
       )
     ),
-    mergeable = FALSE, log_concave = FALSE, auxiliary = counts$auxiliary,
+    log_concave = FALSE, auxiliary = counts$auxiliary,
     # A zero cannot hold the predictor, and under a hurdle a count of 1 holds it only from above.
     without_auxiliary = function(model) {
       model$weights <- (model$weights %||% 1) * (model$response > 0)

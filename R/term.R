@@ -20,14 +20,16 @@
 #             the `limits` of each number, and the values of any others `at` which to draw it
 #
 # The model adds its `type`, its `place` among all terms, the number of its `predictor`, and that
-# predictor's `prefix` for names, which its `label` has before its `name`. Its effects are measured
-# in `unit`, times sigma if it is `in_sigma`, and a covariance has its `prior`.
+# predictor's `prefix` for names, which its `label` has before its `name`. It also adds the `unit`
+# by which precision() should scale its default prior, and the `prior` of any covariance. If the
+# term is `in_sigma`, C gives its precision the logarithm of sigma as `log_unit`.
 new_term_type <- function(
     # function(specs, data): a list of the terms of this type in one predictor. `data$frame` is the
     # model frame, with a column for each of the specs' `variables`, named as deparse1() writes it.
     read,
     # function(term, new): the `design` and the `rows` for new data. `new$frame` is their model
-    # frame, where values may be NA, and `new$data` are the data as the user gave them.
+    # frame, and `new$data` are the data as the user gave them. A row with an NA gets NA as its
+    # `values`, and any valid `index`. Only a term with `levels` can have new effects.
     new_rows,
     # function(term): the names of any `coefficients`, `effects` and `hyperparameters`, in a list.
     names,
@@ -52,7 +54,7 @@ new_term_type <- function(
     # function(term): the list that describes its precision to C (see src/precision).
     precision = NULL,
     # function(term, sd): its hyperparameters, in the coordinates of that precision, at which the
-    # effects move the predictor by about `sd`.
+    # effects move the predictor by about `sd`, or `sd` sigmas if the term is `in_sigma`.
     start = NULL,
     # Whether the argument `prior` is for its coefficients. If not, they have the default prior.
     takes_prior = FALSE,

@@ -1,6 +1,5 @@
 // Each distribution has one header in this folder, with its whole log density, the derivatives of
-// that, its mean and its random draws. It knows nothing of any model. negative_binomial.h is a
-// short example to copy.
+// that, its mean and its random draws. It knows nothing of any model. beta.h is a short example.
 //
 // A distribution has a `location`, which may be any real number: a mean, or its logarithm or log
 // odds. It may also have positive parameters. Its header, here <name>.h, defines
@@ -21,7 +20,8 @@
 // Lanes are vectors of numbers with the usual arithmetic (simd/lanes.h), and simd/lane_math.h has
 // exp, log and log gamma for them. The header is compiled in both precisions, so cast constants
 // that are not whole to Real. Results must be finite where y, `more` and the location are all 0, as
-// in the lanes that pad a vector.
+// in the lanes that pad a vector. Draws start from random_normal(generator) and
+// stream_uniform(&generator->stream), or from the draws of other headers.
 //
 // To make the distribution a family of regressions:
 // 1. Include its header in models/regression/families/list.h. The linear predictor is its location.

@@ -3,7 +3,11 @@
 // Its pattern is any sparse lower triangle that has the whole diagonal. Each entry names one of a
 // short list of distinct values, so that a term of many levels finds its few numbers once.
 //
-// A type of precision is one file in types/, and one line in types/list.h.
+// A type of precision is one file in types/, and one line in types/list.h. The file includes
+// types/read.h, and defines a PrecisionTable and
+//   Precision read_<type>_precision(SEXP owner, SEXP list)
+// That reads the list that R gives by the checked functions of r/api.h, such as number_field(), and
+// takes any memory from take_memory(owner, ...).
 #ifndef PDMP_PRECISION_PRECISION_H
 #define PDMP_PRECISION_PRECISION_H
 

@@ -44,7 +44,8 @@ test_that("each family's header has the right log likelihood, on every back end"
   withr::local_seed(1)
   for_each_backend(function(backend) {
     for_each_family(function(record, key) {
-      for (weighted in c(FALSE, TRUE)) expect_header_matches(record, weighted, paste(key, backend))
+      expect_header_matches(record, weighted = FALSE, paste(key, backend))
+      expect_header_matches(record, weighted = TRUE, paste(key, backend, "with rows to merge"))
     })
   })
 })
@@ -182,7 +183,7 @@ test_that("each family's fit with groups, weights and an offset predicts as its 
 test_that("a record that lacks a part, or repeats another, is an error", {
   whole <- families[["Gamma log"]]
   required <- names(Filter(function(default) identical(deparse(default), ""), formals(new_family)))
-  expect_gt(length(required), 10)
+  expect_true(all(c("kernel", "read_response", "parameters", "log_concave") %in% required))
   for (name in c(required, "without_auxiliary")) {
     expect_error(do.call(new_family, whole[names(whole) != name], quote = TRUE), name)
   }
