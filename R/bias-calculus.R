@@ -59,8 +59,8 @@ quadrature <- function(f, lower, upper, negligible) {
   if (is_finite) c(found$value, max(found$abs.error, diverges * abs(found$value))) else c(NaN, NaN)
 }
 
-# f times the density. That is 0 outside the support, and where the user's own arithmetic is about to
-# underflow.
+# f times the density. That is 0 outside the support, and where the user's own arithmetic is about
+# to underflow.
 weighted_by_density <- function(line, f) {
   function(x) {
     at <- which(x > line$support[1] & x < line$support[2])

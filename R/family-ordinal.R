@@ -55,8 +55,9 @@
 #' regression.
 #'
 #' The names of its variables begin with `zero_`, as in `zero_(Intercept)`, `zero_s(x).1` and
-#' `zero_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()], `prior_groups` and
-#' plots of smooths, as in `zero_g`. Its group effects are independent of those of the counts.
+#' `zero_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()], `prior_groups`,
+#' plots of smooths and the `exclude` of emmeans, as in `zero_g` and `zero_s(x)`. Its group effects
+#' are independent of those of the counts.
 #' `re.form` chooses among the group terms of both formulas, but the argument `offset` is only for
 #' the counts.
 #'

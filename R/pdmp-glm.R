@@ -52,11 +52,11 @@
 #'
 #' See [pdmp_warnings] if the run ends with a warning.
 #'
-#' Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
-#' prior. The model is reparameterised: the sampler moves in the effects as standardised given the
-#' covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a `step_size` is in posterior
-#' standard deviations, and a `metric` (the inverse mass matrix of [zigzag()]) cannot be given as
-#' numbers.
+#' Group terms cannot be subsampled, and only the coefficients of `formula` can have bounds or a
+#' spike-and-slab prior. The model is reparameterised: the sampler moves in the effects as
+#' standardised given the covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a
+#' `step_size` is in posterior standard deviations, and a `metric` (the inverse mass matrix of
+#' [zigzag()]) cannot be given as numbers.
 #'
 #' @section Smooths:
 #' `s(x)` adds a curve in `x`, `s(x, by = g)` one for each level of a factor, and `s(x, z)` or

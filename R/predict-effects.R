@@ -8,7 +8,7 @@
 #' @param sigma Not used.
 #' @param ... Not used.
 #' @return
-#' * `fixef()`: the coefficients, as a named vector.
+#' * `fixef()`: the coefficients of the model's first formula, as a named vector.
 #' * `ranef()`: a list with a data frame for each grouping factor, which has a row for each level
 #'   and a column for each effect. Its attribute `"postVar"` is an array with a covariance matrix
 #'   for each level. `as.data.frame()` of the list gives a row for each effect, with its mean

@@ -41,7 +41,7 @@
 #' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is
 #'   an error.
 #' @param offset One number, or one for each row, in place of the model's whole offset. `newdata`
-#'   then needs none of the offset's variables.
+#'   then needs none of the offset's variables. An offset in the formula `zero` stays as it is.
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.

@@ -7,9 +7,15 @@ plotted_data <- function(fit) {
 }
 
 plotted_predictors <- function(fit, data) {
-  terms <- fit$target$model$reader$terms
-  codes <- as.list(attr(terms, "predvars"))[-c(1, 2, 1 + attr(terms, "offset"))]
+  model <- fit$target$model
+  offsets <- unlist(lapply(model$predictors, offset_places, model$reader))
+  codes <- as.list(attr(model$reader$terms, "predvars"))[-c(1, 2, 1 + offsets)]
   names(Filter(Negate(is.matrix), data[intersect(value_names(codes), names(data))]))
+}
+
+# Among the variables of the reader's terms.
+offset_places <- function(predictor, reader) {
+  which(names(attr(reader$terms, "dataClasses")) %in% setdiff(predictor$offsets, "(offset)"))
 }
 
 # Returns a function that restores the graphical parameters.
@@ -78,6 +84,19 @@ typical_offset <- function(model) {
   if (!is.null(offset)) mean(offset)
 }
 
+# predict() replaces only the first predictor's offset. The others' become `count` constants.
+with_typical_offsets <- function(fit, count) {
+  reader <- fit$target$model$reader
+  for (own in fit$target$model$predictors[-1]) {
+    at <- offset_places(own, reader)
+    for (k in at) {
+      attr(reader$terms, "predvars")[[k + 1]] <- call("rep", mean(own$offset) / length(at), count)
+    }
+  }
+  fit$target$model$reader <- reader
+  fit
+}
+
 # A number counts as one where it has two values, or where the model makes a factor of it.
 is_category <- function(fit, data, name) {
   levels <- fit$target$model$reader$levels
@@ -119,6 +138,7 @@ conditional_means <- function(fit, data, name, by, level) {
   grid <- typical_row(fit, data)[rep(1, length(axis)), , drop = FALSE]
   grid[[name]] <- axis
   offset <- typical_offset(fit$target$model)
+  fit <- with_typical_offsets(fit, nrow(grid))
   band <- lapply(seq_len(max(length(curves), 1)), function(k) {
     if (!is.null(by)) grid[[by]] <- curves[k]
     predict(fit, grid, "response", FALSE, "credible", level, re.form = NA, offset = offset)

@@ -31,8 +31,9 @@ match_prior_values <- function(values, argument, names) {
   unknown <- setdiff(names(values), c(names, ""))
   if (length(unknown) > 0) {
     abort(
-      "`", argument, "` names ", quote_names(unknown), ", but its coefficients are ",
-      if (length(names) > 0) quote_names(names) else "none", ".",
+      "`", argument, "` names ", quote_names(unknown), ", but ",
+      if (length(names) == 0) "it is for no coefficient" else "its coefficients are ",
+      if (length(names) > 0) quote_names(names), ".",
       if (length(values) == 1) " For one value that covers them all, leave the name out."
     )
   }

@@ -22,14 +22,14 @@ predictor_formulas <- function(formula, family) {
     if (any(vapply(c(term_variables(right), unlist(used)), identical, NA, formula[[2]]))) {
       refuse("cannot have the response.")
     }
-    with_offset_variables(parts)
+    with_offset_variables(parts, refuse)
   })
   stats::setNames(c(list(split_formula(formula)), others), names)
 }
 
 # In the frame that all predictors share, offset() would belong to the first. So the others' become
 # variables that have no term.
-with_offset_variables <- function(parts) {
+with_offset_variables <- function(parts, refuse) {
   parts$code <- parts$fixed[[3]]
   parts$fixed[[3]] <- with_offsets_as(parts$code, quote(offset), quote(stats::offset))
   for (code in fixed_variables(parts)) {
@@ -37,6 +37,10 @@ with_offset_variables <- function(parts) {
       parts$fixed[[3]] <- call("-", parts$fixed[[3]], code)
       parts$offsets <- c(parts$offsets, deparse1(code))
     }
+  }
+  factors <- attr(stats::terms(parts$fixed[-2]), "factors")
+  if (any(factors[rownames(factors) %in% parts$offsets] > 0)) {
+    refuse("has an offset within an interaction. Add it on its own.")
   }
   parts
 }
@@ -71,7 +75,19 @@ read_predictors <- function(formulas, data, family, arguments) {
       written = c(list(fixed = list(parts$code %||% data$first_code)), parts$written)
     ))
   }
+  check_labels(all_terms(predictors))
   predictors
+}
+
+# Terms with one label are shown as one, which is right only within a predictor.
+check_labels <- function(terms) {
+  terms <- Filter(has_effects, terms)
+  owners <- vapply(terms, `[[`, 0, "predictor")
+  labels <- term_labels(terms)
+  clash <- labels[owners != owners[match(labels, labels)]]
+  if (length(clash) > 0) {
+    abort("Terms of two formulas would both be called `", clash[1], "`. Rename a variable.")
+  }
 }
 
 # The fixed term comes first, and then the other types in the order of their names.
@@ -104,7 +120,7 @@ new_predictor <- function(terms, earlier, name, intercept) {
 # cbind() would copy a design that stands alone, and that may take gigabytes.
 bind_designs <- function(parts) {
   designs <- lapply(parts, `[[`, "design")
-  others <- designs[-1][lengths(designs[-1]) > 0]
+  others <- Filter(function(design) isTRUE(ncol(design) > 0), designs[-1])
   if (length(others) == 0) designs[[1]] else do.call(cbind, c(designs[1], others))
 }
 
@@ -113,7 +129,7 @@ sum_offsets <- function(frame, offsets) {
   if (length(columns) == 0) {
     return(NULL)
   }
-  offset <- with_context("`offset` must be numeric: ", Reduce(`+`, columns))
+  offset <- with_context("`offset` must be numeric: ", Reduce(`+`, columns, 0))
   if (!is.numeric(offset)) abort("`offset` must be numeric, not ", describe_value(offset), ".")
   if (length(offset) != nrow(frame)) abort("`offset` must have one value for each row.")
   as.double(offset)

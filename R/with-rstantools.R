@@ -35,7 +35,8 @@
 #'   outcomes follow [set.seed()].
 #' @param re.form,re_formula The group effects to include, under either name, as in
 #'   [predict.pdmp_glm()], which also explains new levels.
-#' @param offset One number, or one for each row, in place of the model's whole offset.
+#' @param offset One number, or one for each row, in place of the model's whole offset. An offset in
+#'   the formula `zero` stays as it is.
 #' @param fun A function to apply to the result, such as `exp` for a logged response.
 #' @param transform Whether to apply the inverse link, which gives `posterior_epred()`.
 #' @param prob The probability of the central interval.

@@ -107,8 +107,9 @@ found where that formula's are. By default its coefficients have the priors of a
 regression.
 
 The names of its variables begin with \code{zero_}, as in \code{zero_(Intercept)}, \verb{zero_s(x).1} and
-\code{zero_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}}, \code{prior_groups} and
-plots of smooths, as in \code{zero_g}. Its group effects are independent of those of the counts.
+\code{zero_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}}, \code{prior_groups},
+plots of smooths and the \code{exclude} of emmeans, as in \code{zero_g} and \code{zero_s(x)}. Its group effects
+are independent of those of the counts.
 \code{re.form} chooses among the group terms of both formulas, but the argument \code{offset} is only for
 the counts.
 }

@@ -159,11 +159,11 @@ predicted means on the link scale still work.
 
 See \link{pdmp_warnings} if the run ends with a warning.
 
-Group terms cannot be subsampled, and only coefficients can have bounds or a spike-and-slab
-prior. The model is reparameterised: the sampler moves in the effects as standardised given the
-covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a \code{step_size} is in posterior
-standard deviations, and a \code{metric} (the inverse mass matrix of \code{\link[=zigzag]{zigzag()}}) cannot be given as
-numbers.
+Group terms cannot be subsampled, and only the coefficients of \code{formula} can have bounds or a
+spike-and-slab prior. The model is reparameterised: the sampler moves in the effects as
+standardised given the covariances (see Papaspiliopoulos, Roberts and Sköld, 2007). So a
+\code{step_size} is in posterior standard deviations, and a \code{metric} (the inverse mass matrix of
+\code{\link[=zigzag]{zigzag()}}) cannot be given as numbers.
 }
 
 \section{Smooths}{

@@ -121,7 +121,8 @@ default they are read from it as they were from the data.}
 \item{re.form, re_formula}{The group effects to include, under either name, as in
 \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, which also explains new levels.}
 
-\item{offset}{One number, or one for each row, in place of the model's whole offset.}
+\item{offset}{One number, or one for each row, in place of the model's whole offset. An offset in
+the formula \code{zero} stays as it is.}
 
 \item{fun}{A function to apply to the result, such as \code{exp} for a logged response.}
 

@@ -57,7 +57,7 @@ of some, such as \code{~ (1 | school)}.}
 an error.}
 
 \item{offset}{One number, or one for each row, in place of the model's whole offset. \code{newdata}
-then needs none of the offset's variables.}
+then needs none of the offset's variables. An offset in the formula \code{zero} stays as it is.}
 
 \item{times}{For the \code{type} \code{"survival"}, the times at which to give it. They may be a
 \code{difftime} if the response was a duration.}

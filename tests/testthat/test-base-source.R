@@ -79,7 +79,7 @@ test_that("constant, missing and infinite draws have no diagnostics", {
 test_that("results depend on neither the threads nor the blocks", {
   fit <- without_notes(pdmp_glm(breaks ~ wool * tension, negative_binomial(), warpbreaks, seed = 1))
   results <- function() {
-    rows <- outcome_rows(fit, NULL)
+    rows <- outcome_rows(regression_of(fit), NULL)
     list(
       summary(fit), predict(fit, type = "response", interval = "credible"),
       with_seed(1, source_draws(prediction_source(fit, rows, "outcome", NULL, "")))

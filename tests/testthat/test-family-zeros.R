@@ -122,6 +122,20 @@ test_that("the zeros' group terms, smooths and offsets reach every kind of predi
   })
 })
 
+test_that("a conditional plot holds the offset of the zeros at its mean", {
+  data <- withr::with_seed(7, zero_data(zero_families[[1]], 90))
+  data$time <- seq(0.5, 3, length.out = 90)
+  family <- zero_inflated(poisson(), ~ z + offset(log(time)) + offset(z / 2))
+  fit <- short_glm(y ~ x + offset(log(time)), family, data)
+  expect_equal(plotted_predictors(fit, data), c("x", "z"))
+  means <- conditional_means(fit, data, "z", NULL, 0.9)
+  draws <- as.data.frame(as.matrix(fit))
+  counts <- exp(draws[["(Intercept)"]] + draws$x * mean(data$x) + mean(log(data$time)))
+  zeros <- draws[["zero_(Intercept)"]] + outer(draws$zero_z, means$axis) +
+    mean(log(data$time) + data$z / 2)
+  expect_equal(means$band[[1]][, "fit"], colMeans(counts * plogis(-zeros)), ignore_attr = TRUE)
+})
+
 test_that("`contrasts` reach the formula of the zeros", {
   data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
   for (formula in list(y ~ x, y ~ f)) {
@@ -152,12 +166,18 @@ test_that("what cannot be fitted is refused", {
   refused <- list(
     "the dot" = ~., "no coefficient" = ~0, "no coefficient" = ~ 0 + offset(x), response = ~y,
     response = ~ (1 | y), response = ~ s(y), absent = ~absent, absent = ~ (1 | absent),
-    "`zero` has the smooth" = ~ x:s(x), "`zero` has the term" = ~ ar1(x | x)
+    "`zero` has the smooth" = ~ x:s(x), "`zero` has the term" = ~ ar1(x | x),
+    "offset within an interaction" = ~ x * offset(log(x))
   )
   for (k in seq_along(refused)) {
     expect_refusal(fit(0:3, hurdle(poisson(), refused[[k]])), names(refused)[k])
   }
   expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "within a family")
+  expect_refusal(fit(0:3, hurdle(poisson(), ~1, prior_normal(c(x = 0)))), "for no coefficient")
+  data <- data.frame(y = 0:7, g = gl(2, 4), zero_g = gl(4, 2))
+  expect_refusal(
+    target_glm(y ~ (1 | zero_g), hurdle(poisson(), ~ (1 | g)), data), "both be called `zero_g`"
+  )
 })
 
 test_that("C gives the predictor of the zeros an offset, or no columns, by rows and by columns", {

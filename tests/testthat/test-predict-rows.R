@@ -86,6 +86,18 @@ test_that("outcomes, log likelihoods and their tools hold the effects", {
   expect_s3_class(bayesplot::pp_check(fit, nreps = 3, re.form = NA), "ggplot")
 })
 
+test_that("a logical offset counts as 0 or 1, as in glm()", {
+  fit <- short_glm(carb ~ wt + offset(am == 1), poisson(), mtcars)
+  same <- short_glm(carb ~ wt + offset(am), poisson(), mtcars)
+  expect_equal(predict(fit, mtcars), predict(same, mtcars))
+})
+
+test_that("`newdata` with no rows gives no predictions, beside a smooth too", {
+  skip_if_not_installed("mgcv")
+  fit <- short_glm(mpg ~ hp + s(wt, k = 5), data = mtcars)
+  expect_length(predict(fit, mtcars[0, ]), 0)
+})
+
 test_that("a list serves as `newdata` where no predictor is fixed", {
   means <- pdmp_glm(y ~ (1 | g), poisson(), data, seed = 1)
   expect_equal(predict(means, list(g = data$g[1:2])), predict(means)[1:2])

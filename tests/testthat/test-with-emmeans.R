@@ -162,7 +162,7 @@ test_that("the arguments of glmmTMB and brms pick the same part, or are refused"
   expect_refusal(means(component = "disp"), "`component`")
   expect_refusal(means(dpar = "shape"), "`dpar`")
   expect_refusal(means(component = "zi", mode = "response"), "different parts")
-  expect_refusal(means(component = "zi", offset = 1), "no `offset`")
+  expect_refusal(means(component = "zi", offset = 1), "`offset` is not for the formula `zero`")
   expect_refusal(means(re_formula = NULL), "`re_formula` must be NA")
   expect_refusal(means(re.form = ~ (1 | gear)), "`re.form` must be NA")
   expect_refusal(means(nlpar = "a"), "`nlpar`")
