@@ -83,7 +83,8 @@ KERNEL void reverse_correction(const Correction *correction, const CorrectionWor
   }
 }
 
-// Turns z into u in place, which is a root of a quadratic.
+// Turns z into u in place, which is a root of a quadratic. The two slopes can differ by many orders
+// of magnitude, so of its two forms this takes the one in which nothing cancels.
 KERNEL void invert_correction(const Correction *correction, const CorrectionWork *work, Lanes *z) {
   const Lanes *const features = lanes_at(work->features);
   Lanes *const shifts = lanes_at(work->coordinates);
@@ -93,9 +94,12 @@ KERNEL void invert_correction(const Correction *correction, const CorrectionWork
   for (size_t j = 0; j < correction->size; j++) {
     const Lanes right = lanes_exp(lanes_at(work->right)[j]);
     const Lanes left = lanes_exp(lanes_at(work->left)[j]);
-    const Lanes w = z[j] - shifts[j] + (right - left);
-    z[j] = ((right + left) * w - (right - left) * lanes_sqrt(w * w + 4 * right * left)) /
-           (2 * right * left);
+    const Lanes gap = right - left;
+    const Lanes rise = z[j] - shifts[j];
+    const Lanes w = rise + gap;
+    const Lanes a = (right + left) * w;
+    const Lanes b = gap * lanes_sqrt(w * w + 4 * right * left);
+    z[j] = lanes_select(a * b > 0, 2 * rise * (w + gap) / (a + b), (a - b) / (2 * right * left));
   }
 }
 

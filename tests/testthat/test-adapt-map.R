@@ -68,6 +68,18 @@ test_that("a mapped target has the right Jacobian, gradient and inverse", {
   }
 })
 
+test_that("a correction is inverted, however far its two slopes differ", {
+  target <- mapped_schools(FALSE)
+  slopes <- rep_len(c(9, -9, 0), 9)
+  target$conditional_map$correction <- list(
+    featured = integer(), shifts = numeric(9), log_rights = slopes, log_lefts = -slopes
+  )
+  engine <- open_engine(target)
+  plain <- withr::with_seed(2, stats::rnorm(10))
+  back <- constrain_at(engine, mapped_position(engine, target$conditional_map, plain))
+  expect_equal(drop(back), plain, tolerance = 1e-7)
+})
+
 test_that("centred eight schools mix under the map, and match quadrature", {
   log_tau <- seq(-14, 5, 0.05)
   given <- vapply(exp(log_tau), function(tau) {

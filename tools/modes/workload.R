@@ -133,10 +133,13 @@ workload <- list(
   multilevel = on_each_backend(function() {
     crossed <- data.frame(x = stats::rnorm(701), g = rep_len(1:350, 701), h = sample(60, 701, TRUE))
     crossed$y <- stats::rbinom(701, 1, stats::plogis(3 * stats::rnorm(350)[crossed$g]))
+    target <- target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0)
+    bounded <- draw(target, chains = 2)
+    last <- bounded[1, 1, ]
     list(
       draw(regression(gaussian(), formula = y ~ x + (x + z | group)), chains = 5, cores = 2),
       draw(regression(Gamma("log"), formula = y ~ 0 + offset(z) + (1 | group))),
-      draw(target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0), chains = 2)
+      bounded, draw(target, init = last), grad_log_density(target, last)
     )
   }),
   summaries = on_each_backend(function() {
