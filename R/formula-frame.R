@@ -215,7 +215,7 @@ check_numeric_columns <- function(frame, input) {
 # `side` of a formula, and the `extras`, such as "(weights)".
 part_of_frame <- function(frame, input, side, extras = NULL) {
   whole <- attr(frame, "terms")
-  terms <- stats::terms(`[[<-`(input$formula, 3, side), data = input$data)
+  terms <- stats::terms(with_right_side(input$formula, side), data = input$data)
   at <- match(variable_labels(terms), variable_labels(whole))
   columns <- c(at, which(names(frame) %in% extras))
   terms <- structure(

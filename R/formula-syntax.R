@@ -14,9 +14,19 @@ read_formula <- function(arguments, caller) {
   refuse_addition_terms(formula[[2]])
   refuse_foreign_terms(formula, environment(formula))
   if (all(c("stats", "offset") %in% all.names(formula[[3]]))) {
-    formula[[3]] <- with_offsets_as(formula[[3]], quote(stats::offset), quote(offset))
+    side <- with_offsets_as(formula[[3]], quote(stats::offset), quote(offset))
+    formula <- with_right_side(formula, side)
   }
   formula
+}
+
+# A formula may be a terms object, whose attributes hold only while its right-hand side does.
+with_right_side <- function(formula, side) {
+  if (identical(side, formula[[length(formula)]])) {
+    return(formula)
+  }
+  formula[[length(formula)]] <- side
+  `attributes<-`(formula, list(class = "formula", .Environment = environment(formula)))
 }
 
 # terms() knows an offset only by its bare name, and takes stats::offset(x) for an ordinary
@@ -89,8 +99,9 @@ variable_labels <- function(terms) vapply(term_variables(terms), deparse1, "")
 
 # The formula with more variables, each as a term of its own.
 with_variables <- function(formula, variables) {
-  for (code in unique(variables)) formula[[3]] <- call("+", formula[[3]], code)
-  formula
+  side <- formula[[3]]
+  for (code in setdiff(variables, term_variables(formula))) side <- call("+", side, code)
+  with_right_side(formula, side)
 }
 
 # The functions to which other packages give a meaning of their own in a formula, with the remedy

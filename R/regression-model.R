@@ -83,7 +83,7 @@ with_unused_variables <- function(formula, variables, data) {
   }
   terms <- with_context("`formula` is not valid: ", stats::terms(formula, data = data))
   for (code in setdiff(variables, term_variables(terms))) {
-    formula[[3]] <- call("-", call("+", formula[[3]], code), code)
+    formula <- with_right_side(formula, call("-", call("+", formula[[3]], code), code))
   }
   list(formula = formula, code = terms[[3]])
 }

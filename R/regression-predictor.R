@@ -16,7 +16,7 @@ predictor_formulas <- function(formula, family) {
     refuse <- function(...) abort("The formula `", name, "` ", ...)
     if ("." %in% all.vars(code)) refuse("must name its variables, in place of the dot.")
     refuse_foreign_terms(code, environment(formula), name)
-    parts <- split_formula(`[[<-`(formula, 3, code), name)
+    parts <- split_formula(with_right_side(stats::formula(formula), code %||% 1), name)
     right <- with_context(paste0("`", name, "` is not valid: "), stats::terms(parts$fixed[-2]))
     used <- lapply(c("variables", "own_variables", "labels"), spec_parts, specs = parts$specs)
     if (any(vapply(c(term_variables(right), unlist(used)), identical, NA, formula[[2]]))) {

@@ -78,13 +78,13 @@ term_type <- function(term) {
 # The `fixed` formula without the terms that other types claim, and for each of those types the code
 # as it was `written` and its `specs`. `argument` names the formula in errors.
 split_formula <- function(formula, argument = "formula") {
-  side <- length(formula)
+  side <- formula[[length(formula)]]
   scope <- environment(formula)
-  called <- all.names(formula[[side]], unique = TRUE)
+  called <- all.names(side, unique = TRUE)
   types <- Filter(function(type) any(type$heads %in% called), term_types)
   # A type that claims by name comes before one that claims any bar, as in f(x | g).
   types <- types[order(vapply(types, function(type) "|" %in% type$heads, NA))]
-  parts <- if (length(types) > 0) signed_parts(formula[[side]])
+  parts <- if (length(types) > 0) signed_parts(side)
   written <- specs <- list()
   for (name in names(types)) {
     type <- types[[name]]
@@ -100,7 +100,7 @@ split_formula <- function(formula, argument = "formula") {
       })
     }))
     parts <- parts[!claimed]
-    formula[[side]] <- join_parts(parts)
+    formula <- with_right_side(formula, join_parts(parts))
   }
   for (type in types) refuse_nested_terms(formula, type, argument)
   list(fixed = without_in_dot(formula, specs), written = written, specs = specs)

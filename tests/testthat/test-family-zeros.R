@@ -136,6 +136,26 @@ test_that("a conditional plot holds the offset of the zeros at its mean", {
   expect_equal(means$band[[1]][, "fit"], colMeans(counts * plogis(-zeros)), ignore_attr = TRUE)
 })
 
+test_that("a terms object serves as the formula, and NULL as that of the zeros", {
+  data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
+  expect_same <- function(formula, zero, plain_zero = zero) {
+    found <- target_glm(formula, hurdle(poisson(), zero), data)
+    plain <- target_glm(y ~ x + f, hurdle(poisson(), plain_zero), data)
+    expect_equal(found$names, plain$names)
+    point <- seq_len(plain$dim) / 10
+    expect_equal(log_density(found, point), log_density(plain, point))
+  }
+  for (zero in c(~1, ~x, ~ z + (1 | f))) expect_same(terms(y ~ x + f), zero)
+  expect_same(terms(lm(y ~ x + f, data)), ~z)
+  expect_same(y ~ x + f, ~NULL, ~1)
+  ordered <- target_glm(terms(y ~ x:z + z, keep.order = TRUE), hurdle(poisson(), ~x), data)
+  expect_equal(ordered$names, c("(Intercept)", "x:z", "z", "zero_(Intercept)", "zero_x"))
+  grouped <- y ~ x + (1 | f)
+  expect_equal(
+    target_glm(terms(grouped), poisson(), data)$names, target_glm(grouped, poisson(), data)$names
+  )
+})
+
 test_that("`contrasts` reach the formula of the zeros", {
   data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
   for (formula in list(y ~ x, y ~ f)) {
