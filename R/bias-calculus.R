@@ -12,7 +12,7 @@ potential_stencil <- list(parts = 128, weights = rbind(
 # The first three derivatives of t -> potential(x + t direction) at 0, as rows, for each column x of
 # `points`. Each has one of the `lengths`: a span of t over which the potential keeps its shape.
 derivatives_along <- function(engine, points, direction, lengths) {
-  has_gradient <- target_trait(engine$target, "has_gradient")
+  has_gradient <- engine$has_gradient
   stencil <- if (has_gradient) slope_stencil else potential_stencil
   width <- ncol(stencil$weights)
   middle <- (width + 1) / 2
@@ -37,8 +37,7 @@ line_derivatives <- function(line, x, coarseness = 1) {
 }
 
 line_slope <- function(line, x) {
-  has_gradient <- target_trait(line$target, "has_gradient")
-  if (has_gradient) gradient_at(line, x, NULL) else line_derivatives(line, x)[1, ]
+  if (line$has_gradient) gradient_at(line, x, NULL) else line_derivatives(line, x)[1, ]
 }
 
 # The value of an integral and its error, which may be as much as is `negligible`. Both are NaN if

@@ -27,7 +27,7 @@ expansion_f2 <- function(expansion, x, v = 0) {
     if (refreshes) weights[1] * gap("slope_integral") + weights[2] * gap("potential") else 0
 }
 
-refreshes_inside <- function(known) any(known %in% c("DBRBD", "DRBRD", "DBD"))
+refreshes_inside <- function(known) any(unlist(refreshment_weights[known]) > 0)
 
 # They are NaN outside the support. J costs a quadrature, so it must be asked for.
 terms_at <- function(line, x, with_integral) {

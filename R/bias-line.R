@@ -21,12 +21,14 @@ open_line <- function(target) {
 open_plain_engine <- function(target) {
   if (!is.null(target$region)) abort("The theory of the bias does not cover walls or atoms.")
   engine <- open_engine(target)
-  if (target_trait(target, "plain")) {
-    return(engine)
+  plain <- engine
+  if (!target_trait(target, "plain")) {
+    plain <- open_engine(target_function(
+      function(x) user_log_density(engine, x), function(x) user_gradient(engine, x), target$dim
+    ))
   }
-  open_engine(target_function(
-    function(x) user_log_density(engine, x), function(x) user_gradient(engine, x), target$dim
-  ))
+  # Quadrature asks for this at every call of an integrand.
+  c(plain, has_gradient = target_trait(plain$target, "has_gradient"))
 }
 
 # Cuts the line into panels on which quadrature is safe: narrow near each mode, and ending wherever

@@ -34,11 +34,11 @@ read_newdata <- function(reader, newdata, groups = NULL) {
   conform_columns(newdata, predictors, reader, codes)
 }
 
-# The reader as it would read `newdata` if the variables `at` of its terms were 0.
-with_zero_variables <- function(reader, at, newdata) {
+# The reader as it would read `newdata` if the variables `at` of its terms had one `value`.
+with_constant_variables <- function(reader, at, newdata, value = 0) {
   terms <- reader$terms
-  zeros <- call("numeric", NROW(newdata_columns(newdata)))
-  for (k in at) attr(terms, "predvars")[[k + 1]] <- zeros
+  constant <- call("rep_len", value, NROW(newdata_columns(newdata)))
+  for (k in at) attr(terms, "predvars")[[k + 1]] <- constant
   scope <- environment(terms)
   needed <- value_names(c(as.list(attr(terms, "predvars"))[-(1:2)], reader$offset_call))
   environment(terms) <- structure(
@@ -56,7 +56,7 @@ without_idle <- function(reader, newdata) {
     return(reader)
   }
   at <- match(idle, names(attr(reader$terms, "dataClasses")))
-  reader <- with_zero_variables(reader, at, newdata)
+  reader <- with_constant_variables(reader, at, newdata)
   attr(reader$terms, "dataClasses")[idle] <- "numeric" # nolint
   replace(reader, "levels", list(reader$levels[!names(reader$levels) %in% idle]))
 }
@@ -64,7 +64,7 @@ without_idle <- function(reader, newdata) {
 # The reader as it would read `newdata` if its offset were 0 and needed no variable.
 without_offset <- function(reader, newdata) {
   reader["offset_call"] <- list(NULL)
-  with_zero_variables(reader, attr(reader$terms, "offset"), newdata)
+  with_constant_variables(reader, attr(reader$terms, "offset"), newdata)
 }
 
 name_sources <- function(reader, names) {

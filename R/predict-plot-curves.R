@@ -84,14 +84,13 @@ typical_offset <- function(model) {
   if (!is.null(offset)) mean(offset)
 }
 
-# predict() replaces only the first predictor's offset. The others' become `count` constants.
-with_typical_offsets <- function(fit, count) {
+# predict() replaces only the first predictor's offset. The others' become constants.
+with_typical_offsets <- function(fit, newdata) {
   reader <- fit$target$model$reader
   for (own in fit$target$model$predictors[-1]) {
     at <- offset_places(own, reader)
-    for (k in at) {
-      attr(reader$terms, "predvars")[[k + 1]] <- call("rep", mean(own$offset) / length(at), count)
-    }
+    if (length(at) == 0) next
+    reader <- with_constant_variables(reader, at, newdata, mean(own$offset) / length(at))
   }
   fit$target$model$reader <- reader
   fit
@@ -138,7 +137,7 @@ conditional_means <- function(fit, data, name, by, level) {
   grid <- typical_row(fit, data)[rep(1, length(axis)), , drop = FALSE]
   grid[[name]] <- axis
   offset <- typical_offset(fit$target$model)
-  fit <- with_typical_offsets(fit, nrow(grid))
+  fit <- with_typical_offsets(fit, grid)
   band <- lapply(seq_len(max(length(curves), 1)), function(k) {
     if (!is.null(by)) grid[[by]] <- curves[k]
     predict(fit, grid, "response", FALSE, "credible", level, re.form = NA, offset = offset)

@@ -30,10 +30,10 @@ match_prior_values <- function(values, argument, names) {
   }
   unknown <- setdiff(names(values), c(names, ""))
   if (length(unknown) > 0) {
+    known <- if (length(names) > 0) paste("its coefficients are", quote_names(names))
     abort(
       "`", argument, "` names ", quote_names(unknown), ", but ",
-      if (length(names) == 0) "it is for no coefficient" else "its coefficients are ",
-      if (length(names) > 0) quote_names(names), ".",
+      known %||% "it is for no coefficient", ".",
       if (length(values) == 1) " For one value that covers them all, leave the name out."
     )
   }
@@ -46,12 +46,7 @@ match_prior_values <- function(values, argument, names) {
   if (is.null(names(values))) {
     return(values)
   }
-  if (!setequal(names(values), names)) {
-    abort(
-      "`", argument, "` names ", quote_names(names(values)), ", but the coefficients are ",
-      quote_names(names), "."
-    )
-  }
+  if (!setequal(names(values), names)) reject_names(argument, names(values), names, "coefficients")
   values[names]
 }
 

@@ -1,5 +1,4 @@
 // Coupling layers, which R/api-coordinates.R describes.
-
 #include "core/coordinates/fit.h"
 #include "glue/entry_points.h"
 #include "r/sparse.h"

@@ -46,12 +46,12 @@ SEXP pdmp_product(SEXP left, SEXP right, SEXP backend) {
   const size_t columns = (size_t)Rf_ncols(right);
   const double *const matrix = as_doubles(left, "left", rows * inner);
   const double *const values = as_doubles(right, "right", inner * columns);
-  WorkMatrix strip = take_zeros(rows < STRIP_ROWS ? rows : STRIP_ROWS, inner);
+  WorkMatrix strip = take_zeros(smaller(rows, STRIP_ROWS), inner);
   double *const column = take_vector(R_NilValue, NULL, STRIP_ROWS);
   Pacer pacer = new_pacer();
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, (int)rows, (int)columns));
   for (size_t first = 0; first < rows; first += STRIP_ROWS) {
-    strip.rows = rows - first < STRIP_ROWS ? rows - first : STRIP_ROWS;
+    strip.rows = smaller(rows - first, STRIP_ROWS);
     for (size_t k = 0; k < inner; k++) {
       memcpy(work_column(&strip, k), matrix + k * rows + first, strip.rows * sizeof(double));
     }
@@ -69,7 +69,7 @@ SEXP pdmp_householder_qr(SEXP matrix, SEXP tolerance, SEXP backend) {
   Pacer pacer = new_pacer();
   const size_t rows = (size_t)Rf_nrows(matrix);
   const WorkMatrix a = take_work(matrix, rows, rows, &pacer);
-  const WorkMatrix reflectors = take_zeros(rows, rows < a.columns ? rows : a.columns);
+  const WorkMatrix reflectors = take_zeros(rows, smaller(rows, a.columns));
   int *const independent = take_memory(R_NilValue, a.columns, sizeof(int));
   const size_t rank =
       householder_qr(read_kernels(backend), &a, as_number(tolerance, "tolerance", 0, 1),

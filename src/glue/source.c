@@ -81,7 +81,7 @@ static void take_block(const void *shared, size_t index, size_t thread) {
 }
 
 void summarise_source(SEXP spec, const DrawSource *source, Summary summary) {
-  const size_t blocks = (source->columns + source->block - 1) / source->block;
+  const size_t blocks = divide_up(source->columns, source->block);
   const size_t work = source->block * source_stride(source) * (source->work + SUMMARY_WORK);
   const size_t threads = thread_count(count_field(spec, "cores", 1, INT_MAX),
                                       work > THREAD_WORK ? blocks : blocks * work / THREAD_WORK);

@@ -36,7 +36,7 @@ struct DrawSource {
 enum { SOURCE_PADDING = 64 };
 
 static inline size_t source_stride(const DrawSource *source) {
-  return (source->stored.count + SOURCE_PADDING - 1) / SOURCE_PADDING * SOURCE_PADDING;
+  return divide_up(source->stored.count, SOURCE_PADDING) * SOURCE_PADDING;
 }
 
 #endif

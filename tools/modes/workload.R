@@ -135,11 +135,11 @@ workload <- list(
     crossed$y <- stats::rbinom(701, 1, stats::plogis(3 * stats::rnorm(350)[crossed$g]))
     target <- target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0)
     bounded <- draw(target, chains = 2)
-    last <- bounded[1, 1, ]
+    point <- bounded[1, 1, ]
     list(
       draw(regression(gaussian(), formula = y ~ x + (x + z | group)), chains = 5, cores = 2),
       draw(regression(Gamma("log"), formula = y ~ 0 + offset(z) + (1 | group))),
-      bounded, draw(target, init = last), grad_log_density(target, last)
+      bounded, draw(target, init = point), grad_log_density(target, point)
     )
   }),
   summaries = on_each_backend(function() {

@@ -189,8 +189,7 @@ static size_t remember(const Wrapper *wrapper, const double *x, PointWork *point
   return spare;
 }
 
-// The inner target
-// ---------------------------------------------------------------------------------
+// The inner target --------------------------------------------------------------------------------
 
 // Completes a plain position for a target with no LaneTable. False if the map has overflowed, which
 // the user's functions must not see.
@@ -338,7 +337,7 @@ static void evaluate(const Target *target, const PointBatch *batch, Wanted wante
   const size_t width = wrapper->kernels->width;
   PointBatch part = *batch;
   for (size_t first = 0; first < batch->count; first += width) {
-    part.count = batch->count - first < width ? batch->count - first : width;
+    part.count = smaller(batch->count - first, width);
     for (size_t p = 0; first > 0 && p < part.count; p++) {
       part.x[p] = batch->x[first + p];
       part.scratch[p] = batch->scratch[first + p];

@@ -3,7 +3,7 @@
 static Panels layout(const GlmData *data, size_t rows, const Coefficients *coefficients,
                      size_t panel_rows) {
   Panels shape = {.family = data->family,
-                  .panels = (rows + panel_rows - 1) / panel_rows,
+                  .panels = divide_up(rows, panel_rows),
                   .weighted = data->weights != NULL};
   for (size_t k = 0; k < data->family->predictor_count; k++) {
     const size_t count = coefficients[k].count;
@@ -69,7 +69,7 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
   const size_t length = panel_length(&shape, panel_rows);
   shape.values = out;
   for (size_t done = 0; done < count; done += panel_rows, out += length) {
-    const size_t rows = count - done < panel_rows ? count - done : panel_rows;
+    const size_t rows = smaller(count - done, panel_rows);
     if (rows < panel_rows) {
       memset(out, 0, length * sizeof(double));
       for (size_t i = 0; i < panel_rows; i++) {
@@ -95,7 +95,7 @@ void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKe
   float *const floats = allocate(resources->lasting, length, sizeof(float));
   precise->values = doubles;
   for (size_t first = 0, at = 0; first < data->rows; first += panel_rows, at += each) {
-    const size_t rows = data->rows - first < panel_rows ? data->rows - first : panel_rows;
+    const size_t rows = smaller(data->rows - first, panel_rows);
     precise->last_weights =
         glm_pack_rows(data, coefficients, kernels, first, rows, doubles + at).last_weights;
     // With the weights that may follow the last panel.

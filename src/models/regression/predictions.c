@@ -163,7 +163,7 @@ static Panels pack_coefficients(SEXP spec, const DrawSource *source, size_t coun
   const StoredDraws *const stored = &source->stored;
   const int *const places = places_field(spec, "coefficients", count, stored->columns, false);
   const size_t height = glm_kernels(source->kernels->backend)->panel_rows;
-  Panels panels = {.panels = (stored->count + height - 1) / height, .columns = count + offset};
+  Panels panels = {.panels = divide_up(stored->count, height), .columns = count + offset};
   double *const values = take_vector(R_NilValue, NULL, panels.panels * panels.columns * height);
   double *const room = take_vector(R_NilValue, NULL, stored->count);
   Pacer pacer = new_pacer();

@@ -70,7 +70,7 @@ static Pass begin_pass(const Target *target, const double *x, void *scratch) {
 static bool next_block(Pass *pass) {
   const GlmData *const data = &pass->model->data;
   pass->first += pass->rows;
-  pass->rows = data->rows - pass->first < BLOCK_ROWS ? data->rows - pass->first : BLOCK_ROWS;
+  pass->rows = smaller(data->rows - pass->first, BLOCK_ROWS);
   if (pass->rows == 0) {
     return false;
   }
