@@ -129,7 +129,9 @@ sum_offsets <- function(frame, offsets) {
   if (length(columns) == 0) {
     return(NULL)
   }
-  offset <- with_context("`offset` must be numeric: ", Reduce(`+`, columns, 0))
+  # As in glm(), a logical term counts as 0 or 1, but the argument alone must be numeric.
+  start <- if (!identical(names(columns), "(offset)")) 0
+  offset <- with_context("`offset` must be numeric: ", Reduce(`+`, c(start, columns)))
   if (!is.numeric(offset)) abort("`offset` must be numeric, not ", describe_value(offset), ".")
   if (length(offset) != nrow(frame)) abort("`offset` must have one value for each row.")
   as.double(offset)

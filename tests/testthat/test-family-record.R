@@ -183,7 +183,10 @@ test_that("each family's fit with groups, weights and an offset predicts as its 
 test_that("a record that lacks a part, or repeats another, is an error", {
   whole <- families[["Gamma log"]]
   required <- names(Filter(function(default) identical(deparse(default), ""), formals(new_family)))
-  expect_true(all(c("kernel", "read_response", "parameters", "log_concave") %in% required))
+  expect_setequal(required, c(
+    "family", "link", "constructor", "title", "kernel", "read_response", "variance", "deviance",
+    "parameters", "log_concave"
+  ))
   for (name in c(required, "without_auxiliary")) {
     expect_error(do.call(new_family, whole[names(whole) != name], quote = TRUE), name)
   }

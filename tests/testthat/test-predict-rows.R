@@ -90,6 +90,7 @@ test_that("a logical offset counts as 0 or 1, as in glm()", {
   fit <- short_glm(carb ~ wt + offset(am == 1), poisson(), mtcars)
   same <- short_glm(carb ~ wt + offset(am), poisson(), mtcars)
   expect_equal(predict(fit, mtcars), predict(same, mtcars))
+  expect_refusal(target_glm(carb ~ wt, poisson(), mtcars, offset = am == 1), "must be numeric")
 })
 
 test_that("`newdata` with no rows gives no predictions, beside a smooth too", {
