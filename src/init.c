@@ -13,6 +13,9 @@ static const R_CallMethodDef entries[] = {
 #include "glue/list.h"
     ENTRY(describe_compiled, 1)
     ENTRY(is_registered, 2)
+    ENTRY(parse_model, 1)
+    ENTRY(normalise_code, 3)
+    ENTRY(is_shallow, 1)
     ENTRY(column_moments, 1)
     ENTRY(row_derivatives, 3)
     ENTRY(strip_design, 1)

@@ -6,7 +6,7 @@
 r_core <- c("base", "api", "sampler", "adapt", "run", "fit")
 r_models <- list(
   user = "user", foreign = "foreign", image = "image", particles = "particles",
-  standard = "standard",
+  standard = "standard", bugs = "bugs",
   regression = c("family", "prior", "formula", "term", "regression", "plan", "predict")
 )
 r_layers <- c(r_core, unlist(r_models, use.names = FALSE), "bias", "migrate", "pdmp", "with")
