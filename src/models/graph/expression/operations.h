@@ -46,6 +46,35 @@ typedef enum {
   OP_RANDOM_POISSON,
   OP_RANDOM_BINOMIAL,
 
+  OP_SIN,
+  OP_COS,
+  OP_TAN,
+  OP_ARCSIN,
+  OP_ARCCOS,
+  OP_ARCTAN,
+  OP_SINH,
+  OP_COSH,
+  OP_TANH,
+  OP_ARCSINH,
+  OP_ARCCOSH,
+  OP_ARCTANH,
+
+  // The logarithms of tails, as in distributions/incomplete.h.
+  OP_GAMMA_BELOW,   // of x and the shape
+  OP_GAMMA_ABOVE,   // likewise
+  OP_BETA_BELOW,    // of logit(x) and both shapes
+  OP_BETA_ABOVE,    // likewise
+  OP_STUDENT_BELOW, // of t and the degrees of freedom
+
+  // Of the log odds of the lower tail and then the parameters, as in distributions/quantiles.h.
+  OP_NORMAL_QUANTILE,
+  OP_STUDENT_QUANTILE,
+  OP_GAMMA_LOG_QUANTILE,
+  OP_BETA_LOGIT_QUANTILE,
+  OP_POISSON_QUANTILE,
+  OP_BINOMIAL_QUANTILE,
+  OP_NEGATIVE_BINOMIAL_QUANTILE,
+
   OPERATION_COUNT
 } Operation;
 
@@ -58,10 +87,10 @@ typedef struct {
 // None of these calls R, so they may run on threads. `at` holds the operands.
 typedef struct {
   size_t arity;
-  double (*value)(const double *at);                     // NULL for a random operation
+  double (*value)(const double *at);                      // NULL for a random operation
   double (*draw)(Generator *generator, const double *at); // NULL for any other
-  Range (*range)(const Range *at);                       // NULL for the whole line
-  bool jumps;                                            // the value is not continuous
+  Range (*range)(const Range *at);                        // NULL for the whole line
+  bool jumps;                                             // the value is not continuous
 } OperationTable;
 
 extern const OperationTable operations[OPERATION_COUNT];
