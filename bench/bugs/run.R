@@ -10,15 +10,24 @@
 # Shares suit discrete variables, whose quantiles jump. The limit on |z| is Bonferroni's, for one
 # false alarm in 10,000 runs.
 #
-# Times cover the whole call on one core. JAGS runs four chains of 1,000 + 5,000 iterations, with
-# and without its glm module, and the one with more ESS per second is the peer. ESS is the least
-# bulk or tail ESS of the checked variables. Steps are those of one chain after warm-up.
+# Times are CPU seconds of the whole call on one core, which other work on the machine disturbs less
+# than the clock. JAGS runs four chains of 1,000 + 5,000 iterations, with and without its glm
+# module, and the one with more ESS per second is the peer. ESS is the least bulk or tail ESS of the
+# checked variables. Steps are those of one chain after warm-up.
 
-source("bench/shared/measure.R")
 source("bench/bugs/shared.R")
 
 settings <- command_line(list(seeds = 1, jags = FALSE, cache = "", "only-jags" = FALSE))
 truth <- utils::read.csv(truth_file)
+
+# lintr cannot see what shared.R defines.
+# nolint start: object_usage_linter.
+cpu_seconds <- function(code) {
+  gc()
+  began <- cpu()
+  code
+  cpu() - began
+}
 
 # The larger of the two variances serves for both, since a short run may miss a rare value. Our ESS
 # counts as 100 at least, so that a run cannot pass by mixing badly.
@@ -61,7 +70,7 @@ our_run <- function(seed, name, case) {
     invokeRestart("muffleWarning")
   }
   tryCatch({
-    row$time <- seconds(fit <- withCallingHandlers(
+    row$time <- cpu_seconds(fit <- withCallingHandlers(
       pdmp_model(model_file(name), case$data, init = case$inits, seed = seed, cores = 1),
       warning = note, message = function(message) invokeRestart("muffleMessage")
     ))
@@ -76,7 +85,7 @@ our_run <- function(seed, name, case) {
 }
 
 jags_run <- function(glm, name, case) {
-  time <- seconds(draws <- jags_draws(started_jags(name, case, glm), case, 5000))
+  time <- cpu_seconds(draws <- jags_draws(started_jags(name, case, glm), case, 5000))
   data.frame(jags_time = time, jags_ess = least_varying_ess(draws), glm = glm)
 }
 
@@ -139,6 +148,7 @@ report <- function(runs) {
   times <- tapply(runs$time / runs$jags_time, runs$model, stats::median)
   cat(sprintf("  The median model takes %.2f of JAGS's time.\n", stats::median(times)))
 }
+# nolint end
 
 invisible(loadNamespace("posterior"))
 if (settings$jags || nzchar(settings$cache)) invisible(loadNamespace("rjags"))

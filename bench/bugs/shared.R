@@ -9,6 +9,8 @@ names(halves) <- names(bugs_cases)
 truth_file <- "bench/bugs/truth.csv"
 percents <- c(10, 50, 90)
 
+cpu <- function() sum(proc.time()[c("user.self", "sys.self")])
+
 model_file <- function(name) file.path("bench/bugs/models", paste0(name, ".bug"))
 
 # The models that the command line names, singly or by half, and its options over their defaults.
