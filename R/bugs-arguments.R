@@ -8,8 +8,8 @@ is_empty_argument <- function(arguments) {
   vapply(arguments, function(argument) is.name(argument) && !nzchar(argument), NA)
 }
 
-# Puts `values` in place of the names in one of the vocabulary's templates. Names of functions stay,
-# as substitute() would not see to, and brackets go.
+# Puts `values` in place of the names in one of the vocabulary's templates. Unlike substitute(),
+# it leaves the names of functions alone, and drops brackets.
 fill_template <- function(template, values) {
   if (is.name(template)) {
     return(values[[as.character(template)]])
@@ -32,8 +32,9 @@ check_argument_names <- function(given, known, name, statement) {
   }
 }
 
-# Returns the call of the distribution in JAGS's words. `usage` has the `name` as it was written, the
-# `spelling` of its distribution, the `dialect`, and any `first` argument of a d, p or q function.
+# Returns the call of the distribution in JAGS's words. `usage` has the `name` as it was written,
+# the `spelling` of its distribution, the `dialect`, and any `first` argument of a d, p or q
+# function. The dialect "alias" is as "neither", where `dialect = "bugs"` would not help.
 distribution_call <- function(arguments, usage, statement) {
   record <- distribution_spellings[[usage$spelling]]
   is_jags <- is.null(names(arguments)) && length(arguments) == length(record$parameters) &&

@@ -1,10 +1,13 @@
 # The data of a model: which variables a program names, and their values as plain numbers.
 
-# The names in a statement's right side and bounds, and in the indices of its target.
+right_side <- function(statement) {
+  c(statement$value, statement$arguments, statement$lower, statement$upper)
+}
+
+# The names in a statement's right side, and in the indices of its target.
 statement_inputs <- function(statement) {
   indices <- if (is.call(statement$target)) as.list(statement$target)[-(1:2)]
-  codes <- c(indices, statement$value, statement$arguments, statement$lower, statement$upper)
-  names <- all.vars(as.call(c(quote(c), codes)))
+  names <- all.vars(as.call(c(quote(c), indices, right_side(statement))))
   for (loop in statement$loops) {
     names <- names[names != loop$counter]
   }
@@ -51,10 +54,8 @@ read_model_data <- function(data, program) {
   check_data_names(given, variables)
   is_used <- given %in% variables
   if (!all(is_used)) {
-    inform(
-      "The model does not use ", list_some(paste0("`", given[!is_used], "`"), if (is_frame) 3 else 10),
-      " in `data`."
-    )
+    unused <- list_some(paste0("`", given[!is_used], "`"), if (is_frame) 3 else 10)
+    inform("The model does not use ", unused, " in `data`.")
   }
   is_used <- is_used & !vapply(data, is.null, NA)
   stats::setNames(Map(data_numbers, data[is_used], given[is_used]), given[is_used])
@@ -90,7 +91,8 @@ data_numbers <- function(value, name) {
   }
   if (!typeof(value) %in% c("double", "integer", "logical")) {
     abort(
-      "`", name, "` in `data` must be numbers, logicals or a factor, not ", describe_value(value), "."
+      "`", name, "` in `data` must be numbers, logicals or a factor, not ",
+      describe_value(value), "."
     )
   }
   shape <- attr(value, "dim")

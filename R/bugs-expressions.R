@@ -1,7 +1,8 @@
 # Brings expressions into a program's form: numbers, symbols, and calls of `bugs_functions` with
 # unnamed arguments. C walks the tree, and hands R the calls that it cannot keep as they are.
 
-# `codes` is a list. The `dialect` is "bugs", "r", or "neither" to refuse what the two read apart.
+# `codes` is a list. The `dialect` is "bugs", "r", or "neither" to refuse what the two read
+# differently.
 read_expressions <- function(codes, statement, dialect) {
   rewrite <- function(code) {
     if (identical(code, quote(expr = ))) { # nolint: spaces_inside_linter.
@@ -66,7 +67,7 @@ rewrite_function <- function(name, arguments, row, statement) {
 refuse_code <- function(code, name, statement) {
   refuse_unsupported(if (name != "~") name else "", statement)
   cause <- if (!nzchar(name)) {
-    paste0("`", shortened(code_text(code), 40), "` is not a number, a variable or a known function.")
+    paste0("`", shortened(code_text(code), 40), "` is not a number, a variable or a plain call.")
   } else if (name %in% c("$", "[[", "@")) {
     paste0("A model has no `", name, "`. Give each variable its own name in `data`.")
   } else if (name == "if") {

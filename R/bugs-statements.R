@@ -28,9 +28,8 @@ read_statement <- function(entry, dialect, loops) {
   link <- head_name(left)
   if (nzchar(link) && link != "[") {
     if (is.na(inverse_links[link]) || length(left) != 2 || is_empty_argument(as.list(left)[2])) {
-      abort_in_statement(
-        entry, "Left of `<-` stands a variable, or its link: ", quote_names(names(inverse_links)), "."
-      )
+      links <- quote_names(names(inverse_links))
+      abort_in_statement(entry, "The left side must be a variable, or one link of it: ", links, ".")
     }
     left <- left[[2]]
     right <- as.call(list(as.name(inverse_links[[link]]), right))
@@ -72,7 +71,7 @@ read_distribution <- function(statement, code, dialect) {
 
 refuse_distribution <- function(name, statement) {
   if (!grepl("^[a-zA-Z]", name)) {
-    abort_in_statement(statement, "Right of `~` stands a distribution, with its arguments.")
+    abort_in_statement(statement, "A distribution and its arguments must follow `~`.")
   }
   refuse_unsupported(name, statement)
   abort_in_statement(

@@ -125,8 +125,10 @@ distribution_spellings <- c(bugs_distributions, list(
 distribution_functions <- local({
   scalar <- names(Filter(function(record) record$scalar, distribution_spellings))
   spelling <- c(rep(scalar, 3), names(bugs_distributions))
-  prefix <- rep(c("d", "p", "q", "logdensity."), c(rep(length(scalar), 3), length(bugs_distributions)))
-  stats::setNames(Map(c, prefix = prefix, spelling = spelling), paste0(prefix, substring(spelling, 2)))
+  prefix <- rep(c("d", "p", "q"), each = length(scalar))
+  prefix <- c(prefix, rep("logdensity.", length(bugs_distributions)))
+  names <- paste0(prefix, substring(spelling, 2))
+  stats::setNames(Map(c, prefix = prefix, spelling = spelling), names)
 })
 
 with_arity <- function(least, most, names) {
@@ -181,8 +183,8 @@ function_rewrites <- local({
 
 inverse_links <- c(logit = "ilogit", log = "exp", probit = "phi", cloglog = "icloglog")
 
-# The table by which C tells the calls that stay as they are from those that R must look at. These
-# are all whose meaning depends on the dialect, and have no count of arguments that fits.
+# The table by which C tells the calls that stay as they are from those that R must look at. The
+# latter get a range of counts of arguments that is empty.
 known_functions <- local({
   plain <- bugs_functions[!bugs_functions$name %in% names(distribution_functions), ]
   others <- setdiff(c(names(function_rewrites), names(distribution_functions)), plain$name)

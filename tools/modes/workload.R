@@ -207,6 +207,23 @@ workload <- list(
       nrow(compare_schemes(correlated(2), 0.5, 1, "RDBDR", iter = 50, replicates = 2))
     )
   },
+  parsing = function() {
+    text <- charToRaw(paste(
+      "var b[2, n]; data { m <- 1.5E-3 } model { for (i in 1:n) { /* a */ logit(p[i]) = -b[1, ]^2",
+      "y[i] ~ dnorm(lgamma(m) %*% (p[i] >= 2), sd = 1) T(0, ) # b\r\n }}"
+    ))
+    mutated <- replicate(150, {
+      bytes <- replace(text, sample(length(text), 1), sample(c(text, as.raw(c(194, 239))), 1))
+      rawToChar(bytes[seq_len(length(bytes) - stats::rbinom(1, 1, 0.3) * sample(100, 1))])
+    })
+    deep <- paste0("x <- ", strrep(c("(", "1 + ", "-", "f("), 1001), "1")
+    codes <- c(rawToChar(text), mutated, deep, list(quote({
+      x ~ T(dt((1L), scale = +2, df = 3), 0, )
+    })))
+    vapply(codes, USE.NAMES = FALSE, function(code) {
+      tryCatch(length(pdmpsplit:::read_program(code)$model), pdmpsplit_error = function(error) 0L)
+    }, 0L)
+  },
   simulation = function() {
     simulate <- function(...) {
       pdmp_simulate(..., rate = abs, jump = sqrt, state = 2, step_size = 0.5, iter = 9)
