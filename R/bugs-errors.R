@@ -14,7 +14,7 @@ shortened <- function(text, most = 160) {
 }
 
 code_text <- function(code) {
-  lines <- deparse(code, width.cutoff = 500L, backtick = TRUE, control = NULL)
+  lines <- deparse(code, width.cutoff = 500L, backtick = FALSE, control = NULL)
   if (length(lines) == 1) lines else paste(trimws(lines), collapse = " ")
 }
 

@@ -102,10 +102,12 @@ bugs_alias <- function(name, r = NULL, defaults = list()) {
 }
 
 distribution_spellings <- c(bugs_distributions, list(
+  dbetabinom = bugs_alias("dbetabin"),
   dbinom = bugs_alias("dbin", c("size", "prob")),
   dchisq = bugs_alias("dchisqr", "df"),
   ddirich = bugs_alias("ddirch"),
   dggamma = bugs_alias("dgen.gamma"),
+  dmultinom = bugs_alias("dmulti", c("size", "prob")),
   dnbinom = bugs_alias("dnegbin", c("size", "prob")),
   dweibull = bugs_alias("dweib", c("shape", "scale"), list(lambda = 1)),
   # JAGS lacks these, so they mean what R means.
@@ -114,11 +116,7 @@ distribution_spellings <- c(bugs_distributions, list(
     r = c("location", "scale"), defaults = list(location = 0, scale = 1),
     becomes = quote(dt(location, pow(scale, -2), 1))
   ),
-  dgeom = bugs_distribution("prob", becomes = quote(dnegbin(prob, 1))),
-  dmultinom = bugs_distribution(
-    c("size", "prob"),
-    scalar = FALSE, becomes = quote(dmulti(prob, size))
-  )
+  dgeom = bugs_distribution("prob", becomes = quote(dnegbin(prob, 1)))
 ))
 
 # The functions that come from distributions: the `prefix` of each, and its distribution's spelling.
@@ -161,7 +159,7 @@ function_rewrites <- local({
   formulas <- expression(
     acos(x) ~ arccos(x), acosh(x) ~ arccosh(x), asin(x) ~ arcsin(x), asinh(x) ~ arcsinh(x),
     atan(x) ~ arctan(x), atanh(x) ~ arctanh(x), expit(x) ~ ilogit(x), iprobit(x) ~ phi(x),
-    (x) ~ x, +x ~ x, x & y ~ x && y, x | y ~ x || y,
+    dinterval(t, cutpoints) ~ sum(t > cutpoints), (x) ~ x, +x ~ x, x & y ~ x && y, x | y ~ x || y,
     log(x, base) ~ log(x) / log(base), log2(x) ~ log(x) / log(2), log10(x) ~ log(x) / log(10),
     log1p(x) ~ log(1 + x), expm1(x) ~ exp(x) - 1, sign(x) ~ (x > 0) - (x < 0),
     lgamma(x) ~ loggam(x), gamma(x) ~ exp(loggam(x)),

@@ -5,7 +5,7 @@ test_that("named arguments become JAGS's parameters, in texts and in braces", {
     "dbinom(n, prob = p)" = "dbin(p, n)", "dweibull(k, scale = s)" = "dweib(k, pow(s, -k))",
     "dnbinom(mu = m, size = r)" = "dnegbin(r/(r + m), r)", "dchisq(3)" = "dchisqr(3)",
     "dcauchy(0, s)" = "dt(0, pow(s, -2), 1)", "dt(m, scale = s, df = 4)" = "dt(m, pow(s, -2), 4)",
-    "dmnorm(m, cov = S)" = "dmnorm(m, inverse(S))", "dmultinom(n, p)" = "dmulti(p, n)",
+    "dmnorm(m, cov = S)" = "dmnorm(m, inverse(S))", "dbetabinom(a, b, n)" = "dbetabin(a, b, n)",
     "ddirich(a)" = "ddirch(a)", "dgeom(p)" = "dnegbin(p, 1)", "dbin(p, n)" = "dbin(p, n)",
     "dnorm(sd, sd = mean)" = "dnorm(sd, pow(mean, -2))", "dgamma(a, b)" = "dgamma(a, b)"
   )
@@ -21,6 +21,7 @@ test_that("braces refuse what R and BUGS read differently, unless a dialect is c
     "dlnorm(a, b)" = c("dlnorm(a, b)", "dlnorm(a, pow(b, -2))"),
     "dlogis(a, b)" = c("dlogis(a, b)", "dlogis(a, 1/b)"),
     "dbinom(a, b)" = c("dbin(a, b)", "dbin(b, a)"),
+    "dmultinom(a, b)" = c("dmulti(a, b)", "dmulti(b, a)"),
     "dnbinom(a, b)" = c("dnegbin(a, b)", "dnegbin(b, a)"),
     "dweibull(a, b)" = c("dweib(a, b)", "dweib(a, pow(b, -a))")
   )

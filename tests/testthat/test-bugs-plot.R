@@ -22,7 +22,7 @@ test_that("crossed plates enclose their own nodes and no others", {
   expect_identical(is_inside, unname(layout$members))
   height <- stats::setNames(nodes$y, nodes$name)
   expect_true(all(height[layout$edges$from] > height[layout$edges$to]))
-  expect_gt(min(stats::dist(nodes[c("x", "y")])), 2 * max(nodes$half_width))
+  expect_true(all(stats::dist(nodes$x) > 2 * max(nodes$half_width) | stats::dist(nodes$y) > 2))
 })
 
 test_that("a time series has one plate, and edges that lead back", {
