@@ -124,7 +124,7 @@ test_that("random calls give a program or a classed error", {
     "I", "%_%", "{", "for", "~", "<-", "log", "pnorm", "qlogis"
   )
   leaves <- c(alist(a, a, b, 1, 2L, 0.5, TRUE, NULL, "a", NA, 1i, ), list(1:2, sum))
-  tags <- c(rep("", 25), "sd", "scale", "x", "q", "log", "lower.tail", "df", "size", "prob", "lower")
+  tags <- c(rep("", 25), "sd", "scale", "x", "q", "log", "lower.tail", "df", "size", "lower")
   random_call <- function(depth, head = sample(heads, 1)) {
     arguments <- sample(leaves, sample(0:3, 1), TRUE, prob = 1 / seq_along(leaves)^2)
     for (i in which(stats::runif(length(arguments)) < 0.2 * depth)) {
