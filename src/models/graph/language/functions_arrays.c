@@ -46,7 +46,7 @@ static const char *repeat(Graph *g, ArrayCall call, Array *result) {
     return "would give too long a vector";
   }
   Expr *at = temporary_exprs(g, (size_t)length);
-  for (size_t k = 0, used = 0; used < (size_t)length; k++) {
+  for (size_t k = 0, used = 0; x->length > 0 && used < (size_t)length; k++) {
     const size_t copies = counts->length == 1 ? 1 : (size_t)counts->at[k].offset;
     for (size_t i = 0; i < copies; i++) {
       at[used++] = x->at[k % x->length];
