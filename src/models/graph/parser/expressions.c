@@ -62,7 +62,7 @@ static Tree parse_number(Parser *parser) {
     fail_syntax(parser, "A number may have at most 400 digits.");
   }
   join_tokens(parser->token, parser->token.end, digits);
-  advance(parser);
+  skip_token(parser);
   if (parser->token.type == TOKEN_NAME && parser->token.start == parser->read_end) {
     fail_expected(parser, "an operator after the number");
   }
@@ -80,7 +80,7 @@ static int parse_arguments(Parser *parser, SEXP last, const char *closer) {
     last = SETCDR(last, Rf_cons(R_MissingArg, R_NilValue));
     if (parser->token.type == TOKEN_NAME && token_is(next_token(parser->token), "=")) {
       SET_TAG(last, read_symbol(parser));
-      advance(parser);
+      skip_token(parser);
     }
     if (!token_is(parser->token, ",") && !token_is(parser->token, closer)) {
       Tree argument = parse_above(parser, RANK_NONE);

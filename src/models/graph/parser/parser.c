@@ -5,7 +5,7 @@
 
 enum { MAX_NAME = 255, SHOWN_TEXT = 160, SHOWN_TOKEN = 40, TOKENS_PER_CHECK = 1 << 16 };
 
-void advance(Parser *parser) {
+void skip_token(Parser *parser) {
   parser->read_end = parser->token.end;
   parser->token = next_token(parser->token);
   if (++parser->count % TOKENS_PER_CHECK == 0) {
@@ -16,7 +16,7 @@ void advance(Parser *parser) {
 bool accept_token(Parser *parser, const char *spelling) {
   bool found = token_is(parser->token, spelling);
   if (found) {
-    advance(parser);
+    skip_token(parser);
   }
   return found;
 }
@@ -35,7 +35,7 @@ SEXP read_symbol(Parser *parser) {
     fail_syntax(parser, "A name may have at most 255 characters.");
   }
   join_tokens(parser->token, parser->token.end, name);
-  advance(parser);
+  skip_token(parser);
   return Rf_install(name);
 }
 

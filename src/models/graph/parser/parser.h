@@ -13,7 +13,7 @@ typedef struct {
   unsigned count;       // of the tokens read, by which to look for interrupts
 } Parser;
 
-void advance(Parser *parser);
+void skip_token(Parser *parser);
 
 // These read the next token if it has this spelling. If not, the second fails.
 bool accept_token(Parser *parser, const char *spelling);

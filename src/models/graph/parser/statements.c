@@ -73,7 +73,7 @@ static SEXP parse_relation(Parser *parser) {
 
 static void skip_semicolons(Parser *parser) {
   while (token_is(parser->token, ";")) {
-    advance(parser);
+    skip_token(parser);
   }
 }
 
@@ -134,7 +134,7 @@ static SEXP parse_statement(Parser *parser, int loops) {
 static SEXP parse_declarations(Parser *parser) {
   SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue)), last = head;
   while (token_is(parser->token, "var") && next_token(parser->token).type == TOKEN_NAME) {
-    advance(parser);
+    skip_token(parser);
     do {
       parser->statement = parser->token;
       expect_name(parser, "the name of a variable");
@@ -150,10 +150,10 @@ static SEXP parse_declarations(Parser *parser) {
 static SEXP parse_model_block(Parser *parser) {
   parser->statement = parser->token;
   if (at_word(parser, "model", "{") || at_word(parser, "model", ";")) {
-    advance(parser);
+    skip_token(parser);
     skip_semicolons(parser);
   } else if (token_is(parser->token, "model") && next_token(parser->token).type == TOKEN_NAME) {
-    advance(parser);
+    skip_token(parser);
     fail_expected(parser, "`{`");
   }
   return token_is(parser->token, "{") ? parse_block(parser, 0) : parse_statements(parser, 0);
@@ -184,7 +184,7 @@ SEXP pdmp_parse_model(SEXP bytes) {
   SET_VECTOR_ELT(blocks, 0, parse_declarations(&parser));
   if (at_word(&parser, "data", "{")) {
     parser.statement = parser.token;
-    advance(&parser);
+    skip_token(&parser);
     SET_VECTOR_ELT(blocks, 1, parse_block(&parser, 0));
   }
   SET_VECTOR_ELT(blocks, 2, parse_model_block(&parser));
