@@ -1,0 +1,84 @@
+#include "models/graph/compile/tables.h"
+
+// So many chances underflow only if their geometric mean is below 1e-12.
+enum { MOST_CHANCES = 24 };
+
+// In a tree, whose branches are shared by sums that differ in few terms. The n sums of a change
+// point among n rows then take n log(n) terms, and not n^2.
+static Expr tree_sum(Graph *g, size_t count, Expr *terms) {
+  enum { BRANCHES = 4 };
+  for (; count > 1; count = divide_up(count, BRANCHES)) {
+    for (size_t k = 0; k < count; k += BRANCHES) {
+      terms[k / BRANCHES] = sum_of(g, smaller(BRANCHES, count - k), terms + k);
+    }
+  }
+  return terms[0];
+}
+
+Entry entry_product(Graph *g, size_t count, const Entry *entries) {
+  Entry product = {constant(0), constant(1), 0, 0};
+  for (size_t k = 0; k < count; k++) {
+    if (is_zero_entry(entries[k])) {
+      return zero_entry();
+    }
+    product.depth += entries[k].depth;
+    product.undefined = entries[k].undefined ? entries[k].undefined : product.undefined;
+  }
+  const bool in_logs = product.depth > MOST_CHANCES;
+  Expr *const logs = temporary_exprs(g, count + 1);
+  logs[0] = constant(0);
+  for (size_t k = 0; k < count; k++) {
+    logs[k] = in_logs ? plus(g, entries[k].log, log_of(g, entries[k].chance)) : entries[k].log;
+    product.chance = in_logs ? product.chance : times(g, product.chance, entries[k].chance);
+  }
+  product.log = tree_sum(g, count, logs);
+  product.depth *= !in_logs;
+  return product;
+}
+
+// The greatest of the logarithms, which is finite even if they are not.
+static Expr greatest(Graph *g, size_t count, Expr *logs) {
+  bool are_parallel = true;
+  Expr highest = logs[0];
+  for (size_t k = 1; k < count; k++) {
+    are_parallel &= logs[k].node == highest.node && logs[k].scale == highest.scale;
+    highest.offset = fmax(highest.offset, logs[k].offset);
+  }
+  if (are_parallel) {
+    return highest;
+  }
+  logs[count++] = constant(-1e300);
+  for (; count > 1; count = divide_up(count, 2)) {
+    for (size_t k = 0; k < count; k += 2) {
+      logs[k / 2] = k + 1 < count ? apply2(g, OP_SHIFT, logs[k], logs[k + 1]) : logs[k];
+    }
+  }
+  return logs[0];
+}
+
+Entry entry_sum(Graph *g, size_t count, const Entry *entries, Expr *shares) {
+  Expr *const logs = temporary_exprs(g, count + 1);
+  Entry sum = zero_entry();
+  size_t possible = 0;
+  for (size_t k = 0; k < count; k++) {
+    shares[k] = constant(0);
+    sum.undefined = entries[k].undefined ? entries[k].undefined : sum.undefined;
+    if (!is_zero_entry(entries[k])) {
+      logs[possible++] = entries[k].log;
+      sum.depth = entries[k].depth > sum.depth ? entries[k].depth : sum.depth;
+    }
+  }
+  if (possible == 0 || sum.undefined) {
+    return sum;
+  }
+  sum.log = greatest(g, possible, logs);
+  for (size_t k = 0; k < count; k++) {
+    if (!is_zero_entry(entries[k])) {
+      const Expr gap = sum_of(g, 2, (Expr[]){entries[k].log, negated(sum.log)});
+      shares[k] = times(g, entries[k].chance, exp_of(g, gap));
+    }
+  }
+  sum.chance = sum_of(g, count, shares);
+  sum.depth += !is_constant(sum.chance);
+  return sum;
+}

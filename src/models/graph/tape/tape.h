@@ -1,0 +1,61 @@
+// A tape computes expressions with no compiler. It is plain data, and is saved with a target.
+//
+// Its numbers live in slots, each of which holds one number of each of four points, so even a time
+// series fills the vectors. No operation mixes points. Slot 0 holds 1, and the inputs follow it.
+// A section is a list of runs, and a run does one operation many times, on operands that are all
+// ready when it starts.
+#ifndef PDMP_MODELS_GRAPH_TAPE_TAPE_H
+#define PDMP_MODELS_GRAPH_TAPE_TAPE_H
+
+#include "core/target/batch.h"
+#include "models/graph/expression/operations.h"
+
+typedef struct {
+  double lane[MOST_POINTS];
+} Slot;
+
+// `width` is the number of operands, or of terms in a sum.
+typedef struct {
+  int op, count, width;
+} Run;
+
+// Each instruction of a run has the slot of its result in `places`, and then those of its operands.
+// A sum has its constant in `weights`, and then the factor of each term.
+typedef struct {
+  const Run *runs;
+  const int *places, *outputs;
+  const double *weights;
+  size_t run_count, output_count;
+} Section;
+
+static inline bool is_sum(int op) {
+  return op == OP_LINEAR || op == OP_PRODUCTS;
+}
+
+static inline size_t places_per_instruction(Run run) {
+  return 1 + (size_t)run.width * (run.op == OP_PRODUCTS ? 2 : 1);
+}
+
+static inline size_t weights_per_instruction(Run run) {
+  return is_sum(run.op) ? 1 + (size_t)run.width : 0;
+}
+
+// Where a tape runs. Lanes beyond the `points` may get any numbers.
+typedef struct {
+  Slot *slots;
+  Backend backend;
+  size_t points;
+  Generator *generators; // one for each point; without them, random operations give NaN
+} Machine;
+
+void run_section(const Section *section, const Machine *machine);
+
+static inline Slot *input_slots(const Machine *machine) {
+  return machine->slots + 1;
+}
+
+static inline const Slot *output_slot(const Section *section, const Machine *machine, size_t k) {
+  return &machine->slots[section->outputs[k]];
+}
+
+#endif
