@@ -58,7 +58,7 @@ coordinates_obstacle <- function(sampler, target) {
     "walls or atoms"
   } else if (target$dim > most_low_rank) {
     paste("more than", format_count(most_low_rank), "variables")
-  } else if (!is.null(target_trait(target, "statistic"))) {
+  } else if (!is.null(target_trait(target, "statistic")) || target_trait(target, "fits_own_map")) {
     "this target"
   }
 }

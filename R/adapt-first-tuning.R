@@ -16,7 +16,10 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   )
   start <- if (runs_without_density(engine)) start_without_density else start_with_density
   start <- start(engine, sampler, tuning, init, chains, warmup)
-  c(list(state = new_state(start$positions, streams)), start[names(start) != "positions"])
+  state <- new_state(start$positions, streams)
+  discrete <- target_trait(engine$target, "discrete")
+  if (length(discrete) > 0) state$discrete <- matrix(discrete, length(discrete), chains)
+  c(list(state = state), start[names(start) != "positions"])
 }
 
 start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {

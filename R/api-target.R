@@ -62,6 +62,12 @@ default_target_traits <- list(
   finite_everywhere = FALSE,
   # The gradient jumps.
   has_kinks = FALSE,
+  # The density itself jumps, so only the Metropolis filter can see all of it.
+  has_steps = FALSE,
+  # The density is 0 in some places by design, so proposals that are not finite raise no alarm.
+  has_holes = FALSE,
+  # The first values of discrete unknowns, which chains move between their steps.
+  discrete = NULL,
   # The density cannot be flat along a variable, even between walls.
   never_flat = FALSE,
   # The positions of variables in whose `lower` and `upper` tails the mass is known to be infinite
@@ -75,6 +81,8 @@ default_target_traits <- list(
   equal_scales = FALSE,
   # approximate_target() gives the Laplace approximation at the only mode.
   exact_laplace = FALSE,
+  # prepare_target() fits a map, which leaves nothing for coupling layers to learn.
+  fits_own_map = FALSE,
   # The most variables for which a dense metric costs little beside the gradient.
   most_dense = 500,
   # Variables with atoms also enter and leave by the jump move J.
@@ -130,6 +138,13 @@ describe_target <- function(target) UseMethod("describe_target")
 
 #' @export
 describe_target.default <- function(target) paste("Target:", target$title)
+
+# A target may fit its coordinates to its posterior before a run, with the help of the user's `init`.
+# This gives the `target` to run, and the `init` in a form that given_starts() takes.
+prepare_target <- function(target, init, chains) UseMethod("prepare_target")
+
+#' @export
+prepare_target.default <- function(target, init, chains) list(target = target, init = init)
 
 # Coordinates -------------------------------------------------------------------------------------
 

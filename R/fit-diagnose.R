@@ -190,7 +190,7 @@ nonfinite_problem <- function(fit) {
   # The filter rejects a step that meets too many walls in the same way.
   if (share > 0.01 && total[["wall_hits"]] >= 1e5 * total[["nonfinite"]]) {
     "Steps were rejected for meeting walls over 100,000 times. Leave `step_size` to be tuned."
-  } else if (share > 0.01) {
+  } else if (share > 0.01 && !target_trait(fit$target, "has_holes")) {
     paste0(
       "The log density or its gradient was not finite at ", signif(100 * share, 2),
       "% of the proposals, which were rejected. That is right only if the density is 0 there. ",

@@ -188,7 +188,7 @@ check_unfiltered <- function(runner, dynamics, state) {
   }
   if (runs_without_density(engine)) {
     check_term_bounds(engine$target, engine, state$position, 100, turn = steps_taken(state))
-  } else if (!target_trait(engine$target, "finite_everywhere")) {
+  } else if (!target_trait(engine$target, "finite_everywhere") && is.null(state$discrete)) {
     outside <- which(!is.finite(potential_at(engine, state$position)))
     if (length(outside) > 0) {
       where <- locate_chain(runner, dynamics, state, outside[1])
@@ -201,7 +201,8 @@ check_unfiltered <- function(runner, dynamics, state) {
 # with other values. The filter's last log density shows that, unless the function is random.
 check_same_target <- function(engine, sampler, state) {
   saved <- state$potential[1]
-  if (!sampler$adjust || !is_number(saved) || are_in_use(state$target_streams)) {
+  is_random <- are_in_use(state$target_streams) || !is.null(state$discrete)
+  if (!sampler$adjust || !is_number(saved) || is_random) {
     return(invisible())
   }
   now <- potential_at(engine, state$position[, 1])

@@ -15,6 +15,9 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
   chains <- check_count(chains, "chains", upper = 1e5)
   tune_for <- check_count(tune_for, "tune_for")
 
+  prepared <- prepare_target(target, init, chains)
+  target <- prepared$target
+  init <- prepared$init
   engine <- open_engine(target, choose_subsampling(sampler, target))
   # Draws that cannot fit are refused before the search for starts, unless a function must see one.
   if (!is.function(keep)) {

@@ -13,6 +13,12 @@ check_filter_has_density <- function(sampler, target) {
       "zigzag() or bps() with `subsample = TRUE` or `adjust = FALSE`."
     )
   }
+  if (!sampler$adjust && target_trait(target, "has_steps")) {
+    abort(
+      "This density has steps or hard limits, which a gradient does not show. So it needs the ",
+      "Metropolis filter: use zigzag() or bps() with `adjust = TRUE`."
+    )
+  }
 }
 
 # `tuning` holds step_size, refresh_rate, factor (the metric), rough_gradient, difference_scale,

@@ -1,4 +1,5 @@
 #include "glue/entry_points.h"
+#include "models/graph/entry_points.h"
 #include "models/models.h"
 #include "models/regression/open.h"
 
@@ -16,6 +17,11 @@ static const R_CallMethodDef entries[] = {
     ENTRY(parse_model, 1)
     ENTRY(normalise_code, 3)
     ENTRY(is_shallow, 1)
+    ENTRY(compile_model, 1)
+    ENTRY(run_data_block, 1)
+    ENTRY(compile_observed, 1)
+    ENTRY(run_tape, 1)
+    ENTRY(map_graph_points, 1)
     ENTRY(column_moments, 1)
     ENTRY(row_derivatives, 3)
     ENTRY(strip_design, 1)

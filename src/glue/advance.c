@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "core/chain/chain.h"
+#include "core/target/discrete.h"
 #include "glue/entry_points.h"
 
 // The state of all chains as R data: the list that new_state() makes, with a column per chain.
@@ -65,6 +66,15 @@ static Chain *load_chain(Pool *pool, SEXP state, size_t index, const Target *tar
   return chain;
 }
 
+// They live in the chain's scratch, so this follows prepare_chain().
+static void load_discrete(SEXP state, size_t index, const Target *target, const Chain *chain) {
+  const DiscreteTable *const table = target->table->discrete;
+  if (table) {
+    memcpy(table->values(target, chain->particle.scratch),
+           column(state, "discrete", table->count, index), table->count * sizeof(double));
+  }
+}
+
 static void save_values(SEXP state, const char *name, size_t rows, size_t index,
                         const void *values) {
   memcpy(column(state, name, rows, index), values, rows * sizeof(double));
@@ -92,6 +102,11 @@ static void save_chain(const Chain *chain, size_t index, SEXP state) {
   }
   if (chain->nonzero) {
     save_values(state, "nonzero", dim, index, chain->nonzero);
+  }
+  const Target *const target = particle->dynamics->target;
+  if (target->table->discrete) {
+    save_values(state, "discrete", target->table->discrete->count, index,
+                target->table->discrete->values(target, particle->scratch));
   }
 }
 
@@ -166,6 +181,7 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
     chain->positions = open_trace(store, "sites", target, chain, first + i, all, steps);
     chain->gradients = open_trace(store, "gradients", target, chain, first + i, all, steps);
     prepare_chain(chain, &sampler, pool_allocator(&pool));
+    load_discrete(state, first + i, target, chain);
   }
   open_threads(&threads, target->pool ? target->threads : thread_count(requested, count));
   chains_advance(chains, count, &sampler.scheme, steps, target->pool ? NULL : &threads);

@@ -4,14 +4,12 @@
 
 #include "core/chain/sampler.h"
 #include "r/memory.h"
+#include "r/settings.h"
 
 #include <R_ext/Rdynload.h>
 
 void machine_on_load(void);
 void names_on_load(DllInfo *dll);
-
-// Of the back end that R names, which this process must be able to run.
-const Kernels *read_kernels(SEXP backend);
 
 // The one place that decides how many threads share `tasks` pieces of work.
 size_t thread_count(size_t requested, size_t tasks);

@@ -17,18 +17,6 @@ void machine_on_load(void) {
   loading_process = (long)getpid();
 }
 
-const Kernels *read_kernels(SEXP backend) {
-  const char *const name = as_string(backend, "pdmpsplit.backend");
-  for (size_t i = 0; i < backend_count; i++) {
-    if (strcmp(name, backends[i]->name) == 0) {
-      return backends[i];
-    }
-  }
-  fail("This machine cannot run the back end \"%s\" that the option `pdmpsplit.backend` asks for. "
-       "Its fastest is \"%s\".",
-       name, backends[0]->name);
-}
-
 // CRAN allows its checks two cores. It, and many clusters, also set OpenMP's limit for all threads.
 static size_t allowed_threads(void) {
   const char *const checking = getenv("_R_CHECK_LIMIT_CORES_");

@@ -1,5 +1,6 @@
 #include "models/models.h"
 
+#include "models/graph/entry_points.h"
 #include "models/open_map.h"
 #include "models/regression/open.h"
 
@@ -19,6 +20,7 @@ static const struct {
     {"quartic", open_quartic_target},
     {"cauchy", open_cauchy_target},
     {"function", open_function_target},
+    {"graph", open_graph_target},
     {"stan", open_stan_target},
     {"sum", open_sum_target},
     {"compiled", open_compiled_target},

@@ -88,7 +88,9 @@ static inline const double *current_variables(Chain *chain) {
   if (!target->table->constrain) {
     return particle->position;
   }
-  target->table->constrain(target, particle->position, particle->scratch, chain->variables);
+  if (!chain->has_variables) {
+    target->table->constrain(target, particle->position, particle->scratch, chain->variables);
+  }
   return chain->variables;
 }
 
@@ -177,7 +179,30 @@ static inline void record_step(Chain *chain) {
   }
 }
 
+// The streams are only read, so what is stored does not change the chains.
+static void draw_variables(Chain *const *chains, size_t count, const Target *target) {
+  PointBatch points = {0};
+  Stream seeds[MOST_POINTS];
+  for (size_t p = 0; p < count; p++) {
+    Chain *const chain = chains[p];
+    chain->has_variables =
+        chain->mean && (!moments_are_of_draws(chain) || chain->since_stored + 1 == chain->thin);
+    if (chain->has_variables) {
+      points.x[points.count] = chain->particle.position;
+      points.scratch[points.count] = chain->particle.scratch;
+      points.out[points.count] = chain->variables;
+      seeds[points.count++] = chain->particle.stream;
+    }
+  }
+  if (points.count > 0) {
+    target->table->batch->draw_variables(target, &points, seeds);
+  }
+}
+
 static void batch_advance(Chain *const *chains, size_t count, const Scheme *scheme, size_t steps) {
+  const Target *const target = chains[0]->particle.dynamics->target;
+  const bool has_discrete = target->table->discrete != NULL;
+  const bool simulates = target->table->batch && target->table->batch->draw_variables;
   ParticleBatch batch = {.count = count};
   for (size_t p = 0; p < count; p++) {
     Chain *const chain = chains[p];
@@ -193,6 +218,12 @@ static void batch_advance(Chain *const *chains, size_t count, const Scheme *sche
     if (!scheme_step(scheme, &batch)) {
       chains[0]->failed = true;
       break;
+    }
+    if (has_discrete) {
+      move_discrete(&batch);
+    }
+    if (simulates) {
+      draw_variables(chains, count, target);
     }
     for (size_t p = 0; p < count; p++) {
       record_step(chains[p]);

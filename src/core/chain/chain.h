@@ -24,6 +24,7 @@ typedef struct {
   double *nonzero;        // with atoms, the steps that each coordinate spent off 0
   Trace draws;            // of the variables
   Trace positions, gradients; // for the metric: each gradient with the position where it was taken
+  bool has_variables;         // of this step
   bool failed;
 } Chain;
 

@@ -1,5 +1,7 @@
 #include "core/moves/batch.h"
 
+#include "core/target/discrete.h"
+
 static void add_point(PointBatch *points, const Particle *particle, double *out) {
   points->x[points->count] = particle->position;
   points->scratch[points->count] = particle->scratch;
@@ -35,4 +37,18 @@ void find_potentials(const ParticleBatch *batch, double *potentials) {
     }
   }
   target->table->batch->potentials(target, &points);
+}
+
+// The velocity is independent of the discrete unknowns, so it stays as it is.
+void move_discrete(const ParticleBatch *batch) {
+  const Target *const target = batch->members[0]->dynamics->target;
+  PointBatch points = {0};
+  Stream *streams[MOST_POINTS] = {0};
+  for (size_t p = 0; p < batch->count; p++) {
+    Particle *const particle = batch->members[p];
+    add_point(&points, particle, &particle->potential);
+    streams[p] = &particle->stream;
+    particle->gradient_is_current = false;
+  }
+  target->table->discrete->move(target, &points, streams);
 }

@@ -22,6 +22,9 @@ typedef struct {
 void update_forces(const ParticleBatch *batch);
 void find_potentials(const ParticleBatch *batch, double *potentials);
 
+// After a step, for a target that has a DiscreteTable.
+void move_discrete(const ParticleBatch *batch);
+
 // The non-reversible Metropolis filter: a rejection restores the start and reverses its velocity.
 
 void filter_open(const ParticleBatch *batch);

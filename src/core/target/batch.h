@@ -3,6 +3,7 @@
 #define PDMP_CORE_TARGET_BATCH_H
 
 #include "core/target/target.h"
+#include "random/stream.h"
 
 enum { MOST_POINTS = 4 };
 
@@ -19,6 +20,9 @@ typedef void (*BatchEntry)(const Target *target, const PointBatch *batch);
 // These give the results of the entries for one point, bit for bit, and exist where those do.
 struct BatchTable {
   BatchEntry potentials, gradients, rough_gradients;
+  // May be NULL. It stands for `constrain` in a chain, where some variables are simulated from the
+  // `seeds`, one for each point.
+  void (*draw_variables)(const Target *target, const PointBatch *batch, const Stream *seeds);
 };
 
 // A table that has a batch may take these as its entries for one point.

@@ -1,7 +1,8 @@
 // What a sampler may ask of a target. The potential is minus the log density, up to a constant.
 //
 // Vectors are aligned and padded as simd/kernels.h describes. Each thread passes its own scratch of
-// Target.scratch_bytes, aligned and at first zero. Every entry is a pure function of x.
+// Target.scratch_bytes, aligned and at first zero. Every entry is a pure function of x, and of
+// any discrete unknowns (discrete.h).
 #ifndef PDMP_CORE_TARGET_TARGET_H
 #define PDMP_CORE_TARGET_TARGET_H
 
@@ -12,6 +13,7 @@
 typedef struct Target Target;
 typedef struct Region Region;
 typedef struct BatchTable BatchTable;
+typedef struct DiscreteTable DiscreteTable;
 typedef struct SelectionTable SelectionTable;
 typedef struct TermTable TermTable;
 
@@ -31,8 +33,9 @@ typedef struct {
   VectorField constrain;
   // One more number that chains can store, from those variables. It needs `constrain`.
   double (*statistic)(const Target *target, const double *variables);
-  // Optional parts: see batch.h, selection.h and terms.h beside this file.
+  // Optional parts: see batch.h, discrete.h, selection.h and terms.h beside this file.
   const BatchTable *batch;
+  const DiscreteTable *discrete;
   const SelectionTable *selection;
   const TermTable *terms;
   // `constrain` costs as much as a step, so chains call it only at every `thin`-th one.

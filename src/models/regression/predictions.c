@@ -6,6 +6,7 @@
 // `quantity` "link" takes one predictor, whichever R wants, and nothing of the family.
 #include "models/regression/kernels/kernels.h"
 #include "models/regression/open.h"
+#include "r/settings.h"
 
 // One column of a group term. Each row has a predictor's value, and the place of its level, counted
 // from 1: among the stored variables, or beyond them if the level is new.
@@ -209,16 +210,6 @@ static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, Family *fam
                     .log_auxiliary = all + count};
 }
 
-static Stream read_seed(SEXP list) {
-  SEXP bytes = field(list, "seed");
-  if (TYPEOF(bytes) != RAWSXP || Rf_xlength(bytes) != STREAM_BYTES) {
-    fail_damaged("seed", "32 bytes");
-  }
-  Stream seed;
-  stream_load(&seed, RAW(bytes));
-  return seed;
-}
-
 static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, size_t rows) {
   EffectColumn column = {.values = doubles_field(list, "values", rows),
                          .root_length = (size_t)Rf_xlength(field(list, "root")) / stored->count};
@@ -226,7 +217,7 @@ static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, siz
   column.places = places_field(list, "places", rows, stored->columns + most_new, true);
   if (most_new > 0) {
     column.root = doubles_field(list, "root", column.root_length * stored->count);
-    column.seed = read_seed(list);
+    column.seed = read_seed(field(list, "seed"));
   }
   return column;
 }

@@ -11,7 +11,7 @@ static bool has_limits(Limits limits) {
   return !is_value(limits.lower, -INFINITY) || !is_value(limits.upper, INFINITY);
 }
 
-static void check_parameters(const Network *network, const Stochastic *node, const Law *law) {
+void check_parameters(const Network *network, const Stochastic *node, const Law *law) {
   if (is_impossible(law->distribution->validity(network->unrolled.g, law->parameters))) {
     const Scope scope = node_scope(network, node);
     fail_in(&scope, "the parameters of `%s` are not valid for `%s`.", law->distribution->name,

@@ -37,6 +37,9 @@ typedef struct {
 // A model with no continuous unknown gets one standard normal coordinate, whose `node` is -1.
 JointDensity joint_density(const Network *network);
 
+// Fails if they are constants that are not valid.
+void check_parameters(const Network *network, const Stochastic *node, const Law *law);
+
 // Fails unless an observed node's data can occur.
 Expr log_likelihood(const Network *network, const Stochastic *node, const NodeLaw *at);
 

@@ -12,7 +12,8 @@ enum {
   ON_RANDOM = 4,
   ON_HYPERPARAMETER = 8,
   ON_REFERENCE = 16, // a number of the map that is fixed while chains run
-  ON_ANYTHING = 31
+  ON_SLOPE = 32,     // a gradient that is passed back through the map
+  ON_ANYTHING = 63
 };
 
 typedef struct {

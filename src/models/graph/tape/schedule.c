@@ -109,22 +109,21 @@ static void write_section(TapeWriter *tape, const char *name, size_t count, cons
   }
 }
 
-void add_shared_section(TapeWriter *tape, const char *name, size_t count, const Expr *outputs) {
-  write_section(tape, name, count, outputs, true);
-}
-
 void add_section(TapeWriter *tape, const char *name, size_t count, const Expr *outputs) {
   write_section(tape, name, count, outputs, false);
 }
 
 void hoist_section(TapeWriter *tape, const char *name, size_t count, const Expr *roots,
-                   unsigned kinds) {
+                   unsigned kinds, size_t shown) {
   Graph *const g = tape->g;
   bool *const needed = heap_take(g->heap, g->nodes.count, sizeof(bool));
   for (size_t k = 0; k < count; k++) {
     needed[roots[k].node] = true;
   }
   Exprs hoisted = {0};
+  for (size_t k = count - shown; k < count; k++) {
+    PUSH(g->heap, hoisted, roots[k]);
+  }
   for (int node = (int)g->nodes.count - 1; node > 0; node--) {
     if (needed[node] && !(node_at(g, node)->kinds & ~kinds)) {
       PUSH(g->heap, hoisted, (Expr){1, 0, node});
@@ -135,7 +134,7 @@ void hoist_section(TapeWriter *tape, const char *name, size_t count, const Expr 
     }
   }
   heap_free(g->heap, needed);
-  add_shared_section(tape, name, hoisted.count, hoisted.at);
+  write_section(tape, name, hoisted.count, hoisted.at, true);
 }
 
 void end_tape(TapeWriter *tape, SEXP parent, const char *name) {

@@ -17,13 +17,11 @@ typedef struct {
 // The list is on R's protection stack until end_tape().
 TapeWriter begin_tape(Graph *g, size_t horizon, size_t input_count, const Expr *inputs);
 
-// Shared sections come first. A later section takes their results as they stand, so they must run
-// before it, and again whenever their inputs have changed.
-void add_shared_section(TapeWriter *tape, const char *name, size_t count, const Expr *outputs);
-
-// A shared section of all that the `roots` need and that depends on no other kinds than these.
+// Sections that are added later take this one's results as they stand, so it must run before them.
+// It has all that the `roots` need and that depends on no other kinds than these.
+// Its outputs begin with the last `shown` of the roots, which must be such.
 void hoist_section(TapeWriter *tape, const char *name, size_t count, const Expr *roots,
-                   unsigned kinds);
+                   unsigned kinds, size_t shown);
 
 // Its outputs last until another section runs.
 void add_section(TapeWriter *tape, const char *name, size_t count, const Expr *outputs);

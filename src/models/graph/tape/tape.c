@@ -22,7 +22,7 @@ static void run_scalars(const Machine *machine, const int *places, Run run) {
         at[which] = slots[places[1 + which]].lane[p];
       }
       slots[places[0]].lane[p] = table->value          ? table->value(at)
-                                 : machine->generators ? table->draw(&machine->generators[p], at)
+                                 : machine->generators[p] ? table->draw(machine->generators[p], at)
                                                        : NAN;
     }
   }

@@ -1,0 +1,49 @@
+# Starting values, as JAGS's `inits` give them: on the variables' own scales, and for any of them.
+
+# For each chain, a value or NA for each of the target's `latent` elements.
+read_inits <- function(target, init, chains) {
+  is_one <- !is.list(init) || !is.null(names(init)) && !all(vapply(init, is.list, NA))
+  init <- init_by_chain(init, chains, is_one || length(init) == 0)
+  if (length(init) != chains) {
+    abort("`init` has ", count_of(length(init), "list"), ", but there are ", chains, " chains.")
+  }
+  lapply(init, latent_values, target = target)
+}
+
+latent_values <- function(init, target) {
+  values <- rep(NA_real_, length(target$latent$place))
+  if (length(init) > 0 && (is.null(names(init)) || !(is.list(init) || is.numeric(init)))) {
+    reject_argument("init", "a named list, a list of one for each chain, or a function", init)
+  }
+  variables <- target$variables
+  # JAGS's own generators mean nothing here.
+  for (name in setdiff(names(init), c(".RNG.name", ".RNG.seed", ".RNG.state"))) {
+    number <- match(name, variables$name)
+    if (is.na(number) || variables$unknown[number] == 0) {
+      reject_names("init", name, variables$name[variables$unknown > 0], "unknowns")
+    }
+    given <- plain_numbers(init[[name]])
+    if (!(is.numeric(given) || is.logical(given)) || length(given) != variables$length[number]) {
+      expected <- paste(count_of(variables$length[number], "number"), "(NA leaves one open)")
+      reject_argument(paste0("init$", name), expected, given)
+    }
+    own <- which(target$latent$variable == number)
+    values[own] <- given[target$latent$place[own]]
+  }
+  values
+}
+
+# The `coordinates` and `discrete` values of a start with these `given` values. What they leave open
+# is as in the coordinates `fallback`, or else is central in its prior, with some `noise`.
+model_start <- function(target, given = NULL, fallback = NA_real_, noise = 0) {
+  count <- length(target$latent$place)
+  given <- given %||% rep(NA_real_, count)
+  inputs <- c(given, rep_len(fallback, target$dim), noise)
+  found <- drop(run_tape(target$start_tape, "start", inputs, stored = 1))
+  values <- utils::tail(found, count)
+  missed <- which(!(abs(values - given) <= 1e-6 * abs(given) + 1e-9) %in% TRUE & !is.na(given))
+  list(
+    coordinates = found[seq_len(target$dim)], missed = missed,
+    discrete = found[target$dim + seq_along(target$discrete)]
+  )
+}

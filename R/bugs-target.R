@@ -1,0 +1,108 @@
+# The target of a model in the BUGS language. It is plain data:
+# - `program`, `data` and `prior_only` are the model, from which the likelihood and predictions are
+#   compiled when they are asked for;
+# - `tape`, `map_tape`, `start_tape`, `moves` and the rest of what src/models/graph/compile gives;
+# - `variables`, with a row for each of the program's, which counts its elements of each kind;
+# - once a run has prepared it, the `graph_map` (R/bugs-search.R), and a possible value of each
+#   `discrete` unknown that is moved.
+
+model_target <- function(code, data, monitor, dialect, prior_only) {
+  program <- read_program(code, dialect)
+  data <- with_data_block(program, read_model_data(data, program))
+  spec <- compiler_spec(program, program$model, data)
+  stems <- monitored_stems(monitor, spec$variables)
+  has_deviance <- "deviance" %in% setdiff(stems, spec$variables)
+  compiled <- .Call(C_compile_model, c(spec, list(
+    prior_only = check_flag(prior_only, "prior_only"), most_derived = most_derived,
+    monitor = if (!is.null(monitor)) spec$variables %in% stems, deviance = has_deviance
+  )))
+  variables <- c(list(name = spec$variables), compiled$variables)
+  check_has_unknowns(variables)
+  names <- c(compiled$names, if (has_deviance) "deviance")
+  roles <- c(rep(model_roles(variables), variables$stored), if (has_deviance) "variable")
+  chosen <- if (is.null(monitor)) seq_along(names) else select_variables(monitor, names, "monitor")
+  compiled$tape$variables$outputs <- compiled$tape$variables$outputs[chosen]
+  target <- new_target(
+    "graph",
+    title = paste0(if (prior_only) "the prior of a ", "model in the BUGS language"),
+    names = names[chosen], roles = roles[chosen], program = program, data = data,
+    prior_only = prior_only, variables = variables,
+    unconstrained = paste("unconstrained", compiled$coordinates),
+    discrete = clamp(numeric(length(compiled$moves$lower)), compiled$moves$lower, Inf)
+  )
+  kept <- setdiff(names(compiled), c("names", "variables", "coordinates"))
+  target[c("dim", kept)] <- c(list(length(compiled$coordinates)), compiled[kept])
+  if (length(target$discrete) > 0) target$moves$reach <- move_reach(target$discrete)
+  target
+}
+
+# About three standard deviations of a count of that size.
+move_reach <- function(values) 3 * sqrt(abs(values) + 1)
+
+monitored_stems <- function(monitor, variables) {
+  if (is.null(monitor)) {
+    return(NULL)
+  }
+  if (!is.character(monitor) || length(monitor) == 0 || anyNA(monitor)) {
+    reject_argument("monitor", "names of the model's variables, or NULL", monitor)
+  }
+  stems <- sub("[[].*", "", monitor)
+  is_known <- stems %in% c(variables, "deviance")
+  if (!all(is_known)) reject_names("monitor", monitor[!is_known], variables)
+  stems
+}
+
+check_has_unknowns <- function(variables) {
+  if (sum(variables$unknown) == 0) {
+    abort("The model has no unknowns: every node with a distribution is in `data`.")
+  }
+}
+
+# Scalars, short derived vectors and unknowns with fixed priors are at the top of a model.
+model_roles <- function(variables, short = 10, most_top = 50) {
+  is_derived <- variables$unknown == 0
+  most <- ifelse(is_derived, short, ifelse(variables$has_parents, 1, most_top))
+  ifelse(variables$stored <= most, "variable", "effect")
+}
+
+#' @export
+target_traits.pdmp_target_graph <- function(target) { # nolint
+  with_traits(NextMethod(),
+    fit_class = "pdmp_model", parameter_count = 0, min_ess = usual_min_ess, fits_own_map = TRUE,
+    has_steps = isTRUE(target$has_jumps), has_holes = TRUE, discrete = target$discrete,
+    most_dense = 40
+  )
+}
+
+#' @export
+without_map.pdmp_target_graph <- function(target) { # nolint
+  if (length(target$discrete) > 0) {
+    abort(
+      "This model has discrete unknowns that are moved and not summed out, so its density is not ",
+      "a function of the continuous ones alone."
+    )
+  }
+  target$graph_map <- NULL
+  target
+}
+
+#' @export
+sampler_coordinates.pdmp_target_graph <- function(target, x) { # nolint
+  if (is.null(target$graph_map)) NextMethod() else list(position = drop(map_positions(target, x)))
+}
+
+#' @export
+sampler_metric.pdmp_target_graph <- function(target, metric) { # nolint
+  if (!is.null(metric)) {
+    abort("A model in the BUGS language chooses its own coordinates, so it takes no given `metric`.")
+  }
+  metric
+}
+
+#' @export
+with_constraints.pdmp_target_graph <- function(target, constraints) { # nolint
+  abort(
+    "A model in the BUGS language cannot have walls or atoms. Write its bounds with T(, ), and ",
+    "select variables by indicators with dbern()."
+  )
+}

@@ -1,0 +1,219 @@
+#include "models/graph/map/approximation.h"
+
+#include "models/graph/map/hyperparameters.h"
+
+// Slopes, and pairs of them, may be so many in any model and so many per node.
+enum { FREE_SLOPES = 2000000, SLOPES_PER_NODE = 10 };
+
+// Where the factor would be too dear, the data and then the priors too add only to the diagonal.
+typedef enum { COUPLE_ALL, COUPLE_PRIORS, COUPLE_NONE } Coupling;
+
+typedef struct {
+  Split value;
+  int label;
+} SplitSlope;
+
+typedef struct {
+  const JointDensity *density;
+  Graph *g;
+  Approximation *a;
+  Jacobian jacobian;
+  Coupling coupling;
+  LIST(SplitSlope) slopes; // of the term in hand
+  Ints reference_of;       // each node that is a statistic, from 1
+  Substitution at_center;
+  // Sums of statistics, tagged with their factor of the hyperparameters.
+  Triples curvatures, scores;
+  Sums sums;
+  int *unexplained; // the gradient, less the scores that are kept apart
+} Builder;
+
+static Expr frozen(Builder *b, Expr statistic) {
+  if (is_constant(statistic)) {
+    return statistic;
+  }
+  Graph *const g = b->g;
+  EXTEND(g->heap, b->reference_of, (size_t)statistic.node + 1);
+  if (!b->reference_of.at[statistic.node]) {
+    PUSH(g->heap, b->a->statistics, (Expr){1, 0, statistic.node});
+    PUSH(g->heap, b->a->references, new_input(g, ON_REFERENCE, 0, (Range){-INFINITY, INFINITY}));
+    b->reference_of.at[statistic.node] = (int)b->a->references.count;
+  }
+  return affine(b->a->references.at[b->reference_of.at[statistic.node] - 1], statistic.scale, statistic.offset);
+}
+
+static bool is_coupled(const Builder *b, const NodeTerm *term) {
+  return b->coupling == COUPLE_ALL || (b->coupling == COUPLE_PRIORS && term->of_prior);
+}
+
+static const Slope *slopes_of(const Builder *b, const NodeTerm *term, size_t *count) {
+  const Span span = b->jacobian.of_node[term->term.predictor.node];
+  *count = span.count;
+  return b->jacobian.slopes.at + span.first;
+}
+
+static bool find_pattern(Builder *b, double budget) {
+  Graph *const g = b->g;
+  Triples entries = {0};
+  double room = FREE_SLOPES + SLOPES_PER_NODE * (double)g->nodes.count;
+  for (const NodeTerm *term = b->density->terms.at; room > 0 && term < b->density->terms.at + b->density->terms.count; term++) {
+    size_t count;
+    const Slope *const slopes = slopes_of(b, term, &count);
+    room -= is_coupled(b, term) ? (double)count * (double)count / 2 : 0;
+    for (size_t k = 0; room > 0 && is_coupled(b, term) && k < count; k++) {
+      for (size_t j = 0; j < k && b->a->is_latent[slopes[k].label]; j++) {
+        if (b->a->is_latent[slopes[j].label]) {
+          find_pair(g->heap, &entries, slopes[j].label, slopes[k].label, 0);
+        }
+      }
+      pace(&g->pacer, 4 * k);
+    }
+  }
+  const bool is_found = room > 0 && find_factor_pattern(g, b->density->continuous.count, b->a->is_latent, &entries, budget, &b->a->pattern);
+  free_triples(g->heap, &entries);
+  return is_found;
+}
+
+// A discrete unknown may switch a term off, and its slopes need then not be finite.
+static Expr weighted(Graph *g, Expr weight, Expr a) {
+  return depends_on(g, weight, ON_DISCRETE) ? apply2(g, OP_WEIGHT, weight, a) : times(g, weight, a);
+}
+
+static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr weight) {
+  Graph *const g = b->g;
+  for (size_t k = 0; k < b->slopes.count; k++) {
+    const SplitSlope row = b->slopes.at[k];
+    const Expr row_outer = times(g, outer, row.value.outer);
+    const Expr row_weight = weighted(g, weight, row.value.rest);
+    for (size_t j = is_coupled(b, term) ? 0 : k; j <= k; j++) {
+      const SplitSlope column = b->slopes.at[j];
+      const Expr factor = times(g, row_outer, column.value.outer);
+      const int tag = is_value(factor, 1) ? 0 : node_of(g, factor);
+      const Expr product = weighted(g, row_weight, column.value.rest);
+      add_to_sum(g, &b->sums, &find_pair(g->heap, &b->curvatures, row.label, column.label, tag)->sum, product);
+    }
+  }
+}
+
+// The score moves with the hyperparameters by their factor, and by what they add to the predictor.
+static void add_scores(Builder *b, const NodeTerm *term, Split scale, Expr weight) {
+  Graph *const g = b->g;
+  const Expr predictor = term->term.predictor;
+  const bool is_shifted = depends_on(g, predictor, ON_HYPERPARAMETER) && !is_value(term->term.score, 0);
+  const Expr shift = is_shifted ? minus(g, substitute(&b->at_center, predictor), frozen(b, predictor)) : constant(0);
+  for (size_t k = 0; k < b->slopes.count; k++) {
+    const SplitSlope slope = b->slopes.at[k];
+    const Expr factor = times(g, scale.outer, slope.value.outer);
+    if (!is_constant(factor)) {
+      const Expr score = times(g, times(g, scale.rest, term->term.score), slope.value.rest);
+      const int tag = node_of(g, factor);
+      add_to_sum(g, &b->sums, &find_triple(g->heap, &b->scores, slope.label, 0, tag)->sum, score);
+    }
+    if (is_shifted) {
+      const Expr pull = times(g, times(g, factor, shift), frozen(b, times(g, weight, slope.value.rest)));
+      add_to_sum(g, &b->a->sums, &b->a->slope[slope.label], pull);
+    }
+  }
+}
+
+// `own` holds the sum of the curvatures along each coordinate that is a hyperparameter.
+static void add_term(Builder *b, const NodeTerm *term, int *own) {
+  Graph *const g = b->g;
+  const ScoringTerm *const parts = &term->term;
+  // What discrete unknowns steer is frozen as a whole, since the map must not depend on them.
+  const bool is_steered = depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE) ||
+                          depends_on(g, parts->weight, ON_DISCRETE) || depends_on(g, parts->score, ON_DISCRETE);
+  const bool is_frozen = is_steered || (!is_coupled(b, term) && !term->of_prior);
+  size_t count;
+  const Slope *const slopes = slopes_of(b, term, &count);
+  b->slopes.count = 0;
+  for (size_t k = 0; k < count; k++) {
+    const Expr value = scaled(slopes[k].value, parts->predictor.scale);
+    if (b->a->is_latent[slopes[k].label]) {
+      PUSH(g->heap, b->slopes, (SplitSlope){is_frozen ? (Split){constant(1), value} : split_off_hyperparameters(g, value), slopes[k].label});
+      b->a->is_linear &= term->of_prior || !depends_on(g, value, ON_CONTINUOUS);
+    } else {
+      add_to_sum(g, &b->sums, &own[slopes[k].label], weighted(g, times(g, parts->scale, parts->weight), times(g, value, value)));
+    }
+  }
+  if (b->slopes.count > 0) {
+    const Split scale = is_frozen ? (Split){constant(1), parts->scale} : split_off_hyperparameters(g, parts->scale);
+    const Expr weight = times(g, scale.rest, parts->weight);
+    add_curvatures(b, term, scale.outer, weight);
+    if (!is_frozen) {
+      add_scores(b, term, scale, weight);
+    }
+  }
+}
+
+static void freeze_sums(Builder *b, const Expr *gradient) {
+  Graph *const g = b->g;
+  Approximation *const a = b->a;
+  for (const Triple *entry = b->curvatures.list.at; entry < b->curvatures.list.at + b->curvatures.list.count; entry++) {
+    const Expr value = times(g, entry->tag ? expr_of(g, entry->tag) : constant(1), frozen(b, finish_sum(g, &b->sums, entry->sum)));
+    add_to_sum(g, &a->sums, &find_pair(g->heap, &a->precision, entry->row, entry->column, 0)->sum, value);
+  }
+  for (const Triple *entry = b->scores.list.at; entry < b->scores.list.at + b->scores.list.count; entry++) {
+    const Expr factor = expr_of(g, entry->tag);
+    const Expr score = finish_sum(g, &b->sums, entry->sum);
+    add_to_sum(g, &a->sums, &a->slope[entry->row], times(g, factor, frozen(b, score)));
+    add_to_sum(g, &b->sums, &b->unexplained[entry->row], negated(times(g, factor, score)));
+  }
+  for (size_t k = 0; k < b->density->continuous.count; k++) {
+    if (a->is_latent[k]) {
+      add_to_sum(g, &b->sums, &b->unexplained[k], gradient[k]);
+      add_to_sum(g, &a->sums, &a->slope[k], frozen(b, finish_sum(g, &b->sums, b->unexplained[k])));
+    }
+  }
+}
+
+static Jacobian term_gradients(const JointDensity *density) {
+  Graph *const g = density->g;
+  Expr *const roots = heap_take(g->heap, 2 * density->terms.count, sizeof(Expr));
+  for (size_t k = 0; k < density->terms.count; k++) {
+    roots[2 * k] = density->terms.at[k].term.predictor;
+    roots[2 * k + 1] = density->terms.at[k].term.scale;
+  }
+  const Jacobian jacobian = forward_gradients(g, 2 * density->terms.count, roots, density->continuous.count,
+                                              FREE_SLOPES + SLOPES_PER_NODE * g->nodes.count);
+  heap_free(g->heap, roots);
+  return jacobian;
+}
+
+Approximation approximate(const JointDensity *density, const Expr *gradient, double budget) {
+  Graph *const g = density->g;
+  const size_t count = density->continuous.count;
+  Approximation a = {.is_latent = heap_take(g->heap, count, sizeof(bool)),
+                     .center = heap_take(g->heap, count, sizeof(Expr)),
+                     .curvatures = heap_take(g->heap, count, sizeof(Expr)),
+                     .slope = heap_take(g->heap, count, sizeof(int)),
+                     .is_linear = true};
+  Builder b = {.density = density, .g = g, .a = &a, .jacobian = term_gradients(density),
+               .at_center = new_substitution(g, ON_CONTINUOUS),
+               .unexplained = heap_take(g->heap, 2 * count, sizeof(int))};
+  a.hyperparameters = choose_hyperparameters(density, &b.jacobian);
+  for (size_t k = 0; k < count; k++) {
+    const Expr input = density->continuous.at[k].input;
+    a.is_latent[k] = depends_on(g, input, ON_CONTINUOUS);
+    if (a.is_latent[k]) {
+      bind_input(&b.at_center, input.node, a.center[k] = frozen(&b, input));
+    }
+  }
+  // With no hyperparameter, the factor is found once and only its solves cost anything.
+  while (!find_pattern(&b, a.hyperparameters.count == 0 ? 10 * budget : budget)) {
+    b.coupling++;
+  }
+  int *const own = b.unexplained + count;
+  for (size_t k = 0; k < density->terms.count; k++) {
+    add_term(&b, &density->terms.at[k], own);
+  }
+  freeze_sums(&b, gradient);
+  for (size_t k = 0; k < a.hyperparameters.count; k++) {
+    a.curvatures[k] = finish_sum(g, &b.sums, own[a.hyperparameters.at[k]]);
+  }
+  void *const done[] = {b.jacobian.slopes.at, b.jacobian.of_node, b.sums.summands.at, b.sums.gathered.at, b.reference_of.at, b.at_center.known.at};
+  for (size_t k = 0; k < sizeof(done) / sizeof(done[0]); k++) {
+    heap_free(g->heap, done[k]);
+  }
+  return a;
+}
