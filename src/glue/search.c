@@ -38,7 +38,8 @@ static bool mean_gradient(const Objective *f, double *out) {
   target->table->batch->gradients(target, &f->batch);
   memset(out, 0, target->dim * sizeof(double));
   for (size_t p = 0; p < f->batch.count; p++) {
-    vector_add_scaled(target->kernels, target->dim, 1 / (double)f->batch.count, f->batch.out[p], out);
+    vector_add_scaled(target->kernels, target->dim, 1 / (double)f->batch.count, f->batch.out[p],
+                      out);
   }
   return isfinite(vector_dot(target->kernels, target->dim, out, out));
 }
@@ -52,7 +53,8 @@ typedef struct {
   size_t count;
 } History;
 
-static void find_direction(const Target *target, const History *history, const double *gradient, double *direction) {
+static void find_direction(const Target *target, const History *history, const double *gradient,
+                           double *direction) {
   const Kernels *const kernels = target->kernels;
   const size_t dim = target->dim;
   const size_t oldest = history->count - smaller(history->count, MEMORY);
@@ -65,17 +67,22 @@ static void find_direction(const Target *target, const History *history, const d
   }
   if (history->count > 0) {
     const size_t at = (history->count - 1) % MEMORY;
-    vector_scale(dim, history->products[at] / vector_dot(kernels, dim, history->changes[at], history->changes[at]), direction, direction);
+    vector_scale(dim,
+                 history->products[at] /
+                     vector_dot(kernels, dim, history->changes[at], history->changes[at]),
+                 direction, direction);
   }
   for (size_t k = oldest; k < history->count; k++) {
     const size_t at = k % MEMORY;
-    const double share = vector_dot(kernels, dim, history->changes[at], direction) / history->products[at];
+    const double share =
+        vector_dot(kernels, dim, history->changes[at], direction) / history->products[at];
     vector_add_scaled(kernels, dim, shares[at] - share, history->steps[at], direction);
   }
 }
 
 // Leaves the better point in `trial` and its gradient in `next`, and returns its potential.
-static double search_line(Objective *f, const double *x, double level, const double *direction, double slope, double *trial, double *next) {
+static double search_line(Objective *f, const double *x, double level, const double *direction,
+                          double slope, double *trial, double *next) {
   enum { MOST_TRIES = 60 };
   double length = 1;
   for (int tries = 0; tries < MOST_TRIES; tries++) {
@@ -107,7 +114,8 @@ static double descend(Objective *f, double *x, double level, size_t iterations) 
   iterations *= isfinite(level) && mean_gradient(f, gradient);
   for (size_t iteration = 0, idle = 0; iteration < iterations && idle < 2; iteration++) {
     find_direction(target, &history, gradient, direction);
-    const double found = search_line(f, x, level, direction, vector_dot(target->kernels, dim, gradient, direction), trial, next);
+    const double found = search_line(
+        f, x, level, direction, vector_dot(target->kernels, dim, gradient, direction), trial, next);
     if (!(found < level)) {
       break;
     }
@@ -161,8 +169,11 @@ SEXP pdmp_move_discrete(SEXP handle, SEXP point, SEXP moves, SEXP seed) {
   }
   Stream stream = read_seed(seed);
   double change = 0;
-  const PointBatch batch = {1, {take_vector(R_NilValue, as_doubles(point, "x", target->dim), target->dim)},
-                            {take_memory(R_NilValue, target->scratch_bytes, 1)}, {&change}};
+  const PointBatch batch = {
+      1,
+      {take_vector(R_NilValue, as_doubles(point, "x", target->dim), target->dim)},
+      {take_memory(R_NilValue, target->scratch_bytes, 1)},
+      {&change}};
   for (size_t k = as_count(moves, "moves", 0, INT_MAX); k > 0; k--) {
     check_interrupt();
     table->move(target, &batch, (Stream *[]){&stream});

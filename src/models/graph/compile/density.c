@@ -19,7 +19,8 @@ void check_parameters(const Network *network, const Stochastic *node, const Law 
   }
 }
 
-static void check_possible(const Network *network, const Stochastic *node, const NodeLaw *at, Expr log_density) {
+static void check_possible(const Network *network, const Stochastic *node, const NodeLaw *at,
+                           Expr log_density) {
   if (is_constant(log_density) && !isfinite(log_density.offset)) {
     check_parameters(network, node, &at->law);
     const Scope scope = node_scope(network, node);
@@ -27,8 +28,8 @@ static void check_possible(const Network *network, const Stochastic *node, const
     if (node->role != NODE_OBSERVED) {
       fail_in(&scope, "no value of `%s` is possible within its limits.", name.text);
     }
-    fail_in(&scope, "`%s` is %.10g%s, which %s `%s` with these parameters.", name.text, at->x[0].offset,
-            node->length > 1 ? " and begins a value" : "",
+    fail_in(&scope, "`%s` is %.10g%s, which %s `%s` with these parameters.", name.text,
+            at->x[0].offset, node->length > 1 ? " and begins a value" : "",
             log_density.offset > 0 ? "has infinite density under" : "is outside the support of",
             at->law.distribution->name);
   }
@@ -41,15 +42,19 @@ Expr log_likelihood(const Network *network, const Stochastic *node, const NodeLa
   const Expr validity = is_censored ? law->distribution->validity(g, law->parameters)
                                     : law_validity(g, law, at->x, false);
   check_possible(network, node, at, validity);
-  const Expr found = plus(g, validity, is_censored ? law_log_chance(g, law, at->within) : law_log_density(g, law, at->x));
+  const Expr found =
+      plus(g, validity,
+           is_censored ? law_log_chance(g, law, at->within) : law_log_density(g, law, at->x));
   check_possible(network, node, at, found);
   return found;
 }
 
-static Expr add_coordinate(JointDensity *d, unsigned kind, const Stochastic *node, size_t part, Range range) {
+static Expr add_coordinate(JointDensity *d, unsigned kind, const Stochastic *node, size_t part,
+                           Range range) {
   Coordinates *const list = kind == ON_DISCRETE ? &d->discrete : &d->continuous;
   const Expr input = new_input(d->g, kind, list->count, range);
-  PUSH(d->g->heap, *list, (Coordinate){input, node ? (int)(node - d->network->nodes.at) : -1, (int)part});
+  PUSH(d->g->heap, *list,
+       (Coordinate){input, node ? (int)(node - d->network->nodes.at) : -1, (int)part});
   return input;
 }
 
@@ -60,12 +65,14 @@ static void add_term(JointDensity *d, const Stochastic *node, bool of_prior, Sco
 }
 
 // Returns false if the distribution has none.
-static bool add_scoring_terms(JointDensity *d, const Stochastic *node, const NodeLaw *at, bool of_prior) {
+static bool add_scoring_terms(JointDensity *d, const Stochastic *node, const NodeLaw *at,
+                              bool of_prior) {
   const Law *const law = &at->law;
   if (!law->distribution->scoring) {
     return false;
   }
-  ScoringTerm *const terms = temporary_room(d->g, 2 * law->length + law->parameters[0].length, sizeof(ScoringTerm));
+  ScoringTerm *const terms =
+      temporary_room(d->g, 2 * law->length + law->parameters[0].length, sizeof(ScoringTerm));
   const size_t count = law->distribution->scoring(d->g, law->parameters, at->x, of_prior, terms);
   for (size_t k = 0; k < count; k++) {
     add_term(d, node, of_prior, terms[k]);
@@ -73,7 +80,8 @@ static bool add_scoring_terms(JointDensity *d, const Stochastic *node, const Nod
   // All of a matrix is a scale, whatever its factorisation shows.
   for (size_t k = 0; k < law->distribution->parameter_count; k++) {
     for (size_t j = 0; law->parameters[k].rank == 2 && j < law->parameters[k].length; j++) {
-      add_term(d, node, of_prior, (ScoringTerm){constant(0), law->parameters[k].at[j], constant(0), constant(0)});
+      add_term(d, node, of_prior,
+               (ScoringTerm){constant(0), law->parameters[k].at[j], constant(0), constant(0)});
     }
   }
   return count > 0;
@@ -85,11 +93,13 @@ static void add_outer_product(JointDensity *d, const Stochastic *node, Expr log_
 }
 
 // Sums over discrete unknowns are cheaper in probabilities than in their logarithms.
-static void add_factor(JointDensity *d, const Stochastic *node, const NodeLaw *at, Expr log_density, Expr extra) {
+static void add_factor(JointDensity *d, const Stochastic *node, const NodeLaw *at, Expr log_density,
+                       Expr extra) {
   Graph *const g = d->g;
   const Law *const law = &at->law;
   Factor factor = {log_density, constant(1), (int)(node - d->network->nodes.at)};
-  if (law->distribution->probability && depends_on(g, log_density, ON_DISCRETE) && !has_limits(law->truncation)) {
+  if (law->distribution->probability && depends_on(g, log_density, ON_DISCRETE) &&
+      !has_limits(law->truncation)) {
     factor.log = law_validity(g, law, at->x, false);
     factor.chance = law->distribution->probability(g, law->parameters, at->x);
   }
@@ -112,10 +122,12 @@ static bool *constant_responses(const Network *network) {
   return flags;
 }
 
-static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at, bool is_trick) {
+static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at,
+                         bool is_trick) {
   const Expr log_density = log_likelihood(d->network, node, at);
   if (node->role == NODE_CENSORED) {
-    PUSH(d->g->heap, d->factors, (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
+    PUSH(d->g->heap, d->factors,
+         (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
   } else {
     add_factor(d, node, at, log_density, constant(0));
   }
@@ -131,15 +143,20 @@ static void add_continuous(JointDensity *d, const Stochastic *node, const NodeLa
   const bool is_vector = law->distribution->support == SUPPORT_REAL && law->length > 1;
   Expr *const u = temporary_exprs(g, count);
   for (size_t k = 0; k < count; k++) {
-    u[k] = is_vector && is_constant(at->x[k]) ? at->x[k] : add_coordinate(d, ON_CONTINUOUS, node, k, (Range){-INFINITY, INFINITY});
+    u[k] = is_vector && is_constant(at->x[k])
+               ? at->x[k]
+               : add_coordinate(d, ON_CONTINUOUS, node, k, (Range){-INFINITY, INFINITY});
   }
   const Expr jacobian = law_constrain(g, law, at->within, u, at->x);
-  const Expr log_density = sum_of(g, 3, (Expr[]){law_validity(g, law, at->x, true), law_log_density(g, law, at->x), jacobian});
+  const Expr log_density = sum_of(
+      g, 3, (Expr[]){law_validity(g, law, at->x, true), law_log_density(g, law, at->x), jacobian});
   check_possible(d->network, node, at, log_density);
   PUSH(g->heap, d->factors, (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
-  if (!add_scoring_terms(d, node, at, true) || has_limits(law->truncation) || has_limits(at->within)) {
+  if (!add_scoring_terms(d, node, at, true) || has_limits(law->truncation) ||
+      has_limits(at->within)) {
     for (size_t k = 0; k < count; k++) {
-      add_term(d, node, true, (ScoringTerm){u[k], constant(1), constant(INFORMATION_OF_LIMITS), constant(0)});
+      add_term(d, node, true,
+               (ScoringTerm){u[k], constant(1), constant(INFORMATION_OF_LIMITS), constant(0)});
     }
   }
 }
@@ -148,7 +165,8 @@ static void add_continuous(JointDensity *d, const Stochastic *node, const NodeLa
 static void add_discrete(JointDensity *d, const Stochastic *node, const NodeLaw *at) {
   Graph *const g = d->g;
   const Limits limits = law_limits(g, &at->law, at->within);
-  const Range range = {ceil(range_of(g, limits.lower).lower), floor(range_of(g, limits.upper).upper)};
+  const Range range = {ceil(range_of(g, limits.lower).lower),
+                       floor(range_of(g, limits.upper).upper)};
   if (!(range.lower <= range.upper)) {
     check_possible(d->network, node, at, constant(-INFINITY));
   }
@@ -159,7 +177,8 @@ static void add_discrete(JointDensity *d, const Stochastic *node, const NodeLaw 
   if (count < node->length) {
     at->x[count] = minus(g, limits.upper, sum_of(g, count, at->x));
   }
-  const Expr log_density = plus(g, law_validity(g, &at->law, at->x, false), law_log_density(g, &at->law, at->x));
+  const Expr log_density =
+      plus(g, law_validity(g, &at->law, at->x, false), law_log_density(g, &at->law, at->x));
   check_possible(d->network, node, at, log_density);
   const Expr inside = plus(g, apply1(g, OP_REQUIRE, minus(g, at->x[0], at->within.lower)),
                            apply1(g, OP_REQUIRE, minus(g, at->within.upper, at->x[0])));
@@ -182,7 +201,9 @@ JointDensity joint_density(const Network *network) {
     const Mark mark = mark_temporaries(g);
     const NodeLaw at = law_of(network, node, &d.values);
     if (node->role != NODE_LATENT) {
-      add_observed(&d, node, &at, is_discrete(statement->distribution) && is_constant_response[statement->target.index]);
+      add_observed(&d, node, &at,
+                   is_discrete(statement->distribution) &&
+                       is_constant_response[statement->target.index]);
     } else {
       check_parameters(network, node, &at.law);
       (is_discrete(statement->distribution) ? add_discrete : add_continuous)(&d, node, &at);
@@ -192,7 +213,8 @@ JointDensity joint_density(const Network *network) {
   }
   if (d.continuous.count == 0) {
     const Expr u = add_coordinate(&d, ON_CONTINUOUS, NULL, 0, (Range){-INFINITY, INFINITY});
-    PUSH(g->heap, d.factors, (Factor){affine(times(g, u, u), -0.5, -0.5 * log(2 * M_PI)), constant(1), -1});
+    PUSH(g->heap, d.factors,
+         (Factor){affine(times(g, u, u), -0.5, -0.5 * log(2 * M_PI)), constant(1), -1});
     PUSH(g->heap, d.terms, (NodeTerm){{u, constant(1), constant(1), u}, -1, true});
   }
   return d;

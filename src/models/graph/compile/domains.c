@@ -17,7 +17,8 @@ Entry assigned_entry(Domains *domains, const Factor *factor) {
 void fail_impossible(const JointDensity *density, size_t unknown) {
   const Stochastic *const node = &density->network->nodes.at[density->discrete.at[unknown].node];
   const Scope scope = node_scope(density->network, node);
-  fail_in(&scope, "the data are impossible at every value of `%s`.", node_name(density->network, node).text);
+  fail_in(&scope, "the data are impossible at every value of `%s`.",
+          node_name(density->network, node).text);
 }
 
 static int rising(const void *a, const void *b) {
@@ -28,7 +29,8 @@ static void find_scope(Domains *domains, DiscreteFactor *factor) {
   Graph *const g = domains->density->g;
   Ints *const scope = &factor->scope;
   scope->count = 0;
-  factor->size = find_inputs(g, 2, (Expr[]){factor->factor.log, factor->factor.chance}, ON_DISCRETE, scope);
+  factor->size =
+      find_inputs(g, 2, (Expr[]){factor->factor.log, factor->factor.chance}, ON_DISCRETE, scope);
   size_t listed = 0;
   for (size_t k = 0; k < scope->count; k++) {
     scope->at[listed] = (int)input_label(g, scope->at[k]);
@@ -51,7 +53,8 @@ static void drop_impossible_values(Domains *domains, size_t unknown) {
   size_t kept = 0;
   for (size_t k = 0; is_linked && k < domain->values.count; k++) {
     restart_substitution(&domains->assignment);
-    bind_input(&domains->assignment, domains->density->discrete.at[unknown].input.node, constant(domain->values.at[k]));
+    bind_input(&domains->assignment, domains->density->discrete.at[unknown].input.node,
+               constant(domain->values.at[k]));
     bool is_possible = true;
     for (size_t j = 0; is_possible && j < domain->factors.count; j++) {
       const DiscreteFactor *const factor = &domains->factors.at[domain->factors.at[j]];
@@ -83,7 +86,8 @@ static void replace_known(Domains *domains, const Ints *known, Ints *next) {
       if (is_zero_entry(entry) || entry.undefined) {
         fail_impossible(density, (size_t)known->at[k]);
       }
-      if (!same_expr(entry.log, factor->factor.log) || !same_expr(entry.chance, factor->factor.chance)) {
+      if (!same_expr(entry.log, factor->factor.log) ||
+          !same_expr(entry.chance, factor->factor.chance)) {
         factor->factor = (Factor){entry.log, entry.chance, factor->factor.node};
         find_scope(domains, factor);
         if (factor->scope.count == 1) {
@@ -123,17 +127,22 @@ static void propagate(Domains *domains) {
 
 Domains find_domains(const JointDensity *density) {
   Graph *const g = density->g;
-  Domains domains = {density, new_substitution(g, ON_DISCRETE), heap_take(g->heap, density->discrete.count, sizeof(Domain)), {0}};
+  Domains domains = {density,
+                     new_substitution(g, ON_DISCRETE),
+                     heap_take(g->heap, density->discrete.count, sizeof(Domain)),
+                     {0}};
   for (size_t k = 0; k < density->discrete.count; k++) {
     const Range range = range_of(g, density->discrete.at[k].input);
-    const size_t count = range.upper - range.lower < MOST_VALUES ? (size_t)(range.upper - range.lower) + 1 : 0;
+    const size_t count =
+        range.upper - range.lower < MOST_VALUES ? (size_t)(range.upper - range.lower) + 1 : 0;
     for (size_t j = 0; j < count; j++) {
       PUSH(g->heap, domains.domains[k].values, range.lower + (double)j);
     }
   }
   for (size_t k = 0; k < density->factors.count; k++) {
     DiscreteFactor factor = {.factor = density->factors.at[k]};
-    if (depends_on(g, factor.factor.log, ON_DISCRETE) || depends_on(g, factor.factor.chance, ON_DISCRETE)) {
+    if (depends_on(g, factor.factor.log, ON_DISCRETE) ||
+        depends_on(g, factor.factor.chance, ON_DISCRETE)) {
       find_scope(&domains, &factor);
       for (size_t j = 0; j < factor.scope.count; j++) {
         PUSH(g->heap, domains.domains[factor.scope.at[j]].factors, (int)domains.factors.count);

@@ -152,7 +152,8 @@ static void extract_common_term(Elimination *e, int unknown, size_t count, Entry
   if (e->joint.count == 0 && first->undefined) {
     const Network *const network = e->domains.density->network;
     const Scope scope = node_scope(network, &network->nodes.at[first->undefined - 1]);
-    fail_in(&scope, "at a possible value of its discrete unknowns, an index is out of range or chooses an element that is not defined.");
+    fail_in(&scope, "at a possible value of its discrete unknowns, an index is out of range or "
+                    "chooses an element that is not defined.");
   }
   PUSH(e->g->heap, e->result.terms, first->log);
   if (e->joint.count == 0) {
@@ -273,12 +274,15 @@ static Components find_components(Elimination *e) {
   for (size_t k = 0; k < e->domains.factors.count; k++) {
     const DiscreteFactor *const factor = &e->domains.factors.at[k];
     if (factor->scope.count > 0) {
-      Component *const component = &components.at[numbers[root_of(parents, factor->scope.at[0])] - 1];
+      Component *const component =
+          &components.at[numbers[root_of(parents, factor->scope.at[0])] - 1];
       PUSH(heap, component->factors, (int)k);
-      component->work += table_size(e, factor->scope.at, factor->scope.count) * (double)factor->size;
+      component->work +=
+          table_size(e, factor->scope.at, factor->scope.count) * (double)factor->size;
     }
   }
-  for (Component *component = components.at; component < components.at + components.count; component++) {
+  for (Component *component = components.at; component < components.at + components.count;
+       component++) {
     open_tables(e, component, false);
     component->largest_table = rehearse(e, &component->unknowns, table_limits[0]);
   }
@@ -290,7 +294,8 @@ static void keep_factor(Elimination *e, const Factor *factor) {
 }
 
 // False if that proves too dear. The nodes that it has made do no harm.
-static bool sum_components(Elimination *e, const Components *components, double limit, size_t model_size) {
+static bool sum_components(Elimination *e, const Components *components, double limit,
+                           size_t model_size) {
   double work = 0;
   for (size_t k = 0; k < components->count; k++) {
     work += components->at[k].largest_table <= limit ? components->at[k].work : 0;
@@ -360,12 +365,14 @@ static void bind_draws(Elimination *e) {
     }
     const bool has_gaps = values->at[values->count - 1] - values->at[0] >= (double)values->count;
     bind_input(&e->result.draws, unknowns->at[unknown].input.node,
-               has_gaps ? pick(g, shifted(place, 1), values->count, options) : shifted(place, values->at[0]));
+               has_gaps ? pick(g, shifted(place, 1), values->count, options)
+                        : shifted(place, values->at[0]));
     release_temporaries(g, mark);
   }
   for (size_t k = 0; k < unknowns->count; k++) {
     if (size_of(e, (int)k) == 1) {
-      bind_input(&e->result.draws, unknowns->at[k].input.node, constant(e->domains.domains[k].values.at[0]));
+      bind_input(&e->result.draws, unknowns->at[k].input.node,
+                 constant(e->domains.domains[k].values.at[0]));
     }
   }
 }
@@ -380,7 +387,8 @@ Marginal sum_out(const JointDensity *density) {
                    .place = heap_take(g->heap, count, sizeof(int)),
                    .result.draws = new_substitution(g, ON_DISCRETE)};
   const Components components = find_components(&e);
-  for (const double *limit = table_limits; !sum_components(&e, &components, *limit, model_size); limit++) {
+  for (const double *limit = table_limits; !sum_components(&e, &components, *limit, model_size);
+       limit++) {
     e.result.terms.count = e.result.moved.count = e.conditionals.count = 0;
   }
   for (size_t k = 0; k < count; k++) {

@@ -9,24 +9,29 @@ enum { FREE_PRODUCTS = 20000, PRODUCTS_PER_NODE = 3 };
 
 static void add_coordinate_names(const JointDensity *density, SEXP result) {
   const Network *const network = density->network;
-  SEXP names = add_field(result, "coordinates", Rf_allocVector(STRSXP, (R_xlen_t)density->continuous.count));
+  SEXP names =
+      add_field(result, "coordinates", Rf_allocVector(STRSXP, (R_xlen_t)density->continuous.count));
   for (size_t k = 0; k < density->continuous.count; k++) {
     const Coordinate *const at = &density->continuous.at[k];
     const Stochastic *const node = at->node < 0 ? NULL : &network->nodes.at[at->node];
     SET_STRING_ELT(names, (R_xlen_t)k,
-                   Rf_mkChar(node ? element_name(variable_of(network, node), element_of(network, node, (size_t)at->part)).text : "(none)"));
+                   Rf_mkChar(node ? element_name(variable_of(network, node),
+                                                 element_of(network, node, (size_t)at->part))
+                                        .text
+                                  : "(none)"));
   }
 }
 
-// Whether the potential has a step or a wall across the continuous unknowns. The tests of parameters
-// do not count, since data keep most posteriors away from those.
+// Whether the potential has a step or a wall across the continuous unknowns. The tests of
+// parameters do not count, since data keep most posteriors away from those.
 static bool has_jumps(const Graph *g, Expr potential) {
   bool *const needed = heap_take(g->heap, (size_t)potential.node + 1, sizeof(bool));
   needed[potential.node] = true;
   bool found = false;
   for (int node = potential.node; node > 0 && !found; node--) {
     const Node *const at = node_at(g, node);
-    found = needed[node] && at->kinds & ON_CONTINUOUS && operations[at->op].jumps && at->op != OP_REQUIRE;
+    found = needed[node] && at->kinds & ON_CONTINUOUS && operations[at->op].jumps &&
+            at->op != OP_REQUIRE;
     for (size_t k = 0; needed[node] && at->op != OP_REQUIRE && k < at->count; k++) {
       needed[operand_at(g, node, k)] = true;
     }
@@ -56,7 +61,8 @@ static SEXP compile_model(Heap *heap, SEXP spec) {
   const size_t dim = density.continuous.count;
   Expr *const inputs = heap_take(heap, dim + marginal.moved.count, sizeof(Expr));
   for (size_t k = 0; k < dim + marginal.moved.count; k++) {
-    inputs[k] = k < dim ? density.continuous.at[k].input : density.discrete.at[marginal.moved.at[k - dim]].input;
+    inputs[k] = k < dim ? density.continuous.at[k].input
+                        : density.discrete.at[marginal.moved.at[k - dim]].input;
   }
   const Expr potential = potential_of(g, &marginal.terms);
   Expr *const gradient = heap_take(heap, dim, sizeof(Expr));
@@ -78,9 +84,11 @@ static SEXP compile_model(Heap *heap, SEXP spec) {
   end_tape(&tape, result, "tape");
   write_map(&density, &approximation, result);
   write_start(&density, &marginal, result);
-  add_field(result, "hyperparameters", ints_to_r(approximation.hyperparameters.at, approximation.hyperparameters.count));
+  add_field(result, "hyperparameters",
+            ints_to_r(approximation.hyperparameters.at, approximation.hyperparameters.count));
   add_field(result, "is_linear", Rf_ScalarLogical(approximation.is_linear));
-  add_field(result, "summed", Rf_ScalarInteger((int)(density.discrete.count - marginal.moved.count)));
+  add_field(result, "summed",
+            Rf_ScalarInteger((int)(density.discrete.count - marginal.moved.count)));
   result = without_spare_fields(result);
   UNPROTECT(1);
   return result;
@@ -101,7 +109,10 @@ static SEXP run_data_block(Heap *heap, SEXP spec) {
     SEXP values = SET_VECTOR_ELT(result, (R_xlen_t)k, new_doubles(variable->length));
     for (size_t j = 0; j < variable->length; j++) {
       const Element element = variable->elements[j];
-      REAL(values)[j] = element.instance ? element.value.offset : variable->data ? variable->data[j] : NA_REAL;
+      REAL(values)
+      [j] = element.instance ? element.value.offset
+            : variable->data ? variable->data[j]
+                             : NA_REAL;
     }
     int extents[MOST_RANK];
     for (size_t j = 0; j < variable->rank; j++) {

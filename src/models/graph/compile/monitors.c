@@ -13,7 +13,8 @@ static Census *take_census(const JointDensity *density, const Marginal *marginal
   const Network *const network = density->network;
   const Unrolling *const u = &network->unrolled;
   Census *const census = heap_take(u->g->heap, u->program.variable_count, sizeof(Census));
-  for (const Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count; node++) {
+  for (const Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count;
+       node++) {
     Census *const about = &census[statement_of(network, node)->target.index];
     for (size_t k = 0; k < node->length; k++) {
       ++*(is_constant(node_value(network, node, k)) ? &about->observed : &about->unknown);
@@ -23,7 +24,10 @@ static Census *take_census(const JointDensity *density, const Marginal *marginal
     }
   }
   for (size_t k = 0; k < marginal->moved.count; k++) {
-    census[statement_of(network, &network->nodes.at[density->discrete.at[marginal->moved.at[k]].node])->target.index].moved++;
+    census[statement_of(network,
+                        &network->nodes.at[density->discrete.at[marginal->moved.at[k]].node])
+               ->target.index]
+        .moved++;
   }
   for (size_t k = 0; k < u->program.variable_count; k++) {
     const Variable *const variable = &u->program.variables[k];
@@ -52,7 +56,9 @@ static void choose_stored(const Program *program, SEXP spec, Census *census) {
     Census *least = NULL;
     for (Census *about = census; about < census + program->variable_count; about++) {
       about->is_stored |= about->unknown > 0;
-      least = !about->is_stored && about->derived > 0 && (!least || about->derived < least->derived) ? about : least;
+      least = !about->is_stored && about->derived > 0 && (!least || about->derived < least->derived)
+                  ? about
+                  : least;
     }
     if (!least || (room -= least->derived) < 0) {
       return;
@@ -68,7 +74,8 @@ static void simulate_the_rest(JointDensity *density, Marginal *marginal) {
   Graph *const g = density->g;
   if (marginal->moved.count < density->discrete.count) {
     Exprs bound = {0};
-    for (const Unknown *unknown = u->unknowns.at; unknown < u->unknowns.at + u->unknowns.count; unknown++) {
+    for (const Unknown *unknown = u->unknowns.at; unknown < u->unknowns.at + u->unknowns.count;
+         unknown++) {
       const Expr input = u->program.variables[unknown->variable].elements[unknown->element].value;
       if (network->nodes.at[unknown->node].role == NODE_LATENT) {
         PUSH(g->heap, bound, input);
@@ -88,7 +95,8 @@ static void simulate_the_rest(JointDensity *density, Marginal *marginal) {
       check_parameters(network, node, &at.law);
       law_draw(g, &at.law, at.within, at.x);
       // A draw from parameters that are not valid is NaN.
-      const Expr invalid = apply2(g, OP_LESS, at.law.distribution->validity(g, at.law.parameters), constant(0));
+      const Expr invalid =
+          apply2(g, OP_LESS, at.law.distribution->validity(g, at.law.parameters), constant(0));
       for (size_t j = 0; j < node->length; j++) {
         at.x[j] = apply3(g, OP_SELECT, invalid, constant(NAN), at.x[j]);
       }
@@ -102,7 +110,8 @@ static void simulate_the_rest(JointDensity *density, Marginal *marginal) {
 static Expr deviance(JointDensity *density) {
   const Network *const network = density->network;
   Exprs terms = {0};
-  for (const Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count; node++) {
+  for (const Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count;
+       node++) {
     if (node->role == NODE_OBSERVED) {
       const Mark mark = mark_temporaries(density->g);
       const NodeLaw at = law_of(network, node, &density->values);
@@ -113,15 +122,24 @@ static Expr deviance(JointDensity *density) {
   return scaled(potential_of(density->g, &terms), 2);
 }
 
-static void add_census(const Program *program, const Census *census, const int *stored, SEXP result) {
-  static const char *const names[] = {"unknown", "observed", "derived", "moved", "has_parents", "stored", "length", "is_defined"};
+static void add_census(const Program *program, const Census *census, const int *stored,
+                       SEXP result) {
+  static const char *const names[] = {"unknown",     "observed", "derived", "moved",
+                                      "has_parents", "stored",   "length",  "is_defined"};
   const size_t columns = sizeof(names) / sizeof(names[0]);
   SEXP table = add_field(result, "variables", new_fields(columns));
   for (size_t j = 0; j < columns; j++) {
-    int *const column = INTEGER(add_field(table, names[j], Rf_allocVector(INTSXP, (R_xlen_t)program->variable_count)));
+    int *const column = INTEGER(
+        add_field(table, names[j], Rf_allocVector(INTSXP, (R_xlen_t)program->variable_count)));
     for (size_t k = 0; k < program->variable_count; k++) {
-      const int row[] = {census[k].unknown, census[k].observed, census[k].derived, census[k].moved, census[k].has_parents,
-                         stored[k], (int)program->variables[k].length, program->variables[k].statements.count > 0};
+      const int row[] = {census[k].unknown,
+                         census[k].observed,
+                         census[k].derived,
+                         census[k].moved,
+                         census[k].has_parents,
+                         stored[k],
+                         (int)program->variables[k].length,
+                         program->variables[k].statements.count > 0};
       column[k] = row[j];
     }
   }
@@ -145,10 +163,13 @@ Exprs monitored_values(JointDensity *density, Marginal *marginal, SEXP spec, SEX
   Ints places = {0};
   for (size_t k = 0; k < u->program.variable_count; k++) {
     const Variable *const variable = &u->program.variables[k];
-    for (size_t j = 0; census[k].is_stored && variable->progress == FINISHED && j < variable->length; j++) {
+    for (size_t j = 0;
+         census[k].is_stored && variable->progress == FINISHED && j < variable->length; j++) {
       if (is_shown(variable, j, with_data)) {
         const bool is_defined = variable->elements && variable->elements[j].instance;
-        PUSH(heap, values, is_defined ? substitute(&density->values, variable->elements[j].value) : constant(variable->data[j]));
+        PUSH(heap, values,
+             is_defined ? substitute(&density->values, variable->elements[j].value)
+                        : constant(variable->data[j]));
         PUSH(heap, places, (int)j);
         stored[k]++;
       }
@@ -157,7 +178,9 @@ Exprs monitored_values(JointDensity *density, Marginal *marginal, SEXP spec, SEX
   SEXP names = add_field(result, "names", Rf_allocVector(STRSXP, (R_xlen_t)values.count));
   for (size_t k = 0, next = 0; k < u->program.variable_count; k++) {
     for (int j = 0; j < stored[k]; j++, next++) {
-      SET_STRING_ELT(names, (R_xlen_t)next, Rf_mkChar(element_name(&u->program.variables[k], (size_t)places.at[next]).text));
+      SET_STRING_ELT(
+          names, (R_xlen_t)next,
+          Rf_mkChar(element_name(&u->program.variables[k], (size_t)places.at[next]).text));
     }
   }
   add_census(&u->program, census, stored, result);

@@ -43,17 +43,20 @@ static void add_lists(Heap *heap, SEXP parent, const char *name, size_t count, c
 static void add_domains(const JointDensity *density, const Ints *moved, SEXP list) {
   double *const lower = REAL(add_field(list, "lower", new_doubles(moved->count)));
   double *const upper = REAL(add_field(list, "upper", new_doubles(moved->count)));
-  int *const unordered = INTEGER(add_field(list, "unordered", Rf_allocVector(INTSXP, (R_xlen_t)moved->count)));
+  int *const unordered =
+      INTEGER(add_field(list, "unordered", Rf_allocVector(INTSXP, (R_xlen_t)moved->count)));
   for (size_t k = 0; k < moved->count; k++) {
     const Coordinate *const unknown = &density->discrete.at[moved->at[k]];
     const Range range = range_of(density->g, unknown->input);
     lower[k] = range.lower;
     upper[k] = range.upper;
-    unordered[k] = statement_of(density->network, &density->network->nodes.at[unknown->node])->distribution->support == SUPPORT_CATEGORY;
+    unordered[k] = statement_of(density->network, &density->network->nodes.at[unknown->node])
+                       ->distribution->support == SUPPORT_CATEGORY;
   }
 }
 
-void write_moves(const JointDensity *density, const Marginal *marginal, TapeWriter *tape, SEXP result) {
+void write_moves(const JointDensity *density, const Marginal *marginal, TapeWriter *tape,
+                 SEXP result) {
   Graph *const g = density->g;
   const Ints *const moved = &marginal->moved;
   int *const place_of = heap_take(g->heap, density->discrete.count, sizeof(int));

@@ -10,7 +10,8 @@ typedef struct {
   Ints variables, places;
 } Columns;
 
-static void add_column(const Network *network, const Stochastic *node, size_t k, Expr output, Columns *columns) {
+static void add_column(const Network *network, const Stochastic *node, size_t k, Expr output,
+                       Columns *columns) {
   Heap *const heap = network->unrolled.g->heap;
   const Expr value = node_value(network, node, k);
   PUSH(heap, columns->outputs, output);
@@ -29,7 +30,8 @@ static bool has_data(const Network *network, const Stochastic *node) {
 
 // An interval of a value that is integrated out counts as that value's observation. A vector that
 // is partly missing counts whole, with the draws of its missing elements.
-static void add_log_likelihood(const Network *network, const Stochastic *node, NodeLaw *at, Columns *columns) {
+static void add_log_likelihood(const Network *network, const Stochastic *node, NodeLaw *at,
+                               Columns *columns) {
   Graph *const g = network->unrolled.g;
   const Expr value = node->role == NODE_INTERVAL ? constant(0)
                      : node->role == NODE_LATENT ? law_log_density(g, &at->law, at->x)
@@ -39,7 +41,8 @@ static void add_log_likelihood(const Network *network, const Stochastic *node, N
   }
 }
 
-static void add_draw(const Network *network, const Stochastic *node, NodeLaw *at, Columns *columns) {
+static void add_draw(const Network *network, const Stochastic *node, NodeLaw *at,
+                     Columns *columns) {
   law_draw(network->unrolled.g, &at->law, no_limits(), at->x);
   for (size_t k = 0; k < node->length; k++) {
     if (node->role == NODE_CENSORED || is_constant(node_value(network, node, k))) {
@@ -48,10 +51,13 @@ static void add_draw(const Network *network, const Stochastic *node, NodeLaw *at
   }
 }
 
-static SEXP new_names(const Program *program, size_t count, const int *variables, const int *places) {
+static SEXP new_names(const Program *program, size_t count, const int *variables,
+                      const int *places) {
   SEXP names = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)count));
   for (size_t k = 0; k < count; k++) {
-    SET_STRING_ELT(names, (R_xlen_t)k, Rf_mkChar(element_name(&program->variables[variables[k] - 1], (size_t)places[k] - 1).text));
+    SET_STRING_ELT(
+        names, (R_xlen_t)k,
+        Rf_mkChar(element_name(&program->variables[variables[k] - 1], (size_t)places[k] - 1).text));
   }
   UNPROTECT(1);
   return names;
@@ -69,7 +75,8 @@ static void write_tape(const Unrolling *u, const Exprs *outputs, SEXP result) {
     variables[k] = unknown.variable + 1;
     variables[needed.count + k] = unknown.element + 1;
   }
-  add_field(result, "inputs", new_names(&u->program, needed.count, variables, variables + needed.count));
+  add_field(result, "inputs",
+            new_names(&u->program, needed.count, variables, variables + needed.count));
   TapeWriter tape = begin_tape(g, 0, needed.count, inputs);
   add_section(&tape, "columns", outputs->count, outputs->at);
   end_tape(&tape, result, "tape");
@@ -83,7 +90,8 @@ static SEXP compile_observed(Heap *heap, SEXP spec) {
   const bool draws = flag_field(spec, "draws");
   Substitution nothing = new_substitution(u->g, 0);
   Columns columns = {0};
-  for (const Stochastic *node = network.nodes.at; node < network.nodes.at + network.nodes.count; node++) {
+  for (const Stochastic *node = network.nodes.at; node < network.nodes.at + network.nodes.count;
+       node++) {
     if (wanted[statement_of(&network, node)->target.index] != 0 && has_data(&network, node)) {
       const Mark mark = mark_temporaries(u->g);
       NodeLaw at = law_of(&network, node, &nothing);
@@ -92,7 +100,8 @@ static SEXP compile_observed(Heap *heap, SEXP spec) {
     }
   }
   SEXP result = PROTECT(new_fields(6));
-  add_field(result, "names", new_names(&u->program, columns.outputs.count, columns.variables.at, columns.places.at));
+  add_field(result, "names",
+            new_names(&u->program, columns.outputs.count, columns.variables.at, columns.places.at));
   add_field(result, "observed", doubles_to_r(columns.observed.at, columns.observed.count));
   add_field(result, "variable", ints_to_r(columns.variables.at, columns.variables.count));
   add_field(result, "place", ints_to_r(columns.places.at, columns.places.count));

@@ -11,7 +11,8 @@
 Exprs monitored_values(JointDensity *density, Marginal *marginal, SEXP spec, SEXP result);
 
 // Adds `moves`, and the sections `fixed` and `factors` (see run/moves.c).
-void write_moves(const JointDensity *density, const Marginal *marginal, TapeWriter *tape, SEXP result);
+void write_moves(const JointDensity *density, const Marginal *marginal, TapeWriter *tape,
+                 SEXP result);
 
 // Adds `start_tape`, and the `latent` elements by their variables and places. Its inputs are a
 // value or NaN for each of those, a coordinate or NaN to fall back on, and the size of some noise.

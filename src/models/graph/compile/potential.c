@@ -25,7 +25,8 @@ typedef struct {
 // False unless the node is the square of a short linear form.
 static bool add_square(Squares *s, int node, double weight) {
   Graph *const g = s->g;
-  if (node_at(g, node)->op != OP_MULTIPLY || operand_at(g, node, 0) != operand_at(g, node, 1) || !(weight > 0)) {
+  if (node_at(g, node)->op != OP_MULTIPLY || operand_at(g, node, 0) != operand_at(g, node, 1) ||
+      !(weight > 0)) {
     return false;
   }
   Square square = {0, weight, 0, s->multiples.count, 0, node};
@@ -45,7 +46,8 @@ static bool add_square(Squares *s, int node, double weight) {
     }
     square.offset += top.scale * at->offset;
     for (size_t k = 0; k < at->count; k++) {
-      PUSH(g->heap, s->stack, (Expr){top.scale * weight_at(g, top.node, k), 0, operand_at(g, top.node, k)});
+      PUSH(g->heap, s->stack,
+           (Expr){top.scale * weight_at(g, top.node, k), 0, operand_at(g, top.node, k)});
     }
   }
   square.count = s->multiples.count - square.first;
@@ -110,7 +112,8 @@ static bool add_reduced(Squares *s, const Square *squares, size_t count, Exprs *
       }
     }
   }
-  const bool pays = s->columns.count <= MOST_COLUMNS && s->columns.count * (s->columns.count + 5) <= entries;
+  const bool pays =
+      s->columns.count <= MOST_COLUMNS && s->columns.count * (s->columns.count + 5) <= entries;
   if (pays) {
     add_triangle(s, squares, count, out);
   }
@@ -123,7 +126,8 @@ static bool add_reduced(Squares *s, const Square *squares, size_t count, Exprs *
 static int by_pattern(const void *a, const void *b) {
   const Square *const first = a;
   const Square *const second = b;
-  return first->pattern != second->pattern ? (first->pattern > second->pattern ? 1 : -1) : first->node - second->node;
+  return first->pattern != second->pattern ? (first->pattern > second->pattern ? 1 : -1)
+                                           : first->node - second->node;
 }
 
 // Tries all the squares at once, and then those of each pattern, such as the rows of one group.
@@ -177,7 +181,8 @@ Expr potential_of(Graph *g, const Exprs *terms) {
   int *const uses = heap_take(g->heap, 2 * (size_t)count, sizeof(int));
   int *const inner_sums = uses + count;
   for (int node = 1; node < count; node++) {
-    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY && operand_at(g, node, 0) != operand_at(g, node, 1)) {
+    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY &&
+        operand_at(g, node, 0) != operand_at(g, node, 1)) {
       uses[operand_at(g, node, 0)]++;
       uses[operand_at(g, node, 1)]++;
     }
@@ -186,7 +191,8 @@ Expr potential_of(Graph *g, const Exprs *terms) {
   for (int node = 1; node < count; node++) {
     int shared = 0;
     int rest = node;
-    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY && operand_at(g, node, 0) != operand_at(g, node, 1)) {
+    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY &&
+        operand_at(g, node, 0) != operand_at(g, node, 1)) {
       const size_t which = uses[operand_at(g, node, 1)] > uses[operand_at(g, node, 0)];
       if (uses[operand_at(g, node, which)] > 1) {
         shared = operand_at(g, node, which);
@@ -211,7 +217,14 @@ Expr potential_of(Graph *g, const Exprs *terms) {
       PUSH(g->heap, total, node == 0 ? sum : times(g, expr_of(g, node), sum));
     }
   }
-  void *const done[] = {weights, uses, sums.summands.at, inner.at, reduced.at, squares.multiples.at, squares.squares.at, squares.column_of.at};
+  void *const done[] = {weights,
+                        uses,
+                        sums.summands.at,
+                        inner.at,
+                        reduced.at,
+                        squares.multiples.at,
+                        squares.squares.at,
+                        squares.column_of.at};
   for (size_t k = 0; k < sizeof(done) / sizeof(done[0]); k++) {
     heap_free(g->heap, done[k]);
   }

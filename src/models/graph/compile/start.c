@@ -16,10 +16,12 @@ static Expr any_input(Graph *g) {
 }
 
 static Expr finite_or(Graph *g, Expr a, Expr otherwise) {
-  return apply3(g, OP_SELECT, apply2(g, OP_LESS, apply1(g, OP_ABS, a), constant(INFINITY)), a, otherwise);
+  return apply3(g, OP_SELECT, apply2(g, OP_LESS, apply1(g, OP_ABS, a), constant(INFINITY)), a,
+                otherwise);
 }
 
-static void start_continuous(Start *s, const Stochastic *node, const NodeLaw *at, const Expr *given) {
+static void start_continuous(Start *s, const Stochastic *node, const NodeLaw *at,
+                             const Expr *given) {
   Graph *const g = s->g;
   const size_t count = law_dimension(&at->law);
   Expr *const u = temporary_exprs(g, 2 * count);

@@ -113,7 +113,8 @@ Expr power(Graph *g, Expr a, Expr b) {
     return b.offset < 0 ? apply1(g, OP_RECIPROCAL, positive) : positive;
   }
   // A negative base needs a whole exponent, and 0 has no logarithm.
-  const bool may_be_whole = is_constant(b) ? size == floor(size) : depends_on(g, b, ON_DISCRETE | ON_RANDOM);
+  const bool may_be_whole =
+      is_constant(b) ? size == floor(size) : depends_on(g, b, ON_DISCRETE | ON_RANDOM);
   if ((may_be_whole && !is_nonnegative(g, a)) || (is_constant(a) && !(a.offset > 0))) {
     return operation_node(g, OP_POWER, 2, (Expr[]){a, b});
   }
@@ -175,7 +176,8 @@ static Expr reciprocal_rule(Graph *g, Expr a) {
   if (a.offset != 0) {
     return unary_node(g, OP_RECIPROCAL, a);
   }
-  return scaled(is_multiple(g, a, OP_RECIPROCAL) ? inner(g, a) : unary_node(g, OP_RECIPROCAL, bare(a)),
+  return scaled(is_multiple(g, a, OP_RECIPROCAL) ? inner(g, a)
+                                                 : unary_node(g, OP_RECIPROCAL, bare(a)),
                 1 / a.scale);
 }
 
@@ -209,7 +211,8 @@ Expr apply1(Graph *g, Operation op, Expr a) {
 }
 
 Expr apply2(Graph *g, Operation op, Expr a, Expr b) {
-  if (op == OP_MULTIPLY || (op == OP_WEIGHT && (is_constant(a) || (is_constant(b) && isfinite(b.offset))))) {
+  if (op == OP_MULTIPLY ||
+      (op == OP_WEIGHT && (is_constant(a) || (is_constant(b) && isfinite(b.offset))))) {
     return times(g, a, b);
   }
   if (op == OP_POWER) {

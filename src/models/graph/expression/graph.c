@@ -46,7 +46,8 @@ static Range node_range(const Graph *g, const Node *node) {
   Range range = {node->offset, node->offset};
   if (node->op == OP_LINEAR) {
     for (size_t k = 0; k < node->count; k++) {
-      const Range term = scaled_range(node_at(g, operands[k])->range, g->weights.at[node->first + k]);
+      const Range term =
+          scaled_range(node_at(g, operands[k])->range, g->weights.at[node->first + k]);
       range = (Range){range.lower + term.lower, range.upper + term.upper};
     }
   } else if (node->op == OP_PICK) {
@@ -189,8 +190,9 @@ static int by_node(const void *a, const void *b) {
   const Expr *const first = a;
   const Expr *const second = b;
   // Ties are broken, so that rounding does not depend on the library's sort.
-  return first->node != second->node ? (first->node > second->node) - (first->node < second->node)
-                                     : (first->scale > second->scale) - (first->scale < second->scale);
+  return first->node != second->node
+             ? (first->node > second->node) - (first->node < second->node)
+             : (first->scale > second->scale) - (first->scale < second->scale);
 }
 
 static void sort_by_node(Expr *terms, size_t count) {
@@ -321,7 +323,8 @@ Expr finish_sum(Graph *g, Sums *sums, int sum) {
   sums->gathered.count = 0;
   for (; sum; sum = sums->summands.at[sum].earlier) {
     const Summand term = sums->summands.at[sum];
-    PUSH(g->heap, sums->gathered, term.node ? (Expr){term.scale, 0, term.node} : constant(term.scale));
+    PUSH(g->heap, sums->gathered,
+         term.node ? (Expr){term.scale, 0, term.node} : constant(term.scale));
   }
   // Terms mostly come in the order of their nodes, which spares the sort.
   Expr *const terms = sums->gathered.at;

@@ -39,7 +39,8 @@ static Expr frozen(Builder *b, Expr statistic) {
     PUSH(g->heap, b->a->references, new_input(g, ON_REFERENCE, 0, (Range){-INFINITY, INFINITY}));
     b->reference_of.at[statistic.node] = (int)b->a->references.count;
   }
-  return affine(b->a->references.at[b->reference_of.at[statistic.node] - 1], statistic.scale, statistic.offset);
+  return affine(b->a->references.at[b->reference_of.at[statistic.node] - 1], statistic.scale,
+                statistic.offset);
 }
 
 static bool is_coupled(const Builder *b, const NodeTerm *term) {
@@ -56,7 +57,8 @@ static bool find_pattern(Builder *b, double budget) {
   Graph *const g = b->g;
   Triples entries = {0};
   double room = FREE_SLOPES + SLOPES_PER_NODE * (double)g->nodes.count;
-  for (const NodeTerm *term = b->density->terms.at; room > 0 && term < b->density->terms.at + b->density->terms.count; term++) {
+  for (const NodeTerm *term = b->density->terms.at;
+       room > 0 && term < b->density->terms.at + b->density->terms.count; term++) {
     size_t count;
     const Slope *const slopes = slopes_of(b, term, &count);
     room -= is_coupled(b, term) ? (double)count * (double)count / 2 : 0;
@@ -69,7 +71,9 @@ static bool find_pattern(Builder *b, double budget) {
       pace(&g->pacer, 4 * k);
     }
   }
-  const bool is_found = room > 0 && find_factor_pattern(g, b->density->continuous.count, b->a->is_latent, &entries, budget, &b->a->pattern);
+  const bool is_found =
+      room > 0 && find_factor_pattern(g, b->density->continuous.count, b->a->is_latent, &entries,
+                                      budget, &b->a->pattern);
   free_triples(g->heap, &entries);
   return is_found;
 }
@@ -90,7 +94,8 @@ static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr we
       const Expr factor = times(g, row_outer, column.value.outer);
       const int tag = is_value(factor, 1) ? 0 : node_of(g, factor);
       const Expr product = weighted(g, row_weight, column.value.rest);
-      add_to_sum(g, &b->sums, &find_pair(g->heap, &b->curvatures, row.label, column.label, tag)->sum, product);
+      add_to_sum(g, &b->sums,
+                 &find_pair(g->heap, &b->curvatures, row.label, column.label, tag)->sum, product);
     }
   }
 }
@@ -99,8 +104,11 @@ static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr we
 static void add_scores(Builder *b, const NodeTerm *term, Split scale, Expr weight) {
   Graph *const g = b->g;
   const Expr predictor = term->term.predictor;
-  const bool is_shifted = depends_on(g, predictor, ON_HYPERPARAMETER) && !is_value(term->term.score, 0);
-  const Expr shift = is_shifted ? minus(g, substitute(&b->at_center, predictor), frozen(b, predictor)) : constant(0);
+  const bool is_shifted =
+      depends_on(g, predictor, ON_HYPERPARAMETER) && !is_value(term->term.score, 0);
+  const Expr shift = is_shifted
+                         ? minus(g, substitute(&b->at_center, predictor), frozen(b, predictor))
+                         : constant(0);
   for (size_t k = 0; k < b->slopes.count; k++) {
     const SplitSlope slope = b->slopes.at[k];
     const Expr factor = times(g, scale.outer, slope.value.outer);
@@ -110,7 +118,8 @@ static void add_scores(Builder *b, const NodeTerm *term, Split scale, Expr weigh
       add_to_sum(g, &b->sums, &find_triple(g->heap, &b->scores, slope.label, 0, tag)->sum, score);
     }
     if (is_shifted) {
-      const Expr pull = times(g, times(g, factor, shift), frozen(b, times(g, weight, slope.value.rest)));
+      const Expr pull =
+          times(g, times(g, factor, shift), frozen(b, times(g, weight, slope.value.rest)));
       add_to_sum(g, &b->a->sums, &b->a->slope[slope.label], pull);
     }
   }
@@ -121,8 +130,9 @@ static void add_term(Builder *b, const NodeTerm *term, int *own) {
   Graph *const g = b->g;
   const ScoringTerm *const parts = &term->term;
   // What discrete unknowns steer is frozen as a whole, since the map must not depend on them.
-  const bool is_steered = depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE) ||
-                          depends_on(g, parts->weight, ON_DISCRETE) || depends_on(g, parts->score, ON_DISCRETE);
+  const bool is_steered =
+      depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE) ||
+      depends_on(g, parts->weight, ON_DISCRETE) || depends_on(g, parts->score, ON_DISCRETE);
   const bool is_frozen = is_steered || (!is_coupled(b, term) && !term->of_prior);
   size_t count;
   const Slope *const slopes = slopes_of(b, term, &count);
@@ -130,14 +140,19 @@ static void add_term(Builder *b, const NodeTerm *term, int *own) {
   for (size_t k = 0; k < count; k++) {
     const Expr value = scaled(slopes[k].value, parts->predictor.scale);
     if (b->a->is_latent[slopes[k].label]) {
-      PUSH(g->heap, b->slopes, (SplitSlope){is_frozen ? (Split){constant(1), value} : split_off_hyperparameters(g, value), slopes[k].label});
+      PUSH(g->heap, b->slopes,
+           (SplitSlope){is_frozen ? (Split){constant(1), value}
+                                  : split_off_hyperparameters(g, value),
+                        slopes[k].label});
       b->a->is_linear &= term->of_prior || !depends_on(g, value, ON_CONTINUOUS);
     } else {
-      add_to_sum(g, &b->sums, &own[slopes[k].label], weighted(g, times(g, parts->scale, parts->weight), times(g, value, value)));
+      add_to_sum(g, &b->sums, &own[slopes[k].label],
+                 weighted(g, times(g, parts->scale, parts->weight), times(g, value, value)));
     }
   }
   if (b->slopes.count > 0) {
-    const Split scale = is_frozen ? (Split){constant(1), parts->scale} : split_off_hyperparameters(g, parts->scale);
+    const Split scale =
+        is_frozen ? (Split){constant(1), parts->scale} : split_off_hyperparameters(g, parts->scale);
     const Expr weight = times(g, scale.rest, parts->weight);
     add_curvatures(b, term, scale.outer, weight);
     if (!is_frozen) {
@@ -149,11 +164,15 @@ static void add_term(Builder *b, const NodeTerm *term, int *own) {
 static void freeze_sums(Builder *b, const Expr *gradient) {
   Graph *const g = b->g;
   Approximation *const a = b->a;
-  for (const Triple *entry = b->curvatures.list.at; entry < b->curvatures.list.at + b->curvatures.list.count; entry++) {
-    const Expr value = times(g, entry->tag ? expr_of(g, entry->tag) : constant(1), frozen(b, finish_sum(g, &b->sums, entry->sum)));
-    add_to_sum(g, &a->sums, &find_pair(g->heap, &a->precision, entry->row, entry->column, 0)->sum, value);
+  for (const Triple *entry = b->curvatures.list.at;
+       entry < b->curvatures.list.at + b->curvatures.list.count; entry++) {
+    const Expr value = times(g, entry->tag ? expr_of(g, entry->tag) : constant(1),
+                             frozen(b, finish_sum(g, &b->sums, entry->sum)));
+    add_to_sum(g, &a->sums, &find_pair(g->heap, &a->precision, entry->row, entry->column, 0)->sum,
+               value);
   }
-  for (const Triple *entry = b->scores.list.at; entry < b->scores.list.at + b->scores.list.count; entry++) {
+  for (const Triple *entry = b->scores.list.at; entry < b->scores.list.at + b->scores.list.count;
+       entry++) {
     const Expr factor = expr_of(g, entry->tag);
     const Expr score = finish_sum(g, &b->sums, entry->sum);
     add_to_sum(g, &a->sums, &a->slope[entry->row], times(g, factor, frozen(b, score)));
@@ -174,8 +193,9 @@ static Jacobian term_gradients(const JointDensity *density) {
     roots[2 * k] = density->terms.at[k].term.predictor;
     roots[2 * k + 1] = density->terms.at[k].term.scale;
   }
-  const Jacobian jacobian = forward_gradients(g, 2 * density->terms.count, roots, density->continuous.count,
-                                              FREE_SLOPES + SLOPES_PER_NODE * g->nodes.count);
+  const Jacobian jacobian =
+      forward_gradients(g, 2 * density->terms.count, roots, density->continuous.count,
+                        FREE_SLOPES + SLOPES_PER_NODE * g->nodes.count);
   heap_free(g->heap, roots);
   return jacobian;
 }
@@ -188,7 +208,10 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
                      .curvatures = heap_take(g->heap, count, sizeof(Expr)),
                      .slope = heap_take(g->heap, count, sizeof(int)),
                      .is_linear = true};
-  Builder b = {.density = density, .g = g, .a = &a, .jacobian = term_gradients(density),
+  Builder b = {.density = density,
+               .g = g,
+               .a = &a,
+               .jacobian = term_gradients(density),
                .at_center = new_substitution(g, ON_CONTINUOUS),
                .unexplained = heap_take(g->heap, 2 * count, sizeof(int))};
   a.hyperparameters = choose_hyperparameters(density, &b.jacobian);
@@ -211,7 +234,8 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
   for (size_t k = 0; k < a.hyperparameters.count; k++) {
     a.curvatures[k] = finish_sum(g, &b.sums, own[a.hyperparameters.at[k]]);
   }
-  void *const done[] = {b.jacobian.slopes.at, b.jacobian.of_node, b.sums.summands.at, b.sums.gathered.at, b.reference_of.at, b.at_center.known.at};
+  void *const done[] = {b.jacobian.slopes.at, b.jacobian.of_node, b.sums.summands.at,
+                        b.sums.gathered.at,   b.reference_of.at,  b.at_center.known.at};
   for (size_t k = 0; k < sizeof(done) / sizeof(done[0]); k++) {
     heap_free(g->heap, done[k]);
   }

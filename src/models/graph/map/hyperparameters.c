@@ -5,7 +5,7 @@
 #include "models/graph/map/hyperparameters.h"
 
 enum {
-  MOST_DATA_SCALES = 32,     // in one statement; more are a regression of their own
+  MOST_DATA_SCALES = 32,      // in one statement; more are a regression of their own
   ROWS_THAT_FIX_A_SCALE = 10, // per coordinate; then the data's scale hardly varies
   FEWEST_MULTIPLIED = 6,
   MOST_MULTIPLIERS = 4, // that are counted for one unknown
@@ -20,13 +20,16 @@ typedef struct {
 
 static size_t statement_number(const JointDensity *density, int node) {
   const Network *const network = density->network;
-  return node < 0 ? 0 : (size_t)(statement_of(network, &network->nodes.at[node]) - network->unrolled.program.statements);
+  return node < 0 ? 0
+                  : (size_t)(statement_of(network, &network->nodes.at[node]) -
+                             network->unrolled.program.statements);
 }
 
 // For each statement, about how many different scales its terms have.
 static size_t *count_scales(const JointDensity *density) {
   Graph *const g = density->g;
-  size_t *const counts = heap_take(g->heap, density->network->unrolled.program.statement_count + 1, sizeof(size_t));
+  size_t *const counts =
+      heap_take(g->heap, density->network->unrolled.program.statement_count + 1, sizeof(size_t));
   int *const last_user = heap_take(g->heap, g->nodes.count, sizeof(int));
   for (size_t k = 0; k < density->terms.count; k++) {
     const NodeTerm *const term = &density->terms.at[k];
@@ -38,10 +41,12 @@ static size_t *count_scales(const JointDensity *density) {
   return counts;
 }
 
-static size_t note_scales(const JointDensity *density, const Jacobian *jacobian, Evidence *evidence) {
+static size_t note_scales(const JointDensity *density, const Jacobian *jacobian,
+                          Evidence *evidence) {
   Graph *const g = density->g;
   const size_t *const scale_counts = count_scales(density);
-  bool *const has_unknown_scale = heap_take(g->heap, density->network->nodes.count + 1, sizeof(bool));
+  bool *const has_unknown_scale =
+      heap_take(g->heap, density->network->nodes.count + 1, sizeof(bool));
   size_t scaled_rows = 0;
   for (size_t k = 0; k < density->terms.count; k++) {
     const NodeTerm *const term = &density->terms.at[k];
@@ -80,7 +85,8 @@ static void note_multipliers(const Graph *g, int node, int label, Evidence *evid
 
 static bool reads_only(const Graph *g, int node, const Evidence *evidence, int label, int *steps) {
   const Node *const at = node_at(g, node);
-  bool only = at->op != OP_INPUT || ((int)input_label(g, node) != label && !evidence[input_label(g, node)].is_effect);
+  bool only = at->op != OP_INPUT ||
+              ((int)input_label(g, node) != label && !evidence[input_label(g, node)].is_effect);
   for (size_t k = 0; only && k < at->count; k++) {
     only = --*steps > 0 && reads_only(g, operand_at(g, node, k), evidence, label, steps);
   }
@@ -106,26 +112,30 @@ Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobia
   const size_t scaled_rows = note_scales(density, jacobian, evidence);
   for (size_t k = 0; k < density->terms.count; k++) {
     const Span span = jacobian->of_node[density->terms.at[k].term.predictor.node];
-    for (const Slope *slope = jacobian->slopes.at + span.first; slope < jacobian->slopes.at + span.first + span.count; slope++) {
+    for (const Slope *slope = jacobian->slopes.at + span.first;
+         slope < jacobian->slopes.at + span.first + span.count; slope++) {
       if (!is_constant(slope->value) && !depends_on(g, slope->value, ON_DISCRETE)) {
         note_factors(g, slope->value.node, slope->label, evidence, 2);
       }
     }
   }
-  size_t *const siblings = heap_take(g->heap, density->network->unrolled.program.statement_count + 1, sizeof(size_t));
+  size_t *const siblings =
+      heap_take(g->heap, density->network->unrolled.program.statement_count + 1, sizeof(size_t));
   for (size_t k = 0; k < coordinates->count; k++) {
     siblings[statement_number(density, coordinates->at[k].node)]++;
   }
   bool needs_data_scales = scaled_rows < ROWS_THAT_FIX_A_SCALE * coordinates->count;
   for (size_t k = 0; k < coordinates->count; k++) {
     const size_t alike = siblings[statement_number(density, coordinates->at[k].node)];
-    evidence[k].scales_prior |= evidence[k].multiplied >= FEWEST_MULTIPLIED && alike <= MOST_MULTIPLIERS &&
+    evidence[k].scales_prior |= evidence[k].multiplied >= FEWEST_MULTIPLIED &&
+                                alike <= MOST_MULTIPLIERS &&
                                 2 * alike <= (size_t)evidence[k].multiplied;
     needs_data_scales |= evidence[k].scales_prior;
   }
   Ints chosen = {0};
   for (size_t k = 0; k < coordinates->count; k++) {
-    if (evidence[k].scales_prior || (needs_data_scales && evidence[k].scales_data && !evidence[k].is_effect)) {
+    if (evidence[k].scales_prior ||
+        (needs_data_scales && evidence[k].scales_data && !evidence[k].is_effect)) {
       PUSH(g->heap, chosen, (int)k);
       g->nodes.at[coordinates->at[k].input.node].kinds = ON_HYPERPARAMETER;
     }
@@ -137,14 +147,16 @@ Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobia
 static Split split_to_depth(Graph *g, Expr a, int depth) {
   const Node at = *node_at(g, a.node);
   if (at.kinds == ON_HYPERPARAMETER) {
-    return a.offset == 0 ? (Split){{1, 0, a.node}, constant(a.scale)} : (Split){{1, 0, node_of(g, a)}, constant(1)};
+    return a.offset == 0 ? (Split){{1, 0, a.node}, constant(a.scale)}
+                         : (Split){{1, 0, node_of(g, a)}, constant(1)};
   }
   if (!(at.kinds & ON_HYPERPARAMETER) || a.offset != 0 || at.op != OP_MULTIPLY || depth == 0) {
     return (Split){constant(1), a};
   }
   const Split first = split_to_depth(g, operand_expr(g, a.node, 0), depth - 1);
   const Split second = split_to_depth(g, operand_expr(g, a.node, 1), depth - 1);
-  return (Split){times(g, first.outer, second.outer), scaled(times(g, first.rest, second.rest), a.scale)};
+  return (Split){times(g, first.outer, second.outer),
+                 scaled(times(g, first.rest, second.rest), a.scale)};
 }
 
 Split split_off_hyperparameters(Graph *g, Expr a) {

@@ -20,7 +20,8 @@ static void join(Heap *heap, Triples *edges, Vertex *vertices, int a, int b) {
   }
 }
 
-static void take_vertex(Graph *g, Triples *edges, Vertex *vertices, int taken, size_t round, FactorPattern *pattern) {
+static void take_vertex(Graph *g, Triples *edges, Vertex *vertices, int taken, size_t round,
+                        FactorPattern *pattern) {
   const size_t first = pattern->below.count;
   vertices[taken].is_gone = true;
   for (size_t k = 0; k < vertices[taken].neighbours.count; k++) {
@@ -41,7 +42,8 @@ static void take_vertex(Graph *g, Triples *edges, Vertex *vertices, int taken, s
   PUSH(g->heap, pattern->starts, (int)pattern->below.count);
 }
 
-bool find_factor_pattern(Graph *g, size_t count, const bool *included, const Triples *entries, double most, FactorPattern *pattern) {
+bool find_factor_pattern(Graph *g, size_t count, const bool *included, const Triples *entries,
+                         double most, FactorPattern *pattern) {
   Vertex *const vertices = heap_take(g->heap, count, sizeof(Vertex));
   Triples edges = {0};
   for (size_t k = 0; k < entries->list.count; k++) {

@@ -12,6 +12,7 @@ typedef struct {
 
 // Of the variables that are `included`, given the rows and columns of the matrix's `entries`. False
 // if the factorisation would take over `most` products.
-bool find_factor_pattern(Graph *g, size_t count, const bool *included, const Triples *entries, double most, FactorPattern *pattern);
+bool find_factor_pattern(Graph *g, size_t count, const bool *included, const Triples *entries,
+                         double most, FactorPattern *pattern);
 
 #endif

@@ -17,7 +17,9 @@ typedef struct {
 } Triples;
 
 static inline int *triple_slot(const Triples *triples, int row, int column, int tag) {
-  const uint64_t key = (((uint64_t)row * COUNTER_INCREMENT + (uint64_t)column) * COUNTER_INCREMENT + (uint64_t)tag) * COUNTER_INCREMENT;
+  const uint64_t key =
+      (((uint64_t)row * COUNTER_INCREMENT + (uint64_t)column) * COUNTER_INCREMENT + (uint64_t)tag) *
+      COUNTER_INCREMENT;
   for (size_t place = (size_t)(key >> 32);; place++) {
     int *const slot = &triples->slots[place & (triples->slot_count - 1)];
     const Triple *const found = *slot ? &triples->list.at[*slot - 1] : NULL;

@@ -36,7 +36,9 @@ static Factorisation factorise(Graph *g, Approximation *a) {
   for (size_t k = 0; k < count; k++) {
     const int variable = pattern->order.at[k];
     const Expr updates = finish_sum(g, &a->sums, *entry_of(g, a, variable, variable));
-    const Expr pivot = is_value(updates, 0) ? diagonal[k] : apply2(g, OP_MAX, plus(g, diagonal[k], updates), scaled(diagonal[k], LEAST_PIVOT_SHARE));
+    const Expr pivot = is_value(updates, 0) ? diagonal[k]
+                                            : apply2(g, OP_MAX, plus(g, diagonal[k], updates),
+                                                     scaled(diagonal[k], LEAST_PIVOT_SHARE));
     const Expr inverse = apply1(g, OP_RECIPROCAL, pivot);
     const Expr slope = finish_sum(g, &a->sums, a->slope[variable]);
     f.spread[k] = apply1(g, OP_SQRT, inverse);
@@ -58,7 +60,8 @@ static Factorisation factorise(Graph *g, Approximation *a) {
 }
 
 // Row k of L' times the offsets from the centre, without its diagonal, less that row's mean.
-static Expr pull_on(Graph *g, const FactorPattern *pattern, const Factorisation *f, size_t k, const Expr *offsets) {
+static Expr pull_on(Graph *g, const FactorPattern *pattern, const Factorisation *f, size_t k,
+                    const Expr *offsets) {
   const int first = pattern->starts.at[k];
   const size_t count = (size_t)(pattern->starts.at[k + 1] - first);
   const Mark mark = mark_temporaries(g);
@@ -94,16 +97,19 @@ void write_map(const JointDensity *density, Approximation *a, SEXP result) {
   }
   for (size_t k = pattern->order.count; k-- > 0;) {
     const int variable = pattern->order.at[k];
-    offsets[variable] = minus(g, times(g, f.spread[k], position[variable]), pull_on(g, pattern, &f, k, offsets));
+    offsets[variable] =
+        minus(g, times(g, f.spread[k], position[variable]), pull_on(g, pattern, &f, k, offsets));
     plain[variable] = sum_of(g, 2, (Expr[]){a->center[variable], offsets[variable]});
   }
   plain[dim] = f.log_determinant;
   seeds[dim] = constant(1);
-  reverse_gradient(g, dim + 1, plain, seeds, ON_CONTINUOUS | ON_HYPERPARAMETER, dim, position, gradient);
+  reverse_gradient(g, dim + 1, plain, seeds, ON_CONTINUOUS | ON_HYPERPARAMETER, dim, position,
+                   gradient);
   for (size_t k = pattern->order.count; k-- > 0;) {
     const int variable = pattern->order.at[k];
     offsets[variable] = minus(g, second[variable], a->center[variable]);
-    inverse[variable] = over(g, plus(g, offsets[variable], pull_on(g, pattern, &f, k, offsets)), f.spread[k]);
+    inverse[variable] =
+        over(g, plus(g, offsets[variable], pull_on(g, pattern, &f, k, offsets)), f.spread[k]);
   }
   TapeWriter tape = begin_tape(g, 0, 2 * dim + a->references.count, position);
   hoist_section(&tape, "constants", 3 * dim + 1, inverse, ON_REFERENCE, 0);

@@ -23,10 +23,11 @@ int whole_number(const Scope *scope, Expr value, const char *what) {
 
 void add_to_size(Unrolling *u, const Scope *scope, double count) {
   if ((double)u->size + count > (double)u->most_size) {
-    fail_in(scope,
-            "the model would have over %.0f nodes, which is the limit. Make it smaller, or raise the "
-            "option `pdmpsplit.max_nodes`.",
-            (double)u->most_size);
+    fail_in(
+        scope,
+        "the model would have over %.0f nodes, which is the limit. Make it smaller, or raise the "
+        "option `pdmpsplit.max_nodes`.",
+        (double)u->most_size);
   }
   u->size += (size_t)count;
 }
@@ -36,7 +37,8 @@ static bool chooses_all(const Array *index) {
 }
 
 // The extents as `count` indices see them. Extents of 1 may come and go at the end.
-static void indexed_extents(const Scope *scope, const Variable *variable, size_t count, size_t *extents) {
+static void indexed_extents(const Scope *scope, const Variable *variable, size_t count,
+                            size_t *extents) {
   size_t covered = 1;
   for (size_t k = 0; k < count; k++) {
     covered *= extents[k] = k < variable->rank ? variable->extent[k] : 1;
@@ -52,10 +54,11 @@ static size_t index_at(const Scope *scope, const Variable *variable, const Array
   if (chooses_all(index)) {
     return k;
   }
-  const int place = whole_number(scope, index->at[k], index->length > 1 ? "an index in a range" : "an index");
+  const int place =
+      whole_number(scope, index->at[k], index->length > 1 ? "an index in a range" : "an index");
   if (place < 1 || (size_t)place > extent) {
-    fail_in(scope, "index %d of `%s` is %d, which is outside its range of 1 to %.0f.", (int)which + 1,
-            variable->name, place, (double)extent);
+    fail_in(scope, "index %d of `%s` is %d, which is outside its range of 1 to %.0f.",
+            (int)which + 1, variable->name, place, (double)extent);
   }
   return (size_t)place - 1;
 }
@@ -96,15 +99,17 @@ static bool read_element(Unrolling *u, const Scope *scope, const Variable *varia
     *value = constant(variable->data ? variable->data[place] : NAN);
     if (isnan(value->offset) && !may_lack) {
       fail_in(scope,
-              variable->data ? "`%s` is NA in the data, and has no distribution. Give it one, or leave it out."
-                             : "`%s` is never defined.",
+              variable->data
+                  ? "`%s` is NA in the data, and has no distribution. Give it one, or leave it out."
+                  : "`%s` is never defined.",
               element_name(variable, place).text);
     }
     return true;
   }
   const Progress progress = u->instances.at[instance - 1].progress;
   if (progress == IN_PROGRESS) {
-    fail_in(scope, "`%s` depends on itself, so the model has a cycle.", element_name(variable, place).text);
+    fail_in(scope, "`%s` depends on itself, so the model has a cycle.",
+            element_name(variable, place).text);
   }
   if (progress == UNTOUCHED) {
     PUSH(u->g->heap, u->pending, instance - 1);
@@ -114,7 +119,8 @@ static bool read_element(Unrolling *u, const Scope *scope, const Variable *varia
 }
 
 // Replaces dimension `which` of a block by the element that `index` chooses.
-static void pick_along(Graph *g, Expr index, size_t which, size_t *counts, Expr *block, size_t *total) {
+static void pick_along(Graph *g, Expr index, size_t which, size_t *counts, Expr *block,
+                       size_t *total) {
   size_t inner = 1;
   for (size_t k = 0; k < which; k++) {
     inner *= counts[k];
@@ -134,7 +140,8 @@ static void pick_along(Graph *g, Expr index, size_t which, size_t *counts, Expr 
 static bool read_variable(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
   Variable *const variable = &u->program.variables[syntax->index];
   shape_variable(u, scope, variable);
-  const bool is_whole = syntax->count == 0 || (syntax->count == 1 && syntax->parts[0].form == SYNTAX_EMPTY);
+  const bool is_whole =
+      syntax->count == 0 || (syntax->count == 1 && syntax->parts[0].form == SYNTAX_EMPTY);
   const size_t count = is_whole ? variable->rank : syntax->count;
   Array *const indices = temporary_room(u->g, count, sizeof(Array));
   bool is_picked = false;
@@ -176,8 +183,9 @@ static Array added(Graph *g, const Scope *scope, const Syntax *syntax, const Arr
   for (size_t k = 1; k < syntax->count; k++) {
     if (sum.length == 1) {
       sum = parts[k];
-    } else if (parts[k].length != 1 && (parts[k].length != sum.length || parts[k].rank != sum.rank ||
-                                        memcmp(parts[k].extent, sum.extent, sum.rank * sizeof(size_t)) != 0)) {
+    } else if (parts[k].length != 1 &&
+               (parts[k].length != sum.length || parts[k].rank != sum.rank ||
+                memcmp(parts[k].extent, sum.extent, sum.rank * sizeof(size_t)) != 0)) {
       fail_in(scope, "the terms of a sum have different shapes, of %.0f and %.0f elements.",
               (double)sum.length, (double)parts[k].length);
     }
@@ -215,7 +223,8 @@ static Array sequence(Unrolling *u, const Scope *scope, const Array *ends) {
 static bool measure(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
   const Syntax *const part = syntax->parts;
   Array shape = {0};
-  if (part->form == SYNTAX_VARIABLE && (part->count == 0 || (part->count == 1 && part->parts[0].form == SYNTAX_EMPTY))) {
+  if (part->form == SYNTAX_VARIABLE &&
+      (part->count == 0 || (part->count == 1 && part->parts[0].form == SYNTAX_EMPTY))) {
     Variable *const variable = &u->program.variables[part->index];
     shape_variable(u, scope, variable);
     shape = (Array){.length = variable->length, .rank = variable->rank};
@@ -257,14 +266,16 @@ static bool combine(Unrolling *u, const Scope *scope, const Syntax *syntax, Arra
 
 bool evaluate(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
   if (syntax->form == SYNTAX_NUMBER || syntax->form == SYNTAX_COUNTER) {
-    *value = scalar(u->g, constant(syntax->form == SYNTAX_NUMBER ? syntax->number : scope->counters[syntax->index]));
+    *value = scalar(u->g, constant(syntax->form == SYNTAX_NUMBER ? syntax->number
+                                                                 : scope->counters[syntax->index]));
     return true;
   }
   if (syntax->form == SYNTAX_EMPTY) {
     fail_in(scope, "an argument is missing.");
   }
   if (++u->depth > MOST_DEPTH) {
-    fail_in(scope, "definitions are nested over %d deep. Put each before those that use it.", MOST_DEPTH);
+    fail_in(scope, "definitions are nested over %d deep. Put each before those that use it.",
+            MOST_DEPTH);
   }
   const bool is_ready = syntax->form == SYNTAX_VARIABLE ? read_variable(u, scope, syntax, value)
                         : syntax->form == SYNTAX_LENGTH || syntax->form == SYNTAX_DIM

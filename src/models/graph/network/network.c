@@ -6,7 +6,8 @@ static bool is_truncated(const Statement *statement) {
 }
 
 static size_t length_at(const Network *network, const Stochastic *node, size_t parameter) {
-  return node->first_shape < 0 ? 1 : network->shapes.at[(size_t)node->first_shape + parameter].length;
+  return node->first_shape < 0 ? 1
+                               : network->shapes.at[(size_t)node->first_shape + parameter].length;
 }
 
 size_t parameter_length(const Network *network, const Stochastic *node) {
@@ -25,10 +26,12 @@ NodeLaw law_of(const Network *network, const Stochastic *node, Substitution *par
   for (size_t k = 0; k < count; k++) {
     at[k] = substitute(parents, network->parameters.at[node->first_parameter + k]);
   }
-  NodeLaw found = {{statement->distribution, {{0}}, node->length, no_limits()}, no_limits(), at + count};
+  NodeLaw found = {
+      {statement->distribution, {{0}}, node->length, no_limits()}, no_limits(), at + count};
   for (size_t k = 0; k < statement->distribution->parameter_count; k++) {
     Array *const parameter = &found.law.parameters[k];
-    *parameter = node->first_shape < 0 ? vector_array(NULL, 1) : network->shapes.at[(size_t)node->first_shape + k];
+    *parameter = node->first_shape < 0 ? vector_array(NULL, 1)
+                                       : network->shapes.at[(size_t)node->first_shape + k];
     parameter->at = at;
     at += parameter->length;
   }
@@ -54,10 +57,12 @@ void bind_node(const Network *network, const Stochastic *node, const Expr *x, Su
 }
 
 // Adds element k of an argument that may be a vector.
-static void add_scalar(Network *network, const Scope *scope, const Array *argument, size_t k, size_t count) {
+static void add_scalar(Network *network, const Scope *scope, const Array *argument, size_t k,
+                       size_t count) {
   if (argument->length != 1 && argument->length != count) {
-    fail_in(scope, "the left side has %.0f element%s, but an argument of `%s` has %.0f.", (double)count,
-            count == 1 ? "" : "s", scope->statement->distribution->name, (double)argument->length);
+    fail_in(scope, "the left side has %.0f element%s, but an argument of `%s` has %.0f.",
+            (double)count, count == 1 ? "" : "s", scope->statement->distribution->name,
+            (double)argument->length);
   }
   PUSH(network->unrolled.g->heap, network->parameters, argument->at[argument->length == 1 ? 0 : k]);
 }
@@ -67,7 +72,8 @@ static void check_limits(const Network *network, const Scope *scope, const Stoch
   if (!distribution->log_tail) {
     fail_in(scope, "`%s` cannot be truncated.", distribution->name);
   }
-  for (size_t k = node->first_parameter; scope->statement->censors && k < network->parameters.count; k++) {
+  for (size_t k = node->first_parameter; scope->statement->censors && k < network->parameters.count;
+       k++) {
     if (!is_constant(network->parameters.at[k])) {
       fail_in(scope, "I(, ) is ambiguous where parameters or limits are unknown. Write T(, ) for a "
                      "truncated distribution, or use dinterval() for a censored value.");
@@ -85,8 +91,10 @@ static void add_node(Network *network, const Scope *scope, Stochastic node) {
       unknown++;
     }
   }
-  if (unknown > 0 && unknown < node.length && scope->statement->distribution->support != SUPPORT_REAL) {
-    fail_in(scope, "a value of `%s` must be wholly observed, or wholly NA.", scope->statement->distribution->name);
+  if (unknown > 0 && unknown < node.length &&
+      scope->statement->distribution->support != SUPPORT_REAL) {
+    fail_in(scope, "a value of `%s` must be wholly observed, or wholly NA.",
+            scope->statement->distribution->name);
   }
   if (is_truncated(scope->statement)) {
     check_limits(network, scope, &node);
@@ -121,7 +129,8 @@ static void add_instance(Network *network, size_t number) {
   Array arguments[MOST_PARAMETERS + 2];
   const Limits open = no_limits();
   for (size_t k = 0; k < count + 2; k++) {
-    const Syntax *const syntax = k < count ? &statement->parameters[k] : &statement->limits[k - count];
+    const Syntax *const syntax =
+        k < count ? &statement->parameters[k] : &statement->limits[k - count];
     arguments[k] = k >= count && syntax->form == SYNTAX_EMPTY
                        ? vector_array(k == count ? &open.lower : &open.upper, 1)
                        : value_of(u, &scope, syntax);
@@ -130,7 +139,10 @@ static void add_instance(Network *network, size_t number) {
     }
   }
   const size_t length = value_length(&scope, arguments, instance.length);
-  Stochastic node = {.instance = (int)number, .length = (uint32_t)length, .within = -1, .interval = -1,
+  Stochastic node = {.instance = (int)number,
+                     .length = (uint32_t)length,
+                     .within = -1,
+                     .interval = -1,
                      .first_shape = has_shapes ? (int)network->shapes.count : -1};
   for (size_t k = 0; has_shapes && k < count; k++) {
     PUSH(heap, network->shapes, arguments[k]);
@@ -157,7 +169,8 @@ Network read_network(Heap *heap, SEXP spec) {
   Network network = {.unrolled = unroll(heap, spec)};
   Unrolling *const u = &network.unrolled;
   for (size_t k = 0; k < u->instances.count; k++) {
-    if (u->program.statements[u->instances.at[k].statement].distribution && u->instances.at[k].length > 0) {
+    if (u->program.statements[u->instances.at[k].statement].distribution &&
+        u->instances.at[k].length > 0) {
       const Mark mark = mark_temporaries(u->g);
       add_instance(&network, k);
       release_temporaries(u->g, mark);

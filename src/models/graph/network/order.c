@@ -79,7 +79,8 @@ static void visit(Search *search, size_t node) {
 static Stochastic *censored_by(const Search *search, const Stochastic *node) {
   const Network *const network = search->network;
   const Expr value = network->parameters.at[node->first_parameter];
-  if (node->role != NODE_OBSERVED || statement_of(network, node)->distribution != find_distribution("dinterval") ||
+  if (node->role != NODE_OBSERVED ||
+      statement_of(network, node)->distribution != find_distribution("dinterval") ||
       value.scale != 1 || value.offset != 0 || node_at(search->g, value.node)->op != OP_INPUT) {
     return NULL;
   }
@@ -107,14 +108,16 @@ static void absorb_interval(Search *search, size_t number, Stochastic *censored)
     return;
   }
   if (is_discrete(statement_of(network, censored)->distribution)) {
-    limits = (Limits){shifted(apply1(g, OP_FLOOR, limits.lower), 1), apply1(g, OP_FLOOR, limits.upper)};
+    limits =
+        (Limits){shifted(apply1(g, OP_FLOOR, limits.lower), 1), apply1(g, OP_FLOOR, limits.upper)};
   }
   if (censored->within < 0) {
     censored->within = (int)network->withins.count;
     PUSH(g->heap, network->withins, no_limits());
   }
   Limits *const within = &network->withins.at[censored->within];
-  *within = (Limits){apply2(g, OP_MAX, within->lower, limits.lower), apply2(g, OP_MIN, within->upper, limits.upper)};
+  *within = (Limits){apply2(g, OP_MAX, within->lower, limits.lower),
+                     apply2(g, OP_MIN, within->upper, limits.upper)};
   censored->interval = (int)number;
   node->role = NODE_INTERVAL;
 }

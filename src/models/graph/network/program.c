@@ -89,7 +89,8 @@ static Syntax read_call(const Reader *reader, SEXP code, size_t depth) {
   } else if (!is_index) {
     call.function = find_function(call.name, call.count, heap_allocator(reader->heap));
     if (!call.function) {
-      fail_in(&reader->scope, "there is no function `%s` of %d arguments.", call.name, (int)call.count);
+      fail_in(&reader->scope, "there is no function `%s` of %d arguments.", call.name,
+              (int)call.count);
     }
   }
   call.parts = heap_take(reader->heap, call.count, sizeof(Syntax));
@@ -185,10 +186,11 @@ Program read_statements(Heap *heap, SEXP spec) {
     SEXP values = VECTOR_ELT(data, (R_xlen_t)k);
     SEXP symbol = Rf_installTrChar(STRING_ELT(names, (R_xlen_t)k));
     const size_t length = (size_t)Rf_xlength(values);
-    program.variables[k] = (Variable){.name = CHAR(PRINTNAME(symbol)),
-                                      .data = Rf_isNull(values) ? NULL : as_doubles(values, "data", length),
-                                      .data_dim = Rf_getAttrib(values, R_DimSymbol),
-                                      .length = length};
+    program.variables[k] =
+        (Variable){.name = CHAR(PRINTNAME(symbol)),
+                   .data = Rf_isNull(values) ? NULL : as_doubles(values, "data", length),
+                   .data_dim = Rf_getAttrib(values, R_DimSymbol),
+                   .length = length};
     Rf_defineVar(symbol, PROTECT(Rf_ScalarInteger((int)k)), numbers);
     UNPROTECT(1);
   }
@@ -197,7 +199,8 @@ Program read_statements(Heap *heap, SEXP spec) {
     PUSH(heap, program.variables[program.statements[k].target.index].statements, (int)k);
   }
   const size_t declared = list_length(field(spec, "declarations"), "declarations");
-  const Statement *const declarations = read_all(heap, numbers, field(spec, "declarations"), declared);
+  const Statement *const declarations =
+      read_all(heap, numbers, field(spec, "declarations"), declared);
   for (size_t k = 0; k < declared; k++) {
     program.variables[declarations[k].target.index].declaration = &declarations[k];
   }

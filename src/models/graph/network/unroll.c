@@ -31,7 +31,8 @@ static bool compute_instance(Unrolling *u, size_t number) {
   }
   Element *const elements = target_of(u, scope.statement)->elements;
   for (size_t k = 0; k < instance.length; k++) {
-    elements[u->elements.at[instance.first_element + k]].value = value.at[value.length == 1 ? 0 : k];
+    elements[u->elements.at[instance.first_element + k]].value =
+        value.at[value.length == 1 ? 0 : k];
   }
   return true;
 }
@@ -66,8 +67,9 @@ static void run_loops(Unrolling *u, Scope *scope, size_t level) {
   const Statement *const statement = scope->statement;
   Heap *const heap = u->g->heap;
   if (level == statement->loop_count) {
-    PUSH(heap, u->instances, (Instance){(int)(statement - u->program.statements), UNTOUCHED,
-                                        (uint32_t)u->counters.count, 0, 0});
+    PUSH(heap, u->instances,
+         (Instance){(int)(statement - u->program.statements), UNTOUCHED,
+                    (uint32_t)u->counters.count, 0, 0});
     for (size_t k = 0; k < level; k++) {
       PUSH(heap, u->counters, scope->counters[k]);
     }
@@ -201,8 +203,8 @@ static void extents_from_declaration(Unrolling *u, Variable *variable) {
 
 static Expr new_unknown(Unrolling *u, const Statement *statement, size_t place) {
   PUSH(u->g->heap, u->unknowns, (Unknown){(int)statement->target.index, (int)place, -1});
-  return new_input(u->g, is_discrete(statement->distribution) ? ON_DISCRETE : ON_CONTINUOUS, u->unknowns.count - 1,
-                   (Range){-INFINITY, INFINITY});
+  return new_input(u->g, is_discrete(statement->distribution) ? ON_DISCRETE : ON_CONTINUOUS,
+                   u->unknowns.count - 1, (Range){-INFINITY, INFINITY});
 }
 
 static void claim_elements(Unrolling *u, Variable *variable, size_t number) {
@@ -222,7 +224,8 @@ static void claim_elements(Unrolling *u, Variable *variable, size_t number) {
     Element *const element = &variable->elements[places[k]];
     const double given = variable->data ? variable->data[places[k]] : NAN;
     if (element->instance) {
-      const Statement *const other = &u->program.statements[u->instances.at[element->instance - 1].statement];
+      const Statement *const other =
+          &u->program.statements[u->instances.at[element->instance - 1].statement];
       fail_in(&scope, "`%s` is defined twice.%s", element_name(variable, places[k]).text,
               !other->distribution != !statement->distribution
                   ? " To compute a response from the data, use a `data` block."
@@ -230,10 +233,12 @@ static void claim_elements(Unrolling *u, Variable *variable, size_t number) {
                                    : "");
     }
     if (!statement->distribution && !isnan(given)) {
-      fail_in(&scope, "`%s` is defined twice: here, and in the data.", element_name(variable, places[k]).text);
+      fail_in(&scope, "`%s` is defined twice: here, and in the data.",
+              element_name(variable, places[k]).text);
     }
     element->instance = (int)number + 1;
-    element->value = statement->distribution && isnan(given) ? new_unknown(u, statement, places[k]) : constant(given);
+    element->value = statement->distribution && isnan(given) ? new_unknown(u, statement, places[k])
+                                                             : constant(given);
     PUSH(u->g->heap, u->elements, (int)places[k]);
   }
 }
@@ -261,7 +266,9 @@ void shape_variable(Unrolling *u, const Scope *scope, Variable *variable) {
     fail_in(scope, "`%s` depends on itself, so the model has a cycle.", variable->name);
   }
   if (!variable->data && variable->statements.count == 0) {
-    fail_in(scope, "`%s` is never defined. Give it in `data`, or give it a distribution or a value.", variable->name);
+    fail_in(scope,
+            "`%s` is never defined. Give it in `data`, or give it a distribution or a value.",
+            variable->name);
   }
   variable->progress = IN_PROGRESS;
   u->depth += SHAPING_DEPTH;

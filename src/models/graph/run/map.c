@@ -44,7 +44,8 @@ static Slot *spline_slopes(const GraphMap *map, const Machine *machine) {
   return machine->slots + map->slot_count;
 }
 
-static void load_positions(const GraphMap *map, const Machine *machine, const double *const *positions) {
+static void load_positions(const GraphMap *map, const Machine *machine,
+                           const double *const *positions) {
   Slot *const inputs = input_slots(machine);
   Slot *const slopes = spline_slopes(map, machine);
   const size_t count = map->hyperparameter_count;
@@ -55,13 +56,14 @@ static void load_positions(const GraphMap *map, const Machine *machine, const do
       for (size_t j = 0; map->root && j < count; j++) {
         u += map->root[k + j * count] * positions[p][map->hyperparameters[j]];
       }
-      inputs[map->hyperparameters[k]].lane[p] =
-          spline(map->quantiles + k * SPLINE_CONTROLS, u, &slopes[k].lane[p], &slopes[count + k].lane[p]);
+      inputs[map->hyperparameters[k]].lane[p] = spline(
+          map->quantiles + k * SPLINE_CONTROLS, u, &slopes[k].lane[p], &slopes[count + k].lane[p]);
     }
   }
 }
 
-void map_to_plain(const GraphMap *map, const Machine *machine, const double *const *positions, Slot *plain, Slot *gain) {
+void map_to_plain(const GraphMap *map, const Machine *machine, const double *const *positions,
+                  Slot *plain, Slot *gain) {
   load_positions(map, machine, positions);
   run_section(&map->plain, machine);
   copy_outputs(&map->plain, machine, map->dim, plain);
@@ -82,7 +84,8 @@ void map_to_plain(const GraphMap *map, const Machine *machine, const double *con
   }
 }
 
-void map_forward(const GraphMap *map, const Machine *machine, const double *const *positions, Slot *plain) {
+void map_forward(const GraphMap *map, const Machine *machine, const double *const *positions,
+                 Slot *plain) {
   load_positions(map, machine, positions);
   run_section(&map->forward, machine);
   copy_outputs(&map->forward, machine, map->dim, plain);
@@ -96,7 +99,8 @@ void map_backward(const GraphMap *map, const Machine *machine, double *const *gr
   for (size_t p = 0; p < machine->points; p++) {
     for (size_t k = 0; k < count; k++) {
       double *const entry = &gradients[p][map->hyperparameters[k]];
-      *entry = slopes[k].lane[p] = *entry * slopes[k].lane[p] - slopes[count + k].lane[p] / slopes[k].lane[p];
+      *entry = slopes[k].lane[p] =
+          *entry * slopes[k].lane[p] - slopes[count + k].lane[p] / slopes[k].lane[p];
     }
     for (size_t j = 0; map->root && j < count; j++) {
       double sum = 0;
@@ -109,7 +113,8 @@ void map_backward(const GraphMap *map, const Machine *machine, double *const *gr
 }
 
 // It leaves `root u` in the places of the hyperparameters.
-static void map_from_plain(const GraphMap *map, const Machine *machine, const double *const *plain, double *const *positions) {
+static void map_from_plain(const GraphMap *map, const Machine *machine, const double *const *plain,
+                           double *const *positions) {
   load_slots(map->dim, plain, input_slots(machine));
   load_slots(map->dim, plain, map_slopes(map, machine));
   run_section(&map->inverse, machine);
@@ -128,7 +133,9 @@ SEXP pdmp_map_graph_points(SEXP spec) {
   const size_t count = (size_t)Rf_xlength(field(spec, "points")) / dim;
   const double *const points = doubles_field(spec, "points", dim * count);
   const GraphMap map = read_graph_map(spec, dim);
-  Machine machine = {.slots = take_memory(R_NilValue, map_slot_count(&map) + dim, sizeof(Slot)), .backend = BACKEND_PORTABLE, .points = 1};
+  Machine machine = {.slots = take_memory(R_NilValue, map_slot_count(&map) + dim, sizeof(Slot)),
+                     .backend = BACKEND_PORTABLE,
+                     .points = 1};
   Slot *const plain = machine.slots + map_slot_count(&map);
   prepare_map(&map, &machine);
   SEXP result = PROTECT(new_matrix(dim, count));

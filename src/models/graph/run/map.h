@@ -26,8 +26,10 @@ void prepare_map(const GraphMap *map, const Machine *machine);
 
 // These take a position for every lane, and write its coordinates. The first also writes what the
 // potential gains, unless `gain` is NULL.
-void map_to_plain(const GraphMap *map, const Machine *machine, const double *const *positions, Slot *plain, Slot *gain);
-void map_forward(const GraphMap *map, const Machine *machine, const double *const *positions, Slot *plain);
+void map_to_plain(const GraphMap *map, const Machine *machine, const double *const *positions,
+                  Slot *plain, Slot *gain);
+void map_forward(const GraphMap *map, const Machine *machine, const double *const *positions,
+                 Slot *plain);
 
 // After map_forward(): from the coordinates' gradient, which the caller has written to these slots,
 // to that of each point's position.

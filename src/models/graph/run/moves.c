@@ -16,7 +16,8 @@ static Lists read_lists(SEXP list, size_t end) {
   if (ends < 2) {
     fail_damaged("starts", "the ends of some lists");
   }
-  return (Lists){indices_field(list, "starts", ends, entries + 1), indices_field(list, "index", entries, end), ends - 1};
+  return (Lists){indices_field(list, "starts", ends, entries + 1),
+                 indices_field(list, "index", entries, end), ends - 1};
 }
 
 Moves read_moves(SEXP list, const Tape *tape, size_t count) {
@@ -47,32 +48,38 @@ static double propose(const Moves *moves, size_t k, double value, bool is_lost, 
   if (moves->unordered[k] && bits & 2) {
     return moves->lower[k] + floor(u * (width + 1));
   }
-  const double jump = is_lost ? floor(pow(1000 + 4 * fabs(value), u)) : 1 + (double)(int64_t)(u * u * moves->reach[k]);
+  const double jump = is_lost ? floor(pow(1000 + 4 * fabs(value), u))
+                              : 1 + (double)(int64_t)(u * u * moves->reach[k]);
   const double proposal = bits & 1 ? value + jump : value - jump;
   return proposal >= moves->lower[k] && proposal <= moves->upper[k] ? proposal : value;
 }
 
 // Until the chain has found a possible state, it heads for fewer factors that are 0.
-static bool mends_start(const Moves *moves, const Machine *machine, const Slot *current, size_t k, size_t p, Stream *stream) {
+static bool mends_start(const Moves *moves, const Machine *machine, const Slot *current, size_t k,
+                        size_t p, Stream *stream) {
   int mended = 0;
   bool is_lost = false;
   for (int j = moves->factors.starts[k]; j < moves->factors.starts[k + 1]; j++) {
     const size_t factor = (size_t)moves->factors.index[j];
     is_lost |= !isfinite(current[factor].lane[p]);
-    mended += !isfinite(current[factor].lane[p]) - !isfinite(output_slot(&moves->terms, machine, factor)->lane[p]);
+    mended += !isfinite(current[factor].lane[p]) -
+              !isfinite(output_slot(&moves->terms, machine, factor)->lane[p]);
   }
   return is_lost && (mended > 0 || (mended == 0 && stream_uniform(stream) < IDLE_SHARE));
 }
 
 // Returns the change of the log density.
-static double judge(const Moves *moves, const Machine *machine, Slot *current, size_t k, size_t p, Stream *stream, bool *is_accepted) {
+static double judge(const Moves *moves, const Machine *machine, Slot *current, size_t k, size_t p,
+                    Stream *stream, bool *is_accepted) {
   const int *const first = moves->factors.index + moves->factors.starts[k];
   const int *const end = moves->factors.index + moves->factors.starts[k + 1];
   double gain = 0;
   for (const int *factor = first; factor < end; factor++) {
-    gain += output_slot(&moves->terms, machine, (size_t)*factor)->lane[p] - current[*factor].lane[p];
+    gain +=
+        output_slot(&moves->terms, machine, (size_t)*factor)->lane[p] - current[*factor].lane[p];
   }
-  *is_accepted = isfinite(gain) ? !stream_event(stream, -gain) : mends_start(moves, machine, current, k, p, stream);
+  *is_accepted = isfinite(gain) ? !stream_event(stream, -gain)
+                                : mends_start(moves, machine, current, k, p, stream);
   for (const int *factor = first; *is_accepted && factor < end; factor++) {
     current[*factor].lane[p] = output_slot(&moves->terms, machine, (size_t)*factor)->lane[p];
   }
@@ -87,8 +94,8 @@ static bool is_impossible(const Moves *moves, const Slot *current, size_t p) {
   return !isfinite(sum);
 }
 
-void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current, double *const *values,
-                Stream *const *streams, double *changes) {
+void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current,
+                double *const *values, Stream *const *streams, double *changes) {
   const Lists *const colours = &moves->colours;
   run_section(&moves->fixed, machine);
   run_section(&moves->terms, machine);
@@ -99,7 +106,8 @@ void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *
     next[p] = (size_t)(stream_uniform(streams[p]) * (double)colours->count);
     is_lost[p] = is_impossible(moves, current, p);
   }
-  const size_t rounds = colours->count < FEWEST_ROUNDS ? FEWEST_ROUNDS : smaller(colours->count, MOST_ROUNDS);
+  const size_t rounds =
+      colours->count < FEWEST_ROUNDS ? FEWEST_ROUNDS : smaller(colours->count, MOST_ROUNDS);
   for (size_t round = 0; round < rounds; round++) {
     for (size_t p = 0; p < machine->points; p++) {
       next[p] = (next[p] + 1) % colours->count;

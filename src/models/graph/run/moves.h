@@ -23,7 +23,7 @@ Moves read_moves(SEXP list, const Tape *tape, size_t count);
 
 // The machine holds the coordinates, and the unknowns in the slots `inputs`. `values` are those of
 // each point too, and `current` is room for the terms. Adds the change of each potential.
-void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current, double *const *values,
-                Stream *const *streams, double *changes);
+void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current,
+                double *const *values, Stream *const *streams, double *changes);
 
 #endif

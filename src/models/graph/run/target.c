@@ -51,7 +51,8 @@ static Work begin(const Target *target, const PointBatch *batch) {
     work.x[p] = batch->x[p < batch->count ? p : 0];
     work.values[p] = discrete_values(target, batch->scratch[p < batch->count ? p : 0]);
   }
-  load_slots(model->moves.count, (const double *const *)work.values, input_slots(&work.density) + target->dim);
+  load_slots(model->moves.count, (const double *const *)work.values,
+             input_slots(&work.density) + target->dim);
   if (model->is_mapped && !header->has_constants) {
     prepare_map(&model->map, &work.map);
     header->has_constants = true;
@@ -122,14 +123,16 @@ static void move(const Target *target, const PointBatch *batch, Stream *const *s
   const Work work = begin(target, batch);
   double changes[MOST_POINTS] = {0};
   load_coordinates(target, &work, NULL);
-  make_moves(&model->moves, &work.density, input_slots(&work.density) + target->dim, work.terms, work.values, streams, changes);
+  make_moves(&model->moves, &work.density, input_slots(&work.density) + target->dim, work.terms,
+             work.values, streams, changes);
   for (size_t p = 0; p < batch->count; p++) {
     *batch->out[p] += changes[p];
   }
 }
 
 void open_graph_target(SEXP handle, SEXP spec, Target *target) {
-  static const BatchTable batch = {.potentials = potentials, .gradients = gradients, .draw_variables = draw_variables};
+  static const BatchTable batch = {
+      .potentials = potentials, .gradients = gradients, .draw_variables = draw_variables};
   const Tape tape = read_tape(field(spec, "tape"));
   const size_t moved = (size_t)Rf_xlength(field(spec, "discrete"));
   target->variable_count = (size_t)Rf_xlength(field(spec, "names"));
@@ -146,8 +149,11 @@ void open_graph_target(SEXP handle, SEXP spec, Target *target) {
     model->map = read_graph_map(spec, target->dim);
   }
   TargetTable *const table = take_memory(handle, 1, sizeof(TargetTable));
-  *table = (TargetTable){.potential = potential_by_batch, .gradient = gradient_by_batch, .constrain = constrain,
-                         .batch = &batch, .constrains_only_draws = true};
+  *table = (TargetTable){.potential = potential_by_batch,
+                         .gradient = gradient_by_batch,
+                         .constrain = constrain,
+                         .batch = &batch,
+                         .constrains_only_draws = true};
   if (moved > 0) {
     model->moves = read_moves(field(spec, "moves"), &tape, moved);
     model->first_values = doubles_field(spec, "discrete", moved);
@@ -157,6 +163,8 @@ void open_graph_target(SEXP handle, SEXP spec, Target *target) {
   }
   target->table = table;
   target->model = model;
-  target->scratch_bytes = sizeof(Header) + padded(moved) * sizeof(double) +
-                          (tape.slot_count + map_slot_count(&model->map) + model->moves.terms.output_count) * sizeof(Slot);
+  target->scratch_bytes =
+      sizeof(Header) + padded(moved) * sizeof(double) +
+      (tape.slot_count + map_slot_count(&model->map) + model->moves.terms.output_count) *
+          sizeof(Slot);
 }

@@ -21,9 +21,9 @@ static void run_scalars(const Machine *machine, const int *places, Run run) {
       for (int which = 0; which < run.width; which++) {
         at[which] = slots[places[1 + which]].lane[p];
       }
-      slots[places[0]].lane[p] = table->value          ? table->value(at)
+      slots[places[0]].lane[p] = table->value             ? table->value(at)
                                  : machine->generators[p] ? table->draw(machine->generators[p], at)
-                                                       : NAN;
+                                                          : NAN;
     }
   }
 }

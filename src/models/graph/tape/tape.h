@@ -45,7 +45,8 @@ typedef struct {
   Slot *slots;
   Backend backend;
   size_t points;
-  Generator *generators[MOST_POINTS]; // one for each point; without them, random operations give NaN
+  Generator
+      *generators[MOST_POINTS]; // one for each point; without them, random operations give NaN
 } Machine;
 
 void run_section(const Section *section, const Machine *machine);
@@ -67,13 +68,15 @@ static inline void load_slots(size_t count, const double *const *vectors, Slot *
 
 // The first `count` outputs, to other slots or to a vector for each point.
 
-static inline void copy_outputs(const Section *section, const Machine *machine, size_t count, Slot *slots) {
+static inline void copy_outputs(const Section *section, const Machine *machine, size_t count,
+                                Slot *slots) {
   for (size_t k = 0; k < count; k++) {
     slots[k] = *output_slot(section, machine, k);
   }
 }
 
-static inline void store_outputs(const Section *section, const Machine *machine, size_t count, double *const *vectors) {
+static inline void store_outputs(const Section *section, const Machine *machine, size_t count,
+                                 double *const *vectors) {
   for (size_t p = 0; p < machine->points; p++) {
     for (size_t k = 0; k < count; k++) {
       vectors[p][k] = output_slot(section, machine, k)->lane[p];

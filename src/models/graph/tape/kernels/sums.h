@@ -46,7 +46,8 @@ INLINE void run_sums_of_width(Slot *slots, const int *places, const double *weig
   }
 }
 
-INLINE void run_sums(Slot *slots, const int *places, const double *weights, Run run, bool products) {
+INLINE void run_sums(Slot *slots, const int *places, const double *weights, Run run,
+                     bool products) {
   if (run.width == 1) {
     run_sums_of_width(slots, places, weights, run.count, 1, products);
   } else if (run.width == 2) {
