@@ -119,7 +119,9 @@ Expr power(Graph *g, Expr a, Expr b) {
     return operation_node(g, OP_POWER, 2, (Expr[]){a, b});
   }
   const Expr log_a = log_of(g, a);
-  return exp_of(g, may_be_whole ? apply2(g, OP_WEIGHT, b, log_a) : times(g, b, log_a));
+  // The weight keeps the value and the gradient finite where the base is 0 at run time.
+  const bool may_vanish = !is_multiple(g, a, OP_EXP);
+  return exp_of(g, apply2(g, may_be_whole || may_vanish ? OP_WEIGHT : OP_MULTIPLY, b, log_a));
 }
 
 static Expr log_of_complement(Graph *g, Expr a) {

@@ -41,8 +41,19 @@ Range multiply_range(const Range *at) {
   return product(at[0], at[1]);
 }
 
+// The ends are true quotients: a product with the reciprocal can fall short of a whole number.
 Range divide_range(const Range *at) {
-  return product(at[0], reciprocal_range(at + 1));
+  if (!(at[1].lower >= 0 || at[1].upper < 0)) {
+    return product(at[0], whole_line);
+  }
+  Range all = {INFINITY, -INFINITY};
+  for (int k = 0; k < 4; k++) {
+    const double a = k % 2 ? at[0].lower : at[0].upper;
+    const double b = k / 2 ? at[1].lower : at[1].upper;
+    const double value = a == 0 || isinf(b) ? 0 : a / (b == 0 ? 0 : b);
+    all = hull(all, (Range){value, value});
+  }
+  return all;
 }
 
 Range reciprocal_range(const Range *at) {
