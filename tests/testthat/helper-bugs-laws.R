@@ -3,8 +3,8 @@
 # `at` holds parameters in JAGS's order, of which those in `whole` are counts, and `x` some values
 # in increasing order. `d` is the density, and `p` the distribution function.
 scalar_case <- function(at, x, d, p = NULL, whole = integer(), discrete = FALSE) {
-  summed <- function(x, ...) vapply(x, function(last) sum(d(0:last, ...)), 0)
-  list(at = at, x = x, d = d, p = p %||% summed, whole = whole, discrete = discrete)
+  if (is.null(p)) p <- function(x, ...) vapply(x, function(last) sum(d(0:last, ...)), 0)
+  list(at = at, x = x, d = d, p = p, whole = whole, discrete = discrete)
 }
 
 count_case <- function(...) scalar_case(..., discrete = TRUE)

@@ -155,7 +155,10 @@ expect_transform <- function(statement, dim, value, density, free = TRUE, data =
     density(value(u)) + log_determinant_of(as.matrix(slopes)) +
       dnorm(1, sum(weights * value(u)), log = TRUE)
   }
-  expect_density(target, reference, cos(seq_len(dim)) / 2, statement, tolerance = 1e-8)
+  u <- cos(seq_len(dim)) / 2
+  expect_density(target, reference, u, statement, tolerance = 1e-8)
+  start <- model_start(target, value(u)[target$latent$place])
+  expect_equal(start$coordinates, u, label = paste("the inverse of", statement))
 }
 
 test_that("bounded unknowns have the Jacobians of their transforms", {
@@ -300,4 +303,18 @@ test_that("unknown arrays are sampled from their laws", {
   expect_mean(draws_of(fit, "f[3]") - 2.5 < sqrt(spread), pt(1, 8))
   expect_mean(draws_of(fit, "g[3,3]"), 4.5 * spread)
   expect_mean(draws_of(fit, "h[3,4]")^2, 1 / 6)
+})
+
+test_that("central values are moderate and strictly inside their limits", {
+  ranges <- list(
+    "dnorm(0, 1e-6) T(0, )" = c(0, 2), "dnorm(0, 1e-6) T(, -3)" = c(-5, -3),
+    "dnorm(0, 1e6) T(1, )" = c(1, 1.001), "dnorm(0, 1) T(5, 5.001)" = c(5, 5.001),
+    "dgamma(0.001, 0.001) T(10, )" = c(10, 13), "dgamma(0.001, 0.001) T(, 0.1)" = c(0, 0.1),
+    "dt(0, 1e-4, 1) T(0, )" = c(0, 2), "dpar(0.001, 2)" = c(2, 5)
+  )
+  for (law in names(ranges)) {
+    target <- target_model(paste("model { x ~", law, "\n", watched("x"), "}"), list(y = 0))
+    x <- run_tape(target$start_tape, "start", c(NA, NA, 0), stored = 1)[2]
+    expect_true(x > ranges[[law]][1] && x < ranges[[law]][2], label = law)
+  }
 })
