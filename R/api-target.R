@@ -98,9 +98,10 @@ default_target_traits <- list(
   # The class that its fits have before "pdmp_fit".
   fit_class = NULL,
   # A run with no `iter` goes on until it has this many effective draws (see R/run-goal.R). It first
-  # looks at them after `first_steps`, and gives up after `most_steps`.
+  # looks at them after `first_steps`, and gives up after `most_steps`. It thins by `first_thin`.
   min_ess = NULL,
   first_steps = 5000,
+  first_thin = 1,
   most_steps = 2e5,
 
   # For the theory of the bias. C evaluates a `plain` target in the user's variables. The others are
@@ -140,7 +141,8 @@ describe_target <- function(target) UseMethod("describe_target")
 describe_target.default <- function(target) paste("Target:", target$title)
 
 # A target may fit its coordinates to its posterior before a run, with the help of the user's `init`.
-# This gives the `target` to run, and the `init` in a form that given_starts() takes.
+# This gives the `target` to run, and the `init` in a form that given_starts() takes. It may add
+# `fields` for the fit.
 prepare_target <- function(target, init, chains) UseMethod("prepare_target")
 
 #' @export

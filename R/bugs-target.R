@@ -65,12 +65,22 @@ model_roles <- function(variables, short = 10, most_top = 50) {
   ifelse(variables$stored <= most, "variable", "effect")
 }
 
+# A first run is shorter where a step is dear, by the operands of its gradient. With many variables,
+# storing a draw costs more than the step to it, and neighbouring draws are much alike.
+dear_tapes <- c(5e4, 2e5)
+first_steps <- c(5000, 2000, 1000)
+many_variables <- c(50, 200)
+first_thins <- c(1, 2, 5)
+fewest_first_rows <- 500
+
 #' @export
 target_traits.pdmp_target_graph <- function(target) { # nolint
+  steps <- first_steps[findInterval(length(target$tape$gradient$places), dear_tapes) + 1]
+  thin <- first_thins[findInterval(length(target$names), many_variables) + 1]
   with_traits(NextMethod(),
     fit_class = "pdmp_model", parameter_count = 0, min_ess = usual_min_ess, fits_own_map = TRUE,
     has_steps = isTRUE(target$has_jumps), has_holes = TRUE, discrete = target$discrete,
-    most_dense = 40
+    most_dense = 40, first_steps = steps, first_thin = min(thin, steps / fewest_first_rows)
   )
 }
 

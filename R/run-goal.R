@@ -55,10 +55,11 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   keep <- keep %||% default_keep(target, chains, goal$min_ess)
   count <- if (is.function(keep)) 1 else length(resolve_keep(keep, list(target = target))$names)
   rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
+  least_thin <- if (is.null(iter)) target_trait(target, "first_thin") else 1
   iter <- iter %||% target_trait(target, "first_steps")
   most_thin <- goal_steps(goal) / fewest_rows
-  thin <- check_count(thin %||% ceiling(iter / rows), "thin", upper = most_thin)
-  if (goal$thins && thin > 1) iter <- rows * thin
+  thin <- check_count(thin %||% max(ceiling(iter / rows), least_thin), "thin", upper = most_thin)
+  if (goal$thins && thin > least_thin) iter <- rows * thin
   list(iter = max(iter, fewest_rows * thin), thin = thin, keep = keep, goal = goal)
 }
 

@@ -18,6 +18,7 @@ plan_run <- function(target, sampler, iter, warmup, thin = 1, chains, init = NUL
   prepared <- prepare_target(target, init, chains)
   target <- prepared$target
   init <- prepared$init
+  fields <- c(fields, prepared$fields)
   engine <- open_engine(target, choose_subsampling(sampler, target))
   # Draws that cannot fit are refused before the search for starts, unless a function must see one.
   if (!is.function(keep)) {

@@ -60,7 +60,7 @@ static Expr add_coordinate(JointDensity *d, unsigned kind, const Stochastic *nod
 
 static void add_term(JointDensity *d, const Stochastic *node, bool of_prior, ScoringTerm term) {
   if (!is_constant(term.predictor) || !is_constant(term.scale)) {
-    PUSH(d->g->heap, d->terms, (NodeTerm){term, (int)(node - d->network->nodes.at), of_prior});
+    PUSH(d->g->heap, d->terms, (NodeTerm){term, (int)(node - d->network->nodes.at), of_prior, false});
   }
 }
 
@@ -89,7 +89,8 @@ static bool add_scoring_terms(JointDensity *d, const Stochastic *node, const Nod
 
 // The outer product of a gradient also estimates the information, though less well.
 static void add_outer_product(JointDensity *d, const Stochastic *node, Expr log_density) {
-  add_term(d, node, false, (ScoringTerm){log_density, constant(1), constant(1), constant(0)});
+  const ScoringTerm term = {log_density, constant(1), constant(1), constant(0)};
+  PUSH(d->g->heap, d->terms, (NodeTerm){term, (int)(node - d->network->nodes.at), false, true});
 }
 
 // Sums over discrete unknowns are cheaper in probabilities than in their logarithms.
@@ -122,16 +123,33 @@ static bool *constant_responses(const Network *network) {
   return flags;
 }
 
-static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at,
-                         bool is_trick) {
+// A censored value counts as one at its limit would, times the chance that it lies elsewhere.
+static bool add_censored_terms(JointDensity *d, const Stochastic *node, const NodeLaw *at, Expr log_chance) {
+  const size_t first = d->terms.count;
+  at->x[0] = is_value(at->within.upper, INFINITY) ? at->within.lower : at->within.upper;
+  if (is_constant(at->x[0]) && !isfinite(law_log_density(d->g, &at->law, at->x).offset)) {
+    return false;
+  }
+  const bool has_terms = add_scoring_terms(d, node, at, false);
+  for (size_t k = first; k < d->terms.count; k++) {
+    ScoringTerm *const term = &d->terms.at[k].term;
+    term->weight = times(d->g, term->weight, complement(exp_of(d->g, log_chance)));
+    term->score = constant(0);
+  }
+  return has_terms;
+}
+
+static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at, bool is_trick) {
   const Expr log_density = log_likelihood(d->network, node, at);
+  bool has_terms;
   if (node->role == NODE_CENSORED) {
-    PUSH(d->g->heap, d->factors,
-         (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
+    PUSH(d->g->heap, d->factors, (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
+    has_terms = add_censored_terms(d, node, at, log_density);
   } else {
     add_factor(d, node, at, log_density, constant(0));
+    has_terms = !is_trick && add_scoring_terms(d, node, at, false);
   }
-  if (node->role == NODE_CENSORED || is_trick || !add_scoring_terms(d, node, at, false)) {
+  if (!has_terms) {
     add_outer_product(d, node, log_density);
   }
 }
@@ -215,7 +233,7 @@ JointDensity joint_density(const Network *network) {
     const Expr u = add_coordinate(&d, ON_CONTINUOUS, NULL, 0, (Range){-INFINITY, INFINITY});
     PUSH(g->heap, d.factors,
          (Factor){affine(times(g, u, u), -0.5, -0.5 * log(2 * M_PI)), constant(1), -1});
-    PUSH(g->heap, d.terms, (NodeTerm){{u, constant(1), constant(1), u}, -1, true});
+    PUSH(g->heap, d.terms, (NodeTerm){{u, constant(1), constant(1), u}, -1, true, false});
   }
   return d;
 }

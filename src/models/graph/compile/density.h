@@ -23,6 +23,7 @@ typedef struct {
   ScoringTerm term;
   int node;
   bool of_prior; // of a continuous unknown, and not of data
+  bool is_rough; // an outer product, which says nothing of how the score moves
 } NodeTerm;
 
 typedef struct {
@@ -42,8 +43,5 @@ void check_parameters(const Network *network, const Stochastic *node, const Law 
 
 // Fails unless an observed node's data can occur.
 Expr log_likelihood(const Network *network, const Stochastic *node, const NodeLaw *at);
-
-// Minus the sum of the `terms`, arranged so that it is cheap to compute.
-Expr potential_of(Graph *g, const Exprs *terms);
 
 #endif

@@ -33,6 +33,7 @@ typedef struct {
   Ints *tables_of; // each unknown
   int *place;      // of each unknown's value, among those of its domain
   LIST(Conditional) conditionals;
+  Collector collector;
   Marginal result;
 } Elimination;
 
@@ -182,7 +183,7 @@ static void eliminate(Elimination *e, int unknown) {
       for (size_t k = 0; k < tables->count; k++) {
         factors[k] = current_entry(e, &e->tables.at[tables->at[k]]);
       }
-      products[value] = entry_product(g, tables->count, factors);
+      products[value] = entry_product(&e->collector, tables->count, factors);
       release_temporaries(g, inner);
     }
     sums[entry] = entry_sum(g, values, products, shares + entry * values);
@@ -383,6 +384,7 @@ Marginal sum_out(const JointDensity *density) {
   const size_t count = density->discrete.count;
   Elimination e = {.domains = find_domains(density),
                    .g = g,
+.collector = {.squares = {.g = g}},
                    .tables_of = heap_take(g->heap, count, sizeof(Ints)),
                    .place = heap_take(g->heap, count, sizeof(int)),
                    .result.draws = new_substitution(g, ON_DISCRETE)};

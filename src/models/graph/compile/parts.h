@@ -2,6 +2,7 @@
 #ifndef PDMP_MODELS_GRAPH_COMPILE_PARTS_H
 #define PDMP_MODELS_GRAPH_COMPILE_PARTS_H
 
+#include "models/graph/compile/collect.h"
 #include "models/graph/compile/eliminate.h"
 #include "models/graph/tape/schedule.h"
 

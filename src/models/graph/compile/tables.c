@@ -15,7 +15,16 @@ static Expr tree_sum(Graph *g, size_t count, Expr *terms) {
   return terms[0];
 }
 
-Entry entry_product(Graph *g, size_t count, const Entry *entries) {
+// A long sum is collected, if that leaves few terms.
+static Expr long_sum(Collector *collector, size_t count, Expr *terms) {
+  enum { LONG = 12 };
+  size_t size = count;
+  const Expr sum = count < LONG ? constant(0) : collected_sum(collector, count, terms, &size);
+  return 2 * size < count ? sum : tree_sum(collector->squares.g, count, terms);
+}
+
+Entry entry_product(Collector *collector, size_t count, const Entry *entries) {
+  Graph *const g = collector->squares.g;
   Entry product = {constant(0), constant(1), 0, 0};
   for (size_t k = 0; k < count; k++) {
     if (is_zero_entry(entries[k])) {
@@ -31,7 +40,7 @@ Entry entry_product(Graph *g, size_t count, const Entry *entries) {
     logs[k] = in_logs ? plus(g, entries[k].log, log_of(g, entries[k].chance)) : entries[k].log;
     product.chance = in_logs ? product.chance : times(g, product.chance, entries[k].chance);
   }
-  product.log = tree_sum(g, count, logs);
+  product.log = long_sum(collector, count, logs);
   product.depth *= !in_logs;
   return product;
 }

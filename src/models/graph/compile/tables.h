@@ -2,7 +2,7 @@
 #ifndef PDMP_MODELS_GRAPH_COMPILE_TABLES_H
 #define PDMP_MODELS_GRAPH_COMPILE_TABLES_H
 
-#include "models/graph/expression/graph.h"
+#include "models/graph/compile/collect.h"
 
 // exp(log) * chance. Chances need no exp() and log(), but a long product of them would underflow,
 // so `depth` counts their factors. An entry is `undefined` where an index is out of range, which is
@@ -22,7 +22,7 @@ static inline Entry zero_entry(void) {
   return (Entry){constant(0), constant(0), 0, 0};
 }
 
-Entry entry_product(Graph *g, size_t count, const Entry *entries);
+Entry entry_product(Collector *collector, size_t count, const Entry *entries);
 
 // `shares` gets each entry's part of the sum's chance.
 Entry entry_sum(Graph *g, size_t count, const Entry *entries, Expr *shares);

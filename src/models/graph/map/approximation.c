@@ -104,8 +104,7 @@ static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr we
 static void add_scores(Builder *b, const NodeTerm *term, Split scale, Expr weight) {
   Graph *const g = b->g;
   const Expr predictor = term->term.predictor;
-  const bool is_shifted =
-      depends_on(g, predictor, ON_HYPERPARAMETER) && !is_value(term->term.score, 0);
+  const bool is_shifted = depends_on(g, predictor, ON_HYPERPARAMETER);
   const Expr shift = is_shifted
                          ? minus(g, substitute(&b->at_center, predictor), frozen(b, predictor))
                          : constant(0);
@@ -133,7 +132,7 @@ static void add_term(Builder *b, const NodeTerm *term, int *own) {
   const bool is_steered =
       depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE) ||
       depends_on(g, parts->weight, ON_DISCRETE) || depends_on(g, parts->score, ON_DISCRETE);
-  const bool is_frozen = is_steered || (!is_coupled(b, term) && !term->of_prior);
+  const bool is_frozen = is_steered || term->is_rough || (!is_coupled(b, term) && !term->of_prior);
   size_t count;
   const Slope *const slopes = slopes_of(b, term, &count);
   b->slopes.count = 0;

@@ -1,26 +1,8 @@
-// A sum of log densities, rearranged. Opening its inner sums finds sufficient statistics, such as
-// the sum of y x in a Poisson regression. A factor that many terms share is taken out, and the
-// squares that it then multiplies are reduced to as few as least squares needs.
-#include "models/graph/compile/density.h"
+#include "models/graph/compile/squares.h"
 
 #include <stdlib.h>
 
 enum { MOST_COLUMNS = 200, MOST_ROW_NODES = 4 * MOST_COLUMNS };
-
-// weight * (offset + some multiples of nodes)^2. The multiples are in a list of all rows.
-typedef struct {
-  uint64_t pattern;
-  double weight, offset;
-  size_t first, count;
-  int node;
-} Square;
-
-typedef struct {
-  Graph *g;
-  Exprs multiples, stack;
-  LIST(Square) squares;
-  Ints column_of, columns; // the first counts from 1, and is 0 between uses
-} Squares;
 
 // False unless the node is the square of a short linear form.
 static bool add_square(Squares *s, int node, double weight) {
@@ -131,9 +113,10 @@ static int by_pattern(const void *a, const void *b) {
 }
 
 // Tries all the squares at once, and then those of each pattern, such as the rows of one group.
-static Expr reduced_sum(Squares *s, const Exprs *terms, Exprs *out) {
+void reduce_squares(Squares *s, const Exprs *terms, Exprs *out) {
   Graph *const g = s->g;
   s->multiples.count = s->squares.count = out->count = 0;
+  EXTEND(g->heap, s->column_of, g->nodes.count);
   for (size_t k = 0; k < terms->count; k++) {
     if (!add_square(s, terms->at[k].node, terms->at[k].scale)) {
       PUSH(g->heap, *out, terms->at[k]);
@@ -153,80 +136,4 @@ static Expr reduced_sum(Squares *s, const Exprs *terms, Exprs *out) {
       }
     }
   }
-  return sum_of(g, out->count, out->at);
-}
-
-// The weight of each node that is not a sum. That of node 0 is the constant.
-static double *opened_weights(Graph *g, const Exprs *terms) {
-  double *const weights = heap_take(g->heap, g->nodes.count, sizeof(double));
-  for (size_t k = 0; k < terms->count; k++) {
-    weights[terms->at[k].node] -= terms->at[k].scale;
-    weights[0] -= terms->at[k].offset;
-  }
-  for (int node = (int)g->nodes.count - 1; node > 0; node--) {
-    if (weights[node] != 0 && node_at(g, node)->op == OP_LINEAR) {
-      weights[0] += weights[node] * node_at(g, node)->offset;
-      for (size_t k = 0; k < node_at(g, node)->count; k++) {
-        weights[operand_at(g, node, k)] += weights[node] * weight_at(g, node, k);
-      }
-      weights[node] = 0;
-    }
-  }
-  return weights;
-}
-
-Expr potential_of(Graph *g, const Exprs *terms) {
-  const int count = (int)g->nodes.count;
-  double *const weights = opened_weights(g, terms);
-  int *const uses = heap_take(g->heap, 2 * (size_t)count, sizeof(int));
-  int *const inner_sums = uses + count;
-  for (int node = 1; node < count; node++) {
-    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY &&
-        operand_at(g, node, 0) != operand_at(g, node, 1)) {
-      uses[operand_at(g, node, 0)]++;
-      uses[operand_at(g, node, 1)]++;
-    }
-  }
-  Sums sums = {0};
-  for (int node = 1; node < count; node++) {
-    int shared = 0;
-    int rest = node;
-    if (weights[node] != 0 && node_at(g, node)->op == OP_MULTIPLY &&
-        operand_at(g, node, 0) != operand_at(g, node, 1)) {
-      const size_t which = uses[operand_at(g, node, 1)] > uses[operand_at(g, node, 0)];
-      if (uses[operand_at(g, node, which)] > 1) {
-        shared = operand_at(g, node, which);
-        rest = operand_at(g, node, 1 - which);
-      }
-    }
-    add_to_sum(g, &sums, &inner_sums[shared], scaled((Expr){1, 0, rest}, weights[node]));
-  }
-  Squares squares = {.g = g};
-  EXTEND(g->heap, squares.column_of, (size_t)count);
-  Exprs total = {0};
-  Exprs inner = {0};
-  Exprs reduced = {0};
-  PUSH(g->heap, total, constant(weights[0]));
-  for (int node = 0; node < count; node++) {
-    inner.count = 0;
-    for (int at = inner_sums[node]; at; at = sums.summands.at[at].earlier) {
-      PUSH(g->heap, inner, (Expr){sums.summands.at[at].scale, 0, sums.summands.at[at].node});
-    }
-    if (inner.count > 0) {
-      const Expr sum = reduced_sum(&squares, &inner, &reduced);
-      PUSH(g->heap, total, node == 0 ? sum : times(g, expr_of(g, node), sum));
-    }
-  }
-  void *const done[] = {weights,
-                        uses,
-                        sums.summands.at,
-                        inner.at,
-                        reduced.at,
-                        squares.multiples.at,
-                        squares.squares.at,
-                        squares.column_of.at};
-  for (size_t k = 0; k < sizeof(done) / sizeof(done[0]); k++) {
-    heap_free(g->heap, done[k]);
-  }
-  return sum_of(g, total.count, total.at);
 }
