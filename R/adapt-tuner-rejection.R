@@ -27,7 +27,13 @@ rejection_tuner <- function(engine, sampler, iter) {
     },
     learn = function(warm, store, window) {
       if (plan$explores) warm <- review_chains(engine, warm, store, window)
-      if (window$learns) warm <- learn_from_window(engine, sampler, plan, warm, store, window)
+      if (window$learns && plan$trusts_map && needs_no_metric(pilot, warm, store)) {
+        if (warm$steps >= settling_steps(warm$steps + sum(warm$pending), 300, 0.3)) {
+          warm$pending <- numeric()
+        }
+      } else if (window$learns) {
+        warm <- learn_from_window(engine, sampler, plan, warm, store, window)
+      }
       warm$tuning <- tune_jumps(engine, warm$tuning, warm$state$position, renew = window$learns)
       warm
     },
@@ -45,9 +51,17 @@ rejection_tuner <- function(engine, sampler, iter) {
 plan_learning <- function(sampler, target) {
   list(
     form = metric_form(sampler, target), reparameterises = learns_coordinates(sampler, target),
+    trusts_map = target_trait(target, "fits_own_map") && learns_metric(sampler),
     explores = target_trait(target, "black_box") && is.null(target$region) &&
       learns_metric(sampler) && target$dim <= most_low_rank
   )
+}
+
+# Under a good map, steps are long and every coordinate mixes quickly. Learning a metric would then
+# cost more than it gains.
+needs_no_metric <- function(sampler, warm, store, least_step = getOption("ls", 0.5), most_rhat = getOption("mr", 1.1)) {
+  warm$observed$bounces > least_step * most_bounces(sampler) &&
+    isTRUE(max(quick_mixing(store$sites)$rhat) < most_rhat)
 }
 
 review_chains <- function(engine, warm, store, window) {

@@ -69,7 +69,8 @@ static void group_leaves(Collector *c) {
     int shared = 0;
     int rest = node;
     if (has_two_factors(g, node)) {
-      const size_t which = tallies[operand_at(g, node, 1)].uses > tallies[operand_at(g, node, 0)].uses;
+      const size_t which =
+          tallies[operand_at(g, node, 1)].uses > tallies[operand_at(g, node, 0)].uses;
       shared = tallies[operand_at(g, node, which)].uses > 1 ? operand_at(g, node, which) : 0;
       rest = shared ? operand_at(g, node, 1 - which) : node;
     }
@@ -93,7 +94,8 @@ Expr collected_sum(Collector *c, size_t count, const Expr *terms, size_t *size) 
     c->inner.count = 0;
     // Squares of a log density have negative weights.
     for (int at = c->tallies.at[factor].sum; at; at = c->sums.summands.at[at].earlier) {
-      PUSH(g->heap, c->inner, (Expr){-c->sums.summands.at[at].scale, 0, c->sums.summands.at[at].node});
+      PUSH(g->heap, c->inner,
+           (Expr){-c->sums.summands.at[at].scale, 0, c->sums.summands.at[at].node});
     }
     c->tallies.at[factor].sum = 0;
     reduce_squares(&c->squares, &c->inner, &c->reduced);
@@ -108,8 +110,9 @@ Expr potential_of(Graph *g, const Exprs *terms) {
   Collector c = {.squares = {.g = g}};
   size_t size;
   const Expr sum = collected_sum(&c, terms->count, terms->at, &size);
-  void *const done[] = {c.tallies.at, c.leaves.at, c.sums.summands.at, c.inner.at, c.reduced.at,
-                        c.squares.multiples.at, c.squares.squares.at, c.squares.column_of.at};
+  void *const done[] = {c.tallies.at,         c.leaves.at,           c.sums.summands.at,
+                        c.inner.at,           c.reduced.at,          c.squares.multiples.at,
+                        c.squares.squares.at, c.squares.column_of.at};
   for (size_t k = 0; k < sizeof(done) / sizeof(done[0]); k++) {
     heap_free(g->heap, done[k]);
   }

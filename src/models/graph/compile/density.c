@@ -60,7 +60,8 @@ static Expr add_coordinate(JointDensity *d, unsigned kind, const Stochastic *nod
 
 static void add_term(JointDensity *d, const Stochastic *node, bool of_prior, ScoringTerm term) {
   if (!is_constant(term.predictor) || !is_constant(term.scale)) {
-    PUSH(d->g->heap, d->terms, (NodeTerm){term, (int)(node - d->network->nodes.at), of_prior, false});
+    PUSH(d->g->heap, d->terms,
+         (NodeTerm){term, (int)(node - d->network->nodes.at), of_prior, false});
   }
 }
 
@@ -124,7 +125,8 @@ static bool *constant_responses(const Network *network) {
 }
 
 // A censored value counts as one at its limit would, times the chance that it lies elsewhere.
-static bool add_censored_terms(JointDensity *d, const Stochastic *node, const NodeLaw *at, Expr log_chance) {
+static bool add_censored_terms(JointDensity *d, const Stochastic *node, const NodeLaw *at,
+                               Expr log_chance) {
   const size_t first = d->terms.count;
   at->x[0] = is_value(at->within.upper, INFINITY) ? at->within.lower : at->within.upper;
   if (is_constant(at->x[0]) && !isfinite(law_log_density(d->g, &at->law, at->x).offset)) {
@@ -139,11 +141,13 @@ static bool add_censored_terms(JointDensity *d, const Stochastic *node, const No
   return has_terms;
 }
 
-static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at, bool is_trick) {
+static void add_observed(JointDensity *d, const Stochastic *node, const NodeLaw *at,
+                         bool is_trick) {
   const Expr log_density = log_likelihood(d->network, node, at);
   bool has_terms;
   if (node->role == NODE_CENSORED) {
-    PUSH(d->g->heap, d->factors, (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
+    PUSH(d->g->heap, d->factors,
+         (Factor){log_density, constant(1), (int)(node - d->network->nodes.at)});
     has_terms = add_censored_terms(d, node, at, log_density);
   } else {
     add_factor(d, node, at, log_density, constant(0));

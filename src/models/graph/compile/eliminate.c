@@ -384,7 +384,7 @@ Marginal sum_out(const JointDensity *density) {
   const size_t count = density->discrete.count;
   Elimination e = {.domains = find_domains(density),
                    .g = g,
-.collector = {.squares = {.g = g}},
+                   .collector = {.squares = {.g = g}},
                    .tables_of = heap_take(g->heap, count, sizeof(Ints)),
                    .place = heap_take(g->heap, count, sizeof(int)),
                    .result.draws = new_substitution(g, ON_DISCRETE)};

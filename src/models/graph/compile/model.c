@@ -110,9 +110,7 @@ static SEXP run_data_block(Heap *heap, SEXP spec) {
     for (size_t j = 0; j < variable->length; j++) {
       const Element element = variable->elements[j];
       REAL(values)
-      [j] = element.instance ? element.value.offset
-            : variable->data ? variable->data[j]
-                             : NA_REAL;
+      [j] = element.instance ? element.value.offset : variable->data ? variable->data[j] : NA_REAL;
     }
     int extents[MOST_RANK];
     for (size_t j = 0; j < variable->rank; j++) {

@@ -22,8 +22,11 @@ typedef struct {
   LIST(SplitSlope) slopes; // of the term in hand
   Ints reference_of;       // each node that is a statistic, from 1
   Substitution at_center;
+  LIST(Split) shifts;
+  Exprs stack;
   // Sums of statistics, tagged with their factor of the hyperparameters.
   Triples curvatures, scores;
+  Triples pulls; // likewise, of references
   Sums sums;
   int *unexplained; // the gradient, less the scores that are kept apart
 } Builder;
@@ -83,6 +86,14 @@ static Expr weighted(Graph *g, Expr weight, Expr a) {
   return depends_on(g, weight, ON_DISCRETE) ? apply2(g, OP_WEIGHT, weight, a) : times(g, weight, a);
 }
 
+static int tag_of(Graph *g, Expr factor) {
+  return is_value(factor, 1) ? 0 : node_of(g, factor);
+}
+
+static Expr factor_of(const Graph *g, const Triple *entry) {
+  return entry->tag ? expr_of(g, entry->tag) : constant(1);
+}
+
 static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr weight) {
   Graph *const g = b->g;
   for (size_t k = 0; k < b->slopes.count; k++) {
@@ -91,8 +102,7 @@ static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr we
     const Expr row_weight = weighted(g, weight, row.value.rest);
     for (size_t j = is_coupled(b, term) ? 0 : k; j <= k; j++) {
       const SplitSlope column = b->slopes.at[j];
-      const Expr factor = times(g, row_outer, column.value.outer);
-      const int tag = is_value(factor, 1) ? 0 : node_of(g, factor);
+      const int tag = tag_of(g, times(g, row_outer, column.value.outer));
       const Expr product = weighted(g, row_weight, column.value.rest);
       add_to_sum(g, &b->sums,
                  &find_pair(g->heap, &b->curvatures, row.label, column.label, tag)->sum, product);
@@ -100,26 +110,56 @@ static void add_curvatures(Builder *b, const NodeTerm *term, Expr outer, Expr we
   }
 }
 
+// Writes what the hyperparameters add to a predictor as a sum of `shifts`, each a function of them
+// times one of the references. Rows can then share the first, and the second is found only once.
+static void split_shift(Builder *b, Expr predictor) {
+  enum { MOST_SHIFTS = 32 };
+  Graph *const g = b->g;
+  b->shifts.count = b->stack.count = 0;
+  if (!depends_on(g, predictor, ON_HYPERPARAMETER)) {
+    return;
+  }
+  PUSH(g->heap, b->stack, negated(frozen(b, predictor)));
+  PUSH(g->heap, b->stack, substitute(&b->at_center, predictor));
+  for (size_t seen = 2; b->stack.count > 0;) {
+    const Expr top = b->stack.at[--b->stack.count];
+    const Node at = *node_at(g, top.node);
+    if (at.op == OP_LINEAR && at.kinds & ON_HYPERPARAMETER && at.kinds & ON_REFERENCE &&
+        (seen += at.count) <= MOST_SHIFTS) {
+      for (size_t k = 0; k < at.count; k++) {
+        PUSH(g->heap, b->stack,
+             affine(operand_expr(g, top.node, k), top.scale * weight_at(g, top.node, k),
+                    k == 0 ? top.offset : 0));
+      }
+      continue;
+    }
+    const Split split = split_off_hyperparameters(g, (Expr){top.scale, 0, top.node});
+    PUSH(g->heap, b->shifts, (Split){constant(1), constant(top.offset)});
+    PUSH(g->heap, b->shifts,
+         depends_on(g, split.rest, ON_HYPERPARAMETER)
+             ? (Split){{1, 0, top.node}, constant(top.scale)}
+             : split);
+  }
+}
+
 // The score moves with the hyperparameters by their factor, and by what they add to the predictor.
 static void add_scores(Builder *b, const NodeTerm *term, Split scale, Expr weight) {
   Graph *const g = b->g;
-  const Expr predictor = term->term.predictor;
-  const bool is_shifted = depends_on(g, predictor, ON_HYPERPARAMETER);
-  const Expr shift = is_shifted
-                         ? minus(g, substitute(&b->at_center, predictor), frozen(b, predictor))
-                         : constant(0);
+  split_shift(b, term->term.predictor);
   for (size_t k = 0; k < b->slopes.count; k++) {
     const SplitSlope slope = b->slopes.at[k];
     const Expr factor = times(g, scale.outer, slope.value.outer);
     if (!is_constant(factor)) {
       const Expr score = times(g, times(g, scale.rest, term->term.score), slope.value.rest);
-      const int tag = node_of(g, factor);
-      add_to_sum(g, &b->sums, &find_triple(g->heap, &b->scores, slope.label, 0, tag)->sum, score);
+      add_to_sum(g, &b->sums,
+                 &find_triple(g->heap, &b->scores, slope.label, 0, tag_of(g, factor))->sum, score);
     }
-    if (is_shifted) {
-      const Expr pull =
-          times(g, times(g, factor, shift), frozen(b, times(g, weight, slope.value.rest)));
-      add_to_sum(g, &b->a->sums, &b->a->slope[slope.label], pull);
+    const Expr pull =
+        b->shifts.count > 0 ? frozen(b, times(g, weight, slope.value.rest)) : constant(0);
+    for (const Split *shift = b->shifts.at; shift < b->shifts.at + b->shifts.count; shift++) {
+      const int tag = tag_of(g, times(g, factor, shift->outer));
+      add_to_sum(g, &b->sums, &find_triple(g->heap, &b->pulls, slope.label, 0, tag)->sum,
+                 times(g, pull, shift->rest));
     }
   }
 }
@@ -165,17 +205,22 @@ static void freeze_sums(Builder *b, const Expr *gradient) {
   Approximation *const a = b->a;
   for (const Triple *entry = b->curvatures.list.at;
        entry < b->curvatures.list.at + b->curvatures.list.count; entry++) {
-    const Expr value = times(g, entry->tag ? expr_of(g, entry->tag) : constant(1),
-                             frozen(b, finish_sum(g, &b->sums, entry->sum)));
+    const Expr value =
+        times(g, factor_of(g, entry), frozen(b, finish_sum(g, &b->sums, entry->sum)));
     add_to_sum(g, &a->sums, &find_pair(g->heap, &a->precision, entry->row, entry->column, 0)->sum,
                value);
   }
   for (const Triple *entry = b->scores.list.at; entry < b->scores.list.at + b->scores.list.count;
        entry++) {
-    const Expr factor = expr_of(g, entry->tag);
+    const Expr factor = factor_of(g, entry);
     const Expr score = finish_sum(g, &b->sums, entry->sum);
     add_to_sum(g, &a->sums, &a->slope[entry->row], times(g, factor, frozen(b, score)));
     add_to_sum(g, &b->sums, &b->unexplained[entry->row], negated(times(g, factor, score)));
+  }
+  for (size_t k = 0; k < b->pulls.list.count; k++) {
+    const Triple *const entry = &b->pulls.list.at[k];
+    add_to_sum(g, &a->sums, &a->slope[entry->row],
+               times(g, factor_of(g, entry), finish_sum(g, &b->sums, entry->sum)));
   }
   for (size_t k = 0; k < b->density->continuous.count; k++) {
     if (a->is_latent[k]) {
