@@ -241,4 +241,5 @@ printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
 # and a `source` of their draws. `user` names the caller in errors. The list may also have the
 # observed `response`, and a function for the model `without` some terms (see R/predict-source.R).
-log_lik_terms <- function(target, fit, draws, user) UseMethod("log_lik_terms")
+# `variable` chooses among several responses.
+log_lik_terms <- function(target, fit, draws, user, variable = NULL) UseMethod("log_lik_terms")

@@ -86,10 +86,20 @@ spaced_draws <- function(fit, count, name = "draws") {
   ceiling(seq_len(count) * total / count)
 }
 
+check_prediction_size <- function(draws, rows, subject, advice) {
+  if (8 * as.double(draws) * rows > max_bytes()) {
+    abort(
+      subject, " would take ", signif(8e-9 * draws * rows, 3), " GB, more than the option ",
+      "`pdmpsplit.max_bytes` allows.", if (!is.null(advice)) " ", advice
+    )
+  }
+}
+
 # The log likelihood of each observation, where a fit has stored it as `log_lik`.
 
 #' @export
-log_lik_terms.default <- function(target, fit, draws, user) { # nolint
+log_lik_terms.default <- function(target, fit, draws, user, variable = NULL) { # nolint
+  check_one_response(variable)
   columns <- grep("^log_lik(\\[[0-9, ]+\\]|[0-9]+)$", check_stored(fit, user)$keep$names)
   if (length(columns) == 0) {
     abort(
@@ -99,6 +109,10 @@ log_lik_terms.default <- function(target, fit, draws, user) { # nolint
   }
   source <- new_source(fit$draws, columns, spaced_draws(fit, draws))
   list(source = source, names = fit$keep$names[columns], copies = 1)
+}
+
+check_one_response <- function(variable) {
+  if (!is.null(variable)) abort("`variable` needs a fit from pdmp_model().")
 }
 
 # `ndraws` is the name that brms and tidybayes give it.

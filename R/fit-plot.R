@@ -75,6 +75,9 @@ choose_plotted <- function(fit, variables, most, type) {
   if (is.null(variables)) {
     main <- which(!names %in% fit$target$names[role_is(fit$target, "minor")])
     if (length(main) == 0) main <- seq_along(names)
+    # Draws from a very vague prior may overflow.
+    endless <- names[main] %in% fit$target$names[!is.finite(rowSums(fit$state$mean))]
+    if (!all(endless)) main <- main[!endless]
     variables <- utils::head(most_included_first(fit, main), most)
     if (length(names) > length(variables) && type != "path") {
       message(

@@ -35,15 +35,6 @@ auxiliary_list <- function(model, values) {
   c(Map(function(name, k) values[, k], names, seq_along(names)), model[["settings"]])
 }
 
-check_prediction_size <- function(draws, rows, subject, advice) {
-  if (8 * as.double(draws) * rows > max_bytes()) {
-    abort(
-      subject, " would take ", signif(8e-9 * draws * rows, 3), " GB, more than the option ",
-      "`pdmpsplit.max_bytes` allows.", if (!is.null(advice)) " ", advice
-    )
-  }
-}
-
 # For prediction_source(): the columns of some `effects` of R/predict-rows.R. The places of new
 # levels follow those of the stored variables, and C draws their effects from the term's `root` and
 # `seed`.

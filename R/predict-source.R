@@ -114,7 +114,8 @@ log_lik_source <- function(fit, rows, draws, user, at) {
 }
 
 #' @export
-log_lik_terms.pdmp_regression <- function(target, fit, draws, user) { # nolint
+log_lik_terms.pdmp_regression <- function(target, fit, draws, user, variable = NULL) { # nolint
+  check_one_response(variable)
   rows <- outcome_rows(target$model)
   if (!has_whole_copies(rows)) {
     abort(

@@ -35,14 +35,10 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
                               seed = NULL, ..., re.form = NULL, # nolint: object_name_linter.
                               ndraws = NULL) {
   kind <- check_plot_kind(plotfun)
-  plot <- getExportedValue("bayesplot", paste0("ppc_", kind))
   object <- check_stored(object, "pp_check()")
   rows <- outcome_rows(object$target$model, re_form = re.form)
   at <- counted_rows(rows)
-  stored <- count_draws(object)
-  nreps <- draws_asked(nreps, ndraws) %||% min(default_nreps(kind, length(at)), stored)
-  nreps <- check_count(nreps, "nreps", 1, stored)
-  check_prediction_size(nreps, length(at), "The plot", "Ask for a smaller `nreps`.")
+  nreps <- check_nreps(draws_asked(nreps, ndraws), kind, object, length(at))
 
   arguments <- list(...)
   for (name in intersect(names(arguments), c("group", "x"))) {
@@ -50,13 +46,19 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
   }
   arguments <- c(arguments, censoring_arguments(kind, rows, at, names(arguments)))
   if (startsWith(kind, "loo_")) {
-    arguments <- c(arguments, importance_arguments(plot, object, rows, at, nreps))
+    source <- log_lik_source(object, rows, nreps, "pp_check()", at)
+    arguments <- c(arguments, importance_arguments(kind, list(source = source, names = names(at))))
   }
   outcomes <- with_seed(seed, plotted_outcomes(kind, object, rows, at, nreps))
-  # By name, since a plot may label an axis with the code of its argument.
-  arguments <- c(outcomes, arguments)
+  call_ppc(kind, c(outcomes, arguments))
+}
+
+ppc_function <- function(kind) getExportedValue("bayesplot", paste0("ppc_", kind))
+
+# By name, since a plot may label an axis with the code of its argument.
+call_ppc <- function(kind, arguments) {
   if (!all(nzchar(names(arguments)))) abort("The arguments for the plot must be named.")
-  scope <- list2env(arguments, parent = environment(plot))
+  scope <- list2env(arguments, parent = environment(ppc_function(kind)))
   do.call(paste0("ppc_", kind), sapply(names(arguments), as.name), envir = scope)
 }
 
@@ -81,6 +83,14 @@ censoring_arguments <- function(kind, rows, at, given) {
   if (allows && !is.null(censoring) && !"status_y" %in% given) {
     list(status_y = as.double(censoring != Inf))
   }
+}
+
+check_nreps <- function(nreps, kind, fit, observations) {
+  stored <- count_draws(fit)
+  nreps <- nreps %||% min(default_nreps(kind, observations), stored)
+  nreps <- check_count(nreps, "nreps", 1, stored)
+  check_prediction_size(nreps, observations, "The plot", "Ask for a smaller `nreps`.")
+  nreps
 }
 
 default_nreps <- function(kind, observations) {
@@ -132,14 +142,14 @@ plotted_outcomes <- function(kind, fit, rows, at, nreps) {
   }
 }
 
-# The leave-one-out weights, in the form that `plot` takes.
-importance_arguments <- function(plot, fit, rows, at, nreps) {
+# The leave-one-out weights, in the form that the plot takes.
+importance_arguments <- function(kind, terms) {
   need_package("loo", "This plot")
-  terms <- list(source = log_lik_source(fit, rows, nreps, "pp_check()", at), names = names(at))
+  nreps <- terms$source$count
   if (nreps < 2) abort("This plot needs an `nreps` of 2 or more.")
   psis <- leave_one_out(terms, chains = 1, save_weights = TRUE)
   warn_of_pareto_k(psis$pareto_k, terms$names, nreps, can_refit = FALSE)
-  if ("psis_object" %in% names(formals(plot))) {
+  if ("psis_object" %in% names(formals(ppc_function(kind)))) {
     list(psis_object = psis_object(psis))
   } else {
     list(lw = stats::weights(psis_object(psis)))

@@ -7,12 +7,12 @@ loo_is_from <- function(version) {
 
 # The terms of the log-likelihood, as log_lik_terms() gives them. `repeats` has the term of each
 # observation.
-likelihood_terms <- function(fit, draws, user) {
+likelihood_terms <- function(fit, draws, user, variable = NULL) {
   fit <- check_stored(fit, user)
   chains <- ncol(fit$draws)
   draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
   if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")
-  terms <- log_lik_terms(fit$target, fit, draws, user)
+  terms <- log_lik_terms(fit$target, fit, draws, user, variable)
   c(terms, list(repeats = rep(seq_along(terms$names), terms$copies)))
 }
 

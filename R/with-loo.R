@@ -24,10 +24,16 @@
 #' their Pareto k is often high.
 #'
 #' @section A model of your own:
-#' Store the log-likelihood of each observation as `log_lik[1]`, `log_lik[2]` and so on, or as
-#' `log_lik1`, `log_lik2`, which are the names from `keep = function(x) c(x, log_lik = ...)`.
+#' For a fit from [pdmp_model()], each observed node is a row, and the whole matrix of their
+#' log-likelihoods is built: see [posterior_predict.pdmp_model()]. With several observed variables,
+#' a message says which were used, and `variable` chooses among them.
 #'
-#' @param x A fit from [pdmp_glm()] that stored all variables, or any that stored `log_lik`.
+#' For any other model, store the log-likelihood of each observation as `log_lik[1]`, `log_lik[2]`
+#' and so on, or as `log_lik1`, `log_lik2`, which are the names from
+#' `keep = function(x) c(x, log_lik = ...)`.
+#'
+#' @param x A fit from [pdmp_glm()] or [pdmp_model()] that stored all variables, or any that stored
+#'   `log_lik`.
 #' @param ... For `loo_compare()`, more fits or results of `loo()`. Otherwise not used.
 #' @param draws How many evenly spaced draws to use, rounded up to the same number from each chain.
 #'   The default is all.
@@ -37,6 +43,8 @@
 #' @param k_threshold For a fit from [pdmp_glm()], a number such as 0.7. The model is fitted again
 #'   without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
 #'   comes from the new fit. Its k is then given as 0.
+#' @param variable For a fit from [pdmp_model()], the names of the observed variables to predict.
+#'   The default is all, or the model's own `log_lik` if it defines one.
 #' @return The objects that `loo::loo()`, `loo::waic()` and `loo::loo_compare()` describe. A warning
 #'   names the rows whose Pareto k is too high for their estimate to be trusted.
 #' @seealso [kfold.pdmp_glm()], [pp_check.pdmp_glm()], [update.pdmp_glm()]
@@ -54,11 +62,11 @@
 #' @method loo pdmp_fit
 #' @rawNamespace S3method(loo::loo, pdmp_fit)
 loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
-                         cores = getOption("mc.cores", 1), k_threshold = NULL) {
+                         cores = getOption("mc.cores", 1), k_threshold = NULL, variable = NULL) {
   check_no_dots(...)
   cores <- check_count(cores, "cores")
   if (!is.null(k_threshold)) k_threshold <- check_positive(k_threshold, "k_threshold")
-  terms <- likelihood_terms(x, draws, "loo()")
+  terms <- likelihood_terms(x, draws, "loo()", variable)
   terms$source$cores <- usable_cores(cores)
   count <- terms$source$count
   if (check_flag(save_psis, "save_psis")) {
@@ -86,9 +94,9 @@ take_terms <- function(values, at) if (is.matrix(values)) values[, at, drop = FA
 #' @rdname loo.pdmp_fit
 #' @method waic pdmp_fit
 #' @rawNamespace S3method(loo::waic, pdmp_fit)
-waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
+waic.pdmp_fit <- function(x, ..., draws = NULL, variable = NULL) { # nolint
   check_no_dots(...)
-  terms <- likelihood_terms(x, draws, "waic()")
+  terms <- likelihood_terms(x, draws, "waic()", variable)
   found <- lapply(predictive_densities(terms), `[`, terms$repeats)
   if (any(found$variance > 0.4)) {
     warn(
@@ -106,7 +114,7 @@ waic.pdmp_fit <- function(x, ..., draws = NULL) { # nolint
 #' @rdname loo.pdmp_fit
 #' @method loo_compare pdmp_fit
 #' @rawNamespace S3method(loo::loo_compare, pdmp_fit)
-loo_compare.pdmp_fit <- function(x, ..., criterion = "loo") { # nolint
+loo_compare.pdmp_fit <- function(x, ..., criterion = "loo", variable = NULL) { # nolint
   criterion <- check_choice(criterion, "criterion", c("loo", "waic"))
   estimate <- getExportedValue("loo", criterion)
   results <- Map(function(model, code) {
@@ -114,7 +122,8 @@ loo_compare.pdmp_fit <- function(x, ..., criterion = "loo") { # nolint
       return(model)
     }
     if (!is.object(model)) reject_argument("...", "fits or results of loo()", model)
-    structure(estimate(model), model_name = model_name(code))
+    found <- if (is.null(variable)) estimate(model) else estimate(model, variable = variable)
+    structure(found, model_name = model_name(code))
   }, list(x, ...), as.list(substitute(list(x, ...)))[-1])
   loo::loo_compare(results)
 }

@@ -12,15 +12,17 @@
   draws = NULL,
   save_psis = FALSE,
   cores = getOption("mc.cores", 1),
-  k_threshold = NULL
+  k_threshold = NULL,
+  variable = NULL
 )
 
-\method{waic}{pdmp_fit}(x, ..., draws = NULL)
+\method{waic}{pdmp_fit}(x, ..., draws = NULL, variable = NULL)
 
-\method{loo_compare}{pdmp_fit}(x, ..., criterion = "loo")
+\method{loo_compare}{pdmp_fit}(x, ..., criterion = "loo", variable = NULL)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} that stored all variables, or any that stored \code{log_lik}.}
+\item{x}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}} or \code{\link[=pdmp_model]{pdmp_model()}} that stored all variables, or any that stored
+\code{log_lik}.}
 
 \item{...}{For \code{loo_compare()}, more fits or results of \code{loo()}. Otherwise not used.}
 
@@ -34,6 +36,9 @@ The default is all.}
 \item{k_threshold}{For a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, a number such as 0.7. The model is fitted again
 without each row whose Pareto k is above it, with R's random numbers, and that row's estimate
 comes from the new fit. Its k is then given as 0.}
+
+\item{variable}{For a fit from \code{\link[=pdmp_model]{pdmp_model()}}, the names of the observed variables to predict.
+The default is all, or the model's own \code{log_lik} if it defines one.}
 
 \item{criterion}{What \code{loo_compare()} computes for a fit: \code{"loo"} or \code{"waic"}.}
 }
@@ -72,8 +77,13 @@ their Pareto k is often high.
 
 \section{A model of your own}{
 
-Store the log-likelihood of each observation as \code{log_lik[1]}, \code{log_lik[2]} and so on, or as
-\code{log_lik1}, \code{log_lik2}, which are the names from \code{keep = function(x) c(x, log_lik = ...)}.
+For a fit from \code{\link[=pdmp_model]{pdmp_model()}}, each observed node is a row, and the whole matrix of their
+log-likelihoods is built: see \code{\link[=posterior_predict.pdmp_model]{posterior_predict.pdmp_model()}}. With several observed variables,
+a message says which were used, and \code{variable} chooses among them.
+
+For any other model, store the log-likelihood of each observation as \code{log_lik[1]}, \code{log_lik[2]}
+and so on, or as \code{log_lik1}, \code{log_lik2}, which are the names from
+\code{keep = function(x) c(x, log_lik = ...)}.
 }
 
 \examples{

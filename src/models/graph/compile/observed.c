@@ -36,7 +36,7 @@ static void add_log_likelihood(const Network *network, const Stochastic *node, N
   const Expr value = node->role == NODE_INTERVAL ? constant(0)
                      : node->role == NODE_LATENT ? law_log_density(g, &at->law, at->x)
                                                  : log_likelihood(network, node, at);
-  if (!is_constant(value)) {
+  if (!is_constant(value) || value.offset != 0) {
     add_column(network, node, 0, value, columns);
   }
 }
