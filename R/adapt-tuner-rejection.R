@@ -60,7 +60,8 @@ plan_learning <- function(sampler, target) {
 # Under a good map, steps are long and every coordinate mixes quickly. Learning a metric would then
 # cost more than it gains.
 needs_no_metric <- function(sampler, warm, store, least_step = getOption("ls", 0.5), most_rhat = getOption("mr", 1.1)) {
-  warm$observed$bounces > least_step * most_bounces(sampler) &&
+  nrow(store$sites) >= 20 &&
+    warm$observed$bounces > least_step * most_bounces(sampler) &&
     isTRUE(max(quick_mixing(store$sites)$rhat) < most_rhat)
 }
 

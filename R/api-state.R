@@ -36,7 +36,8 @@ reset_counts <- function(state) {
 # Running moments mark the sampling phase.
 begin_sampling <- function(state, target = NULL) {
   if (has_atoms(target)) state$nonzero <- array(0, dim(state$position))
-  shape <- c(max(length(target$names), nrow(state$position)), ncol(state$position))
+  shape <- dim(state$position)
+  if (!is.null(target)) shape[1] <- length(target$names)
   state$mean <- array(0, shape)
   state$squares <- array(0, shape)
   reset_counts(state)

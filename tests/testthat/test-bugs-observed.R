@@ -65,7 +65,9 @@ test_that("loo() and waic() are those of the matrix", {
   terms <- terms_matrix(fit, "k")
   r_eff <- loo::relative_eff(exp(terms), rep(1:4, each = 500))
   found <- loo::loo(fit, variable = "k")
-  expect_equal(found$estimates, loo::loo(terms, r_eff = r_eff)$estimates, tolerance = 1e-4)
+  # One term is constant, and so has no tail for loo to fit.
+  expected <- suppressWarnings(loo::loo(terms, r_eff = r_eff))
+  expect_equal(found$estimates, expected$estimates, tolerance = 1e-4)
   expect_equal(loo::waic(fit, variable = "k")$estimates, loo::waic(terms)$estimates)
   other <- short_model_fit(sub("exp(b * x[i])", "1", two_responses$code, fixed = TRUE),
     data = two_responses$data

@@ -295,7 +295,7 @@ void open_regression_source(SEXP spec, DrawSource *source) {
     read_responses(spec, model);
   }
   if (model->quantity == OUTCOME) {
-    model->seed = read_seed(spec);
+    model->seed = read_seed(field(spec, "seed"));
   }
   const int *const given = places_field(spec, "columns", source->columns, rows, true);
   int *const chosen = take_memory(R_NilValue, source->columns, sizeof(int));
