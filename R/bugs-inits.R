@@ -7,8 +7,18 @@ read_inits <- function(target, init, chains) {
   if (length(init) != chains) {
     abort("`init` has ", count_of(length(init), "list"), ", but there are ", chains, " chains.")
   }
-  lapply(init, latent_values, target = target)
+  values <- lapply(init, latent_values, target = target)
+  # JAGS's own generators mean nothing here, and its users often share one list among models.
+  given <- setdiff(unlist(lapply(init, names)), c(".RNG.name", ".RNG.seed", ".RNG.state"))
+  unused <- setdiff(given, unknown_names(target))
+  if (length(unused) > 0) {
+    if (length(unused) == length(given)) reject_names("init", unused, unknown_names(target), "unknowns")
+    inform("`init` has ", quote_names(unused), ", which the model does not have as unknowns.")
+  }
+  values
 }
+
+unknown_names <- function(target) target$variables$name[target$variables$unknown > 0]
 
 latent_values <- function(init, target) {
   values <- rep(NA_real_, length(target$latent$place))
@@ -16,12 +26,8 @@ latent_values <- function(init, target) {
     reject_argument("init", "a named list, a list of one for each chain, or a function", init)
   }
   variables <- target$variables
-  # JAGS's own generators mean nothing here.
-  for (name in setdiff(names(init), c(".RNG.name", ".RNG.seed", ".RNG.state"))) {
+  for (name in intersect(names(init), unknown_names(target))) {
     number <- match(name, variables$name)
-    if (is.na(number) || variables$unknown[number] == 0) {
-      reject_names("init", name, variables$name[variables$unknown > 0], "unknowns")
-    }
     given <- plain_numbers(init[[name]])
     if (!(is.numeric(given) || is.logical(given)) || length(given) != variables$length[number]) {
       expected <- paste(count_of(variables$length[number], "number"), "(NA leaves one open)")

@@ -22,7 +22,7 @@ map_positions <- function(target, points) {
 
 # The target with a map whose references are those of the `points`. Its hyperparameters are measured
 # from the points' own, in conditional standard deviations.
-with_references <- function(target, points) {
+with_references <- function(target, points, damping = 0) {
   discrete <- matrix(target$discrete, length(target$discrete), ncol(points))
   statistics <- run_tape(target$tape, "statistics", t(rbind(points, discrete)))
   statistics[!is.finite(statistics)] <- NA
@@ -32,7 +32,7 @@ with_references <- function(target, points) {
   count <- length(means) - length(at)
   scales <- 1 / sqrt(pmax.int(means[count + seq_along(at)], 0) + 1)
   target$graph_map <- list(
-    references = means[seq_len(count)], scales = scales, center = points[at, 1],
+    references = c(means[seq_len(count)], damping), scales = scales, center = points[at, 1],
     quantiles = normal_quantiles(scales) + rep(points[at, 1], each = length(spline_knots))
   )
   target

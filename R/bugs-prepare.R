@@ -10,12 +10,12 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   target$graph_map <- NULL
   given <- if (!is.null(init)) read_inits(target, init, chains)
   searches <- run_searches(target, given)
-  modes <- if (length(searches) > 1) choose_modes(searches) else list(kept = searches, agree = TRUE)
+  modes <- choose_modes(searches)
   target <- finish_map(modes$kept[[1]])
   for (other in modes$kept[-1]) {
     target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))
   }
-  note <- if (isTRUE(modes$has_twin)) twin_note(target, modes)
+  note <- if (!is.null(modes$twin)) twin_note(target, modes$twin)
   if (!is.null(note)) inform(note)
   list(
     target = target, fields = if (!is.null(note)) list(notes = note),
@@ -58,40 +58,51 @@ possible_start <- function(target, given, noise, is_needed, tries = 40) {
   }
 }
 
-# About minus the log of the mass around the end of a search, by Laplace's method.
-mode_level <- function(found, iterations = 40) {
-  target <- with_references(found$target, cbind(found$center))
-  start <- drop(map_positions(target, found$center))
-  ends <- .Call(C_descend, open_engine(target)$handle, start, 0 * start, iterations)
-  ends[target$dim + 2] - sum(log(target$graph_map$scales))
+is_apart <- function(from, to) {
+  point <- map_positions(from$target, to$center)
+  ncol(beyond_barrier(open_engine(from$target), point, from$position)) > 0
+}
+
+# The places of those ends of searches that are apart from all earlier ones.
+distinct_ends <- function(ends, order = seq_along(ends)) {
+  Reduce(function(kept, k) {
+    if (all(vapply(ends[kept], is_apart, NA, to = ends[[k]]))) c(kept, k) else kept
+  }, order, integer())
 }
 
 # The searches that are `kept`, best first, and whether all of them `agree`. Of several modes that
-# are equally high, one is kept, and it `has_twin`.
+# are equally high one is kept, and `twin` is the shift to another.
 choose_modes <- function(searches) {
-  is_apart <- function(from, to) {
-    point <- map_positions(from$target, to$center)
-    ncol(beyond_barrier(open_engine(from$target), point, from$position)) > 0
+  first <- searches[[1]]
+  near <- function(search) max(abs(map_positions(first$target, search$center) - first$position))
+  if (all(vapply(searches[-1], near, 0) < own_mode_radius) %in% TRUE) {
+    return(list(kept = searches[1], agree = TRUE))
   }
-  distinct <- list()
-  levels <- vapply(searches, mode_level, 0)
-  for (k in order(levels)) {
-    if (all(vapply(distinct, is_apart, NA, to = searches[[k]]))) {
-      distinct <- c(distinct, list(c(searches[[k]], level = levels[k])))
-    }
-  }
-  gaps <- vapply(distinct, `[[`, 0, "level") - distinct[[1]]$level
+  modes <- lapply(searches, at_mode)
+  levels <- vapply(modes, `[[`, 0, "level")
+  distinct <- distinct_ends(modes, order(levels))
+  gaps <- levels[distinct] - levels[distinct[1]]
   is_twin <- c(FALSE, diff(gaps) < level_tolerance) %in% TRUE
   is_heavy <- c(TRUE, gaps[-1] < -log(least_mode_weight)) %in% TRUE
+  kept <- distinct[is_heavy & !is_twin]
+  twin <- which(is_twin & is_heavy)[1]
   list(
-    kept = distinct[is_heavy & !is_twin], agree = length(distinct) == 1,
-    has_twin = any(is_twin & is_heavy), twin = distinct[is_twin & is_heavy][1][[1]]
+    kept = Map(search_at, searches[kept], modes[kept]),
+    agree = length(distinct) == 1,
+    twin = if (!is.na(twin)) modes[[distinct[twin]]]$center - modes[[distinct[twin - 1]]]$center
   )
 }
 
-twin_note <- function(target, modes) {
-  shift <- abs(modes$twin$center - modes$kept[[1]]$center)
-  name <- sub("^unconstrained ", "", target$unconstrained[which.max(shift)])
+# A search may have ended on a saddle, far from the mode that it then led to.
+search_at <- function(search, mode) {
+  if (!is_apart(mode, search)) {
+    return(search)
+  }
+  search_center(search$target, mode$center)
+}
+
+twin_note <- function(target, shift) {
+  name <- sub("^unconstrained ", "", target$unconstrained[which.max(abs(shift))])
   paste0(
     "The posterior has modes of equal height, which differ in `", name, "` among others. That ",
     "happens where labels or signs can be swapped. The chains start in one of them, and may not ",

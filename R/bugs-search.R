@@ -3,20 +3,48 @@
 # The joint mode of a hierarchy lies in the neck of its funnel, so the search is variational. Each
 # round freezes the map's references at a few points around the last centre, and then minimises the
 # mean potential of such points. The first step of that is one of Fisher scoring.
+#
+# A start may be far out, and a long step from there can land on a plateau. So the data's spread
+# first grows to cover the misfit. The latent coordinates move next, with damped steps if the model
+# is not linear, and the hyperparameters join them last.
 
-search_rounds <- 40
+search_rounds <- c(held = 8, free = 40)
 search_iterations <- 15 # of L-BFGS in a round, after which the references are stale
 least_round_gain <- 0.5 # in log density; a rough centre is all that a map needs
+longest_scale_step <- 2 # of a hyperparameter, in one iteration
 scan_offsets <- c(2, 5, 9, 14) # along a hyperparameter, at which a better centre is looked for
+scan_shares <- 2^-(2:7) # of the latent noise, likewise
+scan_pairs <- 8
+
+# The end `position` of a descent, and its `levels` before and after.
+descend <- function(engine, position, offsets, limits, iterations = search_iterations) {
+  found <- .Call(C_descend, engine$handle, position, offsets, limits, iterations)
+  list(position = found[seq_len(engine$dim)], levels = found[engine$dim + 1:2])
+}
+
+step_limits <- function(target, longest) {
+  replace(rep(Inf, target$dim), hyperparameters_of(target), longest / target$graph_map$scales)
+}
+
+with_spread_fitted <- function(target, center) {
+  if (length(target$data_scales) == 0) {
+    return(center)
+  }
+  limits <- replace(numeric(target$dim), target$data_scales + 1, longest_scale_step)
+  descend(open_engine(target), center, 0 * center, limits, 2 * search_iterations)$position
+}
 
 # The widest share of the noise that raises the potential not much more than a Gaussian's does.
 fitting_width <- function(engine, position, noise) {
   ceiling <- potential_at(engine, position) + engine$dim + 5
-  for (width in 4^-(0:15)) {
+  for (width in 2^-c(0:3, 2 * 2:15)) {
     if (isTRUE(mean(potential_at(engine, position + width * noise)) < ceiling)) break
   }
   width
 }
+
+# About three standard deviations of a count of that size.
+move_reach <- function(values) 3 * sqrt(abs(values) + 1)
 
 with_moved <- function(target, position, moves) {
   if (length(target$discrete) > 0) {
@@ -27,42 +55,74 @@ with_moved <- function(target, position, moves) {
   target
 }
 
-# A scale whose effects have shrunk to nothing lies on a plateau, which a descent does not leave.
-better_hyperparameters <- function(engine, position) {
-  at <- hyperparameters_of(engine$target)
-  if (length(at) == 0 || length(at) > most_splines) {
-    return(NULL)
+# A descent does not leave a plateau, such as that of a scale whose effects have shrunk to nothing.
+# A small share of the noise moves only those latent coordinates that lie on one.
+better_position <- function(engine, position) {
+  target <- engine$target
+  at <- utils::head(hyperparameters_of(target), most_splines)
+  offsets <- outer(c(scan_offsets, -scan_offsets), 1 / target$graph_map$scales[seq_along(at)])
+  moves <- matrix(0, engine$dim, length(offsets) + 1)
+  moves[cbind(rep(at, each = nrow(offsets)), seq_along(offsets) + 1)] <- offsets
+  if (!target$is_linear) {
+    moves <- cbind(moves, matrix(outer(latent_noise(target, scan_pairs), scan_shares), engine$dim))
   }
-  offsets <- outer(c(scan_offsets, -scan_offsets), 1 / engine$target$graph_map$scales)
-  points <- matrix(position, engine$dim, length(offsets) + 1)
-  moved <- cbind(rep(at, each = nrow(offsets)), seq_along(offsets))
-  points[moved] <- points[moved] + offsets
-  levels <- potential_at(engine, points)
+  levels <- potential_at(engine, position + moves)
   best <- which.min(replace(levels, !is.finite(levels), Inf))
-  if (isTRUE(levels[best] < levels[length(levels)] - 1)) points[, best]
+  if (isTRUE(levels[best] < levels[1] - 1)) position + moves[, best]
 }
 
-# From a start in plain coordinates. Returns the `target` with a map, the `center` in those
-# coordinates and its `position` under the map, and the `width` of the noise.
+# A search has its `target` with a map, its `center` in plain coordinates and its `position` under
+# the map, the `width` of the noise, the `points` that this gives, and whether it `is_settled`.
+search_round <- function(search, noise, damping, longest, may_leap) {
+  target <- with_references(search$target, search$points, damping)
+  engine <- open_engine(target)
+  position <- drop(map_positions(target, search$center))
+  width <- fitting_width(engine, position, noise)
+  found <- descend(engine, position, width * noise, step_limits(target, longest))
+  is_settled <- !isTRUE(found$levels[1] - found$levels[2] > least_round_gain)
+  better <- if (is_settled && may_leap) better_position(engine, found$position)
+  position <- better %||% found$position
+  points <- map_points(target, cbind(position, position + width * noise), TRUE)
+  list(
+    target = with_moved(target, position, 10), center = points[, 1], position = position,
+    width = width, points = points[, -1, drop = FALSE], is_settled = is_settled && is.null(better)
+  )
+}
+
+# From a start in plain coordinates.
 search_center <- function(target, center) {
+  target$graph_map <- NULL
+  center <- with_spread_fitted(target, center)
+  search <- list(target = target, center = center, points = cbind(center))
   noise <- latent_noise(target, 2)
-  points <- cbind(center)
-  for (round in seq_len(search_rounds)) {
-    target <- with_references(target, points)
-    engine <- open_engine(target)
-    position <- drop(map_positions(target, center))
-    width <- fitting_width(engine, position, noise)
-    found <- .Call(C_descend, engine$handle, position, width * noise, search_iterations)
-    levels <- found[target$dim + 1:2]
-    position <- found[seq_len(target$dim)]
-    is_settled <- round > 2 && !isTRUE(levels[1] - levels[2] > least_round_gain)
-    better <- if (is_settled) better_hyperparameters(engine, position)
-    position <- better %||% position
-    target <- with_moved(target, position, 10)
-    points <- map_points(target, cbind(position, position + width * noise), TRUE)
-    center <- points[, 1]
-    points <- points[, -1, drop = FALSE]
-    if (is_settled && is.null(better)) break
+  for (round in seq_len(search_rounds[["held"]])) {
+    search <- search_round(search, 0 * noise, damping = 1, longest = 0, may_leap = FALSE)
+    if (search$is_settled) break
   }
-  list(target = target, center = center, position = position, width = width)
+  damping <- as.double(!target$is_linear)
+  for (round in seq_len(search_rounds[["free"]])) {
+    search <- search_round(search, noise, damping, longest_scale_step, damping == 0 && round > 1)
+    if (search$is_settled && damping == 0 && round > 1) break
+    if (search$is_settled || 2 * round >= search_rounds[["free"]]) damping <- 0
+  }
+  search
+}
+
+# The search at the mode of Laplace's approximation, with minus the log of the mass there as its
+# `level`. That has no noise, so modes that mirror each other have the same.
+at_mode <- function(search, rounds = 12, tolerance = 0.01) {
+  level <- Inf
+  for (round in seq_len(rounds)) {
+    target <- with_references(search$target, cbind(search$center))
+    start <- drop(map_positions(target, search$center))
+    found <- descend(open_engine(target), start, 0 * start, step_limits(target, longest_scale_step))
+    search$center <- drop(map_points(target, found$position, TRUE))
+    change <- abs(found$levels[2] - level)
+    level <- found$levels[2]
+    if (!isTRUE(change > tolerance)) break
+  }
+  list(
+    target = target, center = search$center, position = found$position,
+    level = level - sum(log(target$graph_map$scales))
+  )
 }

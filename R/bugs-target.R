@@ -36,9 +36,6 @@ model_target <- function(code, data, monitor, dialect, prior_only) {
   target
 }
 
-# About three standard deviations of a count of that size.
-move_reach <- function(values) 3 * sqrt(abs(values) + 1)
-
 monitored_stems <- function(monitor, variables) {
   if (is.null(monitor)) {
     return(NULL)

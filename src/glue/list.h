@@ -11,7 +11,7 @@ ENTRY(gradient, 3)
 ENTRY(rough_gradient, 2)
 ENTRY(constrain, 2)
 ENTRY(curvature, 2)
-ENTRY(descend, 4)
+ENTRY(descend, 5)
 ENTRY(move_discrete, 4)
 
 ENTRY(couple_target, 2)

@@ -8,6 +8,7 @@
 typedef struct {
   const Target *target;
   const double *offsets;
+  const double *limits; // on one step in each coordinate; one of 0 holds it still
   PointBatch batch;
   double *points[MOST_POINTS];
 } Objective;
@@ -40,6 +41,9 @@ static bool mean_gradient(const Objective *f, double *out) {
   for (size_t p = 0; p < f->batch.count; p++) {
     vector_add_scaled(target->kernels, target->dim, 1 / (double)f->batch.count, f->batch.out[p],
                       out);
+  }
+  for (size_t i = 0; i < target->dim; i++) {
+    out[i] = f->limits[i] > 0 ? out[i] : 0;
   }
   return isfinite(vector_dot(target->kernels, target->dim, out, out));
 }
@@ -85,6 +89,10 @@ static double search_line(Objective *f, const double *x, double level, const dou
                           double slope, double *trial, double *next) {
   enum { MOST_TRIES = 60 };
   double length = 1;
+  for (size_t i = 0; i < f->target->dim; i++) {
+    length =
+        fabs(direction[i]) * length > f->limits[i] ? f->limits[i] / fabs(direction[i]) : length;
+  }
   for (int tries = 0; tries < MOST_TRIES; tries++) {
     vector_copy(f->target->dim, x, trial);
     vector_add_scaled(f->target->kernels, f->target->dim, length, direction, trial);
@@ -137,14 +145,18 @@ static double descend(Objective *f, double *x, double level, size_t iterations) 
 }
 
 // For a target that has a batch. Returns the end point, and the mean potentials before and after.
-SEXP pdmp_descend(SEXP handle, SEXP start, SEXP offsets, SEXP iterations) {
+SEXP pdmp_descend(SEXP handle, SEXP start, SEXP offsets, SEXP limits, SEXP iterations) {
   const Target *const target = target_from_handle(handle);
   const size_t dim = target->dim;
   const size_t count = (size_t)Rf_xlength(offsets) / dim;
   if (!target->table->batch || count < 1 || count > MOST_POINTS) {
     fail("A descent needs a target with a batch, and from 1 to %d offsets.", MOST_POINTS);
   }
-  Objective f = {target, as_doubles(offsets, "offsets", count * dim), {.count = count}, {0}};
+  Objective f = {target,
+                 as_doubles(offsets, "offsets", count * dim),
+                 as_doubles(limits, "limits", dim),
+                 {.count = count},
+                 {0}};
   for (size_t p = 0; p < count; p++) {
     f.batch.x[p] = f.points[p] = take_vector(R_NilValue, NULL, dim);
     f.batch.scratch[p] = take_memory(R_NilValue, target->scratch_bytes, 1);

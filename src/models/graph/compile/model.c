@@ -86,6 +86,8 @@ static SEXP compile_model(Heap *heap, SEXP spec) {
   write_start(&density, &marginal, result);
   add_field(result, "hyperparameters",
             ints_to_r(approximation.hyperparameters.at, approximation.hyperparameters.count));
+  add_field(result, "data_scales",
+            ints_to_r(approximation.data_scales.at, approximation.data_scales.count));
   add_field(result, "is_linear", Rf_ScalarLogical(approximation.is_linear));
   add_field(result, "summed",
             Rf_ScalarInteger((int)(density.discrete.count - marginal.moved.count)));

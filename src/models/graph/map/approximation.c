@@ -230,6 +230,17 @@ static void freeze_sums(Builder *b, const Expr *gradient) {
   }
 }
 
+static void add_damping(Graph *g, Approximation *a, size_t count) {
+  const Expr damping = new_input(g, ON_REFERENCE, 0, (Range){0, INFINITY});
+  PUSH(g->heap, a->references, damping);
+  for (int k = 0; !a->is_linear && k < (int)count; k++) {
+    if (a->is_latent[k]) {
+      const Expr term = over(g, damping, shifted(times(g, a->center[k], a->center[k]), 1));
+      add_to_sum(g, &a->sums, &find_pair(g->heap, &a->precision, k, k, 0)->sum, term);
+    }
+  }
+}
+
 static Jacobian term_gradients(const JointDensity *density) {
   Graph *const g = density->g;
   Expr *const roots = heap_take(g->heap, 2 * density->terms.count, sizeof(Expr));
@@ -258,7 +269,7 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
                .jacobian = term_gradients(density),
                .at_center = new_substitution(g, ON_CONTINUOUS),
                .unexplained = heap_take(g->heap, 2 * count, sizeof(int))};
-  a.hyperparameters = choose_hyperparameters(density, &b.jacobian);
+  a.hyperparameters = choose_hyperparameters(density, &b.jacobian, &a.data_scales);
   for (size_t k = 0; k < count; k++) {
     const Expr input = density->continuous.at[k].input;
     a.is_latent[k] = depends_on(g, input, ON_CONTINUOUS);
@@ -275,6 +286,7 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
     add_term(&b, &density->terms.at[k], own);
   }
   freeze_sums(&b, gradient);
+  add_damping(g, &a, count);
   for (size_t k = 0; k < a.hyperparameters.count; k++) {
     a.curvatures[k] = finish_sum(g, &b.sums, own[a.hyperparameters.at[k]]);
   }

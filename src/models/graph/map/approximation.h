@@ -5,6 +5,8 @@
 // gradient of its predictor. The factors of that which depend on hyperparameters alone stay as they
 // are, so the approximation is exact for a Gaussian hierarchy however deep in its funnel. The rest
 // is frozen: it is a `statistic`, whose mean over some typical points is a `reference` input.
+// The last reference has no statistic. It damps a search, by adding that multiple of 1 / (1 + c^2)
+// to the diagonal.
 #ifndef PDMP_MODELS_GRAPH_MAP_APPROXIMATION_H
 #define PDMP_MODELS_GRAPH_MAP_APPROXIMATION_H
 
@@ -12,7 +14,7 @@
 #include "models/graph/map/ordering.h"
 
 typedef struct {
-  Ints hyperparameters;
+  Ints hyperparameters, data_scales;
   bool *is_latent; // of each coordinate
   Exprs statistics, references;
   Expr *curvatures; // along each hyperparameter, as statistics that need no reference

@@ -8,13 +8,13 @@ enum {
   MOST_DATA_SCALES = 32,      // in one statement; more are a regression of their own
   ROWS_THAT_FIX_A_SCALE = 10, // per coordinate; then the data's scale hardly varies
   FEWEST_MULTIPLIED = 6,
-  MOST_MULTIPLIERS = 4, // that are counted for one unknown
+  MOST_MULTIPLIERS = 8, // that are counted for one unknown
   MOST_FACTOR_NODES = 16
 };
 
 typedef struct {
   bool is_effect; // its own prior has an unknown scale
-  bool scales_prior, scales_data;
+  bool scales_prior, scales_data, spreads_data;
   int multiplied, multipliers[MOST_MULTIPLIERS]; // the latter count from 1
 } Evidence;
 
@@ -54,10 +54,12 @@ static size_t note_scales(const JointDensity *density, const Jacobian *jacobian,
     const bool is_shared = scale_counts[statement_number(density, term->node)] <= MOST_DATA_SCALES;
     has_unknown_scale[term->node + 1] |= span.count > 0;
     scaled_rows += span.count > 0 && !term->of_prior;
-    for (size_t j = 0; j < span.count && !depends_on(g, term->term.scale, ON_DISCRETE); j++) {
+    const bool is_steered = depends_on(g, term->term.scale, ON_DISCRETE);
+    for (size_t j = 0; j < span.count; j++) {
       Evidence *const about = &evidence[jacobian->slopes.at[span.first + j].label];
-      about->scales_prior |= term->of_prior;
-      about->scales_data |= !term->of_prior && is_shared;
+      about->scales_prior |= term->of_prior && !is_steered;
+      about->scales_data |= !term->of_prior && is_shared && !is_steered;
+      about->spreads_data |= !term->of_prior;
     }
   }
   for (size_t k = 0; k < density->continuous.count; k++) {
@@ -105,7 +107,8 @@ static void note_factors(const Graph *g, int node, int label, Evidence *evidence
   }
 }
 
-Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobian) {
+Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobian,
+                            Ints *data_scales) {
   Graph *const g = density->g;
   const Coordinates *const coordinates = &density->continuous;
   Evidence *const evidence = heap_take(g->heap, coordinates->count, sizeof(Evidence));
@@ -134,6 +137,9 @@ Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobia
   }
   Ints chosen = {0};
   for (size_t k = 0; k < coordinates->count; k++) {
+    if (evidence[k].spreads_data && !evidence[k].is_effect) {
+      PUSH(g->heap, *data_scales, (int)k);
+    }
     if (evidence[k].scales_prior ||
         (needs_data_scales && evidence[k].scales_data && !evidence[k].is_effect)) {
       PUSH(g->heap, chosen, (int)k);

@@ -5,8 +5,10 @@
 #include "models/graph/compile/density.h"
 #include "models/graph/expression/gradient.h"
 
-// Their inputs become of the kind ON_HYPERPARAMETER. Returns their labels.
-Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobian);
+// Their inputs become of the kind ON_HYPERPARAMETER. Returns their labels, and adds to
+// `data_scales` those of all coordinates that set the spread of the data.
+Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobian,
+                            Ints *data_scales);
 
 // An expression as a product of two, of which the first depends on hyperparameters alone.
 typedef struct {
