@@ -8,6 +8,10 @@ fewest_coordinate_steps <- 50 # a shorter window shows too little to learn coord
 # Where nearly all steps are rejected, their rate no longer tells how much too long they are.
 saturated_rejection <- 0.9
 saturated_step_change <- 0.2
+# A map fits if R-hat in a window is below this, and the step is this share of the longest useful
+# one. Less will do where a metric is dear to learn.
+fitting_rhat <- 1.1
+fitting_step <- c(cheap = 0.85, dear = 0.5)
 
 rejection_tuner <- function(engine, sampler, iter) {
   target <- engine$target
@@ -27,7 +31,7 @@ rejection_tuner <- function(engine, sampler, iter) {
     },
     learn = function(warm, store, window) {
       if (plan$explores) warm <- review_chains(engine, warm, store, window)
-      if (window$learns && plan$trusts_map && needs_no_metric(pilot, warm, store)) {
+      if (window$learns && plan$trusts_map && needs_no_metric(pilot, warm, store, plan$form)) {
         if (warm$steps >= settling_steps(warm$steps + sum(warm$pending), 300, 0.3)) {
           warm$pending <- numeric()
         }
@@ -59,10 +63,10 @@ plan_learning <- function(sampler, target) {
 
 # Under a good map, steps are long and every coordinate mixes quickly. Learning a metric would then
 # cost more than it gains.
-needs_no_metric <- function(sampler, warm, store, least_step = getOption("ls", 0.5), most_rhat = getOption("mr", 1.1)) {
-  nrow(store$sites) >= 20 &&
-    warm$observed$bounces > least_step * most_bounces(sampler) &&
-    isTRUE(max(quick_mixing(store$sites)$rhat) < most_rhat)
+needs_no_metric <- function(sampler, warm, store, form) {
+  least_step <- if (form == "low_rank") fitting_step[["dear"]] else fitting_step[["cheap"]]
+  nrow(store$sites) >= fewest_rows && warm$observed$bounces > least_step * most_bounces(sampler) &&
+    isTRUE(max(quick_mixing(store$sites)$rhat) < fitting_rhat)
 }
 
 review_chains <- function(engine, warm, store, window) {

@@ -66,6 +66,8 @@ default_target_traits <- list(
   has_steps = FALSE,
   # The density is 0 in some places by design, so proposals that are not finite raise no alarm.
   has_holes = FALSE,
+  # Some variables may take only a few values.
+  has_discrete_variables = FALSE,
   # The first values of discrete unknowns, which chains move between their steps.
   discrete = NULL,
   # The density cannot be flat along a variable, even between walls.

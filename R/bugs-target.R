@@ -77,7 +77,7 @@ target_traits.pdmp_target_graph <- function(target) { # nolint
   with_traits(NextMethod(),
     fit_class = "pdmp_model", parameter_count = 0, min_ess = usual_min_ess, fits_own_map = TRUE,
     has_steps = isTRUE(target$has_jumps), has_holes = TRUE, discrete = target$discrete,
-    most_dense = 40, first_steps = steps, first_thin = min(thin, steps / fewest_first_rows)
+    has_discrete_variables = TRUE, most_dense = 40, first_steps = steps, first_thin = min(thin, steps / fewest_first_rows)
   )
 }
 

@@ -69,7 +69,10 @@ measure_mixing <- function(fit, exempt = NULL) {
     is.na(moments) <- fit$keep$variables[fit$keep$variables <= length(moments)]
     rhat <- named(moments, fit$target$names)
   }
-  stored <- lapply(screened_mixing(fit$draws), named)
+  stored <- screened_mixing(fit$draws)
+  doubtful <- which(stored$ess < fewest_effective_draws | stored$rhat > most_rhat)
+  exempt <- c(exempt, fit$keep$names[nearly_constant(fit, doubtful)])
+  stored <- lapply(stored, named)
   beyond_chance <- stored$rhat[which(stored$rhat > chance_rhat(fit$draws))]
   list(rhat = c(rhat[which.max(rhat)], beyond_chance), ess = stored$ess)
 }

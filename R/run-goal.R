@@ -108,6 +108,7 @@ pursue_goal <- function(run) {
     return(run)
   }
   quick <- quick_mixing(fit$draws)$ess
+  is.na(quick) <- nearly_constant(fit, which(quick < quick_ess_error * fit$goal$min_ess))
   may_restart <- fit$goal$restarts > 0 && is.null(fit$sampler$step_size)
   if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {
     return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))

@@ -51,3 +51,14 @@ ess_below <- function(draws, quick, goal, few = 20) {
     }
   }
 }
+
+# Those of some stored `variables` that nearly always have one value, if the target has discrete
+# ones. Their few other values come in clusters, so their ESS is low, and that does no harm.
+nearly_constant <- function(fit, variables, least_share = 0.99) {
+  if (!target_trait(fit$target, "has_discrete_variables") || length(variables) == 0) {
+    return(integer())
+  }
+  source <- new_source(fit$draws, variables)
+  ends <- source_quantiles(source, c(1 - least_share, least_share))
+  variables[which(ends[, 1] == ends[, 2])]
+}

@@ -50,9 +50,7 @@ static void *array_in(unsigned char *block, size_t bytes, size_t filled) {
   return block + skipped;
 }
 
-// A sweep over many megabytes of small pages keeps missing the cache of addresses, and the system
-// takes longer to hand those out than we take to fill them.
-static void prefer_huge_pages(void *start, size_t size) {
+void prefer_huge_pages(void *start, size_t size) {
 #ifdef MADV_HUGEPAGE
   const size_t page = (size_t)1 << 21;
   const size_t skipped = page - (uintptr_t)start % page;

@@ -13,6 +13,10 @@
 SEXP new_doubles(size_t length);
 SEXP new_matrix(size_t rows, size_t columns);
 
+// A sweep over many megabytes of small pages keeps missing the cache of addresses, and the system
+// takes longer to hand those out than we take to fill them.
+void prefer_huge_pages(void *start, size_t size);
+
 void keep_alive(SEXP owner, SEXP object);
 
 // These and all that follow check for interrupts while they fill a large array.

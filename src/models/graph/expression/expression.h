@@ -82,6 +82,9 @@ Expr pick(Graph *g, Expr index, size_t count, const Expr *options);
 // A random operation, which is never folded or shared. Operands that it lacks are ignored.
 Expr random_draw(Graph *g, Operation op, Expr a, Expr b);
 
+// Whether a is just that operation of one `operand`.
+bool is_result_of(const Graph *g, Expr a, Operation op, Expr *operand);
+
 // Bounds on all values that the expression can take, other than NaN.
 Range range_of(const Graph *g, Expr a);
 

@@ -23,7 +23,11 @@ static int add_node(Graph *g, Node node) {
 }
 
 Expr new_input(Graph *g, unsigned kind, size_t label, Range range) {
-  return (Expr){1, 0, add_node(g, (Node){range, (double)label, 0, 0, OP_INPUT, (uint8_t)kind})};
+  return (Expr){
+      1, 0,
+      add_node(
+          g,
+          (Node){.range = range, .offset = (double)label, .op = OP_INPUT, .kinds = (uint8_t)kind})};
 }
 
 static Range scaled_range(Range range, double scale) {
@@ -111,13 +115,38 @@ static void push_operand(Graph *g, int node, double weight) {
   PUSH(g->heap, g->weights, weight);
 }
 
-// The node whose operands are the last `count` that were pushed.
-static int intern(Graph *g, Operation op, size_t count, double offset) {
-  Node node = {{0, 0}, offset + 0.0, (uint32_t)(g->operands.count - count), (uint32_t)count, op, 0};
-  pace(&g->pacer, 16 + count);
-  uint64_t hash = mixed(op, bits_of(node.offset));
-  for (size_t k = node.first; k < g->operands.count; k++) {
+// The slot of an equal node, or else the one for this.
+static HashSlot *hash_slot(Graph *g, const Node *node) {
+  if (2 * g->hashed_count >= g->slot_count) {
+    double_slots(g);
+  }
+  uint64_t hash = mixed(node->op, bits_of(node->offset));
+  for (size_t k = node->first; k < g->operands.count; k++) {
     hash = mixed(mixed(hash, (uint64_t)g->operands.at[k]), bits_of(g->weights.at[k]));
+  }
+  const uint32_t short_hash = (uint32_t)(hash >> 16);
+  for (size_t place = short_hash;; place++) {
+    HashSlot *const slot = &g->slots[place & (g->slot_count - 1)];
+    if (!slot->node ||
+        (slot->hash == short_hash && is_same_node(g, node_at(g, slot->node), node))) {
+      slot->hash = short_hash;
+      return slot;
+    }
+  }
+}
+
+// The node whose operands are the last `count` that were pushed. A large hash table misses the
+// cache, so a node's first few users are found in a list that hangs from their newest operand.
+static int intern(Graph *g, Operation op, size_t count, double offset) {
+  enum { LISTED_USERS = 6 };
+  Node node = {.offset = offset + 0.0,
+               .first = (uint32_t)(g->operands.count - count),
+               .count = (uint32_t)count,
+               .op = op};
+  pace(&g->pacer, 16 + count);
+  int newest = 0;
+  for (size_t k = node.first; k < g->operands.count; k++) {
+    newest = g->operands.at[k] > newest ? g->operands.at[k] : newest;
     node.kinds |= node_at(g, g->operands.at[k])->kinds;
   }
   if (operations[op].draw) {
@@ -125,21 +154,27 @@ static int intern(Graph *g, Operation op, size_t count, double offset) {
     node.range = node_range(g, &node);
     return add_node(g, node);
   }
-  while (2 * g->nodes.count > g->slot_count) {
-    double_slots(g);
+  int found = node_at(g, newest)->first_user;
+  while (found && !is_same_node(g, node_at(g, found), &node)) {
+    found = node_at(g, found)->next_user;
   }
-  const uint32_t short_hash = (uint32_t)(hash >> 16);
-  size_t place = short_hash & (g->slot_count - 1);
-  for (; g->slots[place].node; place = (place + 1) & (g->slot_count - 1)) {
-    const HashSlot slot = g->slots[place];
-    if (slot.hash == short_hash && is_same_node(g, node_at(g, slot.node), &node)) {
-      g->operands.count = g->weights.count = node.first;
-      return slot.node;
-    }
+  HashSlot *const slot =
+      !found && node_at(g, newest)->user_count == LISTED_USERS ? hash_slot(g, &node) : NULL;
+  if (found || (slot && slot->node)) {
+    g->operands.count = g->weights.count = node.first;
+    return found ? found : slot->node;
   }
   node.range = node_range(g, &node);
-  g->slots[place] = (HashSlot){short_hash, add_node(g, node)};
-  return g->slots[place].node;
+  node.next_user = node_at(g, newest)->first_user;
+  const int added = add_node(g, node);
+  if (slot) {
+    slot->node = added;
+    g->hashed_count++;
+  } else {
+    g->nodes.at[newest].first_user = added;
+    g->nodes.at[newest].user_count++;
+  }
+  return added;
 }
 
 int node_of(Graph *g, Expr a) {
@@ -159,6 +194,12 @@ Expr expr_of(const Graph *g, int node) {
   }
   return at->count == 0 ? constant(at->offset)
                         : (Expr){weight_at(g, node, 0), at->offset, operand_at(g, node, 0)};
+}
+
+bool is_result_of(const Graph *g, Expr a, Operation op, Expr *operand) {
+  const bool is_result = a.scale == 1 && a.offset == 0 && node_at(g, a.node)->op == op;
+  *operand = is_result ? operand_expr(g, a.node, 0) : a;
+  return is_result;
 }
 
 Expr operation_node(Graph *g, Operation op, size_t count, const Expr *operands) {

@@ -20,7 +20,8 @@ typedef struct {
   Range range;
   double offset; // of a linear node; for an input, a label that its maker chose
   uint32_t first, count;
-  uint8_t op, kinds;
+  int first_user, next_user; // see intern()
+  uint8_t op, kinds, user_count;
 } Node;
 
 typedef LIST(Expr) Exprs;
@@ -38,7 +39,7 @@ struct Graph {
   Doubles weights; // one for each operand
   size_t most_nodes;
   HashSlot *slots;
-  size_t slot_count;
+  size_t slot_count, hashed_count;
   Exprs sorted; // for sum_of()
   unsigned char *temporary;
   size_t temporary_used, temporary_size;

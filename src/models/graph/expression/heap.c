@@ -30,7 +30,9 @@ static void *linked(Heap *heap, Block *block) {
 }
 
 void *heap_take(Heap *heap, size_t count, size_t size) {
-  return linked(heap, calloc(1, block_bytes(count, size)));
+  void *const block = linked(heap, calloc(1, block_bytes(count, size)));
+  prefer_huge_pages(block, count * size);
+  return block;
 }
 
 void *heap_resize(Heap *heap, void *block, size_t count, size_t size) {

@@ -5,8 +5,21 @@ static Expr trials_log_kernel(Graph *g, Expr chance, Expr successes, Expr failur
   return plus(g, weighted_log(g, successes, chance), weighted_log(g, failures, complement(chance)));
 }
 
+// Along the linear predictor of a probit or complementary log-log link, or else the log odds.
 static ScoringTerm trials_term(Graph *g, Expr chance, Expr trials, Expr x) {
   const Expr mean = times(g, trials, chance);
+  Expr link;
+  const bool is_probit = is_result_of(g, chance, OP_PHI, &link);
+  if (is_probit || is_result_of(g, complement(chance), OP_EXP, &link)) {
+    link = is_probit ? link : log_of(g, negated(link));
+    const Expr log_slope = is_probit ? affine(square_of(g, link), -0.5, -LOG_ROOT_TWO_PI)
+                                     : minus(g, link, exp_of(g, link));
+    const Expr log_odds_slope =
+        SUM(g, log_slope, negated(log_of(g, chance)), negated(log_of(g, complement(chance))));
+    return (ScoringTerm){link, constant(1),
+                         times(g, trials, exp_of(g, plus(g, log_odds_slope, log_slope))),
+                         times(g, minus(g, mean, x), exp_of(g, log_odds_slope))};
+  }
   return (ScoringTerm){logit_of(g, chance), constant(1), times(g, mean, complement(chance)),
                        minus(g, mean, x)};
 }
