@@ -1,8 +1,9 @@
 #' pdmpsplit: Zig-Zag and Bouncy Particle samplers by splitting schemes
 #'
 #' A *target* says what to sample, a *sampler* says how to step, and a *fit* holds what came out.
-#' Start with [pdmp_glm()] for a regression, or with [target_function()] and [pdmp_sample()] for a
-#' model of your own.
+#' Start with [pdmp_glm()] for a regression, or with [pdmp_model()] for any model in the
+#' [BUGS language][pdmp_language], such as a file for JAGS. [target_function()] and [pdmp_sample()]
+#' draw from a log density that you write in R.
 #'
 #' @section Terms:
 #' * The *potential* is minus the log density of the target.
@@ -24,7 +25,8 @@
 #'   `ndraws()`, and `rhat()`.
 #' * coda: `as.mcmc.list()`, and `as.mcmc()`, which puts the chains end to end.
 #' * loo: see [loo.pdmp_fit()] and [kfold.pdmp_glm()].
-#' * rstantools: see [posterior_predict.pdmp_glm()] and [posterior_interval.pdmp_fit()].
+#' * rstantools: see [posterior_predict.pdmp_glm()], [posterior_predict.pdmp_model()] and
+#'   [posterior_interval.pdmp_fit()].
 #' * bayesplot: the `mcmc_*()` plots, `rhat()`, `neff_ratio()` and [pp_check.pdmp_glm()].
 #' * generics and broom: see [tidy.pdmp_fit()].
 #' * emmeans, marginaleffects and tidybayes: see [pdmp_extensions].
@@ -35,6 +37,8 @@
 #'   default is 1. Results do not depend on it.
 #' * `pdmpsplit.max_bytes`: the most memory that the draws of one fit, one design matrix or one
 #'   matrix of predictions may take. The default is `4e9`. See [pdmp_limits].
+#' * `pdmpsplit.max_nodes`: the most elements that a model of [pdmp_model()] may have. The default
+#'   is `5e6`.
 #' * `pdmpsplit.backend`: the vector instructions to use, one of [pdmp_backends()]. The default is
 #'   the fastest. A seed gives the same draws only with the same back end, kind of processor and
 #'   build of the package.

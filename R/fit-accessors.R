@@ -1,7 +1,7 @@
 #' Working with a fit
 #'
-#' [pdmp_sample()] and [pdmp_glm()] return a fit. It is plain R data: it survives [saveRDS()], and
-#' opens on another machine and in every later version of the package.
+#' [pdmp_sample()], [pdmp_glm()] and [pdmp_model()] return a fit. It is plain R data: it survives
+#' [saveRDS()], and opens on another machine and in every later version of the package.
 #'
 #' The `posterior` package's `as_draws()` family also takes a fit, with `variable` and `regex` to
 #' choose variables, and so does `coda::as.mcmc.list()`, with `pars`. A fit does not have the fields
@@ -29,6 +29,7 @@
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
 #'   regression these cover the coefficients, without `sigma`, `shape` or `reciprocal_dispersion`.
 #'   For a multilevel fit, `coef()` adds the group effects, as in lme4: see [fixef()].
+#'   For a fit from [pdmp_model()], they cover the top-level variables.
 #' * `as.array()`: the draws as iteration x chain x variable.
 #' * `as.matrix()`, `as.data.frame()`: the draws with a column for each variable, chain after chain.
 #' @seealso [plot.pdmp_fit()], [predict.pdmp_glm()], [posterior_moments()], [sampler_stats()],

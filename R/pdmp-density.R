@@ -3,7 +3,8 @@
 #' @param target A target.
 #' @param x A point: one number for each of the target's variables. For several points, a matrix
 #'   with one in each row or, if the target has one variable, a vector. For a
-#'   [target_stan()], points are on Stan's unconstrained scale.
+#'   [target_stan()], points are on Stan's unconstrained scale. For a [target_model()], they are in
+#'   the coordinates that `target$unconstrained` names.
 #' @return `log_density()` gives a number for each point, up to a constant that does not depend on
 #'   `x`. `grad_log_density()` gives the gradients, in the shape of `x`.
 #' @seealso [check_gradient()]

@@ -20,6 +20,13 @@
 #' model is refused if it needs more than an eightieth of `pdmpsplit.max_bytes` in such numbers. By
 #' default that allows `k` up to about 10,000, but the practical limit is a few thousand.
 #'
+#' @section Models in the BUGS language:
+#' [pdmp_model()] unrolls every loop, so time and memory are about proportional to the number of
+#' elements. A model is refused if it has more of them than the option `pdmpsplit.max_nodes` (5
+#' million), or needs more than 20 operations for each that the option allows. [pdmp_language] gives
+#' the limits on nesting. Its log-likelihood and predictions take 8 bytes for each draw and observed
+#' node, also in `loo()`, and are refused above `pdmpsplit.max_bytes`.
+#'
 #' @section Square matrices:
 #' Some work holds about ten square matrices at once. It is refused if these would take more than
 #' the option `pdmpsplit.max_bytes` and have over 1,000 rows. The default of 4 GB allows 7,071 rows.

@@ -44,7 +44,8 @@
 #'
 #' Reparameterising needs the filter, a tuned step, a learnt metric, no [walls][target_bounded] or
 #' [atoms][target_sticky], and at most 20,000 variables. It works best where each effect has few
-#' neighbours, as in nested groups and time series.
+#' neighbours, as in nested groups and time series. It does less for effects that are strongly
+#' dependent, as in a Gaussian process, and the non-centred form is then the safer one.
 #'
 #' @section The grid:
 #' With `jitter = 0`, Zig-Zag never leaves a grid through its starting point, with or without the

@@ -24,7 +24,7 @@
 #' Neither function may throw a C++ exception, or count on what an earlier call left in `work`. As
 #' with [target_function()], the gradient is checked before sampling, and central differences are
 #' used if there is none. A function that can end without returning its value does not compile.
-#' `vignette("your-own-model")` has a worked example.
+#' `vignette("your-own-model")` runs the package's `examples/schools.c`, which is a pattern to copy.
 #'
 #' @section In a package:
 #' Add `LinkingTo: pdmpsplit` to `DESCRIPTION`. If the package turns off the search for symbols with

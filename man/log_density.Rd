@@ -14,7 +14,8 @@ grad_log_density(target, x)
 
 \item{x}{A point: one number for each of the target's variables. For several points, a matrix
 with one in each row or, if the target has one variable, a vector. For a
-\code{\link[=target_stan]{target_stan()}}, points are on Stan's unconstrained scale.}
+\code{\link[=target_stan]{target_stan()}}, points are on Stan's unconstrained scale. For a \code{\link[=target_model]{target_model()}}, they are in
+the coordinates that \code{target$unconstrained} names.}
 }
 \value{
 \code{log_density()} gives a number for each point, up to a constant that does not depend on

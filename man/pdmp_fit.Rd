@@ -78,13 +78,14 @@ known.
 \item \code{coef()}, \code{vcov()}, \code{confint()}: posterior means, covariance and credible intervals. For a
 regression these cover the coefficients, without \code{sigma}, \code{shape} or \code{reciprocal_dispersion}.
 For a multilevel fit, \code{coef()} adds the group effects, as in lme4: see \code{\link[=fixef]{fixef()}}.
+For a fit from \code{\link[=pdmp_model]{pdmp_model()}}, they cover the top-level variables.
 \item \code{as.array()}: the draws as iteration x chain x variable.
 \item \code{as.matrix()}, \code{as.data.frame()}: the draws with a column for each variable, chain after chain.
 }
 }
 \description{
-\code{\link[=pdmp_sample]{pdmp_sample()}} and \code{\link[=pdmp_glm]{pdmp_glm()}} return a fit. It is plain R data: it survives \code{\link[=saveRDS]{saveRDS()}}, and
-opens on another machine and in every later version of the package.
+\code{\link[=pdmp_sample]{pdmp_sample()}}, \code{\link[=pdmp_glm]{pdmp_glm()}} and \code{\link[=pdmp_model]{pdmp_model()}} return a fit. It is plain R data: it survives
+\code{\link[=saveRDS]{saveRDS()}}, and opens on another machine and in every later version of the package.
 }
 \details{
 The \code{posterior} package's \code{as_draws()} family also takes a fit, with \code{variable} and \code{regex} to

@@ -30,6 +30,15 @@ model is refused if it needs more than an eightieth of \code{pdmpsplit.max_bytes
 default that allows \code{k} up to about 10,000, but the practical limit is a few thousand.
 }
 
+\section{Models in the BUGS language}{
+
+\code{\link[=pdmp_model]{pdmp_model()}} unrolls every loop, so time and memory are about proportional to the number of
+elements. A model is refused if it has more of them than the option \code{pdmpsplit.max_nodes} (5
+million), or needs more than 20 operations for each that the option allows. \link{pdmp_language} gives
+the limits on nesting. Its log-likelihood and predictions take 8 bytes for each draw and observed
+node, also in \code{loo()}, and are refused above \code{pdmpsplit.max_bytes}.
+}
+
 \section{Square matrices}{
 
 Some work holds about ten square matrices at once. It is refused if these would take more than

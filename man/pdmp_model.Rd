@@ -28,6 +28,162 @@ target_model(
   prior_only = FALSE
 )
 }
+\arguments{
+\item{x}{A target from \code{target_model()}, or the \code{target} of a fit.}
+
+\item{...}{For \code{pdmp_model()}, arguments of \code{\link[=pdmp_sample]{pdmp_sample()}}, such as \code{init}, \code{seed}, \code{chains},
+\code{cores}, \code{iter} and \code{min_ess}. For \code{plot()}, graphical parameters.}
+
+\item{constants}{Whether the graph also shows data that have no distribution.}
+
+\item{legend, main}{Whether to draw a key, and a title.}
+
+\item{code}{The model: R code in braces, the path of a file, its text, a connection, or a
+function whose body is the model, as for R2jags. It is parsed, and never run by R. To keep code
+in braces in a variable, use \code{\link[=quote]{quote()}}.}
+
+\item{data}{A named list, a data frame or an environment, with numbers, logicals, factors (which
+give their codes) and arrays. A message names any element that the model does not use. Nothing
+is looked up elsewhere.}
+
+\item{monitor}{What to store: names of variables, elements such as \code{"b[1,2]"}, and \code{"deviance"},
+which is minus twice the log-likelihood given all unknowns.}
+
+\item{dialect}{How to read unnamed arguments of distributions in braces: \code{"r"} or \code{"bugs"}. With
+\code{NULL}, those that the two read differently are errors.}
+
+\item{prior_only}{Whether to draw from the prior. That drops the likelihood of every observed
+node, also where it serves as a prior or a constraint, as in the zeros trick or \code{dinterval}.}
+}
+\value{
+\code{pdmp_model()} gives a fit of class \code{pdmp_model}: see \link{pdmp_fit}, and
+\code{\link[=posterior_predict.pdmp_model]{posterior_predict.pdmp_model()}} for predictions, checks and the log-likelihood. Its draws are
+named as in JAGS, such as \code{b[1,2]}.
+
+\code{target_model()} gives a target. \code{plot()} draws its graph, with a shape for each variable, an
+arrow from each parent, and a box for each loop.
+}
 \description{
-Fit a model in the BUGS language
+Write a model as a few statements about its variables, or bring a file that was written for JAGS
+(Plummer, 2003) or WinBUGS (Lunn et al., 2000). Nothing is compiled, and neither program is
+needed. The package works out the gradient, the changes of variable and the starting values, and
+allows discrete unknowns. \code{pdmp_model()} fits the model. \code{target_model()} only reads it, for
+\code{print()}, \code{plot()} or \code{\link[=pdmp_sample]{pdmp_sample()}}.
+}
+\details{
+\link{pdmp_language} lists the distributions and functions, and what is refused. For worked examples,
+see \code{vignette("your-own-model")} and \code{vignette("coming-from-jags")}.
+}
+\section{Standard deviation or precision}{
+
+\code{dnorm(0, 4)} has a standard deviation of 4 in R, and a precision (one over the variance) of 4 in
+BUGS. A file, a string or a function always means what it means in JAGS. In braces, such an
+unnamed argument is an error that shows both spellings, unless you give \code{dialect}. Named
+arguments, as in \code{dnorm(0, sd = 4)}, are safe everywhere. \code{print()} of the target shows how each
+statement was read.
+}
+
+\section{What becomes of each unknown}{
+
+A \emph{node} is one element of a variable, or one vector with a joint distribution. It is \emph{observed}
+if it has a distribution and a value in \code{data}, and \emph{unknown} if that value is absent or \code{NA}.
+\code{print()} counts the unknowns of each kind.
+\itemize{
+\item \emph{Continuous} ones are moved by the sampler, on scales that have no bounds.
+\item Discrete ones with finitely many values are \emph{summed out} of the density, where they have at
+most 2,048 values and the tables of the sum have at most 4,096 entries. That covers the labels
+of a mixture, chains of hidden states and a change point. For each stored draw, they are then
+drawn from their conditional distribution.
+\item Other discrete ones, such as unbounded counts, are \emph{moved} by Metropolis steps between those of
+the sampler. They usually mix more slowly.
+\item A value that \code{dinterval} \emph{censors} is integrated out, and then drawn within its limits.
+\item A node with no observed descendant, such as a missing response or a forecast, cannot affect the
+others. It is \emph{simulated} for each stored draw.
+}
+}
+
+\section{The run}{
+
+Before warm-up, a variational search finds the centre of the posterior. It fits a change of
+coordinates that standardises the effects given their hyperparameters, so a hierarchy may be
+written in its natural, centred form. A poor fit costs speed, and never exactness.
+
+Where a model may have several modes, the search starts from several points. Modes of different
+heights get chains of their own, so that R-hat shows them. Of modes that are equally high, as
+when the labels of a mixture are swapped, one is kept, and a note says so. No check can see a
+mode that the search missed.
+
+Unless you give \code{iter}, the run lengthens itself until every stored variable has an effective
+sample size of 400, or \code{min_ess}. With many variables it stores only some of its steps. It warns
+if the draws should not be trusted: see \link{pdmp_warnings}.
+}
+
+\section{Starting values}{
+
+These are seldom needed. \code{init} is as JAGS's \code{inits}: a named list, a list of one such for each
+chain, or a function that returns one and may take the chain's number. Values are on the
+variables' own scales and have their full shapes. Any variable may be left out, and any element
+may be \code{NA}. They start the search for the centre, as well as the chains. \code{.RNG.name} and
+\code{.RNG.seed} are ignored: use \code{seed}.
+}
+
+\section{What is stored}{
+
+By default, every unknown is stored, and so are variables defined by \verb{<-}, from the smallest up
+to 2,000 elements in all. \code{monitor} replaces that choice. The log-likelihood and predictions need
+the unknowns on which the observed nodes depend.
+
+\code{print()}, \code{plot()}, \code{coef()}, \code{vcov()}, \code{confint()} and \code{tidy()} of a fit show the top-level
+variables: scalars, short derived vectors, and unknowns with fixed priors. \code{summary()} and
+\code{as.matrix()} have all that were stored.
+}
+
+\section{Limits}{
+
+\itemize{
+\item Walls and atoms (\code{\link[=target_bounded]{target_bounded()}}, \code{\link[=target_sticky]{target_sticky()}}), subsampling and a given \code{metric} are
+refused. Write bounds with \code{T(, )}, and select variables with \code{dbern} indicators.
+\item A sampler without the Metropolis filter is refused where the density has steps, as it has when
+a continuous unknown passes through \code{step()}.
+\item \code{\link[=log_density]{log_density()}} takes the unconstrained coordinates, which \code{target$unconstrained} names. It
+includes their Jacobian and all constants. It is refused if discrete unknowns are moved.
+\item The option \code{pdmpsplit.max_nodes} bounds the size of a model: see \link{pdmp_limits}.
+}
+}
+
+\examples{
+schools <- list(y = c(28, 8, -3, 7, -1, 1, 18, 12), se = c(15, 10, 16, 11, 9, 11, 10, 18))
+fit <- pdmp_model({
+  for (j in 1:8) {
+    theta[j] ~ dnorm(mu, sd = tau)
+    y[j] ~ dnorm(theta[j], sd = se[j])
+  }
+  mu ~ dnorm(0, sd = 5)
+  tau ~ dexp(0.2)
+}, schools, seed = 1)
+fit
+summary(fit, pars = "theta")
+plot(fit$target)
+
+# JAGS's text, with a discrete unknown: the last year before the flow of the Nile fell
+nile <- target_model("model {
+  for (t in 1:100) { flow[t] ~ dnorm(level[1 + (t > last)], tau) }
+  for (k in 1:2) { level[k] ~ dnorm(1000, 1.0E-6) }
+  tau ~ dgamma(0.001, 0.001)
+  last ~ dcat(rep(1, 99))
+  year <- 1870 + last
+}", list(flow = Nile))
+nile
+pdmp_sample(nile, seed = 1)
+}
+\references{
+Lunn, D. J., Thomas, A., Best, N. and Spiegelhalter, D. (2000). WinBUGS - a Bayesian modelling
+framework: concepts, structure, and extensibility. \emph{Statistics and Computing} 10, 325-337.
+
+Plummer, M. (2003). JAGS: a program for analysis of Bayesian graphical models using Gibbs
+sampling. \emph{Proceedings of the 3rd International Workshop on Distributed Statistical Computing}.
+}
+\seealso{
+\link{pdmp_language}, \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}}, \code{\link[=pdmp_continue]{pdmp_continue()}}, and \code{\link[=pdmp_glm]{pdmp_glm()}}, which is faster
+for a model that a formula can express.
 }

@@ -7,8 +7,9 @@
 \title{pdmpsplit: Zig-Zag and Bouncy Particle samplers by splitting schemes}
 \description{
 A \emph{target} says what to sample, a \emph{sampler} says how to step, and a \emph{fit} holds what came out.
-Start with \code{\link[=pdmp_glm]{pdmp_glm()}} for a regression, or with \code{\link[=target_function]{target_function()}} and \code{\link[=pdmp_sample]{pdmp_sample()}} for a
-model of your own.
+Start with \code{\link[=pdmp_glm]{pdmp_glm()}} for a regression, or with \code{\link[=pdmp_model]{pdmp_model()}} for any model in the
+\link[=pdmp_language]{BUGS language}, such as a file for JAGS. \code{\link[=target_function]{target_function()}} and \code{\link[=pdmp_sample]{pdmp_sample()}}
+draw from a log density that you write in R.
 }
 \section{Terms}{
 
@@ -36,7 +37,8 @@ generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{
 \code{ndraws()}, and \code{rhat()}.
 \item coda: \code{as.mcmc.list()}, and \code{as.mcmc()}, which puts the chains end to end.
 \item loo: see \code{\link[=loo.pdmp_fit]{loo.pdmp_fit()}} and \code{\link[=kfold.pdmp_glm]{kfold.pdmp_glm()}}.
-\item rstantools: see \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}} and \code{\link[=posterior_interval.pdmp_fit]{posterior_interval.pdmp_fit()}}.
+\item rstantools: see \code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, \code{\link[=posterior_predict.pdmp_model]{posterior_predict.pdmp_model()}} and
+\code{\link[=posterior_interval.pdmp_fit]{posterior_interval.pdmp_fit()}}.
 \item bayesplot: the \verb{mcmc_*()} plots, \code{rhat()}, \code{neff_ratio()} and \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}.
 \item generics and broom: see \code{\link[=tidy.pdmp_fit]{tidy.pdmp_fit()}}.
 \item emmeans, marginaleffects and tidybayes: see \link{pdmp_extensions}.
@@ -51,6 +53,8 @@ generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{
 default is 1. Results do not depend on it.
 \item \code{pdmpsplit.max_bytes}: the most memory that the draws of one fit, one design matrix or one
 matrix of predictions may take. The default is \code{4e9}. See \link{pdmp_limits}.
+\item \code{pdmpsplit.max_nodes}: the most elements that a model of \code{\link[=pdmp_model]{pdmp_model()}} may have. The default
+is \code{5e6}.
 \item \code{pdmpsplit.backend}: the vector instructions to use, one of \code{\link[=pdmp_backends]{pdmp_backends()}}. The default is
 the fastest. A seed gives the same draws only with the same back end, kind of processor and
 build of the package.

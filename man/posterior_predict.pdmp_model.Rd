@@ -109,7 +109,7 @@ whatever the unknowns are has no term. \code{nobs()} counts the terms.
 \itemize{
 \item The terms are conditional on all unknowns, and so on the drawn values of discrete ones, even
 those that the sampler summed out. Where a node has a latent state nearly to itself, as in a
-mixture or an occupancy model, \code{loo()} is often unreliable, and says so.
+mixture or an occupancy model, \code{loo()} may be too optimistic, even with no warning.
 \item If the model defines a variable \code{log_lik}, that is the default. Use it for terms of your own,
 such as one for each site with its state summed out.
 \item The terms of the zeros trick include the constant that you added. Compare such models only if

@@ -56,7 +56,7 @@ that needs no freeing; and \code{pdmp_stop(model, "reason")} to refuse the data.
 Neither function may throw a C++ exception, or count on what an earlier call left in \code{work}. As
 with \code{\link[=target_function]{target_function()}}, the gradient is checked before sampling, and central differences are
 used if there is none. A function that can end without returning its value does not compile.
-\code{vignette("your-own-model")} has a worked example.
+\code{vignette("your-own-model")} runs the package's \code{examples/schools.c}, which is a pattern to copy.
 }
 
 \section{In a package}{

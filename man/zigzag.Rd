@@ -121,7 +121,8 @@ and its Jacobian is included, so the draws stay exact and are those of your own 
 
 Reparameterising needs the filter, a tuned step, a learnt metric, no \link[=target_bounded]{walls} or
 \link[=target_sticky]{atoms}, and at most 20,000 variables. It works best where each effect has few
-neighbours, as in nested groups and time series.
+neighbours, as in nested groups and time series. It does less for effects that are strongly
+dependent, as in a Gaussian process, and the non-centred form is then the safer one.
 }
 
 \section{The grid}{

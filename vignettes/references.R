@@ -40,6 +40,11 @@ works <- c(
     "Lewis, P. A. W. and Shedler, G. S. (1979). Simulation of nonhomogeneous Poisson processes by",
     "thinning. *Naval Research Logistics Quarterly* 26, 403-413."
   ),
+  bugs = paste(
+    "Lunn, D. J., Thomas, A., Best, N. and Spiegelhalter, D. (2000). WinBUGS - a Bayesian",
+    "modelling framework: concepts, structure, and extensibility. *Statistics and Computing* 10,",
+    "325-337."
+  ),
   meyn_tweedie =
     "Meyn, S. P. and Tweedie, R. L. (1993). *Markov Chains and Stochastic Stability*. Springer.",
   spike_slab = paste(
@@ -63,6 +68,11 @@ works <- c(
   horseshoe = paste(
     "Piironen, J. and Vehtari, A. (2017). Sparsity information and regularization in the",
     "horseshoe and other shrinkage priors. *Electronic Journal of Statistics* 11, 5018-5051."
+  ),
+  jags = paste(
+    "Plummer, M. (2003). JAGS: a program for analysis of Bayesian graphical models using Gibbs",
+    "sampling. *Proceedings of the 3rd International Workshop on Distributed Statistical",
+    "Computing*."
   ),
   langevin = paste(
     "Roberts, G. O. and Tweedie, R. L. (1996). Exponential convergence of Langevin distributions",

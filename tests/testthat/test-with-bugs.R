@@ -1,7 +1,7 @@
 # Given the parameters, predictions are independent, so their errors are those of plain means.
 expect_standard <- function(z) {
-  expect_lt(abs(mean(z)), 4.5 / sqrt(length(z)))
-  expect_lt(abs(mean(z^2) - 1), 4.5 * sd(z^2) / sqrt(length(z)))
+  testthat::expect_lt(abs(mean(z)), 4.5 / sqrt(length(z)))
+  testthat::expect_lt(abs(mean(z^2) - 1), 4.5 * sd(z^2) / sqrt(length(z)))
 }
 
 test_that("each observed node is drawn given its parents", {
