@@ -87,7 +87,7 @@ static Entry *factor_entries(Elimination *e, const DiscreteFactor *factor) {
       bind_input(&e->domains.assignment, e->domains.density->discrete.at[unknown].input.node,
                  constant(e->domains.domains[unknown].values.at[e->place[unknown]]));
     }
-    entries[entry] = assigned_entry(&e->domains, &factor->factor);
+    entries[entry] = guarded_entry(e->g, assigned_entry(&e->domains, &factor->factor));
     release_temporaries(e->g, mark);
   }
   return entries;

@@ -22,6 +22,12 @@ static void add_coordinate_names(const JointDensity *density, SEXP result) {
   }
 }
 
+// The second form is that of guarded_entry().
+static bool is_test(const Graph *g, int node) {
+  const Operation op = node_at(g, node)->op;
+  return op == OP_REQUIRE || (op == OP_LESS && is_value(operand_expr(g, node, 0), -INFINITY));
+}
+
 // Whether the potential has a step or a wall across the continuous unknowns. The tests of
 // parameters do not count, since data keep most posteriors away from those.
 static bool has_jumps(const Graph *g, Expr potential) {
@@ -30,9 +36,9 @@ static bool has_jumps(const Graph *g, Expr potential) {
   bool found = false;
   for (int node = potential.node; node > 0 && !found; node--) {
     const Node *const at = node_at(g, node);
-    found = needed[node] && at->kinds & ON_CONTINUOUS && operations[at->op].jumps &&
-            at->op != OP_REQUIRE;
-    for (size_t k = 0; needed[node] && at->op != OP_REQUIRE && k < at->count; k++) {
+    found =
+        needed[node] && at->kinds & ON_CONTINUOUS && operations[at->op].jumps && !is_test(g, node);
+    for (size_t k = 0; needed[node] && !is_test(g, node) && k < at->count; k++) {
       needed[operand_at(g, node, k)] = true;
     }
   }

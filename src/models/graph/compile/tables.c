@@ -3,6 +3,27 @@
 // So many chances underflow only if their geometric mean is below 1e-12.
 enum { MOST_CHANCES = 24 };
 
+// The tests are terms of the logarithm, a few sums down.
+// NOLINTNEXTLINE(misc-no-recursion): bounded by `depth`.
+static bool has_test(const Graph *g, int node, int depth) {
+  const Node *const at = node_at(g, node);
+  bool found = at->op == OP_REQUIRE;
+  for (size_t k = 0; !found && depth > 0 && at->op == OP_LINEAR && k < at->count; k++) {
+    found = has_test(g, operand_at(g, node, k), depth - 1);
+  }
+  return found;
+}
+
+Entry guarded_entry(Graph *g, Entry entry) {
+  enum { TEST_DEPTH = 6 };
+  // Beside a chance, the logarithm holds only tests.
+  if (is_value(entry.chance, 1) && has_test(g, entry.log.node, TEST_DEPTH)) {
+    const Expr never = constant(-INFINITY);
+    entry.log = apply3(g, OP_SELECT, apply2(g, OP_LESS, never, entry.log), entry.log, never);
+  }
+  return entry;
+}
+
 // In a tree, whose branches are shared by sums that differ in few terms. The n sums of a change
 // point among n rows then take n log(n) terms, and not n^2.
 static Expr tree_sum(Graph *g, size_t count, Expr *terms) {

@@ -22,6 +22,10 @@ static inline Entry zero_entry(void) {
   return (Entry){constant(0), constant(0), 0, 0};
 }
 
+// Where a test of a factor's parameters or support fails, the rest of its logarithm may be NaN.
+// This makes it -Inf there, so that it does not spoil a sum with other entries.
+Entry guarded_entry(Graph *g, Entry entry);
+
 Entry entry_product(Collector *collector, size_t count, const Entry *entries);
 
 // `shares` gets each entry's part of the sum's chance.

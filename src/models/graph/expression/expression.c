@@ -102,8 +102,18 @@ static Expr whole_power(Graph *g, Expr a, unsigned exponent) {
   return product;
 }
 
+// Whether a comparison or a rounding lies within `depth` operations of the node.
+static bool has_steps(const Graph *g, int node, int depth) {
+  const Node *const at = node_at(g, node);
+  bool found = operations[at->op].jumps;
+  for (size_t k = 0; !found && depth > 0 && k < smaller(at->count, MOST_OPERANDS); k++) {
+    found = has_steps(g, operand_at(g, node, k), depth - 1);
+  }
+  return found;
+}
+
 Expr power(Graph *g, Expr a, Expr b) {
-  enum { MOST_MULTIPLIED = 1024 };
+  enum { MOST_MULTIPLIED = 1024, STEP_DEPTH = 3 };
   if (is_constant(a) && is_constant(b)) {
     return constant(pow(a.offset, b.offset));
   }
@@ -113,8 +123,9 @@ Expr power(Graph *g, Expr a, Expr b) {
     return b.offset < 0 ? apply1(g, OP_RECIPROCAL, positive) : positive;
   }
   // A negative base needs a whole exponent, and 0 has no logarithm.
-  const bool may_be_whole =
-      is_constant(b) ? size == floor(size) : depends_on(g, b, ON_DISCRETE | ON_RANDOM);
+  const bool may_be_whole = is_constant(b) ? size == floor(size)
+                                           : depends_on(g, b, ON_DISCRETE | ON_RANDOM) ||
+                                                 has_steps(g, b.node, STEP_DEPTH);
   if ((may_be_whole && !is_nonnegative(g, a)) || (is_constant(a) && !(a.offset > 0))) {
     return operation_node(g, OP_POWER, 2, (Expr[]){a, b});
   }

@@ -23,4 +23,12 @@ static inline Array matrix_array(const Expr *at, size_t rows, size_t columns) {
                                    : (Array){at, rows * columns, 2, {rows, columns}};
 }
 
+static inline bool same_shape(const Array *a, const Array *b) {
+  bool same = a->length == b->length && a->rank == b->rank;
+  for (size_t k = 0; same && k < a->rank; k++) {
+    same = a->extent[k] == b->extent[k];
+  }
+  return same;
+}
+
 #endif

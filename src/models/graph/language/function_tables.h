@@ -43,12 +43,4 @@ static inline const char *scalar_result(Graph *g, Expr value, Array *result) {
   return NULL;
 }
 
-static inline bool same_shape(const Array *a, const Array *b) {
-  bool same = a->length == b->length && a->rank == b->rank;
-  for (size_t k = 0; same && k < a->rank; k++) {
-    same = a->extent[k] == b->extent[k];
-  }
-  return same;
-}
-
 #endif

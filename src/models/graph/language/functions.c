@@ -24,6 +24,10 @@ const Function *find_function(const char *name, size_t count, Allocator allocato
   return kept;
 }
 
+bool takes_arrays(const Function *function) {
+  return function->of_arrays != NULL;
+}
+
 static Expr element_of(Graph *g, const Function *function, const Expr *a) {
   if (function->of_scalars) {
     return function->of_scalars(g, a);

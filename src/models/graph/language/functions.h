@@ -16,4 +16,7 @@ const Function *find_function(const char *name, size_t count, Allocator allocato
 const char *call_function(Graph *g, const Function *function, size_t count, const Array *arguments,
                           Array *result);
 
+// Whether it reads whole arrays, and does not act on each element.
+bool takes_arrays(const Function *function);
+
 #endif

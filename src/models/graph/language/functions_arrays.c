@@ -139,6 +139,10 @@ static const char *matrix_product(Graph *g, ArrayCall call, Array *result) {
   const Array *b = call.at + 1;
   const size_t columns_of_a = a->rank == 2 ? a->extent[1] : b->length == 1 ? 1 : a->length;
   const size_t inner = b->rank == 2 ? b->extent[0] : a->length == 1 ? 1 : b->length;
+  if (b->rank == 2 && inner == 1 && a->length > 1) {
+    return "cannot have t() of a vector on its right. Drop t() for an inner product, or write an "
+           "outer product in loops";
+  }
   if (a->rank > 2 || b->rank > 2 || columns_of_a != inner || inner == 0) {
     return "needs as many columns on the left as rows on the right";
   }
@@ -157,6 +161,7 @@ static const char *matrix_product(Graph *g, ArrayCall call, Array *result) {
   return NULL;
 }
 
+// That of a vector is the one array that keeps an extent of 1, as in JAGS.
 static const char *transpose(Graph *g, ArrayCall call, Array *result) {
   const Array *a = call.at;
   if (a->rank > 2) {
@@ -170,7 +175,7 @@ static const char *transpose(Graph *g, ArrayCall call, Array *result) {
       at[j + columns * i] = a->at[i + rows * j];
     }
   }
-  *result = matrix_array(at, columns, rows);
+  *result = a->rank == 1 ? (Array){at, rows, 2, {1, rows}} : matrix_array(at, columns, rows);
   return NULL;
 }
 

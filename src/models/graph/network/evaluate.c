@@ -137,44 +137,61 @@ static void pick_along(Graph *g, Expr index, size_t which, size_t *counts, Expr 
   counts[which] = 1;
 }
 
-static bool read_variable(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
+static bool is_whole(const Syntax *variable) {
+  return variable->count == 0 || (variable->count == 1 && variable->parts[0].form == SYNTAX_EMPTY);
+}
+
+// The part of a variable that some syntax names, as locate() gives it.
+typedef struct {
+  const Variable *variable;
+  Array *indices;
+  const size_t *places;
+  size_t count, counts[MOST_RANK], total;
+  bool is_picked; // by an index that is not constant
+} Part;
+
+static bool find_part(Unrolling *u, const Scope *scope, const Syntax *syntax, Part *part) {
   Variable *const variable = &u->program.variables[syntax->index];
   shape_variable(u, scope, variable);
-  const bool is_whole =
-      syntax->count == 0 || (syntax->count == 1 && syntax->parts[0].form == SYNTAX_EMPTY);
-  const size_t count = is_whole ? variable->rank : syntax->count;
+  const size_t count = is_whole(syntax) ? variable->rank : syntax->count;
   Array *const indices = temporary_room(u->g, count, sizeof(Array));
-  bool is_picked = false;
+  *part = (Part){.variable = variable, .indices = indices, .count = count};
   for (size_t k = 0; k < count; k++) {
     indices[k].at = NULL;
-    if (!is_whole && syntax->parts[k].form != SYNTAX_EMPTY) {
+    if (!is_whole(syntax) && syntax->parts[k].form != SYNTAX_EMPTY) {
       if (!evaluate(u, scope, &syntax->parts[k], &indices[k])) {
         return false;
       }
-      is_picked |= chooses_all(&indices[k]);
+      part->is_picked |= chooses_all(&indices[k]);
     }
   }
-  size_t counts[MOST_RANK];
-  size_t total;
-  const size_t *const places = locate(u, scope, variable, count, indices, counts, &total);
-  if (total == 0) {
+  part->places = locate(u, scope, variable, count, indices, part->counts, &part->total);
+  if (part->total == 0) {
     fail_in(scope, "this part of `%s` is empty.", variable->name);
   }
-  Expr *const block = temporary_exprs(u->g, total);
+  return true;
+}
+
+static bool read_variable(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
+  Part part;
+  if (!find_part(u, scope, syntax, &part)) {
+    return false;
+  }
+  Expr *const block = temporary_exprs(u->g, part.total);
   bool is_ready = true;
-  for (size_t k = 0; k < total; k++) {
-    is_ready &= read_element(u, scope, variable, places[k], is_picked, &block[k]);
+  for (size_t k = 0; k < part.total; k++) {
+    is_ready &= read_element(u, scope, part.variable, part.places[k], part.is_picked, &block[k]);
   }
   value->rank = 0;
-  for (size_t k = 0; is_ready && k < count; k++) {
-    if (indices[k].at && chooses_all(&indices[k])) {
-      pick_along(u->g, indices[k].at[0], k, counts, block, &total);
-    } else if (counts[k] > 1) {
-      value->extent[value->rank++] = counts[k];
+  for (size_t k = 0; is_ready && k < part.count; k++) {
+    if (part.indices[k].at && chooses_all(&part.indices[k])) {
+      pick_along(u->g, part.indices[k].at[0], k, part.counts, block, &part.total);
+    } else if (part.counts[k] > 1) {
+      value->extent[value->rank++] = part.counts[k];
     }
   }
   value->at = block;
-  value->length = total;
+  value->length = part.total;
   return is_ready;
 }
 
@@ -183,9 +200,7 @@ static Array added(Graph *g, const Scope *scope, const Syntax *syntax, const Arr
   for (size_t k = 1; k < syntax->count; k++) {
     if (sum.length == 1) {
       sum = parts[k];
-    } else if (parts[k].length != 1 &&
-               (parts[k].length != sum.length || parts[k].rank != sum.rank ||
-                memcmp(parts[k].extent, sum.extent, sum.rank * sizeof(size_t)) != 0)) {
+    } else if (parts[k].length != 1 && !same_shape(&parts[k], &sum)) {
       fail_in(scope, "the terms of a sum have different shapes, of %.0f and %.0f elements.",
               (double)sum.length, (double)parts[k].length);
     }
@@ -219,17 +234,31 @@ static Array sequence(Unrolling *u, const Scope *scope, const Array *ends) {
   return vector_array(at, length);
 }
 
-// A whole variable needs no values for these, and keeps its extents of 1.
+// Unlike its value, this keeps extents of 1, and its elements need not be defined.
+static bool shape_of_part(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *shape) {
+  if (is_whole(syntax)) {
+    Variable *const variable = &u->program.variables[syntax->index];
+    shape_variable(u, scope, variable);
+    *shape = (Array){.length = variable->length, .rank = variable->rank};
+    memcpy(shape->extent, variable->extent, sizeof(shape->extent));
+    return true;
+  }
+  Part part;
+  if (!find_part(u, scope, syntax, &part)) {
+    return false;
+  }
+  *shape = (Array){.length = 1, .rank = part.count};
+  for (size_t k = 0; k < part.count; k++) {
+    const Array *const index = &part.indices[k];
+    shape->length *= shape->extent[k] = index->at ? index->length : part.counts[k];
+  }
+  return true;
+}
+
 static bool measure(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *value) {
   const Syntax *const part = syntax->parts;
   Array shape = {0};
-  if (part->form == SYNTAX_VARIABLE &&
-      (part->count == 0 || (part->count == 1 && part->parts[0].form == SYNTAX_EMPTY))) {
-    Variable *const variable = &u->program.variables[part->index];
-    shape_variable(u, scope, variable);
-    shape = (Array){.length = variable->length, .rank = variable->rank};
-    memcpy(shape.extent, variable->extent, sizeof(shape.extent));
-  } else if (!evaluate(u, scope, part, &shape)) {
+  if (!(part->form == SYNTAX_VARIABLE ? shape_of_part : evaluate)(u, scope, part, &shape)) {
     return false;
   }
   const size_t count = syntax->form == SYNTAX_DIM && shape.rank > 1 ? shape.rank : 1;
@@ -273,6 +302,10 @@ bool evaluate(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *val
   if (syntax->form == SYNTAX_EMPTY) {
     fail_in(scope, "an argument is missing.");
   }
+  const bool is_cached = is_worth_caching(scope, syntax);
+  if (is_cached && find_cached(&u->cache, scope, syntax, value)) {
+    return true;
+  }
   if (++u->depth > MOST_DEPTH) {
     fail_in(scope, "definitions are nested over %d deep. Put each before those that use it.",
             MOST_DEPTH);
@@ -282,6 +315,12 @@ bool evaluate(Unrolling *u, const Scope *scope, const Syntax *syntax, Array *val
                             ? measure(u, scope, syntax, value)
                             : combine(u, scope, syntax, value);
   u->depth--;
+  if (is_ready) {
+    pace(&u->g->pacer, value->length);
+    if (is_cached) {
+      add_cached(u->g->heap, &u->cache, scope, syntax, *value);
+    }
+  }
   return is_ready;
 }
 // NOLINTEND(misc-no-recursion)

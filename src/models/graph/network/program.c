@@ -44,7 +44,7 @@ static bool is_call_of(SEXP code, const char *name) {
 static Syntax read_name(const Reader *reader, SEXP symbol) {
   for (size_t k = reader->visible; k-- > 0;) {
     if (reader->scope.statement->counters[k] == symbol) {
-      return (Syntax){.form = SYNTAX_COUNTER, .index = k};
+      return (Syntax){.form = SYNTAX_COUNTER, .index = k, .counters = 1U << k};
     }
   }
   if (TYPEOF(symbol) != SYMSXP) {
@@ -70,6 +70,7 @@ static Syntax read_sum(const Reader *reader, SEXP code, size_t depth) {
   for (size_t k = sum.count; k-- > 0; code = k > 0 ? CADR(code) : code) {
     sum.parts[k] = read_syntax(reader, k > 0 ? CADDR(code) : code, depth + 1);
     sum.parts[k].sign = k > 0 && is_call_of(code, "-") ? -1 : 1;
+    sum.counters |= sum.parts[k].counters;
   }
   return sum;
 }
@@ -96,6 +97,7 @@ static Syntax read_call(const Reader *reader, SEXP code, size_t depth) {
   call.parts = heap_take(reader->heap, call.count, sizeof(Syntax));
   for (size_t k = 0; k < call.count; k++, arguments = CDR(arguments)) {
     call.parts[k] = read_syntax(reader, CAR(arguments), depth + 1);
+    call.counters |= call.parts[k].counters;
   }
   return call;
 }

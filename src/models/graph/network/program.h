@@ -23,7 +23,8 @@ typedef enum {
 
 typedef struct Syntax {
   SyntaxForm form;
-  size_t index; // of the counter or the variable
+  size_t index;      // of the counter or the variable
+  unsigned counters; // a bit for each that it reads
   double number, sign;
   const char *name;
   const Function *function;

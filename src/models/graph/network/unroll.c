@@ -17,6 +17,45 @@ Scope scope_of(const Unrolling *u, const Instance *instance) {
   return scope;
 }
 
+// The indices of a statement's left side. One that is left out has no elements.
+static void target_indices(Unrolling *u, const Scope *scope, size_t count, Array *indices) {
+  const Syntax *const target = &scope->statement->target;
+  for (size_t k = 0; k < count; k++) {
+    const bool is_given = k < target->count && target->parts[k].form != SYNTAX_EMPTY;
+    indices[k] = is_given ? value_of(u, scope, &target->parts[k]) : (Array){0};
+    for (size_t j = 0; j < indices[k].length; j++) {
+      whole_number(scope, indices[k].at[j], "an index on the left");
+    }
+  }
+}
+
+// The places of the elements that a statement defines, in temporary memory, and their shape.
+static const size_t *locate_target(Unrolling *u, const Scope *scope, Array *shape) {
+  const Variable *const variable = target_of(u, scope->statement);
+  const size_t given = scope->statement->target.count;
+  const size_t count = given > 0 ? given : variable->rank;
+  Array indices[MOST_RANK];
+  size_t counts[MOST_RANK];
+  target_indices(u, scope, count, indices);
+  *shape = (Array){0};
+  const size_t *const places = locate(u, scope, variable, count, indices, counts, &shape->length);
+  for (size_t k = 0; k < count; k++) {
+    shape->extent[shape->rank] = counts[k];
+    shape->rank += counts[k] != 1;
+  }
+  return places;
+}
+
+// A vector may fill an array, but a matrix of another shape would be scrambled.
+static void check_extents(Unrolling *u, const Scope *scope, const Array *value) {
+  Array left;
+  locate_target(u, scope, &left);
+  if (!same_shape(&left, value)) {
+    fail_in(scope, "the two sides have different dimensions.%s",
+            value->extent[0] == 1 ? " A variable cannot hold t() of a vector." : "");
+  }
+}
+
 // False if it must wait for others.
 static bool compute_instance(Unrolling *u, size_t number) {
   const Instance instance = u->instances.at[number];
@@ -26,8 +65,11 @@ static bool compute_instance(Unrolling *u, size_t number) {
     return false;
   }
   if (value.length != instance.length && value.length != 1) {
-    fail_in(&scope, "the left side has %.0f elements, and the right side %.0f.",
-            (double)instance.length, (double)value.length);
+    fail_in(&scope, "the left side has %.0f element%s, and the right side %.0f.",
+            (double)instance.length, instance.length == 1 ? "" : "s", (double)value.length);
+  }
+  if (value.rank > 1) {
+    check_extents(u, &scope, &value);
   }
   Element *const elements = target_of(u, scope.statement)->elements;
   for (size_t k = 0; k < instance.length; k++) {
@@ -88,18 +130,6 @@ static void run_loops(Unrolling *u, Scope *scope, size_t level) {
   }
   u->size = level == 0 ? before : u->size;
   release_temporaries(u->g, mark);
-}
-
-// The indices of a statement's left side. One that is left out has no elements.
-static void target_indices(Unrolling *u, const Scope *scope, size_t count, Array *indices) {
-  const Syntax *const target = &scope->statement->target;
-  for (size_t k = 0; k < count; k++) {
-    const bool is_given = k < target->count && target->parts[k].form != SYNTAX_EMPTY;
-    indices[k] = is_given ? value_of(u, scope, &target->parts[k]) : (Array){0};
-    for (size_t j = 0; j < indices[k].length; j++) {
-      whole_number(scope, indices[k].at[j], "an index on the left");
-    }
-  }
 }
 
 // That of a distribution of scalars is the shape of its longest parameter.
@@ -210,12 +240,9 @@ static Expr new_unknown(Unrolling *u, const Statement *statement, size_t place) 
 static void claim_elements(Unrolling *u, Variable *variable, size_t number) {
   const Scope scope = scope_of(u, &u->instances.at[number]);
   const Statement *const statement = scope.statement;
-  const size_t count = statement->target.count > 0 ? statement->target.count : variable->rank;
-  Array indices[MOST_RANK];
-  size_t counts[MOST_RANK];
-  size_t total;
-  target_indices(u, &scope, count, indices);
-  const size_t *const places = locate(u, &scope, variable, count, indices, counts, &total);
+  Array shape;
+  const size_t *const places = locate_target(u, &scope, &shape);
+  const size_t total = shape.length;
   Instance *const instance = &u->instances.at[number];
   instance->first_element = (uint32_t)u->elements.count;
   instance->length = (uint32_t)total;
@@ -307,6 +334,7 @@ Unrolling unroll(Heap *heap, SEXP spec) {
   const size_t most = count_field(spec, "most_nodes", 1, INT_MAX / OPERATIONS_PER_NODE);
   Unrolling u = {.g = new_graph(heap, OPERATIONS_PER_NODE * most),
                  .program = read_statements(heap, spec),
+                 .cache.room = most * sizeof(Expr),
                  .most_size = most};
   for (size_t k = 0; k < u.program.statement_count; k++) {
     const Scope scope = {&u.program.statements[k], {NA_INTEGER}};

@@ -6,7 +6,7 @@
 #ifndef PDMP_MODELS_GRAPH_NETWORK_UNROLL_H
 #define PDMP_MODELS_GRAPH_NETWORK_UNROLL_H
 
-#include "models/graph/network/program.h"
+#include "models/graph/network/cache.h"
 
 // A statement at one turn of its loops. It defines `length` elements of its variable.
 typedef struct {
@@ -28,6 +28,7 @@ typedef struct {
   LIST(Unknown) unknowns;
   Ints counters, elements; // of the instances
   Ints pending;            // instances whose values an evaluation has missed
+  Cache cache;
   size_t depth, size, most_size;
 } Unrolling;
 
