@@ -1,0 +1,79 @@
+# Discrete unknowns that are moved between steps, against enumeration and quadrature.
+
+moved_fit <- function(lines, data, ..., iter = 4000) {
+  target <- target_model(as_model(lines), data)
+  expect_gt(length(target$discrete), 0)
+  short_run(target, ..., iter = iter, warmup = 300)
+}
+
+test_that("an unbounded count and its chance of detection have their joint posterior", {
+  y <- c(9, 12, 7)
+  lines <- c("N ~ dpois(20)", "p ~ dbeta(3, 3)", "for (i in 1:3) { y[i] ~ dbin(p, N) }")
+  grid <- expand.grid(N = 0:80, p = midpoints(0, 1))
+  weights <- with(grid, dpois(N, 20) * dbeta(p, 3, 3) * Reduce(`*`, lapply(y, dbinom, N, p)))
+  for (sampler in list(zigzag(), bps())) {
+    expect_grid_moments(moved_fit(lines, list(y = y), sampler), grid, weights)
+  }
+})
+
+test_that("counts at the end of their range, and beside summed unknowns, are exact", {
+  lines <- c("z ~ dbern(0.4)", "r ~ dgamma(2, 2)", "N ~ dpois(r)", "y ~ dbin(0.5, N + 3 * z)")
+  grid <- expand.grid(N = 0:40, z = 0:1, r = midpoints(0, 15, 600))
+  weights <- with(grid, dbinom(z, 1, 0.4) * dgamma(r, 2, 2) * dpois(N, r) * dbinom(2, N + 3 * z, 0.5))
+  expect_grid_moments(moved_fit(lines, list(y = 2)), grid, weights)
+})
+
+test_that("many linked indicators match enumeration", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(6 * 14), 6) / 2
+  y <- rnorm(6)
+  lines <- c(
+    "for (j in 1:14) { z[j] ~ dbern(0.3) }", "for (i in 1:6) { y[i] ~ dnorm(x[i, ] %*% z, 2) }"
+  )
+  grid <- as.matrix(expand.grid(domains_of("z", 14, 0:1)))
+  weights <- exp(rowSums(grid) * qlogis(0.3) - colSums((y - tcrossprod(x, grid))^2))
+  expect_grid_moments(moved_fit(lines, list(x = x, y = y)), grid, weights)
+})
+
+test_that("linked categories match enumeration", {
+  lines <- c("for (j in 1:7) { z[j] ~ dcat(c(4, 1, 1, 2)) }", "y ~ dnorm(sum(z) + z[1], 0.3)")
+  grid <- as.matrix(expand.grid(domains_of("z", 7, 1:4)))
+  prior <- rowSums(matrix(log(c(4, 1, 1, 2))[grid], ncol = 7))
+  weights <- exp(prior - 0.15 * (22 - rowSums(grid) - grid[, 1])^2)
+  expect_grid_moments(moved_fit(lines, list(y = 22)), grid, weights)
+})
+
+test_that("multinomial counts with an unknown total match enumeration", {
+  lines <- c("N ~ dpois(8)", "r[1:3] ~ dmulti(c(1, 2, 1), N)", "y ~ dpois(1 + r[1] + 2 * r[3])")
+  grid <- expand.grid(domains_of("r", 3, 0:25))
+  weights <- dpois(grid[[1]], 2) * dpois(grid[[2]], 4) * dpois(grid[[3]], 2) *
+    dpois(12, 1 + grid[[1]] + 2 * grid[[3]])
+  expect_grid_moments(moved_fit(lines, list(y = 12)), cbind(grid, N = rowSums(grid)), weights)
+})
+
+test_that("counts under a continuous hierarchy match quadrature", {
+  y <- c(0, 1, 7, 3, 2)
+  lines <- c(
+    "s ~ dunif(0, 2)", "m ~ dnorm(1, 1)",
+    "for (i in 1:5) { e[i] ~ dnorm(m, 1 / s^2)\n N[i] ~ dpois(exp(e[i]))\n y[i] ~ dbin(0.7, N[i]) }"
+  )
+  grid <- expand.grid(s = midpoints(0, 2, 40), m = midpoints(-3, 5, 40))
+  noise <- midpoints(-6, 6, 120)
+  rates <- 0.7 * exp(grid$m + outer(grid$s, noise))
+  rows <- lapply(y, function(count) drop(dpois(count, rates) %*% dnorm(noise)))
+  expect_grid_moments(moved_fit(lines, list(y = y)), grid, dnorm(grid$m, 1) * Reduce(`*`, rows))
+})
+
+test_that("draws depend neither on the cores nor on where a run is cut", {
+  target <- target_model(varied_unknowns, varied_data)
+  run <- function(iter, ...) short_run(target, iter = iter, chains = 5, thin = 2, ...)
+  whole <- run(60)
+  expect_same_chains(run(60, cores = 2), whole)
+  expect_identical(as.array(quietly(pdmp_continue(run(22), 38, cores = 2))), as.array(whole))
+  expect_false(identical(draws_of(whole, "N[1]")[, 1], draws_of(whole, "N[1]")[, 2]))
+})
+
+test_that("a model with moved unknowns has no density of its own", {
+  target <- target_model(varied_unknowns, varied_data)
+  expect_refusal(log_density(target, numeric(target$dim)), "moved and not summed out")
+})
