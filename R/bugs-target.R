@@ -20,7 +20,7 @@ model_target <- function(code, data, monitor, dialect, prior_only) {
   check_has_unknowns(variables)
   names <- c(compiled$names, if (has_deviance) "deviance")
   roles <- c(rep(model_roles(variables), variables$stored), if (has_deviance) "variable")
-  chosen <- if (is.null(monitor)) seq_along(names) else select_variables(monitor, names, "monitor")
+  chosen <- if (is.null(monitor)) seq_along(names) else monitored_places(monitor, names)
   compiled$tape$variables$outputs <- compiled$tape$variables$outputs[chosen]
   target <- new_target(
     "graph",

@@ -78,8 +78,8 @@
 #'   is looked up elsewhere.
 #' @param ... For `pdmp_model()`, arguments of [pdmp_sample()], such as `init`, `seed`, `chains`,
 #'   `cores`, `iter` and `min_ess`. For `plot()`, graphical parameters.
-#' @param monitor What to store: names of variables, elements such as `"b[1,2]"`, and `"deviance"`,
-#'   which is minus twice the log-likelihood given all unknowns.
+#' @param monitor What to store: names of variables, parts such as `"b[1,2]"` or `"b[2:3, ]"`, and
+#'   `"deviance"`, which is minus twice the log-likelihood given all unknowns.
 #' @param dialect How to read unnamed arguments of distributions in braces: `"r"` or `"bugs"`. With
 #'   `NULL`, those that the two read differently are errors.
 #' @param prior_only Whether to draw from the prior. That drops the likelihood of every observed

@@ -46,8 +46,8 @@ in braces in a variable, use \code{\link[=quote]{quote()}}.}
 give their codes) and arrays. A message names any element that the model does not use. Nothing
 is looked up elsewhere.}
 
-\item{monitor}{What to store: names of variables, elements such as \code{"b[1,2]"}, and \code{"deviance"},
-which is minus twice the log-likelihood given all unknowns.}
+\item{monitor}{What to store: names of variables, parts such as \code{"b[1,2]"} or \code{"b[2:3, ]"}, and
+\code{"deviance"}, which is minus twice the log-likelihood given all unknowns.}
 
 \item{dialect}{How to read unnamed arguments of distributions in braces: \code{"r"} or \code{"bugs"}. With
 \code{NULL}, those that the two read differently are errors.}

@@ -187,7 +187,7 @@ random_network <- function(count = 5) {
   )
   observed <- list(
     "dnorm(a * Z + Z, 1 + Z)" = 0.8, "dpois(p * Z + step(Z - 1))" = 0:1, "dbin(p, Z + Z)" = 0:1,
-    "dbern(p * w[Z + 1])" = 0:1, "dunif(-1, p + Z)" = c(0.2, 1.4), "dexp(1 + Z) T(a * Z, )" = 0.4,
+    "dbern(p * w[Z + 1])" = 0:1, "dunif(-1, p + Z)" = c(0.2, 1.4), "dexp(1 + Z) T(a * Z, )" = 0.45,
     "dinterval(Z, 0.5)" = 0:1, "dunif(3 * p * Z - 1, 1 + Z)" = 0.5
   )
   with_parents <- function(law, k) {

@@ -118,3 +118,9 @@ drawn_segments <- function(code) {
     data.frame(x0 = call[[2]], y0 = call[[3]], x1 = call[[4]], y1 = call[[5]], row.names = NULL)
   })
 }
+
+# R's compiler forgives any error, so a limit that strikes while it works is lost.
+local_no_compiler <- function(scope = parent.frame()) {
+  level <- compiler::enableJIT(0)
+  withr::defer(compiler::enableJIT(level), scope)
+}

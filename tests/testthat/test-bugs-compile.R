@@ -60,9 +60,9 @@ test_that("only nodes with no observed descendant leave the density", {
 
 test_that("a censored value is integrated out, unless other data depend on it", {
   cuts <- list(y = 0:2, cut = c(-0.5, 1))
-  censored <- "for (i in 1:3) { t[i] ~ dnorm(u[1], 1)\n y[i] ~ dinterval(t[i], cut + u[2]) }"
+  censored <- "for (i in 1:3) { t[i] ~ dnorm(u[2], 1)\n y[i] ~ dinterval(t[i], cut + u[1]) }"
   expect_adds(censored, cuts, function(u) {
-    sum(log(diff(pnorm(c(-Inf, cuts$cut + u[2], Inf), u[1]))))
+    sum(log(diff(pnorm(c(-Inf, cuts$cut + u[1], Inf), u[2]))))
   })
   counts <- "for (i in 1:3) { t[i] ~ dpois(exp(u[1]))\n y[i] ~ dinterval(t[i], c(1, 3.5)) }"
   expect_adds(counts, cuts, function(u) sum(log(diff(c(0, ppois(c(1, 3), exp(u[1])), 1)))))

@@ -35,7 +35,7 @@ expect_consistent_map <- function(target, label) {
   engine <- open_engine(target)
   plain <- open_engine(replace(target, "graph_map", list(NULL)))
   position <- target$graph_map$starts[, 1] + rnorm(target$dim, sd = 0.1 * target$graph_map$width)
-  point <- map_points(target, position, TRUE)
+  point <- c(map_points(target, position, TRUE))
   jacobian <- differences_along(function(x) map_points(target, x, TRUE), position)
   if (!is.null(target$graph_map$hyperparameter_root)) {
     # The mapped potential leaves out this constant.

@@ -31,7 +31,10 @@ test_that("`monitor` chooses variables and elements, data and constants too, in 
   expect_equal(draws[, "deviance"], -2 * rows)
   expect_true(all(draws[, "y[1]"] == 1))
   expect_refusal(stored_names("sigma"), "`monitor`.*`sigma`")
-  expect_refusal(stored_names("m[4]"), "`monitor`.*`m\\[4\\]`")
+  expect_equal(stored_names(c("tau[1]", "m[]")), c("tau", "m[1]", "m[2]", "m[3]"))
+  for (part in c("m[4]", "m[2:4]", "m[3:2]", "m[1,1]", "b[1]", "tau[2]", "m[i]", "m[")) {
+    expect_error(stored_names(part), part, fixed = TRUE, class = "pdmpsplit_error")
+  }
   for (odd in list(1, NA_character_, character())) expect_refusal(stored_names(odd), "`monitor`")
 })
 

@@ -33,12 +33,6 @@ test_that("a forked child runs after its parent used threads", {
   expect_equal(same, c(TRUE, TRUE))
 })
 
-# R's compiler forgives any error, so a limit that strikes while it works is lost.
-local_no_compiler <- function(scope = parent.frame()) {
-  level <- compiler::enableJIT(0)
-  withr::defer(compiler::enableJIT(level), scope)
-}
-
 test_that("a time limit stops a run that would take hours", {
   local_no_compiler()
   run <- function() {

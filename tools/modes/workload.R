@@ -43,6 +43,16 @@ deblurring <- function(kernel, size = c(13, 19), ...) {
   target_deblur(matrix(stats::runif(prod(size)), size[1]), kernel / sum(kernel), 0.1, 2, ...)
 }
 
+# The tests' generators of programs in the BUGS language.
+programs <- new.env(parent = asNamespace("pdmpsplit"))
+for (name in c("naive", "programs")) {
+  sys.source(sprintf("tests/testthat/helper-bugs-%s.R", name), programs)
+}
+
+bugs_model <- function(program) {
+  suppressMessages(target_model(programs$as_model(program$lines), program$data))
+}
+
 workload <- list(
   samplers = on_each_backend(function() {
     samplers <- list(
@@ -224,6 +234,21 @@ workload <- list(
       tryCatch(length(pdmpsplit:::read_program(code)$model), pdmpsplit_error = function(error) 0L)
     }, 0L)
   },
+  mutated_programs = function() as.numeric(replicate(100, programs$fuzzed_outcome())),
+  graphs = on_each_backend(function() {
+    varied <- target_model(programs$varied_unknowns, programs$varied_data)
+    long <- programs$random_program(150, c("groups", "regression", "walk", "wishart", "vectors"))
+    chain <- c(
+      "p ~ dbeta(2, 2)\n k ~ dcat(rep(1, 30))\n z[1] ~ dbern(p)",
+      "for (i in 2:30) { z[i] ~ dbern(p / (1 + z[i - 1]))\n y[i] ~ dnorm(z[i], 1) }",
+      "for (i in 1:30) { w[i] ~ dnorm(p * step(i - k), 1) }"
+    )
+    summed <- list(lines = chain, data = list(y = sin(1:30), w = cos(1:30)))
+    suppressMessages(list(
+      draw(varied, chains = 5, cores = 2), draw(varied, bps(), init = list(tau = 1)),
+      draw(bugs_model(long), chains = 1), draw(bugs_model(summed))
+    ))
+  }),
   simulation = function() {
     simulate <- function(...) {
       pdmp_simulate(..., rate = abs, jump = sqrt, state = 2, step_size = 0.5, iter = 9)
