@@ -32,7 +32,10 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
       starts[, chain] <- center
     }
   }
-  list(positions = starts, metric = approximation$metric, modes = approximation$modes)
+  list(
+    positions = starts, metric = approximation$metric, modes = approximation$modes,
+    mode_shifts = approximation$mode_shifts
+  )
 }
 
 # Descents along an improper target's flat tails are slow, and its modes have no weights.

@@ -84,6 +84,8 @@ run_window <- function(driver, tuner, warm, window) {
   state <- reset_counts(warm$state)
   store <- if (window$learns) new_window_store(state, window$steps, tuner$dense) else no_store
   dynamics <- sampler_dynamics(tuner$sampler, warm$tuning)
+  # The metric is that within a mode.
+  if (window$learns) dynamics$mode_shifts <- NULL
   rates <- c("step_size", "refresh_rate")
   for (steps in round_lengths(window$steps)) {
     before <- state$counts

@@ -40,11 +40,12 @@ latent_values <- function(init, target) {
 }
 
 # The `coordinates` and `discrete` values of a start with these `given` values. What they leave open
-# is as in the coordinates `fallback`, or else is central in its prior, with some `noise`.
-model_start <- function(target, given = NULL, fallback = NA_real_, noise = 0) {
+# is as in the coordinates `fallback`, or else is central in its prior, with some `noise`. The
+# mean of a vague prior such as dgamma(1, 0.0001) is far out, so its logarithm may have a `cap`.
+model_start <- function(target, given = NULL, fallback = NA_real_, noise = 0, cap = Inf) {
   count <- length(target$latent$place)
   given <- given %||% rep(NA_real_, count)
-  inputs <- c(given, rep_len(fallback, target$dim), noise)
+  inputs <- c(given, rep_len(fallback, target$dim), noise, cap)
   found <- drop(run_tape(target$start_tape, "start", inputs, stored = 1))
   values <- utils::tail(found, count)
   missed <- which(!(abs(values - given) <= 1e-6 * abs(given) + 1e-9) %in% TRUE & !is.na(given))

@@ -3,14 +3,13 @@
 
 start_noise <- c(0.1, 1, 2) # of the coordinates, in the searches that the user's `init` leaves
 most_given_searches <- 4
-level_tolerance <- 0.25 # in log density, within which two modes are equally high
 
 #' @export
 prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   target$graph_map <- NULL
   given <- if (!is.null(init)) read_inits(target, init, chains)
   searches <- run_searches(target, given)
-  modes <- choose_modes(searches)
+  modes <- if (has_one_mode(target)) list(kept = searches, agree = TRUE) else find_modes(searches)
   target <- finish_map(modes$kept[[1]])
   for (other in modes$kept[-1]) {
     target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))
@@ -23,31 +22,46 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   )
 }
 
-# A model whose predictors are all linear has one mode, given its hyperparameters. The heights of
-# modes cannot be compared while discrete unknowns are moved.
+# A model whose predictors are all linear has one mode, given its hyperparameters, unless it is a
+# sum over discrete unknowns. While such unknowns are moved, modes have no heights to compare.
+has_one_mode <- function(target) {
+  target$is_linear && target$summed == 0 || length(target$discrete) > 0
+}
+
 run_searches <- function(target, given) {
   given <- utils::head(unique(given), most_given_searches)
   noise <- c(rep(start_noise[1], length(given)), start_noise)
-  is_single <- target$is_linear || length(target$discrete) > 0
-  count <- if (is_single) 1 else max(length(start_noise), length(given) + 1)
+  count <- if (has_one_mode(target)) 1 else max(length(start_noise), length(given) + 1)
   starts <- lapply(seq_len(count), function(k) {
     possible_start(target, if (k <= length(given)) given[[k]], noise[k], is_needed = k == 1)
   })
   lapply(Filter(length, starts), function(start) search_center(start$target, start$center))
 }
 
+# The `target` with the discrete values of a start, moved until they are possible if that can be
+# done, its `center`, and the `level` of the potential there.
+tried_start <- function(target, start) {
+  target$discrete <- clamp(start$discrete, target$moves$lower, target$moves$upper)
+  for (moves in if (length(target$discrete) > 0) c(1, 30, 300) else 0) {
+    target <- with_moved(target, start$coordinates, moves)
+    level <- probe_potential(open_engine(target), start$coordinates)
+    if (is.finite(level)) break
+  }
+  list(target = target, center = start$coordinates, level = level)
+}
+
 # The `target` with possible values of its discrete unknowns, and a `center` at which its density is
 # positive. NULL if a start that is not needed proves hard to find.
 possible_start <- function(target, given, noise, is_needed, tries = 40) {
   for (try in seq_len(if (is_needed) tries else 3)) {
-    start <- model_start(target, given, noise = if (try == 1) noise else 2^(try %% 5 - 2))
-    target$discrete <- clamp(start$discrete, target$moves$lower, target$moves$upper)
-    for (moves in if (length(target$discrete) > 0) c(1, 30, 300) else 0) {
-      target <- with_moved(target, start$coordinates, moves)
-      problem <- start_problem(open_engine(target), start$coordinates)
-      if (is.null(problem)) {
-        return(list(target = target, center = start$coordinates))
-      }
+    spread <- if (try == 1) noise else 2^(try %% 5 - 2)
+    starts <- lapply(c(1, Inf), function(cap) {
+      tried_start(target, model_start(target, given, noise = spread, cap = cap))
+    })
+    start <- starts[[which.min(vapply(starts, `[[`, 0, "level"))]]
+    problem <- start_problem(open_engine(start$target), start$center)
+    if (is.null(problem)) {
+      return(start)
     }
   }
   if (is_needed) {
@@ -56,58 +70,6 @@ possible_start <- function(target, given, noise, is_needed, tries = 40) {
       "`init` with values at which the data are possible."
     )
   }
-}
-
-is_apart <- function(from, to) {
-  point <- map_positions(from$target, to$center)
-  ncol(beyond_barrier(open_engine(from$target), point, from$position)) > 0
-}
-
-# The places of those ends of searches that are apart from all earlier ones.
-distinct_ends <- function(ends, order = seq_along(ends)) {
-  Reduce(function(kept, k) {
-    if (all(vapply(ends[kept], is_apart, NA, to = ends[[k]]))) c(kept, k) else kept
-  }, order, integer())
-}
-
-# The searches that are `kept`, best first, and whether all of them `agree`. Of several modes that
-# are equally high one is kept, and `twin` is the shift to another.
-choose_modes <- function(searches) {
-  first <- searches[[1]]
-  near <- function(search) max(abs(map_positions(first$target, search$center) - first$position))
-  if (all(vapply(searches[-1], near, 0) < own_mode_radius) %in% TRUE) {
-    return(list(kept = searches[1], agree = TRUE))
-  }
-  modes <- lapply(searches, at_mode)
-  levels <- vapply(modes, `[[`, 0, "level")
-  distinct <- distinct_ends(modes, order(levels))
-  gaps <- levels[distinct] - levels[distinct[1]]
-  is_twin <- c(FALSE, diff(gaps) < level_tolerance) %in% TRUE
-  is_heavy <- c(TRUE, gaps[-1] < -log(least_mode_weight)) %in% TRUE
-  kept <- distinct[is_heavy & !is_twin]
-  twin <- which(is_twin & is_heavy)[1]
-  list(
-    kept = Map(search_at, searches[kept], modes[kept]),
-    agree = length(distinct) == 1,
-    twin = if (!is.na(twin)) modes[[distinct[twin]]]$center - modes[[distinct[twin - 1]]]$center
-  )
-}
-
-# A search may have ended on a saddle, far from the mode that it then led to.
-search_at <- function(search, mode) {
-  if (!is_apart(mode, search)) {
-    return(search)
-  }
-  search_center(search$target, mode$center)
-}
-
-twin_note <- function(target, shift) {
-  name <- sub("^unconstrained ", "", target$unconstrained[which.max(abs(shift))])
-  paste0(
-    "The posterior has modes of equal height, which differ in `", name, "` among others. That ",
-    "happens where labels or signs can be swapped. The chains start in one of them, and may not ",
-    "show the others."
-  )
 }
 
 # The user's starts as plain coordinates, with the `center` for what they leave open or what is not
@@ -140,5 +102,10 @@ own_starts.pdmp_target_graph <- function(target, engine, chains) { # nolint
 #' @export
 approximate_target.pdmp_target_graph <- function(target, engine, starts, dense) { # nolint
   metric <- replace(rep(target$graph_map$width, target$dim), hyperparameters_of(target), 1)
-  list(centers = own_starts(target, engine, ncol(starts)), metric = metric)
+  modes <- target$graph_map$starts
+  pairs <- which(upper.tri(diag(ncol(modes))), arr.ind = TRUE)
+  list(
+    centers = own_starts(target, engine, ncol(starts)), metric = metric,
+    mode_shifts = if (nrow(pairs) > 0) modes[, pairs[, 1], drop = FALSE] - modes[, pairs[, 2]]
+  )
 }

@@ -22,7 +22,7 @@ check_filter_has_density <- function(sampler, target) {
 }
 
 # `tuning` holds step_size, refresh_rate, factor (the metric), rough_gradient, difference_scale,
-# split (the plan of subsampling), jumps and coupling.
+# split (the plan of subsampling), jumps, coupling and mode_shifts.
 sampler_dynamics <- function(sampler, tuning) {
   c(sampler_word(sampler), tuning, list(
     velocity = sampler$velocity %||% "signs",

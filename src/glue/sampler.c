@@ -73,6 +73,14 @@ static const double *read_bound_weights(SEXP list, const Target *target) {
   return take_field(R_NilValue, list, "bound_weights", terms->sizes(target).bounds);
 }
 
+// It has no columns if the field is missing.
+static Matrix read_columns(SEXP list, const char *name, size_t rows) {
+  const size_t columns = (size_t)Rf_xlength(field(list, name)) / rows;
+  return columns == 0
+             ? (Matrix){0}
+             : take_matrix(R_NilValue, doubles_field(list, name, rows * columns), rows, columns);
+}
+
 Sampler read_sampler(SEXP list, const Target *target) {
   static const char *const velocities[] = {[VELOCITY_SIGNS] = "signs",
                                            [VELOCITY_SPHERE] = "sphere",
@@ -96,6 +104,7 @@ Sampler read_sampler(SEXP list, const Target *target) {
       .difference_scale = optional_doubles_field(list, "difference_scale", dim),
       .bound_weights = read_bound_weights(list, target),
       .coupling = optional_doubles_field(list, "coupling", dim * dim),
+      .mode_shifts = read_columns(list, "mode_shifts", dim),
       .jumps = Rf_isNull(field(list, "jumps")) ? 0 : count_field(list, "jumps", 0, dim),
       .baseline = read_baseline(field(list, "baseline"))};
   const char *const problem = settings_problem(&settings, target);

@@ -81,6 +81,11 @@ static Dynamics new_dynamics(const SamplerSettings *settings, const Target *targ
   if (settings->baseline) {
     add_baseline(&dynamics, settings->baseline);
   }
+  if (settings->mode_shifts.columns > 0 && settings->adjust && !settings->baseline &&
+      !target->region) {
+    dynamics.mode_shifts = settings->mode_shifts;
+    dynamics.work_vectors = 1;
+  }
   if (target->region) {
     add_region(&dynamics, settings, allocator);
   } else if (is_plain_line(&dynamics)) {
@@ -111,7 +116,9 @@ static Scheme new_scheme(const SamplerSettings *settings, const Dynamics *dynami
     }
     letters[scheme.length++] = (Letter){move, settings->shares[i]};
   }
-  if (has_jumps(dynamics)) {
+  if (dynamics->mode_shifts.columns > 0) {
+    letters[scheme.length++] = (Letter){jump_between_modes, 0};
+  } else if (has_jumps(dynamics)) {
     letters[scheme.length++] = (Letter){jump, 0};
   }
   return scheme;

@@ -17,6 +17,7 @@ typedef struct {
   double refresh_rate, excess_rate, jitter;
   bool smooth_rates, adjust, rough_gradient, subsample;
   const double *difference_scale, *bound_weights, *coupling;
+  Matrix mode_shifts;
   size_t jumps;
   const Baseline *baseline;
 } SamplerSettings;

@@ -33,6 +33,9 @@ void draw_on_sphere(Particle *particle);
 // Mirrors the velocity, whose product with `force` is `slope`.
 void reflect(Particle *particle, const double *force, double slope);
 
+// For Dynamics.mode_shifts. It needs the filter, which keeps the potential up to date.
+void jump_between_modes(Particle *particle, double time);
+
 // The Metropolis test, for a move that keeps its own way back. update_potential() comes before the
 // proposal. filter_accepts() judges it by the particle's log_ratio, and clears any fault.
 void update_potential(Particle *particle);

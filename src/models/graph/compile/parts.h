@@ -16,8 +16,9 @@ void write_moves(const JointDensity *density, const Marginal *marginal, TapeWrit
                  SEXP result);
 
 // Adds `start_tape`, and the `latent` elements by their variables and places. Its inputs are a
-// value or NaN for each of those, a coordinate or NaN to fall back on, and the size of some noise.
-// Its section `start` gives the coordinates, the moved unknowns, and the latent elements' values.
+// value or NaN for each of those, a coordinate or NaN to fall back on, the size of some noise, and
+// a cap on the logarithm of a central value that is bounded on one side. Its section `start` gives
+// the coordinates, the moved unknowns, and the latent elements' values.
 void write_start(const JointDensity *density, const Marginal *marginal, SEXP result);
 
 #endif

@@ -8,7 +8,7 @@ typedef struct {
   Exprs given, values, coordinates, discrete;
   Ints variables, places;
   const Expr *fallbacks;
-  Expr noise;
+  Expr noise, cap;
 } Start;
 
 static Expr any_input(Graph *g) {
@@ -25,6 +25,8 @@ static void start_continuous(Start *s, const Stochastic *node, const NodeLaw *at
   Graph *const g = s->g;
   const size_t count = law_dimension(&at->law);
   Expr *const u = temporary_exprs(g, 2 * count);
+  const Limits limits = law_limits(g, &at->law, at->within);
+  const bool is_one_sided = is_value(limits.lower, -INFINITY) != is_value(limits.upper, INFINITY);
   Expr *const from_user = u + count;
   law_unconstrain(g, &at->law, at->within, at->x, u);
   law_unconstrain(g, &at->law, at->within, given, from_user);
@@ -34,7 +36,8 @@ static void start_continuous(Start *s, const Stochastic *node, const NodeLaw *at
       continue;
     }
     const Expr noise = times(g, s->noise, random_draw(g, OP_RANDOM_NORMAL, s->noise, s->noise));
-    const Expr own = plus(g, finite_or(g, u[k], constant(0)), noise);
+    const Expr capped = apply2(g, OP_MAX, negated(s->cap), apply2(g, OP_MIN, s->cap, u[k]));
+    const Expr own = plus(g, finite_or(g, is_one_sided ? capped : u[k], constant(0)), noise);
     u[k] = finite_or(g, from_user[k], finite_or(g, s->fallbacks[s->coordinates.count], own));
     PUSH(g->heap, s->coordinates, u[k]);
   }
@@ -79,6 +82,7 @@ void write_start(const JointDensity *density, const Marginal *marginal, SEXP res
     fallbacks[k] = any_input(g);
   }
   Start s = {.network = network, .g = g, .fallbacks = fallbacks, .noise = any_input(g)};
+  s.cap = any_input(g);
   Substitution parents = new_substitution(g, ON_ANYTHING);
   for (size_t k = 0; k < network->order.count; k++) {
     if (network->nodes.at[network->order.at[k]].role == NODE_LATENT) {
@@ -90,9 +94,11 @@ void write_start(const JointDensity *density, const Marginal *marginal, SEXP res
   SEXP latent = add_field(result, "latent", new_fields(2));
   add_field(latent, "variable", ints_to_r(s.variables.at, s.variables.count));
   add_field(latent, "place", ints_to_r(s.places.at, s.places.count));
-  for (size_t k = 0; k <= dim; k++) {
-    PUSH(g->heap, s.given, k < dim ? fallbacks[k] : s.noise);
+  for (size_t k = 0; k < dim; k++) {
+    PUSH(g->heap, s.given, fallbacks[k]);
   }
+  PUSH(g->heap, s.given, s.noise);
+  PUSH(g->heap, s.given, s.cap);
   EXTEND(g->heap, s.coordinates, dim);
   for (size_t k = 0; k < marginal->moved.count; k++) {
     PUSH(g->heap, s.coordinates, s.discrete.at[marginal->moved.at[k]]);
