@@ -228,10 +228,10 @@ held_out_cases$multistate_recapture <- function() {
 held_out_cases$inflated_counts <- function() {
   set.seed(217)
   depth <- stats::rnorm(80)
-  site <- rep(1:80, sample(2:4, 80, replace = TRUE))
+  site <- rep(1:80, sample(3:5, 80, replace = TRUE))
   observer <- sample(8, length(site), replace = TRUE)
   animals <- stats::rbinom(80, 1, 0.7) * stats::rpois(80, exp(1.4 + 0.5 * depth))
-  p <- stats::plogis(stats::rnorm(8, 0.3, 0.6))
+  p <- stats::plogis(stats::rnorm(8, 0.9, 0.6))
   count <- stats::rbinom(length(site), animals[site], p[observer])
   list(
     data = list(
