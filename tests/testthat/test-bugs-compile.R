@@ -40,6 +40,7 @@ test_that("a branch that is not taken may be undefined", {
   means <- list(
     "ifelse(u[2] > 0, log(u[2]), u[1])" = function(u) u[1],
     "sqrt(max(u[2], 0)) + u[1]" = function(u) u[1],
+    "u[1] + step(u[2]) * log(0)" = function(u) u[1],
     "pow(u[2], 2 + step(u[1]))" = function(u) u[2]^3,
     "pow(u[2], round(u[3] + 1))" = function(u) u[2]^2
   )
@@ -74,6 +75,25 @@ test_that("a censored value is integrated out, unless other data depend on it", 
     "model { t ~ dnorm(0, 1)\n y ~ dinterval(t, 1)\n w ~ dnorm(t, 1) }", list(y = 1, w = 3)
   )
   expect_equal(log_density(parent, log(0.5)), sum(dnorm(1.5, c(0, 3), log = TRUE)) + log(0.5))
+})
+
+test_that("all cuts of an interval must be in order, as in JAGS", {
+  target <- u_target("t ~ dnorm(0, 1)\n y ~ dinterval(t, u[1:3])", list(y = 0))
+  expect_true(is.finite(log_density(target, c(1, 2, 3, 0))))
+  expect_false(is.finite(log_density(target, c(1, 3, 2, 0))))
+  expect_refusal(u_target("t ~ dexp(1)\n y ~ dinterval(t, c(1, 3, 2))", list(y = 0)), "not valid")
+})
+
+test_that("a dose of 0 may enter by its logarithm", {
+  data <- list(dose = c(0, 1, 4), r = c(0, 2, 4), y = c(1, 0.6, 0.1))
+  rows <- c(
+    "r[i] ~ dbin(ilogit(u[2] + u[1] * log(dose[i])), 5)",
+    "y[i] ~ dnorm(1 / (1 + exp(u[3] * (log(dose[i]) - u[4]))), 1)"
+  )
+  expect_adds(sprintf("for (i in 1:3) { %s }", rows), data, function(u) {
+    sum(dbinom(data$r, 5, plogis(u[2] + u[1] * log(data$dose)), log = TRUE)) +
+      sum(dnorm(data$y, plogis(-u[3] * (log(data$dose) - u[4])), log = TRUE))
+  })
 })
 
 test_that("a call that a loop does not change is read once, and others each time", {

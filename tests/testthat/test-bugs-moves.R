@@ -51,6 +51,17 @@ test_that("multinomial counts with an unknown total match enumeration", {
   expect_grid_moments(moved_fit(lines, list(y = 12)), cbind(grid, N = rowSums(grid)), weights)
 })
 
+test_that("unknowns whose sum the data fix still move", {
+  lines <- c("a ~ dpois(r)", "b ~ dpois(3)", "r ~ dgamma(2, 2)", "y ~ dbern(equals(a + b, 10))")
+  grid <- expand.grid(a = 0:10, r = midpoints(0, 15, 300))
+  weights <- with(grid, dgamma(r, 2, 2) * dpois(a, r) * dpois(10 - a, 3))
+  expect_grid_moments(moved_fit(lines, list(y = 1), iter = 10000), grid, weights)
+  lines <- c("for (j in 1:14) { z[j] ~ dbern(j / 15) }", "y ~ dinterval(sum(z), c(3, 4))")
+  grid <- as.matrix(expand.grid(domains_of("z", 14, 0:1)))
+  weights <- exp(drop(grid %*% qlogis(1:14 / 15))) * (rowSums(grid) == 4)
+  expect_grid_moments(moved_fit(lines, list(y = 1), iter = 40000), grid[, 8:14], weights)
+})
+
 test_that("counts under a continuous hierarchy match quadrature", {
   y <- c(0, 1, 7, 3, 2)
   lines <- c(

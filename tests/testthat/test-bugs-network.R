@@ -117,6 +117,8 @@ test_that("a model that is too large or too deep is refused at once", {
   }
   withr::local_options(pdmpsplit.max_nodes = 300)
   expect_refusal(r_of("for (i in 1:99) { r[i] <- sum(sin(free + i * 1:99)) }"), "over 6000 operations")
+  linked <- "for (i in 1:90) { r[i] ~ dbern(0.5)\n y[i] ~ dnorm(sum(r), 1) }"
+  expect_refusal(r_of(linked, list(y = 1:90)), "discrete unknowns in over 6000 ways")
 })
 
 test_that("a time limit stops the reading of a model", {

@@ -244,7 +244,9 @@ workload <- list(
       "for (i in 1:30) { w[i] ~ dnorm(p * step(i - k), 1) }"
     )
     summed <- list(lines = chain, data = list(y = sin(1:30), w = cos(1:30)))
+    fit <- pdmp_sample(varied, iter = 9, warmup = 20, chains = 3)
     suppressMessages(list(
+      pdmpsplit:::log_lik.pdmp_model(fit), pdmpsplit:::posterior_predict.pdmp_model(fit),
       draw(varied, chains = 5, cores = 2), draw(varied, bps(), init = list(tau = 1)),
       draw(bugs_model(long), chains = 1), draw(bugs_model(summed))
     ))

@@ -210,6 +210,23 @@ static void add_discrete(JointDensity *d, const Stochastic *node, const NodeLaw 
   }
 }
 
+// An interval that has become limits still needs all its cuts to be in order.
+static void add_orders_of_cuts(JointDensity *d) {
+  const Network *const network = d->network;
+  for (size_t k = 0; k < network->nodes.count; k++) {
+    if (network->nodes.at[k].role == NODE_INTERVAL) {
+      const Mark mark = mark_temporaries(d->g);
+      const Law law = law_of(network, &network->nodes.at[k], &d->values).law;
+      check_parameters(network, &network->nodes.at[k], &law);
+      const Expr validity = law.distribution->validity(d->g, law.parameters);
+      if (!is_constant(validity)) {
+        PUSH(d->g->heap, d->factors, (Factor){validity, constant(1), (int)k});
+      }
+      release_temporaries(d->g, mark);
+    }
+  }
+}
+
 JointDensity joint_density(const Network *network) {
   Graph *const g = network->unrolled.g;
   JointDensity d = {.network = network, .g = g, .values = new_substitution(g, ON_ANYTHING)};
@@ -233,6 +250,7 @@ JointDensity joint_density(const Network *network) {
     }
     release_temporaries(g, mark);
   }
+  add_orders_of_cuts(&d);
   if (d.continuous.count == 0) {
     const Expr u = add_coordinate(&d, ON_CONTINUOUS, NULL, 0, (Range){-INFINITY, INFINITY});
     PUSH(g->heap, d.factors,

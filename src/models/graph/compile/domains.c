@@ -139,11 +139,19 @@ Domains find_domains(const JointDensity *density) {
       PUSH(g->heap, domains.domains[k].values, range.lower + (double)j);
     }
   }
+  size_t links = 0;
   for (size_t k = 0; k < density->factors.count; k++) {
     DiscreteFactor factor = {.factor = density->factors.at[k]};
     if (depends_on(g, factor.factor.log, ON_DISCRETE) ||
         depends_on(g, factor.factor.chance, ON_DISCRETE)) {
       find_scope(&domains, &factor);
+      links += factor.scope.count;
+      if (links > g->most_nodes) {
+        fail("The model's nodes depend on discrete unknowns in over %.0f ways, which is the limit. "
+             "Make it smaller, or raise the option `pdmpsplit.max_nodes`, in proportion to which "
+             "this limit grows.",
+             (double)g->most_nodes);
+      }
       for (size_t j = 0; j < factor.scope.count; j++) {
         PUSH(g->heap, domains.domains[factor.scope.at[j]].factors, (int)domains.factors.count);
       }

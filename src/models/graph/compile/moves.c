@@ -76,6 +76,12 @@ void write_moves(const JointDensity *density, const Marginal *marginal, TapeWrit
       PUSH(g->heap, factors, marginal->terms.at[k]);
     }
   }
+  Ints *const scopes = heap_take(g->heap, factors.count, sizeof(Ints));
+  for (size_t k = 0; k < moved->count; k++) {
+    for (size_t j = 0; j < factors_of[k].count; j++) {
+      PUSH(g->heap, scopes[factors_of[k].at[j]], (int)k);
+    }
+  }
   Palette *const palettes = heap_take(g->heap, factors.count, sizeof(Palette));
   LIST(Ints) colours = {0};
   for (size_t k = 0; k < moved->count; k++) {
@@ -83,9 +89,10 @@ void write_moves(const JointDensity *density, const Marginal *marginal, TapeWrit
     EXTEND(g->heap, colours, colour + 1);
     PUSH(g->heap, colours.at[colour], (int)k);
   }
-  SEXP list = add_field(result, "moves", new_fields(5));
+  SEXP list = add_field(result, "moves", new_fields(6));
   add_domains(density, moved, list);
   add_lists(g->heap, list, "factors", moved->count, factors_of);
+  add_lists(g->heap, list, "scopes", factors.count, scopes);
   add_lists(g->heap, list, "colours", colours.count, colours.at);
   hoist_section(tape, "fixed", factors.count, factors.at, ON_CONTINUOUS | ON_HYPERPARAMETER, 0);
   add_section(tape, "factors", factors.count, factors.at);

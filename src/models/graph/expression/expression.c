@@ -64,12 +64,22 @@ static bool product_rule(Graph *g, Expr a, Expr b, Expr *product) {
   return true;
 }
 
+// An infinite scale would make gradients NaN, as in ilogit(b * log(dose)) at a dose of 0.
+static Expr times_number(Graph *g, Expr a, double number) {
+  if (!isinf(number)) {
+    return scaled(a, number);
+  }
+  const Expr is_negative = apply2(g, OP_LESS, a, constant(0));
+  const Expr infinity = apply3(g, OP_SELECT, is_negative, constant(-number), constant(number));
+  return apply3(g, OP_SELECT, a, infinity, constant(0));
+}
+
 Expr times(Graph *g, Expr a, Expr b) {
   if (is_constant(a) && is_constant(b)) {
     return constant(a.offset == 0 || b.offset == 0 ? 0 : a.offset * b.offset);
   }
   if (is_constant(a) || is_constant(b)) {
-    return is_constant(a) ? scaled(b, a.offset) : scaled(a, b.offset);
+    return is_constant(a) ? times_number(g, b, a.offset) : times_number(g, a, b.offset);
   }
   const double scale = (a.offset == 0 ? a.scale : 1) * (b.offset == 0 ? b.scale : 1);
   const Expr factors[] = {a.offset == 0 ? bare(a) : a, b.offset == 0 ? bare(b) : b};

@@ -10,10 +10,13 @@ enum { FEWEST_ROUNDS = 2, MOST_ROUNDS = 8 };
 // A flip that is always proposed could go to and fro for ever.
 #define IDLE_SHARE 0.1
 
+// The share of steps that also try a transfer, which costs one more density.
+#define TRANSFER_SHARE 0.125
+
 static Lists read_lists(SEXP list, size_t end) {
   const size_t entries = (size_t)Rf_xlength(field(list, "index"));
   const size_t ends = (size_t)Rf_xlength(field(list, "starts"));
-  if (ends < 2) {
+  if (ends < 1) {
     fail_damaged("starts", "the ends of some lists");
   }
   return (Lists){indices_field(list, "starts", ends, entries + 1),
@@ -28,10 +31,12 @@ Moves read_moves(SEXP list, const Tape *tape, size_t count) {
                        doubles_field(list, "reach", count),
                        indices_field(list, "unordered", count, 2),
                        read_lists(field(list, "factors"), terms.output_count),
+                       read_lists(field(list, "scopes"), count),
                        read_lists(field(list, "colours"), count),
                        read_section(tape, "fixed", ANY_COUNT),
                        terms};
-  if (moves.factors.count != count) {
+  if (moves.colours.count == 0 || moves.factors.count != count ||
+      moves.scopes.count != terms.output_count) {
     fail_damaged("factors", "a list for each discrete unknown");
   }
   return moves;
@@ -94,6 +99,64 @@ static bool is_impossible(const Moves *moves, const Slot *current, size_t p) {
   return !isfinite(sum);
 }
 
+// A member of list k at random, or -1 if it is empty.
+static int any_member(const Lists *lists, int k, Stream *stream) {
+  const int size = lists->starts[k + 1] - lists->starts[k];
+  return size > 0 ? lists->index[lists->starts[k] + (int)(stream_uniform(stream) * size)] : -1;
+}
+
+// One unknown gains what another of the same factor loses. Where data fix their sum, neither could
+// move alone. The choice of the `pair` does not depend on the values, so the proposal is symmetric.
+static bool propose_transfer(const Moves *moves, const double *values, Slot *inputs, size_t p,
+                             Stream *stream, int *pair) {
+  if (stream_uniform(stream) > TRANSFER_SHARE) {
+    return false;
+  }
+  pair[0] = (int)(stream_uniform(stream) * (double)moves->count);
+  const int factor = any_member(&moves->factors, pair[0], stream);
+  pair[1] = factor < 0 ? -1 : any_member(&moves->scopes, factor, stream);
+  if (pair[1] < 0 || pair[1] == pair[0]) {
+    return false;
+  }
+  const double first = propose(moves, (size_t)pair[0], values[pair[0]], false, stream);
+  const double second = values[pair[1]] - (first - values[pair[0]]);
+  if (second == values[pair[1]] || second < moves->lower[pair[1]] ||
+      second > moves->upper[pair[1]]) {
+    return false;
+  }
+  inputs[pair[0]].lane[p] = first;
+  inputs[pair[1]].lane[p] = second;
+  return true;
+}
+
+// It leaves `inputs` and `current` stale, so it comes last.
+static void make_transfers(const Moves *moves, const Machine *machine, Slot *inputs,
+                           const Slot *current, double *const *values, Stream *const *streams,
+                           double *changes) {
+  int pairs[MOST_POINTS][2] = {{0}};
+  unsigned proposed = 0;
+  for (size_t p = 0; p < machine->points; p++) {
+    proposed |= (unsigned)propose_transfer(moves, values[p], inputs, p, streams[p], pairs[p]) << p;
+  }
+  if (proposed) {
+    run_section(&moves->terms, machine);
+  }
+  for (size_t p = 0; p < machine->points; p++) {
+    if (!(proposed >> p & 1)) {
+      continue;
+    }
+    double gain = 0;
+    for (size_t k = 0; k < moves->terms.output_count; k++) {
+      gain += output_slot(&moves->terms, machine, k)->lane[p] - current[k].lane[p];
+    }
+    if (isfinite(gain) && !stream_event(streams[p], -gain)) {
+      values[p][pairs[p][0]] = inputs[pairs[p][0]].lane[p];
+      values[p][pairs[p][1]] = inputs[pairs[p][1]].lane[p];
+      changes[p] -= gain;
+    }
+  }
+}
+
 void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current,
                 double *const *values, Stream *const *streams, double *changes) {
   const Lists *const colours = &moves->colours;
@@ -128,4 +191,5 @@ void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *
       }
     }
   }
+  make_transfers(moves, machine, inputs, current, values, streams, changes);
 }

@@ -14,7 +14,8 @@ typedef struct {
   const double *lower, *upper;
   const double *reach; // the longest jump
   const int *unordered;
-  Lists factors, colours; // those of each unknown, and the unknowns of each
+  Lists factors;         // of each unknown
+  Lists scopes, colours; // the unknowns of each factor, and of each colour
   // `fixed` is all that the continuous unknowns decide, and `terms` gives the log of each factor.
   Section fixed, terms;
 } Moves;
