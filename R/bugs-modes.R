@@ -53,7 +53,7 @@ hop_from <- function(mode) {
 
 # The searches that are `kept`, best first, and whether all `agree` on one mode. Of several modes
 # that are equally high one is kept, and `twin` is the shift to another.
-find_modes <- function(searches) {
+find_model_modes <- function(searches) {
   is_new <- c(TRUE, !vapply(searches[-1], is_near, NA, from = searches[[1]]))
   modes <- distinct_modes(lapply(searches[is_new], \(search) c(at_mode(search), list(search = search))))
   for (turn in seq_len(most_hop_turns)) {

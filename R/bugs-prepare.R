@@ -9,7 +9,11 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   target$graph_map <- NULL
   given <- if (!is.null(init)) read_inits(target, init, chains)
   searches <- run_searches(target, given)
-  modes <- if (has_one_mode(target)) list(kept = searches, agree = TRUE) else find_modes(searches)
+  modes <- if (has_one_mode(target)) {
+    list(kept = searches, agree = TRUE)
+  } else {
+    find_model_modes(searches)
+  }
   target <- finish_map(modes$kept[[1]])
   for (other in modes$kept[-1]) {
     target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))

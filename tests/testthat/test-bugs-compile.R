@@ -139,7 +139,8 @@ test_that("a tape or map that was edited by hand gives a classed error or number
       FALSE
     })
   }
-  refused <- sapply(paths(unclass(target)[parts], NULL), \(path) sapply(edits, is_refused, path = path))
+  fields <- paths(unclass(target)[parts], NULL)
+  refused <- sapply(fields, function(path) sapply(edits, is_refused, path = path))
   expect_gt(mean(refused), 0.5)
   target$tape$gradient$places[1] <- target$tape$slots
   expect_refusal(open_engine(target), "places")

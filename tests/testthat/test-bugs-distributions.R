@@ -314,7 +314,7 @@ test_that("central values are moderate and strictly inside their limits", {
   )
   for (law in names(ranges)) {
     target <- target_model(paste("model { x ~", law, "\n", watched("x"), "}"), list(y = 0))
-    x <- run_tape(target$start_tape, "start", c(NA, NA, 0), stored = 1)[2]
+    x <- constrain_at(open_engine(target), model_start(target)$coordinates)
     expect_true(x > ranges[[law]][1] && x < ranges[[law]][2], label = law)
   }
 })

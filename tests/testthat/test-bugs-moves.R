@@ -19,7 +19,9 @@ test_that("an unbounded count and its chance of detection have their joint poste
 test_that("counts at the end of their range, and beside summed unknowns, are exact", {
   lines <- c("z ~ dbern(0.4)", "r ~ dgamma(2, 2)", "N ~ dpois(r)", "y ~ dbin(0.5, N + 3 * z)")
   grid <- expand.grid(N = 0:40, z = 0:1, r = midpoints(0, 15, 600))
-  weights <- with(grid, dbinom(z, 1, 0.4) * dgamma(r, 2, 2) * dpois(N, r) * dbinom(2, N + 3 * z, 0.5))
+  weights <- with(grid, {
+    dbinom(z, 1, 0.4) * dgamma(r, 2, 2) * dpois(N, r) * dbinom(2, N + 3 * z, 0.5)
+  })
   expect_grid_moments(moved_fit(lines, list(y = 2)), grid, weights)
 })
 

@@ -25,7 +25,8 @@ test_that("shapes, loops and blocks mean what they do in JAGS", {
       "length(gap)", "n[1]", "x[g]", "A[g, g]", "x[g[x[2]]:3]", "x + R", "rep(x, g)", "c(M, 1)"
     )),
     "r[1] <- 3", "r[2] <- 3", "r[1, 1:3] <- x", "r[2, 1] <- 3", "k <- n + 1; r <- x[k]",
-    "for (i in c(3, 1)) { r[i] <- i }", "for (i in n) { r[i] <- i }", "for (n in 1:n) { r[n] <- n }",
+    "for (i in c(3, 1)) { r[i] <- i }", "for (i in n) { r[i] <- i }",
+    "for (n in 1:n) { r[n] <- n }",
     "for (i in 1:n + 1) { r[i] <- i }", "for (i in 3:2) { r[i] <- x[9] }\n r[1] <- 1",
     "for (i in 1:3) { for (j in 2:g[i]) { r[i, j] <- i } }", "gap[2] <- 5; r <- gap",
     "r <- dim(z); z[2, 3] <- 1", "for (i in 1:3) { r[4 - i] <- s[i] + 1; s[i] <- x[i] }",
@@ -46,7 +47,8 @@ test_that("loops and indices may follow from other statements", {
   expect_equal(unname(r_of("for (i in 1:k) { r[i] <- i }\n k <- sum(g)")), 1:5)
   expect_equal(unname(r_of("for (i in 1:3) { r[k[i]] <- i; k[i] <- 4 - i }")), 3:1)
   expect_equal(r_of("r <- sum(M[])"), c(r = 21))
-  expect_equal(r_of("r <- s[1]; for (i in 1:1e5) { s[i] <- s[i + 1] + 1 }\n s[100001] <- 0")[[1]], 1e5)
+  chain <- "r <- s[1]; for (i in 1:1e5) { s[i] <- s[i + 1] + 1 }\n s[100001] <- 0"
+  expect_equal(r_of(chain), c(r = 1e5))
 })
 
 test_that("an error gives the line, the statement, the counters and the cause", {
@@ -116,7 +118,8 @@ test_that("a model that is too large or too deep is refused at once", {
     expect_lt(system.time(expect_refusal(r_of(text), causes[[text]]), FALSE)[["user.self"]], 5)
   }
   withr::local_options(pdmpsplit.max_nodes = 300)
-  expect_refusal(r_of("for (i in 1:99) { r[i] <- sum(sin(free + i * 1:99)) }"), "over 6000 operations")
+  dear <- "for (i in 1:99) { r[i] <- sum(sin(free + i * 1:99)) }"
+  expect_refusal(r_of(dear), "over 6000 operations")
   linked <- "for (i in 1:90) { r[i] ~ dbern(0.5)\n y[i] ~ dnorm(sum(r), 1) }"
   expect_refusal(r_of(linked, list(y = 1:90)), "discrete unknowns in over 6000 ways")
 })

@@ -139,6 +139,7 @@ Domains find_domains(const JointDensity *density) {
       PUSH(g->heap, domains.domains[k].values, range.lower + (double)j);
     }
   }
+  RESERVE(g->heap, domains.factors, (size_t)1);
   size_t links = 0;
   for (size_t k = 0; k < density->factors.count; k++) {
     DiscreteFactor factor = {.factor = density->factors.at[k]};

@@ -264,6 +264,7 @@ static Components find_components(Elimination *e) {
     }
   }
   Components components = {0};
+  RESERVE(heap, components, (size_t)1);
   for (int unknown = 0; unknown < (int)count; unknown++) {
     int *const number = &numbers[root_of(parents, unknown)];
     if (size_of(e, unknown) > 1) {

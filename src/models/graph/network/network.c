@@ -126,7 +126,7 @@ static void add_instance(Network *network, size_t number) {
   const Statement *const statement = scope.statement;
   const size_t count = statement->distribution->parameter_count;
   const bool has_shapes = statement->distribution->shape != NULL;
-  Array arguments[MOST_PARAMETERS + 2];
+  Array arguments[MOST_PARAMETERS + 2] = {{0}};
   const Limits open = no_limits();
   for (size_t k = 0; k < count + 2; k++) {
     const Syntax *const syntax =
