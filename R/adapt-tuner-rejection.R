@@ -11,6 +11,7 @@ saturated_step_change <- 0.2
 # A map fits if R-hat in a window is below this, and the step is this share of the longest useful
 # one. Less will do where a metric is dear to learn.
 fitting_rhat <- 1.1
+fewest_fitting_rows <- 20
 fitting_step <- c(cheap = 0.85, dear = 0.5)
 
 rejection_tuner <- function(engine, sampler, iter) {
@@ -65,7 +66,7 @@ plan_learning <- function(sampler, target) {
 # cost more than it gains.
 needs_no_metric <- function(sampler, warm, store, form) {
   least_step <- if (form == "low_rank") fitting_step[["dear"]] else fitting_step[["cheap"]]
-  nrow(store$sites) >= fewest_rows && warm$observed$bounces > least_step * most_bounces(sampler) &&
+  nrow(store$sites) >= fewest_fitting_rows && warm$observed$bounces > least_step * most_bounces(sampler) &&
     isTRUE(max(quick_mixing(store$sites)$rhat) < fitting_rhat)
 }
 

@@ -22,9 +22,6 @@ most_warmup <- 6000 # steps, up to which windows are added while the chains mix 
 near_longest_step <- 0.8 # the share of most_bounces() at which a step counts as the longest useful
 flat_bounce_chance <- 0.02 # per crossing between walls; fewer cannot free a trapped particle
 
-# The steps after which a warm-up may stop early. A user who asks for a longer one still gets more.
-settling_steps <- function(warmup, least = 150, share = 0.15) max(least, share * warmup)
-
 # Returns the `state` and `tuning` to sample with, and the `steps` and `gradients` that it took. The
 # state in `start` may be overwritten.
 warm_up <- function(driver, sampler, start, warmup, iter) {

@@ -25,6 +25,9 @@ warmup_windows <- function(warmup) {
   lengths[lengths > 0]
 }
 
+# The steps after which a warm-up may stop early. A user who asks for a longer one still gets more.
+settling_steps <- function(warmup, least = 150, share = 0.15) max(least, share * warmup)
+
 round_lengths <- function(steps) diff(unique(c(0, ceiling(steps * round_ends))))
 
 no_store <- list(thin = 1L)

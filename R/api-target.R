@@ -32,11 +32,12 @@ check_target <- function(target) {
 # * coef() and its kin show those that are `reported`.
 # * `minor` ones are many, and of little interest one by one. Plots pass over them, and a default
 #   run stores them only if it has room.
+# * `implied` ones are functions of the others, so checks of mixing pass over them.
 # * `hidden` ones only serve a prior, and are stored only on request.
 variable_roles <- list(
   variable = c("selectable", "reported"), slope = c("selectable", "reported"),
   coefficient = "reported", effect = "minor", `local scale` = "hidden", auxiliary = NULL,
-  cutpoint = NULL, hyperparameter = NULL, shrinkage = NULL
+  derived = c("minor", "implied"), cutpoint = NULL, hyperparameter = NULL, shrinkage = NULL
 )
 
 # Whether each variable's role has that `property`.

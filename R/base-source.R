@@ -45,9 +45,14 @@ exact_mixing <- function(draws, variables) {
 }
 
 # The same for all variables, from batch means at three quantiles. It is ten times quicker, and its
-# ESS is within a factor of about 2.5.
-quick_mixing <- function(draws) {
-  found <- .Call(C_mixing, draws)
+# ESS is within a factor of about 2.5. Variables that are `skipped` get NA.
+quick_mixing <- function(draws, skipped = NULL) {
+  if (length(skipped) == 0) {
+    found <- .Call(C_mixing, draws, seq_len(dim(draws)[3]))
+  } else {
+    found <- matrix(NA_real_, 2, dim(draws)[3])
+    found[, -skipped] <- .Call(C_mixing, draws, seq_len(dim(draws)[3])[-skipped])
+  }
   list(rhat = found[1, ], ess = found[2, ])
 }
 

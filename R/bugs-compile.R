@@ -2,7 +2,7 @@
 # tapes that come back.
 
 # The default stores derived variables, from the smallest up, to this many elements in all.
-most_derived <- 2000
+most_derived <- 500
 
 max_nodes <- function() {
   check_count(getOption("pdmpsplit.max_nodes", 5e6), "options(pdmpsplit.max_nodes)", upper = 1e8)
@@ -40,4 +40,10 @@ run_tape <- function(tape, section, values, stored = nrow(values), rows = seq_le
     tape = tape, section = section, values = values, stored = stored, rows = as.integer(rows - 1),
     columns = as.integer(columns - 1), seed = new_streams(1), backend = chosen_backend()
   ))
+}
+
+# The numbers that one gradient reads from its tapes. Each takes about a third of a nanosecond.
+gradient_work <- function(target) {
+  sections <- list(target$tape$gradient, target$map_tape$forward, target$map_tape$backward)
+  sum(lengths(unlist(sections, recursive = FALSE)))
 }

@@ -3,7 +3,7 @@
 
 level_tolerance <- 0.25 # in log density, within which two modes are equally high
 hop_radii <- c(3, 60) # in standard deviations, from the shortest to the longest
-hop_work <- 1e5 # the operands of a gradient, times the hops of one turn
+hop_work <- 3e5 # that of a gradient, times the hops of one turn
 most_hops <- 24
 most_hop_turns <- 4 # another follows while the hops find a better mode
 
@@ -29,7 +29,7 @@ distinct_modes <- function(modes) {
 hop_from <- function(mode) {
   target <- mode$target
   engine <- open_engine(target)
-  pairs <- clamp(hop_work %/% length(target$tape$gradient$places), 2, most_hops) %/% 2
+  pairs <- clamp(hop_work %/% gradient_work(target), 2, most_hops) %/% 2
   noise <- latent_noise(target, pairs)
   radii <- exp(seq(log(hop_radii[1]), log(hop_radii[2]), length.out = ncol(noise) / 2))
   limits <- step_limits(target, longest_scale_step)

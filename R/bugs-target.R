@@ -19,7 +19,7 @@ model_target <- function(code, data, monitor, dialect, prior_only) {
   variables <- c(list(name = spec$variables), compiled$variables)
   check_has_unknowns(variables)
   names <- c(compiled$names, if (has_deviance) "deviance")
-  roles <- c(rep(model_roles(variables), variables$stored), if (has_deviance) "variable")
+  roles <- c(rep(model_roles(variables, is.null(monitor)), variables$stored), "variable")
   chosen <- if (is.null(monitor)) seq_along(names) else monitored_places(monitor, names)
   compiled$tape$variables$outputs <- compiled$tape$variables$outputs[chosen]
   target <- new_target(
@@ -55,29 +55,32 @@ check_has_unknowns <- function(variables) {
   }
 }
 
-# Scalars, short derived vectors and unknowns with fixed priors are at the top of a model.
-model_roles <- function(variables, short = 10, most_top = 50) {
+# Scalars, short derived vectors and unknowns with fixed priors are at the top of a model. Missing
+# data are not.
+model_roles <- function(variables, has_all_unknowns, short = 10, most_top = 50) {
   is_derived <- variables$unknown == 0
   most <- ifelse(is_derived, short, ifelse(variables$has_parents, 1, most_top))
-  ifelse(variables$stored <= most, "variable", "effect")
+  is_top <- variables$stored <= most & variables$observed == 0
+  ifelse(is_top, "variable", ifelse(is_derived & has_all_unknowns, "derived", "effect"))
 }
 
-# A first run is shorter where a step is dear, by the operands of its gradient. With many variables,
-# storing a draw costs more than the step to it, and neighbouring draws are much alike.
-dear_tapes <- c(5e4, 2e5)
-first_steps <- c(5000, 2000, 1000)
-many_variables <- c(50, 200)
+# A first run is shorter where a step is dear. With many variables, storing a draw costs more than
+# the step to it, and neighbouring draws are much alike.
+dear_gradients <- c(2.5e5, 1e6)
+first_steps <- c(5000, 2500, 1000)
+many_variables <- c(50, 700)
 first_thins <- c(1, 2, 5)
 fewest_first_rows <- 500
 
 #' @export
 target_traits.pdmp_target_graph <- function(target) { # nolint
-  steps <- first_steps[findInterval(length(target$tape$gradient$places), dear_tapes) + 1]
-  thin <- first_thins[findInterval(length(target$names), many_variables) + 1]
+  steps <- first_steps[sum(gradient_work(target) > dear_gradients) + 1]
+  thin <- first_thins[sum(length(target$names) > many_variables) + 1]
   with_traits(NextMethod(),
-    fit_class = "pdmp_model", parameter_count = 0, min_ess = usual_min_ess, fits_own_map = TRUE,
-    has_steps = isTRUE(target$has_jumps), has_holes = TRUE, discrete = target$discrete,
-    has_discrete_variables = TRUE, most_dense = 40, first_steps = steps, first_thin = min(thin, steps / fewest_first_rows)
+    fit_class = "pdmp_model", parameter_count = 0, fits_own_map = TRUE, most_dense = 40,
+    has_steps = isTRUE(target$has_jumps), has_holes = TRUE, has_discrete_variables = TRUE,
+    discrete = target$discrete, min_ess = usual_min_ess, first_steps = steps,
+    first_thin = min(thin, steps / fewest_first_rows)
   )
 }
 

@@ -69,7 +69,7 @@ measure_mixing <- function(fit, exempt = NULL) {
     is.na(moments) <- fit$keep$variables[fit$keep$variables <= length(moments)]
     rhat <- named(moments, fit$target$names)
   }
-  stored <- screened_mixing(fit$draws)
+  stored <- screened_mixing(fit$draws, skipped = implied_variables(fit))
   doubtful <- which(stored$ess < fewest_effective_draws | stored$rhat > most_rhat)
   exempt <- c(exempt, fit$keep$names[nearly_constant(fit, doubtful)])
   stored <- lapply(stored, named)

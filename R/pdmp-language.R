@@ -164,7 +164,7 @@
 #' @section Limits:
 #' A model may have 5 million elements and 20 operations for each, which the option
 #' `pdmpsplit.max_nodes` raises. An array has at most 8 dimensions, and `dlkj` 1,000 rows. Loops
-#' nest at most 16 deep, and an expression 1,000 deep, where each operator of a chain is a level. A
+#' nest at most 20 deep, and an expression 1,000 deep, where each operator of a chain is a level. A
 #' chain of thousands of definitions may be refused, unless each stands before those that use it.
 #'
 #' @seealso [pdmp_model()], `vignette("coming-from-jags")`

@@ -54,7 +54,7 @@
 #'
 #' @section What is stored:
 #' By default, every unknown is stored, and so are variables defined by `<-`, from the smallest up
-#' to 2,000 elements in all. `monitor` replaces that choice. The log-likelihood and predictions need
+#' to 500 elements in all. `monitor` replaces that choice. The log-likelihood and predictions need
 #' the unknowns on which the observed nodes depend.
 #'
 #' `print()`, `plot()`, `coef()`, `vcov()`, `confint()` and `tidy()` of a fit show the top-level

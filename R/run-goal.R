@@ -107,7 +107,7 @@ pursue_goal <- function(run) {
   if (nrow(fit$draws) < fewest_rows || length(fit$draws) == 0) {
     return(run)
   }
-  quick <- quick_mixing(fit$draws)$ess
+  quick <- quick_mixing(fit$draws, implied_variables(fit))$ess
   is.na(quick) <- nearly_constant(fit, which(quick < quick_ess_error * fit$goal$min_ess))
   may_restart <- fit$goal$restarts > 0 && is.null(fit$sampler$step_size)
   if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {

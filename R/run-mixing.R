@@ -9,9 +9,10 @@ slow_ess_share <- 0.04 # of the draws; chains with a smaller ESS mix slowly
 
 # Ranking all draws would take as long as a quick fit, so a variable that is far from failing keeps
 # its quick estimates. So does one with so many draws that their ranks might not fit in memory.
-screened_mixing <- function(draws, margin = 10, most_ranked = 1e7) {
-  mixing <- quick_mixing(draws)
+screened_mixing <- function(draws, margin = 10, most_ranked = 1e7, skipped = NULL) {
+  mixing <- quick_mixing(draws, skipped)
   doubtful <- which(is.na(mixing$ess) | mixing$ess < margin * fewest_effective_draws)
+  if (length(skipped) > 0) doubtful <- setdiff(doubtful, skipped)
   if (length(doubtful) == 0 || nrow(draws) > most_ranked / ncol(draws)) {
     return(mixing)
   }
@@ -61,4 +62,15 @@ nearly_constant <- function(fit, variables, least_share = 0.99) {
   source <- new_source(fit$draws, variables)
   ends <- source_quantiles(source, c(1 - least_share, least_share))
   variables[which(ends[, 1] == ends[, 2])]
+}
+
+# The places of the stored variables that the others imply, and that need no check of their own.
+implied_variables <- function(fit) {
+  if (is.null(fit$target[["roles"]]) || !is.null(fit$keep$transform)) {
+    return(NULL)
+  }
+  is_implied <- role_is(fit$target, "implied")
+  if (any(is_implied) && all(which(!is_implied) %in% fit$keep$variables)) {
+    which(is_implied[fit$keep$variables])
+  }
 }

@@ -25,7 +25,7 @@ ENTRY(unconstrain_precision, 3)
 ENTRY(new_workspace, 0)
 ENTRY(advance, 6)
 ENTRY(refill, 2)
-ENTRY(mixing, 1)
+ENTRY(mixing, 2)
 
 ENTRY(source_draws, 1)
 ENTRY(summarise_source, 3)

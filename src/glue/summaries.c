@@ -169,8 +169,8 @@ static void choose_cuts(const double *draws, size_t count, double cuts[CUT_COUNT
   }
 }
 
-// A matrix with R-hat and ESS as rows, and a column per variable.
-SEXP pdmp_mixing(SEXP draws) {
+// A matrix with R-hat and ESS as rows, and a column for each of some `variables`.
+SEXP pdmp_mixing(SEXP draws, SEXP variables) {
   SEXP shape = Rf_getAttrib(draws, R_DimSymbol);
   if (TYPEOF(draws) != REALSXP || Rf_xlength(shape) != 3 || INTEGER(shape)[0] < BATCHES ||
       INTEGER(shape)[1] < 1) {
@@ -179,11 +179,15 @@ SEXP pdmp_mixing(SEXP draws) {
   }
   const size_t iterations = (size_t)INTEGER(shape)[0];
   const size_t chains = (size_t)INTEGER(shape)[1];
-  const int variables = INTEGER(shape)[2];
-  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, 2, variables));
-  for (size_t j = 0; j < (size_t)variables; j++) {
+  const size_t count = (size_t)Rf_xlength(variables);
+  SEXP result = PROTECT(new_matrix(2, count));
+  for (size_t j = 0; j < count; j++) {
     R_CheckUserInterrupt();
-    const double *const values = REAL_RO(draws) + j * iterations * chains;
+    const int variable = TYPEOF(variables) == INTSXP ? INTEGER_ELT(variables, (R_xlen_t)j) : 0;
+    if (variable < 1 || variable > INTEGER(shape)[2]) {
+      fail("`variables` must be among those of the draws.");
+    }
+    const double *const values = REAL_RO(draws) + (size_t)(variable - 1) * iterations * chains;
     double cuts[CUT_COUNT];
     choose_cuts(values, iterations * chains, cuts);
     const Mixing mixing = measure_mixing(values, iterations, chains, cuts, CUT_COUNT);

@@ -110,8 +110,8 @@ test_that("a model that is too large or too deep is refused at once", {
     "r[1:1e5, 1:1e5] <- 1" = too_many, "var r[1e6, 1e6];|r[1, 1] <- 1" = too_many,
     "r <- A[rep(1, 1e5), rep(1, 1e5)]" = too_many, "r <- rep(1, 1e9)" = "too long"
   )
-  causes[paste(sprintf("for (i%d in 1:1) {", 1:17), collapse = " ") |>
-    paste("r <- 1", strrep("}", 17))] <- "over 16 loops"
+  causes[paste(sprintf("for (i%d in 1:1) {", 1:21), collapse = " ") |>
+    paste("r <- 1", strrep("}", 21))] <- "20"
   causes[paste0("r <- s1;", paste0("s", 1:600, " <- s", 2:601, ";", collapse = ""), "s601 <- 1")] <-
     "nested over 2000 deep"
   for (text in names(causes)) {

@@ -6,10 +6,11 @@
 #include "random/generator.h"
 
 typedef enum {
-  // These four have any number of operands, and no functions in the table.
+  // These five have any number of operands, and no functions in the table.
   OP_INPUT,
   OP_LINEAR,   // a constant, plus operands times constants
   OP_PRODUCTS, // the same with products of two operands; only tapes have it
+  OP_MATRIX,   // several linear sums of the same operands; likewise
   OP_PICK,     // an index from 1, and then the options
 
   OP_MULTIPLY,

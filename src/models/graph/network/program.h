@@ -7,7 +7,7 @@
 #include "models/graph/language/functions.h"
 
 // `MOST_DEPTH` bounds all recursion over syntax.
-enum { MOST_LOOPS = 16, MOST_DEPTH = 2000 };
+enum { MOST_LOOPS = 20, MOST_DEPTH = 2000 };
 
 typedef enum {
   SYNTAX_EMPTY, // an index or a bound that is left out

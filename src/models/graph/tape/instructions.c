@@ -153,24 +153,31 @@ static inline void sort_by_key(Heap *heap, void *records, size_t count, size_t s
   heap_free(heap, spare);
 }
 
+// Each long block's terms give way to their partial sum.
 static void add_linear_node(Ordering *o, int node, Time earliest) {
   const double offset = gather_terms(o, node);
   Product *const terms = o->terms.at;
-  const size_t count = o->terms.count;
-  size_t first = 0;
+  size_t count = o->terms.count;
   if (count > LONGEST_UNSPLIT) {
     sort_by_key(o->g->heap, terms, count, sizeof(Product));
-    for (size_t end = 1; end < count; end++) {
-      if (terms[end].block != terms[end - 1].block && end - first > LONGEST_UNSPLIT) {
+  }
+  if (count > LONGEST_UNSPLIT && terms[0].block != terms[count - 1].block) {
+    size_t kept = 0;
+    size_t first = 0;
+    for (size_t end = 1; end <= count; end++) {
+      if (end - first > LONGEST_UNSPLIT &&
+          (end == count || terms[end].block != terms[end - 1].block)) {
         const int partial = (int)o->times.count;
         PUSH(o->g->heap, o->times, 0);
         add_sum(o, partial, 0, terms + first, end - first, 0);
-        first = end - 1;
-        terms[first] = (Product){terms[first].block, 1, partial, 0};
+        terms[kept++] = (Product){0, 1, partial, 0};
+        first = end;
       }
     }
+    memmove(terms + kept, terms + first, (count - first) * sizeof(Product));
+    count = kept + count - first;
   }
-  add_sum(o, node, offset, terms + first, count - first, earliest);
+  add_sum(o, node, offset, terms, count, earliest);
 }
 
 Instructions order_instructions(Graph *g, size_t horizon, const int *ready, size_t count,

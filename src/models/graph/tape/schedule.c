@@ -41,41 +41,66 @@ static int *last_uses(Heap *heap, const Instructions *made, size_t count, const 
   return last;
 }
 
+// Whether the instructions from `first` on are the rows of a matrix, as those of a regression are.
+static bool is_matrix(const Instructions *made, size_t first) {
+  enum { NARROWEST = 3 };
+  const Instruction *const rows = made->list.at + first;
+  bool is_alike = instruction_op(rows) == OP_LINEAR && rows->width >= NARROWEST &&
+                  first + MATRIX_ROWS <= made->list.count;
+  for (size_t k = 1; is_alike && k < MATRIX_ROWS; k++) {
+    is_alike =
+        rows[k].key == rows->key && rows[k].width == rows->width &&
+        memcmp(made->operands.at + rows[k].first_operand, made->operands.at + rows->first_operand,
+               (size_t)rows->width * sizeof(int)) == 0;
+  }
+  return is_alike;
+}
+
 // Leaves the slot of each value in the tape's `slot_of`, and returns the first that is unused.
 static size_t write_instructions(TapeWriter *tape, const Instructions *made, int *last, SEXP list) {
   Heap *const heap = tape->g->heap;
-  int *places = INTEGER(add_field(
-      list, "places", Rf_allocVector(INTSXP, (R_xlen_t)(made->list.count + made->operands.count))));
   double *weights = REAL(add_field(list, "weights", new_doubles(made->weights.count)));
   int *const slot_of = tape->slot_of.at;
   LIST(Run) runs = {0};
+  Ints places = {0};
   Ints vacant = {0};
   size_t unused = tape->first_free;
-  for (size_t k = 0; k < made->list.count; k++) {
-    const Instruction *const instruction = &made->list.at[k];
-    const Run run = run_of(instruction);
-    if (k > 0 && instruction[-1].key == instruction->key && instruction[-1].width == run.width) {
+  for (size_t k = 0; k < made->list.count;) {
+    const Instruction *const rows = &made->list.at[k];
+    const Run run = is_matrix(made, k) ? (Run){OP_MATRIX, 1, rows->width} : run_of(rows);
+    const size_t results = result_count(run);
+    if (k > 0 && rows[-1].key == rows->key && rows[-1].width == run.width &&
+        runs.at[runs.count - 1].op == run.op) {
       runs.at[runs.count - 1].count++;
     } else {
       PUSH(heap, runs, run);
     }
-    for (size_t j = 1; j < places_per_instruction(run); j++) {
-      const int value = made->operands.at[instruction->first_operand + j - 1];
-      places[j] = slot_of[value];
-      if (last[value] == (int)k && (size_t)slot_of[value] >= tape->first_free) {
+    k += results;
+    RESERVE(heap, places, places.count + places_per_instruction(run));
+    int *const own = places.at + places.count;
+    places.count += places_per_instruction(run);
+    for (size_t j = results; j < places_per_instruction(run); j++) {
+      const int value = made->operands.at[rows->first_operand + j - results];
+      own[j] = slot_of[value];
+      if (last[value] == (int)k - 1 && (size_t)slot_of[value] >= tape->first_free) {
         last[value] = -1;
         PUSH(heap, vacant, slot_of[value]);
       }
     }
-    places[0] = slot_of[instruction->result] =
-        vacant.count > 0 ? vacant.at[--vacant.count] : (int)unused++;
-    places += places_per_instruction(run);
-    for (size_t j = 0; j < weights_per_instruction(run); j++) {
-      *weights++ = made->weights.at[instruction->first_weight + j];
+    for (size_t row = 0; row < results; row++) {
+      own[row] = slot_of[rows[row].result] =
+          vacant.count > 0 ? vacant.at[--vacant.count] : (int)unused++;
+    }
+    for (size_t j = 0; j < weights_per_instruction(run) / results; j++) {
+      for (size_t row = 0; row < results; row++) {
+        *weights++ = made->weights.at[rows[row].first_weight + j];
+      }
     }
   }
+  add_field(list, "places", ints_to_r(places.at, places.count));
   add_field(list, "runs", ints_to_r((const int *)runs.at, 3 * runs.count));
   heap_free(heap, runs.at);
+  heap_free(heap, places.at);
   heap_free(heap, vacant.at);
   return unused;
 }

@@ -29,15 +29,23 @@ typedef struct {
 } Section;
 
 static inline bool is_sum(int op) {
-  return op == OP_LINEAR || op == OP_PRODUCTS;
+  return op == OP_LINEAR || op == OP_PRODUCTS || op == OP_MATRIX;
+}
+
+// Of one instruction. A matrix has the slots of all its results first, and their weights side by
+// side.
+enum { MATRIX_ROWS = 4 };
+
+static inline size_t result_count(Run run) {
+  return run.op == OP_MATRIX ? MATRIX_ROWS : 1;
 }
 
 static inline size_t places_per_instruction(Run run) {
-  return 1 + (size_t)run.width * (run.op == OP_PRODUCTS ? 2 : 1);
+  return result_count(run) + (size_t)run.width * (run.op == OP_PRODUCTS ? 2 : 1);
 }
 
 static inline size_t weights_per_instruction(Run run) {
-  return is_sum(run.op) ? 1 + (size_t)run.width : 0;
+  return is_sum(run.op) ? result_count(run) * (1 + (size_t)run.width) : 0;
 }
 
 // Where a tape runs. Lanes beyond the `points` may get any numbers.

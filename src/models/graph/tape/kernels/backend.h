@@ -111,6 +111,7 @@ POINTWISE(run_require, 1, (Lanes)(~(Bits)(a >= 0) & (Bits)lanes_of(-INFINITY)))
 const TapeKernels FOR_BACKEND(tape_kernels) = {{
     [OP_LINEAR] = FOR_SUMS(run_linear),
     [OP_PRODUCTS] = FOR_SUMS(run_products),
+    [OP_MATRIX] = FOR_SUMS(run_matrix),
     [OP_MULTIPLY] = FOR_SUMS(run_multiply),
     [OP_WEIGHT] = run_weight,
     [OP_DIVIDE] = run_divide,

@@ -15,6 +15,7 @@ DECLARE_KERNELS(TapeKernels, tape_kernels)
 // The back end whose vectors are wider than a slot takes these from the one below it.
 void run_linear_avx2(Slot *slots, const int *places, const double *weights, Run run);
 void run_products_avx2(Slot *slots, const int *places, const double *weights, Run run);
+void run_matrix_avx2(Slot *slots, const int *places, const double *weights, Run run);
 void run_multiply_avx2(Slot *slots, const int *places, const double *weights, Run run);
 
 #endif

@@ -69,6 +69,39 @@ SUM_KERNEL FOR_SUMS(run_products)(Slot *slots, const int *places, const double *
   run_sums(slots, places, weights, run, true);
 }
 
+INLINE void add_column(Lanes *sums, const double *weights, Lanes value) {
+  UNROLLED
+  for (size_t row = 0; row < MATRIX_ROWS; row++) {
+    sums[row] = lanes_fma(lanes_of(weights[row]), value, sums[row]);
+  }
+}
+
+SUM_KERNEL FOR_SUMS(run_matrix)(Slot *slots, const int *places, const double *weights, Run run) {
+  const size_t width = (size_t)run.width;
+  for (int k = 0; k < run.count;
+       k++, places += MATRIX_ROWS + width, weights += MATRIX_ROWS * (1 + width)) {
+    const int *const operands = places + MATRIX_ROWS;
+    for (size_t part = 0; part < PARTS; part++) {
+      Lanes even[MATRIX_ROWS] = {{0}};
+      Lanes odd[MATRIX_ROWS] = {{0}};
+      add_column(even, weights, lanes_of(1));
+      size_t term = 0;
+      for (; term + 1 < width; term += 2) {
+        add_column(odd, weights + MATRIX_ROWS * (term + 1), *part_of(slots, operands[term], part));
+        add_column(even, weights + MATRIX_ROWS * (term + 2),
+                   *part_of(slots, operands[term + 1], part));
+      }
+      if (term < width) {
+        add_column(odd, weights + MATRIX_ROWS * (term + 1), *part_of(slots, operands[term], part));
+      }
+      UNROLLED
+      for (size_t row = 0; row < MATRIX_ROWS; row++) {
+        *part_of(slots, places[row], part) = even[row] + odd[row];
+      }
+    }
+  }
+}
+
 SUM_KERNEL FOR_SUMS(run_multiply)(Slot *slots, const int *places, const double *weights, Run run) {
   (void)weights;
   for (int k = 0; k < run.count; k++, places += 3) {
