@@ -53,8 +53,8 @@ static double propose(const Moves *moves, size_t k, double value, bool is_lost, 
   if (moves->unordered[k] && bits & 2) {
     return moves->lower[k] + floor(u * (width + 1));
   }
-  const double jump = is_lost ? floor(pow(1000 + 4 * fabs(value), u))
-                              : 1 + (double)(int64_t)(u * u * moves->reach[k]);
+  const double span = fabs(moves->reach[k]) < 0x1p53 ? u * u * moves->reach[k] : 0;
+  const double jump = is_lost ? floor(pow(1000 + 4 * fabs(value), u)) : 1 + (double)(int64_t)span;
   const double proposal = bits & 1 ? value + jump : value - jump;
   return proposal >= moves->lower[k] && proposal <= moves->upper[k] ? proposal : value;
 }
