@@ -18,6 +18,12 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   for (other in modes$kept[-1]) {
     target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))
   }
+  if (length(modes$kept) > chains) {
+    warn(
+      "The posterior has at least ", length(modes$kept), " modes of some weight, and fewer chains ",
+      "cannot show whether the draws cover them. Raise `chains`."
+    )
+  }
   note <- if (!is.null(modes$twin)) twin_note(target, modes$twin)
   if (!is.null(note)) inform(note)
   list(

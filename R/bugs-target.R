@@ -71,6 +71,7 @@ first_steps <- c(5000, 2500, 1000)
 many_variables <- c(50, 700)
 first_thins <- c(1, 2, 5)
 fewest_first_rows <- 500
+most_lengths <- 40 # of the first run, after which a default run gives up
 
 #' @export
 target_traits.pdmp_target_graph <- function(target) { # nolint
@@ -80,7 +81,7 @@ target_traits.pdmp_target_graph <- function(target) { # nolint
     fit_class = "pdmp_model", parameter_count = 0, fits_own_map = TRUE, most_dense = 40,
     has_steps = isTRUE(target$has_jumps), has_holes = TRUE, has_discrete_variables = TRUE,
     discrete = target$discrete, min_ess = usual_min_ess, first_steps = steps,
-    first_thin = min(thin, steps / fewest_first_rows)
+    first_thin = min(thin, steps / fewest_first_rows), most_steps = most_lengths * steps
   )
 }
 

@@ -180,7 +180,7 @@ always there, and those that only add samplers do not matter.\tabular{lll}{
 
 A model may have 5 million elements and 20 operations for each, which the option
 \code{pdmpsplit.max_nodes} raises. An array has at most 8 dimensions, and \code{dlkj} 1,000 rows. Loops
-nest at most 16 deep, and an expression 1,000 deep, where each operator of a chain is a level. A
+nest at most 20 deep, and an expression 1,000 deep, where each operator of a chain is a level. A
 chain of thousands of definitions may be refused, unless each stands before those that use it.
 }
 

@@ -130,7 +130,7 @@ may be \code{NA}. They start the search for the centre, as well as the chains. \
 \section{What is stored}{
 
 By default, every unknown is stored, and so are variables defined by \verb{<-}, from the smallest up
-to 2,000 elements in all. \code{monitor} replaces that choice. The log-likelihood and predictions need
+to 500 elements in all. \code{monitor} replaces that choice. The log-likelihood and predictions need
 the unknowns on which the observed nodes depend.
 
 \code{print()}, \code{plot()}, \code{coef()}, \code{vcov()}, \code{confint()} and \code{tidy()} of a fit show the top-level
