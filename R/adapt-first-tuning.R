@@ -18,7 +18,7 @@ start_chains <- function(engine, sampler, init, chains, warmup) {
   start <- start(engine, sampler, tuning, init, chains, warmup)
   state <- new_state(start$positions, streams)
   discrete <- target_trait(engine$target, "discrete")
-  if (length(discrete) > 0) state$discrete <- matrix(discrete, length(discrete), chains)
+  if (length(discrete) > 0) state$discrete <- matrix(discrete, NROW(discrete), chains)
   c(list(state = state), start[names(start) != "positions"])
 }
 

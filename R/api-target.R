@@ -69,7 +69,7 @@ default_target_traits <- list(
   has_holes = FALSE,
   # Some variables may take only a few values.
   has_discrete_variables = FALSE,
-  # The first values of discrete unknowns, which chains move between their steps.
+  # The first values of discrete unknowns that chains move between their steps, in columns.
   discrete = NULL,
   # The density cannot be flat along a variable, even between walls.
   never_flat = FALSE,

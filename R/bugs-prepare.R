@@ -18,6 +18,7 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   for (other in modes$kept[-1]) {
     target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))
   }
+  target$graph_map$discrete_starts <- discrete_starts(target, given, chains, modes$kept[[1]]$center)
   if (length(modes$kept) > chains) {
     warn(
       "The posterior has at least ", length(modes$kept), " modes of some weight, and fewer chains ",
@@ -80,6 +81,25 @@ possible_start <- function(target, given, noise, is_needed, tries = 40) {
       "`init` with values at which the data are possible."
     )
   }
+}
+
+# Each chain has its own, from its `init` or else scattered, so that R-hat shows if they are stuck.
+discrete_starts <- function(target, given, chains, center, settling_moves = 30) {
+  found <- target$discrete
+  if (length(found) == 0) {
+    return(NULL)
+  }
+  position <- target$graph_map$starts[, 1]
+  is_given <- target$variables$moved[target$latent$variable] > 0
+  matrix(vapply(seq_len(chains), function(chain) {
+    values <- if (any(!is.na(given[[chain]][is_given]))) {
+      model_start(target, given[[chain]], center)$discrete
+    } else {
+      found + round(stats::rnorm(length(found)) * target$moves$reach / 3)
+    }
+    start <- tried_start(target, list(coordinates = position, discrete = values))
+    if (is.finite(start$level)) with_moved(start$target, position, settling_moves)$discrete else found
+  }, found), ncol = chains)
 }
 
 # The user's starts as plain coordinates, with the `center` for what they leave open or what is not

@@ -80,7 +80,7 @@ target_traits.pdmp_target_graph <- function(target) { # nolint
   with_traits(NextMethod(),
     fit_class = "pdmp_model", parameter_count = 0, fits_own_map = TRUE, most_dense = 40,
     has_steps = isTRUE(target$has_jumps), has_holes = TRUE, has_discrete_variables = TRUE,
-    discrete = target$discrete, min_ess = usual_min_ess, first_steps = steps,
+    discrete = target$graph_map$discrete_starts, min_ess = usual_min_ess, first_steps = steps,
     first_thin = min(thin, steps / fewest_first_rows), most_steps = most_lengths * steps
   )
 }

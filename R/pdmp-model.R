@@ -37,12 +37,13 @@
 #' written in its natural, centred form. A poor fit costs speed, and never exactness.
 #'
 #' Where a model may have several modes, the search starts from several points. Modes of different
-#' heights get chains of their own, so that R-hat shows them. Of modes that are equally high, as
+#' heights get chains of their own, which try to jump between them, and R-hat shows if they fail. Of modes that are equally high, as
 #' when the labels of a mixture are swapped, one is kept, and a note says so. No check can see a
 #' mode that the search missed.
 #'
 #' Unless you give `iter`, the run lengthens itself until every stored variable has an effective
-#' sample size of 400, or `min_ess`. With many variables it stores only some of its steps. It warns
+#' sample size of 400, or `min_ess`. That leaves out long derived arrays if all unknowns are stored,
+#' and variables that have one value in 98% of the draws. With many variables it stores only some of its steps. It warns
 #' if the draws should not be trusted: see [pdmp_warnings].
 #'
 #' @section Starting values:
@@ -66,6 +67,9 @@
 #'   refused. Write bounds with `T(, )`, and select variables with `dbern` indicators.
 #' * A sampler without the Metropolis filter is refused where the density has steps, as it has when
 #'   a continuous unknown passes through `step()`.
+#' * Where JAGS would stop in mid-run, at parameters that are not valid or at an index out of range
+#'   that follows from a moved or continuous unknown, the density counts as 0.
+#' * Four chains share each vector instruction, so `cores` speeds up only runs with more chains.
 #' * [log_density()] takes the unconstrained coordinates, which `target$unconstrained` names. It
 #'   includes their Jacobian and all constants. It is refused if discrete unknowns are moved.
 #' * The option `pdmpsplit.max_nodes` bounds the size of a model: see [pdmp_limits].
