@@ -1,5 +1,6 @@
-# Regressions written in the BUGS language, beside pdmp_glm() with the same priors. Each figure is the
-# least ESS of the coefficients per CPU second of the whole default call, as a median over seeds.
+# Regressions written in the BUGS language, beside pdmp_glm() with the same priors. Each figure is
+# the least ESS of the coefficients per CPU second of the whole default call, as a median over
+# seeds.
 #   Rscript bench/bugs/regression.R
 
 source("bench/shared/measure.R")
@@ -36,7 +37,7 @@ cases <- list(
 rate <- function(code, coefficients) {
   gc()
   time <- sum(system.time(fit <- code, gcFirst = FALSE)[c("user.self", "sys.self")])
-  least_ess(as.array(fit, pars = coefficients)) / time # nolint: object_usage_linter.
+  least_ess(as.array(fit, pars = coefficients)) / time
 }
 
 compare <- function(formula, family, data, seeds = 1:5) {

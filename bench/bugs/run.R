@@ -20,8 +20,6 @@ source("bench/bugs/shared.R")
 settings <- command_line(list(seeds = 1, jags = FALSE, cache = "", "only-jags" = FALSE))
 truth <- utils::read.csv(truth_file)
 
-# lintr cannot see what shared.R defines.
-# nolint start: object_usage_linter.
 cpu_seconds <- function(code) {
   gc()
   began <- cpu()
@@ -148,7 +146,6 @@ report <- function(runs) {
   times <- tapply(runs$time / runs$jags_time, runs$model, stats::median)
   cat(sprintf("  The median model takes %.2f of JAGS's time.\n", stats::median(times)))
 }
-# nolint end
 
 invisible(loadNamespace("posterior"))
 if (settings$jags || nzchar(settings$cache)) invisible(loadNamespace("rjags"))

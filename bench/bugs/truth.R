@@ -10,8 +10,6 @@
 
 source("bench/bugs/shared.R")
 
-# lintr cannot see what shared.R defines.
-# nolint start: object_usage_linter.
 pilot <- function(glm, name, case) {
   model <- started_jags(name, case, glm, seed = 100)
   began <- cpu()
@@ -50,7 +48,6 @@ summarise <- function(values) {
     rhat = round(posterior::rhat(values), 4)
   )
 }
-# nolint end
 
 settings <- command_line(list(seconds = 40, ess = 10000, glm = "auto"))
 for (name in settings$models) {
