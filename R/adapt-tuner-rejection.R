@@ -22,7 +22,7 @@ rejection_tuner <- function(engine, sampler, iter) {
   plan <- plan_learning(sampler, target)
   list(
     sampler = pilot, dense = plan$form == "dense", fields = list(),
-    may_extend = plan$reparameterises,
+    may_extend = plan$reparameterises || plan$trusts_map,
     observe = function(warm, counts, dynamics, window) {
       warm$observed <- observe(pilot, counts, dynamics$step_size, target$dim)
       warm

@@ -39,18 +39,20 @@ latent_values <- function(init, target) {
   values
 }
 
-# The `coordinates` and `discrete` values of a start with these `given` values. What they leave open
-# is as in the coordinates `fallback`, or else is central in its prior, with some `noise`. The
-# mean of a vague prior such as dgamma(1, 0.0001) is far out, so its logarithm may have a `cap`.
+# Starts with these `given` values, in columns: their `coordinates` and `discrete` values, and the
+# given values that were `missed`. What is left open is as in the coordinates `fallback`, or else is
+# central in its prior, with some `noise`. The mean of a vague prior such as dgamma(1, 0.0001) is far
+# out, so its logarithm may have a `cap`. There is a start for each noise and its cap.
 model_start <- function(target, given = NULL, fallback = NA_real_, noise = 0, cap = Inf) {
-  count <- length(target$latent$place)
-  given <- given %||% rep(NA_real_, count)
-  inputs <- c(given, rep_len(fallback, target$dim), noise, cap)
-  found <- drop(run_tape(target$start_tape, "start", inputs, stored = 1))
-  values <- utils::tail(found, count)
-  missed <- which(!(abs(values - given) <= 1e-6 * abs(given) + 1e-9) %in% TRUE & !is.na(given))
+  given <- given %||% rep(NA_real_, length(target$latent$place))
+  shared <- c(given, rep_len(fallback, target$dim))
+  inputs <- cbind(matrix(shared, length(noise), length(shared), byrow = TRUE), noise, cap)
+  found <- t(run_tape(target$start_tape, "start", inputs))
+  values <- utils::tail(found[, 1], length(given))
+  discrete <- found[target$dim + seq_along(target$discrete), , drop = FALSE]
+  discrete[] <- clamp(discrete, target$moves$lower, target$moves$upper)
   list(
-    coordinates = found[seq_len(target$dim)], missed = missed,
-    discrete = found[target$dim + seq_along(target$discrete)]
+    coordinates = found[seq_len(target$dim), , drop = FALSE], discrete = discrete,
+    missed = which(!(abs(values - given) <= 1e-6 * abs(given) + 1e-9) %in% TRUE & !is.na(given))
   )
 }

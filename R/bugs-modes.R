@@ -1,6 +1,9 @@
 # The modes of a model in the BUGS language. Searches from several starts find those that lie far
 # apart. Hops from the best find its neighbours, such as the modes of nearby change points.
 
+search_counts <- c(fewest = 3, most = 8)
+central_noise <- 0.1 # of a start's coordinates; it only breaks symmetries
+start_noises <- c(1, 2, 0.1)
 level_tolerance <- 0.25 # in log density, within which two modes are equally high
 hop_radii <- c(3, 60) # in standard deviations, from the shortest to the longest
 hop_work <- 3e5 # that of a gradient, times the hops of one turn
@@ -18,10 +21,18 @@ is_apart <- function(from, to) {
   ncol(beyond_barrier(open_engine(from$target), point, from$position)) > 0
 }
 
-# Those of the `modes` that are apart from all better ones, best first.
+start_numbers <- function(modes) vapply(modes, function(mode) mode$start %||% Inf, 0)
+
+# Those of the `modes` that are apart from all better ones, best first. Each takes the earliest
+# start that led to it.
 distinct_modes <- function(modes) {
   Reduce(function(kept, mode) {
-    if (all(vapply(kept, is_apart, NA, to = mode))) c(kept, list(mode)) else kept
+    same <- Position(function(better) !is_apart(better, mode), kept)
+    if (is.na(same)) {
+      return(c(kept, list(mode)))
+    }
+    kept[[same]]$start <- min(start_numbers(list(kept[[same]], mode)))
+    kept
   }, modes[order(vapply(modes, `[[`, 0, "level"))], list())
 }
 
@@ -51,23 +62,50 @@ hop_from <- function(mode) {
   found
 }
 
+# Search number k. The first starts centrally, or from what is `given`, and must succeed. Later ones
+# are noisy and shaken.
+search_from <- function(target, given, k) {
+  is_central <- k == 1 || !is.null(given)
+  noise <- if (is_central) central_noise else start_noises[k %% length(start_noises) + 1]
+  start <- possible_start(target, given, noise, is_needed = k == 1)
+  if (!is.null(start)) search_center(start$target, start$center, shakes = !is_central)
+}
+
+# The ends of searches, each with the number of its `start`. If a few disagree, more are made.
+searched_modes <- function(target, given) {
+  first <- search_from(target, given[1][[1]], 1)
+  mode_from <- function(k, search = search_from(target, given[k][[1]], k)) {
+    is_new <- k == 1 || !is.null(search) && !is_near(first, search)
+    if (is_new) list(c(at_mode(search), list(search = search, start = k)))
+  }
+  count <- max(search_counts[["fewest"]], length(given) + 1)
+  others <- unlist(lapply(2:count, mode_from), recursive = FALSE)
+  modes <- distinct_modes(c(mode_from(1, first), others))
+  if (length(modes) > 1) {
+    others <- unlist(lapply((count + 1):search_counts[["most"]], mode_from), recursive = FALSE)
+    modes <- distinct_modes(c(modes, others))
+  }
+  modes
+}
+
 # The searches that are `kept`, best first, and whether all `agree` on one mode. Of several modes
-# that are equally high one is kept, and `twin` is the shift to another.
-find_model_modes <- function(searches) {
-  is_new <- c(TRUE, !vapply(searches[-1], is_near, NA, from = searches[[1]]))
-  modes <- distinct_modes(lapply(searches[is_new], \(search) c(at_mode(search), list(search = search))))
+# that are equally high, that of the earliest start is kept, since users choose labels by `init`.
+# `twin` is then the shift to another.
+find_model_modes <- function(target, given) {
+  modes <- searched_modes(target, given)
   for (turn in seq_len(most_hop_turns)) {
     before <- modes[[1]]$level
     modes <- distinct_modes(c(modes, hop_from(modes[[1]])))
     if (!isTRUE(modes[[1]]$level < before - level_tolerance)) break
   }
   gaps <- vapply(modes, `[[`, 0, "level") - modes[[1]]$level
-  is_twin <- c(FALSE, diff(gaps) < level_tolerance) %in% TRUE
+  heights <- cumsum(c(TRUE, !(diff(gaps) < level_tolerance) %in% TRUE))
   is_heavy <- c(TRUE, gaps[-1] < light_mode_gap()) %in% TRUE
-  twin <- which(is_twin & is_heavy)[1]
+  groups <- unname(split(modes[is_heavy], heights[is_heavy]))
+  twins <- Find(function(group) length(group) > 1, groups)
   list(
-    kept = lapply(modes[is_heavy & !is_twin], search_at), agree = length(modes) == 1,
-    twin = if (!is.na(twin)) modes[[twin]]$center - modes[[twin - 1]]$center
+    kept = lapply(groups, function(group) search_at(group[[which.min(start_numbers(group))]])),
+    agree = length(modes) == 1, twin = if (!is.null(twins)) twins[[2]]$center - twins[[1]]$center
   )
 }
 

@@ -8,7 +8,7 @@
 # first grows to cover the misfit. The latent coordinates move next, with damped steps if the model
 # is not linear, and the hyperparameters join them last.
 
-search_rounds <- c(held = 8, free = 40)
+search_rounds <- c(held = 8, free = 40, moved = 200)
 search_iterations <- 15 # of L-BFGS in a round, after which the references are stale
 least_round_gain <- 0.5 # in log density; a rough centre is all that a map needs
 longest_scale_step <- 2 # of a hyperparameter, in one iteration
@@ -22,11 +22,14 @@ descend <- function(engine, position, offsets, limits, iterations = search_itera
   list(position = found[seq_len(engine$dim)], levels = found[engine$dim + 1:2])
 }
 
+# Where hyperparameters are held, so are the scales of the data.
 step_limits <- function(target, longest) {
-  replace(rep(Inf, target$dim), hyperparameters_of(target), longest / target$graph_map$scales)
+  limits <- replace(rep(Inf, target$dim), target$data_scales + 1, if (longest > 0) Inf else 0)
+  replace(limits, hyperparameters_of(target), longest / target$graph_map$scales)
 }
 
 with_spread_fitted <- function(target, center) {
+  target$graph_map <- NULL
   if (length(target$data_scales) == 0) {
     return(center)
   }
@@ -45,6 +48,9 @@ fitting_width <- function(engine, position, noise) {
 
 # About three standard deviations of a count of that size.
 move_reach <- function(values) 3 * sqrt(abs(values) + 1)
+
+# By how much moves may lower the potential by chance.
+move_slack <- function(target) 2 + sqrt(length(target$discrete))
 
 with_moved <- function(target, position, moves) {
   if (length(target$discrete) > 0) {
@@ -83,15 +89,30 @@ search_round <- function(search, noise, damping, longest, may_leap) {
   better <- if (is_settled && may_leap) better_position(engine, found$position)
   position <- better %||% found$position
   points <- map_points(target, cbind(position, position + width * noise), TRUE)
+  if (length(target$discrete) > 0) {
+    target <- with_moved(target, position, 10)
+    gain <- potential_at(engine, position) - potential_at(open_engine(target), position)
+    is_settled <- is_settled && !isTRUE(gain > move_slack(target))
+  }
   list(
-    target = with_moved(target, position, 10), center = points[, 1], position = position,
+    target = target, center = points[, 1], position = position,
     width = width, points = points[, -1, drop = FALSE], is_settled = is_settled && is.null(better)
   )
 }
 
+# The components of a mixture all lie on the mean of the data once they have been fitted with a wide
+# spread. This scatters them over the data, by the spread that one observation would leave.
+shaken <- function(search) {
+  center <- with_spread_fitted(search$target, search$center)
+  target <- with_references(search$target, cbind(center), damping = 1)
+  radius <- sqrt(sum(target$variables$observed) / target$dim) / 2
+  position <- drop(map_positions(target, center)) + radius * latent_noise(target, 1)[, 1]
+  if (is.null(start_problem(open_engine(target), position))) center <- map_points(target, position, TRUE)
+  list(target = target, center = drop(center), points = cbind(center))
+}
+
 # From a start in plain coordinates.
-search_center <- function(target, center) {
-  target$graph_map <- NULL
+search_center <- function(target, center, shakes = FALSE) {
   center <- with_spread_fitted(target, center)
   search <- list(target = target, center = center, points = cbind(center))
   noise <- latent_noise(target, 2)
@@ -99,8 +120,9 @@ search_center <- function(target, center) {
     search <- search_round(search, 0 * noise, damping = 1, longest = 0, may_leap = FALSE)
     if (search$is_settled) break
   }
+  if (shakes && target$summed > 0) search <- shaken(search)
   damping <- as.double(!target$is_linear)
-  for (round in seq_len(search_rounds[["free"]])) {
+  for (round in seq_len(search_rounds[[if (length(target$discrete) > 0) "moved" else "free"]])) {
     search <- search_round(search, noise, damping, longest_scale_step, damping == 0 && round > 1)
     if (search$is_settled && damping == 0 && round > 1) break
     if (search$is_settled || 2 * round >= search_rounds[["free"]]) damping <- 0

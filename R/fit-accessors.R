@@ -61,16 +61,6 @@ posterior_moments <- function(fit) {
   lapply(pooled_moments(check_fit(fit)), stats::setNames, fit$target$names)
 }
 
-pooled_moments <- function(fit) {
-  state <- fit$state
-  steps <- steps_taken(state)
-  mean <- rowMeans(state$mean)
-  squares <- rowSums(state$squares) + steps * rowSums((state$mean - mean)^2)
-  divisor <- steps * ncol(state$mean) - !sampler_trait(fit$sampler, "continuous")
-  sd <- if (divisor > 0) sqrt(squares / divisor) else NA * mean
-  list(mean = mean, sd = sd)
-}
-
 #' What the sampler did
 #'
 #' @param fit A fit.

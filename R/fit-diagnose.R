@@ -37,7 +37,7 @@ find_problems <- function(fit) {
   }
   mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
-    frozen_problem(fit), mixing_problem(fit, mixing), mode_problem(fit),
+    frozen_problem(fit), mixing_problem(fit, mixing), start_left_problem(fit), mode_problem(fit),
     stall_problem(fit, mixing$ess), tail_problem(fit), nonfinite_problem(fit),
     long_step_problem(fit), selection_problem(fit), fit$tuning$trap
   ))
@@ -142,6 +142,16 @@ mixing_problem <- function(fit, mixing) {
     return("One chain that stores nothing cannot be checked. Raise `chains`, or `keep` a variable.")
   }
   if (has_draws(fit)) ess_problem(fit, mixing$ess) %||% shortfall_problem(fit)
+}
+
+start_left_problem <- function(fit) {
+  name <- unsettled_variable(fit)
+  if (!is.null(name)) {
+    paste0(
+      "The first draws of `", name, "` lie far from the later ones, so the chains had not settled. ",
+      "Raise `warmup`, or give `init`."
+    )
+  }
 }
 
 shortfall_problem <- function(fit) {

@@ -49,3 +49,14 @@ advise_one_fit.default <- function(result, name) NULL
 # Partial matching would take `ses` for the field `session`.
 #' @export
 `$.pdmp_fit` <- function(x, name) .subset2(x, name)
+
+# The `mean` and `sd` of every variable over all chains.
+pooled_moments <- function(fit) {
+  state <- fit$state
+  steps <- steps_taken(state)
+  mean <- rowMeans(state$mean)
+  squares <- rowSums(state$squares) + steps * rowSums((state$mean - mean)^2)
+  divisor <- steps * ncol(state$mean) - !sampler_trait(fit$sampler, "continuous")
+  sd <- if (divisor > 0) sqrt(squares / divisor) else NA * mean
+  list(mean = mean, sd = sd)
+}

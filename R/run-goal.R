@@ -113,6 +113,9 @@ pursue_goal <- function(run) {
   if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {
     return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))
   }
+  if (2 * run$last_step <= goal_steps(fit$goal) && !is.null(unsettled_variable(fit))) {
+    return(planned_run(as_warmup(fit), 2 * run$last_step))
+  }
   least <- ess_below(fit$draws, quick, fit$goal$min_ess)
   if (is.null(least) && !isTRUE(fit$goal$short)) {
     return(run)
@@ -134,6 +137,10 @@ pursue_goal <- function(run) {
 restarted <- function(fit) {
   fit$goal[c("restarts", "short")] <- list(fit$goal$restarts - 1, isTRUE(fit$goal$confirms))
   fit$tuning$step_size <- fit$tuning$step_size / 2
+  as_warmup(fit)
+}
+
+as_warmup <- function(fit) {
   fit$warmup <- fit$warmup + steps_taken(fit$state)
   fit$warmup_gradients <- fit$warmup_gradients + unname(fit$state$counts["gradients", ])
   fit[c("time_warmup", "time_sampling")] <- list(fit$time_warmup + fit$time_sampling, 0)

@@ -74,3 +74,26 @@ implied_variables <- function(fit) {
     which(is_implied[fit$keep$variables])
   }
 }
+
+# The name of a stored variable whose first draws lie well outside the later half of all draws, or
+# NULL. A long run hides such a start from R-hat and the ESS, but not from the mean.
+unsettled_variable <- function(fit, first = 3, least_z = 3, margin = 0.25) {
+  can_tell <- nrow(fit$draws) >= 10 * fewest_rows && is.null(fit$keep$transform)
+  if (!can_tell || !target_trait(fit$target, "fits_own_map")) {
+    return(NULL)
+  }
+  moments <- lapply(pooled_moments(fit), function(values) {
+    rep(values[fit$keep$variables], each = ncol(fit$draws))
+  })
+  far <- which(abs(fit$draws[1, , ] - moments$mean) > least_z * moments$sd)
+  for (variable in unique((far - 1) %/% ncol(fit$draws) + 1)) {
+    values <- matrix(fit$draws[, , variable], nrow(fit$draws))
+    later <- range(values[-seq_len(nrow(values) / 2), ])
+    ends <- later + c(-margin, margin) * diff(later)
+    early <- values[seq_len(first), , drop = FALSE]
+    outside <- early < ends[1] | early > ends[2]
+    if (isTRUE(diff(later) > 0 && any(colSums(outside) == first))) {
+      return(fit$keep$names[variable])
+    }
+  }
+}

@@ -167,7 +167,8 @@ static void add_continuous(JointDensity *d, const Stochastic *node, const NodeLa
   for (size_t k = 0; k < count; k++) {
     u[k] = is_vector && is_constant(at->x[k])
                ? at->x[k]
-               : add_coordinate(d, ON_CONTINUOUS, node, k, (Range){-INFINITY, INFINITY});
+               : add_coordinate(d, node->acts_by_steps ? ON_DISCRETE : ON_CONTINUOUS, node, k,
+                                (Range){-INFINITY, INFINITY});
   }
   const Expr jacobian = law_constrain(g, law, at->within, u, at->x);
   const Expr log_density = sum_of(

@@ -1,5 +1,6 @@
 // Plans the moves of the discrete unknowns that are not summed out. Those of one colour share no
 // factor, so one run of the tape judges a proposal for each.
+#include "models/graph/run/moves.h"
 #include "models/graph/compile/parts.h"
 
 // The first 64 colours are reused. Beyond them, a factor only remembers its highest.
@@ -43,15 +44,18 @@ static void add_lists(Heap *heap, SEXP parent, const char *name, size_t count, c
 static void add_domains(const JointDensity *density, const Ints *moved, SEXP list) {
   double *const lower = REAL(add_field(list, "lower", new_doubles(moved->count)));
   double *const upper = REAL(add_field(list, "upper", new_doubles(moved->count)));
-  int *const unordered =
-      INTEGER(add_field(list, "unordered", Rf_allocVector(INTSXP, (R_xlen_t)moved->count)));
+  int *const kinds =
+      INTEGER(add_field(list, "kinds", Rf_allocVector(INTSXP, (R_xlen_t)moved->count)));
   for (size_t k = 0; k < moved->count; k++) {
     const Coordinate *const unknown = &density->discrete.at[moved->at[k]];
     const Range range = range_of(density->g, unknown->input);
     lower[k] = range.lower;
     upper[k] = range.upper;
-    unordered[k] = statement_of(density->network, &density->network->nodes.at[unknown->node])
-                       ->distribution->support == SUPPORT_CATEGORY;
+    const Stochastic *const node = &density->network->nodes.at[unknown->node];
+    const Support support = statement_of(density->network, node)->distribution->support;
+    kinds[k] = support == SUPPORT_REAL       ? MOVED_REAL
+               : support == SUPPORT_CATEGORY ? MOVED_CATEGORY
+                                             : MOVED_COUNT;
   }
 }
 

@@ -38,8 +38,10 @@ static void start_continuous(Start *s, const Stochastic *node, const NodeLaw *at
     const Expr noise = times(g, s->noise, random_draw(g, OP_RANDOM_NORMAL, s->noise, s->noise));
     const Expr capped = apply2(g, OP_MAX, negated(s->cap), apply2(g, OP_MIN, s->cap, u[k]));
     const Expr own = plus(g, finite_or(g, is_one_sided ? capped : u[k], constant(0)), noise);
-    u[k] = finite_or(g, from_user[k], finite_or(g, s->fallbacks[s->coordinates.count], own));
-    PUSH(g->heap, s->coordinates, u[k]);
+    Exprs *const list = node->acts_by_steps ? &s->discrete : &s->coordinates;
+    u[k] = finite_or(g, from_user[k],
+                     node->acts_by_steps ? own : finite_or(g, s->fallbacks[list->count], own));
+    PUSH(g->heap, *list, u[k]);
   }
   law_constrain(g, &at->law, at->within, u, at->x);
 }

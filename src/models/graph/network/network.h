@@ -23,6 +23,9 @@ typedef struct {
   int within;                     // the place of its known limits, or -1
   int interval;                   // the last node that gave those
   NodeRole role;
+  // A continuous scalar that reaches the density only through steps, as in round(x), is moved as a
+  // discrete one is, since no gradient shows its effect.
+  bool acts_by_steps;
 } Stochastic;
 
 typedef struct {

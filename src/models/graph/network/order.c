@@ -159,6 +159,31 @@ static void visit_likelihood(Search *search) {
   }
 }
 
+static void find_unknowns_behind_steps(Network *network) {
+  Graph *const g = network->unrolled.g;
+  bool *const is_felt = heap_take(g->heap, g->nodes.count, sizeof(bool));
+  for (const Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count;
+       node++) {
+    for (size_t k = 0; node->role != NODE_SIMULATED && k < parameter_length(network, node); k++) {
+      is_felt[network->parameters.at[node->first_parameter + k].node] = true;
+    }
+  }
+  for (int vertex = (int)g->nodes.count - 1; vertex > 0; vertex--) {
+    const Node *const at = node_at(g, vertex);
+    const size_t first = at->op == OP_PICK || at->op == OP_SELECT;
+    for (size_t k = first; is_felt[vertex] && !operations[at->op].jumps && k < at->count; k++) {
+      is_felt[operand_at(g, vertex, k)] = true;
+    }
+  }
+  for (Stochastic *node = network->nodes.at; node < network->nodes.at + network->nodes.count;
+       node++) {
+    node->acts_by_steps = node->role == NODE_LATENT && node->length == 1 && node->within < 0 &&
+                          statement_of(network, node)->distribution->support == SUPPORT_REAL &&
+                          !is_felt[node_value(network, node, 0).node];
+  }
+  heap_free(g->heap, is_felt);
+}
+
 void order_network(Network *network, bool prior_only) {
   Graph *const g = network->unrolled.g;
   const size_t count = network->nodes.count;
@@ -178,4 +203,5 @@ void order_network(Network *network, bool prior_only) {
     }
   }
   heap_free(g->heap, progress);
+  find_unknowns_behind_steps(network);
 }

@@ -29,7 +29,7 @@ Moves read_moves(SEXP list, const Tape *tape, size_t count) {
                        doubles_field(list, "lower", count),
                        doubles_field(list, "upper", count),
                        doubles_field(list, "reach", count),
-                       indices_field(list, "unordered", count, 2),
+                       indices_field(list, "kinds", count, MOVED_KINDS),
                        read_lists(field(list, "factors"), terms.output_count),
                        read_lists(field(list, "scopes"), count),
                        read_lists(field(list, "colours"), count),
@@ -50,7 +50,11 @@ static double propose(const Moves *moves, size_t k, double value, bool is_lost, 
   if (width == 1) {
     return u < IDLE_SHARE ? value : moves->lower[k] + moves->upper[k] - value;
   }
-  if (moves->unordered[k] && bits & 2) {
+  if (moves->kinds[k] == MOVED_REAL) {
+    // Its scale is not known, so jumps span three orders of magnitude.
+    return value + (bits & 1 ? 1 : -1) * moves->reach[k] * exp(-7 * u);
+  }
+  if (moves->kinds[k] == MOVED_CATEGORY && bits & 2) {
     return moves->lower[k] + floor(u * (width + 1));
   }
   const double span = fabs(moves->reach[k]) < 0x1p53 ? u * u * moves->reach[k] : 0;

@@ -4,6 +4,9 @@
 
 #include "models/graph/tape/read.h"
 
+// Saved targets hold these numbers.
+enum { MOVED_COUNT, MOVED_CATEGORY, MOVED_REAL, MOVED_KINDS };
+
 typedef struct {
   const int *starts, *index;
   size_t count;
@@ -13,7 +16,7 @@ typedef struct {
   size_t count;
   const double *lower, *upper;
   const double *reach; // the longest jump
-  const int *unordered;
+  const int *kinds;
   Lists factors;         // of each unknown
   Lists scopes, colours; // the unknowns of each factor, and of each colour
   // `fixed` is all that the continuous unknowns decide, and `terms` gives the log of each factor.
