@@ -109,10 +109,15 @@ find_model_modes <- function(target, given) {
   )
 }
 
-# The search that led to a mode may have ended on a saddle, or it may have been a hop.
+# The search that led to a mode may have ended on a saddle or a ledge, or it may have been a hop.
 search_at <- function(mode) {
-  is_own <- !is.null(mode$search) && !is_apart(mode, mode$search)
-  if (is_own) mode$search else search_center(mode$target, mode$center)
+  if (!is.null(mode$search) && !is_apart(mode, mode$search)) {
+    points <- cbind(mode$position, map_positions(mode$target, mode$search$center))
+    if (isTRUE(diff(potential_at(open_engine(mode$target), points)) < mode$target$dim)) {
+      return(mode$search)
+    }
+  }
+  search_center(mode$target, mode$center)
 }
 
 twin_note <- function(target, shift) {

@@ -11,10 +11,12 @@
 search_rounds <- c(held = 8, free = 40, moved = 200)
 search_iterations <- 15 # of L-BFGS in a round, after which the references are stale
 least_round_gain <- 0.5 # in log density; a rough centre is all that a map needs
+gain_per_coordinate <- 1e-3 # since new references shift every coordinate a little
 longest_scale_step <- 2 # of a hyperparameter, in one iteration
 scan_offsets <- c(2, 5, 9, 14) # along a hyperparameter, at which a better centre is looked for
 scan_shares <- 2^-(2:7) # of the latent noise, likewise
 scan_pairs <- 8
+spread_shifts <- c(0, 1:15, -(1:15)) # of all scales of the data, in such steps
 
 # The end `position` of a descent, and its `levels` before and after.
 descend <- function(engine, position, offsets, limits, iterations = search_iterations) {
@@ -34,7 +36,11 @@ with_spread_fitted <- function(target, center) {
     return(center)
   }
   limits <- replace(numeric(target$dim), target$data_scales + 1, longest_scale_step)
-  descend(open_engine(target), center, 0 * center, limits, 2 * search_iterations)$position
+  engine <- open_engine(target)
+  # Together at first, or one component of a mixture would take all the data.
+  points <- center + outer(limits, spread_shifts)
+  center <- points[, which.min(probe_potential(engine, points))]
+  descend(engine, center, 0 * center, limits, 2 * search_iterations)$position
 }
 
 # The widest share of the noise that raises the potential not much more than a Gaussian's does.
@@ -85,7 +91,7 @@ search_round <- function(search, noise, damping, longest, may_leap) {
   position <- drop(map_positions(target, search$center))
   width <- fitting_width(engine, position, noise)
   found <- descend(engine, position, width * noise, step_limits(target, longest))
-  is_settled <- !isTRUE(found$levels[1] - found$levels[2] > least_round_gain)
+  is_settled <- !isTRUE(found$levels[1] - found$levels[2] > least_round_gain + gain_per_coordinate * target$dim)
   better <- if (is_settled && may_leap) better_position(engine, found$position)
   position <- better %||% found$position
   points <- map_points(target, cbind(position, position + width * noise), TRUE)

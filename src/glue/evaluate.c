@@ -41,7 +41,9 @@ static SEXP in_batches(const Evaluation *at, BatchEntry entry, size_t length, SE
   PROTECT(result);
   for (size_t p = 0; p < MOST_POINTS && p < at->count; p++) {
     batch.x[p] = x[p] = take_vector(R_NilValue, NULL, dim);
-    batch.scratch[p] = p == 0 ? at->scratch : take_memory(R_NilValue, at->target->scratch_bytes, 1);
+    batch.scratch[p] = p == 0 || at->target->table->batch->shares_scratch
+                           ? at->scratch
+                           : take_memory(R_NilValue, at->target->scratch_bytes, 1);
     batch.out[p] = take_vector(R_NilValue, NULL, length);
   }
   for (size_t first = 0; first < at->count; first += MOST_POINTS) {

@@ -159,7 +159,9 @@ SEXP pdmp_descend(SEXP handle, SEXP start, SEXP offsets, SEXP limits, SEXP itera
                  {0}};
   for (size_t p = 0; p < count; p++) {
     f.batch.x[p] = f.points[p] = take_vector(R_NilValue, NULL, dim);
-    f.batch.scratch[p] = take_memory(R_NilValue, target->scratch_bytes, 1);
+    f.batch.scratch[p] = p > 0 && target->table->batch->shares_scratch
+                             ? f.batch.scratch[0]
+                             : take_memory(R_NilValue, target->scratch_bytes, 1);
     f.batch.out[p] = take_vector(R_NilValue, NULL, dim);
   }
   double *const x = take_vector(R_NilValue, as_doubles(start, "start", dim), dim);

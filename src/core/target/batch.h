@@ -23,6 +23,8 @@ struct BatchTable {
   // May be NULL. It stands for `constrain` in a chain, where some variables are simulated from the
   // `seeds`, one for each point.
   void (*draw_variables)(const Target *target, const PointBatch *batch, const Stream *seeds);
+  // Points that belong to no chain may all have one scratch.
+  bool shares_scratch;
 };
 
 // A table that has a batch may take these as its entries for one point.

@@ -131,8 +131,10 @@ static void move(const Target *target, const PointBatch *batch, Stream *const *s
 }
 
 void open_graph_target(SEXP handle, SEXP spec, Target *target) {
-  static const BatchTable batch = {
-      .potentials = potentials, .gradients = gradients, .draw_variables = draw_variables};
+  static const BatchTable batch = {.potentials = potentials,
+                                   .gradients = gradients,
+                                   .draw_variables = draw_variables,
+                                   .shares_scratch = true};
   const Tape tape = read_tape(field(spec, "tape"));
   const size_t moved = (size_t)Rf_xlength(field(spec, "discrete"));
   target->variable_count = (size_t)Rf_xlength(field(spec, "names"));
