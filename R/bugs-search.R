@@ -94,12 +94,12 @@ search_round <- function(search, noise, damping, longest, may_leap) {
   is_settled <- !isTRUE(found$levels[1] - found$levels[2] > least_round_gain + gain_per_coordinate * target$dim)
   better <- if (is_settled && may_leap) better_position(engine, found$position)
   position <- better %||% found$position
-  points <- map_points(target, cbind(position, position + width * noise), TRUE)
   if (length(target$discrete) > 0) {
     target <- with_moved(target, position, 10)
     gain <- potential_at(engine, position) - potential_at(open_engine(target), position)
     is_settled <- is_settled && !isTRUE(gain > move_slack(target))
   }
+  points <- map_points(target, cbind(position, position + width * noise), TRUE)
   list(
     target = target, center = points[, 1], position = position,
     width = width, points = points[, -1, drop = FALSE], is_settled = is_settled && is.null(better)

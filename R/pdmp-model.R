@@ -26,7 +26,10 @@
 #'   of a mixture, chains of hidden states and a change point. For each stored draw, they are then
 #'   drawn from their conditional distribution.
 #' * Other discrete ones, such as unbounded counts, are *moved* by Metropolis steps between those of
-#'   the sampler. They usually mix more slowly.
+#'   the sampler. They usually mix more slowly. So is a continuous unknown that acts only through
+#'   steps, as in `round(n)` or `step(t - change)`.
+#' * An indicator that switches a coefficient on, or sets the scale of its prior, is moved together
+#'   with the coefficients, if there are at most 100 such.
 #' * A value that `dinterval` *censors* is integrated out, and then drawn within its limits.
 #' * A node with no observed descendant, such as a missing response or a forecast, cannot affect the
 #'   others. It is *simulated* for each stored draw.
@@ -38,7 +41,8 @@
 #'
 #' Where a model may have several modes, the search starts from several points. Modes of different
 #' heights get chains of their own, which try to jump between them, and R-hat shows if they fail. Of modes that are equally high, as
-#' when the labels of a mixture are swapped, one is kept, and a note says so. No check can see a
+#' when the labels of a mixture are swapped, one is kept, which is that of `init` if you give it. A
+#' note says so. No check can see a
 #' mode that the search missed.
 #'
 #' Unless you give `iter`, the run lengthens itself until every stored variable has an effective

@@ -95,7 +95,10 @@ most 2,048 values and the tables of the sum have at most 4,096 entries. That cov
 of a mixture, chains of hidden states and a change point. For each stored draw, they are then
 drawn from their conditional distribution.
 \item Other discrete ones, such as unbounded counts, are \emph{moved} by Metropolis steps between those of
-the sampler. They usually mix more slowly.
+the sampler. They usually mix more slowly. So is a continuous unknown that acts only through
+steps, as in \code{round(n)} or \code{step(t - change)}.
+\item An indicator that switches a coefficient on, or sets the scale of its prior, is moved together
+with the coefficients, if there are at most 100 such.
 \item A value that \code{dinterval} \emph{censors} is integrated out, and then drawn within its limits.
 \item A node with no observed descendant, such as a missing response or a forecast, cannot affect the
 others. It is \emph{simulated} for each stored draw.
@@ -109,12 +112,14 @@ coordinates that standardises the effects given their hyperparameters, so a hier
 written in its natural, centred form. A poor fit costs speed, and never exactness.
 
 Where a model may have several modes, the search starts from several points. Modes of different
-heights get chains of their own, so that R-hat shows them. Of modes that are equally high, as
-when the labels of a mixture are swapped, one is kept, and a note says so. No check can see a
+heights get chains of their own, which try to jump between them, and R-hat shows if they fail. Of modes that are equally high, as
+when the labels of a mixture are swapped, one is kept, which is that of \code{init} if you give it. A
+note says so. No check can see a
 mode that the search missed.
 
 Unless you give \code{iter}, the run lengthens itself until every stored variable has an effective
-sample size of 400, or \code{min_ess}. With many variables it stores only some of its steps. It warns
+sample size of 400, or \code{min_ess}. That leaves out long derived arrays if all unknowns are stored,
+and variables that have one value in 98\% of the draws. With many variables it stores only some of its steps. It warns
 if the draws should not be trusted: see \link{pdmp_warnings}.
 }
 
@@ -145,6 +150,9 @@ variables: scalars, short derived vectors, and unknowns with fixed priors. \code
 refused. Write bounds with \code{T(, )}, and select variables with \code{dbern} indicators.
 \item A sampler without the Metropolis filter is refused where the density has steps, as it has when
 a continuous unknown passes through \code{step()}.
+\item Where JAGS would stop in mid-run, at parameters that are not valid or at an index out of range
+that follows from a moved or continuous unknown, the density counts as 0.
+\item Four chains share each vector instruction, so \code{cores} speeds up only runs with more chains.
 \item \code{\link[=log_density]{log_density()}} takes the unconstrained coordinates, which \code{target$unconstrained} names. It
 includes their Jacobian and all constants. It is refused if discrete unknowns are moved.
 \item The option \code{pdmpsplit.max_nodes} bounds the size of a model: see \link{pdmp_limits}.

@@ -133,8 +133,10 @@ Domains find_domains(const JointDensity *density) {
                      {0}};
   for (size_t k = 0; k < density->discrete.count; k++) {
     const Range range = range_of(g, density->discrete.at[k].input);
-    const size_t count =
-        range.upper - range.lower < MOST_VALUES ? (size_t)(range.upper - range.lower) + 1 : 0;
+    const size_t count = range.upper - range.lower < MOST_VALUES &&
+                                 depends_on(g, density->discrete.at[k].input, ON_DISCRETE)
+                             ? (size_t)(range.upper - range.lower) + 1
+                             : 0;
     for (size_t j = 0; j < count; j++) {
       PUSH(g->heap, domains.domains[k].values, range.lower + (double)j);
     }

@@ -6,7 +6,7 @@
 #include "models/graph/compile/tables.h"
 
 typedef struct {
-  Doubles values; // none if there are too many to list
+  Doubles values; // none if there are too many to list, or it is a switch
   Ints factors;
 } Domain;
 

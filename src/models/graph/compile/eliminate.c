@@ -394,9 +394,11 @@ Marginal sum_out(const JointDensity *density) {
        limit++) {
     e.result.terms.count = e.result.moved.count = e.conditionals.count = 0;
   }
-  for (size_t k = 0; k < count; k++) {
-    if (size_of(&e, (int)k) == 0) {
-      PUSH(g->heap, e.result.moved, (int)k);
+  for (unsigned kind = ON_DISCRETE; kind; kind = kind == ON_DISCRETE ? ON_SWITCH : 0) {
+    for (size_t k = 0; k < count; k++) {
+      if (size_of(&e, (int)k) == 0 && depends_on(g, density->discrete.at[k].input, kind)) {
+        PUSH(g->heap, e.result.moved, (int)k);
+      }
     }
   }
   for (size_t k = 0; k < e.domains.factors.count; k++) {

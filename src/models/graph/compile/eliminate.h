@@ -6,7 +6,7 @@
 
 typedef struct {
   Exprs terms; // of the log density
-  Ints moved;  // the discrete unknowns that those still depend on
+  Ints moved;  // the discrete unknowns that those still depend on, with any switches last
   // Replaces each of the others by a draw from its law, given the moved and the continuous ones.
   Substitution draws;
 } Marginal;

@@ -2,10 +2,11 @@
 #include "models/graph/compile/parts.h"
 #include "models/graph/entry_points.h"
 #include "models/graph/expression/gradient.h"
+#include "models/graph/map/switches.h"
 #include "models/graph/map/write.h"
 
-// The products that a factorisation may take in any model, and for each node of the gradient.
-enum { FREE_PRODUCTS = 20000, PRODUCTS_PER_NODE = 3 };
+// A factorisation may take so many products, and one more for each operand of the gradient.
+enum { FREE_PRODUCTS = 20000 };
 
 static void add_coordinate_names(const JointDensity *density, SEXP result) {
   const Network *const network = density->network;
@@ -57,11 +58,15 @@ static void add_statistics(Approximation *a, Marginal *marginal, TapeWriter *tap
 }
 
 static SEXP compile_model(Heap *heap, SEXP spec) {
-  SEXP result = PROTECT(new_fields(16));
+  SEXP result = PROTECT(new_fields(20));
   const Network network = read_network(heap, spec);
   Graph *const g = network.unrolled.g;
-  const size_t first_node = g->nodes.count;
+  const size_t first_operand = g->operands.count;
   JointDensity density = joint_density(&network);
+  const size_t before_slopes = g->operands.count;
+  const Jacobian jacobian = term_gradients(&density);
+  const size_t slope_operands = g->operands.count - before_slopes;
+  const size_t switches = choose_switches(&density, &jacobian);
   Marginal marginal = sum_out(&density);
   const size_t horizon = g->nodes.count;
   const size_t dim = density.continuous.count;
@@ -73,7 +78,8 @@ static SEXP compile_model(Heap *heap, SEXP spec) {
   const Expr potential = potential_of(g, &marginal.terms);
   Expr *const gradient = heap_take(heap, dim, sizeof(Expr));
   reverse_gradient(g, 1, &potential, (Expr[]){constant(1)}, ON_CONTINUOUS, dim, inputs, gradient);
-  const double budget = FREE_PRODUCTS + PRODUCTS_PER_NODE * (double)(g->nodes.count - first_node);
+  const double budget =
+      FREE_PRODUCTS + (double)(g->operands.count - first_operand - slope_operands);
   add_field(result, "has_jumps", Rf_ScalarLogical(has_jumps(g, potential)));
   add_coordinate_names(&density, result);
 
@@ -82,18 +88,20 @@ static SEXP compile_model(Heap *heap, SEXP spec) {
   add_section(&tape, "gradient", dim, gradient);
   const Exprs values = monitored_values(&density, &marginal, spec, result);
   add_section(&tape, "variables", values.count, values.at);
-  Approximation approximation = approximate(&density, gradient, budget);
+  Approximation approximation = approximate(&density, &jacobian, gradient, budget, switches > 0);
   add_statistics(&approximation, &marginal, &tape);
   if (marginal.moved.count > 0) {
     write_moves(&density, &marginal, &tape, result);
   }
   end_tape(&tape, result, "tape");
-  write_map(&density, &approximation, result);
+  write_map(&density, &approximation, switches, inputs + dim + marginal.moved.count - switches,
+            result);
   write_start(&density, &marginal, result);
   add_field(result, "hyperparameters",
             ints_to_r(approximation.hyperparameters.at, approximation.hyperparameters.count));
   add_field(result, "data_scales",
             ints_to_r(approximation.data_scales.at, approximation.data_scales.count));
+  add_field(result, "switches", Rf_ScalarInteger((int)switches));
   add_field(result, "is_linear", Rf_ScalarLogical(approximation.is_linear));
   add_field(result, "summed",
             Rf_ScalarInteger((int)(density.discrete.count - marginal.moved.count)));

@@ -88,7 +88,9 @@ void write_moves(const JointDensity *density, const Marginal *marginal, TapeWrit
   }
   Palette *const palettes = heap_take(g->heap, factors.count, sizeof(Palette));
   LIST(Ints) colours = {0};
-  for (size_t k = 0; k < moved->count; k++) {
+  for (size_t k = 0;
+       k < moved->count && depends_on(g, density->discrete.at[moved->at[k]].input, ON_DISCRETE);
+       k++) {
     const size_t colour = (size_t)choose_colour(palettes, &factors_of[k]);
     EXTEND(g->heap, colours, colour + 1);
     PUSH(g->heap, colours.at[colour], (int)k);
@@ -98,6 +100,6 @@ void write_moves(const JointDensity *density, const Marginal *marginal, TapeWrit
   add_lists(g->heap, list, "factors", moved->count, factors_of);
   add_lists(g->heap, list, "scopes", factors.count, scopes);
   add_lists(g->heap, list, "colours", colours.count, colours.at);
-  hoist_section(tape, "fixed", factors.count, factors.at, ON_CONTINUOUS | ON_HYPERPARAMETER, 0);
+  hoist_section(tape, "fixed", factors.count, factors.at, ON_CONTINUOUS | ON_CONDITION, 0);
   add_section(tape, "factors", factors.count, factors.at);
 }

@@ -93,7 +93,7 @@ Expr times(Graph *g, Expr a, Expr b) {
 
 // Whole numbers are divided exactly, since their quotient may be rounded or compared.
 Expr over(Graph *g, Expr a, Expr b) {
-  const unsigned inexact = ON_ANYTHING & ~ON_DISCRETE;
+  const unsigned inexact = ON_ANYTHING & ~ON_WHOLE;
   if (is_constant(a) && is_constant(b)) {
     return constant(a.offset / b.offset);
   }
@@ -133,9 +133,9 @@ Expr power(Graph *g, Expr a, Expr b) {
     return b.offset < 0 ? apply1(g, OP_RECIPROCAL, positive) : positive;
   }
   // A negative base needs a whole exponent, and 0 has no logarithm.
-  const bool may_be_whole = is_constant(b) ? size == floor(size)
-                                           : depends_on(g, b, ON_DISCRETE | ON_RANDOM) ||
-                                                 has_steps(g, b.node, STEP_DEPTH);
+  const bool may_be_whole =
+      is_constant(b) ? size == floor(size)
+                     : depends_on(g, b, ON_WHOLE | ON_RANDOM) || has_steps(g, b.node, STEP_DEPTH);
   if ((may_be_whole && !is_nonnegative(g, a)) || (is_constant(a) && !(a.offset > 0))) {
     return operation_node(g, OP_POWER, 2, (Expr[]){a, b});
   }

@@ -13,7 +13,10 @@ enum {
   ON_HYPERPARAMETER = 8,
   ON_REFERENCE = 16, // a number of the map that is fixed while chains run
   ON_SLOPE = 32,     // a gradient that is passed back through the map
-  ON_ANYTHING = 63
+  ON_SWITCH = 64,    // see map/switches.h
+  ON_WHOLE = ON_DISCRETE | ON_SWITCH,
+  ON_CONDITION = ON_HYPERPARAMETER | ON_SWITCH, // all that the map is conditional on
+  ON_ANYTHING = 127
 };
 
 typedef struct {

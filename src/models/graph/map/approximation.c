@@ -83,7 +83,7 @@ static bool find_pattern(Builder *b, double budget) {
 
 // A discrete unknown may switch a term off, and its slopes need then not be finite.
 static Expr weighted(Graph *g, Expr weight, Expr a) {
-  return depends_on(g, weight, ON_DISCRETE) ? apply2(g, OP_WEIGHT, weight, a) : times(g, weight, a);
+  return depends_on(g, weight, ON_WHOLE) ? apply2(g, OP_WEIGHT, weight, a) : times(g, weight, a);
 }
 
 static int tag_of(Graph *g, Expr factor) {
@@ -116,7 +116,7 @@ static void split_shift(Builder *b, Expr predictor) {
   enum { MOST_SHIFTS = 32 };
   Graph *const g = b->g;
   b->shifts.count = b->stack.count = 0;
-  if (!depends_on(g, predictor, ON_HYPERPARAMETER)) {
+  if (!depends_on(g, predictor, ON_CONDITION)) {
     return;
   }
   PUSH(g->heap, b->stack, negated(frozen(b, predictor)));
@@ -124,7 +124,7 @@ static void split_shift(Builder *b, Expr predictor) {
   for (size_t seen = 2; b->stack.count > 0;) {
     const Expr top = b->stack.at[--b->stack.count];
     const Node at = *node_at(g, top.node);
-    if (at.op == OP_LINEAR && at.kinds & ON_HYPERPARAMETER && at.kinds & ON_REFERENCE &&
+    if (at.op == OP_LINEAR && at.kinds & ON_CONDITION && at.kinds & ON_REFERENCE &&
         (seen += at.count) <= MOST_SHIFTS) {
       for (size_t k = 0; k < at.count; k++) {
         PUSH(g->heap, b->stack,
@@ -136,9 +136,8 @@ static void split_shift(Builder *b, Expr predictor) {
     const Split split = split_off_hyperparameters(g, (Expr){top.scale, 0, top.node});
     PUSH(g->heap, b->shifts, (Split){constant(1), constant(top.offset)});
     PUSH(g->heap, b->shifts,
-         depends_on(g, split.rest, ON_HYPERPARAMETER)
-             ? (Split){{1, 0, top.node}, constant(top.scale)}
-             : split);
+         depends_on(g, split.rest, ON_CONDITION) ? (Split){{1, 0, top.node}, constant(top.scale)}
+                                                 : split);
   }
 }
 
@@ -170,8 +169,7 @@ static void add_term(Builder *b, const NodeTerm *term, int *own) {
   const ScoringTerm *const parts = &term->term;
   // What discrete unknowns steer is frozen as a whole, since the map must not depend on them.
   const bool is_steered =
-      depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE) ||
-      depends_on(g, parts->weight, ON_DISCRETE) || depends_on(g, parts->score, ON_DISCRETE);
+      depends_on(g, parts->predictor, ON_DISCRETE) || depends_on(g, parts->scale, ON_DISCRETE);
   const bool is_frozen = is_steered || term->is_rough || (!is_coupled(b, term) && !term->of_prior);
   size_t count;
   const Slope *const slopes = slopes_of(b, term, &count);
@@ -241,7 +239,7 @@ static void add_damping(Graph *g, Approximation *a, size_t count) {
   }
 }
 
-static Jacobian term_gradients(const JointDensity *density) {
+Jacobian term_gradients(const JointDensity *density) {
   Graph *const g = density->g;
   Expr *const roots = heap_take(g->heap, 2 * density->terms.count, sizeof(Expr));
   for (size_t k = 0; k < density->terms.count; k++) {
@@ -255,7 +253,8 @@ static Jacobian term_gradients(const JointDensity *density) {
   return jacobian;
 }
 
-Approximation approximate(const JointDensity *density, const Expr *gradient, double budget) {
+Approximation approximate(const JointDensity *density, const Jacobian *jacobian,
+                          const Expr *gradient, double budget, bool has_switches) {
   Graph *const g = density->g;
   const size_t count = density->continuous.count;
   Approximation a = {.is_latent = heap_take(g->heap, count, sizeof(bool)),
@@ -266,7 +265,7 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
   Builder b = {.density = density,
                .g = g,
                .a = &a,
-               .jacobian = term_gradients(density),
+               .jacobian = *jacobian,
                .at_center = new_substitution(g, ON_CONTINUOUS),
                .unexplained = heap_take(g->heap, 2 * count, sizeof(int))};
   a.hyperparameters = choose_hyperparameters(density, &b.jacobian, &a.data_scales);
@@ -278,7 +277,7 @@ Approximation approximate(const JointDensity *density, const Expr *gradient, dou
     }
   }
   // With no hyperparameter, the factor is found once and only its solves cost anything.
-  while (!find_pattern(&b, a.hyperparameters.count == 0 ? 10 * budget : budget)) {
+  while (!find_pattern(&b, a.hyperparameters.count == 0 && !has_switches ? 10 * budget : budget)) {
     b.coupling++;
   }
   int *const own = b.unexplained + count;

@@ -11,6 +11,7 @@
 #define PDMP_MODELS_GRAPH_MAP_APPROXIMATION_H
 
 #include "models/graph/compile/density.h"
+#include "models/graph/expression/gradient.h"
 #include "models/graph/map/ordering.h"
 
 typedef struct {
@@ -27,7 +28,12 @@ typedef struct {
   bool is_linear; // every predictor is, in the latent coordinates
 } Approximation;
 
-// `gradient` is that of the potential. The factorisation of Q may take about `budget` products.
-Approximation approximate(const JointDensity *density, const Expr *gradient, double budget);
+// Of the predictors and scales of all terms.
+Jacobian term_gradients(const JointDensity *density);
+
+// Uses up that `jacobian`. `gradient` is that of the potential. The factorisation of Q may take
+// about `budget` products.
+Approximation approximate(const JointDensity *density, const Jacobian *jacobian,
+                          const Expr *gradient, double budget, bool has_switches);
 
 #endif

@@ -117,7 +117,7 @@ Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobia
     const Span span = jacobian->of_node[density->terms.at[k].term.predictor.node];
     for (const Slope *slope = jacobian->slopes.at + span.first;
          slope < jacobian->slopes.at + span.first + span.count; slope++) {
-      if (!is_constant(slope->value) && !depends_on(g, slope->value, ON_DISCRETE)) {
+      if (!is_constant(slope->value) && !depends_on(g, slope->value, ON_WHOLE)) {
         note_factors(g, slope->value.node, slope->label, evidence, 2);
       }
     }
@@ -152,11 +152,11 @@ Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobia
 
 static Split split_to_depth(Graph *g, Expr a, int depth) {
   const Node at = *node_at(g, a.node);
-  if (at.kinds == ON_HYPERPARAMETER) {
+  if (at.kinds && !(at.kinds & ~ON_CONDITION)) {
     return a.offset == 0 ? (Split){{1, 0, a.node}, constant(a.scale)}
                          : (Split){{1, 0, node_of(g, a)}, constant(1)};
   }
-  if (!(at.kinds & ON_HYPERPARAMETER) || a.offset != 0 || at.op != OP_MULTIPLY || depth == 0) {
+  if (!(at.kinds & ON_CONDITION) || a.offset != 0 || at.op != OP_MULTIPLY || depth == 0) {
     return (Split){constant(1), a};
   }
   const Split first = split_to_depth(g, operand_expr(g, a.node, 0), depth - 1);

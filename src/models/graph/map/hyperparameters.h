@@ -10,7 +10,8 @@
 Ints choose_hyperparameters(const JointDensity *density, const Jacobian *jacobian,
                             Ints *data_scales);
 
-// An expression as a product of two, of which the first depends on hyperparameters alone.
+// An expression as a product of two, of which the first depends on hyperparameters and switches
+// alone.
 typedef struct {
   Expr outer, rest;
 } Split;

@@ -75,12 +75,14 @@ static Expr pull_on(Graph *g, const FactorPattern *pattern, const Factorisation 
   return sum;
 }
 
-void write_map(const JointDensity *density, Approximation *a, SEXP result) {
+void write_map(const JointDensity *density, Approximation *a, size_t switch_count,
+               const Expr *switches, SEXP result) {
   Graph *const g = density->g;
   const size_t dim = density->continuous.count;
   const FactorPattern *const pattern = &a->pattern;
   const Factorisation f = factorise(g, a);
-  Expr *const position = heap_take(g->heap, 2 * dim + a->references.count, sizeof(Expr));
+  const size_t input_count = 2 * dim + a->references.count + switch_count;
+  Expr *const position = heap_take(g->heap, input_count, sizeof(Expr));
   Expr *const second = position + dim;
   // The outputs lie side by side, as the roots of what is hoisted.
   Expr *const inverse = heap_take(g->heap, 5 * dim + 2, sizeof(Expr));
@@ -94,6 +96,9 @@ void write_map(const JointDensity *density, Approximation *a, SEXP result) {
   }
   for (size_t k = 0; k < a->references.count; k++) {
     second[dim + k] = a->references.at[k];
+  }
+  for (size_t k = 0; k < switch_count; k++) {
+    second[dim + a->references.count + k] = switches[k];
   }
   for (size_t k = pattern->order.count; k-- > 0;) {
     const int variable = pattern->order.at[k];
@@ -111,7 +116,7 @@ void write_map(const JointDensity *density, Approximation *a, SEXP result) {
     inverse[variable] =
         over(g, plus(g, offsets[variable], pull_on(g, pattern, &f, k, offsets)), f.spread[k]);
   }
-  TapeWriter tape = begin_tape(g, 0, 2 * dim + a->references.count, position);
+  TapeWriter tape = begin_tape(g, 0, input_count, position);
   hoist_section(&tape, "constants", 3 * dim + 1, inverse, ON_REFERENCE, 0);
   add_section(&tape, "plain", dim + 1, plain);
   add_section(&tape, "inverse", dim, inverse);

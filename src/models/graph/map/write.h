@@ -7,7 +7,8 @@
 // are exact. The factorisation is written out as expressions, so its gradient comes for nothing.
 //
 // The inputs are the position, in which the hyperparameters stand for themselves; a second vector
-// of that length; and the references. `constants` runs once, and before any other section.
+// of that length; the references; and the switches. `constants` runs once, and before any other
+// section.
 // - `plain` gives the coordinates, and then what the potential gains.
 // - `inverse` gives the position of the coordinates in the second vector.
 // - `forward` gives the coordinates again, and `backward` then turns their gradient, in the second
@@ -18,6 +19,7 @@
 #include "models/graph/map/approximation.h"
 
 // Adds the field `map_tape`.
-void write_map(const JointDensity *density, Approximation *a, SEXP result);
+void write_map(const JointDensity *density, Approximation *a, size_t switch_count,
+               const Expr *switches, SEXP result);
 
 #endif

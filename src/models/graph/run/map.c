@@ -11,21 +11,25 @@ GraphMap read_graph_map(SEXP spec, size_t dim) {
   const Tape tape = read_tape(field(spec, "map_tape"));
   SEXP fitted = field(spec, "graph_map");
   const size_t count = (size_t)Rf_xlength(field(spec, "hyperparameters"));
+  const size_t switches =
+      count_field(spec, "switches", 0, (size_t)Rf_xlength(field(spec, "discrete")));
   const Section forward = read_section(&tape, "forward", ANY_COUNT);
-  if (tape.input_count < 2 * dim || forward.output_count < dim) {
+  if (tape.input_count < 2 * dim + switches || forward.output_count < dim) {
     fail_damaged("map_tape", "a tape of the target's coordinates");
   }
   return (GraphMap){.dim = dim,
                     .slot_count = tape.slot_count,
-                    .reference_count = tape.input_count - 2 * dim,
+                    .reference_count = tape.input_count - 2 * dim - switches,
                     .hyperparameter_count = count,
+                    .switch_count = switches,
                     .constants = read_section(&tape, "constants", ANY_COUNT),
                     .plain = read_section(&tape, "plain", dim + 1),
                     .inverse = read_section(&tape, "inverse", dim),
                     .forward = forward,
                     .backward = read_section(&tape, "backward", dim),
                     .hyperparameters = indices_field(spec, "hyperparameters", count, dim),
-                    .references = doubles_field(fitted, "references", tape.input_count - 2 * dim),
+                    .references =
+                        doubles_field(fitted, "references", tape.input_count - 2 * dim - switches),
                     .quantiles = doubles_field(fitted, "quantiles", count * SPLINE_CONTROLS),
                     .root = optional_doubles_field(fitted, "hyperparameter_root", count * count)};
 }
@@ -138,6 +142,10 @@ SEXP pdmp_map_graph_points(SEXP spec) {
                      .points = 1};
   Slot *const plain = machine.slots + map_slot_count(&map);
   prepare_map(&map, &machine);
+  const size_t moved = (size_t)Rf_xlength(field(spec, "discrete"));
+  const double *const last = doubles_field(spec, "discrete", moved) + moved - map.switch_count;
+  load_slots(map.switch_count, (const double *[]){last, last, last, last},
+             map_switches(&map, &machine));
   SEXP result = PROTECT(new_matrix(dim, count));
   for (size_t first = 0; first < count; first += MOST_POINTS) {
     const double *in[MOST_POINTS];

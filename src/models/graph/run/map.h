@@ -6,19 +6,24 @@
 #include "models/graph/tape/read.h"
 
 typedef struct {
-  size_t dim, slot_count, reference_count, hyperparameter_count;
+  size_t dim, slot_count, reference_count, hyperparameter_count, switch_count;
   Section constants, plain, inverse, forward, backward;
   const int *hyperparameters;
   const double *references, *quantiles;
   const double *root; // NULL for the identity
 } GraphMap;
 
-// From a target's `map_tape`, `hyperparameters` and `graph_map`.
+// From a target's `map_tape`, `hyperparameters`, `switches` and `graph_map`.
 GraphMap read_graph_map(SEXP spec, size_t dim);
 
 // The tape's slots, and then the first and second derivatives of the splines.
 static inline size_t map_slot_count(const GraphMap *map) {
   return map->slot_count + 2 * map->hyperparameter_count;
+}
+
+// The caller fills these before each run.
+static inline Slot *map_switches(const GraphMap *map, const Machine *machine) {
+  return input_slots(machine) + 2 * map->dim + map->reference_count;
 }
 
 // Once for each machine.

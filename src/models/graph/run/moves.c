@@ -35,15 +35,14 @@ Moves read_moves(SEXP list, const Tape *tape, size_t count) {
                        read_lists(field(list, "colours"), count),
                        read_section(tape, "fixed", ANY_COUNT),
                        terms};
-  if (moves.colours.count == 0 || moves.factors.count != count ||
-      moves.scopes.count != terms.output_count) {
+  if (moves.factors.count != count || moves.scopes.count != terms.output_count) {
     fail_damaged("factors", "a list for each discrete unknown");
   }
   return moves;
 }
 
 // Symmetric, with short jumps the likeliest. A start that is not possible looks further afield.
-static double propose(const Moves *moves, size_t k, double value, bool is_lost, Stream *stream) {
+double propose_value(const Moves *moves, size_t k, double value, bool is_lost, Stream *stream) {
   const double width = moves->upper[k] - moves->lower[k];
   const uint64_t bits = stream_bits(stream);
   const double u = (double)(bits >> 11) * 0x1p-53;
@@ -122,7 +121,7 @@ static bool propose_transfer(const Moves *moves, const double *values, Slot *inp
   if (pair[1] < 0 || pair[1] == pair[0]) {
     return false;
   }
-  const double first = propose(moves, (size_t)pair[0], values[pair[0]], false, stream);
+  const double first = propose_value(moves, (size_t)pair[0], values[pair[0]], false, stream);
   const double second = values[pair[1]] - (first - values[pair[0]]);
   if (second == values[pair[1]] || second < moves->lower[pair[1]] ||
       second > moves->upper[pair[1]]) {
@@ -158,6 +157,9 @@ static void make_transfers(const Moves *moves, const Machine *machine, Slot *inp
       values[p][pairs[p][1]] = inputs[pairs[p][1]].lane[p];
       changes[p] -= gain;
     }
+    for (size_t k = 0; k < 2; k++) {
+      inputs[pairs[p][k]].lane[p] = values[p][pairs[p][k]];
+    }
   }
 }
 
@@ -180,7 +182,7 @@ void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *
       next[p] = (next[p] + 1) % colours->count;
       for (int j = colours->starts[next[p]]; j < colours->starts[next[p] + 1]; j++) {
         const size_t k = (size_t)colours->index[j];
-        inputs[k].lane[p] = propose(moves, k, values[p][k], is_lost[p], streams[p]);
+        inputs[k].lane[p] = propose_value(moves, k, values[p][k], is_lost[p], streams[p]);
       }
     }
     run_section(&moves->terms, machine);

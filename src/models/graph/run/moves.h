@@ -25,6 +25,9 @@ typedef struct {
 
 Moves read_moves(SEXP list, const Tape *tape, size_t count);
 
+// Symmetric, unless the chain `is_lost` at a state that is not possible.
+double propose_value(const Moves *moves, size_t k, double value, bool is_lost, Stream *stream);
+
 // The machine holds the coordinates, and the unknowns in the slots `inputs`. `values` are those of
 // each point too, and `current` is room for the terms. Adds the change of each potential.
 void make_moves(const Moves *moves, const Machine *machine, Slot *inputs, Slot *current,

@@ -12,6 +12,7 @@ typedef struct {
   bool is_mapped;
   GraphMap map;
   Moves moves;
+  size_t switch_count;        // the last of the moved unknowns
   const double *first_values; // of the moved unknowns, for a scratch that is new
 } GraphModel;
 
@@ -60,26 +61,47 @@ static Work begin(const Target *target, const PointBatch *batch) {
   return work;
 }
 
+static Slot *switch_slots(const Target *target, const Work *work) {
+  const GraphModel *const model = target->model;
+  return input_slots(&work->density) + target->dim + model->moves.count - model->switch_count;
+}
+
+static void pass_switches(const Target *target, const Work *work) {
+  const GraphModel *const model = target->model;
+  for (size_t k = 0; k < model->switch_count; k++) {
+    map_switches(&model->map, &work->map)[k] = switch_slots(target, work)[k];
+  }
+}
+
 static void load_coordinates(const Target *target, const Work *work, Slot *gain) {
   const GraphModel *const model = target->model;
   if (model->is_mapped) {
+    pass_switches(target, work);
     map_to_plain(&model->map, &work->map, work->x, input_slots(&work->density), gain);
   } else {
     load_slots(target->dim, work->x, input_slots(&work->density));
   }
 }
 
+static Slot potential_slot(const Target *target, const Work *work) {
+  const GraphModel *const model = target->model;
+  Slot sum = {{0}};
+  load_coordinates(target, work, &sum);
+  run_section(&model->potential, &work->density);
+  for (size_t p = 0; p < MOST_POINTS; p++) {
+    sum.lane[p] += output_slot(&model->potential, &work->density, 0)->lane[p];
+  }
+  return sum;
+}
+
 static void potentials(const Target *target, const PointBatch *batch) {
   if (batch->count == 0) {
     return;
   }
-  const GraphModel *const model = target->model;
   const Work work = begin(target, batch);
-  Slot gain = {{0}};
-  load_coordinates(target, &work, &gain);
-  run_section(&model->potential, &work.density);
+  const Slot found = potential_slot(target, &work);
   for (size_t p = 0; p < batch->count; p++) {
-    *batch->out[p] = output_slot(&model->potential, &work.density, 0)->lane[p] + gain.lane[p];
+    *batch->out[p] = found.lane[p];
   }
 }
 
@@ -95,6 +117,7 @@ static void gradients(const Target *target, const PointBatch *batch) {
     store_outputs(&model->gradient, &work.density, target->dim, batch->out);
     return;
   }
+  pass_switches(target, &work);
   map_forward(&model->map, &work.map, work.x, input_slots(&work.density));
   run_section(&model->gradient, &work.density);
   copy_outputs(&model->gradient, &work.density, target->dim, map_slopes(&model->map, &work.map));
@@ -118,13 +141,48 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
   draw_variables(target, &(PointBatch){1, {x}, {scratch}, {out}}, &(Stream){{1, 2, 3, 4}});
 }
 
+// Each round proposes a new value of one switch, at the same position. A state that is not possible
+// takes any proposal.
+static void move_switches(const Target *target, const Work *work, Stream *const *streams,
+                          double *changes) {
+  enum { MOST_ROUNDS = 4 };
+  const GraphModel *const model = target->model;
+  const size_t first = model->moves.count - model->switch_count;
+  Slot *const slots = switch_slots(target, work);
+  Slot current = potential_slot(target, work);
+  for (size_t round = smaller(model->switch_count, MOST_ROUNDS); round > 0; round--) {
+    size_t chosen[MOST_POINTS] = {0};
+    for (size_t p = 0; p < work->density.points; p++) {
+      const size_t k = chosen[p] =
+          (size_t)(stream_uniform(streams[p]) * (double)model->switch_count);
+      slots[k].lane[p] =
+          propose_value(&model->moves, first + k, slots[k].lane[p], false, streams[p]);
+    }
+    const Slot found = potential_slot(target, work);
+    for (size_t p = 0; p < work->density.points; p++) {
+      const double rise = found.lane[p] - current.lane[p];
+      if (!isfinite(current.lane[p]) || (isfinite(rise) && !stream_event(streams[p], rise))) {
+        work->values[p][first + chosen[p]] = slots[chosen[p]].lane[p];
+        current.lane[p] = found.lane[p];
+        changes[p] += rise;
+      }
+      slots[chosen[p]].lane[p] = work->values[p][first + chosen[p]];
+    }
+  }
+}
+
 static void move(const Target *target, const PointBatch *batch, Stream *const *streams) {
   const GraphModel *const model = target->model;
   const Work work = begin(target, batch);
   double changes[MOST_POINTS] = {0};
-  load_coordinates(target, &work, NULL);
-  make_moves(&model->moves, &work.density, input_slots(&work.density) + target->dim, work.terms,
-             work.values, streams, changes);
+  if (model->moves.colours.count > 0) {
+    load_coordinates(target, &work, NULL);
+    make_moves(&model->moves, &work.density, input_slots(&work.density) + target->dim, work.terms,
+               work.values, streams, changes);
+  }
+  if (model->switch_count > 0) {
+    move_switches(target, &work, streams, changes);
+  }
   for (size_t p = 0; p < batch->count; p++) {
     *batch->out[p] += changes[p];
   }
@@ -143,6 +201,7 @@ void open_graph_target(SEXP handle, SEXP spec, Target *target) {
   }
   GraphModel *const model = take_memory(handle, 1, sizeof(GraphModel));
   *model = (GraphModel){.slot_count = tape.slot_count,
+                        .switch_count = count_field(spec, "switches", 0, moved),
                         .potential = read_section(&tape, "potential", 1),
                         .gradient = read_section(&tape, "gradient", target->dim),
                         .variables = read_section(&tape, "variables", target->variable_count),
