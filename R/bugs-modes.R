@@ -4,7 +4,8 @@
 search_counts <- c(fewest = 3, most = 8)
 central_noise <- 0.1 # of a start's coordinates; it only breaks symmetries
 start_noises <- c(1, 2, 0.1)
-level_tolerance <- 0.25 # in log density, within which two modes are equally high
+level_tolerance <- 0.25 # in log mass, by which a mode must be better to count as that
+twin_tolerance <- c(exact = 0.02, rough = 0.25) # in log density; hyperparameters are found roughly
 hop_radii <- c(3, 60) # in standard deviations, from the shortest to the longest
 hop_work <- 3e5 # that of a gradient, times the hops of one turn
 most_hops <- 24
@@ -36,16 +37,26 @@ distinct_modes <- function(modes) {
   }, modes[order(vapply(modes, `[[`, 0, "level"))], list())
 }
 
-# The few best modes that descents reach from around this one, other than itself.
+# Positions around the mode, and as many around the centre of the priors, with its mirror images in
+# that and in 0. All have the mode's hyperparameters.
+hop_starts <- function(mode) {
+  target <- mode$target
+  pairs <- clamp(hop_work %/% gradient_work(target) %/% 4, 1, most_hops / 4)
+  noise <- latent_noise(target, pairs)
+  radii <- exp(seq(log(hop_radii[1]), log(hop_radii[2]), length.out = ncol(noise) / 2))
+  central <- drop(model_start(target, cap = 1)$coordinates)
+  wide <- cbind(-mode$center, 2 * central - mode$center, central + max(start_noises) * noise)
+  at <- hyperparameters_of(target)
+  wide[at, ] <- mode$center[at]
+  cbind(mode$position + noise * rep(radii, each = target$dim), map_positions(target, wide))
+}
+
+# The few best modes that descents reach from those, other than this one.
 hop_from <- function(mode) {
   target <- mode$target
   engine <- open_engine(target)
-  pairs <- clamp(hop_work %/% gradient_work(target), 2, most_hops) %/% 2
-  noise <- latent_noise(target, pairs)
-  radii <- exp(seq(log(hop_radii[1]), log(hop_radii[2]), length.out = ncol(noise) / 2))
   limits <- step_limits(target, longest_scale_step)
-  ends <- lapply(seq_len(ncol(noise)), function(k) {
-    start <- mode$position + rep(radii, 2)[k] * noise[, k]
+  ends <- apply(hop_starts(mode), 2, simplify = FALSE, function(start) {
     descend(engine, start, 0 * start, limits, 2 * search_iterations)
   })
   levels <- vapply(ends, function(end) end$levels[2], 0)
@@ -88,6 +99,15 @@ searched_modes <- function(target, given) {
   modes
 }
 
+# For each mode, the first that has the same density. Mirror images do, up to the error of a search.
+first_twins <- function(modes) {
+  target <- modes[[1]]$target
+  centers <- matrix(vapply(modes, `[[`, modes[[1]]$center, "center"), target$dim)
+  heights <- potential_at(open_engine(without_map(target)), centers)
+  tolerance <- twin_tolerance[[if (length(target$hyperparameters) > 0) "rough" else "exact"]]
+  vapply(seq_along(modes), function(k) min(which(abs(heights - heights[k]) < tolerance), k), 0)
+}
+
 # The searches that are `kept`, best first, and whether all `agree` on one mode. Of several modes
 # that are equally high, that of the earliest start is kept, since users choose labels by `init`.
 # `twin` is then the shift to another.
@@ -99,9 +119,8 @@ find_model_modes <- function(target, given) {
     if (!isTRUE(modes[[1]]$level < before - level_tolerance)) break
   }
   gaps <- vapply(modes, `[[`, 0, "level") - modes[[1]]$level
-  heights <- cumsum(c(TRUE, !(diff(gaps) < level_tolerance) %in% TRUE))
-  is_heavy <- c(TRUE, gaps[-1] < light_mode_gap()) %in% TRUE
-  groups <- unname(split(modes[is_heavy], heights[is_heavy]))
+  heavy <- modes[c(TRUE, gaps[-1] < light_mode_gap()) %in% TRUE]
+  groups <- unname(split(heavy, first_twins(heavy)))
   twins <- Find(function(group) length(group) > 1, groups)
   list(
     kept = lapply(groups, function(group) search_at(group[[which.min(start_numbers(group))]])),

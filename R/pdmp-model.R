@@ -73,6 +73,7 @@
 #'   a continuous unknown passes through `step()`.
 #' * Where JAGS would stop in mid-run, at parameters that are not valid or at an index out of range
 #'   that follows from a moved or continuous unknown, the density counts as 0.
+#' * An unknown count is at most 10^12.
 #' * Four chains share each vector instruction, so `cores` speeds up only runs with more chains.
 #' * [log_density()] takes the unconstrained coordinates, which `target$unconstrained` names. It
 #'   includes their Jacobian and all constants. It is refused if discrete unknowns are moved.

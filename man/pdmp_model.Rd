@@ -152,6 +152,7 @@ refused. Write bounds with \code{T(, )}, and select variables with \code{dbern} 
 a continuous unknown passes through \code{step()}.
 \item Where JAGS would stop in mid-run, at parameters that are not valid or at an index out of range
 that follows from a moved or continuous unknown, the density counts as 0.
+\item An unknown count is at most 10^12.
 \item Four chains share each vector instruction, so \code{cores} speeds up only runs with more chains.
 \item \code{\link[=log_density]{log_density()}} takes the unconstrained coordinates, which \code{target$unconstrained} names. It
 includes their Jacobian and all constants. It is refused if discrete unknowns are moved.

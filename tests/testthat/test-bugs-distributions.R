@@ -158,7 +158,7 @@ expect_transform <- function(statement, dim, value, density, free = TRUE, data =
   u <- cos(seq_len(dim)) / 2
   expect_density(target, reference, u, statement, tolerance = 1e-8)
   start <- model_start(target, value(u)[target$latent$place])
-  expect_equal(start$coordinates, u, label = paste("the inverse of", statement))
+  expect_equal(drop(start$coordinates), u, label = paste("the inverse of", statement))
 }
 
 test_that("bounded unknowns have the Jacobians of their transforms", {
@@ -316,5 +316,25 @@ test_that("central values are moderate and strictly inside their limits", {
     target <- target_model(paste("model { x ~", law, "\n", watched("x"), "}"), list(y = 0))
     x <- constrain_at(open_engine(target), model_start(target)$coordinates)
     expect_true(x > ranges[[law]][1] && x < ranges[[law]][2], label = law)
+  }
+})
+
+test_that("overdispersed counts keep their precision as the overdispersion vanishes", {
+  y <- c(0, 3, 7)
+  densities <- list(
+    "dnegbin(r / (r + m), r)" = function(r, m) dnbinom(y, r, mu = m, log = TRUE),
+    "dnegbin(1 / (1 + m / r), r)" = function(r, m) dnbinom(y, r, mu = m, log = TRUE),
+    "dbetabin(r, r * m, 9)" = function(r, m) dbinom(y, 9, 1 / (1 + m), log = TRUE)
+  )
+  for (law in names(densities)) {
+    target <- target_model(as_model(c(
+      "u[1] ~ dnorm(0, 1.0E-4)", "u[2] ~ dnorm(0, 1.0E-4)", "r <- exp(u[1])", "m <- exp(u[2])",
+      paste("for (i in 1:3) { y[i] ~", law, "}")
+    )), list(y = y))
+    for (size in c(25, 35, 60)) {
+      u <- c("unconstrained u[1]" = size, "unconstrained u[2]" = 1)
+      expected <- sum(dnorm(u, 0, 100, log = TRUE), densities[[law]](exp(size), exp(1)))
+      expect_equal(log_density(target, u), expected, tolerance = 1e-7, label = law)
+    }
   }
 })

@@ -90,3 +90,44 @@ test_that("a model with moved unknowns has no density of its own", {
   target <- target_model(varied_unknowns, varied_data)
   expect_refusal(log_density(target, numeric(target$dim)), "moved and not summed out")
 })
+
+test_that("indicators that switch coefficients on, or set their scales, match enumeration", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(20 * 4), 20) + rnorm(20)
+  y <- drop(x %*% c(0.6, 0, 0.3, 0)) + rnorm(20)
+  grid <- expand.grid(c(domains_of("z", 4, 0:1), list(s = midpoints(0.3, 3, 30))))
+  priors <- list(
+    list(line = "e[j] ~ dnorm(0, 0.1)\n b[j] <- z[j] * e[j]", variances = c(0, 10)),
+    list(line = "b[j] ~ dnorm(0, ifelse(z[j], 0.1, 1e4))", variances = c(1e-4, 10))
+  )
+  for (prior in priors) {
+    lines <- c(
+      paste("for (j in 1:4) { z[j] ~ dbern(0.5)\n", prior$line, "}"), "s ~ dunif(0.3, 3)",
+      "for (i in 1:20) { y[i] ~ dnorm(x[i, ] %*% b, 1 / s^2) }"
+    )
+    levels <- apply(grid, 1, function(at) {
+      log_dmnorm(y, 0, solve(x %*% (prior$variances[at[1:4] + 1] * t(x)) + diag(at[5]^2, 20)))
+    })
+    fit <- moved_fit(lines, list(x = x, y = y))
+    expect_equal(fit$target$switches, 4)
+    expect_grid_moments(fit, grid, exp(levels - max(levels)))
+    expect_gt(min(summary(fit)$ess_bulk, na.rm = TRUE), 400)
+  }
+})
+
+test_that("continuous unknowns that act only through steps are moved, also beside counts", {
+  y <- c(5, 4, 6, 3, 1, 2, 0, 1)
+  lines <- c(
+    "at ~ dunif(0, 9)", "r ~ dgamma(2, 1)",
+    "for (i in 1:8) { y[i] ~ dpois(ifelse(i < at, 3 * r, r)) }"
+  )
+  grid <- expand.grid(at = midpoints(0, 9, 180), r = midpoints(0, 5))
+  rows <- lapply(1:8, function(i) dpois(y[i], grid$r * ifelse(i < grid$at, 3, 1)))
+  expect_grid_moments(moved_fit(lines, list(y = y)), grid, dgamma(grid$r, 2) * Reduce(`*`, rows))
+
+  lines <- c("n ~ dunif(0, 10)", "N ~ dpois(4)", "y ~ dnorm(round(n) + N, 1)")
+  grid <- expand.grid(n = midpoints(0, 10, 200), N = 0:25)
+  fit <- moved_fit(lines, list(y = 7))
+  expect_grid_moments(fit, grid, dpois(grid$N, 4) * dnorm(7, round(grid$n) + grid$N))
+  expect_identical(draws_of(fit, "N"), round(draws_of(fit, "N")))
+})

@@ -3,6 +3,9 @@
 #include "models/graph/run/moves.h"
 #include "models/graph/compile/parts.h"
 
+// Beyond this, the log gammas of a count's density are lost in rounding.
+#define LARGEST_COUNT 1e12
+
 // The first 64 colours are reused. Beyond them, a factor only remembers its highest.
 typedef struct {
   uint64_t taken;
@@ -49,13 +52,14 @@ static void add_domains(const JointDensity *density, const Ints *moved, SEXP lis
   for (size_t k = 0; k < moved->count; k++) {
     const Coordinate *const unknown = &density->discrete.at[moved->at[k]];
     const Range range = range_of(density->g, unknown->input);
-    lower[k] = range.lower;
-    upper[k] = range.upper;
     const Stochastic *const node = &density->network->nodes.at[unknown->node];
     const Support support = statement_of(density->network, node)->distribution->support;
     kinds[k] = support == SUPPORT_REAL       ? MOVED_REAL
                : support == SUPPORT_CATEGORY ? MOVED_CATEGORY
                                              : MOVED_COUNT;
+    lower[k] = range.lower;
+    upper[k] =
+        kinds[k] == MOVED_REAL ? range.upper : fmin(range.upper, fmax(range.lower, LARGEST_COUNT));
   }
 }
 

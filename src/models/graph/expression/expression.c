@@ -145,7 +145,28 @@ Expr power(Graph *g, Expr a, Expr b) {
   return exp_of(g, apply2(g, may_be_whole || may_vanish ? OP_WEIGHT : OP_MULTIPLY, b, log_a));
 }
 
+// Whether a bare node is part / (part + rest), with both not negative. The chance of a negative
+// binomial is written so, and comes within rounding of 1 as its size grows.
+static bool is_share(Graph *g, Expr a, Expr *part, Expr *rest) {
+  const bool is_product = is_multiple(g, a, OP_MULTIPLY);
+  const Expr inverse = is_product ? operand_expr(g, a.node, 1) : a;
+  if (!is_multiple(g, inverse, OP_RECIPROCAL) || inverse.scale != 1) {
+    return false;
+  }
+  const Expr total = inner(g, inverse);
+  *part = is_product ? inner(g, a) : constant(1);
+  *rest = minus(g, total, *part);
+  const bool has_cancelled =
+      is_product ? holds_term(g, total, *part) || is_constant(*rest) : rest->offset == 0;
+  return has_cancelled && is_nonnegative(g, *part) && is_nonnegative(g, *rest);
+}
+
 static Expr log_of_complement(Graph *g, Expr a) {
+  Expr part;
+  Expr rest;
+  if (is_share(g, a, &part, &rest)) {
+    return negated(apply1(g, OP_LOG1P, apply2(g, OP_DIVIDE, part, rest)));
+  }
   switch (node_at(g, a.node)->op) {
   case OP_LOGISTIC:
     return negated(apply1(g, OP_SOFTPLUS, inner(g, a)));
@@ -174,7 +195,11 @@ static Expr log_rule(Graph *g, Expr a, int depth) {
     return unary_node(g, OP_LOG, a);
   }
   Expr found;
-  if (op == OP_EXP) {
+  Expr part;
+  Expr rest;
+  if (is_share(g, bare(a), &part, &rest)) {
+    found = negated(apply1(g, OP_LOG1P, apply2(g, OP_DIVIDE, rest, part)));
+  } else if (op == OP_EXP) {
     found = inner(g, a);
   } else if (op == OP_LOGISTIC) {
     found = minus(g, inner(g, a), apply1(g, OP_SOFTPLUS, inner(g, a)));

@@ -27,6 +27,15 @@ Expr sign_of(Graph *g, Expr a) {
   return affine(less_than(g, a, constant(0)), -2, 1);
 }
 
+Expr log_rising_of(Graph *g, Expr a, Expr k) {
+  if (is_value(k, 0)) {
+    return k;
+  }
+  const Expr exact = minus(g, log_gamma_of(g, plus(g, a, k)), log_gamma_of(g, a));
+  const Expr rough = times(g, k, log_of(g, plus(g, a, affine(k, 0.5, -0.5))));
+  return if_else(g, less_than(g, affine(k, 1e3, 1e8), a), rough, exact);
+}
+
 Expr log_beta_of(Graph *g, Expr a, Expr b) {
   if (is_constant(a) && is_constant(b)) {
     return constant(scalar_log_beta(a.offset, b.offset));
@@ -36,8 +45,8 @@ Expr log_beta_of(Graph *g, Expr a, Expr b) {
 
 Expr student_log_peak(Graph *g, Expr df, double dimension) {
   const double half = dimension / 2;
-  return SUM(g, negated(log_beta_of(g, scaled(df, 0.5), constant(half))),
-             affine(log_of(g, df), -half, scalar_log_gamma(half) - half * LOG_OF_PI));
+  return SUM(g, log_rising_of(g, scaled(df, 0.5), constant(half)),
+             affine(log_of(g, df), -half, -half * LOG_OF_PI));
 }
 
 Expr student_log_density_of(Graph *g, Expr t_squared, Expr df, double dimension) {

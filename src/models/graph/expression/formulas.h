@@ -83,6 +83,9 @@ Expr sign_of(Graph *g, Expr a);
 
 Expr log_beta_of(Graph *g, Expr a, Expr b);
 
+// log(gamma(a + k) / gamma(a)), also where a is so large that their difference is lost in rounding.
+Expr log_rising_of(Graph *g, Expr a, Expr k);
+
 // The log density at 0 of a standard t variable in so many dimensions.
 Expr student_log_peak(Graph *g, Expr df, double dimension);
 Expr student_log_density_of(Graph *g, Expr t_squared, Expr df, double dimension);

@@ -150,8 +150,7 @@ static Expr negative_binomial_log_density(Graph *g, const Array *p, const Expr *
   }
   // At a count of 0 the two log gammas cancel, which they must also do for a size of 0.
   const Expr size = plus(g, parameter(p, 1), equal_to(g, *x, constant(0)));
-  return SUM(g, kernel, log_gamma_of(g, plus(g, size, *x)), negated(log_gamma_of(g, size)),
-             negated(log_factorial_of(g, *x)));
+  return SUM(g, kernel, log_rising_of(g, size, *x), negated(log_factorial_of(g, *x)));
 }
 
 static Expr negative_binomial_log_tail(Graph *g, const Array *p, Expr x, bool upper) {

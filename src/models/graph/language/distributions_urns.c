@@ -82,8 +82,10 @@ static Expr beta_binomial_log_weight(Graph *g, const Array *p, Expr x) {
 static const Urn beta_binomial_urn = {beta_binomial_bounds, beta_binomial_log_weight};
 
 static Expr beta_binomial_log_density(Graph *g, const Array *p, const Expr *x) {
-  return minus(g, beta_binomial_log_weight(g, p, *x),
-               log_beta_of(g, parameter(p, 0), parameter(p, 1)));
+  const Expr trials = parameter(p, 2);
+  return SUM(g, log_choose_of(g, trials, *x), log_rising_of(g, parameter(p, 0), *x),
+             log_rising_of(g, parameter(p, 1), minus(g, trials, *x)),
+             negated(log_rising_of(g, plus(g, parameter(p, 0), parameter(p, 1)), trials)));
 }
 
 static Expr beta_binomial_log_tail(Graph *g, const Array *p, Expr x, bool upper) {

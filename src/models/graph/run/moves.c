@@ -118,7 +118,7 @@ static bool propose_transfer(const Moves *moves, const double *values, Slot *inp
   pair[0] = (int)(stream_uniform(stream) * (double)moves->count);
   const int factor = any_member(&moves->factors, pair[0], stream);
   pair[1] = factor < 0 ? -1 : any_member(&moves->scopes, factor, stream);
-  if (pair[1] < 0 || pair[1] == pair[0]) {
+  if (pair[1] < 0 || pair[1] == pair[0] || moves->kinds[pair[0]] == MOVED_REAL) {
     return false;
   }
   const double first = propose_value(moves, (size_t)pair[0], values[pair[0]], false, stream);
