@@ -33,7 +33,8 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
   if (traits$handwritten_gradient) check_gradient_near(engine, first, metric_scales(spread))
 
   tuning$modes <- start$modes
-  tuning$mode_shifts <- start$mode_shifts
+  # An unadjusted run cannot jump, so its chains must stay in their modes during its warm-up too.
+  if (sampler$adjust) tuning$mode_shifts <- start$mode_shifts
   tuning$rough_gradient <- sampler$adjust && rough_gradient_serves(engine, start$positions, spread)
   tuning["difference_scale"] <- list(if (!traits$has_gradient) metric_scales(spread))
   if (learns_metric(sampler)) {

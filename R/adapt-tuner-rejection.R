@@ -66,7 +66,8 @@ plan_learning <- function(sampler, target) {
 # cost more than it gains.
 needs_no_metric <- function(sampler, warm, store, form) {
   least_step <- if (form == "low_rank") fitting_step[["dear"]] else fitting_step[["cheap"]]
-  nrow(store$sites) >= fewest_fitting_rows && warm$observed$bounces > least_step * most_bounces(sampler) &&
+  nrow(store$sites) >= fewest_fitting_rows &&
+    warm$observed$bounces > least_step * most_bounces(sampler) &&
     isTRUE(max(quick_mixing(store$sites)$rhat) < fitting_rhat)
 }
 

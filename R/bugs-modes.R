@@ -11,6 +11,9 @@ hop_work <- 3e5 # that of a gradient, times the hops of one turn
 most_hops <- 24
 most_hop_turns <- 4 # another follows while the hops find a better mode
 
+# Linear predictors leave one mode, unless tails are heavy or a prior conflicts with the data.
+is_simple <- function(target) target$is_linear && target$summed == 0
+
 light_mode_gap <- function() -log(least_mode_weight)
 
 is_near <- function(from, to) {
@@ -41,14 +44,29 @@ distinct_modes <- function(modes) {
 # that and in 0. All have the mode's hyperparameters.
 hop_starts <- function(mode) {
   target <- mode$target
-  pairs <- clamp(hop_work %/% gradient_work(target) %/% 4, 1, most_hops / 4)
+  most_pairs <- if (is_simple(target)) 1 else most_hops / 4
+  pairs <- clamp(hop_work %/% gradient_work(target) %/% 4, 1, most_pairs)
   noise <- latent_noise(target, pairs)
   radii <- exp(seq(log(hop_radii[1]), log(hop_radii[2]), length.out = ncol(noise) / 2))
   central <- drop(model_start(target, cap = 1)$coordinates)
   wide <- cbind(-mode$center, 2 * central - mode$center, central + max(start_noises) * noise)
   at <- hyperparameters_of(target)
   wide[at, ] <- mode$center[at]
-  cbind(mode$position + noise * rep(radii, each = target$dim), map_positions(target, wide))
+  near <- mode$position + noise * rep(radii, each = target$dim)
+  cbind(if (!is_simple(target)) near, map_positions(target, wide), scale_dips(mode))
+}
+
+# Positions along each hyperparameter at which the potential falls again, as it does where a prior
+# conflicts with the data.
+scale_dips <- function(mode, offsets = 1:14) {
+  points <- mode$position + scale_moves(mode$target, c(offsets, -offsets))
+  if (ncol(points) == 0) {
+    return(NULL)
+  }
+  engine <- open_engine(mode$target)
+  levels <- matrix(probe_potential(engine, points), length(offsets))
+  is_dip <- rbind(FALSE, diff(levels) < 0) & rbind(diff(levels) > 0, TRUE)
+  points[, which(is_dip & levels < potential_at(engine, mode$position) + 2 * light_mode_gap())]
 }
 
 # The few best modes that descents reach from those, other than this one.
@@ -89,6 +107,9 @@ searched_modes <- function(target, given) {
     is_new <- k == 1 || !is.null(search) && !is_near(first, search)
     if (is_new) list(c(at_mode(search), list(search = search, start = k)))
   }
+  if (is_simple(target)) {
+    return(mode_from(1, first))
+  }
   count <- max(search_counts[["fewest"]], length(given) + 1)
   others <- unlist(lapply(2:count, mode_from), recursive = FALSE)
   modes <- distinct_modes(c(mode_from(1, first), others))
@@ -100,7 +121,7 @@ searched_modes <- function(target, given) {
 }
 
 # For each mode, the first that has the same density. Mirror images do, up to the error of a search.
-first_twins <- function(modes) {
+twin_numbers <- function(modes) {
   target <- modes[[1]]$target
   centers <- matrix(vapply(modes, `[[`, modes[[1]]$center, "center"), target$dim)
   heights <- potential_at(open_engine(without_map(target)), centers)
@@ -108,7 +129,7 @@ first_twins <- function(modes) {
   vapply(seq_along(modes), function(k) min(which(abs(heights - heights[k]) < tolerance), k), 0)
 }
 
-# The searches that are `kept`, best first, and whether all `agree` on one mode. Of several modes
+# The modes that are `kept`, of which the best is first and is a whole search, and whether all `agree` on one mode. Of several modes
 # that are equally high, that of the earliest start is kept, since users choose labels by `init`.
 # `twin` is then the shift to another.
 find_model_modes <- function(target, given) {
@@ -120,12 +141,29 @@ find_model_modes <- function(target, given) {
   }
   gaps <- vapply(modes, `[[`, 0, "level") - modes[[1]]$level
   heavy <- modes[c(TRUE, gaps[-1] < light_mode_gap()) %in% TRUE]
-  groups <- unname(split(heavy, first_twins(heavy)))
+  groups <- unname(split(heavy, twin_numbers(heavy)))
+  kept <- lapply(groups, function(group) group[[which.min(start_numbers(group))]])
   twins <- Find(function(group) length(group) > 1, groups)
   list(
-    kept = lapply(groups, function(group) search_at(group[[which.min(start_numbers(group))]])),
+    kept = c(list(search_at(kept[[1]])), kept[-1]),
     agree = length(modes) == 1, twin = if (!is.null(twins)) twins[[2]]$center - twins[[1]]$center
   )
+}
+
+# While discrete unknowns are moved, a search ends at a random state, whose height says little of the
+# mass around it. So every end that is apart from the better ones, and not far worse, keeps a chain.
+# Starts that the user gave are the only ones, since twins cannot be told here.
+find_moved_modes <- function(target, given, chains) {
+  count <- if (length(given) > 0) length(given) else if (target$is_linear) 1 else min(chains, 4)
+  ends <- Filter(length, lapply(seq_len(count), \(k) search_from(target, given[k][[1]], k)))
+  if (length(given) == 0 && !target$is_linear) ends <- c(ends, lapply(hop_from(ends[[1]]), search_at))
+  ends <- lapply(ends, function(end) {
+    c(end, level = probe_potential(open_engine(end$target), end$position))
+  })
+  ends <- distinct_modes(ends)
+  gaps <- vapply(ends, `[[`, 0, "level") - ends[[1]]$level
+  is_heavy <- c(TRUE, gaps[-1] < light_mode_gap() + move_slack(target)) %in% TRUE
+  list(kept = utils::head(ends[is_heavy], chains), agree = length(ends) == 1)
 }
 
 # The search that led to a mode may have ended on a saddle or a ledge, or it may have been a hop.

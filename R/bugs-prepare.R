@@ -2,27 +2,22 @@
 # choice among the modes that they find, and the map.
 
 most_given_searches <- 4
+# A larger model with linear predictors has too many data for a conflict to leave two modes alike.
+most_conflict_work <- 5e4
 
 #' @export
 prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   target$graph_map <- NULL
   given <- if (!is.null(init)) read_inits(target, init, chains)
-  modes <- if (has_one_mode(target)) {
+  distinct <- utils::head(unique(given), most_given_searches)
+  modes <- if (length(target$discrete) > 0) {
+    find_moved_modes(target, distinct, chains)
+  } else if (is_simple(target) && gradient_work(target) > most_conflict_work) {
     list(kept = list(search_from(target, given[[1]], 1)), agree = TRUE)
   } else {
-    find_model_modes(target, utils::head(unique(given), most_given_searches))
+    find_model_modes(target, distinct)
   }
-  target <- finish_map(modes$kept[[1]])
-  for (other in modes$kept[-1]) {
-    target$graph_map$starts <- cbind(target$graph_map$starts, map_positions(target, other$center))
-  }
-  target$graph_map$discrete_starts <- discrete_starts(target, given, chains, modes$kept[[1]]$center)
-  if (length(modes$kept) > chains) {
-    warn(
-      "The posterior has at least ", length(modes$kept), " modes of some weight, and fewer chains ",
-      "cannot show whether the draws cover them. Raise `chains`."
-    )
-  }
+  target <- with_chain_starts(finish_map(modes$kept[[1]]), modes, given, chains)
   note <- if (!is.null(modes$twin)) twin_note(target, modes$twin)
   if (!is.null(note)) inform(note)
   list(
@@ -31,10 +26,26 @@ prepare_target.pdmp_target_graph <- function(target, init, chains) { # nolint
   )
 }
 
-# A model whose predictors are all linear has one mode, given its hyperparameters, unless it is a
-# sum over discrete unknowns. While such unknowns are moved, modes have no heights to compare.
-has_one_mode <- function(target) {
-  target$is_linear && target$summed == 0 || length(target$discrete) > 0
+# The map gains the position of each mode as its `starts`, and each chain's `discrete_starts`.
+with_chain_starts <- function(target, modes, given, chains) {
+  if (length(modes$kept) > chains) {
+    warn(
+      "The posterior has at least ", length(modes$kept), " modes of some weight, and fewer chains ",
+      "cannot show whether the draws cover them. Raise `chains`."
+    )
+  }
+  at_mode <- lapply(modes$kept, function(mode) replace(target, "discrete", mode$target["discrete"]))
+  others <- Map(map_positions, at_mode[-1], lapply(modes$kept[-1], `[[`, "center"))
+  starts <- target$graph_map$starts <- do.call(cbind, c(list(target$graph_map$starts), others))
+  if (length(target$discrete) > 0) {
+    own <- rep_len(seq_along(at_mode), chains)
+    target$graph_map$discrete_starts <- do.call(cbind, lapply(seq_len(chains), function(chain) {
+      mode <- modes$kept[[own[chain]]]
+      values <- if (modes$agree) given[[chain]]
+      discrete_start(at_mode[[own[chain]]], values, mode$center, starts[, own[chain]])
+    }))
+  }
+  target
 }
 
 #' @export

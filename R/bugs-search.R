@@ -67,14 +67,19 @@ with_moved <- function(target, position, moves) {
   target
 }
 
+# Changes of position, in columns, that shift each hyperparameter in turn by each of the `offsets`.
+scale_moves <- function(target, offsets) {
+  at <- utils::head(hyperparameters_of(target), most_splines)
+  shifts <- outer(offsets, 1 / target$graph_map$scales[seq_along(at)])
+  moves <- matrix(0, target$dim, length(shifts))
+  replace(moves, cbind(rep(at, each = length(offsets)), seq_along(shifts)), shifts)
+}
+
 # A descent does not leave a plateau, such as that of a scale whose effects have shrunk to nothing.
 # A small share of the noise moves only those latent coordinates that lie on one.
 better_position <- function(engine, position) {
   target <- engine$target
-  at <- utils::head(hyperparameters_of(target), most_splines)
-  offsets <- outer(c(scan_offsets, -scan_offsets), 1 / target$graph_map$scales[seq_along(at)])
-  moves <- matrix(0, engine$dim, length(offsets) + 1)
-  moves[cbind(rep(at, each = nrow(offsets)), seq_along(offsets) + 1)] <- offsets
+  moves <- cbind(0 * position, scale_moves(target, c(scan_offsets, -scan_offsets)))
   if (!target$is_linear) {
     moves <- cbind(moves, matrix(outer(latent_noise(target, scan_pairs), scan_shares), engine$dim))
   }

@@ -58,22 +58,15 @@ possible_start <- function(target, given, noise, is_needed, tries = 40, few = 3)
 }
 
 # Each chain has its own, from its `init` or else scattered, so that R-hat shows if they are stuck.
-discrete_starts <- function(target, given, chains, center) {
+discrete_start <- function(target, given, center, position) {
   found <- target$discrete
-  if (length(found) == 0) {
-    return(NULL)
+  values <- if (any(!is.na(given[target$variables$moved[target$latent$variable] > 0]))) {
+    model_start(target, given, center)$discrete
+  } else {
+    found + round(stats::rnorm(length(found)) * target$moves$reach / 3)
   }
-  position <- target$graph_map$starts[, 1]
-  is_given <- target$variables$moved[target$latent$variable] > 0
-  matrix(vapply(seq_len(chains), function(chain) {
-    values <- if (any(!is.na(given[[chain]][is_given]))) {
-      model_start(target, given[[chain]], center)$discrete
-    } else {
-      found + round(stats::rnorm(length(found)) * target$moves$reach / 3)
-    }
-    start <- settled_start(target, position, clamp(values, target$moves$lower, target$moves$upper))
-    if (is.finite(start$level)) start$target$discrete else found
-  }, found), ncol = chains)
+  start <- settled_start(target, position, clamp(values, target$moves$lower, target$moves$upper))
+  if (is.finite(start$level)) start$target$discrete else found
 }
 
 # The user's starts as plain coordinates, with the `center` for what they leave open or what is not

@@ -29,7 +29,7 @@
 #'   the sampler. They usually mix more slowly. So is a continuous unknown that acts only through
 #'   steps, as in `round(n)` or `step(t - change)`.
 #' * An indicator that switches a coefficient on, or sets the scale of its prior, is moved together
-#'   with the coefficients, if there are at most 100 such.
+#'   with the coefficients, if there are at most 100 such. So is a continuous change point.
 #' * A value that `dinterval` *censors* is integrated out, and then drawn within its limits.
 #' * A node with no observed descendant, such as a missing response or a forecast, cannot affect the
 #'   others. It is *simulated* for each stored draw.
@@ -39,11 +39,12 @@
 #' coordinates that standardises the effects given their hyperparameters, so a hierarchy may be
 #' written in its natural, centred form. A poor fit costs speed, and never exactness.
 #'
-#' Where a model may have several modes, the search starts from several points. Modes of different
-#' heights get chains of their own, which try to jump between them, and R-hat shows if they fail. Of modes that are equally high, as
-#' when the labels of a mixture are swapped, one is kept, which is that of `init` if you give it. A
-#' note says so. No check can see a
-#' mode that the search missed.
+#' Where a model may have several modes, the search starts from several points, and hops from the
+#' best. Each mode of some weight gets chains of its own, which try to jump between modes, and R-hat
+#' shows if they fail. Of modes that are equally high, as when the labels of a mixture are swapped,
+#' one is kept, and a note says so. It is the one that the first chain's `init` leads to, if that
+#' has values of continuous unknowns. Where discrete unknowns are moved, the search is less
+#' thorough, and with `init` it starts nowhere else. No check can see a mode that it missed.
 #'
 #' Unless you give `iter`, the run lengthens itself until every stored variable has an effective
 #' sample size of 400, or `min_ess`. That leaves out long derived arrays if all unknowns are stored,

@@ -98,7 +98,7 @@ drawn from their conditional distribution.
 the sampler. They usually mix more slowly. So is a continuous unknown that acts only through
 steps, as in \code{round(n)} or \code{step(t - change)}.
 \item An indicator that switches a coefficient on, or sets the scale of its prior, is moved together
-with the coefficients, if there are at most 100 such.
+with the coefficients, if there are at most 100 such. So is a continuous change point.
 \item A value that \code{dinterval} \emph{censors} is integrated out, and then drawn within its limits.
 \item A node with no observed descendant, such as a missing response or a forecast, cannot affect the
 others. It is \emph{simulated} for each stored draw.
@@ -111,11 +111,12 @@ Before warm-up, a variational search finds the centre of the posterior. It fits 
 coordinates that standardises the effects given their hyperparameters, so a hierarchy may be
 written in its natural, centred form. A poor fit costs speed, and never exactness.
 
-Where a model may have several modes, the search starts from several points. Modes of different
-heights get chains of their own, which try to jump between them, and R-hat shows if they fail. Of modes that are equally high, as
-when the labels of a mixture are swapped, one is kept, which is that of \code{init} if you give it. A
-note says so. No check can see a
-mode that the search missed.
+Where a model may have several modes, the search starts from several points, and hops from the
+best. Each mode of some weight gets chains of its own, which try to jump between modes, and R-hat
+shows if they fail. Of modes that are equally high, as when the labels of a mixture are swapped,
+one is kept, and a note says so. It is the one that the first chain's \code{init} leads to, if that
+has values of continuous unknowns. Where discrete unknowns are moved, the search is less
+thorough, and with \code{init} it starts nowhere else. No check can see a mode that it missed.
 
 Unless you give \code{iter}, the run lengthens itself until every stored variable has an effective
 sample size of 400, or \code{min_ess}. That leaves out long derived arrays if all unknowns are stored,

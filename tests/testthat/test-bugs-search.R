@@ -124,3 +124,41 @@ test_that("warm-up is short where the map fits, and learns a metric where it doe
   expect_no_warning(fit <- default_fit(lines, list(zero = 0)))
   expect_mean(draws_of(fit, 1)^2, 5000.25 + 0.25)
 })
+
+test_that("modes that heavy tails or a conflict of prior and data leave are found", {
+  y <- c(-5, -5.1, -4.9, 5, 5.1, 4.9)
+  grid <- midpoints(-7, 7, 7000)
+  weights <- dnorm(grid, 2, 4) * sapply(grid, function(m) prod(dt(10 * (y - m), 3)))
+  fit <- default_fit(c("m ~ dnorm(2, 1 / 16)", "y ~ dt(m, 100, 3)"), list(y = y))
+  expect_mean(draws_of(fit), weighted.mean(grid, weights))
+
+  y <- 8 + c(-0.1, 0, 0.1, -0.05, 0.05, 0, 0.02, -0.02)
+  grid <- midpoints(-5, 10, 15000)
+  weights <- dnorm(grid) * sapply(grid, function(m) (0.001 + sum((y - m)^2) / 2)^-4.001)
+  lines <- c("m ~ dnorm(0, 1)", "tau ~ dgamma(0.001, 0.001)", "y ~ dnorm(m, tau)")
+  expect_mean(draws_of(default_fit(lines, list(y = y)), "m"), weighted.mean(grid, weights))
+})
+
+test_that("modes are kept beside a moved count, and a sampler that cannot jump warns of them", {
+  grid <- midpoints(-4, 4, 4000)
+  weights <- dnorm(grid, 0.2) * dnorm(9, grid^2, 0.1)
+  lines <- c(two_roots, "n ~ dpois(5)", "k ~ dbin(0.5, n)")
+  fit <- default_fit(lines, list(y = 9, k = 2), init = function(chain) list(x = (-1)^chain))
+  expect_mean(draws_of(fit, "x"), weighted.mean(grid, weights))
+  unadjusted <- zigzag(adjust = FALSE)
+  expect_caution(default_fit(two_roots, list(y = 9), sampler = unadjusted, iter = 500), "disagree")
+})
+
+test_that("a continuous change point moves between its modes, with the means beside it", {
+  y <- rep(c(0, 3, 0.4), c(15, 20, 15)) + cos(1:50)
+  lines <- c(
+    "at ~ dunif(0, 50)", "for (k in 1:2) { m[k] ~ dnorm(0, 0.01) }",
+    "for (t in 1:50) { y[t] ~ dnorm(m[1 + step(t - at)], 0.5) }"
+  )
+  levels <- sapply(0:49, function(before) {
+    design <- outer(1:50 > before, c(FALSE, TRUE), `==`)
+    log_dmnorm(y, 0, solve(100 * tcrossprod(design) + diag(2, 50)))
+  })
+  expect_no_warning(fit <- default_fit(lines, list(y = y)))
+  expect_mean(draws_of(fit, "at"), weighted.mean(0:49 + 0.5, exp(levels - max(levels))))
+})

@@ -47,10 +47,12 @@ size_t choose_switches(const JointDensity *density, const Jacobian *jacobian) {
   found.count = 0;
   for (size_t k = 0; k < density->continuous.count; k++) {
     if (gates[k] > 0 && rows[gates[k]] >= FEWEST_ROWS) {
-      const Expr input = density->discrete.at[gates[k] - 1].input;
+      const Coordinate *const gate = &density->discrete.at[gates[k] - 1];
+      const Expr input = gate->input;
       const Range range = range_of(g, input);
       rows[gates[k]] = 0;
-      if (range.upper > range.lower && range.upper - range.lower < MOST_VALUES) {
+      if ((range.upper > range.lower && range.upper - range.lower < MOST_VALUES) ||
+          density->network->nodes.at[gate->node].acts_by_steps) {
         PUSH(g->heap, found, input.node);
       }
     }

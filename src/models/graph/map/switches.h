@@ -1,7 +1,7 @@
 // A switch is a discrete unknown that sets the scale of a continuous one, as the indicator of a
-// selected predictor does. Summed out or moved alone, it would leave a spike beside a slab. So the
-// map depends on it, and its moves hold the position still: the continuous unknowns then go from
-// their law under the old value to that under the new.
+// selected predictor does, or a change point that cannot be summed. Summed out or moved alone, it
+// would leave a spike beside a slab. So the map depends on it, and its moves hold the position
+// still: the continuous unknowns then go from their law under the old value to that under the new.
 #ifndef PDMP_MODELS_GRAPH_MAP_SWITCHES_H
 #define PDMP_MODELS_GRAPH_MAP_SWITCHES_H
 

@@ -50,8 +50,8 @@ double propose_value(const Moves *moves, size_t k, double value, bool is_lost, S
     return u < IDLE_SHARE ? value : moves->lower[k] + moves->upper[k] - value;
   }
   if (moves->kinds[k] == MOVED_REAL) {
-    // Its scale is not known, so jumps span three orders of magnitude.
-    return value + (bits & 1 ? 1 : -1) * moves->reach[k] * exp(-7 * u);
+    // Its scale is not known, so jumps span three orders of magnitude, and now and then six.
+    return value + (bits & 1 ? 1 : -1) * moves->reach[k] * exp((bits & 6) == 0 ? 7 * u : -7 * u);
   }
   if (moves->kinds[k] == MOVED_CATEGORY && bits & 2) {
     return moves->lower[k] + floor(u * (width + 1));
