@@ -143,9 +143,9 @@ describe_target <- function(target) UseMethod("describe_target")
 #' @export
 describe_target.default <- function(target) paste("Target:", target$title)
 
-# A target may fit its coordinates to its posterior before a run, with the help of the user's `init`.
-# This gives the `target` to run, and the `init` in a form that given_starts() takes. It may add
-# `fields` for the fit.
+# A target may fit its coordinates to its posterior before a run, with the help of the user's
+# `init`. This gives the `target` to run, and the `init` in a form that given_starts() takes. It may
+# add `fields` for the fit.
 prepare_target <- function(target, init, chains) UseMethod("prepare_target")
 
 #' @export
@@ -194,8 +194,8 @@ given_starts <- function(target, engine, init, chains) UseMethod("given_starts")
 # for each chain, one `metric`, and whether the centres are already `dispersed`. `starts` are points
 # of finite density to search from. The metric need not be `dense` unless that is asked for. It may
 # name the `best` of centres that differ, and `leads`, which are points that may lie in other modes.
-# It is `in_funnel` if it found no mode near the mass. Chains try to jump by its `mode_shifts`, which
-# are the ways between modes, in columns.
+# It is `in_funnel` if it found no mode near the mass. Chains try to jump by its `mode_shifts`,
+# which are the ways between modes, in columns.
 approximate_target <- function(target, engine, starts, dense) UseMethod("approximate_target")
 
 # The same for a target with walls or atoms.

@@ -27,7 +27,8 @@ with_data_block <- function(program, data) {
     return(data)
   }
   spec <- compiler_spec(program, program$data, data)
-  computed <- Filter(Negate(is.null), stats::setNames(.Call(C_run_data_block, spec), spec$variables))
+  computed <- stats::setNames(.Call(C_run_data_block, spec), spec$variables)
+  computed <- Filter(Negate(is.null), computed)
   data[names(computed)] <- computed
   data
 }

@@ -12,7 +12,7 @@ read_inits <- function(target, init, chains) {
   given <- setdiff(unlist(lapply(init, names)), c(".RNG.name", ".RNG.seed", ".RNG.state"))
   unused <- setdiff(given, unknown_names(target))
   if (length(unused) > 0) {
-    if (length(unused) == length(given)) reject_names("init", unused, unknown_names(target), "unknowns")
+    if (all(given %in% unused)) reject_names("init", unused, unknown_names(target), "unknowns")
     inform("`init` has ", quote_names(unused), ", which the model does not have as unknowns.")
   }
   values
@@ -41,8 +41,8 @@ latent_values <- function(init, target) {
 
 # Starts with these `given` values, in columns: their `coordinates` and `discrete` values, and the
 # given values that were `missed`. What is left open is as in the coordinates `fallback`, or else is
-# central in its prior, with some `noise`. The mean of a vague prior such as dgamma(1, 0.0001) is far
-# out, so its logarithm may have a `cap`. There is a start for each noise and its cap.
+# central in its prior, with some `noise`. The mean of a vague prior such as dgamma(1, 0.0001) is
+# far out, so its logarithm may have a `cap`. There is a start for each noise and its cap.
 model_start <- function(target, given = NULL, fallback = NA_real_, noise = 0, cap = Inf) {
   given <- given %||% rep(NA_real_, length(target$latent$place))
   shared <- c(given, rep_len(fallback, target$dim))

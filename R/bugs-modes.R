@@ -1,20 +1,12 @@
 # The modes of a model in the BUGS language. Searches from several starts find those that lie far
-# apart. Hops from the best find its neighbours, such as the modes of nearby change points.
+# apart. Hops from the best (R/bugs-hops.R) find others.
 
 search_counts <- c(fewest = 3, most = 8)
 central_noise <- 0.1 # of a start's coordinates; it only breaks symmetries
 start_noises <- c(1, 2, 0.1)
 level_tolerance <- 0.25 # in log mass, by which a mode must be better to count as that
 twin_tolerance <- c(exact = 0.02, rough = 0.25) # in log density; hyperparameters are found roughly
-hop_radii <- c(3, 60) # in standard deviations, from the shortest to the longest
-hop_work <- 3e5 # that of a gradient, times the hops of one turn
-most_hops <- 24
 most_hop_turns <- 4 # another follows while the hops find a better mode
-
-# Linear predictors leave one mode, unless tails are heavy or a prior conflicts with the data.
-is_simple <- function(target) target$is_linear && target$summed == 0
-
-light_mode_gap <- function() -log(least_mode_weight)
 
 is_near <- function(from, to) {
   isTRUE(max(abs(map_positions(from$target, to$center) - from$position)) < own_mode_radius)
@@ -38,57 +30,6 @@ distinct_modes <- function(modes) {
     kept[[same]]$start <- min(start_numbers(list(kept[[same]], mode)))
     kept
   }, modes[order(vapply(modes, `[[`, 0, "level"))], list())
-}
-
-# Positions around the mode, and as many around the centre of the priors, with its mirror images in
-# that and in 0. All have the mode's hyperparameters.
-hop_starts <- function(mode) {
-  target <- mode$target
-  most_pairs <- if (is_simple(target)) 1 else most_hops / 4
-  pairs <- clamp(hop_work %/% gradient_work(target) %/% 4, 1, most_pairs)
-  noise <- latent_noise(target, pairs)
-  radii <- exp(seq(log(hop_radii[1]), log(hop_radii[2]), length.out = ncol(noise) / 2))
-  central <- drop(model_start(target, cap = 1)$coordinates)
-  wide <- cbind(-mode$center, 2 * central - mode$center, central + max(start_noises) * noise)
-  at <- hyperparameters_of(target)
-  wide[at, ] <- mode$center[at]
-  near <- mode$position + noise * rep(radii, each = target$dim)
-  cbind(if (!is_simple(target)) near, map_positions(target, wide), scale_dips(mode))
-}
-
-# Positions along each hyperparameter at which the potential falls again, as it does where a prior
-# conflicts with the data.
-scale_dips <- function(mode, offsets = 1:14) {
-  points <- mode$position + scale_moves(mode$target, c(offsets, -offsets))
-  if (ncol(points) == 0) {
-    return(NULL)
-  }
-  engine <- open_engine(mode$target)
-  levels <- matrix(probe_potential(engine, points), length(offsets))
-  is_dip <- rbind(FALSE, diff(levels) < 0) & rbind(diff(levels) > 0, TRUE)
-  points[, which(is_dip & levels < potential_at(engine, mode$position) + 2 * light_mode_gap())]
-}
-
-# The few best modes that descents reach from those, other than this one.
-hop_from <- function(mode) {
-  target <- mode$target
-  engine <- open_engine(target)
-  limits <- step_limits(target, longest_scale_step)
-  ends <- apply(hop_starts(mode), 2, simplify = FALSE, function(start) {
-    descend(engine, start, 0 * start, limits, 2 * search_iterations)
-  })
-  levels <- vapply(ends, function(end) end$levels[2], 0)
-  hopeful <- order(levels)[sort(levels) < potential_at(engine, mode$position) + light_mode_gap()]
-  leads <- matrix(vapply(ends[hopeful], `[[`, mode$position, "position"), target$dim)
-  leads <- leads[, colSums(abs(leads - mode$position) > own_mode_radius) > 0, drop = FALSE]
-  found <- list()
-  leads <- beyond_barrier(engine, leads, mode$position)
-  while (ncol(leads) > 0 && length(found) < most_other_modes) {
-    center <- drop(map_points(target, leads[, 1], TRUE))
-    found <- c(found, list(at_mode(list(target = target, center = center))))
-    leads <- beyond_barrier(engine, leads[, -1, drop = FALSE], leads[, 1])
-  }
-  found
 }
 
 # Search number k. The first starts centrally, or from what is `given`, and must succeed. Later ones
@@ -129,9 +70,9 @@ twin_numbers <- function(modes) {
   vapply(seq_along(modes), function(k) min(which(abs(heights - heights[k]) < tolerance), k), 0)
 }
 
-# The modes that are `kept`, of which the best is first and is a whole search, and whether all `agree` on one mode. Of several modes
-# that are equally high, that of the earliest start is kept, since users choose labels by `init`.
-# `twin` is then the shift to another.
+# The modes that are `kept`, of which the best is first and is a whole search, and whether all
+# `agree` on one mode. Of several modes that are equally high, that of the earliest start is kept,
+# since users choose labels by `init`. `twin` is then the shift to another.
 find_model_modes <- function(target, given) {
   modes <- searched_modes(target, given)
   for (turn in seq_len(most_hop_turns)) {
@@ -150,13 +91,14 @@ find_model_modes <- function(target, given) {
   )
 }
 
-# While discrete unknowns are moved, a search ends at a random state, whose height says little of the
-# mass around it. So every end that is apart from the better ones, and not far worse, keeps a chain.
-# Starts that the user gave are the only ones, since twins cannot be told here.
+# While discrete unknowns are moved, a search ends at a random state, whose height says little of
+# the mass around it. So every end that is apart from the better ones, and not far worse, keeps a
+# chain. Starts that the user gave are the only ones, since twins cannot be told here.
 find_moved_modes <- function(target, given, chains) {
-  count <- if (length(given) > 0) length(given) else if (target$is_linear) 1 else min(chains, 4)
+  explores <- length(given) == 0 && !target$is_linear
+  count <- if (explores) min(chains, search_counts[["fewest"]] + 1) else max(length(given), 1)
   ends <- Filter(length, lapply(seq_len(count), \(k) search_from(target, given[k][[1]], k)))
-  if (length(given) == 0 && !target$is_linear) ends <- c(ends, lapply(hop_from(ends[[1]]), search_at))
+  if (explores) ends <- c(ends, lapply(hop_from(ends[[1]]), search_at))
   ends <- lapply(ends, function(end) {
     c(end, level = probe_potential(open_engine(end$target), end$position))
   })

@@ -96,7 +96,7 @@ search_round <- function(search, noise, damping, longest, may_leap) {
   position <- drop(map_positions(target, search$center))
   width <- fitting_width(engine, position, noise)
   found <- descend(engine, position, width * noise, step_limits(target, longest))
-  is_settled <- !isTRUE(found$levels[1] - found$levels[2] > least_round_gain + gain_per_coordinate * target$dim)
+  is_settled <- !isTRUE(-diff(found$levels) > least_round_gain + gain_per_coordinate * target$dim)
   better <- if (is_settled && may_leap) better_position(engine, found$position)
   position <- better %||% found$position
   if (length(target$discrete) > 0) {
@@ -118,7 +118,8 @@ shaken <- function(search) {
   target <- with_references(search$target, cbind(center), damping = 1)
   radius <- sqrt(sum(target$variables$observed) / target$dim) / 2
   position <- drop(map_positions(target, center)) + radius * latent_noise(target, 1)[, 1]
-  if (is.null(start_problem(open_engine(target), position))) center <- map_points(target, position, TRUE)
+  is_possible <- is.null(start_problem(open_engine(target), position))
+  if (is_possible) center <- map_points(target, position, TRUE)
   list(target = target, center = drop(center), points = cbind(center))
 }
 

@@ -24,7 +24,7 @@ settled_start <- function(target, center, discrete) {
 # The noisiest of a few starts that is not much worse than the best, and those to try after it.
 ranked_starts <- function(target, given, noise) {
   noises <- rep(noise * noise_shares, each = 2)
-  many <- if (length(target$discrete) > 0) min(screened_starts, screened_numbers %/% target$dim) else 0
+  many <- min(screened_starts, screened_numbers %/% target$dim) * (length(target$discrete) > 0)
   noises <- c(noises, rep_len(c(0.5, 1, 2), many))
   starts <- model_start(target, given, noise = noises, cap = rep_len(c(1, Inf), length(noises)))
   levels <- drop(run_tape(target$tape, "potential", t(rbind(starts$coordinates, starts$discrete))))

@@ -105,7 +105,7 @@ sampler_coordinates.pdmp_target_graph <- function(target, x) { # nolint
 #' @export
 sampler_metric.pdmp_target_graph <- function(target, metric) { # nolint
   if (!is.null(metric)) {
-    abort("A model in the BUGS language chooses its own coordinates, so it takes no given `metric`.")
+    abort("A model in the BUGS language chooses its coordinates, so it takes no given `metric`.")
   }
   metric
 }

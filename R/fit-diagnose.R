@@ -148,8 +148,8 @@ start_left_problem <- function(fit) {
   name <- unsettled_variable(fit)
   if (!is.null(name)) {
     paste0(
-      "The first draws of `", name, "` lie far from the later ones, so the chains had not settled. ",
-      "Raise `warmup`, or give `init`."
+      "The first draws of `", name, "` lie far from the later ones, so the chains had not ",
+      "settled. Raise `warmup`, or give `init`."
     )
   }
 }

@@ -48,8 +48,8 @@
 #'
 #' Unless you give `iter`, the run lengthens itself until every stored variable has an effective
 #' sample size of 400, or `min_ess`. That leaves out long derived arrays if all unknowns are stored,
-#' and variables that have one value in 98% of the draws. With many variables it stores only some of its steps. It warns
-#' if the draws should not be trusted: see [pdmp_warnings].
+#' and variables that have one value in 98% of the draws. With many variables it stores only some of
+#' its steps. It warns if the draws should not be trusted: see [pdmp_warnings].
 #'
 #' @section Starting values:
 #' These are seldom needed. `init` is as JAGS's `inits`: a named list, a list of one such for each

@@ -107,15 +107,12 @@ pursue_goal <- function(run) {
   if (nrow(fit$draws) < fewest_rows || length(fit$draws) == 0) {
     return(run)
   }
+  afresh <- fresh_run(fit, 2 * run$last_step)
+  if (!is.null(afresh)) {
+    return(afresh)
+  }
   quick <- quick_mixing(fit$draws, implied_variables(fit))$ess
   is.na(quick) <- nearly_constant(fit, which(quick < quick_ess_error * fit$goal$min_ess))
-  may_restart <- fit$goal$restarts > 0 && is.null(fit$sampler$step_size)
-  if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {
-    return(planned_run(restarted(fit), min(2 * run$last_step, goal_steps(fit$goal))))
-  }
-  if (2 * run$last_step <= goal_steps(fit$goal) && !is.null(unsettled_variable(fit))) {
-    return(planned_run(as_warmup(fit), 2 * run$last_step))
-  }
   least <- ess_below(fit$draws, quick, fit$goal$min_ess)
   if (is.null(least) && !isTRUE(fit$goal$short)) {
     return(run)
@@ -131,6 +128,16 @@ pursue_goal <- function(run) {
   }
   run$fit$shortfall <- least
   run
+}
+
+# A run of about `steps` that drops the draws so far, if the chains were stuck or had not settled.
+fresh_run <- function(fit, steps) {
+  may_restart <- fit$goal$restarts > 0 && is.null(fit$sampler$step_size)
+  if (may_restart && is_stuck(fit, 0) && is_stuck(fit, screened_mixing(fit$draws)$ess)) {
+    planned_run(restarted(fit), min(steps, goal_steps(fit$goal)))
+  } else if (steps <= goal_steps(fit$goal) && !is.null(unsettled_variable(fit))) {
+    planned_run(as_warmup(fit), steps)
+  }
 }
 
 # The draws so far may have missed a narrow region, so they count as warm-up.

@@ -120,8 +120,8 @@ thorough, and with \code{init} it starts nowhere else. No check can see a mode t
 
 Unless you give \code{iter}, the run lengthens itself until every stored variable has an effective
 sample size of 400, or \code{min_ess}. That leaves out long derived arrays if all unknowns are stored,
-and variables that have one value in 98\% of the draws. With many variables it stores only some of its steps. It warns
-if the draws should not be trusted: see \link{pdmp_warnings}.
+and variables that have one value in 98\% of the draws. With many variables it stores only some of
+its steps. It warns if the draws should not be trusted: see \link{pdmp_warnings}.
 }
 
 \section{Starting values}{

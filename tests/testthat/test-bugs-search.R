@@ -59,7 +59,8 @@ test_that("every component of a mixture finds its cluster, and a note tells of s
 test_that("`init` chooses among modes of equal height", {
   for (order in list(1:3, c(3, 1, 2), c(2, 3, 1))) {
     init <- list(mu = colMeans(clusters)[order] + 10, tau = rep(0.01, 3))
-    fit <- suppressMessages(default_fit(mixture, list(y = c(clusters)), init = init, monitor = "mu"))
+    data <- list(y = c(clusters))
+    fit <- suppressMessages(default_fit(mixture, data, init = init, monitor = "mu"))
     expect_equal(unname(coef(fit)), colMeans(clusters)[order], tolerance = 1e-3)
   }
 })
