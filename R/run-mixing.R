@@ -85,7 +85,8 @@ unsettled_variable <- function(fit, first = 3, least_z = 3, margin = 0.25) {
   moments <- lapply(pooled_moments(fit), function(values) {
     rep(values[fit$keep$variables], each = ncol(fit$draws))
   })
-  far <- which(abs(fit$draws[1, , ] - moments$mean) > least_z * moments$sd)
+  is_far_at <- function(row) abs(fit$draws[row, , ] - moments$mean) > least_z * moments$sd
+  far <- which(is_far_at(1) & is_far_at(first))
   for (variable in unique((far - 1) %/% ncol(fit$draws) + 1)) {
     values <- matrix(fit$draws[, , variable], nrow(fit$draws))
     later <- range(values[-seq_len(nrow(values) / 2), ])

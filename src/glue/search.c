@@ -115,7 +115,7 @@ static double descend(Objective *f, double *x, double level, size_t iterations) 
   double *const gradient = take_vector(R_NilValue, NULL, dim);
   double *const next = take_vector(R_NilValue, NULL, dim);
   History history = {0};
-  for (size_t k = 0; k < smaller(iterations, MEMORY); k++) {
+  for (size_t k = 0; k < MEMORY; k++) {
     history.steps[k] = take_vector(R_NilValue, NULL, dim);
     history.changes[k] = take_vector(R_NilValue, NULL, dim);
   }

@@ -387,8 +387,9 @@ static void constrain(const Target *target, const double *x, void *scratch, doub
 }
 
 static Target wrap(Target target, Wrapper given, Allocator allocator) {
-  static const BatchTable batches[] = {{potentials, gradients, NULL},
-                                       {potentials, gradients, rough_gradients}};
+  static const BatchTable batches[] = {
+      {.potentials = potentials, .gradients = gradients},
+      {.potentials = potentials, .gradients = gradients, .rough_gradients = rough_gradients}};
   const bool is_rough = given.lanes && given.lanes->add_rough_gradients;
   Wrapper *const wrapper = allocate(allocator, 1, sizeof(Wrapper));
   *wrapper = given;

@@ -40,7 +40,7 @@ typedef struct {
   Move drift;
   double refresh_rate, excess_rate;
   bool smooth_rates;
-  Matrix mode_shifts; // the ways between known modes, in columns; there may be none
+  Matrix mode_shifts;  // the ways between known modes, in columns; there may be none
   size_t work_vectors; // that the moves need
   const Subsampling *subsampling;
   const Selection *selection;

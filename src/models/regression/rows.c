@@ -83,8 +83,9 @@ static const TargetTable table = {.potential = potential_by_batch,
                                   .rough_gradient = rough_gradient_by_batch,
                                   .curvature = curvature,
                                   .constrain = constrain_regression,
-                                  .batch =
-                                      &(const BatchTable){potentials, gradients, rough_gradients}};
+                                  .batch = &(const BatchTable){.potentials = potentials,
+                                                               .gradients = gradients,
+                                                               .rough_gradients = rough_gradients}};
 
 void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *resources,
                  Target *target) {

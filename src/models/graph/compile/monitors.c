@@ -161,6 +161,7 @@ Exprs monitored_values(JointDensity *density, Marginal *marginal, SEXP spec, SEX
   int *const stored = heap_take(heap, u->program.variable_count, sizeof(int));
   Exprs values = {0};
   Ints places = {0};
+  RESERVE(heap, places, (size_t)1);
   for (size_t k = 0; k < u->program.variable_count; k++) {
     const Variable *const variable = &u->program.variables[k];
     for (size_t j = 0;

@@ -85,6 +85,7 @@ void write_start(const JointDensity *density, const Marginal *marginal, SEXP res
   }
   Start s = {.network = network, .g = g, .fallbacks = fallbacks, .noise = any_input(g)};
   s.cap = any_input(g);
+  RESERVE(g->heap, s.discrete, density->discrete.count);
   Substitution parents = new_substitution(g, ON_ANYTHING);
   for (size_t k = 0; k < network->order.count; k++) {
     if (network->nodes.at[network->order.at[k]].role == NODE_LATENT) {

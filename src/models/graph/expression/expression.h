@@ -68,6 +68,7 @@ Expr apply1(Graph *g, Operation op, Expr a);
 Expr apply2(Graph *g, Operation op, Expr a, Expr b);
 Expr apply3(Graph *g, Operation op, Expr a, Expr b, Expr c);
 
+// NOLINTBEGIN(misc-no-recursion): see expression.c.
 static inline Expr log_of(Graph *g, Expr a) {
   return apply1(g, OP_LOG, a);
 }
@@ -75,6 +76,7 @@ static inline Expr log_of(Graph *g, Expr a) {
 static inline Expr exp_of(Graph *g, Expr a) {
   return apply1(g, OP_EXP, a);
 }
+// NOLINTEND(misc-no-recursion)
 
 // The option whose place, counted from 1, is `index`. It is NaN if there is none.
 Expr pick(Graph *g, Expr index, size_t count, const Expr *options);

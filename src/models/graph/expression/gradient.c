@@ -100,6 +100,7 @@ Jacobian forward_gradients(Graph *g, size_t root_count, const Expr *roots, size_
     }
   }
   Jacobian jacobian = {.of_node = heap_take(g->heap, (size_t)last + 1, sizeof(Span))};
+  RESERVE(g->heap, jacobian.slopes, label_count);
   SlopeSums work = {.of_label = heap_take(g->heap, label_count, sizeof(int))};
   for (int node = 1; node <= last; node++) {
     const size_t first = jacobian.slopes.count;

@@ -11,9 +11,10 @@ typedef struct Heap Heap;
 SEXP with_heap(SEXP (*work)(Heap *heap, SEXP argument), SEXP argument);
 
 // Zeroed.
-void *heap_take(Heap *heap, size_t count, size_t size);
+__attribute__((returns_nonnull)) void *heap_take(Heap *heap, size_t count, size_t size);
 // The block may be NULL in both. What a block gains is not zeroed.
-void *heap_resize(Heap *heap, void *block, size_t count, size_t size);
+__attribute__((returns_nonnull)) void *heap_resize(Heap *heap, void *block, size_t count,
+                                                   size_t size);
 void heap_free(Heap *heap, void *block);
 
 Allocator heap_allocator(Heap *heap);
@@ -27,7 +28,7 @@ Allocator heap_allocator(Heap *heap);
 
 #define RESERVE(heap, list, needed)                                                                \
   do {                                                                                             \
-    if ((needed) > (list).capacity) {                                                              \
+    if ((needed) > (list).capacity || !(list).at) {                                                \
       (list).capacity = 2 * (needed) + 6;                                                          \
       (list).at = heap_resize(heap, (list).at, (list).capacity, sizeof(*(list).at));               \
     }                                                                                              \
@@ -43,8 +44,8 @@ Allocator heap_allocator(Heap *heap);
 // Lengthens a list with zeros.
 #define EXTEND(heap, list, length)                                                                 \
   do {                                                                                             \
+    RESERVE(heap, list, length);                                                                   \
     if ((length) > (list).count) {                                                                 \
-      RESERVE(heap, list, length);                                                                 \
       memset((list).at + (list).count, 0, ((length) - (list).count) * sizeof(*(list).at));         \
       (list).count = (length);                                                                     \
     }                                                                                              \

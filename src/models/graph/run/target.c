@@ -126,14 +126,15 @@ static void gradients(const Target *target, const PointBatch *batch) {
 
 static void draw_variables(const Target *target, const PointBatch *batch, const Stream *seeds) {
   const GraphModel *const model = target->model;
-  Work work = begin(target, batch);
-  for (size_t p = 0; p < batch->count; p++) {
-    work.density.generators[p] = &((Header *)batch->scratch[p])->generator;
-    start_generator(work.density.generators[p], target->kernels, seeds[p], 0);
-  }
+  const Work work = begin(target, batch);
   load_coordinates(target, &work, NULL);
-  run_section(&model->variables, &work.density);
-  store_outputs(&model->variables, &work.density, target->variable_count, batch->out);
+  Machine machine = {work.density.slots, work.density.backend, batch->count, {0}};
+  for (size_t p = 0; p < batch->count; p++) {
+    machine.generators[p] = &((Header *)batch->scratch[p])->generator;
+    start_generator(machine.generators[p], target->kernels, seeds[p], 0);
+  }
+  run_section(&model->variables, &machine);
+  store_outputs(&model->variables, &machine, target->variable_count, batch->out);
 }
 
 // Outside a chain, what is simulated has a seed of its own.

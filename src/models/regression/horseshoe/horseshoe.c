@@ -110,8 +110,9 @@ static const TargetTable table = {.potential = potential_by_batch,
                                   .gradient = gradient_by_batch,
                                   .rough_gradient = rough_gradient_by_batch,
                                   .constrain = constrain,
-                                  .batch =
-                                      &(const BatchTable){potentials, gradients, rough_gradients}};
+                                  .batch = &(const BatchTable){.potentials = potentials,
+                                                               .gradients = gradients,
+                                                               .rough_gradients = rough_gradients}};
 
 void use_horseshoe(const Horseshoe *model, Target *target) {
   target->table = &table;
