@@ -109,13 +109,16 @@ describe_bias_order <- function(fit) {
   }
 }
 
-# Each row is shown to the precision that its standard deviation calls for.
+# Each row is shown to the precision that its standard deviation calls for, or its interval if a
+# heavy tail makes that the narrower.
 format_summary <- function(table, digits) {
   digits <- check_count(digits, "digits", upper = 15)
   locations <- as.matrix(table[c("mean", "sd", "q2.5", "q97.5")])
   shown <- t(vapply(seq_len(nrow(table)), function(row) {
     values <- locations[row, ]
-    places <- digits - 1 - floor(log10(values[["sd"]]))
+    width <- values[["q97.5"]] - values[["q2.5"]]
+    spread <- if (isTRUE(width > 0)) min(values[["sd"]], width) else values[["sd"]]
+    places <- digits - 1 - floor(log10(spread))
     if (is.finite(places)) values <- round(values, places)
     format(values, digits = if (is.finite(places)) 15 else digits)
   }, character(4)))
