@@ -5,7 +5,7 @@ search_counts <- c(fewest = 3, most = 8)
 central_noise <- 0.1 # of a start's coordinates; it only breaks symmetries
 start_noises <- c(1, 2, 0.1)
 level_tolerance <- 0.25 # in log mass, by which a mode must be better to count as that
-twin_tolerance <- c(exact = 0.02, rough = 0.25) # in log density; hyperparameters are found roughly
+twin_tolerance <- 0.02 # in log density
 most_hop_turns <- 4 # another follows while the hops find a better mode
 
 is_near <- function(from, to) {
@@ -61,12 +61,17 @@ searched_modes <- function(target, given) {
   modes
 }
 
-# For each mode, the first that has the same density. Mirror images do, up to the error of a search.
+# For each mode, the first that is as high, as mirror images are. The density shows that most
+# sharply, but it changes too much with hyperparameters, which are found only roughly.
 twin_numbers <- function(modes) {
   target <- modes[[1]]$target
-  centers <- matrix(vapply(modes, `[[`, modes[[1]]$center, "center"), target$dim)
-  heights <- potential_at(open_engine(without_map(target)), centers)
-  tolerance <- twin_tolerance[[if (length(target$hyperparameters) > 0) "rough" else "exact"]]
+  heights <- vapply(modes, `[[`, 0, "level")
+  tolerance <- level_tolerance
+  if (length(target$hyperparameters) == 0) {
+    centers <- matrix(vapply(modes, `[[`, modes[[1]]$center, "center"), target$dim)
+    heights <- potential_at(open_engine(without_map(target)), centers)
+    tolerance <- twin_tolerance
+  }
   vapply(seq_along(modes), function(k) min(which(abs(heights - heights[k]) < tolerance), k), 0)
 }
 
