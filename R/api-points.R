@@ -12,6 +12,9 @@ default_names <- function(count, stem = "x") {
   if (count == 1) stem else paste0(stem, "[", seq_len(count), "]")
 }
 
+# Such as "x" for "x[1]".
+name_stems <- function(names) sub("[[].*", "", names)
+
 # A point with the target's names in another order is put in the target's.
 check_point <- function(x, name, target) {
   if (missing(x)) abort("`", name, "` is missing: give a point.")

@@ -1,4 +1,17 @@
-# The parts of arrays that `monitor` may name, as JAGS reads them: "b[1, 2]", "b[2:3]" or "b[, 1]".
+# What `monitor` names: variables, or parts of arrays as JAGS reads them, such as "b[2:3, ]".
+
+monitored_stems <- function(monitor, variables) {
+  if (is.null(monitor)) {
+    return(NULL)
+  }
+  if (!is.character(monitor) || length(monitor) == 0 || anyNA(monitor)) {
+    reject_argument("monitor", "names of the model's variables, or NULL", monitor)
+  }
+  stems <- name_stems(monitor)
+  is_known <- stems %in% c(variables, "deviance")
+  if (!all(is_known)) reject_names("monitor", monitor[!is_known], variables)
+  stems
+}
 
 # The places among the stored `names` of what `monitor` asks for.
 monitored_places <- function(monitor, names) {
@@ -10,7 +23,7 @@ monitored_places <- function(monitor, names) {
 
 # The `part` itself if it is not written properly or reaches outside the array.
 elements_of_part <- function(part, names) {
-  stem <- sub("[[].*", "", part)
+  stem <- name_stems(part)
   text <- gsub("\\s", "", substring(part, nchar(stem) + 1))
   # An array of one element is named without indices.
   own <- names[names == stem | startsWith(names, paste0(stem, "["))]

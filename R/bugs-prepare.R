@@ -34,15 +34,15 @@ with_chain_starts <- function(target, modes, given, chains) {
       "cannot show whether the draws cover them. Raise `chains`."
     )
   }
-  at_mode <- lapply(modes$kept, function(mode) replace(target, "discrete", mode$target["discrete"]))
-  others <- Map(map_positions, at_mode[-1], lapply(modes$kept[-1], `[[`, "center"))
+  targets <- lapply(modes$kept, function(mode) replace(target, "discrete", mode$target["discrete"]))
+  others <- Map(map_positions, targets[-1], lapply(modes$kept[-1], `[[`, "center"))
   starts <- target$graph_map$starts <- do.call(cbind, c(list(target$graph_map$starts), others))
   if (length(target$discrete) > 0) {
-    own <- rep_len(seq_along(at_mode), chains)
+    own <- rep_len(seq_along(targets), chains)
     target$graph_map$discrete_starts <- do.call(cbind, lapply(seq_len(chains), function(chain) {
       mode <- modes$kept[[own[chain]]]
       values <- if (modes$agree) given[[chain]]
-      discrete_start(at_mode[[own[chain]]], values, mode$center, starts[, own[chain]])
+      discrete_start(targets[[own[chain]]], values, mode$center, starts[, own[chain]])
     }))
   }
   target

@@ -56,8 +56,6 @@ describe_target.pdmp_target_graph <- function(target) { # nolint
   )
 }
 
-name_stems <- function(names) sub("[[].*", "", names)
-
 # As in "`mu`, `theta` (8)".
 list_stems <- function(names, most = 5) {
   stems <- name_stems(names)

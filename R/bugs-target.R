@@ -3,7 +3,7 @@
 #   compiled when they are asked for;
 # - `tape`, `map_tape`, `start_tape`, `moves` and the rest of what src/models/graph/compile gives;
 # - `variables`, with a row for each of the program's, which counts its elements of each kind;
-# - once a run has prepared it, the `graph_map` (R/bugs-search.R), and a possible value of each
+# - once a run has prepared it, the `graph_map` (R/bugs-map.R), and a possible value of each
 #   `discrete` unknown that is moved.
 
 model_target <- function(code, data, monitor, dialect, prior_only) {
@@ -34,19 +34,6 @@ model_target <- function(code, data, monitor, dialect, prior_only) {
   target[c("dim", kept)] <- c(list(length(compiled$coordinates)), compiled[kept])
   if (length(target$discrete) > 0) target$moves$reach <- move_reach(target$discrete)
   target
-}
-
-monitored_stems <- function(monitor, variables) {
-  if (is.null(monitor)) {
-    return(NULL)
-  }
-  if (!is.character(monitor) || length(monitor) == 0 || anyNA(monitor)) {
-    reject_argument("monitor", "names of the model's variables, or NULL", monitor)
-  }
-  stems <- sub("[[].*", "", monitor)
-  is_known <- stems %in% c(variables, "deviance")
-  if (!all(is_known)) reject_names("monitor", monitor[!is_known], variables)
-  stems
 }
 
 check_has_unknowns <- function(variables) {

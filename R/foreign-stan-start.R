@@ -35,7 +35,7 @@ init_as_list <- function(target, init) {
     return(split_parameters(target, check_numbers(init, "init")))
   }
   init <- check_named_list(init, "init")
-  unknown <- setdiff(names(init), c(names(target$shapes), sub("[[].*", "", target$names), "lp__"))
+  unknown <- setdiff(names(init), c(names(target$shapes), name_stems(target$names), "lp__"))
   if (length(unknown) > 0) reject_names("init", unknown, names(target$shapes), "parameters")
   given <- intersect(names(init)[lengths(init) > 0], names(target$shapes))
   Map(function(value, shape, name) {

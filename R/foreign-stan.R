@@ -111,7 +111,7 @@ bracket_names <- function(names) {
 # ignores those that it does not need.
 parameter_shapes <- function(instance, parameters) {
   shapes <- lapply(instance$param_dims(), as.integer)
-  shapes[names(shapes) %in% sub("[[].*", "", parameters) | vapply(shapes, prod, 0) == 0]
+  shapes[names(shapes) %in% name_stems(parameters) | vapply(shapes, prod, 0) == 0]
 }
 
 # The log density at a fixed point, which a model that is rebuilt after a reload must give again.

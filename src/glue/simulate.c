@@ -5,7 +5,7 @@
 
 #include "glue/entry_points.h"
 #include "r/callbacks.h"
-#include "random/stream.h"
+#include "r/settings.h"
 
 enum { MOST_JUMPS = 100000 };
 
@@ -96,12 +96,8 @@ static Path start_path(SEXP spec, SEXP scope) {
                .dim = dim,
                .state = take_field(R_NilValue, spec, "state", dim),
                .midpoint = take_vector(R_NilValue, NULL, dim),
-               .velocity = take_vector(R_NilValue, NULL, dim)};
-  SEXP stream = field(spec, "stream");
-  if (TYPEOF(stream) != RAWSXP || Rf_xlength(stream) != STREAM_BYTES) {
-    fail("`stream` must hold %d raw bytes.", STREAM_BYTES);
-  }
-  stream_load(&path.stream, RAW(stream));
+               .velocity = take_vector(R_NilValue, NULL, dim),
+               .stream = read_seed(field(spec, "stream"))};
   return path;
 }
 

@@ -25,11 +25,6 @@ void open_stan_target(SEXP handle, SEXP spec, Target *target);
 void open_sum_target(SEXP handle, SEXP spec, Target *target);
 void open_compiled_target(SEXP handle, SEXP spec, Target *target);
 
-// Entry points of graph/parser.
-SEXP pdmp_parse_model(SEXP bytes);
-SEXP pdmp_normalise_code(SEXP codes, SEXP functions, SEXP rewrite);
-SEXP pdmp_is_shallow(SEXP code);
-
 // Entry points of user/compiled.c.
 SEXP pdmp_describe_compiled(SEXP spec);
 SEXP pdmp_is_registered(SEXP package, SEXP symbol);

@@ -5,6 +5,9 @@
 #include "core/target/target.h"
 #include "r/api.h"
 
+SEXP pdmp_parse_model(SEXP bytes);
+SEXP pdmp_normalise_code(SEXP codes, SEXP functions, SEXP rewrite);
+SEXP pdmp_is_shallow(SEXP code);
 SEXP pdmp_compile_model(SEXP spec);
 SEXP pdmp_run_data_block(SEXP spec);
 SEXP pdmp_compile_observed(SEXP spec);

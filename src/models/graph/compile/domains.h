@@ -24,6 +24,10 @@ typedef struct {
   LIST(DiscreteFactor) factors;
 } Domains;
 
+static inline size_t domain_size(const Domains *domains, int unknown) {
+  return domains->domains[unknown].values.count;
+}
+
 // Drops the values that the data rule out, as a sighting does an animal's death. An unknown that is
 // left with one value is replaced by it in the factors.
 Domains find_domains(const JointDensity *density);

@@ -3,7 +3,7 @@
 // only once they are built, since equal entries are shared. If that is too much, the limit falls.
 #include "models/graph/compile/eliminate.h"
 
-#include "models/graph/compile/domains.h"
+#include "models/graph/compile/backward.h"
 
 static const double table_limits[] = {4096, 64, 4, 0};
 
@@ -18,13 +18,6 @@ typedef struct {
   bool is_spent;
 } Table;
 
-// For each entry of the table that is left, the shares of the unknown's values.
-typedef struct {
-  int unknown;
-  Table table;
-  const Expr *shares;
-} Conditional;
-
 typedef struct {
   Domains domains;
   Graph *g;
@@ -32,26 +25,22 @@ typedef struct {
   Ints scopes, joint;
   Ints *tables_of; // each unknown
   int *place;      // of each unknown's value, among those of its domain
-  LIST(Conditional) conditionals;
+  Conditionals conditionals;
   Collector collector;
   Marginal result;
 } Elimination;
 
-static size_t size_of(const Elimination *e, int unknown) {
-  return e->domains.domains[unknown].values.count;
-}
-
 static double table_size(const Elimination *e, const int *scope, size_t count) {
   double size = 1;
   for (size_t k = 0; k < count; k++) {
-    size *= (double)size_of(e, scope[k]);
+    size *= (double)domain_size(&e->domains, scope[k]);
   }
   return size;
 }
 
 static void set_places(Elimination *e, const int *scope, size_t count, size_t entry) {
-  for (size_t k = 0; k < count; entry /= size_of(e, scope[k++])) {
-    e->place[scope[k]] = (int)(entry % size_of(e, scope[k]));
+  for (size_t k = 0; k < count; entry /= domain_size(&e->domains, scope[k++])) {
+    e->place[scope[k]] = (int)(entry % domain_size(&e->domains, scope[k]));
   }
 }
 
@@ -59,7 +48,7 @@ static Entry current_entry(const Elimination *e, const Table *table) {
   size_t entry = 0;
   for (size_t k = table->count; k-- > 0;) {
     const int unknown = e->scopes.at[table->first + k];
-    entry = entry * size_of(e, unknown) + (size_t)e->place[unknown];
+    entry = entry * domain_size(&e->domains, unknown) + (size_t)e->place[unknown];
   }
   return table->entries[entry];
 }
@@ -104,7 +93,7 @@ static double find_neighbours(Elimination *e, int unknown, double limit) {
   }
   tables->count = live;
   e->joint.count = 0;
-  double size = (double)size_of(e, unknown);
+  double size = (double)domain_size(&e->domains, unknown);
   for (size_t k = 0; k < live && size <= limit; k++) {
     const Table table = e->tables.at[tables->at[k]];
     for (size_t j = 0; j < table.count && size <= limit; j++) {
@@ -115,7 +104,7 @@ static double find_neighbours(Elimination *e, int unknown, double limit) {
       }
       if (is_new) {
         PUSH(e->g->heap, e->joint, other);
-        size *= (double)size_of(e, other);
+        size *= (double)domain_size(&e->domains, other);
       }
     }
   }
@@ -131,7 +120,7 @@ static void replace_tables(Elimination *e, int unknown, Entry *entries, const Ex
   }
   const Table table = add_table(e, &e->joint, entries);
   if (entries) {
-    PUSH(e->g->heap, e->conditionals, (Conditional){unknown, table, shares});
+    PUSH(e->g->heap, e->conditionals, (Conditional){unknown, table.first, table.count, shares});
   }
 }
 
@@ -167,7 +156,7 @@ static void extract_common_term(Elimination *e, int unknown, size_t count, Entry
 
 static void eliminate(Elimination *e, int unknown) {
   Graph *const g = e->g;
-  const size_t values = size_of(e, unknown);
+  const size_t values = domain_size(&e->domains, unknown);
   const size_t size = (size_t)find_neighbours(e, unknown, INFINITY) / values;
   const Ints *const tables = &e->tables_of[unknown];
   Entry *const sums = heap_take(g->heap, size, sizeof(Entry));
@@ -267,7 +256,7 @@ static Components find_components(Elimination *e) {
   RESERVE(heap, components, (size_t)1);
   for (int unknown = 0; unknown < (int)count; unknown++) {
     int *const number = &numbers[root_of(parents, unknown)];
-    if (size_of(e, unknown) > 1) {
+    if (domain_size(&e->domains, unknown) > 1) {
       *number = *number ? *number : (int)components.count + 1;
       EXTEND(heap, components, (size_t)*number);
       PUSH(heap, components.at[*number - 1].unknowns, unknown);
@@ -325,56 +314,12 @@ static bool sum_components(Elimination *e, const Components *components, double 
   return is_cheap;
 }
 
-// The place of a draw among the unknown's values, from 0, given those of the ones before it.
-static Expr draw_place(Elimination *e, const Conditional *conditional, const Expr *places) {
-  Graph *const g = e->g;
-  const size_t values = size_of(e, conditional->unknown);
-  Expr index = constant(1);
-  size_t size = 1;
-  for (size_t k = 0; k < conditional->table.count; k++) {
-    const int other = e->scopes.at[conditional->table.first + k];
-    index = plus(g, index, scaled(places[other], (double)size));
-    size *= size_of(e, other);
-  }
-  Expr *const running = temporary_exprs(g, size + values);
-  Expr *const below = running + size;
-  for (size_t value = 0; value < values; value++) {
-    for (size_t entry = 0; entry < size; entry++) {
-      const Expr share = conditional->shares[entry * values + value];
-      running[entry] = value == 0 ? share : plus(g, running[entry], share);
-    }
-    below[value] = pick(g, index, size, running);
-  }
-  const Expr level = times(g, random_draw(g, OP_RANDOM_UNIFORM, index, index), below[values - 1]);
-  for (size_t value = 0; value + 1 < values; value++) {
-    below[value] = apply2(g, OP_LESS, below[value], level);
-  }
-  return sum_of(g, values - 1, below);
-}
-
-static void bind_draws(Elimination *e) {
-  Graph *const g = e->g;
+// The unknowns of that kind whose values are not listed cannot be summed out.
+static void move_unlisted(Elimination *e, unsigned kind) {
   const Coordinates *const unknowns = &e->domains.density->discrete;
-  Expr *const places = heap_take(g->heap, unknowns->count, sizeof(Expr));
-  for (size_t k = e->conditionals.count; k-- > 0;) {
-    const Mark mark = mark_temporaries(g);
-    const int unknown = e->conditionals.at[k].unknown;
-    const Doubles *const values = &e->domains.domains[unknown].values;
-    const Expr place = places[unknown] = draw_place(e, &e->conditionals.at[k], places);
-    Expr *const options = temporary_exprs(g, values->count);
-    for (size_t j = 0; j < values->count; j++) {
-      options[j] = constant(values->at[j]);
-    }
-    const bool has_gaps = values->at[values->count - 1] - values->at[0] >= (double)values->count;
-    bind_input(&e->result.draws, unknowns->at[unknown].input.node,
-               has_gaps ? pick(g, shifted(place, 1), values->count, options)
-                        : shifted(place, values->at[0]));
-    release_temporaries(g, mark);
-  }
   for (size_t k = 0; k < unknowns->count; k++) {
-    if (size_of(e, (int)k) == 1) {
-      bind_input(&e->result.draws, unknowns->at[k].input.node,
-                 constant(e->domains.domains[k].values.at[0]));
+    if (domain_size(&e->domains, (int)k) == 0 && depends_on(e->g, unknowns->at[k].input, kind)) {
+      PUSH(e->g->heap, e->result.moved, (int)k);
     }
   }
 }
@@ -387,20 +332,14 @@ Marginal sum_out(const JointDensity *density) {
                    .g = g,
                    .collector = {.squares = {.g = g}},
                    .tables_of = heap_take(g->heap, count, sizeof(Ints)),
-                   .place = heap_take(g->heap, count, sizeof(int)),
-                   .result.draws = new_substitution(g, ON_DISCRETE)};
+                   .place = heap_take(g->heap, count, sizeof(int))};
   const Components components = find_components(&e);
   for (const double *limit = table_limits; !sum_components(&e, &components, *limit, model_size);
        limit++) {
     e.result.terms.count = e.result.moved.count = e.conditionals.count = 0;
   }
-  for (unsigned kind = ON_DISCRETE; kind; kind = kind == ON_DISCRETE ? ON_SWITCH : 0) {
-    for (size_t k = 0; k < count; k++) {
-      if (size_of(&e, (int)k) == 0 && depends_on(g, density->discrete.at[k].input, kind)) {
-        PUSH(g->heap, e.result.moved, (int)k);
-      }
-    }
-  }
+  move_unlisted(&e, ON_DISCRETE);
+  move_unlisted(&e, ON_SWITCH);
   for (size_t k = 0; k < e.domains.factors.count; k++) {
     if (e.domains.factors.at[k].scope.count == 0) {
       keep_factor(&e, &e.domains.factors.at[k].factor);
@@ -412,6 +351,6 @@ Marginal sum_out(const JointDensity *density) {
       keep_factor(&e, factor);
     }
   }
-  bind_draws(&e);
+  e.result.draws = backward_draws(&e.domains, &e.conditionals, &e.scopes);
   return e.result;
 }

@@ -17,10 +17,19 @@ static const Expr *conditional_chances(Graph *g, const Array *p) {
   return chances;
 }
 
-static ScoringTerm category_term(Graph *g, Expr weight, Expr total, Expr trials, Expr count) {
-  const Expr mean = times(g, trials, over(g, weight, total));
-  return (ScoringTerm){minus(g, log_of(g, weight), log_of(g, total)), constant(1), mean,
-                       minus(g, mean, count)};
+// A term for each category that can occur.
+static size_t category_terms(Graph *g, const Array *p, Expr trials, const Expr *counts,
+                             ScoringTerm *terms) {
+  const Expr total = total_weight(g, p);
+  size_t count = 0;
+  for (size_t k = 0; k < p->length; k++) {
+    if (!is_value(p->at[k], 0)) {
+      const Expr mean = times(g, trials, over(g, p->at[k], total));
+      terms[count++] = (ScoringTerm){minus(g, log_of(g, p->at[k]), log_of(g, total)), constant(1),
+                                     mean, minus(g, mean, counts[k])};
+    }
+  }
+  return count;
 }
 
 static const char *categorical_shape(const Array *p, Array *value) {
@@ -76,15 +85,11 @@ static void categorical_typical(Graph *g, const Array *p, Expr *x) {
 static size_t categorical_scoring(Graph *g, const Array *p, const Expr *x,
                                   bool is_continuous_unknown, ScoringTerm *terms) {
   (void)is_continuous_unknown;
-  const Expr total = total_weight(g, p);
-  size_t count = 0;
+  Expr *counts = temporary_exprs(g, p->length);
   for (size_t k = 0; k < p->length; k++) {
-    if (!is_value(p->at[k], 0)) {
-      const Expr is_this = equal_to(g, *x, constant((double)k + 1));
-      terms[count++] = category_term(g, p->at[k], total, constant(1), is_this);
-    }
+    counts[k] = equal_to(g, *x, constant((double)k + 1));
   }
-  return count;
+  return category_terms(g, p, constant(1), counts, terms);
 }
 
 static const char *multinomial_shape(const Array *p, Array *value) {
@@ -132,14 +137,7 @@ static void multinomial_typical(Graph *g, const Array *p, Expr *x) {
 static size_t multinomial_scoring(Graph *g, const Array *p, const Expr *x,
                                   bool is_continuous_unknown, ScoringTerm *terms) {
   (void)is_continuous_unknown;
-  const Expr total = total_weight(g, p);
-  size_t count = 0;
-  for (size_t k = 0; k < p->length; k++) {
-    if (!is_value(p->at[k], 0)) {
-      terms[count++] = category_term(g, p->at[k], total, parameter(p, 1), x[k]);
-    }
-  }
-  return count;
+  return category_terms(g, p, parameter(p, 1), x, terms);
 }
 
 // The value is the number of cutpoints, the second parameter, that lie below the first.

@@ -1,8 +1,8 @@
 // Copies expressions, from the parser or from R code, into the form that a program holds. Most
 // calls need only a look at their count of arguments. The rest go to a function in R, from the
 // leaves up, so that R never recurses.
+#include "models/graph/entry_points.h"
 #include "models/graph/parser/nesting.h"
-#include "models/models.h"
 
 // A rewritten call may hold an argument twice, so nested ones could grow exponentially.
 enum { MAX_REWRITTEN_NODES = 100000, MAX_CODE_NODES = 100000000 };

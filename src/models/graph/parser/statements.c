@@ -1,9 +1,9 @@
 // Reads the blocks, loops and statements of a model's text. The result is a list of the entries of
 // the blocks `var`, `data` and `model`. An entry has a `line`, a `text` and the `code` that R would
 // make of it, and a loop's entry has its counter as `code`, a `range` and the entries of a `body`.
+#include "models/graph/entry_points.h"
 #include "models/graph/parser/nesting.h"
 #include "models/graph/parser/parser.h"
-#include "models/models.h"
 
 #include <limits.h>
 

@@ -132,7 +132,7 @@ static bool propose_transfer(const Moves *moves, const double *values, Slot *inp
   return true;
 }
 
-// It leaves `inputs` and `current` stale, so it comes last.
+// It leaves `current` stale, so it comes last.
 static void make_transfers(const Moves *moves, const Machine *machine, Slot *inputs,
                            const Slot *current, double *const *values, Stream *const *streams,
                            double *changes) {
