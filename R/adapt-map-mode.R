@@ -3,23 +3,29 @@
 # each row's predictor. With binary outcomes and one or two rows per level, the Laplace
 # approximation would find less than half of the effects' standard deviation.
 
-# The means of `rows(eta)` over normal predictors with the given `spread`. Several predictors of a
-# row move together. The rule has one node where nine in ten spreads are `negligible`, and Gauss and
-# Hermite's three where they are `narrow`. Otherwise it is the trapezoidal rule, which is accurate
-# here once its nodes lie about a unit of the predictor apart.
-mean_row_derivatives <- function(rows, eta, spread, negligible = 0.2, narrow = 0.7,
+# The means of `rows(eta)` over normal predictors with the given `spread`, of which there is one for
+# each of the `units`. The rule has one node where nine in ten spreads are `negligible` in those
+# units, and Gauss and Hermite's three where they are `narrow`. Otherwise it is the trapezoidal rule,
+# which is accurate here once its nodes lie about a unit apart. Several predictors of a row move
+# together, and then with every other one reversed, which cancels the correlation of neighbours.
+mean_row_derivatives <- function(rows, eta, spread, units = 1, negligible = 0.2, narrow = 0.7,
                                  most_per_side = 12) {
-  widest <- if (is.null(spread)) 0 else stats::quantile(spread, 0.9, names = FALSE)
+  predictor <- rep(seq_along(units), each = length(eta) / length(units))
+  widest_of <- function(k) stats::quantile(spread[predictor == k], 0.9, names = FALSE) / units[k]
+  widest <- if (is.null(spread)) 0 else max(vapply(seq_along(units), widest_of, 0))
   if (widest < negligible) {
     return(rows(eta))
   }
   half <- if (widest < narrow) 1 else min(ceiling(2 * widest), most_per_side)
   nodes <- (-half:half) * if (half == 1) sqrt(3) else 3 / half
   weights <- if (half == 1) c(1, 4, 1) else stats::dnorm(nodes)
+  directions <- c(list(spread), if (length(units) > 1) list(spread * (-1)^predictor))
   sums <- list(loss = 0, slope = 0, curvature = 0)
-  for (k in seq_along(nodes)) {
-    found <- rows(eta + nodes[k] * spread)
-    sums <- Map(function(sum, values) sum + weights[k] / sum(weights) * values, sums, found)
+  for (direction in directions) {
+    for (k in seq_along(nodes)) {
+      share <- weights[k] / sum(weights) / length(directions)
+      sums <- Map(function(sum, values) sum + share * values, sums, rows(eta + nodes[k] * direction))
+    }
   }
   sums
 }
@@ -32,10 +38,11 @@ conditional_mode <- function(problem, layout, reference, tolerance = 1, most_ste
   values <- c(precision_values(problem$terms, reference$position), reference$prior$precision)
   precision <- with_values(layout$prior_pattern, values[layout$prior_pattern$values + 1])
   prior_mean <- prior_means(layout, reference)
+  units <- problem[["units"]] %||% rep(1, length(problem$designs))
   rows_at <- function(eta) problem$rows(eta, reference$position)
   evaluate <- function(x) {
     eta <- sparse_product(layout$design, x, transposed = TRUE) + problem$offsets
-    rows <- mean_row_derivatives(rows_at, eta, reference$spread)
+    rows <- mean_row_derivatives(rows_at, eta, reference$spread, units)
     pull <- symmetric_product(precision, x - prior_mean)
     potential <- rows$loss + sum(pull * (x - prior_mean)) / 2
     list(x = x, eta = eta, rows = rows, pull = pull, potential = potential)

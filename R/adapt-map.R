@@ -16,6 +16,7 @@
 #   offsets    one number, or one for each of those columns
 #   rows       function(eta, position), where `eta` has the predictors one after the other. It gives
 #              the `loss` of all rows, and for each of eta a `slope` and a `curvature` (at least 0)
+#   units      NULL, or for each predictor a change that matters about as much as 1 does in log odds
 #   log_sigma  NULL, or its position if the loss is a sum of squares over 2 sigma^2
 #   open       function(map), which opens an engine of the target under that map
 #   refuse     function(most), which fails because a matrix would have over `most` entries

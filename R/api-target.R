@@ -37,7 +37,8 @@ check_target <- function(target) {
 variable_roles <- list(
   variable = c("selectable", "reported"), slope = c("selectable", "reported"),
   coefficient = "reported", effect = "minor", `local scale` = "hidden", auxiliary = NULL,
-  derived = c("minor", "implied"), cutpoint = NULL, hyperparameter = NULL, shrinkage = NULL
+  derived = c("minor", "implied"), cutpoint = NULL, baseline = "minor", hyperparameter = NULL,
+  shrinkage = NULL
 )
 
 # Whether each variable's role has that `property`.

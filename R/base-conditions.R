@@ -3,8 +3,8 @@ abort <- function(...) {
   stop(errorCondition(paste0(...), class = "pdmpsplit_error"))
 }
 
-warn <- function(...) {
-  warning(warningCondition(paste0(...), class = "pdmpsplit_warning"))
+warn <- function(..., class = NULL) {
+  warning(warningCondition(paste0(...), class = c(class, "pdmpsplit_warning")))
 }
 
 inform <- function(..., class = NULL) {

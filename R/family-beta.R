@@ -19,10 +19,11 @@ define_family_beta <- function() {
     log_concave = FALSE, orthogonal = FALSE, noise = "precision",
     auxiliary = list(phi = auxiliary_parameter(
       prior = function(unit) list(shape = 1, rate = 0, student = c(0, 1e-4, 1)), start = beta_phi,
+      typical = function(data) 10,
       terms = function(data) auxiliary_terms(1, -sum(data$weights), power = -sum(data$weights))
     )),
     without_auxiliary = function(model) as_logistic(model, 0.5),
-    columns = function(rows, settings) cbind(log(rows$response), log1p(-rows$response))
+    columns = function(rows, model) cbind(log(rows$response), log1p(-rows$response))
   )
 }
 

@@ -39,7 +39,7 @@ binomial_family <- function(link, unit = 1, ...) {
         events <- count_events(data)
         events * (1 - events / (sum(data$weights) + 1)) * unit^2
       },
-      prior_unit = function(y) unit
+      prior_unit = function(data) unit
     )),
     mergeable = TRUE, has_trials = TRUE, ...
   )

@@ -7,7 +7,8 @@ foreign_families <- c(
   `negative binomial` = "neg_binomial_2",
   zero_inflated_poisson = "zero_inflated_poisson", hurdle_poisson = "hurdle_poisson",
   zero_inflated_negbinomial = "zero_inflated_neg_binomial_2",
-  hurdle_negbinomial = "hurdle_neg_binomial_2"
+  hurdle_negbinomial = "hurdle_neg_binomial_2", hurdle_gamma = "hurdle_Gamma",
+  betabinomial = "beta_binomial", multinomial = "categorical"
 )
 
 # The `family` and `link` under our names, with any `settings`. A family object holds environments,
@@ -22,7 +23,8 @@ as_own_family <- function(family) {
   if (key %in% "Ordered Categorical identity") {
     return(list(family = "ordinal", link = "logit"))
   }
-  if (key %in% "lognormal identity" && inherits(family, "brmsfamily")) own$link <- "log"
+  is_lognormal <- key %in% c("lognormal identity", "hurdle_lognormal identity")
+  if (is_lognormal && inherits(family, "brmsfamily")) own$link <- "log"
   if (isTRUE(own$family %in% names(foreign_families))) own$family <- foreign_families[[own$family]]
   if (isTRUE(grepl("^(zero_inflated|hurdle)_", own$family))) own$settings <- list(zero = quote(~1))
   own
@@ -36,6 +38,9 @@ check_same_meaning <- function(family) {
   if (inherits(family, "extended.family") && isTRUE(family$n.theta == 0)) {
     fixes <- !identical(family$family, "Ordered Categorical") || length(family$getTheta()) > 0
     if (fixes) refuse("it fixes `theta`. Leave that out, or see ?pdmp_families.")
+  }
+  if (!is.null(family[["refcat"]])) {
+    refuse("it has a `refcat`. Put that category first, with relevel().")
   }
   if (!isTRUE((family[["threshold"]] %||% "flexible") == "flexible")) {
     refuse("its `threshold` is not \"flexible\", and only flexible thresholds are supported.")
@@ -52,6 +57,22 @@ check_same_meaning <- function(family) {
       "scat() keeps the degrees of freedom above its `min.df` of 3, but here they have no such ",
       "limit. Write student_family() to say that this is meant."
     )
+  }
+}
+
+# A family of brms also has the link of each other parameter, which matters where that has a formula.
+check_same_links <- function(family, parameters) {
+  for (name in names(parameters)) {
+    own <- parameters[[name]]
+    link <- unlist(unclass(family)[paste0("link_", c(name, own$aliases))], use.names = FALSE)[1]
+    if (identical(link, "logm1")) {
+      inform(
+        "brms models the logarithm of `nu` - 1, but here the formula is for that of `df` itself. ",
+        "Write student_family() to say that this is meant."
+      )
+    } else if (!is.null(link) && link != own$link) {
+      abort("`family` gives `", name, "` the ", link, " link, but only ", own$link, " is supported.")
+    }
   }
 }
 

@@ -34,7 +34,9 @@ define_family_negative_binomial <- function() {
       null_information = \(data, log_auxiliary) 1 / (1 / count_events(data) + 1 / sum(data$weights))
     )),
     mergeable = TRUE, log_concave = TRUE,
-    auxiliary = list(reciprocal_dispersion = auxiliary_parameter(terms = count_size_terms)),
+    auxiliary = list(
+      reciprocal_dispersion = auxiliary_parameter(terms = count_size_terms, aliases = "shape")
+    ),
     without_auxiliary = function(model) replace(model, "family", "poisson")
   )
 }

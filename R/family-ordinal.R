@@ -105,12 +105,65 @@ ordinal_record <- function(link, title, unit = 1) {
   new_family(
     family = "ordinal", link = link, constructor = quote(pdmpsplit::ordinal_family), title = title,
     kernel = paste0("ordinal_", link), read_response = ordered_response, variance = NULL,
-    deviance = NULL, log_concave = TRUE, has_cutpoints = TRUE,
+    deviance = NULL, log_concave = TRUE, has_categories = TRUE, has_cutpoints = TRUE,
     parameters = list(mu = linear_parameter(link,
       null_intercept = NULL, null_information = \(data, ...) sum(data$weights) * unit^2 / 3,
-      prior_unit = function(y) unit
+      prior_unit = function(data) unit, inverse = NULL
     )),
-    without_auxiliary = as_splits, columns = function(rows, settings) rows$response - 1
+    vector = vector_parameter(
+      field = "cutpoints", role = "cutpoint",
+      read = read_cutpoints, prior = function(data) list(mean = 0, sd = 5), start = null_cutpoints,
+      coordinates = cutpoint_coordinates, shift_sign = 1,
+      locations = function(vector) list(at = 1, prior = lapply(vector$prior, `[`, vector$anchor))
+    ),
+    without_auxiliary = as_splits, columns = function(rows, model) rows$response - 1
+  )
+}
+
+# As src/models/regression/cutpoints.c has it.
+most_cutpoints <- 100
+
+category_weights <- function(data) {
+  categories <- seq_along(data$categories)
+  as.vector(rowsum(c(data$weights, 0 * categories), c(data$response, categories)))
+}
+
+# The `anchor` is the cutpoint nearest to the median, from which the sampler measures the others.
+read_cutpoints <- function(data, model) {
+  labels <- data$categories
+  count <- length(labels) - 1
+  if (count > most_cutpoints) {
+    abort(
+      "The response has ", format_count(length(labels)), " categories, and the limit is ",
+      most_cutpoints + 1, ". Merge some with cut(), or model it as a number."
+    )
+  }
+  weights <- category_weights(data)
+  tell_of_empty_categories(labels[weights == 0])
+  list(
+    names = paste0(labels[-length(labels)], "|", labels[-1]),
+    anchor = which.min(abs(cumsum(weights)[seq_len(count)] - sum(weights) / 2))
+  )
+}
+
+null_cutpoints <- function(vector, data, link) {
+  weights <- category_weights(data) + 0.5
+  shares <- cumsum(weights)[seq_along(vector$names)] / sum(weights)
+  stats::make.link(link)$linkfun(shares) + mean(data$offset)
+}
+
+# See src/models/regression/cutpoints.h.
+cutpoint_coordinates <- function(vector, values) {
+  gaps <- diff(values)
+  if (any(gaps <= 0)) {
+    return(NULL)
+  }
+  pull_back <- function(gradient) {
+    gradient[1] * (seq_along(values) == vector$anchor) - diff(c(0, (gradient[-1] - 1) / gaps, 0))
+  }
+  list(
+    position = c(values[vector$anchor], log(gaps)), log_jacobian = -sum(log(gaps)),
+    pull_back = pull_back
   )
 }
 

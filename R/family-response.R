@@ -31,3 +31,12 @@ as_logistic <- function(model, shares) {
     list("binomial", "logit", rep_len(as.double(shares), length(weights)), weights)
   )
 }
+
+tell_of_empty_categories <- function(empty) {
+  if (length(empty) > 0) {
+    inform(
+      "No row is in the category ", quote_names(empty), ", which gets a small probability. To ",
+      "leave it out, use droplevels()."
+    )
+  }
+}

@@ -12,6 +12,7 @@ student_family <- function(df = NULL) {
 define_family_student <- function() {
   df <- auxiliary_parameter(
     prior = function(unit) list(shape = 2, rate = 0.1), start = function(data, intercept) 5,
+    typical = function(data) 10, aliases = "nu", prior_sds = c(intercept = 1, slope = 0.5),
     terms = function(data) {
       total <- sum(data$weights)
       auxiliary_terms(c(1, 0.5), c(total, -total), power = total / 2, multiple = 0.5)
@@ -21,14 +22,15 @@ define_family_student <- function() {
 }
 
 define_family_student_given_df <- function() {
-  student_record("student_given_df", "student_t_given", NULL, columns = function(rows, settings) {
-    cbind(rows$response, rep(log(settings$df), length(rows$response)))
+  student_record("student_given_df", "student_t_given", NULL, columns = function(rows, model) {
+    cbind(rows$response, rep(log(model$settings$df), length(rows$response)))
   })
 }
 
 student_record <- function(family, kernel, others, ...) {
   sigma <- auxiliary_parameter(
     prior = function(unit) list(shape = 1, rate = 1 / unit), start = median_deviation,
+    typical = function(data) response_sd(data$response - data$first_offset),
     terms = function(data) auxiliary_terms(power = -sum(data$weights))
   )
   new_family(
@@ -48,11 +50,12 @@ student_record <- function(family, kernel, others, ...) {
       null_information = function(data, log_auxiliary) {
         sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
       },
-      prior_center = function(y, offset) stats::median(y - offset), prior_unit = response_sd
+      prior_center = function(data) stats::median(data$response - data$offset),
+      prior_unit = function(data) response_sd(data$response)
     )),
     log_concave = FALSE, glm_weights_differ = TRUE, orthogonal = FALSE,
     auxiliary = c(list(sigma = sigma), others),
-    without_auxiliary = function(model) as_logistic(replace(model, "offset", list(NULL)), 0.5),
+    without_auxiliary = held_on_both_sides,
     code = function(link, settings) as.call(c(quote(pdmpsplit::student_family), settings)), ...
   )
 }

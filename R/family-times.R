@@ -29,7 +29,7 @@ time_record <- function(family, title, constructor, dispersion) {
       null_information = function(data, log_auxiliary) {
         sum(data$weights) * exp(-2 * log_auxiliary[["sigma"]])
       },
-      prior_center = function(y, offset) mean(log(y) - offset)
+      prior_center = function(data) mean(log(data$response) - data$offset)
     )),
     log_concave = TRUE, orthogonal = FALSE, mean_needs_auxiliary = TRUE,
     noise = "scale",
@@ -41,20 +41,24 @@ time_record <- function(family, title, constructor, dispersion) {
       as_logistic(model, 0.5 + 0.5 * (model$censoring == Inf) - 0.5 * (model$censoring == -Inf))
     },
     # The header's UNBOUNDED stands for infinity.
-    columns = function(rows, settings) {
-      cbind(log(rows$response), clamp(rows$censoring %||% (0 * rows$response), -1e6, 1e6))
+    columns = function(rows, model) {
+      entry <- rows[["entry"]] %||% 0
+      cbind(
+        log(rows$response), clamp(rows[["censoring"]] %||% 0, -1e6, 1e6),
+        if (identical(entry, 0)) 0 else ifelse(entry > 0, log(rows$response / entry), 0)
+      )
     },
     code = function(link, settings) as.call(list(constructor))
   )
 }
 
 # The `censoring` is how far the logarithm of the event's time may lie above that of the recorded
-# one: 0 if it was seen, Inf if it is censored on the right, and -Inf if on the left.
+# one: 0 if it was seen, Inf if it is censored on the right, and -Inf if on the left. With
+# Surv(start, stop, event), `entry` is the time from which each row was at risk.
 time_response <- function(y, weights, levels, refuse) {
-  times <- if (inherits(y, "Surv")) {
-    read_censored(y, refuse)
-  } else {
-    list(response = numeric_response(y, "Weibull or log-normal", refuse), censoring = 0 * c(y))
+  times <- read_times(y, "Weibull or log-normal", refuse)
+  if (any(times[["entry"]] < 0)) {
+    refuse("as its start, but times must not be negative.", at = which(times$entry < 0))
   }
   if (min(times$response) <= 0) {
     refuse(
@@ -63,18 +67,30 @@ time_response <- function(y, weights, levels, refuse) {
       at = which(times$response <= 0)
     )
   }
-  c(lapply(times, as.double), list(weights = weights))
+  c(times, list(weights = weights))
+}
+
+read_times <- function(y, family, refuse) {
+  times <- if (inherits(y, "Surv")) {
+    read_censored(y, refuse)
+  } else {
+    list(response = numeric_response(y, family, refuse), censoring = 0 * c(y))
+  }
+  lapply(times, as.double)
 }
 
 read_censored <- function(y, refuse) {
   type <- if (is.null(factor_status(y))) attr(y, "type") else "right"
-  if (!isTRUE(type %in% c("right", "left", "interval"))) {
+  if (!isTRUE(type %in% c("right", "left", "interval", "counting"))) {
     refuse(
       "is a Surv() of the type \"", type, "\". pdmp_glm() fits right, left and interval ",
-      "censoring, but neither delayed entry nor several kinds of event."
+      "censoring and delayed entry, but not several kinds of event."
     )
   }
   y <- unclass(y)
+  if (type == "counting") {
+    return(list(response = y[, 2], censoring = c(Inf, 0)[y[, 3] + 1], entry = y[, 1]))
+  }
   time <- y[, 1]
   status <- y[, ncol(y)]
   censoring <- c(if (type == "left") -Inf else Inf, 0, -Inf, NA)[status + 1]

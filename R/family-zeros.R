@@ -2,26 +2,28 @@
 #' @export
 zero_inflated <- function(family, zero = ~1, prior = NULL, prior_intercept = NULL) {
   settings <- zero_settings(zero, prior, prior_intercept)
-  family_object(paste0("zero_inflated_", count_family(family)), "log", settings)
+  family_object(paste0("zero_inflated_", inner_family(family, FALSE)), "log", settings)
 }
 
 #' @rdname ordinal_family
 #' @export
 hurdle <- function(family, zero = ~1, prior = NULL, prior_intercept = NULL) {
   settings <- zero_settings(zero, prior, prior_intercept)
-  family_object(paste0("hurdle_", count_family(family)), "log", settings)
+  family_object(paste0("hurdle_", inner_family(family, TRUE)), "log", settings)
 }
 
-count_family <- function(family) {
-  expected <- "poisson() or negative_binomial(), with the log link"
+inner_family <- function(family, takes_amounts) {
+  expected <- paste0(
+    "poisson() or negative_binomial(), with the log link",
+    if (takes_amounts) ", or Gamma(\"log\") or lognormal_family()"
+  )
   if (missing(family)) abort("`family` is missing: give ", expected, ".")
   if (identical(family, "poisson")) family <- stats::poisson
   if (identical(family, "negative_binomial")) family <- negative_binomial
   if (is.function(family)) family <- with_context("`family` is not a family: ", family())
   own <- if (inherits(family, "family")) as_own_family(family)
-  if (!isTRUE(family_key(own) %in% c("poisson log", "neg_binomial_2 log"))) {
-    reject_argument("family", expected, family)
-  }
+  known <- c("poisson", "neg_binomial_2", if (takes_amounts) c("Gamma", "lognormal"))
+  if (!isTRUE(family_key(own) %in% paste(known, "log"))) reject_argument("family", expected, family)
   own$family
 }
 
@@ -49,6 +51,7 @@ zero_record <- function(kind, counts) {
   is_hurdle <- kind == "hurdle"
   mu <- counts$parameters$mu
   positive <- function(data) replace(data, "weights", list(data$weights * (data$response > 0)))
+  informs <- function(response) !is_hurdle | response > 0
   new_family(
     family = paste0(kind, "_", counts$family), link = "log", constructor = constructor,
     title = paste(if (is_hurdle) "Hurdle" else "Zero-inflated", sub("^N", "n", counts$title)),
@@ -59,18 +62,12 @@ zero_record <- function(kind, counts) {
       mu = linear_parameter("log",
         null_intercept = function(data) mu$null_intercept(positive(data)),
         null_information = function(data, ...) mu$null_information(positive(data), ...),
-        informs = function(response) !is_hurdle | response > 0
+        informs = informs
       ),
-      zero = linear_parameter("logit",
-        null_intercept = function(data) {
-          zeros <- stats::weighted.mean(data$response == 0, data$weights)
-          stats::qlogis(0.01 + 0.7 * zeros) - mean(data$offset)
-        },
-        null_information = function(data, ...) sum(data$weights) / 4,
-        title = "Log odds of the zeros"
-      )
+      zero = zero_parameter()
     ),
-    log_concave = FALSE, auxiliary = counts$auxiliary,
+    log_concave = FALSE,
+    auxiliary = lapply(counts$auxiliary, replace, "informs", list(informs)),
     # A zero cannot hold the predictor, and under a hurdle a count of 1 holds it only from above.
     without_auxiliary = function(model) {
       model$weights <- (model$weights %||% 1) * (model$response > 0)
@@ -80,6 +77,84 @@ zero_record <- function(kind, counts) {
       as.call(c(constructor, as.call(list(counts$constructor)), settings))
     }
   )
+}
+
+zero_parameter <- function() {
+  linear_parameter("logit",
+    null_intercept = function(data) {
+      zeros <- stats::weighted.mean(data$response == 0, data$weights)
+      stats::qlogis(0.01 + 0.7 * zeros) - mean(data$offset)
+    },
+    null_information = function(data, ...) sum(data$weights) / 4,
+    title = "Log odds of the zeros", aliases = c("zi", "hu")
+  )
+}
+
+define_family_hurdle_gamma <- function() {
+  center <- function(data) log_link_intercept(replace(data, "weights", list(data$weights > 0)), 0)
+  amount_record(define_family_gamma(), "gamma", center, function(rows) log(rows$response))
+}
+
+define_family_hurdle_lognormal <- function() {
+  amounts <- define_family_lognormal()
+  amount_record(amounts, "lognormal", amounts$parameters$mu$prior_center, amounts$columns)
+}
+
+# A hurdle before positive `amounts`, which is the record of their family. `center` is that of the
+# prior of their intercept, and `columns(rows)` are those of their `kernel`.
+amount_record <- function(amounts, kernel, center, columns) {
+  informs <- function(response) response > 0
+  on_amounts <- function(of_data) {
+    function(data, ...) {
+      data <- some_rows(data, which(data$response > 0))
+      of_data(replace(data, "censoring", list(0 * data$response)), ...)
+    }
+  }
+  mu <- amounts$parameters$mu
+  new_family(
+    family = paste0("hurdle_", amounts$family), link = "log",
+    constructor = quote(pdmpsplit::hurdle), title = paste("Hurdle", sub("^L", "l", amounts$title)),
+    kernel = paste0("hurdle_", kernel), read_response = amount_response, variance = NULL,
+    deviance = NULL, check_data = function(data, refuse) check_amounts(data, amounts, refuse),
+    parameters = list(
+      mu = linear_parameter("log",
+        null_intercept = on_amounts(mu$null_intercept), prior_center = on_amounts(center),
+        null_information = on_amounts(mu$null_information), informs = informs
+      ),
+      zero = zero_parameter()
+    ),
+    log_concave = FALSE, noise = amounts$noise, glm_weights_differ = amounts$glm_weights_differ,
+    auxiliary = lapply(amounts$auxiliary, function(own) {
+      own[c("start", "terms")] <- lapply(own[c("start", "terms")], on_amounts)
+      replace(own, "informs", list(informs))
+    }),
+    without_auxiliary = function(model) {
+      model$weights <- (model$weights %||% 1) * (model$response > 0)
+      as_logistic(model, 0.5)
+    },
+    columns = function(rows, model) {
+      positive <- rows$response > 0
+      cbind(columns(list(response = replace(rows$response, which(!positive), 1))), positive)
+    },
+    code = function(link, settings) {
+      as.call(c(quote(pdmpsplit::hurdle), amounts$code(link, NULL), settings))
+    }
+  )
+}
+
+amount_response <- function(y, weights, levels, refuse) {
+  y <- numeric_response(y, "hurdle", refuse)
+  if (min(y) < 0) refuse("but must be 0 or more.", at = which(y < 0))
+  list(response = y, weights = weights)
+}
+
+check_amounts <- function(data, amounts, refuse) {
+  zero <- data$response[data$weights > 0] == 0
+  if (all(zero)) refuse("is 0 in every row, so it says nothing of the amounts.")
+  if (!any(zero)) {
+    code <- sub("pdmpsplit::", "", deparse1(amounts$code("log", NULL)), fixed = TRUE)
+    refuse("has no zeros, so there is no hurdle to fit. Use ", code, ".")
+  }
 }
 
 check_zeros <- function(data, is_hurdle, refuse) {

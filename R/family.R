@@ -10,9 +10,61 @@ collect_families <- function(home) {
 
 families <- collect_families(environment(collect_families))
 
+# The record as it holds for one model, whose categories and `formulas` may add to its parameters.
+# It also has the names of all `positives`, and whether each is `predicted`, or else NULL.
 family_record <- function(model) {
-  families[[family_key(model)[1]]] %||% abort(
+  record <- families[[family_key(model)[1]]] %||% abort(
     "This version of pdmpsplit knows no such `family` and `link`. Was the target edited by hand?"
+  )
+  if (!is.null(record$for_categories) && !is.null(model[["categories"]])) {
+    record$parameters <- record$for_categories(model$categories)
+  }
+  record$positives <- as.character(names(record$auxiliary))
+  predicted <- record$positives %in% names(model[["formulas"]])
+  if (any(predicted)) with_predicted(record, predicted) else record
+}
+
+with_predicted <- function(record, predicted) {
+  mu <- record$parameters[[1]]
+  as_linear <- function(own, name) {
+    linear_parameter("log",
+      null_intercept = function(data) null_logarithm(own, mu, data) - mean(data$offset),
+      null_information = function(data, ...) sum(data$weights),
+      prior_center = function(data) log(own$typical(data)) - mean(data$offset),
+      prior_sds = own$prior_sds, informs = own$informs, title = paste("Log of", name),
+      aliases = own$aliases
+    )
+  }
+  moved <- Map(as_linear, record$auxiliary[predicted], record$positives[predicted])
+  changed <- list(
+    parameters = c(record$parameters, moved), auxiliary = record$auxiliary[!predicted],
+    predicted = predicted, least_squares = FALSE, log_concave = FALSE, orthogonal = FALSE
+  )
+  replace(record, names(changed), changed)
+}
+
+# Of a positive parameter, in a model whose mean has no effect but its intercept.
+null_logarithm <- function(parameter, mu, data) {
+  data$offset <- data$first_offset
+  log(parameter$start(data, mu$null_intercept(data)))
+}
+
+# All parameters that can have a formula, by name.
+named_parameters <- function(record) c(record$parameters, record$auxiliary)
+
+# Our name for what a user called `name`. `subject` begins the error.
+parameter_name <- function(name, record, subject) {
+  known <- named_parameters(record)
+  if (name %in% names(known)) {
+    return(name)
+  }
+  # brms writes "mu" before the name of a category.
+  is_meant <- function(own) {
+    name %in% c(known[[own]]$aliases, if (own != "mu") paste0("mu", gsub("[^[:alnum:]]", "", own)))
+  }
+  Find(is_meant, names(known)) %||% abort(
+    subject, " `", name, "`, which is no parameter of this ", record$title, " regression. It has ",
+    quote_names(names(known)), "."
   )
 }
 

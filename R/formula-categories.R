@@ -4,16 +4,18 @@
 describe_categories <- function(model) {
   categories <- model[["categories"]]
   if (!is.null(categories)) {
-    order <- show_order(categories, model$response_form[["labels"]])
+    is_ordered <- family_record(model)$has_cutpoints
+    order <- show_order(categories, model$response_form[["labels"]], if (is_ordered) " < " else ", ")
+    if (!is_ordered) order <- paste0(order, ". Each is compared with the first.")
     strwrap(paste("Categories:", order), max(getOption("width"), 40), exdent = 2)
   }
 }
 
-show_order <- function(categories, labels = NULL) {
+show_order <- function(categories, labels = NULL, between = " < ") {
   if (!is.null(labels)) {
     categories <- ifelse(is.na(labels), categories, paste0(categories, " (", labels, ")"))
   }
-  paste(categories, collapse = " < ")
+  paste(categories, collapse = between)
 }
 
 # `code` is the response's, and `labels` are the value labels of the `categories`.

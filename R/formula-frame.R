@@ -1,6 +1,6 @@
 # From the model arguments of target_glm() to a model frame, by the rules of glm().
 
-# The `formula`, the code of the weights, subset and offset (`extras`), the `data`, and the `mask`
+# The `formula`, the code of the `row_arguments` (`extras`), the `data`, and the `mask`
 # in which all that code finds plain numbers. The formula gains the variables of the `groups`.
 read_input <- function(predictors, groups, arguments) {
   formula <- with_variables(predictors, groups)
@@ -27,6 +27,11 @@ read_input <- function(predictors, groups, arguments) {
     environment(formula) <- plain_scope(scope, setdiff(used, names(data)), exact)
   }
   mask <- data_mask(data, environment(formula))
+  # One known standard deviation may serve all rows.
+  known_sd <- quiet_value(extras$known_sd, mask)
+  if (!is.null(extras$known_sd) && length(known_sd) == 1) {
+    extras$known_sd <- rep(known_sd, NROW(quiet_value(formula[[2]], mask)))
+  }
   list(formula = formula, extras = extras, data = data, mask = mask)
 }
 
@@ -178,7 +183,7 @@ read_na_action <- function(arguments, caller) {
   found
 }
 
-column_label <- function(name) sub("^\\((weights|offset)\\)$", "\\1", name)
+column_label <- function(name) sub("^\\((weights|offset|known_sd)\\)$", "\\1", name)
 
 check_finite_columns <- function(frame) {
   columns <- unclass(frame)
@@ -195,12 +200,12 @@ check_finite_columns <- function(frame) {
   }
 }
 
-# Weights and offsets.
+# Weights, offsets and known standard deviations.
 check_numeric_columns <- function(frame, input) {
   terms <- attr(frame, "terms")
   offsets <- attr(terms, "offset")
-  codes <- c(as.list(attr(terms, "variables"))[offsets + 1], input$extras[c("weights", "offset")])
-  names <- c(names(frame)[offsets], "(weights)", "(offset)")
+  codes <- c(as.list(attr(terms, "variables"))[offsets + 1], input$extras[row_values])
+  names <- c(names(frame)[offsets], paste0("(", row_values, ")"))
   for (k in seq_along(names)) {
     if (is_text(frame[[names[k]]])) {
       abort(
@@ -233,7 +238,7 @@ most_kept_values <- 1e6
 
 # A copy of the variables that a model uses, for its fit to keep, or NULL if there is too much.
 kept_data <- function(input, frame, extracted) {
-  codes <- c(term_variables(attr(frame, "terms")), input$extras[c("weights", "offset")])
+  codes <- c(term_variables(attr(frame, "terms")), input$extras[row_values])
   names <- unique(value_names(codes))
   if (as.double(nrow(frame)) * length(names) > most_kept_values) {
     return(NULL)

@@ -17,7 +17,7 @@ read_newdata <- function(reader, newdata, groups = NULL) {
   newdata <- newdata_columns(newdata)
   reader <- without_idle(reader, newdata)
   codes <- c(as.list(attr(reader$terms, "predvars"))[-1], reader$weights_call)
-  codes <- c(codes, if (is.language(reader$offset_call)) reader$offset_call)
+  codes <- c(codes, Filter(is.language, list(reader$offset_call, reader[["known_sd_call"]])))
   used <- unlist(lapply(codes, all.vars))
   extracted <- reader$extracted[!names(reader$extracted) %in% names(newdata)]
   for (name in names(extracted)) {

@@ -1,22 +1,23 @@
 # A reader is what a model must remember of its data to compute some variables for new rows. R does
 # this for a term such as poly(x, 2), but not for x - mean(x), nor for d$x.
 
-# The `terms` of a frame and the code of its offset and weights, made fit for new rows. `levels` are
+# The `terms` of a frame and the code of its `row_values`, made fit for new rows. `levels` are
 # those of its factors, `columns` has an empty sample of each variable for its type and units, and
 # `extracted` has the code, such as d$x, that a name replaced.
-new_reader <- function(frame, input, extras = list(offset = NULL, weights = NULL)) {
+new_reader <- function(frame, input, extras = list()) {
   terms <- attr(frame, "terms")
   mask <- input$mask
   data_names <- names(input$data)
   rows <- attr(frame, "data_rows")
-  original <- c(as.list(attr(terms, "predvars"))[-1], extras[c("offset", "weights")])
+  extras <- lapply(c("offset", "weights", "known_sd"), function(name) extras[[name]])
+  original <- c(as.list(attr(terms, "predvars"))[-1], extras)
   calls <- vapply(original, is.call, NA)
   codes <- original
   codes[calls] <- lapply(original[calls], fix_code, mask, rows)
   extracted <- extracted_columns(codes, mask, data_names, rows)
   if (length(extracted) > 0) codes[calls] <- lapply(codes[calls], name_columns, extracted)
 
-  count <- length(codes) - 2
+  count <- length(codes) - 3
   attr(terms, "predvars") <- as.call(c(quote(list), unname(codes[seq_len(count)])))
   # update() evaluates the terms as they were written, so their constants stay too.
   predicting <- seq_len(count + 1)[-1]
@@ -32,10 +33,13 @@ new_reader <- function(frame, input, extras = list(offset = NULL, weights = NULL
   for (name in intersect(variables, names(extracted))) {
     columns[[name]] <- eval(extracted[[name]], mask)
   }
-  weights <- codes[[count + 2]]
+  recorded <- function(code) if (is.language(code) && is_light(code)) without_source(code)
+  known_sd <- codes[[count + 3]]
+  is_constant <- is.numeric(known_sd) && length(unique(known_sd)) == 1
   list(
     terms = terms, offset_call = codes[[count + 1]], extracted = extracted,
-    weights_call = if (is.language(weights) && is_light(weights)) without_source(weights),
+    weights_call = recorded(codes[[count + 2]]),
+    known_sd_call = if (is_constant) known_sd[1] else recorded(known_sd),
     columns = lapply(columns, empty_column)
   )
 }

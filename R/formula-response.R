@@ -9,13 +9,12 @@ read_response <- function(frame, family, as_given = function() frame[[1]]) {
   weights <- read_weights(frame)
   y <- frame[[1]]
   if (inherits(y, "Surv") && !record$takes_censoring) {
-    refuse("holds censored times, which need weibull_family() or lognormal_family().")
+    refuse("holds censored times, which need weibull_family(), lognormal_family() or cox_family().")
   }
   if (is.matrix(y) && ncol(y) == 1) y <- y[, 1]
   if (inherits(y, "difftime")) y <- as.double(y)
-  ordered <- record$has_cutpoints
-  if (is_text(y) && !ordered) check_text_response(y, record, as_given, refuse)
-  levels <- if (ordered) attr(frame, "response_levels") else response_levels(frame)
+  if (is_text(y) && !record$has_categories) check_text_response(y, record, as_given, refuse)
+  levels <- if (record$has_categories) attr(frame, "response_levels") else response_levels(frame)
   outcome <- record$read_response(y, weights, levels, refuse)
   # The kernels for unweighted binomial data take responses of 0 and 1 only.
   fractions <- function() record$has_trials && !all(outcome$response %in% 0:1)
@@ -35,6 +34,20 @@ read_weights <- function(frame) {
   }
   if (any(weights < 0)) abort("`weights` must not be negative, but holds ", min(weights), ".")
   as.double(weights)
+}
+
+read_known_sd <- function(values, rows) {
+  if (!is.numeric(values) || length(values) != length(rows)) {
+    reject_argument("known_sd", "one number for each row", values)
+  }
+  bad <- which(values <= 0 | is.infinite(values))
+  if (length(bad) > 0) {
+    abort(
+      "`known_sd` must be above 0 and finite, but is ", values[bad[1]], " in row ", rows[bad[1]],
+      ". An estimate with no error would decide the fit alone, so correct or drop that row."
+    )
+  }
+  as.double(values)
 }
 
 # `at` are the rows at fault, of which the first is named.
@@ -102,11 +115,11 @@ response_form <- function(frame, family) {
 }
 
 # What its numbers stand for: the `unit` of a duration, the `status` that read_surv() found, and the
-# value `labels` of ordered categories.
-response_meaning <- function(frame, outcome, surv, as_given) {
+# value `labels` of categories.
+response_meaning <- function(frame, outcome, is_ordered, surv, as_given) {
   categories <- outcome[["categories"]]
   labels <- if (!is.null(categories)) value_labels(as_given(), read_numbers(categories))
-  if (!is.null(categories)) {
+  if (is_ordered) {
     warn_of_odd_order(categories, labels, attr(frame, "terms")[[2]], is.factor(frame[[1]]))
   }
   unit <- surv$unit %||% duration_unit(frame[[1]])

@@ -19,10 +19,12 @@ surv_call <- function(code, scope) {
 
 is_one_sided <- function(code) {
   type <- code$type %||% "right"
-  is.character(type) && !is.na(pmatch(type[1], c("right", "left")))
+  is.character(type) && !is.na(pmatch(type[1], c("right", "left", "counting")))
 }
 
-has_status <- function(code) is_one_sided(code) && is.null(code$time2) && !is.null(code$event)
+has_status <- function(code) is_one_sided(code) && !is.null(code$event)
+
+has_start <- function(code) has_status(code) && !is.null(code$time2)
 
 # The `code` to evaluate in place of the response, the `unit` of its times, and its `status`.
 read_surv <- function(input) {
@@ -40,11 +42,41 @@ read_surv <- function(input) {
     unit <- if (inherits(times[[name]], "difftime")) units[[1]]
     code[[name]] <- as.call(c(quote(as.double), code[[name]], units = unit))
   }
+  if (has_start(code)) check_time_at_risk(code, value, value(input$extras$subset), input$data)
   status <- if (has_status(code)) {
     read_status(value(code$event), code_label(code$event), value(input$extras$subset))
   }
   if (!is.null(status)) code$event <- call("==", code$event, status$values[2])
   list(code = code, unit = unname(units[1]), status = status)
+}
+
+# Surv() would make such a row missing, and the fit would count it among those that lack a value.
+check_time_at_risk <- function(code, value, chosen, data) {
+  start <- value(code$time)
+  stop <- value(code$time2)
+  if (!is.numeric(start) || !is.numeric(stop) || length(start) != length(stop)) {
+    return(invisible())
+  }
+  rows <- seq_along(start)
+  bad <- intersect(rows[chosen %||% TRUE], which(stop <= start))
+  if (length(bad) > 0) {
+    names <- if (is.data.frame(data) && nrow(data) == length(start)) row.names(data) else rows
+    abort(
+      "In Surv(start, stop, event) each stop must come after its start, but row ", names[bad[1]],
+      " starts at ", format(start[bad[1]]), " and stops at ", format(stop[bad[1]]),
+      if (length(bad) > 1) paste0(", and there ", if (length(bad) > 2) "are " else "is "),
+      if (length(bad) > 1) count_of(length(bad) - 1, "more such row"), ". Correct the times, or ",
+      "leave such rows out with `subset`."
+    )
+  }
+}
+
+# Surv() also warns of the rows that `subset` leaves out.
+without_surv_warnings <- function(surv, code) {
+  withCallingHandlers(code, warning = function(warning) {
+    from_surv <- is.call(warning$call) && function_name(warning$call) == "Surv"
+    if (from_surv && has_start(surv$code)) invokeRestart("muffleWarning")
+  })
 }
 
 # Its `name`, its `values` when censored and at an event, and any value `labels` of these. `chosen`

@@ -1,24 +1,4 @@
-# The `formula` argument, and the parts of the sum on its right.
-
-read_formula <- function(arguments, caller) {
-  if (!is_given(arguments, "formula")) abort("`formula` is missing: give one such as y ~ x.")
-  formula <- arguments$formula
-  if (is.character(formula) && length(formula) == 1) {
-    formula <- with_context("`formula` is not valid: ", stats::as.formula(formula, caller))
-  }
-  if (is.data.frame(formula)) {
-    abort("`formula` is a data frame. Give the formula first, and the data as `data = `.")
-  }
-  if (!inherits(formula, "formula")) reject_argument("formula", "a formula such as y ~ x", formula)
-  if (length(formula) < 3) abort("`formula` needs a response, to the left of the `~`.")
-  refuse_addition_terms(formula[[2]])
-  refuse_foreign_terms(formula, environment(formula))
-  if (all(c("stats", "offset") %in% all.names(formula[[3]]))) {
-    side <- with_offsets_as(formula[[3]], quote(stats::offset), quote(offset))
-    formula <- with_right_side(formula, side)
-  }
-  formula
-}
+# The parts of the sum on the right of a formula.
 
 # A formula may be a terms object, whose attributes hold only while its right-hand side does.
 with_right_side <- function(formula, side) {
@@ -63,8 +43,9 @@ has_grouping_term <- function(side) {
   FALSE
 }
 
-# These are looked up in the data first.
-row_arguments <- c("weights", "subset", "offset")
+# These are looked up in the data first. All but one give a value to each row.
+row_values <- c("weights", "offset", "known_sd")
+row_arguments <- c(row_values, "subset")
 
 # The parts of a sum, from the left. Brackets are opened only where they hold a group term.
 signed_parts <- function(code) {
@@ -109,7 +90,7 @@ with_variables <- function(formula, variables) {
 foreign_terms <- list(
   survival = c(
     frailty = "Use a group term, (1 | g).", cluster = "Use a group term, (1 | g).",
-    strata = "Use a fit for each stratum, or a plain factor.", pspline = "Use s(x).",
+    strata = "Use cox_family(), or give `sigma` a formula.", pspline = "Use s(x).",
     ridge = "Use `prior`.", tt = ""
   ),
   brms = c(
@@ -126,16 +107,21 @@ addition_terms <- c(
   trials = "Write cbind(successes, failures) in its place.",
   weights = "Use the argument `weights`.", subset = "Use the argument `subset`.",
   rate = "Add offset(log(exposure)) to the predictors.",
-  cens = "Write survival::Surv(time, event) in its place.", se = "", trunc = "", mi = "",
-  thres = "", cat = "", dec = "", index = "", vreal = "", vint = "", bhaz = ""
+  cens = "Write survival::Surv(time, event) in its place.",
+  se = "Use the argument `known_sd`.",
+  trunc = "For delayed entry, write survival::Surv(start, stop, event).", mi = "", thres = "",
+  cat = "", dec = "", index = "", vreal = "", vint = "",
+  bhaz = "Write strata(g) among the predictors, and see ?cox_family."
 )
 
-# A function of the user's own, or of yet another package, may have one of these names.
-refuse_foreign_terms <- function(code, scope, argument = "formula") {
+# A function of the user's own, or of yet another package, may have one of these names. Those
+# that are `allowed` have that meaning here too.
+refuse_foreign_terms <- function(code, scope, argument = "formula", allowed = NULL) {
   # There are frailty.gamma() and its like.
   stem <- function(names) sub("^frailty[.].*", "frailty", names)
   for (package in names(foreign_terms)) {
     remedies <- foreign_terms[[package]]
+    remedies <- remedies[!names(remedies) %in% allowed]
     for (call in calls_named(code, function(names) stem(names) %in% names(remedies))) {
       # With a bar, cs() is a covariance structure.
       if (has_grouping_term(call)) next

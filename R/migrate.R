@@ -109,7 +109,9 @@ migrate_first_predictor <- function(old, model) {
   )
   groups <- lapply(Filter(function(term) is.null(term[["smooth"]]), old$groups), migrate_group)
   smooths <- do.call(c, lapply(seq_along(old$smooths), migrate_smooth, old))
-  predictor <- new_predictor(c(list(fixed), groups, smooths), NULL, "mu", old$intercept)
+  predictor <- new_predictor(
+    c(list(fixed), groups, smooths), list(predictor = 1L, terms = 0), old$intercept
+  )
   predictor$terms <- lapply(predictor$terms, with_unit, model)
   wrappers <- old$group_wrappers %||% rep("(", length(old$group_code))
   written <- list(
@@ -156,8 +158,9 @@ migrate_zeros <- function(old, earlier) {
     type = "fixed", name = "", design = old$zero_design, contrasts = old$zero$contrasts,
     coefficients = old$zero$names, drops_intercept = FALSE, terms = old$zero$terms
   )
+  place <- list(predictor = 2L, terms = length(all_terms(earlier)), name = "zero")
   c(
-    new_predictor(list(fixed), earlier, "zero", attr(old$zero$terms, "intercept") == 1),
+    new_predictor(list(fixed), place, attr(old$zero$terms, "intercept") == 1),
     list(offsets = NULL, offset = NULL, written = list(fixed = list(old$settings$zero[[2]]))),
     old$vector[c("center", "scale", "prior")]
   )

@@ -16,13 +16,17 @@ argument_codes <- function(frame, called) {
 
 # The call that made `model`, as code that holds no data or environment.
 light_call <- function(formula, arguments, model) {
-  if (is.list(arguments$family) || is.function(arguments$family)) {
+  is_bundled <- inherits(formula, "brmsformula") && !is.null(formula$family)
+  if (is_bundled || is.list(arguments$family) || is.function(arguments$family)) {
     arguments$family <- family_code(model)
   }
   arguments <- Map(function(code, name) {
     is_data <- name %in% c("data", row_arguments) && !is.language(code) && !is.null(code)
     if (is_data || !is_light(code)) unrecorded else without_source(code)
   }, arguments, names(arguments))
-  formula <- if (is.character(formula)) str2lang(formula) else as.call(as.list(formula))
+  codes <- lapply(listed_formulas(formula), function(own) {
+    if (is.character(own)) str2lang(own) else as.call(as.list(own))
+  })
+  formula <- if (length(codes) == 1) codes[[1]] else as.call(c(quote(list), codes))
   as.call(c(quote(pdmp_glm), formula = formula, arguments))
 }

@@ -155,7 +155,7 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
                      offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL, ...,
                      lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
                      prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
-                     knots = NULL) {
+                     knots = NULL, known_sd = NULL) {
   frame <- environment()
   codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
@@ -174,6 +174,6 @@ target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        offset, prior = prior_normal(autoscale = TRUE), prior_intercept = NULL,
                        lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
                        prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
-                       knots = NULL) {
+                       knots = NULL, known_sd = NULL) {
   checked_target(read_regression(environment(), parent.frame())$model)
 }

@@ -26,7 +26,8 @@
 #' @export
 update.pdmp_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   caller <- parent.frame()
-  arguments <- as.list(recorded_call(check_fit(object, "object")))[-1]
+  object <- check_fit(object, "object")
+  arguments <- as.list(recorded_call(object))[-1]
   arguments[["checkpoint"]] <- NULL
   changes <- as.list(substitute(list(...)))[-1]
   if (sum(nzchar(names(changes))) < length(changes)) {
@@ -35,8 +36,8 @@ update.pdmp_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
   changes <- with_full_names(own_arguments(changes))
   arguments[names(changes)] <- changes
   arguments <- Filter(Negate(is.null), arguments)
-  change <- if (!missing(formula.)) check_formula_change(formula., caller)
-  arguments$formula <- updated_formula(object, change, changes, caller)
+  given <- if (!missing(formula.)) lapply(listed_formulas(formula.), check_formula_change, caller)
+  arguments$formula <- updated_formulas(object, given, changes, caller)
   call <- as.call(c(quote(pdmpsplit::pdmp_glm), arguments))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
@@ -70,19 +71,52 @@ check_formula_change <- function(change, caller) {
   change
 }
 
+# One formula, or a list. Each of the `given` changes is for the parameter on its left, if the family
+# has such a one, and otherwise for the main formula.
+updated_formulas <- function(fit, given, changes, caller) {
+  model <- fit$target$model
+  record <- family_record(model)
+  owner <- function(change) {
+    name <- left_side_names(change)
+    is_other <- length(name) == 1 && !name %in% c(".", all.vars(model$reader$terms[[2]]))
+    c(if (is_other) on_error(parameter_name(name, record, "")), "")[1]
+  }
+  owners <- vapply(given, owner, "")
+  if (anyDuplicated(owners)) abort("`formula.` has two changes for one formula.")
+  others <- c(model[["formulas"]], listed_in_call(fit, record))
+  for (k in which(nzchar(owners))) {
+    old <- others[[owners[k]]] %||% model[["settings"]][[owners[k]]] %||%
+      if (is_unordered(model)) stats::formula(fit)[-2] else quote(~1)
+    changed <- with_context("Cannot change the formula: ", stats::update.formula(old, given[[k]][-2]))
+    others[[owners[k]]] <- call("~", changed[[2]])
+  }
+  code <- c(given, changes[intersect(names(changes), row_arguments)])
+  main <- updated_formula(fit, Find(function(change) !nzchar(owner(change)), given), code, caller)
+  as_listed <- function(name) eval(call("~", as.name(name), others[[name]][[2]]), baseenv())
+  if (length(others) == 0) main else c(list(main), lapply(names(others), as_listed))
+}
+
+# The formulas in a fit's settings that its call gave beside the main one, and not in `family`.
+listed_in_call <- function(fit, record) {
+  code <- fit$call$formula
+  listed <- if (function_name(code) == "list") as.list(code)[-(1:2)]
+  names <- unlist(Map(\(own, name) names(parameter_formulas(own, name)), listed, names(listed) %||% ""))
+  settings <- fit$target$model[["settings"]]
+  settings[intersect(names(settings), vapply(names, parameter_name, "", record, ""))]
+}
+
 # The formula sees the constants that the fit kept, and behind them the variables of the caller.
-# A name that was written just now means what it does there.
-updated_formula <- function(fit, change, changes, caller) {
+# A name in the `code` that was written just now means what it does there.
+updated_formula <- function(fit, change, code, caller) {
   old <- stats::formula(fit)
   scope <- environment(change %||% list()) %||% caller
   kept <- as.list(environment(old), all.names = TRUE)
-  code <- c(list(change), changes[intersect(names(changes), row_arguments)])
   for (name in intersect(unlist(lapply(code, all.names)), names(kept))) {
     now <- get0(name, scope)
     if (!is.null(now) && is.function(now) == is.function(kept[[name]])) kept[[name]] <- NULL
   }
   formula <- if (is.null(change)) {
-    eval(fit$call$formula, baseenv())
+    listed_formulas(eval(fit$call$formula, baseenv()))[[1]]
   } else {
     with_context("Cannot change the formula: ", stats::update.formula(old, change))
   }

@@ -15,9 +15,11 @@ first_predictor_problem <- function(model) {
 
 # A problem with no auxiliary parameter, whose coefficients run away in the same directions.
 flat_prior_problem <- function(model) {
-  without_auxiliary <- family_record(model)$without_auxiliary %||% abort(
-    "A flat prior may give no posterior in this ", family_record(model)$title, " regression, ",
-    "since its likelihood can have heavy tails. Use a proper prior, such as the default."
+  record <- family_record(model)
+  without_auxiliary <- record$without_auxiliary %||% abort(
+    "A flat prior may give no posterior in this ", record$title, " regression, since its ",
+    "likelihood can ", if (record$log_concave) "rise without end" else "have heavy tails",
+    ". Use a proper prior, such as the default."
   )
   without_auxiliary(first_predictor_problem(model))
 }

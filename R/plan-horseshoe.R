@@ -45,8 +45,8 @@ horseshoe_plan <- function(model, regression) {
   point <- if (is.null(map)) null_model(inner$target$model) else reference_position(map)
   point[at$slopes] <- 0
   position <- c(point, numeric(2 + length(at$locals)))
-  noise <- variables_of(model, c("auxiliary", "cutpoint", "hyperparameter"))
-  noise <- setdiff(noise, location_variable(model))
+  noise <- c(family_variables(model), variables_of(model, "hyperparameter"))
+  noise <- setdiff(noise, location_variables(model))
   for (round in 1:12) {
     information <- slope_information(inner, point, at$slopes, model)
     if (round > 2 && abs(mean(log(information / target$plan$information))) < 0.1) break

@@ -17,7 +17,7 @@ latent_plan <- function(model, constraints, holds_slopes) {
     start = start, terms = terms, others = other_latent_variables(model, held),
     designs = Map(whole_design, seq_along(model$predictors), effect_designs(model), list(model)),
     offsets = unlist(lapply(parts$predictors, function(own) rep_len(own$offset %||% 0, rows))),
-    rows = row_derivatives(model, parts),
+    rows = row_derivatives(model, parts), units = predictor_units(model, start),
     log_sigma = if (is_least_squares(model)) variables_of(model, "auxiliary"),
     open = function(map) open_engine(regression_target(model, c(plan, list(map = map)))),
     refuse = function(most) refuse_fill(model, terms, most)
@@ -52,14 +52,27 @@ latent_terms <- function(model) {
 # that is the errors' unit, since one outlier can set the unit of the priors.
 first_hyperparameters <- function(term, model, start) {
   in_errors <- family_record(model)$parameters[[term$predictor]]$in_response_units && !term$in_sigma
-  log_sigma <- start[variables_of(model, "auxiliary")[1]]
-  unit <- if (in_errors) exp(log_sigma) / sigma_factor(model) else 1
-  term_type(term)$start(term, 0.5 * unit)
+  term_type(term)$start(term, 0.5 * if (in_errors) error_unit(model, start) else 1)
 }
 
-# The first coordinate of cutpoints does the work of an intercept, and is as strongly tied to the
-# effects. So it is a latent variable too.
-location_variable <- function(model) utils::head(variables_of(model, "cutpoint"), 1)
+error_unit <- function(model, start) {
+  log_sigma <- log_positives(model, start)
+  if (length(log_sigma) > 0) exp(log_sigma[[1]]) / sigma_factor(model) else prior_unit(model)
+}
+
+predictor_units <- function(model, start) {
+  in_errors <- vapply(family_record(model)$parameters, `[[`, NA, "in_response_units")
+  ifelse(unname(in_errors), if (any(in_errors)) error_unit(model, start) else 1, 1)
+}
+
+# In each stratum, one coordinate of a family's vector does the work of an intercept, and is as
+# strongly tied to the effects. So these are latent variables too. They have a `prior`.
+vector_locations <- function(model) {
+  vector <- model_vector(model)
+  if (!is.null(vector)) family_record(model)$vector$locations(vector)
+}
+
+location_variables <- function(model) vector_variables(model)[vector_locations(model)$at]
 
 # Which of the first predictor's coefficients are `held`, and the `lower` and `upper` walls of the
 # standardised ones.
@@ -82,13 +95,11 @@ held_coefficients <- function(model, constraints) {
   )
 }
 
-# The coefficients, and any location of cutpoints.
+# The coefficients, and any locations.
 other_latent_variables <- function(model, held) {
-  variables <- c(variables_of(model, c("coefficient", "slope")), location_variable(model))
+  variables <- c(variables_of(model, c("coefficient", "slope")), location_variables(model))
   priors <- lapply(unname(model$predictors), `[[`, "prior")
-  cutpoints <- model[["cutpoints"]]
-  if (!is.null(cutpoints)) priors <- c(priors, list(lapply(cutpoints$prior, `[`, cutpoints$anchor)))
-  prior <- do.call(Map, c(list(c), priors))
+  prior <- do.call(Map, c(list(c), priors, unname(vector_locations(model)["prior"])))
   padded <- function(values, rest) c(values, rep(rest, length(variables) - length(values)))
   c(Map(padded, held, list(FALSE, -Inf, Inf)), list(
     variables = variables, mean = prior$mean, precision = prior$precision,
@@ -115,9 +126,13 @@ whole_design <- function(k, effects, model) {
   own <- model$predictors[[k]]
   rows <- length(model$response)
   fixed <- (t(own$design) - own$center) / own$scale
-  columns <- c(coefficient_variables(model, k), if (k == 1) location_variable(model)) - 1L
-  places <- rbind(t(matrix(effects$index, rows)), matrix(columns, length(columns), rows))
-  values <- rbind(t(matrix(effects$values, rows)), fixed, if (length(columns) > nrow(fixed)) -1)
+  columns <- coefficient_variables(model, k) - 1L
+  sign <- if (k == 1) family_record(model)$vector$shift_sign
+  places <- rbind(
+    t(matrix(effects$index, rows)), matrix(columns, length(columns), rows),
+    if (!is.null(sign)) location_variables(model)[model[["stratum"]] %||% 1] - 1L
+  )
+  values <- rbind(t(matrix(effects$values, rows)), fixed, if (!is.null(sign)) -sign)
   new_sparse(count_variables(model), rep(nrow(places), rows), places, values)
 }
 
@@ -125,9 +140,10 @@ whole_design <- function(k, effects, model) {
 row_derivatives <- function(model, parts) {
   parts$weights <- family_data(model)$weights
   own <- family_variables(model)
+  locations <- location_variables(model)
   function(eta, position) {
     # The predictor holds any location.
-    auxiliary <- replace(position, location_variable(model), 0)[own]
+    auxiliary <- replace(position, locations, 0)[own]
     if (!is_least_squares(model)) {
       return(.Call(C_row_derivatives, parts, eta, auxiliary))
     }

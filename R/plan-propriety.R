@@ -8,7 +8,7 @@ check_posterior <- function(model, triangle) {
   if (is_least_squares(model)) {
     if (length(first$names) > 0) check_least_squares(model, triangle)
     warn_of_confounded_groups(model)
-  } else if (any(c(first$prior$precision, model[["cutpoints"]]$prior$precision) == 0)) {
+  } else if (any(c(first$prior$precision, model_vector(model)$prior$precision) == 0)) {
     check_flat_prior(flat_prior_problem(model))
   }
 }
@@ -28,7 +28,7 @@ check_exact_fit <- function(model) {
     return(invisible())
   }
   data <- family_data(model)
-  used <- data$weights > 0
+  used <- data$weights > 0 & family_record(model)$parameters[[1]]$informs(data$response)
   y <- (stats::make.link(model$link)$linkfun(data$response) - data$offset)[used]
   design <- free_design(model, least = length(unique(y)))
   if (is.null(design)) {
@@ -60,9 +60,10 @@ free_design <- function(model, least) {
 }
 
 # Each spare row adds a factor of 1 / scale, or of the root of a precision. The priors of a scale
-# are positive at 0, and only a Student t prior has a tail that a power can overcome.
+# are positive at 0, and only a Student t prior has a tail that a power can overcome. The
+# normal prior of a logarithm leaves a posterior, but at a noise that only the prior decides.
 fewest_fatal_rows <- function(model) {
-  if (family_record(model)$noise == "scale") {
+  if (family_record(model)$noise == "scale" || !has_first_constant(model)) {
     return(1 - 1e-9)
   }
   2 * (model$auxiliary_priors[[1]]$student[3] %||% Inf)
@@ -79,7 +80,7 @@ least_squares <- function(design, y) {
 refuse_exact_fit <- function(model) {
   abort(
     "The model fits the response `", response_name(model), "` exactly, so `",
-    auxiliary_names(model)[1], "` has no posterior. ",
+    family_record(model)$positives[1], "` has no posterior. ",
     if (any(model$weights > 1) && !has_precision_weights(model)) {
       "A row of weight 2 counts as two equal rows, with no noise between them. Use fewer terms."
     } else {
@@ -95,8 +96,9 @@ warn_of_confounded_groups <- function(model) {
   if (length(saturated) > 0) {
     warn(
       quote_names(unique(term_labels(saturated))), " has a level for each row, so its variance ",
-      "and that of `sigma` are confounded: the data tell only their sum. Take its term out of the ",
-      "formula."
+      "and that of `sigma` are confounded: the data tell only their sum. If each row is an ",
+      "estimate with a known standard error, as in a meta-analysis, give that as `known_sd`. ",
+      "Otherwise take its term out of the formula."
     )
   }
 }

@@ -14,7 +14,7 @@ glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
 # With more than half as many columns as uncensored rows, the joint mode has far too little noise,
 # or none.
 may_interpolate <- function(model) {
-  !is.null(family_record(model)$noise) && !is_prior_only(model) &&
+  !is.null(family_record(model)$noise) && has_first_constant(model) && !is_prior_only(model) &&
     2 * length(model$predictors[[1]]$names) > sum(is_uncensored(model) & (model$weights %||% 1) > 0)
 }
 

@@ -55,7 +55,7 @@ weights.pdmp_glm <- function(object, ...) {
 model.matrix.pdmp_glm <- function(object, ...) {
   check_no_dots(...)
   model <- regression_of(object)
-  names <- list(fitted_names(model), model$variables$name[coefficient_variables(model)])
+  names <- list(fitted_names(model), make.unique(model$predictors[[1]]$names))
   `dimnames<-`(model$predictors[[1]]$design, names)
 }
 
@@ -118,7 +118,8 @@ has_same_response <- function(model, data) {
   values <- quiet_value(response_code(model), mask) %||% quiet_value(terms[[2]], mask)
   if (has_categories(model)) values <- match(values, model$categories)
   if (inherits(values, "Surv")) values <- read_censored(values, identity)$response
-  is_proportion(model) || isTRUE(all.equal(as.double(values), as.double(model$response)))
+  is_proportion(model) || has_trials(model) ||
+    isTRUE(all.equal(as.double(values), as.double(model$response)))
 }
 
 # A variable of the model, or any other column of its data. `argument` gave its `name`.
@@ -128,4 +129,20 @@ data_column <- function(fit, name, argument) {
     "`", argument, "` names `", name, "`, but the model's variables are ",
     quote_names(names(known)), ". Give the values of any other."
   )
+}
+
+# The argument `name`, which is a column's name or has a value for each of the fitted `rows`.
+values_of_rows <- function(values, name, fit, rows) {
+  count <- length(rows$names)
+  if (is.character(values) && length(values) == 1 && count > 1) {
+    return(data_column(fit, values, name))
+  }
+  values <- plain_numbers(values)
+  dropped <- rows$na_action
+  if (length(dropped) > 0 && length(values) == count + length(dropped)) values <- values[-dropped]
+  if (length(values) != count) {
+    expected <- paste("a vector with a value for each of", count_of(count, "row"))
+    reject_argument(name, expected, values)
+  }
+  values
 }

@@ -23,7 +23,7 @@ coefficient_places <- function(fit, predictor, user) {
   needed_places(fit, coefficient_variables(fit$target$model, predictor), user, "all coefficients")
 }
 
-# Of the family's own parameters and cutpoints.
+# Of the family's positive constants and any vector.
 auxiliary_places <- function(fit, user) {
   variables <- family_variables(fit$target$model)
   needed_places(fit, variables, user, quote_names(fit$target$names[variables]))
@@ -33,6 +33,14 @@ auxiliary_places <- function(fit, user) {
 auxiliary_list <- function(model, values) {
   names <- auxiliary_names(model)
   c(Map(function(name, k) values[, k], names, seq_along(names)), model[["settings"]])
+}
+
+# What those functions may also need of each of some `rows`.
+known_parameters <- function(rows) rows[intersect(c("known_sd", "trials"), names(rows))]
+
+predicted_positives <- function(model) {
+  record <- family_record(model)
+  record$positives[record[["predicted"]]]
 }
 
 # For prediction_source(): the columns of some `effects` of R/predict-rows.R. The places of new

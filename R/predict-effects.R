@@ -8,7 +8,7 @@
 #' @param sigma Not used.
 #' @param ... Not used.
 #' @return
-#' * `fixef()`: the coefficients of the model's first formula, as a named vector.
+#' * `fixef()`: the coefficients of the mean, or of all categories, as a named vector.
 #' * `ranef()`: a list with a data frame for each grouping factor, which has a row for each level
 #'   and a column for each effect. Its attribute `"postVar"` is an array with a covariance matrix
 #'   for each level. `as.data.frame()` of the list gives a row for each effect, with its mean
@@ -31,7 +31,7 @@
 fixef.pdmp_glm <- function(object, ...) {
   check_no_dots(...)
   fit <- check_fit(object, "object")
-  variable_means(fit, coefficient_variables(fit$target$model))
+  variable_means(fit, coefficient_variables(fit$target$model, main_parameters(fit$target$model)))
 }
 
 covariance_terms <- function(model, user) {
@@ -139,7 +139,8 @@ VarCorr.pdmp_glm <- function(x, sigma = 1, ...) { # nolint: object_name_linter.
   })
   structure(
     stats::setNames(covariances, make.unique(term_labels(terms))),
-    sc = stats::sigma(fit), useSc = has_residual_sd(model), class = "pdmp_covariances"
+    sc = if ("sigma" %in% predicted_positives(model)) NA_real_ else stats::sigma(fit),
+    useSc = has_residual_sd(model), class = "pdmp_covariances"
   )
 }
 

@@ -58,90 +58,64 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
                              se.fit = FALSE, # nolint: object_name_linter.
                              interval = c("none", "credible"), level = 0.95, draws = FALSE, ...,
                              re.form = NULL, allow.new.levels = TRUE, offset = NULL, # nolint
-                             times = NULL) {
+                             times = NULL, dpar = NULL) {
   check_no_dots(...)
   fit <- check_stored(object, "predict()")
   model <- fit$target$model
-  type <- check_prediction_type(if (missing(type)) "link" else type, model, times)
+  if (missing(type) || identical(type, c("link", "response"))) type <- "link"
+  type <- check_prediction_type(type, model, times, dpar)
   interval <- check_choice(interval, "interval", c("none", "credible"))
   probs <- if (interval == "credible") central_probs(level)
   check_flag(se.fit, "se.fit")
   rows <- predicted_rows(model, newdata, re.form, offset)
   if (!check_flag(allow.new.levels, "allow.new.levels")) refuse_new_levels(model, rows)
   check_flag(draws, "draws")
-  if (type %in% c("probs", "class", "survival")) {
-    return(predict_chances(fit, rows, type, times, se.fit, probs, draws))
-  }
-  is_linear <- type == "link" || family_record(model)$parameters[[1]]$in_response_units
-  source <- function() {
-    prediction_source(fit, rows, if (is_linear) "link" else "mean", NULL, "predict()")
-  }
-  if (draws) {
-    return(prediction_draws(source(), "`draws = TRUE`", "Predict fewer rows at a time."))
-  }
-  shown <- shown_rows(rows)
-  if (is_linear && !se.fit && is.null(probs)) {
-    return(stats::setNames(mean_predictor(fit, rows, "predict()")[shown], names(shown)))
-  }
-  table <- summarise_source(source(), probs)
-  column <- function(name) stats::setNames(table[, name], names(shown))
-  means <- column("mean")
-  if (!is.null(probs)) means <- cbind(fit = means, lwr = column(3), upr = column(4))
-  if (se.fit) list(fit = means, se.fit = column("sd")) else means
-}
-
-check_prediction_type <- function(type, model, times) {
-  own <- c(
-    if (has_categories(model)) c("probs", "class"),
-    if (family_record(model)$takes_censoring) "survival"
-  )
-  if (identical(type, c("link", "response"))) type <- "link"
-  type <- check_choice(type, "type", c("link", "response", own))
-  if (is.null(times) == (type == "survival")) {
-    abort("`times` and the `type` \"survival\" go together, in a Weibull or log-normal model.")
-  }
-  if (type == "response" && has_categories(model)) "probs" else type
-}
-
-check_times <- function(times, model) {
-  if (inherits(times, "difftime")) {
-    unit <- model$response_form[["unit"]]
-    if (!isTRUE(unit %in% c("secs", "mins", "hours", "days", "weeks"))) {
-      abort("`times` is in ", units(times), ". Give numbers, in the unit of the response.")
-    }
-    times <- as.double(times, units = unit)
-  }
-  times <- as.vector(check_numbers(times, "times"))
-  if (any(times < 0)) abort("`times` must not be negative, but holds ", min(times), ".")
-  times
-}
-
-# As predict() gives them.
-predict_chances <- function(fit, rows, type, times, with_sd, probs, draws) {
-  if (!is.null(times)) times <- check_times(times, fit$target$model)
-  sources <- chance_sources(fit, rows, NULL, "predict()", times)
-  if (type == "class" && any(with_sd, draws, !is.null(probs))) {
+  if (type == "class" && any(se.fit, draws, !is.null(probs))) {
     abort("The `type` \"class\" has no `se.fit`, `interval` or `draws`. Use \"probs\".")
   }
+  if (is.null(dpar) && type == "response" && predictor_parameter(model, 1)$in_response_units) {
+    type <- "link"
+  }
+  is_linear <- is.null(dpar) && type == "link" && !is_unordered(model)
+  if (is_linear && !any(se.fit, draws, !is.null(probs))) {
+    shown <- shown_rows(rows)
+    return(stats::setNames(mean_predictor(fit, rows, "predict()")[shown], names(shown)))
+  }
+  sources <- type_sources(fit, rows, type, NULL, "predict()", times, dpar)
   if (draws) {
-    return(chance_draws(sources, "`draws = TRUE`", "Predict fewer rows at a time."))
+    return(type_draws(sources, "`draws = TRUE`", "Predict fewer rows at a time."))
   }
-  tables <- lapply(sources, summarise_source, probs)
-  labels <- list(sources[[1]]$labels, names(sources))
-  part <- function(column) {
-    values <- unlist(lapply(tables, function(table) table[, column]))
-    matrix(values, ncol = length(tables), dimnames = labels)
-  }
+  summarise <- if (is_one_source(sources)) summarise_rows else summarise_outcomes
+  found <- summarise(sources, probs)
+  if (type == "class") likeliest_category(found$fit, model) else if (se.fit) found else found$fit
+}
+
+# The `fit` and the `se.fit`, as predict() gives them.
+summarise_rows <- function(source, probs) {
+  table <- summarise_source(source, probs)
+  column <- function(name) stats::setNames(table[, name], source$labels)
+  means <- column("mean")
+  if (!is.null(probs)) means <- cbind(fit = means, lwr = column(3), upr = column(4))
+  list(fit = means, se.fit = column("sd"))
+}
+
+summarise_outcomes <- function(sources, probs) {
+  table <- do.call(rbind, lapply(sources, function(source) {
+    summarise_source(source, probs)[by_outcome(source), , drop = FALSE]
+  }))
+  labels <- outcome_labels(sources)
+  part <- function(column) matrix(table[, column], ncol = length(labels[[2]]), dimnames = labels)
   means <- part("mean")
-  if (type == "class") {
-    best <- factor(labels[[2]][max.col(means, "first")], labels[[2]], ordered = TRUE)
-    return(stats::setNames(best, labels[[1]]))
-  }
   if (!is.null(probs)) {
     parts <- c(labels, list(c("fit", "lwr", "upr")))
     means <- array(c(means, part(3), part(4)), c(dim(means), 3), parts)
   }
-  if (with_sd) list(fit = means, se.fit = part("sd")) else means
+  list(fit = means, se.fit = part("sd"))
+}
+
+likeliest_category <- function(chances, model) {
+  best <- colnames(chances)[max.col(chances, "first")]
+  stats::setNames(factor(best, colnames(chances), ordered = !is_unordered(model)), rownames(chances))
 }
 
 #' @rdname predict.pdmp_glm
@@ -174,11 +148,29 @@ residuals.pdmp_glm <- function(object, type = "response", ...) {
   if (is.null(needed)) {
     abort("A ", fit$target$title, " has no residuals of the `type` \"", type, "\".")
   }
-  auxiliary <- auxiliary_list(model, t(unname(variable_means(fit, family_variables(model)))))
-  switch(type,
-    response = y - mu,
-    pearson = (y - mu) * sqrt(weights / family$variance(mu, auxiliary)),
-    deviance = sign(y - mu) * sqrt(weights * pmax.int(family$deviance(y, mu, auxiliary), 0))
+  if (type == "response") {
+    return(y - mu)
+  }
+  own <- mean_parameters(fit)
+  # glm() leaves a constant dispersion in its residuals, but one that varies would distort them.
+  if (isTRUE(family[["predicted"]][1])) {
+    is_scale <- type == "deviance" && predictor_parameter(model, 1)$in_response_units
+    weights <- weights / if (is_scale) own$sigma^2 else family$dispersion(own)
+  }
+  if (type == "pearson") {
+    return((y - mu) * sqrt(weights / family$variance(mu, own)))
+  }
+  sign(y - mu) * sqrt(weights * pmax.int(family$deviance(y, mu, own), 0))
+}
+
+# The `auxiliary` of a family's functions for the fitted rows, at the posterior means.
+mean_parameters <- function(fit) {
+  model <- fit$target$model
+  by_row <- function(name) predict(fit, type = "response", dpar = name)
+  c(
+    sapply(predicted_positives(model), by_row, simplify = FALSE),
+    lapply(known_parameters(model), stats::naresid, omit = model$na_action),
+    auxiliary_list(model, t(unname(variable_means(fit, family_variables(model)))))
   )
 }
 
@@ -188,6 +180,9 @@ residuals.pdmp_glm <- function(object, type = "response", ...) {
 sigma.pdmp_glm <- function(object, ...) {
   warn_of_unused("sigma()", dot_names(...), "use.fallback")
   model <- regression_of(object)
+  if ("sigma" %in% predicted_positives(model)) {
+    abort("`sigma` differs between rows. Use predict(fit, type = \"response\", dpar = \"sigma\").")
+  }
   at <- variables_of(model, "auxiliary")[auxiliary_names(model) == "sigma"]
   if (length(at) > 0) posterior_moments(object)$mean[[at]] else 1
 }

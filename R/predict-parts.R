@@ -22,7 +22,8 @@ linear_basis <- function(fit, rows, k, user) {
 # Whether the data leave some of the `predictors` undetermined, for each of the `rows`.
 are_uninformed <- function(model, rows, predictors) {
   found <- lapply(predictors, function(k) {
-    beyond_rows(informing_design(model, k), with_ones(model, k, rows$predictors[[k]]$design))
+    own <- with_ones(model, k, rows$predictors[[k]]$design, rows[["stratum"]])
+    beyond_rows(informing_design(model, k), own)
   })
   Reduce(`|`, found) & !is_prior_only(model)
 }
@@ -30,8 +31,13 @@ are_uninformed <- function(model, rows, predictors) {
 # The record of the parameter that predictor k is for.
 predictor_parameter <- function(model, k) family_record(model)$parameters[[k]]
 
+# The numbers of the predictors that have the model's main formula, and its offset or NULL.
+main_formula <- function(model) list(predictors = main_predictors(model), offset = main_offset(model))
+
 # Whether the expected response is no more than the inverse link of the first predictor.
 is_inverse_link <- function(model) !family_record(model)$mean_needs_auxiliary
+
+has_baseline <- function(model) length(variables_of(model, "baseline")) > 0
 
 includes_group_effects <- function(model, re_form) {
   terms <- terms_with(model, has_levels)
@@ -67,20 +73,28 @@ without_smooths <- function(fit, exclude, user) {
   fit
 }
 
-# A function of the means `mu` of some rows, as draw x row, for the variance of their responses at
-# `count` draws. NULL where that is no function of the mean.
-response_variance <- function(fit, count, user) {
+# A function of the means `mu` of the `rows` numbered `at`, as draw x row, for the variance of their
+# responses at `count` draws. NULL where that is no function of the mean.
+response_variance <- function(fit, rows, count, user) {
   model <- fit$target$model
   family <- family_record(model)
-  if (!is.null(family$variance)) {
-    draws <- stored_columns(fit, auxiliary_places(fit, user), spaced_draws(fit, count))
-    auxiliary <- auxiliary_list(model, draws)
-    list(of_mean = \(mu) family$variance(mu, auxiliary), dispersion = family$dispersion(auxiliary))
+  if (is.null(family$variance)) {
+    return(NULL)
+  }
+  draws <- stored_columns(fit, auxiliary_places(fit, user), spaced_draws(fit, count))
+  function(mu, at) {
+    by_row <- \(name) source_draws(parameter_source(fit, rows, name, FALSE, count, user, at))
+    own <- c(
+      sapply(predicted_positives(model), by_row, simplify = FALSE),
+      lapply(known_parameters(model), function(values) rep(values[at], each = nrow(mu))),
+      auxiliary_list(model, draws)
+    )
+    family$variance(mu, own) * family$dispersion(own)
   }
 }
 
 # The positions among the stored draws of the family's own parameters, under their names.
 family_places <- function(fit, user) {
-  names <- c(auxiliary_names(fit$target$model), fit$target$model[["cutpoints"]]$names)
+  names <- c(auxiliary_names(fit$target$model), model_vector(fit$target$model)$names)
   stats::setNames(auxiliary_places(fit, user), names)
 }

@@ -28,31 +28,55 @@ begin_panels <- function(count, ...) {
   function() graphics::par(old)
 }
 
-plot_conditional <- function(fit, variables = NULL, ..., pars = NULL, by, level) {
+plot_conditional <- function(fit, variables = NULL, ..., pars = NULL, dpar = NULL, by, level) {
+  model <- fit$target$model
   data <- plotted_data(fit)
   predictors <- plotted_predictors(fit, data)
+  quantity <- plotted_quantity(model, dpar)
   if (length(predictors) == 0) abort("This model has no predictor to plot against.")
   choose <- function(given, name) predictors[select_variables(given, predictors, name)]
   if (!is.null(by)) by <- choose(check_string(by, "by"), "by")
   shown <- choose(variables %||% pars %||% utils::head(setdiff(predictors, by), 6), "variables")
   if (any(shown %in% by)) abort("`by` must not be among the `variables`.")
-  ordinal <- has_categories(fit$target$model)
-  if (ordinal && !is.null(by)) abort("An ordinal fit has a curve for each category, and no `by`.")
+  if (quantity$by_category && !is.null(by)) {
+    abort("This plot has a curve for each category, and no `by`.")
+  }
   restore <- begin_panels(length(shown), ...)
   on.exit(restore())
   for (name in shown) {
-    means <- conditional_means(fit, data, name, by, level)
-    draw_effect(fit, data, name, if (ordinal) response_name(fit$target$model) else by, means)
+    means <- conditional_means(fit, data, name, by, quantity, level)
+    draw_effect(fit, data, name, if (quantity$by_category) response_name(model) else by, means, quantity)
   }
+}
+
+# The arguments of predict() for the curves, their `label`, whether there is one `by_category`, and
+# whether each row's response is on their scale, as one of the `points`. A baseline hazard is not
+# known to the end of time, so there the mean is restricted.
+plotted_quantity <- function(model, dpar) {
+  if (!is.null(dpar)) {
+    dpar <- check_dpar(dpar, model)
+    label <- if (is_unordered(model)) paste("Log odds of", dpar) else dpar
+    return(list(type = "response", dpar = dpar, label = label, by_category = FALSE, points = FALSE))
+  }
+  last <- family_record(model)$last_time(model)
+  times <- if (!is.null(last)) min(last)
+  list(
+    type = if (is.null(last)) "response" else "rmst", times = times,
+    label = paste0(response_label(model), if (!is.null(last)) paste(", up to", signif(times, 3))),
+    by_category = has_categories(model),
+    points = !has_categories(model) & is_uncensored(model) & model$response <= (times %||% Inf)
+  )
 }
 
 plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
   model <- fit$target$model
   if (!family_record(model)$takes_censoring) {
-    abort("A plot of survival needs weibull_family() or lognormal_family().")
+    abort("A plot of survival needs weibull_family(), lognormal_family() or cox_family().")
   }
   if (!is.null(newdata) && !is.null(by)) abort("Give `newdata` or `by`, not both.")
-  times <- sort(check_times(times %||% (max(model$response) * 0:100 / 100), model))
+  has_times <- !is.null(times)
+  ends <- c(min(model[["entry"]] %||% 0), max(model$response))
+  times <- sort(check_times(times %||% (ends[1] + diff(ends) * 0:100 / 100), model))
   typical <- is.null(newdata)
   labels <- row.names(newdata)
   if (typical) {
@@ -66,28 +90,38 @@ plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
     newdata <- newdata[rep(1, length(labels)), , drop = FALSE]
     newdata[[by]] <- labels
   }
-  curves <- predict(fit, newdata, "survival", FALSE, "credible", level,
-    re.form = if (typical) NA, offset = if (typical) typical_offset(model), times = times
+  if (typical) fit <- with_typical_offsets(fit, newdata)
+  rows <- predicted_rows(fit$target$model, newdata, if (typical) NA, if (typical) typical_offset(model))
+  # Unless times were given, the curve of a stratum ends with its data.
+  last <- rep_len(if (has_times) Inf else last_times(model, rows) %||% Inf, length(rows$names))
+  sources <- suppressWarnings(
+    time_sources(fit, rows, "survival", times, NULL, "This plot"),
+    classes = if (!has_times) "pdmpsplit_extrapolation"
   )
+  curves <- summarise_outcomes(sources, central_probs(level))$fit
   restore <- begin_panels(1, ...)
   on.exit(restore())
   legend <- if (length(labels) > 1) legend_layout(labels, by)
   widen_margins(legend = legend)
   graphics::plot(range(times), 0:1, type = "n", xlab = "Time", ylab = "Probability of survival")
   colors <- plot_colors(nrow(curves))
-  for (k in seq_along(colors)) draw_band(times, asplit(curves, 1)[[k]], colors[k], FALSE)
+  for (k in seq_along(colors)) {
+    known <- which(times <= last[k])
+    draw_band(times[known], asplit(curves, 1)[[k]][known, , drop = FALSE], colors[k], FALSE)
+  }
   if (!is.null(legend)) draw_legend(legend, colors)
 }
 
 typical_offset <- function(model) {
-  offset <- model$predictors[[1]]$offset
+  offset <- main_offset(model)
   if (!is.null(offset)) mean(offset)
 }
 
-# predict() replaces only the first predictor's offset. The others' become constants.
+# predict() replaces only the main formula's offset. The others' become constants.
 with_typical_offsets <- function(fit, newdata) {
   reader <- fit$target$model$reader
-  for (own in fit$target$model$predictors[-1]) {
+  predictors <- fit$target$model$predictors
+  for (own in predictors[setdiff(seq_along(predictors), main_predictors(fit$target$model))]) {
     at <- offset_places(own, reader)
     if (length(at) == 0) next
     reader <- with_constant_variables(reader, at, newdata, mean(own$offset) / length(at))
@@ -129,7 +163,7 @@ curve_values <- function(fit, data, by) {
 
 # The values of the predictor along the `axis` and of that of the `curves`, and for each curve the
 # `band` that predict() gives.
-conditional_means <- function(fit, data, name, by, level) {
+conditional_means <- function(fit, data, name, by, quantity, level) {
   axis <- predictor_values(fit, data, name, function(x) {
     min(x, na.rm = TRUE) + diff(range(x, na.rm = TRUE)) * 0:100 / 100
   })
@@ -140,29 +174,30 @@ conditional_means <- function(fit, data, name, by, level) {
   fit <- with_typical_offsets(fit, grid)
   band <- lapply(seq_len(max(length(curves), 1)), function(k) {
     if (!is.null(by)) grid[[by]] <- curves[k]
-    predict(fit, grid, "response", FALSE, "credible", level, re.form = NA, offset = offset)
+    band <- predict(fit, grid, quantity$type, FALSE, "credible", level,
+      re.form = NA, offset = offset, times = quantity$times, dpar = quantity$dpar
+    )
+    if (is.null(quantity$times)) band else asplit(band, 2)[[1]]
   })
-  if (has_categories(fit$target$model)) {
+  if (quantity$by_category) {
     return(list(axis = axis, curves = fit$target$model$categories, band = asplit(band[[1]], 2)))
   }
   list(axis = axis, curves = curves, band = band)
 }
 
-draw_effect <- function(fit, data, name, by, means) {
+draw_effect <- function(fit, data, name, by, means, quantity) {
   discrete <- is_category(fit, data, name)
   count <- length(means$band)
   colors <- plot_colors(count)
   rows <- evenly_spaced(nrow(data), 5000)
   x <- if (discrete) match(data[[name]], means$axis)[rows] else data[[name]][rows]
   model <- fit$target$model
-  y <- model$response[rows]
-  # A category and a censored time are not on the scale of the curves.
-  y[has_categories(model) | !is_uncensored(model)[rows]] <- NA
+  y <- replace(model$response, !quantity$points, NA)[rows]
   # The golden ratio spreads points evenly, and needs no random numbers.
   jitter <- (seq_along(rows) * 0.618034) %% 1 - 0.5
   if (discrete) x <- x + 0.5 * jitter
   if (all(y %in% 0:1)) y <- y + 0.04 * ((seq_along(rows) * sqrt(2)) %% 1 - 0.5)
-  grouped <- !is.null(by) && !has_categories(fit$target$model) && is_category(fit, data, by)
+  grouped <- !is.null(by) && !quantity$by_category && is_category(fit, data, by)
   shade <- if (grouped) colors[match(data[[by]][rows], means$curves)] else "grey40"
   axis <- if (discrete) axis_layout(format(means$axis, justify = "none", trim = TRUE))
   legend <- if (!is.null(by)) legend_layout(means$curves, by)
@@ -171,7 +206,7 @@ draw_effect <- function(fit, data, name, by, means) {
   graphics::plot(x, y,
     xlim = if (discrete) c(0.5, length(means$axis) + 0.5), xaxs = if (discrete) "i" else "r",
     ylim = range(y, means$band, finite = TRUE), xaxt = if (discrete) "n" else "s", xlab = "",
-    ylab = response_label(model), pch = 16, col = grDevices::adjustcolor(shade, 0.4),
+    ylab = quantity$label, pch = 16, col = grDevices::adjustcolor(shade, 0.4),
     cex = if (length(y) > 300) 0.6 else 1
   )
   graphics::title(xlab = name, line = graphics::par("mgp")[1] + (axis$lines %||% 0))
@@ -184,11 +219,11 @@ draw_effect <- function(fit, data, name, by, means) {
 }
 
 response_label <- function(model) {
-  if (has_trials(model)) {
-    "Share of successes"
-  } else if (has_categories(model)) {
+  if (has_categories(model)) {
     "Probability"
-  } else if (is_censored(model)) {
+  } else if (has_trials(model)) {
+    "Share of successes"
+  } else if (is_censored_or_late(model)) {
     "Time to the event"
   } else {
     response_name(model)

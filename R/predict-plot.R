@@ -29,13 +29,15 @@
 #' plot(fit, "conditional", variables = "wt", by = "am")
 #' @export
 plot.pdmp_glm <- function(x, type = "overview", ..., by = NULL, level = 0.95, plotfun = type) {
-  if (identical(plotfun, "smooths")) warn_of_unused("plot()", if (!missing(by)) "by")
-  if (is.character(plotfun) && isTRUE(plotfun %in% c("conditional", "survival", "smooths"))) {
+  is_among <- function(types) is.character(plotfun) && isTRUE(plotfun %in% types)
+  if (is_among(c("smooths", "forest"))) warn_of_unused("plot()", if (!missing(by)) "by")
+  if (is_among(c("conditional", "survival", "smooths", "forest"))) {
     fit <- check_fit(x, "x")
     switch(plotfun,
       conditional = plot_conditional(fit, ..., by = by, level = level),
       survival = plot_survival(fit, ..., by = by, level = level),
-      smooths = plot_smooths(fit, ..., level = level)
+      smooths = plot_smooths(fit, ..., level = level),
+      forest = plot_forest(fit, ..., level = level)
     )
     return(invisible(x))
   }
@@ -110,8 +112,9 @@ plot_caterpillar <- function(fit, variables, title) {
 }
 
 # Each smooth's own part of its linear predictor.
-plot_smooths <- function(fit, variables = NULL, ..., level) {
-  terms <- all_terms(check_stored(fit, "This plot")$target$model$predictors)
+plot_smooths <- function(fit, variables = NULL, ..., dpar = NULL, level) {
+  model <- check_stored(fit, "This plot")$target$model
+  terms <- all_terms(model$predictors[if (is.null(dpar)) TRUE else check_dpar(dpar, model)])
   smooths <- terms_by_curve(terms)
   drawable <- vapply(smooths, function(own) {
     limits <- own[[1]]$curve$limits

@@ -3,7 +3,8 @@
 prior_tables <- function(target) {
   model <- target$model
   first <- model$predictors[[1]]
-  coefficients <- coefficient_table(first, first$names)
+  named <- function(own) paste0(own$terms[[1]]$prefix, own$names, recycle0 = TRUE)
+  coefficients <- coefficient_table(first, named(first))
   if (has_atoms(target)) {
     odds <- target$constraints$rate[seq_along(first$names)] * coefficients$scale /
       standard_density(coefficients$location / coefficients$scale, first$prior$df)
@@ -12,16 +13,16 @@ prior_tables <- function(target) {
   is_intercept <- seq_along(first$names) <= first$intercept
   horseshoe <- model[["horseshoe"]]
   if (!is.null(horseshoe)) coefficients$dist[first$slopes] <- "horseshoe"
-  cutpoints <- model[["cutpoints"]]
+  vector <- model_vector(model)
   later <- model$predictors[-1]
   others <- c(
-    if (!is.null(cutpoints)) {
-      list(prior_cutpoints = coefficient_table(c(cutpoints, scale = 1), cutpoints$names))
+    if (!is.null(vector)) {
+      table <- coefficient_table(list(prior = vector$prior, scale = 1), vector$names)
+      stats::setNames(list(table), paste0("prior_", family_record(model)$vector$field))
     },
-    stats::setNames(lapply(later, function(predictor) {
-      names <- paste0(predictor$terms[[1]]$prefix, predictor$names, recycle0 = TRUE)
-      coefficient_table(predictor, names)
-    }), sprintf("prior_%s", names(later))),
+    stats::setNames(
+      lapply(later, function(own) coefficient_table(own, named(own))), sprintf("prior_%s", names(later))
+    ),
     if (!is.null(horseshoe)) list(prior_horseshoe = data.frame(horseshoe[1:5], row.names = ""))
   )
   covariances <- lapply(terms_with(model, has_covariance), function(term) {

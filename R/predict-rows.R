@@ -1,10 +1,10 @@
-# The rows to predict. They have their `names`, any `na_action`, and for each of the model's
+# The rows to predict. They have their `names`, any `na_action` or `stratum`, and for each of the model's
 # `predictors` a `design`, an `offset` and the `effects` of its terms. Each of those has the `term`
 # itself, and the `index` and `values` of the `columns` that `re.form` chooses (see R/term.R).
 
 regression_of <- function(fit, name = "object") check_fit(fit, name)$target$model
 
-# `newdata` is NULL for the fitted rows. An `offset` takes the place of the first predictor's. The
+# `newdata` is NULL for the fitted rows. An `offset` takes the place of the main formula's. The
 # rows of `newdata` also have the `data` as they were read.
 predicted_rows <- function(model, newdata = NULL, re_form = NULL, offset = NULL) {
   chosen <- chosen_columns(all_terms(model$predictors), re_form)
@@ -18,8 +18,9 @@ predicted_rows <- function(model, newdata = NULL, re_form = NULL, offset = NULL)
     rows <- list(names = row.names(new$frame), data = read)
   }
   rows$predictors <- lapply(model$predictors, predictor_rows, new, chosen)
-  if (!is.null(offset)) {
-    rows$predictors[[1]]$offset <- per_new_row(offset, "offset", length(rows$names))
+  rows$stratum <- rows$predictors[[1]][["stratum"]]
+  for (k in if (!is.null(offset)) main_predictors(model)) {
+    rows$predictors[[k]]$offset <- per_new_row(offset, "offset", length(rows$names))
   }
   rows
 }
@@ -38,7 +39,7 @@ predictor_rows <- function(predictor, new, chosen) {
     if (length(columns) < ncol(rows$values)) rows <- lapply(rows, \(x) x[, columns, drop = FALSE])
     c(rows, list(term = term, columns = columns))
   }, Filter(has_effects, terms), Filter(has_effects, parts))
-  c(predictor[c("design", "offset")], list(effects = effects))
+  c(predictor[c("design", "offset")], list(effects = effects), stratified(parts)["stratum"])
 }
 
 per_new_row <- function(values, name, count) {

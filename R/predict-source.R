@@ -2,8 +2,8 @@
 # matrix of draws by rows exists only when it is the result.
 
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
-# spaced draws. The `quantity` is the "mean", the "log_lik", the "likelihood", a random "outcome",
-# or the "link", which is the first of the rows' predictors.
+# spaced draws. The `quantity` is the "link", which is the first of the rows' predictors, or any other
+# that src/models/regression/family.h lists, in lower case.
 prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(rows)) {
   fit <- check_stored(fit, user)
   model <- fit$target$model
@@ -23,57 +23,66 @@ prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(
   } else {
     rep(NA_integer_, length(family_variables(model)))
   }
-  if (quantity == "outcome") check_whole_trials(rows)
-  new_source(fit$draws, at, used,
-    labels = names(at), model = "regression", kernel = record$kernel, quantity = quantity,
-    predictors = predictors, auxiliary = auxiliary,
+  is_random <- quantity %in% c("outcome", "later_outcome", "counts")
+  if (is_random) check_whole_trials(rows)
+  warn_of_extrapolation(fit, rows, quantity, user)
+  outcomes <- if (quantity %in% c("chances", "counts")) model$categories
+  new_source(fit$draws, rep(at, each = max(length(outcomes), 1)), used,
+    labels = names(at), outcomes = outcomes, model = "regression", kernel = record$kernel,
+    quantity = quantity, predictors = predictors, predicted = record[["predicted"]],
+    auxiliary = auxiliary, vector = model_vector(model),
     response = if (quantity != "link") response_columns(model, rows, quantity),
     weights = rep_len(rows$precision %||% rows$trials %||% 1, length(rows$names)),
-    copies = rows$copies, seed = if (quantity == "outcome") new_streams(1)
+    copies = rows$copies, seed = if (is_random) new_streams(1)
   )
 }
 
-# Only a likelihood needs the response itself.
+# These quantities do not depend on the response itself.
 response_columns <- function(model, rows, quantity) {
-  if (!quantity %in% c("log_lik", "likelihood")) {
-    rows[c("response", "censoring")] <- list(rep(0.5, length(rows$names)), NULL)
+  if (quantity %in% c("mean", "outcome", "chances", "counts")) {
+    rows <- with_response(rows, 0.5)
   }
-  family_record(model)$columns(rows, model[["settings"]])
+  family_record(model)$columns(rows, model)
 }
 
-# A source for the probability of each category, or of survival beyond each of the `times`. They are
-# copies of one, so a new level has the same effects in all.
-chance_sources <- function(fit, rows, count, user, times = NULL) {
-  model <- fit$target$model
-  in_every_row <- \(...) replace(rows, ...names(), lapply(list(...), rep, length(rows$names)))
-  rows <- in_every_row(response = 1, copies = 1)
-  source <- prediction_source(fit, rows, "likelihood", count, user)
-  chance_of <- function(...) {
-    replace(source, "response", list(response_columns(model, in_every_row(...), "likelihood")))
-  }
-  sources <- if (is.null(times)) {
-    # A category needs only the cutpoints beside it. With all of them, the time would be quadratic.
-    lapply(seq_along(model$categories), function(k) {
-      beside <- source$auxiliary[intersect(k - 1:0, seq_along(source$auxiliary))]
-      replace(chance_of(response = min(k, 2)), "auxiliary", list(beside))
-    })
-  } else {
-    # The logarithm of a time of 0 must stay finite.
-    lapply(pmax.int(times, 1e-300), function(time) chance_of(response = time, censoring = Inf))
-  }
-  stats::setNames(sources, times %||% model$categories)
+# The rows with one more observation each, in place of any that they had.
+with_response <- function(rows, response, censoring = NULL) {
+  count <- length(rows$names)
+  rows[c("censoring", "entry", "shares")] <- NULL
+  rows$censoring <- rep(censoring, count)
+  replace(rows, c("response", "copies"), list(rep_len(response, count), rep(1, count)))
 }
 
-# Draw x row x outcome.
-chance_draws <- function(sources, subject = "The result",
-                         advice = "Ask for fewer `draws` or rows.") {
-  first <- sources[[1]]
-  check_prediction_size(first$count, length(first$columns) * length(sources), subject, advice)
-  array(
-    vapply(sources, source_draws, numeric(first$count * length(first$columns))),
-    c(first$count, length(first$columns), length(sources)), list(NULL, first$labels, names(sources))
-  )
+# The logarithm of a time of 0 must stay finite.
+surviving_until <- function(rows, times) {
+  with_response(rows, replace(times, times %in% 0, 1e-300), Inf)
 }
+
+# Past the last time in the data, a flexible baseline can only keep its last hazard. A summary of the
+# whole time to an event rests on that, if a row survives so long with more than this probability.
+most_late_survival <- c(mean = 0.1, later_median = 0.5)
+
+warn_of_extrapolation <- function(fit, rows, quantity, user) {
+  last <- if (quantity %in% names(most_late_survival)) last_times(fit$target$model, rows)
+  if (is.null(last)) {
+    return(invisible())
+  }
+  count <- min(count_draws(fit), 200)
+  source <- with_seed(1, {
+    prediction_source(fit, surviving_until(rows, last), "likelihood", count, user)
+  })
+  late <- which(summarise_source(source)[, "mean"] > most_late_survival[[quantity]])
+  if (length(late) > 0) {
+    warn(
+      "The ", sub("later_", "", quantity), " time of ", count_of(length(late), "row"), " depends on ",
+      "the hazard after the last time in the data, which is taken to stay as it was. The `type` ",
+      "\"rmst\" or \"survival\" needs no such guess."
+    )
+  }
+}
+
+# For each row, or NULL if the family's form holds at all times.
+last_times <- function(model, rows) family_record(model)$last_time(model)[rows[["stratum"]] %||% 1]
 
 check_whole_trials <- function(rows) {
   broken <- which(!is_whole(rows$trials))[1]
@@ -89,15 +98,6 @@ prediction_draws <- function(source, subject = "The result",
                              advice = "Ask for fewer `draws` or rows.") {
   check_prediction_size(source$count, length(source$columns), subject, advice)
   source_draws(source, source$labels)
-}
-
-mean_draws <- function(fit, newdata, re_form, offset, draws, quantity, user) {
-  fit <- check_stored(fit, user)
-  rows <- predicted_rows(fit$target$model, newdata, re_form, offset)
-  if (quantity == "mean" && has_categories(fit$target$model)) {
-    return(chance_draws(chance_sources(fit, rows, draws, user)))
-  }
-  prediction_draws(prediction_source(fit, rows, quantity, draws, user))
 }
 
 # The mean of a linear function needs only the means of the draws.

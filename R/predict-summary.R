@@ -61,12 +61,12 @@ summary.pdmp_multilevel <- function(object, probs = c(0.025, 0.5, 0.975), ..., p
 #' @export
 printed_summary.pdmp_regression <- function(target, fit, most) { # nolint
   model <- target$model
-  effects <- length(variables_of(model, "effect"))
-  if (effects == 0 || !is.null(fit$keep$transform)) {
+  minor <- variables_of(model, c("effect", "baseline"))
+  if (length(minor) == 0 || !is.null(fit$keep$transform)) {
     return(NextMethod())
   }
   among_shown <- function(variables) which(summary_names(fit) %in% target$names[variables])
-  coefficients <- among_shown(coefficient_variables(model))
+  coefficients <- among_shown(coefficient_variables(model, main_parameters(model)))
   spreads <- spread_fit(fit)
   others <- variables_of(model, c("coefficient", "auxiliary", "cutpoint", "shrinkage"))
   hyperparameters <- setdiff(variables_of(model, "hyperparameter"), spreads$keep$variables)
@@ -75,9 +75,6 @@ printed_summary.pdmp_regression <- function(target, fit, most) { # nolint
     return(NextMethod())
   }
   shown <- printed_variables(fit, coefficients, most)
-  hidden <- length(coefficients) - length(shown)
-  has_groups <- has_grouping_factors(model)
-  has_smooths <- length(terms_by_curve(all_terms(model$predictors))) > 0
   list(
     table = rbind(
       summarise_variables(fit, c(shown, others), printed_probs),
@@ -85,10 +82,30 @@ printed_summary.pdmp_regression <- function(target, fit, most) { # nolint
         summarise_variables(spreads, seq_along(spreads$keep$names), printed_probs)
       }
     ),
-    note = paste0(
-      "... and ", if (hidden > 0) paste0(count_of(hidden, "more coefficient"), " and "),
-      count_of(effects, if (has_groups) "group effect" else "effect"), ": see summary()",
-      if (has_groups) " and ranef()" else if (has_smooths) " and plot(fit, \"smooths\")", "."
-    )
+    note = c(describe_hidden(model, length(coefficients) - length(shown)), describe_new_study(fit))
   )
+}
+
+describe_hidden <- function(model, coefficients) {
+  has_groups <- has_grouping_factors(model)
+  counts <- c(coefficients, lengths(lapply(c("effect", "baseline"), variables_of, model = model)))
+  nouns <- c("more coefficient", if (has_groups) "group effect" else "effect", "log hazard")
+  has_smooths <- length(terms_by_curve(all_terms(model$predictors))) > 0
+  paste0(
+    "... and ", paste(Map(count_of, counts, nouns)[counts > 0], collapse = " and "), ": see summary()",
+    if (has_groups) " and ranef()" else if (has_smooths) " and plot(fit, \"smooths\")", "."
+  )
+}
+
+# A meta-analysis is reported with this interval.
+describe_new_study <- function(fit) {
+  model <- fit$target$model
+  is_stored <- !anyNA(stored_places(fit, seq_len(count_variables(model))))
+  if (family_record(model)$has_known_sd && has_grouping_factors(model) && is_stored) {
+    limits <- signif(average_study(fit, central_probs(0.95), "print()")["new", 3:4], 3)
+    paste0(
+      "The true value of a new study", if (has_moderators(model)) ", at average predictors,",
+      " lies from ", limits[1], " to ", limits[2], " (95%)."
+    )
+  }
 }

@@ -28,6 +28,12 @@ with_rstanarm_functions <- function(code, value, caller) {
   name <- if (is.name(head)) as.character(head) else ""
   mode <- if (is.call(code)) "function" else "any"
   needed <- name %in% names(rstanarm_functions) && !exists(name, caller, mode = mode)
+  if (name == "list" && is.call(code)) {
+    heads <- vapply(Filter(is.call, as.list(code)[-1]), function_name, "")
+    name <- Filter(function(head) !exists(head, caller, mode = mode), heads)
+    name <- intersect(name, names(rstanarm_functions))
+    needed <- length(name) > 0
+  }
   if (needed && (is.call(code) || name == "neg_binomial_2")) {
     eval(code, rstanarm_functions[name], caller)
   } else {
@@ -71,9 +77,8 @@ from_rstanarm <- function(prior, name, family) {
   )
 }
 
-# NULL stands for the default.
-read_prior <- function(arguments, name, caller, family) {
-  prior <- argument_value(arguments, name, caller)
+# NULL stands for the default. `name` is that of the argument.
+check_prior <- function(prior, name, family) {
   if (is_rstanarm_prior(prior)) prior <- from_rstanarm(prior, name, family)
   if (!is.null(prior) && !inherits(prior, "pdmp_prior")) {
     reject_argument(name, "a prior such as prior_normal() or prior_flat()", prior)
@@ -90,28 +95,32 @@ read_prior <- function(arguments, name, caller, family) {
   prior
 }
 
+# Each of the three arguments, or NULL for its default, with `prior_groups`. The first two may be
+# lists, whose priors are the `others`, under the names that the user gave their parameters.
 read_priors <- function(arguments, caller, family) {
   names <- stats::setNames(nm = c("prior", "prior_intercept", "prior_aux"))
-  priors <- lapply(names, read_prior, arguments = arguments, caller = caller, family = family)
-  if (is.null(priors[["prior"]])) {
+  values <- lapply(names, argument_value, arguments = arguments, caller = caller)
+  by_name <- vapply(values, function(x) is.list(x) && !is.object(x) && !is_rstanarm_prior(x), NA) &
+    names != "prior_aux"
+  others <- Map(function(priors, name) {
+    lapply(check_named_list(priors, name), check_prior, name, family)
+  }, values[by_name], names[by_name])
+  values[by_name] <- list(NULL)
+  priors <- Map(check_prior, values, names, list(family))
+  if (is.null(priors[["prior"]]) && !by_name[["prior"]]) {
     abort(
       "`prior` cannot be NULL. For flat priors, which NULL means in rstanarm, use ",
       "`prior = prior_flat()` and `prior_intercept = prior_flat()`: here `prior_intercept = NULL` ",
       "is the default normal prior."
     )
   }
+  if (!is_given(arguments, "prior")) priors["prior"] <- list(NULL)
   groups <- argument_value(arguments, "prior_groups", caller)
   if (is_rstanarm_prior(groups) && groups$dist == "decov") {
     groups <- do.call(prior_covariance, groups[names(formals(prior_covariance))])
   }
-  c(priors, list(prior_groups = check_group_prior(groups)))
-}
-
-# The names of the arguments that the user left to their defaults.
-default_prior_arguments <- function(arguments, priors) {
-  is_default <- c(
-    prior = !is_given(arguments, "prior"), prior_intercept = is.null(priors$prior_intercept),
-    prior_aux = is.null(priors$prior_aux), prior_groups = !is_given(arguments, "prior_groups")
-  )
-  names(which(is_default))
+  c(priors, list(
+    prior_groups = check_group_prior(groups), others = others,
+    has_default_groups = !is_given(arguments, "prior_groups")
+  ))
 }

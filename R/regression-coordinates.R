@@ -1,5 +1,5 @@
 # Unless its plan says otherwise, a regression moves in its standardised coefficients, in the
-# logarithms of its auxiliary parameters, and in the coordinates of its cutpoints.
+# logarithms of its auxiliary parameters, and in the coordinates of its family's vector.
 
 #' @export
 sampler_coordinates.pdmp_regression <- function(target, x) standard_coordinates(target$model, x) # nolint
@@ -7,15 +7,12 @@ sampler_coordinates.pdmp_regression <- function(target, x) standard_coordinates(
 # Effects and hyperparameters stay as they are.
 standard_coordinates <- function(model, x) {
   positive <- variables_of(model, "auxiliary")
-  rest <- variables_of(model, "cutpoint")
-  first <- coefficient_variables(model)
-  center <- model$predictors[[1]]$center
-  gaps <- diff(x[rest])
-  if (any(c(x[positive], gaps) <= 0)) {
+  vector <- vector_coordinates(model, x)
+  if (any(x[positive] <= 0) || is.null(vector)) {
     return(NULL)
   }
   position <- replace(x, positive, log(x[positive]))
-  position[rest] <- c(x[rest][model$cutpoints$anchor] - sum(x[first] * center), log(gaps))
+  position[vector_variables(model)] <- vector$position
   for (k in seq_along(model$predictors)) {
     at <- coefficient_variables(model, k)
     position[at] <- to_standard(model$predictors[[k]], x[at])
@@ -26,22 +23,38 @@ standard_coordinates <- function(model, x) {
       at <- coefficient_variables(model, k)
       out[at] <- gradient_from_standard(model$predictors[[k]], gradient[at])
     }
-    if (length(rest) > 0) {
-      out[first] <- out[first] - gradient[rest[1]] * center
-      at_anchor <- gradient[rest[1]] * (seq_along(rest) == model$cutpoints$anchor)
-      out[rest] <- at_anchor - diff(c(0, (gradient[rest[-1]] - 1) / gaps, 0))
-    }
-    out
+    vector$pull_back(out)
   }
-  log_jacobian <- -sum(log(gaps)) - sum(position[positive])
+  log_jacobian <- vector$log_jacobian - sum(position[positive])
   list(position = position, log_jacobian = log_jacobian, pull_back = pull_back)
+}
+
+# The part of a family's vector, if it has one. Its `pull_back` completes a whole gradient.
+vector_coordinates <- function(model, x) {
+  parameter <- family_record(model)$vector
+  if (is.null(parameter)) {
+    return(list(position = numeric(), log_jacobian = 0, pull_back = identity))
+  }
+  at <- vector_variables(model)
+  first <- coefficient_variables(model)
+  shifts <- parameter$shift_sign * model$predictors[[1]]$center
+  own <- parameter$coordinates(model_vector(model), x[at] - sum(x[first] * shifts))
+  if (is.null(own)) {
+    return(NULL)
+  }
+  replace(own, "pull_back", list(function(gradient) {
+    gradient[at] <- own$pull_back(gradient[at])
+    replace(gradient, first, gradient[first] - sum(gradient[at]) * shifts)
+  }))
 }
 
 #' @export
 sampler_metric.pdmp_regression <- function(target, metric) { # nolint
-  at <- coefficient_variables(target$model)
   metric <- as_dense_metric(metric, target$dim)
-  metric[at, ] <- to_standard(target$model$predictors[[1]], metric[at, , drop = FALSE])
+  for (k in seq_along(target$model$predictors)) {
+    at <- coefficient_variables(target$model, k)
+    metric[at, ] <- to_standard(target$model$predictors[[k]], metric[at, , drop = FALSE])
+  }
   metric
 }
 

@@ -20,11 +20,11 @@ default_priors <- function(model) {
   covariances <- terms_with(model, has_covariance)
   c(
     coefficient_defaults(1, model),
-    if ("prior_aux" %in% defaults && length(model$auxiliary_priors) > 0) {
+    if ("prior_aux" %in% defaults && has_first_constant(model)) {
       list(auxiliary_default(model))
     },
-    if ("prior_intercept" %in% defaults && !is.null(model[["cutpoints"]])) {
-      list(cutpoint_default(model))
+    if ("prior_intercept" %in% defaults && !is.null(model_vector(model))) {
+      list(vector_default(model))
     },
     do.call(c, lapply(seq_along(model$predictors)[-1], coefficient_defaults, model)),
     if ("prior_groups" %in% defaults && length(covariances) > 0) {
@@ -38,15 +38,20 @@ coefficient_defaults <- function(k, model) {
   predictor <- model$predictors[[k]]
   prior <- predictor$prior
   variables <- coefficient_variables(model, k)
-  defaults <- model$default_priors
-  if (k > 1) defaults <- setdiff(c("prior", "prior_intercept"), names(model$settings))
-  within <- function() if (k > 1) paste0(" within ", constructor_name(family_record(model)), "()")
+  defaults <- predictor[["default_priors"]] %||%
+    if (k == 1) model$default_priors else setdiff(c("prior", "prior_intercept"), names(model$settings))
+  parameter <- family_record(model)$parameters[[k]]
+  # The argument is a list unless it is for the main parameters.
+  in_list <- function(text) {
+    name <- names(model$predictors)[k]
+    if (parameter$is_main) text else sub(" = (.*)`", paste0(" = list(", name, " = \\1)`"), text)
+  }
   default <- function(checked, advice) {
     list(list(
       variables = variables, checked = checked, law = prior_laws$normal,
       distances = \(x) t((to_standard(predictor, t(x)) - prior$mean) * sqrt(prior$precision)),
       subject = function(at) quote_names(model$variables$name[variables[at]]),
-      advice = function(at, distances, ...) paste0(advice(prior, at, distances), within())
+      advice = function(at, distances, ...) in_list(advice(prior, at, distances))
     ))
   }
   c(
@@ -57,17 +62,18 @@ coefficient_defaults <- function(k, model) {
   )
 }
 
-cutpoint_default <- function(model) {
-  prior <- model$cutpoints$prior
+vector_default <- function(model) {
+  vector <- model_vector(model)
+  prior <- vector$prior
   slopes <- coefficient_variables(model)
   list(
-    variables = c(slopes, variables_of(model, "cutpoint")), checked = TRUE, law = prior_laws$normal,
-    subject = function(at) quote_names(model$cutpoints$names[at]),
+    variables = c(slopes, vector_variables(model)), checked = TRUE, law = prior_laws$normal,
+    subject = function(at) quote_names(vector$names[at]),
     advice = function(at, distances, ...) location_advice(prior, at, distances),
     distances = function(draws) {
       shift <- drop(draws[, slopes, drop = FALSE] %*% model$predictors[[1]]$center)
-      cutpoints <- draws[, length(slopes) + seq_along(prior$mean), drop = FALSE]
-      t((t(cutpoints - shift) - prior$mean) * sqrt(prior$precision))
+      values <- draws[, length(slopes) + seq_along(prior$mean), drop = FALSE]
+      t((t(values - family_record(model)$vector$shift_sign * shift) - prior$mean) * sqrt(prior$precision))
     }
   )
 }

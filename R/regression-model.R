@@ -1,31 +1,39 @@
 # A regression's model is plain data, and never changes. A plan (R/plan.R) says how to compute it.
 # It has
 #   family, link, settings   which pick its family's record (R/family.R)
-#   response, weights        with any `censoring` or `categories`, and the `weighting`
+#   formulas                 the code of those that the user gave its other parameters, if any
+#   response, weights        with other `outcome_fields`, any `categories` or `strata`, and the
+#                            `weighting`
 #   response_form            what those numbers stand for
 #   row_names, na_action     of the rows that it fits
 #   reader                   of the variables of new rows (R/formula-reader.R)
 #   predictors               one for each of the family's `parameters` (R/regression-predictor.R)
+#   written                  the terms of the model's formula, if the first predictor has its own
 #   variables                the table of their names and roles (R/regression-variables.R)
 #   and the other priors and bounds of R/regression-priors.R.
 
 # The `model`, and the `data` for a fit to keep. `arguments` is the frame of a call with the
 # arguments of target_glm().
 read_regression <- function(arguments, caller) {
-  formula <- read_formula(arguments, caller)
-  given_family <- argument_value(arguments, "family", caller)
-  family <- check_family(given_family)
+  formulas <- read_formulas(arguments, caller)
+  given_family <- read_family(arguments, caller, formulas$family)
+  family <- with_known_sd(check_family(given_family), arguments)
   priors <- read_priors(arguments, caller, family)
   prior_only <- check_flag(arguments$prior_only, "prior_only")
-  formulas <- predictor_formulas(formula, family)
-  data <- read_rows(formulas, family, arguments, caller)
-  model <- c(family, data$outcome, list(
-    row_names = .row_names_info(data$frame, 0L), na_action = attr(data$frame, "na.action"),
-    predictors = read_predictors(formulas, data, family, arguments), reader = model_reader(data)
-  ))
+  # Where the parameters are categories, only the response can tell their names.
+  if (is.null(family_record(family)$for_categories)) with_formulas(family, formulas$others)
+  parts <- predictor_formulas(formulas, family)
+  data <- read_rows(parts, family, arguments, caller)
+  model <- with_formulas(c(family, data$outcome), formulas$others)
   check_category_count(given_family, model[["categories"]])
+  check_same_links(given_family, family_record(model)$parameters[-1])
+  model <- c(model, read_predictors(parts, data, model, arguments), list(
+    row_names = .row_names_info(data$frame, 0L), na_action = attr(data$frame, "na.action"),
+    reader = model_reader(data)
+  ))
+  model <- c(model, stratified(all_terms(model$predictors))[c("stratum", "strata")])
   model$weighting <- read_weighting(arguments$precision_weights, model)
-  model <- with_priors(model, priors, default_prior_arguments(arguments, priors))
+  model <- with_priors(model, priors)
   model$bounds <- list(
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
     upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
@@ -34,6 +42,46 @@ read_regression <- function(arguments, caller) {
     model = if (prior_only) without_likelihood(model) else model,
     data = kept_data(data$input, data$whole, model$reader$extracted)
   )
+}
+
+# `bundled` is any that came with the formulas.
+read_family <- function(arguments, caller, bundled) {
+  if (is.null(bundled)) {
+    return(argument_value(arguments, "family", caller))
+  }
+  if (is_given(arguments, "family")) {
+    keys <- lapply(list(bundled, argument_value(arguments, "family", caller)), check_family)
+    if (!identical(keys[[1]], keys[[2]])) abort("`family` and that of bf() differ. Give one of them.")
+  }
+  bundled
+}
+
+with_known_sd <- function(family, arguments) {
+  if (is.null(given_expression(arguments, "known_sd"))) {
+    return(family)
+  }
+  family$family <- family_record(family)$with_known_sd %||% abort(
+    "`known_sd` needs the Gaussian family. In another, a known factor of a parameter can be an ",
+    "offset in its formula, as in sigma ~ offset(log(s))."
+  )
+  family
+}
+
+# The model with the `formulas` of its other parameters, under our names. One that the family's
+# constructor takes joins its settings.
+with_formulas <- function(model, formulas) {
+  record <- family_record(model)
+  names(formulas) <- vapply(names(formulas), parameter_name, "", record, "There is a formula for")
+  in_settings <- intersect(names(formulas), names(model[["settings"]]))
+  changed <- Filter(function(name) !identical(model$settings[[name]], quote(~1)), in_settings)
+  main <- if (is.null(record$for_categories)) names(record$parameters)[1]
+  all <- c(main, changed, names(formulas))
+  twice <- all[duplicated(all)]
+  if (length(twice) > 0) abort("There are two formulas for `", twice[1], "`. Give one.")
+  if (length(in_settings) > 0) model$settings[in_settings] <- formulas[in_settings]
+  others <- formulas[!names(formulas) %in% in_settings]
+  if (length(others) > 0) model$formulas <- others
+  model
 }
 
 # The variables of all predictors are read together, so that they lose the same rows. Returns the
@@ -51,16 +99,16 @@ read_rows <- function(formulas, family, arguments, caller) {
   surv <- if (record$takes_censoring) read_surv(input)
   fixed <- with_unused_variables(first, shared, input$data)
   na_action <- read_na_action(arguments, caller)
-  whole <- read_frame(input, na_action, surv$code)
+  whole <- without_surv_warnings(surv, read_frame(input, na_action, surv$code))
   frame_for <- function(formula) {
     if (length(c(shared, own, labels)) == 0) {
       return(whole)
     }
-    part_of_frame(whole, input, formula[[3]], extras = c("(weights)", "(offset)"))
+    part_of_frame(whole, input, formula[[3]], extras = paste0("(", row_values, ")"))
   }
   frame <- frame_for(fixed$formula)
-  # Cutpoints take the place of an intercept, but factors are coded as they would be beside one.
-  if (record$has_cutpoints) attr(attr(frame, "terms"), "intercept") <- 1L # nolint
+  # A vector takes the place of an intercept, but factors are coded as they would be beside one.
+  if (!is.null(record$vector)) attr(attr(frame, "terms"), "intercept") <- 1L # nolint
   predictors <- frame_for(with_variables(fixed$formula, c(own, later)))
   mistaken <- warn_of_numbers_as_text(predictors, input$extras, input$mask)
   if (nrow(frame) == 0) refuse_empty_frame(frame)
@@ -91,16 +139,19 @@ with_unused_variables <- function(formula, variables, data) {
 read_outcome <- function(frame, family, input, surv) {
   as_given <- function() quiet_value(attr(frame, "terms")[[2]], input$mask)
   outcome <- read_response(frame, family, as_given)
-  form <- c(response_form(frame, family), response_meaning(frame, outcome, surv, as_given))
+  record <- family_record(family)
+  if (record$has_known_sd) outcome$known_sd <- read_known_sd(frame$`(known_sd)`, row.names(frame))
+  meaning <- response_meaning(frame, outcome, record$has_cutpoints, surv, as_given)
+  form <- c(response_form(frame, family), meaning)
   if (count_rows(outcome) == 0) abort("No rows are left to fit: all `weights` or trials are 0.")
-  family_record(family)$check_data(family_data(outcome, NULL), response_refusal(frame))
+  record$check_data(family_data(outcome), response_refusal(frame))
   c(outcome, list(response_form = form))
 }
 
 # Whether a row may stand for so many events that a coefficient of its own is well determined.
 rows_hold_counts <- function(outcome, record) {
-  length(c(record$auxiliary, record$parameters)) == 1 && !record$has_cutpoints &&
-    (!record$has_trials || !is.null(outcome$weights))
+  length(c(record$auxiliary, record$parameters)) == 1 && is.null(record$vector) &&
+    (!record$has_trials && !record$has_categories || !is.null(outcome$weights))
 }
 
 model_reader <- function(data) {
@@ -117,6 +168,9 @@ model_reader <- function(data) {
 coefficient_bounds <- function(bounds, argument, model, none) {
   if (length(bounds) > 1 && is.null(names(bounds))) {
     reject_argument(argument, "one number, or numbers named after coefficients", bounds)
+  }
+  if (!is.null(bounds) && length(main_parameters(model)) > 1) {
+    abort("`", argument, "` cannot bound the coefficients of several categories. Use `prior`.")
   }
   values <- per_variable(bounds %||% none, argument, model$variables$name, none)
   if (is.null(names(bounds))) values[model$variables$role != "slope"] <- none

@@ -18,15 +18,19 @@ aliased_share <- 1e-9
 # Beyond this, a decomposition could take longer than the fit.
 most_aliased_columns <- 1000
 
-# Cutpoints act as an intercept of the first predictor.
-with_ones <- function(model, k, design) {
-  if (k == 1 && !is.null(model[["cutpoints"]])) cbind(1, design) else design
+# A family's vector acts as an intercept of the first predictor, in each `stratum` of the rows.
+with_ones <- function(model, k, design, stratum) {
+  if (k > 1 || is.null(model_vector(model))) {
+    return(design)
+  }
+  count <- length(model[["strata"]])
+  cbind(if (count %in% 2:100) outer(stratum, seq_len(count), `==`) else 1, design)
 }
 
 # The rows of predictor k's design on which the likelihood depends.
 informing_design <- function(model, k) {
   used <- (model$weights %||% 1) > 0 & family_record(model)$parameters[[k]]$informs(model$response)
-  with_ones(model, k, rows_where(model$predictors[[k]]$design, used))
+  with_ones(model, k, rows_where(model$predictors[[k]]$design, used), model[["stratum"]][used])
 }
 
 uninformed_note <- function(model) {

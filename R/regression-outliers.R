@@ -13,19 +13,29 @@ most_lines <- 20
 # Beyond this, the algebra of leverages could take longer than the fit.
 most_leverage_columns <- 1000
 
-# The `residuals` and `weights` of the rows, and the `auxiliary` parameters, at the given variables.
+# At the given variables: the `residuals`, `weights` and `sigma` of the rows, and the `loss` of other
+# residuals in the rows `at`.
 residuals_at <- function(model, values) {
-  data <- family_data(model)
-  first <- model$predictors[[1]]
-  eta <- drop(first$design %*% values[coefficient_variables(model)]) + data$offset
-  for (term in Filter(has_effects, first$terms)) {
-    effects <- values[variables_of(model, "effect", term)]
-    eta <- eta + rowSums(term$rows$values * effects[effect_index(term$rows)])
+  predictor <- function(k) {
+    own <- model$predictors[[k]]
+    eta <- drop(own$design %*% values[coefficient_variables(model, k)]) + (own$offset %||% 0)
+    for (term in Filter(has_effects, own$terms)) {
+      effects <- values[variables_of(model, "effect", term)]
+      eta <- eta + rowSums(term$rows$values * effects[effect_index(term$rows)])
+    }
+    eta
   }
+  record <- family_record(model)
   own <- stats::setNames(values[variables_of(model, "auxiliary")], auxiliary_names(model))
+  constants <- c(as.list(own), model[["settings"]])
+  predicted <- stats::setNames(nm = setdiff(record$positives, names(own)))
+  by_row <- lapply(predicted, function(name) exp(predictor(match(name, names(model$predictors)))))
   list(
-    residuals = data$response - eta, weights = data$weights,
-    auxiliary = c(as.list(own), model[["settings"]])
+    residuals = model$response - predictor(1), weights = family_data(model)$weights,
+    sigma = rep_len(c(by_row, constants)$sigma, length(model$response)),
+    loss = function(residuals, at = TRUE) {
+      record$residual_loss(residuals, c(lapply(by_row, `[`, at), constants))
+    }
   )
 }
 
@@ -39,7 +49,6 @@ missed_modes.pdmp_regression <- function(target, fit) { # nolint
     return(NextMethod())
   }
   rows <- residuals_at(model, moments$mean)
-  rows$loss <- function(residuals) loss(residuals, rows$auxiliary)
   groups <- Filter(has_levels, model$predictors[[1]]$terms)
   lines <- lapply(groups, effect_lines, model, moments, rows)
   lines <- do.call(c, c(lines, list(leverage_lines(target, moments, rows))))
@@ -51,14 +60,14 @@ missed_modes.pdmp_regression <- function(target, fit) { # nolint
 # unit moves its `subject` by 1 from its `mean`.
 mode_on_line <- function(line, rows, moments) {
   weights <- rows$weights[line$rows]
-  width <- rows$auxiliary$sigma / sqrt(sum(weights * line$loadings^2))
+  width <- 1 / sqrt(sum(weights * (line$loadings / rows$sigma[line$rows])^2))
   width <- min(width, moments$sd[line$variables] / abs(line$direction), na.rm = TRUE)
   if (!isTRUE(width > 0 && abs(line$shift) > 4 * width)) {
     return(NULL)
   }
   mode <- missed_on_line(line$shift, width, function(shifts) {
     line$log_prior(shifts) - vapply(shifts, function(shift) {
-      sum(weights * rows$loss(rows$residuals[line$rows] - shift * line$loadings))
+      sum(weights * rows$loss(rows$residuals[line$rows] - shift * line$loadings, line$rows))
     }, 0)
   })
   if (!is.null(mode)) {
@@ -79,7 +88,7 @@ leverage_lines <- function(target, moments, rows) {
   if (!length(part$variables) %in% seq_len(most_leverage_columns)) {
     return(NULL)
   }
-  sigma <- rows$auxiliary$sigma
+  sigma <- rows$sigma
   # The curvature of the parabola that touches a row's loss, which is small for an outlier.
   gaps <- pmax.int(abs(rows$residuals), sigma)
   curvatures <- rows$weights * (rows$loss(1.01 * gaps) - rows$loss(gaps)) / (0.01 * gaps^2)
@@ -109,7 +118,7 @@ leverage_lines <- function(target, moments, rows) {
 # The other mode may be as wide as it is far.
 is_hopeful <- function(line, rows) {
   losses <- rows$loss(rows$residuals - line$shift * line$loadings) - rows$loss(rows$residuals)
-  width <- rows$auxiliary$sigma / sqrt(sum(rows$weights * line$loadings^2))
+  width <- 1 / sqrt(sum(rows$weights * (line$loadings / rows$sigma)^2))
   gain <- diff(line$log_prior(c(0, line$shift))) - sum(rows$weights * losses)
   isTRUE(gain + log(abs(line$shift) / width) > log(least_mode_weight))
 }
@@ -198,12 +207,12 @@ effect_lines <- function(term, model, moments, rows) {
   totals <- function(values) c(rowsum(c(rows$weights[row] * values, 0 * every), c(effect, every)))
   level_at <- function(shifts) {
     prior$level(shifts, prior$pulls, prior$curvatures) -
-      totals(rows$loss(rows$residuals[row] - loadings * shifts[effect]))
+      totals(rows$loss(rows$residuals[row] - loadings * shifts[effect], row))
   }
-  outlying <- abs(rows$residuals[row]) > least_outlier * rows$auxiliary$sigma
+  outlying <- abs(rows$residuals[row]) > least_outlier * rows$sigma[row]
   tries <- group_quantiles((rows$residuals[row] / loadings)[outlying], effect[outlying], max(every))
   tries <- cbind(tries, -moments$mean[variables])
-  distances <- abs(tries) * sqrt(totals(loadings^2)) / rows$auxiliary$sigma
+  distances <- abs(tries) * sqrt(totals((loadings / rows$sigma[row])^2))
   hopes <- matrix(apply(tries, 2, level_at), max(every)) - level_at(0 * every) + log(distances)
   hopeful <- which(distances > 4 & hopes > log(least_mode_weight))
   hopeful <- hopeful[order(-hopes[hopeful])]

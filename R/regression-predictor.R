@@ -1,6 +1,7 @@
-# Each of a family's `parameters` has a linear predictor, and all are read by the same code. The
-# first has the model's formula. Any other has the formula that is under its name in the family's
-# settings, and that name begins the names of its variables. A predictor has
+# Each of a family's `parameters` has a linear predictor, and all are read by the same code. It has
+# the formula under its name, or else the model's, which is called the main one. The names of its
+# variables begin with the parameter's, unless that is the mean. A predictor has
+#   is_main               whether it has the main formula. If not set, only the first does.
 #   terms                 see R/term.R
 #   written               the code of its terms, in a list for each type
 #   design, names         the columns of all its terms, and the names of their coefficients
@@ -8,11 +9,15 @@
 #   offsets, offset       the columns of the model frame that are offsets, and their sum or NULL
 #   center, scale, prior  see standardise()
 
-# A result of split_formula() for each parameter. All have the response and the scope of the first.
-predictor_formulas <- function(formula, family) {
-  names <- names(family_record(family)$parameters)
-  others <- lapply(names[-1], function(name) {
-    code <- family$settings[[name]][[2]]
+# A result of split_formula() for the main formula, and then for each other one, under the name that
+# it was given. All have the response and the scope of the first.
+predictor_formulas <- function(formulas, family) {
+  formula <- formulas$main
+  record <- family_record(family)
+  refuse_foreign_terms(formula, environment(formula), allowed = record$special_terms)
+  codes <- c(formulas$others, family[["settings"]][names(record$parameters)[-1]])
+  others <- Map(function(code, name) {
+    code <- code[[2]]
     refuse <- function(...) abort("The formula `", name, "` ", ...)
     if ("." %in% all.vars(code)) refuse("must name its variables, in place of the dot.")
     refuse_foreign_terms(code, environment(formula), name)
@@ -23,8 +28,8 @@ predictor_formulas <- function(formula, family) {
       refuse("cannot have the response.")
     }
     with_offset_variables(parts, refuse)
-  })
-  stats::setNames(c(list(split_formula(formula)), others), names)
+  }, codes, names(codes))
+  c(list(split_formula(formula)), others)
 }
 
 # In the frame that all predictors share, offset() would belong to the first. So the others' become
@@ -47,36 +52,50 @@ with_offset_variables <- function(parts, refuse) {
 
 fixed_variables <- function(parts) term_variables(stats::terms(parts$fixed[-2]))
 
-# `data` is from read_rows().
-read_predictors <- function(formulas, data, family, arguments) {
+# The model's `predictors` and any `written`. `data` is from read_rows().
+read_predictors <- function(formulas, data, model, arguments) {
   options <- Map(function(type, name) {
     specs <- do.call(c, lapply(unname(formulas), function(own) own$specs[[name]]))
     type$options(arguments, specs, data$input)
   }, term_types, names(term_types))
-  has_cutpoints <- family_record(family)$has_cutpoints
+  record <- family_record(model)
+  owners <- vapply(names(formulas)[-1], parameter_name, "", record, "There is a formula for")
+  main <- read_formula_terms(formulas[[1]], data, options, TRUE, !is.null(record$vector), "formula")
   predictors <- list()
-  for (name in names(formulas)) {
-    parts <- formulas[[name]]
-    is_first <- length(predictors) == 0
-    frame <- if (is_first) data$frame else part_of_frame(data$whole, data$input, parts$fixed[[3]])
-    fixed <- list(frame = frame, shared = is_first, drops_intercept = is_first && has_cutpoints)
-    terms <- read_terms(c(list(fixed = list(fixed)), parts$specs), data, options)
-    offsets <- parts$offsets %||%
-      c(if (is_first) "(offset)", names(frame)[attr(terms(frame), "offset")])
-    predictor <- new_predictor(terms, predictors, name,
-      intercept = attr(terms(frame), "intercept") == 1 && !fixed$drops_intercept
+  places <- 0
+  for (name in names(record$parameters)) {
+    at <- match(name, owners) + 1
+    own <- main
+    if (!is.na(at)) own <- read_formula_terms(formulas[[at]], data, options, FALSE, FALSE, name)
+    is_named <- length(predictors) > 0 || !is.null(record$for_categories)
+    place <- list(predictor = length(predictors) + 1L, terms = places, name = if (is_named) name)
+    predictors[[name]] <- c(
+      new_predictor(own$terms, place, own$intercept, own$design),
+      own[c("offsets", "offset", "written")],
+      is_main = is.na(at)
     )
-    is_empty <- length(predictor$names) == 0 && !any(vapply(terms, has_effects, NA))
-    if (is_empty && !fixed$drops_intercept) {
-      abort("`", if (is_first) "formula" else name, "` has no coefficient to estimate.")
-    }
-    predictors[[name]] <- c(predictor, list(
-      offsets = offsets, offset = sum_offsets(data$frame, offsets),
-      written = c(list(fixed = list(parts$code %||% data$first_code)), parts$written)
-    ))
+    places <- places + length(own$terms)
   }
   check_labels(all_terms(predictors))
-  predictors
+  c(list(predictors = predictors), if (!predictors[[1]]$is_main) main["written"])
+}
+
+# What one formula gives each predictor that has it. `argument` names it in errors.
+read_formula_terms <- function(parts, data, options, is_main, drops_intercept, argument) {
+  frame <- if (is_main) data$frame else part_of_frame(data$whole, data$input, parts$fixed[[3]])
+  fixed <- list(frame = frame, shared = is_main, drops_intercept = drops_intercept)
+  terms <- read_terms(c(list(fixed = list(fixed)), parts$specs), data, options)
+  design <- bind_designs(terms)
+  if (ncol(design) == 0 && !any(vapply(terms, has_effects, NA)) && !drops_intercept) {
+    abort("`", argument, "` has no coefficient to estimate.")
+  }
+  offsets <- parts$offsets %||%
+    c(if (is_main) "(offset)", names(frame)[attr(terms(frame), "offset")])
+  list(
+    terms = terms, design = design, offsets = offsets, offset = sum_offsets(data$frame, offsets),
+    intercept = attr(terms(frame), "intercept") == 1 && !drops_intercept,
+    written = c(list(fixed = list(parts$code %||% data$first_code)), parts$written)
+  )
 }
 
 # Terms with one label are shown as one, which is right only within a predictor.
@@ -99,22 +118,39 @@ read_terms <- function(specs, data, options) {
   }))
 }
 
-# From its `terms` as they were read. The `earlier` predictors' terms come before them.
-new_predictor <- function(terms, earlier, name, intercept) {
+# From its `terms` as they were read. Its `place` has its number as `predictor`, the count of the
+# `terms` before it, and any `name` with which those of its variables begin.
+new_predictor <- function(terms, place, intercept, design = bind_designs(terms)) {
   names <- lapply(terms, function(term) term_type(term)$names(term)$coefficients)
   takes_prior <- rep(vapply(terms, function(term) term_type(term)$takes_prior, NA), lengths(names))
-  prefix <- if (length(earlier) > 0) paste0(name, "_") else ""
-  places <- seq_along(terms) + length(all_terms(earlier))
+  prefix <- if (is.null(place$name)) "" else paste0(place$name, "_")
   list(
-    terms = Map(function(term, place) {
+    terms = Map(function(term, number) {
       c(term[names(term) != "design"], list(
-        place = place, predictor = length(earlier) + 1L, prefix = prefix,
+        place = number, predictor = place$predictor, prefix = prefix,
         label = paste0(prefix, term$name)
       ))
-    }, terms, places),
-    design = bind_designs(terms), names = as.character(unlist(names)), intercept = intercept,
+    }, terms, seq_along(terms) + as.integer(place$terms)),
+    design = design, names = as.character(unlist(names)), intercept = intercept,
     slopes = takes_prior & seq_along(takes_prior) > intercept
   )
+}
+
+# The numbers of the predictors that have the main formula.
+main_predictors <- function(model) {
+  is_main <- function(predictor, k) predictor[["is_main"]] %||% (k == 1)
+  which(unlist(Map(is_main, model$predictors, seq_along(model$predictors)), use.names = FALSE))
+}
+
+# The offset of the main formula, or NULL.
+main_offset <- function(model) {
+  at <- main_predictors(model)
+  if (length(at) > 0) model$predictors[[at[1]]]$offset
+}
+
+# The numbers of the predictors whose coefficients are the model's main ones.
+main_parameters <- function(model) {
+  which(vapply(unname(family_record(model)$parameters), `[[`, NA, "is_main"))
 }
 
 # cbind() would copy a design that stands alone, and that may take gigabytes.
@@ -147,10 +183,10 @@ terms_with <- function(model, has) Filter(has, all_terms(model$predictors))
 # The model's formula, with any dot written out.
 model_formula <- function(model) {
   formula <- stats::formula(model$reader$terms)
-  written <- model$predictors[[1]]$written
+  written <- model[["written"]] %||% model$predictors[[1]]$written
   codes <- do.call(c, unname(written))
   # A lone intercept is written beside group terms, as lme4 writes it.
-  if (identical(codes[[1]], 1) && length(codes) > 1 + length(group_bars(model$predictors[[1]]))) {
+  if (identical(codes[[1]], 1) && length(codes) > 1 + length(written[["group"]])) {
     codes <- codes[-1]
   }
   formula[[3]] <- sum_of(codes)

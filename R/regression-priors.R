@@ -1,44 +1,85 @@
 # The priors of a model. Beside those of its predictors and terms, it gets
 #   auxiliary_priors   see auxiliary_priors()
-#   cutpoints          their `names`, their `prior` and their `anchor`, if the family has them
+#   cutpoints          or whatever `field` its family's vector_parameter() has
 #   horseshoe          the settings of such a prior, or NULL
 #   spike_rates        for a spike-and-slab prior, the `rate` of target_sticky()
 #   default_priors     the names of the arguments that were left to their defaults
-# and, since a horseshoe has variables of its own, its table of `variables`.
-with_priors <- function(model, priors, defaults) {
+# and, since a horseshoe has variables of its own, its table of `variables`. Each predictor has
+# `default_priors` too.
+with_priors <- function(model, priors) {
+  own <- priors_by_parameter(model, priors)
   for (k in seq_along(model$predictors)) {
-    own <- if (k == 1) priors else setting_priors(model$settings)
-    predictor <- c(model$predictors[[k]], standardise(model, k, own$prior, own$prior_intercept))
+    predictor <- c(model$predictors[[k]], standardise(model, k, own[[k]]))
     predictor$terms <- lapply(predictor$terms, with_unit, model)
+    predictor$default_priors <- names(Filter(is.null, own[[k]]))
     model$predictors[[k]] <- predictor
   }
-  if (family_record(model)$has_cutpoints) {
-    model$cutpoints <- read_cutpoints(model, priors$prior_intercept)
-  }
+  first <- own[[1]]
+  vector <- family_record(model)$vector
+  if (!is.null(vector)) model[[vector$field]] <- read_vector(model, first$prior_intercept)
   model$auxiliary_priors <- auxiliary_priors(model, priors$prior_aux)
-  model$default_priors <- defaults
-  model$horseshoe <- read_horseshoe(model, priors$prior)
+  model$default_priors <- c(
+    model$predictors[[1]]$default_priors, if (is.null(priors$prior_aux)) "prior_aux",
+    if (priors$has_default_groups) "prior_groups"
+  )
+  model$horseshoe <- read_horseshoe(model, first[["prior"]])
   model <- with_covariance_priors(model, priors$prior_groups)
   model$variables <- variable_table(model)
-  if (any(priors$prior$inclusion < 1)) model$spike_rates <- spike_rates(model, priors$prior)
+  if (any(first[["prior"]]$inclusion < 1)) model$spike_rates <- spike_rates(model, first[["prior"]])
   model
 }
 
-# The predictors after the first take their priors from the family's constructor.
-setting_priors <- function(settings) {
-  for (name in intersect(c("prior", "prior_intercept"), names(settings))) {
-    prior <- settings[[name]]
-    if (!inherits(prior, "pdmp_prior") || !prior$name %in% c("normal", "Student t", "Laplace")) {
-      reject_argument(name, "a normal, Student t or Laplace prior within a family", prior)
+# The `prior` and `prior_intercept` of each predictor, with NULL for a default. One that is not in a
+# list is for the main parameters. The family's constructor may have those of the second.
+priors_by_parameter <- function(model, priors) {
+  record <- family_record(model)
+  main <- main_parameters(model)
+  arguments <- stats::setNames(nm = c("prior", "prior_intercept"))
+  by_argument <- lapply(arguments, function(argument) {
+    found <- vector("list", length(record$parameters))
+    found[main] <- list(priors[[argument]])
+    in_family <- model[["settings"]][[argument]]
+    if (!is.null(in_family)) found[[2]] <- in_family
+    named <- priors$others[[argument]]
+    for (name in names(named)) {
+      at <- named_predictors(name, argument, record, main)
+      if (!all(vapply(found[at], is.null, NA))) {
+        abort("`", argument, "` is given twice for `", name, "`.")
+      }
+      found[at] <- named[name]
     }
+    plain <- if (length(main) == 1) -1 else seq_along(found)
+    Map(check_plain_prior, found[plain], argument, names(record$parameters)[plain])
+    found
+  })
+  lapply(seq_along(record$parameters), function(k) lapply(by_argument, `[[`, k))
+}
+
+named_predictors <- function(name, argument, record, main) {
+  if (name == "mu" && !"mu" %in% names(record$parameters)) {
+    return(main)
   }
-  prior <- settings[["prior"]] %||% prior_normal(autoscale = TRUE)
-  list(prior = prior, prior_intercept = settings$prior_intercept)
+  name <- parameter_name(name, record, paste0("`", argument, "` names"))
+  if (!name %in% names(record$parameters)) {
+    abort("`", argument, "` names `", name, "`, which has no formula. Use `prior_aux`.")
+  }
+  match(name, names(record$parameters))
+}
+
+# Only a model's one main predictor can be flat, shrunk or selected.
+check_plain_prior <- function(prior, argument, parameter) {
+  is_plain <- inherits(prior, "pdmp_prior") && prior$name %in% c("normal", "Student t", "Laplace")
+  if (!is.null(prior) && !is_plain) {
+    expected <- paste0("a normal, Student t or Laplace prior for `", parameter, "`")
+    if (!inherits(prior, "pdmp_prior")) reject_argument(argument, expected, prior)
+    abort("`", argument, "` must be ", expected, ", not ", prior$name, ".")
+  }
 }
 
 # Samplers move in the coefficients of (x - center) / scale, where the priors are independent. This
 # gives the `center` and `scale` of predictor k, and the `prior` of those coefficients.
-standardise <- function(model, k, prior, prior_intercept) {
+standardise <- function(model, k, priors) {
+  parameter <- family_record(model)$parameters[[k]]
   predictor <- model$predictors[[k]]
   used <- if (any(model$weights == 0)) model$weights > 0
   moments <- .Call(C_column_moments, rows_where(predictor$design, used))
@@ -50,19 +91,26 @@ standardise <- function(model, k, prior, prior_intercept) {
   varies <- moments[2, ] > 1e-14 * abs(mean)
   sd <- replace(moments[2, ], !varies, 1)
   others <- seq_along(names) > predictor$intercept
-  centered <- predictor$intercept || k == 1 && family_record(model)$has_cutpoints
+  centered <- predictor$intercept || k == 1 && !is.null(family_record(model)$vector)
   center <- if (centered) mean * others else 0 * mean
   scale <- if (centered) sd else replace(sqrt(colSums(moments^2)), !varies & mean == 0, 1)
 
   unit <- prior_unit(model, k)
   labels <- all.vars(model$reader$terms[[2]])
   expand <- function(prior, at) expand_prior(prior, "prior", names[at], scale[at], unit / sd[at])
-  expanded <- expand(without_labels(prior, names, labels), predictor$slopes)
+  default <- prior_normal(0, parameter$prior_sds[["slope"]], autoscale = TRUE)
+  expanded <- expand(without_labels(priors[["prior"]] %||% default, names, labels), predictor$slopes)
   rest <- others & !predictor$slopes
-  if (any(rest)) expanded <- Map(c, expanded, expand(prior_normal(autoscale = TRUE), rest))
+  if (any(rest)) expanded <- Map(c, expanded, expand(default, rest))
+  level <- function() {
+    center <- parameter$prior_center(prior_data(model, k))
+    prior_normal(center, parameter$prior_sds[["intercept"]], autoscale = TRUE)
+  }
+  if (!predictor$intercept && !parameter$is_main && is.null(priors[["prior"]])) {
+    expanded <- with_level(expanded, rows_where(predictor$design, used), scale, level())
+  }
   if (predictor$intercept) {
-    offset <- predictor$offset[used %||% TRUE]
-    prior <- prior_intercept %||% default_intercept_prior(model, k, offset)
+    prior <- priors$prior_intercept %||% level()
     prior <- without_labels(prior, names, c(labels, "Intercept", "intercept"))
     expanded <- Map(c, expand_prior(prior, "prior_intercept", names[1], 1, unit), expanded)
   }
@@ -71,9 +119,20 @@ standardise <- function(model, k, prior, prior_intercept) {
 
 rows_where <- function(design, wanted) if (all(wanted)) design else design[wanted, , drop = FALSE]
 
-default_intercept_prior <- function(model, k, offset) {
-  center <- family_record(model)$parameters[[k]]$prior_center
-  prior_normal(center(counted_response(model), offset %||% 0), autoscale = TRUE)
+# In sigma ~ 0 + g the indicators do an intercept's work, so they take the default prior of one, its
+# `level`. Around 0 their priors would not follow the units of the response.
+with_level <- function(prior, design, scale, level) {
+  is_indicator <- colSums(design != 0 & design != 1) == 0
+  sums <- numeric(nrow(design))
+  for (j in which(is_indicator)) {
+    is_indicator[j] <- all(sums + design[, j] <= 1)
+    if (is_indicator[j]) sums <- sums + design[, j]
+  }
+  if (all(sums == 1)) {
+    prior$mean[is_indicator] <- level$mean * scale[is_indicator]
+    prior$precision[is_indicator] <- (level$scale * scale[is_indicator])^-2
+  }
+  prior
 }
 
 # Under an identity link, effects are in the units of the response.
@@ -108,8 +167,18 @@ auxiliary_priors <- function(model, prior = NULL) {
   if (is.null(prior)) {
     return(defaults)
   }
+  record <- family_record(model)
+  if (isTRUE(record[["predicted"]][1])) {
+    name <- record$positives[1]
+    abort(
+      "`prior_aux` is for a constant `", name, "`, but that has a formula. Its priors are on the log ",
+      "scale, as in `prior_intercept = list(", name, " = prior_normal(0, 1))`."
+    )
+  }
   if (length(parameters) == 0) {
-    warn("`prior_aux` was ignored: the ", model$family, " family has no parameter for it.")
+    without <- if (record$has_known_sd) "with `known_sd` " else ""
+    family <- sub("_known_sd$", "", model$family)
+    warn("`prior_aux` was ignored: ", without, "the ", family, " family has no parameter for it.")
     return(defaults)
   }
   if (prior$name == "flat") check_flat_auxiliary(model)
@@ -137,39 +206,15 @@ check_flat_auxiliary <- function(model) {
   }
 }
 
-# As src/models/regression/family.h has it.
-most_cutpoints <- 100
-
-category_weights <- function(model) {
-  weights <- model$weights %||% rep(1, length(model$response))
-  categories <- seq_along(model$categories)
-  as.vector(rowsum(c(weights, 0 * categories), c(model$response, categories)))
-}
-
-# The `anchor` is the cutpoint nearest to the median, from which the sampler measures the others.
-read_cutpoints <- function(model, prior) {
-  labels <- model$categories
-  count <- length(labels) - 1
-  if (count > most_cutpoints) {
-    abort(
-      "The response has ", format_count(length(labels)), " categories, and the limit is ",
-      most_cutpoints + 1, ". Merge some with cut(), or model it as a number."
-    )
-  }
-  weights <- category_weights(model)
-  if (any(weights == 0)) {
-    inform(
-      "No row is in the category ", quote_names(labels[weights == 0]), ", which gets a small ",
-      "probability. To leave it out, use droplevels()."
-    )
-  }
-  names <- paste0(labels[-length(labels)], "|", labels[-1])
-  prior <- prior %||% prior_normal(0, 5, autoscale = TRUE)
+# `prior` is the argument `prior_intercept`, whose place the vector takes.
+read_vector <- function(model, prior) {
+  parameter <- family_record(model)$vector
+  data <- family_data(model)
+  vector <- parameter$read(data, model)
+  prior <- prior %||% do.call(prior_normal, c(parameter$prior(data), autoscale = TRUE))
   prior <- without_labels(prior, model$predictors[[1]]$names, all.vars(model$reader$terms[[2]]))
-  list(
-    names = names, prior = expand_prior(prior, "prior_intercept", names, 1, prior_unit(model)),
-    anchor = which.min(abs(cumsum(weights)[seq_len(count)] - sum(weights) / 2))
-  )
+  expanded <- expand_prior(prior, "prior_intercept", vector$names, 1, prior_unit(model))
+  c(vector["names"], list(prior = expanded), vector[names(vector) != "names"])
 }
 
 # What src/models/regression/horseshoe/open.c reads of the prior. NULL for any other prior.
@@ -203,7 +248,7 @@ spike_rates <- function(model, prior) {
 # priors, but they have no weight in the likelihood.
 without_likelihood <- function(model) {
   scales <- vapply(model$auxiliary_priors, typical_auxiliary, 0)
-  parts <- list(model$predictors[[1]], model[["cutpoints"]])
+  parts <- list(model$predictors[[1]], model_vector(model))
   flat <- lapply(parts, function(part) part$names[part$prior$precision == 0])
   flat <- c(flat[[1]], auxiliary_names(model)[scales == Inf], flat[[2]])
   if (length(flat) > 0) {

@@ -13,7 +13,8 @@ regression_region <- function(model, constraints) {
   refused <- setdiff(which(touched_variables(constraints)), c(coefficients, positive))
   if (length(refused) > 0) {
     abort(
-      "Cutpoints and the coefficients of a second formula cannot have bounds or atoms: ",
+      "Cutpoints, baseline hazards and the coefficients of a second formula cannot have bounds or ",
+      "atoms: ",
       quote_names(names[refused]), "."
     )
   }

@@ -22,7 +22,7 @@ target_traits.pdmp_regression <- function(target) { # nolint
   target <- unclass(target)
   model <- target$model
   slope_df <- unlist(lapply(model$predictors, function(predictor) predictor$prior$df), FALSE, FALSE)
-  df <- c(slope_df, model$cutpoints$prior$df)
+  df <- c(slope_df, model_vector(model)$prior$df)
   log_concave <- family_record(model)$log_concave && all(df == Inf | df == laplace_df)
   with_traits(default_target_traits,
     has_hessian = TRUE, exact_laplace = is.null(target$region) && log_concave && all(df == Inf),
@@ -42,9 +42,10 @@ describe_target.pdmp_regression <- function(target) { # nolint
       count_of(count_rows(model), "row"),
       if (dropped > 0) paste0(" (", format_count(dropped), " more dropped for missing values)")
     ),
-    describe_groups(model), describe_success(model), describe_categories(model),
+    describe_groups(model), describe_strata(model), describe_success(model), describe_categories(model),
     describe_other_formulas(model), describe_status(model$response_form[["status"]]),
-    describe_censoring(model), sprintf("The response is in %s.", model$response_form[["unit"]]),
+    describe_censoring(model), describe_known_sd(model),
+    sprintf("The response is in %s.", model$response_form[["unit"]]),
     describe_weights(model),
     if (is_prior_only(model)) "Prior only: the response has no weight in the draws."
   )
@@ -65,19 +66,35 @@ describe_success <- function(model) {
 }
 
 describe_other_formulas <- function(model) {
-  others <- family_record(model)$parameters[-1]
-  titles <- vapply(others, `[[`, "", "title")
-  sprintf("%s: %s", titles, vapply(model$settings[names(others)], deparse1, ""))
+  parameters <- family_record(model)$parameters
+  codes <- c(model[["formulas"]], model[["settings"]])
+  own <- setdiff(seq_along(parameters), main_predictors(model))
+  vapply(names(parameters)[own], USE.NAMES = FALSE, function(name) {
+    paste0(parameters[[name]]$title %||% paste("Log odds of", name), ": ", deparse1(codes[[name]]))
+  }, "")
+}
+
+describe_strata <- function(model) {
+  if (!is.null(model[["strata"]])) paste("Strata:", list_some(paste0("(", model$strata, ")")))
+}
+
+describe_known_sd <- function(model) {
+  if (!is.null(model[["known_sd"]])) {
+    ends <- unique(signif(range(model$known_sd), 3))
+    paste0("Known standard deviations: ", paste(ends, collapse = " to "), ".")
+  }
 }
 
 describe_censoring <- function(model) {
-  if (is_censored(model)) {
-    censoring <- model$censoring[(model$weights %||% 1) > 0]
-    counts <- c(sum(censoring == Inf), sum(censoring == -Inf))
-    counts <- c(counts, sum(censoring != 0) - sum(counts))
-    kinds <- paste(format_count(counts), c("on the right", "on the left", "within an interval"))
-    paste("Censored:", toString(kinds[counts > 0]))
-  }
+  used <- (model$weights %||% 1) > 0
+  censoring <- model[["censoring"]][used]
+  counts <- c(sum(censoring == Inf), sum(censoring == -Inf))
+  counts <- c(counts, sum(censoring != 0) - sum(counts))
+  kinds <- paste(format_count(counts), c("on the right", "on the left", "within an interval"))
+  c(
+    if (is_censored(model)) paste("Censored:", toString(kinds[counts > 0])),
+    if (has_delayed_entry(model)) paste("Delayed entry:", count_of(sum(model$entry[used] != 0), "row"))
+  )
 }
 
 # What C reads of a model's rows and parameters: see src/models/regression/open.c.
@@ -89,12 +106,10 @@ regression_parts <- function(model, plan) {
     c(parts, first = before(coefficient_variables(model, k)))
   })
   c(record[c("kernel", "mergeable")], list(
-    response = record$columns(model, model[["settings"]]), weights = likelihood_weights(model),
-    predictors = predictors,
+    response = record$columns(model, model), weights = likelihood_weights(model),
+    predictors = predictors, predicted = record[["predicted"]],
     auxiliary = list(first = before(family_variables(model)), terms = plan$auxiliary_terms),
-    cutpoints = if (record$has_cutpoints) {
-      c(model$cutpoints, first = before(variables_of(model, "cutpoint")))
-    }
+    vector = model_vector(model)
   ))
 }
 
@@ -118,10 +133,10 @@ null_model <- function(model) {
   for (k in seq_along(model$predictors)) {
     predictor <- model$predictors[[k]]
     at <- coefficient_variables(model, k)
-    if (is_prior_only(model)) {
+    if (is_prior_only(model) || !predictor$intercept && !family$parameters[[k]]$is_main) {
       start[at] <- predictor$prior$mean
     } else if (predictor$intercept) {
-      start[at[1]] <- family$parameters[[k]]$null_intercept(family_data(model, predictor$offset))
+      start[at[1]] <- family$parameters[[k]]$null_intercept(family_data(model, k))
     }
   }
   auxiliary <- if (is_prior_only(model)) {
@@ -129,31 +144,39 @@ null_model <- function(model) {
   } else {
     vapply(family$auxiliary, function(parameter) parameter$start(family_data(model), start[1]), 0)
   }
-  replace(start, family_variables(model), c(log(auxiliary), null_cutpoints(model)))
+  vector <- model_vector(model)
+  if (!is.null(vector)) {
+    values <- family$vector$start(vector, family_data(model), model$link)
+    vector <- family$vector$coordinates(vector, values)$position
+  }
+  replace(start, family_variables(model), c(log(auxiliary), vector))
 }
 
-null_cutpoints <- function(model) {
-  cutpoints <- model[["cutpoints"]]
-  if (is.null(cutpoints)) {
-    return(NULL)
-  }
-  weights <- category_weights(model) * (!is_prior_only(model)) + 0.5
-  shares <- cumsum(weights)[seq_along(cutpoints$names)] / sum(weights)
-  values <- stats::make.link(model$link)$linkfun(shares) + mean(model$predictors[[1]]$offset %||% 0)
-  c(values[cutpoints$anchor], log(diff(values)))
+# The logarithm of each positive parameter at a `position`, by name. That of one with a predictor is
+# the mean of its fixed part.
+log_positives <- function(model, position) {
+  constants <- stats::setNames(position[variables_of(model, "auxiliary")], auxiliary_names(model))
+  vapply(stats::setNames(nm = family_record(model)$positives), function(name) {
+    if (name %in% names(constants)) {
+      return(constants[[name]])
+    }
+    k <- match(name, names(model$predictors))
+    own <- model$predictors[[k]]
+    means <- (colMeans(own$design) - own$center) / own$scale
+    sum(means * position[coefficient_variables(model, k)]) + mean(own$offset %||% 0)
+  }, 0)
 }
 
 # The conditional standard deviations of the coordinates there.
 null_model_scales <- function(model) {
   information <- rep(2 * count_observations(model), count_variables(model))
   if (is_prior_only(model)) information[] <- 1
-  log_auxiliary <- null_model(model)[variables_of(model, "auxiliary")]
-  names(log_auxiliary) <- auxiliary_names(model)
+  log_auxiliary <- log_positives(model, null_model(model))
   for (k in seq_along(model$predictors)) {
     predictor <- model$predictors[[k]]
     of_rows <- family_record(model)$parameters[[k]]$null_information
     information[coefficient_variables(model, k)] <- predictor$prior$precision +
-      if (is_prior_only(model)) 0 else of_rows(family_data(model, predictor$offset), log_auxiliary)
+      if (is_prior_only(model)) 0 else of_rows(family_data(model, k), log_auxiliary)
   }
   1 / sqrt(information)
 }

@@ -3,7 +3,7 @@
 # sampler's coordinates are in the same order.
 #
 # Released programs rely on that order: the first predictor's coefficients and effects, the family's
-# auxiliary parameters and cutpoints, each other predictor's coefficients and effects, and then the
+# auxiliary parameters and any vector, each other predictor's coefficients and effects, and then the
 # hyperparameters of all terms and those of a horseshoe.
 variable_table <- function(model) {
   block <- function(name, role, predictor = 0L, term = 0L) {
@@ -25,11 +25,12 @@ variable_table <- function(model) {
   })
   blocks <- c(
     linear[[1]], list(block(auxiliary_names(model), "auxiliary")),
-    list(block(model[["cutpoints"]]$names, "cutpoint")), do.call(c, linear[-1]),
-    of_terms(terms, "hyperparameters", "hyperparameter")
+    list(block(model_vector(model)$names, family_record(model)$vector$role %||% "")),
+    do.call(c, linear[-1]), of_terms(terms, "hyperparameters", "hyperparameter")
   )
   table <- do.call(Map, c(list(c), blocks))
-  slopes <- which(model$predictors[[1]]$slopes)
+  # Only the first predictor can be selected or shrunk, so it must stand for the whole mean.
+  slopes <- which(model$predictors[[1]]$slopes & length(main_parameters(model)) == 1)
   table$role[slopes] <- "slope"
   if (!is.null(model[["horseshoe"]])) {
     locals <- block(paste0("local_scale[", make.unique(table$name)[slopes], "]"), "local scale")
@@ -46,13 +47,27 @@ variables_of <- function(model, roles, term = NULL) {
 
 coefficient_variables <- function(model, predictor = 1) {
   at <- variables_of(model, c("coefficient", "slope"))
-  at[model$variables$predictor[at] == predictor]
+  at[model$variables$predictor[at] %in% predictor]
 }
 
 count_variables <- function(model) length(model$variables$name)
 
-# As the family names its positive parameters. A predictor may have taken the same name.
+# As the family names its positive constants. A predictor may have taken the same name.
 auxiliary_names <- function(model) as.character(names(family_record(model)$auxiliary))
 
-# Those with any cutpoints.
-family_variables <- function(model) variables_of(model, c("auxiliary", "cutpoint"))
+# Whether the family's first positive parameter, which is its noise if it has any, is a constant.
+has_first_constant <- function(model) {
+  record <- family_record(model)
+  length(record$positives) > 0 && record$positives[1] %in% names(record$auxiliary)
+}
+
+# What the model keeps of its family's vector_parameter(), or NULL.
+model_vector <- function(model) {
+  field <- family_record(model)$vector$field
+  if (!is.null(field)) model[[field]]
+}
+
+vector_variables <- function(model) variables_of(model, family_record(model)$vector$role)
+
+# The positive constants, and then the values of any vector.
+family_variables <- function(model) c(variables_of(model, "auxiliary"), vector_variables(model))

@@ -3,14 +3,22 @@
 
 read_weighting <- function(precision_weights, model) {
   if (is.null(precision_weights)) {
-    if (weights_differ_from_glm(model)) inform(describe_weights(model), weights_advice(model))
+    if (look_like_inverse_variances(model)) {
+      warn(describe_weights(model), " They look like inverse variances.", weights_advice(model))
+    } else if (weights_differ_from_glm(model)) {
+      inform(describe_weights(model), weights_advice(model))
+    }
     return("frequency")
   }
   if (!check_flag(precision_weights, "precision_weights")) {
     return("frequency")
   }
   if (!is_least_squares(model)) {
-    abort("`precision_weights = TRUE` needs the Gaussian family. Elsewhere `weights` count rows.")
+    abort(
+      "`precision_weights = TRUE` needs the Gaussian family, with no `known_sd` and no formula for ",
+      "`sigma`. Elsewhere `weights` count rows.",
+      if ("sigma" %in% family_record(model)$positives) " Add offset(-log(w) / 2) to such a formula."
+    )
   }
   if (!was_weighted(model)) abort("`precision_weights = TRUE` needs `weights`.")
   "precision"
@@ -26,6 +34,18 @@ weights_differ_from_glm <- function(model) {
   family_record(model)$glm_weights_differ && !all(model$weights %in% 0:1)
 }
 
+# As in a meta-analysis with `weights = 1 / v`, whose intervals would be far too narrow. A formula
+# that also gives each row an effect of its own leaves no doubt.
+look_like_inverse_variances <- function(model) {
+  code <- without_brackets(model$reader$weights_call)
+  is_negative <- function(power) isTRUE(quiet_value(power, baseenv()) < 0)
+  is_inverse <- is.call(code) && length(code) == 3 && switch(function_name(code),
+    "/" = identical(code[[2]], 1), "^" = is_negative(code[[3]]), FALSE
+  )
+  by_row <- terms_with(model, function(term) length(term[["levels"]]) >= count_rows(model))
+  is_least_squares(model) && weights_differ_from_glm(model) && (is_inverse || length(by_row) > 0)
+}
+
 describe_weights <- function(model) {
   if (has_precision_weights(model)) {
     "`weights` are precisions: a row has the variance sigma^2 / weight."
@@ -39,7 +59,12 @@ describe_weights <- function(model) {
 
 weights_advice <- function(model) {
   paste0(
-    if (is_least_squares(model)) " For lm()'s meaning, set `precision_weights = TRUE`.",
+    if (is_least_squares(model)) {
+      paste(
+        " For lm()'s meaning, set `precision_weights = TRUE`. For known variances `v`, as in a",
+        "meta-analysis, give `known_sd = sqrt(v)` in place of the weights."
+      )
+    },
     " `precision_weights = FALSE` keeps the counts without this message."
   )
 }
@@ -66,26 +91,31 @@ likelihood_weights <- function(model) {
 
 likelihood_count <- function(model) if (is_prior_only(model)) 0 else count_observations(model)
 
-# The `data` that a record's functions take, with the `offset` of one predictor.
-family_data <- function(model, offset = model$predictors[[1]]$offset) {
-  list(
-    response = model$response, offset = offset %||% 0, weight_scale = sigma_factor(model),
+# The `data` that a record's functions take, for one `predictor`.
+family_data <- function(model, predictor = 1) {
+  offset <- function(k) model[["predictors"]][[k]]$offset %||% 0
+  c(model[intersect(c(outcome_fields, "categories"), names(model))], list(
+    predictor = predictor, offset = offset(predictor), first_offset = offset(1),
     weights = likelihood_weights(model) %||% rep(1, length(model$response)),
-    censoring = model[["censoring"]]
-  )
+    weight_scale = sigma_factor(model)
+  ))
 }
+
+# The same for the rows that have weight, from which the default priors take their scales.
+prior_data <- function(model, predictor = 1) {
+  data <- family_data(replace(model, "prior_only", FALSE), predictor)
+  if (any(model$weights == 0)) some_rows(data, which(model$weights > 0)) else data
+}
+
+has_delayed_entry <- function(model) any(model[["entry"]] != 0, na.rm = TRUE)
 
 is_censored <- function(model) any(model[["censoring"]] != 0, na.rm = TRUE)
 
 is_uncensored <- function(model) (model[["censoring"]] %||% (0 * model$response)) == 0
 
-counted_response <- function(model) {
-  if (any(model$weights == 0)) model$response[model$weights > 0] else model$response
-}
-
 # What autoscaling multiplies the priors of a predictor by.
 prior_unit <- function(model, predictor = 1) {
-  family_record(model)$parameters[[predictor]]$prior_unit(counted_response(model))
+  family_record(model)$parameters[[predictor]]$prior_unit(prior_data(model, predictor))
 }
 
 fitted_names <- function(model) {

@@ -16,6 +16,7 @@
 #             term then takes `prior_groups`, and shows in VarCorr().
 #   levels    only if it has those effects for each level of a factor. The term then shows in
 #             ranef() and obeys `re.form`, and an `index` beyond its effects means a new level.
+#   stratum   only if it divides the rows among `strata`, which it labels: each row's place there
 #   curve     only if it is a function of some variables that can be drawn or left out: its `name`,
 #             the `limits` of each number, and the values of any others `at` which to draw it
 #
@@ -27,7 +28,7 @@ new_term_type <- function(
     # function(specs, data): a list of the terms of this type in one predictor. `data$frame` is the
     # model frame, with a column for each of the specs' `variables`, named as deparse1() writes it.
     read,
-    # function(term, new): the `design` and the `rows` for new data. `new$frame` is their model
+    # function(term, new): the `design`, `rows` and `stratum` of new data. `new$frame` is their model
     # frame, and `new$data` are the data as the user gave them. A row with an NA gets NA as its
     # `values`, and any valid `index`. Only a term with `levels` can have new effects.
     new_rows,
@@ -136,6 +137,9 @@ has_effects <- function(term) !is.null(term[["rows"]])
 has_covariance <- function(term) !is.null(term[["columns"]])
 
 has_levels <- function(term) !is.null(term[["levels"]])
+
+# The first of some terms, or of their new_rows(), that has a `stratum`.
+stratified <- function(terms) Find(function(term) !is.null(term[["stratum"]]), terms)
 
 # The precision of effects that repeat one covariance for each of some `levels`, and its
 # hyperparameters at about the standard deviations `sds`, or less if its prior is narrower.

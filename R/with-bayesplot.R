@@ -8,8 +8,9 @@
 #' response. A row of weight 0 is left out. If all other `weights` are whole
 #' numbers, each row is shown that many times, and otherwise once.
 #'
-#' Ordered categories are shown by their numbers, for which `"bars"` is best. `"km_overlay"` allows
-#' for times that are censored on the right, and any other plot of censored times warns.
+#' Categories are shown by their numbers, for which `"bars"` is best, and counts of them as single
+#' observations. `"km_overlay"` allows for times that are censored on the right, and any other plot of
+#' censored times warns. With `Surv(start, stop, event)` the plots show the time since `start`.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param plotfun One of `bayesplot::available_ppc()`, with or without its `"ppc_"`.
@@ -38,6 +39,10 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
   object <- check_stored(object, "pp_check()")
   rows <- outcome_rows(object$target$model, re_form = re.form)
   at <- counted_rows(rows)
+  if (!is.null(rows[["shares"]])) {
+    if (startsWith(kind, "loo_")) abort("The \"loo_\" plots cannot take counts of categories.")
+    at <- rep(at, rows$trials[at])
+  }
   nreps <- check_nreps(draws_asked(nreps, ndraws), kind, object, length(at))
 
   arguments <- list(...)
@@ -106,21 +111,6 @@ default_nreps <- function(kind, observations) {
   }
 }
 
-values_of_rows <- function(values, name, fit, rows) {
-  count <- length(rows$names)
-  if (is.character(values) && length(values) == 1 && count > 1) {
-    return(data_column(fit, values, name))
-  }
-  values <- plain_numbers(values)
-  dropped <- rows$na_action
-  if (length(dropped) > 0 && length(values) == count + length(dropped)) values <- values[-dropped]
-  if (length(values) != count) {
-    expected <- paste("a vector with a value for each of", count_of(count, "row"))
-    reject_argument(name, expected, values)
-  }
-  values
-}
-
 plotted_outcomes <- function(kind, fit, rows, at, nreps) {
   draws_of <- function(quantity) {
     prediction_draws(prediction_source(fit, rows, quantity, nreps, "pp_check()", at))
@@ -128,6 +118,15 @@ plotted_outcomes <- function(kind, fit, rows, at, nreps) {
   y <- rows$response[at]
   trials <- rows$trials[at]
   model <- fit$target$model
+  if (!is.null(rows[["shares"]])) {
+    counts <- round(t(rows$shares * rows$trials)[, counted_rows(rows)])
+    return(list(y = rep(row(counts), counts), yrep = draws_of("outcome")))
+  }
+  if (!is.null(rows[["entry"]])) {
+    entry <- rows$entry[at]
+    rows <- surviving_until(rows, rows$entry)
+    return(list(y = y - entry, yrep = draws_of("later_outcome") - rep(entry, each = nreps)))
+  }
   if (grepl("calibration", kind) && !all(y %in% 0:1, trials == 1, is_proportion(model))) {
     abort("A calibration plot needs a binomial model of 0s and 1s. Try \"error_binned\".")
   }

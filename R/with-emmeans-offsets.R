@@ -39,7 +39,7 @@ emmeans_offsets <- function(model, terms, data, fitted) {
     return(list(terms = with_offset_term(terms, c(codes, argument)), variables = variables))
   }
   static <- if (!is.null(argument) && is.null(data)) {
-    model$predictors[[1]]$offset - Reduce(`+`, lapply(codes, eval, fitted, scope), 0)
+    main_formula(model)$offset - Reduce(`+`, lapply(codes, eval, fitted, scope), 0)
   } else if (!is.null(argument)) {
     # emmeans may pass back the data that it got from us.
     static_offset(data) %||%
@@ -85,7 +85,7 @@ with_both_offsets <- function(means, first_grid, terms) {
 # emmeans adds `offset` after any `regrid`, to means that then hold the model's offset already.
 check_given_offset <- function(model, mode) {
   given <- given_offset()
-  if (is.null(given) || mode == "latent" && is.null(model$predictors[[1]]$offset)) {
+  if (is.null(given) || mode == "latent" && is.null(main_formula(model)$offset)) {
     return(invisible())
   }
   if (!is.null(emmeans_argument("regrid") %||% emmeans_argument("counterfactuals"))) {

@@ -87,9 +87,10 @@ fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
   fit <- check_fit(object, "object")
   model <- fit$target$model
   mode <- emmeans_mode(model, list(...))
-  # A mode that has the name of a predictor is that predictor.
-  predictor <- match(mode, c("latent", names(model$predictors)[-1]))
-  if (!isTRUE(predictor > 1)) check_given_offset(model, mode)
+  predictor <- mode$predictor
+  mode <- mode$name
+  is_main <- is.na(predictor) || predictor %in% main_formula(model)$predictors
+  if (is_main) check_given_offset(model, mode)
   # Contrasts have an `exclude` too, of levels.
   if (!is.null(emmeans_argument("contr")) || has_contrast(emmeans_argument("specs"))) {
     exclude <- intersect(exclude, model_smooths(model))
@@ -99,7 +100,7 @@ fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
   basis <- if (is.na(predictor)) {
     response_basis(fit, grid, trms, mode)
   } else {
-    predictor_basis(fit, rows, predictor)
+    predictor_basis(fit, rows, predictor, is_main)
   }
   draws <- basis$draws
   misc <- basis$misc
@@ -122,7 +123,8 @@ has_contrast <- function(specs) {
   if (is.list(specs)) any(vapply(specs, has_contrast, NA)) else is.call(specs) && length(specs) == 3
 }
 
-# From the arguments with which emmeans itself, glmmTMB and brms choose it.
+# Its `name`, and the number of any linear `predictor` that it stands for, from the arguments with
+# which emmeans itself, glmmTMB and brms choose it.
 emmeans_mode <- function(model, given) {
   refuse_other_parts(given, c("mode", "component", "dpar", "epred"), "emmeans")
   for (name in intersect(c("re.form", "re_formula"), names(given))) {
@@ -133,34 +135,49 @@ emmeans_mode <- function(model, given) {
       )
     }
   }
-  others <- names(model$predictors)[-1]
-  zero <- intersect("zero", others)
-  expected <- if (has_categories(model)) "prob" else "response"
-  modes <- c("latent", expected, others, if (has_categories(model)) names(ordinal_headings))
-  meanings <- list(
-    mode = stats::setNames(nm = modes),
-    component = c(cond = "latent", response = expected, zi = zero),
-    dpar = c(mu = "latent", zi = zero, hu = zero)
-  )
   given <- Filter(Negate(is.null), given)
-  chosen <- vapply(intersect(names(meanings), names(given)), function(name) {
+  predictors <- names(model$predictors)
+  expected <- if (has_categories(model)) "prob" else "response"
+  # A number stands for a predictor.
+  first <- if (!is_unordered(model)) list(1L)
+  others <- if (is_unordered(model)) list() else as.list(stats::setNames(nm = predictors)[-1])
+  others[] <- as.list(match(names(others), predictors))
+  ordinal <- if (has_categories(model) && !is_unordered(model)) names(ordinal_headings)
+  meanings <- list(
+    mode = c(latent = first, others, as.list(stats::setNames(nm = c(expected, ordinal)))),
+    component = c(cond = first, response = expected, zi = others[["zero"]])
+  )
+  chosen <- sapply(intersect(names(meanings), names(given)), simplify = FALSE, function(name) {
     meanings[[name]][[check_choice(given[[name]], name, names(meanings[[name]]))]]
-  }, "")
-  if (check_flag(given[["epred"]] %||% FALSE, "epred")) chosen[["epred"]] <- expected
+  })
+  if (!is.null(given[["dpar"]])) chosen$dpar <- dpar_predictor(given$dpar, model)
+  if (check_flag(given[["epred"]] %||% FALSE, "epred")) chosen$epred <- expected
   if (length(unique(chosen)) > 1) {
     abort(quote_names(names(chosen)), " ask for different parts of the model. Give one of them.")
   }
-  c(chosen, "latent")[[1]]
+  part <- c(chosen, first, expected)[[1]]
+  if (!is.numeric(part)) {
+    return(list(name = part, predictor = NA))
+  }
+  list(name = if (part %in% main_formula(model)$predictors) "latent" else "other", predictor = part)
+}
+
+dpar_predictor <- function(dpar, model) {
+  name <- check_dpar(dpar, model)
+  if (!name %in% names(model$predictors)) {
+    abort("`dpar` is `", name, "`, which has no formula in this fit, and so has no marginal means.")
+  }
+  match(name, names(model$predictors))
 }
 
 # As emmeans has them for MASS::polr().
 ordinal_headings <- list(cum.prob = "cumprob", exc.prob = "exc.prob", mean.class = "mean.class")
 
-# emmeans adds the first predictor's offset itself. Any other's is a column, whose coefficient is 1.
-predictor_basis <- function(fit, rows, k) {
+# emmeans adds the main formula's offset itself. Any other's is a column, whose coefficient is 1.
+predictor_basis <- function(fit, rows, k, is_main) {
   model <- fit$target$model
   basis <- linear_basis(fit, rows, k, "emmeans")
-  if (k == 1) {
+  if (is_main) {
     return(c(basis, list(misc = if (!has_categories(model)) link_labels(model))))
   }
   name <- names(model$predictors)[k]
@@ -169,15 +186,19 @@ predictor_basis <- function(fit, rows, k) {
     abort("The argument `offset` is not for the formula `", name, "`. Set its variables in `at`.")
   }
   if (!is.null(offset)) basis <- Map(cbind, basis, offset = list(offset, 1))
-  link <- predictor_parameter(model, k)$link
-  c(basis, list(misc = list(offset.mult = 0, tran = link, inv.lbl = "response")))
+  own <- predictor_parameter(model, k)
+  labels <- if (!is.null(own$inverse)) list(tran = own$link, inv.lbl = "response")
+  c(basis, list(misc = c(list(offset.mult = 0), labels)))
 }
 
 link_labels <- function(model) {
   misc <- emmeans::.std.link.labels(model[c("family", "link")], list())
   # It looks for "binomial" within the name, which the negative binomial has too.
   if (identical(misc$inv.lbl, "prob") && !is_proportion(model)) misc$inv.lbl <- "response"
-  if (!is_inverse_link(model)) {
+  if (has_baseline(model)) {
+    misc$inv.lbl <- "hazard"
+    misc$initMesg <- "These leave out the baseline hazard, so only their contrasts have a meaning"
+  } else if (!is_inverse_link(model)) {
     misc$initMesg <- "For the expected response, which differs, use mode = \"response\""
   }
   misc
@@ -192,16 +213,17 @@ response_basis <- function(fit, grid, terms, mode) {
   given <- given_offset()
   rows <- predicted_rows(model, grid, NA, given %||% grid_offset(grid, terms))
   misc <- list(offset.mult = 0)
-  if (!is.null(model$predictors[[1]]$offset)) {
+  if (!is.null(main_formula(model)$offset)) {
     misc$initMesg <- "The offset is included: change it only in the call that takes the fit"
   }
   if (mode %in% c("response", "mean.class")) {
     draws <- prediction_draws(prediction_source(fit, rows, "mean", NULL, "emmeans"))
   } else if (mode == "prob") {
-    draws <- chance_draws(chance_sources(fit, rows, NULL, "emmeans"))
-    misc$ylevs <- stats::setNames(list(model$categories), all.vars(model$reader$terms[[2]])[1])
+    draws <- outcome_draws(chance_sources(fit, rows, NULL, "emmeans"))
+    response <- if (has_trials(model)) "category" else all.vars(model$reader$terms[[2]])[1]
+    misc$ylevs <- stats::setNames(list(model$categories), response)
   } else {
-    draws <- tail_chances(chance_draws(chance_sources(fit, rows, NULL, "emmeans")), mode)
+    draws <- tail_chances(outcome_draws(chance_sources(fit, rows, NULL, "emmeans")), mode)
     misc$ylevs <- list(cut = model$cutpoints$names)
   }
   # emmeans will add the given offset to these as they are.

@@ -43,10 +43,13 @@ augment.pdmp_glm <- function(x, data = NULL, newdata = NULL, type.predict = "lin
                              interval = c("none", "credible"), conf.level = 0.95, ...) { # nolint
   check_flag(se_fit, "se_fit")
   model <- regression_of(x, "x")
+  if (is_unordered(model)) abort("augment() has no column for each category. Use predict().")
   if (has_categories(model) && !identical(type.predict, "link")) {
     abort("augment() gives only the linear predictor of an ordinal fit. Use predict().")
   }
-  if (identical(type.predict, "survival")) abort("For probabilities of survival, use predict().")
+  if (isTRUE(type.predict %in% c("survival", "rmst"))) {
+    abort("For probabilities of survival and restricted means, use predict().")
+  }
   found <- predict(x, newdata, type.predict, se_fit, interval, conf.level, ...)
   with_residuals <- is.null(newdata) && has_numeric_outcomes(model)
   fitted <- as.matrix(if (se_fit) found$fit else found)

@@ -26,12 +26,15 @@ print.pdmp_prior_summary <- function(x, digits = 3, ...) {
     prior_intercept = "The intercept, at centred predictors", prior = "The coefficients",
     prior_aux = "The family's own parameter, which is positive",
     prior_cutpoints = "The cutpoints, at centred predictors and cut off so that they rise",
-    prior_zero = "The coefficients of the zeros, with the intercept at centred predictors",
+    prior_baseline = "The logarithms of the baseline hazard, at centred predictors",
     prior_horseshoe = "The horseshoe, whose slab has the scales above (see ?prior_horseshoe)",
     prior_covariance = "The covariances of the group effects (see ?prior_covariance)"
   )
   for (name in names(Filter(Negate(is.null), x))) {
-    cat(titles[[name]], ":\n", sep = "")
+    of_predictor <- paste0(
+      "The coefficients of `", sub("prior_", "", name), "`, with any intercept at centred predictors"
+    )
+    cat(if (name %in% names(titles)) titles[[name]] else of_predictor, ":\n", sep = "")
     informative <- vapply(x[[name]], function(values) any(!is.na(values) & values != Inf), NA)
     print(x[[name]][informative], digits = digits)
     cat("\n")

@@ -74,6 +74,7 @@ over_left_out <- function(fit, quantity, draws, user, summarise) {
 
 left_out_summary <- function(fit, quantity, type, probs, draws, user) {
   need_package("loo", user)
+  check_ordered_outcomes(regression_of(fit), user)
   type <- check_choice(type, "type", c("mean", "var", "quantile"))
   if (any(check_probs(probs) %in% 0:1)) abort("`probs` must lie between 0 and 1.")
   found <- over_left_out(fit, quantity, draws, user, function(values, psis, log_lik) {

@@ -11,8 +11,8 @@
 #' Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 #'
 #' Both take binomial outcomes as counts of successes, and count a row as often as its `weights`
-#' say. They give rstanarm's results for the two families that it covers. Neither takes an ordinal
-#' fit. `bayes_R2()` takes no family with excess zeros, and `loo_R2()` no censored times.
+#' say. They give rstanarm's results for the two families that it covers. Neither takes
+#' categories. `bayes_R2()` takes no excess zeros or [cox_family()], and `loo_R2()` no censored times.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param ... Not used.
@@ -35,8 +35,8 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
   draws <- draws_asked(draws, ndraws)
   object <- check_stored(object, "bayes_R2()")
   rows <- outcome_rows(object$target$model, re_form = re.form)
-  variance <- response_variance(object, draws, "bayes_R2()") %||%
-    abort("bayes_R2() takes neither ordinal fits nor those with excess zeros. Use loo().")
+  variance <- response_variance(object, rows, draws, "bayes_R2()") %||%
+    abort("bayes_R2() takes no categories, excess zeros or baseline hazard. Use loo().")
   at <- which(rows$copies > 0)
   source <- prediction_source(object, rows, "mean", draws, "bayes_R2()", at)
   shares <- rows$copies[at] / sum(rows$copies)
@@ -46,13 +46,13 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
   mean <- squares <- noise <- 0
   for (block in column_blocks(source)) {
     mu <- source_draws(some_columns(source, block))
-    noise <- noise + variance$of_mean(mu) %*% noise_shares[block]
+    noise <- noise + variance(mu, at[block]) %*% noise_shares[block]
     gaps <- (if (all(trials == 1)) mu else mu * rep(trials[block], each = nrow(mu))) - center
     mean <- mean + gaps %*% shares[block]
     squares <- squares + gaps^2 %*% shares[block]
   }
   explained <- pmax.int(squares - mean^2, 0) / (1 - 1 / max(sum(rows$copies), 2))
-  explained / (explained + drop(noise) * variance$dispersion)
+  explained / (explained + drop(noise))
 }
 
 #' @rdname bayes_R2.pdmp_glm

@@ -70,10 +70,12 @@ posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...
   draws <- draws_asked(draws, ndraws)
   if (is.character(fun)) fun <- get0(check_string(fun, "fun"), parent.frame(), "function") %||% fun
   transform <- check_function(fun %||% identity, "fun")
+  quantity <- if (has_categories(model) && has_trials(model)) "counts" else "outcome"
   outcomes <- with_seed(seed, {
-    prediction_draws(prediction_source(object, rows, "outcome", draws, "posterior_predict()"))
+    source <- prediction_source(object, rows, quantity, draws, "posterior_predict()")
+    type_draws(if (quantity == "counts") list(source) else source)
   })
-  attr(outcomes, "levels") <- model[["categories"]]
+  if (quantity == "outcome") attr(outcomes, "levels") <- model[["categories"]]
   transform(outcomes)
 }
 
@@ -82,10 +84,12 @@ posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...
 #' @rawNamespace S3method(rstantools::posterior_epred, pdmp_glm)
 posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., # nolint
                                      re.form = NULL, # nolint: object_name_linter.
-                                     offset = NULL, ndraws = NULL, re_formula = re.form) {
+                                     offset = NULL, ndraws = NULL, re_formula = re.form,
+                                     dpar = NULL) {
   check_no_dots(...)
   draws <- draws_asked(draws, ndraws)
-  mean_draws(object, newdata, re_formula, offset, draws, "mean", "posterior_epred()")
+  rows <- predicted_rows(regression_of(object), newdata, re_formula, offset)
+  type_draws(type_sources(object, rows, "response", draws, "posterior_epred()", dpar = dpar))
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -94,11 +98,13 @@ posterior_epred.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ..., 
 posterior_linpred.pdmp_glm <- function(object, transform = FALSE, newdata = NULL, # nolint
                                        draws = NULL, ...,
                                        re.form = NULL, # nolint: object_name_linter.
-                                       offset = NULL, ndraws = NULL, re_formula = re.form) {
+                                       offset = NULL, ndraws = NULL, re_formula = re.form,
+                                       dpar = NULL) {
   check_no_dots(...)
-  quantity <- if (check_flag(transform, "transform")) "mean" else "link"
+  type <- if (check_flag(transform, "transform")) "response" else "link"
   draws <- draws_asked(draws, ndraws)
-  mean_draws(object, newdata, re_formula, offset, draws, quantity, "posterior_linpred()")
+  rows <- predicted_rows(regression_of(object), newdata, re_formula, offset)
+  type_draws(type_sources(object, rows, type, draws, "posterior_linpred()", dpar = dpar))
 }
 
 #' @rdname posterior_predict.pdmp_glm
@@ -111,6 +117,7 @@ predictive_interval.pdmp_glm <- function(object, prob = 0.9, newdata = NULL, # n
                                          offset = NULL, ndraws = NULL) {
   check_no_dots(...)
   probs <- central_probs(prob, "prob")
+  check_ordered_outcomes(regression_of(object), "predictive_interval()")
   rows <- outcome_rows(regression_of(object), newdata, trials, weights, re.form, offset)
   draws <- draws_asked(draws, ndraws)
   source <- with_seed(seed, {
@@ -129,8 +136,9 @@ predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...,
   check_no_dots(...)
   model <- regression_of(object)
   rows <- outcome_rows(model, newdata, trials, weights, re.form, offset, with_response = TRUE)
-  if (any(rows[["censoring"]] != 0, na.rm = TRUE)) {
-    abort("predictive_error() cannot take censored times.")
+  check_ordered_outcomes(model, "predictive_error()")
+  if (is_censored_or_late(rows)) {
+    abort("predictive_error() cannot take censored times, nor delayed entry.")
   }
   draws <- draws_asked(draws, ndraws)
   errors <- with_seed(seed, {

@@ -29,7 +29,7 @@
 }
 \value{
 \itemize{
-\item \code{fixef()}: the coefficients of the model's first formula, as a named vector.
+\item \code{fixef()}: the coefficients of the mean, or of all categories, as a named vector.
 \item \code{ranef()}: a list with a data frame for each grouping factor, which has a row for each level
 and a column for each effect. Its attribute \code{"postVar"} is an array with a covariance matrix
 for each level. \code{as.data.frame()} of the list gives a row for each effect, with its mean

@@ -23,7 +23,8 @@ pdmp_glm(
   prior_groups = prior_covariance(),
   prior_aux = NULL,
   prior_only = FALSE,
-  knots = NULL
+  knots = NULL,
+  known_sd = NULL
 )
 
 target_glm(
@@ -43,7 +44,8 @@ target_glm(
   prior_groups = prior_covariance(),
   prior_aux = NULL,
   prior_only = FALSE,
-  knots = NULL
+  knots = NULL,
+  known_sd = NULL
 )
 }
 \arguments{

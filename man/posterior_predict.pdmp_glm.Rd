@@ -33,7 +33,8 @@
   re.form = NULL,
   offset = NULL,
   ndraws = NULL,
-  re_formula = re.form
+  re_formula = re.form,
+  dpar = NULL
 )
 
 \method{posterior_linpred}{pdmp_glm}(
@@ -45,7 +46,8 @@
   re.form = NULL,
   offset = NULL,
   ndraws = NULL,
-  re_formula = re.form
+  re_formula = re.form,
+  dpar = NULL
 )
 
 \method{predictive_interval}{pdmp_glm}(

@@ -19,7 +19,8 @@
   re.form = NULL,
   allow.new.levels = TRUE,
   offset = NULL,
-  times = NULL
+  times = NULL,
+  dpar = NULL
 )
 
 \method{fitted}{pdmp_glm}(object, ...)

@@ -14,17 +14,20 @@ INLINE Density beta_density(Arguments at) {
   const Lanes b = rest * at.positive[0];
   const Lanes along_a = a * (lanes_digamma(a) - at.y);
   const Lanes along_b = b * (lanes_digamma(b) - at.more);
-  return (Density){.loss = lanes_log_gamma(a) + lanes_log_gamma(b) - a * at.y - b * at.more,
-                   .slope = along_a * rest - along_b * mean,
-                   .curvature = rest * rest * (1 + a * a / (a + (Real)0.5)) +
-                                mean * mean * (1 + b * b / (b + (Real)0.5)),
-                   .along = {along_a + along_b},
-                   .along_y = -a,
-                   .along_more = -b};
+  return (Density){
+      .loss = lanes_log_gamma(a) + lanes_log_gamma(b) - a * at.y - b * at.more,
+      .slope = along_a * rest - along_b * mean,
+      .curvature =
+          rest * rest * (1 + a * a / (a + (Real)0.5)) + mean * mean * (1 + b * b / (b + (Real)0.5)),
+      .along = {along_a + along_b},
+      .along_y = -a,
+      .along_more = -b,
+      .information = {shape_information(a) + shape_information(b) - shape_information(a + b)}};
 }
 
 // With the constants that lanes_log_gamma() leaves out.
-INLINE Density beta_normaliser(Arguments at) {
+INLINE Density beta_normaliser(Arguments at, size_t k) {
+  (void)k;
   return (Density){.loss =
                        -(lanes_log_gamma(at.positive[0]) - at.y - at.more - (Real)LOG_ROOT_TWO_PI),
                    .along = {-at.positive[0] * lanes_digamma(at.positive[0])},

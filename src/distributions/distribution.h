@@ -9,13 +9,14 @@
 // After its include guard it defines these macros, and ends by including distributions/register.h.
 //   DISTRIBUTION             name
 //   DISTRIBUTION_POSITIVES   the number of positive parameters, if any
-//   DISTRIBUTION_COLUMNS     2, if a value has a second number, `more`
+//   DISTRIBUTION_COLUMNS     2, if a value has a second number, `more`, or 3 if it has an `entry`
 // For speed, name_density() may leave terms to two more functions, which these macros then name:
-//   DISTRIBUTION_NORMALISER  Density (Arguments at), for terms that hold no location. While the
-//                            positive parameters are constant, a model can sum them by a shortcut.
+//   DISTRIBUTION_NORMALISER  Density (Arguments at, size_t k), for the terms that hold no parameter
+//                            but positive parameter k. While that is the same in all rows, a model
+//                            can sum them by a shortcut.
 //   DISTRIBUTION_CONSTANT    double (y, weight), for terms that hold no parameter. Only R's thread
 //                            may call it.
-// The log density is then constant - density.loss - normaliser.loss.
+// The log density is then constant - density.loss - the loss of each normaliser.
 //
 // Lanes are vectors of numbers with the usual arithmetic (simd/lanes.h), and simd/lane_math.h has
 // exp, log and log gamma for them. The header is compiled in both precisions, so cast constants
@@ -26,9 +27,9 @@
 // To make the distribution a family of regressions:
 // 1. Include its header in models/regression/families/list.h. The linear predictor is its location.
 // 2. Write R/family-<name>.R, with a record (R/family-record.R) whose `kernel` is "name". Its
-//    `auxiliary` parameters are the positive ones, in the same order. Their `terms` are the
-//    normaliser summed over the rows, or auxiliary_terms() if there is no normaliser. Its `columns`
-//    can transform the response to the y that the header takes.
+//    `auxiliary` parameters are the positive ones, in the same order. Their `terms` are their
+//    normalisers summed over the rows, or auxiliary_terms() if there is no normaliser. Its
+//    `columns` can transform the response to the y that the header takes.
 // 3. Run tools/write-makevars.R. Give the density in plain R in tests/testthat/helper-families.R,
 //    and test-family-record.R compares everything with that.
 #ifndef PDMP_DISTRIBUTIONS_DISTRIBUTION_H
@@ -38,6 +39,7 @@
 
 #include <math.h>
 
+#define LOG_ROOT_PI 0.5723649429247001
 #define LOG_ROOT_TWO_PI 0.9189385332046728
 
 // Inlined into a kernel, a function would have its multiplications and additions fused, and its
@@ -58,7 +60,8 @@ typedef struct {
 
 // A value y and the parameters. Any of them may differ from lane to lane.
 typedef struct {
-  Lanes y, more, location, positive[MOST_POSITIVE], log_positive[MOST_POSITIVE];
+  Lanes y, more, entry, location;
+  Lanes positive[MOST_POSITIVE], log_positive[MOST_POSITIVE], inverse_positive[MOST_POSITIVE];
 } Arguments;
 
 // The compiler drops the parts that a caller does not use.
@@ -68,6 +71,8 @@ typedef struct {
   Lanes curvature; // the second derivative, or a non-negative approximation if that can be negative
   Lanes along[MOST_POSITIVE]; // its derivatives in the logarithms of the positive parameters
   Lanes along_y, along_more;  // and in a continuous value. The normaliser's include the constant's.
+  // About the Fisher information in those logarithms, normalisers included. It guides only set-up.
+  Lanes information[MOST_POSITIVE];
 } Density;
 #endif
 

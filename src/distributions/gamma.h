@@ -53,16 +53,26 @@ static inline double inverse_gamma_slope(double df, double u) {
 }
 
 #ifdef BACKEND
+// Close to shape^2 trigamma(shape) - shape.
+INLINE Lanes shape_information(Lanes shape) {
+  return (Real)0.5 + (Real)0.25 / (shape + (Real)0.5);
+}
+
 INLINE Density gamma_density(Arguments at) {
   const Lanes shape = at.positive[0];
   const Lanes ratio = lanes_exp(at.y - at.location);
   const Lanes loss = shape * (ratio - 1 - (at.y - at.location));
   const Lanes slope = shape * (1 - ratio);
-  return (Density){
-      .loss = loss, .slope = slope, .curvature = shape * ratio, .along = {loss}, .along_y = -slope};
+  return (Density){.loss = loss,
+                   .slope = slope,
+                   .curvature = shape * ratio,
+                   .along = {loss},
+                   .along_y = -slope,
+                   .information = {shape_information(shape)}};
 }
 
-INLINE Density gamma_normaliser(Arguments at) {
+INLINE Density gamma_normaliser(Arguments at, size_t k) {
+  (void)k;
   const Lanes shape = at.positive[0];
   return (Density){.loss = -(shape * (at.log_positive[0] - 1) - lanes_log_gamma(shape)),
                    .along = {shape * (lanes_digamma(shape) - at.log_positive[0])},

@@ -3,6 +3,8 @@
 #define PDMP_DISTRIBUTIONS_LOGNORMAL_H
 
 #include "distributions/normal.h"
+#include "distributions/quantiles.h"
+#include "distributions/special.h"
 #include "distributions/times.h"
 
 INLINE Density lognormal_density(Arguments at) {
@@ -13,7 +15,11 @@ INLINE Density lognormal_density(Arguments at) {
     interval = select_interval(censored, normal_interval(standard_lower(at), standard_upper(at)),
                                interval);
   }
-  return time_density(at, interval);
+  const Density density = time_density(at, interval);
+  if (lanes_any((Bits)(at.entry > 0))) {
+    return given_entry(at, density, normal_interval(standard_entry(at), lanes_of(UNBOUNDED)));
+  }
+  return density;
 }
 
 INLINE Lanes lognormal_mean(Arguments at) {
@@ -25,7 +31,19 @@ static inline double lognormal_random(Generator *generator, DrawArguments at) {
   return exp(at.location + at.positive[0] * random_normal(generator));
 }
 
-INLINE Density lognormal_normaliser(Arguments at) {
+static inline double lognormal_time_after(double y, double location, double sigma, double extra) {
+  const double log_survival = scalar_log_phi((location - y) / sigma) - extra;
+  return exp(location + sigma * normal_quantile_at(scalar_log1mexp(log_survival) - log_survival));
+}
+
+static inline double lognormal_restricted_mean(double y, double location, double sigma) {
+  const double z = (y - location) / sigma;
+  return exp(y + scalar_log_phi(-z)) +
+         exp(location + 0.5 * sigma * sigma + scalar_log_phi(z - sigma));
+}
+
+INLINE Density lognormal_normaliser(Arguments at, size_t k) {
+  (void)k;
   return time_normaliser(at, (Real)-LOG_ROOT_TWO_PI);
 }
 
@@ -33,6 +51,6 @@ INLINE Density lognormal_normaliser(Arguments at) {
 
 #define DISTRIBUTION lognormal
 #define DISTRIBUTION_POSITIVES 1
-#define DISTRIBUTION_COLUMNS 2
+#define DISTRIBUTION_COLUMNS 3
 #define DISTRIBUTION_NORMALISER lognormal_normaliser
 #include "distributions/register.h"

@@ -5,7 +5,8 @@
 
 #include "distributions/poisson.h"
 
-// It is a logit model with y + size trials and the log odds z.
+// It is a logit model with y + size trials and the log odds z. The information is right in the
+// Poisson and gamma limits.
 INLINE Density negative_binomial_density(Arguments at) {
   const Lanes size = at.positive[0];
   const Lanes z = at.location - at.log_positive[0];
@@ -14,16 +15,19 @@ INLINE Density negative_binomial_density(Arguments at) {
   const Lanes of_zero = size * (lanes_max(0, z) + shared);
   const Lanes slope =
       lanes_select((Bits)(z > 0), size - at.y * odds, size * odds - at.y) / (1 + odds);
+  const Lanes share = lanes_select((Bits)(z > 0), lanes_of(1), odds) / (1 + odds);
+  const Lanes seen = (Real)1.5 * share * (1 - lanes_exp(-of_zero));
   return (Density){.loss = of_zero + at.y * (lanes_max(0, -z) + shared),
                    .slope = slope,
                    .curvature = (at.y + size) * odds / ((1 + odds) * (1 + odds)),
-                   .along = {of_zero - slope}};
+                   .along = {of_zero - slope},
+                   .information = {(Real)0.5 * share * share * (size + seen) / (size + 1)}};
 }
 
-INLINE Density negative_binomial_normaliser(Arguments at) {
-  const Lanes size = at.positive[0];
-  return (Density){.loss = lanes_log_gamma(size) - lanes_log_gamma(at.y + size),
-                   .along = {size * (lanes_digamma(size) - lanes_digamma(at.y + size))}};
+INLINE Density negative_binomial_normaliser(Arguments at, size_t k) {
+  (void)k;
+  const Rising rising = lanes_rising(at.positive[0], at.y);
+  return (Density){.loss = -rising.log, .along = {-at.positive[0] * rising.slope}};
 }
 
 INLINE Lanes negative_binomial_mean(Arguments at) {

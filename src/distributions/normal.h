@@ -8,16 +8,18 @@
 #define NORMAL_PEAK ((Real)0.3989422804014327)
 
 INLINE Density normal_density(Arguments at) {
-  const Lanes inverse = 1 / at.positive[0];
+  const Lanes inverse = at.inverse_positive[0];
   const Lanes z = (at.location - at.y) * inverse;
   return (Density){.loss = (Real)0.5 * z * z,
                    .slope = z * inverse,
                    .curvature = inverse * inverse,
                    .along = {-z * z},
-                   .along_y = -z * inverse};
+                   .along_y = -z * inverse,
+                   .information = {1 + z * z}};
 }
 
-INLINE Density normal_normaliser(Arguments at) {
+INLINE Density normal_normaliser(Arguments at, size_t k) {
+  (void)k;
   return (Density){.loss = at.log_positive[0], .along = {lanes_of(1)}};
 }
 

@@ -36,25 +36,28 @@ static inline double student_t_random(Generator *generator, DrawArguments at) {
 // The curvature is the value's weight in least squares, scaled so that its mean is the information.
 INLINE Density student_t_density(Arguments at) {
   const Lanes df = at.positive[1];
-  const Lanes inverse = 1 / at.positive[0];
+  const Lanes inverse = at.inverse_positive[0];
   const Lanes z = (at.location - at.y) * inverse;
   const Lanes square = z * z;
   const Lanes weight = (df + 1) / (df + square);
-  const Lanes half_log = (Real)0.5 * lanes_log1p(square * (1 / df));
-  return (Density){.loss = (df + 1) * half_log,
-                   .slope = weight * z * inverse,
-                   .curvature = weight * inverse * inverse * (df + 1) / (df + 3),
-                   .along = {-weight * square, df * half_log - (Real)0.5 * weight * square},
-                   .along_y = -weight * z * inverse};
+  const Lanes half_log = (Real)0.5 * lanes_log1p(square * at.inverse_positive[1]);
+  return (Density){
+      .loss = (df + 1) * half_log,
+      .slope = weight * z * inverse,
+      .curvature = weight * inverse * inverse * (df + 1) / (df + 3),
+      .along = {-weight * square, df * half_log - (Real)0.5 * weight * square},
+      .along_y = -weight * z * inverse,
+      .information = {2 * df / (df + 3), (Real)3.5 / ((df + (Real)1.8) * (df + (Real)1.8))}};
 }
 
-INLINE Density student_t_normaliser(Arguments at) {
+INLINE Density student_t_normaliser(Arguments at, size_t k) {
+  if (k == 0) {
+    return (Density){.loss = at.log_positive[0], .along = {lanes_of(1)}};
+  }
   const Lanes half = (Real)0.5 * at.positive[1];
-  const Lanes log_peak = lanes_log_gamma(half + (Real)0.5) - lanes_log_gamma(half) -
-                         (Real)0.5 * lanes_log(half) - (Real)LOG_ROOT_TWO_PI;
-  const Lanes digammas = lanes_digamma(half) - lanes_digamma(half + (Real)0.5);
-  return (Density){.loss = at.log_positive[0] - log_peak,
-                   .along = {lanes_of(1), half * digammas + (Real)0.5}};
+  const Rising rising = lanes_rising(half, lanes_of(0.5));
+  return (Density){.loss = (Real)0.5 * at.log_positive[1] + (Real)LOG_ROOT_PI - rising.log,
+                   .along = {lanes_of(0), (Real)0.5 - half * rising.slope}};
 }
 
 INLINE Lanes student_t_mean(Arguments at) {

@@ -3,6 +3,7 @@
 #define PDMP_DISTRIBUTIONS_WEIBULL_H
 
 #include "distributions/extreme.h"
+#include "distributions/incomplete.h"
 #include "distributions/times.h"
 
 INLINE Density weibull_density(Arguments at) {
@@ -16,7 +17,12 @@ INLINE Density weibull_density(Arguments at) {
     interval =
         select_interval(others, extreme_interval(standard_lower(at), standard_upper(at)), interval);
   }
-  return time_density(at, interval);
+  const Density density = time_density(at, interval);
+  if (lanes_any((Bits)(at.entry > 0))) {
+    const Lanes passed = lanes_exp(standard_entry(at));
+    return given_entry(at, density, (Interval){passed, passed, lanes_of(0), passed});
+  }
+  return density;
 }
 
 INLINE Lanes weibull_mean(Arguments at) {
@@ -28,7 +34,18 @@ static inline double weibull_random(Generator *generator, DrawArguments at) {
   return exp(at.location + at.positive[0] * random_extreme(generator));
 }
 
-INLINE Density weibull_normaliser(Arguments at) {
+static inline double weibull_time_after(double y, double location, double sigma, double extra) {
+  const double log_extra = log(extra);
+  return exp(location + sigma * (log_extra + scalar_softplus((y - location) / sigma - log_extra)));
+}
+
+static inline double weibull_restricted_mean(double y, double location, double sigma) {
+  const LogTails tails = gamma_log_tails((y - location) / sigma, sigma);
+  return exp(location + scalar_log_gamma(1 + sigma) + tails.below);
+}
+
+INLINE Density weibull_normaliser(Arguments at, size_t k) {
+  (void)k;
   return time_normaliser(at, 0);
 }
 
@@ -36,6 +53,6 @@ INLINE Density weibull_normaliser(Arguments at) {
 
 #define DISTRIBUTION weibull
 #define DISTRIBUTION_POSITIVES 1
-#define DISTRIBUTION_COLUMNS 2
+#define DISTRIBUTION_COLUMNS 3
 #define DISTRIBUTION_NORMALISER weibull_normaliser
 #include "distributions/register.h"

@@ -118,7 +118,7 @@ INLINE Lanes lanes_log(Lanes x) {
   return whole + s * lanes_polynomial(s * s, series, COUNT(series));
 }
 
-// log(1 + x) for x >= 0, with what rounding took from a small x put back.
+// log(1 + x) for x > -1, with what rounding took from a small x put back.
 INLINE Lanes lanes_log1p(Lanes x) {
   const Lanes sum = 1 + x;
   return lanes_log(sum) + lanes_select((Bits)(x < 1), x - (sum - 1), lanes_of(0));
@@ -137,25 +137,38 @@ INLINE Lanes lanes_logistic(Lanes x) {
 
 enum { GAMMA_SHIFT = 8 };
 
+// What Stirling's series adds to the leading terms of log gamma at 1 / inverse, and what it takes
+// from the logarithm to give digamma.
+INLINE Lanes stirling_rest(Lanes inverse) {
+  static const Real series[] = {(Real)(-691.0 / 360360), (Real)(1.0 / 1188), (Real)(-1.0 / 1680),
+                                (Real)(1.0 / 1260),      (Real)(-1.0 / 360), (Real)(1.0 / 12)};
+  return inverse * lanes_polynomial(inverse * inverse, series, COUNT(series));
+}
+
+INLINE Lanes digamma_rest(Lanes inverse) {
+  static const Real series[] = {(Real)(-691.0 / 32760), (Real)(1.0 / 132),  (Real)(-1.0 / 240),
+                                (Real)(1.0 / 252),      (Real)(-1.0 / 120), (Real)(1.0 / 12)};
+  const Lanes square = inverse * inverse;
+  return (Real)0.5 * inverse + square * lanes_polynomial(square, series, COUNT(series));
+}
+
 // Less the constant log(2 pi) / 2, for positive normal x. It goes by Stirling's series at
 // x + GAMMA_SHIFT, and steps back with the product x (x + 1) ... (x + GAMMA_SHIFT - 1).
 INLINE Lanes lanes_log_gamma(Lanes x) {
-  static const Real series[] = {(Real)(-691.0 / 360360), (Real)(1.0 / 1188), (Real)(-1.0 / 1680),
-                                (Real)(1.0 / 1260),      (Real)(-1.0 / 360), (Real)(1.0 / 12)};
   Lanes product = lanes_of(1);
   for (size_t k = 0; k < GAMMA_SHIFT; k++, x += 1) {
     product *= x;
   }
-  const Lanes inverse = 1 / x;
-  const Lanes rest = inverse * lanes_polynomial(inverse * inverse, series, COUNT(series));
-  return (x - (Real)0.5) * lanes_log(x) - x + rest - lanes_log(product);
+  return (x - (Real)0.5) * lanes_log(x) - x + stirling_rest(1 / x) - lanes_log(product);
 }
 
-// The derivative of that, by the same steps. A large x needs no shift, and its product could
-// overflow.
-INLINE Lanes lanes_digamma(Lanes x) {
-  static const Real series[] = {(Real)(-691.0 / 32760), (Real)(1.0 / 132),  (Real)(-1.0 / 240),
-                                (Real)(1.0 / 252),      (Real)(-1.0 / 120), (Real)(1.0 / 12)};
+// Where x is small, it moves up by GAMMA_SHIFT, with the `product` of the steps and its derivative.
+// A large x needs no shift, and its product could overflow.
+typedef struct {
+  Lanes x, product, derivative;
+} GammaShift;
+
+INLINE GammaShift gamma_shift(Lanes x) {
   const Bits small = (Bits)(x < (Real)GAMMA_SHIFT);
   Lanes shifted = lanes_min(GAMMA_SHIFT, x);
   Lanes product = lanes_of(1);
@@ -165,11 +178,35 @@ INLINE Lanes lanes_digamma(Lanes x) {
     derivative = derivative * shifted + product;
     product *= shifted;
   }
-  x = lanes_select(small, shifted, x);
-  const Lanes inverse = 1 / x;
-  const Lanes square = inverse * inverse;
-  const Lanes rest = (Real)0.5 * inverse + square * lanes_polynomial(square, series, COUNT(series));
-  return lanes_log(x) - rest - lanes_select(small, derivative / product, lanes_of(0));
+  return (GammaShift){lanes_select(small, shifted, x), lanes_select(small, product, lanes_of(1)),
+                      lanes_select(small, derivative, lanes_of(0))};
+}
+
+// The derivative of log gamma.
+INLINE Lanes lanes_digamma(Lanes x) {
+  const GammaShift at = gamma_shift(x);
+  return lanes_log(at.x) - digamma_rest(1 / at.x) - at.derivative / at.product;
+}
+
+// The `log` of the rising factorial gamma(x + n) / gamma(x), and its `slope` in x.
+typedef struct {
+  Lanes log, slope;
+} Rising;
+
+// For n >= 0. Unlike a difference of log gammas, it keeps its precision however large x is.
+INLINE Rising lanes_rising(Lanes x, Lanes n) {
+  const GammaShift low = gamma_shift(x);
+  const GammaShift high = gamma_shift(x + n);
+  const Lanes gap = lanes_select((Bits)(x < (Real)GAMMA_SHIFT), high.x - low.x, n);
+  const Lanes low_inverse = 1 / low.x;
+  const Lanes high_inverse = 1 / high.x;
+  // Only one of the two may have been shifted, which leaves the ratio above a half.
+  const Lanes log_ratio = lanes_log1p(gap * low_inverse);
+  return (Rising){(low.x - (Real)0.5) * log_ratio + gap * (lanes_log(high.x) - 1) +
+                      (stirling_rest(high_inverse) - stirling_rest(low_inverse)) +
+                      lanes_log(low.product / high.product),
+                  log_ratio + (digamma_rest(low_inverse) - digamma_rest(high_inverse)) +
+                      (low.derivative / low.product - high.derivative / high.product)};
 }
 
 #endif

@@ -50,8 +50,8 @@ static inline double positive_slope(const PositivePrior *prior, double s) {
 
 typedef struct {
   size_t first, count; // among the target's variables. The functions here take x from `first` on.
-  // A center is 0 unless there are cutpoints, or the first column is an intercept, whose own center
-  // is 0 and scale 1.
+  // A center is 0 unless the family has a vector, or the first column is an intercept, whose own
+  // center is 0 and scale 1.
   const double *center, *scale;
   const double *prior_mean, *prior_precision, *prior_df;
 } Coefficients;
@@ -65,7 +65,7 @@ double prior_potential(const Coefficients *coefficients, const double *x);
 void add_prior_gradient(const Coefficients *coefficients, const double *x, double *gradient);
 
 // Writes the coefficients of x itself, and returns the linear predictor at the centre. With
-// `has_intercept`, that is taken from the first coefficient, and otherwise the cutpoints absorb it.
+// `has_intercept`, that is taken from the first coefficient, and otherwise a vector absorbs it.
 double constrain_coefficients(const Coefficients *coefficients, const double *x, bool has_intercept,
                               double *out);
 

@@ -4,20 +4,26 @@
 #include "core/target/selection.h"
 
 // The linear predictors and the derivatives of the loss in them, each with a padded column per
-// predictor, and one more such column for a product.
+// predictor, and one more such column for a product. Then come two vectors of the target, for
+// add_auxiliary_curvature(), a third for a gradient that is not wanted, and the kernels' scratch.
 typedef struct {
-  double *eta, *slope, *curvature, *product;
+  double *eta, *slope, *curvature, *product, *vectors, *unused;
+  void *kernels;
 } Rows;
 
-static Rows rows_in(const ColumnModel *model, void *scratch) {
+static Rows rows_in(const Target *target, void *scratch) {
+  const ColumnModel *const model = target->model;
   double *const room = scratch;
   const size_t length = model->parameters.predictor_count * padded(model->rows);
-  return (Rows){room, room + length, room + 2 * length, room + 3 * length};
+  double *const vectors = room + 3 * length + padded(model->rows);
+  const size_t dim = padded(target->dim);
+  return (Rows){room,    room + length,     room + 2 * length, room + 3 * length,
+                vectors, vectors + 2 * dim, vectors + 3 * dim};
 }
 
 // Column j of predictor k.
 static const double *column(const ColumnModel *model, size_t k, size_t j) {
-  return model->design[k] + j * padded(model->rows);
+  return model->design + ((k > 0 ? model->starts[k] : 0) + j) * padded(model->rows);
 }
 
 // Fills in eta, which for a Gaussian is the residual. Returns the priors' potential, in which a
@@ -45,12 +51,13 @@ static double predict(const Target *target, const double *x, double *eta) {
 static double potential(const Target *target, const double *x, void *scratch) {
   const ColumnModel *const model = target->model;
   const size_t rows = model->rows;
-  double *const eta = rows_in(model, scratch).eta;
+  const Rows at = rows_in(target, scratch);
+  double *const eta = at.eta;
   const double prior = predict(target, x, eta);
   if (!model->gaussian) {
     return prior +
            glm_kernels_of(target)->column_loss(&model->outcomes, eta,
-                                               x + model->parameters.auxiliary.first) +
+                                               x + model->parameters.auxiliary.first, at.kernels) +
            auxiliary_potential(target, &model->parameters.auxiliary, x);
   }
   const double log_sigma = x[model->parameters.auxiliary.first];
@@ -65,9 +72,9 @@ static void differentiate(const Target *target, const double *x, Rows at, bool t
   const ColumnModel *const model = target->model;
   const size_t rows = model->rows;
   if (!model->gaussian) {
-    glm_kernels_of(target)->column_derivatives(&model->outcomes, at.eta,
-                                               x + model->parameters.auxiliary.first, at.slope,
-                                               twice ? at.curvature : NULL, auxiliary_gradient);
+    glm_kernels_of(target)->column_derivatives(
+        &model->outcomes, at.eta, x + model->parameters.auxiliary.first, at.kernels, at.slope,
+        twice ? at.curvature : NULL, auxiliary_gradient);
     return;
   }
   const double precision = exp(-2 * x[model->parameters.auxiliary.first]);
@@ -81,7 +88,7 @@ static void find_gradient(const Target *target, const double *x, void *scratch, 
                           double *out) {
   const ColumnModel *const model = target->model;
   const size_t rows = model->rows;
-  const Rows at = rows_in(model, scratch);
+  const Rows at = rows_in(target, scratch);
   predict(target, x, at.eta);
   const size_t first = model->parameters.auxiliary.first;
   differentiate(target, x, at, false, out + first);
@@ -114,8 +121,8 @@ static void moving_gradient(const Target *target, const double *x, void *scratch
 // Returns the potential, and leaves both derivatives of every row in the scratch.
 static double expand(const Target *target, const double *x, void *scratch) {
   const double value = potential(target, x, scratch);
-  double unused[MOST_AUXILIARY];
-  differentiate(target, x, rows_in(target->model, scratch), true, unused);
+  const Rows at = rows_in(target, scratch);
+  differentiate(target, x, at, true, at.unused);
   return value;
 }
 
@@ -134,14 +141,14 @@ static double slope_in(const Target *target, size_t j, double value, void *scrat
     return 0;
   }
   return vector_dot(target->kernels, model->rows, column(model, 0, j),
-                    rows_in(model, scratch).slope) +
+                    rows_in(target, scratch).slope) +
          student_slope(prior_of(model->parameters.coefficients, j), value);
 }
 
 static Parabola parabola(const Target *target, size_t j, void *scratch) {
   const ColumnModel *const model = target->model;
   return (Parabola){slope_in(target, j, 0, scratch),
-                    second_derivative(target, 0, j, j, rows_in(model, scratch)) +
+                    second_derivative(target, 0, j, j, rows_in(target, scratch)) +
                         student_precision(prior_of(model->parameters.coefficients, j), 0)};
 }
 
@@ -151,7 +158,7 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
                       double *out) {
   const ColumnModel *const model = target->model;
   const size_t dim = target->dim;
-  const Rows at = rows_in(model, scratch);
+  const Rows at = rows_in(target, scratch);
   expand(target, x, scratch);
   for (size_t k = 0; k < model->parameters.predictor_count; k++) {
     double *const block = out + model->parameters.coefficients[k].first * (dim + 1);
@@ -168,8 +175,7 @@ static void curvature(const Target *target, const double *x, void *scratch, Pace
     out[i * dim + i] += model->total_weight + fabs(positive_slope(&model->sigma_prior, exp(x[i]))) +
                         vector_dot(target->kernels, model->rows, at.eta, at.slope);
   } else {
-    add_auxiliary_curvature(target, &model->parameters.auxiliary, x, scratch,
-                            at.product + padded(model->rows), out);
+    add_auxiliary_curvature(target, &model->parameters.auxiliary, x, scratch, at.vectors, out);
   }
 }
 
@@ -182,13 +188,13 @@ static const TargetTable table = {.potential = potential,
                                   .constrain = constrain_regression,
                                   .selection = &selection};
 
-// Two vectors for add_auxiliary_curvature() follow the Rows.
 void use_column_model(const ColumnModel *model, Target *target) {
   target->table = &table;
   target->model = model;
   const size_t columns = 3 * model->parameters.predictor_count + 1;
   target->scratch_bytes =
-      (columns * padded(model->rows) + 2 * padded(target->dim)) * sizeof(double);
+      (columns * padded(model->rows) + 3 * padded(target->dim)) * sizeof(double) +
+      (model->gaussian ? 0 : auxiliary_scratch_bytes(model->outcomes.family));
 }
 
 // Copies (values - center) / scale. Rows of weight 0 stay 0, since that weight alone would not
@@ -214,21 +220,28 @@ void set_up_columns(const GlmData *data, const Parameters *parameters, Resources
   for (size_t j = 0; j < data->family->response_columns; j++) {
     copy_column(data, data->response + j * rows, 0, 1, response + j * length);
   }
+  size_t *const starts =
+      allocate(resources->lasting, parameters->predictor_count + 1, sizeof(size_t));
+  for (size_t k = 0; k < parameters->predictor_count; k++) {
+    starts[k + 1] = starts[k] + parameters->coefficients[k].count;
+  }
+  double *const design =
+      allocate_vector(resources->lasting, length * starts[parameters->predictor_count]);
   ColumnModel *const model = allocate(resources->lasting, 1, sizeof(ColumnModel));
   *model = (ColumnModel){.parameters = *parameters,
                          .rows = rows,
+                         .design = design,
+                         .starts = starts,
                          .offsets = offsets,
                          .outcomes = {data->family, rows, response, weights}};
   for (size_t k = 0; k < parameters->predictor_count; k++) {
     const Coefficients *const own = &parameters->coefficients[k];
-    double *const design = allocate_vector(resources->lasting, length * own->count);
     for (size_t j = 0; j < own->count; j++) {
-      copy_column(data, data->design[k] + j * rows, own->center[j], own->scale[j],
-                  design + j * length);
+      copy_column(data, data->predictors[k].design + j * rows, own->center[j], own->scale[j],
+                  design + (starts[k] + j) * length);
       pace(&resources->pacer, rows);
     }
-    copy_column(data, data->offset[k], 0, 1, offsets + k * length);
-    model->design[k] = design;
+    copy_column(data, data->predictors[k].offset, 0, 1, offsets + k * length);
   }
   use_column_model(model, target);
 }

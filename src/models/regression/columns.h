@@ -14,7 +14,8 @@
 typedef struct {
   Parameters parameters; // first, for constrain_regression()
   size_t rows;
-  const double *design[MOST_PREDICTORS];
+  const double *design;  // the columns of one predictor after another
+  const size_t *starts;  // the first column of each; NULL if there is one predictor
   const double *offsets; // a column for each predictor
   Outcomes outcomes;
   bool gaussian;

@@ -1,6 +1,11 @@
 #include "models/regression/cutpoints.h"
 
-void cutpoint_values(const Cutpoints *cutpoints, const double *u, double *out) {
+#include <string.h>
+
+// R has the same limit.
+enum { MOST_CUTPOINTS = 100 };
+
+static void cutpoint_values(const VectorParameter *cutpoints, const double *u, double *out) {
   out[cutpoints->anchor] = u[0];
   for (size_t k = cutpoints->anchor + 1; k < cutpoints->priors.count; k++) {
     out[k] = out[k - 1] + exp(u[k]);
@@ -11,7 +16,7 @@ void cutpoint_values(const Cutpoints *cutpoints, const double *u, double *out) {
 }
 
 // A gap moves the cutpoints beyond it, as seen from the anchor.
-void pull_back_cutpoints(const Cutpoints *cutpoints, const double *u, double *slopes) {
+static void pull_back_in_place(const VectorParameter *cutpoints, const double *u, double *slopes) {
   double above = 0;
   for (size_t k = cutpoints->priors.count - 1; k > cutpoints->anchor; k--) {
     above += slopes[k];
@@ -26,7 +31,18 @@ void pull_back_cutpoints(const Cutpoints *cutpoints, const double *u, double *sl
   slopes[0] = below + above;
 }
 
-double cutpoint_potential(const Cutpoints *cutpoints, const double *u) {
+static void tabulate(const VectorParameter *cutpoints, const double *values, double *entries) {
+  memcpy(entries, values, cutpoints->priors.count * sizeof(double));
+}
+
+static void pull_back(const VectorParameter *cutpoints, const double *u, const double *entries,
+                      const double *slopes, double *out) {
+  (void)entries;
+  memcpy(out, slopes, cutpoints->priors.count * sizeof(double));
+  pull_back_in_place(cutpoints, u, out);
+}
+
+static double cutpoint_potential(const VectorParameter *cutpoints, const double *u) {
   double values[MOST_CUTPOINTS];
   cutpoint_values(cutpoints, u, values);
   double sum = prior_potential(&cutpoints->priors, values);
@@ -36,15 +52,25 @@ double cutpoint_potential(const Cutpoints *cutpoints, const double *u) {
   return sum;
 }
 
-void add_cutpoint_gradient(const Cutpoints *cutpoints, const double *u, double *gradient) {
+static void add_cutpoint_gradient(const VectorParameter *cutpoints, const double *u,
+                                  double *gradient) {
   const size_t count = cutpoints->priors.count;
   double slopes[MOST_CUTPOINTS];
   cutpoint_values(cutpoints, u, slopes);
   for (size_t k = 0; k < count; k++) {
     slopes[k] = student_slope(prior_of(&cutpoints->priors, k), slopes[k]);
   }
-  pull_back_cutpoints(cutpoints, u, slopes);
+  pull_back_in_place(cutpoints, u, slopes);
   for (size_t k = 0; k < count; k++) {
     gradient[k] += slopes[k] - (k > 0);
   }
 }
+
+const VectorTable cutpoints_table = {.most_values = MOST_CUTPOINTS,
+                                     .entries_per_value = 1,
+                                     .shift_sign = 1,
+                                     .find_values = cutpoint_values,
+                                     .tabulate = tabulate,
+                                     .pull_back = pull_back,
+                                     .potential = cutpoint_potential,
+                                     .add_gradient = add_cutpoint_gradient};

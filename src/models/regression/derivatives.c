@@ -13,9 +13,9 @@ static SEXP shaped_as(SEXP eta, const double *values, size_t rows, size_t column
   return result;
 }
 
-// `spec` has the `kernel`, `cutpoints`, `response` and `weights`, and `eta` a column for each
-// predictor. `auxiliary` is in the sampler's coordinates. The portable back end gives every machine
-// nearly the same results, and set-up needs no more speed.
+// `spec` has the `kernel`, `predicted`, `vector`, `response` and `weights`, and `eta` a column for
+// each predictor. `auxiliary` is in the sampler's coordinates. The portable back end gives every
+// machine nearly the same results, and set-up needs no more speed.
 SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP auxiliary) {
   const Target target = {.kernels = vector_kernels(BACKEND_PORTABLE)};
   const Family *const family = read_family(R_NilValue, spec, &target);
@@ -32,11 +32,12 @@ SEXP pdmp_row_derivatives(SEXP spec, SEXP eta, SEXP auxiliary) {
   const double *const u = as_doubles(auxiliary, "auxiliary", auxiliary_count(family));
   double *const slopes = take_vector(R_NilValue, NULL, padded(rows) * predictors);
   double *const curvatures = take_vector(R_NilValue, NULL, padded(rows) * predictors);
-  double along_auxiliary[MOST_AUXILIARY];
+  double *const along_auxiliary = take_vector(R_NilValue, NULL, auxiliary_count(family));
+  void *const scratch = take_memory(R_NilValue, auxiliary_scratch_bytes(family) + 1, 1);
   const GlmKernels *const kernels = glm_kernels_of(&target);
-  kernels->column_derivatives(&outcomes, at, u, slopes, curvatures, along_auxiliary);
+  kernels->column_derivatives(&outcomes, at, u, scratch, slopes, curvatures, along_auxiliary);
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"loss", "slope", "curvature", ""}));
-  SET_VECTOR_ELT(result, 0, Rf_ScalarReal(kernels->column_loss(&outcomes, at, u)));
+  SET_VECTOR_ELT(result, 0, Rf_ScalarReal(kernels->column_loss(&outcomes, at, u, scratch)));
   SET_VECTOR_ELT(result, 1, shaped_as(eta, slopes, rows, predictors));
   SET_VECTOR_ELT(result, 2, shaped_as(eta, curvatures, rows, predictors));
   UNPROTECT(1);

@@ -5,9 +5,8 @@
 
 // Column j of the design, which the offset follows as column `columns`.
 static double entry(const GlmData *data, size_t columns, size_t row, size_t j) {
-  return j < columns       ? data->design[0][j * data->rows + row]
-         : data->offset[0] ? data->offset[0][row]
-                           : 0;
+  const PredictorData own = data->predictors[0];
+  return j < columns ? own.design[j * data->rows + row] : own.offset ? own.offset[row] : 0;
 }
 
 static uint64_t row_hash(const GlmData *data, size_t columns, size_t row) {
@@ -53,15 +52,16 @@ static size_t group_rows(const GlmData *data, size_t columns, size_t most, uint3
   return count;
 }
 
-// One row for each of the `count` groups, in `out`, which is (columns + 3) count zeros.
+// One row for each of the `count` groups.
 static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t *groups,
-                            size_t count, Pacer *pacer, double *out) {
+                            size_t count, Resources *resources) {
+  double *const out = allocate(resources->temporary, (columns + 3) * count, sizeof(double));
   double *const offset = out + columns * count;
   double *const response = offset + count;
   double *const weights = response + count;
   size_t seen = 0;
   for (size_t row = 0; row < data->rows; row++) {
-    pace(pacer, columns);
+    pace(&resources->pacer, columns);
     const size_t group = groups[row];
     if (group == seen) {
       seen++;
@@ -76,8 +76,10 @@ static GlmData merge_groups(const GlmData *data, size_t columns, const uint32_t 
   for (size_t group = 0; group < count; group++) {
     response[group] = weights[group] > 0 ? response[group] / weights[group] : 1;
   }
-  return (GlmData){data->family, count,  {out}, {data->offset[0] ? offset : NULL},
-                   response,     weights};
+  PredictorData *const merged = allocate(resources->temporary, 1, sizeof(PredictorData));
+  *merged =
+      (PredictorData){out, data->predictors->offset ? offset : NULL, data->predictors->is_shifted};
+  return (GlmData){data->family, count, merged, response, weights};
 }
 
 // Weighted rows cost more than plain ones, so merging has to spare a good share of them.
@@ -89,6 +91,5 @@ GlmData merge_equal_rows(const GlmData *data, size_t columns, Resources *resourc
   if (count == 0) {
     return *data;
   }
-  return merge_groups(data, columns, groups, count, &resources->pacer,
-                      allocate(resources->temporary, (columns + 3) * count, sizeof(double)));
+  return merge_groups(data, columns, groups, count, resources);
 }

@@ -3,8 +3,10 @@
 // R's list has the `kernel`, `mergeable`, `response`, `weights` (or NULL) and these, in which
 // `first` is a position among the target's variables, counted from 0:
 //   predictors   for each: `first`, `design`, `offset` (or NULL), `center`, `scale` and `prior`
-//   auxiliary    `first`, and the `terms` of each positive parameter
-//   cutpoints    NULL, or `first`, `prior` and `anchor` (counted from 1). They come next.
+//   predicted    for each positive parameter, whether it has one of those. They follow the family's
+//                own predictors, in the same order. NULL if none has.
+//   auxiliary    `first`, and the `terms` of each other positive parameter
+//   vector       NULL, or its `prior`, `anchor` (counted from 1) and `constants`. It comes next.
 // A `prior` has a `mean`, `precision` and `df` for each coefficient.
 #include "models/regression/open.h"
 
@@ -32,25 +34,58 @@ Coefficients read_coefficients(SEXP spec, size_t count) {
   return coefficients;
 }
 
+static void read_predictor_roles(SEXP spec, Family *family) {
+  SEXP predicted = field(spec, "predicted");
+  const bool has_any = !Rf_isNull(predicted);
+  if (has_any &&
+      (TYPEOF(predicted) != LGLSXP || (size_t)Rf_xlength(predicted) != family->positive_count)) {
+    fail_damaged("predicted", "TRUE or FALSE for each positive parameter of the family's header");
+  }
+  if (family->predictor_count == 0) {
+    family->predictor_count = family->response_columns =
+        (size_t)Rf_xlength(field(spec, "predictors"));
+  }
+  if (family->predictor_count == 0) {
+    fail_damaged("predictors", "at least one");
+  }
+  for (size_t k = 0; k < family->positive_count; k++) {
+    if (has_any && LOGICAL(predicted)[k]) {
+      family->predictor_of[k] = family->predictor_count++;
+    } else {
+      family->constant_count++;
+    }
+  }
+}
+
 Family *read_kernel(SEXP handle, SEXP spec, const Target *target) {
   const char *const name = as_string(field(spec, "kernel"), "kernel");
   Family *const family = take_memory(handle, 1, sizeof(Family));
   if (!glm_kernels_of(target)->find_family(name, family)) {
     fail("No header in src/models/regression/families/list.h registers the kernel \"%s\".", name);
   }
+  read_predictor_roles(spec, family);
   return family;
+}
+
+void read_vector_constants(SEXP spec, size_t count, VectorParameter *vector) {
+  if (count < 1 || count > vector->table->most_values) {
+    fail_damaged("vector", "of a length that its family allows");
+  }
+  vector->priors.count = count;
+  const size_t length = count * vector->table->constant_columns;
+  if (length > 0) {
+    vector->constants = doubles_field(field(spec, "vector"), "constants", length);
+  }
 }
 
 const Family *read_family(SEXP handle, SEXP spec, const Target *target) {
   Family *const family = read_kernel(handle, spec, target);
-  if (family->has_cutpoints) {
-    SEXP list = field(spec, "cutpoints");
+  if (family->vector.table) {
+    SEXP list = field(spec, "vector");
     const size_t count = (size_t)Rf_xlength(field(field(list, "prior"), "mean"));
-    if (count > MOST_CUTPOINTS) {
-      fail_damaged("cutpoints", "fewer");
-    }
-    family->cutpoints =
-        (Cutpoints){read_priors(list, count), count_field(list, "anchor", 1, count) - 1};
+    read_vector_constants(spec, count, &family->vector);
+    family->vector.priors = read_priors(list, count);
+    family->vector.anchor = count_field(list, "anchor", 1, count) - 1;
   }
   return family;
 }
@@ -63,19 +98,23 @@ SEXP predictor_lists(SEXP spec, size_t count) {
   return lists;
 }
 
-GlmData read_data(SEXP spec, const Family *family, const Parameters *parameters) {
+GlmData read_data(SEXP handle, SEXP spec, const Family *family, const Parameters *parameters) {
   const size_t rows = (size_t)Rf_xlength(field(spec, "response")) / family->response_columns;
   if (rows < 1 || rows > INT_MAX) {
     fail("The target's `response` must have from 1 to %d values.", INT_MAX);
   }
-  GlmData data = {.family = family,
-                  .rows = rows,
-                  .response = doubles_field(spec, "response", rows * family->response_columns),
-                  .weights = optional_doubles_field(spec, "weights", rows)};
+  PredictorData *const predictors =
+      take_memory(handle, family->predictor_count, sizeof(PredictorData));
+  const GlmData data = {.family = family,
+                        .rows = rows,
+                        .predictors = predictors,
+                        .response =
+                            doubles_field(spec, "response", rows * family->response_columns),
+                        .weights = optional_doubles_field(spec, "weights", rows)};
   for (size_t k = 0; k < family->predictor_count; k++) {
     SEXP list = VECTOR_ELT(predictor_lists(spec, family->predictor_count), (R_xlen_t)k);
-    data.design[k] = doubles_field(list, "design", rows * parameters->coefficients[k].count);
-    data.offset[k] = optional_doubles_field(list, "offset", rows);
+    predictors[k].design = doubles_field(list, "design", rows * parameters->coefficients[k].count);
+    predictors[k].offset = optional_doubles_field(list, "offset", rows);
   }
   return data;
 }
@@ -84,6 +123,9 @@ GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryT
                      Resources *resources) {
   const bool merges = flag_field(spec, "mergeable") && given->family->predictor_count == 1;
   GlmData data = merges ? merge_equal_rows(given, columns, resources) : *given;
+  if (given->family->sorted_by > 0) {
+    data = sort_rows_by_place(&data, columns, resources);
+  }
   if (given->family->prepare) {
     given->family->prepare(given, &data, terms, resources->temporary);
   }
@@ -131,23 +173,22 @@ static size_t read_first(SEXP list, size_t count, size_t dim) {
 
 Parameters read_parameters(SEXP handle, SEXP spec, const Family *family, size_t dim,
                            AuxiliaryTerms **terms) {
-  static const Family gaussian = {.predictor_count = 1, .positive_count = 1};
+  static const Family gaussian = {.predictor_count = 1, .positive_count = 1, .constant_count = 1};
   family = family ? family : &gaussian;
   SEXP auxiliary = field(spec, "auxiliary");
   const size_t count = auxiliary_count(family);
-  *terms = read_auxiliary_terms(handle, field(auxiliary, "terms"), family->positive_count);
-  Parameters parameters = {
+  *terms = read_auxiliary_terms(handle, field(auxiliary, "terms"), family->constant_count);
+  Coefficients *const coefficients =
+      take_memory(handle, family->predictor_count, sizeof(Coefficients));
+  const Parameters parameters = {
       .predictor_count = family->predictor_count,
-      .auxiliary = {read_first(auxiliary, count, dim), count, *terms, family->cutpoints}};
-  if (family->has_cutpoints) {
-    const size_t next = parameters.auxiliary.first + family->positive_count;
-    count_field(field(spec, "cutpoints"), "first", next, next);
-  }
+      .coefficients = coefficients,
+      .auxiliary = {read_first(auxiliary, count, dim), count, *terms, family->vector}};
   for (size_t k = 0; k < family->predictor_count; k++) {
     SEXP list = VECTOR_ELT(predictor_lists(spec, family->predictor_count), (R_xlen_t)k);
     const size_t columns = (size_t)Rf_xlength(field(list, "scale"));
-    parameters.coefficients[k] = read_coefficients(list, columns);
-    parameters.coefficients[k].first = read_first(list, columns, dim);
+    coefficients[k] = read_coefficients(list, columns);
+    coefficients[k].first = read_first(list, columns, dim);
   }
   return parameters;
 }
@@ -201,7 +242,7 @@ void open_glm_target(SEXP handle, SEXP spec, Target *target) {
   if (parameters.coefficients->first != 0 || count != target->dim) {
     fail_damaged("dim", "the number of coefficients and auxiliary parameters");
   }
-  const GlmData given = read_data(spec, family, &parameters);
+  const GlmData given = read_data(handle, spec, family, &parameters);
   if (!Rf_isNull(field(spec, "split"))) {
     open_tall(handle, field(spec, "split"), &given, &parameters, target);
     return;

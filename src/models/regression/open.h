@@ -22,18 +22,20 @@ PositivePrior read_positive_prior(SEXP list, const char *rate, const char *stude
 // The rest is for those with a family in families/list.h, or with groups. open.c describes their
 // list.
 
-// The family of the list's `kernel`. The second also reads its `cutpoints`.
+// The family of the list's `kernel`. The second also reads its `vector`.
 Family *read_kernel(SEXP handle, SEXP spec, const Target *target);
 const Family *read_family(SEXP handle, SEXP spec, const Target *target);
+// What a vector of `count` values needs for its entries.
+void read_vector_constants(SEXP spec, size_t count, VectorParameter *vector);
 // The list's `predictors`, of which there must be `count`.
 SEXP predictor_lists(SEXP spec, size_t count);
 // A `family` of NULL is the Gaussian, fitted from sufficient statistics. `terms` receives the
 // auxiliary block's own, for prepare_data() to change.
 Parameters read_parameters(SEXP handle, SEXP spec, const Family *family, size_t dim,
                            AuxiliaryTerms **terms);
-GlmData read_data(SEXP spec, const Family *family, const Parameters *parameters);
+GlmData read_data(SEXP handle, SEXP spec, const Family *family, const Parameters *parameters);
 
-// The rows as the kernels take them, merged if the family allows it. They are temporary.
+// The rows as the kernels take them, merged or sorted as the family asks. They are temporary.
 GlmData prepare_data(SEXP spec, const GlmData *given, size_t columns, AuxiliaryTerms *terms,
                      Resources *resources);
 

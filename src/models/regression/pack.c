@@ -1,15 +1,35 @@
 #include "models/regression/pack.h"
 
-static Panels layout(const GlmData *data, size_t rows, const Coefficients *coefficients,
-                     size_t panel_rows) {
-  Panels shape = {.family = data->family,
-                  .panels = divide_up(rows, panel_rows),
-                  .weighted = data->weights != NULL};
+static bool are_equal(size_t count, const double *a, const double *b) {
+  return a == b || (a && b && memcmp(a, b, count * sizeof(double)) == 0);
+}
+
+// Whether predictor k has the standardised columns of the one before it.
+static bool repeats_columns(const GlmData *data, const Coefficients *coefficients, size_t k) {
+  const Coefficients *const own = &coefficients[k];
+  const PredictorData *const given = &data->predictors[k];
+  return k > 0 && own->count == own[-1].count &&
+         are_equal(own->count, own->center, own[-1].center) &&
+         are_equal(own->count, own->scale, own[-1].scale) &&
+         are_equal(data->rows, given->offset, given[-1].offset) &&
+         are_equal(data->rows * own->count, given->design, given[-1].design);
+}
+
+Panels panel_layout(const GlmData *data, const Coefficients *coefficients, Allocator allocator) {
+  PanelPredictor *const predictors =
+      allocate(allocator, data->family->predictor_count, sizeof(PanelPredictor));
+  Panels shape = {
+      .family = data->family, .predictors = predictors, .weighted = data->weights != NULL};
   for (size_t k = 0; k < data->family->predictor_count; k++) {
-    const size_t count = coefficients[k].count;
-    shape.predictors[k] =
-        (PanelPredictor){coefficients[k].first, count, count + (data->offset[k] != NULL)};
-    shape.columns += shape.predictors[k].columns;
+    const size_t columns = coefficients[k].count + (data->predictors[k].offset != NULL);
+    shape.columns += repeats_columns(data, coefficients, k) ? 0 : columns;
+    predictors[k] = (PanelPredictor){.first = coefficients[k].first,
+                                     .count = coefficients[k].count,
+                                     .start = shape.columns - columns,
+                                     .columns = columns,
+                                     .slot = shape.slots,
+                                     .is_shifted = data->predictors[k].is_shifted};
+    shape.slots += columns;
   }
   return shape;
 }
@@ -30,16 +50,21 @@ Panels some_panels(const Panels *data, size_t panel_rows, size_t value_bytes, si
   return some;
 }
 
-static void pack_panel(const GlmData *data, const Coefficients *coefficients,
+static void pack_panel(const GlmData *data, const Panels *shape, const Coefficients *coefficients,
                        const GlmKernels *kernels, size_t first, size_t rows, double *out) {
   const size_t panel_rows = kernels->panel_rows;
-  for (size_t k = 0; k < data->family->predictor_count; k++) {
+  for (size_t k = 0, done = 0; k < data->family->predictor_count; k++) {
+    const PredictorData own = data->predictors[k];
+    if (shape->predictors[k].start < done) {
+      continue;
+    }
+    done += shape->predictors[k].columns;
     for (size_t j = 0; j < coefficients[k].count; j++, out += panel_rows) {
       kernels->standardise(rows, coefficients[k].center[j], 1 / coefficients[k].scale[j],
-                           data->design[k] + j * data->rows + first, out);
+                           own.design + j * data->rows + first, out);
     }
-    if (data->offset[k]) {
-      memcpy(out, data->offset[k] + first, rows * sizeof(double));
+    if (own.offset) {
+      memcpy(out, own.offset + first, rows * sizeof(double));
       out += panel_rows;
     }
   }
@@ -62,10 +87,12 @@ static void clear_unused_rows(const Panels *shape, size_t panel_rows, double *pa
   }
 }
 
-Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
+Panels glm_pack_rows(const GlmData *data, const Panels *layout, const Coefficients *coefficients,
                      const GlmKernels *kernels, size_t first, size_t count, double *out) {
   const size_t panel_rows = kernels->panel_rows;
-  Panels shape = layout(data, count, coefficients, panel_rows);
+  Panels shape = *layout;
+  shape.panels = divide_up(count, panel_rows);
+  shape.last_weights = NULL;
   const size_t length = panel_length(&shape, panel_rows);
   shape.values = out;
   for (size_t done = 0; done < count; done += panel_rows, out += length) {
@@ -77,7 +104,7 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
       }
       shape.last_weights = out + length;
     }
-    pack_panel(data, coefficients, kernels, first + done, rows, out);
+    pack_panel(data, &shape, coefficients, kernels, first + done, rows, out);
     if (shape.weighted) {
       clear_unused_rows(&shape, panel_rows, out);
     }
@@ -88,7 +115,8 @@ Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
 void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKernels *kernels,
               Resources *resources, Panels *precise, Panels *rough) {
   const size_t panel_rows = kernels->panel_rows;
-  *precise = layout(data, data->rows, coefficients, panel_rows);
+  *precise = panel_layout(data, coefficients, resources->lasting);
+  precise->panels = divide_up(data->rows, panel_rows);
   const size_t each = panel_length(precise, panel_rows);
   const size_t length = precise->panels * each + panel_rows;
   double *const doubles = allocate(resources->lasting, length, sizeof(double));
@@ -97,7 +125,7 @@ void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKe
   for (size_t first = 0, at = 0; first < data->rows; first += panel_rows, at += each) {
     const size_t rows = smaller(data->rows - first, panel_rows);
     precise->last_weights =
-        glm_pack_rows(data, coefficients, kernels, first, rows, doubles + at).last_weights;
+        glm_pack_rows(data, precise, coefficients, kernels, first, rows, doubles + at).last_weights;
     // With the weights that may follow the last panel.
     for (size_t i = at; i < at + each + panel_rows; i++) {
       floats[i] = (float)doubles[i];

@@ -5,9 +5,12 @@
 
 #include "models/regression/kernels/kernels.h"
 
+// Where the columns will lie, in Panels that have no rows yet.
+Panels panel_layout(const GlmData *data, const Coefficients *coefficients, Allocator allocator);
+
 // Standardises `count` rows from `first` into `out`, which needs room for their whole panels and
 // one more column of a panel.
-Panels glm_pack_rows(const GlmData *data, const Coefficients *coefficients,
+Panels glm_pack_rows(const GlmData *data, const Panels *layout, const Coefficients *coefficients,
                      const GlmKernels *kernels, size_t first, size_t count, double *out);
 
 // Up to `most` panels from `first`, of data whose numbers take `value_bytes` each.
@@ -23,5 +26,9 @@ void glm_pack(const GlmData *data, const Coefficients *coefficients, const GlmKe
 // terms that hold no coefficient, which its record in R declares. The result is temporary, and is
 // the data as they are unless merging pays.
 GlmData merge_equal_rows(const GlmData *data, size_t columns, Resources *resources);
+
+// The rows of a family with one predictor, in the order of its column `sorted_by`. The result is
+// temporary.
+GlmData sort_rows_by_place(const GlmData *data, size_t columns, Resources *resources);
 
 #endif

@@ -3,7 +3,7 @@
 #include "models/regression/kernels/kernels.h"
 
 static size_t count_positive(const AuxiliaryBlock *auxiliary) {
-  return auxiliary->count - auxiliary->cutpoints.priors.count;
+  return auxiliary->count - auxiliary->vector.priors.count;
 }
 
 double coefficient_potential(const Parameters *parameters, const double *x) {
@@ -16,9 +16,8 @@ double coefficient_potential(const Parameters *parameters, const double *x) {
 
 double auxiliary_potential(const Target *target, const AuxiliaryBlock *auxiliary, const double *x) {
   const size_t count = count_positive(auxiliary);
-  double sum = count < auxiliary->count
-                   ? cutpoint_potential(&auxiliary->cutpoints, x + auxiliary->first + count)
-                   : 0;
+  const VectorParameter *const vector = &auxiliary->vector;
+  double sum = vector->table ? vector->table->potential(vector, x + auxiliary->first + count) : 0;
   for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
     const double logarithm = x[auxiliary->first + k];
@@ -42,8 +41,8 @@ void add_auxiliary_gradient(const Target *target, const AuxiliaryBlock *auxiliar
                             double *gradient) {
   const size_t count = count_positive(auxiliary);
   const size_t rest = auxiliary->first + count;
-  if (count < auxiliary->count) {
-    add_cutpoint_gradient(&auxiliary->cutpoints, x + rest, gradient + rest);
+  if (auxiliary->vector.table) {
+    auxiliary->vector.table->add_gradient(&auxiliary->vector, x + rest, gradient + rest);
   }
   for (size_t k = 0; k < count; k++) {
     const AuxiliaryTerms *const terms = &auxiliary->terms[k];
@@ -64,15 +63,14 @@ void constrain_parameters(const Parameters *parameters, const double *x, double 
   }
   for (size_t k = 0; k < parameters->predictor_count; k++) {
     const Coefficients *const own = &parameters->coefficients[k];
-    // Cutpoints take the place of the first predictor's intercept.
-    const size_t cutpoints = k == 0 ? auxiliary->cutpoints.priors.count : 0;
-    const double shift =
-        constrain_coefficients(own, x + own->first, cutpoints == 0, out + own->first);
-    if (cutpoints > 0) {
-      cutpoint_values(&auxiliary->cutpoints, x + rest, out + rest);
-    }
-    for (size_t i = rest; i < rest + cutpoints; i++) {
-      out[i] += shift;
+    // A vector takes the place of the first predictor's intercept.
+    const VectorTable *const table = k == 0 ? auxiliary->vector.table : NULL;
+    const double shift = constrain_coefficients(own, x + own->first, !table, out + own->first);
+    if (table) {
+      table->find_values(&auxiliary->vector, x + rest, out + rest);
+      for (size_t i = rest; i < auxiliary->first + auxiliary->count; i++) {
+        out[i] += table->shift_sign * shift;
+      }
     }
   }
 }

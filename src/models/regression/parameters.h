@@ -6,16 +6,16 @@
 #include "core/target/target.h"
 #include "models/regression/family.h"
 
-// The positive parameters, and then any cutpoints.
+// The positive constants, and then any vector.
 typedef struct {
   size_t first, count;
-  const AuxiliaryTerms *terms; // for each positive parameter
-  Cutpoints cutpoints;
+  const AuxiliaryTerms *terms; // for each constant
+  VectorParameter vector;
 } AuxiliaryBlock;
 
 typedef struct {
   size_t predictor_count;
-  Coefficients coefficients[MOST_PREDICTORS];
+  const Coefficients *coefficients;
   AuxiliaryBlock auxiliary;
 } Parameters;
 

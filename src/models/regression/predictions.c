@@ -2,8 +2,9 @@
 //
 // It reads the list of prediction_source() in R. Each of its `predictors` has a `design`, an
 // `offset` (or NULL), the places of its `coefficients` among the stored variables, and its
-// `effects`. `auxiliary` has the places of the positive parameters, and then of any cutpoints. The
-// `quantity` "link" takes one predictor, whichever R wants, and nothing of the family.
+// `effects`. `auxiliary` has the places of the positive constants, and then of the values of any
+// vector. The `quantity` "link" takes one predictor, whichever R wants, and nothing of the family.
+// A quantity with a result for each category has these in adjacent columns, which name one row.
 #include "models/regression/kernels/kernels.h"
 #include "models/regression/open.h"
 #include "r/settings.h"
@@ -31,9 +32,10 @@ typedef struct {
 typedef struct {
   const Family *family; // NULL for a LINEAR_PREDICTOR
   size_t predictor_count;
-  PredictorDraws predictors[MOST_PREDICTORS];
+  const PredictorDraws *predictors;
   Quantity quantity;
-  const int *chosen; // the row of each column, counted from 1, or 0 if it lacks a value
+  size_t results, block; // the columns of one row, and the rows of a block of columns
+  const int *chosen;     // the rows to predict, counted from 1, or 0 where one lacks a value
   // Each has a value for every row. The last three may be NULL unless the
   // quantity is a likelihood. The response may have several columns.
   size_t rows;
@@ -44,17 +46,19 @@ typedef struct {
 
 typedef struct {
   Generator *generator;
-  double *effect, *eta, *design; // `eta` has a block of columns for each predictor
+  double *effect, *eta, *design; // `eta` has a block of rows for each predictor
 } Scratch;
 
 static size_t generator_length(void) {
   return padded(sizeof(Generator) / sizeof(double) + 1);
 }
 
-// One predictor is drawn straight into the result, and needs no room.
+// With one predictor and one result, the first is drawn straight into the second, and needs no
+// room.
 static size_t eta_length(const DrawSource *source) {
-  const size_t count = ((const Predictions *)source->model)->predictor_count;
-  return count > 1 ? count * source->block * source_stride(source) : 0;
+  const Predictions *const model = source->model;
+  const size_t count = model->predictor_count;
+  return count * model->results > 1 ? count * model->block * source_stride(source) : 0;
 }
 
 static Scratch scratch_in(const DrawSource *source, void *room) {
@@ -95,7 +99,7 @@ static void add_effects(const DrawSource *source, const PredictorDraws *predicto
   }
 }
 
-// Writes the draws of a predictor for `count` columns from `first` on.
+// Writes the draws of a predictor for `count` of the chosen rows from `first` on.
 static void draw_predictor(const DrawSource *source, const PredictorDraws *predictor, size_t first,
                            size_t count, Scratch scratch, double *out) {
   const Predictions *const model = source->model;
@@ -113,20 +117,20 @@ static void draw_predictor(const DrawSource *source, const PredictorDraws *predi
                         out);
 }
 
-// The random outcomes of a column depend on its place alone, and so not on the threads.
-static void finish_column(const DrawSource *source, size_t column, Scratch scratch, double *eta,
-                          double *out) {
+// The random outcomes of a chosen row depend on its place alone, and so not on the threads.
+static void finish_row(const DrawSource *source, size_t place, Scratch scratch, double *eta,
+                       double *out) {
   const Predictions *const model = source->model;
-  if (model->chosen[column] == 0) {
-    for (size_t i = 0; i < source->stored.count; i++) {
+  if (model->chosen[place] == 0) {
+    for (size_t i = 0; i < model->results * source_stride(source); i++) {
       out[i] = NA_REAL;
     }
     return;
   }
-  const size_t at = (size_t)model->chosen[column] - 1;
+  const size_t at = (size_t)model->chosen[place] - 1;
   RowDraws row = model->shared;
   row.eta = eta;
-  row.eta_stride = source->block * source_stride(source);
+  row.eta_stride = model->block * source_stride(source);
   for (size_t k = 0; k < model->predictor_count; k++) {
     add_effects(source, &model->predictors[k], at, scratch, eta + k * row.eta_stride);
   }
@@ -135,14 +139,14 @@ static void finish_column(const DrawSource *source, size_t column, Scratch scrat
   }
   row.weight = model->weights[at];
   row.generator = scratch.generator;
-  start_generator(row.generator, source->kernels, model->seed, column);
+  start_generator(row.generator, source->kernels, model->seed, place);
   row.response = model->response ? model->response + at : NULL;
   row.stride = model->rows;
   if (model->constants) {
     row.constant = model->constants[at];
     row.copies = model->copies[at];
   }
-  glm_kernels(source->kernels->backend)->predict_row(model->family, &row, model->quantity, out);
+  glm_kernels(source->kernels->backend)->predict_row(&row, model->quantity, out);
 }
 
 // This and the functions above run on threads, and must not call R.
@@ -150,13 +154,15 @@ static void fill(const DrawSource *source, size_t first, size_t count, void *roo
   const Predictions *const model = source->model;
   const Scratch scratch = scratch_in(source, room);
   const size_t stride = source_stride(source);
-  double *const eta = model->predictor_count > 1 ? scratch.eta : out;
+  double *const eta = eta_length(source) > 0 ? scratch.eta : out;
+  first /= model->results;
+  count /= model->results;
   for (size_t k = 0; k < model->predictor_count; k++) {
     draw_predictor(source, &model->predictors[k], first, count, scratch,
-                   eta + k * source->block * stride);
+                   eta + k * model->block * stride);
   }
   for (size_t k = 0; k < count; k++) {
-    finish_column(source, first + k, scratch, eta + k * stride, out + k * stride);
+    finish_row(source, first + k, scratch, eta + k * stride, out + k * model->results * stride);
   }
 }
 
@@ -183,31 +189,62 @@ static Panels pack_coefficients(SEXP spec, const DrawSource *source, size_t coun
 }
 
 // An auxiliary parameter that the quantity does not need may not have been stored.
-static RowDraws read_auxiliary(SEXP spec, const StoredDraws *stored, Family *family) {
-  const size_t given = (size_t)Rf_xlength(field(spec, "auxiliary"));
-  if (family->has_cutpoints && given > family->positive_count &&
-      given <= family->positive_count + MOST_CUTPOINTS) {
-    family->cutpoints.priors.count = given - family->positive_count;
+static double *auxiliary_draws(const StoredDraws *stored, int place) {
+  double *const values = take_vector(R_NilValue, NULL, stored->count);
+  const double *const draws =
+      place == NA_INTEGER ? NULL : used_draws(stored, (size_t)place - 1, values);
+  for (size_t i = 0; i < stored->count; i++) {
+    values[i] = draws ? draws[i] : NAN;
   }
-  const size_t count = auxiliary_count(family);
-  const int *const places = places_field(spec, "auxiliary", count, stored->columns, true);
-  const double **const all = take_memory(R_NilValue, 2 * count + 1, sizeof(double *));
-  for (size_t k = 0; k < count; k++) {
-    double *const values = take_vector(R_NilValue, NULL, stored->count);
-    double *const logarithms = take_vector(R_NilValue, NULL, stored->count);
-    const double *const draws =
-        places[k] == NA_INTEGER ? NULL : used_draws(stored, (size_t)places[k] - 1, values);
-    for (size_t i = 0; i < stored->count; i++) {
-      values[i] = draws ? draws[i] : NAN;
-      logarithms[i] = log(values[i]);
+  return values;
+}
+
+static const double *entry_draws(const DrawSource *source, const VectorParameter *vector,
+                                 const int *places) {
+  const StoredDraws *const stored = &source->stored;
+  const size_t stride = source_stride(source);
+  double *const draws = take_vector(R_NilValue, NULL, entry_count(vector) * stride);
+  double *const values = take_vector(R_NilValue, NULL, vector->priors.count);
+  double *const entries = take_vector(R_NilValue, NULL, entry_count(vector));
+  Pacer pacer = new_pacer();
+  for (size_t i = 0; vector->table && i < stored->count; i++) {
+    const size_t row = stored->used ? (size_t)stored->used[i] - 1 : i;
+    for (size_t k = 0; k < vector->priors.count; k++) {
+      values[k] = places[k] == NA_INTEGER
+                      ? NAN
+                      : stored->values[((size_t)places[k] - 1) * stored->rows + row];
     }
-    all[k] = values;
-    all[count + k] = logarithms;
+    vector->table->tabulate(vector, values, entries);
+    for (size_t k = 0; k < entry_count(vector); k++) {
+      draws[k * stride + i] = entries[k];
+    }
+    pace(&pacer, entry_count(vector));
   }
-  return (RowDraws){.count = stored->count,
-                    .cutpoint_count = family->cutpoints.priors.count,
-                    .auxiliary = all,
-                    .log_auxiliary = all + count};
+  return draws;
+}
+
+static RowDraws read_auxiliary(SEXP spec, const DrawSource *source, Family *family) {
+  const StoredDraws *const stored = &source->stored;
+  if (family->vector.table) {
+    const size_t given = (size_t)Rf_xlength(field(spec, "auxiliary"));
+    read_vector_constants(spec, given - family->constant_count, &family->vector);
+  }
+  const int *places =
+      places_field(spec, "auxiliary", auxiliary_count(family), stored->columns, true);
+  RowDraws shared = {
+      .family = family, .count = stored->count, .draw_stride = source_stride(source)};
+  for (size_t k = 0; k < family->positive_count; k++) {
+    if (family->predictor_of[k] == 0) {
+      double *const logarithms = take_vector(R_NilValue, NULL, stored->count);
+      shared.positive[k] = auxiliary_draws(stored, *places++);
+      for (size_t i = 0; i < stored->count; i++) {
+        logarithms[i] = log(shared.positive[k][i]);
+      }
+      shared.log_positive[k] = logarithms;
+    }
+  }
+  shared.entries = entry_draws(source, &family->vector, places);
+  return shared;
 }
 
 static EffectColumn read_effect_column(SEXP list, const StoredDraws *stored, size_t rows) {
@@ -266,48 +303,76 @@ static bool is_complete(const Predictions *model, size_t row) {
   return complete;
 }
 
+static void read_family_parts(SEXP spec, const DrawSource *source, Predictions *model) {
+  Family *const family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels});
+  model->shared = read_auxiliary(spec, source, family);
+  model->family = family;
+  model->predictor_count = family->predictor_count;
+  model->response =
+      optional_doubles_field(spec, "response", model->rows * family->response_columns);
+  if (model->quantity == LOG_LIKELIHOOD || model->quantity == LIKELIHOOD) {
+    read_responses(spec, model);
+  } else if (model->quantity >= CHANCES) {
+    model->results = family->predictor_count + 1;
+  }
+  const bool is_known =
+      model->quantity <= OUTCOME ||
+      (model->quantity >= CHANCES ? family->has_categories : family->has_times && model->response);
+  if (!is_known || source->columns % model->results != 0) {
+    fail_damaged("quantity", "one that the family has");
+  }
+  if (model->quantity == OUTCOME || model->quantity == LATER_OUTCOME || model->quantity == COUNTS) {
+    model->seed = read_seed(field(spec, "seed"));
+  }
+}
+
 void open_regression_source(SEXP spec, DrawSource *source) {
-  static const char *const quantities[] = {"link",       "mean",    "log_lik",
-                                           "likelihood", "outcome", NULL};
+  static const char *const quantities[] = {"link",
+                                           "mean",
+                                           "log_lik",
+                                           "likelihood",
+                                           "outcome",
+                                           "later_median",
+                                           "later_outcome",
+                                           "restricted_mean",
+                                           "chances",
+                                           "counts",
+                                           NULL};
   const size_t rows = (size_t)Rf_xlength(field(spec, "weights"));
   Predictions *const model = take_memory(R_NilValue, 1, sizeof(Predictions));
   *model = (Predictions){.predictor_count = 1,
                          .quantity = (Quantity)choice_field(spec, "quantity", quantities),
+                         .results = 1,
                          .rows = rows,
                          .weights = doubles_field(spec, "weights", rows)};
   if (model->quantity != LINEAR_PREDICTOR) {
-    Family *const family = read_kernel(R_NilValue, spec, &(Target){.kernels = source->kernels});
-    model->shared = read_auxiliary(spec, &source->stored, family);
-    model->family = family;
-    model->predictor_count = family->predictor_count;
-    model->response = optional_doubles_field(spec, "response", rows * family->response_columns);
+    read_family_parts(spec, source, model);
   }
   SEXP lists = predictor_lists(spec, model->predictor_count);
+  PredictorDraws *const predictors =
+      take_memory(R_NilValue, model->predictor_count, sizeof(PredictorDraws));
+  model->predictors = predictors;
   size_t width = 0;
-  source->work = 50;
+  size_t work = 0;
   for (size_t k = 0; k < model->predictor_count; k++) {
-    model->predictors[k] = read_predictor(VECTOR_ELT(lists, (R_xlen_t)k), source, rows);
-    width += model->predictors[k].coefficients.columns;
-    source->work +=
-        model->predictors[k].coefficients.columns + 4 * model->predictors[k].effect_count;
+    predictors[k] = read_predictor(VECTOR_ELT(lists, (R_xlen_t)k), source, rows);
+    width = width > predictors[k].coefficients.columns ? width : predictors[k].coefficients.columns;
+    work += predictors[k].coefficients.columns + 4 * predictors[k].effect_count;
   }
-  if (model->quantity == LOG_LIKELIHOOD || model->quantity == LIKELIHOOD) {
-    read_responses(spec, model);
-  }
-  if (model->quantity == OUTCOME) {
-    model->seed = read_seed(field(spec, "seed"));
-  }
+  source->work = 50 + work / model->results;
   const int *const given = places_field(spec, "columns", source->columns, rows, true);
   int *const chosen = take_memory(R_NilValue, source->columns, sizeof(int));
-  for (size_t k = 0; k < source->columns; k++) {
-    chosen[k] = given[k] != NA_INTEGER && is_complete(model, (size_t)given[k] - 1) ? given[k] : 0;
+  for (size_t k = 0; k * model->results < source->columns; k++) {
+    const int row = given[k * model->results];
+    chosen[k] = row != NA_INTEGER && is_complete(model, (size_t)row - 1) ? row : 0;
   }
   model->chosen = chosen;
   source->fill = fill;
   source->model = model;
   // The draws of many coefficients outgrow the cache, so more rows share each pass over them.
-  source->block = width > 16 ? 4 * MOST_POINTS : MOST_POINTS;
+  model->block = width > 16 && model->predictor_count < 8 ? 4 * MOST_POINTS : MOST_POINTS;
+  source->block = model->block * model->results;
   source->scratch_bytes =
-      (generator_length() + source_stride(source) + eta_length(source) + source->block * width) *
+      (generator_length() + source_stride(source) + eta_length(source) + model->block * width) *
       sizeof(double);
 }

@@ -3,29 +3,22 @@
 #include "models/regression/pack.h"
 
 // Scratch holds two vectors for add_auxiliary_curvature(), and then the kernel's own space.
-size_t glm_scratch_bytes(size_t dim) {
-  return 2 * padded(dim) * sizeof(double) + padded(dim + MOST_PREDICTORS) * ROW_SCRATCH;
+size_t glm_scratch_bytes(size_t dim, const Panels *data) {
+  return 2 * padded(dim) * sizeof(double) + pass_scratch_bytes(data);
 }
 
-// Only a pass for the gradient writes to `gradient`, which is a whole vector of the target.
-static void set_point(const Target *target, const double *x, void *scratch, double *gradient,
-                      RowPoint *point) {
-  const Parameters *const parameters = &((const GlmModel *)target->model)->parameters;
-  point->auxiliary = x + parameters->auxiliary.first;
-  point->auxiliary_gradient = gradient + parameters->auxiliary.first;
-  point->scratch = (double *)scratch + 2 * padded(target->dim);
-  for (size_t k = 0; k < parameters->predictor_count; k++) {
-    point->coefficients[k] = x + parameters->coefficients[k].first;
-    point->gradient[k] = gradient + parameters->coefficients[k].first;
-    point->shifts[k] = NULL;
-  }
+static RowPoint point_at(const Target *target, const double *x, void *scratch, double *gradient) {
+  return (RowPoint){.x = x,
+                    .gradient = gradient,
+                    .auxiliary = ((const GlmModel *)target->model)->parameters.auxiliary.first,
+                    .scratch = (double *)scratch + 2 * padded(target->dim)};
 }
 
 static void potentials(const Target *target, const PointBatch *batch) {
   const GlmModel *const model = target->model;
   RowPoint points[MOST_POINTS];
   for (size_t p = 0; p < batch->count; p++) {
-    set_point(target, batch->x[p], batch->scratch[p], batch->scratch[p], &points[p]);
+    points[p] = point_at(target, batch->x[p], batch->scratch[p], NULL);
   }
   glm_kernels_of(target)->row_losses(&model->precise, batch->count, points);
   for (size_t p = 0; p < batch->count; p++) {
@@ -39,7 +32,7 @@ static void gradients_by(RowPass pass, const Panels *data, const Target *target,
   const GlmModel *const model = target->model;
   RowPoint points[MOST_POINTS];
   for (size_t p = 0; p < batch->count; p++) {
-    set_point(target, batch->x[p], batch->scratch[p], batch->out[p], &points[p]);
+    points[p] = point_at(target, batch->x[p], batch->scratch[p], batch->out[p]);
   }
   pass(data, batch->count, points);
   for (size_t p = 0; p < batch->count; p++) {
@@ -62,7 +55,7 @@ void add_row_curvature(const Target *target, const Panels *data, const RowPoint 
                        Pacer *pacer, double *out) {
   for (size_t index = 0; index < data->panels; index++) {
     glm_kernels_of(target)->panel_curvature(data, index, point, target->dim, out);
-    pace(pacer, glm_kernels_of(target)->panel_rows * data->columns * data->columns);
+    pace(pacer, glm_kernels_of(target)->panel_rows * data->slots * data->columns);
   }
 }
 
@@ -71,8 +64,7 @@ void add_row_curvature(const Target *target, const Panels *data, const RowPoint 
 static void curvature(const Target *target, const double *x, void *scratch, Pacer *pacer,
                       double *out) {
   const GlmModel *const model = target->model;
-  RowPoint point;
-  set_point(target, x, scratch, scratch, &point);
+  const RowPoint point = point_at(target, x, scratch, NULL);
   add_row_curvature(target, &model->precise, &point, pacer, out);
   add_coefficient_curvature(&model->parameters, x, target->dim, out);
   add_auxiliary_curvature(target, &model->parameters.auxiliary, x, scratch, scratch, out);
@@ -95,5 +87,5 @@ void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *r
            &model->rough);
   target->table = &table;
   target->model = model;
-  target->scratch_bytes = glm_scratch_bytes(target->dim);
+  target->scratch_bytes = glm_scratch_bytes(target->dim, &model->precise);
 }

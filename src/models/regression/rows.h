@@ -24,6 +24,6 @@ void set_up_rows(const GlmData *data, const Parameters *parameters, Resources *r
 void add_row_curvature(const Target *target, const Panels *data, const RowPoint *point,
                        Pacer *pacer, double *out);
 
-size_t glm_scratch_bytes(size_t dim);
+size_t glm_scratch_bytes(size_t dim, const Panels *data);
 
 #endif

@@ -21,7 +21,10 @@ static double take_logarithms(const GlmData *data, double *out) {
 static void gamma_prepare(const GlmData *given, GlmData *merged, AuxiliaryTerms *terms,
                           Allocator allocator) {
   double *const logarithms = allocate_vector(allocator, merged->rows);
-  terms[0].positive.rate += take_logarithms(merged, logarithms) - take_logarithms(given, NULL);
+  const double sum = take_logarithms(merged, logarithms);
+  if (merged->rows < given->rows) {
+    terms[0].positive.rate += sum - take_logarithms(given, NULL);
+  }
   merged->response = logarithms;
 }
 

@@ -15,36 +15,74 @@
 #ifndef FAMILY_GIVEN
 #define FAMILY_GIVEN 0
 #endif
+#ifndef FAMILY_MORE_COLUMNS
+#define FAMILY_MORE_COLUMNS 0
+#endif
 #define FAMILY_POSITIVES (DISTRIBUTION_POSITIVES - FAMILY_GIVEN)
-#define FAMILY_COLUMNS (DISTRIBUTION_COLUMNS + FAMILY_GIVEN)
+#define FAMILY_COLUMNS (DISTRIBUTION_COLUMNS + FAMILY_GIVEN + FAMILY_MORE_COLUMNS)
 
 _Static_assert(DISTRIBUTION_POSITIVES <= MOST_POSITIVE, "Raise MOST_POSITIVE.");
-_Static_assert(FAMILY_PREDICTORS <= MOST_PREDICTORS, "Raise MOST_PREDICTORS.");
+_Static_assert(FAMILY_PREDICTORS <= MOST_OWN_PREDICTORS, "Raise MOST_OWN_PREDICTORS.");
+_Static_assert(FAMILY_COLUMNS <= MOST_COLUMNS, "Raise MOST_COLUMNS.");
 
 // The compiler drops those parts of the Row and of its Terms that a loop does not use.
 INLINE Row OF_FAMILY(row)(const Rows *rows, size_t i) {
-  Row row = {.at = {.y = rows->y[i], .location = rows->eta[i]}, .auxiliary = rows->auxiliary};
+  Row row = {.at = {.y = rows->y[i], .location = rows->eta[i]},
+             .vector = &rows->family->vector,
+             .auxiliary = rows->auxiliary};
   UNROLLED
   for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
     row.eta[k] = rows->eta[k * rows->eta_stride + i];
   }
   UNROLLED
-  for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
-    row.at.positive[k] = row.auxiliary->value[k];
-    row.at.log_positive[k] = row.auxiliary->log[k];
+  for (size_t j = 0; j < FAMILY_COLUMNS; j++) {
+    row.columns[j] = rows->y[j * rows->y_stride + i];
   }
-#if FAMILY_COLUMNS == 2
-  row.at.more = rows->y[rows->y_stride + i];
+  UNROLLED
+  for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+    const size_t predictor = rows->family->predictor_of[k];
+    if (predictor > 0) {
+      set_positive(&row.at, k, rows->eta[predictor * rows->eta_stride + i]);
+    } else {
+      row.at.positive[k] = row.auxiliary->value[k];
+      row.at.log_positive[k] = row.auxiliary->log[k];
+      row.at.inverse_positive[k] = row.auxiliary->inverse[k];
+    }
+  }
+#if DISTRIBUTION_COLUMNS >= 2
+  row.at.more = row.columns[1];
+#endif
+#if DISTRIBUTION_COLUMNS == 3
+  row.at.entry = row.columns[2];
 #endif
 #if FAMILY_GIVEN
-  row.at.positive[FAMILY_POSITIVES] = lanes_exp(row.at.more);
-  row.at.log_positive[FAMILY_POSITIVES] = row.at.more;
+  set_positive(&row.at, FAMILY_POSITIVES, row.columns[DISTRIBUTION_COLUMNS]);
 #endif
   return row;
 }
 
 INLINE Terms OF_FAMILY(terms)(Row row) {
   return OF_FORM(terms)(row);
+}
+
+INLINE Lanes OF_FAMILY(share)(Row row) {
+#ifdef FAMILY_SHARE
+  return row.columns[FAMILY_SHARE];
+#else
+  (void)row;
+  return lanes_of(1);
+#endif
+}
+
+// A pass needs it only for a parameter that has a predictor. R sums those of the constants.
+INLINE Density OF_FAMILY(row_normaliser)(Row row, size_t k) {
+  Density part = {.loss = lanes_of(0)};
+#ifdef DISTRIBUTION_NORMALISER
+  part = (DISTRIBUTION_NORMALISER)(row.at, k);
+#endif
+  part.loss *= OF_FAMILY(share)(row);
+  part.along[k] *= OF_FAMILY(share)(row);
+  return part;
 }
 
 KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
@@ -55,14 +93,20 @@ KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
     Lanes sums[FAMILY_POSITIVES + 1] = {{0}};
     for (size_t i = 0; i < rows.count; i++) {
       const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
-      const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i));
+      const Row row = OF_FAMILY(row)(&rows, i);
+      const Terms terms = OF_FAMILY(terms)(row);
       UNROLLED
       for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
-        sums[k] += weight * terms.along[k];
+        const size_t predictor = rows.family->predictor_of[k];
+        if (predictor > 0) {
+          out[predictor * rows.eta_stride + i] =
+              weight * (terms.along[k] + OF_FAMILY(row_normaliser)(row, k).along[k]);
+        } else {
+          sums[k] += weight * terms.along[k];
+        }
       }
-#ifdef FAMILY_CUTPOINTS
-      add_cutpoint_slopes(rows.auxiliary->count, rows.y[i], weight * terms.lower,
-                          weight * terms.upper, along_auxiliary[p] + FAMILY_POSITIVES);
+#ifdef FAMILY_VECTOR
+      OF_FORM(add_entry_slopes)(row, terms, weight, along_auxiliary[p].entries);
 #endif
       UNROLLED
       for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
@@ -70,7 +114,7 @@ KERNEL void OF_FAMILY(find_slopes)(const Rows *given, size_t points, Lanes *out,
       }
     }
     for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
-      along_auxiliary[p][k] += sums[k];
+      along_auxiliary[p].positive[k] += sums[k];
     }
   }
 }
@@ -92,7 +136,15 @@ KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *loss) 
 #endif
     for (size_t i = 0; i < rows.count; i++) {
       const Lanes weight = rows.weights ? rows.weights[i] : lanes_of(1);
-      part.sum += weight * OF_FAMILY(terms)(OF_FAMILY(row)(&rows, i)).loss;
+      const Row row = OF_FAMILY(row)(&rows, i);
+      Lanes own = OF_FAMILY(terms)(row).loss;
+      UNROLLED
+      for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+        if (rows.family->predictor_of[k] > 0) {
+          own += OF_FAMILY(row_normaliser)(row, k).loss;
+        }
+      }
+      part.sum += weight * own;
     }
     loss->sum += part.sum;
   }
@@ -101,10 +153,16 @@ KERNEL void OF_FAMILY(add_losses)(const Rows *given, size_t points, Loss *loss) 
 KERNEL void OF_FAMILY(find_curvatures)(const Rows *rows, Lanes *out) {
   for (size_t i = 0; i < rows->count; i++) {
     const Terms terms = OF_FAMILY(terms)(OF_FAMILY(row)(rows, i));
+    const Lanes weight = rows->weights ? rows->weights[i] : lanes_of(1);
     UNROLLED
     for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
-      out[k * rows->eta_stride + i] =
-          (rows->weights ? rows->weights[i] : lanes_of(1)) * terms.curvature[k];
+      out[k * rows->eta_stride + i] = weight * terms.curvature[k];
+    }
+    UNROLLED
+    for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
+      if (rows->family->predictor_of[k] > 0) {
+        out[rows->family->predictor_of[k] * rows->eta_stride + i] = weight * terms.information[k];
+      }
     }
   }
 }
@@ -121,61 +179,83 @@ KERNEL void OF_FAMILY(find_envelopes)(const Rows *rows, Lanes *out) {
 INLINE Row OF_FAMILY(row_of_draws)(const RowDraws *row, size_t index, const Lanes *response,
                                    Auxiliary *auxiliary) {
   for (size_t k = 0; k != FAMILY_POSITIVES; k++) {
-    auxiliary->value[k] = ((const Lanes *)row->auxiliary[k])[index];
-    auxiliary->log[k] = ((const Lanes *)row->log_auxiliary[k])[index];
+    if (row->positive[k]) {
+      auxiliary->value[k] = ((const Lanes *)row->positive[k])[index];
+      auxiliary->log[k] = ((const Lanes *)row->log_positive[k])[index];
+      auxiliary->inverse[k] = 1 / auxiliary->value[k];
+    }
   }
-#ifdef FAMILY_CUTPOINTS
-  auxiliary->count = row->cutpoint_count;
-  for (size_t k = 0; k < auxiliary->count; k++) {
-    auxiliary->cutpoints[k] = ((const Lanes *)row->auxiliary[FAMILY_POSITIVES + k])[index];
-  }
-#endif
-  return OF_FAMILY(row)(&(Rows){1, (const Lanes *)row->eta + index, response, NULL, auxiliary, 1,
-                                row->eta_stride / LANES},
+  auxiliary->entries = (const Lanes *)row->entries + index;
+  auxiliary->stride = row->draw_stride / LANES;
+  return OF_FAMILY(row)(&(Rows){row->family, 1, (const Lanes *)row->eta + index, response, NULL,
+                                auxiliary, 1, row->eta_stride / LANES},
                         0);
 }
 
-// Replaces the means by random outcomes, unless they are NaN.
-INLINE Lanes OF_FAMILY(draw_outcomes)(const RowDraws *draws, size_t index, Row row, Lanes means) {
+INLINE Lanes OF_FAMILY(log_likelihood)(const RowDraws *draws, Row row) {
+  Lanes value =
+      draws->constant * OF_FAMILY(share)(row) - draws->weight * OF_FAMILY(terms)(row).loss;
+  UNROLLED
+  for (size_t k = 0; k != DISTRIBUTION_POSITIVES; k++) {
+    value -= OF_FAMILY(row_normaliser)(row, k).loss;
+  }
+  return value * draws->copies;
+}
+
+INLINE double OF_FAMILY(at_one_draw)(const RowDraws *draws, size_t i, DrawArguments at,
+                                     Quantity quantity) {
+#ifdef FAMILY_TIMES
+  if (quantity != OUTCOME) {
+    const double survival =
+        quantity == LATER_MEDIAN ? 0.5 : stream_uniform(&draws->generator->stream);
+    return OF_FORM(time_after)(draws, i, at, -log(survival));
+  }
+#endif
+  (void)i;
+  (void)quantity;
+  return OF_FORM(random)(draws, i, at);
+}
+
+// Replaces the means by a quantity that has no vector code, unless they are NaN.
+INLINE Lanes OF_FAMILY(draw_by_draw)(const RowDraws *draws, size_t index, Row row, Lanes means,
+                                     Quantity quantity) {
   for (size_t lane = 0, i = index * LANES; lane < LANES && i < draws->count; lane++, i++) {
     DrawArguments at = {.location = draws->eta[i], .mean = means[lane], .weight = draws->weight};
+    UNROLLED
     for (size_t k = 0; k != DISTRIBUTION_POSITIVES; k++) {
-      at.positive[k] = k == FAMILY_POSITIVES ? exp(row.at.more[lane]) : draws->auxiliary[k][i];
+      at.positive[k] = row.at.positive[k][lane];
     }
-    means[lane] = isnan(at.mean) ? at.mean : OF_FORM(random)(draws, i, at);
+    means[lane] = isnan(at.mean) ? at.mean : OF_FAMILY(at_one_draw)(draws, i, at, quantity);
   }
   return means;
 }
 
-// A linear predictor that is NaN gives that NaN, which may be R's NA.
 KERNEL void OF_FAMILY(predict)(const RowDraws *given, Quantity quantity, double *out) {
   const RowDraws draws = *given;
   Lanes response[FAMILY_COLUMNS];
   for (size_t j = 0; j < FAMILY_COLUMNS; j++) {
     response[j] = lanes_of(draws.response ? draws.response[j * draws.stride] : 0);
   }
-  Auxiliary auxiliary;
+  Auxiliary auxiliary = {.stride = 0};
   for (size_t i = 0; i * LANES < draws.count; i++) {
     const Row row = OF_FAMILY(row_of_draws)(&draws, i, response, &auxiliary);
     Lanes value;
     if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
-      value = draws.constant - draws.weight * OF_FAMILY(terms)(row).loss;
-#ifdef DISTRIBUTION_NORMALISER
-      value -= (DISTRIBUTION_NORMALISER)(row.at).loss;
+      value = OF_FAMILY(log_likelihood)(&draws, row);
+#ifdef FAMILY_TIMES
+    } else if (quantity == RESTRICTED_MEAN) {
+      value = OF_FORM(restricted_mean)(row);
 #endif
-      value *= draws.copies;
     } else {
       value = OF_FORM(mean)(row);
     }
     if (quantity == LIKELIHOOD) {
       value = lanes_unclamped_exp(value);
     }
-    UNROLLED
-    for (size_t k = 0; k < FAMILY_PREDICTORS; k++) {
-      value = lanes_select((Bits)(row.eta[k] <= INFINITY), value, row.eta[k]);
-    }
-    ((Lanes *)out)[i] =
-        quantity == OUTCOME ? OF_FAMILY(draw_outcomes)(&draws, i, row, value) : value;
+    value = unless_missing(&draws, i, value);
+    const bool by_draw =
+        quantity == OUTCOME || quantity == LATER_MEDIAN || quantity == LATER_OUTCOME;
+    ((Lanes *)out)[i] = by_draw ? OF_FAMILY(draw_by_draw)(&draws, i, row, value, quantity) : value;
   }
 }
 #endif
@@ -186,8 +266,14 @@ static const FamilyKernels OF_FAMILY(kernels) = {
     .family.positive_count = FAMILY_POSITIVES,
     .family.response_columns = FAMILY_COLUMNS,
     .find_slopes = OF_FAMILY(find_slopes),
-#ifdef FAMILY_CUTPOINTS
-    .family.has_cutpoints = true,
+#ifdef FAMILY_VECTOR
+    .family.vector.table = &FAMILY_VECTOR,
+#endif
+#ifdef FAMILY_SORTED_BY
+    .family.sorted_by = FAMILY_SORTED_BY,
+#endif
+#ifdef FAMILY_TIMES
+    .family.has_times = true,
 #endif
 #ifdef DISTRIBUTION_CONSTANT
     .family.constant = DISTRIBUTION_CONSTANT,

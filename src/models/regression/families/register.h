@@ -6,12 +6,22 @@
 // distribution's header again. They must be outside any include guard.
 //   FAMILY               its name, here `name`, which is the `kernel` in R
 //   FAMILY_FORM          how it joins predictors to the distribution: plain (row.h, the default),
-//                        link (binomial.h), ordinal (ordinal.h), inflated or hurdle (zeros.h).
-//                        A form has the macros form_terms(row), form_mean(row) and
-//                        form_random(draws, i, at), which gives the outcome at draw i of a
+//                        link (binomial.h), ordinal (ordinal.h), times (times.h), hazards (cox.h),
+//                        or one of zeros.h. A form has the macros form_terms(row), form_mean(row)
+//                        and form_random(draws, i, at), which gives the outcome at draw i of a
 //                        RowDraws, whose DrawArguments are `at`.
-//   FAMILY_PREDICTORS    the number of linear predictors, if above 1
-//   FAMILY_CUTPOINTS     nothing. The family has cutpoints.
+//   FAMILY_LOOPS         in place of a form, a header that defines name_kernels by itself
+//   FAMILY_PREDICTORS    the number of its own linear predictors, if above 1. Those of positive
+//                        parameters need nothing here.
+//   FAMILY_MORE_COLUMNS  the number of columns of the response that follow the distribution's
+//   FAMILY_SHARE         the column of the response that is 1 where the distribution's normalisers
+//                        and constant apply, and 0 elsewhere. By default they always do.
+//   FAMILY_VECTOR        the VectorTable of its vector. form_add_entry_slopes(row, terms, weight,
+//                        sums) adds the slopes in the entries.
+//   FAMILY_SORTED_BY     a later column of the response than the first, which holds a place in the
+//                        vector. A pass is quicker if the rows are sorted by it.
+//   FAMILY_TIMES         nothing. Its form has form_restricted_mean(row), and
+//                        form_time_after(draws, i, at, extra) as in distributions/times.h.
 //   FAMILY_GIVEN         1, if the last positive parameter is known. Its logarithm is then the
 //                        response's second column, which is 0 in the rows that pad a vector.
 //   FAMILY_PREPARES      nothing. name_prepare() is its Family.prepare.
@@ -27,15 +37,22 @@
 
 #if defined(LISTING_FAMILIES)
 &OF_FAMILY(kernels),
+#elif defined(MAKING_LOOPS) && defined(FAMILY_LOOPS)
+#include FAMILY_LOOPS
 #elif defined(MAKING_LOOPS)
 #include "models/regression/families/loops.h"
 #endif
 
 #undef FAMILY
-#undef FAMILY_CUTPOINTS
 #undef FAMILY_FORM
 #undef FAMILY_GIVEN
+#undef FAMILY_LOOPS
+#undef FAMILY_MORE_COLUMNS
 #undef FAMILY_PREDICTORS
 #undef FAMILY_PREPARES
 #undef FAMILY_PRODUCT_SIGN
+#undef FAMILY_SHARE
+#undef FAMILY_SORTED_BY
 #undef FAMILY_SUBSAMPLES
+#undef FAMILY_TIMES
+#undef FAMILY_VECTOR

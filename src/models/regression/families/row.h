@@ -6,31 +6,42 @@
 #include "distributions/interval.h"
 #include "models/regression/family.h"
 
-// The positive parameters, in the order of the family's record in R, and `count` cutpoints.
+// Of the families whose loops come from loops.h.
+enum { MOST_OWN_PREDICTORS = 2, MOST_COLUMNS = 5 };
+
+// The positive parameters that are constants, in the places that the distribution gives them, and
+// the entries of any vector, which lie `stride` apart.
 typedef struct {
-  Lanes value[MOST_POSITIVE], log[MOST_POSITIVE];
-  size_t count;
-  Lanes cutpoints[MOST_CUTPOINTS];
+  Lanes value[MOST_POSITIVE], log[MOST_POSITIVE], inverse[MOST_POSITIVE];
+  const Lanes *entries;
+  size_t stride;
 } Auxiliary;
+
+// The slopes in the logarithms of those constants, and in the entries.
+typedef struct {
+  Lanes positive[MOST_POSITIVE], *entries;
+} AuxiliarySlopes;
 
 // A row's distribution, whose location is the first of its linear predictors. Lanes hold different
 // rows in a fit, and different draws of one row in a prediction.
 typedef struct {
   Arguments at;
-  Lanes eta[MOST_PREDICTORS];
+  Lanes eta[MOST_OWN_PREDICTORS], columns[MOST_COLUMNS];
+  const VectorParameter *vector;
   const Auxiliary *auxiliary;
 } Row;
 
-// A row's loss, with its slope and a non-negative curvature in each linear predictor, and its
-// slopes `along` the logarithms of the positive parameters and in the cutpoints around its
-// category.
+// A row's loss, with its slope and a non-negative curvature in each of the family's own predictors,
+// and its slopes `along` the logarithms of the positive parameters, with the `information` in them.
+// A form with a vector keeps in `lower` and `upper` what it needs for the slopes in the entries.
 typedef struct {
-  Lanes loss, slope[MOST_PREDICTORS], curvature[MOST_PREDICTORS];
-  Lanes along[MOST_POSITIVE], lower, upper;
+  Lanes loss, slope[MOST_OWN_PREDICTORS], curvature[MOST_OWN_PREDICTORS];
+  Lanes along[MOST_POSITIVE], information[MOST_POSITIVE], lower, upper;
 } Terms;
 
 // `count` vectors of rows. Without weights there are at most 8, and all rows have weight 1.
 typedef struct {
+  const Family *family;
   size_t count;
   const Lanes *eta, *y, *weights;
   const Auxiliary *auxiliary;
@@ -42,8 +53,6 @@ typedef struct {
   Lanes sum, product;
 } Loss;
 
-typedef Lanes AuxiliarySlopes[MOST_AUXILIARY];
-
 // A family's loops over rows. All but the envelopes are weighted, and `out` is laid out as the
 // rows' eta, which it may be. Single precision has only the slopes.
 typedef struct {
@@ -52,8 +61,7 @@ typedef struct {
   // These two serve several points, since a call costs as much as a vector of rows. The points'
   // predictors, auxiliary parameters and results follow one another.
   void (*add_losses)(const Rows *rows, size_t points, Loss *losses);
-  // It also adds the slopes in the logarithms of the positive parameters, and in the cutpoints, to
-  // `along_auxiliary`.
+  // It also adds to `along_auxiliary`.
   void (*find_slopes)(const Rows *rows, size_t points, Lanes *out,
                       AuxiliarySlopes *along_auxiliary);
   void (*find_curvatures)(const Rows *rows, Lanes *out);
@@ -73,11 +81,34 @@ typedef struct {
 #define OF_FORM(part) EXPAND_AND_JOIN(FAMILY_FORM, part)
 #define OF_DISTRIBUTION(part) EXPAND_AND_JOIN(DISTRIBUTION, part)
 
+INLINE void set_positive(Arguments *at, size_t k, Lanes logarithm) {
+  at->log_positive[k] = logarithm;
+  at->positive[k] = lanes_exp(logarithm);
+  at->inverse_positive[k] = 1 / at->positive[k];
+}
+
+INLINE Lanes entry_of(Row row, size_t k) {
+  return row.auxiliary->entries[k * row.auxiliary->stride];
+}
+
+#if REAL_BITS == 64
+// For vector `index` of a row's draws. A linear predictor that is NaN gives that NaN, which may be
+// R's NA.
+INLINE Lanes unless_missing(const RowDraws *draws, size_t index, Lanes value) {
+  for (size_t k = 0; k < draws->family->predictor_count; k++) {
+    const Lanes eta = ((const Lanes *)(draws->eta + k * draws->eta_stride))[index];
+    value = lanes_select((Bits)(eta <= INFINITY), value, eta);
+  }
+  return value;
+}
+#endif
+
 INLINE Terms terms_of(Density density) {
   Terms terms = {.loss = density.loss, .slope = {density.slope}, .curvature = {density.curvature}};
   UNROLLED
   for (size_t k = 0; k < MOST_POSITIVE; k++) {
     terms.along[k] = density.along[k];
+    terms.information[k] = density.information[k];
   }
   return terms;
 }

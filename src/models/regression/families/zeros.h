@@ -1,4 +1,4 @@
-// Counts with zeros from a process of their own, whose log odds are the second linear predictor.
+// Outcomes with zeros from a process of their own, whose log odds are the second linear predictor.
 // `count` is the Density of the row's count, and `none` that of a count of 0.
 #ifndef PDMP_MODELS_REGRESSION_FAMILIES_ZEROS_H
 #define PDMP_MODELS_REGRESSION_FAMILIES_ZEROS_H
@@ -6,6 +6,10 @@
 #include "distributions/extreme.h"
 #include "distributions/logistic.h"
 #include "models/regression/families/row.h"
+
+INLINE Lanes unless_zero(Row row, Lanes value) {
+  return lanes_select((Bits)(row.at.y == 0), lanes_of(0), value);
+}
 
 // A zero may come from either process. The curvature is cut off at 0.
 INLINE Terms either_process(Row row, Density count) {
@@ -21,29 +25,36 @@ INLINE Terms either_process(Row row, Density count) {
       .slope = {counted * count.slope, counted - share},
       .curvature = {counted * lanes_max(0, bend),
                     lanes_max(0, share * lanes_logistic(row.eta[1]) - counted * (1 - counted))},
-      .along = {counted * count.along[0]}};
+      .along = {counted * count.along[0]},
+      .information = {unless_zero(row, count.information[0])}};
 }
 
-INLINE Lanes unless_zero(Row row, Lanes value) {
-  return lanes_select((Bits)(row.at.y == 0), lanes_of(0), value);
+// A value is `zero` by the second predictor alone, and otherwise has the density `positive`.
+INLINE Terms two_parts(Row row, Bits zero, Density positive) {
+  const Lanes signed_second = lanes_select(zero, -row.eta[1], row.eta[1]);
+  const Lanes surprise = lanes_logistic(signed_second);
+  const Lanes none = lanes_of(0);
+  return (Terms){
+      .loss = lanes_softplus(signed_second) + lanes_select(zero, none, positive.loss),
+      .slope = {lanes_select(zero, none, positive.slope), lanes_select(zero, -surprise, surprise)},
+      .curvature = {lanes_select(zero, none, positive.curvature),
+                    surprise * lanes_logistic(-signed_second)},
+      .along = {lanes_select(zero, none, positive.along[0])},
+      .information = {lanes_select(zero, none, positive.information[0])}};
 }
 
 // The counts are cut off below 1, which divides their probability by 1 - exp(-none.loss).
-INLINE Terms beyond_hurdle(Row row, Density count, Density none) {
+INLINE Density above_zero(Density count, Density none) {
   const Lanes m = none.loss;
   const Lanes force = success_force(m);
   const Lanes odds = force / lanes_min(60, m);
   const Lanes pull = odds * none.slope;
   const Lanes bend = count.curvature + odds * none.curvature - pull * (pull + none.slope);
-  const Lanes signed_second = lanes_select((Bits)(row.at.y == 0), -row.eta[1], row.eta[1]);
-  const Lanes surprise = lanes_logistic(signed_second);
-  return (Terms){.loss = lanes_softplus(signed_second) +
-                         unless_zero(row, count.loss - success_loss(m, lanes_log(m))),
-                 .slope = {unless_zero(row, count.slope + pull),
-                           lanes_select((Bits)(row.at.y == 0), -surprise, surprise)},
-                 .curvature = {unless_zero(row, lanes_max(0, bend)),
-                               surprise * lanes_logistic(-signed_second)},
-                 .along = {unless_zero(row, count.along[0] + odds * none.along[0])}};
+  return (Density){.loss = count.loss - success_loss(m, lanes_log(m)),
+                   .slope = count.slope + pull,
+                   .curvature = lanes_max(0, bend),
+                   .along = {count.along[0] + odds * none.along[0]},
+                   .information = {count.information[0]}};
 }
 
 INLINE Lanes mean_beyond_hurdle(Row row, Density none) {
@@ -73,9 +84,17 @@ INLINE Arguments at_zero(Row row) {
 #define inflated_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random))
 
 #define hurdle_terms(row)                                                                          \
-  beyond_hurdle(row, OF_DISTRIBUTION(density)((row).at), OF_DISTRIBUTION(density)(at_zero(row)))
+  two_parts(                                                                                       \
+      row, (Bits)((row).at.y == 0),                                                                \
+      above_zero(OF_DISTRIBUTION(density)((row).at), OF_DISTRIBUTION(density)(at_zero(row))))
 #define hurdle_mean(row) mean_beyond_hurdle(row, OF_DISTRIBUTION(density)(at_zero(row)))
 #define hurdle_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random_above_zero))
+
+// The hurdle of a continuous distribution, which has no zeros to cut off.
+#define amount_terms(row)                                                                          \
+  two_parts(row, (Bits)((row).columns[FAMILY_SHARE] == 0), OF_DISTRIBUTION(density)((row).at))
+#define amount_mean inflated_mean
+#define amount_random inflated_random
 
 #endif
 
@@ -98,3 +117,17 @@ INLINE Arguments at_zero(Row row) {
 #define FAMILY_FORM hurdle
 #define FAMILY_PREDICTORS 2
 #include "distributions/negative_binomial.h"
+
+#define FAMILY hurdle_gamma
+#define FAMILY_FORM amount
+#define FAMILY_PREDICTORS 2
+#define FAMILY_MORE_COLUMNS 1
+#define FAMILY_SHARE DISTRIBUTION_COLUMNS
+#include "distributions/gamma.h"
+
+#define FAMILY hurdle_lognormal
+#define FAMILY_FORM amount
+#define FAMILY_PREDICTORS 2
+#define FAMILY_MORE_COLUMNS 1
+#define FAMILY_SHARE DISTRIBUTION_COLUMNS
+#include "distributions/lognormal.h"

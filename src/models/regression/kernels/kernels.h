@@ -5,10 +5,13 @@
 #include "core/target/batch.h"
 #include "models/regression/family.h"
 
-// A predictor's columns in a panel: one for each of its `count` coefficients, and any offset as one
-// more, whose coefficient is 1. `first` is as in its Coefficients.
+// A predictor's `columns` in a panel, from column `start` on: one for each of its `count`
+// coefficients, and any offset as one more, whose coefficient is 1. Predictors with equal designs
+// share their columns. `first` is as in its Coefficients, and `slot` counts the columns of the
+// predictors before it, shared or not.
 typedef struct {
-  size_t first, count, columns;
+  size_t first, count, start, columns, slot;
+  bool is_shifted;
 } PanelPredictor;
 
 // Regression data in double or in single precision, cut into panels of GlmKernels.panel_rows rows.
@@ -16,26 +19,43 @@ typedef struct {
 // weights if `weighted`, so that one pass reads memory once and in order.
 typedef struct {
   const Family *family;
-  size_t panels, columns; // the columns of all predictors together
-  PanelPredictor predictors[MOST_PREDICTORS];
+  size_t panels, columns, slots; // the last two are those of all predictors together
+  const PanelPredictor *predictors;
   bool weighted;
   const void *values;
   const void *last_weights; // of a last panel that is not full: 0 marks the rows that only fill it
 } Panels;
 
 // Where a pass over the rows is made, and what it finds there. The loss is minus the log
-// likelihood, less its terms that hold no coefficient. The arrays have an entry for each predictor.
+// likelihood, less its terms that hold no coefficient.
 typedef struct {
-  const double *coefficients[MOST_PREDICTORS], *auxiliary; // in the sampler's coordinates
-  void *scratch; // ROW_SCRATCH bytes per column of the Panels
-  double loss, *gradient[MOST_PREDICTORS], *auxiliary_gradient;
-  // NULL, or a term to add to the predictor in each row, `shift_stride` apart. A gradient replaces
-  // it by the slope of the row's loss. A predictor has them at all points of a pass, or at none.
-  double *shifts[MOST_PREDICTORS];
-  size_t shift_stride;
+  // Whole vectors of the target, in the sampler's coordinates. Only a pass for the gradient writes
+  // to the second, in the places of the coefficients and from `auxiliary` on.
+  const double *x;
+  double *gradient;
+  size_t auxiliary;
+  void *scratch; // pass_scratch_bytes()
+  double loss;
+  // For each predictor that `is_shifted`, a term to add to it in each row. Rows are `shift_stride`
+  // apart, and predictors `shift_length`. A gradient replaces it by the slope of the row's loss.
+  double *shifts;
+  size_t shift_stride, shift_length;
 } RowPoint;
 
-enum { ROW_SCRATCH = ALIGNMENT + sizeof(double) };
+// Room for the entries of a family's vector and for the slopes in them, in lanes and as numbers.
+static inline size_t auxiliary_scratch_bytes(const Family *family) {
+  return padded(entry_count(&family->vector)) * (2 * (size_t)ALIGNMENT + 3 * sizeof(double));
+}
+
+// A piece of a panel has at most this many vectors.
+enum { MOST_PANEL_VECTORS = 8 };
+
+// That room; for each slot a coefficient and a vector of sums; and the predictors of all points.
+static inline size_t pass_scratch_bytes(const Panels *data) {
+  return auxiliary_scratch_bytes(data->family) +
+         padded(data->slots) * (ALIGNMENT + sizeof(double)) +
+         data->family->predictor_count * MOST_POINTS * MOST_PANEL_VECTORS * ALIGNMENT;
+}
 
 // One pass serves up to MOST_POINTS points, and gives each what a pass of its own would.
 typedef void (*RowPass)(const Panels *data, size_t count, RowPoint *points);
@@ -82,10 +102,13 @@ typedef struct {
   void (*row_bounds)(const Panels *data, const RowPoint *point, const Matrix *triangle,
                      double *lengths, double *envelopes);
   // The loss and its derivatives in given linear predictors. `eta`, `slopes` and `curvatures` have
-  // a padded column for each predictor, and the last may be NULL.
-  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary);
+  // a padded column for each predictor, and the last may be NULL. `scratch` has
+  // auxiliary_scratch_bytes().
+  double (*column_loss)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
+                        void *scratch);
   void (*column_derivatives)(const Outcomes *outcomes, const double *eta, const double *auxiliary,
-                             double *slopes, double *curvatures, double *auxiliary_gradient);
+                             void *scratch, double *slopes, double *curvatures,
+                             double *auxiliary_gradient);
   // sum(weights log(gamma(values + shift))), or its derivative in the shift, for values of at least
   // 1/2.
   double (*log_gamma_sum)(size_t n, const double *values, const double *weights, double shift,
@@ -118,7 +141,7 @@ typedef struct {
   // Adds `factor` times the draws of an effect, which need be neither aligned nor padded.
   void (*add_effect)(size_t n, double factor, const double *effect, double *eta);
   // Writes the draws of a quantity, which may replace those of a linear predictor.
-  void (*predict_row)(const Family *family, const RowDraws *row, Quantity quantity, double *draws);
+  void (*predict_row)(const RowDraws *row, Quantity quantity, double *draws);
 } GlmKernels;
 
 DECLARE_KERNELS(GlmKernels, glm_kernels)

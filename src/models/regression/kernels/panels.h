@@ -5,12 +5,14 @@
 #ifndef PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 #define PDMP_MODELS_REGRESSION_KERNELS_PANELS_H
 
-#include "models/regression/families/row.h"
-#include "models/regression/kernels/kernels.h"
+#include "models/regression/kernels/families.h"
 #include "simd/lanes.h"
 
 // Eight independent sums of doubles hide the latency of a multiply-add.
-enum { PANEL_ROWS = 8 * (VECTOR_BYTES / sizeof(double)), PANEL_VECTORS = PANEL_ROWS / LANES };
+enum {
+  PANEL_ROWS = MOST_PANEL_VECTORS * (VECTOR_BYTES / sizeof(double)),
+  PANEL_VECTORS = PANEL_ROWS / LANES
+};
 
 // A number for each row of a panel.
 typedef Lanes Piece[PANEL_VECTORS];
@@ -58,11 +60,16 @@ INLINE void panel_predictors(size_t count, const Lanes *panel, size_t columns,
   }
 }
 
+// Those of one point and predictor, in panel `index`.
+INLINE double *shifts_of(const RowPoint *point, size_t predictor, size_t index) {
+  return point->shifts + predictor * point->shift_length + index * PANEL_ROWS * point->shift_stride;
+}
+
 INLINE void add_shifts(size_t count, const RowPoint *points, size_t predictor, size_t index,
                        Piece *eta) {
-  for (size_t p = 0; p < count && points[p].shifts[predictor]; p++) {
+  for (size_t p = 0; p < count; p++) {
     const size_t stride = points[p].shift_stride;
-    const double *const shifts = points[p].shifts[predictor] + index * PANEL_ROWS * stride;
+    const double *const shifts = shifts_of(&points[p], predictor, index);
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
       Lanes shift = {0};
       UNROLLED
@@ -81,56 +88,76 @@ INLINE void add_shifts(size_t count, const RowPoint *points, size_t predictor, s
        ? pass(1, data, __VA_ARGS__)                                                                \
        : pass((data)->family->predictor_count, data, __VA_ARGS__))
 
-// A number for each predictor, point and row of a panel.
-typedef Piece Pieces[MOST_PREDICTORS][MOST_POINTS];
+// A number for each point and row of a panel.
+typedef Piece Pieces[MOST_POINTS];
 
-// Each point's coefficients of each predictor's columns.
-typedef const Real *PanelCoefficients[MOST_PREDICTORS][MOST_POINTS];
+// The parts of the points' scratch. They share the first one's `eta`, which has all predictors.
+typedef struct {
+  Auxiliary auxiliary[MOST_POINTS];
+  const Real *coefficients[MOST_POINTS];
+  Lanes *sums[MOST_POINTS];
+  Pieces *eta;
+} PassWork;
 
-// Rounds those of point p to the precision of the pass, in `room`, and adds the 1 of each offset.
-INLINE void gather_coefficients(const Panels *data, const RowPoint *points, size_t p, Real *room,
-                                PanelCoefficients out) {
-  for (size_t k = 0; k < data->family->predictor_count; k++) {
-    const PanelPredictor predictor = data->predictors[k];
-    const double *const given = points[p].coefficients[k];
-    for (size_t j = 0; j < predictor.count; j++) {
-      room[j] = (Real)given[j];
+// Rounds the coefficients to the precision of the pass, and adds the 1 of each offset.
+INLINE void begin_pass(const Panels *data, size_t count, const RowPoint *points, PassWork *work) {
+  for (size_t p = count; p-- > 0;) {
+    char *const scratch = points[p].scratch;
+    find_auxiliary(data->family, points[p].x + points[p].auxiliary, scratch, &work->auxiliary[p]);
+    work->sums[p] = (Lanes *)(scratch + auxiliary_scratch_bytes(data->family));
+    work->eta = (Pieces *)(work->sums[p] + padded(data->slots));
+    Real *const room = (Real *)(work->eta + data->family->predictor_count);
+    work->coefficients[p] = room;
+    for (size_t k = 0; k < data->family->predictor_count; k++) {
+      const PanelPredictor predictor = data->predictors[k];
+      for (size_t j = 0; j < predictor.count; j++) {
+        room[predictor.slot + j] = (Real)points[p].x[predictor.first + j];
+      }
+      if (predictor.columns > predictor.count) {
+        room[predictor.slot + predictor.count] = 1;
+      }
     }
-    if (predictor.columns > predictor.count) {
-      room[predictor.count] = 1;
-    }
-    out[k][p] = room;
-    room += predictor.columns;
   }
 }
 
-// The rows of a panel at the first of `count` points, with the linear predictors of all in `eta`.
+INLINE const Lanes *columns_of(const Panels *data, size_t index, size_t predictor) {
+  return panel_at(data, index) + data->predictors[predictor].start * PANEL_VECTORS;
+}
+
+// The rows of a panel at the first of `count` points, with the linear predictors of all in the
+// work.
 INLINE Rows panel_rows(size_t predictors, const Panels *data, size_t index, size_t count,
-                       const RowPoint *points, PanelCoefficients coefficients,
-                       const Auxiliary *auxiliary, Pieces eta) {
-  const Lanes *panel = panel_at(data, index);
+                       const RowPoint *points, const PassWork *work) {
   for (size_t k = 0; k < predictors; k++) {
-    panel_predictors(count, panel, data->predictors[k].columns, coefficients[k], eta[k]);
-    add_shifts(count, points, k, index, eta[k]);
-    panel += data->predictors[k].columns * PANEL_VECTORS;
+    const PanelPredictor *const own = &data->predictors[k];
+    const Real *coefficients[MOST_POINTS];
+    for (size_t p = 0; p < count; p++) {
+      coefficients[p] = work->coefficients[p] + own->slot;
+    }
+    panel_predictors(count, columns_of(data, index, k), own->columns, coefficients, work->eta[k]);
+    if (own->is_shifted) {
+      add_shifts(count, points, k, index, work->eta[k]);
+    }
   }
+  const Lanes *const response = panel_at(data, index) + data->columns * PANEL_VECTORS;
   const Lanes *const padding = index + 1 == data->panels ? data->last_weights : NULL;
-  const Lanes *const weights =
-      data->weighted ? panel + data->family->response_columns * PANEL_VECTORS : padding;
-  return (Rows){PANEL_VECTORS,
-                eta[0][0],
-                panel,
-                weights,
-                auxiliary,
-                PANEL_VECTORS,
-                sizeof(eta[0]) / sizeof(Lanes)};
+  return (Rows){.family = data->family,
+                .count = PANEL_VECTORS,
+                .eta = (const Lanes *)work->eta,
+                .y = response,
+                .weights = data->weighted
+                               ? response + data->family->response_columns * PANEL_VECTORS
+                               : padding,
+                .auxiliary = work->auxiliary,
+                .y_stride = PANEL_VECTORS,
+                .eta_stride = sizeof(Pieces) / sizeof(Lanes)};
 }
 
 INLINE void replace_shifts(size_t count, const RowPoint *points, size_t predictor, size_t index,
                            Piece *slopes) {
-  for (size_t p = 0; p < count && points[p].shifts[predictor]; p++) {
+  for (size_t p = 0; p < count; p++) {
     const size_t stride = points[p].shift_stride;
-    double *const shifts = points[p].shifts[predictor] + index * PANEL_ROWS * stride;
+    double *const shifts = shifts_of(&points[p], predictor, index);
     UNROLLED
     for (size_t i = 0; i < PANEL_ROWS; i++) {
       shifts[i * stride] = slopes[p][i / LANES][i % LANES];

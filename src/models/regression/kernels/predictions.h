@@ -37,9 +37,8 @@ KERNEL void add_effect(size_t n, double factor, const double *effect, double *et
   }
 }
 
-KERNEL void predict_row(const Family *family, const RowDraws *row, Quantity quantity,
-                        double *draws) {
-  kernels_for(family)->predict(row, quantity, draws);
+KERNEL void predict_row(const RowDraws *row, Quantity quantity, double *draws) {
+  kernels_for(row->family)->predict(row, quantity, draws);
 }
 
 #endif

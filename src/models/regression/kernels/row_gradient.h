@@ -7,40 +7,37 @@
 
 INLINE void gradient_pass(size_t predictors, const Panels *data, size_t count, RowPoint *points) {
   const FamilyKernels *const family = kernels_for(data->family);
-  Lanes *sums[MOST_PREDICTORS][MOST_POINTS];
-  PanelCoefficients coefficients;
-  Auxiliary auxiliary[MOST_POINTS];
+  PassWork work;
   AuxiliarySlopes along_auxiliary[MOST_POINTS];
+  begin_pass(data, count, points, &work);
   for (size_t p = 0; p < count; p++) {
-    Lanes *room = points[p].scratch;
-    for (size_t k = 0; k < predictors; k++) {
-      sums[k][p] = memset(room, 0, data->predictors[k].columns * sizeof(Lanes));
-      room += data->predictors[k].columns;
-    }
-    gather_coefficients(data, points, p, (Real *)room, coefficients);
-    find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
-    memset(along_auxiliary[p], 0, auxiliary_count(data->family) * sizeof(Lanes));
+    memset(work.sums[p], 0, data->slots * sizeof(Lanes));
+    clear_auxiliary_slopes(data->family, points[p].scratch, &along_auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
-    Pieces slopes;
-    const Rows rows =
-        panel_rows(predictors, data, index, count, points, coefficients, auxiliary, slopes);
-    family->find_slopes(&rows, count, (Lanes *)slopes, along_auxiliary);
-    const Lanes *panel = panel_at(data, index);
+    const Rows rows = panel_rows(predictors, data, index, count, points, &work);
+    family->find_slopes(&rows, count, (Lanes *)work.eta, along_auxiliary);
     for (size_t k = 0; k < predictors; k++) {
-      replace_shifts(count, points, k, index, slopes[k]);
-      add_panel_products(count, panel, data->predictors[k].columns, slopes[k], sums[k]);
-      panel += data->predictors[k].columns * PANEL_VECTORS;
+      const PanelPredictor *const own = &data->predictors[k];
+      Lanes *sums[MOST_POINTS];
+      for (size_t p = 0; p < count; p++) {
+        sums[p] = work.sums[p] + own->slot;
+      }
+      if (own->is_shifted) {
+        replace_shifts(count, points, k, index, work.eta[k]);
+      }
+      add_panel_products(count, columns_of(data, index, k), own->columns, work.eta[k], sums);
     }
   }
   for (size_t p = 0; p < count; p++) {
     for (size_t k = 0; k < predictors; k++) {
-      for (size_t j = 0; j < data->predictors[k].count; j++) {
-        points[p].gradient[k][j] = lanes_sum(sums[k][p][j]);
+      const PanelPredictor own = data->predictors[k];
+      for (size_t j = 0; j < own.count; j++) {
+        points[p].gradient[own.first + j] = lanes_sum(work.sums[p][own.slot + j]);
       }
     }
-    sum_auxiliary_slopes(data->family, points[p].auxiliary, along_auxiliary[p],
-                         points[p].auxiliary_gradient);
+    sum_auxiliary_slopes(data->family, points[p].x + points[p].auxiliary, points[p].scratch,
+                         &along_auxiliary[p], points[p].gradient + points[p].auxiliary);
   }
 }
 

@@ -9,18 +9,14 @@
 
 INLINE void loss_pass(size_t predictors, const Panels *data, size_t count, RowPoint *points) {
   const FamilyKernels *const family = kernels_for(data->family);
-  PanelCoefficients coefficients;
-  Auxiliary auxiliary[MOST_POINTS];
+  PassWork work;
   Loss losses[MOST_POINTS];
+  begin_pass(data, count, points, &work);
   for (size_t p = 0; p < count; p++) {
-    gather_coefficients(data, points, p, points[p].scratch, coefficients);
     losses[p] = (Loss){lanes_of(0), lanes_of(1)};
-    find_auxiliary(data->family, points[p].auxiliary, &auxiliary[p]);
   }
   for (size_t index = 0; index < data->panels; index++) {
-    Pieces eta;
-    const Rows rows =
-        panel_rows(predictors, data, index, count, points, coefficients, auxiliary, eta);
+    const Rows rows = panel_rows(predictors, data, index, count, points, &work);
     family->add_losses(&rows, count, losses);
   }
   for (size_t p = 0; p < count; p++) {
@@ -54,20 +50,14 @@ INLINE void add_weighted_squares(const Lanes *panel, size_t size, const Lanes *c
 
 KERNEL void panel_curvature(const Panels *data, size_t index, const RowPoint *point, size_t dim,
                             double *out) {
-  Auxiliary auxiliary;
-  find_auxiliary(data->family, point->auxiliary, &auxiliary);
-  PanelCoefficients coefficients;
-  gather_coefficients(data, point, 0, point->scratch, coefficients);
-  Pieces curvatures;
-  const Rows rows = panel_rows(data->family->predictor_count, data, index, 1, point, coefficients,
-                               &auxiliary, curvatures);
-  kernels_for(data->family)->find_curvatures(&rows, (Lanes *)curvatures);
-  const Lanes *panel = panel_at(data, index);
+  PassWork work;
+  begin_pass(data, 1, point, &work);
+  const Rows rows = panel_rows(data->family->predictor_count, data, index, 1, point, &work);
+  kernels_for(data->family)->find_curvatures(&rows, (Lanes *)work.eta);
   for (size_t k = 0; k < data->family->predictor_count; k++) {
     const PanelPredictor predictor = data->predictors[k];
-    add_weighted_squares(panel, predictor.count, curvatures[k][0], dim,
+    add_weighted_squares(columns_of(data, index, k), predictor.count, work.eta[k][0], dim,
                          out + predictor.first * (dim + 1));
-    panel += predictor.columns * PANEL_VECTORS;
   }
 }
 
@@ -82,8 +72,8 @@ KERNEL void standardise(size_t n, double center, double factor, const double *x,
 
 KERNEL void row_bounds(const Panels *data, const RowPoint *point, const Matrix *triangle,
                        double *lengths, double *envelopes) {
-  PanelCoefficients coefficients;
-  gather_coefficients(data, point, 0, point->scratch, coefficients);
+  PassWork work;
+  begin_pass(data, 1, point, &work);
   for (size_t index = 0; index < data->panels; index++) {
     Piece squares = {{0}};
     Piece product;
@@ -98,17 +88,17 @@ KERNEL void row_bounds(const Panels *data, const RowPoint *point, const Matrix *
     for (size_t k = 0; k < PANEL_VECTORS; k++) {
       ((Lanes *)lengths)[index * PANEL_VECTORS + k] = lanes_sqrt(squares[k]);
     }
-    Pieces eta;
-    const Rows rows = panel_rows(1, data, index, 1, point, coefficients, NULL, eta);
+    const Rows rows = panel_rows(1, data, index, 1, point, &work);
     kernels_for(data->family)->find_envelopes(&rows, (Lanes *)envelopes + index * PANEL_VECTORS);
   }
 }
 
-INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *u,
+INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *u, void *scratch,
                      Auxiliary *auxiliary) {
-  find_auxiliary(outcomes->family, u, auxiliary);
+  find_auxiliary(outcomes->family, u, scratch, auxiliary);
   const size_t stride = padded(outcomes->rows) / LANES;
-  return (Rows){vector_count(outcomes->rows),
+  return (Rows){outcomes->family,
+                vector_count(outcomes->rows),
                 (const Lanes *)eta,
                 (const Lanes *)outcomes->response,
                 (const Lanes *)outcomes->weights,
@@ -117,23 +107,25 @@ INLINE Rows all_rows(const Outcomes *outcomes, const double *eta, const double *
                 stride};
 }
 
-KERNEL double column_loss(const Outcomes *outcomes, const double *eta, const double *u) {
+KERNEL double column_loss(const Outcomes *outcomes, const double *eta, const double *u,
+                          void *scratch) {
   Auxiliary auxiliary;
-  const Rows rows = all_rows(outcomes, eta, u, &auxiliary);
+  const Rows rows = all_rows(outcomes, eta, u, scratch, &auxiliary);
   Loss loss = {lanes_of(0), lanes_of(1)};
   kernels_for(outcomes->family)->add_losses(&rows, 1, &loss);
   return lanes_sum(loss.sum);
 }
 
 KERNEL void column_derivatives(const Outcomes *outcomes, const double *eta, const double *u,
-                               double *slopes, double *curvatures, double *auxiliary_gradient) {
+                               void *scratch, double *slopes, double *curvatures,
+                               double *auxiliary_gradient) {
   const FamilyKernels *const family = kernels_for(outcomes->family);
   Auxiliary auxiliary;
-  const Rows rows = all_rows(outcomes, eta, u, &auxiliary);
+  const Rows rows = all_rows(outcomes, eta, u, scratch, &auxiliary);
   AuxiliarySlopes along_auxiliary;
-  memset(along_auxiliary, 0, auxiliary_count(outcomes->family) * sizeof(Lanes));
+  clear_auxiliary_slopes(outcomes->family, scratch, &along_auxiliary);
   family->find_slopes(&rows, 1, (Lanes *)slopes, &along_auxiliary);
-  sum_auxiliary_slopes(outcomes->family, u, along_auxiliary, auxiliary_gradient);
+  sum_auxiliary_slopes(outcomes->family, u, scratch, &along_auxiliary, auxiliary_gradient);
   if (curvatures) {
     family->find_curvatures(&rows, (Lanes *)curvatures);
   }

@@ -18,15 +18,13 @@ static void set_points(const Target *target, const PointBatch *batch, size_t wid
   for (size_t p = 0; p < batch->count; p++) {
     double *const gradient =
         (double *)batch->scratch[p] + parameters->predictor_count * SHIFTS_LENGTH;
-    points[p].auxiliary = batch->x[p] + parameters->auxiliary.first;
-    points[p].auxiliary_gradient = gradient + parameters->auxiliary.first;
-    points[p].scratch = gradient + padded(target->dim);
-    points[p].shift_stride = width;
-    for (size_t k = 0; k < parameters->predictor_count; k++) {
-      points[p].coefficients[k] = batch->x[p] + parameters->coefficients[k].first;
-      points[p].gradient[k] = gradient + parameters->coefficients[k].first;
-      points[p].shifts[k] = model->effects[k].width > 0 ? shifts_in(batch, k) + p : NULL;
-    }
+    points[p] = (RowPoint){.x = batch->x[p],
+                           .gradient = gradient,
+                           .auxiliary = parameters->auxiliary.first,
+                           .scratch = gradient + padded(target->dim),
+                           .shifts = shifts_in(batch, 0) + p,
+                           .shift_stride = width,
+                           .shift_length = SHIFTS_LENGTH};
   }
 }
 
@@ -39,9 +37,10 @@ static void add_to(size_t count, const double *values, double *out) {
 static void add_block_gradient(const Parameters *parameters, const RowPoint *point, double *out) {
   for (size_t k = 0; k < parameters->predictor_count; k++) {
     const Coefficients *const own = &parameters->coefficients[k];
-    add_to(own->count, point->gradient[k], out + own->first);
+    add_to(own->count, point->gradient + own->first, out + own->first);
   }
-  add_to(parameters->auxiliary.count, point->auxiliary_gradient, out + parameters->auxiliary.first);
+  add_to(parameters->auxiliary.count, point->gradient + point->auxiliary,
+         out + parameters->auxiliary.first);
 }
 
 typedef enum { LOSS, GRADIENT, ROUGH_GRADIENT } Wanted;
@@ -127,6 +126,6 @@ void use_latent_model(const LatentModel *model, const Hierarchy *hierarchy, Allo
   const size_t length = model->parameters.predictor_count * SHIFTS_LENGTH + padded(target->dim);
   target->model = model;
   target->scratch_bytes =
-      model->gram ? 0 : length * sizeof(double) + padded(model->precise.columns) * ROW_SCRATCH;
+      model->gram ? 0 : length * sizeof(double) + pass_scratch_bytes(&model->precise);
   *target = target_from_lanes(target, model->gram ? &by_gram : &by_rows, hierarchy, allocator);
 }

@@ -20,7 +20,7 @@ typedef struct {
   Parameters parameters;
   const Gram *gram; // or else the next three
   Panels precise, rough;
-  EffectRows effects[MOST_PREDICTORS];
+  const EffectRows *effects; // for each predictor
 } LatentModel;
 
 // Makes a target of a model, in its plain coordinates.

@@ -67,14 +67,19 @@ static void read_rows(SEXP handle, SEXP spec, const Target *target, const Family
   if (TYPEOF(lists) != VECSXP || (size_t)Rf_xlength(lists) != family->predictor_count) {
     fail_damaged("effect_designs", "a list for each linear predictor");
   }
-  GlmData given = read_data(spec, family, &model->parameters);
-  size_t widths[MOST_PREDICTORS] = {0};
+  GlmData given = read_data(R_NilValue, spec, family, &model->parameters);
+  size_t *const widths = take_memory(R_NilValue, family->predictor_count, sizeof(size_t));
+  PredictorData *const joined =
+      take_memory(R_NilValue, family->predictor_count, sizeof(PredictorData));
   for (size_t k = 0; k < family->predictor_count; k++) {
     SEXP list = VECTOR_ELT(lists, (R_xlen_t)k);
     widths[k] = (size_t)Rf_xlength(field(list, "index")) / given.rows;
-    given.design[k] = join_designs(given.design[k], given.rows * coefficients[k].count, list,
-                                   given.rows * widths[k], target->dim);
+    const PredictorData own = given.predictors[k];
+    joined[k] = (PredictorData){join_designs(own.design, given.rows * coefficients[k].count, list,
+                                             given.rows * widths[k], target->dim),
+                                own.offset, widths[k] > 0};
   }
+  given.predictors = joined;
   Resources resources = resources_of(handle);
   const GlmData data =
       prepare_data(spec, &given, coefficients->count + 2 * widths[0], terms, &resources);
@@ -83,9 +88,11 @@ static void read_rows(SEXP handle, SEXP spec, const Target *target, const Family
   for (size_t j = 0; j < hierarchy->size; j++) {
     columns[hierarchy->places[j]] = (int)j;
   }
+  EffectRows *const effects = take_memory(handle, family->predictor_count, sizeof(EffectRows));
+  model->effects = effects;
   for (size_t k = 0; k < family->predictor_count; k++) {
-    model->effects[k] = pack_effects(handle, data.design[k] + data.rows * coefficients[k].count,
-                                     data.rows, widths[k], columns);
+    effects[k] = pack_effects(handle, data.predictors[k].design + data.rows * coefficients[k].count,
+                              data.rows, widths[k], columns);
   }
 }
 

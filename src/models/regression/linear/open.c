@@ -83,14 +83,15 @@ void open_centered_linear_target(SEXP handle, SEXP spec, Target *target) {
   for (size_t j = 0; j < dim; j++) {
     vector_scale(rows, j + 1 < dim ? 1 : -1, triangle + j * rows, design + j * padded(rows));
   }
+  Coefficients *const coefficients = take_memory(handle, 1, sizeof(Coefficients));
+  *coefficients = read_coefficients(spec, dim - 1);
   ColumnModel *const model = take_memory(handle, 1, sizeof(ColumnModel));
-  *model = (ColumnModel){
-      .parameters = {1, {read_coefficients(spec, dim - 1)}, {.first = dim - 1, .count = 1}},
-      .rows = rows,
-      .design = {design},
-      .offsets = design + (dim - 1) * padded(rows),
-      .gaussian = true,
-      .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
-      .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student")};
+  *model = (ColumnModel){.parameters = {1, coefficients, {.first = dim - 1, .count = 1}},
+                         .rows = rows,
+                         .design = design,
+                         .offsets = design + (dim - 1) * padded(rows),
+                         .gaussian = true,
+                         .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
+                         .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student")};
   use_column_model(model, target);
 }

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   Parameters parameters; // first, for constrain_regression()
   GlmData data;
+  Panels layout;
   Expansion expansion; // only for tall_subsampled_table
 } TallModel;
 
@@ -48,7 +49,8 @@ static TallScratch tall_scratch(const Target *target, void *scratch) {
 static size_t tall_scratch_bytes(const Target *target) {
   const size_t doubles =
       padded(sizeof(Shares) / sizeof(double)) + 2 * padded(target->dim) + block_length(target);
-  return doubles * sizeof(double) + glm_scratch_bytes(target->dim);
+  return doubles * sizeof(double) +
+         glm_scratch_bytes(target->dim, &((const TallModel *)target->model)->layout);
 }
 
 typedef struct {
@@ -62,8 +64,7 @@ typedef struct {
 
 static Pass begin_pass(const Target *target, const double *x, void *scratch) {
   Pass pass = {.target = target, .model = target->model, .scratch = tall_scratch(target, scratch)};
-  pass.point = (RowPoint){
-      .coefficients = {x}, .scratch = pass.scratch.exact, .gradient = {pass.scratch.product}};
+  pass.point = (RowPoint){.x = x, .gradient = pass.scratch.product, .scratch = pass.scratch.exact};
   return pass;
 }
 
@@ -75,8 +76,8 @@ static bool next_block(Pass *pass) {
     return false;
   }
   pass->panels =
-      glm_pack_rows(data, pass->model->parameters.coefficients, glm_kernels_of(pass->target),
-                    pass->first, pass->rows, pass->scratch.block);
+      glm_pack_rows(data, &pass->model->layout, pass->model->parameters.coefficients,
+                    glm_kernels_of(pass->target), pass->first, pass->rows, pass->scratch.block);
   return true;
 }
 
@@ -152,10 +153,10 @@ static bool term(const Target *target, const double *x, void *scratch, Stream *s
   const SortedRow row = strata_draw(strata, parts.shares, stream, &bound);
 
   const Coefficients *const coefficients = model->parameters.coefficients;
-  double eta = data->offset[0] ? data->offset[0][row.index] : 0;
+  double eta = data->predictors->offset ? data->predictors->offset[row.index] : 0;
   double change = 0;
   for (size_t j = 0; j < target->dim; j++) {
-    const double value = data->design[0][j * data->rows + row.index];
+    const double value = data->predictors->design[j * data->rows + row.index];
     out[j] = (value - coefficients->center[j]) / coefficients->scale[j];
     eta += out[j] * model->expansion.center[j];
     change += out[j] * parts.gap[j];
@@ -241,11 +242,13 @@ static Target heavy_rows_target(const Target *target, Resources *resources) {
   const GlmData *const all = &model->data;
   const size_t *const first = model->expansion.strata.first;
   const size_t count = first[ROW_HEAVY + 1] - first[ROW_HEAVY];
+  const PredictorData predictor = {
+      .design = gather(model, all->predictors->design, target->dim, count, resources),
+      .offset = gather(model, all->predictors->offset, 1, count, resources)};
   const GlmData heavy = {.family = all->family,
                          .rows = count,
-                         .design = {gather(model, all->design[0], target->dim, count, resources)},
+                         .predictors = &predictor,
                          .response = gather(model, all->response, 1, count, resources),
-                         .offset = {gather(model, all->offset[0], 1, count, resources)},
                          .weights = gather(model, all->weights, 1, count, resources)};
   Target exact = {.kernels = target->kernels, .dim = target->dim};
   set_up_rows(&heavy, &model->parameters, resources, &exact);
@@ -280,7 +283,9 @@ static void linearise_light_rows(const Target *target, const ExpansionPlan *plan
 void set_up_tall(const GlmData *data, const Parameters *parameters, const ExpansionPlan *plan,
                  Resources *resources, Target *target) {
   TallModel *const model = allocate(resources->lasting, 1, sizeof(TallModel));
-  *model = (TallModel){.data = *data, .parameters = *parameters};
+  *model = (TallModel){.data = *data,
+                       .parameters = *parameters,
+                       .layout = panel_layout(data, parameters->coefficients, resources->lasting)};
   target->table = plan ? &tall_subsampled_table : &tall_table;
   target->model = model;
   target->scratch_bytes = tall_scratch_bytes(target);

@@ -1,0 +1,3 @@
+#' Survival
+#' @name pdmp_survival
+NULL

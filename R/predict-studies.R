@@ -1,0 +1,84 @@
+# A fit with `known_sd`, read as a meta-analysis: each row is a study's estimate of its true value.
+
+has_moderators <- function(model) {
+  first <- model$predictors[[1]]
+  length(first$names) > first$intercept || !is.null(first$offset)
+}
+
+# The summaries of the "mean" true value and of that in a "new" study, at the average of the fitted
+# predictors. The random effects of the second are the same in every call.
+average_study <- function(fit, probs, user) {
+  model <- fit$target$model
+  own <- predicted_rows(model)$predictors[[1]]
+  twice <- function(values) matrix(colMeans(as.matrix(values)), 2, NCOL(values), byrow = TRUE)
+  own$design <- twice(own$design)
+  own$offset <- if (!is.null(own$offset)) c(twice(own$offset))
+  own$effects <- lapply(own$effects, function(part) {
+    part$values <- twice(part$values)
+    if (has_levels(part$term)) {
+      part$values[1, ] <- 0
+      part$index <- length(variables_of(model, "effect", part$term)) + col(part$values)
+    }
+    part
+  })
+  rows <- list(names = c("mean", "new"), predictors = replace(model$predictors[1], 1, list(own)))
+  source <- with_seed(1, prediction_source(fit, rows, "link", NULL, user))
+  `rownames<-`(summarise_source(source, probs), rows$names)
+}
+
+# The labels of the finest grouping factor if that has a level for each row, or else the rows' names.
+study_labels <- function(model) {
+  by_row <- terms_with(model, function(term) length(term[["levels"]]) == length(model$response))
+  if (length(by_row) == 0) {
+    return(fitted_names(model))
+  }
+  by_row[[1]]$levels[(by_row[[1]]$rows$index[, 1] - 1) / length(by_row[[1]]$columns) + 1]
+}
+
+plot_forest <- function(fit, ..., labels = NULL, level) {
+  model <- fit$target$model
+  if (!family_record(model)$has_known_sd) abort("A forest plot needs a fit with `known_sd`.")
+  probs <- central_probs(level)
+  rows <- predicted_rows(model)
+  at <- which(family_data(replace(model, "prior_only", FALSE))$weights > 0)
+  if (!is.null(labels)) labels <- values_of_rows(labels, "labels", fit, rows)
+  own <- summarise_source(prediction_source(fit, rows, "link", NULL, "This plot", at), probs)
+  given <- model$response[at] + outer(model$known_sd[at], stats::qnorm(c(0.5, probs)))
+  pooled <- average_study(fit, probs, "This plot")[c(TRUE, has_grouping_factors(model)), -2]
+  pooled <- matrix(pooled, ncol = 3)
+  names <- c("Mean", "A new study")[seq_len(nrow(pooled))]
+  if (has_moderators(model)) names <- paste(names, "(average predictors)")
+  studies <- as.character(labels %||% study_labels(model))[at]
+  restore <- begin_panels(1, ...)
+  on.exit(restore())
+  draw_forest(given, own[, -2, drop = FALSE], pooled, studies, names, response_name(model))
+}
+
+# Each matrix has a row for each line, with its centre and limits.
+draw_forest <- function(given, own, pooled, studies, names, title) {
+  heights <- rev(seq_along(studies))
+  below <- -seq_along(names) * max(1, length(studies) / 25)
+  is_labelled <- length(studies) <= 60
+  size <- if (length(studies) > 25) 0.7 else 1
+  widths <- graphics::strwidth(c(if (is_labelled) studies, names), "inches", cex = size)
+  margins <- graphics::par("mai")
+  margins[2:3] <- c(min(max(widths) + 0.25, graphics::par("fin")[1] / 2), margins[3] + 0.2)
+  graphics::par(mai = margins)
+  graphics::plot(range(given, own, pooled), range(heights + 0.3, below - 0.3),
+    type = "n", yaxt = "n", xlab = title, ylab = ""
+  )
+  if (is_labelled) graphics::mtext(studies, 2, 0.5, at = heights, las = 1, cex = size)
+  graphics::mtext(names, 2, 0.5, at = below, las = 1, cex = size)
+  graphics::abline(v = 0, col = "grey70", lty = 2)
+  colors <- c("grey50", plot_colors(2))
+  lines <- function(table, at, color, symbol, width) {
+    graphics::segments(table[, 2], at, table[, 3], at, col = color, lwd = width)
+    graphics::points(table[, 1], at, col = color, pch = symbol, cex = size * sqrt(width) * 0.8)
+  }
+  lines(given, heights + 0.15, colors[1], 15, 1)
+  lines(own, heights - 0.15, colors[2], 16, 1.5)
+  lines(pooled, below, colors[3], 18, 4)
+  graphics::legend("bottom", c("As reported", "Posterior"),
+    col = colors[1:2], pch = 15:16, lwd = 1, horiz = TRUE, bty = "n", inset = c(0, 1), xpd = NA
+  )
+}
