@@ -3,7 +3,8 @@
 #' A *target* says what to sample, a *sampler* says how to step, and a *fit* holds what came out.
 #' Start with [pdmp_glm()] for a regression, or with [pdmp_model()] for any model in the
 #' [BUGS language][pdmp_language], such as a file for JAGS. [target_function()] and [pdmp_sample()]
-#' draw from a log density that you write in R.
+#' draw from a log density that you write in R. Regressions have more pages: [pdmp_families],
+#' [pdmp_survival], [pdmp_parameters] and [pdmp_meta_analysis].
 #'
 #' @section Terms:
 #' * The *potential* is minus the log density of the target.

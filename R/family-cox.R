@@ -1,4 +1,73 @@
-#' @rdname pdmp_survival
+#' Families for times to an event
+#'
+#' These are for [pdmp_glm()], where each takes group terms, smooths, weights, offsets and bounds.
+#' Below, `eta` is the linear predictor, and the *hazard* is the rate of the event among those who
+#' have not yet had it. `vignette("choosing-a-family")` has examples.
+#'
+#' @section The response:
+#' It is a `survival::Surv()`, or plain numbers if no time is censored. Times may be durations, such
+#' as `difftime`, and `print()` then gives their unit. All three families take censoring on the
+#' right, and all but `cox_family()` take it on the left and within intervals.
+#'
+#' The status in `Surv()` is 0 and 1, 1 and 2, logical, or a factor of two levels. The second value
+#' is the event, in new rows too, and `print()` names it. Labels that suggest the opposite draw a
+#' warning. With other codes, say which is the event, as in `Surv(time, status == 2)`.
+#'
+#' In `Surv(start, stop, event)`, a row is at risk only after its `start`. That allows for *delayed
+#' entry*, as when age is the time. It also allows covariates that change: give each subject a row
+#' for each period, as `survival::tmerge()` does. The hazard at any time is then that of the current
+#' covariates. [loo()][loo.pdmp_fit] leaves out one such row at a time. A stop that does not come
+#' after its start is an error.
+#'
+#' @section Proportional hazards:
+#' Under `cox_family()`, a row's hazard is `exp(eta)` times a *baseline hazard*. The coefficients are
+#' log hazard ratios, named and signed as in `survival::coxph()`, and there is no intercept. A group
+#' term such as `(1 | g)` is a log-normal frailty. `strata(g)` gives each level of `g` a baseline of
+#' its own, and `strata(g, h)` each combination. survival's other special terms are refused.
+#'
+#' The baseline is constant within intervals of time (Ibrahim, Chen and Sinha, 2001). By default a
+#' stratum with `n` events has about `2 * n^(1/3)` intervals, with equally many events in each. There
+#' are at most 30, and at least three events in each. Strata of under nine events draw a warning if
+#' they hold a quarter of all events, and more than ten such strata an error: use a frailty for matched
+#' pairs. The baseline begins at the earliest start, so survival is given that a row got that far.
+#'
+#' The variables `log_hazard[...]` are the logarithms of the baseline where all predictors are 0.
+#' At centred predictors their priors are normal with sd 5, around the logarithm of the number of
+#' events per unit of time. `prior_intercept` changes them. Flat priors are refused.
+#'
+#' After the last time in the data, the hazard is taken to stay as it was. A prediction that rests on
+#' this draws a warning, except for the random outcomes of `posterior_predict()`. The mean time
+#' nearly always does where many times are censored, so prefer the restricted mean.
+#'
+#' @section Accelerated failure times:
+#' Under `weibull_family()` and `lognormal_family()`, the logarithm of a time is `eta` plus `sigma`
+#' times a smallest extreme value or a normal variable. The coefficients are those of
+#' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. A
+#' [formula][pdmp_parameters] `sigma ~ g` does what `strata(g)` does there.
+#'
+#' The prior of the intercept is centred on the mean logarithm of the recorded times less any offset,
+#' and `sigma` is exponential with mean 1.
+#'
+#' @section Predictions:
+#' [predict.pdmp_glm()] gives survival curves, median times and restricted mean times, each with its
+#' interval, and so does [marginaleffects][pdmp_extensions]. [plot.pdmp_glm()] draws the curves. The
+#' expected response is the mean time, and a predicted outcome is a time with no censoring. All are
+#' for a row that is at risk from the beginning, and whose covariates stay as they are.
+#'
+#' @param breaks For the baseline of each stratum: one number for the count of its intervals, or
+#'   several for the times at which it may change. `NULL` is the default above.
+#' @return A family for [pdmp_glm()] and [target_glm()]. It is not for [stats::glm()].
+#' @references
+#' Ibrahim, J. G., Chen, M.-H. and Sinha, D. (2001). *Bayesian Survival Analysis*. Springer.
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' library(survival)
+#' fit <- pdmp_glm(Surv(time, status) ~ age + strata(sex), cox_family(), lung, seed = 1)
+#' fit
+#' predict(fit, data.frame(age = 60, sex = 1:2), type = "median", interval = "credible")
+#'
+#' pdmp_glm(Surv(start, stop, event) ~ age + transplant, weibull_family(), heart, seed = 1)
+#' @aliases pdmp_survival
+#' @order 1
 #' @export
 cox_family <- function(breaks = NULL) {
   if (!is.null(breaks)) {

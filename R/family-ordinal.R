@@ -1,7 +1,8 @@
-#' Families for ordered, heavy-tailed, bounded, censored and zero-heavy responses
+#' Families for categories, and for heavy-tailed, bounded and zero-heavy responses
 #'
-#' These are for [pdmp_glm()], where each takes group terms, smooths, weights, offsets and bounds.
-#' Below, `eta` is the linear predictor. `vignette("choosing-a-family")` has an example of each.
+#' These are for [pdmp_glm()], where each takes group terms, smooths, weights and offsets. Below, `eta`
+#' is the linear predictor. Their other parameters may have formulas too: see [pdmp_parameters].
+#' [pdmp_survival] has the families for times. `vignette("choosing-a-family")` has an example of each.
 #'
 #' @section Ordered categories:
 #' Under `ordinal_family()`, the probability of category `k` or a lower one is the inverse link of
@@ -18,6 +19,18 @@
 #' "Don't know". The words that it knows are English. An order that the formula gives, as in
 #' `ordered(y, levels = c(...))`, draws no warning.
 #'
+#' @section Unordered categories:
+#' Under `categorical_family()`, each category but the first has a linear predictor, which is its log
+#' odds against the first, as in `nnet::multinom()`. [stats::relevel()] puts another first. Each
+#' predictor has the model's formula, unless it has [one of its own][pdmp_parameters]. Its variables
+#' begin with the category's name, as in `High_(Intercept)` and `High_sd[g:(Intercept)]`, and the
+#' group effects of different categories are independent.
+#'
+#' The response is a factor, text or whole numbers, or a matrix with a column of counts for each
+#' category. There may be up to 500. A category with no rows stays, with a message, unless it is the
+#' first, which is an error. The priors are those of a logistic regression, and may be normal,
+#' Student t or Laplace. The coefficients take no bounds.
+#'
 #' @section Heavy tails:
 #' Under `student_family()`, the response is `eta` plus `sigma` times a Student t variable, so
 #' outliers have little pull. The priors of the coefficients and of `sigma` are the Gaussian
@@ -30,21 +43,10 @@
 #' logit of `eta`, and its variance is `mu * (1 - mu) / (1 + phi)`. The prior of `phi` is half
 #' Cauchy with scale 100.
 #'
-#' @section Times:
-#' Under `weibull_family()` and `lognormal_family()`, the logarithm of a time is `eta` plus `sigma`
-#' times a smallest extreme value or a normal variable. The coefficients are those of
-#' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. The
-#' response is positive numbers, or a `survival::Surv()` with right, left or interval censoring.
-#' Times may be durations, such as `difftime`, and `print()` then gives their unit.
-#'
-#' The status in `Surv()` is 0 and 1, 1 and 2, logical, or a factor of two levels. The second value
-#' is the event, in new rows too, and `print()` names it. Labels that suggest the opposite draw a
-#' warning. With other codes, say which is the event, as in `Surv(time, status == 2)`.
-#'
-#' The prior of the intercept is centred on the mean logarithm of the recorded times less any
-#' offset, and `sigma` is exponential with mean 1. Predicted outcomes are times with no censoring,
-#' and the expected response is their mean. [predict.pdmp_glm()] and [plot.pdmp_glm()] give survival
-#' curves. survival's special terms, such as `strata()` and `frailty()`, are refused.
+#' @section Successes that vary more than binomial ones:
+#' Under `beta_binomial()`, the trials of a row share one probability, which has that beta
+#' distribution, with the same prior for `phi`. Two trials then have the correlation `1 / (1 + phi)`.
+#' The response is `cbind(successes, failures)`, or a proportion with the trials as `weights`.
 #'
 #' @section Excess zeros:
 #' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
@@ -53,6 +55,9 @@
 #' terms as the model's formula, with group terms, smooths and `offset()`, and its variables are
 #' found where that formula's are. By default its coefficients have the priors of a logistic
 #' regression.
+#'
+#' `hurdle()` also takes `Gamma("log")` and `lognormal_family()`, for amounts such as costs that are
+#' often exactly 0. The prior of their intercept is centred on the logarithm of the positive amounts.
 #'
 #' The names of its variables begin with `zero_`, as in `zero_(Intercept)`, `zero_s(x).1` and
 #' `zero_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()], `prior_groups`,
@@ -63,19 +68,21 @@
 #'
 #' @section Families of other packages:
 #' These may be given in place of ours.
-#' * From brms: `cumulative()`, `student()`, `Beta()`, `lognormal()`, `bernoulli()`,
-#'   `negbinomial()`, and the zero-inflated and hurdle Poisson and negative binomial families.
-#' * From glmmTMB: `t_family()`, `beta_family()` and `nbinom2()`.
+#' * From brms: `cumulative()`, `categorical()`, `multinomial()`, `student()`, `Beta()`,
+#'   `beta_binomial()`, `lognormal()`, `cox()`, `bernoulli()`, `negbinomial()`, and the zero-inflated
+#'   and hurdle forms that we have.
+#' * From glmmTMB: `t_family()`, `beta_family()`, `betabinomial()` and `nbinom2()`.
 #' * From mgcv: `ocat()`, `scat()`, `betar()` and `nb()`, with no fixed `theta` and no `eps` or
 #'   `min.df`. The degrees of freedom of `scat()` have no lower limit here, as a message says.
 #'
 #' brms's `weibull()` and glmmTMB's `lognormal()` model the logarithm of the mean, so their
 #' intercepts mean something else, and they are refused.
 #'
-#' @param link For `ordinal_family()`, `"logit"`, `"probit"` or `"cloglog"`. For `beta_family()`,
-#'   only `"logit"`.
+#' @param link For `ordinal_family()`, `"logit"`, `"probit"` or `"cloglog"`. For `beta_family()`
+#'   and `beta_binomial()`, only `"logit"`.
 #' @param df The degrees of freedom, or `NULL` to sample them.
-#' @param family The family of the counts: `poisson()` or [negative_binomial()].
+#' @param family The family of the counts: `poisson()` or [negative_binomial()]. For `hurdle()` it
+#'   may also be that of amounts: `Gamma("log")` or [lognormal_family()].
 #' @param zero A formula with no response.
 #' @param prior,prior_intercept The priors of the coefficients of `zero`: normal, Student t or
 #'   Laplace. `NULL` is the default of [pdmp_glm()].
@@ -84,7 +91,8 @@
 #' pdmp_glm(Sat ~ Infl + Cont, ordinal_family(), MASS::housing, weights = Freq, seed = 1)
 #' pdmp_glm(stack.loss ~ Air.Flow, student_family(df = 4), stackloss, seed = 1)
 #' pdmp_glm(I(Catholic / 101) ~ Education, beta_family(), swiss, seed = 1)
-#' pdmp_glm(survival::Surv(time, cens) ~ treat, weibull_family(), MASS::gehan, seed = 1)
+#' pdmp_glm(type ~ Mg + Al, categorical_family(), MASS::fgl, seed = 1)
+#' pdmp_glm(cbind(ncases, ncontrols) ~ alcgp, beta_binomial(), esoph, seed = 1)
 #' pdmp_glm(Days ~ Eth, hurdle(negative_binomial(), zero = ~Eth), MASS::quine, seed = 1)
 #' @aliases pdmp_families
 #' @order 1

@@ -1,8 +1,8 @@
-#' @rdname ordinal_family
+#' @rdname cox_family
 #' @export
 weibull_family <- function() family_object("weibull", "log")
 
-#' @rdname ordinal_family
+#' @rdname cox_family
 #' @export
 lognormal_family <- function() family_object("lognormal", "log")
 

@@ -27,7 +27,7 @@
 #'   package computes them. See [pdmp_warnings]. With `keep = FALSE`, only `mean` and `sd` are
 #'   known.
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
-#'   regression these cover the coefficients, without `sigma`, `shape` or `reciprocal_dispersion`.
+#'   regression these cover the coefficients of all formulas, without constants such as `sigma`.
 #'   For a multilevel fit, `coef()` adds the group effects, as in lme4: see [fixef()].
 #'   For a fit from [pdmp_model()], they cover the top-level variables.
 #' * `as.array()`: the draws as iteration x chain x variable.

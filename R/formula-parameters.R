@@ -1,4 +1,55 @@
-# The `formula` argument, which may have a formula for each of a family's parameters.
+#' A formula for any parameter
+#'
+#' The `formula` of [pdmp_glm()] may be a list. The first is the model's own, with the response on its
+#' left. Each other has a parameter of the family there, as in `list(y ~ x, sigma ~ x + (1 | g))`. It
+#' takes the same terms as the first, with group terms, smooths and `offset()`, and its variables are
+#' found where those of the first are. A `brms::bf()` of such formulas means the same, and may hold
+#' the family.
+#'
+#' @section The parameters:
+#' | Parameter | Of | Link | Also called |
+#' |---|---|---|---|
+#' | `sigma` | Gaussian, Student t, Weibull and log-normal families | log | |
+#' | `df` | [student_family()] | log | `nu` |
+#' | `shape` | Gamma | log | |
+#' | `reciprocal_dispersion` | [negative_binomial()] | log | `shape` |
+#' | `phi` | [beta_family()] and [beta_binomial()] | log | |
+#' | `zero` | [zero_inflated()] and [hurdle()] | logit | `zi`, `hu` |
+#' | A category, such as `High` | [categorical_family()] | log odds against the first | `muHigh` |
+#'
+#' A family with excess zeros also has the parameter of its counts or amounts. A name that the family
+#' lacks is an error, which lists those that it has. Cutpoints and baseline hazards take no formula.
+#'
+#' The names of a parameter's variables begin with its own, as in `sigma_(Intercept)`, `sigma_s(x).1`
+#' and `sigma_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()] and
+#' `prior_groups`, as in `sigma_g`. Group effects of different parameters are independent. [coef()]
+#' has the coefficients of all parameters, or with group terms those of each grouping factor, and
+#' [fixef()] those of the mean. `re.form` chooses among the group terms of all formulas, but the
+#' arguments `offset`, `lower` and `upper` are only for the first.
+#'
+#' @section Priors:
+#' Under the log link, the default prior of the coefficient of `x` is normal with mean 0 and sd
+#' `1 / sd(x)`. That of the intercept at centred predictors has sd 2.5, around the logarithm of a
+#' typical value less the mean offset. That value is `sd(y)` for a Gaussian or Student t `sigma`, 10 for
+#' `phi` and `df`, and otherwise 1. The data say little about `df`, so its two sds are `0.5 / sd(x)`
+#' and 1. With no intercept, as in `sigma ~ 0 + g`, each level has the prior of one.
+#'
+#' To change these, make `prior` or `prior_intercept` a list, as in
+#' `prior = list(sigma = prior_normal(0, 0.5))`. In that list `mu` stands for the mean, or for all
+#' categories. Other parameters take normal, Student t and Laplace priors. `prior_aux` is only for a
+#' parameter that has no formula.
+#'
+#' @section After the fit:
+#' The argument `dpar` picks a parameter in [predict.pdmp_glm()], in
+#' [posterior_epred()][posterior_predict.pdmp_glm] and `posterior_linpred()`, in [plot.pdmp_glm()],
+#' and in [emmeans and marginaleffects][pdmp_extensions]. [update.pdmp_glm()] changes any formula.
+#'
+#' @examples
+#' fit <- pdmp_glm(list(dist ~ speed, sigma ~ speed), data = cars, seed = 1)
+#' fit
+#' predict(fit, data.frame(speed = c(5, 25)), type = "response", dpar = "sigma")
+#' @name pdmp_parameters
+NULL
 
 # The `main` formula, the code of the `others` under the names that the user gave their parameters,
 # and any `family` that came with them.

@@ -14,7 +14,8 @@
 #' * The Gaussian family's `sigma` is exponential with mean `sd(y)`. The Gamma's `shape` and the
 #'   negative binomial's `reciprocal_dispersion` are exponential with mean 1, which holds them down
 #'   where rows are few and vary little. `prior_aux` changes these.
-#' * [pdmp_families] gives the priors of the other families.
+#' * [pdmp_families] and [pdmp_survival] give the priors of the other families, and
+#'   [pdmp_parameters] those of a parameter that has a formula.
 #'
 #' If a default prior overrules the data, a message says so and gives the argument that widens it.
 #' Another names any coefficient that no row informs. See [pdmp_warnings].
@@ -32,7 +33,7 @@
 #'
 #' After the bar, `a + b`, `a * b` and `(a + b)^2` give a term for each factor that they expand to.
 #' As in lme4, `us(x | g)` is `(x | g)`, and `diag(x | g)` makes all its effects independent, even
-#' those of a factor's levels. Other structures, such as `ar1()`, are refused by name. So are the
+#' those of a factor's levels. Other structures, such as `ar1()`, are refused by name. So are most
 #' special terms of brms and survival, such as `mo()` and `cluster()`.
 #'
 #' Draws are named as rstanarm names them: the coefficients, then effects such as
@@ -80,7 +81,8 @@
 #'
 #' With `precision_weights = TRUE`, a Gaussian row of weight `w` counts once and has the variance
 #' `sigma^2 / w`, as in `lm()`. The prior mean of `sigma` is then `sd(y) * sqrt(mean(w))`, so that
-#' rescaling the weights leaves the posterior of the coefficients as it is.
+#' rescaling the weights leaves the posterior of the coefficients as it is. If the variances
+#' themselves are known, as in a meta-analysis, use `known_sd`.
 #'
 #' @section Size:
 #' A design matrix above 4 GB is refused before it is built. [pdmp_limits] gives the limits, and the
@@ -95,13 +97,15 @@
 #' leverage are read at every step. The draws carry a small step-size bias, and a warning says if
 #' the posterior is too far from Gaussian for subsampling to pay. See `vignette("tall-data")`.
 #'
-#' @param formula A model formula, as for [stats::glm()], with any group terms and smooths.
+#' @param formula A model formula, as for [stats::glm()], with any group terms and smooths. A list
+#'   may add formulas for other parameters, such as `sigma ~ x`: see [pdmp_parameters].
 #' @param family `gaussian()`, `binomial()` with the logit, probit, cloglog or cauchit link,
-#'   `poisson()`, [negative_binomial()], `Gamma("log")`, or one of [pdmp_families] for ordered,
-#'   heavy-tailed, bounded, censored and zero-heavy responses. A binomial response is 0 or 1,
-#'   logical, a factor or text of two levels, `cbind(successes, failures)`, or a proportion with the
-#'   trials as `weights`. The cauchit link has heavy tails, so it takes neither flat priors nor
-#'   subsampling, and its posterior can have several modes.
+#'   `poisson()`, [negative_binomial()], `Gamma("log")`, one of [pdmp_families] for categories and
+#'   for heavy-tailed, bounded and zero-heavy responses, or one of [pdmp_survival] for times. A
+#'   binomial response is 0 or 1, logical, a factor or text of two levels,
+#'   `cbind(successes, failures)`, or a proportion with the trials as `weights`. The cauchit link has
+#'   heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have several
+#'   modes.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #'   [pdmp_columns] says how columns are read, and which of them draw a warning.
 #' @param weights How many times each row counts in the likelihood. See the section on weights.
@@ -109,7 +113,8 @@
 #' @param na.action What to do about missing values. The default drops their rows.
 #' @param offset A term of the linear predictor whose coefficient is 1.
 #' @param prior The prior of the coefficients other than the intercept. See [prior_normal()],
-#'   [prior_horseshoe()] and [prior_spike_slab()].
+#'   [prior_horseshoe()] and [prior_spike_slab()]. This and the next may be lists, with a prior for
+#'   each of the [parameters][pdmp_parameters] that have formulas.
 #' @param prior_intercept The prior of the intercept at centred predictors. `NULL` is the default
 #'   above, and is not flat.
 #' @param ... Arguments for [pdmp_sample()], such as `iter`, `min_ess`, `seed`, `cores` and
@@ -126,6 +131,8 @@
 #'   those of the prior. The data still set the scales of the default priors.
 #' @param knots A list that gives the knots of smooths by variable, as for [mgcv::gam()]. For a
 #'   cyclic basis, two knots are the ends of the period, as in `list(month = c(0.5, 12.5))`.
+#' @param known_sd The standard error of each row of a Gaussian model, which takes the place of
+#'   `sigma`. It is looked up in `data` first. See [pdmp_meta_analysis].
 #' @return `pdmp_glm()` returns a fit: see [pdmp_fit] and [predict.pdmp_glm()]. `target_glm()`
 #'   returns a target.
 #' @references

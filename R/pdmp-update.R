@@ -13,7 +13,8 @@
 #' gives an error.
 #'
 #' @param object A fit from [pdmp_glm()].
-#' @param formula. Changes to the formula, such as `. ~ . + x`. See [stats::update.formula()].
+#' @param formula. Changes to the formula, such as `. ~ . + x`. See [stats::update.formula()]. One
+#'   such as `sigma ~ . + x` changes or adds the formula of that parameter, and a list gives several.
 #' @param ... Named arguments of [pdmp_glm()] to add or change. `NULL` removes one.
 #' @param evaluate Whether to fit the model, or only return the call.
 #' @return A fit, or the call.

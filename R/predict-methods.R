@@ -12,14 +12,20 @@
 #' A level that differs from a fitted one only by case, spaces, leading zeros, its type or its value
 #' label is new too, and a warning names both.
 #'
-#' @section Categories and survival:
-#' For an ordinal fit, the `type` `"response"` or `"probs"` gives a matrix with the probability of
-#' each category in a column, as does `fitted()`. The `type` `"class"` gives the most probable
-#' category. For a Weibull or log-normal fit, the `type` `"survival"` gives a matrix with the
-#' probability of surviving beyond each of the `times`.
+#' @section Categories:
+#' The `type` `"response"` or `"probs"` gives a matrix with the probability of each category in a
+#' column, as does `fitted()`. The `type` `"class"` gives the most probable category. If the
+#' categories have no order, `"link"` gives a matrix with the log odds of each against the first.
 #'
-#' An `interval` adds a last dimension for `fit`, `lwr` and `upr`, and `draws = TRUE` a first one
-#' for the draws. Ordinal and censored responses have no residuals.
+#' @section Times:
+#' For the families of [pdmp_survival], the `type` `"survival"` gives a matrix with the probability of
+#' surviving beyond each of the `times`. `"rmst"` gives one with the *restricted mean survival time*:
+#' the mean of the time to the event, if that is cut off at each of the `times`. `"median"` gives the
+#' time by which the event has a chance of a half.
+#'
+#' @section Matrices:
+#' Where the result is a matrix, an `interval` adds a last dimension for `fit`, `lwr` and `upr`, and
+#' `draws = TRUE` a first one for the draws.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all coefficients.
 #' @param newdata A data frame with the predictors, and with the variables of any offset. The
@@ -27,10 +33,14 @@
 #'   [pdmp_columns] for units, and for terms such as `x - mean(x)`.
 #' @param type `"link"` for the linear predictor, or `"response"` for the expected response.
 #'   For `residuals()`, it is `"response"`, `"pearson"` or `"deviance"`. They are those of
-#'   [stats::glm()] at the fitted values, but there the default is the deviance. See the sections
-#'   for more types.
-#' @param times For the `type` `"survival"`, the times at which to give it. They may be a
-#'   `difftime` if the response was a duration.
+#'   [stats::glm()] at the fitted values, but there the default is the deviance. If the noise has a
+#'   formula, the last two are divided by each row's scale. Categories and censored times have no
+#'   residuals. See the sections for more types.
+#' @param times For the `type` `"survival"` or `"rmst"`, the times at which to give it. They may be
+#'   a `difftime` if the response was a duration.
+#' @param dpar The name of a [parameter][pdmp_parameters] to predict, such as `"sigma"`. The `type`
+#'   `"response"` gives the parameter itself, and `"link"` its linear predictor. A category's is its
+#'   log odds in both.
 #' @param se.fit Whether to give posterior standard deviations too.
 #' @param interval `"credible"` adds the limits of a central interval.
 #' @param level The probability of that interval.
@@ -41,13 +51,14 @@
 #' @param allow.new.levels With `FALSE`, a level of a grouping factor that the fit has not seen is
 #'   an error.
 #' @param offset One number, or one for each row, in place of the model's whole offset. `newdata`
-#'   then needs none of the offset's variables. An offset in the formula `zero` stays as it is.
+#'   then needs none of the offset's variables. An offset in another formula stays as it is.
 #' @return A vector with a value for each row or, with an `interval`, a matrix with columns `fit`,
 #'   `lwr` and `upr`. With `se.fit = TRUE`, a list of that `fit` and `se.fit`. With `draws = TRUE`,
 #'   a matrix with a row for each draw and a column for each row of the data.
 #'
 #'   `fitted()` is the expected response of the fitted rows, and `residuals()` by default the
 #'   response minus that. `sigma()` is the posterior mean of `sigma`, or 1 for a family without it.
+#'   It is an error if `sigma` has a formula.
 #' @seealso [posterior_predict.pdmp_glm()] for new observations, with their noise.
 #' @examples
 #' fit <- pdmp_glm(am ~ wt, family = binomial(), data = mtcars, seed = 1)

@@ -4,11 +4,16 @@
 #' with a credible band, over the data. The other predictors are held at their means, or at their
 #' most common values if they are categories. An offset is at its mean, and group effects are 0. The
 #' points are the observed responses, whatever those others are, and are jittered where they would
-#' hide each other. An ordinal fit gets a curve for the probability of each category, and no points.
+#' hide each other. Categories get a curve each for their probabilities, and no points. Under
+#' [cox_family()] the curve is the mean time, restricted to the span of the data. With `dpar` it is
+#' that [parameter][pdmp_parameters].
 #'
 #' The `type` `"survival"` draws the probability of surviving beyond each time, for such a typical
 #' row or for each row of `newdata`. The `type` `"smooths"` draws each smooth's part of the linear
 #' predictor: a curve with its band, or for two variables the contours of the posterior mean.
+#'
+#' The `type` `"forest"` is for a [meta-analysis][pdmp_meta_analysis]. It draws each estimate with
+#' its interval, the posterior of its true value, and below them the mean and a new study.
 #'
 #' The other types are those of [plot.pdmp_fit()], and then any that bayesplot has, such as
 #' `"areas"` for `bayesplot::mcmc_areas()`.
@@ -17,7 +22,8 @@
 #' @param type,plotfun What to draw, under either name.
 #' @param ... Arguments of [plot.pdmp_fit()], or of bayesplot's function. For `"conditional"`,
 #'   `variables` names the predictors to show, which by default are the first six. For
-#'   `"smooths"` it names those. `"survival"` takes `newdata`, and the `times` of its axis.
+#'   `"smooths"` it names those. Both take `dpar`. `"survival"` takes `newdata`, and the `times` of
+#'   its axis. `"forest"` takes `labels`: a variable's name, or a label for each row.
 #' @param by For `"conditional"` and `"survival"`, the name of a predictor. Each of its categories,
 #'   or three of its quantiles, gets a curve.
 #' @param level The probability of the band.

@@ -1,4 +1,44 @@
-# A fit with `known_sd`, read as a meta-analysis: each row is a study's estimate of its true value.
+#' Meta-analysis, and other estimates with known errors
+#'
+#' With the argument `known_sd` of [pdmp_glm()], each row of a Gaussian model is an estimate with that
+#' standard error, and there is no `sigma`. The linear predictor is the row's true value.
+#'
+#' @section Models:
+#' * `y ~ 1` has one common effect.
+#' * `y ~ (1 | study)` lets the true values differ, with the standard deviation that is often called
+#'   tau. `(1 | paper/study)` gives three levels.
+#' * Predictors, or *moderators*, make it a meta-regression. With areas for studies, that is the model
+#'   of Fay and Herriot (1979) for small-area estimates, which `predict()` gives.
+#'
+#' `known_sd` is read from `data`, as `weights` is, or is one number for all rows. For variances `v`,
+#' give `known_sd = sqrt(v)`. A row where it is missing is dropped, as for any variable, and a value of
+#' 0 is an error. `weights` still count rows.
+#'
+#' The default priors are those of the Gaussian family, with `sqrt(var(y) + median(known_sd)^2)` in
+#' place of `sd(y)`. The standard deviation of a group term is exponential with that mean. With under
+#' about five studies this prior matters, so choose it with [prior_covariance()].
+#'
+#' @section A new study:
+#' `print()` gives the 95% interval for the true value of a new study, at average predictors. For
+#' any other, give [predict.pdmp_glm()] a row with a new label, and `interval = "credible"`.
+#' [posterior_predict()][posterior_predict.pdmp_glm] adds the error of an estimate, so its `newdata`
+#' needs the variables of `known_sd`. `plot(fit, "forest")` draws all studies, their mean and a new
+#' one.
+#'
+#' @references
+#' Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an application of
+#' James-Stein procedures to census data. *Journal of the American Statistical Association* 74,
+#' 269-277.
+#' @examples
+#' schools <- data.frame(
+#'   school = LETTERS[1:8], gain = c(28, 8, -3, 7, -1, 1, 18, 12),
+#'   se = c(15, 10, 16, 11, 9, 11, 10, 18)
+#' )
+#' fit <- pdmp_glm(gain ~ (1 | school), data = schools, known_sd = se, seed = 1)
+#' fit
+#' plot(fit, "forest")
+#' @name pdmp_meta_analysis
+NULL
 
 has_moderators <- function(model) {
   first <- model$predictors[[1]]

@@ -93,13 +93,13 @@ prior_spike_slab <- function(inclusion = 0.5, sd = 2.5, autoscale = FALSE) {
 #' Priors for a family's own parameter
 #'
 #' `prior_aux` in [pdmp_glm()] is the prior of a family's `sigma`, the Gamma's `shape`, the negative
-#' binomial's `reciprocal_dispersion` or the beta's `phi`. It may be exponential, or
-#' [prior_normal()] or [prior_student_t()] cut off at 0. In the Gaussian family it may also be
-#' [prior_flat()].
+#' binomial's `reciprocal_dispersion` or the beta's `phi`, unless that has a
+#' [formula][pdmp_parameters]. It may be exponential, or [prior_normal()] or [prior_student_t()] cut
+#' off at 0. In the Gaussian family it may also be [prior_flat()].
 #'
 #' `autoscale = TRUE` multiplies the scale by `sd(y)` in the Gaussian and Student t families, and
-#' changes no other. The default is `prior_exponential(autoscale = TRUE)`, except in
-#' [beta_family()].
+#' changes no other. The default is `prior_exponential(autoscale = TRUE)`, except for
+#' `phi`: see [beta_family()].
 #'
 #' @param rate The inverse of the mean.
 #' @param autoscale Whether to scale the mean to the data.

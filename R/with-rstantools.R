@@ -27,8 +27,8 @@
 #'   `log_lik()` and `predictive_error()` the response. The default is the rows that were fitted.
 #' @param draws,ndraws How many draws to use, under either name. The default is all. They are evenly
 #'   spaced, so the same number picks the same draws in each of these functions.
-#' @param trials The binomial trials of the rows of `newdata`. By default they are read from it as
-#'   they were from the data, and are 1 for a binary response.
+#' @param trials The trials of the rows of `newdata`, for successes or counts of categories. By
+#'   default they are read from it as they were from the data, and are 1 for a binary response.
 #' @param weights The precision weights of the rows of `newdata`, for a fit that has such. By
 #'   default they are read from it as they were from the data.
 #' @param seed A whole number, which leaves R's own random stream as it was. With `NULL`, the
@@ -36,17 +36,20 @@
 #' @param re.form,re_formula The group effects to include, under either name, as in
 #'   [predict.pdmp_glm()], which also explains new levels.
 #' @param offset One number, or one for each row, in place of the model's whole offset. An offset in
-#'   the formula `zero` stays as it is.
+#'   another formula stays as it is.
+#' @param dpar The name of a [parameter][pdmp_parameters] to give in place of the mean.
 #' @param fun A function to apply to the result, such as `exp` for a logged response.
 #' @param transform Whether to apply the inverse link, which gives `posterior_epred()`.
 #' @param prob The probability of the central interval.
 #' @param ... Not used.
 #' @return A matrix with a row for each draw, chain after chain, and a column for each row of data.
-#' * `posterior_linpred()`: the linear predictor, with any offset.
-#' * `posterior_epred()`: the expected response; for the binomial family, the probability. For an
-#'   ordinal fit it is an array, whose last dimension has the probability of each category.
-#' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes. Ordered
-#'   categories are counted from 1, and named in the attribute `"levels"`.
+#' * `posterior_linpred()`: the linear predictor, with any offset. For unordered categories it is an
+#'   array, whose last dimension has the log odds of each against the first.
+#' * `posterior_epred()`: the expected response; for the binomial family, the probability. For
+#'   categories it is an array, whose last dimension has the probability of each category.
+#' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes.
+#'   Categories are counted from 1, and named in the attribute `"levels"`. For a matrix of their
+#'   counts it is an array, whose last dimension has the count of each.
 #' * `predictive_error()`: the observed outcome minus that.
 #' * `log_lik()`: the log-likelihood, with all its constants.
 #'

@@ -76,7 +76,7 @@ effective sample sizes \code{ess_bulk} and \code{ess_tail} (Vehtari et al., 2021
 package computes them. See \link{pdmp_warnings}. With \code{keep = FALSE}, only \code{mean} and \code{sd} are
 known.
 \item \code{coef()}, \code{vcov()}, \code{confint()}: posterior means, covariance and credible intervals. For a
-regression these cover the coefficients, without \code{sigma}, \code{shape} or \code{reciprocal_dispersion}.
+regression these cover the coefficients of all formulas, without constants such as \code{sigma}.
 For a multilevel fit, \code{coef()} adds the group effects, as in lme4: see \code{\link[=fixef]{fixef()}}.
 For a fit from \code{\link[=pdmp_model]{pdmp_model()}}, they cover the top-level variables.
 \item \code{as.array()}: the draws as iteration x chain x variable.

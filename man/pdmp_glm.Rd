@@ -49,14 +49,16 @@ target_glm(
 )
 }
 \arguments{
-\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}, with any group terms and smooths.}
+\item{formula}{A model formula, as for \code{\link[stats:glm]{stats::glm()}}, with any group terms and smooths. A list
+may add formulas for other parameters, such as \code{sigma ~ x}: see \link{pdmp_parameters}.}
 
 \item{family}{\code{gaussian()}, \code{binomial()} with the logit, probit, cloglog or cauchit link,
-\code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}}, \code{Gamma("log")}, or one of \link{pdmp_families} for ordered,
-heavy-tailed, bounded, censored and zero-heavy responses. A binomial response is 0 or 1,
-logical, a factor or text of two levels, \code{cbind(successes, failures)}, or a proportion with the
-trials as \code{weights}. The cauchit link has heavy tails, so it takes neither flat priors nor
-subsampling, and its posterior can have several modes.}
+\code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}}, \code{Gamma("log")}, one of \link{pdmp_families} for categories and
+for heavy-tailed, bounded and zero-heavy responses, or one of \link{pdmp_survival} for times. A
+binomial response is 0 or 1, logical, a factor or text of two levels,
+\code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}. The cauchit link has
+heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have several
+modes.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
 \link{pdmp_columns} says how columns are read, and which of them draw a warning.}
@@ -70,7 +72,8 @@ subsampling, and its posterior can have several modes.}
 \item{offset}{A term of the linear predictor whose coefficient is 1.}
 
 \item{prior}{The prior of the coefficients other than the intercept. See \code{\link[=prior_normal]{prior_normal()}},
-\code{\link[=prior_horseshoe]{prior_horseshoe()}} and \code{\link[=prior_spike_slab]{prior_spike_slab()}}.}
+\code{\link[=prior_horseshoe]{prior_horseshoe()}} and \code{\link[=prior_spike_slab]{prior_spike_slab()}}. This and the next may be lists, with a prior for
+each of the \link[=pdmp_parameters]{parameters} that have formulas.}
 
 \item{prior_intercept}{The prior of the intercept at centred predictors. \code{NULL} is the default
 above, and is not flat.}
@@ -96,6 +99,9 @@ those of the prior. The data still set the scales of the default priors.}
 
 \item{knots}{A list that gives the knots of smooths by variable, as for \code{\link[mgcv:gam]{mgcv::gam()}}. For a
 cyclic basis, two knots are the ends of the period, as in \code{list(month = c(0.5, 12.5))}.}
+
+\item{known_sd}{The standard error of each row of a Gaussian model, which takes the place of
+\code{sigma}. It is looked up in \code{data} first. See \link{pdmp_meta_analysis}.}
 }
 \value{
 \code{pdmp_glm()} returns a fit: see \link{pdmp_fit} and \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}. \code{target_glm()}
@@ -118,7 +124,8 @@ Gaussian family and 0 otherwise.
 \item The Gaussian family's \code{sigma} is exponential with mean \code{sd(y)}. The Gamma's \code{shape} and the
 negative binomial's \code{reciprocal_dispersion} are exponential with mean 1, which holds them down
 where rows are few and vary little. \code{prior_aux} changes these.
-\item \link{pdmp_families} gives the priors of the other families.
+\item \link{pdmp_families} and \link{pdmp_survival} give the priors of the other families, and
+\link{pdmp_parameters} those of a parameter that has a formula.
 }
 
 If a default prior overrules the data, a message says so and gives the argument that widens it.
@@ -139,7 +146,7 @@ their prior. See \code{vignette("multilevel-models")}, and \code{\link[=fixef]{f
 
 After the bar, \code{a + b}, \code{a * b} and \code{(a + b)^2} give a term for each factor that they expand to.
 As in lme4, \code{us(x | g)} is \code{(x | g)}, and \code{diag(x | g)} makes all its effects independent, even
-those of a factor's levels. Other structures, such as \code{ar1()}, are refused by name. So are the
+those of a factor's levels. Other structures, such as \code{ar1()}, are refused by name. So are most
 special terms of brms and survival, such as \code{mo()} and \code{cluster()}.
 
 Draws are named as rstanarm names them: the coefficients, then effects such as
@@ -193,7 +200,8 @@ a message therefore says that the weights count rows, unless you set \code{preci
 
 With \code{precision_weights = TRUE}, a Gaussian row of weight \code{w} counts once and has the variance
 \code{sigma^2 / w}, as in \code{lm()}. The prior mean of \code{sigma} is then \code{sd(y) * sqrt(mean(w))}, so that
-rescaling the weights leaves the posterior of the coefficients as it is.
+rescaling the weights leaves the posterior of the coefficients as it is. If the variances
+themselves are known, as in a meta-analysis, use \code{known_sd}.
 }
 
 \section{Size}{

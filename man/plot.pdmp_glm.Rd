@@ -13,7 +13,8 @@
 
 \item{...}{Arguments of \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}, or of bayesplot's function. For \code{"conditional"},
 \code{variables} names the predictors to show, which by default are the first six. For
-\code{"smooths"} it names those. \code{"survival"} takes \code{newdata}, and the \code{times} of its axis.}
+\code{"smooths"} it names those. Both take \code{dpar}. \code{"survival"} takes \code{newdata}, and the \code{times} of
+its axis. \code{"forest"} takes \code{labels}: a variable's name, or a label for each row.}
 
 \item{by}{For \code{"conditional"} and \code{"survival"}, the name of a predictor. Each of its categories,
 or three of its quantiles, gets a curve.}
@@ -28,12 +29,17 @@ The \code{type} \code{"conditional"} draws the expected response against a predi
 with a credible band, over the data. The other predictors are held at their means, or at their
 most common values if they are categories. An offset is at its mean, and group effects are 0. The
 points are the observed responses, whatever those others are, and are jittered where they would
-hide each other. An ordinal fit gets a curve for the probability of each category, and no points.
+hide each other. Categories get a curve each for their probabilities, and no points. Under
+\code{\link[=cox_family]{cox_family()}} the curve is the mean time, restricted to the span of the data. With \code{dpar} it is
+that \link[=pdmp_parameters]{parameter}.
 }
 \details{
 The \code{type} \code{"survival"} draws the probability of surviving beyond each time, for such a typical
 row or for each row of \code{newdata}. The \code{type} \code{"smooths"} draws each smooth's part of the linear
 predictor: a curve with its band, or for two variables the contours of the posterior mean.
+
+The \code{type} \code{"forest"} is for a \link[=pdmp_meta_analysis]{meta-analysis}. It draws each estimate with
+its interval, the posterior of its true value, and below them the mean and a new study.
 
 The other types are those of \code{\link[=plot.pdmp_fit]{plot.pdmp_fit()}}, and then any that bayesplot has, such as
 \code{"areas"} for \code{bayesplot::mcmc_areas()}.

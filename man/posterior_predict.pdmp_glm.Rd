@@ -111,8 +111,8 @@ spaced, so the same number picks the same draws in each of these functions.}
 
 \item{...}{Not used.}
 
-\item{trials}{The binomial trials of the rows of \code{newdata}. By default they are read from it as
-they were from the data, and are 1 for a binary response.}
+\item{trials}{The trials of the rows of \code{newdata}, for successes or counts of categories. By
+default they are read from it as they were from the data, and are 1 for a binary response.}
 
 \item{seed}{A whole number, which leaves R's own random stream as it was. With \code{NULL}, the
 outcomes follow \code{\link[=set.seed]{set.seed()}}.}
@@ -124,9 +124,11 @@ default they are read from it as they were from the data.}
 \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}}, which also explains new levels.}
 
 \item{offset}{One number, or one for each row, in place of the model's whole offset. An offset in
-the formula \code{zero} stays as it is.}
+another formula stays as it is.}
 
 \item{fun}{A function to apply to the result, such as \code{exp} for a logged response.}
+
+\item{dpar}{The name of a \link[=pdmp_parameters]{parameter} to give in place of the mean.}
 
 \item{transform}{Whether to apply the inverse link, which gives \code{posterior_epred()}.}
 
@@ -135,11 +137,13 @@ the formula \code{zero} stays as it is.}
 \value{
 A matrix with a row for each draw, chain after chain, and a column for each row of data.
 \itemize{
-\item \code{posterior_linpred()}: the linear predictor, with any offset.
-\item \code{posterior_epred()}: the expected response; for the binomial family, the probability. For an
-ordinal fit it is an array, whose last dimension has the probability of each category.
-\item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes. Ordered
-categories are counted from 1, and named in the attribute \code{"levels"}.
+\item \code{posterior_linpred()}: the linear predictor, with any offset. For unordered categories it is an
+array, whose last dimension has the log odds of each against the first.
+\item \code{posterior_epred()}: the expected response; for the binomial family, the probability. For
+categories it is an array, whose last dimension has the probability of each category.
+\item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes.
+Categories are counted from 1, and named in the attribute \code{"levels"}. For a matrix of their
+counts it is an array, whose last dimension has the count of each.
 \item \code{predictive_error()}: the observed outcome minus that.
 \item \code{log_lik()}: the log-likelihood, with all its constants.
 }

@@ -38,8 +38,9 @@ default is the rows that were fitted. A row with a missing value gives \code{NA}
 
 \item{type}{\code{"link"} for the linear predictor, or \code{"response"} for the expected response.
 For \code{residuals()}, it is \code{"response"}, \code{"pearson"} or \code{"deviance"}. They are those of
-\code{\link[stats:glm]{stats::glm()}} at the fitted values, but there the default is the deviance. See the sections
-for more types.}
+\code{\link[stats:glm]{stats::glm()}} at the fitted values, but there the default is the deviance. If the noise has a
+formula, the last two are divided by each row's scale. Categories and censored times have no
+residuals. See the sections for more types.}
 
 \item{se.fit}{Whether to give posterior standard deviations too.}
 
@@ -58,10 +59,14 @@ of some, such as \code{~ (1 | school)}.}
 an error.}
 
 \item{offset}{One number, or one for each row, in place of the model's whole offset. \code{newdata}
-then needs none of the offset's variables. An offset in the formula \code{zero} stays as it is.}
+then needs none of the offset's variables. An offset in another formula stays as it is.}
 
-\item{times}{For the \code{type} \code{"survival"}, the times at which to give it. They may be a
-\code{difftime} if the response was a duration.}
+\item{times}{For the \code{type} \code{"survival"} or \code{"rmst"}, the times at which to give it. They may be
+a \code{difftime} if the response was a duration.}
+
+\item{dpar}{The name of a \link[=pdmp_parameters]{parameter} to predict, such as \code{"sigma"}. The \code{type}
+\code{"response"} gives the parameter itself, and \code{"link"} its linear predictor. A category's is its
+log odds in both.}
 }
 \value{
 A vector with a value for each row or, with an \code{interval}, a matrix with columns \code{fit},
@@ -70,6 +75,7 @@ a matrix with a row for each draw and a column for each row of the data.
 
 \code{fitted()} is the expected response of the fitted rows, and \code{residuals()} by default the
 response minus that. \code{sigma()} is the posterior mean of \code{sigma}, or 1 for a family without it.
+It is an error if \code{sigma} has a formula.
 }
 \description{
 Gives the posterior mean of the linear predictor or of the expected response. Its uncertainty
@@ -86,15 +92,25 @@ A level that differs from a fitted one only by case, spaces, leading zeros, its 
 label is new too, and a warning names both.
 }
 
-\section{Categories and survival}{
+\section{Categories}{
 
-For an ordinal fit, the \code{type} \code{"response"} or \code{"probs"} gives a matrix with the probability of
-each category in a column, as does \code{fitted()}. The \code{type} \code{"class"} gives the most probable
-category. For a Weibull or log-normal fit, the \code{type} \code{"survival"} gives a matrix with the
-probability of surviving beyond each of the \code{times}.
+The \code{type} \code{"response"} or \code{"probs"} gives a matrix with the probability of each category in a
+column, as does \code{fitted()}. The \code{type} \code{"class"} gives the most probable category. If the
+categories have no order, \code{"link"} gives a matrix with the log odds of each against the first.
+}
 
-An \code{interval} adds a last dimension for \code{fit}, \code{lwr} and \code{upr}, and \code{draws = TRUE} a first one
-for the draws. Ordinal and censored responses have no residuals.
+\section{Times}{
+
+For the families of \link{pdmp_survival}, the \code{type} \code{"survival"} gives a matrix with the probability of
+surviving beyond each of the \code{times}. \code{"rmst"} gives one with the \emph{restricted mean survival time}:
+the mean of the time to the event, if that is cut off at each of the \code{times}. \code{"median"} gives the
+time by which the event has a chance of a half.
+}
+
+\section{Matrices}{
+
+Where the result is a matrix, an \code{interval} adds a last dimension for \code{fit}, \code{lwr} and \code{upr}, and
+\code{draws = TRUE} a first one for the draws.
 }
 
 \examples{

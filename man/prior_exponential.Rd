@@ -16,14 +16,14 @@ A prior, for the argument \code{prior_aux} of \code{\link[=pdmp_glm]{pdmp_glm()}
 }
 \description{
 \code{prior_aux} in \code{\link[=pdmp_glm]{pdmp_glm()}} is the prior of a family's \code{sigma}, the Gamma's \code{shape}, the negative
-binomial's \code{reciprocal_dispersion} or the beta's \code{phi}. It may be exponential, or
-\code{\link[=prior_normal]{prior_normal()}} or \code{\link[=prior_student_t]{prior_student_t()}} cut off at 0. In the Gaussian family it may also be
-\code{\link[=prior_flat]{prior_flat()}}.
+binomial's \code{reciprocal_dispersion} or the beta's \code{phi}, unless that has a
+\link[=pdmp_parameters]{formula}. It may be exponential, or \code{\link[=prior_normal]{prior_normal()}} or \code{\link[=prior_student_t]{prior_student_t()}} cut
+off at 0. In the Gaussian family it may also be \code{\link[=prior_flat]{prior_flat()}}.
 }
 \details{
 \code{autoscale = TRUE} multiplies the scale by \code{sd(y)} in the Gaussian and Student t families, and
-changes no other. The default is \code{prior_exponential(autoscale = TRUE)}, except in
-\code{\link[=beta_family]{beta_family()}}.
+changes no other. The default is \code{prior_exponential(autoscale = TRUE)}, except for
+\code{phi}: see \code{\link[=beta_family]{beta_family()}}.
 }
 \examples{
 pdmp_glm(mpg ~ wt, data = mtcars, prior_aux = prior_exponential(1 / 3), seed = 1)

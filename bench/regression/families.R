@@ -1,7 +1,8 @@
 # Effective draws per second in each family beyond glm()'s, beside brms.
-# From the project's root, for all cases or for some by name:
+# From the project's root, for all cases, for some by name, or for the set "families" or
+# "distributional":
 #   Rscript bench/regression/families.R [cases]
-# It needs brms, rstanarm, glmmTMB, lme4 and carData, and an otherwise idle machine. See
+# It needs brms, rstanarm, glmmTMB, lme4, metafor and carData, and an otherwise idle machine. See
 # bench/shared/stan-cache.R for how to compile only once; with the case "compile" it does nothing
 # else.
 #
@@ -12,6 +13,11 @@ library(pdmpsplit)
 source("bench/shared/measure.R")
 source("bench/shared/stan-cache.R")
 source("bench/regression/families-cases.R")
+source("bench/regression/distributional-cases.R")
+
+sets <- list(families = family_cases, distributional = distributional_cases)
+all_cases <- do.call(c, unname(sets))
+set_of <- stats::setNames(rep(names(sets), lengths(sets)), names(all_cases))
 
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", 5)))
 
@@ -33,21 +39,21 @@ brms_program <- function(case, name) {
 run_brms <- function(case, name) {
   program <- brms_program(case, name)
   data <- brms::make_standata(case$brms(), case$ours$data)
-  # Random starts leave the log-normal's chains stuck.
-  init <- if (name == "lognormal") 0 else "random"
+  # Random starts leave the chains of these two stuck.
+  init <- if (name %in% c("lognormal", "delayed_entry")) 0 else "random"
   run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1, init = init))
   draws <- as.array(run$fit)
   hidden <- grepl("^(lp__|lprior|disc|z_|zs_|L_|Cor_|Intercept)", dimnames(draws)[[3]])
   c(ess = least_ess(draws[, , !hidden]), time = run$time, warned = run$warned)
 }
 
-chosen <- names(family_cases)[wanted(names(family_cases))]
+chosen <- names(all_cases)[wanted(names(all_cases)) | wanted(set_of)]
 if (identical(commandArgs(TRUE), "compile")) {
-  programs <- Map(brms_program, family_cases, names(family_cases))
+  programs <- Map(brms_program, all_cases, names(all_cases))
 }
 table <- do.call(rbind, lapply(chosen, function(name) {
-  ours <- family_cases[[name]]$ours
-  figures <- rbind(run_ours(ours), run_brms(family_cases[[name]], name))
+  ours <- all_cases[[name]]$ours
+  figures <- rbind(run_ours(ours), run_brms(all_cases[[name]], name))
   rates <- figures[, "ess"] / figures[, "time"]
   row <- c(rows = nrow(ours$data), figures[1, ], brms = figures[2, ], ratio = rates[1] / rates[2])
   message(paste(name, paste(signif(row, 3), collapse = " ")))
@@ -55,5 +61,6 @@ table <- do.call(rbind, lapply(chosen, function(name) {
 }))
 if (!is.null(table)) {
   print(table, digits = 3)
-  cat("Geometric mean:", signif(exp(mean(log(table$ratio))), 3), "\n")
+  cat("Geometric means:\n")
+  print(signif(exp(tapply(log(table$ratio), set_of[chosen], mean)), 3))
 }

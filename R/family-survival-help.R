@@ -1,3 +1,0 @@
-#' Survival
-#' @name pdmp_survival
-NULL
