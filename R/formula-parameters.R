@@ -27,6 +27,9 @@
 #' [fixef()] those of the mean. `re.form` chooses among the group terms of all formulas, but the
 #' arguments `offset`, `lower` and `upper` are only for the first.
 #'
+#' Unless you give `iter`, the run goes on until every variable has 400 effective draws, as a
+#' multilevel one does.
+#'
 #' @section Priors:
 #' Under the log link, the default prior of the coefficient of `x` is normal with mean 0 and sd
 #' `1 / sd(x)`. That of the intercept at centred predictors has sd 2.5, around the logarithm of a

@@ -6,6 +6,14 @@ rows_plan <- function(model) list(kind = "glm", auxiliary_terms = auxiliary_pote
 #' @export
 live_parts.pdmp_target_glm <- function(target) regression_parts(target$model, target$plan) # nolint
 
+# Where a positive parameter has a formula, the mean's coefficients may form a funnel with its
+# coefficients. So the run goes on until it has enough draws.
+#' @export
+target_traits.pdmp_target_glm <- function(target) { # nolint
+  is_varying <- any(family_record(unclass(target)$model)[["predicted"]])
+  if (is_varying) with_traits(NextMethod(), min_ess = 400) else NextMethod()
+}
+
 glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
   start <- start %||% drop(own_starts(engine$target, engine, 1))
   newton(engine, start, function(x) whole_curvature(engine, x), tolerance, most_steps)

@@ -10,7 +10,37 @@ finish_run.pdmp_regression <- function(target, fit, announce) { # nolint
   fit
 }
 
-regression_notes <- function(fit) c(uninformed_note(fit$target$model), prior_conflicts(fit))
+regression_notes <- function(fit) {
+  model <- fit$target$model
+  collapse <- if (length(fit$problems) > 0) constant_cell_note(model)
+  c(uninformed_note(model), collapse %||% prior_conflicts(fit))
+}
+
+# Where the noise has a formula, a level whose responses are all equal can take it to 0 by itself. In
+# rounded data a few such levels are common, and most often harmless. So this only explains a run that
+# has gone wrong.
+constant_cell_note <- function(model) {
+  record <- family_record(model)
+  if (is.null(record$noise) || has_first_constant(model) || is_prior_only(model)) {
+    return(NULL)
+  }
+  own <- model$predictors[[record$positives[1]]]
+  used <- which(family_data(model)$weights > 0 & record$parameters[[1]]$informs(model$response))
+  groups <- lapply(Filter(has_levels, own$terms), function(term) term$rows$index[used, 1])
+  columns <- unname(as.list(as.data.frame(own$design[used, , drop = FALSE])))
+  equal_rows <- do.call(paste, c(list(character(length(used))), columns))
+  cells <- do.call(c, lapply(c(list(equal_rows), groups), function(cell) split(used, cell)))
+  cells <- Filter(function(at) length(at) > 1 && length(unique(model$response[at])) == 1, cells)
+  if (length(cells) > 0) {
+    at <- cells[[which.max(lengths(cells))]]
+    paste0(
+      "The response is ", format(model$response[at[1]]), " in all of the rows ",
+      list_some(fitted_names(model)[at]), ", which share their `", record$positives[1], "`. With no ",
+      "noise to measure there, the likelihood has no upper limit. Leave such rows out, or take their ",
+      "factor out of the formula for `", record$positives[1], "`."
+    )
+  }
+}
 
 # What is left of a column that others determine, as a share of its length.
 aliased_share <- 1e-9

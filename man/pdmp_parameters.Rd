@@ -32,6 +32,9 @@ and \code{sigma_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ran
 has the coefficients of all parameters, or with group terms those of each grouping factor, and
 \code{\link[=fixef]{fixef()}} those of the mean. \code{re.form} chooses among the group terms of all formulas, but the
 arguments \code{offset}, \code{lower} and \code{upper} are only for the first.
+
+Unless you give \code{iter}, the run goes on until every variable has 400 effective draws, as a
+multilevel one does.
 }
 
 \section{Priors}{
