@@ -1,6 +1,6 @@
 # Every family from R's own distributions: its `mean(eta, own)`, `log_lik(y, eta, own)` and
-# `random(eta, own)`, for one trial. `own` is a named list of its parameters. A new family needs an
-# entry.
+# `random(eta, own)`, for one trial or else as a share of its `trials`. `own` is a named list of its
+# parameters. A new family needs an entry.
 
 binomial_reference <- function(link) {
   chance <- function(eta, success) log_chance(list(link = link), eta, success)
@@ -84,6 +84,87 @@ zero_reference <- function(counts, is_hurdle) {
   )
 }
 
+hurdle_reference <- function(amounts) {
+  log_zero <- function(own, zero) stats::plogis(own[["zero_(Intercept)"]], 0, 1, zero, TRUE)
+  list(
+    vector = zero_reference(amounts, TRUE)$vector,
+    mean = function(eta, own) exp(log_zero(own, FALSE)) * amounts$mean(eta, own),
+    log_lik = function(y, eta, own) {
+      positive <- log_zero(own, FALSE) + amounts$log_lik(y, eta, own)
+      ifelse(y + 0 * eta == 0, log_zero(own, TRUE), positive)
+    },
+    random = function(eta, own) {
+      amounts$random(eta, own) * (stats::runif(length(eta)) > exp(log_zero(own, TRUE)))
+    }
+  )
+}
+
+# By products, which keep their digits at any `phi`.
+beta_binomial_log_lik <- function(successes, trials, eta, phi) {
+  log_rising <- function(from, count) {
+    Reduce(`+`, lapply(seq_len(max(count)), \(k) (k <= count) * log(from + (k - 1))), 0)
+  }
+  lchoose(trials, successes) + log_rising(phi * stats::plogis(eta), successes) +
+    log_rising(phi * stats::plogis(-eta), trials - successes) - log_rising(phi, trials)
+}
+
+beta_binomial_reference <- function(trials) {
+  list(
+    trials = trials, mean = function(eta, own) stats::plogis(eta),
+    log_lik = \(y, eta, own) beta_binomial_log_lik(round(y * trials), trials, eta, own$phi),
+    random = function(eta, own) {
+      shapes <- lapply(list(eta, -eta), function(eta) own$phi * stats::plogis(eta))
+      stats::rbinom(length(eta), trials, stats::rbeta(length(eta), shapes[[1]], shapes[[2]])) /
+        trials
+    }
+  )
+}
+
+# Of the two categories 1 and 2. test-family-categorical.R has more.
+categorical_reference <- function() {
+  logit <- binomial_reference("logit")
+  list(
+    prefix = "2_", mean = function(eta, own) 1 + logit$mean(eta, own),
+    log_lik = function(y, eta, own) logit$log_lik(y - 1, eta, own),
+    random = function(eta, own) 1 + logit$random(eta, own)
+  )
+}
+
+# The baseline hazard is constant from each of the `starts` to the next.
+hazard_reference <- function(starts) {
+  ends <- c(starts[-1], Inf)
+  rates <- function(eta, own) lapply(own[grep("^log_hazard", names(own))], \(h) exp(h + eta))
+  add_up <- function(part, eta, own) Reduce(`+`, Map(part, rates(eta, own), starts, ends))
+  log_survival <- function(time, eta, own) {
+    -add_up(\(rate, from, to) rate * pmax(pmin(time, to) - from, 0), eta, own)
+  }
+  # When the log survival falls to `level`.
+  time_at <- function(level, eta, own) {
+    starts[1] + add_up(function(rate, from, to) {
+      pmin(pmax(log_survival(from, eta, own) - level, 0) / rate, to - from)
+    }, eta, own)
+  }
+  list(
+    starts = starts, log_survival = log_survival, time_at = time_at,
+    vector = function(count) {
+      values <- lapply(sin(seq_along(starts)), \(h) h / 2 - stats::runif(count, 0, 0.5))
+      stats::setNames(values, paste0("log_hazard[", seq_along(starts), "]"))
+    },
+    mean = function(eta, own) {
+      starts[1] + add_up(function(rate, from, to) {
+        exp(log_survival(from, eta, own)) * -expm1(-rate * (to - from)) / rate
+      }, eta, own)
+    },
+    log_lik = function(y, eta, own) {
+      hazard <- add_up(\(rate, from, to) rate * ((y > from | from == starts[1]) & y <= to), eta, own)
+      log(hazard) + log_survival(y, eta, own)
+    },
+    random = function(eta, own) time_at(-stats::rexp(length(eta)), eta, own)
+  )
+}
+
+example_known_sd <- 0.7
+
 family_references <- local({
   log_link <- function(eta, own) exp(eta)
   poisson <- law_reference("pois", log_link, \(eta, own) list(lambda = exp(eta)))
@@ -98,6 +179,12 @@ family_references <- local({
     score <- (log(y) - eta) / own$sigma
     stats::dexp(exp(score), log = TRUE) + score - log(own$sigma * y)
   }
+  gamma <- law_reference("gamma", log_link, function(eta, own) {
+    list(shape = own$shape, rate = own$shape / exp(eta))
+  })
+  lognormal <- law_reference(
+    "lnorm", \(eta, own) exp(eta + own$sigma^2 / 2), \(eta, own) list(eta, own$sigma)
+  )
   list(
     "binomial logit" = binomial_reference("logit"),
     "binomial probit" = binomial_reference("probit"),
@@ -106,9 +193,7 @@ family_references <- local({
     "gaussian identity" = law_reference("norm", \(eta, own) eta, \(eta, own) list(eta, own$sigma)),
     "poisson log" = poisson,
     "neg_binomial_2 log" = overdispersed,
-    "Gamma log" = law_reference("gamma", log_link, function(eta, own) {
-      list(shape = own$shape, rate = own$shape / exp(eta))
-    }),
+    "Gamma log" = gamma,
     "ordinal logit" = ordinal_reference("logit"),
     "ordinal probit" = ordinal_reference("probit"),
     "ordinal cloglog" = ordinal_reference("cloglog"),
@@ -118,13 +203,19 @@ family_references <- local({
       list(own$phi * stats::plogis(eta), own$phi * stats::plogis(-eta))
     }),
     "weibull log" = weibull,
-    "lognormal log" = law_reference(
-      "lnorm", \(eta, own) exp(eta + own$sigma^2 / 2), \(eta, own) list(eta, own$sigma)
-    ),
+    "lognormal log" = lognormal,
     "zero_inflated_poisson log" = zero_reference(poisson, FALSE),
     "zero_inflated_neg_binomial_2 log" = zero_reference(overdispersed, FALSE),
     "hurdle_poisson log" = zero_reference(poisson, TRUE),
-    "hurdle_neg_binomial_2 log" = zero_reference(overdispersed, TRUE)
+    "hurdle_neg_binomial_2 log" = zero_reference(overdispersed, TRUE),
+    "hurdle_Gamma log" = hurdle_reference(gamma),
+    "hurdle_lognormal log" = hurdle_reference(lognormal),
+    "beta_binomial logit" = beta_binomial_reference(4),
+    "categorical logit" = categorical_reference(),
+    "cox log" = hazard_reference(c(0, 0.4, 1)),
+    "gaussian_known_sd identity" = law_reference("norm", \(eta, own) eta, function(eta, own) {
+      list(eta, own[["known_sd"]] %||% example_known_sd)
+    })
   )
 })
 
@@ -135,8 +226,35 @@ reference_of <- function(model) {
 
 # The family that a reference describes.
 example_family <- function(record) {
-  settings <- if (record$family == "student_given_df") list(df = 7)
+  settings <- switch(record$family,
+    student_given_df = list(df = 7), cox = list(breaks = reference_of(record)$starts[-1])
+  )
   eval(record$code(record$link, settings), asNamespace("stats"))
+}
+
+# Runs a `call` such as target_glm(y ~ x) with that family, and with any `known_sd` that picks it.
+with_example <- function(record, call) {
+  call <- substitute(call)
+  call$family <- example_family(record)
+  call$known_sd <- if (record$has_known_sd) example_known_sd
+  eval(call, parent.frame())
+}
+
+# Outcomes as a formula's response.
+as_response <- function(record, y) {
+  trials <- reference_of(record)[["trials"]]
+  if (is.null(trials)) y else round(trials * cbind(y, 1 - y, deparse.level = 0))
+}
+
+# The names of variables as the references have them: with no category, and intervals by number.
+plain_names <- function(names) {
+  at <- grep("^log_hazard", names)
+  replace(sub("^2_", "", names), at, paste0("log_hazard[", seq_along(at), "]"))
+}
+
+plain_draws <- function(fit) {
+  draws <- as.data.frame(as.matrix(fit))
+  stats::setNames(draws, plain_names(names(draws)))
 }
 
 for_each_family <- function(check, records = pdmpsplit:::families) {
@@ -158,12 +276,13 @@ draw_outcomes <- function(record, eta, own = some_auxiliary(record)) {
   reference_of(record)$random(eta, own)
 }
 
-# The log prior of a family's own parameters. It is the default one, but for cutpoints, which are
-# normal with `sd` around `shift`.
+# The log prior of a family's own parameters. It is the default one, but for cutpoints and log
+# hazards, which are normal with `sd` around 0 where the predictor is `shift`.
 own_log_prior <- function(own, y, shift, sd) {
   one <- function(value, name) {
-    switch(sub("^[0-9].*", "cutpoint", name),
+    switch(sub("^[0-9].*", "cutpoint", sub("[[].*", "", name)),
       cutpoint = stats::dnorm(value, shift, sd, log = TRUE),
+      log_hazard = stats::dnorm(value, -shift, sd, log = TRUE),
       `zero_(Intercept)` = stats::dnorm(value, 0, 2.5, log = TRUE),
       df = stats::dgamma(value, 2, 0.1, log = TRUE),
       phi = stats::dcauchy(value, 0, 100, log = TRUE),
@@ -175,16 +294,23 @@ own_log_prior <- function(own, y, shift, sd) {
 }
 
 # What the header of a family gives for one row, at the draws `eta` and `auxiliary`.
-from_header <- function(record, quantity, eta, auxiliary = list(), y = 0.5, weight = 1,
-                        censoring = NULL) {
+from_header <- function(record, quantity, eta, auxiliary = list(), y = 0.5,
+                        weight = reference_of(record)[["trials"]] %||% 1, censoring = NULL) {
   draws <- do.call(cbind, c(list(eta), auxiliary))
-  row <- list(response = as.double(y), censoring = censoring)
+  row <- list(
+    response = as.double(y), censoring = censoring, trials = weight, known_sd = example_known_sd
+  )
+  starts <- reference_of(record)[["starts"]]
+  model <- list(settings = example_family(record)$settings, categories = 1:2, baseline = list(
+    start = starts, stratum = 1 + 0 * starts, last_times = Inf,
+    constants = c(starts, diff(starts), Inf)
+  ))
   # The intercept of the zeros comes last.
   places <- unique(c(1L, if (!is.null(record$parameters$zero)) ncol(draws)))
   predictors <- lapply(places, function(at) list(design = 1, coefficients = at, effects = list()))
   drop(source_draws(new_source(array(draws, c(nrow(draws), 1, ncol(draws))), 1,
     model = "regression", kernel = record$kernel, quantity = quantity,
-    response = record$columns(row, example_family(record)$settings), weights = weight, copies = 1,
+    response = record$columns(row, model), weights = weight, copies = 1, vector = model$baseline,
     predictors = predictors, auxiliary = seq_len(ncol(draws))[-places],
     seed = new_streams(1)
   )))

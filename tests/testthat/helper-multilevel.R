@@ -6,7 +6,8 @@ group_data <- function(family = gaussian(), rows = 45, levels = 7, crossed = 3, 
     g = sample(rep_len(seq_len(levels), rows)), h = sample(rep_len(seq_len(crossed), rows))
   )
   eta <- 0.3 * data$x + sd * stats::rnorm(levels)[data$g] + stats::rnorm(crossed, 0, 0.5)[data$h]
-  data$y <- draw_outcomes(family_record(check_family(family)), eta)
+  record <- family_record(check_family(family))
+  data$y <- as_response(record, draw_outcomes(record, eta))
   data
 }
 
@@ -40,6 +41,8 @@ covariance_log_prior <- function(covariance, prior, unit) {
 multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0) {
   family <- family_record(target$model)
   own <- names(some_auxiliary(family))
+  target$names <- plain_names(target$names)
+  if (is.matrix(data$y)) data$y <- data$y[, 1] / rowSums(data$y)
   latent <- !startsWith(target$names, "Sigma") & !target$names %in% own
   y <- if (family$link == "identity") data$y[weights > 0]
   design <- design_by_names(target$names[latent], data)
@@ -55,6 +58,7 @@ multilevel_log_density <- function(target, data, prior, weights = 1, offset = 0)
       weights * rows, stats::dnorm(coefficients, log = TRUE), own_log_prior(auxiliary, y, center, 1)
     )
     unit <- if (family$least_squares) auxiliary$sigma else if (is.null(y)) 1 else stats::sd(y)
+    if (family$has_known_sd) unit <- sqrt(unit^2 + example_known_sd^2)
     effects <- point[startsWith(target$names, "b[")]
     entries <- point[startsWith(target$names, "Sigma[")]
     for (term in effect_terms(target)) {

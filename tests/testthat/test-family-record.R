@@ -9,11 +9,12 @@ contract_problem <- function(record, weighted, rows = 150) {
   y <- draw_outcomes(record, x[, 1] / 2, own)
   weights <- if (weighted) stats::runif(rows, 0.1, 3)
   offset <- if (weighted) sample(c(0, 0.3), rows, TRUE)
-  target <- weighted_glm(y ~ x, example_family(record),
+  response <- as_response(record, y) # nolint: object_usage_linter.
+  target <- with_example(record, weighted_glm(response ~ x,
     weights = weights, offset = offset, prior = prior_normal(0, 2),
     prior_intercept = prior_normal(0, 3)
-  )
-  has_intercept <- !record$has_cutpoints
+  ))
+  has_intercept <- is.null(record$vector)
   reference <- function(theta) {
     if (!has_intercept) theta <- c(0, theta)
     own[] <- as.list(theta[-(1:3)])
@@ -34,7 +35,7 @@ expect_header_matches <- function(record, weighted, label) {
   point <- stats::runif(problem$target$dim, 0.3, 0.8)
   if (record$has_cutpoints) point[3:5] <- point[3:5] + -1:1
   # With atoms, the data are stored by columns.
-  rates <- ifelse(startsWith(problem$target$names, "x"), 1, Inf)
+  rates <- ifelse(startsWith(plain_names(problem$target$names), "x"), 1, Inf)
   for (target in list(problem$target, target_sticky(problem$target, rates))) {
     expect_density_and_gradient(target, problem$reference, point, label)
   }
@@ -85,7 +86,8 @@ test_that("each family's header gives the mean and the whole log likelihood, far
       reference <- reference_of(record)
       gaps <- from_header(record, "mean", eta, auxiliary) / reference$mean(eta, auxiliary) - 1
       expect_lt(max(abs(gaps), na.rm = TRUE), 1e-11, label = key)
-      limits <- c(if (is.null(record$parameters$zero)) c(-Inf, Inf), NA)
+      has_limits <- is.null(record$parameters$zero) && !record$family %in% c("categorical", "cox")
+      limits <- c(if (has_limits) c(-Inf, Inf), NA_real_)
       own <- some_auxiliary(record, length(limits))
       expect_equal(from_header(record, "mean", limits, own), reference$mean(limits, own))
       for (y in draw_outcomes(record, -1:6 / 3)) {
@@ -105,7 +107,8 @@ test_that("each family's header draws outcomes from its law, of the variance in 
   for_each_family(function(record, key) {
     for (eta in c(-1, 0.3, if (record$link %in% c("identity", "log")) 4)) {
       auxiliary <- some_auxiliary(record)
-      ours <- from_header(record, "outcome", rep(eta, count), auxiliary)
+      trials <- reference_of(record)[["trials"]] %||% 1
+      ours <- from_header(record, "outcome", rep(eta, count), auxiliary) / trials
       theirs <- draw_outcomes(record, rep(eta, count), auxiliary)
       for (cut in unique(stats::quantile(theirs, c(0.05, 0.5, 0.9), type = 1))) {
         if (cut < max(theirs)) expect_mean((ours <= cut) - (theirs <= cut), 0, label = key)
@@ -113,8 +116,9 @@ test_that("each family's header draws outcomes from its law, of the variance in 
       mu <- reference_of(record)$mean(eta, auxiliary)
       expect_mean(ours, mu, label = key)
       if (is.null(record$variance)) next
-      auxiliary <- c(auxiliary, example_family(record)$settings)
-      variance <- record$variance(mu, auxiliary) * record$dispersion(auxiliary)
+      known <- list(trials = trials, known_sd = example_known_sd)
+      auxiliary <- c(auxiliary, example_family(record)$settings, known)
+      variance <- record$variance(mu, auxiliary) * record$dispersion(auxiliary) / trials
       expect_mean((ours - mu)^2, variance, label = key)
     }
   })
@@ -124,14 +128,16 @@ test_that("each family recovers a slope with no tuning, and subsamples if it say
   withr::local_seed(4)
   for_each_family(function(record, key) {
     x <- stats::rnorm(2000)
-    y <- draw_outcomes(record, 0.5 * x)
-    target <- target_glm(y ~ x, example_family(record))
+    # Among counts that are often 0 anyway, excess zeros are hard to tell from overdispersion.
+    y <- as_response(record, draw_outcomes(record, 0.5 * x + !is.null(record$parameters$zero)))
+    target <- with_example(record, target_glm(y ~ x))
     for (subsample in unique(c(FALSE, record$subsamples))) {
       expect_silent(fit <- pdmp_sample(target, zigzag(subsample = subsample), seed = 1))
-      expect_lt(abs(coef(fit)[["x"]] - 0.5) / sqrt(vcov(fit)["x", "x"]), most_errors, label = key)
+      draws <- plain_draws(fit)
+      expect_lt(abs(mean(draws$x) - 0.5) / stats::sd(draws$x), most_errors, label = key)
     }
-    first <- c(if (!record$has_cutpoints) "(Intercept)", "x")
-    expect_equal(colnames(as.matrix(fit)), c(first, names(some_auxiliary(record))))
+    first <- c(if (is.null(record$vector)) "(Intercept)", "x")
+    expect_equal(names(draws), c(first, names(some_auxiliary(record))))
   })
 })
 
@@ -139,12 +145,13 @@ test_that("each family takes walls, and flat priors if it can check them", {
   withr::local_seed(5)
   for_each_family(function(record, key) {
     x <- stats::rnorm(200)
-    y <- draw_outcomes(record, x / 2)
+    y <- as_response(record, draw_outcomes(record, x / 2))
     prior <- if (is.null(record$without_auxiliary)) prior_normal() else prior_flat()
+    lower <- stats::setNames(0.5, paste0(reference_of(record)[["prefix"]], "x"))
     expect_silent(
-      fit <- pdmp_glm(y ~ x, example_family(record), prior = prior, lower = c(x = 0.5), seed = 1)
+      fit <- with_example(record, pdmp_glm(y ~ x, prior = prior, lower = lower, seed = 1))
     )
-    expect_gte(min(draws_of(fit, "x")), 0.5, label = key)
+    expect_gte(min(plain_draws(fit)$x), 0.5, label = key)
   })
 })
 
@@ -154,28 +161,30 @@ test_that("each family's fit with groups, weights and an offset predicts as its 
   withr::local_seed(6)
   for_each_family(function(record, key) {
     data <- data.frame(x = stats::rnorm(80), g = gl(4, 20), w = 1:2, o = stats::runif(80, 0, 0.3))
-    data$y <- draw_outcomes(record, data$x / 2 + data$o)
-    fit <- short_glm(y ~ x + offset(o) + (1 | g), example_family(record), data,
-      weights = if (!record$has_trials) w
-    )
+    y <- draw_outcomes(record, data$x / 2 + data$o)
+    data$y <- as_response(record, y)
+    fit <- with_example(record, short_glm(y ~ x + offset(o) + (1 | g),
+      data = data, weights = if (!record$has_trials) w
+    ))
     fit <- unserialize(serialize(fit, NULL))
-    draws <- as.data.frame(as.matrix(fit))
+    draws <- plain_draws(fit)
     eta <- (draws[["(Intercept)"]] %||% 0) + draws$x * data$x[2] + data$o[2] +
       draws[["b[(Intercept) g:1]"]]
     reference <- reference_of(record)
-    means <- rstantools::posterior_epred(fit, newdata = data[2:3, ])
-    if (record$has_cutpoints) means <- apply(means, 1:2, \(chances) sum(chances * 1:4))
+    means <- quietly(rstantools::posterior_epred(fit, newdata = data[2:3, ]))
+    if (record$has_categories) means <- apply(means, 1:2, \(p) sum(p * seq_along(p)))
     expect_equal(means[, 1], reference$mean(eta, draws), ignore_attr = TRUE, label = key)
-    log_lik <- reference$log_lik(data$y[2], eta, draws)
+    log_lik <- reference$log_lik(y[2], eta, draws)
     copies <- if (record$has_trials) 1 else 2
     expect_equal(rstantools::log_lik(fit)[, 2], copies * log_lik, ignore_attr = TRUE, label = key)
     waic <- suppressWarnings(loo::waic(fit))$pointwise
     expect_equal(waic[2, "p_waic"], stats::var(log_lik), ignore_attr = TRUE, label = key)
     expect_s3_class(suppressWarnings(loo::loo(fit)), "psis_loo")
-    outcomes <- rstantools::posterior_predict(fit, newdata = data[rep(2, 20), ])
+    outcomes <- rstantools::posterior_predict(fit, newdata = data[rep(2, 20), ]) /
+      (reference[["trials"]] %||% 1)
     expect_mean(rowMeans(outcomes) - reference$mean(eta, draws), 0, label = key)
     longer <- quietly(pdmp_continue(fit, 20))
-    expect_equal(colnames(as.matrix(longer)), names(draws))
+    expect_equal(names(plain_draws(longer)), names(draws))
     expect_equal(check_family(family(fit)), check_family(example_family(record)))
   })
 })

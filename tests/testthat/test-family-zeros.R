@@ -1,4 +1,5 @@
 zero_families <- Filter(function(record) !is.null(record$parameters$zero), families)
+hurdle_counts <- families[["hurdle_neg_binomial_2 log"]]
 
 with_zero_formula <- function(record, zero, ...) {
   eval(record$code("log", list(zero = zero, ...)), asNamespace("stats"))
@@ -6,7 +7,8 @@ with_zero_formula <- function(record, zero, ...) {
 
 zero_data <- function(record, rows) {
   data <- data.frame(x = stats::rnorm(rows), z = stats::rnorm(rows, 2), f = gl(3, 1, rows))
-  own <- list(reciprocal_dispersion = 2, "zero_(Intercept)" = data$z / 2 - 2 + (data$f == 2))
+  own <- list(reciprocal_dispersion = 2, shape = 2, sigma = 0.7)
+  own[["zero_(Intercept)"]] <- data$z / 2 - 2 + (data$f == 2)
   data$y <- draw_outcomes(record, 1 + data$x / 2, own)
   data
 }
@@ -25,7 +27,8 @@ test_that("a formula for the zeros has the right density and gradient, on every 
       reference <- function(theta) {
         zero <- utils::tail(theta, 4)
         size <- if (length(theta) == 7) theta[3]
-        own <- list(reciprocal_dispersion = size, "zero_(Intercept)" = drop(design %*% zero))
+        own <- c(as.list(size), list(drop(design %*% zero)))
+        names(own) <- c(names(record$auxiliary), "zero_(Intercept)")
         sum(
           weights * reference_of(record)$log_lik(data$y, theta[1] + theta[2] * data$x, own),
           stats::dt((zero[-1] - 0.1) / 2, 3, log = TRUE), -sum(size),
@@ -40,7 +43,7 @@ test_that("a formula for the zeros has the right density and gradient, on every 
 
 test_that("the zeros of a hurdle have the posterior of a logistic regression", {
   withr::local_seed(2)
-  data <- zero_data(zero_families[[1]], 60)
+  data <- zero_data(hurdle_counts, 60)
   fit <- expect_silent(pdmp_glm(y ~ x, hurdle(poisson(), ~z), data, seed = 1))
   logistic <- pdmp_glm(y == 0 ~ z, binomial(), data, seed = 2)
   for (name in c("(Intercept)", "z")) {
@@ -123,7 +126,7 @@ test_that("the zeros' group terms, smooths and offsets reach every kind of predi
 })
 
 test_that("a conditional plot holds the offset of the zeros at its mean", {
-  data <- withr::with_seed(7, zero_data(zero_families[[1]], 90))
+  data <- withr::with_seed(7, zero_data(hurdle_counts, 90))
   data$time <- seq(0.5, 3, length.out = 90)
   family <- zero_inflated(poisson(), ~ z + offset(log(time)) + offset(z / 2))
   fit <- short_glm(y ~ x + offset(log(time)), family, data)
@@ -137,7 +140,7 @@ test_that("a conditional plot holds the offset of the zeros at its mean", {
 })
 
 test_that("a terms object serves as the formula, and NULL as that of the zeros", {
-  data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
+  data <- withr::with_seed(5, zero_data(hurdle_counts, 60))
   expect_same <- function(formula, zero, plain_zero = zero) {
     found <- target_glm(formula, hurdle(poisson(), zero), data)
     plain <- target_glm(y ~ x + f, hurdle(poisson(), plain_zero), data)
@@ -157,7 +160,7 @@ test_that("a terms object serves as the formula, and NULL as that of the zeros",
 })
 
 test_that("`contrasts` reach the formula of the zeros", {
-  data <- withr::with_seed(5, zero_data(zero_families[[1]], 60))
+  data <- withr::with_seed(5, zero_data(hurdle_counts, 60))
   for (formula in list(y ~ x, y ~ f)) {
     expect_silent(
       target <- target_glm(formula, hurdle(poisson(), ~f), data, contrasts = list(f = "contr.sum"))
@@ -192,7 +195,7 @@ test_that("what cannot be fitted is refused", {
   for (k in seq_along(refused)) {
     expect_refusal(fit(0:3, hurdle(poisson(), refused[[k]])), names(refused)[k])
   }
-  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "within a family")
+  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "Laplace prior for `zero`, not flat")
   expect_refusal(fit(0:3, hurdle(poisson(), ~1, prior_normal(c(x = 0)))), "for no coefficient")
   data <- data.frame(y = 0:7, g = gl(2, 4), zero_g = gl(4, 2))
   expect_refusal(

@@ -46,14 +46,14 @@ test_that("the density and gradient are right in every family, structure and bac
     y ~ 1 + (0 + f | g) + (0 + z | h)
   )
   for_each_backend(function(backend) {
-    for (family in c(list(gaussian()), lapply(families, example_family))) {
+    for (record in c(families["gaussian identity"], families)) {
       for (formula in sample(formulas, 2)) {
-        data <- group_data(family, rows = sample(c(45, 64, 600), 1))
+        data <- group_data(example_family(record), rows = sample(c(45, 64, 600), 1))
         weights <- if (stats::runif(1) < 0.5) sample(1:3, nrow(data), TRUE)
         offset <- if (stats::runif(1) < 0.5) stats::rnorm(nrow(data), 0, 0.3)
-        target <- test_target(formula, family, data, weights, offset)
+        target <- with_example(record, test_target(formula, data, weights, offset))
         truth <- multilevel_log_density(target, data, test_prior, weights %||% 1, offset %||% 0)
-        expect_right_density(target, truth, paste(backend, family_key(family), deparse(formula)))
+        expect_right_density(target, truth, paste(backend, family_key(record), deparse(formula)))
       }
     }
   })

@@ -2,7 +2,7 @@ test_that("repeated rows that the model fits exactly are refused, in every conti
   withr::local_seed(1)
   data <- data.frame(y = stats::runif(12, 0.2, 0.8), id = 1:12, u = stats::runif(12), w = 2)
   data$x <- matrix(stats::rnorm(12 * 14), 12)
-  noisy <- Filter(function(record) !is.null(record$noise), families)
+  noisy <- Filter(\(record) !is.null(record$noise) && is.null(record$parameters$zero), families)
   expect_length(noisy, 7)
   for_each_family(records = noisy, function(record, key) {
     target <- function(formula, ...) {

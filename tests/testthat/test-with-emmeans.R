@@ -24,7 +24,7 @@ test_that("means on the response scale are those of the draws, in every family",
   at <- list(x = 0.5, u = 3, v = 0.4)
   for_each_marginal_fit(function(fit, expected, label) {
     record <- family_record(model_of(fit))
-    ordinal <- record$has_cutpoints
+    ordinal <- record$has_categories
     mode <- if (ordinal) "prob" else "response"
     means <- function(...) emmeans::emmeans(fit, c("f", if (ordinal) "y"), mode = mode, ...)
     by_hand <- function(row, ...) {
