@@ -74,12 +74,16 @@ INLINE Lanes lanes_abs(Lanes x) {
 }
 
 INLINE bool lanes_any(Bits mask) {
+#ifdef ANY_BIT
+  return ANY_BIT(mask);
+#else
   Word any = 0;
   UNROLLED
   for (size_t i = 0; i < LANES; i++) {
     any |= mask[i];
   }
   return any != 0;
+#endif
 }
 
 // Pairwise, for a short chain of dependent additions.
