@@ -64,7 +64,7 @@ plotted_quantity <- function(model, dpar) {
     type = if (is.null(last)) "response" else "rmst", times = times,
     label = paste0(response_label(model), if (!is.null(last)) paste(", up to", signif(times, 3))),
     by_category = has_categories(model),
-    points = !has_categories(model) & is_uncensored(model) & model$response <= (times %||% Inf)
+    points = !has_categories(model) & is.null(last) & is_uncensored(model)
   )
 }
 

@@ -98,8 +98,10 @@ plot_forest <- function(fit, ..., labels = NULL, level) {
 draw_forest <- function(given, own, pooled, studies, names, title) {
   heights <- rev(seq_along(studies))
   below <- -seq_along(names) * max(1, length(studies) / 25)
-  is_labelled <- length(studies) <= 60
-  size <- if (length(studies) > 25) 0.7 else 1
+  # Labels shrink to the height of a line, and go if they would be too small to read.
+  size <- min(0.9 * graphics::par("pin")[2] / diff(range(heights, below)) / graphics::par("csi"), 1)
+  is_labelled <- size >= 0.5
+  if (!is_labelled) size <- 0.7
   widths <- graphics::strwidth(c(if (is_labelled) studies, names), "inches", cex = size)
   margins <- graphics::par("mai")
   margins[2:3] <- c(min(max(widths) + 0.25, graphics::par("fin")[1] / 2), margins[3] + 0.2)
@@ -118,7 +120,7 @@ draw_forest <- function(given, own, pooled, studies, names, title) {
   lines(given, heights + 0.15, colors[1], 15, 1)
   lines(own, heights - 0.15, colors[2], 16, 1.5)
   lines(pooled, below, colors[3], 18, 4)
-  graphics::legend("bottom", c("As reported", "Posterior"),
+  graphics::legend("bottom", c("As reported  ", "Posterior"),
     col = colors[1:2], pch = 15:16, lwd = 1, horiz = TRUE, bty = "n", inset = c(0, 1), xpd = NA
   )
 }
