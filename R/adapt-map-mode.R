@@ -5,9 +5,10 @@
 
 # The means of `rows(eta)` over normal predictors with the given `spread`, of which there is one for
 # each of the `units`. The rule has one node where nine in ten spreads are `negligible` in those
-# units, and Gauss and Hermite's three where they are `narrow`. Otherwise it is the trapezoidal rule,
-# which is accurate here once its nodes lie about a unit apart. Several predictors of a row move
-# together, and then with every other one reversed, which cancels the correlation of neighbours.
+# units, and Gauss and Hermite's three where they are `narrow`. Otherwise it is the trapezoidal
+# rule, which is accurate here once its nodes lie about a unit apart. Several predictors of a row
+# move together, and then with every other one reversed, which cancels the correlation of
+# neighbours.
 mean_row_derivatives <- function(rows, eta, spread, units = 1, negligible = 0.2, narrow = 0.7,
                                  most_per_side = 12) {
   predictor <- rep(seq_along(units), each = length(eta) / length(units))
@@ -24,7 +25,8 @@ mean_row_derivatives <- function(rows, eta, spread, units = 1, negligible = 0.2,
   for (direction in directions) {
     for (k in seq_along(nodes)) {
       share <- weights[k] / sum(weights) / length(directions)
-      sums <- Map(function(sum, values) sum + share * values, sums, rows(eta + nodes[k] * direction))
+      found <- rows(eta + nodes[k] * direction)
+      sums <- Map(function(sum, values) sum + share * values, sums, found)
     }
   }
   sums

@@ -12,7 +12,7 @@ define_family_categorical <- function() {
     null_intercept = function(data) {
       log(total(data) / (category_total(data, 1) + 0.5)) - mean(data$offset)
     },
-    null_information = function(data, ...) total(data) * (1 - total(data) / (sum(data$weights) + 1)),
+    null_information = \(data, ...) total(data) * (1 - total(data) / (sum(data$weights) + 1)),
     inverse = NULL
   )
   new_family(

@@ -20,23 +20,25 @@
 #' after its start is an error.
 #'
 #' @section Proportional hazards:
-#' Under `cox_family()`, a row's hazard is `exp(eta)` times a *baseline hazard*. The coefficients are
-#' log hazard ratios, named and signed as in `survival::coxph()`, and there is no intercept. A group
-#' term such as `(1 | g)` is a log-normal frailty. `strata(g)` gives each level of `g` a baseline of
-#' its own, and `strata(g, h)` each combination. survival's other special terms are refused.
+#' Under `cox_family()`, a row's hazard is `exp(eta)` times a *baseline hazard*. The coefficients
+#' are log hazard ratios, named and signed as in `survival::coxph()`, and there is no intercept. A
+#' group term such as `(1 | g)` is a log-normal frailty. `strata(g)` gives each level of `g` a
+#' baseline of its own, and `strata(g, h)` each combination. survival's other special terms are
+#' refused.
 #'
 #' The baseline is constant within intervals of time (Ibrahim, Chen and Sinha, 2001). By default a
-#' stratum with `n` events has about `2 * n^(1/3)` intervals, with equally many events in each. There
-#' are at most 30, and at least three events in each. Strata of under nine events draw a warning if
-#' they hold a quarter of all events, and more than ten such strata an error: use a frailty for matched
-#' pairs. The baseline begins at the earliest start, so survival is given that a row got that far.
+#' stratum with `n` events has about `2 * n^(1/3)` intervals, with equally many events in each.
+#' There are at most 30, and at least three events in each. Strata of under nine events draw a
+#' warning if they hold a quarter of all events, and more than ten such strata an error: use a
+#' frailty for matched pairs. The baseline begins at the earliest start, so survival is given that a
+#' row got that far.
 #'
 #' The variables `log_hazard[...]` are the logarithms of the baseline where all predictors are 0.
 #' At centred predictors their priors are normal with sd 5, around the logarithm of the number of
 #' events per unit of time. `prior_intercept` changes them. Flat priors are refused.
 #'
-#' After the last time in the data, the hazard is taken to stay as it was. A prediction that rests on
-#' this draws a warning, except for the random outcomes of `posterior_predict()`. The mean time
+#' After the last time in the data, the hazard is taken to stay as it was. A prediction that rests
+#' on this draws a warning, except for the random outcomes of `posterior_predict()`. The mean time
 #' nearly always does where many times are censored, so prefer the restricted mean.
 #'
 #' @section Accelerated failure times:
@@ -45,8 +47,8 @@
 #' `survival::survreg()`, and `sigma` is its scale, so the Weibull shape is `1 / sigma`. A
 #' [formula][pdmp_parameters] `sigma ~ g` does what `strata(g)` does there.
 #'
-#' The prior of the intercept is centred on the mean logarithm of the recorded times less any offset,
-#' and `sigma` is exponential with mean 1.
+#' The prior of the intercept is centred on the mean logarithm of the recorded times less any
+#' offset, and `sigma` is exponential with mean 1.
 #'
 #' @section Predictions:
 #' [predict.pdmp_glm()] gives survival curves, median times and restricted mean times, each with its
@@ -114,106 +116,6 @@ hazard_response <- function(y, weights, levels, refuse) {
   c(times, list(weights = weights))
 }
 
-event_weights <- function(data) data$weights * (data$censoring == 0)
-
-# The time at risk between two others, with the weights and offsets, in units of exp(max(offset)).
-exposure <- function(data, from = -Inf, to = Inf) {
-  time <- pmax.int(pmin.int(data$response, to) - pmax.int(data[["entry"]] %||% 0, from), 0)
-  sum(data$weights * exp(data$offset - max(data$offset)) * time)
-}
-
-log_crude_rate <- function(data) {
-  if (!(exposure(data) > 0)) abort("All times are 0, so there is no hazard to estimate.")
-  log(sum(event_weights(data)) / exposure(data)) - max(data$offset)
-}
-
-# With fewer events, an interval's hazard would lean on its prior. Many more intervals would slow a
-# fit, and hardly change it.
-baseline_intervals <- list(least_events = 3, most = 30, fewest_that_bend = 3)
-
-# Beside what vector_parameter() asks for, each interval has its `stratum`, its `start` and its
-# `crude` log hazard, and each stratum has one of the `last_times`.
-read_baseline <- function(data, model) {
-  labels <- model[["strata"]]
-  stratum <- factor(data[["stratum"]] %||% rep(1, length(data$response)))
-  overall <- log_crude_rate(data)
-  parts <- lapply(split(seq_along(stratum), stratum), function(at) {
-    stratum_intervals(some_rows(data, at), model$settings[["breaks"]], overall)
-  })
-  part <- function(name) unlist(lapply(parts, `[[`, name), use.names = FALSE)
-  counts <- lengths(lapply(parts, `[[`, "start"), use.names = FALSE)
-  if (is.null(model$settings[["breaks"]])) check_strata(part("events"), counts, labels)
-  stratum <- rep(seq_along(counts), counts)
-  start <- part("start")
-  list(
-    names = paste0(
-      "log_hazard[", if (!is.null(labels)) paste0(labels[stratum], ", "), part("label"), "]"
-    ),
-    anchor = 1, stratum = stratum, start = start, crude = part("crude"), last_times = part("last"),
-    constants = c(start, ifelse(c(diff(stratum), 1) == 0, c(diff(start), 0), Inf))
-  )
-}
-
-# No row was at risk before the first entry, so the hazard begins there.
-stratum_intervals <- function(data, breaks, overall) {
-  if (any(data$weights > 0)) data <- some_rows(data, which(data$weights > 0))
-  events <- event_weights(data)
-  origin <- min(data[["entry"]] %||% 0)
-  last <- max(data$response)
-  if (length(breaks) < 2) breaks <- event_quantiles(data$response, events, breaks)
-  start <- c(origin, breaks[breaks > origin & breaks < last])
-  end <- c(start[-1], Inf)
-  at <- pmax.int(findInterval(data$response, start, left.open = TRUE), 1)
-  seen <- as.vector(rowsum(c(events, numeric(length(start))), c(at, seq_along(start))))
-  expected <- mapply(exposure, start, end, MoreArgs = list(data = data)) *
-    exp(overall + max(data$offset))
-  ends <- distinct_text(c(start, last))
-  list(
-    start = start, crude = overall + log((seen + 0.5) / (expected + 0.5)), last = last,
-    events = sum(events), label = paste(ends[-length(ends)], "to", ends[-1])
-  )
-}
-
-# The breaks of `count` intervals with about equally many events. Each lies midway between two times,
-# so that tied events fall inside an interval. As in Efron's correction, they are then at risk for
-# only a part of it.
-event_quantiles <- function(times, events, count = NULL) {
-  total <- sum(events)
-  rule <- baseline_intervals
-  count <- count %||% min(total %/% rule$least_events, round(2 * total^(1 / 3)), rule$most)
-  distinct <- sort(unique(times[events > 0]))
-  if (count < 2 || length(distinct) < 2) {
-    return(numeric())
-  }
-  so_far <- cumsum(rowsum(events[events > 0], match(times[events > 0], distinct)))
-  between <- (so_far + c(0, so_far[-length(so_far)])) / 2
-  before <- unique(clamp(findInterval(total * seq_len(count - 1) / count, between), 1, Inf))
-  before <- before[before < length(distinct)]
-  (distinct[before] + distinct[before + 1]) / 2
-}
-
-# With as few digits as tell them apart.
-distinct_text <- function(values) {
-  for (digits in 4:15) {
-    text <- as.character(signif(values, digits))
-    if (!anyDuplicated(text)) break
-  }
-  text
-}
-
-# A baseline of one or two intervals cannot bend, and the coefficients would take up what it misses.
-check_strata <- function(events, counts, labels) {
-  stiff <- events < baseline_intervals$least_events * baseline_intervals$fewest_that_bend
-  if (length(counts) > 1 && sum(events[stiff]) > sum(events) / 4) {
-    (if (sum(stiff) > 10) abort else warn)(
-      "There are too few events for a baseline hazard in ", format_count(sum(stiff)), " of the ",
-      format_count(length(counts)), " strata, such as ", quote_names(labels[stiff][1]), ". That ",
-      "can bias the coefficients. For many small groups, such as matched pairs, write a frailty ",
-      "as (1 | g) in place of strata(g). Or merge some strata."
-    )
-  }
-}
-
 # As src/models/regression/families/cox.h reads them.
 hazard_columns <- function(rows, model) {
   baseline <- model$baseline
@@ -231,26 +133,4 @@ hazard_columns <- function(rows, model) {
   }
   entry <- if (is.null(rows[["entry"]])) cbind(0 * stratum, 0) else place(rows$entry, FALSE)
   cbind((rows[["censoring"]] %||% 0) == 0, place(rows$response, TRUE), entry)
-}
-
-# A stratum's coordinates are the mean of its values, and a reflection of their deviations.
-baseline_coordinates <- function(vector, values) {
-  by_stratum <- function(x, change) unsplit(lapply(split(x, vector$stratum), change), vector$stratum)
-  # It swaps the first axis with the direction in which all values move together.
-  reflect_stratum <- function(x) {
-    normal <- replace(rep(-length(x)^-0.5, length(x)), 1, 1 - length(x)^-0.5)
-    if (length(x) == 1) x else x - normal * sum(normal * x) / normal[1]
-  }
-  shrink_first <- function(x) replace(x, 1, x[1] / sqrt(length(x)))
-  list(
-    position = by_stratum(values, function(x) shrink_first(reflect_stratum(x))), log_jacobian = 0,
-    pull_back = function(gradient) by_stratum(gradient, \(x) reflect_stratum(shrink_first(x)))
-  )
-}
-
-baseline_locations <- function(vector) {
-  at <- which(!duplicated(vector$stratum))
-  prior <- lapply(vector$prior, `[`, at)
-  prior$precision <- prior$precision * tabulate(vector$stratum)
-  list(at = at, prior = prior)
 }

@@ -60,7 +60,8 @@ check_same_meaning <- function(family) {
   }
 }
 
-# A family of brms also has the link of each other parameter, which matters where that has a formula.
+# A family of brms also has the link of each other parameter, which matters where that has a
+# formula.
 check_same_links <- function(family, parameters) {
   for (name in names(parameters)) {
     own <- parameters[[name]]
@@ -71,7 +72,7 @@ check_same_links <- function(family, parameters) {
         "Write student_family() to say that this is meant."
       )
     } else if (!is.null(link) && link != own$link) {
-      abort("`family` gives `", name, "` the ", link, " link, but only ", own$link, " is supported.")
+      abort("`family` gives `", name, "` the ", link, " link, but ours is ", own$link, ".")
     }
   }
 }

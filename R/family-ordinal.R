@@ -1,8 +1,9 @@
 #' Families for categories, and for heavy-tailed, bounded and zero-heavy responses
 #'
-#' These are for [pdmp_glm()], where each takes group terms, smooths, weights and offsets. Below, `eta`
-#' is the linear predictor. Their other parameters may have formulas too: see [pdmp_parameters].
-#' [pdmp_survival] has the families for times. `vignette("choosing-a-family")` has an example of each.
+#' These are for [pdmp_glm()], where each takes group terms, smooths, weights and offsets. Below,
+#' `eta` is the linear predictor. Their other parameters may have formulas too: see
+#' [pdmp_parameters]. [pdmp_survival] has the families for times. `vignette("choosing-a-family")`
+#' has an example of each.
 #'
 #' @section Ordered categories:
 #' Under `ordinal_family()`, the probability of category `k` or a lower one is the inverse link of
@@ -20,8 +21,8 @@
 #' `ordered(y, levels = c(...))`, draws no warning.
 #'
 #' @section Unordered categories:
-#' Under `categorical_family()`, each category but the first has a linear predictor, which is its log
-#' odds against the first, as in `nnet::multinom()`. [stats::relevel()] puts another first. Each
+#' Under `categorical_family()`, each category but the first has a linear predictor, which is its
+#' log odds against the first, as in `nnet::multinom()`. [stats::relevel()] puts another first. Each
 #' predictor has the model's formula, unless it has [one of its own][pdmp_parameters]. Its variables
 #' begin with the category's name, as in `High_(Intercept)` and `High_sd[g:(Intercept)]`, and the
 #' group effects of different categories are independent.
@@ -45,8 +46,9 @@
 #'
 #' @section Successes that vary more than binomial ones:
 #' Under `beta_binomial()`, the trials of a row share one probability, which has that beta
-#' distribution, with the same prior for `phi`. Two trials then have the correlation `1 / (1 + phi)`.
-#' The response is `cbind(successes, failures)`, or a proportion with the trials as `weights`.
+#' distribution, with the same prior for `phi`. Two trials then have the correlation
+#' `1 / (1 + phi)`. The response is `cbind(successes, failures)`, or a proportion with the trials as
+#' `weights`.
 #'
 #' @section Excess zeros:
 #' Under `zero_inflated()`, a count is replaced by 0 with some probability. Under `hurdle()`, it is
@@ -57,7 +59,8 @@
 #' regression.
 #'
 #' `hurdle()` also takes `Gamma("log")` and `lognormal_family()`, for amounts such as costs that are
-#' often exactly 0. The prior of their intercept is centred on the logarithm of the positive amounts.
+#' often exactly 0. The prior of their intercept is centred on the logarithm of the positive
+#' amounts.
 #'
 #' The names of its variables begin with `zero_`, as in `zero_(Intercept)`, `zero_s(x).1` and
 #' `zero_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()], `prior_groups`,
@@ -69,8 +72,8 @@
 #' @section Families of other packages:
 #' These may be given in place of ours.
 #' * From brms: `cumulative()`, `categorical()`, `multinomial()`, `student()`, `Beta()`,
-#'   `beta_binomial()`, `lognormal()`, `cox()`, `bernoulli()`, `negbinomial()`, and the zero-inflated
-#'   and hurdle forms that we have.
+#'   `beta_binomial()`, `lognormal()`, `cox()`, `bernoulli()`, `negbinomial()`, and the
+#'   zero-inflated and hurdle forms that we have.
 #' * From glmmTMB: `t_family()`, `beta_family()`, `betabinomial()` and `nbinom2()`.
 #' * From mgcv: `ocat()`, `scat()`, `betar()` and `nb()`, with no fixed `theta` and no `eps` or
 #'   `min.df`. The degrees of freedom of `scat()` have no lower limit here, as a message says.

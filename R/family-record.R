@@ -23,7 +23,8 @@ new_family <- function(
     # be NULL, where it is no function of these.
     variance, deviance,
     # Those that always have a linear predictor: a named list of linear_parameter(). The first is
-    # `mu`. Where they depend on the response, they are `for_categories(categories)` once it is read.
+    # `mu`. Where they depend on the response, they are `for_categories(categories)` once it is
+    # read.
     parameters, for_categories = NULL,
     # Whether the log likelihood is concave in eta. If not, there may be several modes.
     log_concave,
@@ -105,7 +106,8 @@ linear_parameter <- function(
     prior_sds = c(intercept = 2.5, slope = 2.5),
     # function(response): whether the likelihood of each row depends on the parameter.
     informs = function(response) TRUE,
-    # What print() calls a predictor that has a formula of its own, and other packages' names for it.
+    # What print() calls a predictor that has a formula of its own, and other packages' names for
+    # it.
     title = NULL, aliases = character(),
     # Its coefficients are the model's main ones. It has the model's formula unless it has its own.
     is_main = is.null(title),

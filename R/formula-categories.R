@@ -5,7 +5,8 @@ describe_categories <- function(model) {
   categories <- model[["categories"]]
   if (!is.null(categories)) {
     is_ordered <- family_record(model)$has_cutpoints
-    order <- show_order(categories, model$response_form[["labels"]], if (is_ordered) " < " else ", ")
+    between <- if (is_ordered) " < " else ", "
+    order <- show_order(categories, model$response_form[["labels"]], between)
     if (!is_ordered) order <- paste0(order, ". Each is compared with the first.")
     strwrap(paste("Categories:", order), max(getOption("width"), 40), exdent = 2)
   }

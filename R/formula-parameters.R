@@ -1,10 +1,10 @@
 #' A formula for any parameter
 #'
-#' The `formula` of [pdmp_glm()] may be a list. The first is the model's own, with the response on its
-#' left. Each other has a parameter of the family there, as in `list(y ~ x, sigma ~ x + (1 | g))`. It
-#' takes the same terms as the first, with group terms, smooths and `offset()`, and its variables are
-#' found where those of the first are. A `brms::bf()` of such formulas means the same, and may hold
-#' the family.
+#' The `formula` of [pdmp_glm()] may be a list. The first is the model's own, with the response on
+#' its left. Each other has a parameter of the family there, as in
+#' `list(y ~ x, sigma ~ x + (1 | g))`. It takes the same terms as the first, with group terms,
+#' smooths and `offset()`, and its variables are found where those of the first are. A `brms::bf()`
+#' of such formulas means the same, and may hold the family.
 #'
 #' @section The parameters:
 #' | Parameter | Of | Link | Also called |
@@ -17,15 +17,16 @@
 #' | `zero` | [zero_inflated()] and [hurdle()] | logit | `zi`, `hu` |
 #' | A category, such as `High` | [categorical_family()] | log odds against the first | `muHigh` |
 #'
-#' A family with excess zeros also has the parameter of its counts or amounts. A name that the family
-#' lacks is an error, which lists those that it has. Cutpoints and baseline hazards take no formula.
+#' A family with excess zeros also has the parameter of its counts or amounts. A name that the
+#' family lacks is an error, which lists those that it has. Cutpoints and baseline hazards take no
+#' formula.
 #'
-#' The names of a parameter's variables begin with its own, as in `sigma_(Intercept)`, `sigma_s(x).1`
-#' and `sigma_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()] and
-#' `prior_groups`, as in `sigma_g`. Group effects of different parameters are independent. [coef()]
-#' has the coefficients of all parameters, or with group terms those of each grouping factor, and
-#' [fixef()] those of the mean. `re.form` chooses among the group terms of all formulas, but the
-#' arguments `offset`, `lower` and `upper` are only for the first.
+#' The names of a parameter's variables begin with its own, as in `sigma_(Intercept)`,
+#' `sigma_s(x).1` and `sigma_sd[g:(Intercept)]`. So do those of its terms in [ranef()], [VarCorr()]
+#' and `prior_groups`, as in `sigma_g`. Group effects of different parameters are independent.
+#' [coef()] has the coefficients of all parameters, or with group terms those of each grouping
+#' factor, and [fixef()] those of the mean. `re.form` chooses among the group terms of all formulas,
+#' but the arguments `offset`, `lower` and `upper` are only for the first.
 #'
 #' Unless you give `iter`, the run goes on until every variable has 400 effective draws, as a
 #' multilevel one does.
@@ -33,9 +34,9 @@
 #' @section Priors:
 #' Under the log link, the default prior of the coefficient of `x` is normal with mean 0 and sd
 #' `1 / sd(x)`. That of the intercept at centred predictors has sd 2.5, around the logarithm of a
-#' typical value less the mean offset. That value is `sd(y)` for a Gaussian or Student t `sigma`, 10 for
-#' `phi` and `df`, and otherwise 1. The data say little about `df`, so its two sds are `0.5 / sd(x)`
-#' and 1. With no intercept, as in `sigma ~ 0 + g`, each level has the prior of one.
+#' typical value less the mean offset. That value is `sd(y)` for a Gaussian or Student t `sigma`, 10
+#' for `phi` and `df`, and otherwise 1. The data say little about `df`, so its two sds are
+#' `0.5 / sd(x)` and 1. With no intercept, as in `sigma ~ 0 + g`, each level has the prior of one.
 #'
 #' To change these, make `prior` or `prior_intercept` a list, as in
 #' `prior = list(sigma = prior_normal(0, 0.5))`. In that list `mu` stands for the mean, or for all
@@ -63,11 +64,15 @@ read_formulas <- function(arguments, caller) {
     abort("`formula` is a data frame. Give the formula first, and the data as `data = `.")
   }
   formulas <- lapply(listed_formulas(given), as_formula, caller)
-  others <- do.call(c, unname(Map(parameter_formulas, formulas[-1], names(formulas)[-1] %||% "")))
   list(
-    main = check_main_formula(formulas[[1]]), others = as.list(others),
+    main = check_main_formula(formulas[[1]]), others = other_formulas(formulas[-1]),
     family = if (inherits(given, "brmsformula")) given$family
   )
+}
+
+other_formulas <- function(formulas) {
+  names <- names(formulas) %||% character(length(formulas))
+  as.list(do.call(c, unname(Map(parameter_formulas, formulas, names))))
 }
 
 listed_formulas <- function(given) {
@@ -119,8 +124,8 @@ check_main_formula <- function(formula) {
   formula
 }
 
-# The parameters that the left side of a formula names, as in sigma + df ~ x. NULL if it is no sum of
-# names.
+# The parameters that the left side of a formula names, as in sigma + df ~ x. NULL if it is no sum
+# of names.
 left_side_names <- function(formula) {
   parts <- if (length(formula) == 3) lapply(signed_parts(formula[[2]]), `[[`, "code")
   is_label <- function(code) is.name(code) || is.atomic(code)
@@ -133,9 +138,26 @@ parameter_formulas <- function(formula, name) {
   names <- left_side_names(formula) %||% if (length(formula) == 2 && nzchar(name)) name
   if (is.null(names)) {
     abort(
-      "Each formula after the first must have a parameter on its left, as in sigma ~ x, but one is `",
-      code_label(formula), "`."
+      "Each formula after the first must have a parameter on its left, as in sigma ~ x, but one ",
+      "is `", code_label(formula), "`."
     )
   }
   stats::setNames(rep(list(call("~", formula[[length(formula)]])), length(names)), names)
+}
+
+# The model with the `formulas` of its other parameters, under our names. One that the family's
+# constructor takes joins its settings.
+with_formulas <- function(model, formulas) {
+  record <- family_record(model)
+  names(formulas) <- vapply(names(formulas), parameter_name, "", record, "There is a formula for")
+  in_settings <- intersect(names(formulas), names(model[["settings"]]))
+  changed <- Filter(function(name) !identical(model$settings[[name]], quote(~1)), in_settings)
+  main <- if (is.null(record$for_categories)) names(record$parameters)[1]
+  all <- c(main, changed, names(formulas))
+  twice <- all[duplicated(all)]
+  if (length(twice) > 0) abort("There are two formulas for `", twice[1], "`. Give one.")
+  if (length(in_settings) > 0) model$settings[in_settings] <- formulas[in_settings]
+  others <- formulas[!names(formulas) %in% in_settings]
+  if (length(others) > 0) model$formulas <- others
+  model
 }

@@ -103,9 +103,9 @@
 #'   `poisson()`, [negative_binomial()], `Gamma("log")`, one of [pdmp_families] for categories and
 #'   for heavy-tailed, bounded and zero-heavy responses, or one of [pdmp_survival] for times. A
 #'   binomial response is 0 or 1, logical, a factor or text of two levels,
-#'   `cbind(successes, failures)`, or a proportion with the trials as `weights`. The cauchit link has
-#'   heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have several
-#'   modes.
+#'   `cbind(successes, failures)`, or a proportion with the trials as `weights`. The cauchit link
+#'   has heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have
+#'   several modes.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
 #'   [pdmp_columns] says how columns are read, and which of them draw a warning.
 #' @param weights How many times each row counts in the likelihood. See the section on weights.

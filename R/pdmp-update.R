@@ -14,7 +14,8 @@
 #'
 #' @param object A fit from [pdmp_glm()].
 #' @param formula. Changes to the formula, such as `. ~ . + x`. See [stats::update.formula()]. One
-#'   such as `sigma ~ . + x` changes or adds the formula of that parameter, and a list gives several.
+#'   such as `sigma ~ . + x` changes or adds the formula of that parameter, and a list gives
+#'   several.
 #' @param ... Named arguments of [pdmp_glm()] to add or change. `NULL` removes one.
 #' @param evaluate Whether to fit the model, or only return the call.
 #' @return A fit, or the call.
@@ -72,8 +73,8 @@ check_formula_change <- function(change, caller) {
   change
 }
 
-# One formula, or a list. Each of the `given` changes is for the parameter on its left, if the family
-# has such a one, and otherwise for the main formula.
+# One formula, or a list. Each of the `given` changes is for the parameter on its left, if the
+# family has such a one, and otherwise for the main formula.
 updated_formulas <- function(fit, given, changes, caller) {
   model <- fit$target$model
   record <- family_record(model)
@@ -88,8 +89,7 @@ updated_formulas <- function(fit, given, changes, caller) {
   for (k in which(nzchar(owners))) {
     old <- others[[owners[k]]] %||% model[["settings"]][[owners[k]]] %||%
       if (is_unordered(model)) stats::formula(fit)[-2] else quote(~1)
-    changed <- with_context("Cannot change the formula: ", stats::update.formula(old, given[[k]][-2]))
-    others[[owners[k]]] <- call("~", changed[[2]])
+    others[[owners[k]]] <- call("~", changed_formula(old, given[[k]][-2])[[2]])
   }
   code <- c(given, changes[intersect(names(changes), row_arguments)])
   main <- updated_formula(fit, Find(function(change) !nzchar(owner(change)), given), code, caller)
@@ -101,7 +101,7 @@ updated_formulas <- function(fit, given, changes, caller) {
 listed_in_call <- function(fit, record) {
   code <- fit$call$formula
   listed <- if (function_name(code) == "list") as.list(code)[-(1:2)]
-  names <- unlist(Map(\(own, name) names(parameter_formulas(own, name)), listed, names(listed) %||% ""))
+  names <- names(other_formulas(listed))
   settings <- fit$target$model[["settings"]]
   settings[intersect(names(settings), vapply(names, parameter_name, "", record, ""))]
 }
@@ -119,9 +119,13 @@ updated_formula <- function(fit, change, code, caller) {
   formula <- if (is.null(change)) {
     listed_formulas(eval(fit$call$formula, baseenv()))[[1]]
   } else {
-    with_context("Cannot change the formula: ", stats::update.formula(old, change))
+    changed_formula(old, change)
   }
   `environment<-`(formula, list2env(kept, parent = scope))
+}
+
+changed_formula <- function(old, change) {
+  with_context("Cannot change the formula: ", stats::update.formula(old, change))
 }
 
 check_arguments_found <- function(arguments, caller) {

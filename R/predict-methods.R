@@ -18,10 +18,10 @@
 #' categories have no order, `"link"` gives a matrix with the log odds of each against the first.
 #'
 #' @section Times:
-#' For the families of [pdmp_survival], the `type` `"survival"` gives a matrix with the probability of
-#' surviving beyond each of the `times`. `"rmst"` gives one with the *restricted mean survival time*:
-#' the mean of the time to the event, if that is cut off at each of the `times`. `"median"` gives the
-#' time by which the event has a chance of a half.
+#' For the families of [pdmp_survival], the `type` `"survival"` gives a matrix with the probability
+#' of surviving beyond each of the `times`. `"rmst"` gives one with the *restricted mean survival
+#' time*: the mean of the time to the event, if that is cut off at each of the `times`. `"median"`
+#' gives the time by which the event has a chance of a half.
 #'
 #' @section Matrices:
 #' Where the result is a matrix, an `interval` adds a last dimension for `fit`, `lwr` and `upr`, and
@@ -81,14 +81,13 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   rows <- predicted_rows(model, newdata, re.form, offset)
   if (!check_flag(allow.new.levels, "allow.new.levels")) refuse_new_levels(model, rows)
   check_flag(draws, "draws")
-  if (type == "class" && any(se.fit, draws, !is.null(probs))) {
+  only_means <- !any(se.fit, draws, !is.null(probs))
+  if (type == "class" && !only_means) {
     abort("The `type` \"class\" has no `se.fit`, `interval` or `draws`. Use \"probs\".")
   }
-  if (is.null(dpar) && type == "response" && predictor_parameter(model, 1)$in_response_units) {
-    type <- "link"
-  }
-  is_linear <- is.null(dpar) && type == "link" && !is_unordered(model)
-  if (is_linear && !any(se.fit, draws, !is.null(probs))) {
+  is_linear <- is_first_predictor(type, dpar, model)
+  if (is_linear) type <- "link"
+  if (is_linear && only_means) {
     shown <- shown_rows(rows)
     return(stats::setNames(mean_predictor(fit, rows, "predict()")[shown], names(shown)))
   }
@@ -99,6 +98,11 @@ predict.pdmp_glm <- function(object, newdata = NULL, type = c("link", "response"
   summarise <- if (is_one_source(sources)) summarise_rows else summarise_outcomes
   found <- summarise(sources, probs)
   if (type == "class") likeliest_category(found$fit, model) else if (se.fit) found else found$fit
+}
+
+is_first_predictor <- function(type, dpar, model) {
+  types <- c("link", if (predictor_parameter(model, 1)$in_response_units) "response")
+  is.null(dpar) && type %in% types && !is_unordered(model)
 }
 
 # The `fit` and the `se.fit`, as predict() gives them.
@@ -126,7 +130,8 @@ summarise_outcomes <- function(sources, probs) {
 
 likeliest_category <- function(chances, model) {
   best <- colnames(chances)[max.col(chances, "first")]
-  stats::setNames(factor(best, colnames(chances), ordered = !is_unordered(model)), rownames(chances))
+  best <- factor(best, colnames(chances), ordered = !is_unordered(model))
+  stats::setNames(best, rownames(chances))
 }
 
 #' @rdname predict.pdmp_glm

@@ -1,6 +1,6 @@
 # Rows with their outcomes. To those of R/predict-rows.R these add the `outcome_fields`, which
-# always include the `trials`, then the `copies` (how many times each row counts), and under precision
-# weights the `precision`.
+# always include the `trials`, then the `copies` (how many times each row counts), and under
+# precision weights the `precision`.
 
 response_class <- function(model) attr(model$reader$terms, "dataClasses")[[1]]
 
@@ -27,7 +27,8 @@ check_numeric_outcomes <- function(model, user) {
   if (!has_numeric_outcomes(model)) {
     abort(
       user, " needs a number in each row, but this response is ",
-      if (has_categories(model)) "a category" else "censored or truncated", ". Use pp_check() or loo()."
+      if (has_categories(model)) "a category" else "censored or truncated",
+      ". Use pp_check() or loo()."
     )
   }
 }
@@ -133,8 +134,8 @@ new_weights <- function(reader, newdata, count, role) {
   new_column(code, reader, newdata, count, role, paste0(" Add that, or give `", role, "`."))
 }
 
-# The `response` and the fields that go with it as read_response() codes them, with NA where they or the trials
-# are missing.
+# The `response` and the fields that go with it as read_response() codes them, with NA where they or
+# the trials are missing.
 new_response <- function(model, newdata, trials) {
   code <- response_code(model)
   form <- model$response_form
@@ -182,7 +183,7 @@ check_response_levels <- function(y, levels, name) {
 
 check_ordered_outcomes <- function(model, user) {
   if (is_unordered(model)) {
-    abort(user, " needs outcomes that have an order. For each category's probability use predict().")
+    abort(user, " needs outcomes that have an order. For the probabilities, use predict().")
   }
 }
 

@@ -32,7 +32,9 @@ are_uninformed <- function(model, rows, predictors) {
 predictor_parameter <- function(model, k) family_record(model)$parameters[[k]]
 
 # The numbers of the predictors that have the model's main formula, and its offset or NULL.
-main_formula <- function(model) list(predictors = main_predictors(model), offset = main_offset(model))
+main_formula <- function(model) {
+  list(predictors = main_predictors(model), offset = main_offset(model))
+}
 
 # Whether the expected response is no more than the inverse link of the first predictor.
 is_inverse_link <- function(model) !family_record(model)$mean_needs_auxiliary

@@ -45,7 +45,8 @@ plot_conditional <- function(fit, variables = NULL, ..., pars = NULL, dpar = NUL
   on.exit(restore())
   for (name in shown) {
     means <- conditional_means(fit, data, name, by, quantity, level)
-    draw_effect(fit, data, name, if (quantity$by_category) response_name(model) else by, means, quantity)
+    curves <- if (quantity$by_category) response_name(model) else by
+    draw_effect(fit, data, name, curves, means, quantity)
   }
 }
 
@@ -91,7 +92,8 @@ plot_survival <- function(fit, newdata = NULL, times = NULL, ..., by, level) {
     newdata[[by]] <- labels
   }
   if (typical) fit <- with_typical_offsets(fit, newdata)
-  rows <- predicted_rows(fit$target$model, newdata, if (typical) NA, if (typical) typical_offset(model))
+  offset <- if (typical) typical_offset(model)
+  rows <- predicted_rows(fit$target$model, newdata, if (typical) NA, offset)
   # Unless times were given, the curve of a stratum ends with its data.
   last <- rep_len(if (has_times) Inf else last_times(model, rows) %||% Inf, length(rows$names))
   sources <- suppressWarnings(

@@ -21,7 +21,8 @@ prior_tables <- function(target) {
       stats::setNames(list(table), paste0("prior_", family_record(model)$vector$field))
     },
     stats::setNames(
-      lapply(later, function(own) coefficient_table(own, named(own))), sprintf("prior_%s", names(later))
+      lapply(later, function(own) coefficient_table(own, named(own))),
+      sprintf("prior_%s", names(later))
     ),
     if (!is.null(horseshoe)) list(prior_horseshoe = data.frame(horseshoe[1:5], row.names = ""))
   )

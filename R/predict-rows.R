@@ -1,6 +1,7 @@
-# The rows to predict. They have their `names`, any `na_action` or `stratum`, and for each of the model's
-# `predictors` a `design`, an `offset` and the `effects` of its terms. Each of those has the `term`
-# itself, and the `index` and `values` of the `columns` that `re.form` chooses (see R/term.R).
+# The rows to predict. They have their `names`, any `na_action` or `stratum`, and for each of the
+# model's `predictors` a `design`, an `offset` and the `effects` of its terms. Each of those has the
+# `term` itself, and the `index` and `values` of the `columns` that `re.form` chooses (see
+# R/term.R).
 
 regression_of <- function(fit, name = "object") check_fit(fit, name)$target$model
 

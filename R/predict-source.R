@@ -2,8 +2,8 @@
 # matrix of draws by rows exists only when it is the result.
 
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
-# spaced draws. The `quantity` is the "link", which is the first of the rows' predictors, or any other
-# that src/models/regression/family.h lists, in lower case.
+# spaced draws. The `quantity` is the "link", which is the first of the rows' predictors, or any
+# other that src/models/regression/family.h lists, in lower case.
 prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(rows)) {
   fit <- check_stored(fit, user)
   model <- fit$target$model
@@ -58,8 +58,9 @@ surviving_until <- function(rows, times) {
   with_response(rows, replace(times, times %in% 0, 1e-300), Inf)
 }
 
-# Past the last time in the data, a flexible baseline can only keep its last hazard. A summary of the
-# whole time to an event rests on that, if a row survives so long with more than this probability.
+# Past the last time in the data, a flexible baseline can only keep its last hazard. A summary of
+# the whole time to an event rests on that, if a row survives so long with more than this
+# probability.
 most_late_survival <- c(mean = 0.1, later_median = 0.5)
 
 warn_of_extrapolation <- function(fit, rows, quantity, user) {
@@ -74,9 +75,9 @@ warn_of_extrapolation <- function(fit, rows, quantity, user) {
   late <- which(summarise_source(source)[, "mean"] > most_late_survival[[quantity]])
   if (length(late) > 0) {
     warn(
-      "The ", sub("later_", "", quantity), " time of ", count_of(length(late), "row"), " depends on ",
-      "the hazard after the last time in the data, which is taken to stay as it was. The `type` ",
-      "\"rmst\" or \"survival\" needs no such guess."
+      "The ", sub("later_", "", quantity), " time of ", count_of(length(late), "row"),
+      " depends on the hazard after the last time in the data, which is taken to stay as it was. ",
+      "The `type` \"rmst\" or \"survival\" needs no such guess."
     )
   }
 }

@@ -1,22 +1,22 @@
 #' Meta-analysis, and other estimates with known errors
 #'
-#' With the argument `known_sd` of [pdmp_glm()], each row of a Gaussian model is an estimate with that
-#' standard error, and there is no `sigma`. The linear predictor is the row's true value.
+#' With the argument `known_sd` of [pdmp_glm()], each row of a Gaussian model is an estimate with
+#' that standard error, and there is no `sigma`. The linear predictor is the row's true value.
 #'
 #' @section Models:
 #' * `y ~ 1` has one common effect.
 #' * `y ~ (1 | study)` lets the true values differ, with the standard deviation that is often called
 #'   tau. `(1 | paper/study)` gives three levels.
-#' * Predictors, or *moderators*, make it a meta-regression. With areas for studies, that is the model
-#'   of Fay and Herriot (1979) for small-area estimates, which `predict()` gives.
+#' * Predictors, or *moderators*, make it a meta-regression. With areas for studies, that is the
+#'   model of Fay and Herriot (1979) for small-area estimates, which `predict()` gives.
 #'
-#' `known_sd` is read from `data`, as `weights` is, or is one number for all rows. For variances `v`,
-#' give `known_sd = sqrt(v)`. A row where it is missing is dropped, as for any variable, and a value of
-#' 0 is an error. `weights` still count rows.
+#' `known_sd` is read from `data`, as `weights` is, or is one number for all rows. For variances
+#' `v`, give `known_sd = sqrt(v)`. A row where it is missing is dropped, as for any variable, and a
+#' value of 0 is an error. `weights` still count rows.
 #'
 #' The default priors are those of the Gaussian family, with `sqrt(var(y) + median(known_sd)^2)` in
-#' place of `sd(y)`. The standard deviation of a group term is exponential with that mean. With under
-#' about five studies this prior matters, so choose it with [prior_covariance()].
+#' place of `sd(y)`. The standard deviation of a group term is exponential with that mean. With
+#' under about five studies this prior matters, so choose it with [prior_covariance()].
 #'
 #' @section A new study:
 #' `print()` gives the 95% interval for the true value of a new study, at average predictors. For
@@ -66,7 +66,8 @@ average_study <- function(fit, probs, user) {
   `rownames<-`(summarise_source(source, probs), rows$names)
 }
 
-# The labels of the finest grouping factor if that has a level for each row, or else the rows' names.
+# The labels of the finest grouping factor if that has a level for each row, or else the rows'
+# names.
 study_labels <- function(model) {
   by_row <- terms_with(model, function(term) length(term[["levels"]]) == length(model$response))
   if (length(by_row) == 0) {

@@ -92,7 +92,8 @@ describe_hidden <- function(model, coefficients) {
   nouns <- c("more coefficient", if (has_groups) "group effect" else "effect", "log hazard")
   has_smooths <- length(terms_by_curve(all_terms(model$predictors))) > 0
   paste0(
-    "... and ", paste(Map(count_of, counts, nouns)[counts > 0], collapse = " and "), ": see summary()",
+    "... and ", paste(Map(count_of, counts, nouns)[counts > 0], collapse = " and "),
+    ": see summary()",
     if (has_groups) " and ranef()" else if (has_smooths) " and plot(fit, \"smooths\")", "."
   )
 }

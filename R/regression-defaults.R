@@ -38,8 +38,9 @@ coefficient_defaults <- function(k, model) {
   predictor <- model$predictors[[k]]
   prior <- predictor$prior
   variables <- coefficient_variables(model, k)
-  defaults <- predictor[["default_priors"]] %||%
-    if (k == 1) model$default_priors else setdiff(c("prior", "prior_intercept"), names(model$settings))
+  # In a model that does not say, only the family's constructor could give the later ones priors.
+  not_in_family <- setdiff(c("prior", "prior_intercept"), names(model$settings))
+  defaults <- predictor[["default_priors"]] %||% if (k == 1) model$default_priors else not_in_family
   parameter <- family_record(model)$parameters[[k]]
   # The argument is a list unless it is for the main parameters.
   in_list <- function(text) {
@@ -73,7 +74,8 @@ vector_default <- function(model) {
     distances = function(draws) {
       shift <- drop(draws[, slopes, drop = FALSE] %*% model$predictors[[1]]$center)
       values <- draws[, length(slopes) + seq_along(prior$mean), drop = FALSE]
-      t((t(values - family_record(model)$vector$shift_sign * shift) - prior$mean) * sqrt(prior$precision))
+      centred <- values - family_record(model)$vector$shift_sign * shift
+      t((t(centred) - prior$mean) * sqrt(prior$precision))
     }
   )
 }

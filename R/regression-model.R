@@ -51,7 +51,7 @@ read_family <- function(arguments, caller, bundled) {
   }
   if (is_given(arguments, "family")) {
     keys <- lapply(list(bundled, argument_value(arguments, "family", caller)), check_family)
-    if (!identical(keys[[1]], keys[[2]])) abort("`family` and that of bf() differ. Give one of them.")
+    if (!identical(keys[[1]], keys[[2]])) abort("`family` and that of bf() differ. Give only one.")
   }
   bundled
 }
@@ -65,23 +65,6 @@ with_known_sd <- function(family, arguments) {
     "offset in its formula, as in sigma ~ offset(log(s))."
   )
   family
-}
-
-# The model with the `formulas` of its other parameters, under our names. One that the family's
-# constructor takes joins its settings.
-with_formulas <- function(model, formulas) {
-  record <- family_record(model)
-  names(formulas) <- vapply(names(formulas), parameter_name, "", record, "There is a formula for")
-  in_settings <- intersect(names(formulas), names(model[["settings"]]))
-  changed <- Filter(function(name) !identical(model$settings[[name]], quote(~1)), in_settings)
-  main <- if (is.null(record$for_categories)) names(record$parameters)[1]
-  all <- c(main, changed, names(formulas))
-  twice <- all[duplicated(all)]
-  if (length(twice) > 0) abort("There are two formulas for `", twice[1], "`. Give one.")
-  if (length(in_settings) > 0) model$settings[in_settings] <- formulas[in_settings]
-  others <- formulas[!names(formulas) %in% in_settings]
-  if (length(others) > 0) model$formulas <- others
-  model
 }
 
 # The variables of all predictors are read together, so that they lose the same rows. Returns the

@@ -16,9 +16,9 @@ regression_notes <- function(fit) {
   c(uninformed_note(model), collapse %||% prior_conflicts(fit))
 }
 
-# Where the noise has a formula, a level whose responses are all equal can take it to 0 by itself. In
-# rounded data a few such levels are common, and most often harmless. So this only explains a run that
-# has gone wrong.
+# Where the noise has a formula, a level whose responses are all equal can take it to 0 by itself.
+# In rounded data a few such levels are common, and most often harmless. So this only explains a run
+# that has gone wrong.
 constant_cell_note <- function(model) {
   record <- family_record(model)
   if (is.null(record$noise) || has_first_constant(model) || is_prior_only(model)) {
@@ -35,9 +35,9 @@ constant_cell_note <- function(model) {
     at <- cells[[which.max(lengths(cells))]]
     paste0(
       "The response is ", format(model$response[at[1]]), " in all of the rows ",
-      list_some(fitted_names(model)[at]), ", which share their `", record$positives[1], "`. With no ",
-      "noise to measure there, the likelihood has no upper limit. Leave such rows out, or take their ",
-      "factor out of the formula for `", record$positives[1], "`."
+      list_some(fitted_names(model)[at]), ", which share their `", record$positives[1], "`. ",
+      "With no noise to measure there, the likelihood has no upper limit. Leave such rows out, or ",
+      "take their factor out of the formula for `", record$positives[1], "`."
     )
   }
 }

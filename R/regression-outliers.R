@@ -13,8 +13,8 @@ most_lines <- 20
 # Beyond this, the algebra of leverages could take longer than the fit.
 most_leverage_columns <- 1000
 
-# At the given variables: the `residuals`, `weights` and `sigma` of the rows, and the `loss` of other
-# residuals in the rows `at`.
+# At the given variables: the `residuals`, `weights` and `sigma` of the rows, and the `loss` of
+# other residuals in the rows `at`.
 residuals_at <- function(model, values) {
   predictor <- function(k) {
     own <- model$predictors[[k]]

@@ -15,8 +15,8 @@ read_weighting <- function(precision_weights, model) {
   }
   if (!is_least_squares(model)) {
     abort(
-      "`precision_weights = TRUE` needs the Gaussian family, with no `known_sd` and no formula for ",
-      "`sigma`. Elsewhere `weights` count rows.",
+      "`precision_weights = TRUE` needs the Gaussian family, with no `known_sd` and no formula ",
+      "for `sigma`. Elsewhere `weights` count rows.",
       if ("sigma" %in% family_record(model)$positives) " Add offset(-log(w) / 2) to such a formula."
     )
   }

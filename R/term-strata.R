@@ -1,6 +1,6 @@
 # strata(), which gives each combination of some variables a baseline hazard of its own. The term
-# adds nothing to its predictor. It has each row's `stratum`, the labels of the `strata`, and the code
-# of its `variables`.
+# adds nothing to its predictor. It has each row's `stratum`, the labels of the `strata`, and the
+# code of its `variables`.
 
 define_term_strata <- function() {
   new_term_type(
@@ -38,7 +38,8 @@ read_strata <- function(specs, data) {
   labels <- stratum_labels(variables, data$frame)
   columns <- unname(unclass(data$frame)[vapply(variables, deparse1, "")])
   strata <- unique(labels[do.call(order, columns)])
-  list(list(name = "strata", variables = variables, strata = strata, stratum = match(labels, strata)))
+  stratum <- match(labels, strata)
+  list(list(name = "strata", variables = variables, strata = strata, stratum = stratum))
 }
 
 stratum_labels <- function(variables, frame) {

@@ -28,9 +28,9 @@ new_term_type <- function(
     # function(specs, data): a list of the terms of this type in one predictor. `data$frame` is the
     # model frame, with a column for each of the specs' `variables`, named as deparse1() writes it.
     read,
-    # function(term, new): the `design`, `rows` and `stratum` of new data. `new$frame` is their model
-    # frame, and `new$data` are the data as the user gave them. A row with an NA gets NA as its
-    # `values`, and any valid `index`. Only a term with `levels` can have new effects.
+    # function(term, new): the `design`, `rows` and `stratum` of new data. `new$frame` is their
+    # model frame, and `new$data` are the data as the user gave them. A row with an NA gets NA as
+    # its `values`, and any valid `index`. Only a term with `levels` can have new effects.
     new_rows,
     # function(term): the names of any `coefficients`, `effects` and `hyperparameters`, in a list.
     names,

@@ -9,8 +9,8 @@
 #' numbers, each row is shown that many times, and otherwise once.
 #'
 #' Categories are shown by their numbers, for which `"bars"` is best, and counts of them as single
-#' observations. `"km_overlay"` allows for times that are censored on the right, and any other plot of
-#' censored times warns. With `Surv(start, stop, event)` the plots show the time since `start`.
+#' observations. `"km_overlay"` allows for times that are censored on the right, and any other plot
+#' of censored times warns. With `Surv(start, stop, event)` the plots show the time since `start`.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param plotfun One of `bayesplot::available_ppc()`, with or without its `"ppc_"`.

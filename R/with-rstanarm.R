@@ -32,7 +32,8 @@ print.pdmp_prior_summary <- function(x, digits = 3, ...) {
   )
   for (name in names(Filter(Negate(is.null), x))) {
     of_predictor <- paste0(
-      "The coefficients of `", sub("prior_", "", name), "`, with any intercept at centred predictors"
+      "The coefficients of `", sub("prior_", "", name), "`, with any intercept at centred ",
+      "predictors"
     )
     cat(if (name %in% names(titles)) titles[[name]] else of_predictor, ":\n", sep = "")
     informative <- vapply(x[[name]], function(values) any(!is.na(values) & values != Inf), NA)

@@ -12,7 +12,8 @@
 #'
 #' Both take binomial outcomes as counts of successes, and count a row as often as its `weights`
 #' say. They give rstanarm's results for the two families that it covers. Neither takes
-#' categories. `bayes_R2()` takes no excess zeros or [cox_family()], and `loo_R2()` no censored times.
+#' categories. `bayes_R2()` takes no excess zeros or [cox_family()], and `loo_R2()` no censored
+#' times.
 #'
 #' @param object A fit from [pdmp_glm()] that stored all variables.
 #' @param ... Not used.

@@ -44,23 +44,25 @@ after its start is an error.
 
 \section{Proportional hazards}{
 
-Under \code{cox_family()}, a row's hazard is \code{exp(eta)} times a \emph{baseline hazard}. The coefficients are
-log hazard ratios, named and signed as in \code{survival::coxph()}, and there is no intercept. A group
-term such as \code{(1 | g)} is a log-normal frailty. \code{strata(g)} gives each level of \code{g} a baseline of
-its own, and \code{strata(g, h)} each combination. survival's other special terms are refused.
+Under \code{cox_family()}, a row's hazard is \code{exp(eta)} times a \emph{baseline hazard}. The coefficients
+are log hazard ratios, named and signed as in \code{survival::coxph()}, and there is no intercept. A
+group term such as \code{(1 | g)} is a log-normal frailty. \code{strata(g)} gives each level of \code{g} a
+baseline of its own, and \code{strata(g, h)} each combination. survival's other special terms are
+refused.
 
 The baseline is constant within intervals of time (Ibrahim, Chen and Sinha, 2001). By default a
-stratum with \code{n} events has about \code{2 * n^(1/3)} intervals, with equally many events in each. There
-are at most 30, and at least three events in each. Strata of under nine events draw a warning if
-they hold a quarter of all events, and more than ten such strata an error: use a frailty for matched
-pairs. The baseline begins at the earliest start, so survival is given that a row got that far.
+stratum with \code{n} events has about \code{2 * n^(1/3)} intervals, with equally many events in each.
+There are at most 30, and at least three events in each. Strata of under nine events draw a
+warning if they hold a quarter of all events, and more than ten such strata an error: use a
+frailty for matched pairs. The baseline begins at the earliest start, so survival is given that a
+row got that far.
 
 The variables \code{log_hazard[...]} are the logarithms of the baseline where all predictors are 0.
 At centred predictors their priors are normal with sd 5, around the logarithm of the number of
 events per unit of time. \code{prior_intercept} changes them. Flat priors are refused.
 
-After the last time in the data, the hazard is taken to stay as it was. A prediction that rests on
-this draws a warning, except for the random outcomes of \code{posterior_predict()}. The mean time
+After the last time in the data, the hazard is taken to stay as it was. A prediction that rests
+on this draws a warning, except for the random outcomes of \code{posterior_predict()}. The mean time
 nearly always does where many times are censored, so prefer the restricted mean.
 }
 
@@ -71,8 +73,8 @@ times a smallest extreme value or a normal variable. The coefficients are those 
 \code{survival::survreg()}, and \code{sigma} is its scale, so the Weibull shape is \code{1 / sigma}. A
 \link[=pdmp_parameters]{formula} \code{sigma ~ g} does what \code{strata(g)} does there.
 
-The prior of the intercept is centred on the mean logarithm of the recorded times less any offset,
-and \code{sigma} is exponential with mean 1.
+The prior of the intercept is centred on the mean logarithm of the recorded times less any
+offset, and \code{sigma} is exponential with mean 1.
 }
 
 \section{Predictions}{

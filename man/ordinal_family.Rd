@@ -45,9 +45,10 @@ Laplace. \code{NULL} is the default of \code{\link[=pdmp_glm]{pdmp_glm()}}.}
 A family for \code{\link[=pdmp_glm]{pdmp_glm()}} and \code{\link[=target_glm]{target_glm()}}. It is not for \code{\link[stats:glm]{stats::glm()}}.
 }
 \description{
-These are for \code{\link[=pdmp_glm]{pdmp_glm()}}, where each takes group terms, smooths, weights and offsets. Below, \code{eta}
-is the linear predictor. Their other parameters may have formulas too: see \link{pdmp_parameters}.
-\link{pdmp_survival} has the families for times. \code{vignette("choosing-a-family")} has an example of each.
+These are for \code{\link[=pdmp_glm]{pdmp_glm()}}, where each takes group terms, smooths, weights and offsets. Below,
+\code{eta} is the linear predictor. Their other parameters may have formulas too: see
+\link{pdmp_parameters}. \link{pdmp_survival} has the families for times. \code{vignette("choosing-a-family")}
+has an example of each.
 }
 \section{Ordered categories}{
 
@@ -68,8 +69,8 @@ and looks wrong, as with \code{"10"} before \code{"7"}, or if it ends in a missi
 
 \section{Unordered categories}{
 
-Under \code{categorical_family()}, each category but the first has a linear predictor, which is its log
-odds against the first, as in \code{nnet::multinom()}. \code{\link[stats:relevel]{stats::relevel()}} puts another first. Each
+Under \code{categorical_family()}, each category but the first has a linear predictor, which is its
+log odds against the first, as in \code{nnet::multinom()}. \code{\link[stats:relevel]{stats::relevel()}} puts another first. Each
 predictor has the model's formula, unless it has \link[=pdmp_parameters]{one of its own}. Its variables
 begin with the category's name, as in \code{High_(Intercept)} and \code{High_sd[g:(Intercept)]}, and the
 group effects of different categories are independent.
@@ -99,8 +100,9 @@ Cauchy with scale 100.
 \section{Successes that vary more than binomial ones}{
 
 Under \code{beta_binomial()}, the trials of a row share one probability, which has that beta
-distribution, with the same prior for \code{phi}. Two trials then have the correlation \code{1 / (1 + phi)}.
-The response is \code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}.
+distribution, with the same prior for \code{phi}. Two trials then have the correlation
+\code{1 / (1 + phi)}. The response is \code{cbind(successes, failures)}, or a proportion with the trials as
+\code{weights}.
 }
 
 \section{Excess zeros}{
@@ -113,7 +115,8 @@ found where that formula's are. By default its coefficients have the priors of a
 regression.
 
 \code{hurdle()} also takes \code{Gamma("log")} and \code{lognormal_family()}, for amounts such as costs that are
-often exactly 0. The prior of their intercept is centred on the logarithm of the positive amounts.
+often exactly 0. The prior of their intercept is centred on the logarithm of the positive
+amounts.
 
 The names of its variables begin with \code{zero_}, as in \code{zero_(Intercept)}, \verb{zero_s(x).1} and
 \code{zero_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}}, \code{prior_groups},
@@ -128,8 +131,8 @@ the counts.
 These may be given in place of ours.
 \itemize{
 \item From brms: \code{cumulative()}, \code{categorical()}, \code{multinomial()}, \code{student()}, \code{Beta()},
-\code{beta_binomial()}, \code{lognormal()}, \code{cox()}, \code{bernoulli()}, \code{negbinomial()}, and the zero-inflated
-and hurdle forms that we have.
+\code{beta_binomial()}, \code{lognormal()}, \code{cox()}, \code{bernoulli()}, \code{negbinomial()}, and the
+zero-inflated and hurdle forms that we have.
 \item From glmmTMB: \code{t_family()}, \code{beta_family()}, \code{betabinomial()} and \code{nbinom2()}.
 \item From mgcv: \code{ocat()}, \code{scat()}, \code{betar()} and \code{nb()}, with no fixed \code{theta} and no \code{eps} or
 \code{min.df}. The degrees of freedom of \code{scat()} have no lower limit here, as a message says.

@@ -56,9 +56,9 @@ may add formulas for other parameters, such as \code{sigma ~ x}: see \link{pdmp_
 \code{poisson()}, \code{\link[=negative_binomial]{negative_binomial()}}, \code{Gamma("log")}, one of \link{pdmp_families} for categories and
 for heavy-tailed, bounded and zero-heavy responses, or one of \link{pdmp_survival} for times. A
 binomial response is 0 or 1, logical, a factor or text of two levels,
-\code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}. The cauchit link has
-heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have several
-modes.}
+\code{cbind(successes, failures)}, or a proportion with the trials as \code{weights}. The cauchit link
+has heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have
+several modes.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
 \link{pdmp_columns} says how columns are read, and which of them draw a warning.}

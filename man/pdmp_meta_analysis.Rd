@@ -4,8 +4,8 @@
 \alias{pdmp_meta_analysis}
 \title{Meta-analysis, and other estimates with known errors}
 \description{
-With the argument \code{known_sd} of \code{\link[=pdmp_glm]{pdmp_glm()}}, each row of a Gaussian model is an estimate with that
-standard error, and there is no \code{sigma}. The linear predictor is the row's true value.
+With the argument \code{known_sd} of \code{\link[=pdmp_glm]{pdmp_glm()}}, each row of a Gaussian model is an estimate with
+that standard error, and there is no \code{sigma}. The linear predictor is the row's true value.
 }
 \section{Models}{
 
@@ -13,17 +13,17 @@ standard error, and there is no \code{sigma}. The linear predictor is the row's 
 \item \code{y ~ 1} has one common effect.
 \item \code{y ~ (1 | study)} lets the true values differ, with the standard deviation that is often called
 tau. \code{(1 | paper/study)} gives three levels.
-\item Predictors, or \emph{moderators}, make it a meta-regression. With areas for studies, that is the model
-of Fay and Herriot (1979) for small-area estimates, which \code{predict()} gives.
+\item Predictors, or \emph{moderators}, make it a meta-regression. With areas for studies, that is the
+model of Fay and Herriot (1979) for small-area estimates, which \code{predict()} gives.
 }
 
-\code{known_sd} is read from \code{data}, as \code{weights} is, or is one number for all rows. For variances \code{v},
-give \code{known_sd = sqrt(v)}. A row where it is missing is dropped, as for any variable, and a value of
-0 is an error. \code{weights} still count rows.
+\code{known_sd} is read from \code{data}, as \code{weights} is, or is one number for all rows. For variances
+\code{v}, give \code{known_sd = sqrt(v)}. A row where it is missing is dropped, as for any variable, and a
+value of 0 is an error. \code{weights} still count rows.
 
 The default priors are those of the Gaussian family, with \code{sqrt(var(y) + median(known_sd)^2)} in
-place of \code{sd(y)}. The standard deviation of a group term is exponential with that mean. With under
-about five studies this prior matters, so choose it with \code{\link[=prior_covariance]{prior_covariance()}}.
+place of \code{sd(y)}. The standard deviation of a group term is exponential with that mean. With
+under about five studies this prior matters, so choose it with \code{\link[=prior_covariance]{prior_covariance()}}.
 }
 
 \section{A new study}{

@@ -4,11 +4,11 @@
 \alias{pdmp_parameters}
 \title{A formula for any parameter}
 \description{
-The \code{formula} of \code{\link[=pdmp_glm]{pdmp_glm()}} may be a list. The first is the model's own, with the response on its
-left. Each other has a parameter of the family there, as in \code{list(y ~ x, sigma ~ x + (1 | g))}. It
-takes the same terms as the first, with group terms, smooths and \code{offset()}, and its variables are
-found where those of the first are. A \code{brms::bf()} of such formulas means the same, and may hold
-the family.
+The \code{formula} of \code{\link[=pdmp_glm]{pdmp_glm()}} may be a list. The first is the model's own, with the response on
+its left. Each other has a parameter of the family there, as in
+\code{list(y ~ x, sigma ~ x + (1 | g))}. It takes the same terms as the first, with group terms,
+smooths and \code{offset()}, and its variables are found where those of the first are. A \code{brms::bf()}
+of such formulas means the same, and may hold the family.
 }
 \section{The parameters}{
 \tabular{llll}{
@@ -23,15 +23,16 @@ the family.
 }
 
 
-A family with excess zeros also has the parameter of its counts or amounts. A name that the family
-lacks is an error, which lists those that it has. Cutpoints and baseline hazards take no formula.
+A family with excess zeros also has the parameter of its counts or amounts. A name that the
+family lacks is an error, which lists those that it has. Cutpoints and baseline hazards take no
+formula.
 
-The names of a parameter's variables begin with its own, as in \code{sigma_(Intercept)}, \verb{sigma_s(x).1}
-and \code{sigma_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}} and
-\code{prior_groups}, as in \code{sigma_g}. Group effects of different parameters are independent. \code{\link[=coef]{coef()}}
-has the coefficients of all parameters, or with group terms those of each grouping factor, and
-\code{\link[=fixef]{fixef()}} those of the mean. \code{re.form} chooses among the group terms of all formulas, but the
-arguments \code{offset}, \code{lower} and \code{upper} are only for the first.
+The names of a parameter's variables begin with its own, as in \code{sigma_(Intercept)},
+\verb{sigma_s(x).1} and \code{sigma_sd[g:(Intercept)]}. So do those of its terms in \code{\link[=ranef]{ranef()}}, \code{\link[=VarCorr]{VarCorr()}}
+and \code{prior_groups}, as in \code{sigma_g}. Group effects of different parameters are independent.
+\code{\link[=coef]{coef()}} has the coefficients of all parameters, or with group terms those of each grouping
+factor, and \code{\link[=fixef]{fixef()}} those of the mean. \code{re.form} chooses among the group terms of all formulas,
+but the arguments \code{offset}, \code{lower} and \code{upper} are only for the first.
 
 Unless you give \code{iter}, the run goes on until every variable has 400 effective draws, as a
 multilevel one does.
@@ -41,9 +42,9 @@ multilevel one does.
 
 Under the log link, the default prior of the coefficient of \code{x} is normal with mean 0 and sd
 \code{1 / sd(x)}. That of the intercept at centred predictors has sd 2.5, around the logarithm of a
-typical value less the mean offset. That value is \code{sd(y)} for a Gaussian or Student t \code{sigma}, 10 for
-\code{phi} and \code{df}, and otherwise 1. The data say little about \code{df}, so its two sds are \code{0.5 / sd(x)}
-and 1. With no intercept, as in \code{sigma ~ 0 + g}, each level has the prior of one.
+typical value less the mean offset. That value is \code{sd(y)} for a Gaussian or Student t \code{sigma}, 10
+for \code{phi} and \code{df}, and otherwise 1. The data say little about \code{df}, so its two sds are
+\code{0.5 / sd(x)} and 1. With no intercept, as in \code{sigma ~ 0 + g}, each level has the prior of one.
 
 To change these, make \code{prior} or \code{prior_intercept} a list, as in
 \code{prior = list(sigma = prior_normal(0, 0.5))}. In that list \code{mu} stands for the mean, or for all

@@ -46,8 +46,8 @@ response. A row of weight 0 is left out. If all other \code{weights} are whole
 numbers, each row is shown that many times, and otherwise once.
 
 Categories are shown by their numbers, for which \code{"bars"} is best, and counts of them as single
-observations. \code{"km_overlay"} allows for times that are censored on the right, and any other plot of
-censored times warns. With \code{Surv(start, stop, event)} the plots show the time since \code{start}.
+observations. \code{"km_overlay"} allows for times that are censored on the right, and any other plot
+of censored times warns. With \code{Surv(start, stop, event)} the plots show the time since \code{start}.
 }
 \examples{
 \dontshow{if (requireNamespace("bayesplot", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -101,10 +101,10 @@ categories have no order, \code{"link"} gives a matrix with the log odds of each
 
 \section{Times}{
 
-For the families of \link{pdmp_survival}, the \code{type} \code{"survival"} gives a matrix with the probability of
-surviving beyond each of the \code{times}. \code{"rmst"} gives one with the \emph{restricted mean survival time}:
-the mean of the time to the event, if that is cut off at each of the \code{times}. \code{"median"} gives the
-time by which the event has a chance of a half.
+For the families of \link{pdmp_survival}, the \code{type} \code{"survival"} gives a matrix with the probability
+of surviving beyond each of the \code{times}. \code{"rmst"} gives one with the \emph{restricted mean survival
+time}: the mean of the time to the event, if that is cut off at each of the \code{times}. \code{"median"}
+gives the time by which the event has a chance of a half.
 }
 
 \section{Matrices}{

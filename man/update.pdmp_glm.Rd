@@ -11,7 +11,8 @@
 \item{object}{A fit from \code{\link[=pdmp_glm]{pdmp_glm()}}.}
 
 \item{formula.}{Changes to the formula, such as \code{. ~ . + x}. See \code{\link[stats:update.formula]{stats::update.formula()}}. One
-such as \code{sigma ~ . + x} changes or adds the formula of that parameter, and a list gives several.}
+such as \code{sigma ~ . + x} changes or adds the formula of that parameter, and a list gives
+several.}
 
 \item{...}{Named arguments of \code{\link[=pdmp_glm]{pdmp_glm()}} to add or change. \code{NULL} removes one.}
 
