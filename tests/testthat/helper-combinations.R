@@ -19,9 +19,13 @@ combination_terms <- list(
   )
 )
 
-# For `zero`: its `fixed` terms, and the `code` of any others.
-combination_zeros <- list(
-  list(fixed = "1"), list(fixed = "z"), list(fixed = c("f", "u")),
+# For any other parameter: its `fixed` terms, the `code` of any others, and any priors of its own.
+combination_formulas <- list(
+  list(fixed = "1"), list(fixed = "z"), list(fixed = c("f", "u")), list(fixed = c("0", "f", "z")),
+  list(
+    fixed = c("z", "v"), prior = prior_student_t(3, 0.1, 0.4, autoscale = TRUE),
+    prior_intercept = prior_normal(0.3, 0.6)
+  ),
   list(fixed = "z", code = "offset(2 * o1)", has_offset = TRUE),
   list(fixed = "f", code = "(1 | g)", blocks = list(g = "(Intercept)")),
   list(fixed = "1", code = "s(v, k = 4)"),
@@ -51,33 +55,73 @@ combination_arguments <- function(columns) {
 
 pick <- function(choices) choices[[sample.int(length(choices), 1)]]
 
-# The `arguments` of pdmp_glm(), with the `record`, `terms`, `fixed` formula and `weighting`.
-random_combination <- function() {
-  record <- pick(pdmpsplit:::families)
-  terms <- lapply(combination_terms, pick)
-  columns <- paste0("x", seq_len(pick(list(1, 2, 5, sample(6:34, 1), sample(35:100, 1)))))
+# These families have the most features of their own.
+pick_family <- function() {
+  often <- c("gaussian identity", "categorical logit", "cox log")
+  pdmpsplit:::families[[pick(c(names(pdmpsplit:::families), often, often))]]
+}
+
+# The `arguments` of pdmp_glm(), with the `record`, `terms`, `fixed` formula and `weighting`, and
+# the formulas of the `others` among its parameters. The positive ones of those are `modelled`.
+random_combination <- function(record = pick_family(), modelled = pick_some(record$auxiliary, 0.4),
+                               terms = lapply(combination_terms, pick),
+                               width = pick(list(1, 2, 5, sample(6:34, 1), sample(35:100, 1))),
+                               categories = pick(c(2, 3, 3, 4, 7)), choices = combination_arguments,
+                               formulas = combination_formulas) {
+  # Each category has all the columns.
+  if (!is.null(record$for_categories)) width <- ceiling(width / (categories - 1))
+  columns <- paste0("x", seq_len(width))
   weighting <- pick(c("none", "none", "counts", "zeros", "fractions", "precisions"))
-  if (weighting == "precisions" && !record$least_squares) weighting <- "none"
+  least_squares <- record$least_squares && length(modelled) == 0
+  if (weighting == "precisions" && !least_squares) weighting <- "none"
   data <- combination_predictors(pick(c(24, 60, 150, 400)), columns, weighting)
   offsets <- list(formula = pick(c(TRUE, FALSE, FALSE)), argument = pick(c(TRUE, FALSE, FALSE)))
   data$offset <- offsets$formula * data$o1 + offsets$argument * data$o2
-  outcome <- combination_response(record, data, weighting)
+  outcome <- combination_response(record, data, categories)
   data <- outcome$data
-  if (stats::runif(1) < 0.2) data$x1[sample(nrow(data), 2)] <- NA
+  if (stats::runif(1) < 0.2) data$x1[sample(5:nrow(data), 2)] <- NA
   fixed <- c(if (stats::runif(1) < 0.1) "0", columns, terms$fixed$code)
-  right <- c(fixed, terms$groups$code, terms$smooths$code, if (offsets$formula) "offset(o1)")
-  arguments <- c(lapply(combination_arguments(columns), pick), list(
+  right <- c(
+    fixed, terms$groups$code, terms$smooths$code, if (offsets$formula) "offset(o1)", outcome$term
+  )
+  arguments <- c(lapply(choices(paste0(outcome$prefix, columns)), pick), list(
     formula = stats::reformulate(right, outcome$code, env = globalenv()), family = outcome$family,
     data = data, weights = if (weighting != "none") quote(w), chains = sample(5, 1),
-    offset = if (offsets$argument) quote(o2),
+    offset = if (offsets$argument) quote(o2), known_sd = if (record$has_known_sd) quote(known_sd),
     precision_weights = if (weighting != "none") weighting == "precisions"
   ))
-  if (length(record$auxiliary) == 0) arguments$prior_aux <- NULL
+  if (all(utils::head(names(record$auxiliary), 1) %in% modelled)) arguments$prior_aux <- NULL
   if (length(c(terms$groups, terms$smooths)) == 0) arguments$prior_groups <- NULL
+  others <- sapply(c(outcome$others, modelled), \(name) pick(formulas), simplify = FALSE)
+  # A category takes no prior of its own beside one for all.
+  given <- intersect(c("prior", "prior_intercept"), names(Filter(Negate(is.null), arguments)))
+  if (record$has_categories) others <- lapply(others, \(own) own[setdiff(names(own), given)])
   list(
     arguments = Filter(Negate(is.null), arguments), record = record, terms = terms,
-    fixed = stats::reformulate(fixed), weighting = weighting, zero = outcome$zero
+    fixed = stats::reformulate(fixed), weighting = weighting, others = others,
+    least_squares = least_squares, zero_in_family = stats::runif(1) < 0.5
   )
+}
+
+pick_some <- function(named, chance) names(named)[stats::runif(length(named)) < chance]
+
+# The `arguments` with the formulas and priors of the `others`.
+combination_call <- function(case) {
+  given <- case$arguments
+  others <- case$others
+  as_formula <- \(own, name = NULL) stats::reformulate(c(own$fixed, own$code), name, env = globalenv())
+  if (case$zero_in_family && !is.null(others$zero)) {
+    priors <- others$zero[intersect(names(others$zero), c("prior", "prior_intercept"))]
+    settings <- c(list(zero = as_formula(others$zero)), priors)
+    given$family <- eval(case$record$code("log", settings), asNamespace("stats"))
+    others$zero <- NULL
+  }
+  if (length(others) > 0) given$formula <- c(given$formula, unname(Map(as_formula, others, names(others))))
+  for (name in c("prior", "prior_intercept")) {
+    own <- Filter(Negate(is.null), lapply(others, `[[`, name))
+    if (length(own) > 0) given[[name]] <- c(if (!is.null(given[[name]])) list(mu = given[[name]]), own)
+  }
+  given
 }
 
 combination_predictors <- function(rows, columns, weighting) {
@@ -88,62 +132,105 @@ combination_predictors <- function(rows, columns, weighting) {
   data <- data.frame(x,
     z = stats::rnorm(rows), u = stats::runif(rows), v = stats::runif(rows), f = levels(3),
     g = levels(sample(2:(rows / 4), 1)), h = levels(sample(2:5, 1)),
-    o1 = stats::runif(rows, -0.3, 0.3), o2 = sample(c(0, 0.4), rows, TRUE)
+    o1 = stats::runif(rows, -0.3, 0.3), o2 = sample(c(0, 0.4), rows, TRUE),
+    known_sd = stats::runif(rows, 0.2, 1.5)
   )
   data$w <- switch(weighting,
-    none = 1, counts = sample(3, rows, TRUE), zeros = sample(0:4, rows, TRUE),
+    none = 1, counts = sample(3, rows, TRUE), zeros = c(1:4, sample(0:4, rows - 4, TRUE)),
     stats::runif(rows, 0.3, 3)
   )
   data$eta <- eta + stats::rnorm(rows, 0, pick(c(0, 0.6)))[data$g] + sin(5 * data$u) / 3
   data
 }
 
-# The `data` with `y`, its `trials` and the limits of any censoring, and the response's `code`.
-combination_response <- function(record, data, weighting) {
+# The `data` with `y`, its `trials` and the limits of any censoring, the response's `code` and
+# `family`, and any further `term`, `prefix` of the first coefficients, or `others` with a formula.
+combination_response <- function(record, data, categories) {
   rows <- nrow(data)
-  own <- some_auxiliary(record)
+  own <- c(some_auxiliary(record), data["known_sd"])
   draw <- function() draw_outcomes(record, data$eta + data$offset, own)
   data$y <- draw()
   data$trials <- 1
   outcome <- list(code = quote(y), family = example_family(record))
-  if (record$has_trials && stats::runif(1) < 0.5) {
+  if (record$family == "beta_binomial") {
+    data$trials <- c(2:5, sample(c(1:6, 30), rows - 4, TRUE))
+    data$y <- stats::rbinom(rows, data$trials, data$y)
+    outcome$code <- quote(cbind(y, trials - y))
+  } else if (record$has_trials && stats::runif(1) < 0.5) {
     data$trials <- sample(3, rows, TRUE)
     data$y <- data$y + draw() * (data$trials > 1) + draw() * (data$trials > 2)
     outcome$code <- quote(cbind(y, trials - y))
   } else if (record$has_cutpoints) {
     data$rank <- ordered(data$y, 1:4)
     outcome$code <- quote(rank)
+  } else if (record$has_categories) {
+    return(c(outcome["family"], category_response(data, categories)))
   } else if ("zero" %in% names(record$parameters)) {
-    data$y[1:2] <- 0:1
-    outcome$zero <- pick(combination_zeros)
-    settings <- list(zero = stats::reformulate(c(outcome$zero$fixed, outcome$zero$code)))
-    outcome$family <- eval(record$code(record$link, settings), asNamespace("stats"))
-  } else if (record$takes_censoring && stats::runif(1) < 0.7) {
-    both_sides <- stats::runif(1) < 0.5
-    kind <- sample(if (both_sides) 4 else 2, rows, TRUE, if (!both_sides) pick(list(1:2, c(1, 6))))
-    kind[1:4] <- 1
-    data$from <- replace(data$y, kind == 3, NA)
-    data$to <- replace(data$y * ifelse(kind == 4, 1.5, 1), kind == 2, NA)
-    data$seen <- kind == 1
-    outcome$code <- quote(survival::Surv(y, seen))
-    if (both_sides) outcome$code <- quote(survival::Surv(from, to, type = "interval2"))
+    data$y[1:3] <- 0:2
+    outcome$others <- "zero"
+  } else if (record$takes_censoring) {
+    return(censored_response(record, data, outcome))
+  }
+  c(outcome, list(data = data))
+}
+
+category_response <- function(data, categories) {
+  labels <- paste0("k", seq_len(categories))
+  trials <- sample(pick(list(1, 6)), nrow(data), TRUE)
+  odds <- exp(outer(data$eta, sin(seq_len(categories) - 1)))
+  counts <- t(vapply(seq_along(trials), \(i) stats::rmultinom(1, trials[i], odds[i, ]), odds[1, ]))
+  counts[1:2, ] <- diag(categories)[1:2, ]
+  data$counts <- `colnames<-`(counts, labels)
+  data$label <- factor(labels[max.col(counts, "first")], labels)
+  list(
+    data = data, code = if (all(trials == 1)) quote(label) else quote(counts), prefix = "k2_",
+    others = if (categories > 2) labels[-1][stats::runif(categories - 1) < 0.3]
+  )
+}
+
+censored_response <- function(record, data, outcome) {
+  rows <- nrow(data)
+  is_cox <- record$family == "cox"
+  form <- pick(c("plain", "right", "late", if (is_cox) "late" else "both"))
+  chances <- switch(form, plain = 1, both = rep(1, 4), pick(list(1:2, c(1, 6))))
+  kind <- replace(sample(length(chances), rows, TRUE, chances), 1:4, 1)
+  data$from <- replace(data$y, kind == 3, NA)
+  data$to <- replace(data$y * ifelse(kind == 4, 1.5, 1), kind == 2, NA)
+  data$seen <- kind == 1
+  data$entry <- (form == "late") * data$y * pmax(stats::runif(rows, pick(c(-1, 0.1)), 0.9), 0)
+  outcome$code <- switch(form,
+    plain = quote(y), right = quote(survival::Surv(y, seen)),
+    late = quote(survival::Surv(entry, y, seen)),
+    both = quote(survival::Surv(from, to, type = "interval2"))
+  )
+  if (is_cox) {
+    data$stratum <- rep_len(seq_len(sample(3, 1)), rows)
+    if (any(data$stratum > 1)) outcome$term <- "survival::strata(stratum)"
+    outcome$family <- cox_family(pick(list(NULL, NULL, 1, 6, c(0.2, 0.5, 1.5))))
   }
   c(outcome, list(data = data))
 }
 
 describe_combination <- function(case) {
-  arguments <- case$arguments
+  arguments <- combination_call(case)
   formula <- sub("x1 .* (x[0-9]+)", "x1 ... \\1", deparse1(arguments$formula))
   shown <- setdiff(names(arguments), c("formula", "family", "data", "chains", "weights"))
   paste(
     family_key(case$record), formula, paste(nrow(arguments$data), "rows"),
-    arguments[["prior"]]$name, paste("weights:", case$weighting), toString(shown),
+    case$arguments[["prior"]]$name, paste("weights:", case$weighting), toString(shown),
     sep = "; "
   )
 }
 
 # What may be refused: the words of each error, and when it is due.
 combination_refusals <- list(
+  "Laplace prior for `k" = function(given, case) {
+    NCOL(given$data$counts) > 2 && !is.null(given[["prior"]]) &&
+      !given$prior$name %in% c("normal", "Student t", "Laplace")
+  },
+  "cannot bound the coefficients of several" = function(given, case) {
+    NCOL(given$data$counts) > 2 && !is.null(c(given$lower, given$upper))
+  },
   "flat prior|is flat" = function(given, case) identical(given[["prior"]]$name, "flat"),
   "fits the response .* exactly" = function(given, case) {
     terms <- c(case$terms$groups$blocks, case$terms$smooths)
@@ -166,7 +253,7 @@ combination_refusals <- list(
 # Fits, predicts, scores and continues. Returns whether the combination was "fitted" or "refused".
 check_combination <- function(seed) {
   case <- withr::with_seed(seed, random_combination())
-  given <- c(case$arguments, iter = 24, warmup = 60, seed = seed, keep = TRUE)
+  given <- c(combination_call(case), iter = 24, warmup = 60, seed = seed, keep = TRUE)
   hushed <- function(code) suppressMessages(quietly(code))
   # Each choice has been made before the first step, so a refusal must come from the plan.
   planned <- tryCatch(hushed(plan_combination(given)), pdmpsplit_error = identity)
@@ -199,15 +286,21 @@ require_close <- function(found, right, what, tolerance = 1e-8, size = pmax(abs(
 }
 
 check_combination_density <- function(fit, model) {
-  target <- fit$target
+  engine <- check_target_density(fit$target, model)
+  require_close(as.double(fit$target$constraints$rate), model$atom_rates, "weights of atoms")
+  draws <- t(as.matrix(fit))
+  require_close(clamp(draws, model$lower, model$upper), draws, "bounds")
+  if (fit$sampler$adjust) {
+    require_close(fit$state$potential, potential_at(engine, fit$state$position), "chains' density")
+  }
+}
+
+# Returns the target's engine.
+check_target_density <- function(target, model) {
   points <- withr::with_seed(1, replicate(3, ordinary_point(target$names, model)))
   right <- apply(points, 2, model$log_density)
   found <- log_density(target, t(points))
   require_close(diff(found), diff(right), "density", size = 1 + max(abs(right)))
-  require_close(as.double(target$constraints$rate), model$atom_rates, "weights of atoms")
-  draws <- t(as.matrix(fit))
-  require_close(clamp(draws, model$lower, model$upper), draws, "bounds")
-
   point <- points[, 1]
   check_slope(model$log_density, grad_log_density(target, point), point, points[, 2] - point)
   # The chains have their own coordinates, and their own routes to the density.
@@ -217,17 +310,17 @@ check_combination_density <- function(fit, model) {
   require_close(drop(constrain_at(engine, position)), point, "variables", 1e-6)
   gradient <- gradient_at(engine, position, NULL)
   check_slope(\(x) potential_at(engine, x), gradient, position, positions[, 2] - position)
-  if (fit$sampler$adjust) {
-    require_close(fit$state$potential, potential_at(engine, fit$state$position), "chains' density")
-  }
+  rough <- .Call(C_rough_gradient, engine$handle, position) %||% gradient
+  require_close(rough, gradient, "single-precision gradient", 1e-3, 1 + max(abs(gradient)))
+  engine
 }
 
 # Within the bounds, and of a size at which nothing overflows.
 ordinary_point <- function(names, model) {
   point <- stats::setNames(stats::rnorm(length(names), 0, 0.05), names)
   point <- ifelse(point < model$lower | point > model$upper, -point, point)
-  variances <- grepl("^(zero_)?Sigma.(.*:(.*),\\3.|[st].*)$", names)
-  positive <- variances | grepl("^(sigma|shape|recip|df|phi|global_|slab_|local_)", names)
+  variances <- grepl("^([a-z0-9_]*_)?Sigma.(.*:(.*),\\3.|[st].*)$", names)
+  positive <- variances | grepl("^(sigma|shape|rec.*sion|df|phi)$|^(glob|slab|loc)", names)
   point[positive] <- stats::runif(sum(positive), 0.5, 1)
   cutpoints <- grep("^[0-9][|]", names)
   replace(point, cutpoints, point[cutpoints] + seq_along(cutpoints) - 2)
@@ -241,18 +334,32 @@ check_slope <- function(level, gradient, point, direction) {
 
 check_combination_predictions <- function(fit, model) {
   draws <- as.matrix(fit)
-  by_draw <- function(quantity) t(apply(draws, 1, quantity))
+  by_draw <- function(quantity, ...) t(apply(draws, 1, quantity, ...))
   some <- c(7, 3, nrow(model$data))
   new <- model$data[some, ]
-  eta <- by_draw(model$predictor)
-  require_close(rstantools::posterior_linpred(fit, newdata = new), eta[, some], "new predictor")
-  require_close(predict(fit), colMeans(eta), "fitted predictor")
+  sane <- TRUE
+  for (name in model$parameters) {
+    eta <- by_draw(model$predictor, name)
+    dpar <- if (name != "mu") name
+    found <- rstantools::posterior_linpred(fit, newdata = new, dpar = dpar)
+    require_close(found, eta[, some], paste("new predictor of", name))
+    require_close(predict(fit, dpar = dpar), colMeans(eta), paste("fitted predictor of", name))
+    sane <- sane & abs(eta[, some]) < if (name %in% model$positives) 5 else 30
+  }
   means <- by_draw(model$mean)[, some]
   found <- rstantools::posterior_epred(fit, newdata = new)
-  if (length(dim(found)) == 3) found <- apply(found, 1:2, function(chances) sum(chances * 1:4))
-  sane <- abs(eta[, some]) < 30 & means < 1e100
+  if (length(dim(found)) == 3) found <- apply(found, 1:2, \(p) sum(p * seq_along(p)))
+  sane <- sane & !is.na(means) & means < 1e100
   require_close(found[sane], means[sane], "mean")
+  if (!is.null(new$entry)) {
+    found <- predict(fit, new, "survival", times = 0.8, draws = TRUE)[, , 1]
+    require_close(found[sane], exp(by_draw(model$log_survival, 0.8))[, some][sane], "survival")
+  }
   outcomes <- rstantools::posterior_predict(fit, newdata = new, seed = 1)
+  if (length(dim(outcomes)) == 3) {
+    outcomes <- rowSums(outcomes, dims = 2)
+    require_close(outcomes, rep(rowSums(new$counts), each = nrow(draws)), "trials")
+  }
   require_close(c(dim(outcomes), sum(is.na(outcomes[sane]))), c(nrow(draws), 3, 0), "outcomes")
   if (!is_prior_only(model_of(fit))) check_combination_scores(fit, model, by_draw(model$log_lik))
   utils::capture.output(print(fit), print(summary(fit)))

@@ -85,7 +85,7 @@ test_that("the zeros' group terms, smooths and offsets reach every kind of predi
     zero <- ~ s(z, k = 4) + (1 | g) + (1 | f) + offset(log(time))
     fit <- short_glm(y ~ x + (1 | g), eval(record$code("log", list(zero = zero))), data)
     draws <- as.data.frame(as.matrix(fit))
-    smooth <- first_predictor(target_glm(y ~ 0 + s(z, k = 4), poisson(), data))
+    smooth <- first_predictor(target_glm(y ~ 0 + s(z, k = 4), gaussian(), data))
     basis <- cbind(smooth$design, smooth$terms[[2]]$rows$values)[17, ]
     own <- draws[["zero_(Intercept)"]] + log(3) +
       drop(as.matrix(draws[paste0("zero_s(z)", c("Fx1", ".1", ".2"))]) %*% basis)
@@ -131,7 +131,7 @@ test_that("a conditional plot holds the offset of the zeros at its mean", {
   family <- zero_inflated(poisson(), ~ z + offset(log(time)) + offset(z / 2))
   fit <- short_glm(y ~ x + offset(log(time)), family, data)
   expect_equal(plotted_predictors(fit, data), c("x", "z"))
-  means <- conditional_means(fit, data, "z", NULL, 0.9)
+  means <- conditional_means(fit, data, "z", NULL, plotted_quantity(model_of(fit), NULL), 0.9)
   draws <- as.data.frame(as.matrix(fit))
   counts <- exp(draws[["(Intercept)"]] + draws$x * mean(data$x) + mean(log(data$time)))
   zeros <- draws[["zero_(Intercept)"]] + outer(draws$zero_z, means$axis) +
@@ -235,4 +235,24 @@ test_that("C gives the predictor of the zeros an offset, or no columns, by rows 
       if (identical(wrap, hurdle)) expect_equal(curvature[3:4, 3:4], hessian, tolerance = 1e-6)
     }
   }
+})
+
+test_that("a hurdle before amounts is a logistic regression beside one of the positive rows", {
+  withr::local_seed(8)
+  wide <- prior_normal(0, 3)
+  for (amounts in list(Gamma("log"), lognormal_family())) {
+    data <- zero_data(family_record(hurdle(amounts)), 80)
+    target <- function(...) target_glm(..., prior = wide, prior_intercept = prior_normal(0, 1e6))
+    whole <- target(y ~ x, hurdle(amounts, ~z), data)
+    parts <- list(target(y ~ x, amounts, data[data$y > 0, ]), target_glm(y == 0 ~ z, binomial(), data))
+    expect_same_posterior(whole, function(point) {
+      log_density(parts[[1]], point[1:3]) + log_density(parts[[2]], point[4:5])
+    })
+    fit <- function(y) target_glm(y ~ 1, hurdle(amounts), data.frame(y))
+    expect_refusal(fit(c(0, 1.5, -1)), "is -1 in row 3, but must be 0 or more")
+    expect_refusal(fit(c(0, 0)), "is 0 in every row")
+    expect_refusal(fit(c(1.5, 2)), "has no zeros.*Use (Gamma|lognormal_family)")
+    expect_refusal(zero_inflated(amounts), "`family` must be poisson")
+  }
+  expect_refusal(hurdle(Gamma()), "with the log link")
 })
