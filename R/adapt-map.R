@@ -17,6 +17,7 @@
 #   rows       function(eta, position), where `eta` has the predictors one after the other. It gives
 #              the `loss` of all rows, and for each of eta a `slope` and a `curvature` (at least 0)
 #   units      NULL, or for each predictor a change that matters about as much as 1 does in log odds
+#   spread     NULL, or for each of eta the standard deviation that the first round assumes
 #   log_sigma  NULL, or its position if the loss is a sum of squares over 2 sigma^2
 #   open       function(map), which opens an engine of the target under that map
 #   refuse     function(most), which fails because a matrix would have over `most` entries
@@ -51,7 +52,7 @@ fit_map <- function(problem) {
   dim <- length(problem$start)
   reference <- list(
     position = problem$start, prior = problem$others[c("mean", "precision")],
-    pinned = logical(length(problem$others$variables))
+    pinned = logical(length(problem$others$variables)), spread = problem[["spread"]]
   )
   exact <- !is.null(problem$log_sigma) && max(layout$segment) == 1
   noise <- fixed_noise(layout, dim, pairs = if (exact) 1 else reference_fit$pairs)

@@ -18,6 +18,7 @@ latent_plan <- function(model, constraints, holds_slopes) {
     designs = Map(whole_design, seq_along(model$predictors), effect_designs(model), list(model)),
     offsets = unlist(lapply(parts$predictors, function(own) rep_len(own$offset %||% 0, rows))),
     rows = row_derivatives(model, parts), units = predictor_units(model, start),
+    spread = first_spread(model, start),
     log_sigma = if (is_least_squares(model)) variables_of(model, "auxiliary"),
     open = function(map) open_engine(regression_target(model, c(plan, list(map = map)))),
     refuse = function(most) refuse_fill(model, terms, most)
@@ -63,6 +64,15 @@ error_unit <- function(model, start) {
 predictor_units <- function(model, start) {
   in_errors <- vapply(family_record(model)$parameters, `[[`, NA, "in_response_units")
   ifelse(unname(in_errors), if (any(in_errors)) error_unit(model, start) else 1, 1)
+}
+
+# Where the noise has a formula, the joint mode may fit some rows exactly and leave them no noise. An
+# uncertain mean keeps the first round away from there.
+first_spread <- function(model, start) {
+  if (!is.null(family_record(model)$noise) && !has_first_constant(model)) {
+    units <- predictor_units(model, start)
+    rep(replace(0 * units, 1, units[1] / 2), each = length(model$response))
+  }
 }
 
 # In each stratum, one coordinate of a family's vector does the work of an intercept, and is as
