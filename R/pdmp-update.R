@@ -39,12 +39,23 @@ update.pdmp_glm <- function(object, formula., ..., evaluate = TRUE) { # nolint: 
   arguments <- Filter(Negate(is.null), arguments)
   given <- if (!missing(formula.)) lapply(listed_formulas(formula.), check_formula_change, caller)
   arguments$formula <- updated_formulas(object, given, changes, caller)
+  if (!"family" %in% names(changes)) arguments <- without_repeats(arguments, object$target$model)
   call <- as.call(c(quote(pdmpsplit::pdmp_glm), arguments))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
   check_arguments_found(arguments, caller)
   eval(call, caller)
+}
+
+# A formula that is now listed beside the main one leaves the call of the family.
+without_repeats <- function(arguments, model) {
+  listed <- unlist(lapply(listed_formulas(arguments$formula)[-1], left_side_names))
+  if (any(listed %in% names(model[["settings"]]))) {
+    model$settings[listed] <- NULL
+    arguments$family <- family_code(model)
+  }
+  arguments
 }
 
 recorded_call <- function(fit) {
