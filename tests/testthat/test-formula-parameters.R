@@ -122,8 +122,8 @@ test_that("priors that name no predictor, or that it cannot have, are refused", 
   normal <- prior_normal()
   expect_refusal(target(prior = list(kappa = normal)), "`prior` names `kappa`.*`sigma`")
   expect_refusal(target(prior = list(df = normal)), "`df`, which has no formula")
-  expect_refusal(target(prior = list(sigma = normal, sigma = normal)), "twice|once")
-  expect_refusal(target(prior = list(normal, normal)), "`prior`")
+  expect_refusal(target(prior = list(sigma = normal, sigma = normal)), "must be distinct")
+  expect_refusal(target(prior = list(normal, normal)), "names\\(prior")
   expect_refusal(target(prior = list(sigma = prior_horseshoe())), "for `sigma`, not horseshoe")
   expect_refusal(target(prior_intercept = list(sigma = prior_flat())), "for `sigma`, not flat")
   expect_refusal(target(prior_aux = prior_exponential()), "constant `sigma`.*prior_intercept")
@@ -286,7 +286,7 @@ test_that("update() changes the formula on whose left a parameter stands, and ke
   expect_refusal(update(fit, count ~ ., family = poisson()), "`sigma`, which is no parameter")
 })
 
-test_that("update() keeps the formulas of a list that was given by name", {
+test_that("update() keeps the formulas of the zeros, wherever they were given", {
   formulas <- list(count ~ x, zero ~ z)
   fit <- quietly(pdmp_glm(formulas, hurdle(poisson()), spread_data, iter = 5, warmup = 20, seed = 1))
   expect_equal(quietly(update(fit, seed = 2))$target$names, fit$target$names)

@@ -115,18 +115,25 @@ test_that("sizes, shapes, precisions and degrees of freedom of 1e8 keep their di
     other <- point + c(1e-5, 0, -1, 0.1)
     steps <- diag(c(1e-6, 1e-6, 1e-3, 1e-3))
     slopes <- apply(steps, 1, \(h) (reference(point + h) - reference(point - h)) / (2 * sum(h)))
+    # These two densities are differences of terms as large as lgamma(1e8), which are rounded.
+    is_sharp <- identical(record$noise, "precision")
+    tolerance <- if (is_sharp) 67 * lgamma(1e8) * .Machine$double.eps else 1e-9
     for_each_backend(function(backend) {
       change <- diff(log_density(target, rbind(whole(point), whole(other))))
-      expect_lt(abs(change - reference(other) + reference(point)), 1e-5, label = key)
+      expect_lt(abs(change - reference(other) + reference(point)), tolerance, label = key)
       gradient <- grad_log_density(target, whole(point))[at]
       expect_lt(max(abs(gradient - slopes) / (1 + abs(slopes))), 1e-5, label = key)
+      # A precision of 1e8 needs more digits of the mean than single precision has.
+      if (is_sharp) return()
       engine <- open_engine(target)
       position <- sampler_coordinates(target, whole(point))$position
       exact <- gradient_at(engine, position, NULL)
       rough <- .Call(C_rough_gradient, engine$handle, position) %||% exact
-      # Such a precision needs a predictor of more digits than single precision has.
-      tolerance <- if (is.null(record$noise) || name == "df") 1e-4 else 0.05
-      expect_lt(max(abs(rough - exact) / (1 + abs(exact))), tolerance, label = key)
+      expect_lt(max(abs(rough - exact) / (1 + abs(exact))), 1e-4, label = key)
     })
+    if (is_sharp) {
+      levels <- draws_of(expect_silent(pdmp_sample(target, iter = 1000, seed = 1)), 3)
+      expect_lt(abs(mean(levels) - log(1e8)) / stats::sd(levels), most_errors, label = key)
+    }
   })
 })

@@ -24,7 +24,8 @@ test_that("other variables come from the global data, if those still match the f
 test_that("a conditional plot holds the other predictors at typical values", {
   formula <- carb ~ wt * factor(am) + hp + offset(log(cyl)) + (1 | gear)
   fit <- pdmp_glm(formula, poisson(), data, seed = 1)
-  means <- conditional_means(fit, fit_data(fit, ""), "wt", "am", 0.8)
+  quantity <- plotted_quantity(model_of(fit), NULL)
+  means <- conditional_means(fit, fit_data(fit, ""), "wt", "am", quantity, 0.8)
   expect_equal(range(means$axis), range(data$wt, na.rm = TRUE))
   rows <- data.frame(wt = means$axis, am = 1, hp = mean(data$hp[-5]))
   rows$cyl <- exp(mean(log(data$cyl[-5])))

@@ -15,7 +15,7 @@ stratified_late <- stats::update(late, ~ . + survival::strata(g))
 time_fits <- list(
   weibull = short_glm(list(late, sigma ~ g), weibull_family(), lives),
   lognormal = short_glm(list(late, sigma ~ g), lognormal_family(), lives),
-  cox = short_glm(stratified_late, cox_family(c(0.4, 1)), lives)
+  cox = quietly(pdmp_glm(stratified_late, cox_family(c(0.4, 1)), lives, iter = 200, seed = 1))
 )
 
 # At some `draws`, for x = 0.5 and the second level of g.

@@ -62,12 +62,12 @@ test_that("so are slopes, intercepts and cutpoints", {
   expect_freed(expect_overruled(model, "`1\\|2`.*`prior_intercept"), "1|2", 90 - log(2))
 })
 
-test_that("the priors of the zeros are widened within their family", {
+test_that("the priors of the zeros are widened by their name", {
   withr::local_seed(3)
   data <- data.frame(z = stats::rnorm(800))
   data$y <- (1 + stats::rpois(800, 2)) * stats::rbinom(800, 1, stats::plogis(25 * data$z))
-  fit <- function(...) pdmp_glm(y ~ 1, hurdle(poisson(), ~z, ...), data, seed = 1)
-  expect_message(held <- fit(), "`zero_z`.*`prior = .* within hurdle\\(\\)")
+  fit <- function(...) pdmp_glm(y ~ 1, hurdle(poisson(), ~z), data, ..., seed = 1)
+  expect_message(held <- fit(), "`zero_z`.*`prior = list\\(zero = ")
   advice <- eval(str2lang(sub(".*`prior = ([^`]*)`.*", "\\1", held$notes)))
   estimate <- coef(suppressWarnings(stats::glm(y == 0 ~ z, binomial(), data)))[["z"]]
   expect_freed(list(fit = held, wider = expect_silent(fit(prior = advice))), "zero_z", estimate)
