@@ -15,12 +15,24 @@ new_layout <- function(problem) {
   layout$others <- column[problem$others$variables]
   layout$design <- bind_sparse(length(layout$variables), problem$designs)
   layout$design$index <- column[layout$design$index + 1L] - 1L
+  if (!is.null(problem[["rivalry"]])) layout <- c(layout, join_predictors(layout$design, problem))
   layout$prior_pattern <- prior_pattern(problem$terms, column, layout$others)
   most <- floor(clamp(max_bytes() / bytes_per_factor_entry, 1e6, .Machine$integer.max))
   layout$pattern <- factor_pattern(layout, most) %||% problem$refuse(most)
   row_entries <- if (is.null(problem$log_sigma)) length(layout$design$index) else 0
   layout$segment <- cut_segments(layout, row_entries)
   layout
+}
+
+# The `joint_design` has a column for each row, with the entries of all its predictors. The
+# `joint_sources` are the columns of the `design` that they come from.
+join_predictors <- function(design, problem) {
+  rows <- (length(design$starts) - 1) / length(problem$designs)
+  sources <- entry_columns(design)
+  row <- (sources - 1L) %% rows + 1L
+  at <- order(row, method = "radix")
+  joint <- new_sparse(design$rows, tabulate(row, rows), design$index[at], design$values[at])
+  list(joint_design = joint, joint_sources = sources[at])
 }
 
 # Terms that have the same `factor` are eliminated together, level by level, and a term gives the
@@ -75,7 +87,7 @@ factor_pattern <- function(layout, most) {
   ends <- rbind(entry_columns(prior) - 1L, prior$index)
   ends <- ends[, ends[1, ] != ends[2, ], drop = FALSE]
   links <- new_sparse(prior$rows, rep(2, ncol(ends)), ends, 0 * ends)
-  design <- bind_sparse(prior$rows, list(layout$design, links))
+  design <- bind_sparse(prior$rows, list(layout[["joint_design"]] %||% layout$design, links))
   gram <- sparse_gram(design, numeric(length(design$starts) - 1), most)
   if (!is.null(gram)) cholesky_pattern(gram, most)
 }

@@ -53,7 +53,7 @@ conditional_mode <- function(problem, layout, reference, tolerance = 1, most_ste
   for (step in seq_len(most_steps)) {
     # One factorisation serves Gaussian rows, whose curvature is constant.
     if (step == 1 || is.null(problem$log_sigma)) {
-      h <- sparse_gram(layout$design, at$rows$curvature)
+      h <- rows_hessian(problem, layout, at)
       parts <- sparse_cholesky(h, precision, layout$pattern, layout$segment)
       if (is.null(parts)) {
         return(NULL)
@@ -69,6 +69,20 @@ conditional_mode <- function(problem, layout, reference, tolerance = 1, most_ste
   reference$position[layout$variables] <- at$x
   found <- c(at[c("eta", "rows")], list(h = h, slope = slope), parts)
   replace(reference, names(found), found)
+}
+
+# A row with rivals has a diagonal curvature less one of rank 1, which is one more column of the
+# design.
+rows_hessian <- function(problem, layout, at) {
+  curvature <- at$rows$curvature
+  joint <- layout[["joint_design"]]
+  if (is.null(joint)) {
+    return(sparse_gram(layout$design, curvature))
+  }
+  shared <- problem$rivalry(at$eta) * sqrt(curvature)
+  joint$values <- joint$values * shared[layout$joint_sources]
+  design <- bind_sparse(joint$rows, list(layout$design, joint))
+  sparse_gram(design, c(curvature + shared^2, rep(-1, length(joint$starts) - 1)))
 }
 
 halve_step <- function(evaluate, from, direction, most_halvings = 40) {

@@ -25,7 +25,7 @@ new_map <- function(problem, layout, reference) {
     coupling = select_entries(schur, without_tiny_entries(schur, links, pivots), size, mapped),
     quantiles = normal_quantiles(rep(1, count)), hyperparameter_root = diag(count),
     held_spread = 1 / pivots[seq_len(size) > mapped],
-    links_predictors = links_predictors(problem, reference),
+    links_predictors = is.null(problem[["rivalry"]]) && links_predictors(problem, reference),
     # The sufficient statistics of Gaussian rows, about the reference.
     gram = if (!is.null(problem$log_sigma)) {
       list(h = reference$h, slope = reference$slope, squares = 2 * reference$rows$loss)
@@ -33,8 +33,9 @@ new_map <- function(problem, layout, reference) {
   )
 }
 
-# Whether a row's slope in one predictor depends on the next ones. The map leaves that curvature
-# out, since with it the Hessian need not be positive. A metric then has correlations to learn.
+# Whether a row's slope in one predictor depends on the next ones. Unless they are rivals, the map
+# leaves that curvature out, since with it the Hessian need not be positive. A metric then has
+# correlations to learn.
 links_predictors <- function(problem, reference) {
   count <- length(problem$designs)
   predictor <- rep(seq_len(count), each = length(reference$eta) / count)

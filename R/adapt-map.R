@@ -18,6 +18,8 @@
 #              the `loss` of all rows, and for each of eta a `slope` and a `curvature` (at least 0)
 #   units      NULL, or for each predictor a change that matters about as much as 1 does in log odds
 #   spread     NULL, or for each of eta the standard deviation that the first round assumes
+#   rivalry    NULL, or function(eta), which gives a number r for each of eta. The curvature between
+#              two predictors of a row is minus the product of their r and the roots of their own.
 #   log_sigma  NULL, or its position if the loss is a sum of squares over 2 sigma^2
 #   open       function(map), which opens an engine of the target under that map
 #   refuse     function(most), which fails because a matrix would have over `most` entries

@@ -24,11 +24,19 @@ define_family_categorical <- function() {
       stats::setNames(rep(list(log_odds), length(categories) - 1), categories[-1])
     },
     log_concave = TRUE, without_auxiliary = NULL, orthogonal = FALSE,
+    rivalry = root_odds,
     columns = function(rows, model) {
       rows[["shares"]][, -1] %||% (outer(rows$response, seq_along(model$categories)[-1], `==`) + 0)
     },
     code = function(link, settings) quote(pdmpsplit::categorical_family())
   )
+}
+
+# Of each category against all others. They are kept finite, since they multiply a curvature.
+root_odds <- function(eta) {
+  largest <- pmax.int(eta[cbind(seq_len(nrow(eta)), max.col(eta, "first"))], 0)
+  odds <- exp(eta - largest)
+  sqrt(odds / (rowSums(odds) + exp(-largest) - odds + 1e-8))
 }
 
 category_total <- function(data, k) {

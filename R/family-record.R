@@ -77,6 +77,8 @@ new_family <- function(
     mean_needs_auxiliary = !is.null(vector) || length(parameters) > 1,
     # The information between the first predictor's coefficients and all other parameters is 0.
     orthogonal = is.null(vector) && length(parameters) == 1,
+    # NULL, or function(eta) of a matrix with a column for each predictor: see R/adapt-map.R.
+    rivalry = NULL,
     # function(link, settings): the call that makes the family.
     code = function(link, settings) as.call(list(constructor, link = link))) {
   if (log_concave && length(auxiliary) > 0 && is.null(without_auxiliary)) {

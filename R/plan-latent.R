@@ -2,6 +2,9 @@
 # under the map of R/adapt-map.R, whose latent variables are the effects and the coefficients of all
 # predictors. The plan keeps that `map`.
 
+# Among more predictors, each pair is less tied, and the map's cost grows with their square.
+most_rivals <- 10
+
 # With `holds_slopes`, as with walls and atoms among the `constraints`, coefficients must stay their
 # own coordinates.
 latent_plan <- function(model, constraints, holds_slopes) {
@@ -13,7 +16,11 @@ latent_plan <- function(model, constraints, holds_slopes) {
   held <- held_coefficients(model, constraints %||% no_constraints(count_variables(model)))
   held$held <- held$held | holds_slopes & model$predictors[[1]]$slopes
   rows <- length(model$response)
+  rivalry <- if (length(model$predictors) <= most_rivals) family_record(model)$rivalry
+  # The effects of one level are then tied across predictors, and are eliminated together.
+  if (!is.null(rivalry)) terms <- lapply(terms, \(own) replace(own, "factor", own$term$name))
   map <- fit_map(list(
+    rivalry = if (!is.null(rivalry)) function(eta) c(rivalry(matrix(eta, rows))),
     start = start, terms = terms, others = other_latent_variables(model, held),
     designs = Map(whole_design, seq_along(model$predictors), effect_designs(model), list(model)),
     offsets = unlist(lapply(parts$predictors, function(own) rep_len(own$offset %||% 0, rows))),
@@ -66,8 +73,8 @@ predictor_units <- function(model, start) {
   ifelse(unname(in_errors), if (any(in_errors)) error_unit(model, start) else 1, 1)
 }
 
-# Where the noise has a formula, the joint mode may fit some rows exactly and leave them no noise. An
-# uncertain mean keeps the first round away from there.
+# Where the noise has a formula, the joint mode may fit some rows exactly and leave them no noise.
+# An uncertain mean keeps the first round away from there.
 first_spread <- function(model, start) {
   if (!is.null(family_record(model)$noise) && !has_first_constant(model)) {
     units <- predictor_units(model, start)
