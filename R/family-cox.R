@@ -129,7 +129,7 @@ log_crude_rate <- function(data) {
 
 # With fewer events, an interval's hazard would lean on its prior. Many more intervals would slow a
 # fit, and hardly change it.
-baseline_intervals <- list(least_events = 3, most = 30, fewest_that_bend = 3)
+baseline_intervals <- list(least_events = 3, most = 100, fewest_that_bend = 3)
 
 # Beside what vector_parameter() asks for, each interval has its `stratum`, its `start` and its
 # `crude` log hazard, and each stratum has one of the `last_times`.
@@ -174,22 +174,30 @@ stratum_intervals <- function(data, breaks, overall) {
   )
 }
 
-# The breaks of `count` intervals with about equally many events. Each lies midway between two times,
-# so that tied events fall inside an interval. As in Efron's correction, they are then at risk for
-# only a part of it.
+# How many of the `total` events come before each default break. The coefficients take up whatever
+# the hazard does within an interval, as far as the rows at risk change there too. Both change most
+# among the first and the last events, so those get short intervals.
+default_event_counts <- function(total) {
+  least <- baseline_intervals$least_events
+  count <- min(total %/% least, round(3 * total^(1 / 3)), baseline_intervals$most)
+  breaks <- seq_len(max(count - 1, 0))
+  least * breaks + (total - least * count) * stats::pbeta(breaks / count, 2, 3)
+}
+
+# The default breaks, or those of `count` intervals with about equally many events. An interval ends
+# at an event, as in the partial likelihood. After tied events it goes on for up to half the way to
+# the next time. As in Efron's correction, they are then at risk for only a part of it.
 event_quantiles <- function(times, events, count = NULL) {
   total <- sum(events)
-  rule <- baseline_intervals
-  count <- count %||% min(total %/% rule$least_events, round(2 * total^(1 / 3)), rule$most)
+  wanted <- if (is.null(count)) default_event_counts(total) else total * seq_len(count - 1) / count
   distinct <- sort(unique(times[events > 0]))
-  if (count < 2 || length(distinct) < 2) {
+  if (length(wanted) == 0 || length(distinct) < 2) {
     return(numeric())
   }
-  so_far <- cumsum(rowsum(events[events > 0], match(times[events > 0], distinct)))
-  between <- (so_far + c(0, so_far[-length(so_far)])) / 2
-  before <- unique(clamp(findInterval(total * seq_len(count - 1) / count, between), 1, Inf))
+  tied <- as.vector(rowsum(events[events > 0], match(times[events > 0], distinct)))
+  before <- unique(clamp(findInterval(wanted, cumsum(tied) - tied / 2), 1, Inf))
   before <- before[before < length(distinct)]
-  (distinct[before] + distinct[before + 1]) / 2
+  distinct[before] + diff(distinct)[before] * (1 - 1 / pmax.int(tied[before], 1)) / 2
 }
 
 # With as few digits as tell them apart.
