@@ -27,9 +27,9 @@
 #' refused.
 #'
 #' The baseline is constant within intervals of time (Ibrahim, Chen and Sinha, 2001). By default a
-#' stratum with `n` events has about `2 * n^(1/3)` intervals, with equally many events in each.
-#' There are at most 30, and at least three events in each. Strata of under nine events draw a
-#' warning if they hold a quarter of all events, and more than ten such strata an error: use a
+#' stratum with `n` events has about `3 * n^(1/3)` intervals, up to 100. Each has about three events
+#' or more, and those of the first and last events have the fewest. Strata of under nine events draw
+#' a warning if they hold a quarter of all events, and more than ten such strata an error: use a
 #' frailty for matched pairs. The baseline begins at the earliest start, so survival is given that a
 #' row got that far.
 #'
