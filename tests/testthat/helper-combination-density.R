@@ -178,7 +178,6 @@ log_prior_of <- function(prior, x, units) {
 
 # The `log_density` of all priors, and the `atom_rates` of the slopes.
 combination_prior <- function(case, data, designs) {
-  given <- case$arguments
   record <- case$record
   used <- data[data$w > 0, ]
   unit <- switch(record$link, identity = stats::sd(used$y), probit = 1.6, 1)
@@ -243,7 +242,7 @@ predictor_prior <- function(name, design, case, data, unit, weight_unit) {
   list(log_density = log_density, atom_rates = rates)
 }
 
-# Of a `slope`, and of the `location`: the intercept, cutpoints or log hazards at centred predictors.
+# Of a `slope`, and of a `location`: the intercept, cutpoints or log hazards at centred predictors.
 default_prior_of <- function(name, record, used, offset) {
   priors <- function(mean, sd = 2.5, slope = 2.5) {
     list(location = prior_normal(mean, sd, TRUE), slope = prior_normal(0, slope, TRUE))
@@ -255,9 +254,10 @@ default_prior_of <- function(name, record, used, offset) {
     return(priors(log(typical) - mean(offset), sds[1], sds[2]))
   }
   positive <- used$y > 0
+  at_risk <- exp(offset) * (used$y - used$entry)
   switch(if (name == "mu") record$family else "other",
     ordinal = priors(0, 5),
-    cox = priors(log(sum(used$w * used$seen) / sum(used$w * exp(offset) * (used$y - used$entry))), 5),
+    cox = priors(log(sum(used$w * used$seen) / sum(used$w * at_risk)), 5),
     gaussian = priors(mean(used$y)), gaussian_known_sd = priors(mean(used$y - offset)),
     student = , student_given_df = priors(stats::median(used$y - offset)),
     weibull = , lognormal = , hurdle_lognormal = priors(mean((log(used$y) - offset)[positive])),

@@ -75,6 +75,11 @@ random_combination <- function(record = pick_family(), modelled = pick_some(reco
   least_squares <- record$least_squares && length(modelled) == 0
   if (weighting == "precisions" && !least_squares) weighting <- "none"
   data <- combination_predictors(pick(c(24, 60, 150, 400)), columns, weighting)
+  # Where effects can fit repeated rows exactly, tails as heavy as they like forgive all others.
+  # The posterior is then a spike at no noise, too narrow to compare in double precision.
+  if (record$family == "student" && length(c(terms$groups, terms$smooths)) > 0) {
+    data$w <- pmin(data$w, 1)
+  }
   offsets <- list(formula = pick(c(TRUE, FALSE, FALSE)), argument = pick(c(TRUE, FALSE, FALSE)))
   data$offset <- offsets$formula * data$o1 + offsets$argument * data$o2
   outcome <- combination_response(record, data, categories)
@@ -109,17 +114,21 @@ pick_some <- function(named, chance) names(named)[stats::runif(length(named)) < 
 combination_call <- function(case) {
   given <- case$arguments
   others <- case$others
-  as_formula <- \(own, name = NULL) stats::reformulate(c(own$fixed, own$code), name, env = globalenv())
+  formula_of <- function(own, name = NULL) {
+    stats::reformulate(c(own$fixed, own$code), name, env = globalenv())
+  }
   if (case$zero_in_family && !is.null(others$zero)) {
     priors <- others$zero[intersect(names(others$zero), c("prior", "prior_intercept"))]
-    settings <- c(list(zero = as_formula(others$zero)), priors)
+    settings <- c(list(zero = formula_of(others$zero)), priors)
     given$family <- eval(case$record$code("log", settings), asNamespace("stats"))
     others$zero <- NULL
   }
-  if (length(others) > 0) given$formula <- c(given$formula, unname(Map(as_formula, others, names(others))))
+  listed <- unname(Map(formula_of, others, names(others)))
+  if (length(listed) > 0) given$formula <- c(given$formula, listed)
   for (name in c("prior", "prior_intercept")) {
     own <- Filter(Negate(is.null), lapply(others, `[[`, name))
-    if (length(own) > 0) given[[name]] <- c(if (!is.null(given[[name]])) list(mu = given[[name]]), own)
+    main <- if (!is.null(given[[name]])) list(mu = given[[name]])
+    if (length(own) > 0) given[[name]] <- c(main, own)
   }
   given
 }
@@ -268,6 +277,7 @@ check_combination <- function(seed) {
     check_combination_density(fit, model)
     check_combination_predictions(fit, model)
     check_combination_continues(fit)
+    if (is.null(given$prior_only)) check_combination_without_rows(fit$target, model)
   })
   "fitted"
 }
@@ -300,7 +310,7 @@ check_target_density <- function(target, model) {
   points <- withr::with_seed(1, replicate(3, ordinary_point(target$names, model)))
   right <- apply(points, 2, model$log_density)
   found <- log_density(target, t(points))
-  require_close(diff(found), diff(right), "density", size = 1 + max(abs(right)))
+  require_close(diff(found), diff(right), "density", 1e-10, 1 + max(abs(right)))
   point <- points[, 1]
   check_slope(model$log_density, grad_log_density(target, point), point, points[, 2] - point)
   # The chains have their own coordinates, and their own routes to the density.
@@ -381,6 +391,16 @@ check_combination_scores <- function(fit, model, log_lik) {
     elpd <- suppressWarnings(loo::loo(fit))$estimates["elpd_loo", 1]
     if (!isTRUE(elpd <= sum(apply(log_lik, 2, max)))) stop("Wrong LOO", call. = FALSE)
   }
+}
+
+# As cross-validation leaves them out, with the priors and intervals of all rows.
+check_combination_without_rows <- function(target, model, rows = 5:6) {
+  weights <- family_data(target$model)$weights
+  fewer <- reweighted_target(target, replace(weights, rows, 0))
+  points <- withr::with_seed(1, replicate(2, ordinary_point(target$names, model)))
+  right <- apply(points, 2, \(point) model$log_density(point) - sum(model$log_lik(point)[rows]))
+  found <- log_density(fewer, t(points))
+  require_close(diff(found), diff(right), "density without some rows", size = 1 + max(abs(right)))
 }
 
 check_combination_continues <- function(fit) {

@@ -156,8 +156,8 @@ hazard_reference <- function(starts) {
       }, eta, own)
     },
     log_lik = function(y, eta, own) {
-      hazard <- add_up(\(rate, from, to) rate * ((y > from | from == starts[1]) & y <= to), eta, own)
-      log(hazard) + log_survival(y, eta, own)
+      at_y <- function(rate, from, to) rate * ((y > from | from == starts[1]) & y <= to)
+      log(add_up(at_y, eta, own)) + log_survival(y, eta, own)
     },
     random = function(eta, own) time_at(-stats::rexp(length(eta)), eta, own)
   )

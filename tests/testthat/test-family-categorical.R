@@ -30,10 +30,10 @@ test_that("labels, numbers, weighted rows and counts have one likelihood", {
   expect_same_posterior(trips_target(c("a", "B", "c")[mode] ~ x), plain)
   expect_same_posterior(trips_target(diag(3)[mode, ] ~ x), plain)
   long <- data.frame(x = trips$x, mode = gl(3, 150), n = c(trips$counts))
-  normal <- prior_normal(0, 1)
+  wide <- prior_normal(0, 1e6)
   expect_same_posterior(
-    trips_target(counts ~ x, prior = normal, prior_intercept = prior_normal(0, 1e6)),
-    trips_target(mode ~ x, long, weights = n, prior = normal, prior_intercept = prior_normal(0, 1e6))
+    trips_target(counts ~ x, prior = wide, prior_intercept = wide),
+    trips_target(mode ~ x, long, weights = n, prior = wide, prior_intercept = wide)
   )
   logistic <- target_glm(x > z ~ g, binomial(), trips)
   expect_same_posterior(trips_target(x > z ~ g), logistic)
@@ -71,7 +71,7 @@ test_that("a category with no rows is kept and named, unless it is the first", {
   expect_message(target <- trips_target(factor(mode, c(modes, "tram")) ~ x), "`tram`")
   expect_length(target$names, 6)
   expect_message(trips_target(cbind(counts, tram = 0) ~ x), "`tram`")
-  expect_refusal(trips_target(factor(mode, c("tram", modes)) ~ x), "first category, `tram`.*relevel")
+  expect_refusal(trips_target(factor(mode, c("tram", modes)) ~ x), "first category, `tram`")
   expect_refusal(trips_target(mode ~ x, weights = 0 + (mode != "walk")), "first category, `walk`")
 })
 

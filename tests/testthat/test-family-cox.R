@@ -4,7 +4,7 @@ skip_if_not_installed("survival")
 Surv <- survival::Surv # nolint: object_name_linter.
 
 patients <- withr::with_seed(1, {
-  data <- data.frame(x = stats::rnorm(120), g = gl(2, 60, labels = c("a", "b")), site = gl(6, 1, 120))
+  data <- data.frame(x = stats::rnorm(120), g = gl(2, 60, 120, c("a", "b")), site = gl(6, 1, 120))
   time <- stats::rweibull(120, 1.5, exp(-data$x / 3))
   transform(data, time = pmin(time, 1.5), event = time < 1.5, entry = time * (x > 0) / 9)
 })
@@ -29,7 +29,8 @@ test_that("with a flat enough prior, each interval's hazard has a Gamma posterio
 
 test_that("cutting a row's time at risk in two leaves its likelihood, in every family of times", {
   middle <- (patients$entry + 2 * patients$time) / 3
-  cut <- rbind(transform(patients, time = middle, event = FALSE), transform(patients, entry = middle))
+  before <- transform(patients, time = middle, event = FALSE)
+  cut <- rbind(before, transform(patients, entry = middle))
   wide <- prior_normal(0, 1e6)
   for (family in list(cox_family(c(0.4, 1)), weibull_family(), lognormal_family())) {
     target <- function(formula, data) {
@@ -80,8 +81,7 @@ test_that("a stop that does not follow its start is named, unless `subset` leave
   for (family in list(cox_family(), weibull_family(), lognormal_family())) {
     target <- function(data, ...) target_glm(Surv(entry, time, event) ~ x, family, data, ...)
     expect_refusal(target(data), "row 4 starts at 7 and stops at .*1 more such row")
-    some <- expect_silent(target_glm(Surv(entry, time, event) ~ x, family, data, subset = entry < time))
-    expect_same_posterior(some, target(patients[-c(4, 9), ]))
+    expect_same_posterior(expect_silent(target(data, subset = entry < time)), target(patients[-c(4, 9), ]))
   }
 })
 

@@ -1,7 +1,8 @@
 # The Gaussian family with `known_sd`.
 
 studies <- data.frame(
-  y = c(28, 8, -3, 7, -1, 1, 18, 12), se = c(15, 10, 16, 11, 9, 11, 10, 18) / 2, study = letters[1:8]
+  y = c(28, 8, -3, 7, -1, 1, 18, 12), se = c(15, 10, 16, 11, 9, 11, 10, 18) / 2,
+  study = letters[1:8]
 )
 
 test_that("a meta-analysis has the posterior that quadrature over tau gives", {
@@ -28,7 +29,8 @@ test_that("a meta-analysis has the posterior that quadrature over tau gives", {
 
   line <- grep("new study", utils::capture.output(print(fit)), value = TRUE)
   limits <- as.numeric(strsplit(sub(".* from (.*) [(]95.*", "\\1", line), " to ")[[1]])
-  below <- vapply(limits, \(limit) sum(mass * stats::pnorm(limit, center, sqrt(variance + tau^2))), 0)
+  spread <- sqrt(variance + tau^2)
+  below <- vapply(limits, function(limit) sum(mass * stats::pnorm(limit, center, spread)), 0)
   error <- sqrt(0.025 * 0.975 / least_ess(fit))
   expect_lt(max(abs(below - c(0.025, 0.975))), most_errors * error)
 })

@@ -195,7 +195,7 @@ test_that("what cannot be fitted is refused", {
   for (k in seq_along(refused)) {
     expect_refusal(fit(0:3, hurdle(poisson(), refused[[k]])), names(refused)[k])
   }
-  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "Laplace prior for `zero`, not flat")
+  expect_refusal(fit(0:3, hurdle(poisson(), ~x, prior_flat())), "for `zero`, not flat")
   expect_refusal(fit(0:3, hurdle(poisson(), ~1, prior_normal(c(x = 0)))), "for no coefficient")
   data <- data.frame(y = 0:7, g = gl(2, 4), zero_g = gl(4, 2))
   expect_refusal(
@@ -244,9 +244,10 @@ test_that("a hurdle before amounts is a logistic regression beside one of the po
     data <- zero_data(family_record(hurdle(amounts)), 80)
     target <- function(...) target_glm(..., prior = wide, prior_intercept = prior_normal(0, 1e6))
     whole <- target(y ~ x, hurdle(amounts, ~z), data)
-    parts <- list(target(y ~ x, amounts, data[data$y > 0, ]), target_glm(y == 0 ~ z, binomial(), data))
+    positive <- target(y ~ x, amounts, data[data$y > 0, ])
+    zeros <- target_glm(y == 0 ~ z, binomial(), data)
     expect_same_posterior(whole, function(point) {
-      log_density(parts[[1]], point[1:3]) + log_density(parts[[2]], point[4:5])
+      log_density(positive, point[1:3]) + log_density(zeros, point[4:5])
     })
     fit <- function(y) target_glm(y ~ 1, hurdle(amounts), data.frame(y))
     expect_refusal(fit(c(0, 1.5, -1)), "is -1 in row 3, but must be 0 or more")

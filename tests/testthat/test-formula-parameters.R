@@ -152,7 +152,7 @@ test_that("groups with variances of their own have their exact posterior", {
   }
 })
 
-# What follows a fit ---------------------------------------------------------------------------------
+# What follows a fit --------------------------------------------------------------------------------
 
 spread_fit_of <- function(formula = sigma ~ z + offset(o)) {
   formulas <- list(y ~ x, formula)
@@ -288,7 +288,7 @@ test_that("update() changes the formula on whose left a parameter stands, and ke
 
 test_that("update() keeps the formulas of the zeros, wherever they were given", {
   formulas <- list(count ~ x, zero ~ z)
-  fit <- quietly(pdmp_glm(formulas, hurdle(poisson()), spread_data, iter = 5, warmup = 20, seed = 1))
+  fit <- quietly(pdmp_glm(formulas, hurdle(poisson()), spread_data, iter = 5, seed = 1))
   expect_equal(quietly(update(fit, seed = 2))$target$names, fit$target$names)
   expect_equal(quietly(update(fit, zero ~ . + f))$target$names, c(fit$target$names, "zero_f2"))
   fit <- quietly(pdmp_glm(count ~ x, hurdle(poisson(), ~z), spread_data, iter = 5, seed = 1))

@@ -1,5 +1,5 @@
 # What test-package-combinations.R leaves to chance: each way to give a family's parameters a
-# formula, under each plan and on every back end, beside the density of helper-combination-density.R.
+# formula, under each plan and on every back end, beside helper-combination-density.R.
 
 skip_if_not_installed("survival")
 
@@ -61,7 +61,7 @@ test_that("labels and counts of 2 to 12 categories have the right density, with 
   }
 })
 
-test_that("delayed entry has the right density, with strata, weights, offsets and a varying sigma", {
+test_that("delayed entry has the right density, with strata, weights, offsets and sigma ~ z", {
   withr::local_seed(4)
   is_late <- function(case) {
     data <- case$arguments$data
@@ -105,7 +105,8 @@ test_that("sizes, shapes, precisions and degrees of freedom of 1e8 keep their di
     target <- target_glm(formulas, example_family(record), data,
       prior = normal, prior_intercept = normal
     )
-    log_lik <- if (name == "reciprocal_dispersion") large_size_log_lik else reference_of(record)$log_lik
+    log_lik <- reference_of(record)$log_lik
+    if (name == "reciprocal_dispersion") log_lik <- large_size_log_lik
     reference <- function(point) {
       centred <- point + c(point[2] * mean(data$x), 0, point[4] * mean(data$z), 0)
       sum(log_lik(y, point[1] + point[2] * data$x, own_at(point))) - sum(centred^2) / 200

@@ -20,19 +20,21 @@ source(test_path("fixtures", "observe-regression.R"), local = TRUE)
 
 saved_regressions <- function() {
   for (package in c("mgcv", "survival", "rstantools")) skip_if_not_installed(package)
-  names <- c("format-1-7f48d59", "format-1-846493a", "format-2-regressions")
+  names <- c("format-1-7f48d59", "format-1-846493a", "format-2-regressions", "format-2-parameters")
   lapply(stats::setNames(nm = names), \(name) readRDS(test_path("fixtures", paste0(name, ".rds"))))
 }
 
 test_that("regressions of every release give what they gave, under every plan and term", {
   withr::local_options(pdmpsplit.backend = "portable")
   releases <- saved_regressions()
-  expect_equal(unname(lengths(lapply(releases, `[[`, "models"))), c(5, 14, 15))
+  expect_equal(unname(lengths(lapply(releases, `[[`, "models"))), c(5, 14, 15, 11))
   for (release in names(releases)) {
     fixture <- releases[[release]]
     for (name in names(fixture$models)) {
       saved <- fixture$models[[name]]
-      now <- observe_regression(saved$fit, fixture$data)
+      # The means of a Cox model warn that they rest on the hazard after the last time.
+      hush <- if (name %in% c("cox", "strata")) quietly else identity
+      now <- hush(observe_regression(saved$fit, fixture$data))
       # The gradient of a step is in single precision.
       expect_equal(now$later, saved$seen$later, tolerance = 1e-5, label = paste(release, name))
       expect_equal(now[-length(now)], saved$seen[-length(now)], label = paste(release, name))

@@ -120,6 +120,29 @@ test_that("kfold() predicts each fold from the others, and counts weights as row
   expect_refusal(loo::kfold(fit, K = 1), "`K`")
 })
 
+test_that("kfold() scores the rows of categories, hazards, known sds and a varying sigma", {
+  skip_if_not_installed("survival")
+  withr::local_seed(4)
+  cars <- transform(mtcars, gear = factor(gear), se = 1 + carb / 4)
+  models <- alist(
+    pdmp_glm(list(mpg ~ wt, sigma ~ wt)), pdmp_glm(mpg ~ wt + (1 | gear), known_sd = se),
+    pdmp_glm(gear ~ wt, categorical_family()), pdmp_glm(cbind(cyl, carb) ~ wt, beta_binomial()),
+    pdmp_glm(cbind(cyl, carb, vs) ~ wt, categorical_family()),
+    pdmp_glm(survival::Surv(wt, mpg, carb > 1) ~ vs + survival::strata(am), cox_family(2))
+  )
+  for (model in models) {
+    fit <- quietly(eval(as.call(c(as.list(model), data = quote(cars), iter = 50, warmup = 100))))
+    result <- quietly(loo::kfold(fit, folds = rep(1:2, 16), save_fits = TRUE))
+    second <- result$fits[[2, "fit"]]
+    log_lik <- rstantools::log_lik(second, cars[c(FALSE, TRUE), ])
+    scores <- result$pointwise[c(FALSE, TRUE), "elpd_kfold"]
+    expect_equal(scores, log(colMeans(exp(log_lik))), ignore_attr = TRUE, label = deparse1(model))
+    points <- as.matrix(second)[c(1, 200), ]
+    lost <- log_density(fit$target, points) - log_density(second$target, points)
+    expect_equal(diff(lost), diff(rowSums(log_lik[c(1, 200), ])), label = deparse1(model))
+  }
+})
+
 test_that("a refit keeps the priors, walls and atoms, and can leave out whole groups", {
   weights <- rep(c(1, 0, 1, 1), 8)
   fixed <- list(

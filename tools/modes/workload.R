@@ -22,7 +22,12 @@ regression <- function(family, rows = 67, ...) {
   success <- stats::rbinom(rows, 1, stats::plogis(data$x))
   data$y <- switch(family$family,
     beta = (1 + success) / 3,
-    ordinal = success + (data$z > 0),
+    ordinal = ,
+    categorical = success + (data$z > 0),
+    beta_binomial = cbind(success * seq_len(rows), 2),
+    cox = stats::rexp(rows),
+    hurdle_Gamma = ,
+    hurdle_lognormal = success * stats::rexp(rows),
     Gamma = ,
     weibull = ,
     lognormal = success + 1,
@@ -31,11 +36,27 @@ regression <- function(family, rows = 67, ...) {
   target_glm(family = family, data = data, ...)
 }
 
-every_family <- lapply(unname(pdmpsplit:::families), function(record) {
+# `known_sd` picks its record, and has a case of its own.
+records <- Filter(function(record) !record$has_known_sd, unname(pdmpsplit:::families))
+every_family <- lapply(records, function(record) {
   settings <- if (!is.null(record$parameters$zero)) list(zero = ~z)
   if (record$family == "student_given_df") settings <- list(df = 3)
   eval(record$code(record$link, settings))
 })
+
+# Samples a regression by rows, by columns and with groups, and predicts all that `asked(fit)` does.
+under_each_plan <- function(make, asked = function(fit) NULL) {
+  plain <- make(y ~ x + offset(z / 9))
+  fit <- pdmp_sample(make(y ~ x + (1 | group)), iter = 19, warmup = 20, chains = 3)
+  list(
+    draw(plain), draw(target_sticky(plain, ifelse(grepl("^(2_)?x$", plain$names), 1, Inf))),
+    as.array(fit), pdmpsplit:::posterior_predict.pdmp_glm(fit, draws = 13),
+    pdmpsplit:::log_lik.pdmp_glm(fit, draws = 13), asked(fit)
+  )
+}
+
+new_rows <- data.frame(x = c(1, -1, 0), z = 0, group = c("1", "new", "2"), stratum = c(2, 1, 2))
+
 correlated <- function(dim) target_gaussian(cov = diag(dim) + 0.5)
 wells <- target_function(function(x) x^2 - x^4 / 4, function(x) 2 * x - x^3, 1)
 
@@ -110,6 +131,50 @@ workload <- list(
     times <- survival::Surv(from, rep_len(c(1, 2, NA, 4), 27), type = "interval2")
     lapply(list(weibull_family(), lognormal_family()), function(family) {
       draw(target_glm(times ~ 1, family))
+    })
+  }),
+  parameter_formulas = on_each_backend(function() {
+    Map(function(record, family) {
+      # Of two parameters, each has a formula beside a constant other, and then both have.
+      subsets <- unique(c(names(record$auxiliary), list(names(record$auxiliary))))
+      lapply(Filter(length, subsets), function(names) {
+        others <- lapply(names, stats::reformulate, termlabels = "z")
+        under_each_plan(
+          function(formula) regression(family, 35, formula = c(formula, others)),
+          function(fit) predict(fit, new_rows, "response", dpar = names[1])
+        )
+      })
+    }, records, every_family)
+  }),
+  known_sd = on_each_backend(function() {
+    under_each_plan(\(formula) regression(gaussian(), formula = formula, known_sd = 1 + z^2))
+  }),
+  categories = on_each_backend(function() {
+    lapply(c(2, 3, 11), function(count) {
+      data <- data.frame(x = stats::rnorm(37), z = stats::rnorm(37), group = gl(3, 1, 37))
+      data$y <- if (count == 3) gl(3, 2, 37) else matrix(stats::rpois(37 * count, 2), 37)
+      own <- if (count > 2) `3` ~ z
+      under_each_plan(
+        function(formula) target_glm(c(formula, own), categorical_family(), data),
+        function(fit) predict(fit, new_rows, "probs", interval = "credible")
+      )
+    })
+  }),
+  late_entry = on_each_backend(function() {
+    data <- data.frame(x = stats::rnorm(131), z = stats::rnorm(131), group = gl(3, 1, 131))
+    data$stratum <- rep_len(1:2, 131)
+    time <- stats::rexp(131)
+    data$y <- survival::Surv(time * (data$z > 0) / 2, time, data$x < 1)
+    lapply(list(cox_family(), cox_family(1), weibull_family(), lognormal_family()), \(family) {
+      change <- if (family$family == "cox") . ~ . + survival::strata(stratum) else . ~ .
+      under_each_plan(\(formula) target_glm(stats::update(formula, change), family, data), \(fit) {
+        rows <- pdmpsplit:::outcome_rows(fit$target$model)
+        list(
+          lapply(c("survival", "rmst"), \(type) predict(fit, new_rows, type, times = c(0, 1, 99))),
+          predict(fit, new_rows, "median"),
+          pdmpsplit:::plotted_outcomes("km_overlay", fit, rows, 1:5, 13)
+        )
+      })
     })
   }),
   horseshoe = on_each_backend(function() {

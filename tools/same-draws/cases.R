@@ -136,6 +136,27 @@ structured_fit <- function(response, structure, rows = 120) {
   )))
 }
 
+# As code, so that a release that lacks one fails only its own cases.
+distributional <- alist(
+  sigma = pdmp_glm(list(y ~ x, sigma ~ z)), known_sd = pdmp_glm(y ~ x, known_sd = 1 + z),
+  df = pdmp_glm(list(y ~ x, sigma + df ~ z), student_family()),
+  size = pdmp_glm(list(w ~ x, shape ~ z), negative_binomial()),
+  categorical = pdmp_glm(w ~ x, categorical_family()),
+  beta_binomial = pdmp_glm(cbind(w, 3 - w) ~ x, beta_binomial()),
+  cox = pdmp_glm(survival::Surv(z, z + exp(y), w > 0) ~ x + survival::strata(group), cox_family()),
+  entry = pdmp_glm(survival::Surv(z, z + exp(y), w > 0) ~ x, weibull_family()),
+  hurdle_gamma = pdmp_glm(w * z ~ x, hurdle(Gamma("log"), ~x)),
+  hurdle_lognormal = pdmp_glm(w * z ~ x, hurdle(lognormal_family(), ~x))
+)
+
+distributional_fit <- function(code, change) {
+  data <- transform(rows_for(gaussian(), 120), g = gl(8, 15))
+  call <- as.call(c(as.list(code), data = quote(data), iter = 100, warmup = 200, seed = 1))
+  fit <- eval(call)
+  if (!is.null(change)) fit <- update(fit, change)
+  list(pdmp_continue(fit, 20), rstantools::posterior_predict(fit, data[1:5, ], seed = 1))
+}
+
 # The second depends on the draws, and the third only on the model.
 uses <- list(
   draws = function(fit, data) pdmp_continue(fit, 20),
@@ -219,6 +240,9 @@ c(
     set.seed(1)
     use(made$fit, made$data)
   }, response = responses, structure = structures, use = uses),
+  grid("distributional", function(code, change) distributional_fit(code[[1]], change),
+    code = lapply(distributional, list), change = list(fixed = NULL, groups = . ~ . + (1 | g))
+  ),
   list("structured collapsed" = function() {
     draw(regression(gaussian(), y ~ poly(x, 9) * poly(z, 4), rows = 20, prior = prior_horseshoe()))
   }),
