@@ -18,16 +18,18 @@ log_crude_rate <- function(data) {
 baseline_intervals <- list(least_events = 3, most = 100, fewest_that_bend = 3)
 
 # Beside what vector_parameter() asks for, each interval has its `stratum`, its `start` and its
-# `crude` log hazard, and each stratum has one of the `last_times`.
+# `crude` log hazard, and each stratum has one of the `last_times`. The `ties` are shared by all.
 read_baseline <- function(data, model) {
   labels <- model[["strata"]]
   stratum <- factor(data[["stratum"]] %||% rep(1, length(data$response)))
   overall <- log_crude_rate(data)
+  ties <- tied_times(data)
   parts <- lapply(split(seq_along(stratum), stratum), function(at) {
-    stratum_intervals(some_rows(data, at), model$settings[["breaks"]], overall)
+    stratum_intervals(some_rows(data, at), model$settings[["breaks"]], overall, ties)
   })
   part <- function(name) unlist(lapply(parts, `[[`, name), use.names = FALSE)
   counts <- lengths(lapply(parts, `[[`, "start"), use.names = FALSE)
+  check_breaks(model$settings[["breaks"]], part("start"), part("last"))
   if (is.null(model$settings[["breaks"]])) check_strata(part("events"), counts, labels)
   stratum <- rep(seq_along(counts), counts)
   start <- part("start")
@@ -36,15 +38,46 @@ read_baseline <- function(data, model) {
       "log_hazard[", if (!is.null(labels)) paste0(labels[stratum], ", "), part("label"), "]"
     ),
     anchor = 1, stratum = stratum, start = start, crude = part("crude"), last_times = part("last"),
-    constants = c(start, ifelse(c(diff(stratum), 1) == 0, c(diff(start), 0), Inf))
+    constants = c(start, ifelse(c(diff(stratum), 1) == 0, c(diff(start), 0), Inf)), ties = ties,
+    description = if (length(ties$times) > 0) {
+      paste0(
+        "Events are tied at ", count_of(length(ties$times), "time"), ", and are taken to have ",
+        "come since the event before."
+      )
+    }
   )
 }
 
+# So many events at one time show that times were rounded, or only seen at visits.
+fewest_tied_events <- 5
+
+# Those `times`, with the time of the event before each, `since` which they may have come. Read as
+# exact, they would understate the hazard and its ratios. Times that count from 0 get a span before
+# it.
+tied_times <- function(data) {
+  events <- event_weights(data)
+  distinct <- sort(unique(data$response[events > 0]))
+  counts <- rowsum(events[events > 0], match(data$response[events > 0], distinct))
+  origin <- min(data[["entry"]] %||% 0)
+  if (distinct[1] == origin) origin <- origin - c(diff(distinct), max(data$response))[1]
+  tied <- which(counts >= fewest_tied_events)
+  list(times = distinct[tied], since = c(origin, distinct)[tied])
+}
+
+check_breaks <- function(breaks, starts, last_times) {
+  if (length(breaks) > 1 && !any(breaks > min(starts) & breaks < max(last_times))) {
+    warn(
+      "No value of `breaks` lies within the times of the data, which end at ",
+      format(max(last_times)), ", so the baseline hazard is constant. Are they in the same unit?"
+    )
+  }
+}
+
 # No row was at risk before the first entry, so the hazard begins there.
-stratum_intervals <- function(data, breaks, overall) {
+stratum_intervals <- function(data, breaks, overall, ties) {
   if (any(data$weights > 0)) data <- some_rows(data, which(data$weights > 0))
   events <- event_weights(data)
-  origin <- min(data[["entry"]] %||% 0)
+  origin <- min(data[["entry"]] %||% c(0, ties$since))
   last <- max(data$response)
   if (length(breaks) < 2) breaks <- event_quantiles(data$response, events, breaks)
   start <- c(origin, breaks[breaks > origin & breaks < last])
@@ -71,8 +104,7 @@ default_event_counts <- function(total) {
 }
 
 # The default breaks, or those of `count` intervals with about equally many events. An interval ends
-# at an event, as in the partial likelihood. After tied events it goes on for up to half the way to
-# the next time. As in Efron's correction, they are then at risk for only a part of it.
+# at an event, as in the partial likelihood.
 event_quantiles <- function(times, events, count = NULL) {
   total <- sum(events)
   wanted <- if (is.null(count)) default_event_counts(total) else total * seq_len(count - 1) / count
@@ -82,8 +114,7 @@ event_quantiles <- function(times, events, count = NULL) {
   }
   tied <- as.vector(rowsum(events[events > 0], match(times[events > 0], distinct)))
   before <- unique(clamp(findInterval(wanted, cumsum(tied) - tied / 2), 1, Inf))
-  before <- before[before < length(distinct)]
-  distinct[before] + diff(distinct)[before] * (1 - 1 / pmax.int(tied[before], 1)) / 2
+  distinct[before[before < length(distinct)]]
 }
 
 # With as few digits as tell them apart.

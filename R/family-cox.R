@@ -30,8 +30,13 @@
 #' stratum with `n` events has about `3 * n^(1/3)` intervals, up to 100. Each has about three events
 #' or more, and those of the first and last events have the fewest. Strata of under nine events draw
 #' a warning if they hold a quarter of all events, and more than ten such strata an error: use a
-#' frailty for matched pairs. The baseline begins at the earliest start, so survival is given that a
-#' row got that far.
+#' frailty for matched pairs. The baseline of each stratum begins at its earliest start, so its
+#' curve is for a row that has survived until then.
+#'
+#' Five or more events at one time show that times were rounded up, or only seen at visits. Each is
+#' then taken to have come at some time since the event before, as `print()` says. With heavy ties
+#' this is the model of Prentice and Gloeckler (1978), whose hazard ratios are a little further from
+#' 1 than those of `coxph()`, which only approximates it.
 #'
 #' The variables `log_hazard[...]` are the logarithms of the baseline where all predictors are 0.
 #' At centred predictors their priors are normal with sd 5, around the logarithm of the number of
@@ -61,6 +66,9 @@
 #' @return A family for [pdmp_glm()] and [target_glm()]. It is not for [stats::glm()].
 #' @references
 #' Ibrahim, J. G., Chen, M.-H. and Sinha, D. (2001). *Bayesian Survival Analysis*. Springer.
+#'
+#' Prentice, R. L. and Gloeckler, L. A. (1978). Regression analysis of grouped survival data with
+#' application to breast cancer data. *Biometrics* 34, 57-67.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)
 #' fit <- pdmp_glm(Surv(time, status) ~ age + strata(sex), cox_family(), lung, seed = 1)
@@ -87,7 +95,8 @@ define_family_cox <- function() {
     family = "cox", link = "log", constructor = quote(pdmpsplit::cox_family),
     title = "Proportional hazards", kernel = "cox", read_response = hazard_response,
     takes_censoring = TRUE, check_data = check_some_events, special_terms = "strata",
-    last_time = function(model) model$baseline$last_times, variance = NULL, deviance = NULL,
+    follow_up = \(model) list(first = min(model$baseline$start), last = model$baseline$last_times),
+    variance = NULL, deviance = NULL,
     parameters = list(mu = linear_parameter("log",
       null_intercept = NULL, null_information = function(data, ...) sum(event_weights(data))
     )),
@@ -132,5 +141,12 @@ hazard_columns <- function(rows, model) {
     cbind(interval - 1, times - baseline$start[interval])
   }
   entry <- if (is.null(rows[["entry"]])) cbind(0 * stratum, 0) else place(rows$entry, FALSE)
-  cbind((rows[["censoring"]] %||% 0) == 0, place(rows$response, TRUE), entry)
+  event <- rep_len((rows[["censoring"]] %||% 0) == 0, length(stratum))
+  exit <- place(rows$response, TRUE)
+  ties <- baseline[["ties"]]
+  since <- pmax.int(ties$since[match(rows$response, ties$times)], rows[["entry"]] %||% -Inf)
+  span <- numeric(length(event))
+  tied <- which(event & !is.na(since))
+  span[tied] <- clamp(exit[tied, 2], 0, (rows$response - since)[tied])
+  cbind(event, exit[, 1], exit[, 2] - span, entry, span)
 }

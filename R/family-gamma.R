@@ -4,7 +4,10 @@ define_family_gamma <- function() {
     read_response = function(y, weights, levels, refuse) {
       y <- numeric_response(y, "Gamma", refuse)
       if (min(y) <= 0) {
-        refuse("must be above 0 for the Gamma family, but holds ", format(min(y)), ".")
+        refuse(
+          "must be above 0 for the Gamma family, but holds ", format(min(y)), ".",
+          if (min(y) == 0) " For amounts that may be 0, use hurdle(Gamma(\"log\"))."
+        )
       }
       list(response = y, weights = weights)
     },

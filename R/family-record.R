@@ -61,9 +61,9 @@ new_family <- function(
     subsamples = FALSE,
     # The response may be a survival::Surv, and read_response() then gives its `censoring` too.
     takes_censoring = FALSE,
-    # function(model): the time beyond which the data say nothing of the hazard, or NULL if the
-    # family's form does.
-    last_time = function(model) NULL,
+    # function(model): NULL if the family's form gives the hazard at all times. Otherwise the
+    # `first` time that has one, and for each stratum the `last` of which the data tell.
+    follow_up = function(model) NULL,
     # The special terms of other packages that its first formula may have, such as "strata".
     special_terms = character(),
     # The `family` that takes its place if `known_sd` is given, and whether this is such a one.
@@ -155,7 +155,8 @@ vector_parameter <- function(
     # The model keeps what read() gives under this `field`, with the `prior` of each value. Its
     # variables have this `role`.
     field, role,
-    # function(data, model): the `names` of the values, their `anchor`, and any `constants` for C.
+    # function(data, model): the `names` of the values, their `anchor`, any `constants` for C, and
+    # any `description` for print().
     read,
     # function(data): the `mean` and `sd` of the default prior.
     prior,

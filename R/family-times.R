@@ -63,7 +63,8 @@ time_response <- function(y, weights, levels, refuse) {
   if (min(times$response) <= 0) {
     refuse(
       "but times must be above 0. Drop a row that was censored at 0. Give an event before the ",
-      "first measurement as censored on the left, with Surv(type = \"interval2\").",
+      "first measurement as censored on the left, with Surv(type = \"interval2\"). ",
+      "For amounts that may be 0, use hurdle(lognormal_family()).",
       at = which(times$response <= 0)
     )
   }

@@ -23,7 +23,10 @@ inner_family <- function(family, takes_amounts) {
   if (is.function(family)) family <- with_context("`family` is not a family: ", family())
   own <- if (inherits(family, "family")) as_own_family(family)
   known <- c("poisson", "neg_binomial_2", if (takes_amounts) c("Gamma", "lognormal"))
-  if (!isTRUE(family_key(own) %in% paste(known, "log"))) reject_argument("family", expected, family)
+  if (is.null(own)) reject_argument("family", expected, family)
+  if (!isTRUE(family_key(own) %in% paste(known, "log"))) {
+    abort("`family` must be ", expected, ", not ", own$family, " with the ", own$link, " link.")
+  }
   own$family
 }
 

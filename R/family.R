@@ -78,13 +78,19 @@ list_families <- function(records) {
   toString(sort_text(unique(gsub("pdmpsplit::|link = ", "", codes))))
 }
 
-check_family <- function(family) {
+# From any of the forms in which users give it.
+as_family_object <- function(family) {
   if (is.data.frame(family)) {
     abort("`family` is a data frame. It is the second argument, so give the data as `data = `.")
   }
   if (is.character(family)) family <- family_constructor(family)
   if (is.function(family)) family <- with_context("`family` is not a family: ", family())
   if (!inherits(family, "family")) reject_argument("family", "a family such as binomial()", family)
+  family
+}
+
+check_family <- function(family) {
+  family <- as_family_object(family)
   own <- as_own_family(family)
   if (!isTRUE(family_key(own) %in% names(families))) {
     abort(

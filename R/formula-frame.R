@@ -30,6 +30,9 @@ read_input <- function(predictors, groups, arguments) {
   # One known standard deviation may serve all rows.
   known_sd <- quiet_value(extras$known_sd, mask)
   if (!is.null(extras$known_sd) && length(known_sd) == 1) {
+    if (!is.numeric(known_sd)) {
+      reject_argument("known_sd", "numbers, or the name of a column without quotes", known_sd)
+    }
     extras$known_sd <- rep(known_sd, NROW(quiet_value(formula[[2]], mask)))
   }
   list(formula = formula, extras = extras, data = data, mask = mask)

@@ -151,7 +151,9 @@ with_formulas <- function(model, formulas) {
   record <- family_record(model)
   names(formulas) <- vapply(names(formulas), parameter_name, "", record, "There is a formula for")
   in_settings <- intersect(names(formulas), names(model[["settings"]]))
-  changed <- Filter(function(name) !identical(model$settings[[name]], quote(~1)), in_settings)
+  changed <- Filter(function(name) {
+    !any(vapply(list(quote(~1), formulas[[name]]), identical, NA, model$settings[[name]]))
+  }, in_settings)
   main <- if (is.null(record$for_categories)) names(record$parameters)[1]
   all <- c(main, changed, names(formulas))
   twice <- all[duplicated(all)]

@@ -37,6 +37,9 @@ read_weights <- function(frame) {
 }
 
 read_known_sd <- function(values, rows) {
+  if (inherits(values, "difftime")) {
+    abort("`known_sd` is in ", units(values), ". Give numbers, in the unit of the response.")
+  }
   if (!is.numeric(values) || length(values) != length(rows)) {
     reject_argument("known_sd", "one number for each row", values)
   }

@@ -90,7 +90,8 @@ with_variables <- function(formula, variables) {
 foreign_terms <- list(
   survival = c(
     frailty = "Use a group term, (1 | g).", cluster = "Use a group term, (1 | g).",
-    strata = "Use cox_family(), or give `sigma` a formula.", pspline = "Use s(x).",
+    strata = "It is for the first formula of cox_family(). Elsewhere, write sigma ~ g.",
+    pspline = "Use s(x).",
     ridge = "Use `prior`.", tt = ""
   ),
   brms = c(

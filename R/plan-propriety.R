@@ -7,10 +7,10 @@ check_posterior <- function(model, triangle) {
   # Effects have a proper prior, so the posterior exists if that of the coefficients alone does.
   if (is_least_squares(model)) {
     if (length(first$names) > 0) check_least_squares(model, triangle)
-    warn_of_confounded_groups(model)
   } else if (any(c(first$prior$precision, model_vector(model)$prior$precision) == 0)) {
     check_flat_prior(flat_prior_problem(model))
   }
+  if (!is.null(family_record(model)$with_known_sd)) warn_of_confounded_groups(model)
 }
 
 check_least_squares <- function(model, triangle) {
@@ -91,7 +91,8 @@ refuse_exact_fit <- function(model) {
 
 warn_of_confounded_groups <- function(model) {
   saturated <- terms_with(model, function(term) {
-    length(term[["levels"]]) >= count_observations(model) && "(Intercept)" %in% term$columns
+    term$predictor == 1 && length(term[["levels"]]) >= count_observations(model) &&
+      "(Intercept)" %in% term$columns
   })
   if (length(saturated) > 0) {
     warn(

@@ -59,7 +59,7 @@ plotted_quantity <- function(model, dpar) {
     label <- if (is_unordered(model)) paste("Log odds of", dpar) else dpar
     return(list(type = "response", dpar = dpar, label = label, by_category = FALSE, points = FALSE))
   }
-  last <- family_record(model)$last_time(model)
+  last <- family_record(model)$follow_up(model)$last
   times <- if (!is.null(last)) min(last)
   list(
     type = if (is.null(last)) "response" else "rmst", times = times,

@@ -3,27 +3,29 @@
 prior_tables <- function(target) {
   model <- target$model
   first <- model$predictors[[1]]
-  named <- function(own) paste0(own$terms[[1]]$prefix, own$names, recycle0 = TRUE)
-  coefficients <- coefficient_table(first, named(first))
+  table_of <- function(own) {
+    coefficient_table(own, paste0(own$terms[[1]]$prefix, own$names, recycle0 = TRUE))
+  }
+  main <- main_parameters(model)
+  coefficients <- do.call(rbind, lapply(unname(model$predictors[main]), table_of))
   if (has_atoms(target)) {
     odds <- target$constraints$rate[seq_along(first$names)] * coefficients$scale /
       standard_density(coefficients$location / coefficients$scale, first$prior$df)
     coefficients$inclusion <- 1 / (1 + 1 / odds)
   }
-  is_intercept <- seq_along(first$names) <= first$intercept
+  is_intercept <- unlist(lapply(model$predictors[main], function(own) {
+    seq_along(own$names) <= own$intercept
+  }))
   horseshoe <- model[["horseshoe"]]
   if (!is.null(horseshoe)) coefficients$dist[first$slopes] <- "horseshoe"
   vector <- model_vector(model)
-  later <- model$predictors[-1]
+  later <- model$predictors[-main]
   others <- c(
     if (!is.null(vector)) {
       table <- coefficient_table(list(prior = vector$prior, scale = 1), vector$names)
       stats::setNames(list(table), paste0("prior_", family_record(model)$vector$field))
     },
-    stats::setNames(
-      lapply(later, function(own) coefficient_table(own, named(own))),
-      sprintf("prior_%s", names(later))
-    ),
+    stats::setNames(lapply(later, table_of), sprintf("prior_%s", names(later))),
     if (!is.null(horseshoe)) list(prior_horseshoe = data.frame(horseshoe[1:5], row.names = ""))
   )
   covariances <- lapply(terms_with(model, has_covariance), function(term) {
@@ -31,7 +33,7 @@ prior_tables <- function(target) {
   })
   auxiliary <- Map(auxiliary_table, model$auxiliary_priors, auxiliary_names(model))
   c(list(
-    prior_intercept = if (first$intercept) coefficients[1, 1:4],
+    prior_intercept = if (any(is_intercept)) coefficients[is_intercept, 1:4],
     prior = if (!all(is_intercept)) coefficients[!is_intercept, ],
     prior_aux = do.call(rbind, auxiliary), prior_covariance = do.call(rbind, covariances)
   ), others)

@@ -15,7 +15,10 @@ other_types <- function(model) {
 }
 
 check_prediction_type <- function(type, model, times, dpar) {
-  type <- check_choice(type, "type", c("link", "response", other_types(model)))
+  # An abbreviation means one of the first two wherever it can.
+  usual <- c("link", "response")
+  is_usual <- is.character(type) && length(type) == 1 && !is.na(pmatch(type, usual))
+  type <- check_choice(type, "type", c(usual, if (!is_usual) other_types(model)))
   if (is.null(times) == type %in% c("survival", "rmst")) {
     abort("`times` goes together with the `type` \"survival\" or \"rmst\", in a model of times.")
   }
@@ -149,7 +152,7 @@ check_times <- function(times, model) {
 }
 
 # All rows survive until this time.
-first_time <- function(model) min(model[["entry"]], 0)
+first_time <- function(model) min(family_record(model)$follow_up(model)$first, 0)
 
 # For the probability of surviving beyond each of the `times`, or for the mean time up to each.
 time_sources <- function(fit, rows, type, times, count, user) {

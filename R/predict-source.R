@@ -42,7 +42,7 @@ response_columns <- function(model, rows, quantity) {
   if (quantity %in% c("mean", "outcome", "chances", "counts")) {
     rows <- with_response(rows, 0.5)
   }
-  family_record(model)$columns(rows, model)
+  if (length(rows$names) == 0) numeric() else family_record(model)$columns(rows, model)
 }
 
 # The rows with one more observation each, in place of any that they had.
@@ -83,7 +83,9 @@ warn_of_extrapolation <- function(fit, rows, quantity, user) {
 }
 
 # For each row, or NULL if the family's form holds at all times.
-last_times <- function(model, rows) family_record(model)$last_time(model)[rows[["stratum"]] %||% 1]
+last_times <- function(model, rows) {
+  family_record(model)$follow_up(model)$last[rows[["stratum"]] %||% 1]
+}
 
 check_whole_trials <- function(rows) {
   broken <- which(!is_whole(rows$trials))[1]

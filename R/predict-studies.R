@@ -19,11 +19,11 @@
 #' under about five studies this prior matters, so choose it with [prior_covariance()].
 #'
 #' @section A new study:
-#' `print()` gives the 95% interval for the true value of a new study, at average predictors. For
-#' any other, give [predict.pdmp_glm()] a row with a new label, and `interval = "credible"`.
-#' [posterior_predict()][posterior_predict.pdmp_glm] adds the error of an estimate, so its `newdata`
-#' needs the variables of `known_sd`. `plot(fit, "forest")` draws all studies, their mean and a new
-#' one.
+#' `print()` gives the 95% interval for the true value of a new study, at average predictors,
+#' unless a group term has slopes. For any other, give [predict.pdmp_glm()] a row with a new label,
+#' and `interval = "credible"`. [posterior_predict()][posterior_predict.pdmp_glm] adds the error of
+#' an estimate, so its `newdata` needs the variables of `known_sd`. `plot(fit, "forest")` draws all
+#' studies, their mean and a new one.
 #'
 #' @references
 #' Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an application of
@@ -43,6 +43,13 @@ NULL
 has_moderators <- function(model) {
   first <- model$predictors[[1]]
   length(first$names) > first$intercept || !is.null(first$offset)
+}
+
+# With a group term's slopes, the spread of new studies depends on their predictors, and no one
+# interval holds for them.
+has_new_study <- function(model) {
+  columns <- unlist(lapply(terms_with(model, has_levels), `[[`, "columns"))
+  family_record(model)$has_known_sd && length(columns) > 0 && all(columns == "(Intercept)")
 }
 
 # The summaries of the "mean" true value and of that in a "new" study, at the average of the fitted
@@ -85,7 +92,7 @@ plot_forest <- function(fit, ..., labels = NULL, level) {
   if (!is.null(labels)) labels <- values_of_rows(labels, "labels", fit, rows)
   own <- summarise_source(prediction_source(fit, rows, "link", NULL, "This plot", at), probs)
   given <- model$response[at] + outer(model$known_sd[at], stats::qnorm(c(0.5, probs)))
-  pooled <- average_study(fit, probs, "This plot")[c(TRUE, has_grouping_factors(model)), -2]
+  pooled <- average_study(fit, probs, "This plot")[c(TRUE, has_new_study(model)), -2]
   pooled <- matrix(pooled, ncol = 3)
   names <- c("Mean", "A new study")[seq_len(nrow(pooled))]
   if (has_moderators(model)) names <- paste(names, "(average predictors)")

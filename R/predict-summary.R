@@ -102,7 +102,7 @@ describe_hidden <- function(model, coefficients) {
 describe_new_study <- function(fit) {
   model <- fit$target$model
   is_stored <- !anyNA(stored_places(fit, seq_len(count_variables(model))))
-  if (family_record(model)$has_known_sd && has_grouping_factors(model) && is_stored) {
+  if (has_new_study(model) && is_stored) {
     limits <- signif(average_study(fit, central_probs(0.95), "print()")["new", 3:4], 3)
     paste0(
       "The true value of a new study", if (has_moderators(model)) ", at average predictors,",

@@ -13,7 +13,8 @@ describe_target.pdmp_regression <- function(target) { # nolint
     describe_groups(model), describe_strata(model), describe_success(model),
     describe_categories(model), describe_other_formulas(model),
     describe_status(model$response_form[["status"]]), describe_censoring(model),
-    describe_known_sd(model), sprintf("The response is in %s.", model$response_form[["unit"]]),
+    model_vector(model)[["description"]], describe_known_sd(model),
+    sprintf("The response is in %s.", model$response_form[["unit"]]),
     describe_weights(model),
     if (is_prior_only(model)) "Prior only: the response has no weight in the draws."
   )

@@ -47,7 +47,7 @@ read_regression <- function(arguments, caller) {
 # `bundled` is any that came with the formulas.
 read_family <- function(arguments, caller, bundled) {
   if (is.null(bundled)) {
-    return(argument_value(arguments, "family", caller))
+    return(as_family_object(argument_value(arguments, "family", caller)))
   }
   if (is_given(arguments, "family")) {
     keys <- lapply(list(bundled, argument_value(arguments, "family", caller)), check_family)
@@ -61,8 +61,8 @@ with_known_sd <- function(family, arguments) {
     return(family)
   }
   family$family <- family_record(family)$with_known_sd %||% abort(
-    "`known_sd` needs the Gaussian family. In another, a known factor of a parameter can be an ",
-    "offset in its formula, as in sigma ~ offset(log(s))."
+    "`known_sd` needs the Gaussian family. In another, a parameter can be in proportion to a ",
+    "known value, as in sigma ~ offset(log(s))."
   )
   family
 }

@@ -87,7 +87,8 @@ read_formula_terms <- function(parts, data, options, is_main, drops_intercept, a
   terms <- read_terms(c(list(fixed = list(fixed)), parts$specs), data, options)
   design <- bind_designs(terms)
   if (ncol(design) == 0 && !any(vapply(terms, has_effects, NA)) && !drops_intercept) {
-    abort("`", argument, "` has no coefficient to estimate.")
+    advice <- if (argument == "sigma") " If it is known, give it as `known_sd`."
+    abort("`", argument, "` has no coefficient to estimate.", advice)
   }
   offsets <- parts$offsets %||%
     c(if (is_main) "(offset)", names(frame)[attr(terms(frame), "offset")])

@@ -70,9 +70,7 @@ auxiliary_priors <- function(model, prior = NULL) {
     )
   }
   if (length(parameters) == 0) {
-    without <- if (record$has_known_sd) "with `known_sd` " else ""
-    family <- sub("_known_sd$", "", model$family)
-    warn("`prior_aux` was ignored: ", without, "the ", family, " family has no parameter for it.")
+    warn("`prior_aux` was ignored: this ", record$title, " regression has no parameter for it.")
     return(defaults)
   }
   if (prior$name == "flat") check_flat_auxiliary(model)

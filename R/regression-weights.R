@@ -43,7 +43,12 @@ look_like_inverse_variances <- function(model) {
     "/" = identical(code[[2]], 1), "^" = is_negative(code[[3]]), FALSE
   )
   by_row <- terms_with(model, function(term) length(term[["levels"]]) >= count_rows(model))
-  is_least_squares(model) && weights_differ_from_glm(model) && (is_inverse || length(by_row) > 0)
+  record <- family_record(model)
+  weights_differ_from_glm(model) && if (record$has_known_sd) {
+    is_inverse || !all(is_whole(model$weights))
+  } else {
+    !is.null(record$with_known_sd) && (is_inverse || length(by_row) > 0)
+  }
 }
 
 describe_weights <- function(model) {
@@ -58,12 +63,12 @@ describe_weights <- function(model) {
 }
 
 weights_advice <- function(model) {
+  record <- family_record(model)
   paste0(
-    if (is_least_squares(model)) {
-      paste(
-        " For lm()'s meaning, set `precision_weights = TRUE`. For known variances `v`, as in a",
-        "meta-analysis, give `known_sd = sqrt(v)` in place of the weights."
-      )
+    if (record$has_known_sd) " `known_sd` weighs the rows already, so leave them out.",
+    if (record$least_squares) " For lm()'s meaning, set `precision_weights = TRUE`.",
+    if (!is.null(record$with_known_sd)) {
+      " For known variances `v`, as in a meta-analysis, give `known_sd = sqrt(v)` in their place."
     },
     " `precision_weights = FALSE` keeps the counts without this message."
   )

@@ -45,6 +45,6 @@ read_strata <- function(specs, data) {
 stratum_labels <- function(variables, frame) {
   columns <- unclass(frame)[vapply(variables, deparse1, "")]
   names <- vapply(variables, function(code) deparse1(code[[2]]), "")
-  labels <- do.call(paste, c(unname(Map(paste0, names, "=", columns)), sep = ", "))
+  labels <- do.call(paste, c(unname(Map(paste0, names, "=", columns, recycle0 = TRUE)), sep = ", "))
   replace(labels, Reduce(`|`, lapply(columns, is.na)), NA)
 }

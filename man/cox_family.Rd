@@ -54,8 +54,13 @@ The baseline is constant within intervals of time (Ibrahim, Chen and Sinha, 2001
 stratum with \code{n} events has about \code{3 * n^(1/3)} intervals, up to 100. Each has about three events
 or more, and those of the first and last events have the fewest. Strata of under nine events draw
 a warning if they hold a quarter of all events, and more than ten such strata an error: use a
-frailty for matched pairs. The baseline begins at the earliest start, so survival is given that a
-row got that far.
+frailty for matched pairs. The baseline of each stratum begins at its earliest start, so its
+curve is for a row that has survived until then.
+
+Five or more events at one time show that times were rounded up, or only seen at visits. Each is
+then taken to have come at some time since the event before, as \code{print()} says. With heavy ties
+this is the model of Prentice and Gloeckler (1978), whose hazard ratios are a little further from
+1 than those of \code{coxph()}, which only approximates it.
 
 The variables \code{log_hazard[...]} are the logarithms of the baseline where all predictors are 0.
 At centred predictors their priors are normal with sd 5, around the logarithm of the number of
@@ -97,4 +102,7 @@ pdmp_glm(Surv(start, stop, event) ~ age + transplant, weibull_family(), heart, s
 }
 \references{
 Ibrahim, J. G., Chen, M.-H. and Sinha, D. (2001). \emph{Bayesian Survival Analysis}. Springer.
+
+Prentice, R. L. and Gloeckler, L. A. (1978). Regression analysis of grouped survival data with
+application to breast cancer data. \emph{Biometrics} 34, 57-67.
 }

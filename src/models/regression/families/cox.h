@@ -4,12 +4,16 @@
 #ifndef PDMP_MODELS_REGRESSION_FAMILIES_COX_H
 #define PDMP_MODELS_REGRESSION_FAMILIES_COX_H
 
+#include "distributions/extreme.h"
 #include "models/regression/baseline.h"
 #include "models/regression/families/row.h"
 
 // The columns of the response. A time is an interval, counted from 0, and the time since its start.
 // A row that was at risk from the beginning enters at 0 and 0, in any stratum.
-enum { COX_EVENT, COX_EXIT, COX_EXIT_TIME, COX_ENTRY, COX_ENTRY_TIME };
+//
+// An event may be known only to fall within a span that begins at the exit. Its probability is then
+// divided by the span's length, so a span of 0 gives the density.
+enum { COX_EVENT, COX_EXIT, COX_EXIT_TIME, COX_ENTRY, COX_ENTRY_TIME, COX_SPAN };
 
 // A damaged response must not lead outside the table.
 INLINE Lanes intervals_in(Row row, size_t column) {
@@ -65,10 +69,19 @@ INLINE Terms hazards_terms(Row row) {
     hazard.passed -= hazard_at(row, COX_ENTRY).passed;
   }
   const Lanes expected = risk * hazard.passed;
-  return (Terms){.loss = expected - event * (row.eta[0] + lanes_log(hazard.rate)),
-                 .slope = {expected - event},
-                 .curvature = {expected},
-                 .lower = -event / hazard.rate,
+  Lanes rate = hazard.rate;
+  Lanes force = event;
+  Lanes curvature = expected;
+  if (lanes_any((Bits)(row.columns[COX_SPAN] > 0))) {
+    const Lanes within = risk * hazard.rate * row.columns[COX_SPAN];
+    rate *= survival_ratio(within, lanes_exp(-within));
+    force *= success_force(within);
+    curvature += event * success_curvature(within);
+  }
+  return (Terms){.loss = expected - event * (row.eta[0] + lanes_log(rate)),
+                 .slope = {expected - force},
+                 .curvature = {curvature},
+                 .lower = -force / hazard.rate,
                  .upper = risk};
 }
 
@@ -149,7 +162,7 @@ static inline double time_of_hazard(const RowDraws *draws, size_t i, bool from_e
 // Its distribution is that of the whole table, so it has no header among the others.
 #define DISTRIBUTION cox
 #define FAMILY_FORM hazards
-#define FAMILY_MORE_COLUMNS 4
+#define FAMILY_MORE_COLUMNS 5
 #define FAMILY_VECTOR baseline_table
 #define FAMILY_TIMES
 #define FAMILY_SORTED_BY COX_EXIT

@@ -7,7 +7,7 @@
 #include "models/regression/family.h"
 
 // Of the families whose loops come from loops.h.
-enum { MOST_OWN_PREDICTORS = 2, MOST_COLUMNS = 5 };
+enum { MOST_OWN_PREDICTORS = 2, MOST_COLUMNS = 6 };
 
 // The positive parameters that are constants, in the places that the distribution gives them, and
 // the entries of any vector, which lie `stride` apart.
