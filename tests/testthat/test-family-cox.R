@@ -81,7 +81,8 @@ test_that("a stop that does not follow its start is named, unless `subset` leave
   for (family in list(cox_family(), weibull_family(), lognormal_family())) {
     target <- function(data, ...) target_glm(Surv(entry, time, event) ~ x, family, data, ...)
     expect_refusal(target(data), "row 4 starts at 7 and stops at .*1 more such row")
-    expect_same_posterior(expect_silent(target(data, subset = entry < time)), target(patients[-c(4, 9), ]))
+    some <- expect_silent(target(data, subset = entry < time))
+    expect_same_posterior(some, target(patients[-c(4, 9), ]))
   }
 })
 

@@ -152,7 +152,7 @@ test_that("groups with variances of their own have their exact posterior", {
   }
 })
 
-# What follows a fit --------------------------------------------------------------------------------
+# What follows a fit -------------------------------------------------------------------------------
 
 spread_fit_of <- function(formula = sigma ~ z + offset(o)) {
   formulas <- list(y ~ x, formula)
