@@ -101,6 +101,7 @@ typedef struct {
 
 // Rounds the coefficients to the precision of the pass, and adds the 1 of each offset.
 INLINE void begin_pass(const Panels *data, size_t count, const RowPoint *points, PassWork *work) {
+  work->eta = NULL; // GCC cannot tell that there is a point
   for (size_t p = count; p-- > 0;) {
     char *const scratch = points[p].scratch;
     find_auxiliary(data->family, points[p].x + points[p].auxiliary, scratch, &work->auxiliary[p]);
