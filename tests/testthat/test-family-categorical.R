@@ -62,7 +62,7 @@ test_that("a category takes a formula and a prior by its label, or by brms's nam
   expect_refusal(trips_target(list(mode ~ x, walk ~ z)), "`walk`.*`bus`.*`car`")
   priors <- prior_tables(trips_target(mode ~ x, prior = list(car = prior_normal(1, 0.2))))
   expect_equal(priors[["prior"]]["bus_x", "scale"], 2.5 / sd(trips$x))
-  expect_equal(unlist(priors$prior_car["car_x", 3:4]), c(location = 1, scale = 0.2))
+  expect_equal(unlist(priors[["prior"]]["car_x", 3:4]), c(location = 1, scale = 0.2))
   changed <- quietly(update(trips_fit, car ~ . + z, iter = 5))
   expect_same_posterior(changed$target, trips_target(list(mode ~ x, car ~ x + z)))
 })

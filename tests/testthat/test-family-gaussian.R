@@ -63,7 +63,7 @@ test_that("a `known_sd` that is none, or that the model cannot have, is refused"
   expect_refusal(target(known_sd = se, family = student_family()), "needs the Gaussian family")
   expect_refusal(target(list(y ~ 1, sigma ~ 1), known_sd = se), "`sigma`, which is no parameter")
   expect_refusal(target(known_sd = se, weights = se, precision_weights = TRUE), "no `known_sd`")
-  expect_caution(target(known_sd = se, prior_aux = prior_exponential()), "ignored: with `known_sd`")
+  expect_caution(target(known_sd = se, prior_aux = prior_exponential()), "`prior_aux` was ignored")
 })
 
 test_that("calls that meant a meta-analysis are pointed to `known_sd`", {
