@@ -40,8 +40,8 @@
 #'
 #' To change these, make `prior` or `prior_intercept` a list, as in
 #' `prior = list(sigma = prior_normal(0, 0.5))`. In that list `mu` stands for the mean, or for all
-#' categories. Other parameters take normal, Student t and Laplace priors. `prior_aux` is only for a
-#' parameter that has no formula.
+#' other categories. Other parameters take normal, Student t and Laplace priors. `prior_aux` is only
+#' for a parameter that has no formula.
 #'
 #' @section After the fit:
 #' The argument `dpar` picks a parameter in [predict.pdmp_glm()], in

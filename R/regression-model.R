@@ -17,7 +17,8 @@
 read_regression <- function(arguments, caller) {
   formulas <- read_formulas(arguments, caller)
   given_family <- read_family(arguments, caller, formulas$family)
-  family <- with_known_sd(check_family(given_family), arguments)
+  family <- check_family(given_family)
+  if (gives_known_sd(arguments, environment(formulas$main))) family <- with_known_sd(family)
   priors <- read_priors(arguments, caller, family)
   prior_only <- check_flag(arguments$prior_only, "prior_only")
   # Where the parameters are categories, only the response can tell their names.
@@ -56,10 +57,17 @@ read_family <- function(arguments, caller, bundled) {
   bundled
 }
 
-with_known_sd <- function(family, arguments) {
-  if (is.null(given_expression(arguments, "known_sd"))) {
-    return(family)
+# A wrapper may pass on a NULL of its own.
+gives_known_sd <- function(arguments, scope) {
+  code <- given_expression(arguments, "known_sd")
+  columns <- if (is_given(arguments, "data")) names(arguments$data)
+  if (is.name(code) && !as.character(code) %in% columns) {
+    code <- get0(as.character(code), scope %||% globalenv(), ifnotfound = code)
   }
+  !is.null(code)
+}
+
+with_known_sd <- function(family) {
   family$family <- family_record(family)$with_known_sd %||% abort(
     "`known_sd` needs the Gaussian family. In another, a parameter can be in proportion to a ",
     "known value, as in sigma ~ offset(log(s))."

@@ -12,11 +12,15 @@ priors_by_parameter <- function(model, priors) {
     in_family <- model[["settings"]][[argument]]
     if (!is.null(in_family)) found[[2]] <- in_family
     named <- priors$others[[argument]]
+    if (!"mu" %in% names(record$parameters)) {
+      if ("mu" %in% names(named)) found[main] <- named["mu"]
+      named <- named[names(named) != "mu"]
+    }
+    given <- if (!is.null(in_family)) 2
     for (name in names(named)) {
-      at <- named_predictors(name, argument, record, main)
-      if (!all(vapply(found[at], is.null, NA))) {
-        abort("`", argument, "` is given twice for `", name, "`.")
-      }
+      at <- named_predictor(name, argument, record)
+      if (at %in% given) abort("`", argument, "` is given twice for `", name, "`.")
+      given <- c(given, at)
       found[at] <- named[name]
     }
     plain <- if (length(main) == 1) -1 else seq_along(found)
@@ -26,10 +30,7 @@ priors_by_parameter <- function(model, priors) {
   lapply(seq_along(record$parameters), function(k) lapply(by_argument, `[[`, k))
 }
 
-named_predictors <- function(name, argument, record, main) {
-  if (name == "mu" && !"mu" %in% names(record$parameters)) {
-    return(main)
-  }
+named_predictor <- function(name, argument, record) {
   name <- parameter_name(name, record, paste0("`", argument, "` names"))
   if (!name %in% names(record$parameters)) {
     abort("`", argument, "` names `", name, "`, which has no formula. Use `prior_aux`.")

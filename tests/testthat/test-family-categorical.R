@@ -152,3 +152,13 @@ test_that("plots, checks and marginal means have each category", {
   expect_equal(observed(trips_fit), as.vector(table(trips$mode)), ignore_attr = TRUE)
   expect_equal(observed(counts_fit), colSums(trips$counts), ignore_attr = TRUE)
 })
+
+test_that("the family may be a name, and one category's prior overrides that of all", {
+  priors <- list(mu = prior_normal(0, 3), car = prior_normal(0, 0.5))
+  for (family in list("categorical", categorical_family)) {
+    table <- prior_tables(target_glm(mode ~ x, family, trips, prior = priors))$prior
+    expect_equal(table[c("bus_x", "car_x"), "scale"], c(3, 0.5))
+  }
+  twice <- list(car = prior_normal(), mucar = prior_normal())
+  expect_refusal(trips_target(mode ~ x, prior = twice), "twice for `car`")
+})

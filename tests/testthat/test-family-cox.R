@@ -64,6 +64,51 @@ test_that("the intervals share the events, and follow the unit of time", {
   expect_same_posterior(cox_target(Surv(time, event) ~ 1, weights = as.integer(g)), repeated)
 })
 
+visits <- withr::with_seed(2, {
+  data <- data.frame(x = stats::rnorm(400), entry = sample(0:1, 400, TRUE))
+  time <- data$entry + stats::rexp(400, 0.5 * exp(data$x))
+  transform(data, time = pmin(ceiling(time), 4), event = time <= 4)
+})
+
+test_that("heavily tied events have the likelihood of a binomial model of each period", {
+  periods <- merge(visits, data.frame(period = 1:4))
+  periods <- periods[periods$period > periods$entry & periods$period <= periods$time, ]
+  reference <- function(point) {
+    chance <- -expm1(-exp(point[1] * periods$x + point[1 + periods$period]))
+    sum(stats::dbinom(periods$event & periods$period == periods$time, 1, chance, log = TRUE))
+  }
+  wide <- prior_normal(0, 1e8)
+  for_each_backend(function(backend) {
+    formula <- Surv(entry, time, event) ~ x
+    target <- cox_target(formula, visits, prior = wide, prior_intercept = wide)
+    point <- c(0.4, -0.5, -0.2, 0.1, -0.3)
+    expect_density_and_gradient(target, reference, point, backend)
+    engine <- open_engine(target)
+    rough <- .Call(C_rough_gradient, engine$handle, point)
+    expect_equal(rough, gradient_at(engine, point, NULL), tolerance = 1e-5)
+    hessian <- difference_hessian(engine, point, rep(1e-4, 5))
+    expect_equal(curvature_at(engine, point)[1, 1], hessian[1, 1], tolerance = 1e-6)
+  })
+})
+
+test_that("heavily tied times give the Kaplan-Meier curve, wherever their count begins", {
+  early <- visits[visits$entry == 0, ]
+  theirs <- summary(survival::survfit(Surv(time, event) ~ 1, early))
+  for (shift in c(-1, 0, 15)) {
+    fit <- expect_silent(pdmp_glm(Surv(time + shift, event) ~ 1, cox_family(), early, seed = 1))
+    ours <- predict(fit, early[1, ], "survival", times = 1:4 + shift)
+    expect_lt(max(abs(ours - theirs$surv) / theirs$std.err), 0.2)
+  }
+  expect_output(print(fit), "Events are tied at 4 times")
+})
+
+test_that("breaks in another unit draw a warning, and no new rows give no prediction", {
+  expect_caution(cox_target(Surv(time, event) ~ x, breaks = c(200, 400)), "same unit")
+  fit <- short_glm(Surv(time, event) ~ x + strata(g), cox_family(), patients)
+  expect_length(predict(fit, patients[0, ], "median"), 0)
+  expect_identical(quietly(predict(fit, type = "r")), quietly(fitted(fit)))
+})
+
 test_that("tied times, times of 0 and a single event have a finite density", {
   for (formula in c(Surv(round(time), event) ~ x, 1 + 0 * time ~ x, Surv(time, x == max(x)) ~ x)) {
     target <- cox_target(formula)

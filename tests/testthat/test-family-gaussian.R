@@ -126,3 +126,25 @@ test_that("printing a new study leaves R's random numbers as they were", {
   expect_identical(.Random.seed, before)
   expect_identical(printed[[1]], printed[[2]])
 })
+
+test_that("a new study has no one interval where its spread depends on its predictors", {
+  kinds <- transform(studies, kind = gl(2, 4))
+  fit <- short_glm(y ~ (0 + kind | study), data = kinds, known_sd = se)
+  expect_false(any(grepl("new study", utils::capture.output(print(fit)))))
+})
+
+test_that("calls that mean known variances are pointed to `known_sd`, beside a formula too", {
+  expect_caution(
+    target_glm(y ~ 1, data = studies, known_sd = se, weights = 1 / se^2), "weighs the rows already"
+  )
+  formulas <- list(y ~ (1 | study), sigma ~ offset(log(se)))
+  expect_caution(target_glm(formulas, data = studies), "confounded.*`known_sd`")
+  expect_refusal(target_glm(list(y ~ 1, sigma ~ 0 + offset(log(se))), data = studies), "`known_sd`")
+  expect_refusal(target_glm(y ~ 1, data = studies, known_sd = "se"), "without quotes")
+})
+
+test_that("a wrapper may pass on a `known_sd` of NULL", {
+  names_with <- function(errors) target_glm(y ~ 1, data = studies, known_sd = errors)$names
+  expect_equal(names_with(NULL), c("(Intercept)", "sigma"))
+  expect_equal(names_with(studies$se), "(Intercept)")
+})

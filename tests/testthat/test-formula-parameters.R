@@ -302,3 +302,11 @@ test_that("a fit does not keep the environment of any of its formulas", {
   }
   expect_lt(length(serialize(fit_beside(numeric(1e6)), NULL)), 1e6)
 })
+
+test_that("a level with no noise is named when it spoils a run", {
+  data <- data.frame(y = c(withr::with_seed(1, stats::rnorm(20)), numeric(10)), g = gl(3, 10))
+  expect_message(
+    suppressWarnings(pdmp_glm(list(y ~ g, sigma ~ g), data = data, iter = 500, seed = 1)),
+    "is 0 in all of the rows 21, 22.*share their `sigma`"
+  )
+})

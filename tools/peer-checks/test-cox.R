@@ -108,7 +108,8 @@ test_that("ties at 30 times agree with Efron's correction", {
   expect_like_coxph("30 distinct times", tied_data(30))
 })
 
-# Efron keeps a row that is censored at a tied time at risk for longer than its events, and we do not.
+# Efron keeps a row that is censored at a tied time at risk for longer than its events, and we do
+# not.
 test_that("with heavier ties a slope lies between Breslow's and Efron's", {
   withr::local_seed(6)
   formula <- Surv(time, status) ~ x + arm
