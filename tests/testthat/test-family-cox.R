@@ -45,10 +45,15 @@ test_that("cutting a row's time at risk in two leaves its likelihood, in every f
 
 test_that("the default intervals share the events, and follow the unit of time", {
   plain <- cox_target(Surv(time, event) ~ x)
-  starts <- model_of(plain)$baseline$start
-  events <- tabulate(findInterval(patients$time[patients$event], starts))
+  events_in <- function(target) {
+    starts <- model_of(target)$baseline$start
+    tabulate(findInterval(patients$time[patients$event], starts, left.open = TRUE))
+  }
+  events <- events_in(plain)
   expect_gt(length(events), 5)
-  expect_lte(diff(range(events)), 1)
+  expect_gte(min(events), 3)
+  expect_lt(max(events[c(1, length(events))]), mean(events))
+  expect_lte(diff(range(events_in(cox_target(Surv(time, event) ~ x, breaks = 9)))), 1)
   days <- cox_target(Surv(365 * time, event) ~ x)
   expect_same_posterior(plain, function(point) {
     log_density(days, point - log(365) * (seq_along(point) > 1))
