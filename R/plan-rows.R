@@ -20,10 +20,11 @@ glm_mode <- function(engine, tolerance, start = NULL, most_steps = 200) {
 }
 
 # With more than half as many columns as uncensored rows, the joint mode has far too little noise,
-# or none.
+# or none. The zeros of a hurdle do not count.
 may_interpolate <- function(model) {
+  informs <- predictor_parameter(model, 1)$informs(model$response) & (model$weights %||% 1) > 0
   !is.null(family_record(model)$noise) && has_first_constant(model) && !is_prior_only(model) &&
-    2 * length(model$predictors[[1]]$names) > sum(is_uncensored(model) & (model$weights %||% 1) > 0)
+    2 * length(model$predictors[[1]]$names) > sum(is_uncensored(model) & informs)
 }
 
 # As glm_mode(), but the noise is where the Laplace approximation puts its marginal mode.

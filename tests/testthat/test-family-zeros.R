@@ -257,3 +257,13 @@ test_that("a hurdle before amounts is a logistic regression beside one of the po
   }
   expect_refusal(hurdle(Gamma()), "with the log link")
 })
+
+test_that("a hurdle with fewer amounts than coefficients finds a start", {
+  for (seed in 1:5) {
+    data <- withr::with_seed(seed, data.frame(
+      a = stats::rnorm(20), b = stats::rnorm(20), y = c(stats::rexp(2), numeric(18))
+    ))
+    fit <- short_glm(y ~ a + b, hurdle(lognormal_family()), data)
+    expect_gt(stats::median(draws_of(fit, "sigma")), 0.05)
+  }
+})
