@@ -105,6 +105,8 @@ fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
   draws <- basis$draws
   misc <- basis$misc
   if (mode %in% c("latent", "response")) misc <- with_transformation(misc, fit)
+  # emmeans would adjust for bias by sigma(), which is that of the response, or 1 if there is none.
+  if (mode == "other" || family_record(model)$has_known_sd) misc$sigma <- NA
   used <- if (is.na(predictor)) seq_along(model$predictors) else predictor
   uninformed <- grid[are_uninformed(model, rows, used), , drop = FALSE]
   misc$postGridHook <- function(means, ...) {
@@ -197,7 +199,10 @@ link_labels <- function(model) {
   if (identical(misc$inv.lbl, "prob") && !is_proportion(model)) misc$inv.lbl <- "response"
   if (has_baseline(model)) {
     misc$inv.lbl <- "hazard"
-    misc$initMesg <- "These leave out the baseline hazard, so only their contrasts have a meaning"
+    misc$initMesg <- paste0(
+      "These leave out the baseline hazard, so only their contrasts",
+      if (!is.null(model[["strata"]])) " within a stratum", " have a meaning"
+    )
   } else if (!is_inverse_link(model)) {
     misc$initMesg <- "For the expected response, which differs, use mode = \"response\""
   }
