@@ -11,6 +11,13 @@ foreign_families <- c(
   betabinomial = "beta_binomial", multinomial = "categorical"
 )
 
+# What to write for those of mgcv's families that read their formulas in a way of their own.
+foreign_advice <- c(
+  gaulss = "gaussian() with list(y ~ x, sigma ~ z)",
+  gammals = "Gamma(\"log\") with list(y ~ x, shape ~ z)",
+  multinom = "categorical_family()", `Cox PH` = "cox_family() with a Surv() response"
+)
+
 # The `family` and `link` under our names, with any `settings`. A family object holds environments,
 # which a fit must not keep.
 as_own_family <- function(family) {
@@ -34,6 +41,9 @@ check_same_meaning <- function(family) {
   refuse <- function(...) abort("`family` ", family$family[1], " differs from ours: ", ...)
   if (isTRUE(family_key(family) %in% c("weibull log", "lognormal log"))) {
     refuse("it models the logarithm of the mean. Use ", family$family, "_family().")
+  }
+  if (isTRUE(family$family %in% names(foreign_advice))) {
+    refuse("it reads the formula in its own way. Use ", foreign_advice[[family$family]], ".")
   }
   if (inherits(family, "extended.family") && isTRUE(family$n.theta == 0)) {
     fixes <- !identical(family$family, "Ordered Categorical") || length(family$getTheta()) > 0
