@@ -4,10 +4,13 @@ given <- as.integer(commandArgs(trailingOnly = TRUE))
 replicates <- if (length(given) > 0) given[1] else 150
 set.seed(if (length(given) > 1) given[2] else 1)
 
-# `ranks_of(model, setting)` gives a list of tables of ranks. Returns all p-values.
+# `ranks_of(model, setting)` gives a list of tables of ranks, or none if the two do not go together.
+# Returns all p-values.
 report_calibration <- function(models, settings, ranks_of) {
   cases <- expand.grid(model = models, setting = settings, stringsAsFactors = FALSE)
   ranks <- Map(ranks_of, cases$model, cases$setting)
+  cases <- cases[lengths(ranks) > 0, ]
+  ranks <- ranks[lengths(ranks) > 0]
   # Data sets are independent, so a family's or a setting's ranks may be pooled to see smaller
   # errors.
   groups <- c(
@@ -19,7 +22,7 @@ report_calibration <- function(models, settings, ranks_of) {
   cat("The least p-value among the quantities, from", replicates, "data sets a cell:\n")
   labels <- list(c(models, "all"), c(settings, "all"))
   cells <- outer(labels[[1]], labels[[2]], paste)
-  print(signif(matrix(least[cells], nrow(cells), dimnames = labels), 2))
+  print(signif(matrix(least[cells], nrow(cells), dimnames = labels), 2), na.print = "")
   unlist(p_values)
 }
 

@@ -8,7 +8,7 @@ least_p_value <- 2 * stats::pnorm(-most_errors)
 
 ranks_by_model <- function(...) lapply(names(calibration_models), calibration_ranks, ...)
 
-test_that("ranks are uniform in every family, with groups and under shrinkage priors", {
+test_that("ranks are uniform in every family and setting", {
   skip_if_not_installed("survival")
   withr::local_seed(6)
   ranks <- lapply(names(family_settings), function(setting) {
