@@ -1,6 +1,6 @@
 # Runs scripts for rstanarm with only the function's name changed, and emmeans, marginaleffects,
 # tidybayes, broom and bayesplot on our fits beside rstanarm's. It also compares our families with
-# glmmTMB's and brms's. Current versions of all must be installed.
+# those of glmmTMB, brms, mgcv, nnet, metafor and survival. Current versions of all must be there.
 # It takes a few minutes. Run it from the project's root.
 
 source("tools/shared/setup.R")

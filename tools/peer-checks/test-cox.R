@@ -2,7 +2,6 @@
 # the coefficients with no sign of it, so the hazards here are as far from constant as any in use.
 
 skip_if_not_installed("survival")
-source("helper-agreement.R", local = TRUE)
 Surv <- survival::Surv # nolint
 strata <- survival::strata
 
@@ -87,9 +86,10 @@ test_that("delayed entry and a treatment that begins during follow-up agree", {
     switch <- entry + rexp(rows)
     untreated <- entry + rexp(rows) / exp(0.7 * x)
     treated <- switch + rexp(rows) / exp(0.7 * x - 0.5)
+    early <- untreated < switch
     data <- rbind(
-      data.frame(x, arm = 0, from = entry, to = pmin(untreated, switch), status = untreated < switch),
-      data.frame(x, arm = 1, from = switch, to = treated, status = TRUE)[untreated > switch, ]
+      data.frame(x, arm = 0, from = entry, to = pmin(untreated, switch), status = early),
+      data.frame(x, arm = 1, from = switch, to = treated, status = TRUE)[!early, ]
     )
     data[c("from", "to")] <- lapply(data[c("from", "to")], baselines[[name]])
     expect_like_coxph(paste(name, "counting"), data, Surv(from, to, status) ~ x + arm)
@@ -103,22 +103,16 @@ tied_data <- function(visits) {
   data
 }
 
-test_that("ties at 30 times agree with Efron's correction", {
+# Efron's correction only approximates this model, which has a row for each visit at risk.
+test_that("heavy ties agree with the binomial model of grouped times", {
   withr::local_seed(6)
-  expect_like_coxph("30 distinct times", tied_data(30))
-})
-
-# Efron keeps a row that is censored at a tied time at risk for longer than its events, and we do not.
-test_that("with heavier ties a slope lies between Breslow's and Efron's", {
-  withr::local_seed(6)
-  formula <- Surv(time, status) ~ x + arm
-  for (visits in c(10, 4)) {
+  for (visits in c(30, 10, 4)) {
     data <- tied_data(visits)
-    ours <- as.matrix(agreement_fit(formula, cox_family(), data))[, "x"]
-    gap <- \(ties) (mean(ours) - coef(survival::coxph(formula, data, ties = ties))[["x"]]) / sd(ours)
-    gaps <- vapply(c("breslow", "efron"), gap, 0)
-    cat(sprintf("\n%d distinct times: %.2f sds from %s\n", visits, gaps, names(gaps)), sep = "")
-    expect_equal(sign(gaps), c(breslow = 1, efron = -1))
+    long <- cbind(data[rep(seq_len(nrow(data)), data$time), ], visit = sequence(data$time))
+    theirs <- glm(I(status & visit == time) ~ x + arm + factor(visit), binomial("cloglog"), long)
+    table <- coef(summary(theirs))[c("x", "arm"), ]
+    ours <- as.matrix(agreement_fit(Surv(time, status) ~ x + arm, cox_family(), data))
+    expect_agreement(paste(visits, "distinct times"), ours[, 1:2], table[, 1], table[, 2])
   }
 })
 

@@ -5,15 +5,6 @@ for (name in c("expect", "glm", "families", "marginal")) {
   source(sprintf("../../tests/testthat/helper-%s.R", name), local = TRUE)
 }
 
-effect_draws <- function(result) unname(marginaleffects::get_draws(result, shape = "DxP"))
-
-# It warns of any argument that is not on its own list, and then passes it on.
-passing_on <- function(code) {
-  withCallingHandlers(code, warning = function(warning) {
-    if (grepl("not known to be", conditionMessage(warning))) invokeRestart("muffleWarning")
-  })
-}
-
 cars <- transform(mtcars, gear = factor(gear))
 
 test_that("predictions and comparisons are those of the draws, in every family", {
@@ -73,10 +64,10 @@ test_that("an argument that picks a part of the model is honoured or refused", {
   expect_equal(effect_draws(predicted()), fixed + draws[, "b[(Intercept) gear:4]"])
   expect_equal(effect_draws(predicted(re.form = NA)), fixed)
   expect_equal(effect_draws(predicted(re_formula = NA)), fixed)
-  expect_error(predicted(dpar = "zi"), "cannot take `dpar`")
+  expect_equal(c(effect_draws(predicted(dpar = "zi"))), unname(draws[, "zero_(Intercept)"]))
   expect_error(predicted(component = "zi"), "cannot take `component`")
   expect_error(predicted(include_random = FALSE), "cannot take `include_random`")
-  expect_error(passing_on(marginaleffects::avg_slopes(fit, dpar = "zi")), "cannot take `dpar`")
+  expect_error(passing_on(marginaleffects::avg_slopes(fit, nlpar = "a")), "cannot take `nlpar`")
   unseen <- data.frame(wt = 3, gear = "9")
   expect_error(predicted(newdata = unseen, allow.new.levels = FALSE), "new level")
 })
