@@ -67,7 +67,10 @@ fit_get_data <- function(x, ...) {
   data <- fit_data(x, "This function")
   others <- if (!is.null(x[["variables"]])) found_data(x)
   for (name in setdiff(names(others), names(data))) data[[name]] <- others[[name]]
-  data
+  # marginaleffects fails on a column that is a matrix, and needs no response.
+  terms <- regression_of(x, "x")$reader$terms
+  response <- setdiff(all.vars(terms[[2]]), all.vars(terms[[3]]))
+  data[!(names(data) %in% response & vapply(data, NCOL, 0) > 1)]
 }
 
 #' @rawNamespace S3method(insight::get_parameters, pdmp_glm, fit_get_parameters)
