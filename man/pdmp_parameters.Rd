@@ -48,8 +48,8 @@ for \code{phi} and \code{df}, and otherwise 1. The data say little about \code{d
 
 To change these, make \code{prior} or \code{prior_intercept} a list, as in
 \code{prior = list(sigma = prior_normal(0, 0.5))}. In that list \code{mu} stands for the mean, or for all
-categories. Other parameters take normal, Student t and Laplace priors. \code{prior_aux} is only for a
-parameter that has no formula.
+other categories. Other parameters take normal, Student t and Laplace priors. \code{prior_aux} is only
+for a parameter that has no formula.
 }
 
 \section{After the fit}{
