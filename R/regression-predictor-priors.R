@@ -19,7 +19,9 @@ priors_by_parameter <- function(model, priors) {
     given <- if (!is.null(in_family)) 2
     for (name in names(named)) {
       at <- named_predictor(name, argument, record)
-      if (at %in% given) abort("`", argument, "` is given twice for `", name, "`.")
+      if (at %in% given) {
+        abort("`", argument, "` is given twice for `", names(record$parameters)[at], "`.")
+      }
       given <- c(given, at)
       found[at] <- named[name]
     }

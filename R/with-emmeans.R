@@ -14,11 +14,14 @@
 #' | `"latent"`, the default | the linear predictor | `component = "cond"`, `dpar = "mu"` |
 #' | `"response"` | the expected response | `component = "response"`, `epred = TRUE` |
 #' | `"zero"` | the log odds of an excess zero | `component = "zi"`, `dpar = "zi"` or `"hu"` |
-#' | `"prob"` | each ordered category's probability | `epred = TRUE` |
+#' | `"sigma"` and so on | the link of a [parameter][pdmp_parameters] that has a formula | `dpar` |
+#' | `"prob"` | each category's probability | `epred = TRUE` |
 #' | `"cum.prob"`, `"exc.prob"` | the probability below, or above, each `cut` | |
 #' | `"mean.class"` | the category, counted from 1 | |
 #'
-#' The last three rows are for ordinal fits, whose `"latent"` is less the mean cutpoint.
+#' The last two rows are for ordinal fits, whose `"latent"` is less the mean cutpoint. Unordered
+#' categories have `"prob"` as their default, and `dpar` gives the log odds of one. Under
+#' [cox_family()] the means leave out the baseline, and their contrasts are log hazard ratios.
 #'
 #' `type = "response"` applies the inverse link after averaging. That gives the expected response in
 #' most families. But it gives the mean of the untruncated counts under excess zeros, the median of
@@ -30,13 +33,14 @@
 #' An offset in the formula is computed at the means of its variables, and one that was an argument
 #' is held at its own mean. In every mode, `at` sets the variables of either, and `offset` replaces
 #' both. Give `offset` in the call that takes the fit. emmeans adds a later one to the means as they
-#' are, which is right only for `"latent"`. An offset in the formula `zero` is set only by `at`.
+#' are, which is right only for `"latent"`. An offset in another formula is set only by `at`.
 #'
 #' A note names any cell of the grid that no row informs, whose mean comes from the prior.
 #'
 #' @section marginaleffects:
-#' It takes the `type` `"response"`, `"link"` or `"prediction"`, the arguments of
-#' [posterior_predict.pdmp_glm()], such as `re.form`, and smooths to leave out, as in
+#' It takes the `type` `"response"`, `"link"` or `"prediction"`. For times it also takes
+#' `"survival"`, `"median"` and `"rmst"` as [predict.pdmp_glm()] does, with a `group` for each of
+#' the `times`. Its other arguments are `dpar`, `re.form`, `offset`, and smooths to leave out, as in
 #' `exclude = "s(x)"`. It copies its draws several times, so it gets 4,000 of them unless you give
 #' `ndraws`. It warns that it does not know such arguments, as it does for rstanarm, but passes them
 #' on. Its `hypotheses()` gives intervals for its own results, but not for a fit.

@@ -17,13 +17,16 @@ Means are at the level of the population, where the group effects are 0. Smooths
    \code{"latent"}, the default \tab the linear predictor \tab \code{component = "cond"}, \code{dpar = "mu"} \cr
    \code{"response"} \tab the expected response \tab \code{component = "response"}, \code{epred = TRUE} \cr
    \code{"zero"} \tab the log odds of an excess zero \tab \code{component = "zi"}, \code{dpar = "zi"} or \code{"hu"} \cr
-   \code{"prob"} \tab each ordered category's probability \tab \code{epred = TRUE} \cr
+   \code{"sigma"} and so on \tab the link of a \link[=pdmp_parameters]{parameter} that has a formula \tab \code{dpar} \cr
+   \code{"prob"} \tab each category's probability \tab \code{epred = TRUE} \cr
    \code{"cum.prob"}, \code{"exc.prob"} \tab the probability below, or above, each \code{cut} \tab  \cr
    \code{"mean.class"} \tab the category, counted from 1 \tab  \cr
 }
 
 
-The last three rows are for ordinal fits, whose \code{"latent"} is less the mean cutpoint.
+The last two rows are for ordinal fits, whose \code{"latent"} is less the mean cutpoint. Unordered
+categories have \code{"prob"} as their default, and \code{dpar} gives the log odds of one. Under
+\code{\link[=cox_family]{cox_family()}} the means leave out the baseline, and their contrasts are log hazard ratios.
 
 \code{type = "response"} applies the inverse link after averaging. That gives the expected response in
 most families. But it gives the mean of the untruncated counts under excess zeros, the median of
@@ -35,15 +38,16 @@ response: a logarithm, \code{sqrt()}, \code{exp()}, \code{qlogis()}, \code{qnorm
 An offset in the formula is computed at the means of its variables, and one that was an argument
 is held at its own mean. In every mode, \code{at} sets the variables of either, and \code{offset} replaces
 both. Give \code{offset} in the call that takes the fit. emmeans adds a later one to the means as they
-are, which is right only for \code{"latent"}. An offset in the formula \code{zero} is set only by \code{at}.
+are, which is right only for \code{"latent"}. An offset in another formula is set only by \code{at}.
 
 A note names any cell of the grid that no row informs, whose mean comes from the prior.
 }
 
 \section{marginaleffects}{
 
-It takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}, the arguments of
-\code{\link[=posterior_predict.pdmp_glm]{posterior_predict.pdmp_glm()}}, such as \code{re.form}, and smooths to leave out, as in
+It takes the \code{type} \code{"response"}, \code{"link"} or \code{"prediction"}. For times it also takes
+\code{"survival"}, \code{"median"} and \code{"rmst"} as \code{\link[=predict.pdmp_glm]{predict.pdmp_glm()}} does, with a \code{group} for each of
+the \code{times}. Its other arguments are \code{dpar}, \code{re.form}, \code{offset}, and smooths to leave out, as in
 \code{exclude = "s(x)"}. It copies its draws several times, so it gets 4,000 of them unless you give
 \code{ndraws}. It warns that it does not know such arguments, as it does for rstanarm, but passes them
 on. Its \code{hypotheses()} gives intervals for its own results, but not for a fit.

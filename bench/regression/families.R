@@ -39,11 +39,13 @@ brms_program <- function(case, name) {
 run_brms <- function(case, name) {
   program <- brms_program(case, name)
   data <- brms::make_standata(case$brms(), case$ours$data)
-  # Random starts leave the chains of these two stuck.
-  init <- if (name %in% c("lognormal", "delayed_entry")) 0 else "random"
+  # Random starts leave the chains of these stuck.
+  init <- if (name %in% c("lognormal", "delayed_entry", "gamma_shape")) 0 else "random"
   run <- timed_run(rstan::sampling(program, data, seed = 1, refresh = 0, cores = 1, init = init))
   draws <- as.array(run$fit)
   hidden <- grepl("^(lp__|lprior|disc|z_|zs_|L_|Cor_|Intercept)", dimnames(draws)[[3]])
+  # With known standard errors, its sigma is a constant 0.
+  hidden <- hidden | apply(draws, 3, stats::sd) == 0
   c(ess = least_ess(draws[, , !hidden]), time = run$time, warned = run$warned)
 }
 
