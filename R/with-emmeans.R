@@ -110,7 +110,7 @@ fit_emm_basis <- function(object, trms, xlev, grid, ..., exclude = NULL) {
   misc <- basis$misc
   if (mode %in% c("latent", "response")) misc <- with_transformation(misc, fit)
   # emmeans would adjust for bias by sigma(), which is that of the response, or 1 if there is none.
-  if (mode == "other" || family_record(model)$has_known_sd) misc$sigma <- NA
+  if (mode == "other" || !is.null(model[["known_sd"]])) misc$sigma <- NA
   used <- if (is.na(predictor)) seq_along(model$predictors) else predictor
   uninformed <- grid[are_uninformed(model, rows, used), , drop = FALSE]
   misc$postGridHook <- function(means, ...) {

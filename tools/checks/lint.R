@@ -3,6 +3,7 @@
 
 library(testthat)
 library(pdmpsplit)
+`%||%` <- pdmpsplit:::`%||%`
 invisible(source_test_helpers("tests/testthat", env = globalenv()))
 source("tools/shared/setup.R")
 source("tools/shared/tally.R")

@@ -104,7 +104,8 @@ test_that("categories and their counts agree with nnet's multinom()", {
 
 study_data <- function() {
   data <- data.frame(x = rnorm(400), se = runif(400, 0.1, 0.5), study = 1:400, site = gl(80, 5))
-  data$y <- with(data, rnorm(400, 0.3 + x / 5 + rnorm(80, 0, 0.2)[site] + rnorm(400, 0, 0.25), se))
+  true <- 0.3 + data$x / 5 + rnorm(80, 0, 0.2)[data$site] + rnorm(400, 0, 0.25)
+  data$y <- rnorm(400, true, data$se)
   data
 }
 
