@@ -7,7 +7,10 @@
 #include "summaries/psis.h"
 #include "threads/pool.h"
 
-enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, CUTPOINTS = 2, MOST_RESULTS = 200 };
+enum { ROWS = 203, COLUMNS = 5, DRAWS = 1000, DEPTHS = 4, MOST_RESULTS = 1000 };
+
+// VALUES is the length of a family's vector.
+enum { CATEGORIES = 3, VALUES = CATEGORIES - 1, MOST_PREDICTORS = 2 + MOST_POSITIVE };
 
 typedef struct {
   size_t count;
@@ -63,42 +66,54 @@ static Coefficients normal_priors(size_t first, size_t count) {
   return (Coefficients){first, count, waves(count, 0, 0), ones, ones, ones, ones};
 }
 
-static Family family_named(const Kernels *kernels, const char *name) {
+// `predicted` gives each positive parameter a predictor.
+static Family family_named(const Kernels *kernels, const char *name, bool predicted) {
   Family family;
   if (!glm_kernels(kernels->backend)->find_family(name, &family)) {
     abort();
   }
-  family.cutpoints.priors = normal_priors(0, family.has_cutpoints ? CUTPOINTS : 0);
+  if (family.predictor_count == 0) {
+    family.predictor_count = family.response_columns = CATEGORIES - 1;
+  }
+  for (size_t k = 0; predicted && k < family.positive_count; k++) {
+    family.predictor_of[k] = family.predictor_count++;
+  }
+  family.constant_count = predicted ? 0 : family.positive_count;
+  if (family.vector.table) {
+    family.vector.priors = normal_priors(0, VALUES);
+    family.vector.constants = waves(VALUES * family.vector.table->constant_columns + 1, 1, 0.5);
+  }
   return family;
 }
 
-// Categories and counts with extra zeros must be whole numbers.
+// Ordered categories, and counts with extra zeros, must be whole numbers. So must the places in a
+// vector, by which rows are sorted.
 static const double *response_of(const Family *family) {
   double *const response = waves(ROWS * family->response_columns, 0.5, 0.4);
-  for (size_t i = 0; (family->has_cutpoints || family->predictor_count > 1) && i < ROWS; i++) {
-    response[i] = (double)((i + 1) % (CUTPOINTS + 1));
+  const size_t predicted = family->positive_count - family->constant_count;
+  const bool is_whole =
+      family->vector.table || (family->predictor_count > predicted + 1 && !family->has_categories);
+  for (size_t i = 0; is_whole && i < ROWS; i++) {
+    response[family->sorted_by * ROWS + i] = (double)((i + 1) % CATEGORIES);
   }
   return response;
 }
 
-static void run_family(const Kernels *kernels, const char *name, Results *results) {
-  const Family family = family_named(kernels, name);
-  const double *const design = waves((size_t)ROWS * COLUMNS, 0, 1);
-  GlmData data = {.family = &family,
-                  .rows = ROWS,
-                  .response = response_of(&family),
-                  .weights = waves(ROWS, 2, 1)};
+static void run_rows(const Kernels *kernels, const Family *family, Results *results) {
+  PredictorData predictors[MOST_PREDICTORS];
+  Coefficients coefficients[MOST_PREDICTORS];
+  for (size_t k = 0; k < family->predictor_count; k++) {
+    predictors[k] = (PredictorData){.design = waves((size_t)ROWS * COLUMNS, 0, 1)};
+    coefficients[k] = normal_priors(k * COLUMNS, COLUMNS);
+  }
+  const GlmData data = {family, ROWS, predictors, response_of(family), waves(ROWS, 2, 1)};
   const double *const ones = waves(COLUMNS, 1, 0);
   const AuxiliaryTerms terms[MOST_POSITIVE] = {
       {COLUMNS, ones, ones, 1, 1, 0, {1, {0, 0, INFINITY}}}, {.positive = {1, {0, 0, INFINITY}}}};
-  Parameters parameters = {.predictor_count = family.predictor_count};
-  for (size_t k = 0; k < family.predictor_count; k++) {
-    parameters.coefficients[k] = normal_priors(k * COLUMNS, COLUMNS);
-    data.design[k] = design;
-  }
-  const size_t first = family.predictor_count * COLUMNS;
-  parameters.auxiliary = (AuxiliaryBlock){first, auxiliary_count(&family), terms, family.cutpoints};
-  Target target = {.kernels = kernels, .dim = first + parameters.auxiliary.count};
+  const AuxiliaryBlock auxiliary = {family->predictor_count * COLUMNS, auxiliary_count(family),
+                                    terms, family->vector};
+  const Parameters parameters = {family->predictor_count, coefficients, auxiliary};
+  Target target = {.kernels = kernels, .dim = auxiliary.first + auxiliary.count};
   set_up_rows(&data, &parameters, &(Resources){heap, heap, {never_interrupt, 0}}, &target);
   void *const scratch = allocate(heap, target.scratch_bytes, 1);
   const double *const x = waves(target.dim, 0.1, 0.3);
@@ -108,26 +123,45 @@ static void run_family(const Kernels *kernels, const char *name, Results *result
   note(results, gradient[target.dim - 1]);
   target.table->rough_gradient(&target, x, scratch, gradient);
   note(results, gradient[0]);
+}
 
+static void run_predictions(const Kernels *kernels, const Family *family, Results *results) {
   Generator *const generator = allocate(heap, 1, sizeof(Generator));
   start_generator(generator, kernels, (Stream){{1, 2, 3, 4}}, 0);
+  const size_t stride = padded(DRAWS);
+  double *const entries = waves((entry_count(&family->vector) + 1) * stride, 2, 0.4);
   // They rise, as cutpoints must.
-  const double *const rising[] = {waves(DRAWS, 2, 1), waves(DRAWS, 3, 1), waves(DRAWS, 4, 1)};
-  const double *const eta = waves(DRAWS, 0, 4);
-  const RowDraws row = {.count = DRAWS,
-                        .cutpoint_count = family.cutpoints.priors.count,
-                        .eta = eta,
-                        .response = data.response,
+  for (size_t k = 0; k < entry_count(&family->vector); k++) {
+    for (size_t i = 0; i < stride; i++) {
+      entries[k * stride + i] += (double)k;
+    }
+  }
+  const double *const positive = waves(DRAWS, 3, 1);
+  const RowDraws row = {.family = family,
+                        .count = DRAWS,
+                        .eta = waves(family->predictor_count * stride, 1, 1),
+                        .response = response_of(family),
                         .stride = ROWS,
+                        .eta_stride = stride,
                         .weight = 1,
                         .copies = 1,
-                        .auxiliary = rising,
-                        .log_auxiliary = rising,
+                        .positive = {positive, positive},
+                        .log_positive = {positive, positive},
+                        .entries = entries,
+                        .draw_stride = stride,
                         .generator = generator};
   for (int quantity = MEAN; quantity <= OUTCOME; quantity++) {
     double *const draws = waves(DRAWS, 0, 0);
-    glm_kernels(kernels->backend)->predict_row(&family, &row, (Quantity)quantity, draws);
+    glm_kernels(kernels->backend)->predict_row(&row, (Quantity)quantity, draws);
     note(results, quantity == OUTCOME ? isfinite(draws[DRAWS - 1]) != 0 : draws[DRAWS - 1]);
+  }
+}
+
+static void run_family(const Kernels *kernels, const char *name, Results *results) {
+  for (int predicted = 0; predicted <= 1; predicted++) {
+    const Family family = family_named(kernels, name, predicted);
+    run_rows(kernels, &family, results);
+    run_predictions(kernels, &family, results);
   }
 }
 

@@ -181,7 +181,8 @@ KERNEL void categorical_predict(const RowDraws *draws, Quantity quantity, double
 #endif
 
 static const FamilyKernels categorical_kernels = {
-    .family = {.name = "categorical", .has_categories = true},
+    .family.name = "categorical",
+    .family.has_categories = true,
     .find_slopes = categorical_find_slopes,
 #if REAL_BITS == 64
     .add_losses = categorical_add_losses,

@@ -76,9 +76,10 @@ INLINE Lanes OF_FAMILY(share)(Row row) {
 
 // A pass needs it only for a parameter that has a predictor. R sums those of the constants.
 INLINE Density OF_FAMILY(row_normaliser)(Row row, size_t k) {
-  Density part = {.loss = lanes_of(0)};
 #ifdef DISTRIBUTION_NORMALISER
-  part = (DISTRIBUTION_NORMALISER)(row.at, k);
+  Density part = (DISTRIBUTION_NORMALISER)(row.at, k);
+#else
+  Density part = {.loss = lanes_of(0)};
 #endif
   part.loss *= OF_FAMILY(share)(row);
   part.along[k] *= OF_FAMILY(share)(row);
