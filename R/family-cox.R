@@ -19,6 +19,10 @@
 #' covariates. [loo()][loo.pdmp_fit] leaves out one such row at a time. A stop that does not come
 #' after its start is an error.
 #'
+#' For an effect that changes with time, split the rows by `survival::survSplit()`, and let the
+#' effect depend on the start of each period. A predictor that reads the row's own time or status,
+#' as `x:time` does, gives a biased fit and draws a warning.
+#'
 #' @section Proportional hazards:
 #' Under `cox_family()`, a row's hazard is `exp(eta)` times a *baseline hazard*. The coefficients
 #' are log hazard ratios, named and signed as in `survival::coxph()`, and there is no intercept. A

@@ -71,6 +71,23 @@ check_time_at_risk <- function(code, value, chosen, data) {
   }
 }
 
+# A term such as x:time looks like a hazard ratio that changes, but tells each row its own future. A
+# time that is made of several variables, such as age + years, may well share one with a term.
+warn_of_outcome_in <- function(predictors, code, mask) {
+  parts <- as.list(code)[c(if (!has_start(code)) "time", "time2", "event")]
+  names <- lapply(parts, function(part) unique(value_names(part)))
+  for (name in intersect(unlist(names[lengths(names) == 1]), value_names(predictors))) {
+    column <- quiet_value(as.name(name), mask)
+    if (is.atomic(column) && is.null(dim(column))) {
+      warn(
+        "`", name, "` is part of the outcome and also a predictor, which biases the fit. For an ",
+        "effect that changes with time, split the rows by survival::survSplit(), and use the ",
+        "start of each period."
+      )
+    }
+  }
+}
+
 # Surv() also warns of the rows that `subset` leaves out.
 without_surv_warnings <- function(surv, code) {
   withCallingHandlers(code, warning = function(warning) {

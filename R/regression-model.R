@@ -105,6 +105,10 @@ read_rows <- function(formulas, family, arguments, caller) {
   if (nrow(frame) == 0) refuse_empty_frame(frame)
   check_finite_columns(whole)
   check_numeric_columns(frame, input)
+  if (!is.null(surv)) {
+    used <- c(used_variables(attr(frame, "terms")), shared, own, labels)
+    warn_of_outcome_in(used, surv$code, input$mask)
+  }
   outcome <- read_outcome(frame, family, input, surv)
   contrasts <- check_contrasts(arguments$contrasts, frame, names(input$data))
   check_design_size(frame, attr(frame, "terms"), contrasts, "Use fewer columns or rows")

@@ -40,6 +40,10 @@ entry}, as when age is the time. It also allows covariates that change: give eac
 for each period, as \code{survival::tmerge()} does. The hazard at any time is then that of the current
 covariates. \link[=loo.pdmp_fit]{loo()} leaves out one such row at a time. A stop that does not come
 after its start is an error.
+
+For an effect that changes with time, split the rows by \code{survival::survSplit()}, and let the
+effect depend on the start of each period. A predictor that reads the row's own time or status,
+as \code{x:time} does, gives a biased fit and draws a warning.
 }
 
 \section{Proportional hazards}{

@@ -110,7 +110,8 @@ test_that("breaks in another unit draw a warning, and no new rows give no predic
 })
 
 test_that("tied times, times of 0 and a single event have a finite density", {
-  for (formula in c(Surv(round(time), event) ~ x, 1 + 0 * time ~ x, Surv(time, x == max(x)) ~ x)) {
+  once <- patients$x == max(patients$x)
+  for (formula in c(Surv(round(time), event) ~ x, 1 + 0 * time ~ x, Surv(time, once) ~ x)) {
     target <- cox_target(formula)
     expect_true(all(is.finite(grad_log_density(target, rep(0.1, target$dim)))))
   }

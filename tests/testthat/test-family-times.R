@@ -121,5 +121,6 @@ test_that("times that cannot be fitted are refused, with the row and the remedy"
   expect_refusal(fit(survival::Surv(x, 0 * event) ~ 1), "censored on the right in every row")
   expect_refusal(fit(survival::Surv(x - 2, x, event) ~ 1), "-1 in row 1.* start.* not be negative")
   expect_refusal(target_glm(survival::Surv(x, event) ~ 1, poisson(), data), "weibull_family")
-  expect_caution(fit(survival::Surv(x, event) ~ I(event == 0), prior = prior_flat()), "separated")
+  censored <- data$event == 0
+  expect_caution(fit(survival::Surv(x, event) ~ censored, prior = prior_flat()), "separated")
 })

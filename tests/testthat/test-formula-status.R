@@ -138,3 +138,20 @@ test_that("a column that Surv() made from a factor of two levels is right censor
   expect_refusal(scores(fit, data[1:2, ]), "other levels")
   expect_caution(fit_to(data, y ~ x), "suggest the opposite")
 })
+
+test_that("a predictor that reads the time or the status draws a warning, in any formula", {
+  data <- transform(trial, entry = time / 2, years = time / 2, g = gl(4, 10))
+  read <- function(...) target_glm(list(...), weibull_family(), data)
+  surv <- survival::Surv
+  seen <- function(name) paste0("`", name, "` is part of the outcome and also a predictor")
+  expect_warning(read(surv(time, died) ~ x + x:log(time)), seen("time"))
+  expect_warning(read(surv(time / 7, died) ~ x + offset(log(time))), seen("time"))
+  expect_warning(read(surv(entry, time, died) ~ (0 + time | g)), seen("time"))
+  expect_warning(read(surv(time, died) ~ x, sigma ~ died), seen("died"))
+
+  expect_no_warning(read(surv(entry, time, died) ~ x:entry))
+  expect_no_warning(read(surv(entry + years, died) ~ entry))
+  expect_no_warning(read(surv(time, died) ~ x + time - time))
+  expect_no_warning(read(surv(data$time, data$died) ~ data$x))
+  expect_no_warning(target_glm(surv(time, died) ~ ., cox_family(), trial))
+})
