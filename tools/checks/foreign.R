@@ -1,7 +1,6 @@
-# The checks against real Stan, TMB, glmmTMB, survival, marginaleffects and emmeans that are quick
-# enough for CI. They compile one Stan program and one TMB template. A test that is skipped counts
-# as failed, so all those packages must be installed, in current versions. Run it from the project's
-# root.
+# The checks against real Stan, TMB, glmmTMB, marginaleffects and emmeans that are quick enough for
+# CI. They compile one Stan program and one TMB template. A test that is skipped counts as failed,
+# so all those packages must be installed, in current versions. Run it from the project's root.
 # tools/model-checks/run.R and tools/peer-checks/run.R run the slower checks too.
 
 source("tools/shared/setup.R")
@@ -12,7 +11,7 @@ files <- c(
   "tools/model-checks/test-tmb.R", "tools/model-checks/test-glmmtmb.R",
   "tools/model-checks/test-stan.R", "tools/peer-checks/test-marginaleffects.R",
   "tools/peer-checks/test-zeros.R", "tools/peer-checks/test-parameters.R",
-  "tools/peer-checks/test-cox.R", "tests/testthat/test-with-emmeans.R"
+  "tests/testthat/test-with-emmeans.R"
 )
 install_for_this_run()
 quit(status = !files_pass(files))
