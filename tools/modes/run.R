@@ -25,7 +25,10 @@ modes <- list(
   sanitizers = list(build = "sanitized", variables = sanitizer_variables),
   valgrind = list(
     build = "plain", slow = TRUE,
-    r_options = c("-d", "valgrind", "--debugger-args='--quiet --error-exitcode=1'")
+    r_options = c("-d", "valgrind", paste0(
+      "--debugger-args='--quiet --error-exitcode=1 --suppressions=",
+      normalizePath("tools/modes/valgrind.supp"), "'"
+    ))
   ),
   gctorture = list(
     build = "sanitized", variables = sanitizer_variables, slow = TRUE, torture = TRUE
