@@ -76,12 +76,6 @@ sum_of <- function(codes) Reduce(function(a, b) call("+", a, b), codes)
 
 term_variables <- function(terms) as.list(attr(terms, "variables"))[-1]
 
-# Without the response, and those that are only taken away.
-used_variables <- function(terms) {
-  in_terms <- which(rowSums(as.matrix(attr(terms, "factors"))) > 0)
-  term_variables(terms)[c(in_terms, attr(terms, "offset"))]
-}
-
 variable_labels <- function(terms) vapply(term_variables(terms), deparse1, "")
 
 # The formula with more variables, each as a term of its own.

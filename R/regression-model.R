@@ -106,8 +106,9 @@ read_rows <- function(formulas, family, arguments, caller) {
   check_finite_columns(whole)
   check_numeric_columns(frame, input)
   if (!is.null(surv)) {
-    used <- c(used_variables(attr(frame, "terms")), shared, own, labels)
-    warn_of_outcome_in(used, surv$code, input$mask)
+    terms <- attr(frame, "terms")
+    used <- c(match(used_in_terms(frame), names(frame)), attr(terms, "offset"))
+    warn_of_outcome_in(c(term_variables(terms)[used], shared, own, labels), surv$code, input$mask)
   }
   outcome <- read_outcome(frame, family, input, surv)
   contrasts <- check_contrasts(arguments$contrasts, frame, names(input$data))
