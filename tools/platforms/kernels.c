@@ -81,7 +81,7 @@ static Family family_named(const Kernels *kernels, const char *name, bool predic
   family.constant_count = predicted ? 0 : family.positive_count;
   if (family.vector.table) {
     family.vector.priors = normal_priors(0, VALUES);
-    family.vector.constants = waves(VALUES * family.vector.table->constant_columns + 1, 1, 0.5);
+    family.vector.constants = waves(VALUES * family.vector.table->constant_columns, 1, 0.5);
   }
   return family;
 }
@@ -129,7 +129,7 @@ static void run_predictions(const Kernels *kernels, const Family *family, Result
   Generator *const generator = allocate(heap, 1, sizeof(Generator));
   start_generator(generator, kernels, (Stream){{1, 2, 3, 4}}, 0);
   const size_t stride = padded(DRAWS);
-  double *const entries = waves((entry_count(&family->vector) + 1) * stride, 2, 0.4);
+  double *const entries = waves(entry_count(&family->vector) * stride, 2, 0.4);
   // They rise, as cutpoints must.
   for (size_t k = 0; k < entry_count(&family->vector); k++) {
     for (size_t i = 0; i < stride; i++) {
@@ -139,7 +139,7 @@ static void run_predictions(const Kernels *kernels, const Family *family, Result
   const double *const positive = waves(DRAWS, 3, 1);
   const RowDraws row = {.family = family,
                         .count = DRAWS,
-                        .eta = waves(family->predictor_count * stride, 1, 1),
+                        .eta = waves(family->predictor_count * stride, 0, 4),
                         .response = response_of(family),
                         .stride = ROWS,
                         .eta_stride = stride,
