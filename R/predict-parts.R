@@ -63,9 +63,6 @@ grouping_variables <- function(model) {
   unlist(lapply(terms_with(model, has_levels), function(term) all.vars(term$readers$levels$terms)))
 }
 
-# The code of each predictor's group terms, as in 1 | g.
-model_bars <- function(model) lapply(model$predictors, group_bars)
-
 model_smooths <- function(model) names(terms_by_curve(all_terms(model$predictors)))
 
 # mgcv's `exclude`: the fit with the coefficients of these smooths at 0 in every draw.

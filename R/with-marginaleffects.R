@@ -1,4 +1,4 @@
-# marginaleffects, and the insight package through which it reads a model. See ?pdmp_extensions.
+# marginaleffects, which reads a model through insight (R/with-insight.R). See ?pdmp_extensions.
 
 # marginaleffects takes the classes that this option lists.
 .onLoad <- function(libname, pkgname) {
@@ -61,33 +61,3 @@ fit_get_coef <- function(model, ...) fixef(model)
 # With no covariance, it takes its intervals from the draws.
 #' @rawNamespace S3method(marginaleffects::get_vcov, pdmp_glm, fit_get_vcov)
 fit_get_vcov <- function(model, ...) NULL
-
-#' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
-fit_get_data <- function(x, ...) {
-  data <- fit_data(x, "This function")
-  others <- if (!is.null(x[["variables"]])) found_data(x)
-  for (name in setdiff(names(others), names(data))) data[[name]] <- others[[name]]
-  # marginaleffects fails on a column that is a matrix, and needs no response.
-  terms <- regression_of(x, "x")$reader$terms
-  response <- setdiff(all.vars(terms[[2]]), all.vars(terms[[3]]))
-  data[!(names(data) %in% response & vapply(data, NCOL, 0) > 1)]
-}
-
-#' @rawNamespace S3method(insight::get_parameters, pdmp_glm, fit_get_parameters)
-fit_get_parameters <- function(x, ...) {
-  data.frame(Parameter = names(fixef(x)), Estimate = unname(fixef(x)))
-}
-
-#' @rawNamespace S3method(insight::find_formula, pdmp_glm, fit_find_formula)
-fit_find_formula <- function(x, ...) {
-  model <- regression_of(x, "x")
-  reader <- model$reader
-  # insight finds the grouping factors of all predictors here.
-  bars <- unique(do.call(c, unname(model_bars(model))))
-  random <- lapply(bars, \(code) stats::as.formula(call("~", code), environment(reader$terms)))
-  fixed <- stats::formula(reader$terms)
-  offset <- reader$offset_call
-  if (is.language(offset)) fixed[[3]] <- bquote(.(fixed[[3]]) + offset(.(offset)))
-  parts <- list(conditional = fixed, random = if (length(random) == 1) random[[1]] else random)
-  structure(Filter(length, parts), class = c("insight_formula", "list"))
-}

@@ -1,0 +1,137 @@
+# insight's view of the parameters of any fit, as `effects` and `component` choose them.
+
+# The columns of parameter_table(), and whether each parameter `is_random`. A fit that is no
+# regression has only the variables that it stored.
+reported_parameters <- function(fit) {
+  if (!inherits(fit, predicting_classes())) {
+    names <- check_stored(fit, "This function")$keep$names
+    return(data.frame(
+      name = names, kind = "coefficient", component = "conditional", group = "", level = "",
+      label = names, is_random = FALSE
+    ))
+  }
+  table <- parameter_table(fit$target$model)
+  cbind(table, is_random = nzchar(table$group) | table$kind == "effect")
+}
+
+# Those of a model's components, or of the names of its formulas, for which insight's word stands.
+# `model` is NULL for a fit that is no regression.
+chosen_components <- function(component, model) {
+  positives <- if (!is.null(model)) c(auxiliary_names(model), predicted_positives(model))
+  main <- c("conditional", if (is_unordered(model)) names(model$predictors))
+  location <- c(main, "zero_inflated", "smooth_terms")
+  others <- c(positives, "baseline", "shrinkage")
+  meanings <- list(
+    all = c(location, others), location = location, conditional = main, zi = "zero_inflated",
+    dispersion = positives, distributional = others, auxiliary = others
+  )
+  # Other packages try these on any model.
+  known <- unique(c(names(meanings), meanings$all, "sigma", "instruments", "correlation", "scale"))
+  component <- check_choice(component, "component", known)
+  if (component %in% names(meanings)) meanings[[component]] else component
+}
+
+# Rows of reported_parameters(). `patterns` are regular expressions, one of which a name must match.
+chosen_parameters <- function(fit, effects, component, patterns = NULL) {
+  table <- reported_parameters(fit)
+  effects <- check_choice(effects, "effects", c(
+    "fixed", "random", "all", "full", "random_variance", "grouplevel"
+  ))
+  is_level <- table$kind == "effect"
+  chosen <- switch(effects,
+    fixed = !table$is_random, random = table$is_random, all = !is_level, full = TRUE,
+    random_variance = table$is_random & !is_level, grouplevel = is_level
+  )
+  model <- if (inherits(fit, predicting_classes())) fit$target$model
+  chosen <- chosen & table$component %in% chosen_components(component, model)
+  if (!is.null(patterns)) {
+    chosen <- chosen & Reduce(`|`, lapply(patterns, grepl, table$name, perl = TRUE))
+  }
+  table <- table[chosen, ]
+  # The fixed parameters of each component come first, and then the random ones.
+  table[order(table$is_random, match(table$component, table$component)), ]
+}
+
+# The fit with the chosen parameters as its stored variables.
+chosen_fit <- function(fit, effects, component, patterns, user) {
+  fit <- check_stored(fit, user)
+  table <- chosen_parameters(fit, effects, component, patterns)
+  if (nrow(table) == 0) {
+    abort(
+      user, " finds no parameter of this fit with the `effects` \"", effects, "\" and the ",
+      "`component` \"", component, "\"", if (!is.null(patterns)) " that matches `parameters`", "."
+    )
+  }
+  if (inherits(fit, predicting_classes())) {
+    return(parameter_fit(fit, table, user))
+  }
+  fit$draws <- as.array(fit, pars = table$name)
+  fit$keep <- list(names = table$name, transform = identity)
+  fit
+}
+
+#' @rawNamespace S3method(insight::find_parameters, pdmp_fit, fit_find_parameters)
+fit_find_parameters <- function(x, effects = "all", component = "location", flatten = FALSE,
+                                parameters = NULL, ...) {
+  table <- chosen_parameters(check_fit(x, "x"), effects, component, parameters)
+  parts <- ifelse(table$is_random, random_name(table$component), table$component)
+  as_found(split(table$name, factor(parts, unique(parts))), flatten)
+}
+
+#' @rawNamespace S3method(insight::get_parameters, pdmp_fit, fit_get_parameters)
+fit_get_parameters <- function(x, effects = "fixed", component = "location", parameters = NULL,
+                               summary = FALSE, centrality = "mean", ...) {
+  refuse_other_parts(list(...), NULL, "get_parameters()")
+  draws <- as.data.frame(chosen_fit(x, effects, component, parameters, "get_parameters()"))
+  if (!check_flag(summary, "summary")) {
+    return(draws)
+  }
+  centre <- switch(check_choice(centrality, "centrality", c("mean", "median")),
+    mean = mean, median = stats::median
+  )
+  data.frame(Parameter = names(draws), Estimate = unname(vapply(draws, centre, 0)))
+}
+
+#' @rawNamespace S3method(insight::clean_parameters, pdmp_fit, fit_clean_parameters)
+fit_clean_parameters <- function(x, ...) {
+  table <- chosen_parameters(check_fit(x, "x"), "full", "all")
+  has_level <- nzchar(table$level)
+  heading <- ifelse(has_level, table$label, ifelse(table$kind == "spread", "SD/Cor", "Other"))
+  cleaned <- data.frame(
+    Parameter = table$name, Effects = ifelse(table$is_random, "random", "fixed"),
+    Component = table$component,
+    Group = ifelse(nzchar(table$group), paste0(heading, ": ", table$group), ""),
+    Cleaned_Parameter = ifelse(has_level, paste0(table$group, ":", table$level), table$label)
+  )
+  if (!any(nzchar(table$group))) cleaned$Group <- NULL
+  structure(cleaned, class = c("clean_parameters", "data.frame"))
+}
+
+#' @rawNamespace S3method(insight::n_parameters, pdmp_fit, fit_n_parameters)
+fit_n_parameters <- function(x, effects = "fixed", component = "location", ...) {
+  nrow(chosen_parameters(check_fit(x, "x"), effects, component))
+}
+
+#' @rawNamespace S3method(insight::get_varcov, pdmp_fit, fit_get_varcov)
+fit_get_varcov <- function(x, component = "conditional", ..., effects = "fixed", vcov = NULL) {
+  if (!is.null(vcov)) abort("A posterior has one covariance, so `vcov` must be NULL.")
+  stats::cov(as.matrix(chosen_fit(x, effects, component, NULL, "get_varcov()")))
+}
+
+#' @rawNamespace S3method(insight::get_intercept, pdmp_glm, fit_get_intercept)
+fit_get_intercept <- function(x, ...) {
+  fit_get_parameters(x, component = "conditional")[["(Intercept)"]] %||% NA
+}
+
+#' @rawNamespace S3method(insight::find_algorithm, pdmp_fit, fit_find_algorithm)
+fit_find_algorithm <- function(x, ...) {
+  fit <- check_fit(x, "x")
+  list(
+    algorithm = "sampling", chains = ncol(fit$draws),
+    iterations = fit$warmup + nrow(fit$draws) * fit$thin, warmup = fit$warmup
+  )
+}
+
+# As for rstanarm and brms: a posterior has no test statistic.
+#' @rawNamespace S3method(insight::find_statistic, pdmp_fit, fit_find_statistic)
+fit_find_statistic <- function(x, ...) NULL

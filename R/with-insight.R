@@ -1,0 +1,115 @@
+# What insight, through which the easystats packages read a model, asks about a regression's
+# formulas and data. See ?pdmp_reporting.
+
+# insight's default knows which fields its version has, but guesses them from the family's name.
+#' @rawNamespace S3method(insight::model_info, pdmp_glm, fit_model_info)
+fit_model_info <- function(x, ...) {
+  model <- regression_of(x, "x")
+  traits <- response_traits(model)
+  is_beta_binomial <- is_proportion(model) && traits$has_positives
+  known <- c(traits, list(
+    is_bayesian = TRUE, is_bernoulli = is_proportion(model) && !has_trials(model),
+    is_trial = has_trials(model), is_betabinomial = is_beta_binomial,
+    is_beta = if (is_beta_binomial) TRUE,
+    is_zeroinf = has_excess_zeros(model), is_zero_inflated = has_excess_zeros(model),
+    is_dispersion = length(predicted_positives(model)) > 0,
+    is_gam = length(model_smooths(model)) > 0
+  ))
+  info <- NextMethod()
+  utils::modifyList(info, Filter(length, known[intersect(names(known), names(info))]))
+}
+
+#' @rawNamespace S3method(insight::find_formula, pdmp_glm, fit_find_formula)
+fit_find_formula <- function(x, ...) {
+  model <- regression_of(x, "x")
+  scope <- environment(stats::formula(x))
+  as_formula <- function(...) stats::as.formula(as.call(list(quote(`~`), ...)), scope)
+  formulas <- by_component(model, function(part) as_formula(part$fixed), function(bars) {
+    if (length(bars) == 1) as_formula(bars[[1]]) else lapply(bars, as_formula)
+  })
+  formulas$conditional <- as_formula(model$reader$terms[[2]], formulas$conditional[[2]])
+  structure(formulas, class = c("insight_formula", "list"))
+}
+
+# A list of `fixed(part)` and `random(bars)` for each of formula_parts(), under insight's names.
+by_component <- function(model, fixed, random, component = "all") {
+  parts <- formula_parts(model)
+  found <- lapply(intersect(names(parts), chosen_components(component, model)), function(name) {
+    bars <- parts[[name]]$bars
+    own <- list(fixed(parts[[name]]), if (length(bars) > 0) random(bars))
+    stats::setNames(own, c(name, random_name(name)))
+  })
+  Filter(length, do.call(c, found))
+}
+
+random_name <- function(component) {
+  ifelse(component == "conditional", "random", paste0(component, "_random"))
+}
+
+# As insight's find_*() functions give a list: NULL if it is empty.
+as_found <- function(found, flatten) {
+  if (length(found) > 0) if (flatten) unique(unlist(found, use.names = FALSE)) else found
+}
+
+# The defaults of this and the next look in other formulas only for brms and glmmTMB.
+#' @rawNamespace S3method(insight::find_random, pdmp_glm, fit_find_random)
+fit_find_random <- function(x, split_nested = FALSE, flatten = FALSE, ...) {
+  factors <- function(bar) if (split_nested) all.vars(bar[[3]]) else deparse1(bar[[3]])
+  random <- function(bars) unique(unlist(lapply(bars, factors)))
+  as_found(by_component(regression_of(x, "x"), function(part) NULL, random), flatten)
+}
+
+#' @rawNamespace S3method(insight::find_predictors, pdmp_glm, fit_find_predictors)
+fit_find_predictors <- function(x, effects = "fixed", component = "all", flatten = FALSE, ...) {
+  model <- regression_of(x, "x")
+  effects <- check_choice(effects, "effects", c("fixed", "random", "all"))
+  names_in <- function(codes) unique(unlist(lapply(codes, data_names_in, model)))
+  in_fixed <- names_in(lapply(formula_parts(model), `[[`, "fixed"))
+  random <- function(bars) {
+    # A slope that is in no fixed side is still needed to predict.
+    slopes <- if (effects == "all") setdiff(names_in(lapply(bars, `[[`, 2)), in_fixed)
+    if (effects != "fixed") union(slopes, names_in(lapply(bars, `[[`, 3)))
+  }
+  fixed <- function(part) if (effects != "random") names_in(part["fixed"])
+  as_found(by_component(model, fixed, random, component), flatten)
+}
+
+#' @rawNamespace S3method(insight::find_auxiliary, pdmp_glm, fit_find_auxiliary)
+fit_find_auxiliary <- function(x, ...) {
+  model <- regression_of(x, "x")
+  as_found(c(setdiff(predictor_components(model), "conditional"), auxiliary_names(model)), TRUE)
+}
+
+#' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
+fit_get_data <- function(x, effects = "all", component = "all", ...) {
+  data <- fit_data(x, "This function")
+  others <- if (!is.null(x[["variables"]])) found_data(x)
+  for (name in setdiff(names(others), names(data))) data[[name]] <- others[[name]]
+  # marginaleffects fails on a column that is a matrix, and needs no response.
+  terms <- regression_of(x, "x")$reader$terms
+  response <- setdiff(all.vars(terms[[2]]), all.vars(terms[[3]]))
+  data <- data[!(names(data) %in% response & vapply(data, NCOL, 0) > 1)]
+  if (identical(effects, "all") && identical(component, "all")) {
+    return(data)
+  }
+  chosen <- fit_find_predictors(x, effects, component, flatten = TRUE)
+  data[intersect(c(if (effects != "random") response, chosen), names(data))]
+}
+
+# The default reads get_data(), which has no response that is a matrix.
+#' @rawNamespace S3method(insight::get_response, pdmp_glm, fit_get_response)
+fit_get_response <- function(x, select = NULL, ...) {
+  code <- regression_of(x, "x")$reader$terms[[2]]
+  values <- if (is.name(code)) fit_data(x, "get_response()")[[as.character(code)]]
+  if (NCOL(values) == 1 || is.null(values)) {
+    return(NextMethod())
+  }
+  values <- as.data.frame(unclass(values))
+  if (is.null(select)) values else values[, select]
+}
+
+#' @rawNamespace S3method(insight::n_obs, pdmp_glm, fit_n_obs)
+fit_n_obs <- function(x, disaggregate = FALSE, ...) {
+  model <- regression_of(x, "x")
+  if (disaggregate && has_trials(model)) as.integer(round(sum(model$weights))) else nobs(x)
+}
