@@ -7,6 +7,9 @@ predictor_components <- function(model) {
   replace(names, names == "zero", "zero_inflated")
 }
 
+# Of the family's positive parameters, with or without a formula.
+positive_names <- function(model) family_record(model)$positives
+
 has_excess_zeros <- function(model) "zero_inflated" %in% predictor_components(model)
 
 # For the main formula and then each other, the code of its `fixed` side and of its `bars`, as in
@@ -41,7 +44,7 @@ data_names_in <- function(code, model) {
 # A row for each parameter, with covariances as standard deviations and correlations:
 #   name        as summary() has it
 #   variable    its place among the target's variables, or that of the covariance that it comes from
-#   kind        "coefficient", "cutpoint", "auxiliary", "baseline", "shrinkage", "effect", or
+#   role        "coefficient", "cutpoint", "auxiliary", "baseline", "shrinkage", "effect", or
 #               "spread" for any hyperparameter
 #   component   see above. The terms that have effects but no levels are "smooth_terms".
 #   group       the label of a term with levels, or ""
@@ -50,21 +53,21 @@ data_names_in <- function(code, model) {
 parameter_table <- function(model) {
   variables <- model$variables
   table <- data.frame(
-    name = variables$name, variable = seq_along(variables$name), kind = variables$role,
+    name = variables$name, variable = seq_along(variables$name), role = variables$role,
     component = c("", predictor_components(model))[variables$predictor + 1], group = "", level = "",
     label = variables$name
   )
-  kinds <- c(slope = "coefficient", hyperparameter = "spread")
-  table$kind <- ifelse(table$kind %in% names(kinds), kinds[table$kind], table$kind)
+  roles <- c(slope = "coefficient", hyperparameter = "spread")
+  table$role <- ifelse(table$role %in% names(roles), roles[table$role], table$role)
   alone <- variables$predictor == 0
-  table$component[alone] <- table$kind[alone]
-  table$component[table$kind == "cutpoint"] <- "conditional"
-  table$component[table$kind == "auxiliary"] <- auxiliary_names(model)
+  table$component[alone] <- table$role[alone]
+  table$component[table$role == "cutpoint"] <- "conditional"
+  table$component[table$role == "auxiliary"] <- auxiliary_names(model)
   for (term in all_terms(model$predictors)) table <- with_term_labels(table, model, term)
   # A fit does not store a horseshoe's local scales unless it is asked to.
   table <- with_spreads(table, model)[variables$role != "local scale", ]
   # Cutpoints stand where an intercept would.
-  `row.names<-`(table[order(table$kind != "cutpoint"), ], NULL)
+  `row.names<-`(table[order(table$role != "cutpoint"), ], NULL)
 }
 
 with_term_labels <- function(table, model, term) {
@@ -122,6 +125,6 @@ response_traits <- function(model) {
     is_linear = predictor_parameter(model, 1)$in_response_units,
     is_survival = record$takes_censoring && (has_count_columns(model) || has_baseline(model)),
     is_censored = is_censored(model), is_truncated = has_delayed_entry(model),
-    is_meta = record$has_known_sd, has_positives = length(record$positives) > 0
+    is_meta = record$has_known_sd
   )
 }

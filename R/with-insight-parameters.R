@@ -6,18 +6,18 @@ reported_parameters <- function(fit) {
   if (!inherits(fit, predicting_classes())) {
     names <- check_stored(fit, "This function")$keep$names
     return(data.frame(
-      name = names, kind = "coefficient", component = "conditional", group = "", level = "",
+      name = names, role = "coefficient", component = "conditional", group = "", level = "",
       label = names, is_random = FALSE
     ))
   }
   table <- parameter_table(fit$target$model)
-  cbind(table, is_random = nzchar(table$group) | table$kind == "effect")
+  cbind(table, is_random = nzchar(table$group) | table$role == "effect")
 }
 
 # Those of a model's components, or of the names of its formulas, for which insight's word stands.
 # `model` is NULL for a fit that is no regression.
 chosen_components <- function(component, model) {
-  positives <- if (!is.null(model)) c(auxiliary_names(model), predicted_positives(model))
+  positives <- if (!is.null(model)) positive_names(model)
   main <- c("conditional", if (is_unordered(model)) names(model$predictors))
   location <- c(main, "zero_inflated", "smooth_terms")
   others <- c(positives, "baseline", "shrinkage")
@@ -37,7 +37,7 @@ chosen_parameters <- function(fit, effects, component, patterns = NULL) {
   effects <- check_choice(effects, "effects", c(
     "fixed", "random", "all", "full", "random_variance", "grouplevel"
   ))
-  is_level <- table$kind == "effect"
+  is_level <- table$role == "effect"
   chosen <- switch(effects,
     fixed = !table$is_random, random = table$is_random, all = !is_level, full = TRUE,
     random_variance = table$is_random & !is_level, grouplevel = is_level
@@ -70,6 +70,15 @@ chosen_fit <- function(fit, effects, component, patterns, user) {
   fit
 }
 
+random_name <- function(component) {
+  ifelse(component == "conditional", "random", paste0(component, "_random"))
+}
+
+# As insight's find_*() functions give a list: NULL if it is empty.
+as_found <- function(found, flatten) {
+  if (length(found) > 0) if (flatten) unique(unlist(found, use.names = FALSE)) else found
+}
+
 #' @rawNamespace S3method(insight::find_parameters, pdmp_fit, fit_find_parameters)
 fit_find_parameters <- function(x, effects = "all", component = "location", flatten = FALSE,
                                 parameters = NULL, ...) {
@@ -96,7 +105,7 @@ fit_get_parameters <- function(x, effects = "fixed", component = "location", par
 fit_clean_parameters <- function(x, ...) {
   table <- chosen_parameters(check_fit(x, "x"), "full", "all")
   has_level <- nzchar(table$level)
-  heading <- ifelse(has_level, table$label, ifelse(table$kind == "spread", "SD/Cor", "Other"))
+  heading <- ifelse(has_level, table$label, ifelse(table$role == "spread", "SD/Cor", "Other"))
   cleaned <- data.frame(
     Parameter = table$name, Effects = ifelse(table$is_random, "random", "fixed"),
     Component = table$component,

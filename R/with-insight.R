@@ -5,9 +5,8 @@
 #' @rawNamespace S3method(insight::model_info, pdmp_glm, fit_model_info)
 fit_model_info <- function(x, ...) {
   model <- regression_of(x, "x")
-  traits <- response_traits(model)
-  is_beta_binomial <- is_proportion(model) && traits$has_positives
-  known <- c(traits, list(
+  is_beta_binomial <- is_proportion(model) && length(positive_names(model)) > 0
+  known <- c(response_traits(model), list(
     is_bayesian = TRUE, is_bernoulli = is_proportion(model) && !has_trials(model),
     is_trial = has_trials(model), is_betabinomial = is_beta_binomial,
     is_beta = if (is_beta_binomial) TRUE,
@@ -42,15 +41,6 @@ by_component <- function(model, fixed, random, component = "all") {
   Filter(length, do.call(c, found))
 }
 
-random_name <- function(component) {
-  ifelse(component == "conditional", "random", paste0(component, "_random"))
-}
-
-# As insight's find_*() functions give a list: NULL if it is empty.
-as_found <- function(found, flatten) {
-  if (length(found) > 0) if (flatten) unique(unlist(found, use.names = FALSE)) else found
-}
-
 # The defaults of this and the next look in other formulas only for brms and glmmTMB.
 #' @rawNamespace S3method(insight::find_random, pdmp_glm, fit_find_random)
 fit_find_random <- function(x, split_nested = FALSE, flatten = FALSE, ...) {
@@ -77,7 +67,7 @@ fit_find_predictors <- function(x, effects = "fixed", component = "all", flatten
 #' @rawNamespace S3method(insight::find_auxiliary, pdmp_glm, fit_find_auxiliary)
 fit_find_auxiliary <- function(x, ...) {
   model <- regression_of(x, "x")
-  as_found(c(setdiff(predictor_components(model), "conditional"), auxiliary_names(model)), TRUE)
+  as_found(c(setdiff(predictor_components(model), "conditional"), positive_names(model)), TRUE)
 }
 
 #' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
