@@ -64,7 +64,6 @@ fit_find_predictors <- function(x, effects = "fixed", component = "all", flatten
   as_found(by_component(model, fixed, random, component), flatten)
 }
 
-#' @rawNamespace S3method(insight::find_auxiliary, pdmp_glm, fit_find_auxiliary)
 fit_find_auxiliary <- function(x, ...) {
   model <- regression_of(x, "x")
   as_found(c(setdiff(predictor_components(model), "conditional"), positive_names(model)), TRUE)

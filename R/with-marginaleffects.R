@@ -1,11 +1,5 @@
 # marginaleffects, which reads a model through insight (R/with-insight.R). See ?pdmp_extensions.
 
-# marginaleffects takes the classes that this option lists.
-.onLoad <- function(libname, pkgname) {
-  known <- getOption("marginaleffects_model_classes")
-  options(marginaleffects_model_classes = union(known, predicting_classes()))
-}
-
 #' @rawNamespace S3method(marginaleffects::get_predict, pdmp_glm, fit_get_predict)
 fit_get_predict <- function(model, newdata = NULL, type = "response", ..., draws = NULL,
                             ndraws = NULL, exclude = NULL, dpar = NULL, times = NULL) {
