@@ -1,5 +1,8 @@
 # A source stands for a matrix of draws with a column for each quantity. C makes its columns a few
 # at a time and summarises them on threads (src/glue/source.c), so the matrix need never exist.
+#
+# Where the draws belong to several imputed data sets, a source may have `parts`. Each has the
+# `places` of some of the matrix's rows, and those fields of a source that hold only for them.
 
 # The `columns` are variables of an iteration x chain x variable array, unless a `model` among the
 # other fields computes them. `used` are positions among all draws, chain after chain.
@@ -15,8 +18,29 @@ new_source <- function(draws, columns, used = NULL, ...) {
 
 default_cores <- function() check_count(getOption("mc.cores", 1), "options(mc.cores)")
 
+# A source for each of its parts, or just itself.
+source_parts <- function(source) {
+  if (is.null(source[["parts"]])) {
+    return(list(source))
+  }
+  used <- source$used %||% seq_len(source$count)
+  lapply(source$parts, function(part) {
+    own <- c(part, list(used = used[part$places], count = length(part$places)))
+    c(own, source[!names(source) %in% c("parts", names(own))])
+  })
+}
+
+# One matrix, from one for each of the source's parts.
+joined_parts <- function(source, matrix_of) {
+  values <- matrix(NA_real_, source$count, length(source$columns))
+  for (k in seq_along(source$parts)) values[source$parts[[k]]$places, ] <- matrix_of(k)
+  values
+}
+
 source_draws <- function(source, labels = NULL) {
-  values <- .Call(C_source_draws, source)
+  parts <- source_parts(source)
+  draws_of <- function(k) .Call(C_source_draws, parts[[k]])
+  values <- if (is.null(source[["parts"]])) draws_of(1) else joined_parts(source, draws_of)
   dimnames(values) <- if (!is.null(labels)) list(NULL, labels)
   values
 }
@@ -24,6 +48,13 @@ source_draws <- function(source, labels = NULL) {
 # A row for each column, of its `mean`, `sd` and quantiles. With the number of `chains`, its `rhat`
 # and four effective sample sizes follow. What is not defined is NA.
 summarise_source <- function(source, probs = NULL, chains = NULL) {
+  if (!is.null(source[["parts"]])) {
+    return(do.call(rbind, lapply(unname(column_blocks(source)), function(block) {
+      values <- source_draws(replace(source, "columns", list(source$columns[block])))
+      dim(values) <- c(source$count, 1, length(block))
+      summarise_source(new_source(values, seq_along(block)), probs, chains)
+    })))
+  }
   table <- t(.Call(C_summarise_source, source, as.double(probs), chains))
   table[is.nan(table)] <- NA
   colnames(table) <- c(
@@ -57,14 +88,17 @@ quick_mixing <- function(draws, skipped = NULL) {
 }
 
 # For work in R on the draws themselves: positions among the columns, in blocks of a few megabytes.
+# The `outcomes` of one row stay together.
 column_blocks <- function(source) {
   places <- seq_along(source$columns)
-  split(places, (places - 1) %/% ceiling(2e6 / source$count))
+  width <- max(length(source[["outcomes"]]), 1)
+  split(places, (places - 1) %/% (width * ceiling(2e6 / source$count / width)))
 }
 
 # Random outcomes depend on a column's position, so these get a seed of their own.
 some_columns <- function(source, places) {
   source$columns <- source$columns[places]
-  if (!is.null(source[["seed"]])) source$seed <- new_streams(1)
-  source
+  reseeded <- \(own) if (is.null(own[["seed"]])) own else replace(own, "seed", list(new_streams(1)))
+  if (!is.null(source[["parts"]])) source$parts <- lapply(source$parts, reseeded)
+  reseeded(source)
 }

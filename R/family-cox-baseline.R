@@ -20,6 +20,8 @@ baseline_intervals <- list(least_events = 3, most = 100, fewest_that_bend = 3)
 # Beside what vector_parameter() asks for, each interval has its `stratum`, its `start` and its
 # `crude` log hazard, and each stratum has one of the `last_times`. The `ties` are shared by all.
 read_baseline <- function(data, model) {
+  # Imputed data sets are read together, but each event counts once. Rounding must not lose any.
+  if (!is.null(model[["data_sets"]])) data$weights <- data$weights * (1 + 1e-9) / model$data_sets
   labels <- model[["strata"]]
   stratum <- factor(data[["stratum"]] %||% rep(1, length(data$response)))
   overall <- log_crude_rate(data)

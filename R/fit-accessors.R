@@ -64,7 +64,8 @@ posterior_moments <- function(fit) {
 #' What the sampler did
 #'
 #' @param fit A fit.
-#' @return A data frame with a row for each `chain`. Counts are of the steps after warm-up.
+#' @return A data frame with a row for each `chain`. Counts are of the steps after warm-up. For
+#' [imputed data][pdmp_imputed], each `data_set` has such rows.
 #' * `step_size`, `refresh_rate`: as given or tuned.
 #' * `accept_rate`: the mean probability of acceptance; 1 without the Metropolis filter (the
 #'   accept-reject step of [zigzag()]).
@@ -81,7 +82,11 @@ posterior_moments <- function(fit) {
 #' sampler_stats(pdmp_sample(target_quartic(), seed = 1))
 #' @export
 sampler_stats <- function(fit) {
-  counts <- as.data.frame(t(check_fit(fit)$state$counts))
+  if (count_data_sets(check_fit(fit)) > 1) {
+    tables <- lapply(imputation_fits(fit), sampler_stats)
+    return(cbind(data_set = rep(seq_along(tables), each = ncol(fit$draws)), do.call(rbind, tables)))
+  }
+  counts <- as.data.frame(t(fit$state$counts))
   data.frame(
     chain = chain_numbers(fit),
     step_size = fit$tuning$step_size,

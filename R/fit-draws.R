@@ -79,11 +79,13 @@ stored_columns <- function(fit, variables, used = NULL) {
 
 stored_moments <- function(fit, variables) summarise_source(new_source(fit$draws, variables))
 
-# Positions among the rows of as.matrix(). A multiple of the chains takes as many from each.
+# Positions among the rows of as.matrix(). A multiple of the chains takes as many from each,
+# and a multiple of those of all imputed data sets takes as many from each of them.
 spaced_draws <- function(fit, count, name = "draws") {
   total <- count_draws(fit)
   count <- check_count(count %||% total, name, upper = total)
-  ceiling(seq_len(count) * total / count)
+  places <- ceiling(seq_len(count) * total / count)
+  if (count_data_sets(fit) > 1) sort(order(data_set_of(fit))[places]) else places
 }
 
 check_prediction_size <- function(draws, rows, subject, advice) {

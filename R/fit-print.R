@@ -10,7 +10,7 @@ print.pdmp_fit <- function(x, digits = 3, most = 20, ...) {
   ))
   shown <- printed_summary(fit$target, fit, most)
   print(format_summary(shown$table, digits), right = TRUE)
-  writeLines(as.character(shown$note))
+  writeLines(as.character(c(shown$note, describe_imputation_error(shown$table, fit))))
   if (shows_selection(fit)) print_selection(fit)
   for (note in fit$notes) cat("", strwrap(note), sep = "\n")
   print_problems(fit$problems)
@@ -47,7 +47,10 @@ print_problems <- function(problems) {
   }
 }
 
-describe_run <- function(fit) {
+describe_run <- function(fit) UseMethod("describe_run")
+
+#' @export
+describe_run.default <- function(fit) {
   c(
     sampler_title(fit$sampler),
     paste0(
@@ -127,6 +130,7 @@ format_summary <- function(table, digits) {
     rhat = sprintf("%.2f", table$rhat), ess_bulk = round(table$ess_bulk),
     ess_tail = round(table$ess_tail), row.names = table$variable
   )
+  if (!is.null(table$fmi)) shown$fmi <- sprintf("%.2f", table$fmi)
   if (!is.null(table$inclusion)) shown$inclusion <- sprintf("%.3f", table$inclusion)
   known <- vapply(table[names(shown)], function(column) !all(is.na(column)), NA)
   shown[known | names(shown) == "mean"]

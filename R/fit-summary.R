@@ -22,7 +22,10 @@ check_probs <- function(probs) {
 
 summary_names <- function(fit) if (has_draws(fit)) fit$keep$names else fit$target$names
 
-summarise_variables <- function(fit, variables, probs) {
+summarise_variables <- function(fit, variables, probs) UseMethod("summarise_variables")
+
+#' @export
+summarise_variables.default <- function(fit, variables, probs) {
   table <- if (has_draws(fit)) {
     chains <- if (nrow(fit$draws) >= 8) ncol(fit$draws)
     summarise_source(new_source(fit$draws, variables), probs, chains)

@@ -3,10 +3,9 @@
 # The `formula`, the code of the `row_arguments` (`extras`), the `data`, and the `mask`
 # in which all that code finds plain numbers. The formula gains the variables of the `groups`. A
 # list may also hold `objects` that are no variables, such as a tree, so it is kept as `given`.
-read_input <- function(predictors, groups, arguments, objects = NULL) {
+read_input <- function(predictors, groups, data, arguments, objects = NULL) {
   formula <- with_variables(predictors, groups)
   extras <- sapply(row_arguments, given_expression, arguments = arguments, simplify = FALSE)
-  data <- if (is_given(arguments, "data")) arguments$data
   if (is.matrix(data) || is.object(data) && !is.data.frame(data) && !is.environment(data)) {
     data <- with_context("`data` must be a data frame: ", as.data.frame(data))
   }

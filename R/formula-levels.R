@@ -27,16 +27,16 @@ check_levels <- function(frame, contrasts, mistaken, one_is_enough) {
   used <- used_in_terms(frame)
   columns <- columns[names(columns) %in% setdiff(c(names(frame)[1], used), mistaken)]
   saturated <- one_is_enough && length(used) == 1
-  if (length(columns) > 0) warn_of_odd_levels(columns, if (!saturated) used)
+  rows <- nrow(frame) / (attr(frame, "data_sets") %||% 1)
+  if (length(columns) > 0) warn_of_odd_levels(columns, if (!saturated) used, rows)
 }
 
 # `columns` are the text columns of the model frame. Those `with_a_coefficient` a level are its
 # predictors.
-warn_of_odd_levels <- function(columns, with_a_coefficient) {
+warn_of_odd_levels <- function(columns, with_a_coefficient, rows = NROW(columns[[1]])) {
   levels <- lapply(columns, function(column) {
     if (is.factor(column)) levels(column) else unique(as.vector(column))
   })
-  rows <- NROW(columns[[1]])
   crowded <- has_level_per_row(lengths(levels), rows) & names(levels) %in% with_a_coefficient
   warn_of_each(names(levels)[crowded], function(name) {
     paste0(

@@ -64,7 +64,7 @@ pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress 
   job <- as_job(fit)
   has_plan <- is.character(fit) || inherits(fit, "pdmp_checkpoint")
   if (!missing(iter)) {
-    job$runs <- lapply(job$runs, lengthen_run, iter)
+    job <- lengthen_job(job, iter)
   } else if (!has_plan && all(vapply(job$runs, is_finished, NA))) {
     abort("`iter` is missing: give the number of steps to add.")
   }

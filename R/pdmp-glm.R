@@ -109,7 +109,8 @@
 #'   has heavy tails, so it takes neither flat priors nor subsampling, and its posterior can have
 #'   several modes.
 #' @param data A data frame. Other variables are taken from the environment of `formula`.
-#'   [pdmp_columns] says how columns are read, and which of them draw a warning.
+#'   [pdmp_columns] says how columns are read, and which of them draw a warning. `pdmp_glm()` also
+#'   takes imputed data, as a `mids` object of mice or a list of data frames: see [pdmp_imputed].
 #' @param weights How many times each row counts in the likelihood. See the section on weights.
 #' @param subset Which rows to use.
 #' @param na.action What to do about missing values. The default drops their rows.
@@ -167,10 +168,21 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
   codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
   read <- read_regression(frame, parent.frame())
-  target <- checked_target(read$model)
-  call <- light_call(frame$formula, codes, read$model)
-  target <- with_fit_fields(target, call = call, variables = read$data)
+  target <- target_to_fit(read, light_call(frame$formula, codes, read$models[[1]]))
   eval(as.call(c(quote(pdmp_sample), quote(target), sampling)))
+}
+
+# From what read_regression() gave. The `call` does not name any one of several data sets.
+target_to_fit <- function(read, call) {
+  targets <- each_data_set(read$models, checked_target)
+  if (length(targets) == 1) {
+    return(with_fit_fields(targets[[1]], call = call, variables = read$data[[1]]))
+  }
+  own_call <- `[[<-`(call, "data", unrecorded)
+  targets <- Map(function(target, data) {
+    with_fit_fields(target, call = own_call, variables = data)
+  }, targets, read$data)
+  pooled_targets(targets, list(call = call, imputed = read$imputed))
 }
 
 #' @rdname pdmp_glm
@@ -182,5 +194,12 @@ target_glm <- function(formula, family = gaussian(), data, weights, subset,
                        lower = NULL, upper = NULL, contrasts = NULL, precision_weights = NULL,
                        prior_groups = prior_covariance(), prior_aux = NULL, prior_only = FALSE,
                        knots = NULL, known_sd = NULL) {
-  checked_target(read_regression(environment(), parent.frame())$model)
+  models <- read_regression(environment(), parent.frame())$models
+  if (length(models) > 1) {
+    abort(
+      "`data` holds ", length(models), " imputed data sets, and each has a posterior of its own. ",
+      "Give them to pdmp_glm(), which pools their draws, or give target_glm() one of them."
+    )
+  }
+  checked_target(models[[1]])
 }

@@ -108,18 +108,19 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
                         cores = getOption("mc.cores", 1), future = FALSE,
                         progress = interactive(), checkpoint = NULL, checkpoint_every = 60,
                         tune_for = max(iter, 5000), min_ess = NULL) {
-  target <- check_target(target)
+  pooled <- if (!missing(target) && inherits(target, "pdmp_pooled_targets")) target
+  targets <- pooled$targets %||% list(check_target(target))
   if (!is.null(min_ess)) min_ess <- check_count(min_ess, "min_ess", upper = 1e7)
   given <- list(iter = if (!missing(iter)) iter, thin = if (!missing(thin)) thin)
   iter <- check_count(iter, "iter")
   # Arguments that draw random numbers must do so before the seed is set.
-  list(target, sampler, warmup, thin, chains, init, keep, tune_for)
+  list(sampler, warmup, thin, chains, init, keep, tune_for)
   control <- new_control(cores, future, progress, checkpoint, checkpoint_every)
   check_checkpoint_path(control$file)
   local_seed(seed)
-  plan <- plan_goal(target, sampler, chains, given$iter, given$thin, keep, min_ess)
+  plan <- plan_shared_goal(targets, sampler, chains, given$iter, given$thin, keep, min_ess)
   if (!is.null(plan)) {
-    target <- with_fit_fields(target, goal = plan$goal)
+    targets <- lapply(targets, with_fit_fields, goal = plan$goal)
     iter <- plan$iter
     thin <- plan$thin
     keep <- plan$keep
@@ -127,6 +128,9 @@ pdmp_sample <- function(target, sampler = zigzag(), iter = 5000, warmup = 1000, 
   open_ended <- missing(warmup) && is.null(plan$warmup)
   if (missing(warmup)) warmup <- plan$warmup %||% warmup
   if (missing(tune_for)) tune_for <- max(tune_for, 2 * min_ess)
-  run <- plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for, open_ended)
-  job_result(carry_out(new_job(list(run)), control), announce = TRUE)
+  runs <- each_data_set(targets, function(target) {
+    plan_run(target, sampler, iter, warmup, thin, chains, init, keep, tune_for, open_ended)
+  })
+  job <- if (is.null(pooled)) new_job(runs) else pooled_job(runs, pooled$fields)
+  job_result(carry_out(job, control), announce = TRUE)
 }

@@ -92,8 +92,8 @@ chance_sources <- function(fit, rows, count, user) {
   source <- prediction_source(fit, with_response(rows, 1), "likelihood", count, user)
   # A category needs only the cutpoints beside it. With all of them, the time would be quadratic.
   lapply(seq_along(model$categories), function(k) {
-    replace(source, c("response", "auxiliary", "outcomes"), list(
-      response_columns(model, with_response(rows, min(k, 2)), "likelihood"),
+    own <- with_rows_changed(source, model, rows, function(rows) with_response(rows, min(k, 2)))
+    replace(own, c("auxiliary", "outcomes"), list(
       source$auxiliary[intersect(k - 1:0, seq_along(source$auxiliary))], model$categories[k]
     ))
   })
@@ -168,7 +168,7 @@ time_sources <- function(fit, rows, type, times, count, user) {
   quantity <- if (type == "survival") "likelihood" else "restricted_mean"
   source <- prediction_source(fit, surviving_until(rows, 1), quantity, count, user)
   lapply(times, function(time) {
-    response <- response_columns(model, surviving_until(rows, time), quantity)
-    replace(source, c("response", "outcomes"), list(response, as.character(time)))
+    own <- with_rows_changed(source, model, rows, function(rows) surviving_until(rows, time))
+    replace(own, "outcomes", as.character(time))
   })
 }

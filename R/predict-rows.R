@@ -6,11 +6,13 @@
 regression_of <- function(fit, name = "object") check_fit(fit, name)$target$model
 
 # `newdata` is NULL for the fitted rows. An `offset` takes the place of the main formula's. The
-# rows of `newdata` also have the `data` as they were read.
+# rows of `newdata` also have the `data` as they were read, and the others how they were chosen
+# `as_fitted`.
 predicted_rows <- function(model, newdata = NULL, re_form = NULL, offset = NULL) {
   chosen <- chosen_columns(all_terms(model$predictors), re_form)
   if (is.null(newdata)) {
     rows <- list(names = fitted_names(model), na_action = model$na_action)
+    rows$as_fitted <- list(re_form = re_form)
     new <- NULL
   } else {
     reader <- if (is.null(offset)) model$reader else without_offset(model$reader, newdata)

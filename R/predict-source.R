@@ -4,11 +4,37 @@
 # A source (see R/base-source.R) for the rows `at`, whose names are its `labels`, at `count` evenly
 # spaced draws. The `quantity` is the "link", which is the first of the rows' predictors, or any
 # other that src/models/regression/family.h lists, in lower case.
-prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(rows)) {
+prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(rows),
+                              used = spaced_draws(fit, count)) {
   fit <- check_stored(fit, user)
   model <- fit$target$model
-  used <- spaced_draws(fit, count)
   record <- family_record(model)
+  by_data_set <- rows_by_data_set(fit, rows)
+  parts <- if (is.null(by_data_set)) {
+    row_parts(fit, rows, quantity, used, user)
+  } else {
+    places <- split(seq_along(used), data_set_of(fit, used))
+    list(parts = unname(Map(function(own, places) {
+      c(row_parts(fit, own, quantity, used[places], user), list(places = places, rows = own))
+    }, by_data_set[as.integer(names(places))], places)))
+  }
+  auxiliary <- if (quantity != "link" && (quantity != "mean" || record$mean_needs_auxiliary)) {
+    auxiliary_places(fit, user)
+  } else {
+    rep(NA_integer_, length(family_variables(model)))
+  }
+  warn_of_extrapolation(fit, rows, quantity, user)
+  outcomes <- if (quantity %in% c("chances", "counts")) model$categories
+  c(parts, new_source(fit$draws, rep(at, each = max(length(outcomes), 1)), used,
+    labels = names(at), outcomes = outcomes, model = "regression", kernel = record$kernel,
+    quantity = quantity, predicted = record[["predicted"]], auxiliary = auxiliary,
+    vector = model_vector(model)
+  ))
+}
+
+# The fields of a source that depend on its rows.
+row_parts <- function(fit, rows, quantity, used, user) {
+  model <- fit$target$model
   needed <- names(rows$predictors)[if (quantity == "link") 1 else TRUE]
   predictors <- lapply(needed, function(name) {
     own <- rows$predictors[[name]]
@@ -18,23 +44,25 @@ prediction_source <- function(fit, rows, quantity, count, user, at = shown_rows(
       effects = effect_columns(fit, own$effects, used, user)
     )
   })
-  auxiliary <- if (quantity != "link" && (quantity != "mean" || record$mean_needs_auxiliary)) {
-    auxiliary_places(fit, user)
-  } else {
-    rep(NA_integer_, length(family_variables(model)))
-  }
   is_random <- quantity %in% c("outcome", "later_outcome", "counts")
   if (is_random) check_whole_trials(rows)
-  warn_of_extrapolation(fit, rows, quantity, user)
-  outcomes <- if (quantity %in% c("chances", "counts")) model$categories
-  new_source(fit$draws, rep(at, each = max(length(outcomes), 1)), used,
-    labels = names(at), outcomes = outcomes, model = "regression", kernel = record$kernel,
-    quantity = quantity, predictors = predictors, predicted = record[["predicted"]],
-    auxiliary = auxiliary, vector = model_vector(model),
+  list(
+    predictors = predictors,
     response = if (quantity != "link") response_columns(model, rows, quantity),
     weights = rep_len(rows$precision %||% rows$trials %||% 1, length(rows$names)),
     copies = rows$copies, seed = if (is_random) new_streams(1)
   )
+}
+
+# The `source` of the `rows`, with the response of `changed(rows)`.
+with_rows_changed <- function(source, model, rows, changed) {
+  respond <- function(own, rows) {
+    replace(own, "response", list(response_columns(model, changed(rows), source$quantity)))
+  }
+  if (is.null(source[["parts"]])) {
+    return(respond(source, rows))
+  }
+  replace(source, "parts", list(lapply(source$parts, function(part) respond(part, part$rows))))
 }
 
 # These quantities do not depend on the response itself.
@@ -105,6 +133,11 @@ prediction_draws <- function(source, subject = "The result",
 
 # The mean of a linear function needs only the means of the draws.
 mean_predictor <- function(fit, rows, user) {
+  by_data_set <- rows_by_data_set(fit, rows)
+  if (!is.null(by_data_set)) {
+    means <- Map(mean_predictor, imputation_fits(fit), by_data_set, user)
+    return(Reduce(`+`, means) / length(means))
+  }
   first <- rows$predictors[[1]]
   means <- stored_moments(fit, coefficient_places(fit, 1, user))[, "mean"]
   drop(first$design %*% means) + (first$offset %||% 0) + mean_effects(fit, first$effects, user)
@@ -119,7 +152,7 @@ log_lik_source <- function(fit, rows, draws, user, at) {
 #' @export
 log_lik_terms.pdmp_regression <- function(target, fit, draws, user, variable = NULL) { # nolint
   check_one_response(variable)
-  rows <- outcome_rows(target$model)
+  rows <- rows_to_score(fit, outcome_rows(target$model), user)
   if (!has_whole_copies(rows)) {
     abort(
       user, " leaves out one observation at a time, so `weights` must be whole numbers. To leave ",
@@ -131,17 +164,20 @@ log_lik_terms.pdmp_regression <- function(target, fit, draws, user, variable = N
   list(
     source = log_lik_source(fit, rows, draws, user, at), names = rows$names[at],
     copies = round(rows$copies[at]), response = observed_response(target$model, rows),
-    without = function(terms) without_rows(target, rows, at[terms])
+    without = function(terms) without_rows(fit, rows, at[terms])
   )
 }
 
-# The `target` without one copy of the `rows` numbered `left_out` for each time that they occur, and
-# the `source(fit)` of their log likelihood under a fit of it. They only lose weight, so the priors
-# and the levels stay as they were.
-without_rows <- function(target, rows, left_out) {
+# The fit's `target` without one copy of the `rows` numbered `left_out` for each time that they occur,
+# and the `source(fit)` of their log likelihood under a fit of it. They only lose weight, so the
+# priors and the levels stay as they were.
+without_rows <- function(fit, rows, left_out) {
   shares <- tabulate(left_out, length(rows$names)) / pmax.int(round(rows$copies), 1)
+  targets <- lapply(data_set_fits(fit), function(own) {
+    reweighted_target(own$target, (own$target$model$weights %||% 1) * (1 - shares))
+  })
   list(
-    target = reweighted_target(target, (target$model$weights %||% 1) * (1 - shares)),
+    target = pooled_targets(targets),
     source = function(fit) log_lik_source(fit, rows, NULL, "Cross-validation", left_out)
   )
 }

@@ -12,19 +12,23 @@
 #   variables                the table of their names and roles (R/regression-variables.R)
 #   and the other priors and bounds of R/regression-priors.R.
 
-# The `model`, and the `data` for a fit to keep. `arguments` is the frame of a call with the
-# arguments of target_glm().
+# The `models` and the `data` for their fits to keep, with one of each for each data set, and the
+# variables that were `imputed`. `arguments` is the frame of a call with those of target_glm().
 read_regression <- function(arguments, caller) {
   formulas <- read_formulas(arguments, caller)
   given_family <- read_family(arguments, caller, formulas$family)
   family <- check_family(given_family)
-  if (gives_known_sd(arguments, environment(formulas$main))) family <- with_known_sd(family)
+  codes <- c(formulas$main, formulas$others, lapply(row_arguments, given_expression, arguments = arguments))
+  sets <- data_sets(if (is_given(arguments, "data")) arguments$data, unlist(lapply(codes, all.vars)))
+  if (gives_known_sd(arguments, names(sets[[1]]), environment(formulas$main))) {
+    family <- with_known_sd(family)
+  }
   priors <- read_priors(arguments, caller, family)
   prior_only <- check_flag(arguments$prior_only, "prior_only")
   # Where the parameters are categories, only the response can tell their names.
   if (is.null(family_record(family)$for_categories)) with_formulas(family, formulas$others)
   parts <- predictor_formulas(formulas, family)
-  data <- read_rows(parts, family, arguments, caller)
+  data <- read_rows(parts, family, sets, arguments, caller)
   model <- with_formulas(c(family, data$outcome), formulas$others)
   check_category_count(given_family, model[["categories"]])
   check_same_links(given_family, family_record(model)$parameters[-1])
@@ -32,6 +36,7 @@ read_regression <- function(arguments, caller) {
     row_names = .row_names_info(data$frame, 0L), na_action = attr(data$frame, "na.action"),
     reader = model_reader(data)
   ))
+  model$data_sets <- attr(data$whole, "data_sets")
   model <- c(model, stratified(all_terms(model$predictors))[c("stratum", "strata")])
   model$weighting <- read_weighting(arguments$precision_weights, model)
   model <- with_priors(model, priors)
@@ -39,9 +44,11 @@ read_regression <- function(arguments, caller) {
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
     upper = coefficient_bounds(arguments$upper, "upper", model, Inf)
   )
+  if (prior_only) model <- without_likelihood(model)
   list(
-    model = if (prior_only) without_likelihood(model) else model,
-    data = kept_data(data$input, data$whole, model$reader$extracted)
+    models = split_model(model, lapply(data$each, `[[`, "frame")),
+    data = lapply(data$each, function(own) kept_data(own$input, own$frame, model$reader$extracted)),
+    imputed = attr(data$whole, "imputed")
   )
 }
 
@@ -58,9 +65,8 @@ read_family <- function(arguments, caller, bundled) {
 }
 
 # A wrapper may pass on a NULL of its own.
-gives_known_sd <- function(arguments, scope) {
+gives_known_sd <- function(arguments, columns, scope) {
   code <- given_expression(arguments, "known_sd")
-  columns <- if (is_given(arguments, "data")) names(arguments$data)
   if (is.name(code) && !as.character(code) %in% columns) {
     code <- get0(as.character(code), scope %||% globalenv(), ifnotfound = code)
   }
@@ -78,7 +84,8 @@ with_known_sd <- function(family) {
 # The variables of all predictors are read together, so that they lose the same rows. Returns the
 # `input` of read_input(), the frame of the `whole`, the `outcome`, and the `contrasts`. Its `frame`
 # has the terms of the first predictor, with the `shared` variables of all others beside them.
-read_rows <- function(formulas, family, arguments, caller) {
+# Of several `sets` of data, the input is the first's, and `each` has what read_frames() gives.
+read_rows <- function(formulas, family, sets, arguments, caller) {
   record <- family_record(family)
   needed <- \(field) do.call(c, unname(lapply(formulas, \(own) spec_parts(own$specs, field))))
   later <- do.call(c, unname(lapply(formulas[-1], fixed_variables)))
@@ -86,11 +93,14 @@ read_rows <- function(formulas, family, arguments, caller) {
   own <- needed("own_variables")
   labels <- needed("labels")
   first <- formulas[[1]]$fixed
-  input <- read_input(with_variables(first, c(shared, own)), labels, arguments, needed("objects"))
-  surv <- if (record$takes_censoring) read_surv(input)
+  read <- function(set) {
+    read_input(with_variables(first, c(shared, own)), labels, set, arguments, needed("objects"))
+  }
+  each <- read_frames(sets, read, record$takes_censoring, read_na_action(arguments, caller))
+  input <- each[[1]]$input
+  surv <- each[[1]]$surv
   fixed <- with_unused_variables(first, c(shared, needed("listed")), input$data)
-  na_action <- read_na_action(arguments, caller)
-  whole <- without_surv_warnings(surv, read_frame(input, na_action, surv$code))
+  whole <- stacked_frame(each)
   frame_for <- function(formula) {
     if (length(c(shared, own, labels)) == 0) {
       return(whole)
@@ -117,7 +127,7 @@ read_rows <- function(formulas, family, arguments, caller) {
   list(
     input = input, whole = whole, frame = frame, outcome = outcome, contrasts = contrasts,
     shared = shared, labels = labels, first_code = fixed$code %||% attr(frame, "terms")[[3]],
-    open = open_factors(needed("open_variables"), shared, frame)
+    open = open_factors(needed("open_variables"), shared, frame), each = each
   )
 }
 

@@ -2,7 +2,8 @@
 
 carry_out <- function(job, control) {
   # Before any save, since a checkpoint with a plan that is refused could never be resumed.
-  for (run in Filter(Negate(is_finished), job$runs)) check_run_size(run)
+  copies <- if (is_pooled(job)) length(job$runs) else 1
+  for (run in Filter(Negate(is_finished), job$runs)) check_run_size(run, copies)
   local_random_stream()
   save <- checkpoint_writer(control)
   unfinished <- which(!vapply(job$runs, is_finished, NA))
@@ -15,7 +16,7 @@ carry_out <- function(job, control) {
     save_run <- function(run, now = FALSE) save(with_run(run), now)
     rescue <- function(run) rescue_job(with_run(run), k, control, save)
     repeat {
-      run <- complete_run(job$runs[[k]], control, save_run, rescue)
+      run <- complete_run(job$runs[[k]], control, save_run, rescue, is_first = k == 1)
       job <- with_run(review_or_rescue(run, save_run, rescue))
       if (steps_left(run) > 0 || is_finished(job$runs[[k]])) break
     }
@@ -23,10 +24,11 @@ carry_out <- function(job, control) {
   job
 }
 
-check_run_size <- function(run) {
+# The draws of so many `copies` of the run will make one array.
+check_run_size <- function(run, copies) {
   source <- run$fit %||% run$setup
   chains <- if (is.null(run$fit)) ncol(source$start$state$position) else count_chains(source)
-  check_draws_size(run$last_step %/% source$thin, chains, length(source$keep$names))
+  check_draws_size(run$last_step %/% source$thin, copies * chains, length(source$keep$names))
 }
 
 # Ctrl-C in the review of a run's goal, or in the write that follows, must not cost its draws.
@@ -41,7 +43,7 @@ review_or_rescue <- function(run, save, rescue) {
 # Returns the run at its last step, unless workers were lost. On the way it passes the run to
 # `save()`, which forces that argument only if a checkpoint is due, and to `rescue()` if it is cut
 # short.
-complete_run <- function(run, control, save, rescue) {
+complete_run <- function(run, control, save, rescue, is_first) {
   fresh <- !is.null(run$engine)
   engine <- run$engine %||% reopen_engine(run)
   save(run, now = TRUE)
@@ -51,8 +53,9 @@ complete_run <- function(run, control, save, rescue) {
   on.exit({
     close_runner(runner)
     stopped <- current_run()
-    # A local run that fails in its first steps has nothing worth keeping.
-    if (control$future || !is.null(control$file) || run_steps(stopped) > first_step) rescue(stopped)
+    # A local job that fails in its first steps has nothing worth keeping.
+    has_begun <- !is_first || run_steps(stopped) > first_step
+    if (control$future || !is.null(control$file) || has_begun) rescue(stopped)
   })
   # `current()` returns the run as it stands, even after an error.
   track <- function(current, now = FALSE) {
@@ -129,21 +132,26 @@ last_run <- new.env(parent = emptyenv())
 rescue_job <- function(job, k, control, save) {
   run <- job$runs[[k]]
   steps <- run_steps(run)
-  kept <- steps > 0 || control$future && !is.null(run$fit)
+  kept <- steps > 0 || control$future && !is.null(run$fit) || k > 1 && is_pooled(job)
+  shows_draws <- steps > 0 && !is_pooled(job)
   if (kept) {
-    last_run$fit <- if (steps == 0) portable(job)
-    last_run$unchecked <- if (steps > 0) run["fit"]
+    last_run$fit <- if (!shows_draws) portable(job)
+    last_run$unchecked <- if (shows_draws) run["fit"]
   }
   saved <- save(job, now = TRUE, stopping = TRUE)
   if (kept || saved) {
     stage <- if (steps > 0) count_of(steps, "step") else "warm-up"
     message(
-      "The run stopped ", if (is.null(run$fit)) "in " else "after ", stage, ".",
-      if (steps > 0) " pdmp_interrupted() returns the draws so far.",
+      "The run stopped ", if (is.null(run$fit)) "in " else "after ", stage,
+      if (is_pooled(job)) paste(" of", name_data_sets(k)), ".",
+      if (shows_draws) " pdmp_interrupted() returns the draws so far.",
       if (saved) {
         paste0(" ", resume_call(control$file), " resumes it.")
-      } else if (steps == 0) {
-        " pdmp_continue(pdmp_interrupted()) resumes it with no new warm-up."
+      } else if (!shows_draws) {
+        paste0(
+          " pdmp_continue(pdmp_interrupted()) resumes it",
+          if (!is.null(run$fit)) " with no new warm-up", "."
+        )
       }
     )
   }

@@ -9,7 +9,7 @@ loo_is_from <- function(version) {
 # observation.
 likelihood_terms <- function(fit, draws, user, variable = NULL) {
   fit <- check_stored(fit, user)
-  chains <- ncol(fit$draws)
+  chains <- ncol(fit$draws) * count_data_sets(fit)
   draws <- chains * ceiling(length(spaced_draws(fit, draws)) / chains)
   if (draws < 2 * chains) abort(user, " needs at least 2 draws from each chain.")
   terms <- log_lik_terms(fit$target, fit, draws, user, variable)
@@ -26,10 +26,35 @@ named_results <- function(values, names, terms) {
 }
 
 predictive_densities <- function(terms) {
-  named_results(.Call(C_predictive_densities, terms$source), c("lpd", "variance"), terms)
+  each <- lapply(source_parts(terms$source), function(source) .Call(C_predictive_densities, source))
+  named_results(Reduce(`+`, each) / length(each), c("lpd", "variance"), terms)
 }
 
 leave_one_out <- function(terms, chains, save_weights = FALSE) {
+  each <- lapply(source_parts(terms$source), function(source) {
+    smoothed_sampling(replace(terms, "source", list(source)), chains, save_weights)
+  })
+  if (is.null(terms$source[["parts"]])) each[[1]] else averaged_sampling(each, terms$source)
+}
+
+# Of `each` imputed data set. The weights of each add up to an equal share, and the Monte Carlo error
+# includes that of having only so many data sets.
+averaged_sampling <- function(each, source) {
+  count <- length(each)
+  values <- function(name) do.call(cbind, lapply(each, `[[`, name))
+  psis <- sapply(c("lpd", "elpd", "pareto_k", "r_eff"), \(name) rowMeans(values(name)), simplify = FALSE)
+  between <- rowSums((values("elpd") - psis$elpd)^2) / max(count - 1, 1)
+  log_weights <- function(k) {
+    sweep(each[[k]]$log_weights, 2, each[[k]]$log_total + log(count))
+  }
+  c(psis, list(
+    n_eff = rowSums(values("n_eff")), tail_len = rowSums(values("tail_len")),
+    mcse = sqrt(pmax.int(between, rowMeans(values("mcse")^2)) / count), log_total = 0 * psis$lpd,
+    log_weights = if (!is.null(each[[1]]$log_weights)) joined_parts(source, log_weights)
+  ))
+}
+
+smoothed_sampling <- function(terms, chains, save_weights) {
   split <- loo_is_from("2.9.0") && terms$source$count >= 6 * chains
   settings <- list(chains = chains, split = split, save_weights = save_weights)
   found <- .Call(C_leave_one_out, terms$source, settings)

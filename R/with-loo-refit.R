@@ -62,9 +62,11 @@ can_refit <- function(terms) !is.null(terms[["without"]])
 # `names` under it.
 hold_out <- function(fit, terms, at, cores) {
   rest <- terms$without(at)
+  fits <- data_set_fits(fit)
+  longest <- fits[[which.max(vapply(fits, function(own) steps_taken(own$state), 0))]]
   plan <- list(
-    sampler = fit$sampler, iter = steps_taken(fit$state), warmup = max(fit$warmup, 1000),
-    thin = fit$thin, chains = ncol(fit$draws), cores = cores, progress = FALSE
+    sampler = fit$sampler, iter = steps_taken(longest$state), warmup = max(longest$warmup, 1000),
+    thin = longest$thin, chains = ncol(fit$draws), cores = cores, progress = FALSE
   )
   refit <- suppressMessages(classes = "pdmpsplit_note", {
     suppressWarnings(do.call(pdmp_sample, c(rest["target"], plan)), "pdmpsplit_warning")

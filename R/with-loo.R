@@ -76,7 +76,7 @@ loo.pdmp_fit <- function(x, ..., draws = NULL, save_psis = FALSE, # nolint
   psis <- leave_one_out(terms, ncol(x$draws), save_psis)
   influence <- psis$pareto_k[terms$repeats]
   if (!is.null(k_threshold)) psis <- refit_sensitive_terms(psis, x, terms, k_threshold, cores)
-  warn_of_pareto_k(psis$pareto_k, terms$names, count, can_refit(terms))
+  warn_of_pareto_k(psis$pareto_k, terms$names, count / count_data_sets(x), can_refit(terms))
   if (length(terms$repeats) > length(terms$names)) psis <- lapply(psis, take_terms, terms$repeats)
   pointwise <- cbind(
     elpd_loo = psis$elpd, mcse_elpd_loo = psis$mcse, p_loo = psis$lpd - psis$elpd,

@@ -61,7 +61,8 @@ has heavy tails, so it takes neither flat priors nor subsampling, and its poster
 several modes.}
 
 \item{data}{A data frame. Other variables are taken from the environment of \code{formula}.
-\link{pdmp_columns} says how columns are read, and which of them draw a warning.}
+\link{pdmp_columns} says how columns are read, and which of them draw a warning. \code{pdmp_glm()} also
+takes imputed data, as a \code{mids} object of mice or a list of data frames: see \link{pdmp_imputed}.}
 
 \item{weights}{How many times each row counts in the likelihood. See the section on weights.}
 

@@ -10,7 +10,8 @@ sampler_stats(fit)
 \item{fit}{A fit.}
 }
 \value{
-A data frame with a row for each \code{chain}. Counts are of the steps after warm-up.
+A data frame with a row for each \code{chain}. Counts are of the steps after warm-up. For
+\link[=pdmp_imputed]{imputed data}, each \code{data_set} has such rows.
 \itemize{
 \item \code{step_size}, \code{refresh_rate}: as given or tuned.
 \item \code{accept_rate}: the mean probability of acceptance; 1 without the Metropolis filter (the
