@@ -15,6 +15,14 @@ mapped_position <- function(engine, map, plain) {
   }
 }
 
+# What a map's potential leaves out of its log Jacobian: the determinant of its root, and the
+# constant of the normal coordinate that stands for each constraint.
+map_log_constant <- function(map) {
+  root <- map[["hyperparameter_root"]]
+  spare <- max(length(map[["constraints"]]$starts) - 1, 0)
+  metric_log_det(if (length(root) > 0) root) - spare * log(2 * pi) / 2
+}
+
 # The values of the terms' precisions at a plain position, one after the other.
 precision_values <- function(terms, position) {
   unlist(lapply(terms, function(term) {

@@ -99,6 +99,8 @@ default_target_traits <- list(
   # If the variables are computed from the sampler's coordinates: how many of them are parameters.
   # Any of them may then be constant.
   parameter_count = NULL,
+  # The likelihood is left out.
+  prior_only = FALSE,
   # The name of the approximation that the density rests on.
   approximation = NULL,
   # The class that its fits have before "pdmp_fit".
@@ -174,6 +176,13 @@ without_map <- function(target) UseMethod("without_map")
 
 #' @export
 without_map.default <- function(target) target
+
+# The constant that the target's own coordinates add to its log density, beyond what
+# sampler_coordinates() and the potential count.
+omitted_log_jacobian <- function(target) UseMethod("omitted_log_jacobian")
+
+#' @export
+omitted_log_jacobian.default <- function(target) 0
 
 # Turns a metric for the user's variables into one for the sampler's coordinates.
 sampler_metric <- function(target, metric) UseMethod("sampler_metric")
@@ -253,8 +262,30 @@ model_problems.default <- function(target, fit) NULL
 # what it leaves out.
 printed_summary <- function(target, fit, most) UseMethod("printed_summary")
 
+# For a marginal likelihood (R/pdmp-marginal-likelihood.R). The joint density of the data and the
+# sampler's position is exp(`value` - potential), divided by the prior's mass within any region.
+# That is either part of the value, or the integral of a `prior` target with a value of its own.
+# There may be `doubts` to warn of, and a `note` on the priors. Fails unless they are proper.
+log_constant <- function(target, fit) UseMethod("log_constant")
+
+#' @export
+log_constant.default <- function(target, fit) {
+  if (!isTRUE(target[["normalised"]])) {
+    abort(
+      "A marginal likelihood needs every constant of the likelihood and the priors, and this ",
+      "target's density is only known up to one. If you wrote it with them all, make the target ",
+      "with `normalised = TRUE`."
+    )
+  }
+  list(value = 0)
+}
+
 # The log likelihood of each observation at some of the `draws`: the terms' `names`, their `copies`,
 # and a `source` of their draws. `user` names the caller in errors. The list may also have the
 # observed `response`, and a function for the model `without` some terms (see R/predict-source.R).
 # `variable` chooses among several responses.
 log_lik_terms <- function(target, fit, draws, user, variable = NULL) UseMethod("log_lik_terms")
+
+refuse_prior_only <- function(user) {
+  abort(user, " needs draws from the posterior, and this fit has `prior_only = TRUE`.")
+}

@@ -128,9 +128,7 @@ model_log_lik <- function(fit, variable, draws, user) {
 
 #' @export
 log_lik_terms.pdmp_target_graph <- function(target, fit, draws, user, variable = NULL) { # nolint
-  if (target$prior_only) {
-    abort(user, " needs draws from the posterior, and this fit has `prior_only = TRUE`.")
-  }
+  if (target$prior_only) refuse_prior_only(user)
   nodes <- likelihood_nodes(target, variable, user)
   if (is.null(nodes)) {
     return(own_log_lik_terms(target, fit, draws, user))

@@ -75,7 +75,8 @@ target_traits.pdmp_target_graph <- function(target) { # nolint
     fit_class = "pdmp_model", parameter_count = 0, fits_own_map = TRUE, most_dense = 40,
     has_steps = isTRUE(target$has_jumps), has_holes = TRUE, has_discrete_variables = TRUE,
     discrete = target$graph_map$discrete_starts, min_ess = usual_min_ess, first_steps = steps,
-    first_thin = min(thin, steps / fewest_first_rows), most_steps = most_lengths * steps
+    first_thin = min(thin, steps / fewest_first_rows), most_steps = most_lengths * steps,
+    prior_only = target$prior_only
   )
 }
 
@@ -89,6 +90,20 @@ without_map.pdmp_target_graph <- function(target) { # nolint
   }
   target$graph_map <- NULL
   target
+}
+
+#' @export
+log_constant.pdmp_target_graph <- function(target, fit) { # nolint
+  spec <- c(compiler_spec(target$program, target$program$model, target$data), prior_only = FALSE)
+  list(
+    value = .Call(C_omitted_constant, spec) + map_log_constant(target$graph_map),
+    doubts = if (!is.null(fit[["notes"]])) {
+      paste(
+        "The posterior has modes of equal height, and the estimate counts only those that the",
+        "chains visit. If they keep to one of K, add log(K). Ordering the labels avoids this."
+      )
+    }
+  )
 }
 
 #' @export

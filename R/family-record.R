@@ -167,6 +167,9 @@ vector_parameter <- function(
     # function(vector): for each stratum, the coordinate `at` which all its values move together,
     # and a `prior` that is about that coordinate's.
     locations,
+    # function(vector): what the values' independent priors and that `log_jacobian` leave out of the
+    # log prior density of the coordinates.
+    log_constant,
     # The values gain this multiple of whatever is taken from the linear predictor.
     shift_sign) {
   lapply(stats::setNames(nm = names(formals())), get, envir = environment())

@@ -50,6 +50,9 @@
 #' @param data The model's data, as a named list such as that of `brms::standata()`. With `NULL`, a
 #'   `stanfit` or `brmsfit` uses those it was made with.
 #' @param seed The seed of any random numbers in the `transformed data` block.
+#' @param normalised Whether the log density has every constant of the likelihood and of proper
+#'   priors, as [marginal_likelihood()] needs. Stan drops the constants of `~` statements, so write
+#'   `target += normal_lpdf(...)` and so on, as brms does.
 #' @return A target, for [pdmp_sample()].
 #' @examples
 #' \dontrun{
@@ -63,7 +66,7 @@
 #' pdmp_sample(target_stan(brms::brm(mpg ~ wt + (1 | cyl), mtcars, empty = TRUE)))
 #' }
 #' @export
-target_stan <- function(model, data = NULL, seed = 1) {
+target_stan <- function(model, data = NULL, seed = 1, normalised = FALSE) {
   if (missing(model)) abort("`model` is missing: give a result of rstan::stan_model().")
   seed <- check_count(seed, "seed", lower = 0)
   if (inherits(model, "brmsfit") && is.data.frame(data)) {
@@ -93,7 +96,8 @@ target_stan <- function(model, data = NULL, seed = 1) {
     parameter_count = length(parameters), shapes = parameter_shapes(instance, parameters),
     generated_count = length(names_up_to(FALSE, TRUE)) - length(parameters),
     is_random = grepl("_rng\\s*[(]", stan_code(program)), origin = origin,
-    fingerprint = stan_fingerprint(instance), pass_names = FALSE
+    fingerprint = stan_fingerprint(instance), pass_names = FALSE,
+    normalised = check_flag(normalised, "normalised")
   )
   target$dim <- dim
   target$is_direct <- stan_calls(instance)$is_direct

@@ -66,6 +66,7 @@
 #' @param laplace What to do with random effects. `FALSE` samples them with the other parameters,
 #'   which is exact. `TRUE` leaves them to TMB's Laplace approximation, or to whichever other the
 #'   object was made with. The draws then share its error.
+#' @inheritParams target_function
 #' @return A target, for [pdmp_sample()]. It runs on one thread.
 #' @examples
 #' # With TMB, `object` is MakeADFun(data, parameters, DLL = "your_template").
@@ -76,7 +77,7 @@
 #' )
 #' pdmp_sample(target_tmb(object), seed = 1)
 #' @export
-target_tmb <- function(object, laplace = FALSE) {
+target_tmb <- function(object, laplace = FALSE, normalised = FALSE) {
   if (missing(object)) abort("`object` is missing: give a result of TMB::MakeADFun().")
   object <- check_tmb_object(object)
   check_flag(laplace, "laplace")
@@ -111,7 +112,8 @@ target_tmb <- function(object, laplace = FALSE) {
     names = number_repeats(names(start), length(start)),
     log_density = functions$log_density, gradient = functions$gradient, pass_names = FALSE,
     library = library, start = as.vector(start), start_density = as.vector(level),
-    approximation = approximation, class = "pdmp_target_tmb"
+    approximation = approximation, normalised = check_flag(normalised, "normalised"),
+    class = "pdmp_target_tmb"
   )
   target$open_tails <- glmmtmb_open_tails(env, names(start))
   if (is_improper(target)) inform(improper_problem(target))

@@ -120,6 +120,12 @@ sampler_coordinates.pdmp_target_linear <- function(target, x) { # nolint
   )
 }
 
+#' @export
+omitted_log_jacobian.pdmp_target_linear <- function(target) { # nolint
+  reduced <- target$plan$reduced
+  metric_log_det(reduced$basis) + sum(log(reduced$rotation$scale %||% 1))
+}
+
 # The map between the coordinates is not linear, so its derivative at the mode serves.
 #' @export
 sampler_metric.pdmp_target_linear <- function(target, metric) { # nolint

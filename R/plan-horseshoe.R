@@ -196,6 +196,11 @@ without_map.pdmp_target_horseshoe <- function(target) { # nolint
   target
 }
 
+#' @export
+omitted_log_jacobian.pdmp_target_horseshoe <- function(target) { # nolint
+  omitted_log_jacobian(inner_target(target))
+}
+
 check_horseshoe_constraints <- function(model, constraints) {
   slopes <- variables_of(model, "slope")
   for (side in c("lower", "upper")) {

@@ -256,3 +256,6 @@ sampler_coordinates.pdmp_target_multilevel <- function(target, x) { # nolint
 without_map.pdmp_target_multilevel <- function(target) { # nolint
   replace(target, "plan", list(c(target$plan, is_plain = TRUE)))
 }
+
+#' @export
+omitted_log_jacobian.pdmp_target_multilevel <- function(target) map_log_constant(target$plan$map) # nolint

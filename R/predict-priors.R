@@ -55,10 +55,6 @@ coefficient_table <- function(predictor, names) {
   student_table(prior$mean / predictor$scale, prior$precision * predictor$scale^2, prior$df, names)
 }
 
-standard_density <- function(x, df) {
-  ifelse(df == laplace_df, exp(-abs(x)) / 2, stats::dt(x, replace(df, df == laplace_df, 1)))
-}
-
 student_table <- function(mean, precision, df, names) {
   dist <- ifelse(precision == 0, "flat", ifelse(df == Inf, "normal", "student_t"))
   dist[df == laplace_df] <- "laplace"

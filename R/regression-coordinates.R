@@ -38,7 +38,7 @@ vector_coordinates <- function(model, x) {
   at <- vector_variables(model)
   first <- coefficient_variables(model)
   shifts <- parameter$shift_sign * model$predictors[[1]]$center
-  own <- parameter$coordinates(model_vector(model), x[at] - sum(x[first] * shifts))
+  own <- parameter$coordinates(model_vector(model), centred_vector(model, x))
   if (is.null(own)) {
     return(NULL)
   }
@@ -46,6 +46,12 @@ vector_coordinates <- function(model, x) {
     gradient[at] <- own$pull_back(gradient[at])
     replace(gradient, first, gradient[first] - sum(gradient[at]) * shifts)
   }))
+}
+
+# Its values at centred predictors, which are those that have priors.
+centred_vector <- function(model, x) {
+  level <- sum(x[coefficient_variables(model)] * model$predictors[[1]]$center)
+  x[vector_variables(model)] - family_record(model)$vector$shift_sign * level
 }
 
 #' @export

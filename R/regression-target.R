@@ -28,7 +28,7 @@ target_traits.pdmp_regression <- function(target) { # nolint
     has_hessian = TRUE, exact_laplace = is.null(target$region) && log_concave && all(df == Inf),
     multimodal = !log_concave, has_kinks = any(slope_df == laplace_df),
     most_dense = clamp(length(model$response), 500, 1000), has_jumps = TRUE,
-    fit_class = regression_fit_class
+    fit_class = regression_fit_class, prior_only = is_prior_only(model)
   )
 }
 

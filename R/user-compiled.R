@@ -45,6 +45,7 @@
 #' @param model The name in `PDMP_MODEL(name)`. It may be left out if the source has only one.
 #' @param code The text of a C source, in place of `file`.
 #' @param package The name of an installed package that holds the model, in place of `file`.
+#' @inheritParams target_function
 #' @return A target, for [pdmp_sample()].
 #' @examples
 #' code <- "
@@ -74,7 +75,7 @@
 #' }
 #' @export
 target_compiled <- function(file = NULL, data = list(), names = NULL, model = NULL, code = NULL,
-                            package = NULL) {
+                            package = NULL, normalised = FALSE) {
   if (is.null(file) + is.null(code) + is.null(package) != 2) {
     abort("Give exactly one of `file`, `code` and `package`.")
   }
@@ -95,7 +96,7 @@ target_compiled <- function(file = NULL, data = list(), names = NULL, model = NU
       if (!facts$has_gradient) ", without a gradient", if (!facts$thread_safe) ", on one thread"
     ),
     names = check_variable_names(names, facts$dim, "the model's `dim`"),
-    has_gradient = facts$has_gradient == 1
+    has_gradient = facts$has_gradient == 1, normalised = check_flag(normalised, "normalised")
   )
   target[base::names(origin)] <- origin
   target

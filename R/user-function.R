@@ -20,13 +20,15 @@
 #'   differences are used, at `2 * dim` calls of `log_density` per step.
 #' @param dim The number of variables, at most 100 million. It may be left out if `names` is given.
 #' @param names The names of the variables. If given, the functions receive a named vector.
+#' @param normalised Whether the log density has every constant of the likelihood and of proper
+#'   priors, as [marginal_likelihood()] needs.
 #' @return A target, for [pdmp_sample()].
 #' @seealso [target_compiled()], [target_stan()] and [target_tmb()] for models in other languages.
 #' @examples
 #' target <- target_function(function(x) -sum(x^4), function(x) -4 * x^3, dim = 3)
 #' summary(pdmp_sample(target, seed = 1))
 #' @export
-target_function <- function(log_density, gradient = NULL, dim, names = NULL) {
+target_function <- function(log_density, gradient = NULL, dim, names = NULL, normalised = FALSE) {
   if (missing(log_density)) abort("`log_density` is missing: give a function of one vector.")
   check_function(log_density, "log_density")
   if (!is.null(gradient)) check_function(gradient, "gradient")
@@ -36,7 +38,8 @@ target_function <- function(log_density, gradient = NULL, dim, names = NULL) {
     "function",
     title = paste("R function", if (is.null(gradient)) "without" else "with", "a gradient"),
     names = check_variable_names(names, dim),
-    log_density = log_density, gradient = gradient, pass_names = !is.null(names)
+    log_density = log_density, gradient = gradient, pass_names = !is.null(names),
+    normalised = check_flag(normalised, "normalised")
   )
 }
 

@@ -10,7 +10,8 @@ target_compiled(
   names = NULL,
   model = NULL,
   code = NULL,
-  package = NULL
+  package = NULL,
+  normalised = FALSE
 )
 }
 \arguments{
@@ -26,6 +27,9 @@ factors, which start at 1, arrive as doubles.}
 \item{code}{The text of a C source, in place of \code{file}.}
 
 \item{package}{The name of an installed package that holds the model, in place of \code{file}.}
+
+\item{normalised}{Whether the log density has every constant of the likelihood and of proper
+priors, as \code{\link[=marginal_likelihood]{marginal_likelihood()}} needs.}
 }
 \value{
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.

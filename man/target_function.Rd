@@ -4,7 +4,13 @@
 \alias{target_function}
 \title{A target written as R functions}
 \usage{
-target_function(log_density, gradient = NULL, dim, names = NULL)
+target_function(
+  log_density,
+  gradient = NULL,
+  dim,
+  names = NULL,
+  normalised = FALSE
+)
 }
 \arguments{
 \item{log_density}{A function of a numeric vector that returns the log density there, up to a
@@ -16,6 +22,9 @@ differences are used, at \code{2 * dim} calls of \code{log_density} per step.}
 \item{dim}{The number of variables, at most 100 million. It may be left out if \code{names} is given.}
 
 \item{names}{The names of the variables. If given, the functions receive a named vector.}
+
+\item{normalised}{Whether the log density has every constant of the likelihood and of proper
+priors, as \code{\link[=marginal_likelihood]{marginal_likelihood()}} needs.}
 }
 \value{
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.

@@ -4,7 +4,7 @@
 \alias{target_stan}
 \title{A target from a Stan model}
 \usage{
-target_stan(model, data = NULL, seed = 1)
+target_stan(model, data = NULL, seed = 1, normalised = FALSE)
 }
 \arguments{
 \item{model}{A \code{stanmodel} from \code{rstan::stan_model()}, a \code{stanfit}, a \code{brmsfit}, the path of a
@@ -14,6 +14,10 @@ Stan file, or Stan code as text, such as that of \code{brms::stancode()}.}
 \code{stanfit} or \code{brmsfit} uses those it was made with.}
 
 \item{seed}{The seed of any random numbers in the \verb{transformed data} block.}
+
+\item{normalised}{Whether the log density has every constant of the likelihood and of proper
+priors, as \code{\link[=marginal_likelihood]{marginal_likelihood()}} needs. Stan drops the constants of \code{~} statements, so write
+\verb{target += normal_lpdf(...)} and so on, as brms does.}
 }
 \value{
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}.

@@ -4,7 +4,7 @@
 \alias{target_tmb}
 \title{A target from a TMB or RTMB object, or a glmmTMB fit}
 \usage{
-target_tmb(object, laplace = FALSE)
+target_tmb(object, laplace = FALSE, normalised = FALSE)
 }
 \arguments{
 \item{object}{A result of \code{TMB::MakeADFun()} or \code{RTMB::MakeADFun()}, a fit of \code{glmmTMB()}, or any
@@ -13,6 +13,9 @@ list with \code{par}, \code{fn} and \code{gr} like the first.}
 \item{laplace}{What to do with random effects. \code{FALSE} samples them with the other parameters,
 which is exact. \code{TRUE} leaves them to TMB's Laplace approximation, or to whichever other the
 object was made with. The draws then share its error.}
+
+\item{normalised}{Whether the log density has every constant of the likelihood and of proper
+priors, as \code{\link[=marginal_likelihood]{marginal_likelihood()}} needs.}
 }
 \value{
 A target, for \code{\link[=pdmp_sample]{pdmp_sample()}}. It runs on one thread.

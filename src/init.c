@@ -21,6 +21,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(compile_model, 1)
     ENTRY(run_data_block, 1)
     ENTRY(compile_observed, 1)
+    ENTRY(omitted_constant, 1)
     ENTRY(run_tape, 1)
     ENTRY(map_graph_points, 1)
     ENTRY(column_moments, 1)

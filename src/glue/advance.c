@@ -110,6 +110,17 @@ static void save_chain(const Chain *chain, size_t index, SEXP state) {
   }
 }
 
+// Where a chain goes on in the array `name` of the store, which has that many `rows`.
+static size_t next_row(SEXP store, const char *name, const Chain *chain, size_t steps,
+                       size_t rows) {
+  const size_t done = (size_t)chain->particle.counts.steps;
+  const size_t skipped = count_field(store, "skipped_rows", 0, done / chain->thin);
+  if ((done + steps) / chain->thin - skipped > rows) {
+    fail("The array `%s` is too short for the run.", name);
+  }
+  return done / chain->thin - skipped;
+}
+
 // The chain's place in the array `name` of the store, if there is one. The array is filled in
 // place, since copying it for every chunk would double the memory of a run.
 static Trace open_trace(SEXP store, const char *name, const Target *target, const Chain *chain,
@@ -134,13 +145,25 @@ static Trace open_trace(SEXP store, const char *name, const Target *target, cons
   }
   const size_t rows = (size_t)Rf_nrows(array);
   double *const values = as_doubles(array, name, rows * chains * count);
-  const size_t done = (size_t)chain->particle.counts.steps;
-  const size_t skipped = count_field(store, "skipped_rows", 0, done / chain->thin);
-  if ((done + steps) / chain->thin - skipped > rows) {
-    fail("The array `%s` is too short for the run.", name);
+  return (Trace){values + index * rows + next_row(store, name, chain, steps, rows), rows * chains,
+                 numbers, count};
+}
+
+// The same for the array of `states`, which is number x iteration x chain.
+static double *open_states(SEXP store, const Target *target, const Chain *chain, size_t index,
+                           size_t chains, size_t steps) {
+  SEXP array = field(store, "states");
+  if (Rf_isNull(array)) {
+    return NULL;
   }
-  return (Trace){values + index * rows + (done / chain->thin - skipped), rows * chains, numbers,
-                 count};
+  if (!target->table->potential) {
+    fail("This target has no log density, only gradients.");
+  }
+  const DiscreteTable *const table = target->table->discrete;
+  const size_t length = target->dim + (table ? table->count : 0) + 1;
+  const size_t rows = (size_t)Rf_xlength(array) / length / chains;
+  return as_doubles(array, "states", length * rows * chains) +
+         length * (index * rows + next_row(store, "states", chain, steps, rows));
 }
 
 // Puts back what a checkpoint saved of an array that pdmp_advance() fills in place.
@@ -182,6 +205,7 @@ SEXP pdmp_advance(SEXP handle, SEXP settings, SEXP state, SEXP step_count, SEXP 
     chain->draws = open_trace(store, "draws", target, chain, first + i, all, steps);
     chain->positions = open_trace(store, "sites", target, chain, first + i, all, steps);
     chain->gradients = open_trace(store, "gradients", target, chain, first + i, all, steps);
+    chain->states = open_states(store, target, chain, first + i, all, steps);
     prepare_chain(chain, chains[i - i % per_batch], &sampler, pool_allocator(&pool));
     load_discrete(state, first + i, target, chain);
   }

@@ -3,6 +3,7 @@
 #define PDMP_GLUE_ENTRY_POINTS_H
 
 #include "core/chain/sampler.h"
+#include "core/target/batch.h"
 #include "r/memory.h"
 #include "r/settings.h"
 
@@ -19,8 +20,16 @@ size_t thread_count(size_t requested, size_t tasks);
 SEXP new_target_handle(void);
 const Target *target_from_handle(SEXP handle);
 
-// Reads the list that sampler_dynamics() makes in R. The result lasts until the .Call returns.
+// The results of the next three last until the .Call returns.
+
+// Reads the list that sampler_dynamics() makes in R.
 Sampler read_sampler(SEXP list, const Target *target);
+
+Metric read_metric(SEXP value, const Target *target);
+
+// Room for `count` points that belong to no chain, and for results of that `length`. The caller
+// writes the points through `x`.
+PointBatch new_batch(const Target *target, size_t count, size_t length, double **x);
 
 // Declares the functions of list.h, so that the compiler checks each one's number of arguments.
 #define ARGUMENTS_0 void

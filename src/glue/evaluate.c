@@ -9,15 +9,17 @@ typedef struct {
   size_t count;
   const double *points;
   double *x;
-  void *scratch;
 } Evaluation;
 
 static Evaluation begin(SEXP handle, SEXP points) {
   const Target *const target = target_from_handle(handle);
   const size_t count = (size_t)Rf_xlength(points) / target->dim;
   return (Evaluation){target, count, as_doubles(points, "x", count * target->dim),
-                      take_vector(R_NilValue, NULL, target->dim),
-                      take_memory(R_NilValue, target->scratch_bytes, 1)};
+                      take_vector(R_NilValue, NULL, target->dim)};
+}
+
+static void *new_scratch(const Evaluation *at) {
+  return take_memory(R_NilValue, at->target->scratch_bytes, 1);
 }
 
 static double *point(const Evaluation *evaluation, size_t index) {
@@ -33,22 +35,29 @@ static const BatchTable *batch_table(const Evaluation *at) {
   return at->count > 1 && !at->target->region ? at->target->table->batch : NULL;
 }
 
+PointBatch new_batch(const Target *target, size_t count, size_t length, double **x) {
+  const BatchTable *const table = target->table->batch;
+  // Discrete unknowns live in a point's scratch.
+  const bool shares = !table || (table->shares_scratch && !target->table->discrete);
+  PointBatch batch = {.count = count};
+  for (size_t p = 0; p < count; p++) {
+    batch.x[p] = x[p] = take_vector(R_NilValue, NULL, target->dim);
+    batch.scratch[p] =
+        p > 0 && shares ? batch.scratch[0]
+        : p > 0 && table->scratch_beside
+            ? table->scratch_beside(target, batch.scratch[0], allocator_of(R_NilValue))
+            : take_memory(R_NilValue, target->scratch_bytes, 1);
+    batch.out[p] = take_vector(R_NilValue, NULL, length);
+  }
+  return batch;
+}
+
 // Each result has `length` numbers.
 static SEXP in_batches(const Evaluation *at, BatchEntry entry, size_t length, SEXP result) {
   const size_t dim = at->target->dim;
-  const BatchTable *const table = at->target->table->batch;
-  PointBatch batch = {0};
   double *x[MOST_POINTS];
   PROTECT(result);
-  for (size_t p = 0; p < MOST_POINTS && p < at->count; p++) {
-    batch.x[p] = x[p] = take_vector(R_NilValue, NULL, dim);
-    batch.scratch[p] =
-        p == 0 || table->shares_scratch ? at->scratch
-        : table->scratch_beside
-            ? table->scratch_beside(at->target, at->scratch, allocator_of(R_NilValue))
-            : take_memory(R_NilValue, at->target->scratch_bytes, 1);
-    batch.out[p] = take_vector(R_NilValue, NULL, length);
-  }
+  PointBatch batch = new_batch(at->target, smaller(at->count, MOST_POINTS), length, x);
   for (size_t first = 0; first < at->count; first += MOST_POINTS) {
     for (batch.count = 0; batch.count < MOST_POINTS && first + batch.count < at->count;
          batch.count++) {
@@ -72,9 +81,10 @@ SEXP pdmp_potential(SEXP handle, SEXP points) {
     return in_batches(&at, batch_table(&at)->potentials, 1,
                       Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   }
+  void *const scratch = new_scratch(&at);
   SEXP result = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)at.count));
   for (size_t i = 0; i < at.count; i++) {
-    const double value = potential_inside(at.target, point(&at, i), at.scratch);
+    const double value = potential_inside(at.target, point(&at, i), scratch);
     REAL(result)[i] = value;
   }
   UNPROTECT(1);
@@ -85,15 +95,16 @@ SEXP pdmp_potential(SEXP handle, SEXP points) {
 static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, SEXP scale) {
   const size_t dim = at->target->dim;
   double *const value = take_vector(R_NilValue, NULL, dim);
+  void *const scratch = new_scratch(at);
   SEXP result = PROTECT(Rf_duplicate(points));
   for (size_t i = 0; i < at->count; i++) {
     double *const x = point(at, i);
     if (!is_inside(at->target, x)) {
       vector_scale(dim, NAN, x, value);
     } else if (function) {
-      function(at->target, x, at->scratch, value);
+      function(at->target, x, scratch, value);
     } else {
-      difference_gradient(at->target, as_doubles(scale, "scale", dim), x, at->scratch, value);
+      difference_gradient(at->target, as_doubles(scale, "scale", dim), x, scratch, value);
     }
     memcpy(REAL(result) + i * dim, value, dim * sizeof(double));
   }
@@ -124,11 +135,12 @@ SEXP pdmp_constrain(SEXP handle, SEXP points) {
   }
   const size_t rows = at.target->variable_count;
   double *const value = take_vector(R_NilValue, NULL, rows);
+  void *const scratch = new_scratch(&at);
   SEXP result =
       PROTECT(rows == at.target->dim ? Rf_duplicate(points)
                                      : Rf_allocVector(REALSXP, (R_xlen_t)(rows * at.count)));
   for (size_t i = 0; i < at.count; i++) {
-    constrain(at.target, point(&at, i), at.scratch, value);
+    constrain(at.target, point(&at, i), scratch, value);
     memcpy(REAL(result) + i * rows, value, rows * sizeof(double));
   }
   UNPROTECT(1);
@@ -146,7 +158,7 @@ SEXP pdmp_curvature(SEXP handle, SEXP x) {
   double *const matrix = REAL(result);
   Pacer pacer = new_pacer();
   clear_memory(matrix, dim * dim * sizeof(double));
-  at.target->table->curvature(at.target, point(&at, 0), at.scratch, &pacer, matrix);
+  at.target->table->curvature(at.target, point(&at, 0), new_scratch(&at), &pacer, matrix);
   for (size_t j = 0; j < dim; j++) {
     for (size_t i = 0; i < j; i++) {
       matrix[i * dim + j] = matrix[j * dim + i];

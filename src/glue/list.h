@@ -25,6 +25,8 @@ ENTRY(new_workspace, 0)
 ENTRY(advance, 6)
 ENTRY(refill, 2)
 ENTRY(mixing, 2)
+ENTRY(propose, 2)
+ENTRY(bridge, 3)
 
 ENTRY(source_draws, 1)
 ENTRY(summarise_source, 3)

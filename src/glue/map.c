@@ -25,7 +25,7 @@ SEXP pdmp_precision_values(SEXP list, SEXP hyperparameters, SEXP log_unit) {
 SEXP pdmp_unconstrain_precision(SEXP list, SEXP variables, SEXP log_unit) {
   const Precision precision = read_precision(R_NilValue, list);
   const size_t count = precision.hyperparameter_count;
-  const char *names[] = {"hyperparameters", "jacobian", "log_det", ""};
+  const char *names[] = {"hyperparameters", "jacobian", "log_det", "log_prior", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   const PrecisionPoint at =
       new_point(&precision, REAL(SET_VECTOR_ELT(result, 0, new_doubles(count))), log_unit);
@@ -37,6 +37,7 @@ SEXP pdmp_unconstrain_precision(SEXP list, SEXP variables, SEXP log_unit) {
     precision.table->values(&precision, at, 1,
                             take_vector(R_NilValue, NULL, precision.value_count));
     SET_VECTOR_ELT(result, 2, Rf_ScalarReal(precision.table->jacobian(&precision, at, jacobian)));
+    SET_VECTOR_ELT(result, 3, Rf_ScalarReal(precision.table->log_prior(&precision, at)));
   }
   UNPROTECT(1);
   return is_inside ? result : R_NilValue;

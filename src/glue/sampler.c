@@ -16,7 +16,7 @@ static const LowRank *read_low_rank(SEXP list, size_t dim) {
 }
 
 // Each kind of metric has its own type in R.
-static Metric read_metric(SEXP value, const Target *target) {
+Metric read_metric(SEXP value, const Target *target) {
   const size_t dim = target->dim;
   if (Rf_isNull(value)) {
     return diagonal_metric(target->kernels, dim, NULL);

@@ -31,9 +31,11 @@ typedef struct {
 } PrecisionPoint;
 
 struct PrecisionTable {
-  // Writes the values `stride` apart. The next four may use the `work` that this leaves.
+  // Writes the values `stride` apart. The next five may use the `work` that this leaves.
   void (*values)(const Precision *precision, PrecisionPoint at, size_t stride, double *out);
-  // Minus the log prior density of the hyperparameters, less half the log determinant.
+  // The log prior density of the hyperparameters, with all its constants.
+  double (*log_prior)(const Precision *precision, PrecisionPoint at);
+  // Minus that, less half the log determinant, up to a constant.
   double (*potential)(const Precision *precision, PrecisionPoint at);
   // The gradient of potential + sum(slopes * values), with the slopes `stride` apart. Returns the
   // derivative in log_unit.

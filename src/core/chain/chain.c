@@ -1,9 +1,11 @@
 #include "core/chain/chain.h"
 
 #include "core/baselines/baselines.h"
+#include "core/moves/moves.h"
 #include "core/moves/passes.h"
 #include "core/selection/selection.h"
 #include "core/subsampling/subsampling.h"
+#include "core/target/discrete.h"
 #include "threads/pool.h"
 
 // What a chain needs beyond its saved state.
@@ -160,6 +162,21 @@ static inline bool moments_are_of_draws(const Chain *chain) {
          particle->counts.steps >= (double)chain->thin;
 }
 
+static void store_state(Chain *chain) {
+  Particle *const particle = &chain->particle;
+  const Target *const target = particle->dynamics->target;
+  const DiscreteTable *const table = target->table->discrete;
+  catch_up(particle);
+  update_potential(particle);
+  memcpy(chain->states, particle->position, target->dim * sizeof(double));
+  chain->states += target->dim;
+  if (table) {
+    memcpy(chain->states, table->values(target, particle->scratch), table->count * sizeof(double));
+    chain->states += table->count;
+  }
+  *chain->states++ = particle->potential;
+}
+
 static inline void record_step(Chain *chain) {
   const Particle *const particle = &chain->particle;
   const double *variables = NULL;
@@ -180,6 +197,8 @@ static inline void record_step(Chain *chain) {
     chain->since_stored = 0;
     if (variables) {
       store_draw(chain, variables);
+    } else if (chain->states) {
+      store_state(chain);
     } else {
       trace_add(&chain->positions, particle->gradient_position);
       trace_add(&chain->gradients, particle->gradient);

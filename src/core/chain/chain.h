@@ -24,7 +24,9 @@ typedef struct {
   double *nonzero;        // with atoms, the steps that each coordinate spent off 0
   Trace draws;            // of the variables
   Trace positions, gradients; // for the metric: each gradient with the position where it was taken
-  bool has_variables;         // of this step
+  double
+      *states; // NULL, or the next column for the position, any discrete unknowns and the potential
+  bool has_variables; // of this step
   bool failed;
 } Chain;
 

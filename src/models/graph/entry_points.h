@@ -11,6 +11,7 @@ SEXP pdmp_is_shallow(SEXP code);
 SEXP pdmp_compile_model(SEXP spec);
 SEXP pdmp_run_data_block(SEXP spec);
 SEXP pdmp_compile_observed(SEXP spec);
+SEXP pdmp_omitted_constant(SEXP spec);
 SEXP pdmp_run_tape(SEXP spec);
 SEXP pdmp_map_graph_points(SEXP spec);
 

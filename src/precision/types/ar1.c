@@ -69,8 +69,13 @@ static double gradient(const Precision *precision, PrecisionPoint at, size_t str
   return along_sd;
 }
 
-static const PrecisionTable table = {
-    values, potential, gradient, constrain_correlated, correlated_jacobian, unconstrain_correlated};
+static const PrecisionTable table = {values,
+                                     log_correlated_prior,
+                                     potential,
+                                     gradient,
+                                     constrain_correlated,
+                                     correlated_jacobian,
+                                     unconstrain_correlated};
 
 Precision read_ar1_precision(SEXP owner, SEXP list) {
   const size_t count = (size_t)Rf_xlength(field(list, "gaps"));

@@ -5,6 +5,7 @@
 //
 // The hyperparameters are the logarithm of the standard deviation, in the unit, and the logit of
 // phi. Their priors are a Gamma and a beta distribution, and users see Sigma and phi.
+#include "precision/types/deviations.h"
 #include "precision/types/read.h"
 
 #include <float.h>
@@ -34,6 +35,14 @@ static void values(const Precision *precision, PrecisionPoint at, size_t stride,
   for (size_t k = 0; k < VALUES; k++) {
     out[k * stride] = exp(-log_variance(at) - at.work[k]);
   }
+}
+
+static double log_prior(const Precision *precision, PrecisionPoint at) {
+  const Bym2 *const term = precision->data;
+  const double *const shapes = term->phi_shapes;
+  return log_gamma_prior(term->shape, term->scale, at.hyperparameters[LOG_SD]) +
+         shapes[0] * at.work[SPATIAL] + shapes[1] * at.work[INDEPENDENT] -
+         scalar_log_beta(shapes[0], shapes[1]);
 }
 
 static double potential(const Precision *precision, PrecisionPoint at) {
@@ -91,7 +100,8 @@ static bool unconstrain(const Precision *precision, const double *variables, Pre
   return true;
 }
 
-static const PrecisionTable table = {values, potential, gradient, constrain, jacobian, unconstrain};
+static const PrecisionTable table = {values,    log_prior, potential,  gradient,
+                                     constrain, jacobian,  unconstrain};
 
 Precision read_bym2_precision(SEXP owner, SEXP list) {
   const size_t areas = count_field(list, "areas", 1, INT_MAX);

@@ -45,6 +45,17 @@ void correlated_prior_gradient(const Precision *precision, PrecisionPoint at, do
   out[term->count] = 2 * (shares.below - shares.above);
 }
 
+double log_correlated_prior(const Precision *precision, PrecisionPoint at) {
+  const Correlated *const term = precision->data;
+  const RangeShares shares = range_shares(precision, at);
+  double log_sds = 0;
+  for (size_t i = 0; i < term->count; i++) {
+    log_sds += at.hyperparameters[i];
+  }
+  return log_deviation_prior(&term->prior, total_variance(term, at.hyperparameters), log_sds) +
+         log(2 * shares.below * shares.above);
+}
+
 void constrain_correlated(const Precision *precision, PrecisionPoint at, double *out) {
   const Correlated *const term = precision->data;
   for (size_t i = 0; i < term->count; i++) {

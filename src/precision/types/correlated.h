@@ -25,11 +25,12 @@ Correlated read_correlated(SEXP list, size_t count, double least);
 
 RangeShares range_shares(const Precision *precision, PrecisionPoint at);
 
-// Minus the log prior density of the hyperparameters, and its gradient.
+// Minus the log prior density of the hyperparameters up to a constant, and its gradient.
 double correlated_prior(const Precision *precision, PrecisionPoint at);
 void correlated_prior_gradient(const Precision *precision, PrecisionPoint at, double *out);
 
 // For a PrecisionTable.
+double log_correlated_prior(const Precision *precision, PrecisionPoint at);
 void constrain_correlated(const Precision *precision, PrecisionPoint at, double *out);
 double correlated_jacobian(const Precision *precision, PrecisionPoint at, double *out);
 bool unconstrain_correlated(const Precision *precision, const double *variables, PrecisionPoint at);

@@ -54,6 +54,19 @@ static double power_of_determinant(const Symmetry *term) {
   return term->levels / 2 - (term->regularization - 1);
 }
 
+// The share u has a beta distribution, unless a small `regularization` makes its prior improper.
+static double log_prior(const Precision *precision, PrecisionPoint at) {
+  const Symmetry *const term = precision->data;
+  const RangeShares shares = range_shares(precision, at);
+  const double power = term->regularization - 1;
+  if ((term->size - 1) * power + 1 <= 0) {
+    return NAN;
+  }
+  return log_correlated_prior(precision, at) +
+         power * (log(shares.below) + (term->size - 1) * log(shares.above)) -
+         scalar_log_beta(power + 1, (term->size - 1) * power + 1);
+}
+
 static double potential(const Precision *precision, PrecisionPoint at) {
   const Symmetry *const term = precision->data;
   const RangeShares shares = range_shares(precision, at);
@@ -89,8 +102,13 @@ static double gradient(const Precision *precision, PrecisionPoint at, size_t str
   return along_unit;
 }
 
-static const PrecisionTable table = {
-    values, potential, gradient, constrain_correlated, correlated_jacobian, unconstrain_correlated};
+static const PrecisionTable table = {values,
+                                     log_prior,
+                                     potential,
+                                     gradient,
+                                     constrain_correlated,
+                                     correlated_jacobian,
+                                     unconstrain_correlated};
 
 Precision read_cs_precision(SEXP owner, SEXP list) {
   const size_t size = count_field(list, "size", 2, SHRT_MAX);

@@ -4,6 +4,7 @@
 #ifndef PDMP_PRECISION_TYPES_DEVIATIONS_H
 #define PDMP_PRECISION_TYPES_DEVIATIONS_H
 
+#include "distributions/special.h"
 #include "precision/types/read.h"
 
 #include <float.h>
@@ -35,7 +36,22 @@ static inline double potential_of_total(const DeviationPrior *prior, double tota
   return root + power_of_total(prior) * log(root);
 }
 
-// Its slope in a log_sd is this times that variance_part().
+// The whole log density of the logarithms, given their sum.
+static inline double log_deviation_prior(const DeviationPrior *prior, double total,
+                                         double sum_of_logs) {
+  const double power = prior->concentration;
+  const double unit = log(prior->count * prior->scale * prior->scale);
+  return power * (2 * sum_of_logs - prior->count * unit) - potential_of_total(prior, total) +
+         (prior->count - 1) * log(2) - scalar_log_gamma(prior->shape) +
+         scalar_log_gamma(prior->count * power) - prior->count * scalar_log_gamma(power);
+}
+
+// The same for one standard deviation, whose prior is then a Gamma distribution.
+static inline double log_gamma_prior(double shape, double scale, double log_sd) {
+  return shape * (log_sd - log(scale)) - exp(log_sd) / scale - scalar_log_gamma(shape);
+}
+
+// The slope of potential_of_total() in a log_sd is this times that variance_part().
 static inline double slope_of_total(const DeviationPrior *prior, double total) {
   return (sqrt(total) + power_of_total(prior)) / total;
 }

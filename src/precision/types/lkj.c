@@ -81,6 +81,23 @@ static double power_of_secant(const Lkj *term, size_t j) {
   return 2 * term->regularization + (double)(term->size - 2 - j) - term->levels;
 }
 
+// Each partial correlation has a symmetric beta distribution on (-1, 1).
+static double log_prior(const Precision *precision, PrecisionPoint at) {
+  const Lkj *const term = precision->data;
+  const double *const work = at.work;
+  double log_sds = 0;
+  double sum = 0;
+  for (size_t i = 0; i < term->size; i++) {
+    log_sds += at.hyperparameters[packed(term, i, i)];
+    for (size_t j = 0; j < i; j++) {
+      const double power = power_of_secant(term, j) + term->levels;
+      sum += power * log(ENTRY(REACH, i, j + 1) / ENTRY(REACH, i, j)) - (power - 1) * log(2) -
+             scalar_log_beta(power / 2, power / 2);
+    }
+  }
+  return sum + log_deviation_prior(&term->prior, total_variance(term, at.hyperparameters), log_sds);
+}
+
 static double potential(const Precision *precision, PrecisionPoint at) {
   const Lkj *const term = precision->data;
   const double *const work = at.work;
@@ -226,7 +243,8 @@ static bool unconstrain(const Precision *precision, const double *variables, Pre
   return true;
 }
 
-static const PrecisionTable table = {values, potential, gradient, constrain, jacobian, unconstrain};
+static const PrecisionTable table = {values,    log_prior, potential,  gradient,
+                                     constrain, jacobian,  unconstrain};
 
 Precision read_lkj_precision(SEXP owner, SEXP list) {
   const size_t size = count_field(list, "size", 1, SHRT_MAX);

@@ -9,6 +9,7 @@
 // The hyperparameters are the logarithms of sd, in the unit, and of the range, in its `span`. Users
 // see the variance and the range. The first has the prior of lkj.c, and range^(-dimension / 2) is
 // exponential with the given `rate` (Fuglstad et al., J. Am. Stat. Assoc. 114, 2019).
+#include "precision/types/deviations.h"
 #include "precision/types/read.h"
 
 #include <float.h>
@@ -53,6 +54,13 @@ static double sum_of_logs(size_t count, const double *numbers) {
     }
   }
   return sum + log(product);
+}
+
+static double log_prior(const Precision *precision, PrecisionPoint at) {
+  const Spectral *const term = precision->data;
+  const double half = term->dimension / 2;
+  return log_gamma_prior(term->shape, term->scale, at.hyperparameters[LOG_SD]) + log(half) +
+         log_gamma_prior(1, 1 / term->rate, -half * at.hyperparameters[LOG_RANGE]);
 }
 
 static double potential(const Precision *precision, PrecisionPoint at) {
@@ -110,7 +118,8 @@ static bool unconstrain(const Precision *precision, const double *variables, Pre
   return variables[LOG_SD] > 0 && variables[LOG_RANGE] > 0;
 }
 
-static const PrecisionTable table = {values, potential, gradient, constrain, jacobian, unconstrain};
+static const PrecisionTable table = {values,    log_prior, potential,  gradient,
+                                     constrain, jacobian,  unconstrain};
 
 Precision read_spectral_precision(SEXP owner, SEXP list) {
   const size_t count = count_field(list, "size", 1, INT_MAX);

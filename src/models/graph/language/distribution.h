@@ -52,9 +52,14 @@ typedef struct {
   void (*bounds)(Graph *g, const Array *p, Expr *lower, Expr *upper);
   // 0 if the parameters are valid, and otherwise -Inf.
   Expr (*validity)(Graph *g, const Array *p);
-  // Whole, with its constants. It may assume valid parameters, and an x in the support.
+  // With all its constants but any `omitted`. It may assume valid parameters, and an x in the
+  // support.
   Expr (*log_density)(Graph *g, const Array *p, const Expr *x);
-  // May be NULL. The same as a probability, where that needs no exp or log: dbern, dcat, dinterval.
+  // May be NULL. The constant that it lacks, with that of the log Jacobian if the node
+  // `is_unknown`.
+  double (*omitted)(Graph *g, const Array *p, bool is_unknown);
+  // May be NULL. The density as a probability, where that needs no exp or log: dbern, dcat,
+  // dinterval.
   Expr (*probability)(Graph *g, const Array *p, const Expr *x);
   // log P(X <= x), or log P(X > x) if `upper`, and its inverse. Both or neither are NULL.
   Expr (*log_tail)(Graph *g, const Array *p, Expr x, bool upper);

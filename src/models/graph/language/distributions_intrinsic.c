@@ -122,6 +122,19 @@ static SparseMatrix pinned_precision(Graph *g, const Array *p) {
   return (SparseMatrix){{map.columns, map.columns, starts, index, NULL}, entries};
 }
 
+// The product of the nonzero eigenvalues is the number of areas times the total weight of the
+// spanning trees, which the pinned matrix gives. The flows' Jacobian is the root of that number.
+static double car_omitted(Graph *g, const Array *p, bool is_unknown) {
+  const SparseMatrix precision = pinned_precision(g, p);
+  const SparseLdl ldl = sparse_ldl_of(g, &precision);
+  double sum =
+      (is_unknown ? 2 : 1) * log((double)count_linked(p)) - log(neighbours_of(g, p).values[0]);
+  for (size_t k = 0; k < p[2].length; k++) {
+    sum += log(pivot_at(&ldl, k).offset * ldl.scale.offset);
+  }
+  return sum / 2;
+}
+
 // Centring removes all trace of the prior on one area.
 static void car_draw(Graph *g, const Array *p, Expr *x) {
   const size_t size = p[2].length;
@@ -155,6 +168,7 @@ const Distribution intrinsic_distributions[] = {{.name = "dflat",
                                                  .bounds = unbounded,
                                                  .validity = car_validity,
                                                  .log_density = car_log_density,
+                                                 .omitted = car_omitted,
                                                  .impropriety = car_impropriety,
                                                  .draw = car_draw,
                                                  .typical = car_typical,

@@ -1,0 +1,66 @@
+# The constants of a regression's density, for its marginal likelihood.
+
+# C's potential drops constants of the likelihood, the priors and the Jacobians. They are found at
+# once, from the whole density at the last points of two chains, which must agree.
+#' @export
+log_constant.pdmp_regression <- function(target, fit) { # nolint
+  model <- target$model
+  region <- target$region
+  check_proper_priors(model, region)
+  state <- select_chains(fit$state, seq_len(min(ncol(fit$draws), 2)))
+  engine <- open_engine(target)
+  points <- matrix(constrain_at(engine, state$position), target$dim)
+  plain <- without_map(target)
+  if (!identical(plain, target)) engine <- open_engine(plain)
+  whole <- whole_log_prior(model, points) + whole_log_lik(fit, state, points)
+  gaps <- whole - apply(points, 2, user_log_density, engine = engine)
+  if (!isTRUE(diff(range(gaps)) < 1e-3)) {
+    abort(
+      "The constants of this model's density cannot be found to three decimal places. Its scales ",
+      "may be too extreme for double precision."
+    )
+  }
+  is_box <- is.null(region$limits)
+  log_mass <- if (!is.null(region) && is_box) prior_log_mass(model, region) else 0
+  list(
+    value = mean(gaps) + omitted_log_jacobian(target) - log_mass, note = default_priors_note(model),
+    prior = if (!is_box) planned_target(without_likelihood(model), target$constraints)
+  )
+}
+
+# The points stand as the only draws of the chains of that `state`, whatever the fit stored.
+whole_log_lik <- function(fit, state, points) {
+  model <- fit$target$model
+  if (is_prior_only(model)) {
+    return(0)
+  }
+  names <- fit$target$names
+  state$counts["steps", ] <- 1
+  fit[c("state", "thin", "keep", "draws")] <- list(
+    state, 1, list(names = names, variables = seq_along(names)),
+    replace(new_draws(1, ncol(points), names), TRUE, t(points))
+  )
+  rows <- outcome_rows(model)
+  at <- which(rows$copies > 0)
+  drop(source_draws(log_lik_source(fit, rows, NULL, "The likelihood", at)) %*% rows$copies[at])
+}
+
+default_priors_note <- function(model) {
+  names <- unique(unlist(lapply(default_priors(model), function(prior) {
+    model$variables$name[prior$variables[prior$checked]]
+  })))
+  if (length(names) > 0) {
+    paste0(
+      "Marginal likelihoods and Bayes factors depend on the priors, however many data there are. ",
+      "These have wide default ones, which favour smaller models: ", quote_names(names), "."
+    )
+  }
+}
+
+# For a Bayes factor that needs no marginal likelihood.
+check_priors_for_bayes_factor <- function(fit) {
+  model <- regression_of(fit)
+  check_proper_priors(model, fit$target$region)
+  note <- default_priors_note(model)
+  if (!is.null(note)) inform(note)
+}
