@@ -109,7 +109,7 @@ define_family_cox <- function() {
       prior = function(data) list(mean = log_crude_rate(data), sd = 5),
       start = function(vector, data, link) vector$crude, coordinates = baseline_coordinates,
       locations = baseline_locations, shift_sign = -1,
-      log_constant = function(vector) sum(log(tabulate(vector$stratum))) / 2
+      omitted_log_jacobian = function(vector) sum(log(tabulate(vector$stratum))) / 2
     ),
     log_concave = TRUE, without_auxiliary = NULL, columns = hazard_columns,
     code = function(link, settings) as.call(c(quote(pdmpsplit::cox_family), settings))

@@ -125,7 +125,6 @@ ordinal_record <- function(link, title, unit = 1) {
       field = "cutpoints", role = "cutpoint",
       read = read_cutpoints, prior = function(data) list(mean = 0, sd = 5), start = null_cutpoints,
       coordinates = cutpoint_coordinates, shift_sign = 1,
-      log_constant = function(vector) -log_chance_of_order(vector$prior),
       locations = function(vector) list(at = 1, prior = lapply(vector$prior, `[`, vector$anchor))
     ),
     without_auxiliary = as_splits, columns = function(rows, model) rows$response - 1

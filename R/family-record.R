@@ -167,9 +167,8 @@ vector_parameter <- function(
     # function(vector): for each stratum, the coordinate `at` which all its values move together,
     # and a `prior` that is about that coordinate's.
     locations,
-    # function(vector): what the values' independent priors and that `log_jacobian` leave out of the
-    # log prior density of the coordinates.
-    log_constant,
+    # function(vector): the constant that the `log_jacobian` of `coordinates` leaves out.
+    omitted_log_jacobian = function(vector) 0,
     # The values gain this multiple of whatever is taken from the linear predictor.
     shift_sign) {
   lapply(stats::setNames(nm = names(formals())), get, envir = environment())

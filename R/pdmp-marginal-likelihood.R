@@ -139,7 +139,8 @@ print.pdmp_marginal_likelihood <- function(x, digits = 3, ...) {
   warn_of_unused_in_print(dot_names(...))
   shown <- function(values) formatC(values, digits, format = "f")
   if (length(x$estimate) == 1) {
-    cat("Log marginal likelihood: ", shown(x$estimate), " (standard error ", shown(x$se), ")\n", sep = "")
+    error <- paste0("(standard error ", shown(x$se), ")\n")
+    cat("Log marginal likelihood:", shown(x$estimate), error)
   } else {
     cat("Log marginal likelihood of each completed data set:\n")
     print(data.frame(estimate = shown(x$estimate), se = shown(x$se)))

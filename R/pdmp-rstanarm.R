@@ -62,8 +62,8 @@ NULL
 renamed_arguments <- c(prior_PD = "prior_only", prior_covariance = "prior_groups")
 
 unneeded_arguments <- c(
-  "adapt_delta", "algorithm", "control", "init_r", "mean_PPD", "model", "open_progress", "QR",
-  "save_warmup", "show_messages", "sparse", "verbose", "x", "y"
+  "adapt_delta", "algorithm", "control", "diagnostic_file", "init_r", "mean_PPD", "model",
+  "open_progress", "QR", "save_warmup", "show_messages", "sparse", "verbose", "x", "y"
 )
 
 # Takes rstanarm's arguments from the dots in the `frame` of a call of pdmp_glm(). Returns the code

@@ -46,15 +46,29 @@ whole_log_lik <- function(fit, state, points) {
 }
 
 default_priors_note <- function(model) {
-  names <- unique(unlist(lapply(default_priors(model), function(prior) {
-    model$variables$name[prior$variables[prior$checked]]
-  })))
-  if (length(names) > 0) {
+  arguments <- unique(vapply(default_priors(model), `[[`, "", "argument"))
+  if (length(arguments) > 0) {
     paste0(
       "Marginal likelihoods and Bayes factors depend on the priors, however many data there are. ",
-      "These have wide default ones, which favour smaller models: ", quote_names(names), "."
+      "The defaults are wide, which favours smaller models. Consider setting ",
+      quote_names(arguments), "."
     )
   }
+}
+
+# What two regressions must share to have a Bayes factor, in any order of their rows: the number of
+# observations, and the moments of their outcomes. Families number categories differently, so those
+# give their counts.
+scored_outcomes <- function(fit) {
+  model <- regression_of(fit)
+  rows <- fitted_outcomes(model)
+  y <- rows$response
+  if (!has_trials(model) && (has_categories(model) || all(y %in% 0:1))) {
+    counts <- sort(as.vector(rowsum(rows$copies, y)))
+    return(counts[counts > 0])
+  }
+  parts <- cbind(1, y, y^2, rows$trials, (rows[["censoring"]] %||% 0) != 0, rows[["entry"]] %||% 0)
+  as.list(unname(colSums(rows$copies * parts)))
 }
 
 # For a Bayes factor that needs no marginal likelihood.

@@ -39,7 +39,8 @@ log_chance_of_order <- function(prior, points = 4000) {
   for (k in seq_len(count)) {
     own <- lapply(prior, function(values) rep(values[k], length(grid) - 1))
     masses <- exp(coefficient_log_mass(own, grid[-length(grid)], grid[-1]))
-    below <- c(0, cumsum(replace(masses, is.na(masses), 0) * (below[-1] + below[-length(grid)]) / 2))
+    heights <- (below[-1] + below[-length(grid)]) / 2
+    below <- c(0, cumsum(replace(masses, is.na(masses), 0) * heights))
     log_chance <- log_chance + log(below[length(grid)])
     below <- below / below[length(grid)]
   }

@@ -3,7 +3,7 @@
 # * `variables`, and `distances(draws)`, which turns their draws into the distances of some
 #   parameters from the prior's centre, in units of its scale. It is the prior of those that are
 #   `checked`;
-# * its `law`, from the list below;
+# * the `argument` that sets it, and its `law`, from the list below;
 # * `subject(at)`, which names some of them, and `advice(at, distances, shifts)`, an argument that
 #   frees these;
 # * perhaps `other_cause(means)`, a note for when something else has put them in its tail.
@@ -47,9 +47,9 @@ coefficient_defaults <- function(k, model) {
     name <- names(model$predictors)[k]
     if (parameter$is_main) text else sub(" = (.*)`", paste0(" = list(", name, " = \\1)`"), text)
   }
-  default <- function(checked, advice) {
+  default <- function(argument, checked, advice) {
     list(list(
-      variables = variables, checked = checked, law = prior_laws$normal,
+      argument = argument, variables = variables, checked = checked, law = prior_laws$normal,
       distances = \(x) t((to_standard(predictor, t(x)) - prior$mean) * sqrt(prior$precision)),
       subject = function(at) quote_names(model$variables$name[variables[at]]),
       advice = function(at, distances, ...) in_list(advice(prior, at, distances))
@@ -57,9 +57,11 @@ coefficient_defaults <- function(k, model) {
   }
   c(
     if (predictor$intercept && "prior_intercept" %in% defaults) {
-      default(seq_along(variables) == 1, location_advice)
+      default("prior_intercept", seq_along(variables) == 1, location_advice)
     },
-    if ("prior" %in% defaults) default(predictor$slopes, slope_advice)
+    if ("prior" %in% defaults && any(predictor$slopes)) {
+      default("prior", predictor$slopes, slope_advice)
+    }
   )
 }
 
@@ -68,7 +70,8 @@ vector_default <- function(model) {
   prior <- vector$prior
   slopes <- coefficient_variables(model)
   list(
-    variables = c(slopes, vector_variables(model)), checked = TRUE, law = prior_laws$normal,
+    argument = "prior_intercept", variables = c(slopes, vector_variables(model)), checked = TRUE,
+    law = prior_laws$normal,
     subject = function(at) quote_names(vector$names[at]),
     advice = function(at, distances, ...) location_advice(prior, at, distances),
     distances = function(draws) {
@@ -86,7 +89,7 @@ auxiliary_default <- function(model) {
   scale <- typical_auxiliary(prior)
   variable <- variables_of(model, "auxiliary")[1]
   list(
-    variables = variable, checked = TRUE,
+    argument = "prior_aux", variables = variable, checked = TRUE,
     subject = function(at) quote_names(model$variables$name[variable]),
     law = if (is.null(prior$student)) prior_laws$exponential else prior_laws$cauchy,
     distances = function(draws) draws / scale,
@@ -124,7 +127,7 @@ covariance_default <- function(model, terms) {
   labels <- term_labels(terms)
   list(
     variables = c(unlist(variances), if (any(in_sigma)) variables_of(model, "auxiliary")[1]),
-    checked = TRUE, law = prior_laws$exponential,
+    argument = "prior_groups", checked = TRUE, law = prior_laws$exponential,
     subject = function(at) {
       beside <- if (any(in_sigma[at])) " relative to `sigma`"
       paste0("the standard deviation of ", quote_names(unique(labels[at])), beside)

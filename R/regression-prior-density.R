@@ -12,12 +12,15 @@ whole_other_priors <- function(x, model) {
   standard <- lapply(seq_along(model$predictors), function(k) {
     drop(to_standard(model$predictors[[k]], x[coefficient_variables(model, k)]))
   })
-  parts <- Map(\(own, values) whole_coefficient_prior(own$prior, values), model$predictors, standard)
+  parts <- Map(whole_coefficient_prior, lapply(model$predictors, `[[`, "prior"), standard)
   auxiliary <- x[variables_of(model, "auxiliary")]
   total <- sum(unlist(Map(whole_auxiliary_prior, model$auxiliary_priors, auxiliary)))
-  if (!is.null(model_vector(model))) {
-    total <- total + family_record(model)$vector$log_constant(model_vector(model)) +
-      sum(whole_coefficient_prior(model_vector(model)$prior, centred_vector(model, x)))
+  vector <- model_vector(model)
+  if (!is.null(vector)) {
+    record <- family_record(model)
+    total <- total + sum(whole_coefficient_prior(vector$prior, centred_vector(model, x))) +
+      record$vector$omitted_log_jacobian(vector)
+    if (record$has_cutpoints) total <- total - log_chance_of_order(vector$prior)
   }
   horseshoe <- model[["horseshoe"]]
   if (!is.null(horseshoe)) {
@@ -52,8 +55,8 @@ whole_term_prior <- function(term, model, points) {
 
 refuse_improper <- function(subject, kind = "improper") {
   abort(
-    "A marginal likelihood or Bayes factor needs proper priors, but that of ", subject, " is ", kind,
-    ". The result would be arbitrary."
+    "A marginal likelihood or Bayes factor needs proper priors, but that of ", subject, " is ",
+    kind, ". The result would be arbitrary."
   )
 }
 

@@ -119,6 +119,9 @@ define_term_bym2 <- function() {
     priors = function(term) {
       stats::setNames(paste0("beta(", toString(signif(term$prior_phi, 4)), ")"), phi_name(term))
     },
+    log_prior = function(term, draws) {
+      stats::dbeta(draws[, 2], term$prior_phi[1], term$prior_phi[2], log = TRUE)
+    },
     start = function(term, sd) c(covariance_start(term, sd), diff(log(rev(term$prior_phi + 1))))
   )
 }

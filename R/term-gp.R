@@ -112,6 +112,10 @@ define_term_gp <- function() {
       text <- paste0("penalised complexity, P(range < ", bound[1], ") = ", bound[2])
       stats::setNames(text, paste0("range[", term$name, "]"))
     },
+    log_prior = function(term, draws) {
+      root <- (draws[, 2] / term$basis$span)^(-length(term$coordinates) / 2)
+      stats::dexp(root, range_rate(term), log = TRUE)
+    },
     start = function(term, sd) c(covariance_start(term, sd), log(0.3)), check = check_gp_basis
   )
 }

@@ -91,6 +91,9 @@ new_term_type <- function(
     # function(term): the priors of any hyperparameters beyond a covariance, in words and under
     # their names.
     priors = function(term) NULL,
+    # function(term, draws): the log density of those priors, up to a constant, for each row of the
+    # draws of its hyperparameters. The LKJ prior of a correlation counts as the covariance's.
+    log_prior = function(term, draws) 0,
     # function(term, draws): NULL, or why a fit with these draws of its hyperparameters should not
     # be trusted.
     check = NULL,

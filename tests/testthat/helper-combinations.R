@@ -292,6 +292,7 @@ check_combination <- function(seed) {
     check_combination_density(fit, model)
     check_combination_predictions(fit, model)
     check_combination_continues(fit)
+    check_combination_constant(fit)
     if (is.null(given$prior_only)) check_combination_without_rows(fit$target, model)
   })
   "fitted"
@@ -425,6 +426,14 @@ check_combination_continues <- function(fit) {
   require_close(whole[1:24, , ], as.array(fit)[, , ], "draws before continuing", 1e-300)
   parts <- as.array(pdmp_continue(pdmp_continue(fit, 4), 5, cores = 2))
   require_close(parts, whole, "draws after continuing", 1e-300)
+}
+
+# log_constant() fails unless the whole density and the potential differ by the same at two points.
+check_combination_constant <- function(fit) {
+  found <- tryCatch(log_constant(fit$target, fit)$value, pdmpsplit_error = function(error) {
+    if (grepl("is flat", conditionMessage(error))) 0 else stop(error)
+  })
+  if (!is.finite(found)) stop("The constant of the density is not finite.")
 }
 
 # The `outcome` of a combination, or a `problem` that describes it and its first error or warning.

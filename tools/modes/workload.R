@@ -355,6 +355,21 @@ workload <- list(
       draw(bugs_model(long), chains = 1), draw(bugs_model(summed))
     ))
   }),
+  marginal_likelihoods = on_each_backend(function() {
+    counts <- paste(
+      "model { p ~ dbeta(4, 4)\n u[1:2] ~ car.normal(adj, w, num, 1)",
+      "for (i in 1:2) { N[i] ~ dpois(30 * exp(u[i]))\n y[i] ~ dbin(p, N[i]) } }"
+    )
+    targets <- list(
+      target_glm(mpg ~ wt + qsec, data = mtcars, prior = prior_spike_slab(), lower = c(qsec = 0)),
+      target_glm(mpg ~ rw(carb) + (wt | cyl), data = mtcars),
+      target_model(counts, list(y = c(12, 17), adj = 2:1, w = c(1, 1), num = c(1, 1)))
+    )
+    lapply(targets, function(target) {
+      fit <- suppressWarnings(pdmp_sample(target, iter = 9, warmup = 150, chains = 3))
+      is.finite(suppressMessages(suppressWarnings(marginal_likelihood(fit, cores = 2)))$estimate)
+    })
+  }),
   simulation = function() {
     simulate <- function(...) {
       pdmp_simulate(..., rate = abs, jump = sqrt, state = 2, step_size = 0.5, iter = 9)
