@@ -29,7 +29,7 @@ evidence_errors <- function(bridge_object, ...) {
 
 # A result of bridge_sampler() for each of some `models`, which may be such results already.
 bridges_of <- function(models, ...) {
-  fits <- Filter(function(model) inherits(model, "pdmp_glm"), models)
+  fits <- Filter(function(model) inherits(model, predicting_classes()), models)
   outcomes <- lapply(fits, scored_outcomes)
   if (!all(vapply(outcomes, function(own) isTRUE(all.equal(own, outcomes[[1]])), NA))) {
     abort(
@@ -50,7 +50,7 @@ bridges_of <- function(models, ...) {
 
 with_notes_once <- function(code) {
   seen <- NULL
-  withCallingHandlers(code, pdmpsplit_note = function(note) {
+  withCallingHandlers(code, pdmpsplit_message = function(note) {
     if (conditionMessage(note) %in% seen) invokeRestart("muffleMessage")
     seen <<- c(seen, conditionMessage(note))
   })
@@ -100,7 +100,7 @@ fit_bayesfactor_models <- function(..., denominator = 1, verbose = TRUE) {
     denominator <- if (is.na(place)) length(models) else place
   }
   denominator <- check_count(denominator, "denominator", upper = length(models))
-  is_regression <- vapply(models, inherits, NA, "pdmp_glm")
+  is_regression <- vapply(models, inherits, NA, predicting_classes())
   sides <- vapply(models[is_regression], function(fit) deparse1(stats::formula(fit)[[3]]), "")
   table <- data.frame(
     Model = replace(names(models), is_regression, sides),

@@ -46,7 +46,7 @@ log_half_space <- function(posterior, a) {
   pnorm(sum(a * posterior$mean) / spread, log.p = TRUE) + log(2)
 }
 
-# With the effects' covariance `shape`, in the unit of sigma^2, and exponential priors on the scales.
+# With the effects' covariance `shape`, in the unit of sigma^2. Both scales are exponential.
 multilevel_truth <- function(shape) {
   log_scale_integral(function(scales) {
     covariance <- tcrossprod(evidence_design) + scales[1]^2 * (diag(24) + scales[2]^2 * shape)
@@ -79,11 +79,26 @@ regression_evidence <- list(
       truth = multilevel_truth(outer(evidence_data$g, evidence_data$g, `==`))
     )
   },
+  # The effects are so skewed that the map corrects for it.
+  `sparse counts` = function() {
+    y <- withr::with_seed(1, rpois(200, exp(rnorm(200, -1, 1.5))))
+    counts <- table(y)
+    z <- seq(-7, 7, 0.05)
+    truth <- log_scale_integral(step = 0.1, function(at) {
+      chances <- outer(as.numeric(names(counts)), at[1] * exp(at[2] * z), dpois) %*% dnorm(z)
+      sum(counts * log(0.05 * chances)) + dlnorm(at[1], 0, 2, log = TRUE) - at[2]
+    }, c(-2.5, 0.5), c(-0.5, 1.2))
+    data <- data.frame(y, g = seq_along(y))
+    target <- target_glm(y ~ (1 | g), poisson(), data, prior_intercept = prior_normal(0, 2))
+    stopifnot(!is.null(target$plan$map$correction))
+    list(target = target, truth = truth)
+  },
   `a bound` = function() {
     posterior <- known_noise()
     ends <- (c(0.2, 1.5) - posterior$mean[2]) / sqrt(posterior$covariance[2, 2])
+    target <- evidence_target(y ~ x + z, known_sd = quote(s))
     list(
-      target = evidence_target(y ~ x + z, known_sd = quote(s), lower = c(x = 0.2), upper = c(x = 1.5)),
+      target = target_bounded(target, lower = c(x = 0.2), upper = c(x = 1.5)),
       truth = posterior$truth + log(diff(pnorm(ends)) / diff(pnorm(c(0.2, 1.5))))
     )
   },

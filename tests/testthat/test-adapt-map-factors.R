@@ -139,3 +139,14 @@ test_that("a structure whose factor would be too large is refused at once", {
   formula <- y ~ (1 | gr(id, pedigree = pedigree))
   expect_refusal(target_glm(formula, data = data), "too large.*20,000")
 })
+
+test_that("every form of the factor gives the same marginal likelihood", {
+  withr::local_seed(1)
+  found <- vapply(c("exact", "tabulated", "frozen"), function(form) {
+    target <- with_factor(form, y ~ x + icar(area, edges) + (1 | g))
+    unlist(log_evidence(short_run(target, iter = 2000), NULL, 1)[c("estimate", "se")])
+  }, numeric(2))
+  gaps <- (found[1, -1] - found[1, 1]) / sqrt(found[2, -1]^2 + found[2, 1]^2)
+  expect_lt(max(abs(gaps)), most_errors)
+  expect_true(all(gaps != 0, found[2, ] < 0.05))
+})

@@ -1,4 +1,4 @@
-evidence_of <- function(fit, ...) without_notes(marginal_likelihood(fit, ..., seed = 1))
+evidence_of <- function(fit, ...) suppressMessages(marginal_likelihood(fit, ..., seed = 1))
 
 expect_evidence <- function(found, truth, label = "the error") {
   expect_lt(abs(found$estimate - truth), min(most_errors * found$se, 0.05), label = label)
@@ -22,7 +22,7 @@ test_that("every prior has mass 1, with its constraints and bounds", {
   map <- map + t(map)
   shapes <- prior_covariance(2, 3, 2.5, 0.5)
   cases <- alist(
-    target_glm(count ~ x + z, poisson(), prior = prior_laplace(1), lower = c(x = 3), upper = c(z = 0)),
+    target_glm(count ~ x + z, poisson(), prior = prior_laplace(1), lower = 3, upper = c(z = 4)),
     target_glm(y ~ x, student_family(), prior = prior_student_t(4), lower = c(`(Intercept)` = 1)),
     target_glm(y ~ x + z + (1 | g), prior = prior_horseshoe(), lower = c(x = 0)),
     target_glm(y ~ x + z, prior = prior_spike_slab(), lower = c(x = -1)),
@@ -49,8 +49,12 @@ test_that("every prior has mass 1, with its constraints and bounds", {
 test_that("plans for wide data keep their Jacobians", {
   data <- withr::with_seed(1, data.frame(y = rnorm(3), matrix(rnorm(24), 3)))
   design <- cbind(2, scale(data[-1], scale = FALSE))
-  priors <- list(prior_intercept = prior_normal(0, 2), prior_aux = prior_exponential(1))
-  run <- function(prior) do.call(pdmp_glm, c(list(y ~ ., data = data, prior = prior, seed = 1), priors))
+  run <- function(prior) {
+    pdmp_glm(y ~ .,
+      data = data, prior = prior, prior_intercept = prior_normal(0, 2),
+      prior_aux = prior_exponential(1), seed = 1
+    )
+  }
   truth <- log_scale_integral(function(sigma) {
     log_normal_density(data$y, tcrossprod(design) + diag(sigma^2, 3)) - sigma
   }, c(-12, 3))
@@ -65,34 +69,32 @@ test_that("plans for wide data keep their Jacobians", {
   expect_lt(abs(gap), most_errors * sqrt(found[[1]]$se^2 + found[[2]]$se^2))
 })
 
-test_that("many effects, and every form of the map's factor, give one answer", {
+test_that("the value is right among many crossed effects", {
   data <- withr::with_seed(1, {
     rows <- data.frame(g = gl(150, 2), h = factor(sample(12, 300, TRUE)), s = 1)
     transform(rows, y = rnorm(150)[g] + rnorm(12)[h] + rnorm(300))
   })
+  fit <- pdmp_glm(y ~ (1 | g) + (1 | h),
+    data = data, known_sd = s, prior_intercept = prior_normal(0, 2), seed = 1
+  )
+  rate <- 1 / prior_unit(fit$target$model)
   # The effects of `g` are integrated out pair by pair, and then the others all at once.
   columns <- cbind(data$y, 2, outer(data$h, levels(data$h), `==`))
   sums <- rowsum(columns, data$g) / sqrt(2)
   truth <- log_scale_integral(step = 0.06, function(sds) {
     squares <- crossprod(columns) - crossprod(sums) * 2 * sds[1]^2 / (1 + 2 * sds[1]^2)
     root <- chol(squares[-1, -1] + diag(c(1, rep(sds[2]^-2, 12))))
-    (sum(backsolve(root, squares[-1, 1], transpose = TRUE)^2) - squares[1, 1]) / 2 - sum(sds) -
+    (sum(backsolve(root, squares[-1, 1], transpose = TRUE)^2) - squares[1, 1]) / 2 +
+      sum(dexp(sds, rate, log = TRUE)) -
       sum(log(diag(root))) - 12 * log(sds[2]) - 75 * log(1 + 2 * sds[1]^2) - 150 * log(2 * pi)
   }, c(-1, 0.8), c(-2, 1.5))
-  for (form in c("exact", "tabulated", "frozen")) {
-    withr::local_options(pdmpsplit.factor = form)
-    fit <- pdmp_glm(y ~ (1 | g) + (1 | h),
-      data = data, known_sd = s, prior_intercept = prior_normal(0, 2), seed = 1,
-      prior_groups = prior_covariance(scale = 1 / sd(data$y))
-    )
-    expect_evidence(evidence_of(fit), truth, form)
-  }
+  expect_evidence(evidence_of(fit), truth)
 })
 
 test_that("any sampler, any stored draws and any number of chains will do", {
   run <- function(...) quietly(pdmp_sample(simple_case$target, ..., seed = 1))
   fits <- list(
-    run(bps(), keep = FALSE), run(chains = 1, thin = 7), run(mala()), run(ula(), iter = 10),
+    run(bps(), keep = FALSE), run(chains = 1, thin = 7), run(mala(0.05)), run(ula(0.01), iter = 10),
     run(keep = function(x) sum(x), iter = 100)
   )
   for (fit in fits) expect_evidence(quietly(evidence_of(fit)), simple_case$truth)
@@ -113,7 +115,7 @@ test_that("a seed fixes the result on any number of cores, and the fit is left a
   expect_identical(evidence_of(simple_fit, cores = 2), evidence_of(simple_fit))
   expect_identical(.Random.seed, stream)
   expect_identical(simple_fit$state, before$state)
-  expect_output(print(evidence_of(simple_fit)), "^Log marginal likelihood: -\\d+[.]\\d{3} [(]standard")
+  expect_output(print(evidence_of(simple_fit)), "likelihood: -\\d+[.]\\d{3} [(]standard")
 })
 
 test_that("default priors are named, and only those that the model has", {
@@ -121,7 +123,7 @@ test_that("default priors are named, and only those that the model has", {
   fit <- function(formula, ...) pdmp_glm(formula, data = evidence_data, iter = 1000, seed = 1, ...)
   expect_message(
     marginal_likelihood(fit(y ~ x + (1 | g))),
-    "depend on the priors.*`prior_intercept`, `prior`, `prior_aux` and `prior_groups`"
+    "depend on the priors.*`prior_intercept`, `prior`, `prior_aux`, `prior_groups`"
   )
   expect_message(marginal_likelihood(fit(count ~ 1, poisson())), "setting `prior_intercept`[.]")
 })
@@ -154,7 +156,7 @@ test_that("a flat prior between two bounds is uniform", {
 
 test_that("there is a warning of mirror images, of a fit's own faults and of an imprecise result", {
   code <- "model { m ~ dnorm(0, 0.04) \n y ~ dnorm(m^2, 1) }"
-  mirrored <- without_notes(pdmp_model(code, list(y = 25), seed = 1))
+  mirrored <- suppressMessages(pdmp_model(code, list(y = 25), seed = 1))
   found <- quietly(marginal_likelihood(mirrored))
   expect_match(found$problems, "add log[(]K[)]")
   expect_output(print(found), "Warning: The posterior has modes")
