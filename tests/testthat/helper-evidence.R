@@ -82,7 +82,7 @@ regression_evidence <- list(
   # The effects are so skewed that the map corrects for it.
   `sparse counts` = function() {
     y <- withr::with_seed(1, rpois(200, exp(rnorm(200, -1, 1.5))))
-    counts <- table(y)
+    counts <- c(table(y))
     z <- seq(-7, 7, 0.05)
     truth <- log_scale_integral(step = 0.1, function(at) {
       chances <- outer(as.numeric(names(counts)), at[1] * exp(at[2] * z), dpois) %*% dnorm(z)
