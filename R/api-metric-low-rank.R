@@ -33,6 +33,12 @@ metric_solve.pdmp_low_rank <- function(metric, x) { # nolint
 }
 
 #' @export
+metric_inverse.pdmp_low_rank <- function(metric) { # nolint
+  left <- product(metric$left / metric$scales, solve_square(capacitance(metric)))
+  new_low_rank(1 / metric$scales, -left, metric$right / metric$scales)
+}
+
+#' @export
 metric_rescale.pdmp_low_rank <- function(metric, scales) { # nolint
   new_low_rank(metric$scales * scales, metric$left, metric$right * scales)
 }

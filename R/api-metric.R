@@ -12,6 +12,9 @@ metric_transposed_times <- function(metric, z) UseMethod("metric_transposed_time
 
 metric_solve <- function(metric, x) UseMethod("metric_solve")
 
+# The metric whose root is the inverse of L, which is quicker for many solutions.
+metric_inverse <- function(metric) UseMethod("metric_inverse")
+
 # The metric whose columns are those of L times `scales`.
 metric_rescale <- function(metric, scales) UseMethod("metric_rescale")
 
@@ -84,6 +87,9 @@ metric_transposed_times.NULL <- function(metric, z) z # nolint
 metric_solve.NULL <- function(metric, x) x # nolint
 
 #' @export
+metric_inverse.NULL <- function(metric) NULL # nolint
+
+#' @export
 metric_rescale.NULL <- function(metric, scales) scales # nolint
 
 #' @export
@@ -110,6 +116,9 @@ metric_transposed_times.numeric <- function(metric, z) metric * z # nolint
 
 #' @export
 metric_solve.numeric <- function(metric, x) x / metric # nolint
+
+#' @export
+metric_inverse.numeric <- function(metric) 1 / metric # nolint
 
 #' @export
 metric_rescale.numeric <- function(metric, scales) metric * scales # nolint
@@ -142,6 +151,9 @@ metric_solve.matrix <- function(metric, x) { # nolint
   scales <- metric_scales(metric)
   solve_square(metric / scales, x / scales)
 }
+
+#' @export
+metric_inverse.matrix <- function(metric) metric_solve(metric, diag(nrow(metric))) # nolint
 
 #' @export
 metric_rescale.matrix <- function(metric, scales) metric * rep(scales, each = nrow(metric)) # nolint

@@ -93,20 +93,6 @@ without_map.pdmp_target_graph <- function(target) { # nolint
 }
 
 #' @export
-log_constant.pdmp_target_graph <- function(target, fit) { # nolint
-  spec <- c(compiler_spec(target$program, target$program$model, target$data), prior_only = FALSE)
-  list(
-    value = .Call(C_omitted_constant, spec) + map_log_constant(target$graph_map),
-    doubts = if (!is.null(fit[["notes"]])) {
-      paste(
-        "The posterior has modes of equal height, and the estimate counts only those that the",
-        "chains visit. If they keep to one of K, add log(K). Ordering the labels avoids this."
-      )
-    }
-  )
-}
-
-#' @export
 sampler_coordinates.pdmp_target_graph <- function(target, x) { # nolint
   if (is.null(target$graph_map)) NextMethod() else list(position = drop(map_positions(target, x)))
 }

@@ -27,7 +27,10 @@ fit_proposal <- function(engine, metric, states) {
   }
   # An atom has the weight 1 / rate.
   log_scale <- log_scale - sum(log(engine$target$region$rate[!free] %||% 1))
-  c(normal, list(free = free, atoms = atoms, margins = margins, log_scale = log_scale))
+  c(normal, list(
+    whitening = metric_inverse(normal$root), free = free, atoms = atoms, margins = margins,
+    log_scale = log_scale
+  ))
 }
 
 # Correlations are estimated if the points are plenty, and otherwise are those of the sampler's
@@ -88,7 +91,7 @@ discrete_log_density <- function(proposal, discrete) {
 log_ratios_at <- function(proposal, states) {
   free <- proposal$free
   positions <- if (all(free)) states$positions else states$positions[free, , drop = FALSE]
-  squares <- colSums(metric_solve(proposal$root, positions - proposal$center)^2)
+  squares <- colSums(metric_times(proposal$whitening, positions - proposal$center)^2)
   ratios <- proposal$log_scale + squares / 2 - states$potential -
     discrete_log_density(proposal, states$discrete)
   is_elsewhere <- (states$positions[proposal$atoms, , drop = FALSE] != 0) != free[proposal$atoms]

@@ -7,7 +7,7 @@
 
 first_bridge_steps <- 2000 # of all chains together
 training_share <- 0.5 # of the steps of the estimate
-most_bridge_rows <- 1e4 # per chain, beyond which steps are thinned
+most_bridge_thin <- 10
 most_state_numbers <- 2e6 # in memory at once
 
 # The log of the integral as `estimate`, its `se`, the `ess` and `rhat` of the chains for it, and
@@ -31,15 +31,18 @@ bridge_integral <- function(fit, goal, most_steps, cores) {
   room <- max(most_state_numbers %/% (length(state$position) + length(state[["discrete"]])), 4)
   steps <- ceiling(first_bridge_steps / ncol(state$position))
   used <- 0
+  thin <- 1
   repeat {
-    rows <- min(ceiling(training_share * steps), room, most_bridge_rows)
+    rows <- min(ceiling(training_share * steps / thin), room)
     training <- next_states(rows, max(round(training_share * steps / rows), 1))
     proposal <- fit_proposal(engine, fit$tuning$factor, training)
-    found <- bridge_round(engine, proposal, next_states, steps, room)
+    found <- bridge_round(engine, proposal, steps %/% thin, room, \(rows) next_states(rows, thin))
     used <- used + (1 + training_share) * steps
     shortfall <- max((found$se / goal)^2, fewest_effective_draws / found$ess)
     affordable <- (most_steps - used) / (1 + training_share)
     if (shortfall <= 1 || affordable < 1.5 * steps) break
+    # Two states for each effective one lose little.
+    thin <- max(min(floor(steps * ncol(state$position) / found$ess / 2), most_bridge_thin), 1)
     steps <- floor(min(max(1.5 * shortfall, 2) * steps, affordable))
   }
   c(found, steps = used)
@@ -56,11 +59,11 @@ split_states <- function(states, dim) {
   )
 }
 
-bridge_round <- function(engine, proposal, next_states, steps, room) {
-  thin <- ceiling(steps / most_bridge_rows)
-  ends <- unique(c(seq(0, steps %/% thin, by = room), steps %/% thin))
+# From `count` states of each chain, with `room` for so many at a time, and as many proposals.
+bridge_round <- function(engine, proposal, count, room, next_states) {
+  ends <- unique(c(seq(0, count, by = room), count))
   at_posterior <- do.call(rbind, lapply(diff(ends), function(rows) {
-    log_ratios_at(proposal, next_states(rows, thin))
+    log_ratios_at(proposal, next_states(rows))
   }))
   at_proposal <- unlist(lapply(diff(ends) * ncol(at_posterior), function(count) {
     proposed_log_ratios(proposal, engine, count)

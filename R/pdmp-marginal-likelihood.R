@@ -73,7 +73,7 @@ marginal_likelihood <- function(fit, max_se = NULL, seed = NULL, cores = getOpti
   cores <- check_count(cores, "cores")
   if (target_trait(fit$target, "prior_only")) refuse_prior_only("A marginal likelihood")
   local_seed(seed)
-  parts <- lapply(list(fit), log_evidence, max_se, cores)
+  parts <- lapply(imputation_fits(fit) %||% list(fit), log_evidence, max_se, cores)
   part <- function(name) unlist(lapply(parts, `[[`, name))
   for (note in unique(part("note"))) inform(note)
   result <- list(estimate = part("estimate"), se = part("se"), problems = unique(part("doubts")))

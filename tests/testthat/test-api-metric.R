@@ -33,6 +33,7 @@ test_that("each operation of a metric is that of its root", {
       expect_equal(drop(metric_times(metric, z[, 1])), drop(root %*% z[, 1]))
       expect_equal(metric_transposed_times(metric, z), crossprod(root, z))
       expect_equal(metric_solve(metric, z), solve(root, z))
+      expect_equal(metric_times(metric_inverse(metric), z), solve(root, z))
       expect_equal(metric_after(metric, t(z)), crossprod(z, root))
       expect_equal(metric_matrix(metric_rescale(metric, scales), dim), root %*% diag(scales))
       expect_equal(rep_len(metric_scales(metric), dim), sqrt(rowSums(root^2)))

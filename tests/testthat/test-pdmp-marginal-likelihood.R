@@ -146,6 +146,25 @@ test_that("improper priors and unknown constants are refused", {
   expect_refusal(marginal_likelihood(simple_case$target), "`fit`")
 })
 
+test_that("the likeliest model may have no free variable", {
+  normal <- target_function(\(x) sum(dnorm(x, log = TRUE)), \(x) -x, 2, normalised = TRUE)
+  fit <- pdmp_sample(target_sticky(normal, 0.1), seed = 1)
+  expect_evidence(evidence_of(fit, max_se = 0.01), 2 * log(1 + dnorm(0) / 0.1))
+})
+
+test_that("imputed data have a value for each data set", {
+  sets <- list(evidence_data, transform(evidence_data, x = replace(x, 1:3, c(3, -2, 4))))
+  run <- function(data) {
+    pdmp_glm(y ~ 0 + x, data = data, known_sd = s, prior = prior_normal(0, 1), seed = 1)
+  }
+  found <- marginal_likelihood(run(sets), seed = 1)
+  for (k in 1:2) {
+    truth <- log_normal_density(evidence_data$y, tcrossprod(sets[[k]]$x) + diag(evidence_data$s^2))
+    expect_evidence(list(estimate = found$estimate[k], se = found$se[k]), truth)
+  }
+  expect_output(print(found), "each completed data set")
+})
+
 test_that("a flat prior between two bounds is uniform", {
   run <- function(prior) {
     target <- evidence_target(y ~ x, known_sd = quote(s), prior = prior, lower = -1, upper = 3)
@@ -160,6 +179,12 @@ test_that("there is a warning of mirror images, of a fit's own faults and of an 
   found <- quietly(marginal_likelihood(mirrored))
   expect_match(found$problems, "add log[(]K[)]")
   expect_output(print(found), "Warning: The posterior has modes")
+
+  code <- "model { for (k in 1:2) { a[k] ~ dnorm(0, 1) \n y[k] ~ dnorm(b[k], 9) } \n b <- sort(a) }"
+  sorted <- suppressMessages(pdmp_model(code, list(y = c(-2, 2)), seed = 1))
+  sorted$notes <- NULL
+  expect_caution(found <- marginal_likelihood(sorted, seed = 1), "add log[(]K[)]")
+  expect_evidence(found, sum(dnorm(c(-2, 2), 0, sqrt(10 / 9), log = TRUE)))
 
   doubted <- replace(simple_fit, "problems", "Some problem.")
   expect_caution(marginal_likelihood(doubted), "the fit has warnings")
