@@ -13,12 +13,17 @@ positive_names <- function(model) family_record(model)$positives
 has_excess_zeros <- function(model) "zero_inflated" %in% predictor_components(model)
 
 # For the main formula and then each other, the code of its `fixed` side and of its `bars`, as in
-# x | g. Smooths are on the fixed side, and so is an offset that was an argument.
+# x | g, and its terms with levels as they were `written`. Smooths are on the fixed side, and so is
+# an offset that was an argument.
 formula_parts <- function(model) {
-  parts <- function(predictor, written = predictor$written) {
-    grouped <- Filter(has_levels, predictor$terms)
-    codes <- written[setdiff(names(written), vapply(grouped, `[[`, "", "type"))]
-    list(fixed = sum_of(do.call(c, unname(codes))), bars = lapply(unname(grouped), term_bar))
+  parts <- function(predictor) {
+    grouped <- unname(Filter(has_levels, predictor$terms))
+    types <- unique(vapply(grouped, `[[`, "", "type"))
+    codes <- function(types) do.call(c, unname(predictor$written[types]))
+    list(
+      fixed = sum_of(codes(setdiff(names(predictor$written), types))),
+      bars = lapply(grouped, term_bar), written = codes(types)
+    )
   }
   at <- main_predictors(model)
   main <- if (length(at) > 0) parts(model$predictors[[at[1]]]) else list(fixed = 1)
@@ -41,81 +46,62 @@ data_names_in <- function(code, model) {
   setdiff(all.vars(code), ls(environment(model_formula(model)), all.names = TRUE))
 }
 
-# A row for each parameter, with covariances as standard deviations and correlations:
-#   name        as summary() has it
-#   variable    its place among the target's variables, or that of the covariance that it comes from
-#   role        "coefficient", "cutpoint", "auxiliary", "baseline", "shrinkage", "effect", or
-#               "spread" for any hyperparameter
-#   component   see above. The terms that have effects but no levels are "smooth_terms".
-#   group       the label of a term with levels, or ""
-#   level       that of an effect of such a term, or ""
-#   label       its name within its component and group
-parameter_table <- function(model) {
-  variables <- model$variables
-  table <- data.frame(
-    name = variables$name, variable = seq_along(variables$name), role = variables$role,
-    component = c("", predictor_components(model))[variables$predictor + 1], group = "", level = "",
-    label = variables$name
+# A `re.form` for those terms with levels whose grouping factors are all among some `names`.
+groups_formula <- function(model, names) {
+  # A term as it was written may hold several factors, as in (1 | a / b).
+  bars <- lapply(terms_with(model, has_independent_levels), \(term) call("(", term_bar(term)))
+  codes <- c(bars, unlist(lapply(unname(formula_parts(model)), `[[`, "written")))
+  others <- setdiff(grouping_variables(model), names)
+  codes <- Filter(function(code) !any(all.vars(code) %in% others), codes)
+  stats::as.formula(call("~", sum_of(c(0, codes))), environment(model_formula(model)))
+}
+
+# A change of the main formula that leaves its intercept, its offsets and its terms with levels.
+null_formula <- function(model) {
+  terms <- model$reader$terms
+  kept <- c(1, term_variables(terms)[attr(terms, "offset")], formula_parts(model)[[1]]$written)
+  stats::as.formula(call("~", quote(.), sum_of(kept)), environment(terms))
+}
+
+# The variables that the formulas turn into factors, as in factor(x).
+factor_variables <- function(model) {
+  codes <- term_variables(model$reader$terms)
+  unlist(lapply(codes[calls_one_of(codes, c("factor", "as.factor", "ordered"))], all.vars))
+}
+
+calls_one_of <- function(codes, names) {
+  vapply(codes, function(code) is.call(code) && function_name(code) %in% names, NA)
+}
+
+# The names of the `predictors` and any `response` that standardising changes. It is refused where
+# the coefficients would not then be those of standardised variables.
+scalable_variables <- function(model, with_response) {
+  terms <- model$reader$terms
+  codes <- term_variables(terms)
+  is_offset <- calls_one_of(codes, "offset")
+  is_number <- grepl("^(numeric|nmatrix)", attr(terms, "dataClasses")[seq_along(codes)])
+  with_response <- with_response && response_traits(model)$is_linear
+  chosen <- is_number & !is_offset & (seq_along(codes) > 1 | with_response)
+  obstacles <- c(
+    vapply(Filter(is.call, codes[chosen]), deparse1, ""), model_smooths(model),
+    if (with_response) c(if (!is.null(main_offset(model))) "offset", names(known_parameters(model)))
   )
-  roles <- c(slope = "coefficient", hyperparameter = "spread")
-  table$role <- ifelse(table$role %in% names(roles), roles[table$role], table$role)
-  alone <- variables$predictor == 0
-  table$component[alone] <- table$role[alone]
-  table$component[table$role == "cutpoint"] <- "conditional"
-  table$component[table$role == "auxiliary"] <- auxiliary_names(model)
-  for (term in all_terms(model$predictors)) table <- with_term_labels(table, model, term)
-  # A fit does not store a horseshoe's local scales unless it is asked to.
-  table <- with_spreads(table, model)[variables$role != "local scale", ]
-  # Cutpoints stand where an intercept would.
-  `row.names<-`(table[order(table$role != "cutpoint"), ], NULL)
+  if (length(obstacles) > 0) {
+    abort(
+      "Cannot standardise the variables of a model with ", quote_names(obstacles), ". Standardise ",
+      "the data yourself, and fit it again."
+    )
+  }
+  names <- vapply(codes[chosen], as.character, "")
+  if (with_response) list(response = names[1], predictors = names[-1]) else list(predictors = names)
 }
 
-with_term_labels <- function(table, model, term) {
-  own <- which(model$variables$term == term$place)
-  # Only its prefix tells one category from another.
-  if (!is_unordered(model)) table$label[own] <- substring(table$name[own], nchar(term$prefix) + 1)
-  random <- variables_of(model, c("effect", "hyperparameter"), term)
-  if (!has_levels(term)) {
-    table$component[random] <- "smooth_terms"
-    table$label[random] <- table$name[random]
-    return(table)
+# That of the response as a linear model sees it, or NULL for any other model.
+linear_response_sd <- function(fit) {
+  if (response_traits(regression_of(fit))$is_linear) {
+    models <- lapply(imputation_fits(fit) %||% list(fit), regression_of)
+    mean(vapply(models, function(own) stats::sd(own$response[(own$weights %||% 1) > 0]), 0))
   }
-  table$group[random] <- term$label
-  count <- length(term$columns) * length(term$levels)
-  effects <- variables_of(model, "effect", term)[seq_len(count)]
-  table$label[effects] <- term$columns
-  table$level[effects] <- rep(term$levels, each = length(term$columns))
-  table
-}
-
-with_spreads <- function(table, model) {
-  spreads <- spread_variables(model)
-  at <- spreads$covariance
-  if (length(at) == 0) {
-    return(table)
-  }
-  rows <- table[at, ]
-  rows$name <- spreads$variable
-  labels <- ifelse(is.na(spreads$second), spreads$first, paste(spreads$first, "~", spreads$second))
-  rows$label <- ifelse(nzchar(rows$group), labels, rows$name)
-  table[sort(at), ] <- rows
-  table
-}
-
-# The fit with some rows of parameter_table() as its stored variables.
-parameter_fit <- function(fit, table, user) {
-  stored <- stored_places(check_stored(fit, user), table$variable)
-  if (anyNA(stored)) refuse_missing_draws(user, quote_names(table$name[is.na(stored)]))
-  draws <- fit$draws[, , stored, drop = FALSE]
-  derived <- table$name != fit$target$names[table$variable]
-  if (any(derived)) {
-    spreads <- spread_fit(fit) %||% refuse_missing_draws(user, "all covariances")
-    draws[, , derived] <- spreads$draws[, , table$name[derived]]
-  }
-  dimnames(draws)[[3]] <- table$name
-  fit$draws <- draws
-  fit$keep <- list(names = table$name, variables = table$variable)
-  fit
 }
 
 # What a response is, in the properties by which other packages choose their methods.

@@ -3,7 +3,7 @@
 #' The packages emmeans, marginaleffects and tidybayes take a fit from [pdmp_glm()], with or without
 #' group terms. Their estimates and intervals come from its draws. An argument that picks a part of
 #' a model in another package, such as `dpar` or `exclude`, either has its meaning there or is an
-#' error.
+#' error. For bayestestR, parameters, performance, ggeffects and their like, see [pdmp_reporting].
 #'
 #' @section emmeans:
 #' Means are at the level of the population, where the group effects are 0. Smooths are kept, unless
@@ -11,8 +11,9 @@
 #'
 #' | `mode` | Means of | Also chosen by |
 #' |---|---|---|
-#' | `"latent"`, the default | the linear predictor | `component = "cond"`, `dpar = "mu"` |
+#' | `"latent"`, the default | the linear predictor | `"link"`, `component = "cond"`, `dpar = "mu"` |
 #' | `"response"` | the expected response | `component = "response"`, `epred = TRUE` |
+#' | `"count"` | the mean that excess zeros replace, as for pscl | |
 #' | `"zero"` | the log odds of an excess zero | `component = "zi"`, `dpar = "zi"` or `"hu"` |
 #' | `"sigma"` and so on | the link of a [parameter][pdmp_parameters] that has a formula | `dpar` |
 #' | `"prob"` | each category's probability | `epred = TRUE` |
@@ -151,7 +152,10 @@ emmeans_mode <- function(model, given) {
   others[] <- as.list(match(names(others), predictors))
   ordinal <- if (has_categories(model) && !is_unordered(model)) names(ordinal_headings)
   meanings <- list(
-    mode = c(latent = first, others, as.list(stats::setNames(nm = c(expected, ordinal)))),
+    mode = c(
+      latent = first, link = first, others, as.list(stats::setNames(nm = c(expected, ordinal))),
+      count = if (has_excess_zeros(model)) "count"
+    ),
     component = c(cond = first, response = expected, zi = others[["zero"]])
   )
   chosen <- sapply(intersect(names(meanings), names(given)), simplify = FALSE, function(name) {
@@ -237,6 +241,8 @@ response_basis <- function(fit, grid, terms, mode) {
   }
   if (mode %in% c("response", "mean.class")) {
     draws <- prediction_draws(prediction_source(fit, rows, "mean", NULL, "emmeans"))
+  } else if (mode == "count") {
+    draws <- prediction_draws(parameter_source(fit, rows, "mu", FALSE, NULL, "emmeans"))
   } else if (mode == "prob") {
     draws <- outcome_draws(chance_sources(fit, rows, NULL, "emmeans"))
     response <- if (has_trials(model)) "category" else all.vars(model$reader$terms[[2]])[1]

@@ -3,7 +3,7 @@
 # The columns of parameter_table(), and whether each parameter `is_random`. A fit that is no
 # regression has only the variables that it stored.
 reported_parameters <- function(fit) {
-  if (!inherits(fit, predicting_classes())) {
+  if (!is_regression_fit(fit)) {
     names <- check_stored(fit, "This function")$keep$names
     return(data.frame(
       name = names, role = "coefficient", component = "conditional", group = "", level = "",
@@ -11,7 +11,7 @@ reported_parameters <- function(fit) {
     ))
   }
   table <- parameter_table(fit$target$model)
-  cbind(table, is_random = nzchar(table$group) | table$role == "effect")
+  cbind(table, is_random = table$role %in% c("effect", "spread"))
 }
 
 # Those of a model's components, or of the names of its formulas, for which insight's word stands.
@@ -42,18 +42,22 @@ chosen_parameters <- function(fit, effects, component, patterns = NULL) {
     fixed = !table$is_random, random = table$is_random, all = !is_level, full = TRUE,
     random_variance = table$is_random & !is_level, grouplevel = is_level
   )
-  model <- if (inherits(fit, predicting_classes())) fit$target$model
+  model <- if (is_regression_fit(fit)) fit$target$model
   chosen <- chosen & table$component %in% chosen_components(component, model)
-  if (!is.null(patterns)) {
-    chosen <- chosen & Reduce(`|`, lapply(patterns, grepl, table$name, perl = TRUE))
-  }
-  table <- table[chosen, ]
+  table <- table[chosen & (is.null(patterns) | matches_any(table$name, patterns)), ]
   # The fixed parameters of each component come first, and then the random ones.
   table[order(table$is_random, match(table$component, table$component)), ]
 }
 
-# The fit with the chosen parameters as its stored variables.
-chosen_fit <- function(fit, effects, component, patterns, user) {
+matches_any <- function(names, patterns) {
+  Reduce(`|`, lapply(patterns, grepl, names, perl = TRUE), FALSE)
+}
+
+# The fit with the chosen parameters as its stored variables, for a `generic` that was also `given`
+# some other arguments.
+chosen_fit <- function(fit, effects, component, patterns, generic, given) {
+  user <- paste0(generic, "()")
+  refuse_other_parts(given, NULL, user)
   fit <- check_stored(fit, user)
   table <- chosen_parameters(fit, effects, component, patterns)
   if (nrow(table) == 0) {
@@ -62,7 +66,13 @@ chosen_fit <- function(fit, effects, component, patterns, user) {
       "`component` \"", component, "\"", if (!is.null(patterns)) " that matches `parameters`", "."
     )
   }
-  if (inherits(fit, predicting_classes())) {
+  fit_of_parameters(fit, table, user)
+}
+
+chosen_draws <- function(...) as.data.frame(chosen_fit(...))
+
+fit_of_parameters <- function(fit, table, user) {
+  if (is_regression_fit(fit)) {
     return(parameter_fit(fit, table, user))
   }
   fit$draws <- as.array(fit, pars = table$name)
@@ -83,15 +93,15 @@ as_found <- function(found, flatten) {
 fit_find_parameters <- function(x, effects = "all", component = "location", flatten = FALSE,
                                 parameters = NULL, ...) {
   table <- chosen_parameters(check_fit(x, "x"), effects, component, parameters)
-  parts <- ifelse(table$is_random, random_name(table$component), table$component)
+  parts <- table$component
+  parts[nzchar(table$group)] <- random_name(parts[nzchar(table$group)])
   as_found(split(table$name, factor(parts, unique(parts))), flatten)
 }
 
 #' @rawNamespace S3method(insight::get_parameters, pdmp_fit, fit_get_parameters)
 fit_get_parameters <- function(x, effects = "fixed", component = "location", parameters = NULL,
                                summary = FALSE, centrality = "mean", ...) {
-  refuse_other_parts(list(...), NULL, "get_parameters()")
-  draws <- as.data.frame(chosen_fit(x, effects, component, parameters, "get_parameters()"))
+  draws <- chosen_draws(x, effects, component, parameters, "get_parameters", list(...))
   if (!check_flag(summary, "summary")) {
     return(draws)
   }
@@ -116,6 +126,16 @@ fit_clean_parameters <- function(x, ...) {
   structure(cleaned, class = c("clean_parameters", "data.frame"))
 }
 
+# The columns and attributes by which easystats prints a `result` in parts, and plots it.
+with_parameter_columns <- function(result, fit, draws = NULL) {
+  cleaned <- fit_clean_parameters(fit)
+  at <- match(result$Parameter, cleaned$Parameter)
+  result$Effects <- cleaned$Effects[at]
+  result$Component <- cleaned$Component[at]
+  # With a name, plots would look for that object and not at the `data`.
+  structure(result, clean_parameters = cleaned, object_name = NULL, data = draws)
+}
+
 #' @rawNamespace S3method(insight::n_parameters, pdmp_fit, fit_n_parameters)
 fit_n_parameters <- function(x, effects = "fixed", component = "location", ...) {
   nrow(chosen_parameters(check_fit(x, "x"), effects, component))
@@ -123,8 +143,8 @@ fit_n_parameters <- function(x, effects = "fixed", component = "location", ...) 
 
 #' @rawNamespace S3method(insight::get_varcov, pdmp_fit, fit_get_varcov)
 fit_get_varcov <- function(x, component = "conditional", ..., effects = "fixed", vcov = NULL) {
-  if (!is.null(vcov)) abort("A posterior has one covariance, so `vcov` must be NULL.")
-  stats::cov(as.matrix(chosen_fit(x, effects, component, NULL, "get_varcov()")))
+  refuse_other_covariance(vcov)
+  stats::cov(chosen_draws(x, effects, component, NULL, "get_varcov", list(...)))
 }
 
 #' @rawNamespace S3method(insight::get_intercept, pdmp_glm, fit_get_intercept)
@@ -144,3 +164,19 @@ fit_find_algorithm <- function(x, ...) {
 # As for rstanarm and brms: a posterior has no test statistic.
 #' @rawNamespace S3method(insight::find_statistic, pdmp_fit, fit_find_statistic)
 fit_find_statistic <- function(x, ...) NULL
+
+#' @rawNamespace S3method(insight::get_statistic, pdmp_fit, refuse_frequentist)
+#' @rawNamespace S3method(parameters::bootstrap_model, pdmp_fit, refuse_frequentist)
+#' @rawNamespace S3method(parameters::simulate_model, pdmp_fit, refuse_frequentist)
+refuse_frequentist <- function(...) {
+  abort("A posterior has no test statistic or sampling distribution. Use get_parameters().")
+}
+
+# The model's are the number of its parameters. A posterior needs no others.
+#' @rawNamespace S3method(insight::get_df, pdmp_fit, fit_get_df)
+fit_get_df <- function(x, type = "residual", ...) {
+  if (identical(type, "model")) fit_n_parameters(x, "all", "all") else Inf
+}
+
+#' @rawNamespace S3method(insight::is_converged, pdmp_fit, fit_is_converged)
+fit_is_converged <- function(x, ...) length(check_fit(x, "x")$problems) == 0

@@ -102,3 +102,51 @@ fit_n_obs <- function(x, disaggregate = FALSE, ...) {
   model <- regression_of(x, "x")
   if (disaggregate && has_trials(model)) as.integer(round(sum(model$weights))) else nobs(x)
 }
+
+# The default takes only the classes on insight's own list. Its reader of text sees a function
+# wherever that stands, so a response such as 2 * log(y) is left as unknown.
+#' @rawNamespace S3method(insight::find_transformation, pdmp_glm, fit_find_transformation)
+fit_find_transformation <- function(x, include_all = FALSE, ...) {
+  if (include_all) {
+    return(lapply(insight::find_terms(x), function(terms) {
+      found <- lapply(terms, insight::find_transformation)
+      unlist(stats::setNames(found, insight::clean_names(terms)))
+    }))
+  }
+  model <- regression_of(x, "x")
+  code <- model$reader$terms[[2]]
+  if (is_proportion(model) || has_categories(model) || has_count_columns(model)) {
+    return("identity")
+  }
+  called <- setdiff(all.names(code), c(all.vars(code), "(", "I"))
+  if (length(called) < 2 || !called[1] %in% c("+", "-", "*", "/", "^")) {
+    insight::find_transformation(deparse1(code))
+  }
+}
+
+# The default would lose the structure of a term such as ar1().
+#' @rawNamespace S3method(insight::null_model, pdmp_glm, fit_null_model)
+fit_null_model <- function(model, ...) {
+  change <- null_formula(regression_of(model, "model"))
+  do.call(stats::update, list(model, change), envir = parent.frame())
+}
+
+# insight's defaults would give NULL.
+#' @rawNamespace S3method(insight::model_info, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::find_formula, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_data, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_deviance, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_family, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_predicted, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_priors, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::get_residuals, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::link_function, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::link_inverse, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(insight::n_obs, pdmp_fit, refuse_description)
+#' @rawNamespace S3method(datawizard::standardize, pdmp_fit, refuse_description)
+refuse_description <- function(x, ...) {
+  if (is_regression_fit(x)) {
+    return(NextMethod())
+  }
+  abort("This function needs a fit from pdmp_glm(). Others have only draws: see ?pdmp_reporting.")
+}

@@ -12,7 +12,8 @@
 # would stop this package from loading beside such a version.
 recent_methods <- function() {
   list(
-    insight = list(find_auxiliary = fit_find_auxiliary)
+    insight = list(find_auxiliary = fit_find_auxiliary),
+    ggeffects = list(get_predictions = fit_get_predictions)
   )
 }
 

@@ -7,15 +7,16 @@
 The packages emmeans, marginaleffects and tidybayes take a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, with or without
 group terms. Their estimates and intervals come from its draws. An argument that picks a part of
 a model in another package, such as \code{dpar} or \code{exclude}, either has its meaning there or is an
-error.
+error. For bayestestR, parameters, performance, ggeffects and their like, see \link{pdmp_reporting}.
 }
 \section{emmeans}{
 
 Means are at the level of the population, where the group effects are 0. Smooths are kept, unless
 \code{exclude} names them. \code{mode} says what is averaged.\tabular{lll}{
    \code{mode} \tab Means of \tab Also chosen by \cr
-   \code{"latent"}, the default \tab the linear predictor \tab \code{component = "cond"}, \code{dpar = "mu"} \cr
+   \code{"latent"}, the default \tab the linear predictor \tab \code{"link"}, \code{component = "cond"}, \code{dpar = "mu"} \cr
    \code{"response"} \tab the expected response \tab \code{component = "response"}, \code{epred = TRUE} \cr
+   \code{"count"} \tab the mean that excess zeros replace, as for pscl \tab  \cr
    \code{"zero"} \tab the log odds of an excess zero \tab \code{component = "zi"}, \code{dpar = "zi"} or \code{"hu"} \cr
    \code{"sigma"} and so on \tab the link of a \link[=pdmp_parameters]{parameter} that has a formula \tab \code{dpar} \cr
    \code{"prob"} \tab each category's probability \tab \code{epred = TRUE} \cr
