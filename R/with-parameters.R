@@ -36,6 +36,7 @@ fit_model_parameters <- function(model, centrality = "median", dispersion = FALS
     # modelsummary shows this column unless it is asked for another.
     table$SE <- table[["MAD"]] %||% table[["SD"]]
   }
+  rows$group[rows$component == "smooth_terms"] <- "smooth"
   if (any(rows$is_random)) table[c("Parameter", "Group")] <- rows[c("title", "group")]
   if (all(nzchar(rows$level))) table[c("Parameter", "Level")] <- rows[c("label", "level")]
   labels <- ifelse(rows$is_random, table$Parameter, rows$label)
@@ -105,26 +106,31 @@ refuse_imputed_scales <- function(fit) {
   }
 }
 
-# The other ways to standardise match the parameters to the columns of the design by position.
+#' @rawNamespace S3method(parameters::standardize_parameters, pdmp_glm, fit_standardize_parameters)
+fit_standardize_parameters <- function(model, method = "refit", ...) {
+  check_choice(method, "method", c("refit", "basic", "posthoc", "smart"))
+  NextMethod()
+}
+
+# The scales by which the other methods multiply coefficients. They depend only on the data, which
+# the default would take from a model frame. Those of a linear model of the same data are the same.
 #' @rawNamespace S3method(parameters::standardize_info, pdmp_glm, fit_standardize_info)
-fit_standardize_info <- function(model, ..., include_pseudo = FALSE) {
+fit_standardize_info <- function(model, ..., include_pseudo = FALSE, model_info = NULL) {
   refuse_imputed_scales(model)
-  names <- fit_find_parameters(model, "fixed", flatten = TRUE)
   regression <- regression_of(model, "model")
-  is_plain <- length(regression$predictors) == 1 && length(model_smooths(regression)) == 0
-  if (!is_plain || !identical(names, colnames(stats::model.matrix(model)))) {
+  names <- fit_find_parameters(model, "all", "all")
+  is_plain <- length(regression$predictors) == 1 && !has_baseline(regression) &&
+    is.null(names$smooth_terms) && identical(names$conditional, colnames(model.matrix(model)))
+  if (include_pseudo || !is_plain) {
     abort(
-      "Only the `method` \"refit\" can standardise a model with cutpoints, smooths or several ",
-      "linear predictors."
+      "Only the `method` \"refit\" can standardise a model with cutpoints, a baseline hazard or ",
+      "several linear predictors, and none is \"pseudo\"."
     )
   }
-  if (include_pseudo) abort("The `method` \"pseudo\" is not available. Use \"refit\".")
-  if (!response_traits(regression)$is_linear) {
-    return(NextMethod())
-  }
-  # The scales depend only on the data, which the default would here take from a model frame.
-  parameters::standardize_info(do.call(stats::lm, list(
-    fit_find_formula(model)$conditional, fit_data(model, "Standardising"),
-    weights = regression$weights
-  )), ...)
+  formula <- stats::update(fit_find_formula(model)$conditional, .response ~ .)
+  data <- cbind(fit_data(model, "Standardising"), .response = regression$response)
+  linear <- do.call(stats::lm, list(formula, data, weights = regression$weights))
+  scales <- parameters::standardize_info(linear, ...)
+  if (!response_traits(regression)$is_linear) scales[grep("_Response_", names(scales))] <- 1
+  scales[names(scales) != "Deviation_SDy"]
 }
