@@ -108,11 +108,11 @@ refuse_imputed_scales <- function(fit) {
 
 #' @rawNamespace S3method(parameters::standardize_parameters, pdmp_glm, fit_standardize_parameters)
 fit_standardize_parameters <- function(model, method = "refit", ...) {
-  check_choice(method, "method", c("refit", "basic", "posthoc", "smart"))
+  check_choice(method, "method", c("refit", "basic"))
   NextMethod()
 }
 
-# The scales by which the other methods multiply coefficients. They depend only on the data, which
+# The scales by which the method "basic" multiplies coefficients. They depend only on the data, which
 # the default would take from a model frame. Those of a linear model of the same data are the same.
 #' @rawNamespace S3method(parameters::standardize_info, pdmp_glm, fit_standardize_info)
 fit_standardize_info <- function(model, ..., include_pseudo = FALSE, model_info = NULL) {
