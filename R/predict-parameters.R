@@ -72,7 +72,8 @@ with_spreads <- function(table, model) {
 
 # The fit with some rows of parameter_table() as its stored variables.
 parameter_fit <- function(fit, table, user) {
-  stored <- stored_places(check_stored(fit, user), table$variable)
+  fit <- check_stored(fit, user)
+  stored <- stored_places(fit, table$variable)
   if (anyNA(stored)) refuse_missing_draws(user, quote_names(table$name[is.na(stored)]))
   draws <- fit$draws[, , stored, drop = FALSE]
   derived <- table$name != fit$target$names[table$variable]
@@ -113,7 +114,7 @@ smooth_parameters <- function(target) {
   setdiff(table$name[table$role %in% c("coefficient", "cutpoint", "effect", "baseline")], rough)
 }
 
-is_prior_fit <- function(fit) is_prior_only(fit$target$model)
+is_prior_fit <- function(fit) is_prior_only(regression_of(fit))
 
 prior_target <- function(target) {
   planned_target(without_likelihood(target$model), target$constraints)

@@ -83,7 +83,7 @@ bayes_factor_prior <- function(fit, prior, names, user) {
 
 # The same, for a ratio of densities. bayestestR estimates those as smooth on the whole line.
 density_ratio_prior <- function(fit, prior, names, user) {
-  rough <- if (is_regression_fit(fit)) setdiff(names, smooth_parameters(fit$target))
+  rough <- if (is_regression_fit(fit)) setdiff(names, smooth_parameters(check_fit(fit)$target))
   if (length(rough) > 0) {
     abort(
       user, " compares smooth densities, but that of ", quote_names(rough), " has a bound, a ",

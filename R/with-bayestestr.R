@@ -83,6 +83,8 @@ fit_rope_range <- function(x, ...) {
   }
   is_logged <- isTRUE(grepl("log", fit_find_transformation(x)))
   unit <- if (!is_logged) linear_response_sd(x)
+  # The default would ask for the data, which this does not need.
+  if (insight::model_info(x)$is_logit) unit <- pi / sqrt(3)
   if (is.null(unit)) NextMethod() else c(-0.1, 0.1) * unit
 }
 

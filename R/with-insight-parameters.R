@@ -10,7 +10,7 @@ reported_parameters <- function(fit) {
       label = names, is_random = FALSE
     ))
   }
-  table <- parameter_table(fit$target$model)
+  table <- parameter_table(regression_of(fit))
   cbind(table, is_random = table$role %in% c("effect", "spread"))
 }
 
@@ -42,7 +42,7 @@ chosen_parameters <- function(fit, effects, component, patterns = NULL) {
     fixed = !table$is_random, random = table$is_random, all = !is_level, full = TRUE,
     random_variance = table$is_random & !is_level, grouplevel = is_level
   )
-  model <- if (is_regression_fit(fit)) fit$target$model
+  model <- if (is_regression_fit(fit)) regression_of(fit)
   chosen <- chosen & table$component %in% chosen_components(component, model)
   table <- table[chosen & (is.null(patterns) | matches_any(table$name, patterns)), ]
   # The fixed parameters of each component come first, and then the random ones.
@@ -92,7 +92,7 @@ as_found <- function(found, flatten) {
 #' @rawNamespace S3method(insight::find_parameters, pdmp_fit, fit_find_parameters)
 fit_find_parameters <- function(x, effects = "all", component = "location", flatten = FALSE,
                                 parameters = NULL, ...) {
-  table <- chosen_parameters(check_fit(x, "x"), effects, component, parameters)
+  table <- chosen_parameters(x, effects, component, parameters)
   parts <- table$component
   parts[nzchar(table$group)] <- random_name(parts[nzchar(table$group)])
   as_found(split(table$name, factor(parts, unique(parts))), flatten)
@@ -113,7 +113,7 @@ fit_get_parameters <- function(x, effects = "fixed", component = "location", par
 
 #' @rawNamespace S3method(insight::clean_parameters, pdmp_fit, fit_clean_parameters)
 fit_clean_parameters <- function(x, ...) {
-  table <- chosen_parameters(check_fit(x, "x"), "full", "all")
+  table <- chosen_parameters(x, "full", "all")
   has_level <- nzchar(table$level)
   heading <- ifelse(has_level, table$label, ifelse(table$role == "spread", "SD/Cor", "Other"))
   cleaned <- data.frame(
@@ -138,7 +138,7 @@ with_parameter_columns <- function(result, fit, draws = NULL) {
 
 #' @rawNamespace S3method(insight::n_parameters, pdmp_fit, fit_n_parameters)
 fit_n_parameters <- function(x, effects = "fixed", component = "location", ...) {
-  nrow(chosen_parameters(check_fit(x, "x"), effects, component))
+  nrow(chosen_parameters(x, effects, component))
 }
 
 #' @rawNamespace S3method(insight::get_varcov, pdmp_fit, fit_get_varcov)
