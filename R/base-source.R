@@ -98,7 +98,10 @@ column_blocks <- function(source) {
 # Random outcomes depend on a column's position, so these get a seed of their own.
 some_columns <- function(source, places) {
   source$columns <- source$columns[places]
-  reseeded <- \(own) if (is.null(own[["seed"]])) own else replace(own, "seed", list(new_streams(1)))
+  reseeded <- function(own) {
+    if (!is.null(own[["seed"]])) own$seed <- new_streams(1)
+    own
+  }
   if (!is.null(source[["parts"]])) source$parts <- lapply(source$parts, reseeded)
   reseeded(source)
 }

@@ -25,7 +25,7 @@
 #'   the Monte Carlo standard error `mcse_mean`, the convergence diagnostic `rhat`, and the
 #'   effective sample sizes `ess_bulk` and `ess_tail` (Vehtari et al., 2021), as the `posterior`
 #'   package computes them. See [pdmp_warnings]. With `keep = FALSE`, only `mean` and `sd` are
-#'   known.
+#'   known. For [imputed data][pdmp_imputed], `fmi` is the fraction of missing information.
 #' * `coef()`, `vcov()`, `confint()`: posterior means, covariance and credible intervals. For a
 #'   regression these cover the coefficients of all formulas, without constants such as `sigma`.
 #'   For a multilevel fit, `coef()` adds the group effects, as in lme4: see [fixef()].

@@ -38,6 +38,9 @@ plot.pdmp_fit <- function(x,
     plot_inclusion(check_fit(x, "x"), variables, most[["intervals"]])
     return(invisible(x))
   }
+  if (type == "path" && count_data_sets(x) > 1) {
+    abort("Each imputed data set has paths of its own. Plot one of imputation_fits().")
+  }
   variables <- choose_plotted(check_stored(x, "plot()"), variables, most[[type]], type)
   draws <- stored_columns(x, variables)
   if (!all(is.finite(draws))) {

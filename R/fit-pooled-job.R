@@ -27,7 +27,8 @@ plan_shared_goal <- function(targets, sampler, chains, iter, thin, keep, min_ess
   rows <- plan$iter / plan$thin / if (is.null(iter)) count else 1
   rows <- ceiling(max(rows, rows_per_ess * min_ess / chains, fewest_rows))
   if (is.null(iter) && is.null(thin)) {
-    plan$thin <- max(clamp(plan$iter / count, min(fewest_shared_steps, plan$iter), Inf) %/% rows, 1)
+    steps <- max(plan$iter / count, min(plan$iter, fewest_shared_steps))
+    plan$thin <- max(steps %/% rows, 1)
   }
   plan$iter <- rows * plan$thin
   most_steps <- plan$iter * 2^max(floor(log2(plan$goal$most_steps / plan$iter)), 0)
@@ -68,6 +69,10 @@ job_result.pdmp_pooled_checkpoint <- function(job, announce) { # nolint
   }
   fit <- pooled_fit(lapply(job$runs, finished_fit, announce = FALSE))
   for (name in names(job$fields)) fit[[name]] <- job$fields[[name]]
-  if (announce) for (note in fit$notes) inform(note, class = "pdmpsplit_note")
+  if (announce) {
+    wastes <- lapply(job$runs, function(run) review_subsampling(run$fit$target, run$fit)$waste)
+    lapply(by_data_sets(wastes), warn)
+    lapply(fit$notes, inform, class = "pdmpsplit_note")
+  }
   announce_problems(fit, announce)
 }

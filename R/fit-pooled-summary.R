@@ -52,7 +52,7 @@ describe_run.pdmp_imputed <- function(fit) { # nolint
     paste0(
       "For each, ", count_of(ncol(fit$draws), "chain"), " of ",
       span(function(own) steps_taken(own$state)), " steps after ", span(function(own) own$warmup),
-      " of warm-up", if (has_draws(fit)) paste0("; ", count_of(count_draws(fit), "draw"), " in all")
+      " of warm-up, checked by themselves"
     )
   )
 }
@@ -62,9 +62,9 @@ describe_imputation_error <- function(table, fit) {
   shares <- if (!is.null(table$fmi)) table$mcse_mean / table$sd
   if (any(table$fmi > 0, na.rm = TRUE)) {
     strwrap(paste0(
-      "rhat is the worst within a data set, and fmi the fraction of missing information. With ",
-      count_data_sets(fit), " data sets, the means have Monte Carlo errors of up to ",
+      "fmi is the fraction of missing information. With ", count_data_sets(fit), " data sets, the ",
+      "means have Monte Carlo errors of up to ",
       signif(max(shares, na.rm = TRUE), 2), " sd."
-    ), 100)
+    ))
   }
 }

@@ -94,7 +94,8 @@ pdmp_continue <- function(fit, iter, cores = getOption("mc.cores", 1), progress 
 #'   still be going on in another process.
 #' @return The fit of the last run that was cut short, or `NULL` if there was none.
 #'   [pdmp_continue()] takes it further. If no worker of a run with `future = TRUE` returned any
-#'   draws, it is a checkpoint that holds the warm-up, which `pdmp_continue()` takes too.
+#'   draws, it is a checkpoint that holds the warm-up, which `pdmp_continue()` takes too. A run on
+#'   [imputed data][pdmp_imputed] also gives a checkpoint, since its fit needs all data sets.
 #' @examples
 #' pdmp_interrupted()
 #' @export
@@ -108,7 +109,8 @@ pdmp_interrupted <- function(checkpoint = NULL) {
     return(last_run$fit)
   }
   job <- read_checkpoint(full_path(checkpoint, "checkpoint"))
-  if (any(vapply(job$runs, run_steps, 0) == 0)) {
+  can_show <- if (is_pooled(job)) is_finished else function(run) run_steps(run) > 0
+  if (!all(vapply(job$runs, can_show, NA))) {
     abort("The checkpoint has no draws to show yet: ", describe_progress(job), ".")
   }
   job_result(job, announce = FALSE)

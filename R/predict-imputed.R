@@ -1,4 +1,4 @@
-# The fitted rows of imputed data (R/run-pooled.R), where each draw has the rows of its own data set.
+# The fitted rows of imputed data (R/run-pooled.R). Each draw has those of its own data set.
 
 data_set_models <- function(fit) lapply(data_set_fits(fit), function(own) own$target$model)
 
@@ -38,21 +38,25 @@ is_imputed_outcome <- function(fit, other = NULL) {
   Reduce(`|`, lapply(each, function(own) rowSums(own != each[[1]]) > 0))
 }
 
-# The fitted `rows`, with no copies of those whose outcome was imputed. To predict such a value would
-# only be to agree with the imputation.
+# The fitted `rows`, with no copies of those whose outcome was imputed. To predict such a value
+# would only be to agree with the imputation.
 rows_to_score <- function(fit, rows, user) {
   if (count_data_sets(fit) == 1) {
     return(rows)
   }
   is_imputed <- is_imputed_outcome(fit, "copies")
   if (all(is_imputed | rows$copies == 0)) {
-    abort(user, " scores observed outcomes, but the response or the weight of every row is imputed.")
+    abort(
+      user, " scores observed outcomes, but the response or the weight of every row differs ",
+      "between the data sets. Score each of imputation_fits()."
+    )
   }
   inform(
     user, " scores each of the ", count_data_sets(fit), " imputed data sets by itself, and ",
     "averages the results of each row.",
     if (any(is_imputed)) {
-      paste0(" It leaves out ", count_of(sum(is_imputed), "row"), " whose response or weight is imputed.")
+      left_out <- count_of(sum(is_imputed), "row")
+      paste(" It leaves out", left_out, "whose response or weight is imputed.")
     }
   )
   rows$copies[is_imputed] <- 0

@@ -168,9 +168,9 @@ log_lik_terms.pdmp_regression <- function(target, fit, draws, user, variable = N
   )
 }
 
-# The fit's `target` without one copy of the `rows` numbered `left_out` for each time that they occur,
-# and the `source(fit)` of their log likelihood under a fit of it. They only lose weight, so the
-# priors and the levels stay as they were.
+# The fit's `target` without one copy of the `rows` numbered `left_out` for each time that they
+# occur, and the `source(fit)` of their log likelihood under a fit of it. They only lose weight, so
+# the priors and the levels stay as they were.
 without_rows <- function(fit, rows, left_out) {
   shares <- tabulate(left_out, length(rows$names)) / pmax.int(round(rows$copies), 1)
   targets <- lapply(data_set_fits(fit), function(own) {

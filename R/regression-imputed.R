@@ -1,23 +1,18 @@
-# The models of imputed data sets. They are read as one, from the frame in which
-# R/formula-imputed.R stacks their rows, and so differ in nothing but those rows.
+# The models of imputed data sets are read as one, from the frame in which R/formula-imputed.R
+# stacks their rows, and so differ in nothing but those rows. That one model counts its `data_sets`.
 
-# A model for each of the data sets whose `frames` were stacked.
-split_model <- function(model, frames) {
-  if (length(frames) == 1) {
-    return(list(model))
+# The model of data set k alone.
+data_set_model <- function(model, k) {
+  if (is.null(model[["data_sets"]])) {
+    return(model)
   }
-  count <- nrow(frames[[1]])
-  model$row_names <- .row_names_info(frames[[1]], 0L)
-  model$data_sets <- NULL
-  lapply(seq_along(frames), function(k) model_of_rows(model, (k - 1) * count + seq_len(count)))
-}
-
-model_of_rows <- function(model, at) {
+  count <- length(model$response) / model$data_sets
+  at <- as.integer((k - 1) * count) + seq_len(count)
   take <- function(fields, names) {
     names <- Filter(function(name) !is.null(fields[[name]]), names)
     replace(fields, names, lapply(fields[names], take_rows, at))
   }
-  model <- take(model, c(outcome_fields, "weights"))
+  model$data_sets <- NULL
   model$response_form <- take(model$response_form, "trials")
   model$predictors <- lapply(model$predictors, function(predictor) {
     predictor$terms <- lapply(predictor$terms, function(term) {
@@ -26,5 +21,5 @@ model_of_rows <- function(model, at) {
     })
     take(predictor, c("design", "offset"))
   })
-  model
+  take(model, c(outcome_fields, "weights"))
 }

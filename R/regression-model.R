@@ -18,8 +18,7 @@ read_regression <- function(arguments, caller) {
   formulas <- read_formulas(arguments, caller)
   given_family <- read_family(arguments, caller, formulas$family)
   family <- check_family(given_family)
-  codes <- c(formulas$main, formulas$others, lapply(row_arguments, given_expression, arguments = arguments))
-  sets <- data_sets(if (is_given(arguments, "data")) arguments$data, unlist(lapply(codes, all.vars)))
+  sets <- read_data_sets(arguments, formulas)
   if (gives_known_sd(arguments, names(sets[[1]]), environment(formulas$main))) {
     family <- with_known_sd(family)
   }
@@ -33,12 +32,12 @@ read_regression <- function(arguments, caller) {
   check_category_count(given_family, model[["categories"]])
   check_same_links(given_family, family_record(model)$parameters[-1])
   model <- c(model, read_predictors(parts, data, model, arguments), list(
-    row_names = .row_names_info(data$frame, 0L), na_action = attr(data$frame, "na.action"),
-    reader = model_reader(data)
+    row_names = .row_names_info(data$each[[1]]$frame, 0L),
+    na_action = attr(data$frame, "na.action"), reader = model_reader(data)
   ))
   model$data_sets <- attr(data$whole, "data_sets")
   model <- c(model, stratified(all_terms(model$predictors))[c("stratum", "strata")])
-  model$weighting <- read_weighting(arguments$precision_weights, model)
+  model$weighting <- read_weighting(arguments$precision_weights, data_set_model(model, 1))
   model <- with_priors(model, priors)
   model$bounds <- list(
     lower = coefficient_bounds(arguments$lower, "lower", model, -Inf),
@@ -46,10 +45,16 @@ read_regression <- function(arguments, caller) {
   )
   if (prior_only) model <- without_likelihood(model)
   list(
-    models = split_model(model, lapply(data$each, `[[`, "frame")),
+    models = lapply(seq_along(sets), data_set_model, model = model),
     data = lapply(data$each, function(own) kept_data(own$input, own$frame, model$reader$extracted)),
     imputed = attr(data$whole, "imputed")
   )
+}
+
+read_data_sets <- function(arguments, formulas) {
+  extras <- lapply(row_arguments, given_expression, arguments = arguments)
+  codes <- c(formulas$main, formulas$others, Filter(is.language, extras))
+  data_sets(if (is_given(arguments, "data")) arguments$data, unlist(lapply(codes, all.vars)))
 }
 
 # `bundled` is any that came with the formulas.

@@ -141,6 +141,10 @@ check_job <- function(job) {
 }
 
 describe_progress <- function(job) {
+  if (is_pooled(job)) {
+    finished <- sum(vapply(job$runs, is_finished, NA))
+    return(paste("with", finished, "of", length(job$runs), "imputed data sets finished"))
+  }
   describe <- function(run) {
     if (is.null(run$fit)) {
       return("in warm-up")

@@ -37,16 +37,15 @@ leave_one_out <- function(terms, chains, save_weights = FALSE) {
   if (is.null(terms$source[["parts"]])) each[[1]] else averaged_sampling(each, terms$source)
 }
 
-# Of `each` imputed data set. The weights of each add up to an equal share, and the Monte Carlo error
-# includes that of having only so many data sets.
+# Of `each` imputed data set. The weights of each add up to an equal share, and the Monte Carlo
+# error includes that of having only so many data sets.
 averaged_sampling <- function(each, source) {
   count <- length(each)
   values <- function(name) do.call(cbind, lapply(each, `[[`, name))
-  psis <- sapply(c("lpd", "elpd", "pareto_k", "r_eff"), \(name) rowMeans(values(name)), simplify = FALSE)
+  averaged <- stats::setNames(nm = c("lpd", "elpd", "pareto_k", "r_eff"))
+  psis <- lapply(averaged, function(name) rowMeans(values(name)))
   between <- rowSums((values("elpd") - psis$elpd)^2) / max(count - 1, 1)
-  log_weights <- function(k) {
-    sweep(each[[k]]$log_weights, 2, each[[k]]$log_total + log(count))
-  }
+  log_weights <- function(k) sweep(each[[k]]$log_weights, 2, each[[k]]$log_total + log(count))
   c(psis, list(
     n_eff = rowSums(values("n_eff")), tail_len = rowSums(values("tail_len")),
     mcse = sqrt(pmax.int(between, rowMeans(values("mcse")^2)) / count), log_total = 0 * psis$lpd,

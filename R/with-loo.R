@@ -23,6 +23,10 @@
 #' for a new row of the same groups. Where a level has one or two rows, these sway its effect, and
 #' their Pareto k is often high.
 #'
+#' @section Imputed data:
+#' Each data set is scored by itself, and each row gets the average of its results. Rows whose
+#' response was imputed are left out. See [pdmp_imputed].
+#'
 #' @section A model of your own:
 #' For a fit from [pdmp_model()], each observed node is a row, and the whole matrix of their
 #' log-likelihoods is built: see [posterior_predict.pdmp_model()]. With several observed variables,

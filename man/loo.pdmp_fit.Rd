@@ -75,6 +75,12 @@ for a new row of the same groups. Where a level has one or two rows, these sway 
 their Pareto k is often high.
 }
 
+\section{Imputed data}{
+
+Each data set is scored by itself, and each row gets the average of its results. Rows whose
+response was imputed are left out. See \link{pdmp_imputed}.
+}
+
 \section{A model of your own}{
 
 For a fit from \code{\link[=pdmp_model]{pdmp_model()}}, each observed node is a row, and the whole matrix of their

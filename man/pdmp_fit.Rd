@@ -74,7 +74,7 @@ which \code{summary()} rounds.}
 the Monte Carlo standard error \code{mcse_mean}, the convergence diagnostic \code{rhat}, and the
 effective sample sizes \code{ess_bulk} and \code{ess_tail} (Vehtari et al., 2021), as the \code{posterior}
 package computes them. See \link{pdmp_warnings}. With \code{keep = FALSE}, only \code{mean} and \code{sd} are
-known.
+known. For \link[=pdmp_imputed]{imputed data}, \code{fmi} is the fraction of missing information.
 \item \code{coef()}, \code{vcov()}, \code{confint()}: posterior means, covariance and credible intervals. For a
 regression these cover the coefficients of all formulas, without constants such as \code{sigma}.
 For a multilevel fit, \code{coef()} adds the group effects, as in lme4: see \code{\link[=fixef]{fixef()}}.

@@ -3,13 +3,121 @@
 \name{pdmp_imputed}
 \alias{pdmp_imputed}
 \alias{imputation_fits}
-\title{Imputed data}
+\title{Imputed data as one fit}
 \usage{
 imputation_fits(fit)
 }
 \arguments{
 \item{fit}{A fit.}
 }
+\value{
+\code{imputation_fits()} returns a list with an ordinary fit for each data set, or \code{NULL} if
+\code{fit} is not of imputed data.
+}
 \description{
-To come.
+Multiple imputation fills in each missing value several times, which gives several complete data
+sets. Give them to \code{\link[=pdmp_glm]{pdmp_glm()}} as \code{data}. It samples the posterior of each, and pools the draws
+with equal weight. That mixture is the posterior given the observed data, with the uncertainty
+about the missing values (Gelman et al., 2013, chapter 18). The result works as any other fit.
+}
+\details{
+\code{data} may be a \code{mids} object of the mice package, a result of \code{Amelia::amelia()}, or a list of
+data frames, such as \code{mitml::mitmlComplete()} gives. All must have the same rows in the same
+order. For data in long form, with the data sets on top of each other, use
+\code{split(long, long$.imp)}, without the original data.
+
+The answer is only as good as the imputation, whose model should have the response and all that
+the regression has, including its interactions and groups.
+}
+\section{How many data sets}{
+
+\code{summary()} and \code{print()} give each variable's \code{fmi}, the \emph{fraction of missing information}: the
+share of its variance that comes from the imputed values. It is \code{lambda} in \code{mice::pool()}.
+
+With \code{m} data sets, a posterior mean has a Monte Carlo error of about \code{sqrt(fmi / m)} standard
+deviations, however long the chains are. \code{mcse_mean} includes that, and only more imputations
+lower it. Few data sets also make intervals too narrow: the pooled variance is about
+\code{1 - 2 * fmi / (m + 1)} times that of Rubin's rules. So use at least 20, and 100 if \code{fmi} is
+large (Zhou and Reiter, 2010).
+}
+
+\section{Convergence}{
+
+Each data set has its own chains and warm-up, and is checked by itself, since chains of different
+data sets should disagree. A warning names the data sets that failed. In \code{summary()}, \code{rhat} is
+the worst within a data set, and the effective sample sizes are sums over them.
+
+Unless you give \code{iter}, the data sets together store about as many draws as one fit. Each run
+goes on until every variable has 200 effective draws, or \code{min_ess}. One that needs more steps
+stores fewer of them, so that all have as many draws. \code{iter}, \code{chains} and \code{min_ess} are for each
+data set. \code{\link[=pdmp_continue]{pdmp_continue()}} adds as many draws to each, so runs that are thinned more than the
+others take more than its \code{iter} steps.
+
+In \link[=pdmp_fit]{as.array()}, \code{posterior::as_draws()} and plots of traces, chain 1 holds the first
+chains of all data sets, shuffled together, and so on. \code{fit$data_set} has the data set of each
+iteration. So other packages' R-hat does not mistake the differences between data sets for a
+failure. But it sees only their average, so rely on \code{summary()}, and look at the traces of one
+data set with \code{imputation_fits()}.
+}
+
+\section{One meaning for each variable}{
+
+\itemize{
+\item Terms such as \code{poly(x, 2)}, \code{scale(x)}, \code{ns(x, 3)} and \code{I(x - mean(x))} take their constants
+from the first data set, as they would for new rows. One that cannot, such as \code{rank(x)} or
+\code{cut(x, 3)} of an imputed \code{x}, is an error.
+\item The levels of factors and groups, the bases of smooths and of \code{gp()}, the intervals of a
+baseline hazard and the scales of the default priors come from all data sets together. Where
+one of them lacks a level, its draws of that level's coefficient follow the prior, and a message
+says so.
+\item All data sets must fit the same rows. Rows that still have missing values are dropped, if they
+are the same in each. A \code{subset} that chooses different rows is an error: give its condition as
+\code{weights}, as in \code{weights = as.numeric(bmi > 25)}.
+}
+}
+
+\section{Predictions}{
+
+Predictions for \code{newdata} use all draws. With no \code{newdata}, each draw predicts the rows of its
+own data set, so \code{fitted()} is an average over the data sets. Functions that need one data frame
+get the first data set. These are \code{model.matrix()}, \code{weights()}, the points in plots, the columns
+that \code{augment()} repeats, and the default rows of emmeans and marginaleffects.
+}
+
+\section{Comparing models}{
+
+\link[=loo.pdmp_fit]{loo()}, \code{waic()} and \link[=kfold.pdmp_glm]{kfold()} score each data set by itself, and
+give each row the average of its results and of its Pareto k. So a difference in \code{loo_compare()}
+is the average of the differences within data sets. Fit all models to the same imputations.
+\itemize{
+\item Rows whose response or weight differs between the data sets are not scored, and have no place
+in the \code{folds} of \code{kfold()}.
+\item The standard error is that over rows. The Monte Carlo error of each row includes the spread
+between data sets.
+\item The imputation is not repeated without the row. If it used the response, as it should, then
+the scores of rows with imputed predictors are somewhat too good.
+}
+}
+
+\examples{
+# Sunshine is missing on 5 of these days. mice::mice(days, m = 20) would impute it with more care.
+days <- subset(airquality, !is.na(Ozone))
+gaps <- is.na(days$Solar.R)
+imputed <- lapply(1:5, function(k) {
+  days$Solar.R[gaps] <- sample(days$Solar.R[!gaps], sum(gaps))
+  days
+})
+fit <- pdmp_glm(log(Ozone) ~ Solar.R + Temp, data = imputed, seed = 1)
+fit
+sapply(imputation_fits(fit), coef)
+}
+\references{
+Gelman, A., Carlin, J. B., Stern, H. S., Dunson, D. B., Vehtari, A. and Rubin, D. B. (2013).
+\emph{Bayesian Data Analysis}, third edition. CRC Press.
+
+Zhou, X. and Reiter, J. P. (2010). A note on Bayesian inference after multiple imputation. \emph{The
+American Statistician} 64, 159-163.
+}
+\seealso{
+\code{vignette("from-fit-to-paper")}
 }

@@ -13,7 +13,8 @@ still be going on in another process.}
 \value{
 The fit of the last run that was cut short, or \code{NULL} if there was none.
 \code{\link[=pdmp_continue]{pdmp_continue()}} takes it further. If no worker of a run with \code{future = TRUE} returned any
-draws, it is a checkpoint that holds the warm-up, which \code{pdmp_continue()} takes too.
+draws, it is a checkpoint that holds the warm-up, which \code{pdmp_continue()} takes too. A run on
+\link[=pdmp_imputed]{imputed data} also gives a checkpoint, since its fit needs all data sets.
 }
 \description{
 When Ctrl-C, a time limit or an error stops a run after its warm-up, the draws so far are kept.
