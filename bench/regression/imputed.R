@@ -1,7 +1,7 @@
 # Twenty imputed data sets as one fit: its time beside that of a fit to each, and its estimates
 # beside those of mice::pool(). From the project's root, with any of the parts "time" and "pool":
 #   Rscript bench/regression/imputed.R [parts]
-# It needs mice, lme4 and broom.mixed, and takes about two minutes.
+# It needs mice 3.17 or later and lme4, and takes about two minutes.
 
 source("bench/shared/measure.R")
 library(pdmpsplit)
@@ -46,20 +46,26 @@ times <- function(case) {
 
 if (wanted("time")) print(signif(t(sapply(cases, times)), 3))
 
-frequentist_fit <- function(data, case) {
+# Rubin's rules. For lme4's fits, pool() would need broom.mixed to make this table.
+pool_fits <- function(case) {
   if (!"|" %in% all.names(case$formula)) {
-    glm(case$formula, case$family, data)
-  } else if (case$family$family == "gaussian") {
-    lme4::lmer(case$formula, data)
-  } else {
-    lme4::glmer(case$formula, data, case$family)
+    return(mice::pool(lapply(case$sets, glm, formula = case$formula, family = case$family))$pooled)
   }
+  tables <- lapply(case$sets, function(data) {
+    fit <- if (case$family$family == "gaussian") {
+      lme4::lmer(case$formula, data)
+    } else {
+      lme4::glmer(case$formula, data, case$family)
+    }
+    table <- coef(summary(fit))
+    data.frame(term = rownames(table), estimate = table[, 1], std.error = table[, 2])
+  })
+  mice::pool.table(do.call(rbind, tables), "all", dfcom = nrow(case$sets[[1]]))
 }
 
 # The worst over the coefficients.
 agreement <- function(case) {
-  requireNamespace("broom.mixed")
-  theirs <- mice::pool(lapply(case$sets, frequentist_fit, case))$pooled
+  theirs <- pool_fits(case)
   ours <- summary(fit_to(case, case$sets), pars = as.character(theirs$term))
   ratios <- ours$sd / sqrt(theirs$t)
   c(

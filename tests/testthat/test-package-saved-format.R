@@ -20,14 +20,17 @@ source(test_path("fixtures", "observe-regression.R"), local = TRUE)
 
 saved_regressions <- function() {
   for (package in c("mgcv", "survival", "rstantools")) skip_if_not_installed(package)
-  names <- c("format-1-7f48d59", "format-1-846493a", "format-2-regressions", "format-2-parameters")
+  names <- c(
+    "format-1-7f48d59", "format-1-846493a", "format-2-regressions", "format-2-parameters",
+    "format-2-imputed"
+  )
   lapply(stats::setNames(nm = names), \(name) readRDS(test_path("fixtures", paste0(name, ".rds"))))
 }
 
 test_that("regressions of every release give what they gave, under every plan and term", {
   withr::local_options(pdmpsplit.backend = "portable")
   releases <- saved_regressions()
-  expect_equal(unname(lengths(lapply(releases, `[[`, "models"))), c(5, 14, 15, 11))
+  expect_equal(unname(lengths(lapply(releases, `[[`, "models"))), c(5, 14, 15, 11, 1))
   for (release in names(releases)) {
     fixture <- releases[[release]]
     for (name in names(fixture$models)) {
