@@ -168,7 +168,7 @@ pdmp_glm <- function(formula, family = gaussian(), data, weights, subset,
   codes <- argument_codes(frame, pdmp_glm)
   sampling <- sampling_arguments(frame, parent.frame())
   read <- read_regression(frame, parent.frame())
-  target <- target_to_fit(read, light_call(frame$formula, codes, read$models[[1]]))
+  frame$target <- target_to_fit(read, light_call(frame$formula, codes, read$models[[1]]))
   eval(as.call(c(quote(pdmp_sample), quote(target), sampling)))
 }
 

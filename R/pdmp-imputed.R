@@ -46,8 +46,8 @@
 #'   `cut(x, 3)` of an imputed `x`, is an error.
 #' * The levels of factors and groups, the bases of smooths and of `gp()`, the intervals of a
 #'   baseline hazard and the scales of the default priors come from all data sets together. Where
-#'   one of them lacks a level, its draws of that level's coefficient follow the prior, and a message
-#'   says so.
+#'   one of them lacks a level, its draws of that level's coefficient follow the prior, and a
+#'   message says so.
 #' * All data sets must fit the same rows. Rows that still have missing values are dropped, if they
 #'   are the same in each. A `subset` that chooses different rows is an error: give its condition as
 #'   `weights`, as in `weights = as.numeric(bmi > 25)`.
@@ -81,7 +81,7 @@
 #' American Statistician* 64, 159-163.
 #' @seealso `vignette("from-fit-to-paper")`
 #' @examples
-#' # Sunshine is missing on 5 of these days. mice::mice(days, m = 20) would impute it with more care.
+#' # Sunshine is missing on 5 of these days. mice::mice() would impute it with more care.
 #' days <- subset(airquality, !is.na(Ozone))
 #' gaps <- is.na(days$Solar.R)
 #' imputed <- lapply(1:5, function(k) {

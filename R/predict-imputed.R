@@ -27,8 +27,8 @@ with_parts_of <- function(own, given, first) {
   given
 }
 
-# For each fitted row, whether the data sets differ in its outcome, or in any of the `other` fields of
-# fitted_outcomes().
+# For each fitted row, whether the data sets differ in its outcome, or in any of the `other` fields
+# of fitted_outcomes().
 is_imputed_outcome <- function(fit, other = NULL) {
   fields <- c("response", "censoring", "entry", "shares", "trials", other)
   each <- lapply(data_set_models(fit), function(model) {

@@ -68,8 +68,8 @@ from the first data set, as they would for new rows. One that cannot, such as \c
 \code{cut(x, 3)} of an imputed \code{x}, is an error.
 \item The levels of factors and groups, the bases of smooths and of \code{gp()}, the intervals of a
 baseline hazard and the scales of the default priors come from all data sets together. Where
-one of them lacks a level, its draws of that level's coefficient follow the prior, and a message
-says so.
+one of them lacks a level, its draws of that level's coefficient follow the prior, and a
+message says so.
 \item All data sets must fit the same rows. Rows that still have missing values are dropped, if they
 are the same in each. A \code{subset} that chooses different rows is an error: give its condition as
 \code{weights}, as in \code{weights = as.numeric(bmi > 25)}.
@@ -100,7 +100,7 @@ the scores of rows with imputed predictors are somewhat too good.
 }
 
 \examples{
-# Sunshine is missing on 5 of these days. mice::mice(days, m = 20) would impute it with more care.
+# Sunshine is missing on 5 of these days. mice::mice() would impute it with more care.
 days <- subset(airquality, !is.na(Ozone))
 gaps <- is.na(days$Solar.R)
 imputed <- lapply(1:5, function(k) {

@@ -3,16 +3,18 @@ sets <- imputed_sets()
 test_that("lists of data frames are imputations, unless the model names their elements", {
   count <- function(data, names = c("y", "x")) length(data_sets(data, names))
   named <- stats::setNames(sets, c("a", "b", "c"))
-  expect_equal(c(count(sets), count(named), count(structure(named, class = c("mi", "list")))), rep(3, 3))
+  expect_equal(c(count(sets), count(named)), c(3, 3))
+  expect_equal(count(structure(named, class = c("mi", "list"))), 3)
   expect_equal(count(structure(list(imputations = named), class = "amelia")), 3)
   expect_equal(c(count(named, "a"), count(as.list(sets[[1]])), count(sets[[1]])), rep(1, 3))
   expect_equal(count(c(as.list(sets[[1]]), named)), 1)
-  expect_identical(as.array(short_fit(y ~ x, data = sets[1])), as.array(short_fit(y ~ x, data = sets[[1]])))
+  draws <- function(data) as.array(short_fit(y ~ x, data = data))
+  expect_identical(draws(sets[1]), draws(sets[[1]]))
 })
 
 test_that("data sets that do not match are refused, with the cause", {
   refuses <- function(second, pattern, ...) {
-    expect_error(pdmp_glm(y ~ x, data = list(sets[[1]], second), ...), pattern, class = "pdmpsplit_error")
+    expect_refusal(pdmp_glm(y ~ x, data = list(sets[[1]], second), ...), pattern)
   }
   second <- sets[[2]]
   refuses(second[-1, ], "have 40 and 39 rows")

@@ -12,15 +12,17 @@ test_that("terms take their constants from the first data set", {
   expect_error(pdmp_glm(y ~ cut(x, 3), data = sets), "something else in each data set")
 })
 
-test_that("a level that only one data set has keeps its place, and the others say that they lack it", {
+test_that("a level that only one data set has keeps its place, and a message names the others", {
   sets <- imputed_sets(
-    f = factor(replace(rep(c("low", "high"), 20), k == 2 & 1:40 == 1, "mid"), c("low", "mid", "high")),
+    f = factor(c(if (k == 2) 2 else 1, rep_len(c(3, 1), 39)), 1:3, c("low", "mid", "high")),
     dose = replace(rep(c(2, 2, 10, 10), 10), 2, c(2, 3, 5)[k])
   )
   design <- designs_of(y ~ f + factor(dose), data = sets)[[2]]
   expect_equal(colnames(design)[-1], c("fmid", "fhigh", paste0("factor(dose)", c(3, 5, 10))))
   expect_equal(unname(colSums(design)), c(40, 1, 20, 1, 0, 20))
-  expect_message(pdmp_glm(y ~ f, data = sets, iter = 400, seed = 1), "In data sets 1, 3: No row informs `fmid`")
+  expect_message(
+    pdmp_glm(y ~ f, data = sets, iter = 400, seed = 1), "In data sets 1, 3: No row informs `fmid`"
+  )
   turned <- imputed_sets(f = factor(g, if (k == 2) 4:1 else 1:4))
   expect_error(pdmp_glm(y ~ f, data = turned), "order the levels of `f` differently")
 })

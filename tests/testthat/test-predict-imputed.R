@@ -28,13 +28,15 @@ test_that("the data sets do not share the noise of their outcomes", {
   fit <- short_fit(y ~ x, data = sets)
   noise <- rstantools::posterior_predict(fit, seed = 1) - rstantools::posterior_epred(fit)
   noise <- noise / as.matrix(fit)[, "sigma"]
-  expect_lt(abs(cor(c(noise[data_set_of(fit) == 1, ]), c(noise[data_set_of(fit) == 2, ]))), 4.5 / 40)
+  own <- split(noise, data_set_of(fit))
+  expect_lt(abs(cor(own[[1]], own[[2]])), 4.5 / sqrt(length(own[[1]])))
 })
 
 test_that("cross-validation averages over data sets, and leaves imputed responses out", {
   fit <- quietly(pdmp_glm(y ~ x, data = imputed_sets(y = replace(y, 4:5, k)), iter = 300, seed = 1))
   average <- function(criterion) {
-    Reduce(`+`, lapply(imputation_fits(fit), \(own) quietly(criterion(own))$pointwise[-(4:5), ])) / 3
+    each <- lapply(imputation_fits(fit), function(own) quietly(criterion(own))$pointwise)
+    Reduce(`+`, each)[-(4:5), ] / 3
   }
   expect_message(found <- loo::loo(fit), "averages the results of each row. It leaves out 2 rows")
   expect_equal(found$pointwise[, -2], average(loo::loo)[, -2])

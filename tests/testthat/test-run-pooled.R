@@ -47,9 +47,10 @@ test_that("warnings come once, and name the data sets", {
 })
 
 test_that("runs of different lengths have equal weight, and keep it when they continue", {
-  # Separation makes the second posterior skewed, and slow to sample.
+  # Separation makes the second posterior wide, which is slow to sample with the same steps.
   sets <- imputed_sets(y = if (k == 1) g %in% 1:2 else x > 0, count = 2)
-  fit <- pdmp_glm(y ~ x, binomial(), sets, prior = prior_student_t(2, 0, 30), min_ess = 1500, seed = 1)
+  sampler <- zigzag(step_size = 0.2, metric = c(1, 1))
+  fit <- pdmp_glm(y ~ x, binomial(), sets, prior = prior_normal(0, 10), sampler = sampler, seed = 1)
   steps <- function(fit) vapply(imputation_fits(fit), function(own) steps_taken(own$state), 0)
   expect_gt(steps(fit)[2], steps(fit)[1])
   longer <- quietly(pdmp_continue(fit, 10))

@@ -14,10 +14,10 @@ imputed <- mice::mice(data, 20, "norm", predictors, maxit = 1, printFlag = FALSE
 # factor (m - 1) / (m + 1) by which the mixture has less of the variance between data sets.
 expect_pooled <- function(fit, theirs) {
   ours <- summary(fit, pars = as.character(theirs$term))
-  expect_lt(max(abs(ours$mean - theirs$estimate) / sqrt(theirs$t)), 0.1)
-  expect_lt(max(abs(ours$sd / sqrt(theirs$ubar + 19 / 20 * theirs$b) - 1)), 0.05)
-  expect_lt(max(abs(ours$fmi - theirs$lambda)), 0.05)
-  expect_length(fit$problems, 0)
+  testthat::expect_lt(max(abs(ours$mean - theirs$estimate) / sqrt(theirs$t)), 0.1)
+  testthat::expect_lt(max(abs(ours$sd / sqrt(theirs$ubar + 19 / 20 * theirs$b) - 1)), 0.05)
+  testthat::expect_lt(max(abs(ours$fmi - theirs$lambda)), 0.05)
+  testthat::expect_length(fit$problems, 0)
 }
 
 test_that("Gaussian and logistic regressions agree with pool()", {
