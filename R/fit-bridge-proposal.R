@@ -2,8 +2,9 @@
 # `states`, which have columns of `positions` and of any `discrete` unknowns.
 #
 # Positions are normal, with a `center` and a `root`, in the coordinates that are `free`. With
-# atoms, the others are 0, as in the model that the states visit most. Discrete unknowns are
-# independent, each with a histogram among the `margins`.
+# atoms, the others are 0, as in the model that the states visit most. Coordinates with `walls` are
+# normal after a transformation. Discrete unknowns are independent, each with a histogram among the
+# `margins`.
 
 fit_proposal <- function(engine, metric, states) {
   positions <- states$positions
@@ -19,6 +20,14 @@ fit_proposal <- function(engine, metric, states) {
   # The mean of a gradient is 0 only if the density is smooth, and has no edge.
   is_smooth <- is.null(engine$target$region) && nrow(states$discrete) == 0 &&
     !target_trait(engine$target, "has_steps") && target_trait(engine$target, "has_gradient")
+  walls <- if (has_walls(engine$target)) fit_walls(engine$target$region, positions, free)
+  if (!is.null(walls)) {
+    positions <- without_walls(walls, positions)$positions
+    # The metric keeps its correlations, in the new units.
+    if (!metric_is_on_axes(metric)) {
+      metric <- metric_matrix(metric, engine$dim) / replace(rep(1, engine$dim), walls$at, walls$sd)
+    }
+  }
   normal <- fit_normal(positions[free, , drop = FALSE], metric, if (is_smooth) engine)
   margins <- lapply(seq_len(nrow(states$discrete)), function(k) fit_margin(states$discrete[k, ]))
   log_scale <- metric_log_det(normal$root) + sum(free) * log(2 * pi) / 2
@@ -28,10 +37,35 @@ fit_proposal <- function(engine, metric, states) {
   # An atom has the weight 1 / rate.
   log_scale <- log_scale - sum(log(engine$target$region$rate[!free] %||% 1))
   c(normal, list(
-    whitening = metric_inverse(normal$root), free = free, atoms = atoms, margins = margins,
-    log_scale = log_scale
+    whitening = metric_inverse(normal$root), free = free, atoms = atoms, walls = walls,
+    margins = margins, log_scale = log_scale
   ))
 }
+
+# A normal law misses the edge that a wall cuts. So the coordinates `at` which a wall is within
+# `reach` standard deviations go through the distribution function of a truncated normal law, and
+# then the normal quantile function. `below` and `above` are the chances that it cuts off.
+fit_walls <- function(region, positions, free, reach = 3) {
+  mean <- rowMeans(positions)
+  sd <- row_spreads(positions)
+  below <- (region$lower - mean) / sd
+  above <- (mean - region$upper) / sd
+  at <- which(free & sd > 0 & pmax.int(below, above) > -reach)
+  parts <- list(mean = mean, sd = sd, below = stats::pnorm(below), above = stats::pnorm(above))
+  if (length(at) > 0) c(list(at = at), lapply(parts, `[`, at))
+}
+
+# The transformed `positions`, and the `log_jacobian` of the way back, which C takes.
+without_walls <- function(walls, positions) {
+  z <- (positions[walls$at, , drop = FALSE] - walls$mean) / walls$sd
+  mass <- 1 - walls$below - walls$above
+  tails <- (stats::pnorm(-abs(z)) - ifelse(z < 0, walls$below, walls$above)) / mass
+  y <- ifelse(z < 0, 1, -1) * stats::qnorm(pmax.int(tails, .Machine$double.xmin))
+  positions[walls$at, ] <- y
+  list(positions = positions, log_jacobian = colSums(log(walls$sd * mass) + (z^2 - y^2) / 2))
+}
+
+row_spreads <- function(values) sqrt(rowMeans((values - rowMeans(values))^2))
 
 # Correlations are estimated if the points are plenty, and otherwise are those of the sampler's
 # metric. Among many variables, the errors of the moments add up. The gradients at `few` points
@@ -44,17 +78,16 @@ fit_normal <- function(points, metric, engine, few = 400) {
   if (!is.null(root)) {
     return(list(center = center, root = t(root)))
   }
-  spread <- function(values) sqrt(rowMeans((values - rowMeans(values))^2))
   if (!is.null(engine)) {
     some <- points[, evenly_spaced(ncol(points), few), drop = FALSE]
     forces <- metric_transposed_times(metric, gradient_at(engine, some, NULL))
-    scales <- sqrt(spread(metric_solve(metric, some)) / spread(forces))
+    scales <- sqrt(row_spreads(metric_solve(metric, some)) / row_spreads(forces))
     shifted <- rowMeans(some) - drop(metric_times(metric, scales^2 * rowMeans(forces)))
     if (all(is.finite(shifted))) {
       return(list(center = shifted, root = metric_rescale(metric, scales)))
     }
   }
-  list(center = center, root = metric_rescale(metric, spread(metric_solve(metric, points))))
+  list(center = center, root = metric_rescale(metric, row_spreads(metric_solve(metric, points))))
 }
 
 # Bins that hold about equal shares of the values, as their `breaks` and `chances`. A whole number
@@ -90,9 +123,11 @@ discrete_log_density <- function(proposal, discrete) {
 # `count` draws of the proposal.
 log_ratios_at <- function(proposal, states) {
   free <- proposal$free
-  positions <- if (all(free)) states$positions else states$positions[free, , drop = FALSE]
+  moved <- if (!is.null(proposal$walls)) without_walls(proposal$walls, states$positions)
+  positions <- moved$positions %||% states$positions
+  if (!all(free)) positions <- positions[free, , drop = FALSE]
   squares <- colSums(metric_times(proposal$whitening, positions - proposal$center)^2)
-  ratios <- proposal$log_scale + squares / 2 - states$potential -
+  ratios <- proposal$log_scale + squares / 2 + (moved$log_jacobian %||% 0) - states$potential -
     discrete_log_density(proposal, states$discrete)
   is_elsewhere <- (states$positions[proposal$atoms, , drop = FALSE] != 0) != free[proposal$atoms]
   replace(ratios, colSums(is_elsewhere) > 0, Inf)
@@ -111,7 +146,7 @@ proposed_log_ratios <- function(proposal, engine, count) {
   discrete <- do.call(rbind, lapply(proposal$margins, draw_margin, count))
   ratios <- .Call(C_propose, engine$handle, list(
     count = count, center = replace(numeric(engine$dim), free, proposal$center), root = root,
-    free = as.double(free), discrete = discrete, seed = new_streams(1)
+    free = as.double(free), walls = proposal$walls, discrete = discrete, seed = new_streams(1)
   ))
   proposal$log_scale + ratios - discrete_log_density(proposal, discrete)
 }

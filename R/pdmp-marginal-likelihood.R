@@ -25,8 +25,8 @@
 #' The chains take some more steps, in the coordinates that the sampler moves in, so the fit need
 #' have stored no draws. The first third of those steps gives a normal approximation, and the rest
 #' are compared with draws from it. The standard error allows for their autocorrelation
-#' (Frühwirth-Schnatter, 2004). A fit whose sampler has no Metropolis filter is first run again with
-#' one.
+#' (Frühwirth-Schnatter, 2004). If the fit's sampler has no Metropolis filter, new chains are warmed
+#' up with one. After subsampling, their passes over all rows take far longer than the fit did.
 #'
 #' There is a warning if the standard error is above 0.1 or the chains mix poorly, and if the fit
 #' itself had one. Modes that no chain visits are left out, as are the other labellings of a
@@ -86,27 +86,35 @@ most_evidence_error <- 0.1
 
 log_evidence <- function(fit, max_se, cores) {
   constant <- log_constant(fit$target, fit)
-  found <- target_integral(fit, max_se, cores)
+  most_steps <- (fit$warmup + steps_taken(fit$state)) * if (is.null(max_se)) 1 else 100
+  integral <- function(run) target_integral(run, max_se, most_steps, cores)
+  found <- integral(if (fit$sampler$adjust) fit else warmed_up(fit$target, cores))
   found$estimate <- found$estimate + constant$value
   if (!is.null(constant$prior)) {
-    prior <- quiet_fit(constant$prior, cores)
-    mass <- target_integral(prior, max_se, cores)
+    prior <- warmed_up(constant$prior, cores)
+    mass <- integral(prior)
     found$estimate <- found$estimate - mass$estimate - log_constant(prior$target, prior)$value
     found$se <- sqrt(found$se^2 + mass$se^2)
     found$doubts <- c(found$doubts, mass$doubts)
   }
-  found$doubts <- c(constant$doubts, found$doubts)
+  found$doubts <- c(
+    if (length(fit$problems) > 0) {
+      "Do not trust the marginal likelihood, since the fit has warnings. print() shows them."
+    },
+    constant$doubts, found$doubts
+  )
   c(found, constant["note"])
 }
 
-quiet_fit <- function(target, cores) {
-  suppressMessages(suppressWarnings(pdmp_sample(target, cores = cores, progress = FALSE)))
+# Chains of the default sampler, whose mixing the bridge itself then judges.
+warmed_up <- function(target, cores) {
+  suppressMessages(suppressWarnings(
+    pdmp_sample(target, iter = fewest_rows, keep = FALSE, cores = cores, progress = FALSE)
+  ))
 }
 
 # Of exp(-potential), with any `doubts`.
-target_integral <- function(fit, max_se, cores) {
-  if (!fit$sampler$adjust) fit <- quiet_fit(fit$target, cores)
-  most_steps <- (fit$warmup + steps_taken(fit$state)) * if (is.null(max_se)) 1 else 100
+target_integral <- function(fit, max_se, most_steps, cores) {
   found <- bridge_integral(fit, max_se %||% usual_evidence_error, most_steps, cores)
   if (is.na(found$estimate)) {
     abort(
@@ -114,24 +122,19 @@ target_integral <- function(fit, max_se, cores) {
       "the two do not overlap."
     )
   }
-  c(found, list(doubts = evidence_doubts(found, fit, max_se)))
+  c(found, list(doubts = doubt_of_precision(found, max_se)))
 }
 
-evidence_doubts <- function(found, fit, max_se) {
+doubt_of_precision <- function(found, max_se) {
   mixes <- found$ess >= fewest_effective_draws / 2 && !isTRUE(found$rhat > mixed_rhat)
-  c(
-    if (length(fit$problems) > 0) {
-      "Do not trust the marginal likelihood, since the fit has warnings. print() shows them."
-    },
-    if (!mixes || found$se > most_evidence_error) {
-      paste(
-        "The marginal likelihood is imprecise, and its standard error may be too small.",
-        if (is.null(max_se)) "Give `max_se` for a longer run." else "Simplify the model."
-      )
-    } else if (found$se > (max_se %||% Inf)) {
-      "The standard error is still above `max_se`, after a hundred times the fit's steps."
-    }
-  )
+  if (!mixes || found$se > most_evidence_error) {
+    paste(
+      "The marginal likelihood is imprecise, and its standard error may be too small.",
+      if (is.null(max_se)) "Give `max_se` for a longer run." else "Simplify the model."
+    )
+  } else if (found$se > (max_se %||% Inf)) {
+    "The standard error is still above `max_se`, after a hundred times the fit's steps."
+  }
 }
 
 #' @export

@@ -60,8 +60,8 @@ of any atoms.
 The chains take some more steps, in the coordinates that the sampler moves in, so the fit need
 have stored no draws. The first third of those steps gives a normal approximation, and the rest
 are compared with draws from it. The standard error allows for their autocorrelation
-(Frühwirth-Schnatter, 2004). A fit whose sampler has no Metropolis filter is first run again with
-one.
+(Frühwirth-Schnatter, 2004). If the fit's sampler has no Metropolis filter, new chains are warmed
+up with one. After subsampling, their passes over all rows take far longer than the fit did.
 
 There is a warning if the standard error is above 0.1 or the chains mix poorly, and if the fit
 itself had one. Modes that no chain visits are left out, as are the other labellings of a

@@ -3,29 +3,67 @@
 
 #include "core/target/discrete.h"
 #include "core/target/region.h"
+#include "distributions/quantiles.h"
+#include "distributions/special.h"
 #include "glue/entry_points.h"
 #include "random/generator.h"
 
 #include <float.h>
 #include <limits.h>
 
-// A position is center + root z, where z is standard normal in the coordinates that are `free`, and
-// 0 in the others.
+// The coordinates `at` lie within a box: see fit_walls() in R/fit-bridge-proposal.R.
+typedef struct {
+  size_t count;
+  const int *at;
+  const double *mean, *sd, *below, *above;
+} Walls;
+
+// A position is center + root z, moved within the walls. z is standard normal in the coordinates
+// that are `free`, and 0 in the others.
 typedef struct {
   const double *center, *free;
   Metric root;
+  Walls walls;
   Generator *generator;
   double *z;
 } Proposal;
 
-// Returns half the square of z.
+static Walls read_walls(SEXP list, size_t dim) {
+  if (Rf_isNull(list)) {
+    return (Walls){0};
+  }
+  const size_t count = (size_t)Rf_xlength(field(list, "at"));
+  return (Walls){count,
+                 places_field(list, "at", count, dim, false),
+                 doubles_field(list, "mean", count),
+                 doubles_field(list, "sd", count),
+                 doubles_field(list, "below", count),
+                 doubles_field(list, "above", count)};
+}
+
+// Returns the log Jacobian. Each side of the median is measured from its own tail, for precision.
+static double move_within(const Walls *walls, double *x) {
+  double log_jacobian = 0;
+  for (size_t k = 0; k < walls->count; k++) {
+    const double y = x[walls->at[k] - 1];
+    const double mass = 1 - walls->below[k] - walls->above[k];
+    const double tail = (y < 0 ? walls->below : walls->above)[k] + mass * scalar_phi(-fabs(y));
+    const double z = (y < 0 ? 1 : -1) * normal_quantile_at(log(tail / (1 - tail)));
+    x[walls->at[k] - 1] = walls->mean[k] + walls->sd[k] * z;
+    log_jacobian += log(walls->sd[k] * mass) + (z * z - y * y) / 2;
+  }
+  return log_jacobian;
+}
+
+// Returns minus its log density, up to a constant that R knows.
 static double draw_position(const Target *target, const Proposal *proposal, double *out) {
   for (size_t i = 0; i < target->dim; i++) {
     proposal->z[i] = proposal->free[i] * random_normal(proposal->generator);
   }
   metric_times(&proposal->root, proposal->z, out);
   vector_add_scaled(target->kernels, target->dim, 1, proposal->center, out);
-  return vector_dot(target->kernels, target->dim, proposal->z, proposal->z) / 2;
+  return vector_dot(target->kernels, target->dim, proposal->z, proposal->z) / 2 +
+         move_within(&proposal->walls, out);
 }
 
 static void find_batch_potentials(const Target *target, const PointBatch *batch) {
@@ -38,8 +76,8 @@ static void find_batch_potentials(const Target *target, const PointBatch *batch)
   }
 }
 
-// For `count` draws: half the square of z, less the potential. Any `discrete` unknowns are given,
-// with a column for each draw. Where the density is not a positive number, this is -Inf.
+// For `count` draws: what draw_position() returns, less the potential. Any `discrete` unknowns are
+// given, with a column for each draw. Where the density is not a positive number, this is -Inf.
 SEXP pdmp_propose(SEXP handle, SEXP spec) {
   const Target *const target = target_from_handle(handle);
   if (!target->table->potential) {
@@ -49,10 +87,12 @@ SEXP pdmp_propose(SEXP handle, SEXP spec) {
   const size_t count = count_field(spec, "count", 1, INT_MAX);
   const double *const discrete =
       table ? doubles_field(spec, "discrete", table->count * count) : NULL;
-  const Proposal proposal = {
-      take_field(R_NilValue, spec, "center", target->dim), doubles_field(spec, "free", target->dim),
-      read_metric(field(spec, "root"), target), take_memory(R_NilValue, 1, sizeof(Generator)),
-      take_vector(R_NilValue, NULL, target->dim)};
+  const Proposal proposal = {take_field(R_NilValue, spec, "center", target->dim),
+                             doubles_field(spec, "free", target->dim),
+                             read_metric(field(spec, "root"), target),
+                             read_walls(field(spec, "walls"), target->dim),
+                             take_memory(R_NilValue, 1, sizeof(Generator)),
+                             take_vector(R_NilValue, NULL, target->dim)};
   start_generator(proposal.generator, target->kernels, read_seed(field(spec, "seed")), 0);
   double *x[MOST_POINTS];
   PointBatch batch = new_batch(target, MOST_POINTS, 1, x);
@@ -63,7 +103,7 @@ SEXP pdmp_propose(SEXP handle, SEXP spec) {
     for (batch.count = 0; batch.count < MOST_POINTS && next < count; next++) {
       const size_t p = batch.count;
       ratios[next] = draw_position(target, &proposal, x[p]);
-      if (!is_inside(target, x[p])) {
+      if (!isfinite(ratios[next]) || !is_inside(target, x[p])) {
         ratios[next] = -INFINITY;
         continue;
       }

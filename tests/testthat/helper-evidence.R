@@ -102,6 +102,19 @@ regression_evidence <- list(
       truth = posterior$truth + log(diff(pnorm(ends)) / diff(pnorm(c(0.2, 1.5))))
     )
   },
+  # The columns are orthogonal, so the bounds act one by one.
+  `twenty bounds` = function() {
+    design <- stats::contr.poly(24)[, 1:20]
+    data <- data.frame(y = evidence_data$y, s = 1, design)
+    chances <- pnorm(crossprod(design, data$y) / sqrt(2), log.p = TRUE) + log(2)
+    list(
+      target = target_glm(y ~ . - s,
+        data = data, known_sd = s, prior = prior_normal(0, 1), prior_intercept = prior_normal(0, 2),
+        lower = 0
+      ),
+      truth = log_normal_density(data$y, 4 + tcrossprod(design) + diag(24)) + sum(chances)
+    )
+  },
   `an order` = function() {
     target <- evidence_target(y ~ x + z, known_sd = quote(s))
     list(

@@ -189,8 +189,8 @@ test_that("there is a warning of mirror images, of a fit's own faults and of an 
   doubted <- replace(simple_fit, "problems", "Some problem.")
   expect_caution(marginal_likelihood(doubted), "the fit has warnings")
 
-  boxed <- target_bounded(target_function(\(x) 0, \(x) 0 * x, 60, normalised = TRUE), 0, 1)
-  found <- quietly(marginal_likelihood(short_run(boxed), seed = 1))
+  heavy <- target_function(\(x) -sum(log1p(x^2)), \(x) -2 * x / (1 + x^2), 30, normalised = TRUE)
+  found <- quietly(marginal_likelihood(short_run(heavy), seed = 1))
   expect_match(found$problems, "imprecise", all = FALSE)
 })
 
