@@ -62,7 +62,14 @@ fit_rope <- draws_summary_method("rope", has_range = TRUE)
 fit_p_rope <- draws_summary_method("p_rope", has_range = TRUE)
 
 #' @rawNamespace S3method(bayestestR::equivalence_test, pdmp_fit, fit_equivalence_test)
-fit_equivalence_test <- draws_summary_method("equivalence_test", has_range = TRUE)
+fit_equivalence_test <- function(x, ...) {
+  result <- equivalence_of_draws(x, ...)
+  # Its plot finds the fit by name.
+  class(result) <- sub("^see_equivalence_test_df$", "see_equivalence_test", class(result))
+  structure(result, object_name = code_label(substitute(x)))
+}
+
+equivalence_of_draws <- draws_summary_method("equivalence_test", has_range = TRUE)
 
 #' @rawNamespace S3method(bayestestR::p_significance, pdmp_fit, fit_p_significance)
 fit_p_significance <- draws_summary_method("p_significance", has_range = TRUE)
@@ -148,7 +155,8 @@ fit_describe_posterior <- function(posterior, centrality = "median", dispersion 
   for (more in Filter(length, added)) {
     table[names(more)[-1]] <- more[match(table$Parameter, more$Parameter), -1, drop = FALSE]
   }
-  table <- with_parameter_columns(table, fit, draws)
+  table <- with_parameter_columns(table, fit)
+  attr(table, "object_name") <- code_label(substitute(posterior))
   for (name in c("Effects", "Component")) {
     if (length(unique(table[[name]])) == 1) table[[name]] <- NULL
   }

@@ -137,7 +137,7 @@ with_parameter_columns <- function(result, fit, draws = NULL) {
 }
 
 #' @rawNamespace S3method(insight::n_parameters, pdmp_fit, fit_n_parameters)
-fit_n_parameters <- function(x, effects = "fixed", component = "location", ...) {
+fit_n_parameters <- function(x, effects = "full", component = "all", ...) {
   nrow(chosen_parameters(x, effects, component))
 }
 
@@ -175,7 +175,7 @@ refuse_frequentist <- function(...) {
 # The model's are the number of its parameters. A posterior needs no others.
 #' @rawNamespace S3method(insight::get_df, pdmp_fit, fit_get_df)
 fit_get_df <- function(x, type = "residual", ...) {
-  if (identical(type, "model")) fit_n_parameters(x, "all", "all") else Inf
+  if (identical(type, "model")) fit_n_parameters(x) else Inf
 }
 
 #' @rawNamespace S3method(insight::is_converged, pdmp_fit, fit_is_converged)

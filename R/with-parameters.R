@@ -7,6 +7,7 @@ fit_model_parameters <- function(model, centrality = "median", dispersion = FALS
                                  standardize = NULL, group_level = FALSE, keep = NULL,
                                  drop = NULL, vcov = NULL) {
   refuse_other_covariance(vcov)
+  name <- code_label(substitute(model))
   if (!is.null(standardize)) {
     check_choice(standardize, "standardize", "refit")
     model <- datawizard::standardize(model)
@@ -41,7 +42,7 @@ fit_model_parameters <- function(model, centrality = "median", dispersion = FALS
   if (all(nzchar(rows$level))) table[c("Parameter", "Level")] <- rows[c("label", "level")]
   labels <- ifelse(rows$is_random, table$Parameter, rows$label)
   structure(table,
-    row.names = seq_len(nrow(table)), data = NULL, ci = ci, ci_method = toupper(ci_method),
+    row.names = seq_len(nrow(table)), object_name = name, ci = ci, ci_method = toupper(ci_method),
     pretty_names = stats::setNames(labels, table$Parameter), is_bayesian = TRUE,
     exponentiate = exponentiate, model_class = class(model), effects = effects, ran_pars = TRUE,
     linear_model = isTRUE(info$is_linear), mixed_model = isTRUE(info$is_mixed), n_obs = info$n_obs,
