@@ -41,6 +41,10 @@ works <- c(
     "Galton, F. (1886). Regression towards mediocrity in hereditary stature. *Journal of the",
     "Anthropological Institute* 15, 246-263."
   ),
+  bayes_factors = paste(
+    "Kass, R. E. and Raftery, A. E. (1995). Bayes factors. *Journal of the American Statistical",
+    "Association* 90, 773-795."
+  ),
   lkj = paste(
     "Lewandowski, D., Kurowicka, D. and Joe, H. (2009). Generating random correlation matrices",
     "based on vines and extended onion method. *Journal of Multivariate Analysis* 100, 1989-2001."
@@ -108,6 +112,10 @@ works <- c(
   strang = paste(
     "Strang, G. (1968). On the construction and comparison of difference schemes. *SIAM Journal",
     "on Numerical Analysis* 5, 506-517."
+  ),
+  imputation = paste(
+    "van Buuren, S. (2018). *Flexible Imputation of Missing Data*, 2nd edition. Chapman and",
+    "Hall/CRC."
   ),
   loo = paste(
     "Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using",

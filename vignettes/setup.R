@@ -30,11 +30,18 @@ knitr::knit_hooks$set(tight = function(before) {
 knitr::opts_chunk$set(tight = TRUE)
 
 # Stands in for the output of code that needs an optional package.
-note_if_absent <- function(package) {
-  if (requireNamespace(package, quietly = TRUE)) {
+note_if_absent <- function(package, version = NULL) {
+  if (is_at_hand(package, version)) {
     return("")
   }
-  sprintf("> This page was built without the %s package. Install it to run this code.", package)
+  wanted <- paste0(package, " package", if (!is.null(version)) sprintf(" (%s or later)", version))
+  sprintf("> This page was built without the %s. Install it to run this code.", wanted)
+}
+
+is_at_hand <- function(package, version = NULL) {
+  is_installed <- nzchar(system.file(package = package))
+  is_installed && (is.null(version) || utils::packageVersion(package) >= version) &&
+    requireNamespace(package, quietly = TRUE)
 }
 
 # The highlighter is loaded from the web.
