@@ -52,7 +52,7 @@ describe_run.pdmp_imputed <- function(fit) { # nolint
     paste0(
       "For each, ", count_of(ncol(fit$draws), "chain"), " of ",
       span(function(own) steps_taken(own$state)), " steps after ", span(function(own) own$warmup),
-      " of warm-up, checked by themselves"
+      " of warm-up"
     )
   )
 }
@@ -62,6 +62,7 @@ describe_imputation_error <- function(table, fit) {
   shares <- if (!is.null(table$fmi)) table$mcse_mean / table$sd
   if (any(table$fmi > 0, na.rm = TRUE)) {
     strwrap(paste0(
+      if (!all(is.na(table$rhat))) "rhat is the worst within a data set. ",
       "fmi is the fraction of missing information. With ", count_data_sets(fit), " data sets, the ",
       "means have Monte Carlo errors of up to ",
       signif(max(shares, na.rm = TRUE), 2), " sd."
