@@ -45,7 +45,8 @@ top_models <- function(fit, n = 5) {
   visits <- lapply(best, function(key) matrix(keys == key, nrow(fit$draws)))
   data.frame(
     model = ifelse(lengths(members) > 0, vapply(members, paste, "", collapse = " + "), "(none)"),
-    size = lengths(members), prob = vapply(visits, mean, 0), mcse = vapply(visits, batch_error, 0)
+    size = lengths(members), prob = vapply(visits, mean, 0),
+    mcse = vapply(visits, share_error, 0, fit)
   )
 }
 
@@ -69,6 +70,13 @@ batch_error <- function(values) {
   stats::sd(means) / sqrt(length(means))
 }
 
+# Of the share of the draws in which something `holds`. Imputed data sets add their own spread.
+share_error <- function(holds, fit) {
+  count <- count_data_sets(fit)
+  between <- if (count > 1) stats::sd(tapply(holds, data_set_of(fit), mean)) / sqrt(count)
+  max(batch_error(holds), between)
+}
+
 # Variable x chain.
 chain_inclusion <- function(fit) {
   shares <- fit$state$nonzero / steps_taken(fit$state)
@@ -86,7 +94,7 @@ inclusion_table <- function(fit) {
   if (stores_variables(fit, NULL) && nrow(fit$draws) >= fewest_rows) {
     stored <- match(fit$target$names, fit$keep$names)
     for (k in which(!is.na(stored) & inclusion > 0 & inclusion < 1)) {
-      mcse[k] <- batch_error(variable_draws(fit, stored[k]) != 0)
+      mcse[k] <- share_error(variable_draws(fit, stored[k]) != 0, fit)
     }
   }
   data.frame(variable = fit$target$names, inclusion, mcse)

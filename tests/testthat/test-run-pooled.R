@@ -78,3 +78,13 @@ test_that("a fit continues and resumes as one unbroken run, on any cores", {
   expect_output(print(pdmp_interrupted()), "1 of 2 imputed data sets finished")
   expect_identical(as.array(quietly(pdmp_continue(pdmp_interrupted()))), as.array(whole))
 })
+
+test_that("the error of an inclusion probability has the spread between data sets", {
+  sets <- imputed_sets(y = y + (k - 2) * x, count = 2)
+  fit <- short_fit(y ~ x, data = sets, prior = prior_spike_slab())
+  own <- sapply(imputation_fits(fit), \(own) inclusion_probs(own)[["x"]])
+  expect_gt(diff(own), 0.5)
+  expect_equal(unlist(inclusion_probs(fit, se = TRUE)[2, -1]), c(mean(own), diff(own) / 2),
+    ignore_attr = TRUE
+  )
+})
