@@ -153,6 +153,9 @@ residuals.pdmp_glm <- function(object, type = "response", ...) {
   check_no_dots(...)
   type <- check_choice(type, "type", c("response", "pearson", "deviance"))
   fit <- check_fit(object, "object")
+  if (count_data_sets(fit) > 1) {
+    return(mean_over_data_sets(fit, residuals.pdmp_glm, type))
+  }
   model <- fit$target$model
   check_numeric_outcomes(model, "residuals()")
   padded <- function(values) stats::naresid(model$na_action, values)

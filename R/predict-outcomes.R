@@ -16,6 +16,8 @@ has_trials <- function(model) {
 
 has_categories <- function(model) !is.null(model[["categories"]])
 
+has_category_counts <- function(model) has_categories(model) && has_trials(model)
+
 is_unordered <- function(model) has_categories(model) && !family_record(model)$has_cutpoints
 
 # Of a model or of some rows.

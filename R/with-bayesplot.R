@@ -5,8 +5,8 @@
 #'
 #' Binomial outcomes are shown as proportions of their trials, except by `"bars"` and
 #' `"rootogram"`, which need counts. The calibration plots of bayesplot 1.16 need a binary
-#' response. A row of weight 0 is left out. If all other `weights` are whole
-#' numbers, each row is shown that many times, and otherwise once.
+#' response. A row of weight 0 is left out, as is one whose response was imputed. If all other
+#' `weights` are whole numbers, each row is shown that many times, and otherwise once.
 #'
 #' Categories are shown by their numbers, for which `"bars"` is best, and counts of them as single
 #' observations. `"km_overlay"` allows for times that are censored on the right, and any other plot
@@ -38,7 +38,9 @@ pp_check.pdmp_glm <- function(object, plotfun = "dens_overlay", nreps = NULL, # 
   kind <- check_plot_kind(plotfun)
   object <- check_stored(object, "pp_check()")
   rows <- outcome_rows(object$target$model, re_form = re.form)
+  rows$copies[is_imputed_outcome(object, "copies")] <- 0
   at <- counted_rows(rows)
+  if (length(at) == 0) check_observed_response(object, "pp_check()")
   if (!is.null(rows[["shares"]])) {
     if (startsWith(kind, "loo_")) abort("The \"loo_\" plots cannot take counts of categories.")
     at <- rep(at, rows$trials[at])

@@ -44,7 +44,6 @@ refuse_fitted_values <- function(...) {
 #' @rawNamespace S3method(rstantools::prior_summary, pdmp_model, refuse_model_parts)
 #' @rawNamespace S3method(VarCorr, pdmp_model, refuse_model_parts)
 #' @rawNamespace S3method(formula, pdmp_model, refuse_model_parts)
-#' @rawNamespace S3method(family, pdmp_model, refuse_model_parts)
 #' @rawNamespace S3method(generics::glance, pdmp_model, refuse_model_parts)
 refuse_model_parts <- function(...) {
   refuse_regression_method("summary() has every stored variable, and `fit$target` the model.")

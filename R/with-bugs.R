@@ -71,6 +71,21 @@ posterior_predict.pdmp_model <- function(object, variable = NULL, draws = NULL, 
   with_seed(seed, node_draws(fit, nodes, draws_asked(draws, ndraws), "posterior_predict()"))
 }
 
+#' @rdname simulate.pdmp_glm
+#' @export
+simulate.pdmp_model <- function(object, nsim = 1, seed = NULL, ..., variable = NULL) {
+  check_no_regression_dots(...)
+  fit <- check_stored(object, "simulate()")
+  nodes <- observed_nodes(fit$target, variable, simulates = TRUE)
+  nsim <- check_count(nsim, "nsim", upper = count_draws(fit))
+  # A few evenly spaced draws would be the same ones in every call.
+  offered <- clamp(1000, nsim, count_draws(fit))
+  simulation_frame(seed, nodes$names, {
+    outcomes <- unname(node_draws(fit, nodes, offered, "simulate()"))
+    lapply(sample.int(offered, nsim), function(draw) outcomes[draw, ])
+  })
+}
+
 #' @rdname posterior_predict.pdmp_model
 #' @method predictive_interval pdmp_model
 #' @rawNamespace S3method(rstantools::predictive_interval, pdmp_model)

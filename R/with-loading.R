@@ -12,6 +12,8 @@
 # would stop this package from loading beside such a version.
 recent_methods <- function() {
   list(
+    DHARMa = list(getFamily = fit_dharma_family, getPearsonResiduals = refuse_pearson_test),
+    performance = list(check_residuals = fit_check_residuals, r2_ferrari = with_plain_rows),
     insight = list(find_auxiliary = fit_find_auxiliary),
     ggeffects = list(get_predictions = fit_get_predictions)
   )

@@ -11,7 +11,8 @@
 #' Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 #'
 #' Both take binomial outcomes as counts of successes, and count a row as often as its `weights`
-#' say. They give rstanarm's results for the two families that it covers. Neither takes
+#' say. They give rstanarm's results for the two families that it covers, though its
+#' `loo_R2()` is higher by about `(1 - R2) / n`. Neither takes
 #' categories. `bayes_R2()` takes no excess zeros or [cox_family()], and `loo_R2()` no censored
 #' times.
 #'
@@ -35,6 +36,7 @@ bayes_R2.pdmp_glm <- function(object, ..., draws = NULL, ndraws = NULL, re.form 
   check_no_dots(...)
   draws <- draws_asked(draws, ndraws)
   object <- check_stored(object, "bayes_R2()")
+  check_same_in_data_sets(object, c("trials", "copies", "precision"), "bayes_R2()")
   rows <- outcome_rows(object$target$model, re_form = re.form)
   variance <- response_variance(object, rows, draws, "bayes_R2()") %||%
     abort("bayes_R2() takes no categories, excess zeros or baseline hazard. Use loo().")

@@ -50,7 +50,7 @@
 #' * `posterior_predict()`: a new outcome; for the binomial family, the number of successes.
 #'   Categories are counted from 1, and named in the attribute `"levels"`. For a matrix of their
 #'   counts it is an array, whose last dimension has the count of each.
-#' * `predictive_error()`: the observed outcome minus that.
+#' * `predictive_error()`: the observed outcome minus that, or `NA` where it was imputed.
 #' * `log_lik()`: the log-likelihood, with all its constants.
 #'
 #' `predictive_interval()` gives two quantiles of the new outcome, in a row for each row of data.
@@ -73,7 +73,7 @@ posterior_predict.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...
   draws <- draws_asked(draws, ndraws)
   if (is.character(fun)) fun <- get0(check_string(fun, "fun"), parent.frame(), "function") %||% fun
   transform <- check_function(fun %||% identity, "fun")
-  quantity <- if (has_categories(model) && has_trials(model)) "counts" else "outcome"
+  quantity <- if (has_category_counts(model)) "counts" else "outcome"
   outcomes <- with_seed(seed, {
     source <- prediction_source(object, rows, quantity, draws, "posterior_predict()")
     type_draws(if (quantity == "counts") list(source) else source)
@@ -147,6 +147,7 @@ predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...,
   errors <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "predictive_error()"))
   })
+  if (is.null(newdata)) rows$response[is_imputed_outcome(object)] <- NA
   y <- observed_outcomes(model, rows)[shown_rows(rows)]
   for (k in seq_along(y)) errors[, k] <- y[k] - errors[, k]
   errors

@@ -37,7 +37,8 @@ parameters.
 Its draws come from the Bayesian bootstrap of the rows, and are cut off at -1.
 
 Both take binomial outcomes as counts of successes, and count a row as often as its \code{weights}
-say. They give rstanarm's results for the two families that it covers. Neither takes
+say. They give rstanarm's results for the two families that it covers, though its
+\code{loo_R2()} is higher by about \code{(1 - R2) / n}. Neither takes
 categories. \code{bayes_R2()} takes no excess zeros or \code{\link[=cox_family]{cox_family()}}, and \code{loo_R2()} no censored
 times.
 }

@@ -144,7 +144,7 @@ categories it is an array, whose last dimension has the probability of each cate
 \item \code{posterior_predict()}: a new outcome; for the binomial family, the number of successes.
 Categories are counted from 1, and named in the attribute \code{"levels"}. For a matrix of their
 counts it is an array, whose last dimension has the count of each.
-\item \code{predictive_error()}: the observed outcome minus that.
+\item \code{predictive_error()}: the observed outcome minus that, or \code{NA} where it was imputed.
 \item \code{log_lik()}: the log-likelihood, with all its constants.
 }
 

@@ -42,8 +42,8 @@ plots take any fit as it is.
 \details{
 Binomial outcomes are shown as proportions of their trials, except by \code{"bars"} and
 \code{"rootogram"}, which need counts. The calibration plots of bayesplot 1.16 need a binary
-response. A row of weight 0 is left out. If all other \code{weights} are whole
-numbers, each row is shown that many times, and otherwise once.
+response. A row of weight 0 is left out, as is one whose response was imputed. If all other
+\code{weights} are whole numbers, each row is shown that many times, and otherwise once.
 
 Categories are shown by their numbers, for which \code{"bars"} is best, and counts of them as single
 observations. \code{"km_overlay"} allows for times that are censored on the right, and any other plot
