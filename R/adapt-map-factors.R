@@ -26,9 +26,9 @@ dear_step <- 1e6
 # Beyond this, the list of an exact factor's updates would be too long.
 most_exact_products <- 2e8
 
-# A layout (R/adapt-map-layout.R) for each form that may serve, the dearest first. Each has its
-# `form`, the `pattern` of the Cholesky factor, each column's `segment`, the number of `exact`
-# columns, and the `cost` of a step.
+# A layout (R/adapt-map-layout.R) for each form that may serve, the dearest first. Each has the
+# `pattern` of the Cholesky factor, each column's `segment`, the number of `exact` columns, and the
+# `cost` of a step.
 new_layouts <- function(problem) {
   most <- floor(clamp(max_bytes() / bytes_per_factor_entry, 1e6, .Machine$integer.max))
   nested <- new_layout(problem, order_columns(problem$terms, problem$others))
@@ -53,7 +53,7 @@ new_layouts <- function(problem) {
   }
   wanted <- wanted[order(-costs[wanted])]
   Map(function(layout, form) {
-    replace(layout, c("form", "cost", "rest_cost"), list(form, costs[[form]], rest))
+    replace(layout, c("cost", "rest_cost"), list(costs[[form]], rest))
   }, layouts[wanted], wanted)
 }
 

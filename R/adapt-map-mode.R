@@ -95,7 +95,7 @@ factorise <- function(layout, h, precision, jitters = c(1e-7, 1e-14)) {
 }
 
 without_normals <- function(x, normals) {
-  if (is.null(normals)) x else x - drop(normals %*% crossprod(normals, x))
+  if (is.null(normals)) x else drop(without_span(t(x), normals))
 }
 
 # A row with rivals has a diagonal curvature less one of rank 1, which is one more column of the

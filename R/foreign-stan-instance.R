@@ -7,6 +7,16 @@ instances <- new.env(parent = emptyenv())
 
 stan_code <- function(program) paste(attr(program, "model_code"), collapse = "\n")
 
+check_keeps_constants <- function(program) {
+  code <- gsub('(?s)"[^"]*"|/[*].*?[*]/|//[^\n]*', "", stan_code(program), perl = TRUE)
+  if (grepl("~|_lup[dm]f", code)) {
+    abort(
+      "The Stan model cannot be `normalised`, since `~` and `_lupdf` drop constants. Write ",
+      "`target += normal_lpdf(...)` and so on."
+    )
+  }
+}
+
 instance_in <- function(stanfit) attr(stanfit, ".MISC")$stan_fit_instance
 
 # The instance of a stanfit cannot be made again, so it is kept for as long as the process runs.

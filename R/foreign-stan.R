@@ -77,6 +77,7 @@ target_stan <- function(model, data = NULL, seed = 1, normalised = FALSE) {
   model <- input$model
   data <- input$data
   program <- if (inherits(model, "stanfit")) attr(model, "stanmodel") else model
+  if (check_flag(normalised, "normalised")) check_keeps_constants(program)
   origin <- if (inherits(model, "stanfit") && is.null(data)) {
     borrow_instance(model)
   } else {
@@ -97,7 +98,7 @@ target_stan <- function(model, data = NULL, seed = 1, normalised = FALSE) {
     generated_count = length(names_up_to(FALSE, TRUE)) - length(parameters),
     is_random = grepl("_rng\\s*[(]", stan_code(program)), origin = origin,
     fingerprint = stan_fingerprint(instance), pass_names = FALSE,
-    normalised = check_flag(normalised, "normalised")
+    normalised = normalised
   )
   target$dim <- dim
   target$is_direct <- stan_calls(instance)$is_direct

@@ -97,10 +97,12 @@ log_evidence <- function(fit, max_se, cores) {
     found$se <- sqrt(found$se^2 + mass$se^2)
     found$doubts <- c(found$doubts, mass$doubts)
   }
+  approximation <- target_trait(fit$target, "approximation")
   found$doubts <- c(
     if (length(fit$problems) > 0) {
       "Do not trust the marginal likelihood, since the fit has warnings. print() shows them."
     },
+    if (!is.null(approximation)) paste0("The marginal likelihood rests on ", approximation, "."),
     constant$doubts, found$doubts
   )
   c(found, constant["note"])

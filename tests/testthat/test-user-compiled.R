@@ -38,6 +38,12 @@ test_that("a model from a file has its density, gradient and law", {
   expect_output(print(from_file(names = c("a", "b", "c"))), "log_gamma\n3 variables: a, b, c")
 })
 
+test_that("a compiled model may declare that its density is normalised", {
+  fit <- pdmp_sample(from_file(normalised = TRUE), seed = 1)
+  found <- marginal_likelihood(fit, seed = 1)
+  expect_lt(abs(found$estimate - sum(lgamma(shape))), most_errors * found$se)
+})
+
 test_that("a compiled model takes walls", {
   fit <- pdmp_sample(target_bounded(target, lower = c(0, -Inf, -Inf)), seed = 1)
   expect_mean(exp(draws_of(fit, 1)), 2)

@@ -41,3 +41,12 @@ test_that("a brmsfit needs no draws, and no program is compiled twice", {
 test_that("code that Stan cannot read is refused with Stan's reason", {
   expect_refusal(target_stan("model { y ~ }"), "could not be compiled.*Syntax error")
 })
+
+test_that("a model of brms is normalised, and has the marginal likelihood that brms finds", {
+  prior <- brms::set_prior("normal(0, 1)")
+  nuts <- suppressWarnings(brm(iter = 4000, prior = prior, save_pars = brms::save_pars(all = TRUE)))
+  ours <- marginal_likelihood(pdmp_sample(target_stan(nuts, normalised = TRUE), seed = 1), seed = 1)
+  theirs <- bridgesampling::bridge_sampler(nuts, silent = TRUE)
+  error <- sqrt(ours$se^2 + bridgesampling::error_measures(theirs)$re2)
+  expect_lt(abs(ours$estimate - theirs$logml), most_errors * error)
+})

@@ -34,6 +34,10 @@ test_that("every kind of variable has its law, under Stan's name", {
   expect_equal(log_density(target_stan(nuts), point), log_density(target, point))
 })
 
+test_that("a model with `~` cannot be declared normalised", {
+  expect_refusal(target_stan(shapes, shapes_data, normalised = TRUE), "drop constants")
+})
+
 test_that("keep sees constrained values, and moments do not need draws", {
   all <- short_run(target)
   expect_identical(as.array(short_run(target, keep = "share")), as.array(all)[, , 2:4])

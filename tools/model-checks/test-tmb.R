@@ -20,6 +20,16 @@ test_that("the Laplace approximation is exact here, and does not depend on earli
   expect_identical(log_density(target, c(3, -2)), before)
 })
 
+test_that("a normalised template has its integral, with its effects or without", {
+  squares <- sum(rows$y^2) - sum(means * crossprod(design, rows$y))
+  truth <- (log(det(covariance)) - squares - 28 * log(2 * pi)) / 2
+  for (laplace in c(FALSE, TRUE)) {
+    target <- target_tmb(make_object("u"), laplace, normalised = TRUE)
+    found <- quietly(marginal_likelihood(short_run(target, iter = 300), seed = 1))
+    expect_lt(abs(found$estimate - truth), most_errors * found$se)
+  }
+})
+
 test_that("a replaced fn is refused where it would be passed over", {
   object <- make_object("u")
   original <- object$fn
