@@ -6,6 +6,7 @@
 #' draw from a log density that you write in R. Regressions have more pages: [pdmp_families],
 #' [pdmp_survival], [pdmp_parameters] and [pdmp_meta_analysis]. The terms of their formulas are in
 #' [pdmp_time], [pdmp_areas], [pdmp_gp], [pdmp_smooths], [pdmp_kinship] and [pdmp_covariances].
+#' See [pdmp_imputed] for missing values, and [marginal_likelihood()] for Bayes factors.
 #'
 #' @section Terms:
 #' * The *potential* is minus the log density of the target.
@@ -32,6 +33,8 @@
 #' * bayesplot: the `mcmc_*()` plots, `rhat()`, `neff_ratio()` and [pp_check.pdmp_glm()].
 #' * generics and broom: see [tidy.pdmp_fit()].
 #' * emmeans, marginaleffects and tidybayes: see [pdmp_extensions].
+#' * easystats, ggeffects, modelsummary, DHARMa, bridgesampling, priorsense and projpred: see
+#'   [pdmp_reporting].
 #' * rstanarm: see [pdmp_rstanarm] for how to run its scripts.
 #'
 #' @section Options:
@@ -48,7 +51,7 @@
 #' @section Conditions:
 #' Errors have class `pdmpsplit_error` and warnings class `pdmpsplit_warning`. An error in a
 #' function that you supply reaches you unchanged. A method names any argument that it does not use,
-#' in an error or a warning.
+#' in an error or a warning, unless its package passes its own settings to every method.
 #'
 #' @references
 #' These pages call this "the paper":

@@ -129,12 +129,6 @@ factor_parts <- function(code) {
   }
 }
 
-# The group terms of a predictor as they were written, without what is around their bars.
-group_bars <- function(predictor) {
-  codes <- Filter(has_grouping_term, do.call(c, unname(predictor$written[-1])))
-  lapply(codes, function(code) without_brackets(code[[2]]))
-}
-
 # Whether `code` calls one of these `heads` of a term, and not a function of the user's own.
 is_term_call <- function(code, scope, heads) {
   is.call(code) && function_name(code) %in% heads &&

@@ -172,10 +172,16 @@ refuse_frequentist <- function(...) {
   abort("A posterior has no test statistic or sampling distribution. Use get_parameters().")
 }
 
-# The model's are the number of its parameters. A posterior needs no others.
+# The residual ones are counted as for lm(). No test or interval of a posterior needs any.
 #' @rawNamespace S3method(insight::get_df, pdmp_fit, fit_get_df)
 fit_get_df <- function(x, type = "residual", ...) {
-  if (identical(type, "model")) fit_n_parameters(x) else Inf
+  if (identical(type, "model")) {
+    fit_n_parameters(x)
+  } else if (is_regression_fit(x) && isTRUE(type %in% c("residual", "analytical"))) {
+    max(nobs(x) - fit_n_parameters(x, "all", "location"), 0)
+  } else {
+    Inf
+  }
 }
 
 #' @rawNamespace S3method(insight::is_converged, pdmp_fit, fit_is_converged)

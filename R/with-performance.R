@@ -1,6 +1,6 @@
 #' Indices of fit and checks with the performance package
 #'
-#' Most functions of the performance package take a fit from [pdmp_glm()]. [pdmp_extensions] lists
+#' Most functions of the performance package take a fit from [pdmp_glm()]. [pdmp_reporting] lists
 #' them, with those that fail. This page says what their results mean here.
 #'
 #' @section Indices:
@@ -46,7 +46,7 @@
 #' correction for leverage. `check_collinearity()` works from the posterior correlations of the
 #' coefficients, so a strong prior lowers its variance inflation factors.
 #'
-#' @seealso [pdmp_extensions], [pdmp_residuals], [pdmp_sensitivity]
+#' @seealso [pdmp_reporting], [pdmp_residuals], [pdmp_sensitivity]
 #' @references
 #' Nakagawa, S., Johnson, P. C. D. and Schielzeth, H. (2017). The coefficient of determination R2
 #' and intra-class correlation coefficient from generalized linear mixed-effects models revisited
@@ -62,7 +62,7 @@ NULL
 checked_regression <- function(fit, user) {
   fit <- check_stored(fit, user)
   if (!is_regression_fit(fit)) {
-    abort(user, " needs a fit from pdmp_glm(). For another, see ?pdmp_extensions.")
+    abort(user, " needs a fit from pdmp_glm(). For another, see ?pdmp_reporting.")
   }
   fit
 }

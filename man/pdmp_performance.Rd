@@ -4,7 +4,7 @@
 \alias{pdmp_performance}
 \title{Indices of fit and checks with the performance package}
 \description{
-Most functions of the performance package take a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}. \link{pdmp_extensions} lists
+Most functions of the performance package take a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}. \link{pdmp_reporting} lists
 them, with those that fail. This page says what their results mean here.
 }
 \section{Indices}{
@@ -71,5 +71,5 @@ and intra-class correlation coefficient from generalized linear mixed-effects mo
 and expanded. \emph{Journal of the Royal Society Interface} 14, 20170213.
 }
 \seealso{
-\link{pdmp_extensions}, \link{pdmp_residuals}, \link{pdmp_sensitivity}
+\link{pdmp_reporting}, \link{pdmp_residuals}, \link{pdmp_sensitivity}
 }

@@ -12,6 +12,7 @@ Start with \code{\link[=pdmp_glm]{pdmp_glm()}} for a regression, or with \code{\
 draw from a log density that you write in R. Regressions have more pages: \link{pdmp_families},
 \link{pdmp_survival}, \link{pdmp_parameters} and \link{pdmp_meta_analysis}. The terms of their formulas are in
 \link{pdmp_time}, \link{pdmp_areas}, \link{pdmp_gp}, \link{pdmp_smooths}, \link{pdmp_kinship} and \link{pdmp_covariances}.
+See \link{pdmp_imputed} for missing values, and \code{\link[=marginal_likelihood]{marginal_likelihood()}} for Bayes factors.
 }
 \section{Terms}{
 
@@ -44,6 +45,8 @@ generics \code{\link[=fixef]{fixef()}}, \code{\link[=ranef]{ranef()}} and \code{
 \item bayesplot: the \verb{mcmc_*()} plots, \code{rhat()}, \code{neff_ratio()} and \code{\link[=pp_check.pdmp_glm]{pp_check.pdmp_glm()}}.
 \item generics and broom: see \code{\link[=tidy.pdmp_fit]{tidy.pdmp_fit()}}.
 \item emmeans, marginaleffects and tidybayes: see \link{pdmp_extensions}.
+\item easystats, ggeffects, modelsummary, DHARMa, bridgesampling, priorsense and projpred: see
+\link{pdmp_reporting}.
 \item rstanarm: see \link{pdmp_rstanarm} for how to run its scripts.
 }
 }
@@ -67,7 +70,7 @@ build of the package.
 
 Errors have class \code{pdmpsplit_error} and warnings class \code{pdmpsplit_warning}. An error in a
 function that you supply reaches you unchanged. A method names any argument that it does not use,
-in an error or a warning.
+in an error or a warning, unless its package passes its own settings to every method.
 }
 
 \references{

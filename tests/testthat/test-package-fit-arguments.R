@@ -37,7 +37,10 @@ test_that("every method names an argument that it does not use", {
   # So is update() for a fit that is no regression.
   exempt <- methods[, 1] %in% others | methods[, 3] %in% "update.pdmp_fit"
   # These packages pass their own arguments to every method.
-  exempt <- exempt | methods[, 4] %in% c("emmeans", "insight", "marginaleffects")
+  exempt <- exempt | methods[, 4] %in% c(
+    "bayestestR", "datawizard", "DHARMa", "emmeans", "insight", "marginaleffects", "parameters",
+    "performance", "priorsense", "projpred"
+  )
   tried <- 0
   for (k in which(methods[, 2] %in% names(objects) & !exempt)) {
     method <- get(methods[[k, 3]], asNamespace("pdmpsplit"))

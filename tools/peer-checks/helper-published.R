@@ -9,7 +9,7 @@ published_data <- function() {
   lung$censored <- 2 - lung$status
   bacteria <- transform(MASS::bacteria, y = as.integer(y == "y"))
   list(
-    cars = transform(mtcars, cyl = factor(cyl)), sleep = lme4::sleepstudy, bacteria = bacteria,
+    autos = transform(mtcars, cyl = factor(cyl)), drivers = lme4::sleepstudy, bacteria = bacteria,
     cbpp = lme4::cbpp, housing = `rownames<-`(housing, NULL), lung = lung,
     salamanders = glmmTMB::Salamanders
   )
@@ -18,12 +18,12 @@ list2env(published_data(), environment())
 
 published_calls <- list(
   gaussian = alist(
-    ours = pdmp_glm(mpg ~ wt + cyl, data = cars),
-    theirs = rstanarm::stan_glm(mpg ~ wt + cyl, data = cars)
+    ours = pdmp_glm(mpg ~ wt + cyl, data = autos),
+    theirs = rstanarm::stan_glm(mpg ~ wt + cyl, data = autos)
   ),
   slopes = alist(
-    ours = pdmp_glm(Reaction ~ Days + (Days | Subject), data = sleep),
-    theirs = rstanarm::stan_lmer(Reaction ~ Days + (Days | Subject), data = sleep)
+    ours = pdmp_glm(Reaction ~ Days + (Days | Subject), data = drivers),
+    theirs = rstanarm::stan_lmer(Reaction ~ Days + (Days | Subject), data = drivers)
   ),
   bernoulli = alist(
     ours = pdmp_glm(y ~ trt + week + (1 | ID), binomial(), bacteria),

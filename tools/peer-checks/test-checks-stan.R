@@ -40,7 +40,7 @@ test_that("the parts of the variance agree", {
     # rstanarm's fixed part and sigma are at posterior medians, and ours at means.
     if (name != "slopes") expect_equal(found$ours["var.residual"], found$theirs["var.residual"])
   }
-  twin <- lme4::lmer(Reaction ~ Days + (Days | Subject), sleep)
+  twin <- lme4::lmer(Reaction ~ Days + (Days | Subject), drivers)
   design <- lme4::getME(twin, "X")
   from_lme4 <- function(covariance) mean(diag(design %*% covariance %*% t(design)))
   expect_equal(from_lme4(lme4::VarCorr(twin)$Subject), insight::get_variance(twin)$var.random)
@@ -154,6 +154,6 @@ test_that("projpred's cross-validation of the whole model is ours, with offsets 
     scores <- sapply(held, \(own) log(colMeans(exp(rstantools::log_lik(own, cbpp, 2000)))))
     expect_equal(found$summaries$ref$lppd, scores[cbind(1:56, folds)], ignore_attr = TRUE)
   }
-  smooth <- pdmp_glm(mpg ~ s(wt, k = 5), data = cars, seed = 1)
+  smooth <- pdmp_glm(mpg ~ s(wt, k = 5), data = autos, seed = 1)
   expect_refusal(projpred::get_refmodel(smooth), "smooths")
 })

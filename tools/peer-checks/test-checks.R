@@ -129,6 +129,7 @@ test_that("checks of Gaussian residuals follow from the residuals", {
   score <- stats::anova(lm(squares / mean(squares) ~ mtcars$wt))$`Sum Sq`[1] / 2
   expect_equal(performance::check_heteroscedasticity(fit)[1], 1 - pchisq(score, 1))
   expect_equal(performance::check_normality(fit)[1], shapiro.test(residuals(fit))$p.value)
+  expect_equal(performance::performance_rse(fit), sqrt(sum(squares) / 30))
   expect_refusal(performance::check_normality(inflated), "Gaussian")
   expect_refusal(performance::check_autocorrelation(mixed), "no groups")
 })

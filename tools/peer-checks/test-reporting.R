@@ -12,15 +12,15 @@ expect_central <- function(table, draws, columns = c("predicted", "conf.low", "c
 }
 
 test_that("insight describes a fit as it does its frequentist twin", {
-  formula <- count ~ mined + offset(cover) + (1 | site)
+  formula <- count ~ mined + offset(cover / 9) + (1 | site)
   twins <- list(
-    list(slopes, lme4::lmer(Reaction ~ Days + (Days | Subject), sleep)),
+    list(slopes, lme4::lmer(Reaction ~ Days + (Days | Subject), drivers)),
     list(published_fit("binomial"), lme4::glmer(
       cbind(incidence, size - incidence) ~ period + (1 | herd), cbpp, binomial()
     )),
     list(
-      pdmp_glm(formula, zero_inflated(negative_binomial(), ~ DOY + (1 | spp)), salamanders, seed = 1),
-      glmmTMB::glmmTMB(formula, salamanders, glmmTMB::nbinom2(), ~ DOY + (1 | spp))
+      pdmp_glm(formula, zero_inflated(negative_binomial(), ~ Wtemp + (1 | spp)), salamanders, seed = 1),
+      glmmTMB::glmmTMB(formula, salamanders, glmmTMB::nbinom2(), ~ Wtemp + (1 | spp))
     )
   )
   traits <- paste0("is_", c(
@@ -58,16 +58,16 @@ test_that("bayestestR's summaries are those of the draws, with a ROPE on the res
   described <- bayestestR::describe_posterior(slopes, priors = TRUE)
   expect_central(described, draws, c("Median", "CI_low", "CI_high"))
   expect_equal(described$Rhat, summary(slopes)$rhat[1:2])
-  expect_equal(described$Prior_Scale[2], 2.5 * sd(sleep$Reaction) / sd(sleep$Days))
-  limit <- sd(sleep$Reaction) / 10
+  expect_equal(described$Prior_Scale[2], 2.5 * sd(drivers$Reaction) / sd(drivers$Days))
+  limit <- sd(drivers$Reaction) / 10
   expect_equal(described$ROPE_high, c(limit, limit))
   inside <- unname(colMeans(abs(draws) < limit))
   expect_equal(bayestestR::rope(slopes, ci = 1)$ROPE_Percentage, inside)
   expect_equal(bayestestR::p_rope(slopes)$p_ROPE, inside)
   expect_equal(bayestestR::p_significance(slopes)$ps, 1 - inside)
   expect_equal(bayestestR::rope(slopes, range = list(Days = c(0, 1)))$ROPE_high, c(limit, 1))
-  roots <- pdmp_glm(sqrt(mpg) ~ wt, data = cars, seed = 1)
-  expect_equal(bayestestR::rope_range(roots)[2], sd(sqrt(cars$mpg)) / 10)
+  roots <- pdmp_glm(sqrt(mpg) ~ wt, data = autos, seed = 1)
+  expect_equal(bayestestR::rope_range(roots)[2], sd(sqrt(autos$mpg)) / 10)
 })
 
 test_that("Bayes factors of parameters use the fit's own prior, and refuse what they cannot do", {
@@ -77,12 +77,12 @@ test_that("Bayes factors of parameters use the fit's own prior, and refuse what 
   )
   prior <- bayestestR::unupdate(gaussian_fit)
   below <- (as.array(prior)[, , "wt"] < -3) + 0
-  exact <- pnorm(-3, 0, 2.5 * sd(cars$mpg) / sd(cars$wt))
+  exact <- pnorm(-3, 0, 2.5 * sd(autos$mpg) / sd(autos$wt))
   expect_lt(abs(found$p_prior - exact), 4 * posterior::mcse_mean(below))
   expect_equal(found$p_posterior, mean(as.matrix(gaussian_fit)[, "wt"] < -3))
-  flat <- pdmp_glm(mpg ~ wt, data = cars, prior = prior_flat(), seed = 1)
+  flat <- pdmp_glm(mpg ~ wt, data = autos, prior = prior_flat(), seed = 1)
   expect_refusal(bayestestR::bayesfactor_parameters(flat), "flat")
-  bounded <- pdmp_glm(mpg ~ wt, data = cars, upper = c(wt = 0), seed = 1)
+  bounded <- pdmp_glm(mpg ~ wt, data = autos, upper = c(wt = 0), seed = 1)
   expect_refusal(bayestestR::si(bounded), "`wt` has a bound")
   expect_refusal(bayestestR::bayesfactor_parameters(prior), "needs a posterior")
 })
@@ -105,7 +105,7 @@ test_that("tables exponentiate coefficients, and never a standard deviation", {
 })
 
 test_that("standardised coefficients are those of standardised data", {
-  scaled <- as.matrix(gaussian_fit)[, "wt"] * sd(cars$wt) / sd(cars$mpg)
+  scaled <- as.matrix(gaussian_fit)[, "wt"] * sd(autos$wt) / sd(autos$mpg)
   basic <- parameters::standardize_parameters(gaussian_fit, method = "basic")
   expect_equal(basic$Std_Median[2], median(scaled))
   refit <- parameters::standardize_parameters(gaussian_fit)
@@ -145,7 +145,7 @@ test_that("ggpredict() gives categories, and undoes a transformation once", {
   found <- ggeffects::ggpredict(ordinal, "Infl [Low]")
   expect_central(found, cbind(below, 1) - cbind(0, below))
   expect_equal(found$response.level, c("Low", "Medium", "High"))
-  logged <- pdmp_glm(log(mpg) ~ wt, data = cars, seed = 1)
+  logged <- pdmp_glm(log(mpg) ~ wt, data = autos, seed = 1)
   found <- ggeffects::ggpredict(logged, "wt [1]", verbose = FALSE)
   expect_equal(found$predicted, exp(median(rowSums(as.matrix(logged)[, 1:2]))))
   expect_null(insight::find_transformation(update(logged, 2 * log(mpg) ~ .)))
@@ -168,7 +168,7 @@ test_that("any other fit has the summaries of its draws, and says what it lacks"
 })
 
 test_that("tables of imputed data have all data sets' draws, and judge convergence within each", {
-  shifted <- lapply(c(0, 2), function(shift) transform(cars, wt = wt + shift * (am == 1)))
+  shifted <- lapply(c(0, 2), function(shift) transform(autos, wt = wt + shift * (am == 1)))
   fit <- suppressWarnings(pdmp_glm(mpg ~ wt, data = shifted, seed = 1))
   table <- parameters::model_parameters(fit)
   expect_central(table, as.matrix(fit)[, 1:2], c("Median", "CI_low", "CI_high"))
