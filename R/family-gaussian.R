@@ -57,7 +57,7 @@ null_sigma <- function(data, intercept) {
 }
 
 response_sd <- function(y) {
-  sd <- if (length(y) > 1) stats::sd(y) else 0
+  sd <- .Call(C_column_moments, as.double(y))[2]
   if (!is.finite(sd)) abort("The values of the response are too large.")
   if (sd > 0) sd else 1
 }

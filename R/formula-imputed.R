@@ -65,7 +65,7 @@ stacked_frame <- function(read) {
 }
 
 # A basis that is made from its parameters differs by rounding.
-is_same <- function(a, b) identical(a, b) || same_values(a, b)
+is_same <- function(a, b) identical(a, b, num.eq = FALSE, single.NA = FALSE) || same_values(a, b)
 
 check_same_rows <- function(first, other, k) {
   at <- lapply(list(first, other), function(own) attr(own$frame, "positions"))

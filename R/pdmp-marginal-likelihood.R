@@ -128,7 +128,7 @@ target_integral <- function(fit, max_se, most_steps, cores) {
 }
 
 doubt_of_precision <- function(found, max_se) {
-  mixes <- found$ess >= fewest_effective_draws / 2 && !isTRUE(found$rhat > mixed_rhat)
+  mixes <- found$ess >= fewest_bridge_draws && !isTRUE(found$rhat > mixed_rhat)
   if (!mixes || found$se > most_evidence_error) {
     paste(
       "The marginal likelihood is imprecise, and its standard error may be too small.",

@@ -118,7 +118,7 @@ read_rows <- function(formulas, family, sets, arguments, caller) {
   predictors <- frame_for(with_variables(fixed$formula, c(own, later)))
   mistaken <- warn_of_numbers_as_text(predictors, input$extras, input$mask)
   if (nrow(frame) == 0) refuse_empty_frame(frame)
-  check_finite_columns(whole)
+  if (length(each) == 1) check_finite_columns(whole)
   check_numeric_columns(frame, input)
   if (!is.null(surv)) {
     terms <- attr(frame, "terms")
