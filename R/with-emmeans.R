@@ -11,7 +11,7 @@
 #'
 #' | `mode` | Means of | Also chosen by |
 #' |---|---|---|
-#' | `"latent"`, the default | the linear predictor | `"link"`, `component = "cond"`, `dpar = "mu"` |
+#' | `"latent"` (default) | the linear predictor | `"link"`, `component = "cond"`, `dpar = "mu"` |
 #' | `"response"` | the expected response | `component = "response"`, `epred = TRUE` |
 #' | `"count"` | the mean that excess zeros replace, as for pscl | |
 #' | `"zero"` | the log odds of an excess zero | `component = "zi"`, `dpar = "zi"` or `"hu"` |

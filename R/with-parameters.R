@@ -113,8 +113,8 @@ fit_standardize_parameters <- function(model, method = "refit", ...) {
   NextMethod()
 }
 
-# The scales by which the method "basic" multiplies coefficients. They depend only on the data, which
-# the default would take from a model frame. Those of a linear model of the same data are the same.
+# The scales by which the method "basic" multiplies coefficients. They depend only on the data,
+# which the default would take from a model frame. So a linear model of the same data gives them.
 #' @rawNamespace S3method(parameters::standardize_info, pdmp_glm, fit_standardize_info)
 fit_standardize_info <- function(model, ..., include_pseudo = FALSE, model_info = NULL) {
   refuse_imputed_scales(model)

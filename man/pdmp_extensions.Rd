@@ -14,7 +14,7 @@ error. For bayestestR, parameters, performance, ggeffects and their like, see \l
 Means are at the level of the population, where the group effects are 0. Smooths are kept, unless
 \code{exclude} names them. \code{mode} says what is averaged.\tabular{lll}{
    \code{mode} \tab Means of \tab Also chosen by \cr
-   \code{"latent"}, the default \tab the linear predictor \tab \code{"link"}, \code{component = "cond"}, \code{dpar = "mu"} \cr
+   \code{"latent"} (default) \tab the linear predictor \tab \code{"link"}, \code{component = "cond"}, \code{dpar = "mu"} \cr
    \code{"response"} \tab the expected response \tab \code{component = "response"}, \code{epred = TRUE} \cr
    \code{"count"} \tab the mean that excess zeros replace, as for pscl \tab  \cr
    \code{"zero"} \tab the log odds of an excess zero \tab \code{component = "zi"}, \code{dpar = "zi"} or \code{"hu"} \cr

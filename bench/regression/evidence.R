@@ -12,7 +12,7 @@ cases <- c(
     mtcars = multilevel_case(mpg ~ wt + factor(cyl), "mtcars", "datasets"),
     kidiq = multilevel_case(kid_score ~ mom_hs * mom_iq, "kidiq", "rstanarm"),
     wells = multilevel_case(switch ~ dist * arsenic + assoc + educ, "wells", "rstanarm", logit),
-    warpbreaks = multilevel_case(breaks ~ wool * tension, "warpbreaks", "datasets", stats::poisson())
+    warpbreaks = multilevel_case(breaks ~ wool * tension, "warpbreaks", "datasets", poisson())
   ),
   multilevel_cases[c("sleepstudy", "Penicillin", "cbpp", "bacteria", "epil")]
 )
@@ -24,7 +24,7 @@ ours <- function(case, seed) {
 }
 
 theirs <- function(case) {
-  fitter <- if ("|" %in% all.names(case$formula)) stan_glmer else stan_glm
+  fitter <- if ("|" %in% all.names(case$formula)) rstanarm::stan_glmer else rstanarm::stan_glm
   settings <- list(seed = 1, refresh = 0, diagnostic_file = tempfile(fileext = ".csv"))
   fit <- suppressWarnings(do.call(fitter, c(case, settings)))
   time <- seconds(found <- bridgesampling::bridge_sampler(fit, silent = TRUE))

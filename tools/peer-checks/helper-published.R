@@ -2,19 +2,18 @@
 # rstanarm or brms. Stan takes a minute to compile a model, so its fits are kept in the folder that
 # the environment variable PEER_CACHE names.
 
-published_data <- function() {
-  housing <- MASS::housing[rep(seq_len(nrow(MASS::housing)), MASS::housing$Freq), 1:4]
-  lung <- stats::na.omit(survival::lung[c("time", "status", "age", "sex")])
-  lung$sex <- factor(lung$sex, labels = c("male", "female"))
-  lung$censored <- 2 - lung$status
-  bacteria <- transform(MASS::bacteria, y = as.integer(y == "y"))
-  list(
-    autos = transform(mtcars, cyl = factor(cyl)), drivers = lme4::sleepstudy, bacteria = bacteria,
-    cbpp = lme4::cbpp, housing = `rownames<-`(housing, NULL), lung = lung,
-    salamanders = glmmTMB::Salamanders
-  )
-}
-list2env(published_data(), environment())
+# No name is also that of a data set of R's, which other packages would find first.
+autos <- transform(mtcars, cyl = factor(cyl))
+drivers <- lme4::sleepstudy
+bacteria <- transform(MASS::bacteria, y = as.integer(y == "y"))
+cbpp <- lme4::cbpp
+housing <- MASS::housing[rep(seq_len(nrow(MASS::housing)), MASS::housing$Freq), 1:4]
+rownames(housing) <- NULL
+lung <- transform(stats::na.omit(survival::lung[c("time", "status", "age", "sex")]),
+  sex = factor(sex, labels = c("male", "female")), censored = 2 - status
+)
+# glmmTMB warns as it loads if it was built with another version of TMB.
+delayedAssign("salamanders", suppressWarnings(glmmTMB::Salamanders))
 
 published_calls <- list(
   gaussian = alist(

@@ -26,7 +26,9 @@ focal <- c(
 
 for (name in names(focal)) {
   fits <- list(published_fit(name), published_fit(name, "theirs"))
-  both <- function(f, ...) lapply(fits, function(fit) suppressMessages(f(fit, ...)))
+  both <- function(f, ...) {
+    list(suppressMessages(f(fits[[1]], ...)), suppressMessages(suppressWarnings(f(fits[[2]], ...))))
+  }
   sizes <- vapply(both(bayestestR::effective_sample), \(table) min(table[-1]), 0)
   label <- function(tool) paste(name, tool)
 
@@ -59,7 +61,8 @@ for (name in names(focal)) {
     # Most of these summarise 4,000 of our draws.
     sizes[1] <- min(sizes[1], 4000)
     columns <- c("predicted", "conf.low", "conf.high")
-    expect_same_summaries(both(ggeffects::ggpredict, focal[[name]]), columns, sizes, label("ggpredict"))
+    predictions <- both(ggeffects::ggpredict, focal[[name]])
+    expect_same_summaries(predictions, columns, sizes, label("ggpredict"))
     type <- if (name == "zeros") "zero_inflated" else "fixed"
     averages <- both(ggeffects::ggaverage, focal[[name]], type = type)
     expect_same_summaries(averages, columns, sizes, label("ggaverage"))

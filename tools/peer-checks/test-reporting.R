@@ -12,15 +12,19 @@ expect_central <- function(table, draws, columns = c("predicted", "conf.low", "c
 }
 
 test_that("insight describes a fit as it does its frequentist twin", {
-  formula <- count ~ mined + offset(cover / 9) + (1 | site)
+  formula <- count ~ mined + offset(log(sample)) + (1 | site)
+  inflated <- zero_inflated(negative_binomial(), ~ DOY + (1 | spp))
   twins <- list(
     list(slopes, lme4::lmer(Reaction ~ Days + (Days | Subject), drivers)),
     list(published_fit("binomial"), lme4::glmer(
       cbind(incidence, size - incidence) ~ period + (1 | herd), cbpp, binomial()
     )),
     list(
-      pdmp_glm(formula, zero_inflated(negative_binomial(), ~ Wtemp + (1 | spp)), salamanders, seed = 1),
-      glmmTMB::glmmTMB(formula, salamanders, glmmTMB::nbinom2(), ~ Wtemp + (1 | spp))
+      pdmp_glm(formula, inflated, salamanders, seed = 1),
+      # Only its structure is read, so it need not converge.
+      suppressWarnings(
+        glmmTMB::glmmTMB(formula, salamanders, glmmTMB::nbinom2(), ~ DOY + (1 | spp))
+      )
     )
   )
   traits <- paste0("is_", c(
@@ -130,7 +134,9 @@ test_that("ggeffects gives each part of a model with excess zeros", {
   counts <- exp(draws[, 1] + draws[, 3])
   chances <- plogis(draws[, 4])
   predicted <- function(...) {
-    ggeffects::predict_response(zeros, "mined [yes]", condition = c(cover = 1), verbose = FALSE, ...)
+    ggeffects::predict_response(zeros, "mined [yes]", ...,
+      condition = c(cover = 1), verbose = FALSE
+    )
   }
   expect_central(predicted(), counts * (1 - chances))
   expect_central(predicted(type = "zero_inflated"), counts * (1 - chances))
