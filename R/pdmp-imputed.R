@@ -56,7 +56,8 @@
 #' Predictions for `newdata` use all draws. With no `newdata`, each draw predicts the rows of its
 #' own data set, so `fitted()` is an average over the data sets. Functions that need one data frame
 #' get the first data set. These are `model.matrix()`, `weights()`, the points in plots, the columns
-#' that `augment()` repeats, and the default rows of emmeans and marginaleffects.
+#' that `augment()` repeats, and the default rows and typical values of emmeans, marginaleffects,
+#' ggeffects and modelbased.
 #'
 #' @section Comparing models:
 #' [loo()][loo.pdmp_fit], `waic()` and [kfold()][kfold.pdmp_glm] score each data set by itself, and
@@ -72,7 +73,7 @@
 #'
 #' @param fit A fit.
 #' @return `imputation_fits()` returns a list with an ordinary fit for each data set, or `NULL` if
-#'   `fit` is not of imputed data.
+#'   `fit` is not of imputed data. Their calls name no data, so give `data` to `update()` them.
 #' @references
 #' Gelman, A., Carlin, J. B., Stern, H. S., Dunson, D. B., Vehtari, A. and Rubin, D. B. (2013).
 #' *Bayesian Data Analysis*, third edition. CRC Press.

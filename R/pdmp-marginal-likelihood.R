@@ -8,8 +8,8 @@
 #' Unlike a posterior, a marginal likelihood depends on the priors however many data there are: a
 #' prior that is ten times too wide costs a factor of about ten. So choose those of the parameters
 #' in which the models differ. A message names any that have the defaults of [pdmp_glm()]. A flat
-#' prior is an error, unless it lies between two bounds. A prior that bounds cut off is rescaled to
-#' have mass 1 within them.
+#' prior is an error, unless it is that of a slope between two bounds. A prior that bounds cut off
+#' is rescaled to have mass 1 within them.
 #'
 #' @section Which fits:
 #' * A regression may have any family, terms and priors. Compare only models of the same rows and
@@ -29,14 +29,19 @@
 #' up with one. After subsampling, their passes over all rows take far longer than the fit did.
 #'
 #' There is a warning if the standard error is above 0.1 or the chains mix poorly, and if the fit
-#' itself had one. Modes that no chain visits are left out, as are the other labellings of a
-#' mixture. Under [prior_spike_slab()] the estimate rests on the most probable set of variables,
-#' and is imprecise if that is seldom visited.
+#' itself had one. Above 0.5 the estimate is also biased, and it is an error. That happens where
+#' the posteriors of many parameters are far from normal, as of 200 Gamma rates with one count each.
+#'
+#' Modes that no chain visits are left out, as are the other labellings of a mixture. Under
+#' [prior_spike_slab()] the estimate rests on the most probable set of variables, and is imprecise
+#' if that is seldom visited.
 #'
 #' @section Other packages:
 #' `bridge_sampler()`, `bayes_factor()` and `post_prob()` of bridgesampling take fits, as do
-#' `bayesfactor_models()` and `weighted_posteriors()` of bayestestR. They refuse regressions of
-#' different data. See [pdmp_reporting].
+#' `bayesfactor_models()` and `weighted_posteriors()` of bayestestR. They refuse regressions that
+#' differ in the names or the outcomes of their rows, or in their imputations. They also refuse to
+#' set a probability against a density, as of a Poisson against a Gaussian model, since the ratio
+#' would depend on the units. See [pdmp_reporting].
 #'
 #' @param fit A fit.
 #' @param max_se The standard error to reach, in up to a hundred times as many steps as the fit
@@ -77,12 +82,15 @@ marginal_likelihood <- function(fit, max_se = NULL, seed = NULL, cores = getOpti
   part <- function(name) unlist(lapply(parts, `[[`, name))
   for (note in unique(part("note"))) inform(note)
   result <- list(estimate = part("estimate"), se = part("se"), problems = unique(part("doubts")))
+  if (inherits(fit, predicting_classes())) result$data <- scored_data(fit)
   for (problem in result$problems) warn(problem)
   structure(result, class = "pdmp_marginal_likelihood")
 }
 
 usual_evidence_error <- 0.01
 most_evidence_error <- 0.1
+# Only a few draws then lie where both laws have mass, and the true error may be ten times this.
+useless_evidence_error <- 0.5
 
 log_evidence <- function(fit, max_se, cores) {
   constant <- log_constant(fit$target, fit)
@@ -118,10 +126,11 @@ warmed_up <- function(target, cores) {
 # Of exp(-potential), with any `doubts`.
 target_integral <- function(fit, max_se, most_steps, cores) {
   found <- bridge_integral(fit, max_se %||% usual_evidence_error, most_steps, cores)
-  if (is.na(found$estimate)) {
+  if (found$se > useless_evidence_error) {
     abort(
       "The posterior is too far from its normal approximation for bridge sampling: the draws of ",
-      "the two do not overlap."
+      "the two hardly overlap. Integrate latent variables out of the model",
+      if (is.null(max_se)) ", or give `max_se` for a longer run", "."
     )
   }
   c(found, list(doubts = doubt_of_precision(found, max_se)))

@@ -56,19 +56,33 @@ default_priors_note <- function(model) {
   }
 }
 
-# What two regressions must share to have a Bayes factor, in any order of their rows: the number of
-# observations, and the moments of their outcomes. Families number categories differently, so those
-# give their counts.
-scored_outcomes <- function(fit) {
-  model <- regression_of(fit)
+# What two regressions must share to have a Bayes factor, as checksums: the `outcomes` of each data
+# set, and the values in all of them of each variable that was `imputed`.
+scored_data <- function(fit) {
+  variables <- lapply(data_set_fits(fit), `[[`, "variables")
+  columns <- sapply(names(variables[[1]]), \(name) lapply(variables, `[[`, name), simplify = FALSE)
+  list(
+    outcomes = vapply(data_set_models(fit), function(model) checksum(scored_outcomes(model)), ""),
+    imputed = vapply(Filter(function(values) length(unique(values)) > 1, columns), checksum, "")
+  )
+}
+
+# The rows in the order of their names, with whether each has a probability or a density.
+scored_outcomes <- function(model) {
   rows <- fitted_outcomes(model)
   y <- rows$response
-  if (!has_trials(model) && (has_categories(model) || all(y %in% 0:1))) {
-    counts <- sort(as.vector(rowsum(rows$copies, y)))
-    return(counts[counts > 0])
+  names <- fitted_names(model)
+  at <- intersect(order(names, method = "radix"), which(rows$copies > 0))
+  # Families number their categories differently.
+  if (all(rows$trials[at] == 1) && (has_categories(model) || is_proportion(model))) {
+    y <- match(y, unique(y[at]))
   }
-  parts <- cbind(1, y, y^2, rows$trials, (rows[["censoring"]] %||% 0) != 0, rows[["entry"]] %||% 0)
-  as.list(unname(colSums(rows$copies * parts)))
+  has_mass <- has_whole_outcomes(model) | has_excess_zeros(model) & y == 0
+  parts <- cbind(
+    y, has_mass, rows$copies, rows$trials, rows[["censoring"]] %||% 0, rows[["entry"]] %||% 0,
+    rows[["shares"]]
+  )
+  list(names[at], as.vector(signif(parts[at, ], 12)) + 0)
 }
 
 # For a Bayes factor that needs no marginal likelihood.

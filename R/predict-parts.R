@@ -60,7 +60,8 @@ includes_group_effects <- function(model, re_form) {
 }
 
 grouping_variables <- function(model) {
-  unlist(lapply(terms_with(model, has_levels), function(term) all.vars(term$readers$levels$terms)))
+  factors <- function(term) all.vars(stats::delete.response(term$readers$levels$terms))
+  unlist(lapply(terms_with(model, has_levels), factors))
 }
 
 model_smooths <- function(model) names(terms_by_curve(all_terms(model$predictors)))

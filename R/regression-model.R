@@ -101,7 +101,8 @@ read_rows <- function(formulas, family, sets, arguments, caller) {
   read <- function(set) {
     read_input(with_variables(first, c(shared, own)), labels, set, arguments, needed("objects"))
   }
-  each <- read_frames(sets, read, record$takes_censoring, read_na_action(arguments, caller))
+  na_action <- read_na_action(arguments, caller)
+  each <- read_frames(sets, read, record$takes_censoring, na_action)
   input <- each[[1]]$input
   surv <- each[[1]]$surv
   fixed <- with_unused_variables(first, c(shared, needed("listed")), input$data)

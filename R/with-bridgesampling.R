@@ -7,45 +7,75 @@ fit_bridge_sampler <- function(samples, repetitions = 1, silent = FALSE, verbose
   if (length(unknown) > 0) {
     abort("bridge_sampler() cannot take ", quote_arguments(unknown), ". See ?marginal_likelihood.")
   }
+  if (check_count(repetitions, "repetitions") > 1 && count_data_sets(samples) > 1) {
+    abort("A fit of imputed data has a value for each data set, and takes no `repetitions`.")
+  }
   settings <- list(...)
   local_seed(settings[["seed"]])
   settings$seed <- NULL
   run <- function() do.call(marginal_likelihood, c(list(quote(samples)), settings))
   found <- run()
-  for (k in seq_len(check_count(repetitions, "repetitions") - 1)) {
+  for (k in seq_len(repetitions - 1)) {
     more <- suppressMessages(run())
     found[c("estimate", "se")] <- Map(c, found[c("estimate", "se")], more[c("estimate", "se")])
   }
+  structure(as_bridge(found), class = c(
+    if (repetitions == 1) class(found), "pdmp_bridge", class(as_bridge(found))
+  ))
+}
+
+# In bridgesampling's form, and with only its class.
+as_bridge <- function(found) {
   count <- length(found$estimate)
-  fields <- c(found, list(logml = found$estimate, method = "normal", repetitions = count))
-  structure(fields, class = if (count == 1) c(class(found), "bridge") else "bridge_list")
+  found[c("logml", "method", "repetitions")] <- list(found$estimate, "normal", count)
+  structure(found, class = if (count == 1) "bridge" else "bridge_list")
 }
 
 #' @rawNamespace S3method(bridgesampling::error_measures, pdmp_marginal_likelihood, evidence_errors)
 evidence_errors <- function(bridge_object, ...) {
   se <- bridge_object$se
+  if (length(se) > 1) abort("Each imputed data set has its own error, which print() shows.")
   list(re2 = se^2, cv = se, percentage = paste0(signif(100 * se, 2), "%"))
 }
 
-# A result of bridge_sampler() for each of some `models`, which may be such results already.
+# As bridgesampling's objects, from `models` that may be fits or results, and ours or others'.
 bridges_of <- function(models, ...) {
-  fits <- Filter(function(model) inherits(model, predicting_classes()), models)
-  outcomes <- lapply(fits, scored_outcomes)
-  if (!all(vapply(outcomes, function(own) isTRUE(all.equal(own, outcomes[[1]])), NA))) {
-    abort(
-      "A Bayes factor compares models of the same data, and these differ in their rows or their ",
-      "response. Rows with missing values may have been dropped from one, or its response ",
-      "transformed."
-    )
-  }
+  check_same_data(lapply(models, function(model) {
+    if (inherits(model, predicting_classes())) {
+      scored_data(check_fit(model))
+    } else if (is_evidence(model)) {
+      model[["data"]]
+    }
+  }))
   bridges <- with_notes_once(lapply(models, function(model) {
-    is_done <- inherits(model, c("bridge", "bridge_list"))
-    if (is_done) model else bridgesampling::bridge_sampler(model, ...)
+    if (!is_evidence(model) && !inherits(model, c("bridge", "bridge_list"))) {
+      model <- bridgesampling::bridge_sampler(model, ...)
+    }
+    if (is_evidence(model)) as_bridge(model) else model
   }))
   if (length(unique(lengths(lapply(bridges, `[[`, "logml")))) > 1) {
-    abort("The models must all be fitted to the same imputed data sets, or none of them.")
+    abort("The models must have as many imputed data sets, or `repetitions`, as each other.")
   }
   bridges
+}
+
+is_evidence <- function(x) inherits(x, c("pdmp_marginal_likelihood", "pdmp_bridge"))
+
+# `records` are values of scored_data(), or NULL.
+check_same_data <- function(records) {
+  records <- Filter(length, records)
+  outcomes <- lapply(records, `[[`, "outcomes")
+  if (length(unique(lapply(outcomes, `[`, 1))) > 1) {
+    abort(
+      "A Bayes factor compares models of the same data, and these do not score the same outcomes. ",
+      "Rows with missing values may have been dropped from one, or its response transformed. Or ",
+      "one gives a probability where another gives a density."
+    )
+  }
+  imputed <- unlist(lapply(unname(records), `[[`, "imputed"))
+  if (length(unique(outcomes)) > 1 || any(imputed != imputed[names(imputed)])) {
+    abort("The models must all be fitted to the same imputed data sets, or none of them.")
+  }
 }
 
 with_notes_once <- function(code) {
@@ -66,6 +96,10 @@ code_labels <- function(codes) {
 
 #' @rawNamespace S3method(bridgesampling::bayes_factor, pdmp_fit, fit_bayes_factor)
 #' @rawNamespace S3method(bridgesampling::bf, pdmp_fit, fit_bayes_factor)
+#' @rawNamespace S3method(bridgesampling::bayes_factor, pdmp_bridge, fit_bayes_factor)
+#' @rawNamespace S3method(bridgesampling::bf, pdmp_bridge, fit_bayes_factor)
+#' @rawNamespace S3method(bridgesampling::bayes_factor, pdmp_marginal_likelihood, fit_bayes_factor)
+#' @rawNamespace S3method(bridgesampling::bf, pdmp_marginal_likelihood, fit_bayes_factor)
 fit_bayes_factor <- function(x1, x2, log = FALSE, ...) {
   labels <- code_labels(substitute(list(x1, x2)))
   bridges <- bridges_of(list(x1, x2), ...)
@@ -73,6 +107,8 @@ fit_bayes_factor <- function(x1, x2, log = FALSE, ...) {
 }
 
 #' @rawNamespace S3method(bridgesampling::post_prob, pdmp_fit, fit_post_prob)
+#' @rawNamespace S3method(bridgesampling::post_prob, pdmp_bridge, fit_post_prob)
+#' @rawNamespace S3method(bridgesampling::post_prob, pdmp_marginal_likelihood, fit_post_prob)
 fit_post_prob <- function(x, ..., prior_prob = NULL, model_names = NULL) {
   model_names <- model_names %||% code_labels(substitute(list(x, ...)))
   settings <- list(prior_prob = prior_prob, model_names = model_names)

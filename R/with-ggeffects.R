@@ -14,6 +14,12 @@ fit_get_predictions <- function(model, data_grid = NULL, terms = NULL, ci_level 
     groups_formula(regression, asked)
   if (is.null(given[["draws"]] %||% given[["ndraws"]])) given$draws <- count_draws(model)
   draws <- do.call(asked_draws, c(list(model, data_grid, user = "ggeffects"), given))
+  if (all(is.na(draws))) {
+    abort(
+      "ggeffects leaves the weights or trials of new rows missing, and a new outcome needs them. ",
+      "Give them in `condition`, or use predict()."
+    )
+  }
   if (length(dim(draws)) == 3) {
     data_grid <- data_grid[rep(seq_len(ncol(draws)), dim(draws)[3]), , drop = FALSE]
     data_grid$response.level <- rep(dimnames(draws)[[3]], each = ncol(draws))
@@ -61,4 +67,11 @@ written_ggeffects_type <- function() {
     caller <- sys.frame(sys.parents()[frame])
     eval(match.call(sys.function(frame), sys.call(frame), envir = caller)$type, caller)
   }
+}
+
+# ggaverage() turns each argument into text. The default would spend minutes on deparsing the draws.
+#' @export
+as.character.pdmp_fit <- function(x, ...) {
+  warn_of_unused("as.character()", dot_names(...))
+  paste0("<fit: ", x$target$title, ">")
 }

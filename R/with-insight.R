@@ -70,10 +70,13 @@ fit_find_auxiliary <- function(x, ...) {
 }
 
 #' @rawNamespace S3method(insight::get_data, pdmp_glm, fit_get_data)
-fit_get_data <- function(x, effects = "all", component = "all", ...) {
+fit_get_data <- function(x, effects = "all", component = "all", ...,
+                         additional_variables = NULL) {
   data <- fit_data(x, "This function")
-  others <- if (!is.null(x[["variables"]])) found_data(x)
-  for (name in setdiff(names(others), names(data))) data[[name]] <- others[[name]]
+  wants_all <- isTRUE(additional_variables)
+  others <- if (wants_all || is.character(additional_variables)) found_data(x)
+  added <- setdiff(names(others), names(data))
+  for (name in added[wants_all | added %in% additional_variables]) data[[name]] <- others[[name]]
   # marginaleffects fails on a column that is a matrix, and needs no response.
   terms <- regression_of(x, "x")$reader$terms
   response <- setdiff(all.vars(terms[[2]]), all.vars(terms[[3]]))
@@ -127,8 +130,17 @@ fit_find_transformation <- function(x, include_all = FALSE, ...) {
 # The default would lose the structure of a term such as ar1().
 #' @rawNamespace S3method(insight::null_model, pdmp_glm, fit_null_model)
 fit_null_model <- function(model, ...) {
+  data <- lapply(imputation_fits(model) %||% list(model), fit_data, "null_model()")
   change <- null_formula(regression_of(model, "model"))
-  do.call(stats::update, list(model, change), envir = parent.frame())
+  refit_to(model, data, change, prior = NULL, lower = NULL, upper = NULL)
+}
+
+# update() for other packages, from whose code the names in a fit's call may be lost, or now mean
+# something else. So the family is the fit's own, and the `data` are its fitted rows.
+refit_to <- function(fit, data, ...) {
+  fit$call <- recorded_call(fit)
+  fit$call$family <- family_code(regression_of(fit))
+  do.call(stats::update, list(fit, ..., data = data, subset = NULL), envir = globalenv())
 }
 
 # insight's defaults would give NULL.

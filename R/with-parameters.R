@@ -98,7 +98,7 @@ fit_standardize <- function(x, robust = FALSE, two_sd = FALSE, weights = TRUE, v
   if (verbose && length(own) > 0) {
     warn(quote_names(own), " will now be read on the scale of the standardised variables.")
   }
-  do.call(stats::update, list(x, data = data, subset = NULL), envir = parent.frame())
+  refit_to(x, data)
 }
 
 refuse_imputed_scales <- function(fit) {

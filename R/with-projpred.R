@@ -8,7 +8,8 @@
 #'
 #' The family must be Gaussian, binomial, Poisson or ordinal, with one formula. It may have group
 #' terms such as `(1 + x | g)`, an offset and binomial trials, but no other `weights`, and no
-#' double bars, smooths or structured terms. Anything else is an error.
+#' double bars, smooths or structured terms. Nor may it have a term that takes constants from a
+#' whole column, such as `poly()` or `scale()`. Anything else is an error.
 #'
 #' `get_refmodel()` takes `draws`, the number of evenly spaced draws to use, which is by default at
 #' most 4,000. Its other arguments go to `projpred::init_refmodel()`, such as `latent = TRUE` for a
@@ -68,6 +69,14 @@ check_projectable <- function(model) {
   }
   if (!has_only_plain_terms(model)) {
     abort("projpred takes group terms such as (1 + x | g), but no ||, smooths or structured terms.")
+  }
+  terms <- model$reader$terms
+  moves <- !mapply(identical, as.list(attr(terms, "predvars"))[-1], term_variables(terms))
+  if (any(moves)) {
+    abort(
+      "projpred would compute ", quote_names(vapply(term_variables(terms)[moves], deparse1, "")),
+      " afresh from any other rows, with other constants. Make it a column of the data."
+    )
   }
   model
 }

@@ -25,7 +25,7 @@
 #' modelsummary \tab `modelsummary()`, `modelplot()`, `get_estimates()`, `get_gof()` \tab Another
 #'   `vcov` \cr
 #' ggeffects \tab `predict_response()`, `ggpredict()`, `ggemmeans()`, `ggaverage()` \tab
-#'   `test_predictions()`, `ggeffect()` \cr
+#'   `test_predictions()`. `ggeffect()` prints an error and gives `NULL`. \cr
 #' modelbased \tab `estimate_means()`, `estimate_contrasts()`, `estimate_slopes()`,
 #'   `estimate_relation()`, `estimate_grouplevel()` \tab \cr
 #' [performance][pdmp_performance] \tab `r2()`, `icc()`, `model_performance()`, `check_model()` and
@@ -39,7 +39,7 @@
 #' [priorsense][pdmp_sensitivity] \tab `powerscale_sensitivity()`, and the other `powerscale*()`
 #'   functions \tab Spike-and-slab priors, imputed data \cr
 #' [projpred][pdmp_projection] \tab `varsel()`, `cv_varsel()`, `project()` \tab Smooths, structured
-#'   terms, imputed data \cr
+#'   terms, `poly()`, imputed data \cr
 #' }
 #'
 #' A fit from [pdmp_model()] or [pdmp_sample()] has no formula. It works with the summaries of draws
@@ -64,9 +64,13 @@
 #' print-out still names a first level under "Adjusted for", which has no part in the result. For a
 #' group's own curve, name the group in `terms` and give `type = "random"`.
 #'
-#' With excess zeros the default is the mean of the response, as for brms. `type = "count"` leaves
-#' the zeros out, and `"zi_prob"` gives their probability. [cox_family()] takes only
-#' `type = "survival"`.
+#' With excess zeros, `type = "zero_inflated"` gives the mean of the response under every margin.
+#' That is also the default of `ggpredict()`, as for brms, but `ggemmeans()` leaves the zeros out
+#' and `ggaverage()` has no default. In `ggpredict()`, `"count"` leaves the zeros out and
+#' `"zi_prob"` gives their probability.
+#'
+#' For [cox_family()], `ggpredict()` needs `type = "survival"` and one of the `times`. `ggemmeans()`
+#' gives relative hazards, and `ggaverage()` mean times.
 #'
 #' @seealso [simulate.pdmp_glm()], [pdmp_imputed]
 #' @examplesIf requireNamespace("parameters", quietly = TRUE)

@@ -147,7 +147,7 @@ predictive_error.pdmp_glm <- function(object, newdata = NULL, draws = NULL, ...,
   errors <- with_seed(seed, {
     prediction_draws(prediction_source(object, rows, "outcome", draws, "predictive_error()"))
   })
-  if (is.null(newdata)) rows$response[is_imputed_outcome(object)] <- NA
+  if (is.null(newdata)) rows$response[is_imputed_outcome(check_fit(object))] <- NA
   y <- observed_outcomes(model, rows)[shown_rows(rows)]
   for (k in seq_along(y)) errors[, k] <- y[k] - errors[, k]
   errors

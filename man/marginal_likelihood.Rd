@@ -37,8 +37,8 @@ estimates its logarithm by bridge sampling (Meng and Wong, 1996), with a standar
 Unlike a posterior, a marginal likelihood depends on the priors however many data there are: a
 prior that is ten times too wide costs a factor of about ten. So choose those of the parameters
 in which the models differ. A message names any that have the defaults of \code{\link[=pdmp_glm]{pdmp_glm()}}. A flat
-prior is an error, unless it lies between two bounds. A prior that bounds cut off is rescaled to
-have mass 1 within them.
+prior is an error, unless it is that of a slope between two bounds. A prior that bounds cut off
+is rescaled to have mass 1 within them.
 }
 
 \section{Which fits}{
@@ -64,16 +64,21 @@ are compared with draws from it. The standard error allows for their autocorrela
 up with one. After subsampling, their passes over all rows take far longer than the fit did.
 
 There is a warning if the standard error is above 0.1 or the chains mix poorly, and if the fit
-itself had one. Modes that no chain visits are left out, as are the other labellings of a
-mixture. Under \code{\link[=prior_spike_slab]{prior_spike_slab()}} the estimate rests on the most probable set of variables,
-and is imprecise if that is seldom visited.
+itself had one. Above 0.5 the estimate is also biased, and it is an error. That happens where
+the posteriors of many parameters are far from normal, as of 200 Gamma rates with one count each.
+
+Modes that no chain visits are left out, as are the other labellings of a mixture. Under
+\code{\link[=prior_spike_slab]{prior_spike_slab()}} the estimate rests on the most probable set of variables, and is imprecise
+if that is seldom visited.
 }
 
 \section{Other packages}{
 
 \code{bridge_sampler()}, \code{bayes_factor()} and \code{post_prob()} of bridgesampling take fits, as do
-\code{bayesfactor_models()} and \code{weighted_posteriors()} of bayestestR. They refuse regressions of
-different data. See \link{pdmp_reporting}.
+\code{bayesfactor_models()} and \code{weighted_posteriors()} of bayestestR. They refuse regressions that
+differ in the names or the outcomes of their rows, or in their imputations. They also refuse to
+set a probability against a density, as of a Poisson against a Gaussian model, since the ratio
+would depend on the units. See \link{pdmp_reporting}.
 }
 
 \examples{

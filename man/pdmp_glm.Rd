@@ -153,8 +153,8 @@ where rows are few and vary little. \code{prior_aux} changes these.
 If a default prior overrules the data, a message says so and gives the argument that widens it.
 Another names any coefficient that no row informs. See \link{pdmp_warnings}.
 
-As in rstanarm, these means and standard deviations are over the rows as given, whatever their
-weights or trials. So grouping binary rows keeps the likelihood but shifts the default priors.
+As in rstanarm, these means and standard deviations count each row once, unless its weight is 0.
+So grouping binary rows keeps the likelihood but shifts the default priors.
 
 Draws are of the coefficients of your own predictors, named as \code{glm()} names them.
 }

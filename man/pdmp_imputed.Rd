@@ -12,7 +12,7 @@ imputation_fits(fit)
 }
 \value{
 \code{imputation_fits()} returns a list with an ordinary fit for each data set, or \code{NULL} if
-\code{fit} is not of imputed data.
+\code{fit} is not of imputed data. Their calls name no data, so give \code{data} to \code{update()} them.
 }
 \description{
 Multiple imputation fills in each missing value several times, which gives several complete data
@@ -81,7 +81,8 @@ are the same in each. A \code{subset} that chooses different rows is an error: g
 Predictions for \code{newdata} use all draws. With no \code{newdata}, each draw predicts the rows of its
 own data set, so \code{fitted()} is an average over the data sets. Functions that need one data frame
 get the first data set. These are \code{model.matrix()}, \code{weights()}, the points in plots, the columns
-that \code{augment()} repeats, and the default rows of emmeans and marginaleffects.
+that \code{augment()} repeats, and the default rows and typical values of emmeans, marginaleffects,
+ggeffects and modelbased.
 }
 
 \section{Comparing models}{

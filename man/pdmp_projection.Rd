@@ -12,7 +12,8 @@ The projpred package looks for a few terms that predict nearly as well as a whol
 \details{
 The family must be Gaussian, binomial, Poisson or ordinal, with one formula. It may have group
 terms such as \code{(1 + x | g)}, an offset and binomial trials, but no other \code{weights}, and no
-double bars, smooths or structured terms. Anything else is an error.
+double bars, smooths or structured terms. Nor may it have a term that takes constants from a
+whole column, such as \code{poly()} or \code{scale()}. Anything else is an error.
 
 \code{get_refmodel()} takes \code{draws}, the number of evenly spaced draws to use, which is by default at
 most 4,000. Its other arguments go to \code{projpred::init_refmodel()}, such as \code{latent = TRUE} for a

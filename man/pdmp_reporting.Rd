@@ -30,7 +30,7 @@ simulate estimates \cr
 modelsummary \tab \code{modelsummary()}, \code{modelplot()}, \code{get_estimates()}, \code{get_gof()} \tab Another
 \code{vcov} \cr
 ggeffects \tab \code{predict_response()}, \code{ggpredict()}, \code{ggemmeans()}, \code{ggaverage()} \tab
-\code{test_predictions()}, \code{ggeffect()} \cr
+\code{test_predictions()}. \code{ggeffect()} prints an error and gives \code{NULL}. \cr
 modelbased \tab \code{estimate_means()}, \code{estimate_contrasts()}, \code{estimate_slopes()},
 \code{estimate_relation()}, \code{estimate_grouplevel()} \tab \cr
 \link[=pdmp_performance]{performance} \tab \code{r2()}, \code{icc()}, \code{model_performance()}, \code{check_model()} and
@@ -44,7 +44,7 @@ McFadden, Nagelkerke or Cox and Snell \cr
 \link[=pdmp_sensitivity]{priorsense} \tab \code{powerscale_sensitivity()}, and the other \verb{powerscale*()}
 functions \tab Spike-and-slab priors, imputed data \cr
 \link[=pdmp_projection]{projpred} \tab \code{varsel()}, \code{cv_varsel()}, \code{project()} \tab Smooths, structured
-terms, imputed data \cr
+terms, \code{poly()}, imputed data \cr
 }
 
 A fit from \code{\link[=pdmp_model]{pdmp_model()}} or \code{\link[=pdmp_sample]{pdmp_sample()}} has no formula. It works with the summaries of draws
@@ -75,9 +75,13 @@ bound, a spike or a pole. Compare two fits by \code{\link[=marginal_likelihood]{
 print-out still names a first level under "Adjusted for", which has no part in the result. For a
 group's own curve, name the group in \code{terms} and give \code{type = "random"}.
 
-With excess zeros the default is the mean of the response, as for brms. \code{type = "count"} leaves
-the zeros out, and \code{"zi_prob"} gives their probability. \code{\link[=cox_family]{cox_family()}} takes only
-\code{type = "survival"}.
+With excess zeros, \code{type = "zero_inflated"} gives the mean of the response under every margin.
+That is also the default of \code{ggpredict()}, as for brms, but \code{ggemmeans()} leaves the zeros out
+and \code{ggaverage()} has no default. In \code{ggpredict()}, \code{"count"} leaves the zeros out and
+\code{"zi_prob"} gives their probability.
+
+For \code{\link[=cox_family]{cox_family()}}, \code{ggpredict()} needs \code{type = "survival"} and one of the \code{times}. \code{ggemmeans()}
+gives relative hazards, and \code{ggaverage()} mean times.
 }
 
 \examples{

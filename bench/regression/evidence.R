@@ -27,8 +27,11 @@ theirs <- function(case) {
   fitter <- if ("|" %in% all.names(case$formula)) rstanarm::stan_glmer else rstanarm::stan_glm
   settings <- list(seed = 1, refresh = 0, diagnostic_file = tempfile(fileext = ".csv"))
   fit <- suppressWarnings(do.call(fitter, c(case, settings)))
-  time <- seconds(found <- bridgesampling::bridge_sampler(fit, silent = TRUE))
-  c(theirs = time, their_value = found$logml, their_se = bridgesampling::error_measures(found)$cv)
+  runs <- replicate(3, {
+    time <- seconds(found <- bridgesampling::bridge_sampler(fit, silent = TRUE))
+    c(theirs = time, their_value = found$logml, their_se = bridgesampling::error_measures(found)$cv)
+  })
+  apply(runs, 1, stats::median)
 }
 
 compare <- function(make) {

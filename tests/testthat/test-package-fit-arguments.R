@@ -34,8 +34,8 @@ test_that("every method names an argument that it does not use", {
   methods <- asNamespace("pdmpsplit")[[".__NAMESPACE__."]]$S3methods
   # The first two pass their arguments on, and the last is an error in any case.
   others <- c("loo_compare", "pp_check", "model.frame")
-  # So is update() for a fit that is no regression.
-  exempt <- methods[, 1] %in% others | methods[, 3] %in% "update.pdmp_fit"
+  # So are update() and family() for a fit that is no regression.
+  exempt <- methods[, 1] %in% others | methods[, 3] %in% c("update.pdmp_fit", "refuse_family")
   # These packages pass their own arguments to every method.
   exempt <- exempt | methods[, 4] %in% c(
     "bayestestR", "datawizard", "DHARMa", "emmeans", "insight", "marginaleffects", "parameters",

@@ -189,17 +189,30 @@ test_that("there is a warning of mirror images, of a fit's own faults and of an 
   doubted <- replace(simple_fit, "problems", "Some problem.")
   expect_caution(marginal_likelihood(doubted), "the fit has warnings")
 
-  heavy <- target_function(\(x) -sum(log1p(x^2)), \(x) -2 * x / (1 + x^2), 30, normalised = TRUE)
+  heavy <- target_function(\(x) -sum(log1p(x^2)), \(x) -2 * x / (1 + x^2), 4, normalised = TRUE)
   found <- quietly(marginal_likelihood(short_run(heavy), seed = 1))
   expect_match(found$problems, "imprecise", all = FALSE)
 })
 
-test_that("a Bayes factor needs the same outcomes, in any order and coding", {
-  outcomes <- function(formula, ..., data = evidence_data) {
-    scored_outcomes(short_run(target_glm(formula, data = data, ...), iter = 20, warmup = 20))
+test_that("an estimate from draws that hardly overlap is refused", {
+  y <- withr::with_seed(1, rnbinom(600, 0.5, 1 / 3))
+  code <- "model { for (i in 1:600) { l[i] ~ dgamma(0.5, 0.5) \n y[i] ~ dpois(l[i]) } }"
+  expect_refusal(evidence_of(short_run(target_model(code, list(y = y)))), "hardly overlap")
+})
+
+test_that("a Bayes factor needs the same outcomes of the same rows, in any order and coding", {
+  outcomes <- function(formula, ..., data = mtcars) {
+    scored_outcomes(target_glm(formula, data = data, ...)$model)
   }
-  expect_equal(outcomes(s ~ x), outcomes(s ~ 1, weibull_family(), data = evidence_data[24:1, ]))
-  expect_equal(outcomes(I(y > 0) ~ x, binomial()), outcomes(ordered(y <= 0) ~ 1, ordinal_family()))
-  expect_false(isTRUE(all.equal(outcomes(s ~ x), outcomes(log(s) ~ x))))
-  expect_false(isTRUE(all.equal(outcomes(s ~ x), outcomes(s ~ x, data = evidence_data[-1, ]))))
+  differ <- function(a, b) expect_false(identical(a, b))
+  expect_identical(outcomes(mpg ~ wt), outcomes(mpg ~ 1, weibull_family(), data = mtcars[32:1, ]))
+  expect_identical(outcomes(am ~ wt, binomial()), outcomes(ordered(-am) ~ 1, ordinal_family()))
+  counts <- I(am * carb) ~ 1
+  expect_identical(outcomes(counts, poisson()), outcomes(counts, hurdle(poisson())))
+  differ(outcomes(mpg ~ wt), outcomes(log(mpg) ~ wt))
+  differ(outcomes(scale(mpg) ~ wt), outcomes(scale(qsec) ~ wt))
+  differ(outcomes(am ~ 1, binomial()), outcomes(rev(am) ~ 1, binomial()))
+  differ(outcomes(am ~ 1, binomial(), subset = -1), outcomes(am ~ 1, binomial(), subset = -2))
+  differ(outcomes(carb ~ wt), outcomes(carb ~ wt, poisson()))
+  differ(outcomes(I(am * mpg) ~ wt), outcomes(I(am * mpg) ~ wt, hurdle(Gamma("log"))))
 })

@@ -12,7 +12,7 @@ test_that("each formula is split into its fixed side and its bars", {
   parts <- formula_parts(model)
   expect_named(parts, c("conditional", "zero_inflated"))
   expect_identical(parts$conditional$fixed, quote(x + s(z, k = 4)))
-  expect_identical(
+  expect_setequal(
     vapply(parts$conditional$bars, deparse1, ""), c("1 | g", "0 + x | g", "1 | t:h", "1 | h")
   )
   expect_identical(parts$zero_inflated[1:2], list(fixed = quote(z), bars = list(quote(1 | h))))

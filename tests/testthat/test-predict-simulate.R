@@ -30,7 +30,7 @@ test_that("simulations have the form of the response, as those of glm() do", {
   expect_true(all(ours <= 1 & is_whole(ours * data$n)))
   ordinal <- brief_glm(tobgp ~ ncases, ordinal_family(), data)
   expect_identical(simulate(ordinal)$sim_1[0], data$tobgp[0])
-  expect_in(simulate(brief_glm(gear ~ wt, ordinal_family(), mtcars))$sim_1, 3:5)
+  expect_true(all(simulate(brief_glm(gear ~ wt, ordinal_family(), mtcars))$sim_1 %in% 3:5))
   counts <- brief_glm(cbind(a = gear, b = carb, c = cyl) ~ wt, categorical_family(), mtcars)
   drawn <- simulate(counts, 2)$sim_2
   expect_identical(colnames(drawn), c("a", "b", "c"))

@@ -35,7 +35,28 @@ test_that("bayes_factor() and post_prob() take fits", {
   expect_near(log(found), log(chances))
   found <- bridgesampling::post_prob(none, one, prior_prob = c(0.9, 0.1))
   expect_near(diff(log(found)), truth[2] - truth[1] - log(9))
-  expect_refusal(bridgesampling::bayes_factor(one, run(I(2 * y) ~ x)), "models of the same data")
+  found <- bridgesampling::post_prob(marginal_likelihood(none), bridgesampling::bridge_sampler(one))
+  expect_near(diff(log(found)), truth[2] - truth[1])
+})
+
+test_that("fits and results of other data, or of other imputations, are refused", {
+  withr::local_seed(1)
+  doubled <- run(I(2 * y) ~ x)
+  repeated <- function(fit) bridgesampling::bridge_sampler(fit, repetitions = 2)
+  for (form in list(identity, bridgesampling::bridge_sampler, repeated, marginal_likelihood)) {
+    expect_refusal(bridgesampling::bf(form(one), form(doubled)), "models of the same data")
+    expect_refusal(bridgesampling::post_prob(form(one), doubled), "models of the same data")
+  }
+  fit_to <- function(values, formula = y ~ 0 + x) {
+    sets <- lapply(values, function(value) transform(evidence_data, x = replace(x, 1, value)))
+    pdmp_glm(formula, data = sets, known_sd = s, prior = prior_normal(0, 1))
+  }
+  imputed <- fit_to(1:2)
+  expect_near(bridgesampling::bf(imputed, fit_to(1:2), log = TRUE)$bf, 0)
+  expect_length(bridgesampling::bf(imputed, fit_to(1:2, y ~ 0 + z))$bf, 2)
+  expect_refusal(bridgesampling::bf(imputed, fit_to(c(1, 3))), "same imputed data sets")
+  expect_refusal(bridgesampling::bf(imputed, one), "same imputed data sets")
+  expect_refusal(repeated(imputed), "no `repetitions`")
 })
 
 test_that("bayestestR compares and averages models", {

@@ -156,4 +156,7 @@ test_that("projpred's cross-validation of the whole model is ours, with offsets 
   }
   smooth <- pdmp_glm(mpg ~ s(wt, k = 5), data = autos, seed = 1)
   expect_refusal(projpred::get_refmodel(smooth), "smooths")
+  for (formula in c(mpg ~ poly(hp, 2), mpg ~ I(wt - mean(wt)))) {
+    expect_refusal(projpred::get_refmodel(pdmp_glm(formula, data = autos, seed = 1)), "afresh")
+  }
 })

@@ -162,6 +162,39 @@ test_that("get_predicted() leaves out the groups that its rows lack", {
   found <- as.data.frame(insight::get_predicted(slopes, grid, ci = 0.95), keep_iterations = FALSE)
   draws <- rstantools::posterior_epred(slopes, grid, draws = 4000, re.form = NA)
   expect_equal(unname(unlist(found)), c(mean(draws), sd(draws), central(draws)[2:3]))
+  grid$Subject <- "309"
+  own <- mean(rstantools::posterior_epred(slopes, grid, draws = 4000))
+  expect_equal(as.vector(insight::get_predicted(slopes, grid)), own)
+})
+
+test_that("unused columns of the data stay out, unless they are asked for", {
+  assign("flagged", transform(autos, flag = hp > 100), globalenv())
+  withr::defer(rm("flagged", envir = globalenv()))
+  fit <- pdmp_glm(mpg ~ wt, data = flagged, seed = 1)
+  expect_named(insight::get_data(fit), c("mpg", "wt"))
+  expect_named(insight::get_data(fit, additional_variables = "flag"), c("mpg", "wt", "flag"))
+  expect_central(ggeffects::ggpredict(fit, "wt [0]"), as.matrix(fit)[, 1])
+  weighted <- update(fit, weights = hp, precision_weights = TRUE)
+  expect_refusal(ggeffects::ggpredict(weighted, "wt", interval = "prediction"), "`condition`")
+})
+
+test_that("refits use the fit's own rows and family, whatever its call's names now mean", {
+  fit <- local({
+    rows <- MASS::epil
+    family <- poisson()
+    times <- rep(1:2, 118)
+    pdmp_glm(y ~ lbase + offset(lage) + (1 | subject), family, rows,
+      weights = times, subset = period > 1, lower = c(lbase = 0), iter = 500, seed = 1
+    )
+  })
+  null <- insight::null_model(fit)
+  expect_named(fixef(null), "(Intercept)")
+  for (refit in list(null, suppressWarnings(datawizard::standardize(fit)))) {
+    expect_identical(weights(refit), weights(fit))
+    expect_identical(family(refit)$family, "poisson")
+  }
+  listed <- pdmp_glm(list(count ~ cover, zero ~ mined), zero_inflated(poisson()), salamanders)
+  expect_named(fixef(datawizard::standardize(listed)), names(fixef(listed)))
 })
 
 test_that("any other fit has the summaries of its draws, and says what it lacks", {
