@@ -1,7 +1,7 @@
 # The time of marginal_likelihood(), beside that of its fit and of bridge_sampler() on rstanarm's
 # fit of the same model. All have their defaults, on one core. From the project's root:
 #   Rscript bench/regression/evidence.R [models]
-# It needs rstanarm, bridgesampling and lme4, and takes about five minutes.
+# It needs rstanarm, bridgesampling and lme4, and takes about three minutes.
 
 source("bench/shared/measure.R")
 source("bench/regression/multilevel-cases.R")
