@@ -47,7 +47,7 @@ fit_proposal <- function(engine, metric, states) {
 # then the normal quantile function. `below` and `above` are the chances that it cuts off.
 fit_walls <- function(region, positions, free, reach = 3) {
   mean <- rowMeans(positions)
-  sd <- row_spreads(positions)
+  sd <- row_sds(positions)
   below <- (region$lower - mean) / sd
   above <- (mean - region$upper) / sd
   at <- which(free & sd > 0 & pmax.int(below, above) > -reach)
@@ -65,7 +65,7 @@ without_walls <- function(walls, positions) {
   list(positions = positions, log_jacobian = colSums(log(walls$sd * mass) + (z^2 - y^2) / 2))
 }
 
-row_spreads <- function(values) sqrt(rowMeans((values - rowMeans(values))^2))
+row_sds <- function(values) sqrt(rowMeans((values - rowMeans(values))^2))
 
 # Correlations are estimated if the points are plenty, and otherwise are those of the sampler's
 # metric. Among many variables, the errors of the moments add up. The gradients at `few` points
@@ -81,13 +81,13 @@ fit_normal <- function(points, metric, engine, few = 400) {
   if (!is.null(engine)) {
     some <- points[, evenly_spaced(ncol(points), few), drop = FALSE]
     forces <- metric_transposed_times(metric, gradient_at(engine, some, NULL))
-    scales <- sqrt(row_spreads(metric_solve(metric, some)) / row_spreads(forces))
+    scales <- sqrt(row_sds(metric_solve(metric, some)) / row_sds(forces))
     shifted <- rowMeans(some) - drop(metric_times(metric, scales^2 * rowMeans(forces)))
     if (all(is.finite(shifted))) {
       return(list(center = shifted, root = metric_rescale(metric, scales)))
     }
   }
-  list(center = center, root = metric_rescale(metric, row_spreads(metric_solve(metric, points))))
+  list(center = center, root = metric_rescale(metric, row_sds(metric_solve(metric, points))))
 }
 
 # Bins that hold about equal shares of the values, as their `breaks` and `chances`. A whole number

@@ -63,10 +63,20 @@ null_formula <- function(model) {
   stats::as.formula(call("~", quote(.), sum_of(kept)), environment(terms))
 }
 
+# Its call, with the family written out.
+call_with_family <- function(call, model) `[[<-`(call, "family", family_code(model))
+
 # The variables that the formulas turn into factors, as in factor(x).
 factor_variables <- function(model) {
   codes <- term_variables(model$reader$terms)
   unlist(lapply(codes[calls_one_of(codes, c("factor", "as.factor", "ordered"))], all.vars))
+}
+
+# The labels of those that took constants from whole columns, as poly() does.
+variables_with_constants <- function(model) {
+  codes <- term_variables(model$reader$terms)
+  is_same <- mapply(identical, as.list(attr(model$reader$terms, "predvars"))[-1], codes)
+  vapply(codes[!is_same], deparse1, "")
 }
 
 calls_one_of <- function(codes, names) {

@@ -101,6 +101,10 @@ fit_find_parameters <- function(x, effects = "all", component = "location", flat
 #' @rawNamespace S3method(insight::get_parameters, pdmp_fit, fit_get_parameters)
 fit_get_parameters <- function(x, effects = "fixed", component = "location", parameters = NULL,
                                summary = FALSE, centrality = "mean", ...) {
+  # Its hypotheses() would read the first two columns of draws as names and estimates.
+  if (environmentName(topenv(parent.frame())) == "marginaleffects") {
+    return(data.frame(Parameter = names(fixef(x)), Estimate = unname(fixef(x))))
+  }
   draws <- chosen_draws(x, effects, component, parameters, "get_parameters", list(...))
   if (!check_flag(summary, "summary")) {
     return(draws)

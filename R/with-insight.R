@@ -61,7 +61,13 @@ fit_find_predictors <- function(x, effects = "fixed", component = "all", flatten
     if (effects != "fixed") union(slopes, names_in(lapply(bars, `[[`, 3)))
   }
   fixed <- function(part) if (effects != "random") names_in(part["fixed"])
-  as_found(by_component(model, fixed, random, component), flatten)
+  found <- by_component(model, fixed, random, component)
+  # marginaleffects reads only some names, and this is one of them.
+  if (component == "all" && effects != "random") {
+    others <- setdiff(in_fixed, c(found[["conditional"]], found[["zero_inflated"]]))
+    if (length(others) > 0) found$scale <- others
+  }
+  as_found(found, flatten)
 }
 
 fit_find_auxiliary <- function(x, ...) {
@@ -138,8 +144,7 @@ fit_null_model <- function(model, ...) {
 # update() for other packages, from whose code the names in a fit's call may be lost, or now mean
 # something else. So the family is the fit's own, and the `data` are its fitted rows.
 refit_to <- function(fit, data, ...) {
-  fit$call <- recorded_call(fit)
-  fit$call$family <- family_code(regression_of(fit))
+  fit$call <- call_with_family(recorded_call(fit), regression_of(fit))
   do.call(stats::update, list(fit, ..., data = data, subset = NULL), envir = globalenv())
 }
 

@@ -3,8 +3,8 @@
 #' The projpred package looks for a few terms that predict nearly as well as a whole fit, its
 #' *reference model*, and projects the posterior onto them (Piironen et al., 2020). `varsel()`,
 #' `cv_varsel()` and `project()` take a fit from [pdmp_glm()], or the result of
-#' `projpred::get_refmodel(fit)`, which saves building that each time. A [horseshoe
-#' prior][pdmp_priors] makes a good reference.
+#' `projpred::get_refmodel(fit)`, which saves building that each time. A fit with
+#' [prior_horseshoe()] makes a good reference.
 #'
 #' The family must be Gaussian, binomial, Poisson or ordinal, with one formula. It may have group
 #' terms such as `(1 + x | g)`, an offset and binomial trials, but no other `weights`, and no
@@ -70,12 +70,11 @@ check_projectable <- function(model) {
   if (!has_only_plain_terms(model)) {
     abort("projpred takes group terms such as (1 + x | g), but no ||, smooths or structured terms.")
   }
-  terms <- model$reader$terms
-  moves <- !mapply(identical, as.list(attr(terms, "predvars"))[-1], term_variables(terms))
-  if (any(moves)) {
+  pinned <- variables_with_constants(model)
+  if (length(pinned) > 0) {
     abort(
-      "projpred would compute ", quote_names(vapply(term_variables(terms)[moves], deparse1, "")),
-      " afresh from any other rows, with other constants. Make it a column of the data."
+      "projpred would compute ", quote_names(pinned), " afresh from any other rows, with other ",
+      "constants. Make it a column of the data."
     )
   }
   model

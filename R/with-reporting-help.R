@@ -51,6 +51,9 @@
 #' has the coefficients of the mean and of any excess zeros. `"conditional"`, `"zi"` or a name such
 #' as `"sigma"` picks one part, and `"all"` takes every part.
 #'
+#' `insight::get_parameters()` gives their draws, as for any Bayesian model. For a table with the
+#' columns `Parameter` and `Estimate`, give it `summary = TRUE`.
+#'
 #' Group terms are reported by standard deviations and correlations, as for brms, where rstanarm has
 #' variances. `exponentiate = TRUE` leaves those, and `sigma`, as they are.
 #'

@@ -7,7 +7,8 @@
 The projpred package looks for a few terms that predict nearly as well as a whole fit, its
 \emph{reference model}, and projects the posterior onto them (Piironen et al., 2020). \code{varsel()},
 \code{cv_varsel()} and \code{project()} take a fit from \code{\link[=pdmp_glm]{pdmp_glm()}}, or the result of
-\code{projpred::get_refmodel(fit)}, which saves building that each time. A \link[=pdmp_priors]{horseshoe prior} makes a good reference.
+\code{projpred::get_refmodel(fit)}, which saves building that each time. A fit with
+\code{\link[=prior_horseshoe]{prior_horseshoe()}} makes a good reference.
 }
 \details{
 The family must be Gaussian, binomial, Poisson or ordinal, with one formula. It may have group

@@ -58,6 +58,9 @@ terms, and \code{"full"} adds each level's effects too. \code{component} is \cod
 has the coefficients of the mean and of any excess zeros. \code{"conditional"}, \code{"zi"} or a name such
 as \code{"sigma"} picks one part, and \code{"all"} takes every part.
 
+\code{insight::get_parameters()} gives their draws, as for any Bayesian model. For a table with the
+columns \code{Parameter} and \code{Estimate}, give it \code{summary = TRUE}.
+
 Group terms are reported by standard deviations and correlations, as for brms, where rstanarm has
 variances. \code{exponentiate = TRUE} leaves those, and \code{sigma}, as they are.
 }

@@ -100,8 +100,8 @@ SEXP pdmp_propose(SEXP handle, SEXP spec) {
   double *const ratios = REAL(result);
   for (size_t next = 0; next < count;) {
     double *pending[MOST_POINTS];
-    for (batch.count = 0; batch.count < MOST_POINTS && next < count; next++) {
-      const size_t p = batch.count;
+    size_t p = 0;
+    for (; p < MOST_POINTS && next < count; next++) {
       ratios[next] = draw_position(target, &proposal, x[p]);
       if (!isfinite(ratios[next]) || !is_inside(target, x[p])) {
         ratios[next] = -INFINITY;
@@ -111,10 +111,11 @@ SEXP pdmp_propose(SEXP handle, SEXP spec) {
         memcpy(table->values(target, batch.scratch[p]), discrete + next * table->count,
                table->count * sizeof(double));
       }
-      pending[batch.count++] = ratios + next;
+      pending[p++] = ratios + next;
     }
+    batch.count = p;
     find_batch_potentials(target, &batch);
-    for (size_t p = 0; p < batch.count; p++) {
+    while (p-- > 0) {
       *pending[p] = isfinite(*batch.out[p]) ? *pending[p] - *batch.out[p] : -INFINITY;
     }
     check_interrupt();

@@ -367,7 +367,7 @@ workload <- list(
     )
     lapply(targets, function(target) {
       fit <- suppressWarnings(pdmp_sample(target, iter = 9, warmup = 150, chains = 3))
-      is.finite(suppressMessages(suppressWarnings(marginal_likelihood(fit, cores = 2)))$estimate)
+      suppressMessages(suppressWarnings(marginal_likelihood(fit, cores = 2)))$estimate
     })
   }),
   simulation = function() {
