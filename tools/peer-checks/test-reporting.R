@@ -49,7 +49,7 @@ test_that("get_parameters() gives the draws that `effects` and `component` choos
   expect_equal(insight::get_parameters(zeros, component = "zi"), draws[4:5])
   expect_equal(insight::get_parameters(zeros, parameters = "cover"), draws[3])
   expect_equal(insight::get_parameters(zeros, summary = TRUE)$Estimate, unname(colMeans(draws)))
-  expect_equal(marginaleffects::hypotheses(zeros)$estimate, unname(fixef(zeros)))
+  expect_equal(marginaleffects::hypotheses(zeros)$estimate, fixef(zeros), ignore_attr = TRUE)
   expect_equal(insight::get_varcov(zeros), cov(draws[1:3]))
   spreads <- insight::get_parameters(slopes, "random_variance")
   expect_equal(spreads[["sd[Subject:Days]"]], sqrt(as.matrix(slopes)[, "Sigma[Subject:Days,Days]"]))
