@@ -71,18 +71,33 @@ scored_data <- function(fit) {
 scored_outcomes <- function(model) {
   rows <- fitted_outcomes(model)
   y <- rows$response
-  names <- fitted_names(model)
-  at <- intersect(order(names, method = "radix"), which(rows$copies > 0))
+  keys <- row_keys(model)
+  at <- order(keys, method = "radix")
+  at <- at[rows$copies[at] > 0]
   # Families number their categories differently.
   if (all(rows$trials[at] == 1) && (has_categories(model) || is_proportion(model))) {
     y <- match(y, unique(y[at]))
   }
   has_mass <- has_whole_outcomes(model) | has_excess_zeros(model) & y == 0
-  parts <- cbind(
-    y, has_mass, rows$copies, rows$trials, rows[["censoring"]] %||% 0, rows[["entry"]] %||% 0,
-    rows[["shares"]]
+  parts <- list(
+    y, has_mass, rows$copies, rows$trials, rows[["censoring"]] %||% 0, rows[["entry"]] %||% 0
   )
-  list(names[at], as.vector(signif(parts[at, ], 12)) + 0)
+  parts <- lapply(parts, function(part) if (length(part) > 1) part[at] else part)
+  shares <- if (!is.null(rows[["shares"]])) rows$shares[at, ]
+  list(keys[at], lapply(c(parts, list(shares)), rounded_values))
+}
+
+# The names of the rows, as integers if they all are. Many rows are slow to write and sort as text.
+row_keys <- function(model) {
+  keys <- attr(structure(list(), row.names = model$row_names), "row.names")
+  numbers <- suppressWarnings(as.integer(keys))
+  if (is.integer(keys) || identical(as.character(numbers), keys)) numbers else keys
+}
+
+# One stands for all if they are equal, which also spares rounding them.
+rounded_values <- function(values) {
+  fewest <- function(x) if (length(x) > 1 && isTRUE(all(x == x[1]))) x[1] else x
+  fewest(signif(as.double(fewest(values)), 12)) + 0
 }
 
 # For a Bayes factor that needs no marginal likelihood.

@@ -207,6 +207,10 @@ test_that("a Bayes factor needs the same outcomes of the same rows, in any order
   differ <- function(a, b) expect_false(identical(a, b))
   expect_identical(outcomes(mpg ~ wt), outcomes(mpg ~ 1, weibull_family(), data = mtcars[32:1, ]))
   expect_identical(outcomes(am ~ wt, binomial()), outcomes(ordered(-am) ~ 1, ordinal_family()))
+  renamed <- function(names) `row.names<-`(mtcars, names)
+  numbered <- outcomes(mpg ~ wt, data = renamed(NULL))
+  expect_identical(numbered, outcomes(mpg ~ 1, data = renamed(as.character(1:32))[32:1, ]))
+  differ(numbered, outcomes(mpg ~ wt, data = renamed(32:1)))
   counts <- I(am * carb) ~ 1
   expect_identical(outcomes(counts, poisson()), outcomes(counts, hurdle(poisson())))
   differ(outcomes(mpg ~ wt), outcomes(log(mpg) ~ wt))
