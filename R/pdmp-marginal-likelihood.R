@@ -78,11 +78,11 @@ marginal_likelihood <- function(fit, max_se = NULL, seed = NULL, cores = getOpti
   cores <- check_count(cores, "cores")
   if (target_trait(fit$target, "prior_only")) refuse_prior_only("A marginal likelihood")
   local_seed(seed)
-  parts <- lapply(imputation_fits(fit) %||% list(fit), log_evidence, max_se, cores)
+  parts <- lapply(separate_fits(fit), log_evidence, max_se, cores)
   part <- function(name) unlist(lapply(parts, `[[`, name))
   for (note in unique(part("note"))) inform(note)
   result <- list(estimate = part("estimate"), se = part("se"), problems = unique(part("doubts")))
-  if (inherits(fit, predicting_classes())) result$data <- scored_data(fit)
+  if (is_regression_fit(fit)) result$data <- scored_data(fit)
   for (problem in result$problems) warn(problem)
   structure(result, class = "pdmp_marginal_likelihood")
 }

@@ -109,7 +109,7 @@ scalable_variables <- function(model, with_response) {
 # That of the response as a linear model sees it, or NULL for any other model.
 linear_response_sd <- function(fit) {
   if (response_traits(regression_of(fit))$is_linear) {
-    models <- lapply(imputation_fits(fit) %||% list(fit), regression_of)
+    models <- data_set_models(check_fit(fit))
     mean(vapply(models, function(own) stats::sd(own$response[(own$weights %||% 1) > 0]), 0))
   }
 }

@@ -2,7 +2,7 @@
 
 # Of the numbers that `of(fit)` gives.
 mean_over_data_sets <- function(fit, of, ...) {
-  Reduce(`+`, lapply(imputation_fits(fit) %||% list(fit), of, ...)) / count_data_sets(fit)
+  Reduce(`+`, lapply(separate_fits(fit), of, ...)) / count_data_sets(fit)
 }
 
 refuse_imputed <- function(user, what) {

@@ -35,11 +35,10 @@ check_plain_rows <- function(model, user) {
   check_whole_rows(model, user)
 }
 
-check_has_likelihood <- function(model, user) {
-  if (is_prior_only(model)) {
-    abort(user, " needs draws from the posterior, and this fit has `prior_only = TRUE`.")
-  }
-}
+check_has_likelihood <- function(model, user) if (is_prior_only(model)) refuse_prior_only(user)
+
+# For work in R on whole matrices of draws, which other packages also copy several times.
+usual_draws <- function(fit) min(count_draws(fit), 4000)
 
 # A function of some rows `at`, for the draws of their expected responses. That of ordered
 # categories is the mean of their numbers.
@@ -59,7 +58,7 @@ expected_responses <- function(fit, rows, count, user) {
 # The posterior mean of that in each of the rows `at`. Where the hazard is known only up to some
 # time, it is the mean of the outcome cut off there.
 typical_responses <- function(fit, rows, user) {
-  count <- min(count_draws(fit), 4000)
+  count <- usual_draws(fit)
   last <- last_times(fit$target$model, rows)
   if (!is.null(last)) {
     rows <- surviving_until(rows, last)

@@ -3,6 +3,8 @@
 # Those of the fits that have these parts.
 predicting_classes <- function() regression_fit_class
 
+is_regression_fit <- function(fit) inherits(fit, regression_fit_class)
+
 # Predictor k on the `rows`, without its offset, as a `design` times the `draws` of some variables.
 # Cutpoints are taken away at their mean.
 linear_basis <- function(fit, rows, k, user) {

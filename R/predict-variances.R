@@ -90,7 +90,7 @@ distribution_variance <- function(fit, approximation, null_fit, user) {
 
 # The mean over all levels, under a log link.
 null_mean <- function(fit, user) {
-  if (!inherits(fit, regression_fit_class) || !identical(names(fixef(fit)), "(Intercept)")) {
+  if (!is_regression_fit(fit) || !identical(names(fixef(fit)), "(Intercept)")) {
     abort("`null_model` must be a fit from pdmp_glm() with only an intercept and the group terms.")
   }
   exp(fixef(fit)[[1]] + effect_variances(fit, user)[["random"]] / 2)

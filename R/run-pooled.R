@@ -50,6 +50,9 @@ data_set_of <- function(fit, used = seq_len(prod(dim(fit$draws)[1:2]))) {
   fit$data_set[(used - 1) %% length(fit$data_set) + 1]
 }
 
+# As data_set_fits(), but always with their draws.
+separate_fits <- function(fit) imputation_fits(fit) %||% list(fit)
+
 #' @rdname pdmp_imputed
 #' @export
 imputation_fits <- function(fit) {

@@ -19,9 +19,8 @@ fit_bridge_sampler <- function(samples, repetitions = 1, silent = FALSE, verbose
     more <- suppressMessages(run())
     found[c("estimate", "se")] <- Map(c, found[c("estimate", "se")], more[c("estimate", "se")])
   }
-  structure(as_bridge(found), class = c(
-    if (repetitions == 1) class(found), "pdmp_bridge", class(as_bridge(found))
-  ))
+  bridge <- as_bridge(found)
+  structure(bridge, class = c(if (repetitions == 1) class(found), "pdmp_bridge", class(bridge)))
 }
 
 # In bridgesampling's form, and with only its class.
@@ -41,7 +40,7 @@ evidence_errors <- function(bridge_object, ...) {
 # As bridgesampling's objects, from `models` that may be fits or results, and ours or others'.
 bridges_of <- function(models, ...) {
   check_same_data(lapply(models, function(model) {
-    if (inherits(model, predicting_classes())) {
+    if (is_regression_fit(model)) {
       scored_data(check_fit(model))
     } else if (is_evidence(model)) {
       model[["data"]]
@@ -136,7 +135,7 @@ fit_bayesfactor_models <- function(..., denominator = 1, verbose = TRUE) {
     denominator <- if (is.na(place)) length(models) else place
   }
   denominator <- check_count(denominator, "denominator", upper = length(models))
-  is_regression <- vapply(models, inherits, NA, predicting_classes())
+  is_regression <- vapply(models, is_regression_fit, NA)
   sides <- vapply(models[is_regression], function(fit) deparse1(stats::formula(fit)[[3]]), "")
   table <- data.frame(
     Model = replace(names(models), is_regression, sides),

@@ -136,7 +136,7 @@ fit_find_transformation <- function(x, include_all = FALSE, ...) {
 # The default would lose the structure of a term such as ar1().
 #' @rawNamespace S3method(insight::null_model, pdmp_glm, fit_null_model)
 fit_null_model <- function(model, ...) {
-  data <- lapply(imputation_fits(model) %||% list(model), fit_data, "null_model()")
+  data <- lapply(separate_fits(model), fit_data, "null_model()")
   change <- null_formula(regression_of(model, "model"))
   refit_to(model, data, change, prior = NULL, lower = NULL, upper = NULL)
 }

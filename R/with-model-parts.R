@@ -17,8 +17,6 @@ refuse_other_parts <- function(given, honoured, user) {
   }
 }
 
-is_regression_fit <- function(fit) inherits(fit, predicting_classes())
-
 refuse_other_covariance <- function(vcov) {
   if (!is.null(vcov)) abort("A posterior has one covariance, so `vcov` must be NULL.")
 }

@@ -1,8 +1,5 @@
 # Predictions for the packages that summarise them: marginaleffects, insight and ggeffects.
 
-# These packages copy their draws several times.
-usual_draws <- function(fit) min(count_draws(fit), 4000)
-
 # Draw x row, or draw x row x outcome. The `type` is one of predict(), or "prediction" for new
 # outcomes. The dots may also hold the settings of the `user`, which is the package that asks.
 asked_draws <- function(fit, newdata, type, user, ..., draws = NULL, ndraws = NULL, exclude = NULL,

@@ -31,7 +31,7 @@ fit_get_refmodel <- function(object, ..., draws = NULL, dis = NULL) {
   fit <- checked_regression(object, "projpred")
   check_one_data_set(fit, "projpred")
   model <- check_projectable(regression_of(fit))
-  draws <- draws %||% min(count_draws(fit), 4000)
+  draws <- draws %||% usual_draws(fit)
   data <- projection_data(fit)
   constants <- stored_columns(fit, family_places(fit, "projpred"), spaced_draws(fit, draws))
   family <- list(family = stats::family(fit))

@@ -7,10 +7,10 @@
 source("tools/shared/setup.R")
 source("tools/shared/tally.R")
 
-# Stan follows TMB, since rstan leaves its compiler's settings behind.
 peers <- c(
   "marginaleffects", "zeros", "parameters", "reporting", "checks", "bridgesampling", "mice"
 )
+# Stan follows TMB, since rstan leaves its compiler's settings behind.
 files <- c(
   sprintf("tools/model-checks/test-%s.R", c("tmb", "glmmtmb", "stan")),
   sprintf("tools/peer-checks/test-%s.R", peers), "tests/testthat/test-with-emmeans.R"
