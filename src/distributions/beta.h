@@ -39,10 +39,20 @@ INLINE Lanes beta_mean(Arguments at) {
   return logistic_below(at.location);
 }
 
-static inline double beta_random(Generator *generator, DrawArguments at) {
-  const double a = random_log_gamma(generator, at.positive[0] * at.mean);
-  const double b = random_log_gamma(generator, at.positive[0] / (1 + exp(at.location)));
-  return 1 / (1 + exp(b - a));
+INLINE void beta_random(DrawArguments *at, Lanes *out) {
+  Lanes shapes[DRAW_VECTORS];
+  Lanes other[DRAW_VECTORS];
+  for (size_t i = 0; i < at->vectors; i++) {
+    shapes[i] = at->positive[0][i] * at->mean[i];
+  }
+  random_log_gammas(at, shapes, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    shapes[i] = at->positive[0][i] * logistic_below(-at->location[i]);
+  }
+  random_log_gammas(at, shapes, other);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = logistic_below(out[i] - other[i]);
+  }
 }
 
 #endif

@@ -31,9 +31,12 @@ INLINE Lanes beta_binomial_mean(Arguments at) {
   return beta_mean(at);
 }
 
-static inline double beta_binomial_random(Generator *generator, DrawArguments at) {
-  at.mean = beta_random(generator, at);
-  return binomial_random(generator, at);
+INLINE void beta_binomial_random(DrawArguments *at, Lanes *out) {
+  beta_random(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    at->mean[i] = out[i];
+  }
+  binomial_random(at, out);
 }
 
 #endif

@@ -75,9 +75,16 @@ OUT_OF_LINE double random_binomial(Generator *generator, double trials, double p
 }
 
 // It reads the probability from the mean, and so serves any link.
-static inline double binomial_random(Generator *generator, DrawArguments at) {
-  return at.weight == 1 ? stream_uniform(&generator->stream) < at.mean
-                        : random_binomial(generator, round(at.weight), at.mean);
+INLINE void binomial_random(DrawArguments *at, Lanes *out) {
+  if (at->weight != 1) {
+    VARIATES.binomials(at->generator, at->count, round(at->weight), (const double *)at->mean,
+                       (double *)out);
+    return;
+  }
+  random_uniforms(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_select((Bits)(out[i] < at->mean[i]), lanes_of(1), lanes_of(0));
+  }
 }
 
 #endif

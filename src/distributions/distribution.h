@@ -5,7 +5,7 @@
 // odds. It may also have positive parameters. Its header, here <name>.h, defines
 //   INLINE Density name_density(Arguments at)       minus the log density, and its derivatives
 //   INLINE Lanes name_mean(Arguments at)            for any location up to infinity; y is not set
-//   static inline double name_random(Generator *generator, DrawArguments at)
+//   INLINE void name_random(DrawArguments *at, Lanes *out)   many draws; it may overwrite `at`
 // After its include guard it defines these macros, and ends by including distributions/register.h.
 //   DISTRIBUTION             name
 //   DISTRIBUTION_POSITIVES   the number of positive parameters, if any
@@ -21,8 +21,8 @@
 // Lanes are vectors of numbers with the usual arithmetic (simd/lanes.h), and simd/lane_math.h has
 // exp, log and log gamma for them. The header is compiled in both precisions, so cast constants
 // that are not whole to Real. Results must be finite where y, `more` and the location are all 0, as
-// in the lanes that pad a vector. Draws start from random_normal(generator) and
-// stream_uniform(&generator->stream), or from the draws of other headers.
+// in the lanes that pad a vector. Draws start from random_uniforms() and random_normals() below, or
+// from the draws of other headers. Those that need rejection are kernels, in kernels/.
 //
 // To make the distribution a family of regressions:
 // 1. Include its header in models/regression/families/list.h. The linear predictor is its location.
@@ -35,7 +35,7 @@
 #ifndef PDMP_DISTRIBUTIONS_DISTRIBUTION_H
 #define PDMP_DISTRIBUTIONS_DISTRIBUTION_H
 
-#include "random/generator.h"
+#include "distributions/kernels/kernels.h"
 
 #include <math.h>
 
@@ -47,12 +47,6 @@
 #define OUT_OF_LINE static __attribute__((noinline, unused))
 
 enum { MOST_POSITIVE = 4 };
-
-// The parameters of one random draw, with the mean that they give. The draw is the average of
-// `weight` values, which is 1 except for the binomial and the normal. A NaN parameter gives NaN.
-typedef struct {
-  double location, mean, weight, positive[MOST_POSITIVE];
-} DrawArguments;
 
 // Only kernels, which have chosen a back end, have vectors. Priors use the scalar parts of headers.
 #ifdef BACKEND
@@ -74,6 +68,29 @@ typedef struct {
   // About the Fisher information in those logarithms, normalisers included. It guides only set-up.
   Lanes information[MOST_POSITIVE];
 } Density;
+
+enum { DRAW_VECTORS = DRAWS_AT_ONCE / LANES };
+
+// The parameters of `count` random draws, which fill so many `vectors`, with the means that they
+// give. A draw is the average of `weight` values, which is 1 except for the binomial and the
+// normal. A NaN parameter gives NaN.
+typedef struct {
+  Lanes location[DRAW_VECTORS], mean[DRAW_VECTORS], positive[MOST_POSITIVE][DRAW_VECTORS];
+  size_t count, vectors;
+  double weight;
+  Generator *generator;
+} DrawArguments;
+
+// Only double precision calls these.
+#define VARIATES FOR_BACKEND(variate_kernels)
+
+INLINE void random_uniforms(const DrawArguments *at, Lanes *out) {
+  VARIATES.uniforms(at->generator, at->count, (double *)out);
+}
+
+INLINE void random_normals(const DrawArguments *at, Lanes *out) {
+  VARIATES.normals(at->generator, at->count, (double *)out);
+}
 #endif
 
 #endif

@@ -47,8 +47,11 @@ INLINE Interval extreme_interval(Lanes a, Lanes b) {
                     passed + behind * lanes_exp(-width), -pull, passed + success_curvature(m)};
 }
 
-static inline double random_extreme(Generator *generator) {
-  return log(-log(stream_uniform(&generator->stream)));
+INLINE void extreme_random_standard(const DrawArguments *at, Lanes *out) {
+  random_uniforms(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_log(-lanes_log(out[i]));
+  }
 }
 
 #endif

@@ -5,6 +5,11 @@
 
 #include "distributions/distribution.h"
 
+// The test of the proposal d v below, which comes from the normal z, by the uniform u.
+static inline bool accepts_gamma(double d, double z, double v, double u) {
+  return u < 1 - 0.0331 * z * z * z * z || log(u) < 0.5 * z * z + d * (1 - v + log(v));
+}
+
 // Marsaglia and Tsang's method, for the rate 1. Parameters change with every draw, so it has no
 // set-up.
 OUT_OF_LINE double random_gamma(Generator *generator, double shape) {
@@ -19,8 +24,7 @@ OUT_OF_LINE double random_gamma(Generator *generator, double shape) {
     const double root = 1 + c * z;
     const double v = root * root * root;
     const double u = stream_uniform(&generator->stream);
-    if (root > 0 &&
-        (u < 1 - 0.0331 * z * z * z * z || log(u) < 0.5 * z * z + d * (1 - v + log(v)))) {
+    if (root > 0 && accepts_gamma(d, z, v, u)) {
       return boost * d * v;
     }
   }
@@ -30,10 +34,6 @@ OUT_OF_LINE double random_gamma(Generator *generator, double shape) {
 static inline double random_log_gamma(Generator *generator, double shape) {
   const double log_share = log(stream_uniform(&generator->stream));
   return log(random_gamma(generator, shape + 1)) + log_share / shape;
-}
-
-static inline double gamma_random(Generator *generator, DrawArguments at) {
-  return at.mean * (random_gamma(generator, at.positive[0]) / at.positive[0]);
 }
 
 // With the constant that lanes_log_gamma() leaves out.
@@ -81,6 +81,30 @@ INLINE Density gamma_normaliser(Arguments at, size_t k) {
 
 INLINE Lanes gamma_mean(Arguments at) {
   return lanes_unclamped_exp(at.location);
+}
+
+INLINE void random_gammas(const DrawArguments *at, const Lanes *shapes, Lanes *out) {
+  VARIATES.gammas(at->generator, at->count, (const double *)shapes, (double *)out);
+}
+
+// As random_log_gamma().
+INLINE void random_log_gammas(const DrawArguments *at, const Lanes *shapes, Lanes *out) {
+  Lanes room[DRAW_VECTORS];
+  for (size_t i = 0; i < at->vectors; i++) {
+    room[i] = shapes[i] + 1;
+  }
+  random_gammas(at, room, out);
+  random_uniforms(at, room);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_log(out[i]) + lanes_log(room[i]) / shapes[i];
+  }
+}
+
+INLINE void gamma_random(DrawArguments *at, Lanes *out) {
+  random_gammas(at, at->positive[0], out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = at->mean[i] * (out[i] / at->positive[0][i]);
+  }
 }
 #endif
 

@@ -21,9 +21,11 @@ INLINE Interval logistic_interval(Lanes a, Lanes b) {
                     -above - repulsion, below * (1 - below) + above * (1 - above)};
 }
 
-static inline double random_logistic(Generator *generator) {
-  const double share = stream_uniform(&generator->stream);
-  return log(share / (1 - share));
+INLINE void logistic_random_standard(const DrawArguments *at, Lanes *out) {
+  random_uniforms(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_log(out[i] / (1 - out[i]));
+  }
 }
 
 #endif

@@ -27,8 +27,11 @@ INLINE Lanes lognormal_mean(Arguments at) {
   return lanes_unclamped_exp(at.location + (Real)0.5 * sigma * sigma);
 }
 
-static inline double lognormal_random(Generator *generator, DrawArguments at) {
-  return exp(at.location + at.positive[0] * random_normal(generator));
+INLINE void lognormal_random(DrawArguments *at, Lanes *out) {
+  random_normals(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_whole_exp(at->location[i] + at->positive[0][i] * out[i]);
+  }
 }
 
 static inline double lognormal_time_after(double y, double location, double sigma, double extra) {

@@ -34,21 +34,39 @@ INLINE Lanes negative_binomial_mean(Arguments at) {
   return poisson_mean(at);
 }
 
-static inline double negative_binomial_random(Generator *generator, DrawArguments at) {
-  return random_poisson(generator, gamma_random(generator, at));
+INLINE void negative_binomial_random(DrawArguments *at, Lanes *out) {
+  gamma_random(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    at->mean[i] = out[i];
+  }
+  poisson_random(at, out);
+}
+
+// The logarithmic distribution, a mixture of geometric ones, with the parameter 1 - exp(-rate).
+static inline double random_logarithmic(Generator *generator, double rate) {
+  const double log_stay = log1p(-exp(-rate * stream_uniform(&generator->stream)));
+  return 1 + floor(log(stream_uniform(&generator->stream)) / log_stay);
 }
 
 // Given that the count is not 0. It is a sum over Poisson events, whose sizes have the logarithmic
-// distribution, a mixture of geometric ones. What follows the first event is negative binomial
-// again.
-static inline double negative_binomial_random_above_zero(Generator *generator, DrawArguments at) {
-  const double rate = log1p(at.mean / at.positive[0]);
-  const double log_stay = log1p(-exp(-rate * stream_uniform(&generator->stream)));
-  const double first = 1 + floor(log(stream_uniform(&generator->stream)) / log_stay);
-  const double left = random_time_left(generator, at.positive[0] * rate);
-  at.mean *= left;
-  at.positive[0] *= left;
-  return first + (left > 0 ? negative_binomial_random(generator, at) : 0);
+// distribution. What follows the first event is negative binomial again.
+INLINE void negative_binomial_random_above_zero(DrawArguments *at, Lanes *out) {
+  Lanes odds[DRAW_VECTORS];
+  Lanes rate[DRAW_VECTORS];
+  random_uniforms(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    odds[i] = at->mean[i] / at->positive[0][i];
+    rate[i] = lanes_log1p(odds[i]);
+    at->positive[0][i] *= time_left(at->positive[0][i] * rate[i], out[i]);
+  }
+  random_gammas(at, at->positive[0], out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    at->mean[i] = odds[i] * out[i];
+  }
+  poisson_random(at, out);
+  for (size_t i = 0; i < at->count; i++) {
+    ((Real *)out)[i] += (Real)random_logarithmic(at->generator, ((const Real *)rate)[i]);
+  }
 }
 
 #endif

@@ -32,9 +32,16 @@ INLINE Lanes normal_mean(Arguments at) {
   return at.location;
 }
 
-static inline double normal_random(Generator *generator, DrawArguments at) {
-  const double sd = at.positive[0];
-  return at.mean + random_normal(generator) * (at.weight == 1 ? sd : sd / sqrt(at.weight));
+INLINE void normal_random(DrawArguments *at, Lanes *out) {
+  const Real narrowing = (Real)(1 / sqrt(at->weight));
+  random_normals(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = at->mean[i] + out[i] * (at->positive[0][i] * narrowing);
+  }
+}
+
+INLINE void normal_random_standard(const DrawArguments *at, Lanes *out) {
+  random_normals(at, out);
 }
 
 // The distribution function of a standard variable.

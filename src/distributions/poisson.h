@@ -38,20 +38,28 @@ OUT_OF_LINE double random_poisson(Generator *generator, double mean) {
   return count + invert_count(&generator->stream, exp(-mean), mean, 0);
 }
 
-static inline double poisson_random(Generator *generator, DrawArguments at) {
-  return random_poisson(generator, at.mean);
+INLINE void poisson_random(DrawArguments *at, Lanes *out) {
+  VARIATES.poissons(at->generator, at->count, (const double *)at->mean, (double *)out);
 }
 
 // Events come at this rate for a unit of time. Given that there is one, this is the time that
-// remains after the first.
-static inline double random_time_left(Generator *generator, double rate) {
-  const double share = stream_uniform(&generator->stream);
-  return rate > 0 ? fmax(1 + log1p(share * expm1(-rate)) / rate, 0) : share;
+// remains after the first, from a uniform variable.
+INLINE Lanes time_left(Lanes rate, Lanes uniform) {
+  const Lanes left = lanes_max(0, 1 + lanes_log1p(-uniform * interval_share(rate)) / rate);
+  return lanes_select((Bits)(rate > 0), lanes_select((Bits)(rate < INFINITY), left, lanes_of(1)),
+                      uniform);
 }
 
 // Given that the count is not 0.
-static inline double poisson_random_above_zero(Generator *generator, DrawArguments at) {
-  return 1 + random_poisson(generator, at.mean * random_time_left(generator, at.mean));
+INLINE void poisson_random_above_zero(DrawArguments *at, Lanes *out) {
+  random_uniforms(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    at->mean[i] *= time_left(at->mean[i], out[i]);
+  }
+  poisson_random(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] += 1;
+  }
 }
 
 #endif

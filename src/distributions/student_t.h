@@ -26,12 +26,6 @@ static inline double half_t_slope(double df, double u) {
   return (df + 1) / (1 + df * exp(-2 * u)) - 1;
 }
 
-static inline double student_t_random(Generator *generator, DrawArguments at) {
-  const double half = at.positive[1] / 2;
-  const double spread = at.positive[0] * sqrt(half / random_gamma(generator, half));
-  return at.location + spread * random_normal(generator);
-}
-
 #ifdef BACKEND
 // The curvature is the value's weight in least squares, scaled so that its mean is the information.
 INLINE Density student_t_density(Arguments at) {
@@ -62,6 +56,20 @@ INLINE Density student_t_normaliser(Arguments at, size_t k) {
 
 INLINE Lanes student_t_mean(Arguments at) {
   return at.location;
+}
+
+INLINE void student_t_random(DrawArguments *at, Lanes *out) {
+  Lanes half[DRAW_VECTORS];
+  Lanes log_gamma[DRAW_VECTORS];
+  for (size_t i = 0; i < at->vectors; i++) {
+    half[i] = (Real)0.5 * at->positive[1][i];
+  }
+  random_log_gammas(at, half, log_gamma);
+  random_normals(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    const Lanes spread = lanes_unclamped_exp((Real)0.5 * (lanes_log(half[i]) - log_gamma[i]));
+    out[i] = at->location[i] + at->positive[0][i] * spread * out[i];
+  }
 }
 #endif
 

@@ -30,8 +30,11 @@ INLINE Lanes weibull_mean(Arguments at) {
   return lanes_unclamped_exp(at.location + log_factor);
 }
 
-static inline double weibull_random(Generator *generator, DrawArguments at) {
-  return exp(at.location + at.positive[0] * random_extreme(generator));
+INLINE void weibull_random(DrawArguments *at, Lanes *out) {
+  extreme_random_standard(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_whole_exp(at->location[i] + at->positive[0][i] * out[i]);
+  }
 }
 
 static inline double weibull_time_after(double y, double location, double sigma, double extra) {

@@ -25,6 +25,7 @@ REPLACE_MOVE("vmovdqa", "vmovdqu");
 #define INSTRUCTIONS __attribute__((target("avx2,fma")))
 #define INTRINSIC(operation, suffix) _mm256_##operation##_##suffix
 #define ANY_BIT(bits) (_mm256_testz_si256((__m256i)(bits), (__m256i)(bits)) == 0)
+#define TOP_BITS(bits) _mm256_movemask_pd((__m256d)(bits))
 #endif
 
 #endif

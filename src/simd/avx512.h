@@ -14,6 +14,7 @@
 #define INSTRUCTIONS __attribute__((target("avx512f,avx512dq,fma")))
 #define INTRINSIC(operation, suffix) _mm512_##operation##_##suffix
 #define ANY_BIT(bits) (_mm512_test_epi32_mask((__m512i)(bits), (__m512i)(bits)) != 0)
+#define TOP_BITS(bits) _mm512_movepi64_mask((__m512i)(bits))
 #endif
 
 #endif

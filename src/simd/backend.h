@@ -1,6 +1,7 @@
 // The table of generic kernels, for the back end that the including file has chosen.
 #include "simd/lane_arrays.h"
 #include "simd/lane_math.h"
+#include "simd/lane_random.h"
 
 #include "simd/vector_kernels.h"
 

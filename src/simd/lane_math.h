@@ -64,6 +64,12 @@ INLINE Lanes lanes_unclamped_exp(Lanes x) {
   return (Lanes)(~small & (Bits)lanes_select(large, lanes_of(INFINITY), lanes_exp(x)));
 }
 
+// Over the whole range of the numbers, subnormal ones included.
+INLINE Lanes lanes_whole_exp(Lanes x) {
+  const Lanes root = lanes_exp((Real)0.5 * x);
+  return root * root;
+}
+
 // pnorm(-t) exp(t^2 / 2) for t >= 0. The coefficients come from
 // tools/generate/mills-coefficients.R.
 INLINE Lanes lanes_scaled_tail(Lanes t) {

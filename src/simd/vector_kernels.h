@@ -65,23 +65,6 @@ KERNEL void update_moments(size_t n, double share, const double *x, double *mean
   }
 }
 
-// The output function of SplitMix64 (Steele, Lea and Flood), as a uniform on [0, 1).
-INLINE Lanes uniform_from_counter(Bits counter) {
-  counter = (counter ^ (counter >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-  counter = (counter ^ (counter >> 27)) * UINT64_C(0x94d049bb133111eb);
-  counter ^= counter >> 31;
-  return (Lanes)((counter >> 12) | (Bits)lanes_of(1)) - 1;
-}
-
-INLINE Bits first_counter(uint64_t key) {
-  Bits counter = {0};
-  UNROLLED
-  for (size_t lane = 0; lane < LANES; lane++) {
-    counter[lane] = lane * COUNTER_INCREMENT;
-  }
-  return counter + key;
-}
-
 KERNEL Bounces flip(size_t n, double time, const double *force, uint64_t key, double *v) {
   Bits counter = first_counter(key);
   Lanes count = lanes_of(0);

@@ -151,11 +151,19 @@ static inline double time_of_hazard(const RowDraws *draws, size_t i, bool from_e
          (goal - entries[2 * j * stride]) / entries[(2 * j + 1) * stride];
 }
 
+INLINE void random_event_times(const RowDraws *draws, size_t first, const DrawArguments *at,
+                               Lanes *out) {
+  for (size_t i = 0; i < at->count; i++) {
+    const double hazard = stream_exponential(&at->generator->stream);
+    ((Real *)out)[i] = (Real)time_of_hazard(draws, first * LANES + i, false, hazard);
+  }
+}
+
 #define hazards_mean(row) area_under_survival(row, true)
 #define hazards_restricted_mean(row) area_under_survival(row, false)
-#define hazards_time_after(draws, i, at, extra) time_of_hazard(draws, i, true, extra)
-#define hazards_random(draws, i, at)                                                               \
-  ((void)(at), time_of_hazard(draws, i, false, -log(stream_uniform(&(draws)->generator->stream))))
+#define hazards_time_after(draws, i, positive, extra)                                              \
+  ((void)(positive), time_of_hazard(draws, i, true, extra))
+#define hazards_random random_event_times
 
 #endif
 

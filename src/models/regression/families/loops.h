@@ -203,32 +203,71 @@ INLINE Lanes OF_FAMILY(log_likelihood)(const RowDraws *draws, Row row) {
   return value * draws->copies;
 }
 
-INLINE double OF_FAMILY(at_one_draw)(const RowDraws *draws, size_t i, DrawArguments at,
-                                     Quantity quantity) {
-#ifdef FAMILY_TIMES
-  if (quantity != OUTCOME) {
-    const double survival =
-        quantity == LATER_MEDIAN ? 0.5 : stream_uniform(&draws->generator->stream);
-    return OF_FORM(time_after)(draws, i, at, -log(survival));
+// Each group of quantities has a loop of its own, which computes nothing for the others.
+INLINE void OF_FAMILY(find_likelihoods)(const RowDraws *draws, const Lanes *response, bool as_log,
+                                        Lanes *out) {
+  Auxiliary auxiliary = {.stride = 0};
+  for (size_t i = 0; i * LANES < draws->count; i++) {
+    const Lanes value =
+        OF_FAMILY(log_likelihood)(draws, OF_FAMILY(row_of_draws)(draws, i, response, &auxiliary));
+    out[i] = unless_missing(draws, i, as_log ? value : lanes_unclamped_exp(value));
   }
-#endif
-  (void)i;
-  (void)quantity;
-  return OF_FORM(random)(draws, i, at);
 }
 
-// Replaces the means by a quantity that has no vector code, unless they are NaN.
-INLINE Lanes OF_FAMILY(draw_by_draw)(const RowDraws *draws, size_t index, Row row, Lanes means,
-                                     Quantity quantity) {
-  for (size_t lane = 0, i = index * LANES; lane < LANES && i < draws->count; lane++, i++) {
-    DrawArguments at = {.location = draws->eta[i], .mean = means[lane], .weight = draws->weight};
+// Of the draws from vector `first` on.
+INLINE void OF_FAMILY(find_outcomes)(const RowDraws *draws, size_t first, Quantity quantity,
+                                     DrawArguments *at, Lanes *out) {
+#ifdef FAMILY_TIMES
+  if (quantity != OUTCOME) {
+    for (size_t i = 0; i < at->count; i++) {
+      const double extra =
+          quantity == LATER_MEDIAN ? log(2) : stream_exponential(&at->generator->stream);
+      const double positive = DISTRIBUTION_POSITIVES > 0 ? ((const double *)at->positive[0])[i] : 0;
+      ((double *)out)[i] = OF_FORM(time_after)(draws, first * LANES + i, positive, extra);
+    }
+    return;
+  }
+#endif
+  (void)draws;
+  (void)first;
+  (void)quantity;
+  OF_FORM(random)(draws, first, at, out);
+}
+
+// The means, or the outcomes that go with them, of at most DRAWS_AT_ONCE draws from vector `first`
+// on. An outcome is NaN where its mean is.
+INLINE void OF_FAMILY(predict_some)(const RowDraws *draws, size_t first, const Lanes *response,
+                                    Quantity quantity, Lanes *out) {
+  DrawArguments at;
+  at.count = smaller(draws->count - first * LANES, DRAWS_AT_ONCE);
+  at.vectors = divide_up(at.count, LANES);
+  at.weight = draws->weight;
+  at.generator = draws->generator;
+  Auxiliary auxiliary = {.stride = 0};
+  Lanes means[DRAW_VECTORS];
+  for (size_t i = 0; i < at.vectors; i++) {
+    const Row row = OF_FAMILY(row_of_draws)(draws, first + i, response, &auxiliary);
+#ifdef FAMILY_TIMES
+    const Lanes mean =
+        quantity == RESTRICTED_MEAN ? OF_FORM(restricted_mean)(row) : OF_FORM(mean)(row);
+#else
+    const Lanes mean = OF_FORM(mean)(row);
+#endif
+    means[i] = at.mean[i] = unless_missing(draws, first + i, mean);
+    at.location[i] = row.at.location;
     UNROLLED
     for (size_t k = 0; k != DISTRIBUTION_POSITIVES; k++) {
-      at.positive[k] = row.at.positive[k][lane];
+      at.positive[k][i] = row.at.positive[k];
     }
-    means[lane] = isnan(at.mean) ? at.mean : OF_FAMILY(at_one_draw)(draws, i, at, quantity);
   }
-  return means;
+  if (quantity == MEAN || quantity == RESTRICTED_MEAN) {
+    memcpy(out, means, at.vectors * sizeof(Lanes));
+    return;
+  }
+  OF_FAMILY(find_outcomes)(draws, first, quantity, &at, out);
+  for (size_t i = 0; i < at.vectors; i++) {
+    out[i] = lanes_select((Bits)(means[i] <= INFINITY), out[i], means[i]);
+  }
 }
 
 KERNEL void OF_FAMILY(predict)(const RowDraws *given, Quantity quantity, double *out) {
@@ -237,26 +276,12 @@ KERNEL void OF_FAMILY(predict)(const RowDraws *given, Quantity quantity, double 
   for (size_t j = 0; j < FAMILY_COLUMNS; j++) {
     response[j] = lanes_of(draws.response ? draws.response[j * draws.stride] : 0);
   }
-  Auxiliary auxiliary = {.stride = 0};
-  for (size_t i = 0; i * LANES < draws.count; i++) {
-    const Row row = OF_FAMILY(row_of_draws)(&draws, i, response, &auxiliary);
-    Lanes value;
-    if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
-      value = OF_FAMILY(log_likelihood)(&draws, row);
-#ifdef FAMILY_TIMES
-    } else if (quantity == RESTRICTED_MEAN) {
-      value = OF_FORM(restricted_mean)(row);
-#endif
-    } else {
-      value = OF_FORM(mean)(row);
-    }
-    if (quantity == LIKELIHOOD) {
-      value = lanes_unclamped_exp(value);
-    }
-    value = unless_missing(&draws, i, value);
-    const bool by_draw =
-        quantity == OUTCOME || quantity == LATER_MEDIAN || quantity == LATER_OUTCOME;
-    ((Lanes *)out)[i] = by_draw ? OF_FAMILY(draw_by_draw)(&draws, i, row, value, quantity) : value;
+  if (quantity == LOG_LIKELIHOOD || quantity == LIKELIHOOD) {
+    OF_FAMILY(find_likelihoods)(&draws, response, quantity == LOG_LIKELIHOOD, (Lanes *)out);
+    return;
+  }
+  for (size_t first = 0; first * LANES < draws.count; first += DRAW_VECTORS) {
+    OF_FAMILY(predict_some)(&draws, first, response, quantity, (Lanes *)out + first);
   }
 }
 #endif

@@ -47,19 +47,24 @@ INLINE Lanes mean_category(Row row, Lanes (*below)(Lanes)) {
   return mean;
 }
 
-static inline double find_category(const RowDraws *draws, size_t i, double latent) {
-  size_t category = 0;
-  while (category < draws->family->vector.priors.count &&
-         latent > draws->entries[category * draws->draw_stride + i]) {
-    category++;
+INLINE void random_categories(const RowDraws *draws, size_t first, const DrawArguments *at,
+                              void (*standard)(const DrawArguments *, Lanes *), Lanes *out) {
+  standard(at, out);
+  for (size_t i = 0; i < at->vectors; i++) {
+    const Lanes latent = at->location[i] + out[i];
+    Lanes category = lanes_of(1);
+    for (size_t k = 0; k < draws->family->vector.priors.count; k++) {
+      const Lanes cutpoint = ((const Lanes *)(draws->entries + k * draws->draw_stride))[first + i];
+      category += lanes_select((Bits)(latent > cutpoint), lanes_of(1), lanes_of(0));
+    }
+    out[i] = category;
   }
-  return (double)category + 1;
 }
 
 #define ordinal_terms(row) category_terms(row, OF_DISTRIBUTION(interval))
 #define ordinal_mean(row) mean_category(row, OF_DISTRIBUTION(below))
-#define ordinal_random(draws, i, at)                                                               \
-  find_category(draws, i, (at).location + EXPAND_AND_JOIN(random, DISTRIBUTION)((draws)->generator))
+#define ordinal_random(draws, first, at, out)                                                      \
+  random_categories(draws, first, at, OF_DISTRIBUTION(random_standard), out)
 
 #endif
 

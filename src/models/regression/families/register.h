@@ -8,8 +8,8 @@
 //   FAMILY_FORM          how it joins predictors to the distribution: plain (row.h, the default),
 //                        link (binomial.h), ordinal (ordinal.h), times (times.h), hazards (cox.h),
 //                        or one of zeros.h. A form has the macros form_terms(row), form_mean(row)
-//                        and form_random(draws, i, at), which gives the outcome at draw i of a
-//                        RowDraws, whose DrawArguments are `at`.
+//                        and form_random(draws, first, at, out), which writes the outcomes of a
+//                        RowDraws from vector `first` on, whose DrawArguments are `at`.
 //   FAMILY_LOOPS         in place of a form, a header that defines name_kernels by itself
 //   FAMILY_PREDICTORS    the number of its own linear predictors, if above 1. Those of positive
 //                        parameters need nothing here.
@@ -21,7 +21,8 @@
 //   FAMILY_SORTED_BY     a later column of the response than the first, which holds a place in the
 //                        vector. A pass is quicker if the rows are sorted by it.
 //   FAMILY_TIMES         nothing. Its form has form_restricted_mean(row), and
-//                        form_time_after(draws, i, at, extra) as in distributions/times.h.
+//                        form_time_after(draws, i, positive, extra), for draw i with that first
+//                        positive parameter, as in distributions/times.h.
 //   FAMILY_GIVEN         1, if the last positive parameter is known. Its logarithm is then the
 //                        response's second column, which is 0 in the rows that pad a vector.
 //   FAMILY_PREPARES      nothing. name_prepare() is its Family.prepare.

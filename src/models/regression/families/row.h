@@ -117,7 +117,7 @@ INLINE Terms terms_of(Density density) {
 // around a function make it an error in every compiler if that is missing.
 #define plain_terms(row) terms_of(OF_DISTRIBUTION(density)((row).at))
 #define plain_mean(row) OF_DISTRIBUTION(mean)((row).at)
-#define plain_random(draws, i, at) (OF_DISTRIBUTION(random))((draws)->generator, at)
+#define plain_random(draws, first, at, out) (OF_DISTRIBUTION(random))(at, out)
 
 // The Remainder of a loss of exp(eta) - y eta.
 static inline double exponential_remainder(double eta, double y, double t) {

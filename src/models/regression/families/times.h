@@ -16,8 +16,8 @@ INLINE Lanes in_each_lane(Arguments at, double (*of_time)(double, double, double
 #define times_mean plain_mean
 #define times_random plain_random
 #define times_restricted_mean(row) in_each_lane((row).at, OF_DISTRIBUTION(restricted_mean))
-#define times_time_after(draws, i, at, extra)                                                      \
-  (OF_DISTRIBUTION(time_after))((draws)->response[0], (at).location, (at).positive[0], extra)
+#define times_time_after(draws, i, positive, extra)                                                \
+  (OF_DISTRIBUTION(time_after))((draws)->response[0], (draws)->eta[i], positive, extra)
 
 #endif
 

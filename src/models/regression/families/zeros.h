@@ -65,13 +65,18 @@ INLINE Lanes mean_beyond_hurdle(Row row, Density none) {
 }
 
 // The mean in `at` is that of the counts and the zeros together, so the count gets its own.
-static inline double zero_or_count(const RowDraws *draws, size_t i, DrawArguments at,
-                                   double (*count)(Generator *, DrawArguments)) {
-  const double inverse_chance = 1 + exp(-draws->eta[draws->eta_stride + i]);
-  at.mean = exp(at.location);
-  return stream_uniform(&draws->generator->stream) * inverse_chance < 1
-             ? 0
-             : count(draws->generator, at);
+INLINE void zeros_or_counts(const RowDraws *draws, size_t first, DrawArguments *at,
+                            void (*counts)(DrawArguments *, Lanes *), Lanes *out) {
+  const Lanes *const log_odds = (const Lanes *)(draws->eta + draws->eta_stride) + first;
+  for (size_t i = 0; i < at->vectors; i++) {
+    at->mean[i] = lanes_unclamped_exp(at->location[i]);
+  }
+  counts(at, out);
+  Lanes uniform[DRAW_VECTORS];
+  random_uniforms(at, uniform);
+  for (size_t i = 0; i < at->vectors; i++) {
+    out[i] = lanes_select((Bits)(uniform[i] < logistic_below(log_odds[i])), lanes_of(0), out[i]);
+  }
 }
 
 INLINE Arguments at_zero(Row row) {
@@ -81,14 +86,16 @@ INLINE Arguments at_zero(Row row) {
 
 #define inflated_terms(row) either_process(row, OF_DISTRIBUTION(density)((row).at))
 #define inflated_mean(row) (OF_DISTRIBUTION(mean)((row).at) * logistic_below(-(row).eta[1]))
-#define inflated_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random))
+#define inflated_random(draws, first, at, out)                                                     \
+  zeros_or_counts(draws, first, at, OF_DISTRIBUTION(random), out)
 
 #define hurdle_terms(row)                                                                          \
   two_parts(                                                                                       \
       row, (Bits)((row).at.y == 0),                                                                \
       above_zero(OF_DISTRIBUTION(density)((row).at), OF_DISTRIBUTION(density)(at_zero(row))))
 #define hurdle_mean(row) mean_beyond_hurdle(row, OF_DISTRIBUTION(density)(at_zero(row)))
-#define hurdle_random(draws, i, at) zero_or_count(draws, i, at, OF_DISTRIBUTION(random_above_zero))
+#define hurdle_random(draws, first, at, out)                                                       \
+  zeros_or_counts(draws, first, at, OF_DISTRIBUTION(random_above_zero), out)
 
 // The hurdle of a continuous distribution, which has no zeros to cut off.
 #define amount_terms(row)                                                                          \

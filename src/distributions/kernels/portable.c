@@ -1,0 +1,3 @@
+#include "simd/portable.h"
+
+#include "distributions/kernels/backend.h"
