@@ -11,6 +11,7 @@ Sorter new_sorter(size_t count, Allocator allocator) {
                   .entries = allocate(allocator, count, sizeof(Entry)),
                   .spare = allocate(allocator, count, sizeof(Entry)),
                   .digit_counts = allocate(allocator, (size_t)2 * BUCKETS, sizeof(uint32_t)),
+                  .places = allocate(allocator, count, sizeof(uint32_t)),
                   .buckets = allocate(allocator, count, sizeof(uint16_t)),
                   .below = allocate(allocator, BUCKETS + 1, sizeof(uint32_t))};
 }
@@ -148,6 +149,42 @@ const Entry *select_ranks(const Sorter *sorter, size_t first, size_t last) {
   }
   sort_entries(sorter, count, entries);
   return entries + (first - sorter->below[lowest]);
+}
+
+enum { SAMPLE = 1024 };
+
+// A bound that nearly always has `wanted` values below it, and not many more. It is a quantile of
+// evenly spaced values, taken three standard errors too high.
+static double likely_bound(const Sorter *sorter, const double *values, Extent extent,
+                           size_t wanted) {
+  double sample[SAMPLE];
+  for (size_t i = 0; i < SAMPLE; i++) {
+    sample[i] = values[(uint64_t)i * sorter->count / SAMPLE];
+  }
+  const double expected = SAMPLE * (double)wanted / (double)sorter->count;
+  const size_t rank = smaller((size_t)(expected + 3 * sqrt(expected)), SAMPLE - 1);
+  Sorter few = *sorter;
+  few.count = SAMPLE;
+  prepare_selection(&few, sample, extent);
+  return nextafter(select_ranks(&few, rank, rank)->value, INFINITY);
+}
+
+// Either way, equal values keep the order of their places.
+const Entry *select_lowest(Sorter *sorter, const SummaryKernels *kernels, const double *values,
+                           Extent extent, size_t wanted) {
+  if (sorter->count > (size_t)2 * SAMPLE) {
+    const double bound = likely_bound(sorter, values, extent, wanted);
+    const size_t found = kernels->places_below(sorter->count, values, bound, sorter->places);
+    if (found >= wanted) {
+      for (size_t k = 0; k < found; k++) {
+        sorter->entries[k] = (Entry){values[sorter->places[k]], sorter->places[k], 0};
+      }
+      sort_entries(sorter, found, sorter->entries);
+      return sorter->entries;
+    }
+  }
+  prepare_selection(sorter, values, extent);
+  return select_ranks(sorter, 0, wanted - 1);
 }
 
 double find_quantile(const Sorter *sorter, const Entry *sorted, double probability) {

@@ -6,10 +6,6 @@
 // The generalised Pareto distribution, fitted by the method of Zhang and Stephens (2009) with the
 // weak prior on its shape that the loo package adds.
 
-typedef struct {
-  double k, sigma;
-} Pareto;
-
 // The likeliest shape, given theta = -k / sigma.
 static double profile_shape(const SummaryKernels *kernels, size_t count, const double *x,
                             double theta) {
@@ -53,10 +49,6 @@ static Pareto fit_pareto(const SummaryKernels *kernels, size_t count, const doub
   return (Pareto){(k * n + 5) / (n + 10), -k / theta};
 }
 
-static double pareto_quantile(Pareto law, double probability) {
-  return law.sigma * expm1(-law.k * log1p(-probability)) / law.k;
-}
-
 enum { SHORTEST_TAIL = 5 };
 
 // Here weights are the inverse likelihoods over their greatest. Those of the `tail` come in
@@ -72,23 +64,45 @@ static double smooth_tail(const PsisWork *work, size_t length, const Entry *tail
     work->tail[j] = j < length ? exp(least - tail[length - 1 - j].value) - cutoff : 0;
   }
   const Pareto law = fit_pareto(work->series->kernels, length, work->tail);
-  for (size_t j = 0; j < length; j++) {
-    const double probability = ((double)(length - j) - 0.5) / (double)length;
-    work->tail[j] = fmin(cutoff + pareto_quantile(law, probability), 1);
+  if (!(law.sigma > 0 && isfinite(law.k))) {
+    return INFINITY;
   }
-  return isfinite(work->tail[0]) && law.sigma > 0 ? law.k : INFINITY;
+  work->series->kernels->pareto_quantiles(length, law, cutoff, work->tail);
+  return isfinite(work->tail[0]) ? law.k : INFINITY;
+}
+
+// Turns the likelihoods in work->values into weights in some `unit`, the tail's being smoothed.
+static Sums find_weights(const PsisWork *work, const double *log_lik, Extent extent, double unit,
+                         size_t length, const Entry *tail) {
+  const SummaryKernels *const kernels = work->series->kernels;
+  const size_t count = work->sorter->count;
+  // A division is quicker than an exponential, and serves if no likelihood was cut off.
+  if (extent.least - extent.most > LEAST_POWER) {
+    const double least = exp(extent.least - extent.most);
+    for (size_t j = 0; j < length; j++) {
+      work->values[tail[j].place] = least / work->tail[j];
+    }
+    return kernels->reciprocals(count, least / unit, work->values, work->values);
+  }
+  kernels->exponentials(count, -1, extent.least - log(unit), log_lik, work->values);
+  for (size_t j = 0; j < length; j++) {
+    work->values[tail[j].place] = work->tail[j] / unit;
+  }
+  return kernels->subtract(count, 0, work->values, work->values);
 }
 
 // A weight times its likelihood is the same at all draws but the `length` smoothed ones, where it
 // has gained a factor.
-static void estimate(const PsisWork *work, const double *log_lik, double least, size_t length,
+static void estimate(const PsisWork *work, const double *log_lik, Extent extent, size_t length,
                      const Entry *tail, LeftOut *out) {
   const SummaryKernels *const kernels = work->series->kernels;
   const size_t count = work->sorter->count;
+  const double least = extent.least;
   double largest_gain = 0;
+  kernels->logarithms(length, work->tail, work->gains);
   for (size_t j = 0; j < length; j++) {
-    work->gains[j] = log(work->tail[j]) + (tail[j].value - least);
-    largest_gain = fmax(largest_gain, work->gains[j]);
+    work->gains[j] += tail[j].value - least;
+    largest_gain = work->gains[j] > largest_gain ? work->gains[j] : largest_gain;
   }
   const double plain_gain = exp(-largest_gain);
   const double gain = (double)(count - length) * plain_gain +
@@ -96,11 +110,7 @@ static void estimate(const PsisWork *work, const double *log_lik, double least, 
 
   // In units of the greatest smoothed weight, which may be tiny.
   const double unit = length > 0 ? work->tail[0] : 1;
-  kernels->exponentials(count, -1, least - log(unit), log_lik, work->values);
-  for (size_t j = 0; j < length; j++) {
-    work->values[tail[j].place] = work->tail[j] / unit;
-  }
-  const Sums weights = kernels->subtract(count, 0, work->values, work->values);
+  const Sums weights = find_weights(work, log_lik, extent, unit, length, tail);
   out->log_total = log(weights.sum) + log(unit) - least;
   out->squared_weights = weights.squares / (weights.sum * weights.sum);
   out->elpd = log(gain) + largest_gain - out->log_total;
@@ -126,11 +136,11 @@ LeftOut leave_out(const PsisWork *work, const double *log_lik, Extent extent, do
                  .range = extent.most - extent.least};
   out.tail_length = ceil(fmin(0.2 * draws, 3 * sqrt(draws / out.relative_efficiency)));
 
-  prepare_selection(work->sorter, log_lik, extent);
-  const Entry *const tail = select_ranks(work->sorter, 0, (size_t)out.tail_length);
+  const Entry *const tail = select_lowest(work->sorter, work->series->kernels, log_lik, extent,
+                                          (size_t)out.tail_length + 1);
   out.pareto_k = smooth_tail(work, (size_t)out.tail_length, tail);
   const size_t smoothed = isfinite(out.pareto_k) ? (size_t)out.tail_length : 0;
-  estimate(work, log_lik, extent.least, smoothed, tail, &out);
+  estimate(work, log_lik, extent, smoothed, tail, &out);
   for (size_t i = 0; log_weights && i < count; i++) {
     log_weights[i] = -log_lik[i];
   }

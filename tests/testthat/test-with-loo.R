@@ -73,6 +73,20 @@ test_that("smoothing is loo's for light, heavy, tied and very wide log likelihoo
   })
 })
 
+test_that("the tail is found among many draws, even if evenly spaced ones mislead", {
+  withr::local_seed(1)
+  z <- stats::rnorm(4096)
+  # Every fourth draw is in the sample from which a bound on the tail is guessed.
+  values <- cbind(-z^2, round(z, 1), z - 2 * (seq_along(z) %% 4 == 1), -100 * z^2)
+  r_eff <- loo::relative_eff(exp(values), rep(1:2, each = 2048))
+  theirs <- suppressWarnings(loo::loo(values, r_eff = r_eff))
+  for_each_backend(function(backend) {
+    ours <- leave_one_out(list(source = new_source(array(values, c(2048, 2, 4)), 1:4)), 2)
+    expect_equal(ours$pareto_k, theirs$diagnostics$pareto_k, tolerance = 1e-6)
+    expect_equal(ours$elpd, unname(theirs$pointwise[, "elpd_loo"]))
+  })
+})
+
 # The log predictive density of the counts `held` given the others, by quadrature.
 exact_elpd <- function(counts, held) {
   rate <- exp(seq(-4, 5, by = 0.005))
