@@ -7,8 +7,9 @@ source("bench/shared/measure.R")
 source("bench/regression/glm-cases.R")
 source("bench/regression/multilevel-cases.R")
 
+flat <- c("children", "boston", "ozone", "wells", "sonar", "roaches")
 cases <- c(
-  regression_cases[c("children", "boston", "ozone", "wells", "sonar", "roaches")],
+  regression_cases[flat],
   lapply(multilevel_cases[c("Penicillin", "cbpp", "epil")], function(case) case())
 )
 
@@ -41,7 +42,9 @@ if (wanted("rstanarm")) {
   invisible(analyse_in_rstanarm(cases$ozone))
   table <- t(vapply(cases, compare, numeric(8)))
   print(signif(table, 3))
-  cat("Geometric mean of the ratios:", signif(exp(mean(log(table[, "ratio"]))), 3), "\n")
+  mean_ratio <- function(rows) signif(exp(mean(log(table[rows, "ratio"]))), 3)
+  cat("Geometric mean of the ratios:", mean_ratio(names(cases)), "\n")
+  cat("Of the flat regressions alone:", mean_ratio(flat), "\n")
 }
 
 # In a new process, whose whole peak is reported.
