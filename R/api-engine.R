@@ -20,15 +20,18 @@ runs_without_density <- function(engine) {
   !is.null(engine$subsampling) || !target_trait(engine$target, "has_density")
 }
 
+# The engine for many evaluations in a row, which then share one scratch and leave less garbage.
+with_workspace <- function(engine) replace(engine, "workspace", list(.Call(C_new_workspace)))
+
 # An engine may have a region as its `barrier`, which is then added to the potential.
 potential_at <- function(engine, points) {
-  values <- .Call(C_potential, engine$handle, points)
+  values <- .Call(C_potential, engine$handle, points, engine$workspace)
   if (is.null(engine$barrier)) values else values + barrier_potential(engine$barrier, points)
 }
 
 # `scale` sets the width of finite differences, for a target that has no gradient.
 gradient_at <- function(engine, points, scale) {
-  values <- .Call(C_gradient, engine$handle, points, scale)
+  values <- .Call(C_gradient, engine$handle, points, scale, engine$workspace)
   if (is.null(engine$barrier)) values else values + barrier_gradient(engine$barrier, points)
 }
 

@@ -95,7 +95,8 @@ SEXP pdmp_propose(SEXP handle, SEXP spec) {
                              take_vector(R_NilValue, NULL, target->dim)};
   start_generator(proposal.generator, target->kernels, read_seed(field(spec, "seed")), 0);
   double *x[MOST_POINTS];
-  PointBatch batch = new_batch(target, MOST_POINTS, 1, x);
+  PointBatch batch =
+      new_batch(target, MOST_POINTS, 1, take_memory(R_NilValue, target->scratch_bytes, 1), x);
   SEXP result = PROTECT(new_doubles(count));
   double *const ratios = REAL(result);
   for (size_t next = 0; next < count;) {

@@ -28,8 +28,8 @@ Sampler read_sampler(SEXP list, const Target *target);
 Metric read_metric(SEXP value, const Target *target);
 
 // Room for `count` points that belong to no chain, and for results of that `length`. The caller
-// writes the points through `x`.
-PointBatch new_batch(const Target *target, size_t count, size_t length, double **x);
+// gives the first point's `scratch`, and writes the points through `x`.
+PointBatch new_batch(const Target *target, size_t count, size_t length, void *scratch, double **x);
 
 // Declares the functions of list.h, so that the compiler checks each one's number of arguments.
 #define ARGUMENTS_0 void

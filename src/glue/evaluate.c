@@ -9,17 +9,20 @@ typedef struct {
   size_t count;
   const double *points;
   double *x;
+  SEXP workspace; // for the scratch, or R_NilValue
 } Evaluation;
 
-static Evaluation begin(SEXP handle, SEXP points) {
+static Evaluation begin(SEXP handle, SEXP points, SEXP workspace) {
   const Target *const target = target_from_handle(handle);
   const size_t count = (size_t)Rf_xlength(points) / target->dim;
   return (Evaluation){target, count, as_doubles(points, "x", count * target->dim),
-                      take_vector(R_NilValue, NULL, target->dim)};
+                      take_vector(R_NilValue, NULL, target->dim), workspace};
 }
 
+// Once for each evaluation, since a workspace would give the same memory again.
 static void *new_scratch(const Evaluation *at) {
-  return take_memory(R_NilValue, at->target->scratch_bytes, 1);
+  Pool pool = open_pool(at->workspace);
+  return allocate(pool_allocator(&pool), at->target->scratch_bytes, 1);
 }
 
 static double *point(const Evaluation *evaluation, size_t index) {
@@ -35,18 +38,17 @@ static const BatchTable *batch_table(const Evaluation *at) {
   return at->count > 1 && !at->target->region ? at->target->table->batch : NULL;
 }
 
-PointBatch new_batch(const Target *target, size_t count, size_t length, double **x) {
+PointBatch new_batch(const Target *target, size_t count, size_t length, void *scratch, double **x) {
   const BatchTable *const table = target->table->batch;
   // Discrete unknowns live in a point's scratch.
   const bool shares = !table || (table->shares_scratch && !target->table->discrete);
   PointBatch batch = {.count = count};
   for (size_t p = 0; p < count; p++) {
     batch.x[p] = x[p] = take_vector(R_NilValue, NULL, target->dim);
-    batch.scratch[p] =
-        p > 0 && shares ? batch.scratch[0]
-        : p > 0 && table->scratch_beside
-            ? table->scratch_beside(target, batch.scratch[0], allocator_of(R_NilValue))
-            : take_memory(R_NilValue, target->scratch_bytes, 1);
+    batch.scratch[p] = p == 0 || shares ? scratch
+                       : table->scratch_beside
+                           ? table->scratch_beside(target, scratch, allocator_of(R_NilValue))
+                           : take_memory(R_NilValue, target->scratch_bytes, 1);
     batch.out[p] = take_vector(R_NilValue, NULL, length);
   }
   return batch;
@@ -57,7 +59,8 @@ static SEXP in_batches(const Evaluation *at, BatchEntry entry, size_t length, SE
   const size_t dim = at->target->dim;
   double *x[MOST_POINTS];
   PROTECT(result);
-  PointBatch batch = new_batch(at->target, smaller(at->count, MOST_POINTS), length, x);
+  PointBatch batch =
+      new_batch(at->target, smaller(at->count, MOST_POINTS), length, new_scratch(at), x);
   for (size_t first = 0; first < at->count; first += MOST_POINTS) {
     for (batch.count = 0; batch.count < MOST_POINTS && first + batch.count < at->count;
          batch.count++) {
@@ -72,8 +75,8 @@ static SEXP in_batches(const Evaluation *at, BatchEntry entry, size_t length, SE
   return result;
 }
 
-SEXP pdmp_potential(SEXP handle, SEXP points) {
-  const Evaluation at = begin(handle, points);
+SEXP pdmp_potential(SEXP handle, SEXP points, SEXP workspace) {
+  const Evaluation at = begin(handle, points, workspace);
   if (!at.target->table->potential) {
     fail("This target has no log density, only gradients.");
   }
@@ -112,8 +115,8 @@ static SEXP map_points(const Evaluation *at, SEXP points, VectorField function, 
   return result;
 }
 
-SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale) {
-  const Evaluation at = begin(handle, points);
+SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale, SEXP workspace) {
+  const Evaluation at = begin(handle, points, workspace);
   if (batch_table(&at)) {
     return in_batches(&at, batch_table(&at)->gradients, at.target->dim, Rf_duplicate(points));
   }
@@ -122,13 +125,13 @@ SEXP pdmp_gradient(SEXP handle, SEXP points, SEXP scale) {
 
 // NULL if the target has none.
 SEXP pdmp_rough_gradient(SEXP handle, SEXP points) {
-  const Evaluation at = begin(handle, points);
+  const Evaluation at = begin(handle, points, R_NilValue);
   const VectorField rough = at.target->table->rough_gradient;
   return rough ? map_points(&at, points, rough, R_NilValue) : R_NilValue;
 }
 
 SEXP pdmp_constrain(SEXP handle, SEXP points) {
-  const Evaluation at = begin(handle, points);
+  const Evaluation at = begin(handle, points, R_NilValue);
   const VectorField constrain = at.target->table->constrain;
   if (!constrain) {
     return points;
@@ -149,7 +152,7 @@ SEXP pdmp_constrain(SEXP handle, SEXP points) {
 
 // At one point. NULL if the target has none.
 SEXP pdmp_curvature(SEXP handle, SEXP x) {
-  const Evaluation at = begin(handle, x);
+  const Evaluation at = begin(handle, x, R_NilValue);
   const size_t dim = at.target->dim;
   if (!at.target->table->curvature || at.count != 1) {
     return R_NilValue;

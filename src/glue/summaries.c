@@ -163,8 +163,12 @@ static void choose_cuts(const double *draws, size_t count, double cuts[CUT_COUNT
   for (size_t i = 0; i < SAMPLE_SIZE; i++) {
     sample[i] = draws[i * count / SAMPLE_SIZE];
   }
+  // The median leaves each of the others to be found in one half.
+  const int half = ranks[1];
+  Rf_rPsort(sample, SAMPLE_SIZE, half);
+  Rf_rPsort(sample, half, ranks[0]);
+  Rf_rPsort(sample + half + 1, half, ranks[2] - half - 1);
   for (size_t k = 0; k < CUT_COUNT; k++) {
-    Rf_rPsort(sample, SAMPLE_SIZE, ranks[k]);
     cuts[k] = sample[ranks[k]];
   }
 }
