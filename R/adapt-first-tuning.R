@@ -3,6 +3,7 @@
 most_dense_start <- 100 # up to this dimension a Hessian is cheap, and serves any metric's start
 blind_step_size <- 1e-3 # where nothing is known of the scale; a short step grows without harm
 most_rough_error <- 0.01 # of a rough gradient, in the units in which a typical force is 1
+farthest_standard_start <- 10 # from which a standard normal's gradient leads chains to the mass
 
 start_chains <- function(engine, sampler, init, chains, warmup) {
   if (identical(sampler$metric, "dense")) {
@@ -47,7 +48,8 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
     positions = start$positions, tuning = tuning,
     metric_fits = is.null(sampler$step_size) && learns_metric(sampler) &&
       identical(tuning$factor, spread) && traits$exact_laplace,
-    keeps_metric = traits$keeps_metric
+    keeps_metric = traits$keeps_metric,
+    starts_settled = traits$nearly_standard && tuning$rough_gradient
   )
 }
 
@@ -92,6 +94,9 @@ starts_near_center <- function(engine, init, chains, spread, move_far) {
 
 # The filter is exact with any gradient, but one that is too rough would be rejected often.
 rough_gradient_serves <- function(engine, positions, spread) {
+  if (target_trait(engine$target, "nearly_standard")) {
+    return(all(abs(positions) < farthest_standard_start))
+  }
   rough <- if (!is.null(spread)) .Call(C_rough_gradient, engine$handle, positions[, 1])
   if (is.null(rough)) {
     return(FALSE)

@@ -23,6 +23,11 @@ frozen_share <- 0.2 # and those of a frozen factor's last segment this
 
 dear_step <- 1e6
 
+# A map is nearly standard (src/core/coordinates/map.h) if all its errors together are below this.
+# Steps that need no gradient then cost this share of those that do.
+most_standard_error <- 0.3
+potential_share <- 0.35
+
 # Beyond this, the list of an exact factor's updates would be too long.
 most_exact_products <- 2e8
 
@@ -161,23 +166,41 @@ frozen_layout <- function(layout, rest) {
 
 # The cost of a step under a map, now that what is tiny has been dropped from it.
 map_cost <- function(map, layout) {
-  layout$rest_cost + sum(exact_costs(column_lengths(map$live))) + cost_of(c(
+  cost <- layout$rest_cost + sum(exact_costs(column_lengths(map$live))) + cost_of(c(
     coupling_entry = length(map$coupling$index), table_entry = length(map$table$entries$index),
     table_change = length(map$table$changes)
   ))
+  if (is_nearly_standard(map)) potential_share * cost else cost
+}
+
+is_nearly_standard <- function(map) isTRUE(map[["is_nearly_standard"]])
+
+# The map with its `errors`. One that proves not to be nearly standard gives up that claim, and the
+# free gaps of its splines.
+with_errors <- function(map, open, points) {
+  map$errors <- map_errors(open(map), map, points)
+  if (!is_nearly_standard(map) || map$errors[["all"]] < most_standard_error) {
+    return(map)
+  }
+  map$is_nearly_standard <- NULL
+  inner <- map$quantiles[-c(1, length(spline_knots)), , drop = FALSE]
+  map$quantiles <- apply(inner, 2, control_points, quantile_fit$even_gaps)
+  with_errors(map, open, points)
 }
 
 # Under a perfect map the gradient would be the position. These are the mean squares of its errors
 # in the `worst` hyperparameter, and in `all` standardised coordinates together. The `points` are
 # draws of all but the hyperparameters, whose own draws have a wider `spread`, since a rough factor
-# fails first in their tails. There a table fails abruptly and traps chains, while other factors
-# only slow them. So a table is judged by the mean, and they by the typical point.
+# fails first in their tails. There a table fails abruptly and traps chains, as would the rough
+# gradient of a nearly standard map. So these are judged by the mean. Other factors only slow the
+# chains, and are judged by the typical point.
 map_errors <- function(engine, map, points, spread = 1.3) {
   at <- map$hyperparameters + 1L
   nodes <- spread * stats::qnorm(stats::ppoints(ncol(points)))
   points[at, ] <- t(with_seed(1, replicate(length(at), sample(nodes))))
   errors <- (probe_gradient(engine, points, NULL) - points)^2
-  errors <- if (is.null(map$table)) expm1(rowMeans(log1p(errors))) else rowMeans(errors)
+  may_trap <- !is.null(map$table) || is_nearly_standard(map)
+  errors <- if (may_trap) rowMeans(errors) else expm1(rowMeans(log1p(errors)))
   errors <- c(worst = max(errors[at]), all = sum(errors[c(at, mapped_variables(map))]))
   replace(errors, is.na(errors), Inf)
 }
@@ -195,6 +218,7 @@ may_miss_tail <- function(map, hessian, widest_sd = 0.3, slight_error = 0.1) {
 # Whether a map's steps are so dear, and its errors so small, that learning a metric would not pay.
 needs_no_learning <- function(map) {
   errors <- map[["errors"]]
-  !is.null(errors) && map$step_cost > dear_step && errors[["worst"]] < 0.5 &&
-    errors[["all"]] < 0.1 * length(map$places)
+  is_nearly_standard(map) ||
+    !is.null(errors) && map$step_cost > dear_step && errors[["worst"]] < 0.5 &&
+      errors[["all"]] < 0.1 * length(map$places)
 }

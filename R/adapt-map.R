@@ -93,7 +93,7 @@ with_time_per_draw <- function(problem, fitted) {
   map <- fitted$map
   noise <- fixed_noise(fitted$layout, length(problem$start), reference_fit$pairs)
   points <- with_held_offsets(noise, fitted$layout, fitted$reference) + reference_position(map)
-  map$errors <- map_errors(problem$open(map), map, points)
+  map <- with_errors(map, problem$open, points)
   map$step_cost <- map_cost(map, fitted$layout)
   map$may_miss_tail <- may_miss_tail(map, fitted$hessian)
   time <- if (map$may_miss_tail) Inf else map$step_cost * slowdown(map)
@@ -119,7 +119,11 @@ with_cheaper_factor <- function(problem, layout, fitted) {
 fit_reference <- function(problem, layout, reference, hessian) {
   dim <- length(problem$start)
   exact <- !is.null(problem$log_sigma) && max(layout$segment) == 1 && layout$exact == layout$mapped
-  noise <- fixed_noise(layout, dim, pairs = if (exact) 1 else reference_fit$pairs)
+  # An exact map integrates the effects out with no draws. If its steps are dear, it also tries for
+  # splines that make it nearly standard, a claim that with_errors() then tests.
+  is_marginal <- exact && layout$cost > dear_step
+  pairs <- if (exact) 1 else reference_fit$pairs
+  noise <- if (is_marginal) matrix(0, dim, 1) else fixed_noise(layout, dim, pairs)
   kept <- NULL
   lowest <- Inf
   for (round in seq_len(reference_fit$most_rounds)) {
@@ -138,8 +142,10 @@ fit_reference <- function(problem, layout, reference, hessian) {
     reference <- moved
   }
   if (!is.null(kept)) {
-    splines <- fit_quantiles(kept$profile, kept$shift, kept$hessian)
+    gaps <- if (is_marginal) quantile_fit$free_gaps else quantile_fit$even_gaps
+    splines <- fit_quantiles(kept$profile, kept$shift, kept$hessian, gaps)
     kept$map[names(splines)] <- splines
+    kept$map$is_nearly_standard <- if (is_marginal) TRUE
     kept$layout <- layout
   }
   kept
@@ -166,11 +172,12 @@ fit_round <- function(problem, layout, reference, noise, hessian, corrects) {
   made <- round_map(problem, layout, reference, noise, hessian, corrects)
   is_noisy <- !is.null(made$map$table) && nrow(noise) < reference_fit$many_variables
   count <- if (is_noisy) ncol(noise) else min(ncol(noise), reference_fit$profile_draws)
-  draws <- made$offsets[, seq_len(count)]
+  draws <- made$offsets[, seq_len(count), drop = FALSE]
   draws <- draws + reference_position(made$map)
   profile <- shift_profile(made$engine, layout$hyperparameters, draws)
   reach <- reference_fit[[if (is.null(problem$log_sigma)) "reach" else "gaussian_reach"]]
-  found <- likeliest_shift(profile, hessian, reach)
+  # One draw leaves the other lanes of a batch free for the differences that give a Hessian.
+  found <- likeliest_shift(profile, hessian, reach, by_newton = count == 1)
   found$level <- found$level - sum(log(made$map$held_spread)) - nrow(noise) * log(made$width)
   c(found, made, list(profile = profile))
 }
@@ -211,36 +218,58 @@ bearable_width <- function(engine, center, offsets, most_halvings = 30) {
 }
 
 # A function of a shift of the hyperparameters, which are `at` some positions. It gives the mean
-# potential at `points` as its `level`, and its `slope`.
+# potential at `points` as its `level`, and its `slope`. It also gives the slopes alone at several
+# shifts, in columns.
 shift_profile <- function(engine, at, points) {
+  engine <- with_workspace(engine)
+  shifted <- function(shifts) {
+    all <- points[, rep(seq_len(ncol(points)), each = NCOL(shifts)), drop = FALSE]
+    all[at, ] <- shifts
+    all
+  }
   function(shift, parts = c("level", "slope")) {
-    points[at, ] <- shift
-    slope <- if ("slope" %in% parts) rowMeans(gradient_at(engine, points, NULL)[at, , drop = FALSE])
-    level <- if ("level" %in% parts) mean(potential_at(engine, points))
+    slope <- if ("slope" %in% parts) {
+      rowMeans(matrix(gradient_at(engine, shifted(shift), NULL)[at, ], length(shift)))
+    }
+    level <- if ("level" %in% parts) mean(potential_at(engine, shifted(shift)))
     list(level = min(level, Inf, na.rm = TRUE), slope = replace(slope, !is.finite(slope), 0))
   }
 }
 
+# The `slope` and `hessian` of a profile at a shift, by forward differences.
+profile_curvature <- function(profile, shift) {
+  count <- length(shift)
+  shifts <- shift + cbind(0, diag(map_difference_step, count))
+  slopes <- matrix(profile(shifts, "slope")$slope, count)
+  hessian <- (slopes[, -1, drop = FALSE] - slopes[, 1]) / map_difference_step
+  list(shift = shift, slope = slopes[, 1], hessian = (hessian + t(hessian)) / 2)
+}
+
 # The `shift` that minimises a profile, within the `reach` of one map, and the `level` and `hessian`
 # there. An earlier Hessian sets the scale of the search.
-likeliest_shift <- function(profile, hessian, reach) {
+likeliest_shift <- function(profile, hessian, reach, by_newton) {
   count <- nrow(hessian)
   first <- profile(numeric(count), "level")$level
   if (!is.finite(first)) {
     return(list(level = Inf))
   }
-  slope <- function(shift) profile(shift, "slope")$slope
+  # nlminb() asks for the two parts in turn, and overwrites its point, which is therefore copied.
+  latest <- NULL
+  curvature <- function(shift) {
+    if (!identical(shift, latest$shift)) latest <<- profile_curvature(profile, shift + 0)
+    latest
+  }
+  slope <- function(shift) (if (by_newton) curvature(shift) else profile(shift, "slope"))$slope
   # The tolerance is relative, so the search starts at a fixed level below 0.
   depth <- 10
   found <- stats::nlminb(
     numeric(count), function(shift) profile(shift, "level")$level - first - depth, slope,
+    hessian = if (by_newton) function(shift) curvature(shift)$hessian,
     scale = sqrt(diag(hessian)), lower = -reach, upper = reach,
     control = list(iter.max = 50, rel.tol = 1e-3)
   )
   shift <- found$par
-  step <- map_difference_step
-  hessian <- (apply(shift + diag(step, count), 2, slope) - slope(shift)) / step
-  hessian <- symmetric_power((hessian + t(hessian)) / 2, 1) + diag(reference_fit$ridge, count)
+  hessian <- symmetric_power(curvature(shift)$hessian, 1) + diag(reference_fit$ridge, count)
   list(shift = shift, level = found$objective + first + depth, hessian = hessian)
 }
 

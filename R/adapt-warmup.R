@@ -70,11 +70,13 @@ with_planned_windows <- function(warm, warmup) {
   warm
 }
 
-# Where the Laplace approximation is nearly the target, there is no metric left to learn.
+# Where the Laplace approximation is nearly the target, there is no metric left to learn. Chains
+# that start in the mass need only their step tuned.
 review_window <- function(tuner, warm, warmup) {
   warm$metric_fits <- isTRUE(warm$metric_fits) &&
     (isTRUE(warm$keeps_metric) || looks_gaussian(tuner$sampler, warm))
-  if (warm$metric_fits && warm$steps >= settling_steps(warmup)) warm$pending <- numeric()
+  least <- if (isTRUE(warm$starts_settled)) settling_steps(warmup, 40) else settling_steps(warmup)
+  if (warm$metric_fits && warm$steps >= least) warm$pending <- numeric()
   warm
 }
 

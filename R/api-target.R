@@ -87,6 +87,8 @@ default_target_traits <- list(
   exact_laplace = FALSE,
   # Whether it keeps that metric even if steps must be shorter than a Gaussian's.
   keeps_metric = FALSE,
+  # It is nearly standard normal, and its rough gradient is that law's, which serves near 0 only.
+  nearly_standard = FALSE,
   # prepare_target() fits a map, which leaves nothing for coupling layers to learn.
   fits_own_map = FALSE,
   # The most variables for which a dense metric costs little beside the gradient.

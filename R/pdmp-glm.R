@@ -60,7 +60,7 @@
 #' * It goes on until every stored variable has 400 effective draws, or `min_ess`, in its bulk and
 #'   in its tails. It gives up, with a warning, at 200,000 steps per chain.
 #' * Where a step takes long, as in a large model, warm-up is shorter and the first check comes
-#'   sooner.
+#'   sooner. A large Gaussian model often needs only 700 steps, and stores every second one.
 #' * It thins its draws, to store at most 500 MB and 10,000 draws per chain. If you give `thin`, it
 #'   stops at 500 MB instead.
 #' * Above about 52,000 variables it stores no draws of the effects, and says so. [ranef()] and

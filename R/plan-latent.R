@@ -5,6 +5,11 @@
 # Among more predictors, each pair is less tied, and the map's cost grows with their square.
 most_rivals <- 10
 
+# On a standard normal target, draws two steps apart are nearly independent. Fewer of them are then
+# stored and checked, which costs as much as the steps do. So many steps nearly always leave the
+# least ESS of tens of thousands of variables above 400.
+standard_run <- c(steps = 700, thin = 2)
+
 # With `holds_slopes`, as with walls and atoms among the `constraints`, coefficients must stay their
 # own coordinates. The intercept's walls then need the model's own centres.
 latent_plan <- function(model, constraints, holds_slopes) {
@@ -45,7 +50,9 @@ latent_plan <- function(model, constraints, holds_slopes) {
 with_map <- function(plan, map, model) {
   rows <- if (is_least_squares(model)) 0 else length(model$response)
   work <- count_variables(model) + rows / 8 + length(map$coupling$index) / 40
-  c(plan, list(map = map, first_steps = clamp(round(5e6 / work, -2), 1000, 5000)))
+  steps <- clamp(round(5e6 / work, -2), 1000, 5000)
+  if (is_nearly_standard(map)) steps <- standard_run[["steps"]]
+  c(plan, list(map = map, first_steps = steps))
 }
 
 # The terms with effects as R/adapt-map.R takes them, each with the model's own `term`. One that
@@ -178,7 +185,10 @@ live_parts.pdmp_target_multilevel <- function(target) { # nolint
 #' @export
 target_traits.pdmp_target_multilevel <- function(target) { # nolint
   is_standard <- is.null(target$region) && !isTRUE(target$plan$map$links_predictors)
+  nearly_standard <- is_nearly_standard(target$plan$map) && !isTRUE(target$plan$is_plain)
   with_traits(NextMethod(),
+    nearly_standard = nearly_standard,
+    first_thin = if (nearly_standard) standard_run[["thin"]] else 1,
     has_hessian = FALSE, has_jumps = FALSE, independent = is_standard,
     exact_laplace = is_standard, multimodal = FALSE, most_dense = 250,
     fit_class = c("pdmp_multilevel", regression_fit_class), min_ess = 400,

@@ -63,7 +63,7 @@ plan_goal <- function(target, sampler, chains, iter, thin, keep, min_ess) {
   rows <- max(most_default_rows(chains, count, goal$min_ess), iter)
   least_thin <- if (is.null(iter)) target_trait(target, "first_thin") else 1
   steps <- affordable_steps(target)
-  iter <- iter %||% min(target_trait(target, "first_steps"), steps[["first"]])
+  iter <- iter %||% min(target_trait(target, "first_steps"), steps[["first"]] * least_thin)
   most_thin <- goal_steps(goal) / fewest_rows
   thin <- check_count(thin %||% max(ceiling(iter / rows), least_thin), "thin", upper = most_thin)
   if (goal$thins && thin > least_thin) iter <- rows * thin

@@ -108,6 +108,7 @@ static bool extends_panel(const ConditionalMap *map, int j) {
 static void list_panels(SEXP handle, ConditionalMap *map) {
   const Sparse *const live = &map->live;
   Panel *const panels = take_memory(handle, map->exact + 1, sizeof(Panel));
+  bool *const is_updated = take_memory(R_NilValue, map->exact + 1, sizeof(bool));
   map->panels = panels;
   for (int j = 0, width = 1; j < (int)map->exact; j += width) {
     width = 1;
@@ -116,9 +117,12 @@ static void list_panels(SEXP handle, ConditionalMap *map) {
     }
     width = width == 1 || width == WIDEST_PANEL ? width : 2;
     const int tail = live->starts[j] + width;
-    Panel panel = {j, width, live->starts[j + 1] - tail, 0};
+    Panel panel = {j, width, live->starts[j + 1] - tail, 0, true};
+    for (int c = 0; c < width; c++) {
+      panel.is_leaf = panel.is_leaf && !is_updated[j + c];
+    }
     while (panel.updated < panel.rows && live->index[tail + panel.updated] < (int)map->exact) {
-      panel.updated++;
+      is_updated[live->index[tail + panel.updated++]] = true;
     }
     panels[map->panel_count++] = panel;
     map->update_count += updates_of(panel);
@@ -229,6 +233,8 @@ static const ConditionalMap *read_map(SEXP handle, SEXP list, const Hierarchy *h
   for (size_t i = 0; i < count; i++) {
     map->is_scaled = map->is_scaled || hierarchy->powers[i] != 0;
   }
+  map->is_nearly_standard =
+      !Rf_isNull(field(list, "is_nearly_standard")) && flag_field(list, "is_nearly_standard");
   list_panels(handle, map);
   list_updates(handle, map);
   map->prior_slots = find_prior_slots(handle, map);

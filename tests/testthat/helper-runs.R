@@ -95,3 +95,10 @@ written_checkpoints <- function(code) {
   force(code)
   written
 }
+
+# Replaces a function or constant of the package until the calling test ends.
+local_replacement <- function(name, replacement, envir = parent.frame()) {
+  original <- get(name, asNamespace("pdmpsplit"))
+  utils::assignInNamespace(name, replacement, "pdmpsplit")
+  withr::defer(utils::assignInNamespace(name, original, "pdmpsplit"), envir)
+}

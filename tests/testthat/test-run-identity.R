@@ -1,10 +1,3 @@
-# Replaces a function of the package until the calling test ends.
-local_replacement <- function(name, replacement, envir = parent.frame()) {
-  original <- get(name, asNamespace("pdmpsplit"))
-  utils::assignInNamespace(name, replacement, "pdmpsplit")
-  withr::defer(utils::assignInNamespace(name, original, "pdmpsplit"), envir)
-}
-
 # Its spread is an option, which is not saved with it.
 changing_target <- evalq(envir = baseenv(), pdmpsplit::target_function(
   function(x) -x^2 / 2 / getOption("spread", 1), function(x) -x / getOption("spread", 1),

@@ -211,7 +211,11 @@ workload <- list(
     target <- target_glm(y ~ x + (1 | g) + (x | h), binomial(), crossed, lower = 0)
     bounded <- draw(target, chains = 2)
     point <- bounded[1, 1, ]
+    # Set-up would claim this only of a large model.
+    standard <- regression(gaussian(), formula = y ~ x + (1 | group))
+    standard$plan$map$is_nearly_standard <- TRUE
     list(
+      draw(standard, chains = 5),
       draw(regression(gaussian(), formula = y ~ x + (x + z | group)), chains = 5, cores = 2),
       draw(regression(Gamma("log"), formula = y ~ 0 + offset(z) + (1 | group))),
       bounded, draw(target, init = point), grad_log_density(target, point)

@@ -30,6 +30,11 @@
 // Under linear `constraints`, x is conditioned on them (kernels/constraints.h).
 //
 // The columns from `mapped` on are held: they are their own coordinates, as walls and atoms need.
+//
+// Where R is exact and the rows are Gaussian, z is exactly standard normal, and the rest of the
+// potential is that of the hyperparameters with x integrated out. If the splines make those
+// `nearly_standard` too, the position itself serves as the rough gradient. A step then costs only
+// the potential, with which the Metropolis filter keeps the draws exact.
 #ifndef PDMP_CORE_COORDINATES_MAP_H
 #define PDMP_CORE_COORDINATES_MAP_H
 
@@ -42,9 +47,10 @@ enum { WIDEST_PANEL = 4, TABLE_FEATURES = 4 };
 
 // Adjacent exact columns, 1, 2 or WIDEST_PANEL of them, that have the same `rows` below them all.
 // They update later columns together, which saves most loads and stores. The first `updated` of
-// those rows belong to exact columns.
+// those rows belong to exact columns. A leaf is a panel that no earlier one updates.
 typedef struct {
   int first, width, rows, updated;
+  bool is_leaf;
 } Panel;
 
 // For each updated column, one on its diagonal and one for each later row.
@@ -81,6 +87,7 @@ typedef struct {
   size_t panel_count, update_count;
   size_t most_column_slopes; // the entries of the largest panel, or column of the table
   bool is_scaled;            // whether s depends on any hyperparameter
+  bool is_nearly_standard;   // see the top of this file
   const int *prior_slots;    // for each PriorEntry, its place within its column of `live`
   const double *slope, *from_prior_mean;
 } ConditionalMap;

@@ -193,8 +193,31 @@ static void gradients(const Target *target, const PointBatch *batch) {
   evaluate(target, batch, GRADIENT);
 }
 
+static bool is_nearly_standard(const Wrapper *wrapper) {
+  return wrapper->map && wrapper->map->is_nearly_standard;
+}
+
+// Beyond its spline, a hyperparameter's tail may be exponential. A force that went on growing there
+// would overrate the fall of the potential, and the filter would refuse every step back.
+static void standard_gradient(const Hierarchy *hierarchy, size_t dim, const double *x,
+                              double *out) {
+  const double strongest_force = 3;
+  vector_copy(dim, x, out);
+  for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
+    const int place = hierarchy->hyperparameters[i];
+    out[place] = fmax(-strongest_force, fmin(x[place], strongest_force));
+  }
+}
+
 static void rough_gradients(const Target *target, const PointBatch *batch) {
-  evaluate(target, batch, ROUGH_GRADIENT);
+  const Wrapper *const wrapper = target->model;
+  if (!is_nearly_standard(wrapper)) {
+    evaluate(target, batch, ROUGH_GRADIENT);
+    return;
+  }
+  for (size_t p = 0; p < batch->count; p++) {
+    standard_gradient(wrapper->hierarchy, target->dim, batch->x[p], batch->out[p]);
+  }
 }
 
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
@@ -227,7 +250,8 @@ static Target wrap(Target target, Wrapper given, Allocator allocator) {
        .gradients = gradients,
        .rough_gradients = rough_gradients,
        .scratch_beside = point_beside}};
-  const bool is_rough = given.lanes && given.lanes->add_rough_gradients;
+  const bool is_rough =
+      is_nearly_standard(&given) || (given.lanes && given.lanes->add_rough_gradients);
   Wrapper *const wrapper = allocate(allocator, 1, sizeof(Wrapper));
   *wrapper = given;
   wrapper->kernels = map_kernels(given.inner.kernels->backend);

@@ -14,11 +14,12 @@
 // P may be singular along what constraints rule out, and rounding must not make it indefinite.
 #define PRIOR_JITTER 1e-14
 
-// Q goes into the factor's place in two parts. The second is added to a column just before that is
-// eliminated, which saves a pass, and returns the column's diagonal.
-INLINE void begin_precision(const ConditionalMap *map, const MapWork *work) {
+// Q goes into the factor's place in two parts. The first is that of the columns from `first` up to
+// `end`. The second is added to a column just before that is eliminated, which saves a pass, and
+// returns the column's diagonal.
+INLINE void begin_precision(const ConditionalMap *map, const MapWork *work, int first, int end) {
   const Lanes scale = *lanes_at(work->shared.scale);
-  for (size_t at = 0; at < sparse_entries(&map->live); at++) {
+  for (int at = map->live.starts[first], last = map->live.starts[end]; at < last; at++) {
     lanes_at(work->factor)[at] = scale * map->live.values[at];
   }
 }

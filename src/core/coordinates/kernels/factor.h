@@ -66,12 +66,22 @@ INLINE const int *factorise_panel(const ConditionalMap *map, const MapWork *work
 KERNEL Lanes factorise(const ConditionalMap *given_map, const MapWork *given_work) {
   const ConditionalMap map = *given_map;
   const MapWork work = *given_work;
-  begin_precision(&map, &work);
+  // Leaves hold most of a large factor. Each is begun only in its turn, so that it is in the cache.
+  for (size_t k = 0; k < map.panel_count; k++) {
+    const Panel panel = map.panels[k];
+    if (!panel.is_leaf) {
+      begin_precision(&map, &work, panel.first, panel.first + panel.width);
+    }
+  }
+  begin_precision(&map, &work, (int)map.exact, (int)map.mapped);
   const int *update = map.updates;
   Lanes log_det = lanes_of(0);
   Lanes product = lanes_of(1);
   for (size_t k = 0; k < map.panel_count; k++) {
     const Panel panel = map.panels[k];
+    if (panel.is_leaf) {
+      begin_precision(&map, &work, panel.first, panel.first + panel.width);
+    }
     update = panel.width == 1 ? factorise_panel(&map, &work, panel, 1, update, &product)
              : panel.width == 2
                  ? factorise_panel(&map, &work, panel, 2, update, &product)
