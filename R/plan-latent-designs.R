@@ -9,6 +9,10 @@
 sparse_design <- list(
   # A column is left uncentred if at most this share of it is not 0.
   most_filled = 0.25,
+  # A step of least squares with so many effects is mostly its factorisation, where a full column
+  # lengthens that of every effect. So fuller columns are left uncentred, if their zeros are at
+  # least this share of the design.
+  many_effects = 2000, most_filled_beside_many = 0.5, least_zeros = 1 / 3,
   # The prior of the intercept ties it to all uncentred columns, which the map must ignore. That
   # does no harm if its standard deviation is at least this many units of the predictor.
   narrowest_prior = 0.25,
@@ -22,12 +26,12 @@ sparse_predictors <- function(model, units) {
   lapply(seq_along(model$predictors), function(k) {
     own <- model$predictors[[k]]
     is_tied <- any(location_precisions(model, k) > (sparse_design$narrowest_prior * units[k])^-2)
-    design <- if (!is_tied && !is_prior_only(model)) if_mostly_zeros(own$design)
+    design <- if (!is_tied && !is_prior_only(model)) sparse_if_it_pays(model, own$design)
     if (is.null(design)) {
       return(NULL)
     }
     rows <- design$rows
-    center <- own$center * (column_lengths(design) > sparse_design$most_filled * rows)
+    center <- own$center * (column_lengths(design) > most_filled(model) * rows)
     centred <- which(center != 0)
     column <- entry_columns(design)
     kept <- center[column] == 0
@@ -37,6 +41,25 @@ sparse_predictors <- function(model, units) {
     variables <- coefficient_variables(model, k)[column]
     list(center = center, rows = pack_rows(rows, row, variables, values))
   })
+}
+
+is_mostly_factorisation <- function(model) {
+  is_least_squares(model) && length(variables_of(model, "effect")) >= sparse_design$many_effects
+}
+
+most_filled <- function(model) {
+  sparse_design[[if (is_mostly_factorisation(model)) "most_filled_beside_many" else "most_filled"]]
+}
+
+# A design as a sparse matrix, or NULL unless that pays.
+sparse_if_it_pays <- function(model, design) {
+  sparse <- if_mostly_zeros(design)
+  if (!is.null(sparse) || !is_mostly_factorisation(model)) {
+    return(sparse)
+  }
+  filled <- colMeans(design != 0)
+  zeros <- (1 - filled) * (filled <= most_filled(model))
+  if (isTRUE(mean(zeros) >= sparse_design$least_zeros)) as_sparse(design)
 }
 
 # In each stratum, one coordinate of a family's vector does the work of an intercept, and is as

@@ -14,6 +14,10 @@ nonzero_entries <- function(matrix) {
   list(at = at, row = (at - 1L) %% count + 1L, column = (at - 1L) %/% count + 1L)
 }
 
+as_sparse <- function(matrix, found = nonzero_entries(matrix)) {
+  new_sparse(nrow(matrix), tabulate(found$column, ncol(matrix)), found$row - 1L, matrix[found$at])
+}
+
 # A matrix as a sparse one, or NULL unless that pays.
 if_mostly_zeros <- function(matrix) {
   count <- ncol(matrix)
@@ -23,9 +27,7 @@ if_mostly_zeros <- function(matrix) {
     return(NULL)
   }
   found <- nonzero_entries(matrix)
-  if (length(found$at) > 0 && max(tabulate(found$row)) <= most) {
-    new_sparse(nrow(matrix), tabulate(found$column, count), found$row - 1L, matrix[found$at])
-  }
+  if (length(found$at) > 0 && max(tabulate(found$row)) <= most) as_sparse(matrix, found)
 }
 
 # NULL unless the design is mostly zeros. Otherwise which columns are `empty`, whether the others

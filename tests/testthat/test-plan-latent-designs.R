@@ -79,6 +79,14 @@ test_that("walls, a horseshoe and a narrow prior on the intercept keep the dense
   expect_null(plan_of(prior_intercept = prior_normal(0, 0.01))$sparse)
 })
 
+test_that("beside many effects, least squares leaves even a few dummy columns uncentred", {
+  data <- withr::with_seed(7, group_data(rows = 4000, levels = 2000))
+  target <- target_glm(y ~ f + (1 | g), data = data)
+  withr::with_seed(7, expect_same_model(target, "many effects"))
+  expect_lt(length(target$plan$map$live$index), 4 * 2000)
+  expect_null(target_glm(y ~ f + (1 | h), data = data)$plan$sparse)
+})
+
 test_that("a row holds the basis of its own level only", {
   skip_if_not_installed("mgcv")
   data <- withr::with_seed(5, many_levels(rows = 600))
