@@ -22,11 +22,7 @@ exact_shares <- c(tabulated = 0.25, last_tabulated = 2)
 frozen_share <- 0.2 # and those of a frozen factor's last segment this
 
 dear_step <- 1e6
-
-# A map is nearly standard (src/core/coordinates/map.h) if all its errors together are below this.
-# Steps that need no gradient then cost this share of those that do.
-most_standard_error <- 0.3
-potential_share <- 0.35
+potential_share <- 0.35 # of a step's cost is left where it needs no gradient
 
 # Beyond this, the list of an exact factor's updates would be too long.
 most_exact_products <- 2e8
@@ -173,20 +169,8 @@ map_cost <- function(map, layout) {
   if (is_nearly_standard(map)) potential_share * cost else cost
 }
 
+# See R/adapt-map-standard.R.
 is_nearly_standard <- function(map) isTRUE(map[["is_nearly_standard"]])
-
-# The map with its `errors`. One that proves not to be nearly standard gives up that claim, and the
-# free gaps of its splines.
-with_errors <- function(map, open, points) {
-  map$errors <- map_errors(open(map), map, points)
-  if (!is_nearly_standard(map) || map$errors[["all"]] < most_standard_error) {
-    return(map)
-  }
-  map$is_nearly_standard <- NULL
-  inner <- map$quantiles[-c(1, length(spline_knots)), , drop = FALSE]
-  map$quantiles <- apply(inner, 2, control_points, quantile_fit$even_gaps)
-  with_errors(map, open, points)
-}
 
 # Under a perfect map the gradient would be the position. These are the mean squares of its errors
 # in the `worst` hyperparameter, and in `all` standardised coordinates together. The `points` are

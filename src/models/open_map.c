@@ -235,6 +235,8 @@ static const ConditionalMap *read_map(SEXP handle, SEXP list, const Hierarchy *h
   }
   map->is_nearly_standard =
       !Rf_isNull(field(list, "is_nearly_standard")) && flag_field(list, "is_nearly_standard");
+  map->quadratics =
+      optional_doubles_field(list, "quadratics", count * (count + 1) * (count + 2) / 2);
   list_panels(handle, map);
   list_updates(handle, map);
   map->prior_slots = find_prior_slots(handle, map);

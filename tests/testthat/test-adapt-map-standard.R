@@ -72,10 +72,22 @@ test_that("the filter keeps the draws exact where the splines are wrong", {
 test_that("the rough gradient is the position, with a bounded force on the hyperparameters", {
   engine <- open_engine(nested_target)
   at <- nested_target$plan$map$hyperparameters + 1
-  position <- replace(4 * sin(seq_len(engine$dim)), at, c(1, 8, -4))
+  position <- replace(4 * sin(seq_len(engine$dim)), at, c(-8, 8, -4))
   rough <- .Call(C_rough_gradient, engine$handle, position)
-  expect_equal(rough[at], c(1, 3, -3))
+  expect_equal(rough[at], c(-3, 3, -3))
   expect_equal(rough[-at], gradient_at(engine, position, NULL)[-at])
+})
+
+test_that("the quadratics take most of the error from the rough gradient", {
+  withr::local_seed(1)
+  local_replacement("dear_step", 0)
+  data <- group_data(rows = 600, levels = 60)
+  data$y <- data$y + stats::rnorm(60)[data$g] * data$x
+  engine <- open_engine(target_glm(y ~ x + (x | g), data = data))
+  points <- matrix(stats::rnorm(40 * engine$dim), engine$dim)
+  exact <- gradient_at(engine, points, NULL)
+  rough <- .Call(C_rough_gradient, engine$handle, points)
+  expect_lt(sum((rough - exact)^2), sum((points - exact)^2) / 2)
 })
 
 test_that("chains that start far out follow the true gradient to the mass", {

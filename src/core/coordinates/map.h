@@ -33,8 +33,9 @@
 //
 // Where R is exact and the rows are Gaussian, z is exactly standard normal, and the rest of the
 // potential is that of the hyperparameters with x integrated out. If the splines make those
-// `nearly_standard` too, the position itself serves as the rough gradient. A step then costs only
-// the potential, with which the Metropolis filter keeps the draws exact.
+// `nearly_standard` too, the position itself serves as the rough gradient, with any `quadratics`
+// added for the hyperparameters. A step then costs only the potential, with which the Metropolis
+// filter keeps the draws exact.
 #ifndef PDMP_CORE_COORDINATES_MAP_H
 #define PDMP_CORE_COORDINATES_MAP_H
 
@@ -90,6 +91,7 @@ typedef struct {
   bool is_nearly_standard;   // see the top of this file
   const int *prior_slots;    // for each PriorEntry, its place within its column of `live`
   const double *slope, *from_prior_mean;
+  const double *quadratics; // NULL, or see R/adapt-map-standard.R
 } ConditionalMap;
 
 static inline bool has_table(const ConditionalMap *map) {

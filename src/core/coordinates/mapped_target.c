@@ -199,13 +199,32 @@ static bool is_nearly_standard(const Wrapper *wrapper) {
 
 // Beyond its spline, a hyperparameter's tail may be exponential. A force that went on growing there
 // would overrate the fall of the potential, and the filter would refuse every step back.
-static void standard_gradient(const Hierarchy *hierarchy, size_t dim, const double *x,
-                              double *out) {
-  const double strongest_force = 3;
+static double bounded(double value) {
+  const double most = 3;
+  return fmax(-most, fmin(value, most));
+}
+
+// Factor 0 is the constant, and the hyperparameters follow it.
+static double quadratic_factor(const Hierarchy *hierarchy, const double *x, size_t i) {
+  return i == 0 ? 1 : bounded(x[hierarchy->hyperparameters[i - 1]]);
+}
+
+static void standard_gradient(const ConditionalMap *map, size_t dim, const double *x, double *out) {
+  const Hierarchy *const hierarchy = &map->hierarchy;
+  const size_t count = hierarchy->hyperparameter_count;
+  const int *const places = hierarchy->hyperparameters;
+  const double *weight = map->quadratics;
   vector_copy(dim, x, out);
-  for (size_t i = 0; i < hierarchy->hyperparameter_count; i++) {
-    const int place = hierarchy->hyperparameters[i];
-    out[place] = fmax(-strongest_force, fmin(x[place], strongest_force));
+  for (size_t j = 0; weight && j <= count; j++) {
+    for (size_t i = 0; i <= j; i++) {
+      const double term = quadratic_factor(hierarchy, x, i) * quadratic_factor(hierarchy, x, j);
+      for (size_t k = 0; k < count; k++) {
+        out[places[k]] += *weight++ * term;
+      }
+    }
+  }
+  for (size_t k = 0; k < count; k++) {
+    out[places[k]] = bounded(out[places[k]]);
   }
 }
 
@@ -216,7 +235,7 @@ static void rough_gradients(const Target *target, const PointBatch *batch) {
     return;
   }
   for (size_t p = 0; p < batch->count; p++) {
-    standard_gradient(wrapper->hierarchy, target->dim, batch->x[p], batch->out[p]);
+    standard_gradient(wrapper->map, target->dim, batch->x[p], batch->out[p]);
   }
 }
 
