@@ -2,7 +2,6 @@
 
 most_dense_start <- 100 # up to this dimension a Hessian is cheap, and serves any metric's start
 blind_step_size <- 1e-3 # where nothing is known of the scale; a short step grows without harm
-most_rough_error <- 0.01 # of a rough gradient, in the units in which a typical force is 1
 farthest_standard_start <- 10 # from which a standard normal's gradient leads chains to the mass
 
 start_chains <- function(engine, sampler, init, chains, warmup) {
@@ -102,5 +101,5 @@ rough_gradient_serves <- function(engine, positions, spread) {
     return(FALSE)
   }
   error <- metric_transposed_times(spread, rough - gradient_at(engine, positions[, 1], NULL))
-  isTRUE(sum(error^2) < most_rough_error^2)
+  isTRUE(sum(error^2) < target_trait(engine$target, "most_rough_error")^2)
 }

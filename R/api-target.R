@@ -54,6 +54,8 @@ default_target_traits <- list(
   has_density = TRUE,
   has_gradient = TRUE,
   has_hessian = FALSE,
+  # The error beyond which a rough gradient is not used, in units in which a typical force is 1.
+  most_rough_error = 0.01,
   # The gradient was written by hand, and is checked before a run.
   handwritten_gradient = FALSE,
   # Nothing is known of the target but what its functions return.

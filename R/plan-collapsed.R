@@ -15,22 +15,36 @@ collapsed_plan <- function(horseshoe) {
   c(list(kind = "collapsed", classes = classes), horseshoe[c("regression", "information", "mode")])
 }
 
+# The compressed `design`, and the response less its prior mean.
+collapsed_data <- function(target) {
+  triangle <- target$plan$regression$triangle
+  design <- triangle[, -ncol(triangle), drop = FALSE]
+  prior_mean <- drop(design %*% target$model$predictors[[1]]$prior$mean)
+  list(design = design, residual = triangle[, ncol(triangle)] - prior_mean)
+}
+
+# The same data as the rough gradient takes them (src/models/regression/horseshoe/rough.h).
+rough_data <- function(data) {
+  squared_lengths <- colSums(data$design^2)
+  directions <- t(data$design) / sqrt(pmax.int(squared_lengths, 1e-300))
+  axes <- singular_parts(product(t(directions), directions))
+  list(
+    design = t(product(directions, axes$v)), residual = drop(data$residual %*% axes$v),
+    squared_lengths = squared_lengths, spectrum = axes$d / sum(axes$d)
+  )
+}
+
 #' @export
 live_parts.pdmp_target_collapsed <- function(target) { # nolint
-  model <- target$model
-  triangle <- target$plan$regression$triangle
-  count <- ncol(triangle) - 1
-  design <- triangle[, seq_len(count), drop = FALSE]
-  c(least_squares_parts(model), list(
-    horseshoe = c(model$horseshoe, target$plan["information"]),
-    padded_design = c(design, numeric(nrow(design) * (-count %% 8))),
-    residual = triangle[, count + 1] - drop(design %*% model$predictors[[1]]$prior$mean)
+  data <- collapsed_data(target)
+  c(least_squares_parts(target$model), data, list(
+    horseshoe = c(target$model$horseshoe, target$plan["information"]), rough = rough_data(data)
   ))
 }
 
 #' @export
 target_traits.pdmp_target_collapsed <- function(target) { # nolint
-  with_traits(NextMethod(), independent = TRUE, most_steps = 2e5)
+  with_traits(NextMethod(), independent = TRUE, most_steps = 2e5, most_rough_error = Inf)
 }
 
 #' @export
@@ -64,7 +78,7 @@ sampler_coordinates.pdmp_target_collapsed <- function(target, x) { # nolint
   a <- t(t(whole$plan$regression$triangle[, latent, drop = FALSE]) * sds)
   noise <- diag(sigma, nrow(a))
   root <- chol(tcrossprod(a) + noise^2)
-  whitened <- backsolve(root, live_parts(target)$residual, transpose = TRUE)
+  whitened <- backsolve(root, collapsed_data(target)$residual, transpose = TRUE)
   gap <- (to_standard(first, x[latent]) - first$prior$mean) / sds -
     crossprod(a, backsolve(root, whitened))
   standardised <- gap + crossprod(a, backsolve(root + noise, a %*% gap)) / sigma

@@ -1,115 +1,128 @@
-// A Gaussian horseshoe with its coefficients integrated out: see CollapsedHorseshoe.
-#include "models/regression/horseshoe/horseshoe.h"
+#include "models/regression/horseshoe/collapsed.h"
 
 #include "dense/dense.h"
 
-typedef struct {
-  // These depend on the scales alone. A local share is the part of a slope's prior precision that
-  // comes from its local scale, and not from the slab.
-  WorkMatrix covariance, root; // R'R and R
-  double *variances, *local_shares;
-  double *known; // 1 if they are filled, and then the scales at which they were
+// Scratch holds these vectors, each with room for a number per column and a few more. Then come the
+// factor, and the rough gradient's own. KNOWN is 1 if the factor has been found, and then holds the
+// scales at which it was.
+enum {
+  LOG_LOCALS,
+  SLOPE_VARIANCES,
+  LOCAL_SHARES,
+  PRIOR_GRADIENT,
+  VARIANCES,
+  KNOWN,
+  BY_COLUMN,
+  WHITENED,
+  BY_ROW,
+  VECTORS
+};
 
-  WorkMatrix inverse; // of R'
-  double *whitened;   // R'^-1 response
-  double *by_row, *by_column, *block;
-} Work;
-
-static size_t work_length(const Matrix *design) {
-  const size_t rows = padded(design->rows);
-  return 3 * rows * rows + 4 * padded(design->columns) + PADDING + (2 + GRAM_BLOCK) * rows;
+static size_t vector_length(const Columns *design) {
+  return padded(design->rows > design->columns ? design->rows : design->columns) + PADDING;
 }
 
-static Work work_in(const Matrix *design, double *scratch) {
-  const size_t rows = padded(design->rows);
-  const size_t columns = padded(design->columns);
-  double *const vectors = scratch + 2 * rows * rows;
-  double *const inverse = vectors + 3 * columns + PADDING;
-  double *const whitened = inverse + rows * rows;
-  return (Work){.covariance = {design->rows, design->rows, scratch},
-                .root = {design->rows, design->rows, scratch + rows * rows},
-                .variances = vectors,
-                .local_shares = vectors + columns,
-                .known = vectors + 2 * columns,
-                .inverse = {design->rows, design->rows, inverse},
-                .whitened = whitened,
-                .by_row = whitened + rows,
-                .by_column = whitened + 2 * rows,
-                .block = whitened + 2 * rows + columns};
+static double *vector_in(const CollapsedHorseshoe *model, void *scratch, size_t index) {
+  return (double *)scratch + index * vector_length(&model->design);
 }
 
-static Matrix fixed(const WorkMatrix *matrix) {
-  return (Matrix){matrix->rows, matrix->columns, matrix->values};
+static size_t exact_scratch_bytes(const Columns *design) {
+  return VECTORS * vector_length(design) * sizeof(double) +
+         factor_bytes(design->rows, sizeof(double));
 }
 
-// A step cannot be interrupted.
-static void never_interrupt(void) {
+static Columns root_of(const CollapsedHorseshoe *model, void *scratch) {
+  return root_in(vector_in(model, scratch, VECTORS), model->design.rows, sizeof(double));
 }
 
-// Solves (R' + shift I) out = b, where `out` starts as zeros up to its padded length.
-static void solve_shifted(const Kernels *kernels, const WorkMatrix *root, double shift,
-                          const double *b, double *out) {
-  for (size_t i = 0; i < root->rows; i++) {
-    const double *const column = work_column(root, i);
-    out[i] = (b[i] - kernels->dot(i, column, out)) / (column[i] + shift);
+static const double *column_of(const Columns *matrix, size_t j) {
+  return (const double *)matrix->values + j * matrix->stride;
+}
+
+// Makes b into (L + shift I)^-1 b.
+static void solve_lower(const Kernels *kernels, const Columns *root, double shift, double *b) {
+  for (size_t j = 0; j < root->rows; j++) {
+    const double *const column = column_of(root, j);
+    const size_t start = aligned_start(j);
+    const double value = b[j] / (column[j] + shift);
+    kernels->add_scaled(root->rows - start, -value, column + start, b + start);
+    b[j] = value;
   }
 }
 
-// False if rounding leaves no root.
-static bool find_root(const Target *target, const double *x, const Work *work) {
+// Makes b into L'^-1 b.
+static void solve_upper(const Kernels *kernels, const Columns *root, double *b) {
+  for (size_t j = root->rows; j-- > 0;) {
+    const double *const column = column_of(root, j);
+    const size_t start = aligned_start(j);
+    const double value = b[j];
+    b[j] = 0;
+    b[j] = (value - kernels->dot(root->rows - start, column + start, b + start)) / column[j];
+  }
+}
+
+// Fills the vectors up to VARIANCES, and returns the prior potential of the local scales.
+static double find_variances(const Target *target, const double *x, void *scratch) {
   const CollapsedHorseshoe *const model = target->model;
-  const size_t count = model->design.columns;
-  const size_t first = count - model->slopes.count;
-  const double *const own = x + count + 1;
-  const double slab = exp(-2 * own[SLAB]);
-  memset(work->covariance.values, 0,
-         (size_t)(work->known + 1 - work->covariance.values) * sizeof(double));
+  const size_t bytes = model->slopes.count * sizeof(double);
+  const size_t first = model->design.columns - model->slopes.count;
+  const double *const own = x + model->design.columns + 1;
+  const LocalScales scales = {
+      .count = model->slopes.count,
+      .precision = model->slopes.precision,
+      .df = model->slopes.df,
+      .log_global = own[GLOBAL],
+      .log_slab = own[SLAB],
+      .log_locals = memcpy(vector_in(model, scratch, LOG_LOCALS), own + LOCAL, bytes),
+      .variances = vector_in(model, scratch, SLOPE_VARIANCES),
+      .local_shares = vector_in(model, scratch, LOCAL_SHARES),
+      .prior_gradient = vector_in(model, scratch, PRIOR_GRADIENT)};
+  const double potential = (*local_scales_kernel(target->kernels->backend))(&scales);
+  double *const variances = vector_in(model, scratch, VARIANCES);
   for (size_t j = 0; j < first; j++) {
-    work->variances[j] = 1 / model->coefficients.prior_precision[j];
+    variances[j] = 1 / model->coefficients.prior_precision[j];
   }
-  for (size_t j = 0; j < model->slopes.count; j++) {
-    const double square = exp(2 * (own[GLOBAL] + own[LOCAL + j]));
-    work->local_shares[j] = 1 / (1 + slab * square);
-    work->variances[first + j] = square * work->local_shares[j] / model->slopes.precision[j];
-  }
-  glm_kernels_of(target)->add_gram(&model->design, work->variances, work->block,
-                                   work->covariance.values);
-  const double noise = exp(2 * x[count]);
-  for (size_t i = 0; i < model->design.rows; i++) {
-    work_column(&work->covariance, i)[i] += noise;
-  }
-  const Matrix covariance = fixed(&work->covariance);
-  return cholesky(target->kernels, &covariance, &work->root, &(Pacer){never_interrupt, 0});
+  memcpy(variances + first, scales.variances, bytes);
+  return potential;
 }
 
-// Fills in all that depends on the scales alone, and `whitened`. A draw is most often taken where
-// the potential was just found, so the root is reused if the scales are the same.
-static bool factorise(const Target *target, const double *x, const Work *work) {
+// After the variances, finds L and makes WHITENED L^-1 response. False if rounding leaves no root.
+// A draw is most often taken where the potential was just found, so L is reused if it can be.
+static bool factorise(const Target *target, const double *x, bool inverts, void *scratch) {
   const CollapsedHorseshoe *const model = target->model;
   const double *const scales = x + model->design.columns;
   const size_t bytes = (target->dim - model->design.columns) * sizeof(double);
-  if (work->known[0] == 0 || memcmp(work->known + 1, scales, bytes) != 0) {
-    if (!find_root(target, x, work)) {
+  double *const known = vector_in(model, scratch, KNOWN);
+  double *const whitened = vector_in(model, scratch, WHITENED);
+  if (inverts || known[0] == 0 || memcmp(known + 1, scales, bytes) != 0) {
+    double *const diagonal = vector_in(model, scratch, BY_ROW);
+    const double noise = exp(2 * scales[0]);
+    for (size_t i = 0; i < model->design.rows; i++) {
+      diagonal[i] = noise;
+    }
+    memcpy(known + 1, scales, bytes);
+    known[0] = gram_kernels(target->kernels->backend)
+                   ->factorise(&model->design, vector_in(model, scratch, VARIANCES), diagonal, 0,
+                               inverts, vector_in(model, scratch, VECTORS));
+    if (known[0] == 0) {
       return false;
     }
-    work->known[0] = 1;
-    memcpy(work->known + 1, scales, bytes);
   }
-  memset(work->whitened, 0, 2 * padded(model->design.rows) * sizeof(double));
-  solve_shifted(target->kernels, &work->root, 0, model->response, work->whitened);
+  const Columns root = root_of(model, scratch);
+  vector_copy(root.rows, model->response, whitened);
+  solve_lower(target->kernels, &root, 0, whitened);
   return true;
 }
 
-// Makes `whitened` into R^-1 whitened, and fills `by_column` with the design's products with that.
-static void project(const Target *target, const Work *work) {
-  const Matrix *const design = &((const CollapsedHorseshoe *)target->model)->design;
-  const Matrix root = fixed(&work->root);
-  back_substitute(target->kernels, &root, &(WorkMatrix){root.rows, 1, work->whitened},
-                  &(Pacer){never_interrupt, 0});
-  for (size_t j = 0; j < design->columns; j++) {
-    work->by_column[j] =
-        target->kernels->dot(design->rows, matrix_column(design, j), work->whitened);
-  }
+// Makes WHITENED into L'^-1 times that, and returns the design's products with it.
+static double *project(const Target *target, void *scratch) {
+  const CollapsedHorseshoe *const model = target->model;
+  const Columns root = root_of(model, scratch);
+  double *const whitened = vector_in(model, scratch, WHITENED);
+  double *const products = vector_in(model, scratch, BY_COLUMN);
+  solve_upper(target->kernels, &root, whitened);
+  gram_kernels(target->kernels->backend)->transposed_times(&model->design, whitened, products);
+  return products;
 }
 
 // The power of 1 / sigma that the determinant leaves, with the Jacobian of log(sigma).
@@ -120,42 +133,68 @@ static double spare_rows(const CollapsedHorseshoe *model) {
 static double potential(const Target *target, const double *x, void *scratch) {
   const CollapsedHorseshoe *const model = target->model;
   const size_t count = model->design.columns;
-  const double *const own = x + count + 1;
-  const Work work = work_in(&model->design, scratch);
-  if (!factorise(target, x, &work)) {
+  double sum = find_variances(target, x, scratch);
+  if (!factorise(target, x, false, scratch)) {
     return INFINITY;
   }
-  double sum = spare_rows(model) * x[count] + scales_potential(&model->priors, own, x[count]) +
-               positive_potential(&model->sigma_prior, exp(x[count]));
-  for (size_t i = 0; i < model->design.rows; i++) {
-    sum += log(work_column(&work.root, i)[i]) + work.whitened[i] * work.whitened[i] / 2;
+  sum += spare_rows(model) * x[count] + scales_potential(&model->priors, x + count + 1, x[count]) +
+         positive_potential(&model->sigma_prior, exp(x[count]));
+  const Columns root = root_of(model, scratch);
+  const double *const whitened = vector_in(model, scratch, WHITENED);
+  for (size_t i = 0; i < root.rows; i++) {
+    sum += log(column_of(&root, i)[i]) + whitened[i] * whitened[i] / 2;
   }
   for (size_t j = 0; j < count; j++) {
     sum += x[j] * x[j] / 2;
   }
-  for (size_t j = 0; j < model->slopes.count; j++) {
-    sum += half_t_potential(model->slopes.df, own[LOCAL + j]);
-  }
   return sum;
 }
 
-// Returns the trace of the covariance's inverse. A column is 0 above the diagonal, so its system
-// begins there.
-static double invert_root(const Kernels *kernels, const Work *work) {
-  const size_t rows = work->root.rows;
-  double trace = 0;
-  memset(work->inverse.values, 0, rows * padded(rows) * sizeof(double));
-  for (size_t i = 0; i < rows; i++) {
-    const double *const row = work_column(&work->root, i);
-    const double factor = 1 / row[i];
-    for (size_t j = 0; j <= i; j++) {
-      double *const column = work_column(&work->inverse, j);
-      const size_t start = aligned_start(j);
-      column[i] = factor * ((i == j) - kernels->dot(i - start, row + start, column + start));
-      trace += column[i] * column[i];
-    }
+// The exact form of rough_likelihood_gradient().
+static bool likelihood_gradient(const Target *target, const double *x, void *scratch, double *out) {
+  const CollapsedHorseshoe *const model = target->model;
+  const size_t count = model->design.columns;
+  if (!factorise(target, x, true, scratch)) {
+    return false;
   }
-  return trace;
+  double *const diagonal = vector_in(model, scratch, BY_ROW);
+  gram_kernels(target->kernels->backend)
+      ->inverse_forms(&model->design, vector_in(model, scratch, VECTORS), out, diagonal);
+  const double *const products = project(target, scratch);
+  const double *const variances = vector_in(model, scratch, VARIANCES);
+  for (size_t j = 0; j < count; j++) {
+    out[j] = variances[j] * (out[j] - products[j] * products[j]);
+  }
+  const double *const solution = vector_in(model, scratch, WHITENED);
+  double sum = 0;
+  for (size_t i = 0; i < model->design.rows; i++) {
+    sum += diagonal[i] - solution[i] * solution[i];
+  }
+  out[count] = exp(2 * x[count]) * sum;
+  return true;
+}
+
+// Makes the likelihood's gradient in `out` into that of the potential in the coordinates.
+static void finish_gradient(const CollapsedHorseshoe *model, const double *x, void *scratch,
+                            double *out) {
+  const size_t count = model->design.columns;
+  const double *const wholes = out + count - model->slopes.count;
+  const double *const shares = vector_in(model, scratch, LOCAL_SHARES);
+  const double *const prior = vector_in(model, scratch, PRIOR_GRADIENT);
+  double *const along = out + count + 1;
+  double along_global = 0;
+  double along_slab = 0;
+  for (size_t j = 0; j < model->slopes.count; j++) {
+    const double local = wholes[j] * shares[j];
+    along_global += local;
+    along_slab += wholes[j] - local;
+    along[LOCAL + j] = local + prior[j];
+  }
+  along[GLOBAL] = along_global;
+  along[SLAB] = along_slab;
+  memcpy(out, x, count * sizeof(double));
+  out[count] += spare_rows(model) + positive_slope(&model->sigma_prior, exp(x[count])) +
+                add_scales_gradient(&model->priors, x + count + 1, x[count], along);
 }
 
 static void fill_with_nan(size_t count, double *out) {
@@ -165,68 +204,62 @@ static void fill_with_nan(size_t count, double *out) {
 }
 
 static void gradient(const Target *target, const double *x, void *scratch, double *out) {
-  const CollapsedHorseshoe *const model = target->model;
-  const size_t count = model->design.columns;
-  const size_t first = count - model->slopes.count;
-  const Work work = work_in(&model->design, scratch);
-  if (!factorise(target, x, &work)) {
+  find_variances(target, x, scratch);
+  if (likelihood_gradient(target, x, scratch, out)) {
+    finish_gradient(target->model, x, scratch, out);
+  } else {
     fill_with_nan(target->dim, out);
-    return;
   }
-  const double trace = invert_root(target->kernels, &work);
-  project(target, &work);
-  glm_kernels_of(target)->squared_lengths(&model->design, work.inverse.values, out);
-  const double *const own = x + count + 1;
-  double *const along = out + count + 1;
-  along[GLOBAL] = along[SLAB] = 0;
-  for (size_t j = first; j < count; j++) {
-    // The slope in the logarithm of the prior's standard deviation.
-    const double whole = work.variances[j] * (out[j] - work.by_column[j] * work.by_column[j]);
-    const double local = whole * work.local_shares[j - first];
-    along[GLOBAL] += local;
-    along[SLAB] += whole - local;
-    along[LOCAL + j - first] = local + half_t_slope(model->slopes.df, own[LOCAL + j - first]);
+}
+
+static void rough_gradient(const Target *target, const double *x, void *scratch, double *out) {
+  const CollapsedHorseshoe *const model = target->model;
+  find_variances(target, x, scratch);
+  if (rough_likelihood_gradient(&model->rough, target->kernels->backend,
+                                vector_in(model, scratch, VARIANCES), exp(x[model->design.columns]),
+                                (char *)scratch + exact_scratch_bytes(&model->design), out)) {
+    finish_gradient(model, x, scratch, out);
+  } else {
+    gradient(target, x, scratch, out);
   }
-  memcpy(out, x, count * sizeof(double));
-  const double sigma = exp(x[count]);
-  const double misfit = target->kernels->dot(model->design.rows, work.whitened, work.whitened);
-  out[count] = sigma * sigma * (trace - misfit) + spare_rows(model) +
-               positive_slope(&model->sigma_prior, sigma) +
-               add_scales_gradient(&model->priors, own, x[count], along);
 }
 
 static void constrain(const Target *target, const double *x, void *scratch, double *out) {
   const CollapsedHorseshoe *const model = target->model;
   const Kernels *const kernels = target->kernels;
   const size_t count = model->design.columns;
-  const Work work = work_in(&model->design, scratch);
-  if (!factorise(target, x, &work)) {
+  find_variances(target, x, scratch);
+  if (!factorise(target, x, false, scratch)) {
     fill_with_nan(target->dim, out);
     return;
   }
+  const double *const variances = vector_in(model, scratch, VARIANCES);
   for (size_t j = 0; j < count; j++) {
-    out[j] = sqrt(work.variances[j]) * x[j];
+    out[j] = sqrt(variances[j]) * x[j];
   }
-  kernels->matrix_times(&model->design, out, work.block);
-  solve_shifted(kernels, &work.root, exp(x[count]), work.block, work.by_row);
-  kernels->add_scaled(model->design.rows, -1, work.by_row, work.whitened);
-  project(target, &work);
+  const Columns root = root_of(model, scratch);
+  double *const fitted = vector_in(model, scratch, BY_ROW);
+  memset(fitted, 0, padded(root.rows) * sizeof(double));
+  gram_kernels(kernels->backend)->times(&model->design, out, fitted);
+  solve_lower(kernels, &root, exp(x[count]), fitted);
+  kernels->add_scaled(root.rows, -1, fitted, vector_in(model, scratch, WHITENED));
+  double *const values = project(target, scratch);
   for (size_t j = 0; j < count; j++) {
-    work.by_column[j] =
-        model->coefficients.prior_mean[j] + out[j] + work.variances[j] * work.by_column[j];
+    values[j] = model->coefficients.prior_mean[j] + out[j] + variances[j] * values[j];
   }
-  constrain_coefficients(&model->coefficients, work.by_column, true, out);
+  constrain_coefficients(&model->coefficients, values, true, out);
   out[count] = exp(x[count]);
   constrain_own_scales(&model->priors, model->slopes.count, x + count + 1, out + count + 1);
 }
 
 static const TargetTable table = {.potential = potential,
                                   .gradient = gradient,
+                                  .rough_gradient = rough_gradient,
                                   .constrain = constrain,
                                   .constrains_only_draws = true};
 
 void use_collapsed_horseshoe(const CollapsedHorseshoe *model, Target *target) {
   target->table = &table;
   target->model = model;
-  target->scratch_bytes = work_length(&model->design) * sizeof(double);
+  target->scratch_bytes = exact_scratch_bytes(&model->design) + rough_scratch_bytes(&model->rough);
 }

@@ -4,7 +4,7 @@
 #include <float.h>
 
 #include "models/open_map.h"
-#include "models/regression/horseshoe/horseshoe.h"
+#include "models/regression/horseshoe/collapsed.h"
 #include "models/regression/rows.h"
 
 static double first_auxiliary(const Target *target, const double *x, double along,
@@ -62,20 +62,43 @@ void open_horseshoe_target(SEXP handle, SEXP spec, Target *target) {
   use_horseshoe(model, target);
 }
 
+static Columns take_columns(SEXP handle, const double *values, size_t rows, size_t columns) {
+  double *const copy = take_vector(handle, NULL, padded(rows) * padded(columns));
+  for (size_t j = 0; j < columns; j++) {
+    memcpy(copy + j * padded(rows), values + j * rows, rows * sizeof(double));
+  }
+  return (Columns){rows, columns, padded(rows), copy};
+}
+
+static RoughDesign read_rough_design(SEXP handle, SEXP spec, size_t rows, size_t columns) {
+  const double *const values = doubles_field(spec, "design", rows * columns);
+  const size_t stride = aligned_length(rows, sizeof(float));
+  float *const copy = take_memory(handle, stride * padded(columns), sizeof(float));
+  for (size_t j = 0; j < columns; j++) {
+    for (size_t i = 0; i < rows; i++) {
+      copy[j * stride + i] = (float)values[j * rows + i];
+    }
+  }
+  return (RoughDesign){.directions = {rows, columns, stride, copy},
+                       .squared_lengths = take_field(handle, spec, "squared_lengths", columns),
+                       .spectrum = take_field(handle, spec, "spectrum", rows),
+                       .response = take_field(handle, spec, "residual", rows)};
+}
+
 void open_collapsed_horseshoe_target(SEXP handle, SEXP spec, Target *target) {
   SEXP prior = field(spec, "horseshoe");
   const size_t count = (size_t)Rf_xlength(field(spec, "scale"));
   const size_t rows = (size_t)Rf_xlength(field(spec, "residual"));
   const Shrinkage slopes = read_slopes(handle, prior, count + 1, target);
-  if (rows == 0 || slopes.count > count) {
-    fail_damaged("triangle", "a matrix with rows, and with a column for each slope");
+  if (rows == 0 || rows > MOST_COLLAPSED_ROWS || slopes.count > count) {
+    fail_damaged("triangle", "a matrix with few rows, and with a column for each slope");
   }
-  const double *const design = doubles_field(spec, "padded_design", rows * padded(count));
   CollapsedHorseshoe *const model = take_memory(handle, 1, sizeof(CollapsedHorseshoe));
   *model = (CollapsedHorseshoe){
       .coefficients = read_coefficients(spec, count),
-      .design = {rows, count, take_matrix(handle, design, rows, padded(count)).values},
+      .design = take_columns(handle, doubles_field(spec, "design", rows * count), rows, count),
       .response = take_field(handle, spec, "residual", rows),
+      .rough = read_rough_design(handle, field(spec, "rough"), rows, count),
       .total_weight = number_field(spec, "total_weight", 0, DBL_MAX),
       .sigma_prior = read_positive_prior(spec, "sigma_rate", "sigma_student"),
       .slopes = slopes,

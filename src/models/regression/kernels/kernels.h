@@ -86,8 +86,6 @@ typedef struct {
   double global_precision, slab_precision;
 } ShrunkPoint;
 
-enum { GRAM_BLOCK = 32 };
-
 typedef struct {
   size_t panel_rows;
   // False if families/list.h has none of that name.
@@ -126,12 +124,6 @@ typedef struct {
   // and `log_locals` with the gradient in them, which includes their prior's.
   void (*shrinkage_gradient)(const Shrinkage *slopes, const ShrunkPoint *point,
                              double *along_global, double *along_slab);
-  // Adds x diag(weights) x' to the upper triangle of `out`, and may change the rest of it. `out`
-  // has a padded number of columns, and the workspace `block` has room for GRAM_BLOCK of them.
-  void (*add_gram)(const Matrix *x, const double *weights, double *block, double *out);
-  // The squared length of each column of the product of a lower triangular matrix with x. Columns
-  // of zeros must follow x, up to a padded count.
-  void (*squared_lengths)(const Matrix *x, const double *lower, double *out);
   // (x - center) times the factor. x need be neither aligned nor padded.
   void (*standardise)(size_t n, double center, double factor, const double *x, double *out);
   // Multiplies `rows` rows of a design, stored row after row, with all draws of the coefficients,

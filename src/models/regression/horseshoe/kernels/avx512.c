@@ -1,0 +1,5 @@
+#include "simd/avx512.h"
+
+#ifdef BACKEND
+#include "models/regression/horseshoe/kernels/backend.h"
+#endif
