@@ -44,7 +44,13 @@ live_parts.pdmp_target_collapsed <- function(target) { # nolint
 
 #' @export
 target_traits.pdmp_target_collapsed <- function(target) { # nolint
-  with_traits(NextMethod(), independent = TRUE, most_steps = 2e5, most_rough_error = Inf)
+  size <- dim(target$plan$regression$triangle)
+  # A draw costs a quarter of a step, and the scales take dozens of steps to mix. The rough gradient
+  # bounds its own error, and gives way to the exact one where it must.
+  with_traits(NextMethod(),
+    independent = TRUE, most_steps = 2e5, first_thin = 5, most_rough_error = Inf,
+    step_cost = 4 * (size[1]^2 * (size[2] / 16 + size[1] / 10) + 200 * size[2])
+  )
 }
 
 #' @export
