@@ -36,6 +36,8 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
   # An unadjusted run cannot jump, so its chains must stay in their modes during its warm-up too.
   if (sampler$adjust) tuning$mode_shifts <- start$mode_shifts
   tuning$rough_gradient <- sampler$adjust && rough_gradient_serves(engine, start$positions, spread)
+  # An unadjusted sampler reads its bias from its pilot's rejections, which must show the walls'.
+  if (has_walls(target)) tuning$bounces_on_chords <- sampler$adjust
   tuning["difference_scale"] <- list(if (!traits$has_gradient) metric_scales(spread))
   if (learns_metric(sampler)) {
     tuning$factor <- if (wants_dense(sampler, target)) spread else nearest_diagonal_metric(spread)
@@ -43,11 +45,12 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
   tuning["factor"] <- list(keep_on_axes(target, tuning$factor))
   tuning <- tune_jumps(engine, tuning, start$positions, renew = TRUE)
   if (tunes) tuning <- first_rates(sampler, tuning, spread)
+  is_final <- isTRUE(start$is_final) && identical(sampler$metric, "auto")
   list(
     positions = start$positions, tuning = tuning,
     metric_fits = is.null(sampler$step_size) && learns_metric(sampler) &&
-      identical(tuning$factor, spread) && traits$exact_laplace,
-    keeps_metric = traits$keeps_metric,
+      identical(tuning$factor, spread) && (traits$exact_laplace || is_final),
+    keeps_metric = traits$keeps_metric || is_final,
     starts_settled = traits$nearly_standard && tuning$rough_gradient
   )
 }

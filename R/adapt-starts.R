@@ -34,7 +34,7 @@ choose_starts <- function(engine, init, chains, approximate, dense, move_far) {
   }
   list(
     positions = starts, metric = approximation$metric, modes = approximation$modes,
-    mode_shifts = approximation$mode_shifts
+    mode_shifts = approximation$mode_shifts, is_final = approximation$is_final
   )
 }
 

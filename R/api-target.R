@@ -216,7 +216,7 @@ given_starts <- function(target, engine, init, chains) UseMethod("given_starts")
 # which are the ways between modes, in columns.
 approximate_target <- function(target, engine, starts, dense) UseMethod("approximate_target")
 
-# The same for a target with walls or atoms.
+# The same for a target with walls or atoms. Its metric `is_final` if warm-up could learn no better.
 approximate_in_region <- function(target, engine, starts, dense) UseMethod("approximate_in_region")
 
 # Subsampling (see R/api-engine.R) -----------------------------------------------------------

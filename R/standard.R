@@ -56,6 +56,14 @@ approximate_target.pdmp_target_gaussian <- function(target, engine, starts, dens
 }
 
 #' @export
+approximate_in_region.pdmp_target_gaussian <- function(target, engine, starts, dense) { # nolint
+  found <- if (dense && has_walls(target) && !has_atoms(target)) {
+    approximate_truncated(target$mean, target$precision, target$region, ncol(starts))
+  }
+  found %||% NextMethod()
+}
+
+#' @export
 target_traits.pdmp_target_gaussian <- function(target) { # nolint
   with_traits(NextMethod(),
     has_hessian = TRUE, independent = !is.matrix(target$precision), plain = TRUE,

@@ -100,6 +100,8 @@ Sampler read_sampler(SEXP list, const Target *target) {
       .smooth_rates = flag_field(list, "smooth_rates"),
       .adjust = flag_field(list, "adjust"),
       .rough_gradient = flag_field(list, "rough_gradient"),
+      .bounces_on_chords =
+          !Rf_isNull(field(list, "bounces_on_chords")) && flag_field(list, "bounces_on_chords"),
       .subsample = !Rf_isNull(field(list, "split")),
       .difference_scale = optional_doubles_field(list, "difference_scale", dim),
       .bound_weights = read_bound_weights(list, target),

@@ -47,6 +47,11 @@ static void add_region(Dynamics *dynamics, const SamplerSettings *settings, Allo
   if (dynamics->work_vectors == 0) {
     dynamics->work_vectors = 1;
   }
+  if (settings->bounces_on_chords && settings->adjust && !slanted && !region->rate &&
+      dynamics->process.bounce == zigzag_bounce) {
+    dynamics->process.bounce = zigzag_bounce_on_chords;
+    dynamics->work_vectors = 2;
+  }
   if (region->rate) {
     add_selection(dynamics, settings->adjust ? settings->jumps : 0, settings->coupling, allocator);
   }
@@ -102,12 +107,15 @@ static Scheme new_scheme(const SamplerSettings *settings, const Dynamics *dynami
                         [LETTER_R] = refresh,
                         [LETTER_DR] = drift_and_refresh,
                         [LETTER_BR] = bounce_and_refresh};
-  Letter *const letters = allocate(allocator, settings->length + 1, sizeof(Letter));
+  Letter *const letters = allocate(allocator, 2 * settings->length + 1, sizeof(Letter));
   Scheme scheme = {.letters = letters, .jitter = settings->jitter};
   for (size_t i = 0; i < settings->length; i++) {
     const Move move = moves[settings->word[i]];
     if (move == refresh && dynamics->refresh_rate == 0) {
       continue;
+    }
+    if (move == zigzag_bounce_on_chords) {
+      letters[scheme.length++] = (Letter){go_to_chord_centers, settings->shares[i]};
     }
     // The filter spans all but the refreshments at both ends.
     if (scheme_has_filter(settings) && move != refresh) {

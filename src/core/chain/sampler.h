@@ -15,7 +15,7 @@ typedef struct {
   Velocity velocity;
   Metric metric;
   double refresh_rate, excess_rate, jitter;
-  bool smooth_rates, adjust, rough_gradient, subsample;
+  bool smooth_rates, adjust, rough_gradient, bounces_on_chords, subsample;
   const double *difference_scale, *bound_weights, *coupling;
   Matrix mode_shifts;
   size_t jumps;

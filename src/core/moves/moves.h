@@ -23,6 +23,10 @@ void drift_and_refresh(Particle *particle, double time);
 void bounce_and_refresh(Particle *particle, double time);
 
 void zigzag_bounce(Particle *particle, double time);
+// These two in turn are B in an adjusted step, in a box and under a diagonal metric. They share two
+// work vectors, and are apart so that a batch can take its gradients in between.
+void go_to_chord_centers(Particle *particle, double time);
+void zigzag_bounce_on_chords(Particle *particle, double time);
 // For smooth or excess rates.
 void zigzag_bounce_both_ways(Particle *particle, double time);
 void draw_signs(Particle *particle);

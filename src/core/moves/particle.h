@@ -93,7 +93,7 @@ bool take_gradient(Particle *particle);
 // The force that belongs to the gradient in hand.
 void whiten_gradient(Particle *particle);
 
-// One of the Dynamics.work_vectors. Its contents last for one move.
+// One of the Dynamics.work_vectors. Its contents last for one move, unless moves.h says otherwise.
 static inline double *work_vector(const Particle *particle, size_t index) {
   return particle->work + index * padded(particle->dim);
 }

@@ -67,16 +67,16 @@ static double find_variances(const Target *target, const double *x, void *scratc
   const size_t bytes = model->slopes.count * sizeof(double);
   const size_t first = model->design.columns - model->slopes.count;
   const double *const own = x + model->design.columns + 1;
-  const LocalScales scales = {
-      .count = model->slopes.count,
-      .precision = model->slopes.precision,
-      .df = model->slopes.df,
-      .log_global = own[GLOBAL],
-      .log_slab = own[SLAB],
-      .log_locals = memcpy(vector_in(model, scratch, LOG_LOCALS), own + LOCAL, bytes),
-      .variances = vector_in(model, scratch, SLOPE_VARIANCES),
-      .local_shares = vector_in(model, scratch, LOCAL_SHARES),
-      .prior_gradient = vector_in(model, scratch, PRIOR_GRADIENT)};
+  const LocalScales scales = {.count = model->slopes.count,
+                              .precision = model->slopes.precision,
+                              .df = model->slopes.df,
+                              .log_global = own[GLOBAL],
+                              .log_slab = own[SLAB],
+                              .log_locals =
+                                  memcpy(vector_in(model, scratch, LOG_LOCALS), own + LOCAL, bytes),
+                              .variances = vector_in(model, scratch, SLOPE_VARIANCES),
+                              .local_shares = vector_in(model, scratch, LOCAL_SHARES),
+                              .prior_gradient = vector_in(model, scratch, PRIOR_GRADIENT)};
   const double potential = (*local_scales_kernel(target->kernels->backend))(&scales);
   double *const variances = vector_in(model, scratch, VARIANCES);
   for (size_t j = 0; j < first; j++) {
