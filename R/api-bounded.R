@@ -13,6 +13,9 @@
 #' Particle's velocity is mirrored in the wall. Zig-Zag flips the one coordinate that leads into a
 #' wall or, where several do, as many of them as it would on a steep ramp.
 #'
+#' For a [target_gaussian()], the default metric comes from the moments of the truncated law, which
+#' expectation propagation approximates before the run. Warm-up is then short.
+#'
 #' Walls turn a particle without any randomness, which could keep it on one path where the density
 #' is flat. So when Zig-Zag tunes its step here, it tunes a small `refresh_rate` in place of 0.
 #' With a `step_size` of your own it does not, and warns if that matters.

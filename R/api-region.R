@@ -2,10 +2,11 @@
 # in the sampler's coordinates, which src/glue/targets.c reads. Both hold `lower`, `upper`, `rate`,
 # and for slanted walls `normals` as columns with their `limits`.
 #
-# Walls and atoms change only the drift, so the Metropolis filter keeps its form. A coordinate is
+# Walls and atoms belong to the drift, so the Metropolis filter keeps its form. A coordinate is
 # frozen exactly when it is 0, and thawing has no memory, so the state needs nothing new. In a box
 # under a diagonal metric, and with any atoms, each coordinate drifts on its own, at the same cost
-# for any number of hits. Other walls cost a product with the metric per hit.
+# for any number of hits. Other walls cost a product with the metric per hit. In such a box, an
+# adjusted Zig-Zag also fits its bounces to the folded path (src/core/moves/bounce.c).
 #
 # C never calls a target's functions outside its region. The search for the mode adds a log barrier,
 # and the metric is learnt with a soft one, so that both feel the walls.

@@ -79,6 +79,8 @@ default_target_traits <- list(
   # The positions of variables in whose `lower` and `upper` tails the mass is known to be infinite
   # unless a wall is in the way, and `advice` on that (see R/api-target-describe.R).
   open_tails = NULL,
+  # Its coordinates leave no funnel, so slow mixing has another cause.
+  free_of_funnels = FALSE,
   # It may have other modes than that of approximate_target(), as any black box may.
   multimodal = FALSE,
 

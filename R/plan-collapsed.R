@@ -1,5 +1,5 @@
 # Least squares under a horseshoe prior, with its coefficients integrated out
-# (src/models/regression/horseshoe/collapsed.c). With more columns than rows, the slopes together
+# (src/models/regression/horseshoe/collapsed.h). With more columns than rows, the slopes together
 # form a funnel with sigma, which no coordinate for each of them removes.
 
 # A step costs rows x rows x columns, which pays only where the slopes can take the noise's place.
@@ -42,14 +42,18 @@ live_parts.pdmp_target_collapsed <- function(target) { # nolint
   ))
 }
 
+# A draw costs a quarter of a step, and the scales take dozens of steps to mix. So the dearer a step
+# is, in cycles, the fewer are stored.
+collapsed_thin <- function(cost, per_thin = 4e5, most = 10) clamp(round(cost / per_thin), 1, most)
+
 #' @export
 target_traits.pdmp_target_collapsed <- function(target) { # nolint
   size <- dim(target$plan$regression$triangle)
-  # A draw costs a quarter of a step, and the scales take dozens of steps to mix. The rough gradient
-  # bounds its own error, and gives way to the exact one where it must.
+  cost <- 4 * (size[1]^2 * (size[2] / 16 + size[1] / 10) + 200 * size[2])
+  # The rough gradient limits its own error, and gives way to the exact one where it must.
   with_traits(NextMethod(),
-    independent = TRUE, most_steps = 2e5, first_thin = 5, most_rough_error = Inf,
-    step_cost = 4 * (size[1]^2 * (size[2] / 16 + size[1] / 10) + 200 * size[2])
+    independent = TRUE, free_of_funnels = TRUE, most_rough_error = Inf, most_steps = 2e5,
+    step_cost = cost, first_thin = collapsed_thin(cost)
   )
 }
 

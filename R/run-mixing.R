@@ -34,7 +34,9 @@ longest_stalls <- c(slow = 10, learnt = 25, unknown = 30, fast = 100)
 is_stuck <- function(fit, ess) {
   mixes_slowly <- any(ess < slow_ess_share * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
   limit <- longest_stalls[[if (is.null(ess)) "unknown" else if (mixes_slowly) "slow" else "fast"]]
-  if (length(fit$tuning$coordinates) > 0) limit <- max(limit, longest_stalls[["learnt"]])
+  if (length(fit$tuning$coordinates) > 0 || target_trait(fit$target, "free_of_funnels")) {
+    limit <- max(limit, longest_stalls[["learnt"]])
+  }
   limit <- clamp(steps_taken(fit$state), min(longest_stalls), limit)
   max(fit$state$counts["longest_stall", ]) >= limit
 }

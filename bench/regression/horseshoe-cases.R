@@ -1,10 +1,9 @@
-# Gaussian regressions with more columns than rows, as the arguments of pdmp_glm(). The predictors
-# that matter come first, and the noise has a standard deviation of 1.
+# Gaussian regressions with more columns than rows. The predictors that matter come first, and the
+# noise has a standard deviation of 1. The `prior` holds what differs from rstanarm's default hs().
 
 wide_case <- function(x, effects, ...) {
   y <- drop(x[, seq_along(effects)] %*% effects) + stats::rnorm(nrow(x))
-  prior <- pdmpsplit::prior_horseshoe(..., autoscale = FALSE)
-  list(y ~ ., data = data.frame(y, x), prior = prior)
+  list(data = data.frame(y, x), effects = length(effects), prior = list(...))
 }
 
 normal_columns <- function(rows, columns) matrix(stats::rnorm(rows * columns), rows)

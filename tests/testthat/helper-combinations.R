@@ -337,7 +337,10 @@ check_target_density <- function(target, model) {
   gradient <- gradient_at(engine, position, NULL)
   check_slope(\(x) potential_at(engine, x), gradient, position, positions[, 2] - position)
   rough <- .Call(C_rough_gradient, engine$handle, position) %||% gradient
-  require_close(rough, gradient, "single-precision gradient", 1e-3, 1 + max(abs(gradient)))
+  # A collapsed horseshoe's leaves terms out, and test-plan-collapsed.R holds it to its own limits.
+  if (is.finite(target_trait(target, "most_rough_error"))) {
+    require_close(rough, gradient, "single-precision gradient", 1e-3, 1 + max(abs(gradient)))
+  }
   engine
 }
 

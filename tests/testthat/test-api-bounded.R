@@ -26,6 +26,19 @@ test_that("a correlated Gaussian in a box is exact under every metric, at long s
   }
 })
 
+test_that("walls cost no rejection on an independent Gaussian, at long steps and on any back end", {
+  lower <- rep(c(-1, 0.5, -Inf), 3)
+  upper <- rep(c(Inf, 2, 0.3), 3)
+  target <- target_bounded(target_gaussian(numeric(9)), lower, upper)
+  for_each_backend(function(backend) {
+    fit <- pdmp_sample(target, zigzag(1.5, metric = rep(c(1, 0.5, 0.8), 3)), seed = 1)
+    counts <- rowSums(fit$state$counts)
+    expect_gt(counts[["wall_hits"]], counts[["steps"]])
+    expect_lt(counts[["rejections"]], 1e-6)
+    for (k in 1:3) expect_law(draws_of(fit, k), truncated_normal_law(lower[k], upper[k]))
+  })
+})
+
 test_that("linear constraints hold, and give the exact law", {
   simplex <- target_bounded(
     target_function(\(x) 0, \(x) 0 * x, 3), 0, constraints = c(1, 1, 1), limits = 1

@@ -20,7 +20,7 @@ test_that("the horseshoe has the right density and gradient, on every back end",
   for_each_backend(function(backend) {
     for_each_family(records = families[keys], function(record, key) {
       # A Gaussian model with more columns than rows has its coefficients integrated out.
-      for (columns in c(11, 7, if (record$least_squares) c(37, 45))) {
+      for (columns in c(11, 7, if (record$least_squares) c(37, 133))) {
         formula <- if (columns == 7) y ~ x + (1 | g) else y ~ x
         data <- list(x = matrix(stats::rnorm(columns * 36, 1, 2), 36), g = gl(4, 9))
         data$y <- draw_outcomes(record, data$x[, 1] / 4)

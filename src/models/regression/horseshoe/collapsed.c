@@ -3,8 +3,8 @@
 #include "dense/dense.h"
 
 // Scratch holds these vectors, each with room for a number per column and a few more. Then come the
-// factor, and the rough gradient's own. KNOWN is 1 if the factor has been found, and then holds the
-// scales at which it was.
+// factor, and the rough gradient's scratch. KNOWN begins with 1 if the factor has been found, and
+// goes on with the scales at which it was.
 enum {
   LOG_LOCALS,
   SLOPE_VARIANCES,

@@ -5,7 +5,7 @@
 
 // The leverage of a light column is w x'M^-1 x. The squares of these may add up to this much. The
 // error that they leave in a step's log ratio is then small beside the step's own.
-#define MOST_LEVERAGE 0.5
+#define MOST_LEVERAGE 0.25
 
 // A float then keeps three digits.
 #define LEAST_SHARE 1e-4

@@ -34,11 +34,12 @@ static inline Columns inverse_in(const void *factor, size_t rows, size_t size) {
   return root_in((const char *)factor + aligned_length(rows, size) * size, rows, size);
 }
 
+// Kernels keep some columns on the stack.
 enum { MOST_COLLAPSED_ROWS = 320 };
 
 typedef struct {
-  // Finds L, and L'^-1 if it `inverts`. Rounding errors grow as a diagonal element of M over the
-  // square of L's. It returns false unless the inverse of that is above `least_share` in each row.
+  // Finds L, and L'^-1 if it `inverts`. It returns false unless the square of each diagonal element
+  // of L is above `least_share` of that of M. Rounding errors grow as that share falls.
   bool (*factorise)(const Columns *x, const double *weights, const double *diagonal,
                     double least_share, bool inverts, void *factor);
   // After that has inverted: x'M^-1 x for each column x, and the diagonal of M^-1.
