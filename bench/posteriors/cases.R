@@ -5,6 +5,7 @@
 #   hierarchical    whether it has effects with an unknown scale
 #   checked         the variables to compare with posteriors/truth.csv
 #   reference_data  the data of the form that NUTS samples well, or NULL if that is `data`
+#   modes           where there are several, the `init` of rstan for each, with the heaviest first
 
 # `other_form` says that the reference needs the form in which the case is not written.
 posterior_case <- function(model, data, checked, other_form = FALSE,
@@ -123,6 +124,58 @@ mixture_case <- function(y) {
   posterior_case("ordered_mixture", list(N = length(y), y = standardise(y)), checked)
 }
 
+# `terms` is a list of factors, of which the first `means` have a mean each.
+components_case <- function(y, terms, means = 1, centered = 1) {
+  terms <- lapply(terms, function(term) as.integer(factor(term)))
+  sizes <- vapply(terms, max, 0)
+  data <- list(
+    N = length(y), K = length(terms), M = means, J = sum(sizes),
+    term = rep(seq_along(sizes), sizes), level = do.call(rbind, terms) + cumsum(sizes) - sizes,
+    y = standardise(y), centered = centered
+  )
+  posterior_case("variance_components", data, c(
+    elements("mu", means), elements("tau", data$K), "sigma", elements("u", data$J, 4)
+  ))
+}
+
+lines_case <- function(y, time, subject, centered) {
+  subject <- as.integer(factor(subject))
+  data <- list(
+    N = length(y), J = max(subject), subject = subject, time = time, y = y, centered = centered
+  )
+  posterior_case("growth_curves", data, c(
+    "mu_a", "mu_b", "tau_a", "tau_b", "sigma", elements("a", data$J, 3), elements("b", data$J, 3)
+  ))
+}
+
+# `basis` turns each of the `predictors` into the columns of its spline.
+splines_case <- function(y, predictors, basis) {
+  predictors <- scale(predictors)
+  bases <- lapply(seq_len(ncol(predictors)), function(k) basis(predictors[, k]))
+  sizes <- vapply(bases, ncol, 0)
+  data <- list(
+    N = length(y), K = length(sizes), J = sum(sizes), term = rep(seq_along(sizes), sizes),
+    X = predictors, Z = do.call(cbind, bases), y = standardise(y)
+  )
+  posterior_case("penalised_splines", data, hierarchical = TRUE, c(
+    "alpha", elements("beta", data$K), elements("tau", data$K), "sigma", elements("u", data$J, 4)
+  ))
+}
+
+# `typical` is a log rate of absorption, a log rate of elimination and a log volume.
+kinetics_case <- function(y, dose, time, subject, typical, centered) {
+  data <- list(
+    N = length(y), J = max(subject), subject = subject, dose = dose, time = time, y = y,
+    centered = centered
+  )
+  checked <- c(elements("mu", 3), elements("tau", 3), "sigma", sprintf("own[%d,1]", 1:3))
+  swapped <- c(typical[2:1], typical[3] + typical[2] - typical[1])
+  modes <- lapply(list(typical, swapped), function(mu) {
+    list(mu = mu, tau = rep(0.3, 3), sigma = 1, own_raw = matrix(centered * mu, 3, data$J))
+  })
+  c(posterior_case("one_compartment", data, checked), list(modes = modes))
+}
+
 daily_returns <- function(index) 100 * diff(log(as.vector(datasets::EuStockMarkets[, index])))
 
 # The tuning half ----------------------------------------------------------------------------------
@@ -176,6 +229,28 @@ tuning_cases <- list(
   dax = volatility_case(utils::tail(daily_returns("DAX"), 200), centered = 1),
   discoveries = gp_case(colSums(matrix(datasets::discoveries, 4)), matern = 0, centered = 0),
   small_map = simulated(3, map_case(15, 16, expected = 10, sigma = 0.5, rho = 0.7)),
+  # Either scale may be near 0.
+  casks = with(lme4::Pastes, components_case(strength, list(batch, sample))),
+  sprays = with(
+    datasets::OrchardSprays,
+    components_case(log(decrease), list(rowpos, treatment), means = 2)
+  ),
+  # Lines so well informed that the non-centred form is the wrong one.
+  seedlings = simulated(7, {
+    plant <- rep(1:10, each = 8)
+    week <- rep(0:7, 10)
+    height <- stats::rnorm(10, 5, 2)[plant] + stats::rnorm(10, 1.5, 0.5)[plant] * week
+    lines_case(stats::rnorm(80, height, 0.1), week, plant, centered = 0)
+  }),
+  # Truncated lines, which are nearly collinear.
+  helmets = with(MASS::mcycle, splines_case(accel, cbind(times), function(x) {
+    pmax(outer(x, stats::quantile(x, 1:20 / 21, names = FALSE), "-"), 0)
+  })),
+  ftse = volatility_case(utils::head(daily_returns("FTSE"), 220), centered = 0),
+  theophylline = with(datasets::Theoph, kinetics_case(
+    conc, Dose, Time, as.integer(Subject),
+    typical = c(0.4, -2.5, -0.8), centered = 1
+  )),
   # Nine scores, correlated by up to 0.9 and not centred.
   biopsy = with(
     list(tumours = stats::na.omit(MASS::biopsy)),
@@ -239,6 +314,32 @@ held_out_cases <- list(
     matern = 1, centered = 1, other_form = TRUE
   ),
   large_map = simulated(6, map_case(32, 33, expected = 6, sigma = 0.5, rho = 0.6)),
+  # Three scales, each of which may be near 0.
+  plots = simulated(8, {
+    grid <- expand.grid(plant = 1:2, plot = 1:2, field = 1:3, farm = 1:6)
+    terms <- with(grid, list(farm, paste(farm, field), paste(farm, field, plot)))
+    effects <- lapply(terms, function(term) stats::rnorm(72, 0, 0.35)[factor(term)])
+    components_case(stats::rnorm(72, Reduce(`+`, effects)), terms)
+  }),
+  penicillin = with(lme4::Penicillin, components_case(diameter, list(plate, sample), means = 2)),
+  rats = with(nlme::BodyWeight, lines_case(weight / 10, Time / 10, Rat, centered = 0)),
+  # The coefficients of B-splines follow a random walk, whose steps are the variables.
+  ozone = with(
+    stats::na.omit(datasets::airquality),
+    splines_case(log(Ozone), cbind(Wind, Temp), function(x) {
+      splines::bs(x, df = 15) %*% lower.tri(diag(15), diag = TRUE)
+    })
+  ),
+  smi = volatility_case(utils::tail(daily_returns("SMI"), 300), centered = 0),
+  tablets = simulated(9, {
+    subject <- rep(1:16, each = 8)
+    time <- rep(c(0.5, 1, 2, 3, 5, 8, 12, 24), 16)
+    typical <- c(0, -1.9, -0.5)
+    own <- exp(matrix(stats::rnorm(48, typical, c(0.7, 0.15, 0.15)), 3))[, subject]
+    curve <- own[1, ] / (own[1, ] - own[2, ]) * (exp(-own[2, ] * time) - exp(-own[1, ] * time))
+    y <- stats::rnorm(128, 5 * curve / own[3, ], 0.25)
+    kinetics_case(y, rep(5, 128), time, subject, typical, centered = 0)
+  }),
   quakes = with(
     datasets::quakes[1:250, ],
     glm_case(stations, cbind(mag, depth / 100, lat / 10), is_binary = 0)

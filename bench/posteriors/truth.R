@@ -1,65 +1,19 @@
 # Computes the quantiles with which runs on the suite of cases.R are compared, and writes
 # them to posteriors/truth.csv. From the project's root:
 #   Rscript bench/posteriors/truth.R [case ...]
-# Only the rows of the named cases are replaced. It needs rstan and posterior. See
-# bench/shared/stan-cache.R for how to compile only once.
+# Only the rows of the named cases are replaced. It needs rstan, posterior and bridgesampling.
+# See bench/shared/stan-cache.R for how to compile only once.
 #
 # The column `ess` is the effective sample size of the indicator of a draw's being below the
 # quantile, so the quantile's true probability has the standard error sqrt(prob (1 - prob) / ess).
 # It is Inf where the quantile comes from quadrature.
 
 source("bench/posteriors/cases.R")
+source("bench/posteriors/quadrature.R")
 source("bench/shared/stan-cache.R")
 
 truth_file <- "bench/posteriors/truth.csv"
-probs <- c(0.05, 0.25, 0.5, 0.75, 0.95)
 wanted_ess <- 4000
-
-# Quadrature ---------------------------------------------------------------------------------------
-
-invert <- function(cdf, range) {
-  vapply(probs, function(p) stats::uniroot(function(q) cdf(q) - p, range, tol = 1e-10)$root, 0)
-}
-
-mixture_quantiles <- function(weights, means, sds) {
-  invert(function(q) sum(weights * stats::pnorm(q, means, sds)) / sum(weights), c(-1e3, 1e3))
-}
-
-funnel_quantiles <- function(data) {
-  v <- seq(-25, 25, by = 0.01)
-  # Rounding clears the root finder's error from the median, which is 0.
-  x <- round(mixture_quantiles(stats::dnorm(v, 0, 3), 0, exp(v / 2)), 8)
-  effects <- stats::setNames(rep(list(x), data$J), sprintf("x[%d]", seq_len(data$J)))
-  c(list(v = stats::qnorm(probs, 0, 3)), effects)
-}
-
-# Given tau the posterior is normal, so one grid over log tau serves every variable.
-normal_means_quantiles <- function(data) {
-  step <- 0.001
-  log_tau <- seq(-20, 8, by = step)
-  tau <- exp(log_tau)
-  precision <- 1 / outer(tau^2, data$se^2, "+")
-  mu_variance <- 1 / (rowSums(precision) + 1 / data$prior_scale^2)
-  mu_mean <- mu_variance * drop(precision %*% data$y)
-  log_mass <- log_tau + stats::dcauchy(tau, 0, data$prior_scale, log = TRUE) + 0.5 * (
-    rowSums(log(precision)) + log(mu_variance) + mu_mean^2 / mu_variance -
-      drop(precision %*% data$y^2)
-  )
-  mass <- exp(log_mass - max(log_mass))
-  tau_cdf <- stats::approxfun(log_tau + step / 2, cumsum(mass) / sum(mass), rule = 2)
-  theta <- lapply(seq_len(data$J), function(j) {
-    pooling <- data$se[j]^2 * precision[, j]
-    means <- pooling * mu_mean + (1 - pooling) * data$y[j]
-    mixture_quantiles(mass, means, sqrt(pooling * tau^2 + pooling^2 * mu_variance))
-  })
-  c(
-    list(mu = mixture_quantiles(mass, mu_mean, sqrt(mu_variance))),
-    list(tau = exp(invert(tau_cdf, range(log_tau)))),
-    stats::setNames(theta, sprintf("theta[%d]", seq_len(data$J)))
-  )
-}
-
-by_quadrature <- list(neal_funnel = funnel_quantiles, normal_means = normal_means_quantiles)
 
 # Long runs of NUTS --------------------------------------------------------------------------------
 
@@ -69,6 +23,7 @@ nuts_settings <- function(case) {
     # The curvature changes with the scales in either form, so these need shorter steps.
     latent_gp = ,
     stochastic_volatility = ,
+    one_compartment = ,
     gamma_poisson = list(adapt_delta = 0.99),
     # The dearest runs. Hundreds of areas pin the scales down, which leaves no funnel.
     disease_map = list(adapt_delta = 0.9, most_chains = if (case$data$N > 1000) 4 else 8),
@@ -90,7 +45,7 @@ nuts_truth <- function(name, case) {
       program, data,
       pars = unique(sub("\\[.*", "", case$checked)), chains = 1, chain_id = chain, seed = 1,
       warmup = warmup, iter = warmup + settings$draws, save_warmup = FALSE, refresh = 0,
-      control = list(adapt_delta = settings$adapt_delta)
+      init = case$modes[1] %||% "random", control = list(adapt_delta = settings$adapt_delta)
     ))
     draws[, chain, ] <- as.matrix(fit)[, case$checked]
     divergences <- divergences + rstan::get_num_divergent(fit)
@@ -102,7 +57,22 @@ nuts_truth <- function(name, case) {
     "%s: %d chains, least ESS %.0f, greatest R-hat %.3f, %d divergences\n",
     name, chain, min(ess), max(apply(done, 3, posterior::rhat)), divergences
   ))
+  if (!is.null(case$modes)) check_other_modes(name, program, data, case$modes)
   list(quantile = apply(done, 3, stats::quantile, probs), ess = round(ess))
+}
+
+# The reference stays in the first mode, which serves only if the others hold next to no mass.
+check_other_modes <- function(name, program, data, modes, most_share = 0.002) {
+  masses <- vapply(modes, function(init) {
+    fit <- suppressWarnings(rstan::sampling(
+      program, data,
+      chains = 1, seed = 1, warmup = 500, iter = 4500, init = list(init), refresh = 0
+    ))
+    bridgesampling::bridge_sampler(fit, silent = TRUE)$logml
+  }, 0)
+  share <- sum(exp(masses[-1] - masses[1]))
+  cat(sprintf("%s: the other modes hold %.2g of the first one's mass\n", name, share))
+  stopifnot(share < most_share)
 }
 
 # The file -----------------------------------------------------------------------------------------
