@@ -50,7 +50,7 @@ start_with_density <- function(engine, sampler, tuning, init, chains, warmup) {
     positions = start$positions, tuning = tuning,
     metric_fits = is.null(sampler$step_size) && learns_metric(sampler) &&
       identical(tuning$factor, spread) && (traits$exact_laplace || is_final),
-    keeps_metric = traits$keeps_metric || is_final,
+    keeps_metric = traits$keeps_metric || is_final, given_starts = !is.null(init),
     starts_settled = traits$nearly_standard && tuning$rough_gradient
   )
 }

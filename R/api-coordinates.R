@@ -1,11 +1,12 @@
-# Learnt coordinates, which a fit keeps as `tuning$coordinates`. They are a list of coupling layers
-# (src/core/coordinates/coupling.h), of which the first is nearest to the target. A chain's state is
-# in the coordinates of the last. NULL means the target's own.
+# Learnt coordinates, which a fit keeps as `tuning$coordinates`. They are a list of layers
+# (src/core/coordinates/layer.h): one conditional Gaussian map, or coupling layers of which the first
+# is nearest to the target. A chain's state is in the coordinates of the last. NULL means the
+# target's own.
 
 # The engine's target in other coordinates. Its `constrain_at()` still gives the user's variables.
 in_coordinates <- function(engine, coordinates) {
   engine$own_handle <- engine$own_handle %||% engine$handle
-  engine$handle <- Reduce(\(handle, layer) .Call(C_couple_target, handle, layer), coordinates,
+  engine$handle <- Reduce(\(handle, layer) .Call(C_layer_target, handle, layer), coordinates,
     init = engine$own_handle
   )
   engine
@@ -13,12 +14,18 @@ in_coordinates <- function(engine, coordinates) {
 
 # A sample has `points` as columns, and may have the potential's `gradients` at them.
 to_coordinates <- function(sample, coordinates) {
-  Reduce(\(sample, layer) .Call(C_map_sample, layer, sample, TRUE), coordinates, sample)
+  Reduce(\(sample, layer) through_layer(sample, layer, TRUE), coordinates, sample)
 }
 
 from_coordinates <- function(sample, coordinates) {
-  Reduce(\(sample, layer) .Call(C_map_sample, layer, sample, FALSE), rev(coordinates), sample)
+  Reduce(\(sample, layer) through_layer(sample, layer, FALSE), rev(coordinates), sample)
 }
+
+through_layer <- function(sample, layer, inverse) {
+  .Call(C_map_sample, layer, sample, inverse, chosen_backend())
+}
+
+has_learnt_map <- function(coordinates) inherits(coordinates[1][[1]], "pdmp_learnt_map")
 
 # The line that print() shows.
 describe_coordinates <- function(coordinates, target) {
@@ -26,9 +33,9 @@ describe_coordinates <- function(coordinates, target) {
     return(NULL)
   }
   names <- sub("^unconstrained ", "", point_names(target))
-  part <- function(name) sort(unique(unlist(lapply(coordinates, `[[`, name))))
+  part <- function(...) sort(unique(unlist(lapply(coordinates, `[`, c(...)))))
   paste0(
-    "Reparameterised in warm-up: the scales of ", count_of(length(part("children")), "variable"),
-    " follow ", quote_names(names[part("scale_parents")]), "."
+    "Reparameterised in warm-up: the scales of ", count_of(length(part("children", "latent")), "variable"),
+    " follow ", quote_names(names[part("scale_parents", "hyperparameters")]), "."
   )
 }

@@ -87,3 +87,8 @@ sparse_cholesky <- function(h, p, pattern, segment = integer(pattern$rows)) {
 sparse_solve <- function(triangle, x, transposed = FALSE) {
   .Call(C_sparse_solve, triangle, x, transposed)
 }
+
+# For each column of a symmetric matrix, a colour from 0 on: see src/sparse/colouring.h.
+colour_columns <- function(triangle, is_hub) {
+  .Call(C_colour_columns, triangle, list(is_hub = as.integer(is_hub)))
+}

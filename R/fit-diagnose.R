@@ -38,8 +38,8 @@ find_problems <- function(fit) {
   mixing <- measure_mixing(fit, exempt = c(rarely_included(fit), derived_constants(fit)))
   as.character(c(
     frozen_problem(fit), mixing_problem(fit, mixing), start_left_problem(fit), mode_problem(fit),
-    stall_problem(fit, mixing$ess), tail_problem(fit), nonfinite_problem(fit),
-    long_step_problem(fit), selection_problem(fit), fit$tuning$trap,
+    stall_problem(fit, mixing$ess), unvisited_problem(fit), tail_problem(fit),
+    nonfinite_problem(fit), long_step_problem(fit), selection_problem(fit), fit$tuning$trap,
     model_problems(fit$target, fit)
   ))
 }

@@ -1,5 +1,5 @@
 # Chains that all lie in one mode agree with each other. So the check at the end of a run also
-# compares the draws with the modes that are known by other means.
+# compares the draws with the modes, necks and tails that are known by other means.
 
 mode_problem <- function(fit) {
   missed <- if (steps_taken(fit$state) >= fewest_rows) missed_modes(fit$target, fit)
@@ -63,6 +63,44 @@ is_missed <- function(distances, weight, fit, sds) {
   direction <- distances[stored] / sds[stored]
   along <- drop(matrix(draws, ncol = length(stored)) %*% direction)
   isTRUE(sum(distances[stored]^2) > limit * stats::sd(along))
+}
+
+# Necks and tails ----------------------------------------------------------------------------------
+
+# A learnt map gives the marginal posterior of each hyperparameter, roughly, even where no chain has
+# been. The draws should reach so far that at most this share of it lies beyond them,
+most_unvisited_mass <- 0.02
+# unless it is shifted as a whole, so that the other end has more draws than it allows by this factor.
+most_shift_excess <- 3
+
+unvisited_problem <- function(fit) {
+  if (!is.null(fit$keep$transform) || nrow(fit$draws) * ncol(fit$draws) < 2000) {
+    return(NULL)
+  }
+  for (margin in fit$tuning$margins) {
+    at <- match(margin$variable, fit$keep$variables)
+    missed <- if (!is.na(at)) unvisited_end(margin, fit$draws[, , at])
+    if (!is.null(missed)) {
+      return(paste0(
+        "No chain took `", fit$keep$names[at], "` ", missed$side, " ", signif(missed$value, 3),
+        ", where an approximation puts roughly ", signif(100 * missed$mass, 1), "% of the mass. ",
+        "That may be the neck of a funnel, or a tail that is too narrow for the step. ",
+        "Reparameterise the model, or give that variable a stronger prior."
+      ))
+    }
+  }
+}
+
+unvisited_end <- function(margin, draws, tail = 0.05) {
+  if (anyDuplicated(margin$values) || !all(is.finite(c(margin$values, range(draws))))) {
+    return(NULL)
+  }
+  rising <- margin$scores * sign(margin$values[2] - margin$values[1])
+  ends <- stats::quantile(draws, c(0, 1, 1 - tail, tail), names = FALSE)
+  scores <- stats::approx(margin$values, rising, ends, rule = 2)$y
+  beyond <- stats::pnorm(scores * c(1, -1, -1, 1))
+  end <- which(beyond[1:2] > most_unvisited_mass & beyond[3:4] > tail / most_shift_excess)[1]
+  if (!is.na(end)) list(side = c("below", "above")[end], value = ends[end], mass = beyond[end])
 }
 
 # Heavy tails --------------------------------------------------------------------------------------

@@ -1,7 +1,9 @@
-// Coupling layers, which R/api-coordinates.R describes.
+// Learnt coordinates, which R/api-coordinates.R describes.
 #include "core/coordinates/fit.h"
+#include "core/coordinates/learnt_map.h"
 #include "glue/entry_points.h"
 #include "r/sparse.h"
+#include "transforms/spline.h"
 
 static size_t rows_of(SEXP list, const char *name) {
   SEXP value = field(list, name);
@@ -9,7 +11,7 @@ static size_t rows_of(SEXP list, const char *name) {
 }
 
 // It shares R's memory. A layer that is being fitted has no terms yet.
-static Coupling read_layer(SEXP list, size_t dim) {
+static Coupling read_coupling(SEXP list, size_t dim) {
   const size_t count = (size_t)Rf_xlength(field(list, "children"));
   const size_t scales = rows_of(list, "scale_parents");
   const size_t terms = rows_of(list, "coefficients");
@@ -29,7 +31,62 @@ static Coupling read_layer(SEXP list, size_t dim) {
   return layer;
 }
 
-SEXP pdmp_couple_target(SEXP inner_handle, SEXP list) {
+// The part of a learnt map that its features need.
+static LearntMap read_features(SEXP list, size_t dim) {
+  const size_t count = (size_t)Rf_xlength(field(list, "hyperparameters"));
+  const size_t features = (size_t)Rf_xlength(field(list, "factors")) / FEATURE_FACTORS;
+  return (LearntMap){.hyperparameter_count = count,
+                     .feature_count = features,
+                     .hyperparameters = places_field(list, "hyperparameters", count, dim, false),
+                     .center = doubles_field(list, "center", dim),
+                     .widths = doubles_field(list, "widths", count),
+                     .factors = indices_field(list, "factors", FEATURE_FACTORS * features,
+                                              BASIS_SIZE * count + 1)};
+}
+
+static Block read_block(SEXP owner, SEXP list, size_t rows, size_t features) {
+  const size_t rank = rows_of(list, "combinations");
+  if (rank == 0 || rank > features) {
+    fail_damaged("combinations", "of the size of the map");
+  }
+  return (Block){take_map(owner, field(list, "combinations"), "combinations", rank, features),
+                 take_matrix(owner, doubles_field(list, "loadings", rows * rank), rows, rank)};
+}
+
+static LearntMap read_map(SEXP owner, SEXP list, size_t dim) {
+  LearntMap map = read_features(list, dim);
+  const size_t count = map.hyperparameter_count;
+  map.parents = as_sparse(field(list, "parents"), "parents");
+  map.latent_count = map.parents.columns;
+  if (map.parents.rows != map.latent_count || count + map.latent_count != dim) {
+    fail_damaged("parents", "of the size of the map");
+  }
+  map.latent = places_field(list, "latent", map.latent_count, dim, false);
+  map.root = doubles_field(list, "root", count * count);
+  map.quantiles = doubles_field(list, "quantiles", count * SPLINE_CONTROLS);
+  map.intercept_limits = doubles_field(list, "intercept_limits", map.latent_count);
+  const char *const names[BLOCKS] = {"log_scales", "intercept_shifts", "weight_shifts"};
+  for (size_t k = 0; k < BLOCKS; k++) {
+    const size_t rows = k == WEIGHT_SHIFTS ? sparse_entries(&map.parents) : map.latent_count;
+    map.blocks[k] = read_block(owner, field(list, names[k]), rows, map.feature_count);
+  }
+  return map;
+}
+
+// It shares R's memory.
+static Layer read_layer(SEXP owner, SEXP list, size_t dim, const Kernels *kernels) {
+  if (Rf_inherits(list, "pdmp_learnt_map")) {
+    LearntMap *const map = take_memory(owner, 1, sizeof(LearntMap));
+    *map = read_map(owner, list, dim);
+    map->kernels = kernels;
+    return learnt_layer(map);
+  }
+  Coupling *const coupling = take_memory(owner, 1, sizeof(Coupling));
+  *coupling = read_coupling(list, dim);
+  return coupling_layer(coupling);
+}
+
+SEXP pdmp_layer_target(SEXP inner_handle, SEXP list) {
   const Target *const inner = target_from_handle(inner_handle);
   if (inner->region || !inner->table->potential) {
     fail("Learnt coordinates need a log density, and no walls or atoms.");
@@ -37,37 +94,55 @@ SEXP pdmp_couple_target(SEXP inner_handle, SEXP list) {
   SEXP handle = PROTECT(new_target_handle());
   keep_alive(handle, inner_handle);
   keep_alive(handle, list);
-  Coupling *const layer = take_memory(handle, 1, sizeof(Coupling));
-  *layer = read_layer(list, inner->dim);
+  const Layer layer = read_layer(handle, list, inner->dim, inner->kernels);
   Target *const target = take_memory(handle, 1, sizeof(Target));
-  *target = coupled_target(inner, layer, allocator_of(handle));
+  *target = layered_target(inner, layer, allocator_of(handle));
   R_SetExternalPtrAddr(handle, target);
   UNPROTECT(1);
   return handle;
 }
 
 // The `sample` has `points` as columns, and may have their `gradients`.
-SEXP pdmp_map_sample(SEXP list, SEXP sample, SEXP inverse) {
+SEXP pdmp_map_sample(SEXP list, SEXP sample, SEXP inverse, SEXP backend) {
   const size_t dim = rows_of(sample, "points");
-  const Coupling layer = read_layer(list, dim);
+  const Layer layer = read_layer(R_NilValue, list, dim, read_kernels(backend));
   const size_t length = (size_t)Rf_xlength(field(sample, "points"));
-  ChildState *const states = take_memory(R_NilValue, layer.count, sizeof(ChildState));
+  void *const state = take_memory(R_NilValue, layer.state_bytes, 1);
   SEXP result = PROTECT(Rf_duplicate(sample));
   double *const points = doubles_field(result, "points", length);
   double *const gradients =
       Rf_isNull(field(result, "gradients")) ? NULL : doubles_field(result, "gradients", length);
   const bool inverts = Rf_asLogical(inverse) == TRUE;
+  if (gradients && !inverts && !layer.table->push) {
+    fail("Gradients cannot leave these coordinates.");
+  }
   for (size_t at = 0; at < length; at += dim) {
+    check_interrupt();
     if (inverts) {
-      invert_coupling(&layer, points + at, states);
+      layer.table->invert(layer.data, points + at, state);
     } else {
-      apply_coupling(&layer, points + at, states);
+      layer.table->apply(layer.data, points + at, state);
     }
     if (gradients) {
-      (inverts ? pull_gradient : push_gradient)(&layer, states, gradients + at);
+      (inverts ? layer.table->pull : layer.table->push)(layer.data, state, gradients + at);
     }
   }
   UNPROTECT(1);
+  return result;
+}
+
+// A column of features for each column of hyperparameters.
+SEXP pdmp_map_features(SEXP list, SEXP theta) {
+  const LearntMap map = read_features(list, (size_t)Rf_xlength(field(list, "center")));
+  const size_t count = (size_t)Rf_ncols(theta);
+  const double *const values = as_doubles(theta, "theta", count * map.hyperparameter_count);
+  double *const basis =
+      take_vector(R_NilValue, NULL, 2 * (1 + BASIS_SIZE * map.hyperparameter_count));
+  SEXP result = new_matrix(map.feature_count, count);
+  for (size_t k = 0; k < count; k++) {
+    map_features(&map, values + k * map.hyperparameter_count, basis,
+                 REAL(result) + k * map.feature_count);
+  }
   return result;
 }
 
@@ -105,7 +180,7 @@ SEXP pdmp_fit_locations(SEXP list, SEXP sample, SEXP backend) {
   const size_t dim = rows_of(sample, "points");
   const size_t rows = (size_t)Rf_ncols(field(sample, "points"));
   const size_t most = rows_of(sample, "hubs");
-  const Coupling layer = read_layer(list, dim);
+  const Coupling layer = read_coupling(list, dim);
   const int *const hubs = indices_field(sample, "hubs", most * layer.count, dim + 1);
   const LocationData data = {dim, rows, doubles_field(sample, "points", dim * rows),
                              doubles_field(sample, "gradients", dim * rows)};

@@ -4,6 +4,7 @@
 #include <limits.h>
 
 #include "glue/entry_points.h"
+#include "sparse/colouring.h"
 #include "sparse/ordering.h"
 
 static int *take_ints(size_t count) {
@@ -73,6 +74,21 @@ SEXP pdmp_fill_reducing_order(SEXP matrix) {
   Pacer pacer = new_pacer();
   minimum_degree_order(&lower, INTEGER(result), take_memory(R_NilValue, ordering_bytes(&lower), 1),
                        &pacer);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP pdmp_colour_columns(SEXP matrix, SEXP hubs) {
+  const Sparse lower = as_lower_triangle(matrix, "matrix");
+  const Sparse upper = take_transpose(R_NilValue, &lower);
+  const int *const is_hub = indices_field(hubs, "is_hub", lower.columns, 2);
+  SEXP result = PROTECT(Rf_allocVector(INTSXP, (R_xlen_t)lower.columns));
+  int count = 0;
+  for (size_t j = 0; j < lower.columns; j++) {
+    INTEGER(result)[j] = is_hub[j] ? count++ : -1;
+  }
+  Pacer pacer = new_pacer();
+  colour_columns(&lower, &upper, INTEGER(result), take_ints(lower.columns), &pacer);
   UNPROTECT(1);
   return result;
 }

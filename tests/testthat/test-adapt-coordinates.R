@@ -28,7 +28,7 @@ test_that("well informed groups are straightened from the non-centred form", {
   for (t in c(0.4, 0.6, 0.8)) expect_mean(draws_of(fit, 2) < t, model$below(t))
 })
 
-test_that("parents that have parents get a layer of their own", {
+test_that("means and their members each follow their own scale", {
   # Two log scales, five means, and four members for each mean. There are no data.
   group <- rep(3:7, each = 4)
   nested <- target_function(
@@ -44,7 +44,8 @@ test_that("parents that have parents get a layer of their own", {
     dim = 27
   )
   fit <- expect_silent(pdmp_sample(nested, iter = 2000, seed = 1))
-  expect_equal(lapply(fit$tuning$coordinates, `[[`, "children"), list(8:27, 3:7))
+  expect_setequal(fit$tuning$coordinates[[1]]$hyperparameters, 1:2)
+  expect_gt(least_ess(fit), 2000)
   for (k in 1:2) expect_law(draws_of(fit, k), list(mean = 0, variance = 1, quantile = stats::qnorm))
 })
 

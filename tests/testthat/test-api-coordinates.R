@@ -45,6 +45,15 @@ test_that("a scale that overflows never reaches the user's function", {
 
 test_that("damaged coordinates are refused", {
   fit <- short_run(neal_funnel(3), warmup = 1000)
-  fit$tuning$coordinates[[1]]$children[1] <- 4L
+  map <- fit$tuning$coordinates[[1]]
+  damages <- list(
+    latent = c(4L, 1L), hyperparameters = 0L, factors = map$factors + 9L, quantiles = 1:3 / 2,
+    intercept_limits = 1, parents = new_sparse(3, c(0, 0, 0), NULL, NULL)
+  )
+  for (name in names(damages)) {
+    fit$tuning$coordinates <- list(replace(map, name, damages[name]))
+    expect_refusal(pdmp_continue(fit, 10), name)
+  }
+  fit$tuning$coordinates <- list(replace(random_layer(3, 2:3), "children", list(3:4)))
   expect_refusal(pdmp_continue(fit, 10), "children")
 })

@@ -1,5 +1,11 @@
 #include "core/coordinates/coupling.h"
 
+// What the gradient needs of each child at one point.
+typedef struct {
+  double scale, share, score;
+  double root, drift; // sqrt(r (1 - r)), and the location's derivative in first - second
+} ChildState;
+
 static const double *first_slopes(const Coupling *layer, size_t child) {
   return layer->slopes + child * 2 * (layer->scale_count + 1);
 }
@@ -35,7 +41,9 @@ static double locate(const Coupling *layer, size_t child, const double *point, S
   return sums[BASIS_ONE] + share * sums[BASIS_SHARE] + root * sums[BASIS_ROOT];
 }
 
-double apply_coupling(const Coupling *layer, double *point, ChildState *states) {
+static double apply(const void *data, double *point, void *state) {
+  const Coupling *const layer = data;
+  ChildState *const states = state;
   double log_jacobian = 0;
   for (size_t child = 0; child < layer->count; child++) {
     double *const value = &point[layer->children[child] - 1];
@@ -48,7 +56,9 @@ double apply_coupling(const Coupling *layer, double *point, ChildState *states) 
   return log_jacobian;
 }
 
-void invert_coupling(const Coupling *layer, double *point, ChildState *states) {
+static void invert(const void *data, double *point, void *state) {
+  const Coupling *const layer = data;
+  ChildState *const states = state;
   for (size_t child = 0; child < layer->count; child++) {
     double *const value = &point[layer->children[child] - 1];
     const Spread spread = child_spread(layer, child, point);
@@ -79,7 +89,9 @@ static void pass_to_parents(const Coupling *layer, size_t child, const ChildStat
   }
 }
 
-void pull_gradient(const Coupling *layer, const ChildState *states, double *gradient) {
+static void pull(const void *data, void *state, double *gradient) {
+  const Coupling *const layer = data;
+  const ChildState *const states = state;
   for (size_t child = 0; child < layer->count; child++) {
     double *const own = &gradient[layer->children[child] - 1];
     pass_to_parents(layer, child, &states[child], *own, 1, gradient);
@@ -87,10 +99,17 @@ void pull_gradient(const Coupling *layer, const ChildState *states, double *grad
   }
 }
 
-void push_gradient(const Coupling *layer, const ChildState *states, double *gradient) {
+static void push(const void *data, void *state, double *gradient) {
+  const Coupling *const layer = data;
+  const ChildState *const states = state;
   for (size_t child = 0; child < layer->count; child++) {
     double *const own = &gradient[layer->children[child] - 1];
     *own /= states[child].scale;
     pass_to_parents(layer, child, &states[child], *own, -1, gradient);
   }
+}
+
+Layer coupling_layer(const Coupling *layer) {
+  static const LayerTable table = {apply, invert, pull, push};
+  return (Layer){&table, layer, layer->count * sizeof(ChildState)};
 }

@@ -12,8 +12,7 @@
 
 #include <math.h>
 
-#include "core/allocator.h"
-#include "core/target/target.h"
+#include "core/coordinates/layer.h"
 
 enum { BASIS_ONE, BASIS_SHARE, BASIS_ROOT, BASES };
 
@@ -48,23 +47,7 @@ static inline double parent_value(const Coupling *layer, int parent, const doubl
 
 Spread child_spread(const Coupling *layer, size_t child, const double *point);
 
-// What the gradient needs of each child at one point.
-typedef struct {
-  double scale, share, score;
-  double root, drift; // sqrt(r (1 - r)), and the location's derivative in first - second
-} ChildState;
-
-// These change the point in place, and fill a state for each child. The first returns the log
-// Jacobian.
-double apply_coupling(const Coupling *layer, double *point, ChildState *states);
-void invert_coupling(const Coupling *layer, double *point, ChildState *states);
-
-// From the potential's gradient in x to that in z, Jacobian included, and back.
-void pull_gradient(const Coupling *layer, const ChildState *states, double *gradient);
-void push_gradient(const Coupling *layer, const ChildState *states, double *gradient);
-
-// The `inner` target in the coordinates z. It must have a potential and no region, and both
-// arguments must outlive the result.
-Target coupled_target(const Target *inner, const Coupling *layer, Allocator allocator);
+// The coupling must outlive the result.
+Layer coupling_layer(const Coupling *layer);
 
 #endif
