@@ -9,7 +9,9 @@ third_probes <- 16
 # deviation. Early draws may show too little of that, so a `contrast` with the median variable will
 # do too, if it is not `rounding`.
 least_hessian_change <- c(marginal = 0.25, contrast = 10, rounding = 1e-3)
-most_ranking_ratio <- 4 # of a marginal spread to a conditional one, as far as it ranks candidates
+# A scale that is not centred has a far wider marginal spread than its conditional one, but so has
+# any collinear variable. So that ratio ranks only the later half of the candidates, and up to this.
+most_ranking_ratio <- 4
 
 # A hyperparameter's information is what the spread of the other variables says of it, over its
 # marginal precision. A funnel slows a chain by about 1 plus that. It needs so much `alone`. An
@@ -65,7 +67,8 @@ candidate_hyperparameters <- function(engine, points, scales, spreads) {
     stands_out <- sizes > least[["contrast"]] * stats::median(sizes, na.rm = TRUE)
     counts <- sizes * ratios > least[["marginal"]] | stands_out & sizes > least[["rounding"]]
     if (!any(counts, na.rm = TRUE)) break
-    found <- c(found, which.max(sizes * pmin.int(ratios, most_ranking_ratio) * counts))
+    if (length(found) >= most_hyperparameters / 2) sizes <- sizes * pmin.int(ratios, most_ranking_ratio)
+    found <- c(found, which.max(sizes * counts))
     moves[found, ] <- 0
   }
   found

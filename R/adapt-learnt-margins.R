@@ -4,9 +4,11 @@
 
 most_newton_steps <- 10
 first_newton_step <- 2 # in standard deviations
-# Where a walk along a hyperparameter stops, in standard deviations, and the rise that ends it.
+# Where a walk along a hyperparameter stops, in standard deviations, and the rises in level at
+# which the others settle, and at which it ends.
 walk_distances <- c(1.4, 2.8, 4.4, 6.4, 9, 13, 18, 25, 35)
-walk_rise <- 8
+walk_rises <- c(settles = 3, ends = 8)
+longest_settling_step <- 4
 weighed_points <- 500 # at a density each; the splines need only rough quantiles
 # Of a spline, over its central ones. Levels err high where the latent variables are far from
 # normal, and a tail that the spline cuts short would hold the chains.
@@ -69,8 +71,7 @@ lengthened_step <- function(move, step, most_doublings = 5) {
 walk_margins <- function(engine, layout, peak) {
   sds <- sqrt(diag(peak$covariance))
   walks <- lapply(seq_along(sds), function(k) {
-    direction <- peak$covariance[, k] / sds[k]
-    sides <- lapply(c(-1, 1), \(side) walk_out(engine, layout, peak$laplace, side * direction, k))
+    sides <- lapply(c(-1, 1), function(side) walk_out(engine, layout, peak, k, side))
     c(rev(sides[[1]]), list(peak$laplace), sides[[2]])
   })
   quantiles <- vapply(seq_along(sds), function(k) {
@@ -89,26 +90,38 @@ walk_margins <- function(engine, layout, peak) {
   )
 }
 
-# Where the posterior bends, as at the mouth of a neck, the others stop following hyperparameter k.
-walk_out <- function(engine, layout, from, direction, k) {
-  found <- list(from)
+# Where the posterior bends, as at the mouth of a neck, the others stop following their regression
+# on hyperparameter k. So before a rise can end the walk, they take a step of their own.
+walk_out <- function(engine, layout, peak, k, side) {
+  direction <- side * peak$covariance[, k] / sqrt(peak$covariance[k, k])
+  found <- list(peak$laplace)
   for (distance in diff(c(0, walk_distances))) {
-    last <- found[[length(found)]]
-    go <- function(way) conditional_laplace(engine, layout, last, last$x[layout$held] + distance * way)
-    ahead <- go(direction)
-    if (length(found) > 1 && any(direction[-k] != 0)) {
-      straight <- replace(direction, -k, 0)
-      other <- go(straight)
-      if (other$level < ahead$level) {
-        ahead <- other
-        direction <- straight
-      }
-    }
+    last <- found[[length(found)]]$x[layout$held]
+    ahead <- conditional_laplace(engine, layout, found[[length(found)]], last + distance * direction)
     if (!is.finite(ahead$level)) break
+    if (length(last) > 1 && ahead$level > peak$laplace$level + walk_rises[["settles"]]) {
+      ahead <- settle_others(engine, layout, ahead, peak$covariance, k)
+      direction[-k] <- (ahead$x[layout$held] - last)[-k] / (2 * distance)
+    }
     found <- c(found, list(ahead))
-    if (ahead$level > from$level + walk_rise) break
+    if (ahead$level > peak$laplace$level + walk_rises[["ends"]]) break
   }
   found[-1]
+}
+
+# One Newton step in all hyperparameters but k, with the curvature of the peak's `covariance`.
+settle_others <- function(engine, layout, laplace, covariance, k) {
+  given <- covariance - tcrossprod(covariance[, k]) / covariance[k, k]
+  root <- t(try_cholesky(given[-k, -k, drop = FALSE]))
+  move <- function(offset) {
+    theta <- laplace$x[layout$held]
+    conditional_laplace(engine, layout, laplace, replace(theta, -k, theta[-k] + root %*% offset))
+  }
+  around <- apply(diag(nrow(root)), 2, move, simplify = FALSE)
+  slopes <- levels_of(around) - laplace$level - 1 / 2
+  slopes[!is.finite(slopes)] <- 1
+  tried <- c(list(laplace), around, list(move(-slopes / max(1, sqrt(sum(slopes^2)) / longest_settling_step))))
+  tried[[which.min(levels_of(tried))]]
 }
 
 # Normal columns that fill the space more evenly than random ones (a Kronecker sequence). They are
@@ -163,22 +176,25 @@ weighted_margins <- function(theta, log_weights) {
     replace(values, at, stats::qnorm(clamp(shares, 1e-9, 1 - 1e-9)))
   })
   quantiles <- vapply(seq_len(nrow(theta)), function(k) {
-    smooth_controls(stats::approx(normals[, k], theta[k, ], -3:3, rule = 2, ties = mean)$y)
+    smooth_controls(stats::approx(normals[, k], theta[k, ], -4:4, rule = 2, ties = mean)$y)
   }, numeric(length(spline_knots)))
   correlation <- stats::cov.wt(normals, weights, cor = TRUE)$cor
   root <- try_cholesky(correlation)
   if (!is.null(root)) list(quantiles = quantiles, root = t(root))
 }
 
-# From the `quantiles` at the normal scores from -3 to 3. Noise in their gaps would put wiggles into
-# the potential, so the log gaps are fitted by a parabola, and level off further out.
+# From the `quantiles` at the inner knots. Noise in their gaps would put wiggles into the potential,
+# so the inner log gaps are fitted by a parabola. An outer gap may be wider than that, as where the
+# posterior has a shoulder before its neck.
 smooth_controls <- function(quantiles) {
-  gaps <- pmax.int(diff(quantiles), 0.05 * mean(diff(quantiles)))
+  rough <- pmax.int(diff(quantiles), 0.05 * mean(diff(quantiles)))
   powers <- function(x) outer(x, 0:2, `^`)
-  parabola <- stats::.lm.fit(powers(-2.5:2.5), log(gaps))$coefficients
-  gaps <- exp(drop(powers(c(-2.9, -2.9, -2.5:2.5, 2.9, 2.9)) %*% parabola))
-  gaps <- pmax.int(gaps, narrowest_learnt_gap * mean(gaps[5:6]))
-  quantiles[4] + cumsum(c(0, gaps)) - sum(gaps[1:5])
+  parabola <- stats::.lm.fit(powers(-2.5:2.5), log(rough[2:7]))$coefficients
+  gaps <- exp(drop(powers(c(-2.9, -2.5:2.5, 2.9)) %*% parabola))
+  ends <- c(1, 2, 7, 8)
+  gaps[ends] <- pmax.int(gaps, rough)[ends]
+  gaps <- pmax.int(gaps, narrowest_learnt_gap * mean(gaps[4:5]))[c(1, 1:8, 8)]
+  quantiles[5] + cumsum(c(0, gaps)) - sum(gaps[1:5])
 }
 
 # What the check at the end of a run holds against the draws. For each hyperparameter, the first of

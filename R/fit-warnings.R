@@ -12,6 +12,10 @@
 #' variances. So a warning may quote another value than `summary()`. The check also counts
 #' rejections in a row and values that are not finite, and looks at the tails.
 #'
+#' Where warm-up has found the hyperparameters of a model of your own (see "Learnt coordinates" in
+#' [zigzag()]), it knows their posterior roughly, even where no chain has been. The check warns if
+#' over 2% of that lies beyond all stored draws of one of them.
+#'
 #' @section Warnings and remedies:
 #' Try the remedies from the top down. A warning leaves out those that cannot help its run.
 #'
@@ -34,6 +38,7 @@
 #' | A chain was stuck | Leave `step_size` to be tuned. |
 #' | | Give `min_ess`, which shortens the step. |
 #' | | Look for a funnel in `plot(fit, "pairs")`. |
+#' | No chain took a variable so far | Reparameterise, or give it a stronger prior. |
 #' | A variable has a heavy tail | Sample its logarithm or its `asinh()`. |
 #' | | Give it a stronger prior. |
 #' | The density was not finite | Look for overflow. |
@@ -68,6 +73,11 @@
 #' first searches from 26 more starts. They lie around the origin, opposite the first mode, and out
 #' to 50 standard deviations from it. The modes that may hold 0.5% of the mass share the chains,
 #' which then disagree. The check also warns if the draws never come near one of those modes.
+#'
+#' In a hierarchy of your own, up to 12 further searches run with the hyperparameters held still.
+#' The modes are weighed by their mass, and all chains move to the heaviest. If another may hold
+#' 0.5% of the mass and the draws miss it, the check warns. With an `init`, only the modes that the
+#' chains have found are weighed.
 #'
 #' Under [student_family()], rows that conflict give a mode for each side that could be right, as
 #' when the only two rows of a group lie far apart. The check looks for such a mode along each group

@@ -38,8 +38,8 @@
 #' below 200 in [summary()][pdmp_fit], or an `rhat` above 1.03 and above what so few draws reach by
 #' chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
 #' chains seldom visited, and when over 1% of the proposals were not finite. `print()` repeats the
-#' warning. See [pdmp_warnings] for the remedies. No check can see a mode that no chain found, or a
-#' tail that none entered.
+#' warning. See [pdmp_warnings] for the remedies. No check can see a mode that no chain or search
+#' found. A tail that no chain entered is seen only for the hyperparameters of a hierarchy.
 #'
 #' @section Random numbers:
 #' R's generator is not safe on threads, so each chain has a xoshiro256++ generator, seeded with

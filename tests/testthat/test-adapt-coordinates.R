@@ -43,10 +43,15 @@ test_that("means and their members each follow their own scale", {
     },
     dim = 27
   )
-  fit <- expect_silent(pdmp_sample(nested, iter = 2000, seed = 1))
-  expect_setequal(fit$tuning$coordinates[[1]]$hyperparameters, 1:2)
-  expect_gt(least_ess(fit), 2000)
-  for (k in 1:2) expect_law(draws_of(fit, k), list(mean = 0, variance = 1, quantile = stats::qnorm))
+  mapped <- expect_silent(pdmp_sample(nested, iter = 2000, seed = 1))
+  expect_setequal(mapped$tuning$coordinates[[1]]$hyperparameters, 1:2)
+  expect_gt(least_ess(mapped), 2000)
+  # With no map, parents that have parents get a coupling layer of their own.
+  local_replacement("learn_map", function(...) NULL)
+  coupled <- expect_silent(pdmp_sample(nested, iter = 2000, seed = 1))
+  expect_equal(lapply(coupled$tuning$coordinates, `[[`, "children"), list(8:27, 3:7))
+  law <- list(mean = 0, variance = 1, quantile = stats::qnorm)
+  for (fit in list(mapped, coupled)) for (k in 1:2) expect_law(draws_of(fit, k), law)
 })
 
 test_that("each variable may have a scale of its own", {

@@ -9,13 +9,6 @@ random_layer <- function(dim, children) {
   )
 }
 
-jacobian <- function(f, x) {
-  sapply(seq_along(x), function(k) {
-    step <- replace(0 * x, k, 1e-5)
-    (f(x + step) - f(x - step)) / 2e-5
-  })
-}
-
 test_that("layers are a bijection, with the right Jacobian and gradient", {
   withr::local_seed(1)
   for (dim in c(4, 9, 17)) {

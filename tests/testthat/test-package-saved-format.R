@@ -182,3 +182,10 @@ test_that("fits of the other families, priors, coordinates and metrics open whol
     expect_equal(later, saved$later, tolerance = 1e-6, label = name)
   }
 })
+
+test_that("a fit under a learnt map opens and continues", {
+  withr::local_options(pdmpsplit.backend = "portable")
+  saved <- readRDS(test_path("fixtures", "format-2-learnt.rds"))
+  expect_output(print(saved$fit), "the scales of 7 variables follow `x[2]`", fixed = TRUE)
+  expect_equal(as.array(quietly(pdmp_continue(saved$fit, 5))), saved$later, tolerance = 1e-6)
+})
