@@ -16,11 +16,9 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   }
   if (wants_map(warm, store)) {
     warm$map_attempts <- sum(warm$map_attempts, 1)
-    own <- function(sample) from_coordinates(sample, warm$tuning$coordinates)
-    positions <- own(list(points = warm$state$position))$points
-    found <- learn_map(engine, own(seen$sample), positions, !isTRUE(warm$given_starts))
-    if (!is.null(found)) {
-      return(list(warm = restarted_in_map(engine, sampler, warm, found), store = NULL))
+    mapped <- restarted_in_map(engine, sampler, warm, seen$sample)
+    if (!is.null(mapped)) {
+      return(list(warm = mapped, store = NULL))
     }
   }
   renew_couplings(engine, sampler, warm, store, seen)
@@ -49,14 +47,23 @@ wants_map <- function(warm, store) {
   is.null(warm$tuning$modes) && (attempts == 0 || attempts < most_map_attempts && !has_mixed(store))
 }
 
-# The map's own draws are better starts than where the chains are, which may be a light mode.
-restarted_in_map <- function(engine, sampler, warm, found) {
+# NULL if no map is found. Its own draws are better starts than where the chains are, which may be
+# a light mode.
+restarted_in_map <- function(engine, sampler, warm, sample) {
+  sample <- from_coordinates(sample, warm$tuning$coordinates)
+  chains <- from_coordinates(list(points = warm$state$position), warm$tuning$coordinates)
+  bases <- tree_bases(engine, chains$points[, 1], trial_scales(sample))
+  engine <- rebased(engine, bases)
+  positions <- to_coordinates(chains, bases)$points
+  found <- learn_map(engine, to_coordinates(sample, bases), positions, !isTRUE(warm$given_starts))
+  if (is.null(found)) {
+    return(NULL)
+  }
   mapped <- in_coordinates(engine, list(found$map))
   center <- numeric(engine$dim)
   level <- probe_potential(mapped, center)
-  positions <- warm$state$position
   positions[] <- replicate(ncol(positions), disperse(mapped, center, level, center + 1 / start_width))
   warm$tuning$modes <- found$modes
   warm$tuning$margins <- variable_margins(engine, found$map)
-  in_new_coordinates(sampler, warm, list(found$map), positions, center + 1)
+  in_new_coordinates(sampler, warm, c(bases, list(found$map)), positions, center + 1)
 }

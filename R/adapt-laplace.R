@@ -6,7 +6,7 @@
 # The width of a difference, in conditional standard deviations, and the least standardised entry
 # of a Hessian that is not rounding. A gradient that is itself a difference has fewer digits.
 gradient_differences <- list(
-  exact = c(width = 1e-3, least = 1e-12), differenced = c(width = 0.05, least = 1e-3)
+  exact = c(width = 1e-3, least = 1e-9), differenced = c(width = 0.05, least = 1e-3)
 )
 # A map needs a hundred Hessians and factors, which beyond these would cost more than a whole run.
 most_colours <- 600

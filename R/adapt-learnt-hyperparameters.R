@@ -22,10 +22,13 @@ least_information <- c(alone = 0.02, peers = 0.5, over_peers = 10)
 fewest_peers <- 5
 least_total_information <- 0.3 # a weaker funnel is left to the metric
 
+# Rough conditional standard deviations.
+trial_scales <- function(sample) pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
+
 # As confirm_hyperparameters(), from a `sample` of draws and gradients and the chains' `positions`.
 find_hyperparameters <- function(engine, sample, positions) {
   spreads <- row_spreads(sample$points)
-  trial <- pmin.int(1 / row_spreads(sample$gradients), spreads)
+  trial <- trial_scales(sample)
   if (!all(is.finite(trial) & trial > 0)) {
     return(NULL)
   }

@@ -1,7 +1,7 @@
 # Learnt coordinates, which a fit keeps as `tuning$coordinates`. They are a list of layers
-# (src/core/coordinates/layer.h): one conditional Gaussian map, or coupling layers of which the first
-# is nearest to the target. A chain's state is in the coordinates of the last. NULL means the
-# target's own.
+# (src/core/coordinates/layer.h), of which the first is nearest to the target: either coupling
+# layers, or a conditional Gaussian map after any tree bases. A chain's state is in the coordinates
+# of the last. NULL means the target's own.
 
 # The engine's target in other coordinates. Its `constrain_at()` still gives the user's variables.
 in_coordinates <- function(engine, coordinates) {
@@ -10,6 +10,11 @@ in_coordinates <- function(engine, coordinates) {
     init = engine$own_handle
   )
   engine
+}
+
+# The same, where they count as its own from now on.
+rebased <- function(engine, coordinates) {
+  replace(in_coordinates(engine, coordinates), "own_handle", NULL)
 }
 
 # A sample has `points` as columns, and may have the potential's `gradients` at them.
@@ -25,7 +30,7 @@ through_layer <- function(sample, layer, inverse) {
   .Call(C_map_sample, layer, sample, inverse, chosen_backend())
 }
 
-has_learnt_map <- function(coordinates) inherits(coordinates[1][[1]], "pdmp_learnt_map")
+has_learnt_map <- function(coordinates) any(vapply(coordinates, inherits, NA, "pdmp_learnt_map"))
 
 # The line that print() shows.
 describe_coordinates <- function(coordinates, target) {

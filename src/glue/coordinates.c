@@ -1,6 +1,7 @@
 // Learnt coordinates, which R/api-coordinates.R describes.
 #include "core/coordinates/fit.h"
 #include "core/coordinates/learnt_map.h"
+#include "core/coordinates/tree_basis.h"
 #include "glue/entry_points.h"
 #include "r/sparse.h"
 #include "transforms/spline.h"
@@ -80,6 +81,16 @@ static Layer read_layer(SEXP owner, SEXP list, size_t dim, const Kernels *kernel
     *map = read_map(owner, list, dim);
     map->kernels = kernels;
     return learnt_layer(map);
+  }
+  if (Rf_inherits(list, "pdmp_tree_basis")) {
+    const size_t count = (size_t)Rf_xlength(field(list, "nodes"));
+    if (count == 0) {
+      fail_damaged("nodes", "some variables");
+    }
+    TreeBasis *const tree = take_memory(owner, 1, sizeof(TreeBasis));
+    *tree = (TreeBasis){count, places_field(list, "nodes", count, dim, false),
+                        places_field(list, "parents", count, dim, false)};
+    return tree_layer(tree);
   }
   Coupling *const coupling = take_memory(owner, 1, sizeof(Coupling));
   *coupling = read_coupling(list, dim);
