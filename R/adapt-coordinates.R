@@ -1,11 +1,12 @@
-# Chooses the coordinates (see R/api-coordinates.R) in which a black box is sampled, after a window of
-# warm-up. The conditional Gaussian map comes first, and stays once it is found. Until then coupling
-# layers are tried.
+# Chooses the coordinates (see R/api-coordinates.R) in which a black box is sampled, after a window
+# of warm-up. The conditional Gaussian map comes first, and stays once it is found. Until then
+# coupling layers are tried.
 
 most_sample_points <- 600 # more would slow the fits, and hardly improve them
 fewest_sample_points <- 50 # fewer cannot show a hierarchy
 most_typical_size <- 100 # of a squared force, over the median; gradients beyond it are left out
-most_map_attempts <- 3 # a later one starts nearer the mass, and is made if the chains mix poorly
+# A later one starts nearer the mass. It is made if the chains mix poorly, or need coupling layers.
+most_map_attempts <- 3
 
 # Returns `warm` and the window's `store`, in new coordinates if those are better. The `store` is
 # NULL if it would mislead the new metric.
@@ -24,8 +25,8 @@ renew_coordinates <- function(engine, sampler, warm, store) {
   renew_couplings(engine, sampler, warm, store, seen)
 }
 
-# The `points` and `gradients` as columns, which of them are `typical`, and a `sample` of those. NULL
-# if there are too few.
+# The `points` and `gradients` as columns, which of them are `typical`, and a `sample` of those.
+# NULL if there are too few.
 read_window <- function(store, metric) {
   seen <- list(points = window_columns(store$sites), gradients = window_columns(store$gradients))
   typical <- typical_points(seen, metric)
@@ -44,7 +45,8 @@ typical_points <- function(sample, metric) {
 # One map cannot serve chains that were shared among modes.
 wants_map <- function(warm, store) {
   attempts <- sum(warm$map_attempts)
-  is.null(warm$tuning$modes) && (attempts == 0 || attempts < most_map_attempts && !has_mixed(store))
+  is.null(warm$tuning$modes) && attempts < most_map_attempts &&
+    (attempts == 0 || !is.null(warm$tuning$coordinates) || !has_mixed(store))
 }
 
 # NULL if no map is found. Its own draws are better starts than where the chains are, which may be
@@ -62,7 +64,9 @@ restarted_in_map <- function(engine, sampler, warm, sample) {
   mapped <- in_coordinates(engine, list(found$map))
   center <- numeric(engine$dim)
   level <- probe_potential(mapped, center)
-  positions[] <- replicate(ncol(positions), disperse(mapped, center, level, center + 1 / start_width))
+  # Starts that are wider than that would lie where the map is poorest.
+  widths <- center + 1 / start_width
+  positions[] <- replicate(ncol(positions), disperse(mapped, center, level, widths))
   warm$tuning$modes <- found$modes
   warm$tuning$margins <- variable_margins(engine, found$map)
   in_new_coordinates(sampler, warm, c(bases, list(found$map)), positions, center + 1)

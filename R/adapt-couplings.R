@@ -1,7 +1,8 @@
-# Learns coupling layers (see R/api-coordinates.R), from the points and gradients of one window. They
-# serve funnels that the map of R/adapt-learnt-map.R cannot: those with a scale for each variable,
-# and those whose Hessian is too dense. A layer fits how the precision and the location of each child follow
-# its parents. The next layer sees the target through that, and so finds the parents' own parents.
+# Learns coupling layers (see R/api-coordinates.R), from the points and gradients of one window.
+# They serve funnels that the map of R/adapt-learnt-map.R cannot: those with a scale for each
+# variable, and those whose Hessian is too dense. A layer fits how the precision and the location of
+# each child follow its parents. The next layer sees the target through that, and so finds the
+# parents' own parents.
 #
 # R/adapt-hierarchy.R finds the parents and the children. A child's precision is the curvature of
 # the potential, from differences of the gradient, and is fitted as a sum of two exponentials in its

@@ -11,6 +11,11 @@ gradient_differences <- list(
 # A map needs a hundred Hessians and factors, which beyond these would cost more than a whole run.
 most_colours <- 600
 most_factor_entries <- 2e5
+# Shares of the noise at which a Hessian may be averaged. A product of effects needs the whole.
+# Under heavy tails the Hessian is nearly flat there, and each factor would spread the points
+# further.
+hessian_reaches <- c(0, sqrt(1 / 3), 1)
+least_reach_gain <- 0.1 # in level, for which a Hessian is taken twice
 most_averaged_colours <- 100 # a dearer Hessian is taken at the mean alone
 noise_pairs <- 3 # with which the level has the right third-order term, on average
 most_hessians <- c(near = 6, far = 25) # from a start that is near the mean, or anywhere
@@ -34,7 +39,7 @@ laplace_layout <- function(engine, x, scales) {
       scales = scales, diagonal = utils::head(pattern$starts, -1) + 1L,
       # The noise stays the same, so that the level is smooth.
       noise = sign(stats::rnorm(engine$dim * noise_pairs)),
-      averages_hessian = max(colours) < most_averaged_colours
+      reach = hessian_reaches[if (max(colours) < most_averaged_colours) 2 else 1]
     )
   }
 }
@@ -126,6 +131,21 @@ conditional_laplace <- function(engine, layout, near, theta = near$x[layout$held
 far_laplace <- function(...) conditional_laplace(..., most = most_hessians[["far"]])
 
 levels_of <- function(laplaces) vapply(laplaces, `[[`, 0, "level")
+
+# The layout with the reach that gives the least levels, which are bounds, two `sds` either way
+# along each held variable. A failure counts as the `worst` loss.
+with_best_reach <- function(engine, layout, laplace, sds, worst = 5) {
+  if (layout$colour_count > most_averaged_colours) {
+    return(layout)
+  }
+  theta <- laplace$x[layout$held] + 2 * cbind(diag(sds, length(sds)), -diag(sds, length(sds)))
+  levels <- vapply(hessian_reaches, function(reach) {
+    layout$reach <- reach
+    apply(theta, 2, function(theta) conditional_laplace(engine, layout, laplace, theta)$level)
+  }, theta[1, ])
+  losses <- colMeans(pmin(levels - apply(levels, 1, min), worst, na.rm = TRUE))
+  replace(layout, "reach", hessian_reaches[which(losses < min(losses) + least_reach_gain)[1]])
+}
 
 # What the spread adds to the potential at the mean of each of the `laplaces`.
 spread_rises <- function(engine, laplaces) {

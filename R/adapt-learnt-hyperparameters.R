@@ -14,16 +14,18 @@ least_hessian_change <- c(marginal = 0.25, contrast = 10, rounding = 1e-3)
 most_ranking_ratio <- 4
 
 # A hyperparameter's information is what the spread of the other variables says of it, over its
-# marginal precision. A funnel slows a chain by about 1 plus that. It needs so much `alone`. An
-# effect can set scales too, as an item's discrimination does, but is better left latent. So one of
-# several candidates that have as many neighbours needs more among those `peers`, and some times
-# what the peers had that were dropped.
-least_information <- c(alone = 0.02, peers = 0.5, over_peers = 10)
+# marginal precision. A funnel slows a chain by about 1 plus that. Where those are `normal`, only
+# scales have any, and `otherwise` a location has a little. An effect can set scales too, as an
+# item's discrimination does, but is better left latent. So one of several candidates that have as
+# many neighbours needs more among those `peers`, and some times what those had that were dropped.
+least_information <- c(normal = 0.02, otherwise = 0.04, peers = 0.5, over_peers = 10)
 fewest_peers <- 5
 least_total_information <- 0.3 # a weaker funnel is left to the metric
 
 # Rough conditional standard deviations.
-trial_scales <- function(sample) pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
+trial_scales <- function(sample) {
+  pmin.int(1 / row_spreads(sample$gradients), row_spreads(sample$points))
+}
 
 # As confirm_hyperparameters(), from a `sample` of draws and gradients and the chains' `positions`.
 find_hyperparameters <- function(engine, sample, positions) {
@@ -62,7 +64,8 @@ candidate_hyperparameters <- function(engine, points, scales, spreads) {
   moves <- third_difference * scales * sign(stats::rnorm(length(scales))) * is_moved
   least <- least_hessian_change
   found <- integer()
-  while (length(found) < min(most_hyperparameters, engine$dim / 2)) {
+  # Most variables must stay latent.
+  while (length(found) < min(most_hyperparameters, (engine$dim - 1) %/% 2)) {
     both <- probe_gradient(engine, c(points[, at] + moves, points[, at] - moves), scales[, 1])
     bends <- abs(both[, seq_along(at)] + both[, -seq_along(at)] - 2 * gradients) * scales
     sizes <- 2 * rowMeans(replace(bends, is_moved, NA), na.rm = TRUE) / third_difference^2
@@ -70,8 +73,8 @@ candidate_hyperparameters <- function(engine, points, scales, spreads) {
     stands_out <- sizes > least[["contrast"]] * stats::median(sizes, na.rm = TRUE)
     counts <- sizes * ratios > least[["marginal"]] | stands_out & sizes > least[["rounding"]]
     if (!any(counts, na.rm = TRUE)) break
-    if (length(found) >= most_hyperparameters / 2) sizes <- sizes * pmin.int(ratios, most_ranking_ratio)
-    found <- c(found, which.max(sizes * counts))
+    most_ratio <- if (length(found) < most_hyperparameters / 2) 1 else most_ranking_ratio
+    found <- c(found, which.max(sizes * pmin.int(ratios, most_ratio) * counts))
     moves[found, ] <- 0
   }
   found
@@ -86,8 +89,7 @@ confirm_hyperparameters <- function(engine, layout, x, sds) {
     return(NULL)
   }
   degrees <- neighbour_counts(layout$hessian)[match(layout$held, layout$variables)]
-  # The Hessian of normal variables does not change with any of them.
-  if (is_normal(engine, layout, laplace)) degrees <- seq_along(degrees)
+  are_normal <- is_normal(engine, layout, laplace)
   informations <- numeric(length(sds))
   is_dropped <- logical(length(sds))
   for (k in rev(seq_along(sds))) {
@@ -96,7 +98,8 @@ confirm_hyperparameters <- function(engine, layout, x, sds) {
     sds[k] <- line$sd %||% sds[k]
     informations[k] <- if (is.null(line)) Inf else spread_information(layout, line)
     is_peer <- degrees == degrees[k]
-    is_dropped[k] <- informations[k] < needed_information(is_peer, informations[is_peer & is_dropped])
+    needed <- needed_information(are_normal, sum(is_peer), informations[is_peer & is_dropped])
+    is_dropped[k] <- informations[k] < needed
     if (!is_dropped[k]) next
     laplace <- with_rough_column(layout, laplace, layout$held[k])
     layout <- holding(layout, layout$held[-k])
@@ -110,10 +113,10 @@ confirm_hyperparameters <- function(engine, layout, x, sds) {
   }
 }
 
-needed_information <- function(is_peer, of_dropped) {
+needed_information <- function(are_normal, peers, of_dropped) {
   least <- least_information
-  if (sum(is_peer) < fewest_peers) {
-    return(least[["alone"]])
+  if (are_normal || peers < fewest_peers) {
+    return(least[[if (are_normal) "normal" else "otherwise"]])
   }
   max(least[["peers"]], least[["over_peers"]] * stats::median(of_dropped), na.rm = TRUE)
 }

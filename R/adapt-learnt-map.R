@@ -2,7 +2,7 @@
 #
 # 1. R/adapt-learnt-hyperparameters.R finds the variables that set the scales of the others.
 # 2. R/adapt-laplace.R approximates the others at any value of those, which also gives the marginal
-#    posterior of the hyperparameters (R/adapt-learnt-margins.R).
+#    posterior of the hyperparameters (R/adapt-learnt-walks.R and R/adapt-learnt-margins.R).
 # 3. R/adapt-learnt-modes.R looks for a mode that has more mass.
 # 4. R/adapt-learnt-table.R interpolates approximations that cover the marginal posterior.
 #
@@ -12,7 +12,7 @@
 most_mode_turns <- 4
 most_table_rounds <- 4
 points_per_feature <- 0.6 # in each round; ridge regression needs no more in all than features
-design_power <- 1 / 3 # of the marginal density, from which points are drawn so as to cover its tails
+design_power <- 1 / 3 # of the marginal density, from which points are drawn to cover its tails
 # The mean error at new points, in log density, at which a table is good enough, and of no use. More
 # rounds follow while each leaves at most a share of it.
 table_errors <- c(good = 0.1, useless = 2)
@@ -22,7 +22,7 @@ most_gradient_error <- 0.4 # in mean square, from a standard normal's
 # The `map`, with other `modes` if it finds any. NULL if the target is no hierarchy, or one that the
 # map cannot serve. The `sample` holds draws and their gradients, and the chains are at `positions`.
 learn_map <- function(engine, sample, positions, explores) {
-  leads <- positions
+  leads <- positions[, evenly_spaced(ncol(positions), most_searches), drop = FALSE]
   for (turn in seq_len(most_mode_turns)) {
     found <- first_peak(engine, sample, positions)
     if (is.null(found)) break
@@ -37,7 +37,9 @@ learn_map <- function(engine, sample, positions, explores) {
     return(NULL)
   }
   map <- tabulate_map(engine, layout, peaks[[1]])
-  if (!is.null(map) && standardises(engine, map)) list(map = map, modes = heavy_modes(engine, peaks))
+  if (!is.null(map) && standardises(engine, map)) {
+    list(map = map, modes = heavy_modes(engine, peaks))
+  }
 }
 
 # The `layout` that holds the hyperparameters, and their `peak` near the chains.
@@ -50,8 +52,10 @@ first_peak <- function(engine, sample, positions) {
   start <- found$laplace
   if (is_normal(engine, layout, start)) {
     layout$noise <- NULL
-    start <- conditional_laplace(engine, layout, start)
+  } else {
+    layout <- with_best_reach(engine, layout, start, found$sds)
   }
+  start <- conditional_laplace(engine, layout, start)
   if (is.finite(start$level)) {
     list(layout = layout, peak = climb_to_peak(engine, layout, start, found$sds))
   }
@@ -79,6 +83,9 @@ standardises <- function(engine, map, few = 15) {
 # Each round adds points where the last table puts the posterior and its tails. They also test it.
 tabulate_map <- function(engine, layout, peak) {
   table <- first_table(engine, layout, peak)
+  if (is.null(table)) {
+    return(NULL)
+  }
   error <- Inf
   for (round in seq_len(most_table_rounds)) {
     map <- fit_learnt_map(engine, layout, table)
@@ -114,7 +121,11 @@ first_table <- function(engine, layout, peak) {
     # A logarithm's own unit suits, unless its posterior shows that it is no logarithm.
     widths = clamp(1, sds / 1.5, 10 * sds)
   )
-  table <- c(walk_margins(engine, layout, peak), list(
+  walked <- walk_margins(engine, layout, peak)
+  if (is.null(walked)) {
+    return(NULL)
+  }
+  table <- c(walked, list(
     frame = frame, sds = sds, spreads = laplace_spreads(layout, peak$laplace),
     size = ceiling(points_per_feature * ncol(frame$factors)) + 4
   ))

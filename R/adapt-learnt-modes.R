@@ -9,14 +9,21 @@ convex_starts <- 3 # if so many come back and meet no saddle, there is taken to 
 # The `peak` (see climb_to_peak()) and those of other modes, heaviest first. Unless it `explores`,
 # only the `leads` are followed, which are points such as the chains' positions.
 learnt_peaks <- function(engine, layout, peak, leads, explores) {
-  if (is.null(layout$noise)) {
-    return(list(peak))
-  }
+  layout$sds <- sqrt(diag(peak$covariance))
   # A mode is cheaper to find than a mean, and serves as well to tell modes apart.
   plain <- replace(layout, "noise", NULL)
+  if (explores) leads <- cbind(leads, mirror_images(layout, peak$laplace$x))
   peaks <- follow_to_peaks(engine, layout, list(peak), near_leads(engine, plain, peak, leads))
-  if (explores) peaks <- follow_to_peaks(engine, layout, peaks, far_leads(engine, plain, peak))
+  # Normal latent variables have one mode at any hyperparameters.
+  if (explores && !is.null(layout$noise)) {
+    peaks <- follow_to_peaks(engine, layout, peaks, far_leads(engine, plain, peak))
+  }
   peaks[order(-log_masses(peaks))]
+}
+
+# A scale or a loading that is not on a log scale may have either sign.
+mirror_images <- function(layout, x) {
+  vapply(layout$held, function(k) replace(x, k, -x[k]), x)
 }
 
 peak_points <- function(peaks) do.call(cbind, lapply(peaks, function(peak) peak$laplace$x))
@@ -45,29 +52,48 @@ follow_to_peaks <- function(engine, layout, peaks, leads) {
   for (lead in utils::head(leads[order(levels_of(leads))], most_other_modes)) {
     lead <- far_laplace(engine, layout, lead)
     if (!is_new(lead)) next
-    found <- climb_to_peak(engine, layout, lead, sqrt(diag(peaks[[1]]$covariance)))
+    found <- climb_to_peak(engine, layout, lead, layout$sds)
     if (is_new(found$laplace)) peaks <- c(peaks, list(found))
   }
   peaks
 }
 
 # Whether a barrier parts two laplaces at the hyperparameters of either. One is not enough, as a
-# mode may vanish when they change.
+# mode may vanish when they change. Or the barrier lies between their hyperparameters.
 lie_apart <- function(engine, layout, one, other) {
   is_apart_at <- function(from, to) {
     moved <- far_laplace(engine, layout, from, to$x[layout$held])
     !is.finite(moved$level) || has_barrier(engine, moved, to)
   }
-  is_apart_at(one, other) || is_apart_at(other, one)
+  has_ridge(engine, layout, one, other) || is_apart_at(one, other) || is_apart_at(other, one)
+}
+
+# Whether the level rises, on the straight way from the hyperparameters of one to those of `other`.
+has_ridge <- function(engine, layout, one, other, shares = 0:6 / 6) {
+  way <- other$x[layout$held] - one$x[layout$held]
+  if (all(abs(way) < own_mode_radius * layout$sds)) {
+    return(FALSE)
+  }
+  levels <- numeric()
+  last <- one
+  for (share in shares) {
+    found <- far_laplace(engine, layout, last, one$x[layout$held] + share * way)
+    if (is.finite(found$level)) last <- found
+    levels <- c(levels, found$level)
+  }
+  any(levels > pmax.int(cummin(levels), rev(cummin(rev(levels)))) + least_barrier)
 }
 
 has_barrier <- function(engine, from, to) ncol(beyond_barrier(engine, cbind(from$x), to$x)) > 0
 
+# Those of the `points` that lie in other modes, which may not be far lighter.
 near_leads <- function(engine, layout, peak, points) {
-  leads <- lapply(evenly_spaced(ncol(points), most_searches), function(k) {
-    far_laplace(engine, layout, replace(peak$laplace, "x", list(points[, k])))
+  level <- far_laplace(engine, layout, peak$laplace)$level
+  leads <- apply(points, 2, simplify = FALSE, function(x) {
+    far_laplace(engine, layout, replace(peak$laplace, "x", list(x)))
   })
-  Filter(\(lead) is.finite(lead$level) && lie_apart(engine, layout, lead, peak$laplace), leads)
+  leads <- leads[is.finite(levels_of(leads)) & !is_far(engine, levels_of(leads), level, 50, 1)]
+  Filter(function(lead) lie_apart(engine, layout, lead, peak$laplace), leads)
 }
 
 # Each level of a factor may have modes of its own, and most mass lies where they agree. So the

@@ -14,6 +14,8 @@ least_weight_effect <- 0.003 # on its variable, in standard deviations; weaker w
 # much more for each of its numbers, which pays for a pass over them.
 least_combination_gain <- c(block = 3e-4, number = 2e-6)
 
+most_shift_growth <- 2 # in mean square, from wide scales to narrow ones,
+least_deep_shift <- 1e-3 # where it is more than this
 limit_penalty <- 1e-6 # of the shifts, while the limits are told from them
 
 # The `factors` of the features. Products have lower degrees where there would be many.
@@ -30,7 +32,8 @@ feature_factors <- function(count) {
     rbind(places, matrix(0, 3 - size, ncol(places)))
   }
   degree <- c(5, 5, 4, 4, 3, 3, 2)[min(count, 7)]
-  factors <- cbind(0, rbind(seq_len(basis_size * count), 0, 0), products(2, degree), products(3, degree))
+  singles <- rbind(0:(basis_size * count), 0, 0)
+  factors <- cbind(singles, products(2, degree), products(3, degree))
   storage.mode(factors) <- "integer"
   unname(factors)
 }
@@ -60,7 +63,8 @@ fit_learnt_map <- function(engine, layout, table) {
   scales <- exp(block_values(map$log_scales, features))
   # About a centre in the neck, the intercepts vanish there, whatever the weights.
   depths <- -2 * colMeans(log(scales))
-  center <- points[map$latent, , drop = FALSE] %*% proportions(basis$shares * exp(depths - max(depths)))
+  shares <- proportions(basis$shares * exp(depths - max(depths)))
+  center <- points[map$latent, , drop = FALSE] %*% shares
   map$center[map$latent] <- center
   offsets <- points[map$latent, , drop = FALSE] - drop(center)
   weights <- strong_weights(layout, regressions$weights, scales, table$spreads, basis$shares)
@@ -87,7 +91,14 @@ fit_regressions <- function(basis, weights, offsets, scales) {
   owners <- weights$owners
   own_scales <- scales[owners, , drop = FALSE]
   limits <- fit_limits(basis, weights$values, own_scales)
-  weight_shifts <- fit_block(basis, (weights$values - limits) / own_scales, weights$units)
+  gaps <- weights$values - limits
+  is_scaled <- shrinks_with_scale(basis, gaps / own_scales * weights$units, own_scales, owners)
+  is_scaled <- replace(rep(TRUE, nrow(scales)), unique(owners), is_scaled)
+  # The other rows' units keep the size that they have at a typical scale.
+  typical <- exp(drop(log(own_scales) %*% basis$shares))
+  own_scales[!is_scaled[owners], ] <- 1
+  units <- weights$units / ifelse(is_scaled[owners], 1, typical)
+  weight_shifts <- fit_block(basis, gaps / own_scales, units)
   # The intercepts make up for the errors of the weights.
   fitted <- limits + own_scales * block_values(weight_shifts, basis$features)
   pulls <- rowsum(fitted * offsets[weights$parents, , drop = FALSE], owners)
@@ -95,9 +106,20 @@ fit_regressions <- function(basis, weights, offsets, scales) {
   intercept_limits <- fit_limits(basis, offsets, scales)
   list(
     parents = new_sparse(nrow(scales), tabulate(owners, nrow(scales)), weights$parents - 1, limits),
-    weight_shifts = weight_shifts, intercept_limits = intercept_limits,
+    weight_shifts = weight_shifts, is_scaled = as.integer(is_scaled),
+    intercept_limits = intercept_limits,
     intercept_shifts = fit_block(basis, (offsets - intercept_limits) / scales, 1)
   )
+}
+
+# For each of the `owners`, whether its `shifts` stay bounded as its scale shrinks. Those of an
+# autoregression do not, since its weights follow its coefficient however small the scale is.
+shrinks_with_scale <- function(basis, shifts, scales, owners) {
+  is_deep <- drop(log(scales) %*% basis$shares) - log(scales) > 1
+  mean_square <- function(counts) {
+    drop(rowsum((shifts^2 * counts) %*% basis$shares / (counts %*% basis$shares + 1e-9), owners))
+  }
+  mean_square(is_deep) <= pmax.int(most_shift_growth * mean_square(!is_deep), least_deep_shift)
 }
 
 # The decomposition of the weighted `features` less their means, with a column for each point. The

@@ -26,7 +26,7 @@ tree_bases <- function(engine, x, scales) {
     taken <- unlist(lapply(bases, `[[`, "nodes"))
     members <- if (!j %in% taken) summed_with(j, split_column)
     if (length(members) >= fewest_summed && !any(members %in% taken)) {
-      links <- lapply(members, function(k) match(intersect(split_column(k)$other, members), members))
+      links <- lapply(members, \(k) match(intersect(split_column(k)$other, members), members))
       bases <- c(bases, list(spanning_tree(members, links)))
     }
   }
@@ -35,13 +35,13 @@ tree_bases <- function(engine, x, scales) {
 
 # The variables that share an entry with variable j, and with each other. Those that are linked in
 # other ways too are found through a `few` of the rest.
-summed_with <- function(j, split_column, few = 3) {
+summed_with <- function(j, split_column, few = 3, least_overlap = 0.75) {
   equal <- split_column(j)$equal
   if (length(equal) < fewest_summed / 2) {
     return(NULL)
   }
   others <- lapply(equal[evenly_spaced(length(equal), few)], function(k) split_column(k)$equal)
-  if (all(vapply(others, function(other) mean(other %in% equal) > 1 / 2, NA) %in% TRUE)) {
+  if (all(vapply(others, function(other) mean(equal %in% other) > least_overlap, NA))) {
     sort(unique(c(as.integer(j), equal, unlist(others))))
   }
 }

@@ -32,7 +32,8 @@ rejection_tuner <- function(engine, sampler, iter) {
     },
     learn = function(warm, store, window) {
       if (plan$explores) warm <- review_chains(engine, warm, store, window)
-      if (window$learns && (plan$trusts_map || has_learnt_map(warm$tuning$coordinates)) && needs_no_metric(pilot, warm, store, plan$form)) {
+      has_map <- plan$trusts_map || has_learnt_map(warm$tuning$coordinates)
+      if (window$learns && has_map && needs_no_metric(pilot, warm, store, plan$form)) {
         if (warm$steps >= settling_steps(warm$steps + sum(warm$pending), 300, 0.3)) {
           warm$pending <- numeric()
         }

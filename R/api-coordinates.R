@@ -39,8 +39,9 @@ describe_coordinates <- function(coordinates, target) {
   }
   names <- sub("^unconstrained ", "", point_names(target))
   part <- function(...) sort(unique(unlist(lapply(coordinates, `[`, c(...)))))
+  count <- length(part("children", "latent"))
   paste0(
-    "Reparameterised in warm-up: the scales of ", count_of(length(part("children", "latent")), "variable"),
+    "Reparameterised in warm-up: the scales of ", count_of(count, "variable"),
     " follow ", quote_names(names[part("scale_parents", "hyperparameters")]), "."
   )
 }

@@ -68,9 +68,12 @@ is_missed <- function(distances, weight, fit, sds) {
 # Necks and tails ----------------------------------------------------------------------------------
 
 # A learnt map gives the marginal posterior of each hyperparameter, roughly, even where no chain has
-# been. The draws should reach so far that at most this share of it lies beyond them,
-most_unvisited_mass <- 0.02
-# unless it is shifted as a whole, so that the other end has more draws than it allows by this factor.
+# been. The draws should reach so far that little of it lies beyond all of them, and not much more
+# beyond all but the outermost few,
+outermost_shares <- c(0, 0.005)
+most_unvisited_masses <- c(0.02, 0.035)
+# unless it is shifted as a whole, so that the other end has more draws than it allows by this
+# factor.
 most_shift_excess <- 3
 
 unvisited_problem <- function(fit) {
@@ -82,8 +85,9 @@ unvisited_problem <- function(fit) {
     missed <- if (!is.na(at)) unvisited_end(margin, fit$draws[, , at])
     if (!is.null(missed)) {
       return(paste0(
-        "No chain took `", fit$keep$names[at], "` ", missed$side, " ", signif(missed$value, 3),
-        ", where an approximation puts roughly ", signif(100 * missed$mass, 1), "% of the mass. ",
+        "The chains ", if (missed$share == 0) "never" else "seldom", " took `", fit$keep$names[at],
+        "` ", missed$side, " ", signif(missed$value, 3), ", where an approximation puts roughly ",
+        signif(100 * missed$mass, 1), "% of the mass. ",
         "That may be the neck of a funnel, or a tail that is too narrow for the step. ",
         "Reparameterise the model, or give that variable a stronger prior."
       ))
@@ -96,11 +100,17 @@ unvisited_end <- function(margin, draws, tail = 0.05) {
     return(NULL)
   }
   rising <- margin$scores * sign(margin$values[2] - margin$values[1])
-  ends <- stats::quantile(draws, c(0, 1, 1 - tail, tail), names = FALSE)
-  scores <- stats::approx(margin$values, rising, ends, rule = 2)$y
-  beyond <- stats::pnorm(scores * c(1, -1, -1, 1))
-  end <- which(beyond[1:2] > most_unvisited_mass & beyond[3:4] > tail / most_shift_excess)[1]
-  if (!is.na(end)) list(side = c("below", "above")[end], value = ends[end], mass = beyond[end])
+  for (side in c(1, -1)) {
+    ends <- side * stats::quantile(side * draws, c(outermost_shares, 1 - tail), names = FALSE)
+    below <- stats::pnorm(side * stats::approx(margin$values, rising, ends, rule = 2)$y)
+    at <- which(below[1:2] > most_unvisited_masses & 1 - below[3] > tail / most_shift_excess)[1]
+    if (!is.na(at)) {
+      return(list(
+        side = if (side > 0) "below" else "above", share = outermost_shares[at], value = ends[at],
+        mass = below[at]
+      ))
+    }
+  }
 }
 
 # Heavy tails --------------------------------------------------------------------------------------

@@ -14,7 +14,7 @@
 #'
 #' Where warm-up has found the hyperparameters of a model of your own (see "Learnt coordinates" in
 #' [zigzag()]), it knows their posterior roughly, even where no chain has been. The check warns if
-#' over 2% of that lies beyond all stored draws of one of them.
+#' over 2% of that lies beyond all stored draws of one of them, or 3.5% beyond all but 0.5%.
 #'
 #' @section Warnings and remedies:
 #' Try the remedies from the top down. A warning leaves out those that cannot help its run.
@@ -38,7 +38,7 @@
 #' | A chain was stuck | Leave `step_size` to be tuned. |
 #' | | Give `min_ess`, which shortens the step. |
 #' | | Look for a funnel in `plot(fit, "pairs")`. |
-#' | No chain took a variable so far | Reparameterise, or give it a stronger prior. |
+#' | They never or seldom went so far | Reparameterise, or give it a stronger prior. |
 #' | A variable has a heavy tail | Sample its logarithm or its `asinh()`. |
 #' | | Give it a stronger prior. |
 #' | The density was not finite | Look for overflow. |

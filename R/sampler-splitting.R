@@ -45,10 +45,11 @@
 #' stay exact and are those of your own variables. `print()` says what was found.
 #'
 #' Those laws come from differences of the gradient, which are cheap where each effect has few
-#' neighbours, as in nested groups and time series. They are left out if more than about 600
-#' variables all depend on each other, as under a soft constraint on the sum of so many. There, and
-#' where each variable has a scale of its own, warm-up standardises the variables one by one, which
-#' gains less.
+#' neighbours, as in nested groups and time series. A prior on the sum of the effects does not
+#' spoil that. The laws are left out if more than about 600 variables all depend on each other, or
+#' if a scale's posterior reaches a bound, so write scales as logarithms. In those cases, and where
+#' each variable has a scale of its own, warm-up standardises the variables one by one, which gains
+#' less.
 #'
 #' Reparameterising needs the filter, a tuned step, a learnt metric, no [walls][target_bounded] or
 #' [atoms][target_sticky], and at most 20,000 variables.

@@ -122,8 +122,8 @@ Every run ends with a check. It warns when a stored variable has an \code{ess_bu
 below 200 in \link[=pdmp_fit]{summary()}, or an \code{rhat} above 1.03 and above what so few draws reach by
 chance. It also warns when a chain was stuck, when a model of your own has a heavy tail that its
 chains seldom visited, and when over 1\% of the proposals were not finite. \code{print()} repeats the
-warning. See \link{pdmp_warnings} for the remedies. No check can see a mode that no chain found, or a
-tail that none entered.
+warning. See \link{pdmp_warnings} for the remedies. No check can see a mode that no chain or search
+found. A tail that no chain entered is seen only for the hyperparameters of a hierarchy.
 }
 
 \section{Random numbers}{

@@ -16,6 +16,10 @@ Vehtari et al. (2021), as in \code{summary()}. For steps and variables that were
 chains that stay on different grids, the check uses the classical R-hat of the chains' means and
 variances. So a warning may quote another value than \code{summary()}. The check also counts
 rejections in a row and values that are not finite, and looks at the tails.
+
+Where warm-up has found the hyperparameters of a model of your own (see "Learnt coordinates" in
+\code{\link[=zigzag]{zigzag()}}), it knows their posterior roughly, even where no chain has been. The check warns if
+over 2\% of that lies beyond all stored draws of one of them, or 3.5\% beyond all but 0.5\%.
 }
 
 \section{Warnings and remedies}{
@@ -39,6 +43,7 @@ Try the remedies from the top down. A warning leaves out those that cannot help 
    A chain was stuck \tab Leave \code{step_size} to be tuned. \cr
     \tab Give \code{min_ess}, which shortens the step. \cr
     \tab Look for a funnel in \code{plot(fit, "pairs")}. \cr
+   They never or seldom went so far \tab Reparameterise, or give it a stronger prior. \cr
    A variable has a heavy tail \tab Sample its logarithm or its \code{asinh()}. \cr
     \tab Give it a stronger prior. \cr
    The density was not finite \tab Look for overflow. \cr
@@ -77,6 +82,11 @@ model of your own, and for a regression with heavy tails and no group terms, a r
 first searches from 26 more starts. They lie around the origin, opposite the first mode, and out
 to 50 standard deviations from it. The modes that may hold 0.5\% of the mass share the chains,
 which then disagree. The check also warns if the draws never come near one of those modes.
+
+In a hierarchy of your own, up to 12 further searches run with the hyperparameters held still.
+The modes are weighed by their mass, and all chains move to the heaviest. If another may hold
+0.5\% of the mass and the draws miss it, the check warns. With an \code{init}, only the modes that the
+chains have found are weighed.
 
 Under \code{\link[=student_family]{student_family()}}, rows that conflict give a mode for each side that could be right, as
 when the only two rows of a group lie far apart. The check looks for such a mode along each group

@@ -112,17 +112,24 @@ Monte Carlo error by a rule of thumb. To check it, run again with half the step 
 \section{Learnt coordinates}{
 
 In a hierarchy, some variables set the scale of others, which gives the density the shape of a
-funnel, and no one step size suits all their values. Warm-up finds such variables from the
-gradients, and fits how the location and the scale of the others follow them. It then
-reparameterises the model: the sampler moves in standardised variables, as in a non-centred
-parameterisation (Papaspiliopoulos, Roberts and Sköld, 2007). The change is fixed before sampling
-and its Jacobian is included, so the draws stay exact and are those of your own variables.
-\code{print()} says what was found.
+funnel, and no one step size suits all their values. Such variables are called
+\emph{hyperparameters}. Warm-up finds up to 12 of them from the gradient. It approximates the other
+variables by a normal law at many values of the hyperparameters, including those where no chain
+has been, and interpolates between these laws. It then reparameterises the model: the sampler
+moves in variables that are standardised by that law, as in a non-centred parameterisation
+(Papaspiliopoulos, Roberts and Sköld, 2007). So it matters little whether you write the centred
+form or the other. The change is fixed before sampling and its Jacobian is included, so the draws
+stay exact and are those of your own variables. \code{print()} says what was found.
+
+Those laws come from differences of the gradient, which are cheap where each effect has few
+neighbours, as in nested groups and time series. A prior on the sum of the effects does not
+spoil that. The laws are left out if more than about 600 variables all depend on each other, or
+if a scale's posterior reaches a bound, so write scales as logarithms. In those cases, and where
+each variable has a scale of its own, warm-up standardises the variables one by one, which gains
+less.
 
 Reparameterising needs the filter, a tuned step, a learnt metric, no \link[=target_bounded]{walls} or
-\link[=target_sticky]{atoms}, and at most 20,000 variables. It works best where each effect has few
-neighbours, as in nested groups and time series. It does less for effects that are strongly
-dependent, as in a Gaussian process, and the non-centred form is then the safer one.
+\link[=target_sticky]{atoms}, and at most 20,000 variables.
 }
 
 \section{The grid}{

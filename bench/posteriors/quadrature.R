@@ -75,7 +75,9 @@ mixed_model_quantiles <- function(model, nodes = seq(-3.6, 3.2, by = 0.2)) {
   kept <- mass > 1e-9 * max(mass)
   means <- part("means")[kept, ]
   spreads <- sqrt(part("variances")[kept, ])
-  weights <- lapply(seq_len(ncol(means)), \(k) mixture_quantiles(mass[kept], means[, k], spreads[, k]))
+  weights <- lapply(seq_len(ncol(means)), function(k) {
+    mixture_quantiles(mass[kept], means[, k], spreads[, k])
+  })
   stats::setNames(c(scales, weights), c(model$scales, rownames(model$combinations)))
 }
 

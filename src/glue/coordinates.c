@@ -65,6 +65,7 @@ static LearntMap read_map(SEXP owner, SEXP list, size_t dim) {
   map.latent = places_field(list, "latent", map.latent_count, dim, false);
   map.root = doubles_field(list, "root", count * count);
   map.quantiles = doubles_field(list, "quantiles", count * SPLINE_CONTROLS);
+  map.is_scaled = indices_field(list, "is_scaled", map.latent_count, 2);
   map.intercept_limits = doubles_field(list, "intercept_limits", map.latent_count);
   const char *const names[BLOCKS] = {"log_scales", "intercept_shifts", "weight_shifts"};
   for (size_t k = 0; k < BLOCKS; k++) {

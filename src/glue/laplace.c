@@ -14,7 +14,7 @@ static LaplacePlan read_plan(SEXP list, size_t dim) {
                       .scales = doubles_field(list, "scales", dim)};
   plan.pairs = (size_t)Rf_xlength(field(list, "noise")) / dim;
   plan.noise = optional_doubles_field(list, "noise", plan.pairs * dim);
-  plan.averages_hessian = plan.pairs > 0 && flag_field(list, "averages_hessian");
+  plan.reach = plan.pairs > 0 ? number_field(list, "reach", 0, 1) : 0;
   plan.colours = indices_field(list, "colours", dim, plan.colour_count);
   if (plan.hessian.columns != dim || plan.factor.columns != dim) {
     fail_damaged("pattern", "of the size of the target");

@@ -73,7 +73,8 @@ linear_hierarchy <- function(y, design, term, parent = 0 * term, centered = TRUE
     pulls <- drop(now$errors %*% rows) * exp(-x[count])
     by_scale <- now$scores * if (centered) now$scores else now$sds * pulls
     by_scales <- replace(drop(by_scale %*% members), count, sum(now$errors^2))
-    by_weights <- if (centered) pulls - (now$scores / now$sds) %*% gaps else now$sds * pulls - now$scores
+    by_weights <- now$sds * pulls - now$scores
+    if (centered) by_weights <- pulls - (now$scores / now$sds) %*% gaps
     c(1 - sizes - exp(x[at]) + by_scales, by_weights)
   }
   list(

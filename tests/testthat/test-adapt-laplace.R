@@ -23,7 +23,8 @@ test_that("any sparse normal law is found exactly, given any of its variables", 
     layout <- holding(laplace_layout(engine, 2 * mean, 1 / sqrt(diag(precision))), held)
     found <- far_laplace(engine, layout, rough_laplace(layout, 2 * mean))
     inner <- precision[-held, -held, drop = FALSE]
-    given <- replace(2 * mean, -held, mean[-held] - solve(inner, precision[-held, held] %*% mean[held]))
+    pull <- solve(inner, precision[-held, held] %*% mean[held])
+    given <- replace(2 * mean, -held, mean[-held] - pull)
     expect_equal(found$x, given, tolerance = 1e-6)
     level <- potential_at(engine, given) + (determinant(inner)$modulus[1] + dim - 2) / 2
     expect_equal(found$level, level, tolerance = 1e-6)

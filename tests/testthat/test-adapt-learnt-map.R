@@ -152,11 +152,96 @@ test_that("a neck or tail that no chain visited is named, but not a shift of the
     fit$draws[, , 2] <- change(fit$draws[, , 2])
     unvisited_problem(fit)
   }
-  expect_match(with_draws(\(t) ifelse(t < -1, -t / 2, t)), "No chain took `x\\[2\\]` below -0.9")
+  expect_match(with_draws(\(t) ifelse(t < -1, -t / 2, t)), "never took `x\\[2\\]` below -0.9")
   expect_match(with_draws(\(t) ifelse(t > 2, 2 - t, t)), "above 2, where an approximation puts")
   expect_null(with_draws(\(t) t - 2.5))
   # Chains in the target's own coordinates stay out of the neck.
   plain <- short_run(normal_means()$target, zigzag(0.7), iter = 1000, init = c(4, 2, 1:8))
   plain$tuning$margins <- fit$tuning$margins
-  expect_match(find_problems(plain), "No chain took `x[2]` below", fixed = TRUE, all = FALSE)
+  expect_match(find_problems(plain), "never took `x[2]` below", fixed = TRUE, all = FALSE)
+})
+
+test_that("a scale that may have either sign is weighed in both, whatever the starts", {
+  withr::local_seed(1)
+  y <- stats::rnorm(20, 0, 2)
+  signed <- target_function(
+    function(x) -(x[1] - 1)^2 / 2 - sum(x[-1]^2) / 2 - 2 * sum((y - x[1] * x[-1])^2),
+    function(x) {
+      pulls <- 4 * (y - x[1] * x[-1])
+      c(1 - x[1] + sum(pulls * x[-1]), pulls * x[1] - x[-1])
+    },
+    dim = 21
+  )
+  mass <- Vectorize(\(s) stats::dnorm(s, 1) * prod(10 * stats::dnorm(y, 0, sqrt(s^2 + 0.25))))
+  light <- stats::integrate(mass, -8, 0)$value / stats::integrate(mass, -8, 8)$value
+  modes <- learn_near(signed, c(-2, -y / 2))$modes
+  expect_equal(sign(modes$points[1, ]), c(1, -1))
+  expect_lt(abs(log(modes$weights[2] / light)), 0.4)
+  init <- lapply(c(2, -2, 2, -2), function(s) c(s, y / s))
+  expect_caution(pdmp_sample(signed, init = init, iter = 500, seed = 1), "miss a mode|disagree")
+})
+
+test_that("a centred autoregression has its exact neck, whatever its coefficient is there", {
+  withr::local_seed(8)
+  y <- 0.5 * c(stats::arima.sim(list(ar = 0.7), 30)) + stats::rnorm(30)
+  # The log sd of the innovations, the atanh of a coefficient with a flat prior, and the series.
+  innovations <- function(x) c(x[3] / cosh(x[2]), x[4:32] - tanh(x[2]) * x[3:31]) * exp(-x[1])
+  series <- target_function(
+    function(x) {
+      -29 * x[1] - exp(x[1]) - 3 * log(cosh(x[2])) - sum(innovations(x)^2, (y - x[-(1:2)])^2) / 2
+    },
+    function(x) {
+      scores <- innovations(x)
+      pulls <- scores * exp(-x[1])
+      c(
+        sum(scores^2) - 29 - exp(x[1]),
+        (scores[1]^2 - 3) * tanh(x[2]) + sum(pulls[-1] * x[3:31]) / cosh(x[2])^2,
+        y - x[-(1:2)] - c(pulls[1] / cosh(x[2]), pulls[-1]) + tanh(x[2]) * c(pulls[-1], 0)
+      )
+    },
+    dim = 32
+  )
+  log_sds <- seq(-9.9, 1.5, by = 0.2)
+  mass <- rowSums(vapply(seq(-0.975, 0.975, by = 0.05), function(rho) {
+    parts <- eigen(stats::toeplitz(rho^(0:29)) / (1 - rho^2), symmetric = TRUE)
+    totals <- outer(parts$values, exp(2 * log_sds)) + 1
+    exp(log_sds - exp(log_sds) - colSums(log(totals) + drop(y %*% parts$vectors)^2 / totals) / 2)
+  }, log_sds))
+  fit <- expect_silent(pdmp_sample(series, iter = 2000, seed = 1))
+  expect_gt(least_ess(fit), 1500)
+  for (t in c(-3, -2, -1)) expect_mean(draws_of(fit) < t, sum(mass[log_sds < t]) / sum(mass))
+})
+
+test_that("effects with heavy tails have their exact neck", {
+  withr::local_seed(3)
+  y <- stats::rnorm(12, 0, 1.2)
+  heavy <- target_function(
+    \(x) -11 * x[1] - exp(x[1]) - sum(2 * log1p(x[-1]^2 * exp(-2 * x[1]) / 3) + (y - x[-1])^2 / 2),
+    function(x) {
+      pulls <- 4 * x[-1] / (3 * exp(2 * x[1]) + x[-1]^2)
+      c(sum(pulls * x[-1]) - 11 - exp(x[1]), y - x[-1] - pulls)
+    },
+    dim = 13
+  )
+  log_sds <- seq(-11.95, 2, by = 0.1)
+  scores <- stats::qt(stats::ppoints(1000), 3)
+  mass <- vapply(log_sds, function(t) {
+    exp(t - exp(t)) * prod(rowMeans(stats::dnorm(outer(y, scores * exp(t), "-"))))
+  }, 0)
+  for (seed in 1:3) {
+    fit <- expect_silent(pdmp_sample(heavy, iter = 2000, seed = seed))
+    for (t in c(-4, -3, -1)) expect_mean(draws_of(fit) < t, sum(mass[log_sds < t]) / sum(mass))
+  }
+})
+
+test_that("no map is made where a scale's posterior is cut off by a bound", {
+  withr::local_seed(1)
+  logs <- normal_means()$target
+  as_log <- function(x) replace(x, 2, log(x[2]))
+  natural <- target_function(
+    function(x) if (x[2] > 0) logs$log_density(as_log(x)) - log(x[2]) else -Inf,
+    function(x) (logs$gradient(as_log(x)) - (1:10 == 2)) / replace(rep(1, 10), 2, x[2]),
+    dim = 10
+  )
+  expect_null(learn_near(natural, c(5, 4, stats::rnorm(8, 5, 4))))
 })

@@ -215,11 +215,11 @@ static void add_hessian(const Search *search, double *point, double share) {
   }
 }
 
-static void find_hessian(const Search *search, bool averages) {
-  const size_t count = averages ? 2 : 1;
+static void find_hessian(const Search *search, double reach) {
+  const size_t count = reach > 0 ? 2 : 1;
   memset(search->hessian, 0, sparse_entries(&search->plan->hessian) * sizeof(double));
   for (size_t k = 0; k < count; k++) {
-    add_hessian(search, place_point(search, search->at->x, k, averages), 1 / (double)count);
+    add_hessian(search, place_point(search, search->at->x, k, reach), 1 / (double)count);
   }
 }
 
@@ -315,8 +315,8 @@ bool find_laplace(const Target *target, const LaplacePlan *plan, size_t most, La
   }
   double level = INFINITY;
   for (size_t count = 0; count < most; count++) {
-    const bool averages = plan->averages_hessian && count > 0;
-    find_hessian(&search, averages);
+    const double reach = count > 0 ? plan->reach : 0;
+    find_hessian(&search, reach);
     level = renew_factor(&search, level);
     if (!isfinite(level)) {
       return false;
@@ -324,7 +324,7 @@ bool find_laplace(const Target *target, const LaplacePlan *plan, size_t most, La
     update_gradient(&search);
     const double decrement = find_decrement(&search, search.force);
     const double tolerance = count + 1 < most ? TOLERANCE : LAST_TOLERANCE;
-    if (decrement < tolerance && averages == plan->averages_hessian) {
+    if (decrement < tolerance && reach == plan->reach) {
       place_trial(&search, 1);
       vector_copy(target->dim, search.trial, found->x);
       found->potential -= decrement / 2;

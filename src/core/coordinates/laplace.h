@@ -25,7 +25,9 @@ typedef struct {
   const double *scales; // of the variables, for a target that has no gradient
   const double *noise;  // a column for each pair
   size_t pairs;
-  bool averages_hessian; // over the first pair
+  // The Hessian is averaged at this share of the way to the first pair, or else is that at the
+  // mean.
+  double reach;
 } LaplacePlan;
 
 // On entry, a start and the factor of a similar Hessian. On return, the mean and that of its own.

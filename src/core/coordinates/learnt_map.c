@@ -97,7 +97,7 @@ static inline Mean conditional_mean(const LearntMap *map, const State *state, si
   const double *const limits = parents->values;
   const double *const shifts = state->values[WEIGHT_SHIFTS];
   // Two sums of each, so that long ones do not wait on themselves.
-  Mean even = {map->intercept_limits[j], state->values[INTERCEPT_SHIFTS][j]};
+  Mean even = {0, 0};
   Mean odd = {0, 0};
   int at = parents->starts[j + 1] - 1;
   for (; at > parents->starts[j]; at -= 2) {
@@ -109,7 +109,10 @@ static inline Mean conditional_mean(const LearntMap *map, const State *state, si
     const double y = state->y[parents->index[at]];
     even = (Mean){even.limit + limits[at] * y, even.shift + shifts[at] * y};
   }
-  return (Mean){even.limit + odd.limit, even.shift + odd.shift};
+  const double limit = map->intercept_limits[j] + (even.limit + odd.limit);
+  const double shift = state->values[INTERCEPT_SHIFTS][j];
+  const double pull = even.shift + odd.shift;
+  return map->is_scaled[j] ? (Mean){limit, shift + pull} : (Mean){limit + pull, shift};
 }
 
 static double apply(const void *data, double *point, void *memory) {
@@ -180,9 +183,10 @@ static void pull_latent(const LearntMap *map, const State *state, double *gradie
   for (size_t j = 0; j < map->latent_count; j++) {
     const double slope = by_y[j];
     const double by_z = slope * state->scales[j];
+    const double by_pull = map->is_scaled[j] ? by_z : slope;
     for (int at = parents.starts[j]; at < parents.starts[j + 1]; at++) {
-      by_y[parents.index[at]] += slope * limits[at] + by_z * shifts[at];
-      by_shifts[at] = by_z * y[parents.index[at]];
+      by_y[parents.index[at]] += slope * limits[at] + by_pull * shifts[at];
+      by_shifts[at] = by_pull * y[parents.index[at]];
     }
     state->by_values[INTERCEPT_SHIFTS][j] = by_z;
     state->by_values[LOG_SCALES][j] = slope * state->noise[j] - 1;

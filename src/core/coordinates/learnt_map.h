@@ -8,7 +8,8 @@
 // interpolated, and a step needs no factorisation. A log scale is a combination of some features of
 // the hyperparameters. An intercept or a weight is a constant limit plus scale[j] times a shift,
 // which is such a combination too. So its errors shrink with the scale in the neck of a funnel.
-// R/adapt-learnt-table.R fits them.
+// Only weights that go on changing there, as an autoregression's do, have shifts that are not
+// scaled. R/adapt-learnt-table.R fits them.
 #ifndef PDMP_CORE_COORDINATES_LEARNT_MAP_H
 #define PDMP_CORE_COORDINATES_LEARNT_MAP_H
 
@@ -38,7 +39,8 @@ typedef struct {
   const int *factors;
   Block blocks[BLOCKS];
   const double *intercept_limits;
-  Sparse parents; // a column for each j, with the limits of its weights
+  const int *is_scaled; // for each j; if not, its weights' shifts are added as they are
+  Sparse parents;       // a column for each j, with the limits of its weights
 } LearntMap;
 
 // The map must outlive the result.
