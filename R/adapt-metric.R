@@ -72,7 +72,7 @@ learn_correlations <- function(positions, forces, early) {
     gap <- (position_halves[[half]] - force_halves[[half]]) / tcrossprod(size)
     gap[upper.tri(gap)]
   })
-  signal <- 4 * sum(gaps[[1]] * gaps[[2]]) / sum((gaps[[1]] + gaps[[2]])^2)
+  signal <- agreed_share(gaps[[1]], gaps[[2]])
   if (!isTRUE(signal > least_correlation_signal)) {
     return(NULL)
   }
@@ -80,6 +80,9 @@ learn_correlations <- function(positions, forces, early) {
   covariance <- solve_riccati(position_scatter + ridge, force_scatter + ridge)
   if (!is.null(covariance)) symmetric_power(covariance, signal / 2)
 }
+
+# Of the squared sum of two estimates with independent noise, the share that is not noise.
+agreed_share <- function(first, second) 4 * sum(first * second) / sum((first + second)^2)
 
 # Subsampled gradients are too noisy to learn a metric from, so the draws alone give it. Only its
 # shape changes, which leaves the step about right.

@@ -94,11 +94,15 @@ run_window <- function(driver, tuner, warm, window) {
     dynamics[rates] <- tuner$rates(warm, dynamics, window)
   }
   warm$tuning[rates] <- dynamics[rates]
-  # The added window is twice as long as this one, and the limit must hold both.
-  if (window$may_extend && warm$steps + 3 * window$steps <= most_warmup && !has_mixed(store)) {
-    warm$pending <- c(2 * window$steps, warm$pending)
-  }
+  warm$pending <- c(added_window(warm, window, store), warm$pending)
   tuner$learn(add_steps(warm, state, window$steps), store, window)
+}
+
+# The length of a further window, or NULL. It is twice this one's, and the limit must hold both.
+added_window <- function(warm, window, store) {
+  if (window$may_extend && warm$steps + 3 * window$steps <= most_warmup && !has_mixed(store)) {
+    2 * window$steps
+  }
 }
 
 add_steps <- function(warm, state, steps) {

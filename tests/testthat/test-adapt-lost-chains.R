@@ -1,10 +1,3 @@
-# Two modes of equal height, of which the second has this `width` in each of three variables.
-two_modes <- function(width) {
-  parts <- function(x) c(-sum((x + 10)^2), -sum(((x - 10) / width)^2)) / 2
-  slope <- function(x) if (which.max(parts(x)) == 1) -(x + 10) else -(x - 10) / width^2
-  target_function(function(x) max(parts(x)), slope, dim = 3)
-}
-
 test_that("a chain leaves a mode that has no mass, and stays in one that has some", {
   init <- list(rep(-10, 3), rep(-9, 3), rep(-11, 3), rep(10, 3))
   fit <- expect_silent(pdmp_sample(two_modes(1e-5), iter = 1000, init = init, seed = 1))

@@ -1,10 +1,3 @@
-# A Gaussian with the `variances` along some random directions, and 1 along all others.
-spiked <- function(dim, variances) {
-  directions <- qr.Q(qr(matrix(stats::rnorm(dim * length(variances)), dim)))
-  slope <- function(x) -x - drop(directions %*% ((1 / variances - 1) * crossprod(directions, x)))
-  list(target = target_function(\(x) sum(x * slope(x)) / 2, slope, dim), directions = directions)
-}
-
 test_that("many variables get a low-rank metric, which undoes a few stiff and wide directions", {
   withr::local_seed(1)
   variances <- c(1e-4, 1e-3, 100, 400)

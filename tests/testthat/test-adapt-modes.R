@@ -1,15 +1,3 @@
-# Normal modes around `first` and `second`. The second has this `weight` and `width`.
-normal_mixture <- function(first, second, weight = 0.5, width = 1) {
-  parts <- function(x) {
-    c(
-      log1p(-weight) - sum((x - first)^2) / 2,
-      log(weight) - sum((x - second)^2) / (2 * width^2) - length(x) * log(width)
-    )
-  }
-  slope <- function(x) if (which.max(parts(x)) == 1) first - x else (second - x) / width^2
-  target_function(function(x) max(parts(x)), slope, dim = length(first))
-}
-
 found_starts <- function(target, seed, chains = 4) {
   withr::with_seed(seed, choose_starts(open_engine(target), NULL, chains, TRUE, TRUE, TRUE))
 }
