@@ -5,9 +5,6 @@ pilot_jitter <- 0.3 # as an adjusted sampler's default, which keeps the pilot of
 slow_rhat <- 1.06 # in the last window that learns, this marks a slow direction,
 slow_rejection_share <- 0.4 # for which the goal of rejections falls to this share of the usual one
 fewest_coordinate_steps <- 50 # a shorter window shows too little to learn coordinates from
-# Where nearly all steps are rejected, their rate no longer tells how much too long they are.
-saturated_rejection <- 0.9
-saturated_step_change <- 0.2
 # A map fits if R-hat in a window is below this, and the step is this share of the longest useful
 # one. Less will do where a metric is dear to learn.
 fitting_rhat <- 1.1
@@ -106,7 +103,6 @@ tune_rates <- function(sampler, tuning, observed, longest_step, goal) {
   step_size <- tuning$step_size
   if (is.null(sampler$step_size)) {
     by_rejection <- (goal / observed$rejection)^(1 / 3)
-    if (observed$rejection > saturated_rejection) by_rejection <- saturated_step_change
     change <- min(by_rejection, most_bounces(sampler) / observed$bounces, most_step_growth)
     step_size <- clamp(min(step_size * change, longest_step), 1 / most_step_size, most_step_size)
   }

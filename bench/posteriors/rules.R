@@ -37,7 +37,7 @@ watched <- function(name, rules) {
       if (rules[[rule]]$acts_in != name) next
       watch$aside <- TRUE
       assign(".Random.seed", before, globalenv()) # nolint: object_name_linter.
-      without <- with_replaced(rules[[rule]]$off, do.call(name, list(...), envir = asNamespace("pdmpsplit")))
+      without <- with_replaced(rules[[rule]]$off, get(name, asNamespace("pdmpsplit"))(...))
       if (!identical(without, result)) watch$acted <- c(watch$acted, rule)
       watch$aside <- FALSE
     }
@@ -63,7 +63,9 @@ measure <- function(problem, seed, objects) {
     return(c(speed = NA, failed = 1, silent = 0))
   }
   draws <- as.array(run$fit)
-  ess <- max(min(own$exact_mixing(draws, seq_len(dim(draws)[3]))$ess, nrow(draws) * 10, na.rm = TRUE), 1)
+  # Chains that never move have no ESS.
+  ess <- stats::na.omit(own$exact_mixing(draws, seq_len(dim(draws)[3]))$ess)
+  ess <- if (length(ess) > 0) min(ess) else 1
   gradients <- sum(sampler_stats(run$fit)[c("n_gradient", "n_gradient_warmup")], watch$probes)
   wrong <- is_wrong(draws, problem$truth)
   c(speed = ess / gradients, failed = wrong || run$warned, silent = wrong && !run$warned)

@@ -1,4 +1,4 @@
-# Targets that call for one rule of warm-up or another. bench/posteriors/rule-problems.R uses them too.
+# Targets that call for one rule of warm-up or another, here and in bench/posteriors/rules.R.
 
 # Two modes of equal height, of which the second has this `width` in each of three variables.
 two_modes <- function(width) {
@@ -35,32 +35,12 @@ power_target <- function(power, dim) {
   target_function(\(x) -sum(abs(x)^power), \(x) -power * sign(x) * abs(x)^(power - 1), dim)
 }
 
-banana_target <- function(bend = 1) {
-  gap <- function(x) x[2] - bend * x[1]^2
-  target_function(
-    function(x) -x[1]^2 / 2 - 2 * gap(x)^2,
-    function(x) c(8 * bend * x[1] * gap(x) - x[1], -4 * gap(x)),
-    dim = 2
-  )
-}
-
 # The first variable lies between 0 and 1, where its log density has this `slope`.
 slab_target <- function(slope) {
   target_function(
     function(x) stats::dunif(x[1], log = TRUE) + slope * x[1] - sum(x[-1]^2) / 2,
     function(x) c(slope, -x[-1]),
     dim = 3
-  )
-}
-
-# Predictors in the hundreds put a random start where the rates are astronomical.
-raw_poisson_target <- function() {
-  design <- cbind(1, as.matrix(datasets::mtcars[c("hp", "disp", "wt")]))
-  y <- datasets::mtcars$carb
-  target_function(
-    function(x) sum(y * (design %*% x) - exp(design %*% x), -x^2 / 200),
-    function(x) drop(crossprod(design, y - exp(design %*% x))) - x / 100,
-    dim = 4
   )
 }
 
@@ -72,16 +52,5 @@ local_scales_target <- function(count) {
     function(x) -sum(x[logs]^2 / 4 + 2 * x[logs] + x[-logs] * pulls(x)) / 2,
     function(x) c(x[-logs] * pulls(x) - 1 - x[logs] / 4, -pulls(x)),
     dim = 2 * count
-  )
-}
-
-# Log scales that are half-Cauchy, and then the centred means of `y`, which has standard errors 1.
-horseshoe_target <- function(y) {
-  logs <- seq_along(y)
-  pulls <- function(x) x[-logs] * exp(-2 * x[logs])
-  target_function(
-    function(x) -sum(log1p(exp(2 * x[logs])) + (x[-logs] * pulls(x) + (y - x[-logs])^2) / 2),
-    function(x) c(x[-logs] * pulls(x) - 2 * stats::plogis(2 * x[logs]), y - x[-logs] - pulls(x)),
-    dim = 2 * length(y)
   )
 }
