@@ -74,7 +74,7 @@ rule_problems <- simulated(1, list(
   local_scales = rule_problem(funnels, local_scales_target(6), median = 0),
   horseshoe = rule_problem(funnels, horseshoe_target(c(6, -5, stats::rnorm(8)))),
   neck = rule_problem(funnels, normal_means()$target, init = in_neck(-15)),
-  deep_neck = rule_problem("sliver_scales", normal_means()$target, init = in_neck(-25)),
+  deep_neck = rule_problem("sliver_scales", normal_means()$target, init = in_neck(-30)),
   local_neck = rule_problem(
     funnels, local_scales_target(6),
     init = c(rep(-12, 6), exp(-12) * sin(1:6)), median = 0

@@ -78,8 +78,11 @@ test_that("the search for a mode gives up in a funnel that has no bottom", {
 
 test_that("chains that have seen only a sliver of a funnel's neck climb out", {
   model <- normal_means()
-  init <- c(0, -25, exp(-25) * sin(1:8))
-  fit <- short_run(model$target, init = init, iter = 500, warmup = 1000)
-  expect_gt(least_ess(fit), 100)
-  expect_mean(draws_of(fit, 2) < -1, model$below(-1))
+  init <- c(0, -30, exp(-30) * sin(1:8))
+  # Half of such runs get out by chance.
+  for (seed in 1:4) {
+    fit <- short_run(model$target, init = init, iter = 500, warmup = 1000, seed = seed)
+    expect_gt(least_ess(fit), 100)
+    expect_mean(draws_of(fit, 2) < -1, model$below(-1))
+  }
 })
