@@ -42,10 +42,9 @@ typical_points <- function(sample, metric) {
   is.finite(sizes) & sizes <= most_typical_size * stats::median(sizes, na.rm = TRUE)
 }
 
-# One map cannot serve chains that were shared among modes.
 wants_map <- function(warm, store) {
   attempts <- sum(warm$map_attempts)
-  is.null(warm$tuning$modes) && attempts < most_map_attempts &&
+  attempts < most_map_attempts &&
     (attempts == 0 || !is.null(warm$tuning$coordinates) || !has_mixed(store))
 }
 
@@ -67,7 +66,8 @@ restarted_in_map <- function(engine, sampler, warm, sample) {
   # Starts that are wider than that would lie where the map is poorest.
   widths <- center + 1 / start_width
   positions[] <- replicate(ncol(positions), disperse(mapped, center, level, widths))
-  warm$tuning$modes <- found$modes
+  # The draws must still show any modes that the first search found.
+  warm$tuning$modes <- found$modes %||% warm$tuning$modes
   warm$tuning$margins <- variable_margins(engine, found$map)
   in_new_coordinates(sampler, warm, c(bases, list(found$map)), positions, center + 1)
 }
