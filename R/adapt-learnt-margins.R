@@ -81,21 +81,19 @@ smooth_controls <- function(quantiles) {
   quantiles[5] + cumsum(c(0, gaps)) - sum(gaps[1:5])
 }
 
-# What the check at the end of a run holds against the draws. For each hyperparameter, the first of
-# the user's variables that it changes, its `variable`, and that one's `values` at the normal
-# `scores`.
-variable_margins <- function(engine, map, scores = seq(-4, 4, by = 0.5)) {
+# What the check at the end of a run holds against the draws. For a hyperparameter, the first of the
+# user's variables that it alone changes, its `variable`, and that one's `values` at normal `scores`.
+variable_margins <- function(engine, map, scores = seq(-4, 4, by = 0.5), nudge = 1e-3) {
   margins <- lapply(seq_along(map$hyperparameters), function(k) {
     positions <- matrix(0, engine$dim, length(scores))
     positions[map$hyperparameters, ] <- map$root[k, ] %o% scores
     at <- map$hyperparameters[k]
     points <- matrix(map$center, engine$dim, length(scores))
     points[at, ] <- from_coordinates(list(points = positions), list(map))$points[at, ]
-    values <- on_error(matrix(constrain_at(engine, points), ncol = length(scores)))
-    variable <- if (!is.null(values)) which(values[, 1] != values[, length(scores)])[1]
-    if (isTRUE(variable > 0)) {
-      list(variable = variable, values = values[variable, ], scores = scores)
-    }
+    nudged <- points[, 1] + replace(nudge * sin(seq_len(engine$dim)), at, 0)
+    values <- on_error(matrix(constrain_at(engine, cbind(nudged, points)), ncol = ncol(points) + 1))
+    variable <- which(values[, 1] == values[, 2] & values[, 2] != values[, 3])[1]
+    if (!is.na(variable)) list(variable = variable, values = values[variable, -1], scores = scores)
   })
   Filter(length, margins)
 }

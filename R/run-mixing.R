@@ -6,6 +6,7 @@ usual_min_ess <- 400 # a default run aims above that, at what Vehtari et al. (20
 fewest_rows <- 20 # of draws, or steps, from which anything can be judged
 quick_ess_error <- 2.5 # the factor within which quick_mixing() finds the ESS
 slow_ess_share <- 0.04 # of the draws; chains with a smaller ESS mix slowly
+most_slow_share <- 0.1 # of thinned draws; a greater ESS may be limited by their number
 
 # Ranking all draws would take as long as a quick fit, so a variable that is far from failing keeps
 # its quick estimates. So does one with so many draws that their ranks might not fit in memory.
@@ -32,7 +33,10 @@ screened_mixing <- function(draws, margin = 10, most_ranked = 1e7, skipped = NUL
 longest_stalls <- c(slow = 10, learnt = 25, unknown = 30, fast = 100)
 
 is_stuck <- function(fit, ess) {
-  mixes_slowly <- any(ess < slow_ess_share * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
+  # A default run of a black box is thinned as it grows, which must not make it seem to mix well.
+  has_map <- has_learnt_map(fit$tuning$coordinates)
+  share <- if (has_map) min(slow_ess_share * fit$thin, most_slow_share) else slow_ess_share
+  mixes_slowly <- any(ess < share * nrow(fit$draws) * ncol(fit$draws), na.rm = TRUE)
   limit <- longest_stalls[[if (is.null(ess)) "unknown" else if (mixes_slowly) "slow" else "fast"]]
   if (length(fit$tuning$coordinates) > 0 || target_trait(fit$target, "free_of_funnels")) {
     limit <- max(limit, longest_stalls[["learnt"]])

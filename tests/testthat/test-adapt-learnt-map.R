@@ -245,3 +245,11 @@ test_that("no map is made where a scale's posterior is cut off by a bound", {
   )
   expect_null(learn_near(natural, c(5, 4, stats::rnorm(8, 5, 4))))
 })
+
+test_that("a stall under a map counts as being stuck, however much a slow run was thinned", {
+  fit <- short_run(neal_funnel(), iter = 500, warmup = 400)
+  fit$state$counts["longest_stall", 1] <- 70
+  expect_false(is_stuck(fit, ess = 100))
+  fit$thin <- 8
+  expect_true(is_stuck(fit, ess = 100))
+})

@@ -68,3 +68,12 @@ test_that("such a walk has the exact law of its scale, and continues after savin
   for (t in c(-1.8, -1.2)) expect_mean(draws_of(fit) < t, sum(mass[log_sds < t]) / sum(mass))
   expect_same_chains(pdmp_continue(deep_copy(fit), 10), pdmp_continue(fit, 10))
 })
+
+test_that("the check of the tails leaves out a hyperparameter that is no variable by itself", {
+  withr::local_seed(1)
+  target <- neal_funnel()
+  map <- learn_near(target, stats::rnorm(10))$map
+  expect_equal(variable_margins(open_engine(target), map)[[1]]$variable, 1)
+  mixed <- rebased(open_engine(target), list(spanning_tree(1:3, list(2L, c(1L, 3L), 2L))))
+  expect_length(variable_margins(mixed, map), 0)
+})
