@@ -138,3 +138,18 @@ jacobian <- function(f, x) {
     (f(x + step) - f(x - step)) / 2e-5
   })
 }
+
+# At a random point, which is returned with its gradient in both coordinates.
+expect_exact_layers <- function(own, layers) {
+  engine <- in_coordinates(own, layers)
+  z <- matrix(stats::rnorm(own$dim))
+  x <- constrain_at(engine, z)
+  volume <- log(abs(det(jacobian(\(z) constrain_at(engine, z), z))))
+  testthat::expect_equal(potential_at(engine, z), potential_at(own, x) - volume, tolerance = 1e-6)
+  slope <- gradient_at(engine, z, NULL)
+  testthat::expect_equal(drop(slope), jacobian(\(z) potential_at(engine, z), z), tolerance = 1e-6)
+  moved <- list(points = z, gradients = slope)
+  in_own <- list(points = x, gradients = gradient_at(own, x, NULL))
+  testthat::expect_equal(to_coordinates(in_own, layers), moved)
+  invisible(list(moved = moved, own = in_own))
+}

@@ -71,18 +71,7 @@ test_that("a learnt map is a bijection, with the right Jacobian and gradient", {
   targets <- list(model$target, signed_effects(2))
   for (backend in .Call(C_backends)) {
     withr::local_options(pdmpsplit.backend = backend)
-    for (k in 1:2) {
-      own <- open_engine(targets[[k]])
-      engine <- in_coordinates(own, maps[k])
-      z <- matrix(stats::rnorm(own$dim))
-      x <- constrain_at(engine, z)
-      volume <- log(abs(det(jacobian(\(z) constrain_at(engine, z), z))))
-      expect_equal(potential_at(engine, z), potential_at(own, x) - volume, tolerance = 1e-6)
-      slope <- gradient_at(engine, z, NULL)
-      expect_equal(drop(slope), jacobian(\(z) potential_at(engine, z), z), tolerance = 1e-6)
-      in_own <- list(points = x, gradients = gradient_at(own, x, NULL))
-      expect_equal(to_coordinates(in_own, maps[k]), list(points = z, gradients = slope))
-    }
+    for (k in 1:2) expect_exact_layers(open_engine(targets[[k]]), maps[k])
   }
 })
 

@@ -35,15 +35,7 @@ test_that("a tree basis is a bijection, with the right Jacobian and gradient", {
   own <- open_engine(target_gaussian(stats::rnorm(9), cov = diag(9) + 0.5))
   # The links leave two parts, and a node on its own.
   bases <- list(spanning_tree(c(8L, 2:7), list(2:3, 1L, c(1L, 4L), 3L, 6L, 5L, NULL)))
-  engine <- in_coordinates(own, bases)
-  z <- matrix(stats::rnorm(9))
-  x <- constrain_at(engine, z)
-  volume <- log(abs(det(jacobian(\(z) constrain_at(engine, z), z))))
-  expect_equal(potential_at(engine, z), potential_at(own, x) - volume, tolerance = 1e-6)
-  slope <- gradient_at(engine, z, NULL)
-  expect_equal(drop(slope), jacobian(\(z) potential_at(engine, z), z), tolerance = 1e-6)
-  in_own <- list(points = x, gradients = gradient_at(own, x, NULL))
-  expect_equal(to_coordinates(in_own, bases), list(points = z, gradients = slope))
+  expect_exact_layers(own, bases)
 })
 
 test_that("a mean that many effects share, or a crossed factor, is taken for no sum", {

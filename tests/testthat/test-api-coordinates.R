@@ -14,17 +14,10 @@ test_that("layers are a bijection, with the right Jacobian and gradient", {
   for (dim in c(4, 9, 17)) {
     layers <- list(random_layer(dim, 4:dim), random_layer(dim, 2:3))
     own <- open_engine(target_gaussian(stats::rnorm(dim), cov = diag(dim) + 0.5))
-    engine <- in_coordinates(own, layers)
-    z <- matrix(stats::rnorm(dim))
-    x <- constrain_at(engine, z)
-    volume <- log(abs(det(jacobian(\(z) constrain_at(engine, z), z))))
-    expect_equal(potential_at(engine, z), potential_at(own, x) - volume, tolerance = 1e-6)
-    slope <- gradient_at(engine, z, NULL)
-    expect_equal(drop(slope), jacobian(\(z) potential_at(engine, z), z), tolerance = 1e-6)
-    in_own <- list(points = x, gradients = gradient_at(own, x, NULL))
-    expect_equal(from_coordinates(list(points = z, gradients = slope), layers), in_own)
-    expect_equal(to_coordinates(in_own, layers), list(points = z, gradients = slope))
-    expect_identical(potential_at(in_coordinates(engine, NULL), x), potential_at(own, x))
+    seen <- expect_exact_layers(own, layers)
+    expect_equal(from_coordinates(seen$moved, layers), seen$own)
+    back <- in_coordinates(in_coordinates(own, layers), NULL)
+    expect_identical(potential_at(back, seen$own$points), potential_at(own, seen$own$points))
   }
 })
 

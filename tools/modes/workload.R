@@ -92,7 +92,15 @@ workload <- list(
       dim = 3
     )
     fit <- suppressWarnings(pdmp_sample(funnel, iter = 10, warmup = 250, chains = 2, seed = 1))
-    stopifnot(length(fit$tuning$coordinates) == 1)
+    stopifnot(inherits(fit$tuning$coordinates[[1]], "pdmp_learnt_map"))
+    # Too many scales for a map.
+    pairs <- target_function(
+      function(x) -sum(x[1:6]^2 / 4 + 2 * x[1:6] + x[7:12]^2 * exp(-2 * x[1:6])) / 2,
+      function(x) c(x[7:12]^2 * exp(-2 * x[1:6]) - 1 - x[1:6] / 4, -x[7:12] * exp(-2 * x[1:6])),
+      dim = 12
+    )
+    coupled <- suppressWarnings(pdmp_sample(pairs, iter = 10, warmup = 250, chains = 2, seed = 1))
+    stopifnot(length(coupled$tuning$coordinates[[1]]$children) > 0)
     ridge <- target_gaussian(numeric(9), cov = diag(9) + 50)
     walled <- target_bounded(ridge, lower = -3)
     low <- suppressWarnings(pdmp_sample(walled, zigzag(metric = "low_rank"), 10, 200, seed = 1))
