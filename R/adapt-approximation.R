@@ -31,9 +31,12 @@ approximate_target.default <- function(target, engine, starts, dense) { # nolint
     return(list(centers = centers, metric = laplace$metric, leads = leads, in_funnel = FALSE))
   }
   candidates <- lapply(candidates, with_elbo, engine = engine, noise = noise)
-  candidates <- c(candidates, list(laplace))
-  elbos <- vapply(candidates, `[[`, 0, "elbo")
-  chosen <- candidates[[which.max(elbos)]]
+  # The paths of a black box have been searched already.
+  searches_path <- !laplace$fits && !target_trait(target, "black_box")
+  others <- if (searches_path) path_approximations(engine, best)
+  others <- c(lapply(others, with_elbo, engine = engine, noise = noise), list(laplace))
+  elbos <- vapply(c(candidates, others), `[[`, 0, "elbo")
+  chosen <- c(candidates, others)[[which.max(elbos)]]
   # Most of the mass may lie well away from every mode.
   is_away <- function(mode) any(abs(chosen$center - mode$x) > away_scales * mode$scale)
   at_modes <- c(elbos[seq_along(modes)][at_mode], laplace$elbo)
@@ -72,6 +75,10 @@ laplace_approximation <- function(engine, mode, dense) {
 # better centre, as in Pathfinder (Zhang, Carpenter, Gelman and Vehtari).
 path_points <- function(mode, count = 10) {
   mode$path[unique(round(exp(seq(0, log(length(mode$path)), length.out = count))))]
+}
+
+path_approximations <- function(engine, mode) {
+  lapply(path_points(mode), function(x) list(center = x, metric = search_start_scales(engine, x)))
 }
 
 # The approximation at the point of a path that has the most mass around it. NULL if that is its

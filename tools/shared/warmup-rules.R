@@ -14,6 +14,10 @@ warmup_rules <- list(
     "review_chains", list(slow_rhat = Inf),
     "adapt-rules", "chains that stay slow get a step that is rejected less often"
   ),
+  path_approximations = warmup_rule(
+    "path_approximations", function(...) NULL,
+    "family-zeros", "a hurdle with fewer amounts than coefficients finds a start"
+  ),
   added_windows = warmup_rule(
     "added_window", function(...) NULL,
     "adapt-rules", "warm-up goes on while the chains mix poorly, unless its length was given"
