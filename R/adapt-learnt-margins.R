@@ -82,7 +82,7 @@ smooth_controls <- function(quantiles) {
 }
 
 # What the check at the end of a run holds against the draws. For a hyperparameter, the first of the
-# user's variables that it alone changes, its `variable`, and that one's `values` at normal `scores`.
+# user's variables that it alone changes, its `variable`, and its `values` at normal `scores`.
 variable_margins <- function(engine, map, scores = seq(-4, 4, by = 0.5), nudge = 1e-3) {
   margins <- lapply(seq_along(map$hyperparameters), function(k) {
     positions <- matrix(0, engine$dim, length(scores))

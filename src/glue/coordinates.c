@@ -57,7 +57,9 @@ static Block read_block(SEXP owner, SEXP list, size_t rows, size_t features) {
 static LearntMap read_map(SEXP owner, SEXP list, size_t dim) {
   LearntMap map = read_features(list, dim);
   const size_t count = map.hyperparameter_count;
-  map.parents = as_sparse(field(list, "parents"), "parents");
+  const Sparse parents = as_sparse(field(list, "parents"), "parents");
+  const size_t entries = sparse_entries(&parents);
+  map.parents = parents;
   map.latent_count = map.parents.columns;
   if (map.parents.rows != map.latent_count || count + map.latent_count != dim) {
     fail_damaged("parents", "of the size of the map");
@@ -69,7 +71,7 @@ static LearntMap read_map(SEXP owner, SEXP list, size_t dim) {
   map.intercept_limits = doubles_field(list, "intercept_limits", map.latent_count);
   const char *const names[BLOCKS] = {"log_scales", "intercept_shifts", "weight_shifts"};
   for (size_t k = 0; k < BLOCKS; k++) {
-    const size_t rows = k == WEIGHT_SHIFTS ? sparse_entries(&map.parents) : map.latent_count;
+    const size_t rows = k == WEIGHT_SHIFTS ? entries : map.latent_count;
     map.blocks[k] = read_block(owner, field(list, names[k]), rows, map.feature_count);
   }
   return map;

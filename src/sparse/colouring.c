@@ -9,8 +9,8 @@ typedef struct {
 } Colouring;
 
 // Rules out the colours of the columns within `reach` of column i, on ways that avoid the hubs.
-static void rule_out(const Colouring *task, int i, int reach,
-                     int mark) { // NOLINT(misc-no-recursion)
+// NOLINTNEXTLINE(misc-no-recursion)
+static void rule_out(const Colouring *task, int i, int reach, int mark) {
   const int colour = task->colours[i];
   if (colour >= 0) {
     task->taken[colour] = mark;

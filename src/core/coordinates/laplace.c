@@ -253,7 +253,7 @@ static double renew_factor(const Search *search, double last) {
   double level = INFINITY;
   for (size_t k = 0; k < sizeof(dampings) / sizeof(double); k++) {
     const double next = factorise(search, dampings[k]) ? spread_points(search) : INFINITY;
-    if (next > level) {
+    if (k > 0 && next > level) {
       factorise(search, dampings[k - 1]);
       return spread_points(search);
     }
